@@ -1,0 +1,49 @@
+import { cross, dot, norm, scale, type Vec3 } from "@rb/math";
+import { InputError } from "./errors.js";
+
+type Rows = readonly [Readonly<Vec3>, Readonly<Vec3>, Readonly<Vec3>];
+
+/** A periodic cell of any shape and orientation. It never changes: a barostat makes a new one. Open space is `null`. */
+export interface Box {
+  /** The cell vectors a, b and c. */
+  readonly vectors: Rows;
+  /** The dual vectors, without 2π: the fractional coordinate k of a point r is r · reciprocal[k]. */
+  readonly reciprocal: Rows;
+  /** The distances between opposite faces. */
+  readonly widths: Readonly<Vec3>;
+  readonly volume: number;
+}
+
+/** A box from the edge of a cube, three edges, or three cell vectors. */
+export function createBox(shape: number | readonly number[] | readonly (readonly number[])[]): Box {
+  const rows = (typeof shape === "number" ? [shape, shape, shape] : shape).map((row, k): Vec3 => {
+    if (typeof row !== "number") return [row[0], row[1], row[2]];
+    return [k === 0 ? row : 0, k === 1 ? row : 0, k === 2 ? row : 0];
+  });
+  const [a, b, c] = rows;
+  const determinant = rows.length === 3 ? dot(a, cross(b, c)) : NaN;
+  if (!Number.isFinite(determinant) || Math.abs(determinant) <= 1e-12 * norm(a) * norm(b) * norm(c)) {
+    throw new InputError({
+      reason: `The box ${JSON.stringify(shape)} has no volume.`,
+      cure: "Give three edges above zero, or three vectors that do not lie in one plane.",
+    });
+  }
+  const dual = (u: Vec3, v: Vec3): Vec3 => scale(cross(u, v), 1 / determinant);
+  const reciprocal: Rows = [dual(b, c), dual(c, a), dual(a, b)];
+  return {
+    vectors: [a, b, c],
+    reciprocal,
+    widths: [1 / norm(reciprocal[0]), 1 / norm(reciprocal[1]), 1 / norm(reciprocal[2])],
+    volume: Math.abs(determinant),
+  };
+}
+
+/** The image of a separation within the cell about the origin: the nearest one, if that is under half a width away. */
+export function minimumImage(box: Box | null, separation: Readonly<Vec3>): Vec3 {
+  const image: Vec3 = [...separation];
+  for (let k = 0; box && k < 3; k++) {
+    const cells = Math.round(dot(separation, box.reciprocal[k]));
+    for (let axis = 0; axis < 3; axis++) image[axis] -= cells * box.vectors[k][axis];
+  }
+  return image;
+}

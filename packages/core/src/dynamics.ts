@@ -1,0 +1,42 @@
+import type { ForceBuffer, Want } from "./forces.js";
+import type { Restorable } from "./saved.js";
+import type { State } from "./state.js";
+
+/** The true state at a whole step, as observers see it. */
+export interface Snapshot {
+  readonly state: State;
+  /** Filled only when `all` is wanted. */
+  readonly forces: ForceBuffer;
+  /** What the baths hold or have taken: the total energy plus this is the conserved quantity. */
+  bathEnergy: number;
+}
+
+/**
+ * A time step. It works on variables of its own, which may be staggered or processed, and saves all of them.
+ * `restore` takes the place of `start`.
+ */
+export interface Integrator extends Restorable {
+  /** Takes a copy of the true state. */
+  start(state: Readonly<State>): void;
+  /**
+   * Advances by one time step. `want` says what the next `observe` will ask for, so that energies can come with the
+   * forces. It is a hint, and changes no bit of the trajectory.
+   */
+  step(want: Want): void;
+  /** Fills `out`, with energies and the virial if `all` is wanted. Changes no bit of the trajectory. */
+  observe(out: Snapshot, want: Want): void;
+  /** Its own variables, at no cost, for the check after each step that nothing has blown up. */
+  readonly working: Readonly<State>;
+}
+
+/** A piece of a time step that needs no forces, such as a heat bath. */
+export interface Flow extends Restorable {
+  apply(state: State, dt: number): void;
+  /** The flow's share of the conserved quantity. */
+  bathEnergy(): number;
+}
+
+export interface Thermostat extends Flow {
+  /** `middle`: once a step, between two half drifts. `side`: for half a step, at both ends. */
+  readonly placement: "middle" | "side";
+}

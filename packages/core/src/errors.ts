@@ -1,0 +1,42 @@
+/** A place in a file. Lines and columns count from 1. */
+export interface Location {
+  readonly file: string;
+  readonly line?: number;
+  readonly column?: number;
+}
+
+/** Something that a user must be told: what is wrong, and what to do about it. Errors and warnings share it. */
+export interface Problem {
+  /** A sentence that names what was found. */
+  readonly reason: string;
+  /** A sentence that says what would be accepted. */
+  readonly cure: string;
+  readonly location?: Location;
+  /** The keys that lead to the option at fault, from the options of whoever reports it. They become a location. */
+  readonly path?: readonly (string | number)[];
+}
+
+export type Warn = (problem: Problem) => void;
+
+export function describeProblem({ reason, cure, location }: Problem): string {
+  const place = location && [location.file, location.line, location.column].filter((part) => part !== undefined);
+  return `${place ? `${place.join(":")}: ` : ""}${reason} ${cure}`;
+}
+
+/** The input is at fault: a run file, a structure or an option. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+
+  constructor(readonly problem: Problem) {
+    super(describeProblem(problem));
+  }
+}
+
+/** The input was accepted but the run cannot go on: a blow-up, a solver that does not converge, a full disk. */
+export class RunError extends Error {
+  override readonly name = "RunError";
+
+  constructor(readonly problem: Problem) {
+    super(describeProblem(problem));
+  }
+}

@@ -1,0 +1,54 @@
+import type { Want } from "./forces.js";
+import type { Site } from "./model.js";
+import type { Configuration } from "./state.js";
+
+/** `mixed` does pair and mesh arithmetic in single precision and keeps the state in double. */
+export type Precision = "mixed" | "double";
+
+/** What a force method makes: one key under `forces`, and one energy in the log. */
+export interface ForceTerm {
+  readonly parts: readonly (PairPart | DirectPart)[];
+  /** The options that it chose itself, such as `alpha` and `grid`. Given back as options, they make the same term. */
+  readonly chosen?: Readonly<Record<string, number | readonly number[] | string | boolean>>;
+}
+
+/** A potential between sites of different molecules. All such parts are differentiated and fused in SIMD kernels. */
+export interface PairPart {
+  readonly kind: "pair";
+  readonly name: string;
+  /** An expression in the distance `r` and the parameters. */
+  readonly energy: string;
+  /** Site by site. May be infinite in open space. */
+  readonly cutoff: number;
+  /** The parameters' values for two sites, the same either way round; `undefined` if they do not interact. */
+  parameters(a: Site, b: Site): Readonly<Record<string, number>> | undefined;
+}
+
+/** Any other piece of a term, computed by its own code. It keeps nothing between calls that affects its results. */
+export interface DirectPart {
+  readonly kind: "direct";
+  readonly name: string;
+  /** True for a field or a trap, which acts from outside and so changes the total momentum. */
+  readonly external?: boolean;
+  /** Adds to `out` and returns the energy. With `forces`, the energy and the virial are ignored. */
+  add(at: SiteConfiguration, out: SiteForces, want: Want): number;
+}
+
+export interface SiteConfiguration extends Readonly<Configuration> {
+  /** In the lab frame. Molecules are whole, and not wrapped into the box. */
+  readonly sitePosition: Float64Array;
+}
+
+/** Where a part adds its forces, all in the lab frame. */
+export interface SiteForces {
+  readonly siteForce: Float64Array;
+  /** On the bodies' centres, for what acts on no site. */
+  readonly force: Float64Array;
+  /** On the bodies, besides the torques of `siteForce`. */
+  readonly torque: Float64Array;
+  /**
+   * W[3a + b] = -dU/de when all sites and the box are strained by x[b] += e x[a]: Σ r_ij[a] f_ij[b] for pairs of sites.
+   * The engine turns it into the molecular virial. An external part adds nothing here, and has no share in that.
+   */
+  readonly virial: Float64Array;
+}

@@ -1,0 +1,50 @@
+export { createBox, minimumImage, type Box } from "./box.js";
+export type { Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
+export { describeProblem, InputError, RunError, type Location, type Problem, type Warn } from "./errors.js";
+export type { DirectPart, ForceTerm, PairPart, Precision, SiteConfiguration, SiteForces } from "./force-term.js";
+export {
+  copyForceBuffer,
+  createForceBuffer,
+  potentialEnergy,
+  type ForceBuffer,
+  type Forces,
+  type Want,
+} from "./forces.js";
+export type { AtomLabels, Frame } from "./frame.js";
+export {
+  defineMethod,
+  type Claims,
+  type FreeRotation,
+  type IntegratorContext,
+  type Method,
+  type MethodKind,
+  type MethodKinds,
+  type Plan,
+  type ThermostatContext,
+} from "./method.js";
+export type { Model, Site, SiteDefinition } from "./model.js";
+export { createMoleculeType, type BodyType, type MoleculeType } from "./molecule-type.js";
+export {
+  countDegreesOfFreedom,
+  kineticEnergy,
+  pressureTensor,
+  temperatures,
+  totalAngularMomentum,
+  totalMass,
+  totalMomentum,
+  type DegreesOfFreedom,
+} from "./observables.js";
+export type {
+  Dimension,
+  MethodChoice,
+  NumberOption,
+  Option,
+  OptionSpec,
+  OptionValue,
+  OptionValues,
+} from "./options.js";
+export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
+export { placeSites, siteVelocities } from "./sites.js";
+export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
+export { createSystem, describeBody, type System } from "./system.js";
+export { MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";

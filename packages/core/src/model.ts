@@ -1,0 +1,28 @@
+import type { Vec3 } from "@rb/math";
+
+/** A point of a molecule that carries mass or interacts. */
+export interface Site {
+  readonly name: string;
+  /** The label that selections and per-type parameters use: `model.name` unless the model says otherwise. */
+  readonly type: string;
+  /** The chemical symbol, for files that need one. */
+  readonly element?: string;
+  /** In the model's own frame. */
+  readonly position: Readonly<Vec3>;
+  readonly mass: number;
+  readonly charge: number;
+  readonly sigma: number;
+  readonly epsilon: number;
+}
+
+export type SiteDefinition = Pick<Site, "name" | "position"> & Partial<Site>;
+
+/** A kind of molecule, as a user or a paper describes it: in any frame, with any origin. */
+export interface Model {
+  readonly name: string;
+  readonly sites: readonly SiteDefinition[];
+  /** With `inertia`, replaces the masses of the sites. The origin is then the centre of mass. */
+  readonly mass?: number;
+  /** The moments about the model's x, y and z, or a full tensor. */
+  readonly inertia?: Readonly<Vec3> | readonly Readonly<Vec3>[];
+}

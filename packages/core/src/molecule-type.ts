@@ -1,0 +1,136 @@
+import { add, conjugate, dot, principalAxes, rotate, scale, subtract, type Quat, type Vec3 } from "@rb/math";
+import { InputError, type Warn } from "./errors.js";
+import type { Model, Site } from "./model.js";
+
+/** A moment below this share of the largest is zero. A straight molecule rounded to 0.001 Å stays under it. */
+const LINEAR_MOMENT_RATIO = 2e-6;
+/** Below this share the spin about the long axis is so fast that it limits the time step. */
+const NEARLY_LINEAR_MOMENT_RATIO = 1e-3;
+
+/** One rigid piece of a molecule. */
+export interface BodyType {
+  readonly mass: number;
+  /** Principal moments: all zero for an atom, one zero for a linear body. */
+  readonly inertia: Readonly<Vec3>;
+  /** The centre of mass in the model's frame. */
+  readonly centre: Readonly<Vec3>;
+  /** Turns the principal frame into the model's frame. */
+  readonly frame: Readonly<Quat>;
+  /** The molecule's sites that this body carries. */
+  readonly sites: readonly number[];
+  /** Where they are, from the centre, in the principal frame. */
+  readonly offsets: readonly Readonly<Vec3>[];
+}
+
+/** A model made ready to simulate. */
+export interface MoleculeType {
+  readonly name: string;
+  readonly mass: number;
+  readonly sites: readonly Site[];
+  readonly bodies: readonly BodyType[];
+}
+
+/** Finds the model's centre of mass and its right-handed principal axes. */
+export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
+  const sites = model.sites.map((site): Site => ({
+    ...site,
+    type: site.type ?? `${model.name}.${site.name}`,
+    mass: site.mass ?? 0,
+    charge: site.charge ?? 0,
+    sigma: site.sigma ?? 0,
+    epsilon: site.epsilon ?? 0,
+  }));
+  const { mass, centre, tensor } = massDistribution(model, sites);
+  const { moments, orientation } = principalFrame(model, tensor);
+  const largest = Math.max(...moments);
+  const [x, y, z] = moments.map((moment) => (moment <= LINEAR_MOMENT_RATIO * largest ? 0 : moment));
+  const offsets = sites.map((site) => rotate(conjugate(orientation), subtract(site.position, centre)));
+  const smallest = Math.min(x, y, z);
+  if (smallest > 0 && smallest < NEARLY_LINEAR_MOMENT_RATIO * largest) {
+    warn?.({
+      reason: `The model "${model.name}" is nearly straight: its third moment is only ${(smallest / largest).toPrecision(2)} of its largest, so it spins very fast about its axis and counts 6 degrees of freedom.`,
+      cure: "If it is meant to be linear, put its sites exactly on one line.",
+    });
+  }
+  const inertia = checkedMoments(model, [x, y, z]);
+  const body = { mass, inertia, centre, frame: orientation, sites: sites.map((_, i) => i) };
+  return { name: model.name, mass, sites, bodies: [{ ...body, offsets: onAxis(model, inertia, offsets) }] };
+}
+
+function massDistribution(
+  model: Model,
+  sites: readonly Site[],
+): { mass: number; centre: Vec3; tensor: NonNullable<Model["inertia"]> } {
+  const mass = model.mass ?? sites.reduce((sum, site) => sum + site.mass, 0);
+  if (!(mass > 0)) throw modelError(model, "has no mass", "Give its sites a mass, or give the model mass and inertia.");
+  if (model.mass !== undefined) {
+    if (sites.some((site) => site.mass > 0)) {
+      throw modelError(model, "has a mass of its own and sites with mass", "Give one or the other.");
+    }
+    return { mass, centre: [0, 0, 0], tensor: model.inertia ?? [0, 0, 0] };
+  }
+  if (model.inertia) throw modelError(model, "has inertia but no mass of its own", "Give mass beside inertia.");
+  // Measured from a massive site, a lone atom's centre is exact and its moments are exactly zero.
+  const origin = sites[sites.findIndex((site) => site.mass > 0)].position;
+  const centre = sites.reduce<Vec3>(
+    (sum, site) => add(sum, scale(subtract(site.position, origin), site.mass / mass)),
+    [...origin],
+  );
+  const entry = (a: number, b: number): number =>
+    sites.reduce((sum, site) => {
+      const arm = subtract(site.position, centre);
+      return sum + site.mass * ((a === b ? dot(arm, arm) : 0) - arm[a] * arm[b]);
+    }, 0);
+  return { mass, centre, tensor: [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]) };
+}
+
+function principalFrame(model: Model, inertia: NonNullable<Model["inertia"]>): { moments: Vec3; orientation: Quat } {
+  const isMoments = (given: typeof inertia): given is Readonly<Vec3> => typeof given[0] === "number";
+  if (isMoments(inertia)) return { moments: [...inertia], orientation: [1, 0, 0, 0] };
+  const size = Math.max(...inertia.flat().map(Math.abs));
+  if (inertia.some((row, a) => row.some((entry, b) => Math.abs(entry - inertia[b][a]) > 1e-9 * size))) {
+    throw modelError(model, "has an inertia tensor that is not symmetric", "Make entry (a, b) equal entry (b, a).");
+  }
+  const axes = principalAxes(inertia);
+  if (axes.moments[0] < -LINEAR_MOMENT_RATIO * size) {
+    throw modelError(model, "has a negative principal moment", "Check the signs of the tensor's entries.");
+  }
+  return axes;
+}
+
+/** A linear body's two moments are made exactly equal, which its free motion relies on. */
+function checkedMoments(model: Model, moments: Vec3): Vec3 {
+  const turning = moments.filter((moment) => moment > 0);
+  if (turning.length === 0 || turning.length === 3) return moments;
+  if (turning.length === 1 || Math.abs(turning[0] / turning[1] - 1) > 2 * LINEAR_MOMENT_RATIO) {
+    throw modelError(
+      model,
+      `has the moments ${moments.join(", ")}, which no body has`,
+      "A linear body has one zero moment and two equal ones.",
+    );
+  }
+  const [x, y, z] = moments.map((moment) => (moment > 0 ? (turning[0] + turning[1]) / 2 : 0));
+  return [x, y, z];
+}
+
+/** A site off an axis with no moment would put a torque on it, which nothing could take up. */
+function onAxis(model: Model, inertia: Vec3, offsets: readonly Vec3[]): Vec3[] {
+  if (inertia.every((moment) => moment > 0)) return [...offsets];
+  const axis = inertia.some((moment) => moment > 0) ? inertia.indexOf(0) : -1;
+  const reach = Math.max(...offsets.map((offset) => Math.hypot(...offset)));
+  return offsets.map((offset, i) => {
+    const straight: Vec3 = [axis === 0 ? offset[0] : 0, axis === 1 ? offset[1] : 0, axis === 2 ? offset[2] : 0];
+    if (Math.hypot(...subtract(offset, straight)) > 1e-2 * reach) {
+      throw modelError(
+        model,
+        `has no inertia about ${axis < 0 ? "any axis" : "its axis"}, but its site "${model.sites[i].name}" lies off ${axis < 0 ? "its centre" : "that axis"}`,
+        "Move the site, give it a mass, or give the model mass and inertia outright.",
+      );
+    }
+    return straight;
+  });
+}
+
+function modelError(model: Model, fault: string, cure: string): InputError {
+  return new InputError({ reason: `The model "${model.name}" ${fault}.`, cure });
+}

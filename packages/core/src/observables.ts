@@ -1,0 +1,100 @@
+import { rotationMatrix } from "@rb/math";
+import type { State } from "./state.js";
+import type { System } from "./system.js";
+
+export interface DegreesOfFreedom {
+  readonly translational: number;
+  readonly rotational: number;
+  /** Whether the motion of the whole system's centre of mass is conserved, and so is left out. */
+  readonly excludesCentreOfMass: boolean;
+}
+
+/** The one place where degrees of freedom are counted. */
+export function countDegreesOfFreedom(system: System, conservesMomentum: boolean): DegreesOfFreedom {
+  const { count, inverseMass, inertia } = system.bodies;
+  const moving = inverseMass.filter((value) => value > 0).length;
+  const excludesCentreOfMass = conservesMomentum && moving === count;
+  return {
+    translational: 3 * moving - (excludesCentreOfMass ? 3 : 0),
+    rotational: inertia.filter((moment) => moment > 0).length,
+    excludesCentreOfMass,
+  };
+}
+
+export function kineticEnergy(system: System, state: Readonly<State>): { translational: number; rotational: number } {
+  const { count, inverseMass, inertia } = system.bodies;
+  const { momentum, angularMomentum } = state;
+  let translational = 0;
+  let rotational = 0;
+  for (let i = 0; i < count; i++) {
+    for (let k = 3 * i; k < 3 * i + 3; k++) {
+      translational += momentum[k] * momentum[k] * inverseMass[i];
+      if (inertia[k] > 0) rotational += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
+    }
+  }
+  return { translational: translational / 2, rotational: rotational / 2 };
+}
+
+/** A drift of the whole system that is conserved is no heat, and is left out. With no freedom the result is 0. */
+export function temperatures(
+  system: System,
+  state: Readonly<State>,
+  freedom: DegreesOfFreedom,
+): { total: number; translational: number; rotational: number } {
+  const kinetic = kineticEnergy(system, state);
+  const drift = freedom.excludesCentreOfMass ? Math.hypot(...totalMomentum(state)) ** 2 / (2 * totalMass(system)) : 0;
+  const thermal = Math.max(0, kinetic.translational - drift);
+  const from = (energy: number, count: number): number =>
+    count > 0 ? (2 * energy) / (count * system.units.boltzmann) : 0;
+  return {
+    total: from(thermal + kinetic.rotational, freedom.translational + freedom.rotational),
+    translational: from(thermal, freedom.translational),
+    rotational: from(kinetic.rotational, freedom.rotational),
+  };
+}
+
+export function totalMass(system: System): number {
+  return system.bodies.mass.reduce((sum, mass) => sum + mass, 0);
+}
+
+export function totalMomentum(state: Readonly<State>): [number, number, number] {
+  const sum: [number, number, number] = [0, 0, 0];
+  for (let k = 0; k < state.momentum.length; k++) sum[k % 3] += state.momentum[k];
+  return sum;
+}
+
+/** About the origin, in the lab frame. */
+export function totalAngularMomentum(state: Readonly<State>): [number, number, number] {
+  const { position, orientation, momentum, angularMomentum } = state;
+  const sum: [number, number, number] = [0, 0, 0];
+  const matrix = new Float64Array(9);
+  for (let at = 0; at < position.length; at += 3) {
+    rotationMatrix(matrix, orientation, at / 3);
+    for (let a = 0; a < 3; a++) {
+      const b = at + ((a + 1) % 3);
+      const c = at + ((a + 2) % 3);
+      sum[a] += position[b] * momentum[c] - position[c] * momentum[b];
+      for (let k = 0; k < 3; k++) sum[a] += matrix[3 * a + k] * angularMomentum[at + k];
+    }
+  }
+  return sum;
+}
+
+/** (Σ M V[a] V[b] + W[a][b]) / volume over the molecules' centres, row by row, or null in open space. */
+export function pressureTensor(system: System, state: Readonly<State>, virial: Float64Array): Float64Array | null {
+  if (!state.box) return null;
+  const { count, firstBody } = system.molecules;
+  const tensor = virial.slice();
+  const momentum = new Float64Array(3);
+  for (let m = 0; m < count; m++) {
+    let mass = 0;
+    momentum.fill(0);
+    for (let i = firstBody[m]; i < firstBody[m + 1]; i++) {
+      mass += system.bodies.mass[i];
+      for (let a = 0; a < 3; a++) momentum[a] += state.momentum[3 * i + a];
+    }
+    for (let a = 0; a < 3; a++) for (let b = 0; b < 3; b++) tensor[3 * a + b] += (momentum[a] * momentum[b]) / mass;
+  }
+  const factor = system.units.pressure / state.box.volume;
+  return tensor.map((entry) => entry * factor);
+}

@@ -1,0 +1,90 @@
+/** What a number measures. It decides which units a run file may give it in. */
+export type Dimension =
+  | "none"
+  | "length"
+  | "inverseLength"
+  | "time"
+  | "rate"
+  | "mass"
+  | "energy"
+  | "temperature"
+  | "charge"
+  | "pressure"
+  | "angle"
+  | "density"
+  | "inertia"
+  | "velocity"
+  | "acceleration"
+  | "angularVelocity"
+  | "force"
+  | "stiffness"
+  | "electricField";
+
+interface Common<Value> {
+  /** One sentence, for the schema, the manual and the viewer. */
+  readonly summary?: string;
+  readonly default?: Value;
+  /** May be left out although it has no default. */
+  readonly optional?: boolean;
+}
+
+export interface NumberOption extends Common<number> {
+  readonly type: "number";
+  readonly dimension?: Dimension;
+  readonly integer?: boolean;
+  readonly min?: number;
+  readonly max?: number;
+  /** A lower bound that is itself excluded. */
+  readonly above?: number;
+  /** In `md` units, a bare number outside this range gets a warning that names the likely unit. */
+  readonly usual?: readonly [low: number, high: number];
+}
+
+/** The description of one option, as plain data. Validation, the JSON Schema and the manual all come from it. */
+export type Option =
+  | NumberOption
+  | (Common<boolean> & { readonly type: "boolean" })
+  | (Common<string> & { readonly type: "text" })
+  | (Common<string> & { readonly type: "choice"; readonly choices: readonly string[] })
+  | (Common<unknown> & { readonly type: "list"; readonly of: Option; readonly length?: number })
+  | (Common<unknown> & { readonly type: "map"; readonly of: Option })
+  | (Common<unknown> & { readonly type: "fields"; readonly fields: OptionSpec })
+  /** Forms that differ in shape: a number, a word, a list, a list of lists or a mapping. */
+  | (Common<unknown> & { readonly type: "either"; readonly forms: readonly Option[] })
+  /** Another method of the registry: its name, or `{ method: name, ...options }`. */
+  | (Common<unknown> & { readonly type: "method"; readonly kind: string });
+
+export type OptionSpec = Readonly<Record<string, Option>>;
+
+/** A method's name and its validated options. */
+export interface MethodChoice {
+  readonly method: string;
+  readonly [option: string]: unknown;
+}
+
+/** The validated value of an option: numbers are in the run's units. */
+export type OptionValue<O> = O extends { type: "number" }
+  ? number
+  : O extends { type: "boolean" }
+    ? boolean
+    : O extends { type: "text" }
+      ? string
+      : O extends { type: "choice"; choices: readonly (infer Choice)[] }
+        ? Choice
+        : O extends { type: "list"; of: infer Item; length: 3 }
+          ? readonly [OptionValue<Item>, OptionValue<Item>, OptionValue<Item>]
+          : O extends { type: "list"; of: infer Item }
+            ? readonly OptionValue<Item>[]
+            : O extends { type: "map"; of: infer Item }
+              ? Readonly<Record<string, OptionValue<Item>>>
+              : O extends { type: "fields"; fields: infer Fields }
+                ? OptionValues<Fields>
+                : O extends { type: "either"; forms: readonly (infer Form)[] }
+                  ? OptionValue<Form>
+                  : MethodChoice;
+
+export type OptionValues<Spec> = {
+  readonly [Key in keyof Spec as Spec[Key] extends { optional: true } ? never : Key]: OptionValue<Spec[Key]>;
+} & {
+  readonly [Key in keyof Spec as Spec[Key] extends { optional: true } ? Key : never]?: OptionValue<Spec[Key]>;
+};

@@ -1,0 +1,38 @@
+import { add, cross, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
+import type { Configuration, State } from "./state.js";
+import type { System } from "./system.js";
+
+/** Writes the lab position of every site, three numbers each. Molecules are whole. Allocates nothing. */
+export function placeSites(out: Float64Array, system: System, at: Readonly<Configuration>): void {
+  const { count, body, offset } = system.sites;
+  const { position, orientation } = at;
+  for (let s = 0; s < count; s++) {
+    const i = body[s];
+    const w = orientation[4 * i];
+    const x = orientation[4 * i + 1];
+    const y = orientation[4 * i + 2];
+    const z = orientation[4 * i + 3];
+    const dx = offset[3 * s];
+    const dy = offset[3 * s + 1];
+    const dz = offset[3 * s + 2];
+    const tx = 2 * (y * dz - z * dy);
+    const ty = 2 * (z * dx - x * dz);
+    const tz = 2 * (x * dy - y * dx);
+    out[3 * s] = position[3 * i] + (dx + w * tx + y * tz - z * ty);
+    out[3 * s + 1] = position[3 * i + 1] + (dy + w * ty + z * tx - x * tz);
+    out[3 * s + 2] = position[3 * i + 2] + (dz + w * tz + x * ty - y * tx);
+  }
+}
+
+/** Writes the lab velocity V + ω × r of every site. */
+export function siteVelocities(out: Float64Array, system: System, state: Readonly<State>): void {
+  const { inverseMass, inertia } = system.bodies;
+  for (let s = 0; s < system.sites.count; s++) {
+    const i = system.sites.body[s];
+    const rate = (k: number): number =>
+      inertia[3 * i + k] > 0 ? state.angularMomentum[3 * i + k] / inertia[3 * i + k] : 0;
+    const spin: Vec3 = [rate(0), rate(1), rate(2)];
+    const aboutCentre = rotate(quaternionAt(state.orientation, i), cross(spin, vectorAt(system.sites.offset, s)));
+    out.set(add(scale(vectorAt(state.momentum, i), inverseMass[i]), aboutCentre), 3 * s);
+  }
+}

@@ -1,0 +1,88 @@
+import type { MoleculeType } from "./molecule-type.js";
+import type { Units } from "./units.js";
+
+/**
+ * What is simulated, and never changes in a run. A molecule is one or more bodies, and a body carries sites.
+ * Bodies and sites are numbered molecule by molecule, and a molecule's sites in the order of its model.
+ */
+export interface System {
+  readonly units: Units;
+  readonly moleculeTypes: readonly MoleculeType[];
+  readonly molecules: {
+    readonly count: number;
+    /** Index into `moleculeTypes`. */
+    readonly type: Int32Array;
+    /** Molecule m has the bodies from `firstBody[m]` up to `firstBody[m + 1]`. */
+    readonly firstBody: Int32Array;
+    /** Likewise its sites. */
+    readonly firstSite: Int32Array;
+  };
+  readonly bodies: {
+    readonly count: number;
+    readonly molecule: Int32Array;
+    readonly mass: Float64Array;
+    /** Zero for a body whose centre cannot move. */
+    readonly inverseMass: Float64Array;
+    /** Three principal moments a body. A zero, on any axis, means that it has no rotation about that axis. */
+    readonly inertia: Float64Array;
+  };
+  readonly sites: {
+    readonly count: number;
+    readonly molecule: Int32Array;
+    readonly body: Int32Array;
+    /** From the body's centre, in its principal frame; three numbers a site. */
+    readonly offset: Float64Array;
+    readonly charge: Float64Array;
+  };
+}
+
+/** @param molecules The type of each molecule, in order. */
+export function createSystem(molecules: readonly MoleculeType[], units: Units): System {
+  const moleculeTypes = [...new Set(molecules)];
+  const firstBody = runningTotal(molecules.map((type) => type.bodies.length));
+  const firstSite = runningTotal(molecules.map((type) => type.sites.length));
+  const bodyCount = firstBody[molecules.length];
+  const siteCount = firstSite[molecules.length];
+  const bodies = {
+    count: bodyCount,
+    molecule: new Int32Array(bodyCount),
+    mass: new Float64Array(bodyCount),
+    inverseMass: new Float64Array(bodyCount),
+    inertia: new Float64Array(3 * bodyCount),
+  };
+  const sites = {
+    count: siteCount,
+    molecule: new Int32Array(siteCount),
+    body: new Int32Array(siteCount),
+    offset: new Float64Array(3 * siteCount),
+    charge: new Float64Array(siteCount),
+  };
+  molecules.forEach((type, m) => {
+    sites.molecule.fill(m, firstSite[m], firstSite[m + 1]);
+    type.sites.forEach((site, s) => (sites.charge[firstSite[m] + s] = site.charge));
+    type.bodies.forEach((body, b) => {
+      const i = firstBody[m] + b;
+      bodies.molecule[i] = m;
+      bodies.mass[i] = body.mass;
+      bodies.inverseMass[i] = 1 / body.mass;
+      bodies.inertia.set(body.inertia, 3 * i);
+      body.sites.forEach((s, k) => {
+        sites.body[firstSite[m] + s] = i;
+        sites.offset.set(body.offsets[k], 3 * (firstSite[m] + s));
+      });
+    });
+  });
+  const type = Int32Array.from(molecules, (molecule) => moleculeTypes.indexOf(molecule));
+  return { units, moleculeTypes, molecules: { count: molecules.length, type, firstBody, firstSite }, bodies, sites };
+}
+
+/** Names a body for a message, such as `body 17 (tip4p)`. Bodies count from 0. */
+export function describeBody(system: System, body: number): string {
+  return `body ${body} (${system.moleculeTypes[system.molecules.type[system.bodies.molecule[body]]].name})`;
+}
+
+function runningTotal(counts: readonly number[]): Int32Array {
+  const totals = new Int32Array(counts.length + 1);
+  counts.forEach((count, i) => (totals[i + 1] = totals[i] + count));
+  return totals;
+}

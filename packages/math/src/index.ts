@@ -1,0 +1,15 @@
+export { symmetricEigen } from "./eigen.js";
+export {
+  bestRotation,
+  conjugate,
+  multiplyQuaternions,
+  normalizeQuaternion,
+  principalAxes,
+  quaternionAt,
+  quaternionFromRotationVector,
+  rotate,
+  rotationMatrix,
+  type Quat,
+} from "./quaternion.js";
+export { Random } from "./random.js";
+export { add, cross, dot, norm, scale, subtract, vectorAt, type MutableNumbers, type Vec3 } from "./vector.js";

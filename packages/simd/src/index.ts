@@ -1,0 +1,2 @@
+export { Arena } from "./arena.js";
+export { instantiate, type Kernel } from "./instantiate.js";

@@ -1,0 +1,47 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "vitest";
+
+const sharedDirectory = process.env.RB_SHARED;
+
+/** A JSON file of `tools/reference`, such as `free-rotor` or `peers/01-tip4p-ewald`. */
+export function reference(name: string): unknown {
+  return JSON.parse(readFileSync(new URL(`../reference/${name}.json`, import.meta.url), "utf8"));
+}
+
+/** Path of a third-party input file, such as `gro/tip4p.gro`. Use it inside `testWithPublicFiles`. */
+export function publicFile(name: string): string {
+  return join(sharedDirectory ?? "", "public", name);
+}
+
+/** A test on third-party files, which are not ours to ship. It says so when it skips. */
+export function testWithPublicFiles(name: string, body: () => void | Promise<void>): void {
+  test(name, (context) => {
+    if (sharedDirectory === undefined) {
+      console.warn(`Skipped "${name}": set RB_SHARED to the folder that holds public/.`);
+      context.skip();
+    }
+    return body();
+  });
+}
+
+/** Largest absolute difference between two equally long lists of numbers, nested or flat. NaN if either has one. */
+export function maxDifference(a: Numbers, b: Numbers): number {
+  const [left, right] = [flatten(a), flatten(b)];
+  if (left.length !== right.length) throw new Error(`Lengths differ: ${left.length} and ${right.length}`);
+  return left.reduce((largest, value, i) => Math.max(largest, Math.abs(value - right[i])), 0);
+}
+
+/** RMS of `actual - expected` over RMS of `expected`. */
+export function relativeRms(actual: Numbers, expected: Numbers): number {
+  const [found, wanted] = [flatten(actual), flatten(expected)];
+  if (found.length !== wanted.length) throw new Error(`Lengths differ: ${found.length} and ${wanted.length}`);
+  const squaredError = wanted.reduce((sum, value, i) => sum + (found[i] - value) ** 2, 0);
+  return Math.sqrt(squaredError / wanted.reduce((sum, value) => sum + value ** 2, 0));
+}
+
+type Numbers = number | ArrayLike<Numbers>;
+
+function flatten(numbers: Numbers): number[] {
+  return typeof numbers === "number" ? [numbers] : Array.from(numbers).flatMap(flatten);
+}
