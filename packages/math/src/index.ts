@@ -1,4 +1,7 @@
+export { carlsonRC, carlsonRD, carlsonRF, carlsonRJ, carlsonRJInPlace } from "./carlson.js";
 export { symmetricEigen } from "./eigen.js";
+export { jacobi, ReducedJacobi } from "./jacobi.js";
+export { ellipticF, ellipticK, ellipticPi } from "./legendre.js";
 export {
   bestRotation,
   conjugate,

@@ -1,0 +1,3 @@
+export { dlmRotor } from "./dlm.js";
+export { exactRotor } from "./exact.js";
+export { ConvergenceError, type Rotor, type RotorFacts } from "./rotor.js";
