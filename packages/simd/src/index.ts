@@ -1,2 +1,3 @@
 export { Arena } from "./arena.js";
 export { instantiate, type Kernel } from "./instantiate.js";
+export { fitPolynomial } from "./fit-polynomial.js";

@@ -1,0 +1,12 @@
+import type { PairPart } from "@rb/core";
+
+/** The part whose energy is `coulombConstant` q q times `potential`, an expression in `r`. */
+export function chargePairs(name: string, potential: string, cutoff: number, coulombConstant: number): PairPart {
+  return {
+    kind: "pair",
+    name,
+    energy: `qq * (${potential})`,
+    cutoff,
+    parameters: (a, b) => (a.charge * b.charge === 0 ? undefined : { qq: coulombConstant * (a.charge * b.charge) }),
+  };
+}

@@ -1,0 +1,41 @@
+import type { PairPart } from "@rb/core";
+import { fitPolynomial } from "@rb/simd";
+import { chargePairs } from "./charge-pairs.js";
+
+/** Relative RMS error of water's molecular forces, per error of the pair force in units of Coulomb's at the cut-off. */
+const ERROR_GAIN = 4;
+
+/**
+ * The real-space part of an Ewald sum, q q (1/r - erf(αr)/r), with erf(αr)/r as a polynomial in r².
+ * `accuracy` is the relative RMS error that the polynomial may add to the molecular forces of a liquid.
+ */
+export function screenedCoulomb(o: {
+  alpha: number;
+  cutoff: number;
+  modifier: "none" | "shift";
+  coulombConstant: number;
+  accuracy: number;
+}): PairPart {
+  const { alpha, cutoff } = o;
+  // With x = 2 r²/rc² - 1, erf(αr)/r = height F0(half (x + 1)), and dF0/dt = -F1.
+  const height = (2 * alpha) / Math.sqrt(Math.PI);
+  const half = (alpha * cutoff) ** 2 / 2;
+  // Fitting the slope and integrating it makes the force as good as the degree allows, and exactly conservative.
+  const slope = fitPolynomial((x) => -height * half * boys(1, half * (x + 1)), o.accuracy / (4 * ERROR_GAIN * cutoff));
+  const rising = slope.map((coefficient, power) => coefficient / (power + 1));
+  const atCutoff = o.modifier === "shift" ? 1 / cutoff : height * boys(0, 2 * half);
+  const constant = atCutoff - rising.reduce((sum, coefficient) => sum + coefficient, 0);
+  const screening = `poly(${2 / cutoff ** 2} * r^2 - 1, ${[constant, ...rising].join(", ")})`;
+  return chargePairs("real", `1/r - ${screening}`, cutoff, o.coulombConstant);
+}
+
+/** Boys' function, the integral of u^(2 order) exp(-t u²) over [0, 1], by a series whose terms are all positive. */
+function boys(order: number, t: number): number {
+  let term = 1 / (2 * order + 1);
+  let sum = term;
+  for (let n = order + 1; term > 1e-18 * sum; n++) {
+    term *= (2 * t) / (2 * n + 1);
+    sum += term;
+  }
+  return Math.exp(-t) * sum;
+}
