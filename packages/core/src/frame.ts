@@ -1,6 +1,13 @@
+import type { Vec3 } from "@rb/math";
 import type { Box } from "./box.js";
 
-/** What a file says its atoms are. Each list has one entry an atom. */
+/** Bonds, angles or torsions: one type each, and the indices of its 2, 3 or 4 atoms. */
+interface AtomGroups {
+  readonly types: readonly string[];
+  readonly atoms: Int32Array;
+}
+
+/** What a file says its atoms are. Each list has one entry an atom, unless it says otherwise. */
 export interface AtomLabels {
   readonly names: readonly string[];
   readonly elements?: readonly string[];
@@ -9,6 +16,13 @@ export interface AtomLabels {
   readonly residueIndex?: Int32Array;
   readonly masses?: Float64Array;
   readonly charges?: Float64Array;
+  /** Three semi-axes an atom, along its own x, y and z. Zeros for a point. */
+  readonly shapes?: Float64Array;
+  /** Three moments of inertia an atom, about its own x, y and z. */
+  readonly inertia?: Float64Array;
+  /** The index of the particle at the centre of the atom's rigid body (a centre names itself), or -1. */
+  readonly bodies?: Int32Array;
+  readonly bonded?: { readonly [kind in "bonds" | "angles" | "dihedrals" | "impropers"]?: AtomGroups };
 }
 
 /** One picture of the atoms (our sites), as files hold it. In nm and ps, or in reduced units. */
@@ -16,7 +30,20 @@ export interface Frame {
   /** Three numbers an atom, as stored: not wrapped or unwrapped anew. */
   readonly positions: Float64Array;
   readonly velocities?: Float64Array;
+  readonly forces?: Float64Array;
+  /** A unit quaternion [w, x, y, z] an atom, which turns its own frame into the lab's. */
+  readonly orientations?: Float64Array;
+  /** Three numbers an atom, in the lab frame. */
+  readonly angularMomenta?: Float64Array;
+  /** Three numbers an atom, in the lab frame, in e nm. */
+  readonly dipoles?: Float64Array;
+  /** Three counts an atom: adding so many of each cell vector to its position unwraps it. */
+  readonly images?: Int32Array;
   readonly box: Box | null;
+  /** The corner from which the cell vectors start. Absent means [0, 0, 0]. */
+  readonly origin?: Readonly<Vec3>;
+  /** Absent means 3. In two dimensions the third cell vector is only a placeholder. */
+  readonly dimensions?: 2 | 3;
   readonly time?: number;
   readonly step?: number;
   readonly labels?: AtomLabels;

@@ -1,0 +1,88 @@
+import type { Bytes } from "./source.js";
+
+const CHUNK = 1 << 18;
+
+/** The next piece of a stream, or an empty one at its end. `wanted` is a hint. */
+export type Pull = (wanted: number) => Promise<Uint8Array>;
+
+/** Reads a stream from front to back. Memory follows what the stream holds, never what a header claims. */
+export class ByteReader {
+  private buffer: Uint8Array = new Uint8Array(0);
+  /** The number of bytes taken so far. */
+  offset = 0;
+
+  /** @param size The length of the stream, if it is known beforehand. */
+  constructor(
+    private readonly pull: Pull,
+    private readonly size = Infinity,
+  ) {}
+
+  static of(bytes: Bytes): ByteReader {
+    let at = 0;
+    return new ByteReader(async (wanted) => {
+      const piece = await bytes.read(at, Math.min(Math.max(wanted, CHUNK), bytes.size - at));
+      at += piece.length;
+      return piece;
+    }, bytes.size);
+  }
+
+  /** An upper bound on the bytes that are left. */
+  get remaining(): number {
+    return this.size - this.offset;
+  }
+
+  /** The next `length` bytes, or all that are left, without taking them. */
+  async peek(length: number): Promise<Uint8Array> {
+    if (this.buffer.length < length) {
+      const pieces = [this.buffer];
+      for (let held = this.buffer.length; held < length;) {
+        const piece = await this.pull(length - held);
+        if (piece.length === 0) break;
+        pieces.push(piece);
+        held += piece.length;
+      }
+      this.buffer = concatenate(pieces);
+    }
+    return this.buffer.subarray(0, length);
+  }
+
+  /** Exactly `length` bytes, or nothing if the stream ends first. */
+  async take(length: number): Promise<Uint8Array | undefined> {
+    if (length > this.remaining) return undefined;
+    const bytes = await this.peek(length);
+    return bytes.length === length ? this.advance(length) : undefined;
+  }
+
+  /** As much as is convenient; empty only at the end. */
+  async takeSome(most = CHUNK): Promise<Uint8Array> {
+    await this.peek(1);
+    return this.advance(Math.min(most, this.buffer.length));
+  }
+
+  async atEnd(): Promise<boolean> {
+    return (await this.peek(1)).length === 0;
+  }
+
+  private advance(length: number): Uint8Array {
+    const bytes = this.buffer.subarray(0, length);
+    this.buffer = this.buffer.subarray(length);
+    this.offset += length;
+    return bytes;
+  }
+}
+
+export function concatenate(pieces: readonly Uint8Array[]): Uint8Array {
+  const filled = pieces.filter((piece) => piece.length > 0);
+  if (filled.length === 1) return filled[0];
+  const whole = new Uint8Array(filled.reduce((sum, piece) => sum + piece.length, 0));
+  let at = 0;
+  for (const piece of filled) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  return whole;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}

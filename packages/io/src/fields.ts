@@ -1,0 +1,109 @@
+import type { LineReader } from "./line-reader.js";
+
+const PLAIN_REAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?\s*$/;
+
+/** A finite decimal number, or NaN. Takes Fortran's exponents: 1.5D-3, and 1.5-103 where the letter had no room. */
+export function parseReal(text: string | undefined): number {
+  if (text === undefined) return NaN;
+  if (!PLAIN_REAL.test(text)) {
+    text = text
+      .replaceAll("\u2212", "-")
+      .replace(/[dD]/, "e")
+      .replace(/(\.\d+)([-+]\d{3})\s*$/, "$1e$2");
+    if (!PLAIN_REAL.test(text)) return NaN;
+  }
+  const value = Number(text);
+  return Number.isFinite(value) ? value : NaN;
+}
+
+/** A count of things, or NaN. */
+export function parseCount(text: string | undefined): number {
+  return text !== undefined && /^\s*\+?\d{1,15}\s*$/.test(text) ? Number(text) : NaN;
+}
+
+export function splitFields(text: string): string[] {
+  const trimmed = text.trim();
+  return trimmed === "" ? [] : trimmed.split(/\s+/);
+}
+
+/** A piece of a file, short and printable enough for a message. */
+export function quote(text: string): string {
+  const trimmed = text.trim();
+  return JSON.stringify(trimmed.length > 80 ? `${trimmed.slice(0, 77)}...` : trimmed);
+}
+
+/** The "t= 1.5 step= 750" that GROMACS puts in titles. */
+export function clockInTitle(title: string): { time?: number; step?: number } {
+  const time = parseReal(/(?:^|\s)t=\s*([^\s,]+)/i.exec(title)?.[1]);
+  const step = parseCount(/(?:^|\s)step=\s*(\d+)/i.exec(title)?.[1]);
+  return { ...(Number.isNaN(time) ? {} : { time }), ...(Number.isNaN(step) ? {} : { step }) };
+}
+
+export function titleWithClock({ time, step }: { time?: number; step?: number }): string {
+  return `Written by rb${time === undefined ? "" : ` t= ${compact(time)}`}${step === undefined ? "" : ` step= ${step}`}`;
+}
+
+/** Up to 15 digits, which hides the round-off of a change of units. */
+export function compact(value: number): string {
+  return String(Number(value.toPrecision(15)));
+}
+
+/** Numbers the runs of equal keys from 0, so that wrapped or repeated residue numbers stay apart. */
+export function numberRuns(keys: readonly string[]): Int32Array {
+  const index = new Int32Array(keys.length);
+  for (let i = 1; i < keys.length; i++) index[i] = index[i - 1] + (keys[i] === keys[i - 1] ? 0 : 1);
+  return index;
+}
+
+/** Rows of fields, read by column. */
+export class Table {
+  constructor(
+    private readonly reader: LineReader,
+    readonly rows: readonly (readonly string[])[],
+    readonly lines: Int32Array,
+  ) {}
+
+  /** Refuses a row with fewer than `least` or more than `most` fields. */
+  expectWidth(least: number, most: number, layout: string): void {
+    const i = this.rows.findIndex((row) => row.length < least || row.length > most);
+    if (i < 0) return;
+    throw this.reader.damaged(
+      `The line ${quote(this.rows[i].join(" "))} has ${this.rows[i].length} fields.`,
+      `Give ${layout} on each line, and check the count in the header.`,
+      this.lines[i],
+    );
+  }
+
+  strings(column: number): string[] {
+    return this.rows.map((row) => row[column]);
+  }
+
+  /** The given columns, row after row. */
+  reals(columns: readonly number[], what: string): Float64Array {
+    const values = new Float64Array(columns.length * this.rows.length);
+    for (let i = 0, at = 0; i < this.rows.length; i++) {
+      for (const column of columns) {
+        values[at] = parseReal(this.rows[i][column]);
+        if (Number.isNaN(values[at++])) throw this.notA("finite number with a decimal point", what, i, column);
+      }
+    }
+    return values;
+  }
+
+  integers(columns: readonly number[], what: string): Int32Array {
+    const values = this.reals(columns, what);
+    const at = values.findIndex((value) => value !== (value | 0));
+    if (at >= 0) throw this.notA("whole number", what, Math.floor(at / columns.length), columns[at % columns.length]);
+    return Int32Array.from(values);
+  }
+
+  private notA(kind: string, what: string, row: number, column: number): Error {
+    const reason = `Field ${column + 1} (${what}) is ${quote(this.rows[row].at(column) ?? "")}.`;
+    return this.reader.damaged(reason, `Give a ${kind} there.`, this.lines[row]);
+  }
+}
+
+/** `count` column numbers from `first` on. */
+export function columnsFrom(first: number, count: number): number[] {
+  return Array.from({ length: count }, (_, k) => first + k);
+}

@@ -1,0 +1,73 @@
+import { InputError } from "@rb/core";
+import type { Format, Head } from "./format.js";
+import { dcd } from "./formats/dcd.js";
+import { gro } from "./formats/gro.js";
+import { pdb } from "./formats/pdb.js";
+import { xyz } from "./formats/xyz.js";
+
+const FORMATS: readonly Format[] = [gro, pdb, xyz, dcd];
+
+/** What a format can be asked to write. */
+export interface FormatInfo {
+  readonly name: string;
+  readonly holds: {
+    readonly manyFrames: boolean;
+    readonly velocities: boolean;
+    readonly orientations: boolean;
+    readonly openBox: boolean;
+  };
+}
+
+/** The format in which a file of this name would be written, or the one that `format` names. */
+export function formatOf(name: string, format?: string): FormatInfo {
+  const found = formatToWrite(name, format);
+  return {
+    name: found.name,
+    holds: {
+      manyFrames: !found.singleFrame,
+      velocities: found.keeps.includes("velocities"),
+      orientations: found.keeps.includes("orientations"),
+      openBox: !found.needsBox,
+    },
+  };
+}
+
+export function isGzipName(file: string): boolean {
+  return /\.gz$/i.test(file);
+}
+
+export function formatToWrite(file: string, format?: string): Format {
+  const found = format === undefined ? byFileName(file) : byFormatName(format);
+  if (!found) throw unknown(`The name "${file}" does not tell its format.`);
+  if (found.overwrites && isGzipName(file)) {
+    throw new InputError({
+      reason: `"${file}" cannot be compressed as it is written, since the header of a ${found.name} file changes with each frame.`,
+      cure: "Leave out .gz, or write xtc, which is compressed.",
+    });
+  }
+  return found;
+}
+
+export function formatToRead(file: string, head: Head, format?: string): Format {
+  if (format !== undefined) return byFormatName(format);
+  const byContent = (verdict: string): Format | undefined => FORMATS.find((each) => each.recognise(head) === verdict);
+  const found = byContent("certain") ?? byFileName(file) ?? byContent("likely");
+  if (!found) throw unknown("Neither the name of the file nor its content tells its format.", file);
+  return found;
+}
+
+function byFileName(file: string): Format | undefined {
+  const extension = /\.([^./\\]+?)(?:\.gz)?$/.exec(file.toLowerCase())?.[1] ?? "";
+  return FORMATS.find((format) => format.extensions.includes(extension));
+}
+
+function byFormatName(name: string): Format {
+  const found = FORMATS.find((format) => format.name === name.toLowerCase());
+  if (!found) throw unknown(`There is no format "${name}".`);
+  return found;
+}
+
+function unknown(reason: string, file?: string): InputError {
+  const list = FORMATS.map(({ name, extensions }) => `${name} (.${extensions[0]})`).join(", ");
+  return new InputError({ reason, cure: `Use one of ${list}.`, ...(file !== undefined && { location: { file } }) });
+}

@@ -1,0 +1,60 @@
+import type { Frame, Restorable, Warn } from "@rb/core";
+import type { ReadContext } from "./read-context.js";
+import type { FileUnits } from "./rescale.js";
+import type { Sink } from "./sink.js";
+
+export interface FileOptions {
+  /** With "md", the default, frames are in nm and ps whatever the file uses. With "reduced", nothing is scaled. */
+  readonly units?: "md" | "reduced";
+  /** The name of a format, which overrides the file's name and content. */
+  readonly format?: string;
+  readonly warn?: Warn;
+}
+
+/** The per-atom quantities of a frame that only some formats hold. */
+export const EXTRAS = ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "images"] as const;
+
+export interface WriteContext {
+  readonly sink: Sink;
+  readonly reduced: boolean;
+  /** The number of frames before this one. */
+  readonly frames: number;
+  /** Appends text to the sink. */
+  print(text: string): void;
+  /** Says each thing once. */
+  warn(reason: string, cure: string): void;
+  error(reason: string, cure: string): Error;
+}
+
+/** Takes frames in the file's units. It has `save` and `restore` if it remembers anything between frames. */
+export interface Encoder extends Partial<Restorable> {
+  write(frame: Frame): void;
+}
+
+/** The start of a file, as bytes and as lines of text. */
+export interface Head {
+  readonly bytes: Uint8Array;
+  readonly lines: readonly string[];
+}
+
+export interface Format {
+  readonly name: string;
+  /** The first is the usual one. */
+  readonly extensions: readonly string[];
+  /** "certain" is for a signature, and outranks the file's name. */
+  recognise(head: Head): "certain" | "likely" | false;
+  read(context: ReadContext): AsyncGenerator<Frame>;
+
+  readonly keeps: readonly (typeof EXTRAS)[number][];
+  /** The units that it is written in, unless they are ours. */
+  readonly units?: FileUnits;
+  readonly singleFrame?: true;
+  readonly needsBox?: true;
+  /** It can hold a cell in any orientation. The others need a along x and b in the xy plane. */
+  readonly anyCell?: true;
+  /** Its frames may differ in their number of atoms. */
+  readonly anyCount?: true;
+  /** Its writer goes back to update a header, which rules out gzip. */
+  readonly overwrites?: true;
+  encoder(context: WriteContext): Encoder;
+}

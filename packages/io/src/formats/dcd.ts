@@ -1,0 +1,213 @@
+import type { Frame } from "@rb/core";
+import { viewOf } from "../byte-reader.js";
+import { cellFromParameters, cellParameters, cosineOfDegrees } from "../cell.js";
+import type { Encoder, Format, WriteContext } from "../format.js";
+import type { ReadContext } from "../read-context.js";
+import { ANGSTROM_PS } from "../rescale.js";
+
+/** CHARMM's unit of time, in ps. */
+const AKMA = 0.04888821;
+
+/** Byte offsets within the first record. */
+const AT = { frames: 4, start: 8, interval: 12, steps: 16, fixed: 36, delta: 40, cell: 44, fourth: 48, version: 80 };
+
+/** The trajectory of CHARMM, NAMD, OpenMM and LAMMPS: Fortran records of single-precision numbers. In Å. */
+export const dcd: Format = {
+  name: "dcd",
+  extensions: ["dcd"],
+  keeps: [],
+  units: ANGSTROM_PS,
+  overwrites: true,
+  recognise: ({ bytes }) => bytes.includes(0) && signature(bytes) === "CORD" && "certain",
+  read,
+  encoder,
+};
+
+function signature(bytes: Uint8Array): string {
+  return String.fromCharCode(...bytes.subarray(4, 8));
+}
+
+async function* read(context: ReadContext): AsyncGenerator<Frame> {
+  const start = await context.input.peek(8);
+  if (signature(start) !== "CORD") {
+    throw context.error(
+      "The file does not start as a dcd file of positions does.",
+      "Give one with the signature CORD and 32-bit record marks.",
+    );
+  }
+  const little = start[0] === 84;
+  /** A Fortran record stands between two copies of its length. */
+  const record = async (what: string, expected?: number): Promise<DataView> => {
+    const at = context.input.offset;
+    const damaged = (): Error =>
+      context.error(
+        `The record of ${what} at byte ${at} has the wrong length.`,
+        "The file is damaged: use another copy.",
+      );
+    const length = viewOf(await context.take(4, `the record of ${what}`)).getUint32(0, little);
+    if (length !== (expected ?? length)) throw damaged();
+    const body = viewOf(await context.take(length + 4, `the record of ${what}`));
+    if (body.getUint32(length, little) !== length) throw damaged();
+    return body;
+  };
+
+  const header = await record("the header", 84);
+  const field = (at: number): number => header.getInt32(at, little);
+  // X-PLOR, which has no version number, stores the time step in double precision over the flag for the cell.
+  const version = field(AT.version);
+  const delta = version === 0 ? header.getFloat64(AT.delta, little) : header.getFloat32(AT.delta, little);
+  const timestep = Number((delta * (context.reduced ? 1 : AKMA)).toPrecision(7));
+  await record("the title");
+  const atoms = (await record("the atom count", 4)).getInt32(0, little);
+  const moving = atoms - field(AT.fixed);
+  if (!(moving > 0 && moving <= atoms)) {
+    throw context.error(
+      `The header has ${atoms} atoms, ${field(AT.fixed)} of them fixed.`,
+      "The file is damaged: use another copy.",
+    );
+  }
+  if (version !== 0 && field(AT.fourth) !== 0) {
+    throw context.error("The trajectory has a fourth dimension.", "Give one with three.");
+  }
+  const movingList = moving < atoms ? await record("the moving atoms", 4 * moving) : undefined;
+
+  let first: Float64Array | undefined;
+  let index = 0;
+  for (; !(await context.input.atEnd()); index++) {
+    const cell = version !== 0 && field(AT.cell) !== 0 ? await record("the cell", 48) : undefined;
+    const count = first ? moving : atoms;
+    const axes = [await record("x", 4 * count), await record("y", 4 * count), await record("z", 4 * count)];
+    // Only the first frame lists the fixed atoms.
+    const positions = first?.slice() ?? new Float64Array(3 * atoms);
+    for (let i = 0; i < count; i++) {
+      const atom = first && movingList ? movingList.getInt32(4 * i, little) - 1 : i;
+      if (atom < 0 || atom >= atoms)
+        throw context.error(`There is no atom ${atom + 1} to move.`, "The file is damaged: use another copy.");
+      for (let k = 0; k < 3; k++) positions[3 * atom + k] = axes[k].getFloat32(4 * i, little);
+    }
+    if (movingList) first ??= positions.slice();
+    const step = field(AT.start) + index * Math.max(field(AT.interval), 1);
+    const box = cell
+      ? context.box(
+          decodeCell(
+            [0, 1, 2, 3, 4, 5].map((k) => cell.getFloat64(8 * k, little)),
+            version,
+          ),
+        )
+      : null;
+    yield context.fromFile({ positions, box, step, ...(timestep > 0 && { time: step * timestep }) }, ANGSTROM_PS);
+  }
+  if (index > 0 && index < field(AT.frames)) {
+    context.warn(
+      `The header counts ${field(AT.frames)} frames, but the file holds ${index}.`,
+      "Check that it was copied to its end.",
+    );
+  }
+}
+
+/** CHARMM stores half a symmetric matrix. The others store a, γ, b, β, α, c, with degrees or cosines for the angles. */
+function decodeCell([a, gamma, b, beta, alpha, c]: readonly number[], version: number): number[] {
+  const angles = [alpha, beta, gamma];
+  const degrees = angles.every((angle) => angle > 1 && angle < 180);
+  if (version > 25 && !(degrees && angles.includes(90))) return [a, gamma, beta, gamma, b, alpha, beta, alpha, c];
+  return cellFromParameters([a, b, c], degrees ? angles.map(cosineOfDegrees) : angles);
+}
+
+/** The header can only say "frame n is at step start + n interval, and a step takes timestep". */
+type Header = { atoms: number; cell: boolean; start: number; interval: number; timestep: number; firstTime: number };
+
+function encoder(context: WriteContext): Encoder {
+  let header: Header = { atoms: 0, cell: false, start: 0, interval: 1, timestep: 0, firstTime: 0 };
+  const encodeHeader = (frames: number): Uint8Array => encodeRecords(headerRecords(header, frames, context.reduced));
+  return {
+    write(frame) {
+      const { frames } = context;
+      const { positions, box, step, time } = frame;
+      if (frames === 0) {
+        const [start, firstTime] = [step !== undefined && step < 2 ** 31 ? step : 0, time ?? 0];
+        const timestep = start > 0 ? firstTime / start : 0;
+        header = { atoms: positions.length / 3, cell: box !== null, start, interval: 1, timestep, firstTime };
+      } else if (frames === 1) {
+        if (step !== undefined && step > header.start && step < 2 ** 31) header.interval = step - header.start;
+        header.timestep = time === undefined ? 0 : Math.max(time - header.firstTime, 0) / header.interval;
+        if (step === undefined && header.timestep > 0) header.start = Math.round(header.firstTime / header.timestep);
+      }
+      if (box && !header.cell)
+        throw context.error("A dcd file that starts with no box cannot get one later.", "Write xtc.");
+      const impliedStep = header.start + frames * header.interval;
+      const timeIsOff = time !== undefined && Math.abs(impliedStep * header.timestep - time) > 1e-5 * Math.abs(time);
+      if (frames > 0 && (timeIsOff || impliedStep !== (step ?? impliedStep))) {
+        context.warn(
+          "A dcd file holds one time step and one interval, which these frames do not keep to: it will give wrong times.",
+          "To keep the time of each frame, write xtc, trr or xyz.",
+        );
+      }
+      if (frames === 0) context.sink.append(encodeHeader(0));
+      context.sink.append(encodeRecords(frameRecords(frame, header)));
+      context.sink.overwrite(0, encodeHeader(frames + 1));
+    },
+    save: () => ({ ...header }),
+    restore(saved) {
+      header = { ...(saved as Header) };
+      if (context.frames > 0) context.sink.overwrite(0, encodeHeader(context.frames));
+    },
+  };
+}
+
+/** A record's length, and a function that fills it. */
+type FortranRecord = [length: number, fill: (view: DataView) => void];
+
+function encodeRecords(records: readonly FortranRecord[]): Uint8Array {
+  const bytes = new Uint8Array(records.reduce((sum, [length]) => sum + length + 8, 0));
+  let at = 0;
+  for (const [length, fill] of records) {
+    for (const mark of [at, at + 4 + length]) viewOf(bytes).setUint32(mark, length, true);
+    fill(viewOf(bytes.subarray(at + 4)));
+    at += length + 8;
+  }
+  return bytes;
+}
+
+function headerRecords(
+  { atoms, cell, start, interval, timestep }: Header,
+  frames: number,
+  reduced: boolean,
+): FortranRecord[] {
+  const setText = (view: DataView, at: number, text: string): void =>
+    new Uint8Array(view.buffer, view.byteOffset + at).set(new TextEncoder().encode(text));
+  const control = (view: DataView): void => {
+    setText(view, 0, "CORD");
+    view.setInt32(AT.frames, frames, true);
+    view.setInt32(AT.start, start, true);
+    view.setInt32(AT.interval, interval, true);
+    view.setInt32(AT.steps, Math.min(start + Math.max(frames - 1, 0) * interval, 2 ** 31 - 1), true);
+    view.setFloat32(AT.delta, reduced ? timestep : timestep / AKMA, true);
+    view.setInt32(AT.cell, cell ? 1 : 0, true);
+    view.setInt32(AT.version, 24, true);
+  };
+  const title = (view: DataView): void => {
+    view.setInt32(0, 2, true);
+    setText(view, 4, "REMARKS Written by rb".padEnd(80) + "REMARKS".padEnd(80));
+  };
+  return [
+    [84, control],
+    [164, title],
+    [4, (view) => view.setInt32(0, atoms, true)],
+  ];
+}
+
+function frameRecords({ positions, box }: Frame, { atoms, cell }: Header): FortranRecord[] {
+  const fillCell = (view: DataView): void => {
+    if (!box) return;
+    const { lengths, cosines } = cellParameters(box);
+    const numbers = [lengths[0], cosines[2], lengths[1], cosines[1], cosines[0], lengths[2]];
+    numbers.forEach((value, k) => view.setFloat64(8 * k, value, true));
+  };
+  const axes = [0, 1, 2].map((k): FortranRecord => {
+    const fill = (view: DataView): void => {
+      for (let i = 0; i < atoms; i++) view.setFloat32(4 * i, positions[3 * i + k], true);
+    };
+    return [4 * atoms, fill];
+  });
+  return cell ? [[48, fillCell], ...axes] : axes;
+}

@@ -1,0 +1,168 @@
+import type { AtomLabels, Frame } from "@rb/core";
+import { cellComponents } from "../cell.js";
+import { asElements, asField, elementsOf, labelsOf } from "../elements.js";
+import { compact, numberRuns, parseCount, parseReal, quote, splitFields, Table } from "../fields.js";
+import type { Format } from "../format.js";
+import { LineReader } from "../line-reader.js";
+import { normalizeAll } from "../quaternions.js";
+import type { ReadContext } from "../read-context.js";
+import { ELECTRONVOLT, type FileUnits } from "../rescale.js";
+import { entriesOf, FRAME_COLUMNS, LABEL_COLUMNS } from "./xyz-columns.js";
+import { parseComment, type Comment } from "./xyz-comment.js";
+
+const UNITS: FileUnits = { length: 10, time: 1, energy: 1 / ELECTRONVOLT };
+
+/** Plain XYZ, and extended XYZ as libAtoms specifies it, with OVITO's names for columns. In Å. */
+export const xyz: Format = {
+  name: "xyz",
+  extensions: ["xyz", "extxyz", "exyz"],
+  keeps: ["velocities", "forces", "orientations", "angularMomenta", "dipoles"],
+  units: UNITS,
+  anyCell: true,
+  anyCount: true,
+  recognise({ lines }) {
+    const [count, comment = "", atom = ""] = lines.slice(lines.findIndex((line) => line.trim() !== ""));
+    const plain = !Number.isNaN(parseReal(splitFields(atom).at(3)));
+    return parseCount(count) > 0 && (plain || /properties=/i.test(comment)) && "likely";
+  },
+  read,
+  encoder: (context) => ({ write: (frame) => context.print(print(frame, context.reduced)) }),
+};
+
+async function* read(context: ReadContext): AsyncGenerator<Frame> {
+  const reader = new LineReader(context);
+  for (let countText; (countText = await reader.nextFilled()) !== undefined;) {
+    const count = parseCount(/^\s*(\d+)(?:\s+[a-z#!].*)?\s*$/i.exec(countText)?.[1]);
+    if (!(count > 0)) {
+      throw reader.damaged(
+        `A frame should start here, but ${quote(countText)} is not a number of atoms.`,
+        "Give the number of atoms, a comment line, and then as many atoms as that number says.",
+      );
+    }
+    const comment = parseComment((await reader.next()) ?? "", reader, context);
+    const { texts, lines } = await reader.block(count, "atoms");
+    const split = (text: string): string[] => (text.includes('"') ? splitQuoted(text) : splitFields(text));
+    const table = new Table(reader, texts.map(split), lines);
+    const atoms = comment.properties ? extendedAtoms(table, comment, context) : plainAtoms(table);
+    reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
+    const frame = { ...atoms, ...comment.header, lines };
+    yield context.fromFile(frame, unitsOf(frame, comment, context));
+  }
+}
+
+function splitQuoted(text: string): string[] {
+  return (text.match(/"[^"]*"|\S+/g) ?? []).map((field) => field.replace(/^"(.*)"$/, "$1"));
+}
+
+function plainAtoms(table: Table): Omit<Frame, "box"> {
+  table.expectWidth(4, Infinity, "a name and x, y and z");
+  const names = table.strings(0);
+  const elements = asElements(names);
+  return { positions: table.reals([1, 2, 3], "position"), labels: { names, ...(elements && { elements }) } };
+}
+
+function extendedAtoms(
+  table: Table,
+  { properties = new Map(), line }: Comment,
+  context: ReadContext,
+): Omit<Frame, "box"> {
+  const total = [...properties.values()].reduce((sum, { width }) => sum + width, 0);
+  table.expectWidth(total, total, `the ${total} fields that Properties lists`);
+  const unused = new Set(properties.keys());
+  const find = (names: readonly string[], width: number): number | undefined => {
+    const name = names.find((each) => properties.has(each)) ?? "";
+    const found = properties.get(name);
+    if (found && found.width !== width) {
+      throw context.error(`The property ${name} has ${found.width} columns.`, `Give it ${width}.`, line);
+    }
+    unused.delete(name);
+    return found?.first;
+  };
+  const strings = (...names: string[]): string[] | undefined => {
+    const first = find(names, 1);
+    return first === undefined ? undefined : table.strings(first);
+  };
+  const reals = <Key extends string>(
+    columns: Parameters<typeof entriesOf<Key>>[0],
+  ): { [key in Key]?: Float64Array } => {
+    const found: { [key in Key]?: Float64Array } = {};
+    for (const [key, { names, order }] of entriesOf(columns)) {
+      const first = find(names, order.length);
+      if (first !== undefined)
+        found[key] = table.reals(
+          order.map((_, k) => first + order.indexOf(k)),
+          names[0],
+        );
+    }
+    return found;
+  };
+
+  const { positions, ...vectors } = reals(FRAME_COLUMNS);
+  if (!positions) throw context.error("Properties lists no positions.", "Add pos:R:3.", line);
+  if (vectors.orientations) normalizeAll(vectors.orientations, context, table.lines);
+  const species = strings("species", "element");
+  const elements = species && asElements(species);
+  const residueNames = strings("resname", "residuenames");
+  const residues = strings("molecule", "resid", "residuenumbers");
+  const labels: AtomLabels = {
+    names: strings("name", "atomtypes") ?? species ?? strings("type", "z") ?? table.rows.map(() => "X"),
+    ...(elements && { elements }),
+    ...(residueNames && { residueNames }),
+    ...(residues && { residueIndex: numberRuns(residues) }),
+    ...reals(LABEL_COLUMNS),
+  };
+  if (unused.size > 0) {
+    context.warn(
+      `These columns are not read: ${quote([...unused].join(", "))}.`,
+      "The manual lists the names that are.",
+      line,
+    );
+  }
+  return { positions, ...vectors, labels };
+}
+
+/** The format fixes no unit of time, so we state ours, and say what we assume where a file does not. */
+function unitsOf(frame: Frame, { timeUnit, line }: Comment, context: ReadContext): FileUnits {
+  const cure = "Put time_unit=ps or time_unit=fs on the comment lines.";
+  if (timeUnit === undefined && !context.reduced && (frame.velocities || frame.time)) {
+    context.warn("The file does not give its unit of time; ps is assumed, and Å/ps for velocities.", cure, line);
+  }
+  if (!/^[pf]s$/i.test(timeUnit ?? "ps")) throw context.error(`time_unit is ${quote(timeUnit ?? "")}.`, cure, line);
+  return timeUnit?.toLowerCase() === "fs" ? { ...UNITS, time: 1000 } : UNITS;
+}
+
+function print(frame: Frame, reduced: boolean): string {
+  const labels = labelsOf(frame);
+  const properties = ["species:S:1"];
+  const rows = [...elementsOf(labels)];
+  const add = (property: string, field: (i: number) => string): void => {
+    properties.push(property);
+    for (let i = 0; i < rows.length; i++) rows[i] += ` ${field(i)}`;
+  };
+  const addReals = (name: string, order: readonly number[], values: Float64Array, text: (x: number) => string): void =>
+    add(`${name}:R:${order.length}`, (i) => order.map((k) => text(values[order.length * i + k])).join(" "));
+
+  for (const [key, { names, order }] of entriesOf(FRAME_COLUMNS)) {
+    if (frame[key]) addReals(names[0], order, frame[key], (value) => value.toFixed(10));
+  }
+  for (const [key, { names, order }] of entriesOf(LABEL_COLUMNS)) {
+    if (labels[key]) addReals(names[0], order, labels[key], compact);
+  }
+  const { names, residueNames, residueIndex } = labels;
+  if (residueIndex) add("molecule:I:1", (i) => String(residueIndex[i] + 1));
+  if (residueNames) add("resname:S:1", (i) => asField(residueNames[i]));
+  add("name:S:1", (i) => asField(names[i]));
+
+  const { box, origin, time, step } = frame;
+  const comment = [
+    box && `Lattice="${cellComponents(box).map(compact).join(" ")}"`,
+    box && origin && `Origin="${origin.map(compact).join(" ")}"`,
+    `Properties=${properties.join(":")}`,
+    `pbc="${box ? "T T T" : "F F F"}"`,
+    frame.dimensions === 2 && "dimensions=2",
+    time !== undefined && `time=${compact(time)}`,
+    step !== undefined && `step=${step}`,
+    !reduced && "time_unit=ps",
+  ];
+  return `${rows.length}\n${comment.filter(Boolean).join(" ")}\n${rows.join("\n")}\n`;
+}

@@ -1,0 +1,87 @@
+import { createBox, InputError, type Box, type Frame, type Location } from "@rb/core";
+import type { ByteReader } from "./byte-reader.js";
+import type { FileOptions } from "./format.js";
+import { rescale, type FileUnits } from "./rescale.js";
+import type { Bytes } from "./source.js";
+
+/** What a reader needs besides its own format: the bytes, the units, and ways to complain. */
+export class ReadContext {
+  private readonly warned = new Set<string>();
+  private readonly cuts = new WeakSet<Error>();
+
+  /** @param seekable The whole file, for a format that cannot be read from front to back. */
+  constructor(
+    readonly file: string,
+    readonly input: ByteReader,
+    readonly seekable: () => Promise<Bytes>,
+    private readonly options: FileOptions,
+  ) {}
+
+  get reduced(): boolean {
+    return this.options.units === "reduced";
+  }
+
+  /** Converts a frame, which it may change, from the file's units to ours. */
+  fromFile(frame: Frame, units: FileUnits): Frame {
+    return this.reduced ? frame : rescale(frame, units, "read");
+  }
+
+  error(reason: string, cure: string, line?: number): InputError {
+    return new InputError({ reason, cure, location: this.at(line) });
+  }
+
+  /** The error for a file that ends too early. After a whole frame it becomes a warning. */
+  cutShort(where: string, line?: number): InputError {
+    const cure = "Check that the file was written and copied to its end, and that the counts in its header are right.";
+    return this.asCut(this.error(`The file ends ${where}.`, cure, line));
+  }
+
+  asCut(error: InputError): InputError {
+    this.cuts.add(error);
+    return error;
+  }
+
+  isCut(error: unknown): error is InputError {
+    return error instanceof InputError && this.cuts.has(error);
+  }
+
+  /** Says each thing once, however many frames repeat it. */
+  warn(reason: string, cure: string, line?: number): void {
+    if (this.warned.has(reason)) return;
+    this.warned.add(reason);
+    this.options.warn?.({ reason, cure, location: this.at(line) });
+  }
+
+  /** Exactly `length` bytes. */
+  async take(length: number, what: string): Promise<Uint8Array> {
+    const bytes = await this.input.take(length);
+    if (!bytes) throw this.cutShort(`within ${what}, which needs ${length} bytes from byte ${this.input.offset}`);
+    return bytes;
+  }
+
+  /** A box from the nine components of a, b and c. All zeros mean no box. */
+  box(components: ArrayLike<number>, line?: number): Box | null {
+    const flat = Array.from(components);
+    if (flat.every((value) => value === 0)) return null;
+    try {
+      return createBox([flat.slice(0, 3), flat.slice(3, 6), flat.slice(6, 9)]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw this.error(error.problem.reason, error.problem.cure, line);
+    }
+  }
+
+  /** Refuses a box that repeats along some axes only. True if it repeats along all. */
+  periodic(flags: readonly boolean[], found: string, line: number): boolean {
+    if (flags.every((flag) => flag === flags[0])) return flags[0];
+    throw this.error(
+      `The box is periodic along some axes only (${found}).`,
+      "Make it periodic along all three, with a gap of vacuum where it was open, or along none.",
+      line,
+    );
+  }
+
+  private at(line?: number): Location {
+    return line === undefined ? { file: this.file } : { file: this.file, line };
+  }
+}
