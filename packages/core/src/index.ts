@@ -14,6 +14,7 @@ export type { AtomLabels, Frame } from "./frame.js";
 export {
   defineMethod,
   type Claims,
+  type FindMethod,
   type FreeRotation,
   type IntegratorContext,
   type Method,
@@ -44,6 +45,7 @@ export type {
   OptionValues,
 } from "./options.js";
 export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
+export { selectSites } from "./selection.js";
 export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
 export { createSystem, describeBody, type System } from "./system.js";

@@ -20,6 +20,9 @@ export interface Claims {
   readonly samples?: "canonical" | "isokinetic" | "isothermal-isobaric";
 }
 
+/** The registered method that an option of type `method` chose. */
+export type FindMethod = <Kind extends MethodKind>(kind: Kind, choice: MethodChoice) => Method<Kind>;
+
 /** What is known of a stage before anything is built for it. */
 export interface Plan {
   readonly system: System;
@@ -27,6 +30,9 @@ export interface Plan {
   readonly start: Readonly<Configuration>;
   readonly precision: Precision;
   readonly warn: Warn;
+  readonly find: FindMethod;
+  /** What the stage pairs, if it is one of dynamics. */
+  readonly dynamics?: { readonly integrator: MethodChoice; readonly thermostat?: MethodChoice };
 }
 
 export interface ThermostatContext extends Plan {
@@ -39,8 +45,6 @@ export interface ThermostatContext extends Plan {
 export interface IntegratorContext extends ThermostatContext {
   readonly forces: Forces;
   readonly thermostat?: Thermostat;
-  /** The registered method that an option of type `method` chose. */
-  find<Kind extends MethodKind>(kind: Kind, choice: MethodChoice): Method<Kind>;
 }
 
 /** What an integrator needs of a rotor: the free rotation of the bodies from `first` up to `end`, in place. */
@@ -79,7 +83,7 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
   readonly citations: readonly string[];
   readonly summary: string;
   readonly options: OptionSpec;
-  claims?(options: Options): Claims;
+  claims?(options: Options, find: FindMethod): Claims;
   /** Why it cannot serve this system, if so. Asked for every stage before step one. */
   refuse?(options: Options, plan: Plan): Problem | undefined;
   create(options: Options, context: MethodKinds[Kind]["context"]): MethodKinds[Kind]["made"];

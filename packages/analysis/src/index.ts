@@ -1,0 +1,1 @@
+export { RunningAverage, type Average } from "./running-average.js";

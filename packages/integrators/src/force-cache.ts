@@ -1,0 +1,56 @@
+import {
+  copyForceBuffer,
+  createForceBuffer,
+  type Configuration,
+  type ForceBuffer,
+  type Forces,
+  type Restorable,
+  type Saved,
+  type System,
+  type Want,
+} from "@rb/core";
+
+/** The forces at an integrator's own configuration, evaluated when first needed after it moves. */
+export class ForceCache implements Restorable {
+  private readonly buffer: ForceBuffer;
+  private held: Want | "nothing" = "nothing";
+
+  constructor(
+    system: System,
+    private readonly forces: Forces,
+    private readonly at: Readonly<Configuration>,
+  ) {
+    this.buffer = createForceBuffer(system, forces);
+  }
+
+  /** Call when the configuration has changed. */
+  invalidate(): void {
+    this.held = "nothing";
+  }
+
+  current(want: Want): ForceBuffer {
+    if (this.held === "nothing") {
+      this.forces.evaluate(this.at, this.buffer, want);
+      this.held = want;
+    }
+    return this.buffer;
+  }
+
+  /** Forces, energies and virial for an observer. */
+  observe(out: ForceBuffer): void {
+    if (this.held === "all") copyForceBuffer(out, this.buffer);
+    else this.forces.probe(this.at, out, "all");
+  }
+
+  save(): Saved {
+    return this.held === "nothing" ? null : [this.buffer.force, this.buffer.torque];
+  }
+
+  restore(saved: Saved): void {
+    this.held = saved === null ? "nothing" : "forces";
+    if (saved === null) return;
+    const [force, torque] = saved as Float64Array[];
+    this.buffer.force.set(force);
+    this.buffer.torque.set(torque);
+  }
+}

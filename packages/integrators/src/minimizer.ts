@@ -1,0 +1,146 @@
+import {
+  copyConfiguration,
+  createForceBuffer,
+  createState,
+  potentialEnergy,
+  type Configuration,
+  type ForceBuffer,
+  type Forces,
+  type System,
+} from "@rb/core";
+import { multiplyQuaternions, normalizeQuaternion, quaternionAt, quaternionFromRotationVector } from "@rb/math";
+
+const HISTORY = 6;
+const MAX_BACKTRACKS = 12;
+
+export interface MinimizerOptions {
+  /** The furthest that a body's centre, or its outermost site about the centre, moves in one iteration. */
+  readonly maxMove: number;
+  /** Bodies before this one stay where they are. */
+  readonly firstBody?: number;
+}
+
+/**
+ * Lowers the potential energy over the bodies' positions and orientations, in place, by L-BFGS
+ * (Nocedal, Math. Comp. 35, 773 (1980)). A turn counts as the arc of the body's outermost site.
+ */
+export class Minimizer {
+  energy: number;
+  /** The forces at the present configuration, unless `iterate` has returned false. */
+  readonly buffer: ForceBuffer;
+  private readonly reach: Float64Array;
+  private readonly origin: Configuration;
+  private downhill: Float64Array;
+  private history: { move: Float64Array; change: Float64Array; product: number }[] = [];
+
+  constructor(
+    private readonly system: System,
+    private readonly forces: Forces,
+    private readonly at: Configuration,
+    private readonly options: MinimizerOptions,
+  ) {
+    this.buffer = createForceBuffer(system, forces);
+    this.origin = createState(system, null);
+    this.reach = new Float64Array(system.bodies.count).fill(options.maxMove);
+    const { body, offset } = system.sites;
+    body.forEach((i, s) => (this.reach[i] = Math.max(this.reach[i], Math.hypot(...offset.subarray(3 * s, 3 * s + 3)))));
+    [this.energy, this.downhill] = this.evaluate();
+  }
+
+  /** The largest force on a body, or torque over its reach. */
+  get largestForce(): number {
+    return largestTriple(this.downhill);
+  }
+
+  /** One step downhill. Returns false, and leaves the bodies, when round-off hides any further gain. */
+  iterate(): boolean {
+    copyConfiguration(this.origin, this.at);
+    const direction = this.searchDirection();
+    const slope = dot(direction, this.downhill);
+    const longest = this.options.maxMove / largestTriple(direction);
+    let length = this.history.length > 0 ? Math.min(1, longest) : longest;
+    for (let tries = 0; slope > 0 && tries < MAX_BACKTRACKS; tries++, length /= 4) {
+      const move = direction.map((value) => value * length);
+      this.moveBy(move);
+      const [energy, downhill] = this.evaluate();
+      // Near the bottom the forces still resolve a gain that the energy's round-off hides.
+      const hidden = energy - this.energy < 1e-7 * Math.abs(this.energy) && length * slope < 1e-6 * Math.abs(energy);
+      if (energy < this.energy || (hidden && Math.abs(dot(direction, downhill)) < 0.9 * slope)) {
+        const change = this.downhill.map((value, k) => value - downhill[k]);
+        const product = dot(move, change);
+        if (product > 0) this.history = [...this.history, { move, change, product }].slice(-HISTORY);
+        [this.energy, this.downhill] = [energy, downhill];
+        return true;
+      }
+    }
+    copyConfiguration(this.at, this.origin);
+    if (this.history.length === 0) return false;
+    this.history = [];
+    return this.iterate();
+  }
+
+  private searchDirection(): Float64Array {
+    const direction = this.downhill.slice();
+    const latest = this.history.at(-1);
+    if (!latest) return direction;
+    const shares = this.history.toReversed().map(({ move, change, product }) => {
+      const share = dot(move, direction) / product;
+      addScaled(direction, change, -share);
+      return share;
+    });
+    const inverseCurvature = latest.product / dot(latest.change, latest.change);
+    for (let k = 0; k < direction.length; k++) direction[k] *= inverseCurvature;
+    shares.reverse();
+    this.history.forEach(({ move, change, product }, k) => {
+      addScaled(direction, move, shares[k] - dot(change, direction) / product);
+    });
+    return direction;
+  }
+
+  private evaluate(): [energy: number, downhill: Float64Array] {
+    this.forces.evaluate(this.at, this.buffer, "all");
+    const { count, inverseMass } = this.system.bodies;
+    const downhill = new Float64Array(6 * count);
+    for (let i = this.options.firstBody ?? 0; i < count; i++) {
+      for (let k = 0; k < 3; k++) {
+        if (inverseMass[i] > 0) downhill[6 * i + k] = this.buffer.force[3 * i + k];
+        if (this.turns(i)) downhill[6 * i + 3 + k] = this.buffer.torque[3 * i + k] / this.reach[i];
+      }
+    }
+    return [potentialEnergy(this.buffer), downhill];
+  }
+
+  private moveBy(move: Float64Array): void {
+    for (let i = this.options.firstBody ?? 0; i < this.system.bodies.count; i++) {
+      for (let k = 0; k < 3; k++) this.at.position[3 * i + k] = this.origin.position[3 * i + k] + move[6 * i + k];
+      if (!this.turns(i)) continue;
+      const arm = this.reach[i];
+      const turn = quaternionFromRotationVector([move[6 * i + 3] / arm, move[6 * i + 4] / arm, move[6 * i + 5] / arm]);
+      const turned = multiplyQuaternions(turn, quaternionAt(this.origin.orientation, i));
+      this.at.orientation.set(normalizeQuaternion(turned), 4 * i);
+    }
+  }
+
+  private turns(body: number): boolean {
+    const { inertia } = this.system.bodies;
+    return inertia[3 * body] + inertia[3 * body + 1] + inertia[3 * body + 2] > 0;
+  }
+}
+
+function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
+  return sum;
+}
+
+function addScaled(out: Float64Array, vector: Float64Array, factor: number): void {
+  for (let k = 0; k < out.length; k++) out[k] += factor * vector[k];
+}
+
+function largestTriple(vector: Float64Array): number {
+  let largest = 0;
+  for (let k = 0; k < vector.length; k += 3) {
+    largest = Math.max(largest, vector[k] ** 2 + vector[k + 1] ** 2 + vector[k + 2] ** 2);
+  }
+  return Math.sqrt(largest);
+}

@@ -1,0 +1,4 @@
+import type { Method } from "@rb/core";
+import { langevin } from "./langevin.js";
+
+export const thermostatMethods: readonly Method<"thermostat">[] = [langevin];
