@@ -25,4 +25,6 @@ export interface Model {
   readonly mass?: number;
   /** The moments about the model's x, y and z, or a full tensor. */
   readonly inertia?: Readonly<Vec3> | readonly Readonly<Vec3>[];
+  /** A point of the model's frame that is held still, as a top's tip. The body's position is then this point's. */
+  readonly pivot?: Readonly<Vec3>;
 }

@@ -7,13 +7,19 @@ const LINEAR_MOMENT_RATIO = 2e-6;
 /** Below this share the spin about the long axis is so fast that it limits the time step. */
 const NEARLY_LINEAR_MOMENT_RATIO = 1e-3;
 
+type Inertia = NonNullable<Model["inertia"]>;
+
 /** One rigid piece of a molecule. */
 export interface BodyType {
   readonly mass: number;
   /** Principal moments: all zero for an atom, one zero for a linear body. */
   readonly inertia: Readonly<Vec3>;
-  /** The centre of mass in the model's frame. */
+  /** What it turns about, in the model's frame: the centre of mass, or the pivot. */
   readonly centre: Readonly<Vec3>;
+  /** Whether `centre` is held still. */
+  readonly pivoted: boolean;
+  /** From `centre`, in the principal frame. Zero unless it is pivoted. */
+  readonly centreOfMass: Readonly<Vec3>;
   /** Turns the principal frame into the model's frame. */
   readonly frame: Readonly<Quat>;
   /** The molecule's sites that this body carries. */
@@ -40,8 +46,10 @@ export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
     sigma: site.sigma ?? 0,
     epsilon: site.epsilon ?? 0,
   }));
-  const { mass, centre, tensor } = massDistribution(model, sites);
-  const { moments, orientation } = principalFrame(model, tensor);
+  const { mass, centre: balance, tensor } = massDistribution(model, sites);
+  const centre = model.pivot ?? balance;
+  const lever = subtract(balance, centre);
+  const { moments, orientation } = principalFrame(model, model.pivot ? shiftedInertia(tensor, mass, lever) : tensor);
   const largest = Math.max(...moments);
   const [x, y, z] = moments.map((moment) => (moment <= LINEAR_MOMENT_RATIO * largest ? 0 : moment));
   const offsets = sites.map((site) => rotate(conjugate(orientation), subtract(site.position, centre)));
@@ -53,14 +61,12 @@ export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
     });
   }
   const inertia = checkedMoments(model, [x, y, z]);
-  const body = { mass, inertia, centre, frame: orientation, sites: sites.map((_, i) => i) };
+  const pivot = { pivoted: model.pivot !== undefined, centreOfMass: rotate(conjugate(orientation), lever) };
+  const body = { mass, inertia, centre, ...pivot, frame: orientation, sites: sites.map((_, i) => i) };
   return { name: model.name, mass, sites, bodies: [{ ...body, offsets: onAxis(model, inertia, offsets) }] };
 }
 
-function massDistribution(
-  model: Model,
-  sites: readonly Site[],
-): { mass: number; centre: Vec3; tensor: NonNullable<Model["inertia"]> } {
+function massDistribution(model: Model, sites: readonly Site[]): { mass: number; centre: Vec3; tensor: Inertia } {
   const mass = model.mass ?? sites.reduce((sum, site) => sum + site.mass, 0);
   if (!(mass > 0)) throw modelError(model, "has no mass", "Give its sites a mass, or give the model mass and inertia.");
   if (model.mass !== undefined) {
@@ -84,8 +90,20 @@ function massDistribution(
   return { mass, centre, tensor: [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]) };
 }
 
-function principalFrame(model: Model, inertia: NonNullable<Model["inertia"]>): { moments: Vec3; orientation: Quat } {
-  const isMoments = (given: typeof inertia): given is Readonly<Vec3> => typeof given[0] === "number";
+function isMoments(inertia: Inertia): inertia is Readonly<Vec3> {
+  return typeof inertia[0] === "number";
+}
+
+/** The parallel-axis theorem. A result that is diagonal keeps the model's own axes. */
+function shiftedInertia(inertia: Inertia, mass: number, lever: Vec3): Inertia {
+  const entry = (a: number, b: number): number =>
+    (isMoments(inertia) ? (a === b ? inertia[a] : 0) : inertia[a][b]) +
+    mass * ((a === b ? dot(lever, lever) : 0) - lever[a] * lever[b]);
+  if (entry(0, 1) === 0 && entry(0, 2) === 0 && entry(1, 2) === 0) return [entry(0, 0), entry(1, 1), entry(2, 2)];
+  return [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]);
+}
+
+function principalFrame(model: Model, inertia: Inertia): { moments: Vec3; orientation: Quat } {
   if (isMoments(inertia)) return { moments: [...inertia], orientation: [1, 0, 0, 0] };
   const size = Math.max(...inertia.flat().map(Math.abs));
   if (inertia.some((row, a) => row.some((entry, b) => Math.abs(entry - inertia[b][a]) > 1e-9 * size))) {

@@ -64,7 +64,7 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
       const i = firstBody[m] + b;
       bodies.molecule[i] = m;
       bodies.mass[i] = body.mass;
-      bodies.inverseMass[i] = 1 / body.mass;
+      bodies.inverseMass[i] = body.pivoted ? 0 : 1 / body.mass;
       bodies.inertia.set(body.inertia, 3 * i);
       body.sites.forEach((s, k) => {
         sites.body[firstSite[m] + s] = i;
