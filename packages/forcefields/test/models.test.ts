@@ -41,7 +41,7 @@ test.each(published)("%s is neutral and has its published shape and dipole", (na
 test("TIP5P's lone pairs are where OpenMM's out-of-plane weights put them", () => {
   const [, first, second, ...lonePairs] = typeOf("tip5p").sites.map((site) => site.position);
   const built = [-6.4437903, 6.4437903].map((weight) =>
-    add(scale(add(first, second), -0.34490826), scale(cross(first, second), -weight)),
+    add(scale(add(first, second), -0.34490826), scale(cross(first, second), weight)),
   );
   // The weights have eight digits.
   expect(maxDifference(lonePairs, built)).toBeLessThan(1e-8);

@@ -1,0 +1,72 @@
+import type { Box, MoleculeType, System } from "@rb/core";
+import { norm, subtract } from "@rb/math";
+import { times } from "./routine.js";
+
+/**
+ * The liquid that a system stands for, as far as errors depend on it. It is made from the models and the volume alone:
+ * the forces of a start, which may be a lattice or an overlapping packing, say nothing about those of the run.
+ */
+export interface Liquid {
+  /** Molecules a volume. */
+  readonly density: number;
+  /** |Σ q exp(ik·r)|² over a molecule's sites, averaged over the molecules and their orientations. */
+  readonly formFactor: (k: number) => number;
+  /** The RMS force on a molecule, over the Coulomb constant. */
+  readonly force: number;
+}
+
+/**
+ * The RMS force is about this times formFactor(2π/a)/a², for molecules a apart. Water and molten salt are just above
+ * it. Less polar liquids are well above it, because their forces are mostly not electrostatic.
+ */
+const FORCE_FACTOR = 0.6;
+/** In a liquid, molecules are this far apart, in units of the cube root of their sites' Σσ³. */
+const PACKED_SPACING = 1.1;
+
+export function describeLiquid(system: System, box: Box, cutoff: number): Liquid {
+  const { count } = system.molecules;
+  const shares = system.moleculeTypes.map(() => 0);
+  for (const type of system.molecules.type) shares[type] += 1 / count;
+  const mean = (ofType: (type: MoleculeType) => number): number =>
+    system.moleculeTypes.reduce((sum, type, t) => sum + shares[t] * ofType(type), 0);
+  const formFactor = tabulateFormFactor(system.moleculeTypes, shares, cutoff);
+  const density = count / box.volume;
+  const size = Math.cbrt(mean(({ sites }) => sites.reduce((sum, site) => sum + site.sigma ** 3, 0)));
+  const spacing = Math.min(Math.cbrt(1 / density), Math.max(PACKED_SPACING * size, cutoff / 3));
+  // Charges that all but cancel must not ask for an error of zero.
+  const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * formFactor(Infinity), Number.MIN_VALUE);
+  // In a sparse system, the squared force falls with the chance of having a neighbour.
+  const force = ((FORCE_FACTOR * strength) / spacing ** 2) * Math.sqrt(density * spacing ** 3);
+  return { density, formFactor, force };
+}
+
+/** The table is even in log k, from 0.01 to 1,600 over the cut-off. */
+const TABLE = { first: 0.01, step: 0.04, length: 300 };
+
+function tabulateFormFactor(types: readonly MoleculeType[], shares: number[], cutoff: number): Liquid["formFactor"] {
+  // Binned by distance, so that a large molecule costs little.
+  const bin = cutoff / 2000;
+  const products = new Map<number, number>();
+  types.forEach((type, t) => {
+    const sites = type.sites.filter((site) => site.charge !== 0);
+    for (const a of sites) {
+      for (const b of sites) {
+        const key = Math.round(norm(subtract(a.position, b.position)) / bin);
+        products.set(key, (products.get(key) ?? 0) + shares[t] * a.charge * b.charge);
+      }
+    }
+  });
+  const table = times(TABLE.length, (i) => {
+    const k = (TABLE.first / cutoff) * Math.exp(i * TABLE.step);
+    let sum = 0;
+    products.forEach(
+      (product, key) => (sum += key === 0 ? product : (product * Math.sin(k * key * bin)) / (k * key * bin)),
+    );
+    return Math.max(sum, 0);
+  });
+  return (k) => {
+    const place = Math.min(Math.max(Math.log((k * cutoff) / TABLE.first) / TABLE.step, 0), TABLE.length - 2);
+    const below = Math.floor(place);
+    return table[below] + (place - below) * (table[below + 1] - table[below]);
+  };
+}

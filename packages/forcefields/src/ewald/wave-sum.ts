@@ -1,0 +1,146 @@
+import type { DirectPart, Plan } from "@rb/core";
+import { instantiate } from "@rb/simd";
+import type { Counts } from "./mesh-layout.js";
+import { COMPLEX_BYTES, roundUp, Routine, VECTOR_BYTES, Workspace, type Reals } from "./routine.js";
+import { chargedSites, periodicBox, Waves } from "./waves.js";
+
+/** Keeps a wave that lies on the cut-off inside it, whatever the rounding. */
+export const BOUNDARY_SLACK = 1 + 1e-9;
+
+export interface WaveSettings {
+  readonly alpha: number;
+  readonly kMax: Counts;
+  readonly kCutoff?: number;
+}
+
+/** The reciprocal sum wave by wave, over half of them: k and -k give the same. A vector holds several sites. */
+export async function waveSum(settings: WaveSettings, { system, precision }: Plan): Promise<DirectPart["add"]> {
+  const { alpha, kMax, kCutoff = Infinity } = settings;
+  const largestSquare = (kCutoff * BOUNDARY_SLACK) ** 2;
+  const space = new Workspace(precision);
+  const { lanes, realBytes } = space;
+  const sites = chargedSites(system);
+  const padded = roundUp(sites.length, lanes);
+  const phases = kMax.map((largest) => space.reals((2 * largest + 1) * 2 * padded));
+  const zeroth = phases.map((table, axis) => table.byteOffset + kMax[axis] * 2 * padded * realBytes);
+  const phaseRow = (axis: number, index: number): number => zeroth[axis] + index * 2 * padded * realBytes;
+  const shared = space.reals(2 * lanes);
+  const pulls = space.reals(3 * padded);
+  const routines = waveRoutines(space, padded / lanes, shared.byteOffset, pulls.byteOffset);
+  const { beginRow, sumPhases, pull, endRow } = await instantiate(routines.join("\n"), space.arena);
+  const waves = new Waves(alpha, system.units.coulomb);
+  const { charge } = system.sites;
+
+  function addRow(x: number, y: number): void {
+    let begun = false;
+    for (let z = x === 0 && y === 0 ? 1 : -kMax[2]; z <= kMax[2]; z++) {
+      if (waves.select(x, y, z) > largestSquare) continue;
+      if (!begun) beginRow(phaseRow(0, x), phaseRow(1, y));
+      begun = true;
+      sumPhases(phaseRow(2, z));
+      let re = 0;
+      let im = 0;
+      for (let lane = 0; lane < lanes; lane++) {
+        re += shared[lane];
+        im += shared[lanes + lane];
+      }
+      const weight = 2 * waves.weight();
+      waves.count(weight * (re * re + im * im));
+      shared[0] = 2 * weight * re;
+      shared[1] = 2 * weight * im;
+      shared[2] = z;
+      pull(phaseRow(2, z));
+    }
+    shared[0] = x;
+    shared[1] = y;
+    if (begun) endRow();
+  }
+
+  /** Writes exp(ik·r) for every index along one axis. The first axis carries the charges. */
+  function fillPhases(table: Reals, axis: number, position: Float64Array): void {
+    const { basis } = waves;
+    const middle = kMax[axis] * 2 * padded;
+    for (let i = 0; i < sites.length; i++) {
+      const s = 3 * sites[i];
+      const angle =
+        position[s] * basis[3 * axis] + position[s + 1] * basis[3 * axis + 1] + position[s + 2] * basis[3 * axis + 2];
+      const cos = Math.cos(angle);
+      const sin = Math.sin(angle);
+      const at = middle + 2 * i - (i & (lanes - 1));
+      let re = axis === 0 ? charge[sites[i]] : 1;
+      let im = 0;
+      for (let away = 0; away <= middle; away += 2 * padded) {
+        table[at - away] = table[at + away] = re;
+        table[at - away + lanes] = -im;
+        table[at + away + lanes] = im;
+        const next = re * cos - im * sin;
+        im = re * sin + im * cos;
+        re = next;
+      }
+    }
+  }
+
+  return (at, out) => {
+    waves.begin(periodicBox(at));
+    for (let axis = 0; axis < 3; axis++) fillPhases(phases[axis], axis, at.sitePosition);
+    pulls.fill(0);
+    for (let x = 0; x <= kMax[0]; x++) for (let y = x === 0 ? 0 : -kMax[1]; y <= kMax[1]; y++) addRow(x, y);
+    const { basis } = waves;
+    for (let i = 0; i < sites.length; i++) {
+      for (let a = 0; a < 3; a++) {
+        out.siteForce[3 * sites[i] + a] +=
+          pulls[i] * basis[a] + pulls[padded + i] * basis[3 + a] + pulls[2 * padded + i] * basis[6 + a];
+      }
+    }
+    return waves.finish(out.virial);
+  };
+}
+
+/**
+ * The loops over sites, for one row of waves: those that share their x and y indices.
+ * A wave pulls a site along k by 4 weight(k) Im(S* q exp(ik·r)); `pulls` sums that times each of the three indices.
+ * Numbers pass to and from the caller through `shared`.
+ */
+function waveRoutines(space: Workspace, vectors: number, shared: number, pulls: number): Routine[] {
+  const row = [space.reals(2 * vectors * space.lanes).byteOffset, COMPLEX_BYTES] as const;
+  const rowPulls = [space.reals(vectors * space.lanes).byteOffset, VECTOR_BYTES] as const;
+  const pullsAlong = (axis: number) => [pulls + axis * vectors * VECTOR_BYTES, VECTOR_BYTES] as const;
+  const phases = (code: Routine, name: string) => [code.parameter(name), COMPLEX_BYTES] as const;
+  const given = (code: Routine, index: number): string => code.vector(code.broadcast(shared, index * space.realBytes));
+  const routine = (name: string, write: (code: Routine) => void): Routine => {
+    const code = new Routine(name, space);
+    write(code);
+    return code;
+  };
+  return [
+    routine("beginRow", (code) => {
+      code.repeat(vectors, [phases(code, "x"), phases(code, "y"), row, rowPulls], (x, y, product, rowPull) => {
+        code.storeComplex(product, 0, code.multiplyComplex(code.loadComplex(x), code.loadComplex(y)));
+        code.store(rowPull, 0, code.vector());
+      });
+    }),
+    routine("sumPhases", (code) => {
+      const sum = [code.vector(), code.vector()] as const;
+      code.repeat(vectors, [phases(code, "z"), row], (z, xy) => {
+        const phase = code.multiplyComplex(code.loadComplex(xy), code.loadComplex(z));
+        sum.forEach((part, i) => code.assign(part, code.add(part, phase[i])));
+      });
+      code.storeComplex(shared, 0, sum);
+    }),
+    routine("pull", (code) => {
+      const [sumRe, sumIm, index] = [0, 1, 2].map((i) => given(code, i));
+      code.repeat(vectors, [phases(code, "z"), row, rowPulls, pullsAlong(2)], (z, xy, rowPull, pullZ) => {
+        const [re, im] = code.multiplyComplex(code.loadComplex(xy), code.loadComplex(z));
+        const pull = code.vector(code.subtract(code.multiply(sumRe, im), code.multiply(sumIm, re)));
+        code.accumulate(rowPull, 0, pull);
+        code.accumulate(pullZ, 0, code.multiply(index, pull));
+      });
+    }),
+    routine("endRow", (code) => {
+      const indices = [0, 1].map((i) => given(code, i));
+      code.repeat(vectors, [rowPulls, pullsAlong(0), pullsAlong(1)], (rowPull, ...along) => {
+        along.forEach((pull, axis) => code.accumulate(pull, 0, code.multiply(indices[axis], code.load(rowPull))));
+      });
+    }),
+  ];
+}
