@@ -12,7 +12,7 @@ export function symmetricEigen(matrix: readonly (readonly number[])[]): { values
     turned = false;
     for (let p = 0; p < size; p++) {
       for (let q = p + 1; q < size; q++) {
-        if (Math.abs(a[p][q]) <= 1e-18 * Math.sqrt(Math.abs(a[p][p] * a[q][q]))) continue;
+        if (Math.abs(a[p][q]) <= 1e-18 * Math.sqrt(Math.abs(a[p][p])) * Math.sqrt(Math.abs(a[q][q]))) continue;
         annihilate(a, vectors, p, q);
         turned = true;
       }

@@ -1,4 +1,5 @@
 import { philox } from "./philox.js";
+import { TAIL_START, zigguratEdges } from "./ziggurat.js";
 
 const WORD = 2 ** 32;
 
@@ -11,7 +12,9 @@ export class Random {
   private readonly place = new Int32Array(4);
   private readonly block = new Int32Array(4);
   private used = 4;
-  private readonly spareNormal = new Float64Array([NaN]);
+  private readonly edges = zigguratEdges();
+  /** Results wait here, because V8 allocates for a double returned by a call that it does not inline. */
+  private drawn = NaN;
 
   /** @param key Whole numbers and names, such as seed, replica, stage and purpose. Different keys are independent. */
   constructor(...key: readonly (number | string)[]) {
@@ -29,29 +32,49 @@ export class Random {
     this.place[2] = index;
     this.place[3] = 0;
     this.used = 4;
-    this.spareNormal[0] = NaN;
   }
 
   /** Uniform on the open interval (0, 1), with 32 random bits. */
   uniform(): number {
-    if (this.used === 4) this.refill();
-    return ((this.block[this.used++] >>> 0) + 0.5) / WORD;
+    this.drawUniform();
+    return this.drawn;
   }
 
-  /** Standard normal, by Marsaglia's polar method. */
+  /** Standard normal, by the ziggurat method: nearly always one word, and no logarithm. */
   normal(): number {
-    const spare = this.spareNormal[0];
-    this.spareNormal[0] = NaN;
-    if (!Number.isNaN(spare)) return spare;
-    while (true) {
-      const x = 2 * this.uniform() - 1;
-      const y = 2 * this.uniform() - 1;
-      const squared = x * x + y * y;
-      if (squared >= 1) continue;
-      const factor = Math.sqrt((-2 * Math.log(squared)) / squared);
-      this.spareNormal[0] = y * factor;
-      return x * factor;
+    this.drawNormal();
+    return this.drawn;
+  }
+
+  private drawUniform(): void {
+    if (this.used === 4) this.refill();
+    this.drawn = ((this.block[this.used++] >>> 0) + 0.5) / WORD;
+  }
+
+  private drawNormal(): void {
+    if (this.used === 4) this.refill();
+    const word = this.block[this.used++];
+    // The low 8 bits choose the layer, and the other 24 a place across it. Sharing bits would correlate the two.
+    const layer = word & 255;
+    this.drawn = ((word >> 8) + 0.5) * 2 ** -23 * this.edges[layer];
+    if (Math.abs(this.drawn) >= this.edges[layer + 1]) this.settleEdge(layer);
+  }
+
+  /** Keeps or replaces a draw that fell where its layer juts out of the curve. */
+  private settleEdge(layer: number): void {
+    const x = this.drawn;
+    if (layer === 0) {
+      // Marsaglia, Technometrics 6, 101 (1964).
+      let excess: number;
+      do excess = -Math.log(this.uniform()) / TAIL_START;
+      while (-2 * Math.log(this.uniform()) < excess * excess);
+      this.drawn = Math.sign(x) * (TAIL_START + excess);
+      return;
     }
+    const bottom = Math.exp(0.5 * (x * x - this.edges[layer] * this.edges[layer]));
+    const top = Math.exp(0.5 * (x * x - this.edges[layer + 1] * this.edges[layer + 1]));
+    if (bottom + this.uniform() * (top - bottom) < 1) this.drawn = x;
+    else this.drawNormal();
   }
 
   private refill(): void {

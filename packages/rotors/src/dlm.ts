@@ -1,29 +1,109 @@
-import type { Rotor } from "./rotor.js";
-import { rotorFromStep, type Spin } from "./spin.js";
+import { rotorFromRange, type Rotor } from "./rotor.js";
+import { axisIndices, type AxisOrder } from "./settings.js";
+import { advanceLinear, Spin } from "./spin.js";
 
-/** Five planar turns. Dullweber, Leimkuhler & McLachlan, J. Chem. Phys. 107, 5840 (1997), Eq. (7). */
-export function dlmRotor(): Rotor {
-  const facts = { order: 2, momentumOrder: 2, reversible: true, symplectic: true } as const;
-  return rotorFromStep({ ...facts, conserves: ["angularMomentum"] }, (spin) => {
-    for (let stage = 0; stage < 5; stage++) turnAbout(spin, stage < 3 ? stage : 4 - stage);
-    return true;
+/**
+ * Five planar turns, about the axes 1, 2, 3, 2, 1 for ½, ½, 1, ½, ½ of the step.
+ * Dullweber, Leimkuhler & McLachlan, J. Chem. Phys. 107, 5840 (1997), Eq. (7). With `cayley`, each turn by θ becomes
+ * the rational one of their Appendix A, by 2 atan(θ/2). The axes "zyx" give NO_SQUISH.
+ */
+export function dlmRotor({ axes = "xyz", cayley = false }: { axes?: AxisOrder; cayley?: boolean } = {}): Rotor {
+  const [axisA, axisB, axisC] = axisIndices(axes);
+  // In a left-handed order of the axes, cross products change sign.
+  const hand = (axisA + 1) % 3 === axisB ? 1 : -1;
+  const spin = new Spin();
+  const facts = { order: 2, momentumOrder: 2, reversible: true, symplectic: true };
+
+  // The inner loop of most runs, so it keeps a body in registers instead of going through a Spin.
+  return rotorFromRange({ ...facts, conserves: ["angularMomentum"] }, (q, m, inertia, dt, first, end) => {
+    const halfStep = 0.5 * hand * dt;
+    spin.dt = dt;
+    for (let body = first; body < end; body++) {
+      const atA = 3 * body + axisA;
+      const atB = 3 * body + axisB;
+      const atC = 3 * body + axisC;
+      const ia = inertia[atA];
+      const ib = inertia[atB];
+      const ic = inertia[atC];
+      if (ia === 0 || ib === 0 || ic === 0) {
+        if (ia + ib + ic !== 0) advanceLinear(spin, q, m, inertia, body);
+        continue;
+      }
+      let ma = m[atA];
+      let mb = m[atB];
+      let mc = m[atC];
+      if (ma === 0 && mb === 0 && mc === 0) continue;
+      let rateA = halfStep / ia;
+      let rateB = halfStep / ib;
+      let rateC = (2 * halfStep) / ic;
+      let qw = hand * q[4 * body];
+      let qa = q[atA + body + 1];
+      let qb = q[atB + body + 1];
+      let qc = q[atC + body + 1];
+      // Each stage turns about a, and then renames the axes so that the next one is a.
+      for (let stage = 0; stage < 5; stage++) {
+        const angle = rateA * ma;
+        const s = angle * angle;
+        // sin θ and 1 − cos θ, and the cosine and sine of θ/2 times any positive factor.
+        let sine: number, versine: number, even: number, odd: number;
+        if (cayley) {
+          even = 1;
+          odd = 0.5 * angle;
+          sine = angle / (1 + 0.25 * s);
+          versine = odd * sine;
+        } else if (s < 0.015) {
+          // Taylor series whose next terms are below round-off, grouped so that few products wait for another.
+          const ss = s * s;
+          even = 1 - s * (1 / 6) + ss * (1 / 120 - s * (1 / 5040) + ss * (1 / 362880));
+          const ratio = 0.5 - s * (1 / 24) + ss * (1 / 720 - s * (1 / 40320) + ss * (1 / 3628800));
+          odd = angle * ratio;
+          sine = angle * even;
+          versine = s * ratio;
+        } else {
+          even = Math.cos(0.5 * angle);
+          odd = Math.sin(0.5 * angle);
+          sine = 2 * odd * even;
+          versine = 2 * odd * odd;
+        }
+        // Added as changes, so that the rounding of an angle that repeats step after step hardly touches |m|.
+        const newMb = mb + (sine * mc - versine * mb);
+        const newMc = mc - (sine * mb + versine * mc);
+        const newQa = even * qa + odd * qw;
+        const newQb = even * qb + odd * qc;
+        const newQc = even * qc - odd * qb;
+        const rate = rateA;
+        qw = even * qw - odd * qa;
+        if (stage < 2) {
+          mc = ma;
+          ma = newMb;
+          mb = newMc;
+          qa = newQb;
+          qb = newQc;
+          qc = newQa;
+          rateA = rateB;
+          rateB = rateC;
+          rateC = rate;
+        } else {
+          mb = ma;
+          ma = newMc;
+          mc = newMb;
+          qa = newQc;
+          qb = newQa;
+          qc = newQb;
+          rateA = rateC;
+          rateC = rateB;
+          rateB = rate;
+        }
+      }
+      // The last renaming was one too many.
+      const scale = 1 / Math.sqrt(qw * qw + qa * qa + (qb * qb + qc * qc));
+      m[atA] = mb;
+      m[atB] = mc;
+      m[atC] = ma;
+      q[4 * body] = hand * scale * qw;
+      q[atA + body + 1] = scale * qb;
+      q[atB + body + 1] = scale * qc;
+      q[atC + body + 1] = scale * qa;
+    }
   });
-}
-
-function turnAbout({ momentum, inertia, turn, dt }: Spin, l: number): void {
-  const j = (l + 1) % 3;
-  const k = (l + 2) % 3;
-  const half = ((l === 2 ? 0.5 : 0.25) * dt * momentum[l]) / inertia[l];
-  const s = Math.sin(half);
-  const c = Math.cos(half);
-  const mj = momentum[j];
-  const mk = momentum[k];
-  momentum[j] += 2 * s * (c * mk - s * mj);
-  momentum[k] -= 2 * s * (c * mj + s * mk);
-  const w = turn[0];
-  const tj = turn[j + 1];
-  turn[0] = c * w - s * turn[l + 1];
-  turn[l + 1] = c * turn[l + 1] + s * w;
-  turn[j + 1] = c * tj + s * turn[k + 1];
-  turn[k + 1] = c * turn[k + 1] - s * tj;
 }

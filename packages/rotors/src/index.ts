@@ -1,3 +1,11 @@
+export { composedRotor } from "./composition.js";
 export { dlmRotor } from "./dlm.js";
 export { exactRotor } from "./exact.js";
+export { jemRotor } from "./jem.js";
+export { dmvRotor, explicitDmvRotor, implicitMidpointRotor } from "./moser-veselov.js";
 export { ConvergenceError, type Rotor, type RotorFacts } from "./rotor.js";
+export { semiExactRotor } from "./semi-exact.js";
+export type { AxisOrder } from "./settings.js";
+export { matubayasiNakaharaRotor, symmetricTopRotor } from "./splittings.js";
+export { qTerecRotor, terecRotor } from "./terec.js";
+export { TumblingBody, type TumblingBodyOptions } from "./tumbling-body.js";

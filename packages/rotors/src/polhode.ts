@@ -1,5 +1,6 @@
 import { ReducedJacobi } from "@rb/math";
-import type { Spin } from "./spin.js";
+import type { Rotor, RotorFacts } from "./rotor.js";
+import { rotorFromStep, type Spin } from "./spin.js";
 
 /** Smaller components of the unit momentum count as zero, so that their fourth powers do not underflow. */
 const NEGLIGIBLE = 1e-60;
@@ -48,16 +49,31 @@ export class Polhode {
   time = NaN;
   /** The Jacobi functions of the phase gained since the start. */
   readonly elapsed = new ReducedJacobi();
+  /** By body axis: the moments, the momentum at the start, and the momentum at `time`. */
+  readonly inertia = new Float64Array(3);
+  private readonly momentum = new Float64Array(3);
+  readonly momentumNow = new Float64Array(3);
+  private readonly turn = new Float64Array(4);
+  /** For `writeTurn`: the angle ψ about the momentum, and whether it is counted with the pole on z or on x. */
+  precession = NaN;
+  poleOnZ = true;
 
   /** Finds the path through a body's momentum. Returns false, and finds none, if the momentum is constant. */
-  start({ momentum, inertia }: Spin): boolean {
+  start(spin: Spin): boolean {
+    const { momentum, inertia } = this;
+    momentum[0] = spin.mx;
+    momentum[1] = spin.my;
+    momentum[2] = spin.mz;
+    inertia[0] = spin.ix;
+    inertia[1] = spin.iy;
+    inertia[2] = spin.iz;
     let i1 = inertia[0] <= inertia[1] ? 0 : 1;
     let i3 = 1 - i1;
     if (inertia[2] < inertia[i1]) i1 = 2;
     else if (inertia[2] >= inertia[i3]) i3 = 2;
     const i2 = 3 - i1 - i3;
     // Scaled first, so that the squares are safe in any units.
-    const size = Math.abs(momentum[0]) + Math.abs(momentum[1]) + Math.abs(momentum[2]);
+    const size = Math.abs(spin.mx) + Math.abs(spin.my) + Math.abs(spin.mz);
     let x = momentum[i1] / size;
     let y = momentum[i2] / size;
     let z = momentum[i3] / size;
@@ -127,12 +143,75 @@ export class Polhode {
     this.x = reach * this.cn;
     this.y = reach * this.rho * this.sn;
     this.z = this.reachZ * this.dn;
+
+    const { momentum, momentumNow, axisX, axisY, axisZ, length } = this;
+    if (elapsed.halfPeriods === 0 && sn * sn < 0.5) {
+      // The same theorems, for the change: a momentum built afresh from rounded constants would drift steadily.
+      const kSquaredSn = this.parameter * sn;
+      const shared = kSquaredSn * sn * sn0 * sn0;
+      const cnLoss = (sn * sn) / (1 + cn);
+      const dnLoss = (kSquaredSn * sn) / (1 + dn);
+      const cnGain = (cn0 * (shared - cnLoss) - sn0 * sn * dn0 * dn) * scale;
+      const snGain = (sn0 * (shared - cnLoss - cn * dnLoss) + sn * cn0 * dn0) * scale;
+      const dnGain = (dn0 * (shared - dnLoss) - kSquaredSn * sn0 * cn0 * cn) * scale;
+      momentumNow[axisX] = momentum[axisX] + length * this.signX * reach * cnGain;
+      momentumNow[axisY] = momentum[axisY] + length * this.signY * reach * this.rho * snGain;
+      momentumNow[axisZ] = momentum[axisZ] + length * this.signZ * this.reachZ * dnGain;
+    } else {
+      momentumNow[axisX] = length * this.signX * this.x;
+      momentumNow[axisY] = length * this.signY * this.y;
+      momentumNow[axisZ] = length * this.signZ * this.z;
+    }
   }
 
-  /** Writes the body-frame momentum at `time`. */
-  writeMomentum(out: Float64Array): void {
-    out[this.axisX] = this.length * this.signX * this.x;
-    out[this.axisY] = this.length * this.signY * this.y;
-    out[this.axisZ] = this.length * this.signZ * this.z;
+  /**
+   * Sets the turn up to `time`, in the factors of the paper's Sec. 2.5: the shortest turn from the pole to the first
+   * momentum, the precession about the pole, and the shortest turn from the last momentum to the pole.
+   */
+  writeTurn(spin: Spin): void {
+    const { poleOnZ, turn } = this;
+    const cosine = Math.cos(0.5 * this.precession);
+    const sine = Math.sin(0.5 * this.precession);
+    // In the cyclic order (a, b, pole).
+    const a0 = poleOnZ ? this.x0 : this.y0;
+    const b0 = poleOnZ ? this.y0 : this.z0;
+    const p0 = 1 + (poleOnZ ? this.z0 : this.x0);
+    const a = poleOnZ ? this.x : this.y;
+    const b = poleOnZ ? this.y : this.z;
+    const p = 1 + (poleOnZ ? this.z : this.x);
+    const leftW = p0 * cosine;
+    const leftA = a0 * sine - b0 * cosine;
+    const leftB = a0 * cosine + b0 * sine;
+    const leftP = p0 * sine;
+    const turnA = leftW * b + leftA * p + leftP * a;
+    const turnB = leftB * p - leftW * a + leftP * b;
+    const turnP = leftP * p - leftA * a - leftB * b;
+    turn[0] = leftW * p - leftA * b + leftB * a;
+    turn[1 + this.axisX] = this.signX * (poleOnZ ? turnA : turnP);
+    turn[1 + this.axisY] = this.signY * (poleOnZ ? turnB : turnA);
+    turn[1 + this.axisZ] = this.signZ * (poleOnZ ? turnP : turnB);
+    spin.turn.read(turn);
   }
+}
+
+/** A rotor with the exact momentum. `findTurn` gets the path at the end of the step, and may move along it. */
+export function rotorFromPolhode(facts: RotorFacts, findTurn: (spin: Spin, path: Polhode) => void): Rotor {
+  const path = new Polhode();
+  return rotorFromStep(facts, (spin) => {
+    const { turn, dt } = spin;
+    if (path.start(spin)) {
+      path.time = dt;
+      path.move();
+      spin.mx = path.momentumNow[0];
+      spin.my = path.momentumNow[1];
+      spin.mz = path.momentumNow[2];
+      findTurn(spin, path);
+    } else {
+      turn.x = (dt * spin.mx) / spin.ix;
+      turn.y = (dt * spin.my) / spin.iy;
+      turn.z = (dt * spin.mz) / spin.iz;
+      turn.exponentiate();
+    }
+    return true;
+  });
 }

@@ -32,7 +32,7 @@ export interface Rotor extends RotorFacts {
   ): void;
 }
 
-/** A rotor's equations had no solution that it could find. That body, and those after it, were not advanced. */
+/** A rotor's equations had no solution that it could find. A range is then left partly advanced. */
 export class ConvergenceError extends Error {
   override readonly name = "ConvergenceError";
 
@@ -55,8 +55,11 @@ export function rotorFromRange(facts: RotorFacts, loop: Rotor["advanceRange"]): 
       copyChecked(q, orientation, "orientation");
       copyChecked(m, angularMomentum, "angular momentum");
       copyChecked(moments, inertia, "inertia");
-      checkBody(q, moments);
-      if (!Number.isFinite(dt)) throw new RangeError(`The time step must be a finite number, but is ${dt}.`);
+      checkOrientation(q);
+      checkTimeStep(dt);
+      if (moments[0] < 0 || moments[1] < 0 || moments[2] < 0) {
+        throw new RangeError(`Moments of inertia cannot be negative, but they are [${moments.join(", ")}].`);
+      }
       if (dt !== 0) loop(q, m, moments, dt, 0, 1);
       for (let i = 0; i < 4; i++) orientation[i] = q[i];
       for (let i = 0; i < 3; i++) angularMomentum[i] = m[i];
@@ -71,7 +74,7 @@ export function rotorFromRange(facts: RotorFacts, loop: Rotor["advanceRange"]): 
   };
 }
 
-function copyChecked(out: Float64Array, values: ArrayLike<number>, name: string): void {
+export function copyChecked(out: Float64Array, values: ArrayLike<number>, name: string): void {
   if (values.length !== out.length) {
     throw new RangeError(`The ${name} must be an array of ${out.length} numbers, but has length ${values.length}.`);
   }
@@ -81,10 +84,11 @@ function copyChecked(out: Float64Array, values: ArrayLike<number>, name: string)
   }
 }
 
-function checkBody(q: Float64Array, moments: Float64Array): void {
-  if (moments[0] < 0 || moments[1] < 0 || moments[2] < 0) {
-    throw new RangeError(`Moments of inertia cannot be negative, but they are [${moments.join(", ")}].`);
-  }
+export function checkTimeStep(dt: number): void {
+  if (!Number.isFinite(dt)) throw new RangeError(`The time step must be a finite number, but is ${dt}.`);
+}
+
+export function checkOrientation(q: Float64Array): void {
   // Loose enough for a quaternion typed with two decimals. The step normalises it.
   if (Math.abs(q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3] - 1) > 0.03) {
     throw new RangeError(`The orientation must be a unit quaternion [w, x, y, z], but is [${q.join(", ")}].`);
