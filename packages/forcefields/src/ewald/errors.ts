@@ -3,7 +3,7 @@ import { norm } from "@rb/math";
 import type { Liquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 
-// Estimates of the relative RMS error of molecular forces, for molecules placed and turned at random.
+// Estimates of the relative RMS error of molecular forces, for molecules turned at random.
 // An error e(k) in the transform of the pair force gives a mean square of density ∫ d³k/(2π)³ e(k)² formFactor(k)².
 // For ions that is the reasoning of Kolafa & Perram, Mol. Simul. 9, 351 (1992).
 
@@ -12,9 +12,11 @@ const POINTS = 24;
 /** From the pairs beyond the cut-off. Their force starts with a jump and decays at 2α²rc: a Lorentzian spectrum. */
 export function realSpaceError(liquid: Liquid, alpha: number, cutoff: number): number {
   const reach = (alpha * cutoff) ** 2;
+  // Unscreened, it still decays as a power of r.
+  const decayRate = Math.max(2 * reach, 3) / cutoff;
   let squared = 0;
   for (let i = 0; i < POINTS; i++) {
-    squared += liquid.formFactor(((2 * reach) / cutoff) * Math.tan(((i + 0.5) * Math.PI) / 2 / POINTS)) ** 2 / POINTS;
+    squared += liquid.formFactor(decayRate * Math.tan(((i + 0.5) * Math.PI) / 2 / POINTS)) ** 2 / POINTS;
   }
   return (2 * (1 + 0.5 / reach) * Math.exp(-reach) * Math.sqrt((liquid.density * squared) / cutoff)) / liquid.force;
 }
@@ -26,7 +28,7 @@ export function truncationError(liquid: Liquid, alpha: number, kCutoff: number):
   let integral = 0;
   for (let i = 0; i < POINTS; i++) {
     const k = kCutoff + (i + 0.5) * step;
-    integral += (damping(k, alpha) * liquid.formFactor(k)) ** 2 * step;
+    integral += (damping(k, alpha) * liquid.formFactor(k)) ** 2 * liquid.structure(k) * step;
   }
   return Math.sqrt(8 * liquid.density * integral) / liquid.force;
 }
@@ -51,23 +53,29 @@ export function meshError(liquid: Liquid, alpha: number, box: Box, grid: Counts,
 function aliasingError(liquid: Liquid, alpha: number, order: number, highest: number, alias: number): number {
   const { formFactor, density } = liquid;
   const step = (2 * alpha * (Math.sqrt(order) + 2)) / POINTS;
+  const net = formFactor(0);
   let fromOthers = 0;
-  let fromItself = 0;
+  let fromOwnCharge = 0;
+  let fromOwnDipole = 0;
   for (let i = 0; i < POINTS; i++) {
     const k = (i + 0.5) * step;
-    const source = damping(k, alpha) * Math.sqrt(formFactor(k));
+    const [decay, source, structure] = [damping(k, alpha), formFactor(k), liquid.structure(k)];
     const cosineStep = Math.min(1, highest / k) / POINTS;
     for (let j = 0; j < POINTS; j++) {
       const cosine = (j + 0.5) * cosineStep;
       const x = (k * cosine) / (2 * highest);
       const shorter = Math.sqrt(Math.max(alias * alias * (1 - 2 * x) + k * k, 0));
-      const amplitude = source * (x / (1 - x)) ** order * Math.sqrt(formFactor(shorter));
+      const amplitude = decay * (x / (1 - x)) ** order * Math.sqrt(formFactor(shorter));
       // The short wave is in the field that pulls, or in the charge that makes it.
-      fromOthers += 8 * amplitude * amplitude * (1 + (shorter / k) ** 2) * step * cosineStep;
-      fromItself += (Math.SQRT2 / Math.PI) * amplitude * alias * (1 + ((1 - x) / (1 + x)) ** order) * step * cosineStep;
+      fromOthers += 8 * structure * source * amplitude ** 2 * (1 + (shorter / k) ** 2) * step * cosineStep;
+      // A net charge is even in k and a dipole odd, so the wave at -k adds to the one and takes from the other.
+      const own = (Math.SQRT2 / Math.PI) * amplitude * alias * step * cosineStep;
+      const opposite = ((x - 1) / (x + 1)) ** order;
+      fromOwnCharge += own * (1 + opposite) * Math.sqrt(net);
+      fromOwnDipole += own * (1 - opposite) * cosine * Math.sqrt(Math.max(source - net, 0));
     }
   }
-  return Math.sqrt(density * fromOthers + fromItself * fromItself) / liquid.force;
+  return Math.sqrt(density * fromOthers + fromOwnCharge ** 2 + fromOwnDipole ** 2) / liquid.force;
 }
 
 function damping(k: number, alpha: number): number {

@@ -11,6 +11,8 @@ export interface Liquid {
   readonly density: number;
   /** |Σ q exp(ik·r)|² over a molecule's sites, averaged over the molecules and their orientations. */
   readonly formFactor: (k: number) => number;
+  /** How much the molecules' correlations change the charge fluctuations at k, on the safe side. */
+  readonly structure: (k: number) => number;
   /** The RMS force on a molecule, over the Coulomb constant. */
   readonly force: number;
 }
@@ -20,8 +22,10 @@ export interface Liquid {
  * it. Less polar liquids are well above it, because their forces are mostly not electrostatic.
  */
 const FORCE_FACTOR = 0.6;
-/** In a liquid, molecules are this far apart, in units of the cube root of their sites' Σσ³. */
-const PACKED_SPACING = 1.1;
+/** In a liquid, molecules are at most this far apart, in units of the cube root of their sites' Σσ³. */
+const PACKED_SPACING = 1.35;
+/** A dense polar liquid screens waves that are longer than a few molecules, and has a peak at shorter ones. */
+const STRUCTURE = { screened: 0.15, neutralAt: 4.5, peak: 1.7 };
 
 export function describeLiquid(system: System, box: Box, cutoff: number): Liquid {
   const { count } = system.molecules;
@@ -36,8 +40,13 @@ export function describeLiquid(system: System, box: Box, cutoff: number): Liquid
   // Charges that all but cancel must not ask for an error of zero.
   const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * formFactor(Infinity), Number.MIN_VALUE);
   // In a sparse system, the squared force falls with the chance of having a neighbour.
-  const force = ((FORCE_FACTOR * strength) / spacing ** 2) * Math.sqrt(density * spacing ** 3);
-  return { density, formFactor, force };
+  const filled = density * spacing ** 3;
+  const force = ((FORCE_FACTOR * strength) / spacing ** 2) * Math.sqrt(filled);
+  const structure = (k: number): number => {
+    const dense = Math.min(Math.max(((k * spacing) / STRUCTURE.neutralAt) ** 3, STRUCTURE.screened), STRUCTURE.peak);
+    return 1 + filled * (dense - 1);
+  };
+  return { density, formFactor, structure, force };
 }
 
 /** The table is even in log k, from 0.01 to 1,600 over the cut-off. */

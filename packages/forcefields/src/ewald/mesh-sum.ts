@@ -1,4 +1,4 @@
-import type { Box, DirectPart, Plan } from "@rb/core";
+import type { DirectPart, Plan } from "@rb/core";
 import { instantiate } from "@rb/simd";
 import { createConvolution } from "./convolution.js";
 import { meshLayout, type Counts, type MeshLayout } from "./mesh-layout.js";
@@ -33,18 +33,22 @@ export async function meshSum(settings: MeshSettings, { system, precision }: Pla
   const [records, corners, mesh] = [charges.records, charges.corners, convolution.mesh].map((a) => a.byteOffset);
   const corrections = grid.map((size) => splineCorrections(order, size));
   const waves = new Waves(alpha, system.units.coulomb);
+  const dual = new Float64Array(9);
   const countPlane = (x: number, plane: Reals): void =>
     countWaves(waves, layout, convolution.weights, x, plane, space.lanes);
 
   return (at, out, want) => {
     const box = periodicBox(at);
-    if (waves.begin(box)) fillWeights(convolution.weights, waves, layout, corrections);
-    locate(charges, at.sitePosition, box, layout);
+    if (waves.begin(box)) {
+      dual.set(box.reciprocal.flat());
+      fillWeights(convolution.weights, waves, layout, corrections);
+    }
+    locate(charges, at.sitePosition, dual, layout);
     convolution.clear();
     spread(sites.length, records, corners, mesh, scratch);
     convolution.apply(want === "all" ? countPlane : undefined);
     gather(sites.length, records, corners, mesh, scratch);
-    addForces(out.siteForce, charges, box, grid);
+    addForces(out.siteForce, charges, dual, grid);
     return want === "all" ? waves.finish(out.virial) : 0;
   };
 }
@@ -58,38 +62,62 @@ interface MeshCharges {
 }
 
 /** Finds each charge's cell in double precision, so that single precision only has to resolve one cell. */
-function locate(charges: MeshCharges, position: Float64Array, box: Box, layout: MeshLayout): void {
+function locate(charges: MeshCharges, position: Float64Array, dual: Float64Array, layout: MeshLayout): void {
   const { sites, charge, records, corners } = charges;
-  for (let axis = 0; axis < 3; axis++) {
-    const dual = box.reciprocal[axis];
-    const dualX = dual[0];
-    const dualY = dual[1];
-    const dualZ = dual[2];
-    const size = layout.grid[axis];
-    const stride = axis === 0 ? layout.planeStride : axis === 1 ? layout.rowStride : 1;
-    for (let i = 0; i < sites.length; i++) {
-      const at = 3 * sites[i];
-      const fraction = position[at] * dualX + position[at + 1] * dualY + position[at + 2] * dualZ;
-      const place = (fraction - Math.floor(fraction)) * size;
-      // A position that is not finite gets cell 0, and makes the results NaN. Rounding can reach `size` itself.
-      const cell = Math.min(place | 0, size - 1);
-      records[RECORD_LENGTH * i + axis] = place - cell - 0.5;
-      corners[i] = (axis === 0 ? 0 : corners[i]) + cell * stride;
-    }
+  const { grid, planeStride, rowStride } = layout;
+  const sizeX = grid[0];
+  const sizeY = grid[1];
+  const sizeZ = grid[2];
+  const xx = dual[0],
+    xy = dual[1],
+    xz = dual[2],
+    yx = dual[3],
+    yy = dual[4],
+    yz = dual[5],
+    zx = dual[6],
+    zy = dual[7],
+    zz = dual[8];
+  for (let i = 0; i < sites.length; i++) {
+    const site = sites[i];
+    const x = position[3 * site];
+    const y = position[3 * site + 1];
+    const z = position[3 * site + 2];
+    const placeX = wrapped(x * xx + y * xy + z * xz) * sizeX;
+    const placeY = wrapped(x * yx + y * yy + z * yz) * sizeY;
+    const placeZ = wrapped(x * zx + y * zy + z * zz) * sizeZ;
+    const at = RECORD_LENGTH * i;
+    records[at] = placeX - Math.floor(placeX) - 0.5;
+    records[at + 1] = placeY - Math.floor(placeY) - 0.5;
+    records[at + 2] = placeZ - Math.floor(placeZ) - 0.5;
+    records[at + 3] = charge[site];
+    // A position that is not finite gets cell 0, and makes the results NaN.
+    corners[i] = (placeX | 0) * planeStride + (placeY | 0) * rowStride + (placeZ | 0);
   }
-  for (let i = 0; i < sites.length; i++) records[RECORD_LENGTH * i + 3] = charge[sites[i]];
 }
 
-function addForces(force: Float64Array, { sites, charge, records }: MeshCharges, box: Box, grid: Counts): void {
-  for (let axis = 0; axis < 3; axis++) {
-    const perX = grid[0] * box.reciprocal[0][axis];
-    const perY = grid[1] * box.reciprocal[1][axis];
-    const perZ = grid[2] * box.reciprocal[2][axis];
-    for (let i = 0; i < sites.length; i++) {
-      const site = sites[i];
-      const at = RECORD_LENGTH * i;
-      force[3 * site + axis] -= charge[site] * (records[at] * perX + records[at + 1] * perY + records[at + 2] * perZ);
-    }
+/** Into [0, 1). Just below a whole number, the difference alone would round to 1. */
+function wrapped(fraction: number): number {
+  return (fraction - Math.floor(fraction)) * (1 - Number.EPSILON);
+}
+
+function addForces(force: Float64Array, { sites, records }: MeshCharges, dual: Float64Array, grid: Counts): void {
+  const xx = dual[0] * grid[0],
+    xy = dual[1] * grid[0],
+    xz = dual[2] * grid[0],
+    yx = dual[3] * grid[1],
+    yy = dual[4] * grid[1],
+    yz = dual[5] * grid[1],
+    zx = dual[6] * grid[2],
+    zy = dual[7] * grid[2],
+    zz = dual[8] * grid[2];
+  for (let i = 0; i < sites.length; i++) {
+    const x = records[RECORD_LENGTH * i];
+    const y = records[RECORD_LENGTH * i + 1];
+    const z = records[RECORD_LENGTH * i + 2];
+    const at = 3 * sites[i];
+    force[at] -= x * xx + y * yx + z * zx;
+    force[at + 1] -= x * xy + y * yy + z * zy;
+    force[at + 2] -= x * xz + y * yz + z * zz;
   }
 }
 

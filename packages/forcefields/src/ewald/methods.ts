@@ -1,7 +1,8 @@
 import { defineMethod, InputError, type DirectPart, type ForceTerm, type Plan, type Problem } from "@rb/core";
 import { cutoffOption, resolveCutoff } from "../terms/cutoff.js";
 import { screenedCoulomb } from "../terms/screened-coulomb.js";
-import { backgroundPart, excludedPart, netCharge, selfPart } from "./corrections.js";
+import { backgroundPart, netCharge, selfPart } from "./corrections.js";
+import { excludedPart } from "./excluded.js";
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import { meshSum } from "./mesh-sum.js";

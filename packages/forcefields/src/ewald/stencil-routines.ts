@@ -13,7 +13,7 @@ export function stencilScratchLength(order: number, lanes: number): number {
 /**
  * `spread(count, records, corners, mesh, scratch)` adds charges to the mesh; `corners` holds each one's first mesh
  * point, as 32-bit indices. `gather`, with the same arguments, replaces each record's offsets by the slopes of the
- * mesh's potential along them. A vector holds neighbouring points along z.
+ * charge's energy along them. A vector holds neighbouring points along z.
  */
 export function stencilRoutines(space: Workspace, layout: MeshLayout): Routine[] {
   return [stencilRoutine("spread", space, layout, spread), stencilRoutine("gather", space, layout, gather)];
@@ -119,8 +119,10 @@ function gather({ code, space, record, spline, alongY, eachX, offset }: Stencil)
     }
   });
   const sharesZ = spline(2, false);
+  const charge = code.vector(code.broadcast(record, 3 * space.realBytes));
   const slopes = [dot(byX, sharesZ), dot(byY, sharesZ), dot(plain, spline(2, true)), code.vector()];
   for (let first = 0; first < RECORD_LENGTH; first += lanes) {
-    code.store(record, first * space.realBytes, code.add(...code.transpose(slopes.slice(first, first + lanes))));
+    const sums = code.add(...code.transpose(slopes.slice(first, first + lanes)));
+    code.store(record, first * space.realBytes, code.multiply(charge, sums));
   }
 }

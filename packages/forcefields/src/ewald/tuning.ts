@@ -90,7 +90,7 @@ function reciprocalBudget({ liquid, cutoff, tolerance }: Goal, alpha: number): n
 /** The α with the least total error, going down from one at which the reciprocal error is too large. */
 function bestSplitting({ liquid, cutoff }: Goal, from: number, reciprocalError: (alpha: number) => number): number {
   const total = (alpha: number): number => Math.hypot(realSpaceError(liquid, alpha, cutoff), reciprocalError(alpha));
-  return solve((alpha) => total(1.01 * alpha) >= total(alpha), from / 10, from);
+  return solve((alpha) => total(1.01 * alpha) >= total(alpha), 1 / cutoff, from);
 }
 
 /** The least number of four digits, between two others, from which on a condition holds. */
@@ -143,7 +143,7 @@ function meshCost({ charges, lanes }: Goal, { grid, order }: Pick<MeshSettings, 
   const { paddedZ, length } = meshLayout(grid, order, lanes);
   const stencilVectors = order * order * Math.ceil(order / lanes);
   const meshVectors = (grid[0] * grid[1] * paddedZ) / lanes;
-  return charges * stencilVectors * 1.1 + meshVectors * 0.7 * Math.log2(meshVectors * lanes) + (0.7 * length) / lanes;
+  return charges * stencilVectors * 1.3 + meshVectors * 0.7 * Math.log2(meshVectors * lanes) + (0.7 * length) / lanes;
 }
 
 function checkGrid(grid: Counts, order: number): void {

@@ -11,7 +11,7 @@ export function periodicBox(at: Pick<SiteConfiguration, "box">): Box {
 }
 
 export function chargedSites({ sites }: System): Int32Array {
-  return Int32Array.from(sites.charge.keys()).filter((site) => sites.charge[site] !== 0);
+  return new Int32Array(sites.count).map((_, site) => site).filter((site) => sites.charge[site] !== 0);
 }
 
 /**

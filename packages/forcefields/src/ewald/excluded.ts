@@ -1,0 +1,112 @@
+import type { DirectPart, SiteForces, System } from "@rb/core";
+import { chargedSites } from "./waves.js";
+
+/** Past this α²r², erf(αr) is 1 to round-off. */
+const TABLE_END = 40;
+const NODES_PER_UNIT = 32;
+/** Half a node away, the first Taylor term left out is below 2e-15. */
+const TERMS = 6;
+
+/**
+ * Takes out what the reciprocal sum gives the pairs within a molecule: q q erf(αr)/r.
+ * That is (2α/√π) F₀(α²r²) with Boys's function F₀, which is smooth through r = 0 and needs no square root.
+ */
+export function excludedPart(system: System, alpha: number): DirectPart {
+  const { charge, molecule } = system.sites;
+  const sites = chargedSites(system);
+  const ends = new Int32Array(sites.length);
+  for (let i = sites.length - 1; i >= 0; i--) {
+    ends[i] = i + 1 < sites.length && molecule[sites[i + 1]] === molecule[sites[i]] ? ends[i + 1] : i + 1;
+  }
+  const scale = (-2 * alpha * system.units.coulomb) / Math.sqrt(Math.PI);
+  const pairs = { sites, ends, charge, table: boysTable(), scale, alphaSquared: alpha * alpha };
+  return {
+    kind: "direct",
+    name: "excluded",
+    add: (at, out, want) => addPairs(pairs, at.sitePosition, out, want === "all"),
+  };
+}
+
+interface Pairs {
+  /** The charged sites. Entry i is paired with those after it and before `ends[i]`. */
+  readonly sites: Int32Array;
+  readonly ends: Int32Array;
+  readonly charge: Float64Array;
+  readonly table: Float64Array;
+  readonly scale: number;
+  readonly alphaSquared: number;
+}
+
+function addPairs(pairs: Pairs, position: Float64Array, out: SiteForces, all: boolean): number {
+  const { sites, ends, charge, table, scale, alphaSquared } = pairs;
+  const { siteForce: force, virial } = out;
+  let energy = 0;
+  for (let i = 0; i < sites.length; i++) {
+    const end = ends[i];
+    if (end === i + 1) continue;
+    const a = 3 * sites[i];
+    const x = position[a];
+    const y = position[a + 1];
+    const z = position[a + 2];
+    const scaledCharge = scale * charge[sites[i]];
+    let forceX = 0;
+    let forceY = 0;
+    let forceZ = 0;
+    for (let j = i + 1; j < end; j++) {
+      const b = 3 * sites[j];
+      const strength = scaledCharge * charge[sites[j]];
+      const dx = x - position[b];
+      const dy = y - position[b + 1];
+      const dz = z - position[b + 2];
+      const u = alphaSquared * (dx * dx + dy * dy + dz * dz);
+      const pull = 2 * alphaSquared * strength * boys(table, 1, u);
+      forceX += pull * dx;
+      forceY += pull * dy;
+      forceZ += pull * dz;
+      force[b] -= pull * dx;
+      force[b + 1] -= pull * dy;
+      force[b + 2] -= pull * dz;
+      if (!all) continue;
+      energy += strength * boys(table, 0, u);
+      virial[0] += pull * dx * dx;
+      virial[1] += pull * dx * dy;
+      virial[2] += pull * dx * dz;
+      virial[3] += pull * dx * dy;
+      virial[4] += pull * dy * dy;
+      virial[5] += pull * dy * dz;
+      virial[6] += pull * dx * dz;
+      virial[7] += pull * dy * dz;
+      virial[8] += pull * dz * dz;
+    }
+    force[a] += forceX;
+    force[a + 1] += forceY;
+    force[a + 2] += forceZ;
+  }
+  return energy;
+}
+
+/** Fₙ(u) = ∫₀¹ t²ⁿ exp(-u t²) dt for n = 0 or 1, by Taylor's series about the nearest node: dFₙ/du = -Fₙ₊₁. */
+function boys(table: Float64Array, n: number, u: number): number {
+  if (!(u < TABLE_END)) return Math.sqrt(Math.PI / u) / (n === 0 ? 2 : 4 * u);
+  const node = (u * NODES_PER_UNIT + 0.5) | 0;
+  const d = node / NODES_PER_UNIT - u;
+  const at = node * (TERMS + 1) + n;
+  const high = table[at + 3] * (1 / 6) + d * (table[at + 4] * (1 / 24) + d * table[at + 5] * (1 / 120));
+  return table[at] + d * (table[at + 1] + d * (table[at + 2] * 0.5 + d * high));
+}
+
+/** F₀ to F₆ at each node, by the downward recurrence, which forgets where it started. */
+function boysTable(): Float64Array {
+  const nodes = TABLE_END * NODES_PER_UNIT + 1;
+  const table = new Float64Array(nodes * (TERMS + 1));
+  for (let node = 0; node < nodes; node++) {
+    const u = node / NODES_PER_UNIT;
+    const decay = Math.exp(-u);
+    let value = 0;
+    for (let n = 30 + Math.ceil(2.5 * u); n >= 0; n--) {
+      value = (2 * u * value + decay) / (2 * n + 1);
+      if (n <= TERMS) table[node * (TERMS + 1) + n] = value;
+    }
+  }
+  return table;
+}
