@@ -1,3 +1,10 @@
+export { Algebra, type Expression, type Weighted } from "./algebra.js";
 export { Arena } from "./arena.js";
-export { instantiate, type Kernel } from "./instantiate.js";
+export { differentiate } from "./differentiate.js";
+export { emit, type VectorCode } from "./emit.js";
+export { evaluate } from "./evaluate.js";
+export { ExpressionError } from "./expression-error.js";
 export { fitPolynomial } from "./fit-polynomial.js";
+export { instantiate, type Kernel } from "./instantiate.js";
+export { parse } from "./parse.js";
+export { vectorConstant, type VectorType } from "./program.js";

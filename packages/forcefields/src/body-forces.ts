@@ -1,0 +1,74 @@
+import type { ForceBuffer, SiteConfiguration, SiteForces, System } from "@rb/core";
+
+/** Sums the forces on each body's sites, and their torques about its centre, with what acts on the body itself. */
+export function gatherBodyForces(out: ForceBuffer, system: System, at: SiteConfiguration, sum: SiteForces): void {
+  const { count, body } = system.sites;
+  const { position, sitePosition } = at;
+  const { siteForce } = sum;
+  const { force, torque } = out;
+  force.set(sum.force);
+  torque.set(sum.torque);
+  for (let s = 0; s < count; s++) {
+    const i = 3 * body[s];
+    const fx = siteForce[3 * s];
+    const fy = siteForce[3 * s + 1];
+    const fz = siteForce[3 * s + 2];
+    const x = sitePosition[3 * s] - position[i];
+    const y = sitePosition[3 * s + 1] - position[i + 1];
+    const z = sitePosition[3 * s + 2] - position[i + 2];
+    force[i] += fx;
+    force[i + 1] += fy;
+    force[i + 2] += fz;
+    torque[i] += y * fz - z * fy;
+    torque[i + 1] += z * fx - x * fz;
+    torque[i + 2] += x * fy - y * fx;
+  }
+}
+
+/** The site virial less Σ (x - R)[a] f[b], where R is the centre of mass of the molecule that f acts on at x. */
+export function molecularVirial(out: Float64Array, system: System, at: SiteConfiguration, sum: SiteForces): void {
+  const { count, firstBody, firstSite } = system.molecules;
+  const { mass } = system.bodies;
+  const { position, sitePosition } = at;
+  const { siteForce, force } = sum;
+  for (let a = 0; a < 3; a++) {
+    let x = 0;
+    let y = 0;
+    let z = 0;
+    for (let m = 0; m < count; m++) {
+      const origin = position[3 * firstBody[m] + a];
+      let moment = 0;
+      let total = 0;
+      for (let i = firstBody[m]; i < firstBody[m + 1]; i++) {
+        moment += mass[i] * (position[3 * i + a] - origin);
+        total += mass[i];
+      }
+      const centre = origin + moment / total;
+      for (let s = 3 * firstSite[m]; s < 3 * firstSite[m + 1]; s += 3) {
+        const arm = sitePosition[s + a] - centre;
+        x += arm * siteForce[s];
+        y += arm * siteForce[s + 1];
+        z += arm * siteForce[s + 2];
+      }
+      for (let i = 3 * firstBody[m]; i < 3 * firstBody[m + 1]; i += 3) {
+        const arm = position[i + a] - centre;
+        x += arm * force[i];
+        y += arm * force[i + 1];
+        z += arm * force[i + 2];
+      }
+    }
+    out[3 * a] = sum.virial[3 * a] - x;
+    out[3 * a + 1] = sum.virial[3 * a + 1] - y;
+    out[3 * a + 2] = sum.virial[3 * a + 2] - z;
+  }
+}
+
+/** Takes the same acceleration from every body. A sum that is not finite is left, so the bodies at fault stand out. */
+export function removeNetForce(force: Float64Array, mass: Float64Array, totalMass: number): void {
+  for (let axis = 0; axis < 3; axis++) {
+    let net = 0;
+    for (let i = 0; i < mass.length; i++) net += force[3 * i + axis];
+    const acceleration = Number.isFinite(net) ? net / totalMass : 0;
+    for (let i = 0; i < mass.length; i++) force[3 * i + axis] -= mass[i] * acceleration;
+  }
+}

@@ -1,0 +1,131 @@
+import {
+  InputError,
+  placeSites,
+  RunError,
+  totalMass,
+  type Box,
+  type Configuration,
+  type ForceBuffer,
+  type Forces,
+  type ForceTerm,
+  type Plan,
+  type Problem,
+  type System,
+  type Want,
+} from "@rb/core";
+import { Arena } from "@rb/simd";
+import { gatherBodyForces, molecularVirial, removeNetForce } from "./body-forces.js";
+import type { LabelledPart } from "./pairs/interactions.js";
+import { createPairForces } from "./pairs/pair-forces.js";
+import { largestCutoff } from "./terms/cutoff.js";
+
+/** A site farther from the origin than either, outright or in cut-offs, has blown up. Cell numbers fit 32 bits. */
+const FARTHEST = 1e12;
+const FARTHEST_IN_CUTOFFS = 1e8;
+
+/**
+ * Joins force terms, keyed by their labels, into one evaluation. Pair parts are differentiated and compiled into
+ * fused SIMD kernels. A body at a position that is not finite, or absurdly far away, gets a force of NaN.
+ */
+export async function createForces(terms: Readonly<Record<string, ForceTerm>>, plan: Plan): Promise<Forces> {
+  const { system } = plan;
+  const parts = Object.entries(terms)
+    .flatMap(([term, { parts }]) => parts.map((part) => ({ term, part })))
+    .map((labelled, index) => ({ ...labelled, index }));
+  const pairParts = parts.flatMap(({ part, ...place }) => (part.kind === "pair" ? [{ part, ...place }] : []));
+  const directParts = parts.flatMap(({ part, index }) => (part.kind === "direct" ? [{ part, index }] : []));
+  const internal = directParts.filter(({ part }) => !part.external);
+  const external = directParts.filter(({ part }) => part.external);
+  const problem = refuseBox(pairParts, plan.start.box);
+  if (problem) throw new InputError(problem);
+
+  const arena = new Arena();
+  const sitePosition = arena.allocate(Float64Array, 3 * system.sites.count);
+  const siteForce = arena.allocate(Float64Array, 3 * system.sites.count);
+  const pairs = await createPairForces(pairParts, plan, { arena, sitePosition, siteForce });
+  const sum = {
+    siteForce,
+    force: new Float64Array(3 * system.bodies.count),
+    torque: new Float64Array(3 * system.bodies.count),
+    virial: new Float64Array(9),
+  };
+  const conservesMomentum = external.length === 0 && system.bodies.inverseMass.every((inverse) => inverse > 0);
+  const mass = totalMass(system);
+  const farthest = Math.min(FARTHEST, ...pairParts.map(({ part }) => FARTHEST_IN_CUTOFFS * part.cutoff));
+
+  function compute(
+    { box, position, orientation }: Readonly<Configuration>,
+    out: ForceBuffer,
+    want: Want,
+    isProbe: boolean,
+  ): void {
+    const problem = refuseBox(pairParts, box);
+    if (problem) throw new RunError({ reason: `The box has shrunk. ${problem.reason}`, cure: problem.cure });
+    const at = { box, position, orientation, sitePosition };
+    placeSites(sitePosition, system, at);
+    siteForce.fill(0);
+    sum.force.fill(0);
+    sum.torque.fill(0);
+    sum.virial.fill(0);
+    out.energy.fill(0);
+    if (hasStrays(sitePosition, farthest)) return blameStrays(out, system, sitePosition, siteForce, farthest);
+
+    pairs?.add(box, want, isProbe);
+    if (pairs && want === "all") {
+      sum.virial.set(pairs.virial);
+      for (let p = 0; p < pairParts.length; p++) out.energy[pairParts[p].index] = pairs.energy[p];
+    }
+    for (const { part, index } of internal) out.energy[index] = part.add(at, sum, want);
+    if (want === "all") molecularVirial(out.virial, system, at, sum);
+    for (const { part, index } of external) out.energy[index] = part.add(at, sum, want);
+    gatherBodyForces(out, system, at, sum);
+    if (conservesMomentum) removeNetForce(out.force, system.bodies.mass, mass);
+  }
+
+  return {
+    parts: parts.map(({ term, part }) => ({ term, name: part.name })),
+    conservesMomentum,
+    siteForce,
+    evaluate: (at, out, want) => compute(at, out, want, false),
+    probe: (at, out, want) => compute(at, out, want, true),
+    save: () => pairs?.save() ?? null,
+    restore: (saved) => pairs?.restore(saved),
+  };
+}
+
+function refuseBox(parts: readonly LabelledPart[], box: Box | null): Problem | undefined {
+  for (const { term, part } of parts) {
+    if (part.cutoff > 0 && (!box || part.cutoff <= largestCutoff(box))) continue;
+    const limit = box ? ` and at most half the smallest width of the box, ${Math.min(...box.widths) / 2}` : "";
+    return {
+      reason: `The cut-off of the term "${term}" is ${part.cutoff}, and must be above zero${limit}.`,
+      cure: box ? "Use a shorter cut-off or a larger system." : "Give a cut-off above zero.",
+      path: [term, "cutoff"],
+    };
+  }
+  return undefined;
+}
+
+function hasStrays(sitePosition: Float64Array, farthest: number): boolean {
+  for (let k = 0; k < sitePosition.length; k++) if (!(Math.abs(sitePosition[k]) <= farthest)) return true;
+  return false;
+}
+
+function blameStrays(
+  out: ForceBuffer,
+  system: System,
+  sitePosition: Float64Array,
+  siteForce: Float64Array,
+  farthest: number,
+): void {
+  out.force.fill(0);
+  out.torque.fill(0);
+  out.energy.fill(NaN);
+  out.virial.fill(NaN);
+  system.sites.body.forEach((body, s) => {
+    if (!hasStrays(sitePosition.subarray(3 * s, 3 * s + 3), farthest)) return;
+    siteForce.fill(NaN, 3 * s, 3 * s + 3);
+    out.force.fill(NaN, 3 * body, 3 * body + 3);
+    out.torque.fill(NaN, 3 * body, 3 * body + 3);
+  });
+}

@@ -1,0 +1,78 @@
+import { recordLayout, SET_PER_PERIOD, toFixedPoint, type Format } from "./format.js";
+import { advance, each, range, set, walk, watFunction } from "./wat.js";
+
+/** An image is three `f64`, the cell vectors to add, and then the `i32` number of its group. */
+export const IMAGE_BYTES = 32;
+/** A member is two `i32`: the offsets of its site among the positions, and of its class in the table. */
+const MEMBER_BYTES = 8;
+
+/** The addresses of arrays that never move. */
+export interface PackAddresses {
+  readonly sitePosition: number;
+  readonly siteForce: number;
+  /** The three cell vectors, each padded with a zero. */
+  readonly box: number;
+  readonly members: number;
+}
+
+const FIND_GROUP = (size: number): string => `${set("group", "(i32.load offset=24 %image)")}
+  ${set("member", `(i32.mul %group #${size * MEMBER_BYTES})`)}`;
+
+/** `name(image, end, record, toForces, centres, unit)` writes the record of each image, and zeroes its forces. */
+export function packKernel(name: string, format: Format, size: number, at: PackAddresses): string {
+  const { siteBytes, centre, stride } = recordLayout(format, size);
+  const shift = (half: number): string =>
+    range(3)
+      .map((k) => `(f64x2.mul (v128.load64_splat offset=${8 * k} %image) (v128.load #${at.box + 32 * k + half}))`)
+      .reduce((sum, term) => `(f64x2.add ${sum} ${term})`);
+  const shifted = (offset: number): [string, string] => [
+    `(f64x2.add (v128.load offset=${offset} %point) %shiftXY)`,
+    `(f64x2.add (v128.load64_zero offset=${offset + 16} %point) %shiftZ)`,
+  ];
+  const packSite = (slot: number): string => {
+    const [xy, z] = shifted(at.sitePosition);
+    const vectors = format.isFixedPoint ? [toFixedPoint(xy, z)] : [xy, z];
+    const member = at.members + slot * MEMBER_BYTES;
+    return `${set("point", `(i32.load offset=${member} %member)`)}
+      ${each(
+        vectors,
+        (vector, k) => `(v128.store offset=${slot * siteBytes + 16 * k} %record ${vector})
+          (v128.store offset=${slot * siteBytes + 16 * k} (i32.add %record %toForces) (v128.const i32x4 0 0 0 0))`,
+      )}
+      (i32.store offset=${slot * siteBytes + 3 * format.bytes} %record (i32.load offset=${member + 4} %member))`;
+  };
+  const packCentre = `${set("point", "(i32.add %centres (i32.mul %group #24))")}
+    (v128.store offset=${centre} %record ${toFixedPoint(...shifted(0))})`;
+  const body = `${FIND_GROUP(size)} ${set("shiftXY", shift(0))} ${set("shiftZ", shift(16))}
+    ${each(range(size), packSite)}
+    ${centre > 0 ? packCentre : ""}
+    ${advance("record", `#${stride}`)}`;
+  return watFunction(
+    name,
+    {
+      params: { i32: ["image", "end", "record", "toForces", "centres"], f64: ["unit"] },
+      locals: { i32: ["group", "member", "point"] },
+    },
+    `${SET_PER_PERIOD} ${walk("image", "%end", `#${IMAGE_BYTES}`, body)}`,
+  );
+}
+
+/** `name(image, end, forces, scale)` adds the forces on each image, times `scale`, to those on its sites. */
+export function unpackKernel(name: string, format: Format, size: number, at: PackAddresses): string {
+  const { siteBytes, stride } = recordLayout(format, size);
+  const unpackSite = (slot: number): string => {
+    const vectors = range(siteBytes / 16).map((k) => `(v128.load offset=${slot * siteBytes + 16 * k} %forces)`);
+    const [xy, z] = vectors.flatMap((vector) => format.widen(vector));
+    return `${set("point", `(i32.load offset=${at.members + slot * MEMBER_BYTES} %member)`)}
+      (v128.store offset=${at.siteForce} %point
+        (f64x2.add (v128.load offset=${at.siteForce} %point) (f64x2.mul ${xy} (f64x2.splat %scale))))
+      (f64.store offset=${at.siteForce + 16} %point
+        (f64.add (f64.load offset=${at.siteForce + 16} %point) (f64.mul (f64x2.extract_lane 0 ${z}) %scale)))`;
+  };
+  const body = `${FIND_GROUP(size)} ${each(range(size), unpackSite)} ${advance("forces", `#${stride}`)}`;
+  return watFunction(
+    name,
+    { params: { i32: ["image", "end", "forces"], f64: ["scale"] }, locals: { i32: ["group", "member", "point"] } },
+    walk("image", "%end", `#${IMAGE_BYTES}`, body),
+  );
+}

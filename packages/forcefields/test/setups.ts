@@ -1,0 +1,104 @@
+import {
+  createBox,
+  createForceBuffer,
+  createMoleculeType,
+  createState,
+  createSystem,
+  mdUnits,
+  type Configuration,
+  type Model,
+  type Plan,
+  type Precision,
+  type System,
+  type Want,
+} from "@rb/core";
+import { add, bestRotation, normalizeQuaternion, scale, subtract, type Random, type Vec3 } from "@rb/math";
+import { reference } from "#testing";
+import { createForces, forceMethods } from "../src/index.js";
+
+/** By label: a method's name and options, or a finished term. */
+export type Terms = Record<string, Record<string, unknown>>;
+
+export function planOf(system: System, start: Configuration, precision: Precision = "double"): Plan {
+  return { system, start, precision, warn: () => undefined };
+}
+
+export function methodOf(name: string) {
+  return forceMethods.find((method) => method.name === name)!;
+}
+
+export async function makeTerm({ method: name, ...options }: Record<string, unknown>, plan: Plan) {
+  const method = methodOf(name as string);
+  const defaults = Object.entries(method.options).map(([key, option]) => [key, option.default]);
+  return method.create({ ...Object.fromEntries(defaults), ...options }, plan);
+}
+
+export async function setUp(terms: Terms, plan: Plan) {
+  const made = await Promise.all(
+    Object.entries(terms).map(async ([label, term]) => [label, term.parts ? term : await makeTerm(term, plan)]),
+  );
+  const forces = await createForces(Object.fromEntries(made), plan);
+  const at = (configuration = plan.start, want: Want = "all", how: "evaluate" | "probe" = "evaluate") => {
+    const out = createForceBuffer(plan.system, forces);
+    forces[how](configuration, out, want);
+    return out;
+  };
+  return { forces, at };
+}
+
+/** Fits bodies to the positions of their sites. */
+export function fitBodies(system: System, box: Configuration["box"], positions: Vec3[]) {
+  const state = createState(system, box);
+  system.molecules.type.forEach((t, m) => {
+    const type = system.moleculeTypes[t];
+    const own = positions.slice(system.molecules.firstSite[m], system.molecules.firstSite[m + 1]);
+    const centre = own.reduce<Vec3>((sum, x, s) => add(sum, scale(x, type.sites[s].mass / type.mass)), [0, 0, 0]);
+    const arms = own.map((x) => subtract(x, centre));
+    state.position.set(centre, 3 * m);
+    if (own.length > 1) state.orientation.set(bestRotation(type.bodies[0].offsets, arms), 4 * m);
+  });
+  return state;
+}
+
+type Numbers = Record<string, number>;
+interface PeerFile {
+  model: { moleculeTypes: Record<string, Omit<Model, "name">>; lj: { cutoff: number | null } };
+  molecules: string[];
+  box: number[][] | null;
+  positions: Vec3[];
+  expected: { energy: Numbers; tailCorrection: Numbers; forces: Vec3[]; torques: Vec3[]; virial: Vec3[] };
+  tolerance: Numbers;
+}
+
+export function peerCase(name: string) {
+  const file = reference(`peers/${name}`) as PeerFile;
+  const types = Object.entries(file.model.moleculeTypes).map(([name, model]) => createMoleculeType({ ...model, name }));
+  const system = createSystem(
+    file.molecules.map((name) => types.find((type) => type.name === name)!),
+    mdUnits,
+  );
+  return { file, system, state: fitBodies(system, file.box && createBox(file.box), file.positions) };
+}
+
+/** A zigzag chain with sites 0.1 apart, some with no charge, some with no ε, and some with neither. */
+export function randomModel(random: Random, name: string, siteCount: number): Model {
+  const sites = Array.from({ length: siteCount }, (_, s) => ({
+    name: `S${s}`,
+    position: [0.07 * s, 0.07 * (s % 2), 0.03 * random.normal()] as Vec3,
+    mass: 1 + 10 * random.uniform(),
+    charge: s > 0 && random.uniform() < 0.3 ? 0 : 0.4 * random.normal(),
+    sigma: 0.08 + 0.04 * random.uniform(),
+    epsilon: s > 0 && random.uniform() < 0.4 ? 0 : 0.2 + random.uniform(),
+  }));
+  return { name, sites };
+}
+
+export function randomPose(random: Random, state: Configuration, body: number, extent: number) {
+  const vectors = (state.box ?? createBox(extent)).vectors;
+  const position = vectors.reduce<Vec3>((sum, vector) => add(sum, scale(vector, random.uniform())), [0, 0, 0]);
+  state.position.set(position, 3 * body);
+  state.orientation.set(
+    normalizeQuaternion([random.normal(), random.normal(), random.normal(), random.normal()]),
+    4 * body,
+  );
+}
