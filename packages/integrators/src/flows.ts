@@ -1,8 +1,11 @@
 import { describeBody, RunError, type ForceBuffer, type FreeRotation, type State, type System } from "@rb/core";
 import { ConvergenceError } from "@rb/rotors";
 
+/** Forces and torques in the lab frame, or anything that transforms as they do. */
+export type Loads = Pick<ForceBuffer, "force" | "torque">;
+
 /** p ← p + dt f and m ← m + dt Rᵀ g: the exact flow of the potential energy. */
-export function kick(system: System, state: State, { force, torque }: ForceBuffer, dt: number): void {
+export function kick(system: System, state: State, { force, torque }: Loads, dt: number): void {
   const { count, inverseMass, inertia } = system.bodies;
   const { orientation, momentum, angularMomentum } = state;
   for (let i = 0; i < count; i++) {

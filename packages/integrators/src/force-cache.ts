@@ -17,7 +17,7 @@ export class ForceCache implements Restorable {
 
   constructor(
     system: System,
-    private readonly forces: Forces,
+    private readonly forces: Pick<Forces, "parts" | "evaluate" | "probe">,
     private readonly at: Readonly<Configuration>,
   ) {
     this.buffer = createForceBuffer(system, forces);

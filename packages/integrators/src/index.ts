@@ -1,7 +1,8 @@
 import type { Method } from "@rb/core";
-import { verlet } from "./verlet.js";
+import { splittingMethods } from "./splitting/index.js";
+import { wholeStepMethods } from "./whole-step/index.js";
 
 export { Minimizer, type MinimizerOptions } from "./minimizer.js";
 export { rotorMethods } from "./rotor-methods.js";
 
-export const integratorMethods: readonly Method<"integrator">[] = [verlet];
+export const integratorMethods: readonly Method<"integrator">[] = [...splittingMethods, ...wholeStepMethods];

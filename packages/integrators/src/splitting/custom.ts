@@ -1,0 +1,79 @@
+import { defineMethod, InputError, type Problem } from "@rb/core";
+import { orderOfTable } from "./order-conditions.js";
+import { alternating, type Table } from "./table.js";
+import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
+
+/** A sum that is off by this much makes the clock, or the forces, wrong by the same share. */
+const SUM_TOLERANCE = 1e-12;
+const WEIGHTS = { type: "list", of: { type: "number" } } as const;
+
+interface Weights {
+  readonly kicks: readonly number[];
+  readonly drifts: readonly number[];
+}
+
+export const customSplitting = defineMethod({
+  kind: "integrator",
+  name: "splitting",
+  source: "Celledoni 2008",
+  citations: [],
+  summary: "Your own table of kicks and drifts. Its order is worked out from the weights.",
+  options: {
+    kicks: { ...WEIGHTS, default: [0.5, 0.5], summary: "Shares of the step, in order. They sum to one." },
+    drifts: { ...WEIGHTS, default: [1], summary: "Likewise. The two alternate; kicks start unless drifts are more." },
+    rotor: rotorOption("any"),
+  },
+  claims(options, find) {
+    if (findFault(options)) return {};
+    const table = tableOf(options);
+    return claimsWithRotor(table, orderOfTable(table), options.rotor, find);
+  },
+  refuse(options, plan) {
+    const fault = findFault(options);
+    if (fault) return fault;
+    const order = orderOfTable(tableOf(options));
+    if (order < 2) {
+      plan.warn({
+        reason: "This table of kicks and drifts is only of first order.",
+        cure: "If that is not meant, check the weights: a table that reads the same backwards is at least of second order.",
+        path: ["kicks"],
+      });
+    }
+    return vetRotor(order, options.rotor, plan);
+  },
+  create(options, context) {
+    const fault = findFault(options);
+    if (fault) throw new InputError(fault);
+    return createSplitting(tableOf(options), options.rotor, context);
+  },
+});
+
+function tableOf({ kicks, drifts }: Weights): Table {
+  const [first, outer, inner] =
+    drifts.length > kicks.length ? (["drift", drifts, kicks] as const) : (["kick", kicks, drifts] as const);
+  return alternating(
+    first,
+    outer.flatMap((weight, i) => [weight, inner.at(i) ?? 0]),
+  );
+}
+
+function findFault(weights: Weights): Problem | undefined {
+  const { kicks, drifts } = weights;
+  if (Math.abs(kicks.length - drifts.length) > 1) {
+    return {
+      reason: `Kicks and drifts alternate, but there are ${kicks.length} and ${drifts.length} of them.`,
+      cure: "Give both lists in full, with lengths that differ by at most one.",
+      path: [kicks.length > drifts.length ? "kicks" : "drifts"],
+    };
+  }
+  for (const key of ["kicks", "drifts"] as const) {
+    const sum = weights[key].reduce((total, weight) => total + weight, 0);
+    if (Math.abs(sum - 1) <= SUM_TOLERANCE) continue;
+    return {
+      reason: `The ${key} sum to ${sum}, not to 1.`,
+      cure: "List every weight of the step, both halves of a symmetric table too, with at least 13 decimals.",
+      path: [key],
+    };
+  }
+  return undefined;
+}

@@ -1,0 +1,93 @@
+import {
+  copyConfiguration,
+  createState,
+  type Configuration,
+  type ForceBuffer,
+  type Forces,
+  type IntegratorContext,
+  type State,
+  type System,
+  type Want,
+} from "@rb/core";
+import { kick, translate, type Loads } from "../flows.js";
+import type { ForceCache } from "../force-cache.js";
+import type { GradientCorrection } from "./table.js";
+
+/** r ← r + dt p/M and q ← q rot(dt m/I): motion at the present velocities, which are left as they are. */
+export function glide(system: System, state: State, dt: number): void {
+  translate(system, state, dt);
+  const { count, inertia } = system.bodies;
+  const { orientation: q, angularMomentum: m } = state;
+  for (let i = 0; i < count; i++) {
+    const at = 3 * i;
+    const ox = inertia[at] > 0 ? m[at] / inertia[at] : 0;
+    const oy = inertia[at + 1] > 0 ? m[at + 1] / inertia[at + 1] : 0;
+    const oz = inertia[at + 2] > 0 ? m[at + 2] / inertia[at + 2] : 0;
+    const rate = Math.sqrt(ox * ox + oy * oy + oz * oz);
+    if (rate === 0) continue;
+    const c = Math.cos((dt * rate) / 2);
+    const s = Math.sin((dt * rate) / 2) / rate;
+    const w = q[4 * i];
+    const x = q[4 * i + 1];
+    const y = q[4 * i + 2];
+    const z = q[4 * i + 3];
+    q[4 * i] = c * w - s * (x * ox + y * oy + z * oz);
+    q[4 * i + 1] = c * x + s * (w * ox + y * oz - z * oy);
+    q[4 * i + 2] = c * y + s * (w * oy + z * ox - x * oz);
+    q[4 * i + 3] = c * z + s * (w * oz + x * oy - y * ox);
+  }
+}
+
+/** Makes the momenta equal to two lab-frame vectors a body, less what the body cannot hold. */
+export function setMomenta(system: System, state: State, lab: Loads): void {
+  state.momentum.fill(0);
+  state.angularMomentum.fill(0);
+  kick(system, state, lab, 1);
+}
+
+/**
+ * Moves a copy of `from` along its accelerations: r + by f/M and q rot(by τ/I). Omelyan 2008, Eq. (4).
+ * Leaves f and the body-frame torque τ in the momenta of `out`.
+ */
+export function shift(system: System, out: State, from: Readonly<Configuration>, loads: Loads, by: number): void {
+  copyConfiguration(out, from);
+  setMomenta(system, out, loads);
+  glide(system, out, by);
+}
+
+/**
+ * Forces that stand in for a force gradient at the price of one more evaluation. Omelyan 2008, Eq. (8).
+ * The torques are combined in the lab frame: in the shifted body's frame the order falls to two.
+ */
+export class GradientForces implements Pick<Forces, "parts" | "evaluate" | "probe"> {
+  readonly parts: Forces["parts"];
+  private readonly shifted: State;
+
+  /** @param plain The uncorrected forces at the configuration that this will be asked about. */
+  constructor(
+    private readonly correction: GradientCorrection,
+    private readonly plain: ForceCache,
+    private readonly context: IntegratorContext,
+  ) {
+    this.parts = context.forces.parts;
+    this.shifted = createState(context.system, null);
+  }
+
+  evaluate(at: Readonly<Configuration>, out: ForceBuffer): void {
+    const { system, forces, timestep } = this.context;
+    const { gamma, epsilon } = this.correction;
+    const plain = this.plain.current("forces");
+    shift(system, this.shifted, at, plain, epsilon * timestep * timestep);
+    forces.evaluate(this.shifted, out, "forces");
+    const gain = gamma / epsilon;
+    for (let k = 0; k < out.force.length; k++) {
+      out.force[k] = plain.force[k] + gain * (out.force[k] - plain.force[k]);
+      out.torque[k] = plain.torque[k] + gain * (out.torque[k] - plain.torque[k]);
+    }
+  }
+
+  /** Observers see the true forces. */
+  probe(at: Readonly<Configuration>, out: ForceBuffer, want: Want): void {
+    this.context.forces.probe(at, out, want);
+  }
+}

@@ -1,0 +1,40 @@
+/** One flow, over a fraction of the time step. */
+export interface Substep {
+  /** A `gradientKick` uses the table's corrected forces. */
+  readonly flow: "kick" | "gradientKick" | "drift" | "bath";
+  readonly weight: number;
+}
+
+/** The forces f + (gamma/epsilon)(f′ − f), where f′ is taken after each body has moved by epsilon h² f/M. */
+export interface GradientCorrection {
+  readonly gamma: number;
+  readonly epsilon: number;
+}
+
+/** A time step as data. */
+export interface Table {
+  readonly substeps: readonly Substep[];
+  readonly gradient?: GradientCorrection;
+}
+
+/** Kicks and drifts in turn. A weight of zero is left out. */
+export function alternating(first: "kick" | "drift", weights: readonly number[]): Table {
+  const second = first === "kick" ? "drift" : "kick";
+  const substeps = weights.map((weight, i): Substep => ({ flow: i % 2 === 0 ? first : second, weight }));
+  return { substeps: substeps.filter(({ weight }) => weight !== 0) };
+}
+
+/** The symmetric table that starts with these weights. The two innermost follow, as each flow's weights sum to one. */
+export function palindrome(first: "kick" | "drift", outer: readonly number[]): Table {
+  const sumLike = (index: number): number => outer.reduce((sum, weight, i) => sum + ((index - i) % 2 ? 0 : weight), 0);
+  const half = [...outer, 0.5 - sumLike(outer.length)];
+  return alternating(first, [...half, 1 - 2 * sumLike(outer.length + 1), ...half.toReversed()]);
+}
+
+/** Weights that differ only in their last digits count as equal. */
+export function isSymmetric({ substeps }: Table): boolean {
+  return substeps.every(({ flow, weight }, i) => {
+    const mirror = substeps[substeps.length - 1 - i];
+    return mirror.flow === flow && Math.abs(mirror.weight - weight) < 1e-14;
+  });
+}

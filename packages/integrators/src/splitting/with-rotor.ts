@@ -1,0 +1,50 @@
+import type { Claims, FindMethod, IntegratorContext, MethodChoice, Plan, Problem } from "@rb/core";
+import { Splitting } from "./splitting.js";
+import { isSymmetric, type Table } from "./table.js";
+
+/** The rotor of a splitting that names none, by the order that it has to keep. */
+const DEFAULT_ROTORS = { 2: "dlm", 4: "exact", 6: "exact", any: "exact" } as const;
+
+export type KeptOrder = keyof typeof DEFAULT_ROTORS;
+
+export function rotorOption(order: KeptOrder) {
+  return {
+    type: "method",
+    kind: "rotor",
+    default: DEFAULT_ROTORS[order],
+    summary: "Turns the bodies in free flight.",
+  } as const;
+}
+
+export function createSplitting(table: Table, rotor: MethodChoice, context: IntegratorContext): Splitting {
+  return new Splitting(table, context.find("rotor", rotor).create(rotor, context), context);
+}
+
+/** What holds of a table of this order with this rotor. Forces from shifted positions are not those of a potential. */
+export function claimsWithRotor(table: Table, order: number, rotor: MethodChoice, find: FindMethod): Claims {
+  const ofRotor = find("rotor", rotor).claims?.(rotor, find) ?? {};
+  const keepsAngularMomentum = !table.gradient && ofRotor.conserves?.includes("angularMomentum");
+  return {
+    order: ofRotor.order === undefined ? undefined : Math.min(order, ofRotor.order),
+    reversible: isSymmetric(table) && ofRotor.reversible === true,
+    symplectic: !table.gradient && ofRotor.symplectic === true,
+    conserves: keepsAngularMomentum ? ["momentum", "angularMomentum"] : ["momentum"],
+  };
+}
+
+/** Passes on the rotor's refusal, or warns if it lowers the order. Atoms and linear bodies lose nothing. */
+export function vetRotor(order: number, rotor: MethodChoice, plan: Plan): Problem | undefined {
+  const method = plan.find("rotor", rotor);
+  const refusal = method.refuse?.(rotor, plan);
+  if (refusal) return { ...refusal, path: ["rotor", ...(refusal.path ?? [])] };
+  const rotorOrder = method.claims?.(rotor, plan.find).order ?? Infinity;
+  const tumbles = plan.system.moleculeTypes.some(({ bodies }) => bodies.some(({ inertia }) => !inertia.includes(0)));
+  if (tumbles && rotorOrder < order) {
+    plan.warn({
+      reason: `The rotor ${rotor.method} is of order ${rotorOrder}, which lowers this integrator's order from ${order} to ${rotorOrder}.`,
+      cure: `Leave out "rotor", or name one of order ${order} or more, such as exact.`,
+      path: ["rotor"],
+    });
+  }
+  return undefined;
+}
