@@ -35,13 +35,16 @@ export class ByteReader {
   async peek(length: number): Promise<Uint8Array> {
     if (this.buffer.length < length) {
       const pieces = [this.buffer];
-      for (let held = this.buffer.length; held < length;) {
-        const piece = await this.pull(length - held);
-        if (piece.length === 0) break;
-        pieces.push(piece);
-        held += piece.length;
+      try {
+        for (let held = this.buffer.length; held < length;) {
+          const piece = await this.pull(length - held);
+          if (piece.length === 0) break;
+          pieces.push(piece);
+          held += piece.length;
+        }
+      } finally {
+        this.buffer = concatenate(pieces);
       }
-      this.buffer = concatenate(pieces);
     }
     return this.buffer.subarray(0, length);
   }

@@ -1,5 +1,6 @@
 import { createBox, type Box, type Frame } from "@rb/core";
 import {
+  add,
   bestRotation,
   cross,
   dot,
@@ -74,4 +75,9 @@ export function inStandardOrientation(frame: Frame): Frame {
     origin: frame.origin && turn(frame.origin),
     images: frame.images?.map((count, i) => (i % 3 === 2 ? hand * count : count)),
   };
+}
+
+/** The corner of a cell whose centre is at zero. */
+export function centredOrigin({ vectors: [a, b, c] }: Box): Vec3 {
+  return scale(add(add(a, b), c), -0.5);
 }

@@ -1,5 +1,3 @@
-import type { LineReader } from "./line-reader.js";
-
 const PLAIN_REAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?\s*$/;
 
 /** A finite decimal number, or NaN. Takes Fortran's exponents: 1.5D-3, and 1.5-103 where the letter had no room. */
@@ -55,55 +53,11 @@ export function numberRuns(keys: readonly string[]): Int32Array {
   return index;
 }
 
-/** Rows of fields, read by column. */
-export class Table {
-  constructor(
-    private readonly reader: LineReader,
-    readonly rows: readonly (readonly string[])[],
-    readonly lines: Int32Array,
-  ) {}
-
-  /** Refuses a row with fewer than `least` or more than `most` fields. */
-  expectWidth(least: number, most: number, layout: string): void {
-    const i = this.rows.findIndex((row) => row.length < least || row.length > most);
-    if (i < 0) return;
-    throw this.reader.damaged(
-      `The line ${quote(this.rows[i].join(" "))} has ${this.rows[i].length} fields.`,
-      `Give ${layout} on each line, and check the count in the header.`,
-      this.lines[i],
-    );
-  }
-
-  strings(column: number): string[] {
-    return this.rows.map((row) => row[column]);
-  }
-
-  /** The given columns, row after row. */
-  reals(columns: readonly number[], what: string): Float64Array {
-    const values = new Float64Array(columns.length * this.rows.length);
-    for (let i = 0, at = 0; i < this.rows.length; i++) {
-      for (const column of columns) {
-        values[at] = parseReal(this.rows[i][column]);
-        if (Number.isNaN(values[at++])) throw this.notA("finite number with a decimal point", what, i, column);
-      }
-    }
-    return values;
-  }
-
-  integers(columns: readonly number[], what: string): Int32Array {
-    const values = this.reals(columns, what);
-    const at = values.findIndex((value) => value !== (value | 0));
-    if (at >= 0) throw this.notA("whole number", what, Math.floor(at / columns.length), columns[at % columns.length]);
-    return Int32Array.from(values);
-  }
-
-  private notA(kind: string, what: string, row: number, column: number): Error {
-    const reason = `Field ${column + 1} (${what}) is ${quote(this.rows[row].at(column) ?? "")}.`;
-    return this.reader.damaged(reason, `Give a ${kind} there.`, this.lines[row]);
-  }
-}
-
-/** `count` column numbers from `first` on. */
-export function columnsFrom(first: number, count: number): number[] {
-  return Array.from({ length: count }, (_, k) => first + k);
+/** Numbers the distinct keys from 0, in the order in which they first appear. */
+export function numberDistinct(keys: readonly string[]): Int32Array {
+  const numbers = new Map<string, number>();
+  return Int32Array.from(keys, (key) => {
+    if (!numbers.has(key)) numbers.set(key, numbers.size);
+    return numbers.get(key) ?? 0;
+  });
 }

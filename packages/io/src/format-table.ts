@@ -2,10 +2,15 @@ import { InputError } from "@rb/core";
 import type { Format, Head } from "./format.js";
 import { dcd } from "./formats/dcd.js";
 import { gro } from "./formats/gro.js";
+import { gsd } from "./formats/gsd.js";
+import { lammpsData } from "./formats/lammps-data.js";
+import { lammpsDump } from "./formats/lammps-dump.js";
 import { pdb } from "./formats/pdb.js";
+import { trr } from "./formats/trr.js";
+import { xtc } from "./formats/xtc.js";
 import { xyz } from "./formats/xyz.js";
 
-const FORMATS: readonly Format[] = [gro, pdb, xyz, dcd];
+const FORMATS: readonly Format[] = [gro, pdb, xyz, dcd, xtc, trr, gsd, lammpsData, lammpsDump];
 
 /** What a format can be asked to write. */
 export interface FormatInfo {
@@ -37,7 +42,7 @@ export function isGzipName(file: string): boolean {
 }
 
 export function formatToWrite(file: string, format?: string): Format {
-  const found = format === undefined ? byFileName(file) : byFormatName(format);
+  const found = format === undefined ? (byFileName(file) ?? byPrefix(file)) : byFormatName(format);
   if (!found) throw unknown(`The name "${file}" does not tell its format.`);
   if (found.overwrites && isGzipName(file)) {
     throw new InputError({
@@ -51,7 +56,7 @@ export function formatToWrite(file: string, format?: string): Format {
 export function formatToRead(file: string, head: Head, format?: string): Format {
   if (format !== undefined) return byFormatName(format);
   const byContent = (verdict: string): Format | undefined => FORMATS.find((each) => each.recognise(head) === verdict);
-  const found = byContent("certain") ?? byFileName(file) ?? byContent("likely");
+  const found = byContent("certain") ?? byFileName(file) ?? byContent("likely") ?? byPrefix(file);
   if (!found) throw unknown("Neither the name of the file nor its content tells its format.", file);
   return found;
 }
@@ -59,6 +64,11 @@ export function formatToRead(file: string, head: Head, format?: string): Format 
 function byFileName(file: string): Format | undefined {
   const extension = /\.([^./\\]+?)(?:\.gz)?$/.exec(file.toLowerCase())?.[1] ?? "";
   return FORMATS.find((format) => format.extensions.includes(extension));
+}
+
+function byPrefix(file: string): Format | undefined {
+  const prefix = /(?:^|[/\\])(\w+)\.[^/\\]*$/.exec(file.toLowerCase())?.[1] ?? "";
+  return FORMATS.find((format) => format.prefix === prefix);
 }
 
 function byFormatName(name: string): Format {

@@ -12,7 +12,8 @@ export interface FileOptions {
 }
 
 /** The per-atom quantities of a frame that only some formats hold. */
-export const EXTRAS = ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "images"] as const;
+export const FRAME_EXTRAS = ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "images"] as const;
+export const LABEL_EXTRAS = ["shapes", "bodies", "bonded"] as const;
 
 export interface WriteContext {
   readonly sink: Sink;
@@ -41,11 +42,13 @@ export interface Format {
   readonly name: string;
   /** The first is the usual one. */
   readonly extensions: readonly string[];
+  /** What its files are called before the first dot, where that is the custom. */
+  readonly prefix?: string;
   /** "certain" is for a signature, and outranks the file's name. */
   recognise(head: Head): "certain" | "likely" | false;
   read(context: ReadContext): AsyncGenerator<Frame>;
 
-  readonly keeps: readonly (typeof EXTRAS)[number][];
+  readonly keeps: readonly (typeof FRAME_EXTRAS | typeof LABEL_EXTRAS)[number][];
   /** The units that it is written in, unless they are ours. */
   readonly units?: FileUnits;
   readonly singleFrame?: true;

@@ -1,11 +1,11 @@
 import { InputError, RunError, type Frame, type Restorable, type Saved } from "@rb/core";
 import { inStandardOrientation } from "./cell.js";
-import { formatToWrite } from "./format-table.js";
-import { EXTRAS, type FileOptions, type Format, type WriteContext } from "./format.js";
+import { formatToWrite, isGzipName } from "./format-table.js";
+import { FRAME_EXTRAS, LABEL_EXTRAS, type FileOptions, type Format, type WriteContext } from "./format.js";
+import { gzipSink } from "./gzip.js";
 import { findNonFinite } from "./open-frames.js";
 import { rescale } from "./rescale.js";
 import type { Sink } from "./sink.js";
-import { applyImages } from "./wrapping.js";
 
 /**
  * The file is valid after every write, and its bytes depend on the frames alone. To resume, cut the sink back to the
@@ -19,7 +19,7 @@ export function createFrameWriter(name: string, sink: Sink, options: FileOptions
   const format = formatToWrite(name, options.format);
   const location = { file: name };
   const warned = new Set<string>();
-  const target = sink;
+  const target = isGzipName(name) ? gzipSink(sink) : sink;
   let atoms = 0;
   const context = {
     sink: target,
@@ -73,11 +73,22 @@ function checkFit(frame: Frame, format: Format, atomsBefore: number, context: Wr
   }
 }
 
+const LOSSES: Partial<Record<Format["keeps"][number], readonly [what: string, cure: string]>> = {
+  angularMomenta: ["angular momenta", "To keep them, write xyz or gsd."],
+  images: ["image flags", "To keep the paths of the atoms, unwrap the frames."],
+  bodies: ["rigid bodies", "To keep them, write gsd."],
+  bonded: ["bonds and angles", "To keep them, write lammps-data or gsd."],
+};
+
 /** The frame as the format can hold it, with a word on all that changes or is lost. */
 function adapt(frame: Frame, format: Format, context: WriteContext): Frame {
-  for (const key of EXTRAS) {
-    if (key === "images" || !frame[key] || format.keeps.includes(key)) continue;
-    context.warn(`A ${format.name} file does not hold ${key}, so they are left out.`, "To keep them, write xyz.");
+  const present = [
+    ...FRAME_EXTRAS.filter((key) => (key === "images" ? frame.images?.some((count) => count !== 0) : frame[key])),
+    ...LABEL_EXTRAS.filter((key) => frame.labels?.[key]),
+  ];
+  for (const key of present.filter((each) => !format.keeps.includes(each))) {
+    const [what, cure] = LOSSES[key] ?? [key, "To keep them, write xyz."];
+    context.warn(`A ${format.name} file does not hold ${what}, so they are left out.`, cure);
   }
   const standard = format.anyCell ? frame : inStandardOrientation(frame);
   if (standard !== frame) {
@@ -86,6 +97,5 @@ function adapt(frame: Frame, format: Format, context: WriteContext): Frame {
       "To keep the original axes, write xyz.",
     );
   }
-  const placed = format.keeps.includes("images") ? standard : applyImages(standard);
-  return format.units && !context.reduced ? rescale(placed, format.units, "write") : placed;
+  return format.units && !context.reduced ? rescale(standard, format.units, "write") : standard;
 }

@@ -4,3 +4,4 @@ export { createFrameWriter, type FrameWriter } from "./frame-writer.js";
 export { openFrames, type Frames } from "./open-frames.js";
 export { memorySink, type Sink } from "./sink.js";
 export { bytesSource, type Bytes, type Source } from "./source.js";
+export { createUnwrapper, wrapFrame, type WrapUnit } from "./wrapping.js";

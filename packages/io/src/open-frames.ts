@@ -1,10 +1,10 @@
 import { InputError, type Frame } from "@rb/core";
-import { ByteReader } from "./byte-reader.js";
+
 import { formatToRead } from "./format-table.js";
-import { EXTRAS, type FileOptions, type Format } from "./format.js";
+import { FRAME_EXTRAS, type FileOptions, type Format } from "./format.js";
 import { decoderFor } from "./line-reader.js";
 import { ReadContext } from "./read-context.js";
-import type { Bytes, Source } from "./source.js";
+import type { Source } from "./source.js";
 
 /** The frames of a file. Each loop over them reads the file anew, and closes it when it ends or is left. */
 export interface Frames extends AsyncIterable<Frame> {
@@ -17,8 +17,12 @@ const HEAD_BYTES = 1 << 14;
 export async function openFrames(source: Source, options: FileOptions = {}): Promise<Frames> {
   const bytes = await source.open();
   try {
-    const context = await createContext(source.name, bytes, options);
-    const head = await context.input.peek(HEAD_BYTES);
+    const context = await ReadContext.create(source.name, bytes, options);
+    // A small compressed file that was cut still shows its format, and may have whole frames.
+    const head = await context.input.peek(HEAD_BYTES).catch((error: unknown) => {
+      if (!context.isCut(error)) throw error;
+      return context.input.takeSome();
+    });
     if (head.length === 0) throw context.error("The file is empty.", "Give a file with at least one frame.");
     const lines = decoderFor(head)
       .decode(head)
@@ -30,14 +34,10 @@ export async function openFrames(source: Source, options: FileOptions = {}): Pro
   }
 }
 
-function createContext(name: string, bytes: Bytes, options: FileOptions): Promise<ReadContext> {
-  return Promise.resolve(new ReadContext(name, ByteReader.of(bytes), () => Promise.resolve(bytes), options));
-}
-
 async function* readFrames(source: Source, format: Format, options: FileOptions): AsyncGenerator<Frame> {
   const bytes = await source.open();
   try {
-    yield* wholeFrames(format, await createContext(source.name, bytes, options));
+    yield* wholeFrames(format, await ReadContext.create(source.name, bytes, options));
   } finally {
     await bytes.close();
   }
@@ -69,7 +69,7 @@ async function* wholeFrames(format: Format, context: ReadContext): AsyncGenerato
 
 /** Describes the first number of a frame that is NaN or infinite. */
 export function findNonFinite(frame: Frame): string | undefined {
-  for (const key of ["positions", ...EXTRAS] as const) {
+  for (const key of ["positions", ...FRAME_EXTRAS] as const) {
     const values = frame[key];
     if (!(values instanceof Float64Array)) continue;
     for (let i = 0; i < values.length; i++) {

@@ -12,3 +12,7 @@ export function normalizeAll(quaternions: Float64Array, context: ReadContext, li
   }
   return quaternions;
 }
+
+export function identityQuaternions(count: number): Float64Array {
+  return new Float64Array(4 * count).map((_, at) => (at % 4 === 0 ? 1 : 0));
+}

@@ -1,21 +1,42 @@
 import { createBox, InputError, type Box, type Frame, type Location } from "@rb/core";
-import type { ByteReader } from "./byte-reader.js";
+import { ByteReader, concatenate } from "./byte-reader.js";
+import { quote } from "./fields.js";
 import type { FileOptions } from "./format.js";
+import { gunzip, isGzip } from "./gzip.js";
 import { rescale, type FileUnits } from "./rescale.js";
-import type { Bytes } from "./source.js";
+import { bytesSource, type Bytes } from "./source.js";
 
 /** What a reader needs besides its own format: the bytes, the units, and ways to complain. */
 export class ReadContext {
   private readonly warned = new Set<string>();
   private readonly cuts = new WeakSet<Error>();
 
-  /** @param seekable The whole file, for a format that cannot be read from front to back. */
-  constructor(
+  /** The content of the file, decompressed if need be. */
+  readonly input: ByteReader;
+
+  private constructor(
     readonly file: string,
-    readonly input: ByteReader,
-    readonly seekable: () => Promise<Bytes>,
+    private readonly bytes: Bytes,
+    private readonly compressed: boolean,
     private readonly options: FileOptions,
-  ) {}
+  ) {
+    const stored = ByteReader.of(bytes);
+    const cut = (): Error => this.cutShort("within its compressed data");
+    const damaged = (why: string): Error => this.damaged(`The file cannot be decompressed: ${why}.`);
+    this.input = compressed ? gunzip(stored, { cut, damaged }) : stored;
+  }
+
+  static async create(file: string, bytes: Bytes, options: FileOptions): Promise<ReadContext> {
+    return new ReadContext(file, bytes, isGzip(await bytes.read(0, 2)), options);
+  }
+
+  /** For a format that cannot be read from front to back. A compressed file is unpacked into memory. */
+  async seekable(): Promise<Bytes> {
+    if (!this.compressed) return this.bytes;
+    const pieces: Uint8Array[] = [];
+    while (!(await this.input.atEnd())) pieces.push(await this.input.takeSome());
+    return bytesSource(this.file, concatenate(pieces)).open();
+  }
 
   get reduced(): boolean {
     return this.options.units === "reduced";
@@ -28,6 +49,11 @@ export class ReadContext {
 
   error(reason: string, cure: string, line?: number): InputError {
     return new InputError({ reason, cure, location: this.at(line) });
+  }
+
+  /** The error for a binary file that nobody can mend by hand. */
+  damaged(reason: string): InputError {
+    return this.error(reason, "The file is damaged or of another format: use another copy.");
   }
 
   /** The error for a file that ends too early. After a whole frame it becomes a warning. */
@@ -50,6 +76,15 @@ export class ReadContext {
     if (this.warned.has(reason)) return;
     this.warned.add(reason);
     this.options.warn?.({ reason, cure, location: this.at(line) });
+  }
+
+  warnOfUnreadColumns(names: ReadonlySet<string>, line: number): void {
+    if (names.size === 0) return;
+    this.warn(
+      `These columns are not read: ${quote([...names].join(", "))}.`,
+      "The manual lists the names that are.",
+      line,
+    );
   }
 
   /** Exactly `length` bytes. */

@@ -1,17 +1,101 @@
-import type { Box, Frame } from "@rb/core";
+import { InputError, type Box, type Frame } from "@rb/core";
+import { dot, type Vec3 } from "@rb/math";
 
-/** Adds to atom `i` the cell vectors times `na`, `nb` and `nc`. */
-function shift(positions: Float64Array, i: number, { vectors }: Box, na: number, nb: number, nc: number): void {
-  for (let k = 0; k < 3; k++) positions[3 * i + k] += na * vectors[0][k] + nb * vectors[1][k] + nc * vectors[2][k];
+/** What moves as one. A molecule is a rigid body if the frame has bodies, and otherwise a residue. */
+export type WrapUnit = "atoms" | "molecules";
+
+/**
+ * The frame with every atom in the box; or with every molecule whole and its first atom in the box.
+ * Image flags are dropped. A frame without a box comes back as it is.
+ */
+export function wrapFrame(frame: Frame, unit: WrapUnit = "atoms"): Frame {
+  if (!frame.box) return frame;
+  const { positions } = wrapWithImages(frame, frame.box, frame.origin ?? [0, 0, 0]);
+  if (unit === "molecules") makeWhole(positions, frame, frame.box);
+  return { ...frame, positions, images: undefined };
 }
 
-/** The frame with its image flags, if it has any, added to its positions. */
-export function applyImages(frame: Frame): Frame {
-  const { images, box, ...rest } = frame;
-  if (!images || !box) return frame;
+/**
+ * A function that takes the frames of a trajectory in order, and returns them with continuous paths.
+ *
+ * It adds up displacements, each taken in the box of its own frame, so a box that changes moves nothing:
+ * von Bülow, Bullerjahn & Hummer, J. Chem. Phys. 153, 021101 (2020). Image flags say how often an atom crossed the
+ * boundary; without them it must move less than half a box from frame to frame. As atoms cross at different box sizes,
+ * this slowly deforms molecules; with "molecules" only the first atom of each is followed, and the rest go with it.
+ */
+export function createUnwrapper(unit: WrapUnit = "atoms"): (frame: Frame) => Frame {
+  let before: { stored: Float64Array; images?: Int32Array; unwrapped: Float64Array } | undefined;
+  return (frame) => {
+    const { box, images, positions: stored } = frame;
+    if (!box) return frame;
+    if (before && before.stored.length !== stored.length) {
+      throw new InputError({
+        reason: `A frame of ${stored.length / 3} atoms follows one of ${before.stored.length / 3}.`,
+        cure: "Unwrap only frames that hold the same atoms.",
+      });
+    }
+    const positions = stored.slice();
+    const earlier = before?.images;
+    if (before) for (let i = 0; i < stored.length; i++) positions[i] -= before.stored[i];
+    if (images && (!before || earlier)) {
+      for (let i = 0; i < stored.length; i++)
+        shift(positions, i - (i % 3), box.vectors[i % 3], images[i] - (earlier?.[i] ?? 0));
+    } else if (before) for (let at = 0; at < stored.length; at += 3) toNearestImage(positions, at, box);
+    if (before) for (let i = 0; i < stored.length; i++) positions[i] += before.unwrapped[i];
+    before = { stored: stored.slice(), images: images?.slice(), unwrapped: positions.slice() };
+    if (unit === "molecules") makeWhole(positions, frame, box);
+    return { ...frame, positions, images: undefined };
+  };
+}
+
+/** Positions within the cell that starts at `origin`, and the image flags that lead back from them. */
+export function wrapWithImages(
+  frame: Frame,
+  box: Box,
+  origin: Readonly<Vec3>,
+): { positions: Float64Array; images: Int32Array } {
   const positions = frame.positions.slice();
-  for (let i = 0; 3 * i < positions.length; i++) {
-    shift(positions, i, box, images[3 * i], images[3 * i + 1], images[3 * i + 2]);
+  const images = frame.images?.slice() ?? new Int32Array(positions.length);
+  for (let k = 0; k < (frame.dimensions ?? 3); k++) {
+    const start = dot(origin, box.reciprocal[k]);
+    for (let at = 0; at < positions.length; at += 3) {
+      const cells = Math.floor(fraction(positions, at, box.reciprocal[k]) - start);
+      shift(positions, at, box.vectors[k], -cells);
+      images[at + k] += cells;
+    }
   }
-  return { ...rest, box, positions };
+  return { positions, images };
+}
+
+/** Puts each atom next to the centre of its body, or the atom before it in its residue, as the stored frame has them. */
+function makeWhole(positions: Float64Array, { labels, positions: stored }: Frame, box: Box): void {
+  const { bodies, residueIndex } = labels ?? {};
+  if (!bodies && !residueIndex) {
+    throw new InputError({
+      reason: "The frames do not say which atoms form a molecule.",
+      cure: "Take the labels from a structure file, or treat the atoms one by one.",
+    });
+  }
+  const lastOfResidue = new Map<number, number>();
+  for (let i = 0; 3 * i < positions.length; i++) {
+    const anchor = bodies ? bodies[i] : (lastOfResidue.get(residueIndex?.[i] ?? i) ?? -1);
+    if (residueIndex) lastOfResidue.set(residueIndex[i], i);
+    if (anchor < 0 || anchor === i) continue;
+    for (let k = 0; k < 3; k++) positions[3 * i + k] = stored[3 * i + k] - stored[3 * anchor + k];
+    toNearestImage(positions, 3 * i, box);
+    for (let k = 0; k < 3; k++) positions[3 * i + k] += positions[3 * anchor + k];
+  }
+}
+
+function toNearestImage(separations: Float64Array, at: number, box: Box): void {
+  for (let k = 0; k < 3; k++)
+    shift(separations, at, box.vectors[k], -Math.round(fraction(separations, at, box.reciprocal[k])));
+}
+
+function fraction(points: Float64Array, at: number, reciprocal: Readonly<Vec3>): number {
+  return points[at] * reciprocal[0] + points[at + 1] * reciprocal[1] + points[at + 2] * reciprocal[2];
+}
+
+function shift(points: Float64Array, at: number, vector: Readonly<Vec3>, times: number): void {
+  for (let k = 0; k < 3; k++) points[at + k] += times * vector[k];
 }

@@ -39,11 +39,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
   /** A Fortran record stands between two copies of its length. */
   const record = async (what: string, expected?: number): Promise<DataView> => {
     const at = context.input.offset;
-    const damaged = (): Error =>
-      context.error(
-        `The record of ${what} at byte ${at} has the wrong length.`,
-        "The file is damaged: use another copy.",
-      );
+    const damaged = (): Error => context.damaged(`The record of ${what} at byte ${at} has the wrong length.`);
     const length = viewOf(await context.take(4, `the record of ${what}`)).getUint32(0, little);
     if (length !== (expected ?? length)) throw damaged();
     const body = viewOf(await context.take(length + 4, `the record of ${what}`));
@@ -56,15 +52,12 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
   // X-PLOR, which has no version number, stores the time step in double precision over the flag for the cell.
   const version = field(AT.version);
   const delta = version === 0 ? header.getFloat64(AT.delta, little) : header.getFloat32(AT.delta, little);
-  const timestep = Number((delta * (context.reduced ? 1 : AKMA)).toPrecision(7));
+  const timestep = roundOffSinglePrecision(delta * (context.reduced ? 1 : AKMA));
   await record("the title");
   const atoms = (await record("the atom count", 4)).getInt32(0, little);
   const moving = atoms - field(AT.fixed);
   if (!(moving > 0 && moving <= atoms)) {
-    throw context.error(
-      `The header has ${atoms} atoms, ${field(AT.fixed)} of them fixed.`,
-      "The file is damaged: use another copy.",
-    );
+    throw context.damaged(`The header has ${atoms} atoms, ${field(AT.fixed)} of them fixed.`);
   }
   if (version !== 0 && field(AT.fourth) !== 0) {
     throw context.error("The trajectory has a fourth dimension.", "Give one with three.");
@@ -81,8 +74,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     const positions = first?.slice() ?? new Float64Array(3 * atoms);
     for (let i = 0; i < count; i++) {
       const atom = first && movingList ? movingList.getInt32(4 * i, little) - 1 : i;
-      if (atom < 0 || atom >= atoms)
-        throw context.error(`There is no atom ${atom + 1} to move.`, "The file is damaged: use another copy.");
+      if (atom < 0 || atom >= atoms) throw context.damaged(`There is no atom ${atom + 1} to move.`);
       for (let k = 0; k < 3; k++) positions[3 * atom + k] = axes[k].getFloat32(4 * i, little);
     }
     if (movingList) first ??= positions.slice();
@@ -103,6 +95,12 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
       "Check that it was copied to its end.",
     );
   }
+}
+
+/** A time step that is a round number within the error of single precision is that number. */
+function roundOffSinglePrecision(timestep: number): number {
+  const round = Number(timestep.toPrecision(5));
+  return Math.abs(round - timestep) < 2e-7 * timestep ? round : timestep;
 }
 
 /** CHARMM stores half a symmetric matrix. The others store a, γ, b, β, α, c, with degrees or cosines for the angles. */

@@ -1,12 +1,13 @@
 import type { AtomLabels, Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
 import { asElements, asField, elementsOf, labelsOf } from "../elements.js";
-import { compact, numberRuns, parseCount, parseReal, quote, splitFields, Table } from "../fields.js";
+import { compact, numberDistinct, numberRuns, parseCount, parseReal, quote, splitFields } from "../fields.js";
 import type { Format } from "../format.js";
 import { LineReader } from "../line-reader.js";
 import { normalizeAll } from "../quaternions.js";
 import type { ReadContext } from "../read-context.js";
 import { ELECTRONVOLT, type FileUnits } from "../rescale.js";
+import { Rows, Table } from "../table.js";
 import { entriesOf, FRAME_COLUMNS, LABEL_COLUMNS } from "./xyz-columns.js";
 import { parseComment, type Comment } from "./xyz-comment.js";
 
@@ -16,7 +17,7 @@ const UNITS: FileUnits = { length: 10, time: 1, energy: 1 / ELECTRONVOLT };
 export const xyz: Format = {
   name: "xyz",
   extensions: ["xyz", "extxyz", "exyz"],
-  keeps: ["velocities", "forces", "orientations", "angularMomenta", "dipoles"],
+  keeps: ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "shapes"],
   units: UNITS,
   anyCell: true,
   anyCount: true,
@@ -103,21 +104,16 @@ function extendedAtoms(
   const species = strings("species", "element");
   const elements = species && asElements(species);
   const residueNames = strings("resname", "residuenames");
-  const residues = strings("molecule", "resid", "residuenumbers");
+  const [molecules, residues] = [strings("molecule"), strings("resid", "residuenumbers")];
+  const residueIndex = molecules ? numberDistinct(molecules) : residues && numberRuns(residues);
   const labels: AtomLabels = {
     names: strings("name", "atomtypes") ?? species ?? strings("type", "z") ?? table.rows.map(() => "X"),
     ...(elements && { elements }),
     ...(residueNames && { residueNames }),
-    ...(residues && { residueIndex: numberRuns(residues) }),
+    ...(residueIndex && { residueIndex }),
     ...reals(LABEL_COLUMNS),
   };
-  if (unused.size > 0) {
-    context.warn(
-      `These columns are not read: ${quote([...unused].join(", "))}.`,
-      "The manual lists the names that are.",
-      line,
-    );
-  }
+  context.warnOfUnreadColumns(unused, line);
   return { positions, ...vectors, labels };
 }
 
@@ -133,14 +129,11 @@ function unitsOf(frame: Frame, { timeUnit, line }: Comment, context: ReadContext
 
 function print(frame: Frame, reduced: boolean): string {
   const labels = labelsOf(frame);
-  const properties = ["species:S:1"];
-  const rows = [...elementsOf(labels)];
-  const add = (property: string, field: (i: number) => string): void => {
-    properties.push(property);
-    for (let i = 0; i < rows.length; i++) rows[i] += ` ${field(i)}`;
-  };
+  const elements = elementsOf(labels);
+  const rows = new Rows(elements.length);
+  rows.add("species:S:1", (i) => elements[i]);
   const addReals = (name: string, order: readonly number[], values: Float64Array, text: (x: number) => string): void =>
-    add(`${name}:R:${order.length}`, (i) => order.map((k) => text(values[order.length * i + k])).join(" "));
+    rows.add(`${name}:R:${order.length}`, (i) => order.map((k) => text(values[order.length * i + k])).join(" "));
 
   for (const [key, { names, order }] of entriesOf(FRAME_COLUMNS)) {
     if (frame[key]) addReals(names[0], order, frame[key], (value) => value.toFixed(10));
@@ -149,20 +142,20 @@ function print(frame: Frame, reduced: boolean): string {
     if (labels[key]) addReals(names[0], order, labels[key], compact);
   }
   const { names, residueNames, residueIndex } = labels;
-  if (residueIndex) add("molecule:I:1", (i) => String(residueIndex[i] + 1));
-  if (residueNames) add("resname:S:1", (i) => asField(residueNames[i]));
-  add("name:S:1", (i) => asField(names[i]));
+  if (residueIndex) rows.add("molecule:I:1", (i) => String(residueIndex[i] + 1));
+  if (residueNames) rows.add("resname:S:1", (i) => asField(residueNames[i]));
+  rows.add("name:S:1", (i) => asField(names[i]));
 
   const { box, origin, time, step } = frame;
   const comment = [
     box && `Lattice="${cellComponents(box).map(compact).join(" ")}"`,
     box && origin && `Origin="${origin.map(compact).join(" ")}"`,
-    `Properties=${properties.join(":")}`,
+    `Properties=${rows.headings.join(":")}`,
     `pbc="${box ? "T T T" : "F F F"}"`,
     frame.dimensions === 2 && "dimensions=2",
     time !== undefined && `time=${compact(time)}`,
     step !== undefined && `step=${step}`,
     !reduced && "time_unit=ps",
   ];
-  return `${rows.length}\n${comment.filter(Boolean).join(" ")}\n${rows.join("\n")}\n`;
+  return `${elements.length}\n${comment.filter(Boolean).join(" ")}\n${rows.text()}`;
 }

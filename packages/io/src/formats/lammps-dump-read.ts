@@ -1,0 +1,172 @@
+import type { Frame } from "@rb/core";
+import { asElements } from "../elements.js";
+import { numberDistinct, parseCount, parseReal, quote, splitFields } from "../fields.js";
+import { LineReader } from "../line-reader.js";
+import { withoutAbsent } from "../objects.js";
+import { normalizeAll } from "../quaternions.js";
+import type { ReadContext } from "../read-context.js";
+import { Table } from "../table.js";
+import { fromLammpsUnits } from "./lammps-units.js";
+
+/** The columns that hold each per-atom quantity, in the order of a frame's numbers. */
+export const DUMP_COLUMNS = {
+  velocities: ["vx", "vy", "vz"],
+  forces: ["fx", "fy", "fz"],
+  orientations: ["quatw", "quati", "quatj", "quatk"],
+  angularMomenta: ["angmomx", "angmomy", "angmomz"],
+  dipoles: ["mux", "muy", "muz"],
+  images: ["ix", "iy", "iz"],
+  diameters: ["shapex", "shapey", "shapez"],
+} as const;
+
+/** The box as the file gives it, which scaled positions need even if it is not periodic. */
+interface Bounds {
+  readonly cell: readonly number[];
+  readonly origin: readonly [number, number, number];
+  readonly periodic: boolean;
+}
+
+export async function* readDump(context: ReadContext): AsyncGenerator<Frame> {
+  const reader = new LineReader(context);
+  const value = async (item: string, parse: (text: string) => number): Promise<number> => {
+    const [text] = (await reader.block(1, `lines of ${item}`)).texts;
+    if (!Number.isNaN(parse(text))) return parse(text);
+    throw reader.damaged(`${item} is ${quote(text)}.`, "Give one number on the line after the item.");
+  };
+  let units: string | undefined;
+  let head: { step?: number; time?: number; count?: number; bounds?: Bounds } = {};
+  for (let text; (text = await reader.nextFilled()) !== undefined;) {
+    const item = /^item: ?(.*)$/.exec(splitFields(text.toLowerCase()).join(" "))?.[1] ?? "";
+    if (item === "units") units = (await reader.block(1, "lines of UNITS")).texts[0].trim();
+    else if (item === "time") head.time = await value("TIME", parseReal);
+    else if (item === "timestep") head.step = await value("TIMESTEP", parseCount);
+    else if (item === "number of atoms") head.count = await value("NUMBER OF ATOMS", parseCount);
+    else if (item.startsWith("box bounds")) head.bounds = await readBounds(item, reader, context);
+    else if (item.startsWith("atoms ") && head.count !== undefined && head.bounds) {
+      const { step, time, count, bounds } = head;
+      const atoms = await readAtoms(item.split(" ").slice(1), count, bounds, reader, context);
+      const box = bounds.periodic ? context.box(bounds.cell, reader.line) : null;
+      const frame = withoutAbsent({ ...atoms, box, origin: box ? bounds.origin : undefined, step, time });
+      head = {};
+      if (count === 0)
+        context.warn("Frames that hold no atoms are left out.", "Check the group of the dump.", reader.line);
+      else yield fromLammpsUnits(frame, units, "Write it with dump_modify units yes.", context);
+    } else {
+      throw reader.damaged(
+        `An item of a dump should be here, but the line is ${quote(text)}.`,
+        "Give ITEM: TIMESTEP, NUMBER OF ATOMS, BOX BOUNDS, and ATOMS with its column names; and check the number of atoms.",
+      );
+    }
+  }
+  if (Object.keys(head).length > 0) throw context.cutShort("before the atoms of a frame", reader.line);
+}
+
+async function readBounds(item: string, reader: LineReader, context: ReadContext): Promise<Bounds> {
+  const itemLine = reader.line;
+  const width = item.includes("abc origin") ? 4 : item.includes("xy xz yz") ? 3 : 2;
+  const { texts, lines } = await reader.block(3, "lines of the box");
+  const table = new Table(reader, texts.map(splitFields), lines);
+  table.expectWidth(width, width, `${width} numbers for the box`);
+  const column = (k: number): [number, number, number] => {
+    const [x, y, z] = k < width ? table.reals([k], "box") : [0, 0, 0];
+    return [x, y, z];
+  };
+  const flags = item.split(" ").filter((word) => /^[pfsm]{2}$/.test(word));
+  const periodic =
+    flags.length === 0 ||
+    context.periodic(
+      flags.map((flag) => flag === "pp"),
+      flags.join(" "),
+      itemLine,
+    );
+  if (width === 4) return { cell: Array.from(table.reals([0, 1, 2], "box")), origin: column(3), periodic };
+
+  // A tilted box is given by the bounds of the upright one that encloses it.
+  const [low, high, [xy, xz, yz]] = [column(0), column(1), column(2)];
+  const origin = [low[0] - Math.min(0, xy, xz, xy + xz), low[1] - Math.min(0, yz), low[2]] as const;
+  const x = high[0] - Math.max(0, xy, xz, xy + xz) - origin[0];
+  const y = high[1] - Math.max(0, yz) - origin[1];
+  const z = high[2] - origin[2];
+  if (x < 0 || y < 0 || z < 0)
+    throw context.error("The box ends below where it starts.", "Give the low bound first.", itemLine);
+  return { cell: [x, 0, 0, xy, y, 0, xz, yz, z], origin, periodic };
+}
+
+async function readAtoms(
+  columns: readonly string[],
+  count: number,
+  bounds: Bounds,
+  reader: LineReader,
+  context: ReadContext,
+): Promise<Omit<Frame, "box">> {
+  const itemLine = reader.line;
+  const { texts, lines } = await reader.block(count, "atoms");
+  let table = new Table(reader, texts.map(splitFields), lines);
+  table.expectWidth(columns.length, columns.length, `the ${columns.length} columns that ITEM: ATOMS names`);
+  if (count > 0) reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
+  // LAMMPS writes atoms in whatever order its processes hold them.
+  if (columns.includes("id")) table = table.sortedById(columns.indexOf("id"));
+  else
+    context.warn(
+      "The dump has no id column, so the order of its atoms may change between frames.",
+      "Add id to the dump.",
+      itemLine,
+    );
+
+  const unused = new Set(columns.filter((name) => !/^(id|type|mu|[xyz]s?u?|i[xyz])$/.test(name)));
+  const strings = (name: string): string[] | undefined => {
+    unused.delete(name);
+    return columns.includes(name) ? table.strings(columns.indexOf(name)) : undefined;
+  };
+  const has = (name: string): boolean => columns.includes(name);
+  const suffix = ["u", "su", "", "s"].find((each) => has(`x${each}`) && has(`y${each}`)) ?? "";
+  const flat = !columns.some((name) => /^zs?u?$/.test(name));
+  const reals = (names: readonly string[]): Float64Array | undefined => {
+    const given = flat && names.length === 3 && !has(names[2]) ? names.slice(0, 2) : names;
+    if (!given.every(has)) return undefined;
+    for (const name of given) unused.delete(name);
+    const values = table.reals(
+      given.map((name) => columns.indexOf(name)),
+      given.join(" "),
+    );
+    if (given === names) return values;
+    return new Float64Array(3 * count).map((_, at) => (at % 3 === 2 ? 0 : values[at - Math.floor(at / 3)]));
+  };
+
+  const positions = reals(["x", "y", "z"].map((axis) => axis + suffix));
+  if (!positions)
+    throw context.error("The dump holds no positions.", "Add x y z or xu yu zu to its columns.", itemLine);
+  if (suffix.startsWith("s")) unscale(positions, bounds, flat ? 2 : 3);
+  const [species, molecules] = [strings("element"), strings("mol")];
+  const [orientations, images] = [reals(DUMP_COLUMNS.orientations), reals(DUMP_COLUMNS.images)];
+  const atoms = withoutAbsent({
+    positions,
+    velocities: reals(DUMP_COLUMNS.velocities),
+    forces: reals(DUMP_COLUMNS.forces),
+    orientations: orientations && normalizeAll(orientations, context, table.lines),
+    angularMomenta: reals(DUMP_COLUMNS.angularMomenta),
+    dipoles: reals(DUMP_COLUMNS.dipoles),
+    images: images && !suffix.endsWith("u") ? Int32Array.from(images) : undefined,
+    dimensions: flat ? (2 as const) : undefined,
+    lines: table.lines,
+    labels: withoutAbsent({
+      names: strings("typelabel") ?? species ?? strings("type") ?? texts.map(() => "X"),
+      elements: species && asElements(species),
+      residueIndex: molecules && numberDistinct(molecules),
+      masses: reals(["mass"]),
+      charges: reals(["q"]),
+      shapes: reals(DUMP_COLUMNS.diameters)?.map((diameter) => diameter / 2),
+    }),
+  });
+  context.warnOfUnreadColumns(unused, itemLine);
+  return atoms;
+}
+
+/** Turns fractions of the cell vectors into positions, in place. */
+function unscale(positions: Float64Array, { cell, origin }: Bounds, dimensions: number): void {
+  for (let at = 0; at < positions.length; at += 3) {
+    const [a, b, c] = [positions[at], positions[at + 1], positions[at + 2]];
+    for (let k = 0; k < dimensions; k++)
+      positions[at + k] = origin[k] + a * cell[k] + b * cell[3 + k] + c * cell[6 + k];
+  }
+}
