@@ -39,9 +39,10 @@ export function describeLiquid(system: System, box: Box, cutoff: number): Liquid
   const spacing = Math.min(Math.cbrt(1 / density), Math.max(PACKED_SPACING * size, cutoff / 3));
   // Charges that all but cancel must not ask for an error of zero.
   const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * formFactor(Infinity), Number.MIN_VALUE);
-  // In a sparse system, the squared force falls with the chance of having a neighbour.
   const filled = density * spacing ** 3;
-  const force = ((FORCE_FACTOR * strength) / spacing ** 2) * Math.sqrt(filled);
+  // In a sparse system, net charges act unscreened, and the squared force falls with the chance of having a neighbour.
+  const unscreened = (1 - filled) ** 3 * formFactor(0);
+  const force = ((FORCE_FACTOR * (strength + unscreened)) / spacing ** 2) * Math.sqrt(filled);
   const structure = (k: number): number => {
     const dense = Math.min(Math.max(((k * spacing) / STRUCTURE.neutralAt) ** 3, STRUCTURE.screened), STRUCTURE.peak);
     return 1 + filled * (dense - 1);

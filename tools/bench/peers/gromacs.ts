@@ -1,0 +1,49 @@
+import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { environmentOf, extract, peersRoot, runPeer } from "./engines.js";
+import { JOB, LIQUID, RATE_TIMES_STEP, type Contender } from "./water-job.js";
+
+/** Writes `name.tpr`. All that is not named here is at GROMACS's defaults. */
+function prepare(folder: string, name: string, structure: string, settings: Record<string, string | number>): void {
+  const includes = ["forcefield", "tip4p"].map((file) => `#include "oplsaa.ff/${file}.itp"`);
+  const topology = [...includes, "[ system ]", "water", "[ molecules ]", `SOL ${JOB.molecules}`];
+  const all = { coulombtype: "pme", rcoulomb: JOB.cutoff, rvdw: JOB.cutoff, dt: JOB.timestep, ...settings };
+  const parameters = Object.entries(all).map(([key, value]) => `${key} = ${value}`);
+  writeFileSync(join(folder, "water.top"), `${topology.join("\n")}\n`);
+  writeFileSync(join(folder, `${name}.mdp`), `${parameters.join("\n")}\n`);
+  runPeer("gmx", `grompp -f ${name}.mdp -c ${structure} -p water.top -o ${name} -maxwarn 2`, folder);
+}
+
+/** The path of the liquid, with velocities. GROMACS makes it on first use. */
+export function liquidFile(): string {
+  const folder = join(peersRoot, `tip4p-${JOB.molecules}`);
+  const file = join(folder, LIQUID);
+  if (existsSync(file)) return file;
+  console.error(`Making the liquid in ${folder}.`);
+  mkdirSync(folder, { recursive: true });
+  runPeer("gmx", `solvate -cs tip4p.gro -box ${JOB.edge} -maxsol ${JOB.molecules} -o filled.gro`, folder);
+  prepare(folder, "relaxed", "filled.gro", { integrator: "steep", nsteps: 50, emstep: 0.002 });
+  runPeer("gmx", "mdrun -nt 1 -deffnm relaxed", folder);
+  const bath = { tcoupl: "v-rescale", "tc-grps": "system", "tau-t": 0.1, "ref-t": JOB.temperature, "ld-seed": 1 };
+  const velocities = { "gen-vel": "yes", "gen-temp": JOB.temperature, "gen-seed": 1 };
+  prepare(folder, "warmed", "relaxed.gro", { nsteps: 2000, ...bath, ...velocities });
+  runPeer("gmx", "mdrun -nt 1 -deffnm warmed", folder);
+  renameSync(join(folder, "warmed.gro"), file);
+  return file;
+}
+
+/** The box of 216 TIP4P waters that comes with GROMACS. */
+export function smallLiquidFile(): string {
+  return join(environmentOf("gmx"), "share", "gromacs", "top", "tip4p.gro");
+}
+
+export function gromacs(folder: string): Contender {
+  prepare(folder, "timed", LIQUID, { nsteps: 800 });
+  return {
+    name: `GROMACS ${extract(runPeer("gmx", "--version", folder), /GROMACS version:\s+([\d.]+)/)}`,
+    time() {
+      const output = runPeer("gmx", "mdrun -nt 1 -notunepme -resethway -noconfout -deffnm timed", folder);
+      return RATE_TIMES_STEP / Number(extract(output, /Performance:\s+([\d.]+)/));
+    },
+  };
+}
