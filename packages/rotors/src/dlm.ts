@@ -18,13 +18,25 @@ export function dlmRotor({ axes = "xyz", cayley = false }: { axes?: AxisOrder; c
   return rotorFromRange({ ...facts, conserves: ["angularMomentum"] }, (q, m, inertia, dt, first, end) => {
     const halfStep = 0.5 * hand * dt;
     spin.dt = dt;
+    // A step is one long chain of dependent operations, so like bodies in a row share the divisions that start it.
+    let ia = NaN;
+    let ib = NaN;
+    let ic = NaN;
+    let stepOverA = NaN;
+    let stepOverB = NaN;
+    let stepOverC = NaN;
     for (let body = first; body < end; body++) {
       const atA = 3 * body + axisA;
       const atB = 3 * body + axisB;
       const atC = 3 * body + axisC;
-      const ia = inertia[atA];
-      const ib = inertia[atB];
-      const ic = inertia[atC];
+      if (inertia[atA] !== ia || inertia[atB] !== ib || inertia[atC] !== ic) {
+        ia = inertia[atA];
+        ib = inertia[atB];
+        ic = inertia[atC];
+        stepOverA = halfStep / ia;
+        stepOverB = halfStep / ib;
+        stepOverC = (2 * halfStep) / ic;
+      }
       if (ia === 0 || ib === 0 || ic === 0) {
         if (ia + ib + ic !== 0) advanceLinear(spin, q, m, inertia, body);
         continue;
@@ -33,9 +45,9 @@ export function dlmRotor({ axes = "xyz", cayley = false }: { axes?: AxisOrder; c
       let mb = m[atB];
       let mc = m[atC];
       if (ma === 0 && mb === 0 && mc === 0) continue;
-      let rateA = halfStep / ia;
-      let rateB = halfStep / ib;
-      let rateC = (2 * halfStep) / ic;
+      let rateA = stepOverA;
+      let rateB = stepOverB;
+      let rateC = stepOverC;
       let qw = hand * q[4 * body];
       let qa = q[atA + body + 1];
       let qb = q[atB + body + 1];
@@ -44,30 +56,33 @@ export function dlmRotor({ axes = "xyz", cayley = false }: { axes?: AxisOrder; c
       for (let stage = 0; stage < 5; stage++) {
         const angle = rateA * ma;
         const s = angle * angle;
-        // sin θ and 1 − cos θ, and the cosine and sine of θ/2 times any positive factor.
-        let sine: number, versine: number, even: number, odd: number;
+        // sin θ/θ and (1 − cos θ)/θ², and the cosine and sine of θ/2 times any positive factor.
+        let sinc: number, cosc: number, even: number, odd: number;
         if (cayley) {
+          sinc = 1 / (1 + 0.25 * s);
+          cosc = 0.5 * sinc;
           even = 1;
           odd = 0.5 * angle;
-          sine = angle / (1 + 0.25 * s);
-          versine = odd * sine;
-        } else if (s < 0.015) {
+        } else if (s < 0.08) {
           // Taylor series whose next terms are below round-off, grouped so that few products wait for another.
           const ss = s * s;
-          even = 1 - s * (1 / 6) + ss * (1 / 120 - s * (1 / 5040) + ss * (1 / 362880));
-          const ratio = 0.5 - s * (1 / 24) + ss * (1 / 720 - s * (1 / 40320) + ss * (1 / 3628800));
-          odd = angle * ratio;
-          sine = angle * even;
-          versine = s * ratio;
+          sinc = 1 - s * (1 / 6) + ss * (1 / 120 - s * (1 / 5040));
+          cosc = 0.5 - s * (1 / 24) + ss * (1 / 720 - s * (1 / 40320));
+          if (s > 0.002) {
+            sinc += ss * ss * (1 / 362880 - s * (1 / 39916800));
+            cosc += ss * ss * (1 / 3628800 - s * (1 / 479001600));
+          }
+          even = sinc;
+          odd = angle * cosc;
         } else {
           even = Math.cos(0.5 * angle);
           odd = Math.sin(0.5 * angle);
-          sine = 2 * odd * even;
-          versine = 2 * odd * odd;
+          sinc = (2 * odd * even) / angle;
+          cosc = (2 * odd * odd) / s;
         }
         // Added as changes, so that the rounding of an angle that repeats step after step hardly touches |m|.
-        const newMb = mb + (sine * mc - versine * mb);
-        const newMc = mc - (sine * mb + versine * mc);
+        const newMb = mb + (angle * mc * sinc - s * mb * cosc);
+        const newMc = mc - (angle * mb * sinc + s * mc * cosc);
         const newQa = even * qa + odd * qw;
         const newQb = even * qb + odd * qc;
         const newQc = even * qc - odd * qb;
