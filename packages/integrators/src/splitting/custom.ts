@@ -21,7 +21,7 @@ export const customSplitting = defineMethod({
   options: {
     kicks: { ...WEIGHTS, default: [0.5, 0.5], summary: "Shares of the step, in order. They sum to one." },
     drifts: { ...WEIGHTS, default: [1], summary: "Likewise. The two alternate; kicks start unless drifts are more." },
-    rotor: rotorOption("any"),
+    rotor: rotorOption("exact"),
   },
   claims(options, find) {
     if (findFault(options)) return {};

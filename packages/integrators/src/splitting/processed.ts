@@ -12,7 +12,7 @@ export const ps1 = defineMethod({
   ...OMELYAN_2008,
   summary: "Verlet on processed variables: energy conserved to fourth order, for one force evaluation a step.",
   // The trajectory is of second order, but the energy is of fourth only if the rotor is.
-  options: { rotor: rotorOption(4) },
+  options: { rotor: rotorOption("dmv8") },
   claims: ({ rotor }, find) => processedClaims(2, rotor, find),
   refuse: ({ rotor }, plan) => refuseThermostat("ps1", plan) ?? vetRotor(2, rotor, plan),
   create: ({ rotor }, context) =>
@@ -29,7 +29,7 @@ export const ps2 = defineMethod({
   ...OMELYAN_2008,
   summary: "Verlet with corrected forces on processed variables: fourth order for two force evaluations a step.",
   options: {
-    rotor: rotorOption(4),
+    rotor: rotorOption("dmv8"),
     epsilon: {
       type: "number",
       min: 1e-6,

@@ -121,7 +121,7 @@ export function publishedMethod({ order, table, ...description }: Published): Me
   return defineMethod({
     kind: "integrator",
     ...description,
-    options: { rotor: rotorOption(order) },
+    options: { rotor: rotorOption(order === 2 ? "dlm" : table.gradient ? "dmv8" : "exact") },
     claims: ({ rotor }, find) => claimsWithRotor(table, order, rotor, find),
     refuse: ({ rotor }, plan) => vetRotor(order, rotor, plan),
     create: ({ rotor }, context) => createSplitting(table, rotor, context),

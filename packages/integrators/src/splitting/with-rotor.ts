@@ -2,18 +2,12 @@ import type { Claims, FindMethod, IntegratorContext, MethodChoice, Plan, Problem
 import { Splitting } from "./splitting.js";
 import { isSymmetric, type Table } from "./table.js";
 
-/** The rotor of a splitting that names none, by the order that it has to keep. */
-const DEFAULT_ROTORS = { 2: "dlm", 4: "exact", 6: "exact", any: "exact" } as const;
-
-export type KeptOrder = keyof typeof DEFAULT_ROTORS;
-
-export function rotorOption(order: KeptOrder) {
-  return {
-    type: "method",
-    kind: "rotor",
-    default: DEFAULT_ROTORS[order],
-    summary: "Turns the bodies in free flight.",
-  } as const;
+/**
+ * The defaults keep the order. Above order 2, dmv8 is the cheapest whose error does not show, but it is not symplectic:
+ * a splitting that is takes exact, which costs less than a composition of the same accuracy.
+ */
+export function rotorOption(rotor: "dlm" | "dmv8" | "exact") {
+  return { type: "method", kind: "rotor", default: rotor, summary: "Turns the bodies in free flight." } as const;
 }
 
 export function createSplitting(table: Table, rotor: MethodChoice, context: IntegratorContext): Splitting {

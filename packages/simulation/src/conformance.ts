@@ -1,0 +1,71 @@
+import { InputError, type Method, type MethodChoice, type MethodKind } from "@rb/core";
+import {
+  ALWAYS,
+  applyCriteria,
+  claimedCriteria,
+  HEAT_BALANCE,
+  orderCriterion,
+  type ConformanceCheck,
+} from "./conformance/checks.js";
+import { findWith, validChoice } from "./conformance/choices.js";
+import { freeBody, heavyTop, shapeProblems, waterCluster } from "./conformance/problems.js";
+import type { Pairing } from "./conformance/trial.js";
+import { Registry } from "./registry.js";
+
+export type { ConformanceCheck };
+
+/**
+ * Holds a rotor, an integrator or a thermostat to its claims, and to what every method owes: the right motion on bodies
+ * of every shape, an exact restart, and a trajectory that observers do not disturb. It needs no test framework.
+ *
+ * @param options As in a run file in reduced units.
+ * @param others Unregistered methods that the options name, such as the rest of a plug-in.
+ */
+export function checkConformance(
+  method: Method,
+  options: Readonly<Record<string, unknown>> = {},
+  others: readonly Method[] = [],
+): ConformanceCheck[] {
+  const registry = new Registry(others);
+  const find = findWith(method, registry);
+  const choice = validChoice(method, options, registry);
+  const claims = method.claims?.(choice, find) ?? {};
+  const builtIn = (kind: MethodKind, name: string, given = {}): MethodChoice =>
+    validChoice(find(kind, { method: name }), given, registry);
+  const shapes = shapeProblems(method.kind === "rotor");
+  const ofShapes = [orderCriterion(claims), ...claimedCriteria(claims), ...ALWAYS];
+
+  switch (method.kind) {
+    case "rotor": {
+      // With no forces, a Verlet step is the rotor's.
+      const pairing: Pairing = { integrator: { method: "verlet", rotor: choice }, find };
+      return [
+        ...applyCriteria([orderCriterion(claims)], pairing, [freeBody()]),
+        ...applyCriteria(ofShapes, pairing, shapes),
+      ];
+    }
+    case "integrator": {
+      const pairing: Pairing = { integrator: choice, find };
+      const heated = { ...pairing, thermostat: builtIn("thermostat", "langevin", { temperature: 5 }) };
+      const ofBath = [HEAT_BALANCE, ...ALWAYS].map((each) => ({ ...each, name: `${each.name} with a thermostat` }));
+      return [
+        ...applyCriteria([orderCriterion(claims)], pairing, [freeBody(), heavyTop(), waterCluster()]),
+        ...applyCriteria(ofShapes, pairing, shapes),
+        ...applyCriteria(ofBath, heated, shapes),
+      ];
+    }
+    case "thermostat": {
+      const pairing: Pairing = { integrator: builtIn("integrator", "verlet"), thermostat: choice, find };
+      return applyCriteria(
+        [HEAT_BALANCE, ...claimedCriteria({ conserves: claims.conserves }), ...ALWAYS],
+        pairing,
+        shapes,
+      );
+    }
+    default:
+      throw new InputError({
+        reason: `The ${method.kind} "${method.name}" does not advance a system in time, so there is no motion to check.`,
+        cure: "Give a rotor, an integrator or a thermostat.",
+      });
+  }
+}

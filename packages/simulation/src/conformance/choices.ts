@@ -1,0 +1,18 @@
+import { reducedUnits, type FindMethod, type Method, type MethodChoice } from "@rb/core";
+import type { Registry } from "../registry.js";
+import { Entry } from "../run-file/entry.js";
+import { Validator } from "../run-file/validator.js";
+
+/** Options as a run file in reduced units would give them, checked and with their defaults. */
+export function validChoice(method: Method, options: object, registry: Registry): MethodChoice {
+  const validator = new Validator(reducedUnits, registry, () => undefined);
+  return { method: method.name, ...validator.fields(Entry.of(options, [method.name]), method.options) };
+}
+
+/** Finds `method` under its name, whether or not it is registered. */
+export function findWith(method: Method, registry: Registry): FindMethod {
+  return (kind, choice) =>
+    kind === method.kind && choice.method === method.name
+      ? (method as Method<typeof kind>)
+      : registry.find(kind, choice);
+}

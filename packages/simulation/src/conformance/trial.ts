@@ -1,0 +1,116 @@
+import {
+  copyState,
+  countDegreesOfFreedom,
+  createForceBuffer,
+  createState,
+  type FindMethod,
+  type Integrator,
+  type Method,
+  type MethodChoice,
+  type Plan,
+  type Problem,
+  type Saved,
+  type Snapshot,
+  type State,
+  type Thermostat,
+  type Want,
+} from "@rb/core";
+import { Random } from "@rb/math";
+import { PlainForces } from "./plain-forces.js";
+import type { TestProblem } from "./problems.js";
+
+/** An integrator, and perhaps a thermostat, with validated options. */
+export interface Pairing {
+  readonly integrator: MethodChoice;
+  readonly thermostat?: MethodChoice;
+  readonly find: FindMethod;
+}
+
+export function refusal(pairing: Pairing, problem: TestProblem): Problem | undefined {
+  const { integrator, thermostat, find } = pairing;
+  const plan = planFor(pairing, problem);
+  const ask = (method: Method, options: MethodChoice): Problem | undefined => method.refuse?.(options, plan);
+  return (
+    ask(find("integrator", integrator), integrator) ?? (thermostat && ask(find("thermostat", thermostat), thermostat))
+  );
+}
+
+/** One run of a pairing on a problem, put together as a simulation does it. */
+export class Trial {
+  readonly forces: PlainForces;
+  readonly integrator: Integrator;
+  private readonly thermostat: Thermostat | undefined;
+
+  constructor(
+    pairing: Pairing,
+    private readonly problem: TestProblem,
+    timestep: number,
+  ) {
+    const { integrator, thermostat, find } = pairing;
+    this.forces = new PlainForces(problem.system, problem.potential);
+    const context = {
+      ...planFor(pairing, problem),
+      timestep,
+      degreesOfFreedom: countDegreesOfFreedom(problem.system, this.forces.conservesMomentum && !thermostat),
+      random: (purpose: string) => new Random("conformance", purpose),
+    };
+    this.thermostat = thermostat && find("thermostat", thermostat).create(thermostat, context);
+    const parts = { forces: this.forces, thermostat: this.thermostat };
+    this.integrator = find("integrator", integrator).create(integrator, { ...context, ...parts });
+  }
+
+  /** From a copy, which is then spoilt: the integrator must not keep it. */
+  start(state = this.problem.state): this {
+    const given = createState(this.problem.system, null);
+    copyState(given, state);
+    this.integrator.start(given);
+    given.position.fill(NaN);
+    given.momentum.fill(NaN);
+    return this;
+  }
+
+  run(steps: number): this {
+    for (let step = 0; step < steps; step++) this.integrator.step("forces");
+    return this;
+  }
+
+  observe(want: Want): Snapshot {
+    const { system } = this.problem;
+    const out = { state: createState(system, null), forces: createForceBuffer(system, this.forces), bathEnergy: 0 };
+    this.integrator.observe(out, want);
+    return out;
+  }
+
+  get state(): State {
+    return this.observe("forces").state;
+  }
+
+  save(): Saved[] {
+    return [this.forces.save(), this.thermostat?.save() ?? null, this.integrator.save()].map(deepCopy);
+  }
+
+  restore([forces, thermostat, integrator]: readonly Saved[]): this {
+    this.forces.restore(forces);
+    this.thermostat?.restore(thermostat);
+    this.integrator.restore(integrator);
+    return this;
+  }
+}
+
+function planFor({ integrator, thermostat, find }: Pairing, { system, state }: TestProblem): Plan {
+  return {
+    system,
+    start: state,
+    precision: "double",
+    warn: () => undefined,
+    find,
+    dynamics: { integrator, thermostat },
+  };
+}
+
+function deepCopy(saved: Saved): Saved {
+  if (typeof saved !== "object" || saved === null) return saved;
+  if (saved instanceof Float64Array || saved instanceof Int32Array) return saved.slice();
+  if (Array.isArray(saved)) return saved.map(deepCopy);
+  return Object.fromEntries(Object.entries(saved).map(([key, value]) => [key, deepCopy(value)]));
+}
