@@ -1,0 +1,25 @@
+import { defineMethod, type Method, type OptionSpec, type OptionValues } from "@rb/core";
+
+type Definition<Spec> = Omit<Method<"integrator", OptionValues<Spec>>, "kind" | "options"> & { readonly options: Spec };
+
+/** An integrator that turns the bodies itself. It accepts a `rotor` left over from a splitting, with a warning. */
+export function defineWholeStep<const Spec extends OptionSpec>(definition: Definition<Spec>): Method<"integrator"> {
+  const method = defineMethod<"integrator", Spec>({ kind: "integrator", ...definition });
+  return {
+    ...method,
+    options: {
+      ...method.options,
+      rotor: { type: "method", kind: "rotor", optional: true, summary: "Not used: this method has its own rotation." },
+    },
+    refuse(options, plan) {
+      if (options.rotor !== undefined) {
+        plan.warn({
+          reason: `The integrator ${method.name} turns the bodies itself, and does not use the rotor.`,
+          cure: "Remove `rotor`, or choose a splitting such as verlet.",
+          path: ["rotor"],
+        });
+      }
+      return method.refuse?.(options, plan);
+    },
+  };
+}
