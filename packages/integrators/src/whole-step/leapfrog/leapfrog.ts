@@ -1,0 +1,119 @@
+import type { IntegratorContext, Snapshot, State, Want } from "@rb/core";
+import { kick, translate } from "../../flows.js";
+import { turns, turnsTooFar } from "../bodies.js";
+import { multiply, normalize, toBody } from "../quaternions.js";
+import { WholeStep } from "../whole-step.js";
+
+/** One body about to turn, in its principal frame at the start of the turn. */
+export class Spin {
+  body = 0;
+  dt = NaN;
+  readonly inertia = new Float64Array(3);
+  /** Zero about an axis with no moment. */
+  readonly inverseInertia = new Float64Array(3);
+  /** At the middle of the turn in time. It stays fixed in the lab. */
+  readonly momentum = new Float64Array(3);
+
+  constructor(readonly orientation: Float64Array) {}
+}
+
+/** What sets one rotational leapfrog apart from another. */
+export interface TurnRule {
+  /** Variables of its own, which `start` fills and checkpoints hold. */
+  readonly variables?: Float64Array;
+  start?(state: Readonly<State>): void;
+  /**
+   * Writes the quaternion, of any length, by which q ← q turn. Returns false if it does not converge.
+   * @param torque On all bodies, in the lab frame, at the last whole step.
+   */
+  solve(turn: Float64Array, spin: Spin, torque: Float64Array): boolean;
+}
+
+/**
+ * The leapfrog of Omelyan 1999, Eqs. 8 to 12: kick the momenta, then move and turn with the lab angular momentum fixed.
+ * `staggered` keeps the momenta half a step behind and gives one whole kick; `velocity-verlet` gives two halves.
+ * A thermostat that acts inside the kick overrides `accelerate`.
+ */
+export class Leapfrog extends WholeStep {
+  /** The share of a step by which the momenta of `working` lag behind its positions: 0 or 1/2. */
+  protected readonly lag = this.keep(new Float64Array(1));
+  private readonly spin = new Spin(this.working.orientation);
+  private readonly turn = new Float64Array(4);
+  private readonly staggered: boolean;
+
+  constructor(
+    private readonly rule: TurnRule,
+    form: "staggered" | "velocity-verlet",
+    context: IntegratorContext,
+  ) {
+    super(context);
+    // A bath at the sides needs the momenta at whole steps.
+    this.staggered = form === "staggered" && context.thermostat?.placement !== "side";
+    if (rule.variables) this.keep(rule.variables);
+  }
+
+  override start(state: Readonly<State>): void {
+    super.start(state);
+    this.rule.start?.(state);
+  }
+
+  override step(want: Want): void {
+    if (this.context.thermostat?.placement === "side") super.step(want);
+    else this.advance(want);
+  }
+
+  override observe(out: Snapshot, want: Want): void {
+    super.observe(out, want);
+    const { system, timestep } = this.context;
+    // A step that leaves a lag also leaves its forces, so nothing is evaluated here.
+    if (this.lag[0] > 0) kick(system, out.state, this.cache.current("forces"), this.lag[0] * timestep);
+  }
+
+  protected advance(want: Want): void {
+    const { system, timestep, thermostat } = this.context;
+    this.accelerate();
+    if (thermostat?.placement === "middle") {
+      this.drift(timestep / 2);
+      thermostat.apply(this.working, timestep);
+      this.drift(timestep / 2);
+    } else {
+      this.drift(timestep);
+    }
+    this.cache.invalidate();
+    const forces = this.cache.current(want);
+    if (this.staggered) this.lag[0] = 0.5;
+    else kick(system, this.working, forces, timestep / 2);
+  }
+
+  /** Takes the momenta to half a step ahead of the positions. */
+  protected accelerate(): void {
+    const { system, timestep } = this.context;
+    kick(system, this.working, this.cache.current("forces"), (this.lag[0] + 0.5) * timestep);
+  }
+
+  private drift(dt: number): void {
+    const { system } = this.context;
+    const { count, inertia } = system.bodies;
+    const { orientation, angularMomentum } = this.working;
+    const { spin, turn } = this;
+    const { torque } = this.cache.current("forces");
+    translate(system, this.working, dt);
+    spin.dt = dt;
+    for (let i = 0; i < count; i++) {
+      if (!turns(system, i)) continue;
+      spin.body = i;
+      for (let a = 0; a < 3; a++) {
+        const moment = inertia[3 * i + a];
+        spin.inertia[a] = moment;
+        spin.inverseInertia[a] = moment > 0 ? 1 / moment : 0;
+        spin.momentum[a] = angularMomentum[3 * i + a];
+      }
+      if (!this.rule.solve(turn, spin, torque)) throw turnsTooFar(system, i);
+      normalize(turn, 0);
+      multiply(orientation, 4 * i, orientation, 4 * i, turn, 0);
+      normalize(orientation, 4 * i);
+      toBody(angularMomentum, 3 * i, turn, 0, spin.momentum, 0);
+      for (let k = 3 * i; k < 3 * i + 3; k++) if (inertia[k] === 0) angularMomentum[k] = 0;
+    }
+  }
+}
