@@ -133,8 +133,9 @@ function fillWeights(weights: Reals, waves: Waves, layout: MeshLayout, correctio
       for (let y = 0; y < grid[1]; y++) {
         if (2 * x === grid[0] || 2 * y === grid[1] || 2 * z === grid[2]) continue;
         waves.select(x, frequency(y, grid[1]), frequency(z, grid[2]));
+        waves.weigh();
         const correction = corrections[0][x] * corrections[1][y] * corrections[2][z];
-        weights[(x * grid[2] + z) * paddedY + y] = correction * waves.weight();
+        weights[(x * grid[2] + z) * paddedY + y] = correction * waves.weight;
       }
     }
   }

@@ -13,7 +13,7 @@ import { chargedSites, periodicBox } from "./waves.js";
 
 /** The relative force error that single precision leaves, with a margin. */
 const MIXED_PRECISION_ERROR = 1e-5;
-/** The estimate errs on the safe side by up to about this, so only a larger miss is certain. */
+/** The estimate errs on the safe side, so a smaller miss than this may be none. */
 const CLEAR_MISS = 4;
 /** The largest α times the cut-off. erfc is at round-off by 6, and the real-space polynomial grows with it. */
 const MAX_REACH = 10;
@@ -186,7 +186,7 @@ function warnOfDoubts({ tolerance }: Options, { system, precision, warn }: Plan,
   }
   if (missedWith !== undefined) {
     warn({
-      reason: `The Ewald parameters set by hand give a force error of about ${missedWith.toPrecision(1)}, and the tolerance is ${tolerance}.`,
+      reason: `The Ewald parameters set by hand give an estimated force error of ${missedWith.toPrecision(1)}, and the tolerance is ${tolerance}.`,
       cure: "Leave some of them out to have them chosen, or set the tolerance that you mean.",
     });
   }

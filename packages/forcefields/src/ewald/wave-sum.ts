@@ -31,10 +31,11 @@ export async function waveSum(settings: WaveSettings, { system, precision }: Pla
   const waves = new Waves(alpha, system.units.coulomb);
   const { charge } = system.sites;
 
-  function addRow(x: number, y: number): void {
+  function addRow(x: number, y: number, counting: boolean): void {
     let begun = false;
     for (let z = x === 0 && y === 0 ? 1 : -kMax[2]; z <= kMax[2]; z++) {
-      if (waves.select(x, y, z) > largestSquare) continue;
+      waves.select(x, y, z);
+      if (waves.squared > largestSquare) continue;
       if (!begun) beginRow(phaseRow(0, x), phaseRow(1, y));
       begun = true;
       sumPhases(phaseRow(2, z));
@@ -44,8 +45,9 @@ export async function waveSum(settings: WaveSettings, { system, precision }: Pla
         re += shared[lane];
         im += shared[lanes + lane];
       }
-      const weight = 2 * waves.weight();
-      waves.count(weight * (re * re + im * im));
+      waves.weigh();
+      const weight = 2 * waves.weight;
+      if (counting) waves.count(weight * (re * re + im * im));
       shared[0] = 2 * weight * re;
       shared[1] = 2 * weight * im;
       shared[2] = z;
@@ -80,11 +82,12 @@ export async function waveSum(settings: WaveSettings, { system, precision }: Pla
     }
   }
 
-  return (at, out) => {
+  return (at, out, want) => {
+    const counting = want === "all";
     waves.begin(periodicBox(at));
     for (let axis = 0; axis < 3; axis++) fillPhases(phases[axis], axis, at.sitePosition);
     pulls.fill(0);
-    for (let x = 0; x <= kMax[0]; x++) for (let y = x === 0 ? 0 : -kMax[1]; y <= kMax[1]; y++) addRow(x, y);
+    for (let x = 0; x <= kMax[0]; x++) for (let y = x === 0 ? 0 : -kMax[1]; y <= kMax[1]; y++) addRow(x, y, counting);
     const { basis } = waves;
     for (let i = 0; i < sites.length; i++) {
       for (let a = 0; a < 3; a++) {
@@ -92,7 +95,7 @@ export async function waveSum(settings: WaveSettings, { system, precision }: Pla
           pulls[i] * basis[a] + pulls[padded + i] * basis[3 + a] + pulls[2 * padded + i] * basis[6 + a];
       }
     }
-    return waves.finish(out.virial);
+    return counting ? waves.finish(out.virial) : 0;
   };
 }
 

@@ -21,8 +21,10 @@ export function chargedSites({ sites }: System): Int32Array {
 export class Waves {
   /** The wave vectors of the indices (1, 0, 0), (0, 1, 0) and (0, 0, 1), one after the other. */
   readonly basis = new Float64Array(9);
-  /** The wave that `select` chose: k, then k². */
-  private readonly wave = new Float64Array(4);
+  /** Of the chosen wave. These are fields because a number that a call returns may be put on the heap. */
+  squared = NaN;
+  weight = NaN;
+  private readonly wave = new Float64Array(3);
   /** The energy, then the xx, yy, zz, xy, xz and yz parts of what the waves' stretching takes from the virial. */
   private readonly sums = new Float64Array(7);
   private readonly damping: number;
@@ -46,26 +48,26 @@ export class Waves {
     return true;
   }
 
-  /** Chooses a wave by its indices, and returns its k². */
-  select(x: number, y: number, z: number): number {
+  /** Chooses a wave by its indices, and sets `squared` to its k². */
+  select(x: number, y: number, z: number): void {
     const { basis, wave } = this;
     wave[0] = x * basis[0] + y * basis[3] + z * basis[6];
     wave[1] = x * basis[1] + y * basis[4] + z * basis[7];
     wave[2] = x * basis[2] + y * basis[5] + z * basis[8];
-    return (wave[3] = wave[0] * wave[0] + wave[1] * wave[1] + wave[2] * wave[2]);
+    this.squared = wave[0] * wave[0] + wave[1] * wave[1] + wave[2] * wave[2];
   }
 
-  /** Of the chosen wave. It is zero where it would be lost in round-off, and could only make slow subnormal numbers. */
-  weight(): number {
-    const squared = this.wave[3];
+  /** Sets `weight`. It is zero where it would be lost in round-off, and could only make slow subnormal numbers. */
+  weigh(): void {
+    const { squared } = this;
     const exponent = squared * this.damping;
-    return squared === 0 || exponent > 42 ? 0 : (this.scale * Math.exp(-exponent)) / squared;
+    this.weight = squared === 0 || exponent > 42 ? 0 : (this.scale * Math.exp(-exponent)) / squared;
   }
 
   /** Counts the energy of the chosen wave. */
   count(energy: number): void {
     const { wave, sums } = this;
-    const stretch = 2 * energy * (1 / wave[3] + this.damping);
+    const stretch = 2 * energy * (1 / this.squared + this.damping);
     sums[0] += energy;
     sums[1] += stretch * wave[0] * wave[0];
     sums[2] += stretch * wave[1] * wave[1];
