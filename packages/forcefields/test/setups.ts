@@ -5,6 +5,9 @@ import {
   createState,
   createSystem,
   mdUnits,
+  minimumImage,
+  reducedUnits,
+  type MoleculeType,
   type Configuration,
   type Model,
   type Plan,
@@ -12,7 +15,21 @@ import {
   type System,
   type Want,
 } from "@rb/core";
-import { add, bestRotation, normalizeQuaternion, scale, subtract, type Random, type Vec3 } from "@rb/math";
+import {
+  add,
+  bestRotation,
+  multiplyQuaternions,
+  norm,
+  normalizeQuaternion,
+  quaternionAt,
+  quaternionFromRotationVector,
+  Random,
+  rotate,
+  scale,
+  subtract,
+  vectorAt,
+  type Vec3,
+} from "@rb/math";
 import { reference } from "#testing";
 import { createForces, forceMethods } from "../src/index.js";
 
@@ -81,7 +98,7 @@ export function peerCase(name: string) {
 }
 
 /** A zigzag chain with sites 0.1 apart, some with no charge, some with no ε, and some with neither. */
-export function randomModel(random: Random, name: string, siteCount: number): Model {
+function randomModel(random: Random, name: string, siteCount: number): Model {
   const sites = Array.from({ length: siteCount }, (_, s) => ({
     name: `S${s}`,
     position: [0.07 * s, 0.07 * (s % 2), 0.03 * random.normal()] as Vec3,
@@ -93,7 +110,7 @@ export function randomModel(random: Random, name: string, siteCount: number): Mo
   return { name, sites };
 }
 
-export function randomPose(random: Random, state: Configuration, body: number, extent: number) {
+function randomPose(random: Random, state: Configuration, body: number, extent: number) {
   const vectors = (state.box ?? createBox(extent)).vectors;
   const position = vectors.reduce<Vec3>((sum, vector) => add(sum, scale(vector, random.uniform())), [0, 0, 0]);
   state.position.set(position, 3 * body);
@@ -101,4 +118,50 @@ export function randomPose(random: Random, state: Configuration, body: number, e
     normalizeQuaternion([random.normal(), random.normal(), random.normal(), random.normal()]),
     4 * body,
   );
+}
+
+/** Random molecules of these sizes and counts, in reduced units, with no two sites closer than 0.09 at the start. */
+export function randomSystem(
+  seed: string,
+  kinds: [sites: number, count: number][],
+  box: Configuration["box"],
+  extent = 1,
+) {
+  const random = new Random(seed);
+  const molecules = kinds
+    .flatMap(([sites, count], k) => Array(count).fill(createMoleculeType(randomModel(random, `kind${k}`, sites))))
+    .map((type) => ({ type, place: random.uniform() }))
+    .sort((a, b) => a.place - b.place);
+  const system = createSystem(
+    molecules.map(({ type }) => type),
+    reducedUnits,
+  );
+  const state = createState(system, box);
+  const placed: Vec3[] = [];
+  for (let m = 0; m < system.molecules.count;) {
+    randomPose(random, state, m, extent);
+    const own = (molecules[m].type as MoleculeType).bodies[0].offsets.map((offset) =>
+      add(vectorAt(state.position, m), rotate(quaternionAt(state.orientation, m), offset)),
+    );
+    const clashes = (a: Vec3, b: Vec3) => norm(minimumImage(box, subtract(a, b))) < 0.09;
+    if (own.some((a) => placed.some((b) => clashes(a, b)))) continue;
+    placed.push(...own);
+    m++;
+  }
+  return { system, state, random };
+}
+
+/** Turns a body about the lab's axes. */
+export function turn(state: Configuration, body: number, angles: Vec3) {
+  const turned = multiplyQuaternions(quaternionFromRotationVector(angles), quaternionAt(state.orientation, body));
+  state.orientation.set(turned, 4 * body);
+}
+
+/** Moves the centres and the box by x[b] += x[a] strain[a][b]. */
+export function strained(at: Configuration, strain: number[][]): Configuration {
+  const map = (x: Readonly<Vec3>) =>
+    x.map((value, b) => value + x.reduce((sum, along, a) => sum + along * strain[a][b], 0));
+  const position = at.position.slice();
+  for (let i = 0; i < position.length / 3; i++) position.set(map(vectorAt(position, i)), 3 * i);
+  return { box: at.box && createBox(at.box.vectors.map(map)), position, orientation: at.orientation.slice() };
 }

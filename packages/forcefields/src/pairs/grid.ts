@@ -4,8 +4,7 @@ import { X_REFINEMENT } from "./search-kernel.js";
 
 /** Lists reach past the cut-off by this share of it. */
 const SKIN = 0.13;
-const CELLS_PER_REACH = 2;
-/** More than a sphere can span, so that no search meets a cell twice. */
+/** More than a search can span, so that it meets no cell twice. */
 const MIN_CELLS = 8;
 const MAX_CELLS_PER_GROUP = 8;
 /** Compact groups reach about one width. */
@@ -37,7 +36,7 @@ export function planGrid({ box, centres, radii }: Reference, cutoff: number): Gr
       cure: "Use a shorter time step, or minimise the energy first.",
     });
   }
-  const cellSize = reach / CELLS_PER_REACH;
+  const cellSize = reach;
   const [nx, ny, nz] = bounds.map((bound, axis) => {
     const extent = box ? box.vectors.reduce((sum, vector) => sum + Math.abs(vector[axis]), 2 * reach) : bound;
     return Math.max(MIN_CELLS, 2 ** Math.ceil(Math.log2(extent / cellSize + 1)));

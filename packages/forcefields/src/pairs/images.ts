@@ -2,7 +2,7 @@ import type { Arena } from "@rb/simd";
 import type { Grid } from "./grid.js";
 import type { Shape } from "./groups.js";
 import { IMAGE_BYTES } from "./pack-kernels.js";
-import { X_REFINEMENT } from "./search-kernel.js";
+import { CANDIDATE_PLANES, X_REFINEMENT } from "./search-kernel.js";
 
 /**
  * The groups in the box come first, then the copies shifted forwards, then those shifted backwards. Of the two shifts
@@ -21,7 +21,7 @@ const NO_BOX = new Float64Array(9);
 export class Images {
   count = 0;
   capacity = 0;
-  /** The addresses of the records of positions and of forces, and of room for one row of neighbours. */
+  /** The addresses of the records of positions and of forces, and of room for candidates or a pruned row. */
   records = 0;
   forces = 0;
   scratch = 0;
@@ -94,7 +94,6 @@ export class Images {
       const lastA = Math.floor(edgeA - u);
       const lastB = Math.floor(edgeB - v);
       const lastC = Math.floor(edgeC - w);
-      const isNearFace = firstA < lastA || firstB < lastB || firstC < lastC;
       for (let c = firstC; c <= lastC; c++) {
         for (let b = firstB; b <= lastB; b++) {
           for (let a = firstA; a <= lastA; a++) {
@@ -120,8 +119,7 @@ export class Images {
             points[capacity + image] = y;
             points[2 * capacity + image] = z;
             const tag = (((((family[group] << bits) | (a & low)) << bits) | (b & low)) << bits) | (c & low);
-            pointWords[2 * (3 * capacity + image)] = family[group] === 0 ? 0 : tag;
-            pointWords[2 * (3 * capacity + image) + 1] = isNearFace ? 1 : 0;
+            pointWords[6 * capacity + image] = family[group] === 0 ? 0 : tag;
           }
         }
       }
@@ -141,6 +139,6 @@ export class Images {
     this.pointWords = words(this.points);
     this.records = arena.allocate(Uint8Array, this.capacity * this.stride).byteOffset;
     this.forces = arena.allocate(Uint8Array, this.capacity * this.stride).byteOffset;
-    this.scratch = arena.allocate(Int32Array, this.capacity).byteOffset;
+    this.scratch = arena.allocate(Int32Array, CANDIDATE_PLANES * this.capacity).byteOffset;
   }
 }

@@ -85,8 +85,16 @@ export class NeighbourLists implements PairLists {
       while (true) {
         const { byteOffset, byteLength } = this.chunks[chunk];
         done = this.search(
-          ...[done, count, i.points.byteOffset, 8 * i.capacity, i.records, i.stride],
-          ...[j.points.byteOffset, 8 * j.capacity, j.records, j.stride, j.cellStart.byteOffset, i === j ? 2 : ZONES],
+          ...[done, count, i.points.byteOffset, i.capacity, i.records, i.stride],
+          ...[
+            j.points.byteOffset,
+            j.capacity,
+            j.records,
+            j.stride,
+            j.cellStart.byteOffset,
+            j.scratch,
+            i === j ? 2 : ZONES,
+          ],
           ...[...grid.cells, rows.byteOffset, out, byteOffset + byteLength - CHUNK_MARGIN_BYTES, reach, grid.cellSize],
         );
         if (done === count) break;

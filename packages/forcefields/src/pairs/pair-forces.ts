@@ -67,7 +67,7 @@ export async function createPairForces(
   );
 
   const source = [
-    searchKernel(tables.compaction),
+    searchKernel(tables.compaction, familyCount > 0),
     ...shapes.flatMap((shape, s) => {
       const at = {
         sitePosition: sitePosition.byteOffset,

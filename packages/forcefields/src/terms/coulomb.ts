@@ -1,4 +1,4 @@
-import { defineMethod } from "@rb/core";
+import { defineMethod, InputError, type Plan, type Problem } from "@rb/core";
 import { chargePairs } from "./charge-pairs.js";
 import { chosenCutoff, cutoffOption, refuseCutoff, resolveCutoff } from "./cutoff.js";
 
@@ -53,15 +53,10 @@ export const reactionField = defineMethod({
       summary: "The relative permittivity beyond the cut-off. Left out, it is infinite: a conductor.",
     },
   },
-  refuse(options, plan) {
-    if (plan.start.box || options.cutoff !== undefined) return refuseCutoff(options.cutoff, plan);
-    return {
-      reason: "A reaction field needs a cut-off, and open space has no default one.",
-      cure: "Give a cutoff, or use the method direct.",
-      path: ["cutoff"],
-    };
-  },
+  refuse: refuseReactionField,
   create(options, plan) {
+    const problem = refuseReactionField(options, plan);
+    if (problem) throw new InputError(problem);
     const cutoff = resolveCutoff(options.cutoff, plan);
     const { epsilon = Infinity } = options;
     const strength = (1 - 1 / epsilon) / (2 + 1 / epsilon);
@@ -72,3 +67,12 @@ export const reactionField = defineMethod({
     };
   },
 });
+
+function refuseReactionField({ cutoff }: { cutoff?: number }, plan: Plan): Problem | undefined {
+  if (plan.start.box || cutoff !== undefined) return refuseCutoff(cutoff, plan);
+  return {
+    reason: "A reaction field needs a cut-off, and open space has no default one.",
+    cure: "Give a cutoff, or use the method direct.",
+    path: ["cutoff"],
+  };
+}

@@ -4,6 +4,9 @@ import { chargePairs } from "./charge-pairs.js";
 
 /** Relative RMS error of water's molecular forces, per error of the pair force in units of Coulomb's at the cut-off. */
 const ERROR_GAIN = 4;
+/** Past these, the polynomial's own round-off shows and erfc itself costs little more. */
+const BEST_ACCURACY = 1e-12;
+const MAX_TERMS = 40;
 
 /**
  * The real-space part of an Ewald sum, q q (1/r - erf(αr)/r), with erf(αr)/r as a polynomial in r².
@@ -22,6 +25,10 @@ export function screenedCoulomb(o: {
   const half = (alpha * cutoff) ** 2 / 2;
   // Fitting the slope and integrating it makes the force as good as the degree allows, and exactly conservative.
   const slope = fitPolynomial((x) => -height * half * boys(1, half * (x + 1)), o.accuracy / (4 * ERROR_GAIN * cutoff));
+  if (o.accuracy < BEST_ACCURACY || slope.length > MAX_TERMS) {
+    const shift = o.modifier === "shift" ? ` - erfc(${alpha * cutoff}) / ${cutoff}` : "";
+    return chargePairs("real", `erfc(${alpha} * r) / r${shift}`, cutoff, o.coulombConstant);
+  }
   const rising = slope.map((coefficient, power) => coefficient / (power + 1));
   const atCutoff = o.modifier === "shift" ? 1 / cutoff : height * boys(0, 2 * half);
   const constant = atCutoff - rising.reduce((sum, coefficient) => sum + coefficient, 0);
