@@ -63,25 +63,27 @@ export interface MethodChoice {
 }
 
 /** The validated value of an option: numbers are in the run's units. */
-export type OptionValue<O> = O extends { type: "number" }
-  ? number
-  : O extends { type: "boolean" }
-    ? boolean
-    : O extends { type: "text" }
-      ? string
-      : O extends { type: "choice"; choices: readonly (infer Choice)[] }
-        ? Choice
-        : O extends { type: "list"; of: infer Item; length: 3 }
-          ? readonly [OptionValue<Item>, OptionValue<Item>, OptionValue<Item>]
-          : O extends { type: "list"; of: infer Item }
-            ? readonly OptionValue<Item>[]
-            : O extends { type: "map"; of: infer Item }
-              ? Readonly<Record<string, OptionValue<Item>>>
-              : O extends { type: "fields"; fields: infer Fields }
-                ? OptionValues<Fields>
-                : O extends { type: "either"; forms: readonly (infer Form)[] }
-                  ? OptionValue<Form>
-                  : MethodChoice;
+export type OptionValue<O> = Option extends O
+  ? unknown
+  : O extends { type: "number" }
+    ? number
+    : O extends { type: "boolean" }
+      ? boolean
+      : O extends { type: "text" }
+        ? string
+        : O extends { type: "choice"; choices: readonly (infer Choice)[] }
+          ? Choice
+          : O extends { type: "list"; of: infer Item; length: 3 }
+            ? readonly [OptionValue<Item>, OptionValue<Item>, OptionValue<Item>]
+            : O extends { type: "list"; of: infer Item }
+              ? readonly OptionValue<Item>[]
+              : O extends { type: "map"; of: infer Item }
+                ? Readonly<Record<string, OptionValue<Item>>>
+                : O extends { type: "fields"; fields: infer Fields }
+                  ? OptionValues<Fields>
+                  : O extends { type: "either"; forms: readonly (infer Form)[] }
+                    ? OptionValue<Form>
+                    : MethodChoice;
 
 export type OptionValues<Spec> = {
   readonly [Key in keyof Spec as Spec[Key] extends { optional: true } ? never : Key]: OptionValue<Spec[Key]>;

@@ -26,6 +26,7 @@ export interface MinimizerOptions {
  */
 export class Minimizer {
   energy: number;
+  evaluations = 0;
   /** The forces at the present configuration, unless `iterate` has returned false. */
   readonly buffer: ForceBuffer;
   private readonly reach: Float64Array;
@@ -99,6 +100,7 @@ export class Minimizer {
 
   private evaluate(): [energy: number, downhill: Float64Array] {
     this.forces.evaluate(this.at, this.buffer, "all");
+    this.evaluations++;
     const { count, inverseMass } = this.system.bodies;
     const downhill = new Float64Array(6 * count);
     for (let i = this.options.firstBody ?? 0; i < count; i++) {

@@ -74,8 +74,8 @@ export const langevin = defineMethod({
   name: "langevin",
   source: "Zhang 2019",
   citations: [
-    "Z. Zhang, X. Liu, K. Yan, M. E. Tuckerman and J. Liu, J. Phys. Chem. A 123, 6056 (2019)",
-    "R. L. Davidchack, T. E. Ouldridge and M. V. Tretyakov, J. Chem. Phys. 147, 224103 (2017)",
+    "Zhang, Liu, Yan, Tuckerman & Liu, J. Phys. Chem. A 123, 6056 (2019)",
+    "Davidchack, Ouldridge & Tretyakov, J. Chem. Phys. 147, 224103 (2017)",
   ],
   summary: "Friction and noise on every translation and rotation, in the middle of the step (Langevin C).",
   options: {

@@ -1,0 +1,69 @@
+import { dirname, isAbsolute, join } from "node:path";
+import type { Units } from "@rb/core";
+import type { StageSummary } from "@rb/simulation";
+import type { Command } from "commander";
+import { duration, rounded, speed, unitOf, withError } from "../format.js";
+import { progressDisplay } from "../progress.js";
+import { jsonOption, load, setOption } from "../run-file.js";
+import { print, printJson, table, tell } from "../terminal.js";
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+interface Flags {
+  resume?: boolean;
+  overwrite?: boolean;
+  set?: Record<string, string>;
+  json?: boolean;
+}
+
+export function addRun(program: Command): void {
+  program
+    .command("run")
+    .description("run the stages of a run file; Ctrl-C saves and stops")
+    .argument("<file>", "the run file")
+    .option("--resume", "go on from the checkpoint, bit for bit")
+    .option("--overwrite", "replace earlier output")
+    .addOption(setOption())
+    .addOption(jsonOption())
+    .action(run);
+}
+
+async function run(file: string, { json, ...options }: Flags): Promise<void> {
+  const simulation = await load(file, options);
+  const units = simulation.system.units.name;
+  if (options.resume) tell(`Going on from step ${simulation.step}`);
+  const interrupt = new AbortController();
+  // Stays in place after the first signal: npm passes on a Ctrl-C that the terminal has sent us already.
+  for (const signal of STOP_SIGNALS) process.on(signal, () => interrupt.abort());
+  const summary = await simulation.run({ signal: interrupt.signal, onProgress: progressDisplay(units) });
+  const { directory } = simulation.settings.output as { directory: string };
+  if (json) {
+    printJson({ ...summary, largestShift: simulation.largestShift ?? null });
+  } else {
+    for (const stage of summary.stages) print(`\n${describeStage(stage, units)}`);
+    if (summary.citations.length > 0)
+      print(`\nPlease cite:\n${summary.citations.map((line) => `  ${line}`).join("\n")}`);
+  }
+  if (summary.finished)
+    return tell(`\nThe output is in ${isAbsolute(directory) ? directory : join(dirname(file), directory)}`);
+  tell(`\nStopped at step ${simulation.step}. To go on from the checkpoint, repeat the command with --resume.`);
+  process.exitCode = 1;
+}
+
+function describeStage(stage: StageSummary, units: Units["name"]): string {
+  const { name, steps, seconds, nsPerDay, averages, largestForce } = stage;
+  const took = seconds > 0 ? ` in ${duration(seconds)}` : "";
+  if (largestForce !== undefined) {
+    const [energy, force] = units === "md" ? [" kJ/mol", " kJ/mol/nm"] : ["", ""];
+    const outcome = `potential ${rounded(averages.potential.mean)}${energy}, largest force ${rounded(largestForce, 3)}${force}`;
+    return `${name}: ${steps} iterations${took}; ${outcome}`;
+  }
+  const rows = Object.entries(averages).map(([column, { mean, error, std }]) => [
+    column,
+    ...withError(mean, error),
+    std === null ? "" : rounded(std, 3),
+    unitOf(column, units),
+  ]);
+  const heading = `${name}: ${steps} steps${took}${nsPerDay === null ? "" : `, ${speed(nsPerDay, units)}`}`;
+  return rows.length > 0 ? `${heading}\n${table([["", "mean", "  error", "std"], ...rows], "lrlrl", "  ")}` : heading;
+}

@@ -1,0 +1,60 @@
+import {
+  createMoleculeType,
+  createState,
+  createSystem,
+  mdUnits,
+  reducedUnits,
+  restoreState,
+  type ForceTerm,
+  type Model,
+  type Saved,
+  type State,
+  type System,
+  type Units,
+} from "@rb/core";
+import type { Source } from "@rb/io";
+import { readBytes } from "../host.js";
+import type { SavedFiles } from "../output/files.js";
+import type { Clock, StageResult } from "../stages/stage.js";
+import { decode, encode, isCheckpoint } from "./codec.js";
+
+/** All that a run needs to go on bit for bit. It holds no wall-clock time, so equal runs write equal bytes. */
+export interface Checkpoint {
+  readonly units: Units["name"];
+  readonly models: readonly Model[];
+  /** The index into `models` of each molecule. */
+  readonly molecules: Int32Array;
+  /** The true state. */
+  readonly state: Saved;
+  readonly clock: Clock;
+  /** The run file's values, which must not have changed when the run is resumed. */
+  readonly settings: { readonly run: object; readonly stages: readonly object[] };
+  /** For each stage begun, and each force term, the options that it chose. */
+  readonly chosen: readonly Readonly<Record<string, ForceTerm["chosen"]>>[];
+  /** The stages before the present one. */
+  readonly finished: readonly StageResult[];
+  /** When the present stage began, and its own variables. */
+  readonly stage: { readonly start: Clock; readonly variables: Saved };
+  readonly files: SavedFiles;
+}
+
+export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array {
+  return encode(checkpoint);
+}
+
+export async function readCheckpoint(source: Source): Promise<Checkpoint> {
+  return decode(await readBytes(source), source.name) as Checkpoint;
+}
+
+export async function holdsCheckpoint(source: Source): Promise<boolean> {
+  return source.name.endsWith(".rbc") || isCheckpoint(await readBytes(source, 8));
+}
+
+export function systemOf(checkpoint: Checkpoint): { system: System; state: State } {
+  const types = checkpoint.models.map((model) => createMoleculeType(model));
+  const molecules = Array.from(checkpoint.molecules, (index) => types[index]);
+  const system = createSystem(molecules, checkpoint.units === "md" ? mdUnits : reducedUnits);
+  const state = createState(system, null);
+  restoreState(state, checkpoint.state);
+  return { system, state };
+}

@@ -1,0 +1,82 @@
+import { InputError } from "@rb/core";
+
+/*
+ * A checkpoint, all little-endian: the 8 bytes of MAGIC; the format version and the length of the JSON, 4 bytes each;
+ * the JSON in UTF-8; the arrays that it refers to; and the CRC-32 of all that.
+ */
+const MAGIC = "RBCHKPT\n";
+const VERSION = 1;
+const HEADER_BYTES = 16;
+const ARRAY_TYPES = { f64: Float64Array, i32: Int32Array };
+
+/** Stands in the JSON for what JSON cannot hold. The key cannot clash, as names of users never start with a NUL. */
+const TAG = "\0";
+type Tagged = ["number", string] | [keyof typeof ARRAY_TYPES, offset: number, length: number];
+
+export function isCheckpoint(head: Uint8Array): boolean {
+  return new TextDecoder().decode(head.slice(0, MAGIC.length)) === MAGIC;
+}
+
+export function encode(content: object): Uint8Array {
+  const arrays: Uint8Array[] = [];
+  let arrayBytes = 0;
+  const tag = (tagged: Tagged): object => ({ [TAG]: tagged });
+  const text = JSON.stringify(content, (_, value: unknown) => {
+    if (Object.is(value, -0)) return tag(["number", "-0"]);
+    if (typeof value === "number" && !Number.isFinite(value)) return tag(["number", String(value)]);
+    if (!(value instanceof Float64Array || value instanceof Int32Array)) return value;
+    arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+    arrayBytes += value.byteLength;
+    return tag([value instanceof Float64Array ? "f64" : "i32", arrayBytes - value.byteLength, value.length]);
+  });
+  const json = new TextEncoder().encode(text);
+  const bytes = new Uint8Array(HEADER_BYTES + json.length + arrayBytes + 4);
+  const view = new DataView(bytes.buffer);
+  bytes.set(new TextEncoder().encode(MAGIC));
+  view.setUint32(8, VERSION, true);
+  view.setUint32(12, json.length, true);
+  let end = HEADER_BYTES;
+  for (const piece of [json, ...arrays]) {
+    bytes.set(piece, end);
+    end += piece.length;
+  }
+  view.setUint32(end, crc32(bytes.subarray(0, end)), true);
+  return bytes;
+}
+
+export function decode(bytes: Uint8Array, file: string): unknown {
+  const fail = (reason: string, cure: string): never => {
+    throw new InputError({ reason, cure, location: { file } });
+  };
+  if (!isCheckpoint(bytes)) fail("This is not a checkpoint of rb.", "Check the path, or start again with --overwrite.");
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const end = bytes.length - 4;
+  if (end >= HEADER_BYTES && view.getUint32(8, true) > VERSION) {
+    fail(
+      `The checkpoint has version ${view.getUint32(8, true)}, and this release reads up to ${VERSION}.`,
+      "Upgrade rb.",
+    );
+  }
+  if (end < HEADER_BYTES || view.getUint32(end, true) !== crc32(bytes.subarray(0, end))) {
+    fail("The checkpoint is damaged or cut short.", "Put back a copy of it, or start again with --overwrite.");
+  }
+  const arraysStart = HEADER_BYTES + view.getUint32(12, true);
+  return JSON.parse(new TextDecoder().decode(bytes.subarray(HEADER_BYTES, arraysStart)), (_, value: unknown) => {
+    if (typeof value !== "object" || value === null || !(TAG in value)) return value;
+    const tagged = value[TAG] as Tagged;
+    if (tagged[0] === "number") return Number(tagged[1]);
+    const [type, offset, length] = [ARRAY_TYPES[tagged[0]], arraysStart + tagged[1], tagged[2]];
+    return new type(new Uint8Array(bytes.subarray(offset, offset + length * type.BYTES_PER_ELEMENT)).buffer);
+  });
+}
+
+function crc32(bytes: Uint8Array): number {
+  const table = Int32Array.from({ length: 256 }, (_, byte) => {
+    let remainder = byte;
+    for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
+    return remainder;
+  });
+  let crc = -1;
+  for (let k = 0; k < bytes.length; k++) crc = (crc >>> 8) ^ table[(crc ^ bytes[k]) & 0xff];
+  return ~crc >>> 0;
+}

@@ -1,0 +1,86 @@
+import { InputError } from "@rb/core";
+import type { Storage } from "../host.js";
+import { checkpointTargets } from "../plan/output.js";
+import type { StagePlan } from "../plan/stage.js";
+import type { Entry } from "../run-file/entry.js";
+import type { RunFile } from "../run-file/run-file.js";
+import { readCheckpoint, type Checkpoint } from "./checkpoint.js";
+import { differences } from "./difference.js";
+
+const CURE =
+  "Change it back. To go on with other settings, start a new run in another directory with the checkpoint as system.file.";
+
+/** The furthest checkpoint among those that the run file names. */
+export async function latestCheckpoint(runFile: RunFile, storage: Storage): Promise<Checkpoint | undefined> {
+  const targets = checkpointTargets(runFile);
+  if (targets.length === 0) {
+    throw runFile.root
+      .at("output", "checkpoint")
+      .error("Checkpoints are off, so nothing can be resumed.", "Turn them on.");
+  }
+  const paths = new Set(targets.map(({ directory, file }) => storage.resolve(directory, file)));
+  const existing = [...paths].filter((path) => storage.exists(path));
+  const found = await Promise.all(existing.map((path) => readCheckpoint(storage.read(path))));
+  return found.sort((a, b) => a.finished.length - b.finished.length || a.clock.step - b.clock.step).at(-1);
+}
+
+/** What fixes a run, outside its stages. */
+export function runIdentity({ settings }: RunFile): object {
+  const { units, dimensions, seed, precision, models, system } = settings;
+  // Their order matters, and a comparison of mappings would miss it.
+  const order = Object.keys({ ...system.molecules, ...system.pack });
+  return { units, dimensions, seed, precision, models, system: { ...system, order } };
+}
+
+/** What fixes a stage's trajectory and the rows and frames that it writes. */
+export function stageIdentity({ name, terms, task, output }: StagePlan): object {
+  const forces = Object.fromEntries(
+    terms.map(({ label, method, options }) => [label, { ...options, method: method.name }]),
+  );
+  const log = { every: output.log.every };
+  const trajectory = output.trajectories.map(({ key, every, select, velocities }) => ({
+    key,
+    every,
+    select,
+    velocities,
+  }));
+  return { name, forces, ...task, output: { log, trajectory } };
+}
+
+export function checkSameRun(checkpoint: Checkpoint, runFile: RunFile): void {
+  requireSame(checkpoint.settings.run, runIdentity(runFile), (path) => runFile.root.at(...path));
+}
+
+/** Stages that have not begun may change freely, and the present one may change its length. */
+export function checkSameStages(checkpoint: Checkpoint, stages: readonly StagePlan[], root: Entry): void {
+  const present = checkpoint.finished.length;
+  if (stages.length <= present) {
+    throw root
+      .at("stages")
+      .error(`The checkpoint is in stage ${present + 1}, but there are only ${stages.length}.`, CURE);
+  }
+  checkpoint.settings.stages.forEach((before, index) => {
+    const { entry, task } = stages[index];
+    const stepsDone = checkpoint.clock.step - checkpoint.stage.start.step;
+    const mayChangeLength = index === present && "steps" in task;
+    if (mayChangeLength && task.steps < stepsDone) {
+      throw entry.error(
+        `This stage has ${task.steps} steps, but ${stepsDone} are done.`,
+        "Make it at least that long.",
+      );
+    }
+    const now = stageIdentity(stages[index]);
+    requireSame(mayChangeLength ? { ...before, steps: task.steps } : before, now, (path) => entry.at(...path));
+  });
+}
+
+function requireSame(before: object, now: object, entryAt: (path: Entry["path"]) => Entry): void {
+  const show = (value: unknown): string => (value === undefined ? "not given" : JSON.stringify(value));
+  for (const difference of differences(before, now)) {
+    const entry = entryAt(difference.path);
+    // An option that a later release added, left at its default, changes nothing.
+    if (difference.before === undefined && entry.value === null && typeof difference.now !== "object") continue;
+    const reason = `${entry.name} is ${show(difference.now)}, but was ${show(difference.before)} when the checkpoint was written.`;
+    throw new InputError(entry.locate({ reason, cure: CURE }));
+  }
+}

@@ -1,0 +1,50 @@
+import { createForceBuffer, kineticEnergy, potentialEnergy, pressureTensor, type State } from "@rb/core";
+import { createForces } from "@rb/forcefields";
+import { vectorAt, type Vec3 } from "@rb/math";
+import { energyByTerm, scalarPressure } from "./output/sample.js";
+import type { RunPlan } from "./plan/run.js";
+import { requireFinite } from "./stages/guard.js";
+
+export interface EnergyReport {
+  readonly degreesOfFreedom: number;
+  /** By force term, and their sum as `potential`. */
+  readonly energy: Readonly<Record<string, number>>;
+  /** By piece of a term, such as `lj.tail` and `coulomb.mesh`. */
+  readonly energyParts: Readonly<Record<string, number>>;
+  readonly kineticEnergy: { readonly translational: number; readonly rotational: number };
+  /** The molecular virial W[a][b] = Σ R_ij[a] F_ij[b]. */
+  readonly virial: Vec3[];
+  /** Null in open space. */
+  readonly pressureTensor: Vec3[] | null;
+  readonly pressure: number | null;
+  /** On each molecule, in the lab frame. */
+  readonly forces: Vec3[];
+  /** On each molecule about its centre of mass, in the lab frame. */
+  readonly torques: Vec3[];
+  readonly siteForces: Vec3[];
+}
+
+export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: number): Promise<EnergyReport> {
+  const { system } = plan.context;
+  const forces = await createForces(await plan.baseTerms(), { ...plan.context, start: state });
+  const buffer = createForceBuffer(system, forces);
+  forces.evaluate(state, buffer, "all");
+  requireFinite(system, buffer, step);
+  const tensor = pressureTensor(system, state, buffer.virial);
+  return {
+    degreesOfFreedom: plan.freedom.translational + plan.freedom.rotational,
+    energy: { ...energyByTerm(forces, buffer), potential: potentialEnergy(buffer) },
+    energyParts: Object.fromEntries(forces.parts.map(({ term, name }, k) => [`${term}.${name}`, buffer.energy[k]])),
+    kineticEnergy: kineticEnergy(system, state),
+    virial: rows(buffer.virial),
+    pressureTensor: tensor && rows(tensor),
+    pressure: tensor && scalarPressure(tensor),
+    forces: rows(buffer.force),
+    torques: rows(buffer.torque),
+    siteForces: rows(forces.siteForce.subarray(0, 3 * system.sites.count)),
+  };
+}
+
+function rows(flat: Float64Array): Vec3[] {
+  return Array.from({ length: flat.length / 3 }, (_, k) => vectorAt(flat, k));
+}

@@ -1,0 +1,37 @@
+import type { Sink, Source } from "@rb/io";
+
+export interface OpenFile extends Sink {
+  /** Returns once all that was written is on the disk. */
+  sync(): void;
+  close(): void;
+}
+
+/** Where a run's output goes. Every method but `resolve` takes a path that `resolve` gave. */
+export interface Storage {
+  /** The one name of a path of the run file. A later part is relative to the earlier ones, unless it is absolute. */
+  resolve(...parts: string[]): string;
+  /** How a run file in `directory` would name `path`. */
+  relative(directory: string, path: string): string;
+  /** The run file itself, which no output may replace. */
+  readonly runFile?: string;
+  exists(path: string): boolean;
+  /** Whether the file exists and has just this text. */
+  holds(path: string, text: string): boolean;
+  read(path: string): Source;
+  /** Keeps the first `keep` bytes, and goes on from there. */
+  open(path: string, keep: number): OpenFile;
+  /** Whatever happens meanwhile, the file holds either all of the old bytes or all of the new. */
+  replace(path: string, bytes: Uint8Array): void;
+  remove(path: string): void;
+  /** Creates the directory and keeps other runs out of it, until the returned function is called. */
+  lock(directory: string): () => void;
+}
+
+export async function readBytes(source: Source, limit = Infinity): Promise<Uint8Array> {
+  const file = await source.open();
+  try {
+    return await file.read(0, Math.min(limit, file.size));
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,14 @@
+export type { EnergyReport } from "./energy.js";
+export { inspectFile, type Inspection } from "./inspect.js";
+export { listMethods, type MethodSummary } from "./method-list.js";
+export type { Sample } from "./output/sample.js";
+export { runFileSchema } from "./run-file/json-schema.js";
+export {
+  createSimulation,
+  type Progress,
+  type RunOptions,
+  type RunSummary,
+  type Simulation,
+  type SimulationOptions,
+  type StageSummary,
+} from "./simulation.js";

@@ -1,0 +1,38 @@
+import { InputError, type Frame } from "@rb/core";
+import { openFrames, type FileOptions, type Source } from "@rb/io";
+import { holdsCheckpoint, readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
+import { SiteFrames } from "./site-frame.js";
+
+export interface Inspection {
+  readonly format: string;
+  /** How many frames the file holds. */
+  readonly frames: number;
+  readonly frame: Frame;
+}
+
+/** Counts the frames of a structure, a trajectory or a checkpoint, and gives one: from 0, or from -1 for the last. */
+export async function inspectFile(source: Source, options: FileOptions & { frame?: number } = {}): Promise<Inspection> {
+  const { frame: index = 0, ...fileOptions } = options;
+  const file = (await holdsCheckpoint(source)) ? await checkpointFrames(source) : await openFrames(source, fileOptions);
+  const kept: Frame[] = [];
+  let frames = 0;
+  for await (const frame of file) {
+    if (index < 0 || frames === index) kept.push(frame);
+    if (index < 0 && kept.length > -index) kept.shift();
+    frames++;
+  }
+  if (index >= frames || -index > frames) {
+    throw new InputError({
+      reason: `There is no frame ${index}: the file holds ${frames}.`,
+      cure: `Choose one from 0 to ${frames - 1}, or -1 for the last.`,
+      location: { file: source.name },
+    });
+  }
+  return { format: file.format, frames, frame: kept[0] };
+}
+
+async function checkpointFrames(source: Source): Promise<{ format: string } & Iterable<Frame>> {
+  const checkpoint = await readCheckpoint(source);
+  const { system, state } = systemOf(checkpoint);
+  return Object.assign([new SiteFrames(system).of(state, checkpoint.clock, true)], { format: "checkpoint" });
+}

@@ -1,0 +1,36 @@
+import { InputError, type Method, type MethodKind, reducedUnits } from "@rb/core";
+import { Registry } from "./registry.js";
+import { Entry } from "./run-file/entry.js";
+import { Validator } from "./run-file/validator.js";
+
+export interface MethodSummary {
+  readonly kind: MethodKind;
+  readonly name: string;
+  /** For a force method: its key under `forces`. */
+  readonly term?: string;
+  /** Of the trajectory with default options. Null where there is none, as for an exact method. */
+  readonly order: number | null;
+  readonly source: string;
+  readonly summary: string;
+}
+
+/** Every method that a run file can name. */
+export function listMethods(extra?: readonly Method[]): MethodSummary[] {
+  const registry = new Registry(extra);
+  const validator = new Validator(reducedUnits, registry, () => undefined);
+  const orderOf = (method: Method): number | undefined => {
+    try {
+      return method.claims?.(validator.fields(Entry.of({}), method.options), registry.find).order;
+    } catch (error) {
+      // A method with an option that has no default has no default order.
+      if (error instanceof InputError) return undefined;
+      throw error;
+    }
+  };
+  return registry.methods.map((method) => {
+    const { kind, name, source, summary } = method;
+    const order = orderOf(method) ?? Infinity;
+    const term = kind === "force" ? { term: method.term ?? name } : {};
+    return { kind, name, ...term, order: Number.isFinite(order) ? order : null, source, summary };
+  });
+}

@@ -1,0 +1,129 @@
+import { InputError, type Saved, type State } from "@rb/core";
+import { createFrameWriter, type FrameWriter } from "@rb/io";
+import type { OpenFile, Storage } from "../host.js";
+import type { Target, TrajectoryPlan } from "../plan/output.js";
+import { recordSettings, settingsAsYaml } from "../plan/record.js";
+import type { RunPlan } from "../plan/run.js";
+import { SiteFrames } from "../site-frame.js";
+import type { Clock } from "../stages/stage.js";
+import { logColumns, writeLogHeader, writeLogRow } from "./log.js";
+import type { Sample } from "./sample.js";
+import { outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
+
+/** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
+export type SavedFiles = Readonly<Record<string, { readonly size: number; readonly variables: Saved } | undefined>>;
+
+/** What becomes of earlier output that no checkpoint accounts for. */
+export type OutputPolicy = "new" | "resume" | "overwrite";
+
+/** The run's files while it runs. */
+export class OpenFiles {
+  private readonly logs = new Map<string, { file: OpenFile; columns: readonly string[] }>();
+  private readonly trajectories = new Map<string, { file: OpenFile; writer: FrameWriter; frames: SiteFrames }>();
+  private readonly releases: (() => void)[] = [];
+
+  /**
+   * Nothing is touched until everything has been checked.
+   * @param saved Where the files are to go on from. Those that it does not name start empty.
+   */
+  constructor(
+    private readonly plan: RunPlan,
+    private readonly storage: Storage,
+    saved: SavedFiles | undefined,
+    policy: OutputPolicy,
+  ) {
+    const files = outputFiles(plan, storage);
+    const isNew = ({ role, key }: OutputFile): boolean =>
+      !saved || ((role === "log" || role === "trajectory") && !saved[key]);
+    try {
+      for (const directory of new Set(files.map((file) => storage.resolve(file.directory)))) {
+        this.releases.push(storage.lock(directory));
+      }
+      const earlier = files.filter((file) => isNew(file) && storage.exists(file.path));
+      // A run that was killed before its first checkpoint left these very settings, and starts again.
+      const settings = { path: storage.resolve(plan.directory, SETTINGS_FILE), text: this.settingsText() };
+      const isSameRun = policy === "resume" && !saved && storage.holds(settings.path, settings.text);
+      if (earlier.length > 0 && policy !== "overwrite" && !isSameRun) throw earlierOutputError(earlier[0], policy);
+      for (const file of files) if (file.role === "log") this.checkColumns(file, saved?.[file.key]?.variables);
+      // A checkpoint must never outlive the files that it describes.
+      for (const { role, path } of earlier) if (role === "checkpoint") storage.remove(path);
+      storage.replace(settings.path, new TextEncoder().encode(settings.text));
+      for (const file of files) this.open(file, saved?.[file.key]);
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  writeRow({ key }: Target, sample: Sample): void {
+    const log = this.logs.get(key);
+    if (log) writeLogRow(log.file, log.columns, sample);
+  }
+
+  writeFrame({ key, velocities }: TrajectoryPlan, state: Readonly<State>, clock: Clock): void {
+    const trajectory = this.trajectories.get(key);
+    trajectory?.writer.write(trajectory.frames.of(state, clock, velocities));
+  }
+
+  /** What the checkpoint counts on is on the disk before it is. */
+  writeCheckpoint({ directory, file }: Target, bytes: Uint8Array): void {
+    for (const open of [...this.logs.values(), ...this.trajectories.values()]) open.file.sync();
+    this.storage.replace(this.storage.resolve(directory, file), bytes);
+  }
+
+  save(): SavedFiles {
+    return Object.fromEntries<SavedFiles[string]>([
+      ...[...this.logs].map(([key, { file, columns }]) => [key, { size: file.size, variables: columns }] as const),
+      ...[...this.trajectories].map(
+        ([key, { file, writer }]) => [key, { size: file.size, variables: writer.save() }] as const,
+      ),
+    ]);
+  }
+
+  close(): void {
+    for (const release of this.releases.splice(0).reverse()) release();
+  }
+
+  private open({ role, key, path }: OutputFile, saved: SavedFiles[string]): void {
+    if (role !== "log" && role !== "trajectory") return;
+    const file = this.storage.open(path, saved?.size ?? 0);
+    this.releases.push(() => file.close());
+    if (role === "log") {
+      const columns = (saved?.variables as string[] | undefined) ?? this.columnsOf(key);
+      if (!saved) writeLogHeader(file, columns);
+      this.logs.set(key, { file, columns });
+      return;
+    }
+    const { system, warn } = this.plan.context;
+    const writer = createFrameWriter(path, file, { units: system.units.name, warn });
+    if (saved) writer.restore(saved.variables);
+    const sites = this.plan.stages.flatMap(({ output }) => output.trajectories).find((part) => part.key === key)?.sites;
+    this.trajectories.set(key, { file, writer, frames: new SiteFrames(system, sites) });
+  }
+
+  private columnsOf(key: string): string[] {
+    return logColumns(this.plan.stages.filter(({ output }) => output.log.target?.key === key));
+  }
+
+  private checkColumns({ key, path, entry }: OutputFile, written: Saved | undefined): void {
+    const missing = written && this.columnsOf(key).find((column) => !(written as string[]).includes(column));
+    if (!missing) return;
+    throw entry.error(`${path} has no column "${missing}".`, "Give the stage that needs it a log file of its own.");
+  }
+
+  private settingsText(): string {
+    const { storage, plan } = this;
+    const { system } = plan.runFile.settings;
+    const file = system.file && storage.relative(storage.resolve(plan.directory), storage.resolve(system.file));
+    return settingsAsYaml({ ...recordSettings(plan), system: { ...system, file } });
+  }
+}
+
+function earlierOutputError({ path, entry }: OutputFile, policy: OutputPolicy): InputError {
+  return entry.error(
+    `${path} holds earlier output.`,
+    policy === "resume"
+      ? "No checkpoint of this run accounts for it: move it away, or start again with --overwrite."
+      : "Continue that run with --resume, replace it with --overwrite, or choose another output.directory.",
+  );
+}

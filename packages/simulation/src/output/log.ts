@@ -1,0 +1,30 @@
+import type { Sink } from "@rb/io";
+import type { StagePlan } from "../plan/stage.js";
+import { OPTIONAL_COLUMNS, STANDARD_COLUMNS, type Sample } from "./sample.js";
+
+/** One header serves all the stages that write to a log. */
+export function logColumns(stages: readonly StagePlan[]): string[] {
+  const terms = stages.flatMap((stage) => stage.terms.map(({ label }) => label));
+  const optional = stages.flatMap((stage) => stage.output.log.columns.flatMap((group) => OPTIONAL_COLUMNS[group]));
+  return [...new Set([...STANDARD_COLUMNS, ...terms, ...optional])];
+}
+
+export function writeLogHeader(sink: Sink, columns: readonly string[]): void {
+  writeLine(sink, columns);
+}
+
+/** A value that a stage does not have leaves its cell empty. */
+export function writeLogRow(sink: Sink, columns: readonly string[], { stage, step, time, values }: Sample): void {
+  const measured = columns.slice(3).map((column) => (Object.hasOwn(values, column) ? values[column] : ""));
+  writeLine(sink, [asText(stage), step, time, ...measured]);
+}
+
+function writeLine(sink: Sink, cells: readonly (string | number)[]): void {
+  sink.append(new TextEncoder().encode(`${cells.join(",")}\n`));
+}
+
+/** Quoted as RFC 4180 says, and never taken for a formula by a spreadsheet. */
+function asText(text: string): string {
+  const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+  return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}

@@ -1,0 +1,87 @@
+import type { MethodChoice, MethodKind } from "@rb/core";
+import { Document, isMap, isScalar, visit } from "yaml";
+import { looseName } from "../run-file/suggest.js";
+import { kindOf } from "./forces.js";
+import type { ReadyStage, RunPlan } from "./run.js";
+import { isDynamics, nestedChoices } from "./stage.js";
+
+/** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
+export function recordSettings({ runFile, start, stages, directory }: RunPlan): Record<string, unknown> {
+  const { system, ...header } = runFile.settings;
+  const models = Object.fromEntries(start.models.map(({ name, ...model }) => [name, model]));
+  return {
+    ...header,
+    models: { ...header.models, ...models },
+    system,
+    output: { directory },
+    stages: stages.map(recordStage),
+  };
+}
+
+function recordStage({ name, task, terms, forces, output }: ReadyStage): object {
+  const { directory, log, trajectories, checkpoint } = output;
+  const timed = (every: number): object => ("minimize" in task ? {} : { every });
+  const recordedTerms = terms.map(({ label, method, options }) => [
+    label,
+    {
+      kind: kindOf(method) === label ? undefined : kindOf(method),
+      method: method.term === undefined ? undefined : method.name,
+      ...options,
+      ...forces[label].chosen,
+    },
+  ]);
+  return {
+    name,
+    ...task,
+    // Left out, these two would come back as defaults.
+    forces: { lj: false, coulomb: false, ...(Object.fromEntries(recordedTerms) as object) },
+    output: {
+      directory,
+      log: log.target ? { file: log.target.file, ...timed(log.every), columns: log.columns } : false,
+      trajectory: trajectories.map(({ file, every, select, velocities }) => ({
+        file,
+        ...timed(every),
+        select,
+        velocities,
+      })),
+      checkpoint: checkpoint ? { file: checkpoint.file, ...timed(checkpoint.every) } : false,
+    },
+  };
+}
+
+export function settingsAsYaml(settings: object): string {
+  const document = new Document(settings, { aliasDuplicateObjects: false });
+  document.commentBefore = " Every value that this run used, in the run's units. It is a run file itself.";
+  visit(document, {
+    Seq: (_, node) => void (node.flow = node.items.every(isScalar)),
+    Map: (_, node, ancestors) =>
+      void (node.flow = ancestors.length > 5 && node.items.every(({ value }) => !isMap(value))),
+  });
+  return document.toString({ lineWidth: 0 });
+}
+
+/** The papers behind the methods and built-in models that the run uses. */
+export function citationsOf({ runFile, start, stages, context }: RunPlan): string[] {
+  const cite = (kind: MethodKind, choice?: MethodChoice): readonly string[] =>
+    choice
+      ? [
+          ...context.find(kind, choice).citations,
+          ...nestedChoices(kind, choice, context.find).flatMap((nested) => cite(nested.kind, nested.choice)),
+        ]
+      : [];
+  const { models: own } = runFile.settings;
+  const builtIn = start.models.map(({ name }) => (Object.hasOwn(own, name) ? own[name].from : name));
+  const models = runFile.validator.registry.ofKind("model");
+  const all = [
+    ...models
+      .filter(({ name }) => builtIn.some((used) => used && looseName(used) === looseName(name)))
+      .flatMap((m) => m.citations),
+    ...stages.flatMap((stage) => [
+      ...stage.terms.flatMap(({ method }) => method.citations),
+      ...(isDynamics(stage)
+        ? [...cite("integrator", stage.task.integrator), ...cite("thermostat", stage.task.thermostat)]
+        : []),
+    ]),
+  ];
+  return [...new Set(all)];
+}

@@ -1,0 +1,118 @@
+import { InputError, type FindMethod, type MethodChoice, type MethodKind, type Plan } from "@rb/core";
+import type { Entry } from "../run-file/entry.js";
+import type { RunFile } from "../run-file/run-file.js";
+import { INTEGRATOR, STAGE } from "../spec/stage.js";
+import { planTerms, type TermPlan } from "./forces.js";
+import { planOutput, type OutputPlan } from "./output.js";
+
+export interface Dynamics {
+  readonly integrator: MethodChoice & { readonly timestep: number };
+  readonly thermostat?: MethodChoice;
+  readonly steps: number;
+}
+
+export interface Minimization {
+  readonly minimize: { readonly tolerance: number; readonly steps: number };
+}
+
+/** A stage, checked, with every value that it will use. */
+export interface StagePlan<Task = Dynamics | Minimization> {
+  readonly name: string;
+  readonly entry: Entry;
+  readonly task: Task;
+  readonly terms: readonly TermPlan[];
+  readonly output: OutputPlan;
+}
+
+const DEFAULT_TOLERANCE = { md: 10, reduced: 1e-3 };
+const DYNAMICS_KEYS = ["integrator", "thermostat", "duration", "steps"];
+
+export function isDynamics(stage: StagePlan): stage is StagePlan<Dynamics> {
+  return "integrator" in stage.task;
+}
+
+/** Checks every stage, so that whatever would be refused is refused before step one. */
+export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
+  const list = runFile.root.at("stages");
+  if (list.value === null) return [];
+  if (!Array.isArray(list.value)) throw list.error("stages is not a list.", 'Start each stage with "- ".');
+  const names = new Set<string>();
+  return list.value.map((entry, index) => {
+    const settings = runFile.validator.fields(entry, STAGE, ["integrator", "thermostat", "forces", "output"]);
+    const { name = `stage-${index + 1}`, minimize } = settings;
+    if (names.has(name)) throw entry.at("name").error(`Two stages are named "${name}".`, "Rename one of them.");
+    names.add(name);
+    const stray = minimize && DYNAMICS_KEYS.find((key) => entry.fields.has(key));
+    if (stray !== undefined) {
+      const cure = stray === "steps" ? "Put it under minimize." : "Put the dynamics in a stage of its own.";
+      throw entry.at(stray).error(`A stage that minimises takes no "${stray}".`, cure);
+    }
+    const tolerance = minimize?.tolerance ?? DEFAULT_TOLERANCE[runFile.settings.units];
+    const task = minimize ? { minimize: { ...minimize, tolerance } } : planDynamics(runFile, entry, settings, plan);
+    const terms = planTerms(runFile.root.at("forces"), entry.fields.get("forces"), runFile.validator, plan);
+    const output = planOutput(runFile, entry, plan, "integrator" in task ? task.integrator.timestep : undefined);
+    return { name, entry, task, terms, output };
+  });
+}
+
+function planDynamics(
+  { validator, settings }: RunFile,
+  entry: Entry,
+  { duration, steps }: { duration?: number; steps?: number },
+  plan: Plan,
+): Dynamics {
+  const integrator = validator.choice(
+    entry.at("integrator"),
+    "integrator",
+    INTEGRATOR,
+    "verlet",
+  ) as Dynamics["integrator"];
+  const bath = entry.fields.get("thermostat");
+  const thermostat =
+    bath && bath.value !== "none" && bath.value !== false
+      ? validator.choice(withTemperature(bath, settings.system.temperature), "thermostat", {}, "langevin")
+      : undefined;
+  if ((duration === undefined) === (steps === undefined)) {
+    const reason = steps === undefined ? "This stage has no length." : "This stage has both duration and steps.";
+    throw entry.error(reason, "Give one of them, like duration: 100 ps.");
+  }
+  const count = steps ?? Math.round((duration ?? 0) / integrator.timestep);
+  if (!Number.isSafeInteger(count) || (count === 0 && (duration ?? 0) > 0)) {
+    const reason = `The duration, ${duration}, is ${count} steps of ${integrator.timestep}.`;
+    throw entry.at("duration").error(reason, "Check the units of both.");
+  }
+  const paired = { ...plan, dynamics: { integrator, thermostat } };
+  checkChoice("integrator", integrator, entry.at("integrator"), paired);
+  if (thermostat) checkChoice("thermostat", thermostat, entry.at("thermostat"), paired);
+  return { integrator, thermostat, steps: count };
+}
+
+/** A thermostat with no temperature of its own takes the one that the velocities were drawn at. */
+function withTemperature(bath: Entry, temperature: number | undefined): Entry {
+  const fields = new Map(typeof bath.value === "string" ? [["method", bath]] : bath.fields);
+  if (temperature === undefined || fields.has("temperature") || fields.size === 0) return bath;
+  return bath.with(fields.set("temperature", bath.at("temperature").with(temperature)));
+}
+
+/** Asks a method, and each method among its options, whether it can serve. */
+function checkChoice(kind: MethodKind, choice: MethodChoice, entry: Entry, plan: Plan): void {
+  const method = plan.find(kind, choice);
+  const refusal = entry.blame(() => method.refuse?.(choice, { ...plan, warn: entry.warner(plan.warn) }));
+  if (refusal) throw new InputError(entry.locate(refusal));
+  for (const nested of nestedChoices(kind, choice, plan.find)) {
+    checkChoice(nested.kind, nested.choice, entry.at(nested.key), plan);
+  }
+}
+
+/** The methods among a method's options, such as an integrator's rotor. */
+export function nestedChoices(
+  kind: MethodKind,
+  choice: MethodChoice,
+  find: FindMethod,
+): { key: string; kind: MethodKind; choice: MethodChoice }[] {
+  return Object.entries(find(kind, choice).options).flatMap(([key, option]) =>
+    option.type === "method" && choice[key] !== undefined
+      ? [{ key, kind: option.kind as MethodKind, choice: choice[key] as MethodChoice }]
+      : [],
+  );
+}

@@ -1,0 +1,81 @@
+import { InputError, type Location, type Problem, type Warn } from "@rb/core";
+
+export type Scalar = string | number | boolean | null;
+export type Path = readonly (string | number)[];
+
+/** A value of the run file that remembers where it was written, so that any later fault can name its line. */
+export class Entry {
+  constructor(
+    readonly value: Scalar | Entry[] | Map<string, Entry>,
+    readonly path: Path,
+    readonly location?: Location,
+  ) {}
+
+  /** From a program's own objects. */
+  static of(value: unknown, path: Path = [], location?: Location): Entry {
+    if (value === undefined) return new Entry(null, path, location);
+    if (typeof value !== "object" || value === null) return new Entry(value as Scalar, path, location);
+    const child = (item: unknown, key: string | number): Entry => Entry.of(item, [...path, key], location);
+    if (Array.isArray(value) || ArrayBuffer.isView(value)) {
+      return new Entry(Array.from(value as ArrayLike<unknown>, child), path, location);
+    }
+    const given = Object.entries(value).filter(([, item]) => item !== undefined);
+    return new Entry(new Map(given.map(([key, item]) => [key, child(item, key)])), path, location);
+  }
+
+  /** Like `stages[1].integrator`. */
+  get name(): string {
+    const dotted = this.path.map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`)).join("");
+    return dotted.slice(1) || "The run file";
+  }
+
+  /** The keys of a mapping; none for anything else. */
+  get fields(): ReadonlyMap<string, Entry> {
+    return this.value instanceof Map ? this.value : new Map<string, Entry>();
+  }
+
+  /** A descendant. One that was not written is empty, and stands at the line of its nearest ancestor. */
+  at(...path: Path): Entry {
+    return path.reduce<Entry>((parent, key) => {
+      const child = Array.isArray(parent.value) ? parent.value.at(Number(key)) : parent.fields.get(String(key));
+      return child ?? new Entry(null, [...parent.path, key], parent.location);
+    }, this);
+  }
+
+  with(value: Entry["value"]): Entry {
+    return new Entry(value, this.path, this.location);
+  }
+
+  without(...keys: string[]): Entry {
+    return this.with(new Map([...this.fields].filter(([key]) => !keys.includes(key))));
+  }
+
+  /** Gives a problem that has no place yet the place of the option at fault, below this entry. */
+  locate(problem: Problem): Problem {
+    if (problem.location) return problem;
+    const { path, location } = this.at(...(problem.path ?? []));
+    return { ...problem, path, location };
+  }
+
+  error(reason: string, cure: string): InputError {
+    return new InputError(this.locate({ reason, cure }));
+  }
+
+  /** A `warn` that points at this entry. */
+  warner(warn: Warn): Warn {
+    return (problem) => warn(this.locate(problem));
+  }
+
+  /** Runs code that knows nothing of the run file, and points its input errors at this entry. */
+  blame<Result>(action: () => Result): Result {
+    const rethrow = (error: unknown): never => {
+      throw error instanceof InputError ? new InputError(this.locate(error.problem)) : error;
+    };
+    try {
+      const result = action();
+      return result instanceof Promise ? (result.catch(rethrow) as Result) : result;
+    } catch (error) {
+      return rethrow(error);
+    }
+  }
+}

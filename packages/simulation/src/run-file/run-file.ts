@@ -1,0 +1,41 @@
+import { mdUnits, reducedUnits, type Warn } from "@rb/core";
+import type { Registry } from "../registry.js";
+import { Entry, type Scalar } from "./entry.js";
+import { RUN, type RunSettings } from "../spec/run.js";
+import { Validator } from "./validator.js";
+import { substituteVariables } from "./variables.js";
+import { parseYaml } from "./yaml.js";
+
+const RUN_FILE_VERSION = 1;
+
+/** A run file whose header, models and system are checked. Its stages are checked once the system is known. */
+export interface RunFile {
+  readonly root: Entry;
+  readonly settings: RunSettings;
+  readonly validator: Validator;
+}
+
+export function readRunFile(
+  input: string | object,
+  options: { name: string; set: Readonly<Record<string, Scalar>>; registry: Registry; warn: Warn },
+): RunFile {
+  const parsed = typeof input === "string" ? parseYaml(input, options.name) : Entry.of(input);
+  if (!(parsed.value instanceof Map)) {
+    throw parsed.error("This is not a run file: it has no keys.", "`rb init` writes one to start from.");
+  }
+  const root = substituteVariables(parsed, options.set);
+  const version = root.at("version");
+  if (typeof version.value === "number" && version.value > RUN_FILE_VERSION) {
+    const reason = `The run file has version ${version.value}, and this release reads up to ${RUN_FILE_VERSION}.`;
+    throw version.error(reason, "Upgrade rb.");
+  }
+  const inUnits = (name: string): Validator =>
+    new Validator(name === "reduced" ? reducedUnits : mdUnits, options.registry, options.warn);
+  const units = root.fields.get("units");
+  const validator = inUnits(units ? (inUnits("md").value(units, RUN.units) as string) : "md");
+  const settings = validator.fields(root, RUN, ["variables", "forces", "stages", "output"]);
+  if (settings.threads > 1) {
+    root.at("threads").warner(options.warn)({ reason: "A run uses one thread.", cure: "Remove threads." });
+  }
+  return { root, settings: { ...settings, threads: 1 }, validator };
+}

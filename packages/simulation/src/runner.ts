@@ -1,0 +1,153 @@
+import { saveState, temperatures, type State } from "@rb/core";
+import { createForces } from "@rb/forcefields";
+import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
+import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
+import type { Storage } from "./host.js";
+import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
+import type { ReadyStage, RunPlan } from "./plan/run.js";
+import { isDynamics, type Dynamics, type Minimization } from "./plan/stage.js";
+import type { Progress, RunOptions, StageSummary } from "./simulation.js";
+import { DynamicsStage } from "./stages/dynamics.js";
+import { MinimizationStage } from "./stages/minimization.js";
+import { Reporter, type Listeners } from "./stages/reporter.js";
+import type { Clock, Stage, StageResult } from "./stages/stage.js";
+
+/** How long the loop runs before it lets signals, messages and the screen through. */
+const TURN_MILLISECONDS = 100;
+
+/** Takes a planned run through its stages, with its files and checkpoints. */
+export class Runner {
+  private readonly finished: StageResult[];
+  private present?: { stage: Stage; start: Clock };
+  private savedFiles?: SavedFiles;
+  private readonly listeners: Listeners = {};
+  /** By stage: the steps that this process took, and how long they took. */
+  private readonly spent: { steps: number; seconds: number }[];
+
+  constructor(
+    private readonly plan: RunPlan,
+    private readonly storage: Storage | undefined,
+    private readonly policy: OutputPolicy,
+    private readonly resumed?: Checkpoint,
+  ) {
+    this.finished = [...(resumed?.finished ?? [])];
+    this.savedFiles = resumed?.files;
+    this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0 }));
+  }
+
+  get state(): Readonly<State> {
+    return this.present?.stage.state() ?? this.plan.start.state;
+  }
+
+  get clock(): Clock {
+    return this.present?.stage.clock ?? this.plan.start.clock;
+  }
+
+  /** Returns whether the last stage is done. */
+  async run(options: RunOptions): Promise<boolean> {
+    const files = this.storage && new OpenFiles(this.plan, this.storage, this.savedFiles, this.policy);
+    Object.assign(this.listeners, { files, onSample: options.onSample });
+    const lastStep = this.clock.step + (options.steps ?? Infinity);
+    const mustStop = (): boolean => options.signal?.aborted === true || this.clock.step >= lastStep;
+    try {
+      let stage = this.present?.stage ?? (await this.enter(this.finished.length, this.resumed));
+      while (true) {
+        while (!stage.done && !mustStop()) await this.takeTurn(stage, lastStep - stage.clock.step, options);
+        this.writeCheckpoint();
+        this.savedFiles = files?.save();
+        const isLast = this.finished.length === this.plan.stages.length - 1;
+        if (isLast || mustStop()) return isLast && stage.done;
+        const result = stage.result();
+        stage = await this.enter(this.finished.length + 1, undefined, result);
+      }
+    } finally {
+      files?.close();
+    }
+  }
+
+  summaries(): StageSummary[] {
+    const results = [...this.finished, ...(this.present ? [this.present.stage.result()] : [])];
+    return results.map(({ name, steps, ...rest }, index) => {
+      return { name, steps, seconds: this.spent[index].seconds, nsPerDay: this.nsPerDay(index), ...rest };
+    });
+  }
+
+  /** @param before The result of the stage that ends here. */
+  private async enter(index: number, resumed?: Checkpoint, before?: StageResult): Promise<Stage> {
+    const planned = this.plan.stages[index];
+    const { state } = this;
+    const start = resumed?.stage.start ?? this.clock;
+    const forces = await createForces(planned.forces, { ...this.plan.context, start: state });
+    const reporter = new Reporter(this.plan, planned, forces, this.listeners);
+    const stage = isDynamics(planned)
+      ? new DynamicsStage(this.plan, planned as ReadyStage<Dynamics>, forces, reporter, start)
+      : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
+    if (resumed) stage.restore(resumed.stage.variables);
+    else stage.begin(state);
+    if (before) this.finished.push(before);
+    this.present = { stage, start };
+    if (!resumed && index === 0) this.writeCheckpoint();
+    return stage;
+  }
+
+  private async takeTurn(stage: Stage, mostSteps: number, { signal, onProgress }: RunOptions): Promise<void> {
+    const index = this.finished.length;
+    const planned = this.plan.stages[index];
+    const isTimed = isDynamics(planned);
+    const every = (isTimed ? planned.output.checkpoint?.every : undefined) ?? Infinity;
+    const [began, first] = [performance.now(), stage.steps];
+    const last = isTimed ? first + mostSteps : Infinity;
+    do {
+      stage.advance();
+      if (stage.steps % every === 0 && isTimed && !stage.done) this.writeCheckpoint();
+    } while (!stage.done && stage.steps < last && !signal?.aborted && performance.now() - began < TURN_MILLISECONDS);
+    const spent = this.spent[index];
+    spent.steps += stage.steps - first;
+    if (!stage.done) await new Promise((resolve) => setTimeout(resolve));
+    spent.seconds += (performance.now() - began) / 1000;
+    onProgress?.(this.progress(stage, index));
+  }
+
+  private progress(stage: Stage, index: number): Progress {
+    const { name, freedom, task } = this.plan.stages[index];
+    const { steps, seconds } = this.spent[index];
+    const isTimed = "integrator" in task;
+    return {
+      stage: name,
+      steps: stage.steps,
+      totalSteps: stage.done ? stage.steps : stage.totalSteps,
+      temperature: isTimed ? temperatures(this.plan.context.system, stage.state(), freedom).total : null,
+      nsPerDay: this.nsPerDay(index),
+      secondsLeft: isTimed && steps > 0 ? (seconds / steps) * (stage.totalSteps - stage.steps) : null,
+    };
+  }
+
+  private nsPerDay(index: number): number | null {
+    const { task } = this.plan.stages[index];
+    const { steps, seconds } = this.spent[index];
+    return "integrator" in task && steps > 0 ? (86.4 * steps * task.integrator.timestep) / seconds : null;
+  }
+
+  private writeCheckpoint(): void {
+    const { files } = this.listeners;
+    const { runFile, start, stages } = this.plan;
+    const begun = stages.slice(0, this.finished.length + 1);
+    const target = stages[this.finished.length].output.checkpoint;
+    if (!files || !target || !this.present) return;
+    const chosenBy = ({ forces }: ReadyStage): Checkpoint["chosen"][number] =>
+      Object.fromEntries(Object.entries(forces).map(([label, { chosen }]) => [label, chosen]));
+    const bytes = encodeCheckpoint({
+      units: start.system.units.name,
+      models: start.models,
+      molecules: start.system.molecules.type,
+      state: saveState(this.state),
+      clock: this.clock,
+      settings: { run: runIdentity(runFile), stages: begun.map(stageIdentity) },
+      chosen: begun.map(chosenBy),
+      finished: this.finished,
+      stage: { start: this.present.start, variables: this.present.stage.save() },
+      files: files.save(),
+    });
+    files.writeCheckpoint(target, bytes);
+  }
+}

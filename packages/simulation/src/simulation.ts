@@ -1,0 +1,151 @@
+import { describeProblem, InputError, type Method, type State, type System, type Warn } from "@rb/core";
+import type { Source } from "@rb/io";
+import { systemOf } from "./checkpoint/checkpoint.js";
+import { checkSameRun, latestCheckpoint } from "./checkpoint/resume.js";
+import { reportEnergy, type EnergyReport } from "./energy.js";
+import type { Storage } from "./host.js";
+import type { Sample } from "./output/sample.js";
+import { citationsOf, recordSettings } from "./plan/record.js";
+import { planRun } from "./plan/run.js";
+import { Registry } from "./registry.js";
+import { readRunFile } from "./run-file/run-file.js";
+import { Runner } from "./runner.js";
+import type { StageResult } from "./stages/stage.js";
+import { buildStart } from "./start/start.js";
+
+export interface SimulationOptions {
+  /** What messages call the run file. */
+  readonly name?: string;
+  /** Values for the run file's `variables`. */
+  readonly set?: Readonly<Record<string, string | number | boolean>>;
+  /** Your own methods, beside the built-in ones. */
+  readonly methods?: readonly Method[];
+  /** Hears each warning once. By default they go to the console. */
+  readonly warn?: Warn;
+  /** Opens the files that the run file names. */
+  readonly read?: (path: string) => Source;
+}
+
+export interface RunOptions {
+  /** Saves and returns as soon as this is aborted. */
+  readonly signal?: AbortSignal;
+  /** Saves and returns after this many time steps. */
+  readonly steps?: number;
+  /** Hears each row of the log. */
+  readonly onSample?: (sample: Sample) => void;
+  /** Called about ten times a second, and at the end of each stage. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface Progress {
+  readonly stage: string;
+  readonly steps: number;
+  readonly totalSteps: number;
+  /** Null, like the rest, in a minimisation. */
+  readonly temperature: number | null;
+  readonly nsPerDay: number | null;
+  /** Until the end of the stage. */
+  readonly secondsLeft: number | null;
+}
+
+export interface StageSummary extends StageResult {
+  /** Of the stepping loop with its output, in this process: time before a resume is not counted. */
+  readonly seconds: number;
+  /** In reduced units, thousands of time units a day. Null if this process took no time step in the stage. */
+  readonly nsPerDay: number | null;
+}
+
+export interface RunSummary {
+  /** False if the run was stopped early. */
+  readonly finished: boolean;
+  /** Those that have begun. */
+  readonly stages: readonly StageSummary[];
+  /** The papers to cite for the methods used. */
+  readonly citations: readonly string[];
+}
+
+export interface Simulation {
+  readonly system: System;
+  /** The true state at the present step. Its arrays are reused, so copy what you keep. */
+  readonly state: Readonly<State>;
+  readonly step: number;
+  readonly time: number;
+  /** A run file with every value that the run uses. */
+  readonly settings: Readonly<Record<string, unknown>>;
+  /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
+  readonly largestShift: number | undefined;
+  /** Energies, forces and pressure of the present state, under the run file's `forces`. */
+  energy(): Promise<EnergyReport>;
+  /** Runs the stages. If it returns early, another call goes on bit for bit. */
+  run(options?: RunOptions): Promise<RunSummary>;
+}
+
+/**
+ * Checks a run file, given as YAML text or as an object, and builds its starting state. It writes no files.
+ * Throws an `InputError` for anything that would be refused later.
+ */
+export function createSimulation(runFile: string | object, options: SimulationOptions = {}): Promise<Simulation> {
+  return openSimulation(runFile, options);
+}
+
+export async function openSimulation(
+  input: string | object,
+  {
+    name = "run file",
+    set = {},
+    methods,
+    read,
+    ...options
+  }: SimulationOptions & { resume?: boolean; overwrite?: boolean },
+  storage?: Storage,
+): Promise<Simulation> {
+  const warn = once(options.warn ?? ((problem) => console.warn(describeProblem(problem))));
+  const runFile = readRunFile(input, { name, set, registry: new Registry(methods), warn });
+  const checkpoint = options.resume && storage ? await latestCheckpoint(runFile, storage) : undefined;
+  if (checkpoint) checkSameRun(checkpoint, runFile);
+  const start = checkpoint
+    ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
+    : await buildStart(runFile, read);
+  const plan = await planRun(runFile, start, checkpoint);
+  const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
+  const runner = new Runner(plan, storage, policy, checkpoint);
+  let obstacle: Error | undefined;
+  return {
+    system: start.system,
+    get state() {
+      return runner.state;
+    },
+    get step() {
+      return runner.clock.step;
+    },
+    get time() {
+      return runner.clock.time;
+    },
+    settings: recordSettings(plan),
+    largestShift: plan.start.largestShift,
+    energy: () => reportEnergy(plan, runner.state, runner.clock.step),
+    async run(runOptions = {}) {
+      if (plan.stages.length === 0) {
+        throw runFile.root
+          .at("stages")
+          .error("There is nothing to run.", "Add a stage, like stages: [{ duration: 10 ps }].");
+      }
+      if (obstacle) throw obstacle;
+      obstacle = new InputError({
+        reason: "The simulation is running, or has failed.",
+        cure: "Await it, or create a new one.",
+      });
+      const finished = await runner.run(runOptions);
+      obstacle = undefined;
+      return { finished, stages: runner.summaries(), citations: citationsOf(plan) };
+    },
+  };
+}
+
+function once(warn: Warn): Warn {
+  const given = new Set<string>();
+  return (problem) => {
+    if (!given.has(problem.reason)) warn(problem);
+    given.add(problem.reason);
+  };
+}

@@ -1,0 +1,27 @@
+import type { OptionSpec, OptionValues } from "@rb/core";
+import { MODEL } from "./models.js";
+import { COUNT } from "./shared.js";
+import { SYSTEM } from "./system.js";
+
+export const RUN = {
+  version: { type: "number", integer: true, min: 1, default: 1, summary: "Of the run-file format." },
+  units: {
+    type: "choice",
+    choices: ["md", "reduced"],
+    default: "md",
+    summary: "nm, ps, amu, kJ/mol, K, e, bar; or none.",
+  },
+  dimensions: { type: "number", integer: true, min: 3, max: 3, default: 3, summary: "Of space." },
+  seed: { ...COUNT, default: 1, summary: "Of all random numbers." },
+  precision: {
+    type: "choice",
+    choices: ["mixed", "double"],
+    default: "mixed",
+    summary: "`mixed` computes forces in single precision, and keeps the state in double.",
+  },
+  threads: { type: "number", integer: true, min: 1, default: 1, summary: "A run uses one thread." },
+  models: { type: "map", of: { type: "fields", fields: MODEL }, default: {}, summary: "Your own molecules, by name." },
+  system: { type: "fields", fields: SYSTEM, summary: "The starting state. Its keys apply in the order listed." },
+} as const satisfies OptionSpec;
+
+export type RunSettings = OptionValues<typeof RUN>;

@@ -1,0 +1,66 @@
+import type { OptionSpec, OptionValues } from "@rb/core";
+import { COUNT, TEXT, vector } from "./shared.js";
+
+const EDGE = { type: "number", dimension: "length", above: 0 } as const;
+
+const BODY = {
+  model: { ...TEXT, summary: "The name of its model." },
+  position: { ...vector("length"), default: [0, 0, 0], summary: "Of the centre of mass, or of the pivot." },
+  orientation: {
+    type: "list",
+    length: 4,
+    of: { type: "number" },
+    default: [1, 0, 0, 0],
+    summary: "The unit quaternion [w, x, y, z] that turns the model's frame into the lab's.",
+  },
+  velocity: { ...vector("velocity"), default: [0, 0, 0], summary: "Of the centre of mass." },
+  angularVelocity: { ...vector("angularVelocity"), default: [0, 0, 0], summary: "In the lab frame." },
+} as const satisfies OptionSpec;
+
+export const SYSTEM = {
+  file: { ...TEXT, optional: true, summary: "A structure or a checkpoint. Its box and velocities are used." },
+  frame: {
+    type: "number",
+    integer: true,
+    optional: true,
+    summary: "Which frame of `file`: from 0, or -1 for the last.",
+  },
+  residues: { type: "map", of: TEXT, optional: true, summary: "The model of each residue name in `file`." },
+  molecules: { type: "map", of: COUNT, optional: true, summary: "Or: how many of each model `file` holds, in order." },
+  refit: { type: "boolean", default: false, summary: "Accept a file whose geometry is not the model's." },
+  bodies: { type: "list", of: { type: "fields", fields: BODY }, optional: true, summary: "Molecules, one by one." },
+  box: {
+    type: "either",
+    forms: [
+      { type: "choice", choices: ["none"] },
+      EDGE,
+      { type: "list", length: 3, of: EDGE },
+      { type: "list", length: 3, of: vector("length") },
+    ],
+    optional: true,
+    summary: "`none`, an edge, three edges or three cell vectors. It moves nothing.",
+  },
+  pack: {
+    type: "map",
+    of: { type: "either", forms: [COUNT, { type: "choice", choices: ["fill"] }] },
+    optional: true,
+    summary: "How many of each model to add at random without overlap. `fill` adds up to `density`.",
+  },
+  density: {
+    type: "number",
+    dimension: "density",
+    above: 0,
+    usual: [25, 30_000],
+    optional: true,
+    summary: "For `pack`: in kg/m³, or molecules a volume in reduced units. Without a box it sets the size of a cube.",
+  },
+  temperature: {
+    type: "number",
+    dimension: "temperature",
+    min: 0,
+    optional: true,
+    summary: "Draws velocities at exactly this temperature, with no total momentum.",
+  },
+} as const satisfies OptionSpec;
+
+export type SystemSettings = OptionValues<typeof SYSTEM>;

@@ -1,0 +1,82 @@
+import { describeBody, potentialEnergy, RunError, type ForceBuffer, type State, type System } from "@rb/core";
+
+const NAMED_BODIES = 5;
+
+/**
+ * Notices a blow-up at the step where it happens: a number that is no longer finite or, where sites repel each other,
+ * a body so fast that in one step its sites pass through a whole core.
+ */
+export class Guard {
+  private readonly reachSquared: Float64Array;
+  private readonly speedLimit: number;
+
+  constructor(
+    private readonly system: System,
+    timestep: number,
+    hasPairForces: boolean,
+  ) {
+    const { body, offset } = system.sites;
+    this.reachSquared = new Float64Array(system.bodies.count);
+    body.forEach((i, s) => {
+      this.reachSquared[i] = Math.max(
+        this.reachSquared[i],
+        offset[3 * s] ** 2 + offset[3 * s + 1] ** 2 + offset[3 * s + 2] ** 2,
+      );
+    });
+    const core = Math.max(...system.moleculeTypes.flatMap(({ sites }) => sites.map(({ sigma }) => sigma)));
+    this.speedLimit = hasPairForces && core > 0 && system.bodies.count > 1 ? core / timestep : Infinity;
+  }
+
+  /** Throws if any body has run away. Allocates nothing otherwise. */
+  check(state: Readonly<State>, step: number): void {
+    const first = this.nextRunaway(state, 0);
+    if (first < 0) return;
+    const bodies = [];
+    for (let i = first; i >= 0; i = this.nextRunaway(state, i + 1)) bodies.push(i);
+    const speed = (i: number): number => Math.hypot(...state.momentum.subarray(3 * i, 3 * i + 3)) || Infinity;
+    throw new RunError({
+      reason: `The run blew up at step ${step}: ${listBodies(this.system, bodies, speed)} moved too far in one step.`,
+      cure: "Shorten the time step. If molecules overlap at the start, put a minimize stage first.",
+    });
+  }
+
+  private nextRunaway({ position, orientation, momentum, angularMomentum }: Readonly<State>, from: number): number {
+    const { count, inverseMass, inertia } = this.system.bodies;
+    const limit = this.speedLimit ** 2;
+    for (let i = from; i < count; i++) {
+      let speedSquared = 0;
+      let any = orientation[4 * i];
+      for (let k = 3 * i; k < 3 * i + 3; k++) {
+        const velocity = momentum[k] * inverseMass[i];
+        const spin = inertia[k] > 0 ? angularMomentum[k] / inertia[k] : 0;
+        speedSquared += velocity * velocity + this.reachSquared[i] * (spin * spin);
+        any += position[k];
+      }
+      if (!(speedSquared < limit && Number.isFinite(any))) return i;
+    }
+    return -1;
+  }
+}
+
+/** Throws if an energy, a force or the virial is not finite, naming the bodies with the largest forces. */
+export function requireFinite(system: System, buffer: ForceBuffer, step: number): void {
+  const { force, virial } = buffer;
+  if (Number.isFinite(potentialEnergy(buffer)) && virial.every(Number.isFinite) && force.every(Number.isFinite)) return;
+  const size = (i: number): number => {
+    const length = Math.hypot(...force.subarray(3 * i, 3 * i + 3));
+    return Number.isNaN(length) ? Infinity : length;
+  };
+  const everyBody = Array.from(system.bodies.mass, (_, i) => i);
+  const largest = everyBody.reduce((most, i) => Math.max(most, size(i)), 0);
+  const bodies = everyBody.filter((i) => size(i) >= largest / 2);
+  throw new RunError({
+    reason: `At step ${step} the forces on ${listBodies(system, bodies, size)} are not finite: sites lie on top of each other.`,
+    cure: "Remove molecules that are there twice, check the box, or shorten the time step.",
+  });
+}
+
+function listBodies(system: System, bodies: number[], severity: (body: number) => number): string {
+  const worst = bodies.toSorted((a, b) => severity(b) - severity(a) || a - b).slice(0, NAMED_BODIES);
+  const others = bodies.length > NAMED_BODIES ? [`${bodies.length - NAMED_BODIES} more`] : [];
+  return new Intl.ListFormat("en-GB").format([...worst.map((i) => describeBody(system, i)), ...others]);
+}

@@ -1,0 +1,94 @@
+import { RunningAverage, type Average } from "@rb/analysis";
+import type { Forces, Restorable, Saved, Snapshot, Want } from "@rb/core";
+import type { OpenFiles } from "../output/files.js";
+import { measure, type Sample, type Values } from "../output/sample.js";
+import type { TrajectoryPlan } from "../plan/output.js";
+import type { ReadyStage, RunPlan } from "../plan/run.js";
+import { isDynamics } from "../plan/stage.js";
+import type { Clock } from "./stage.js";
+
+/** Who hears of rows and frames. They come and go with each call of `run`. */
+export interface Listeners {
+  files?: OpenFiles;
+  onSample?: (sample: Sample) => void;
+}
+
+/** Decides which steps of a stage give a row or a frame, passes those on, and keeps the averages. */
+export class Reporter implements Restorable {
+  private averages = new Map<string, RunningAverage>();
+
+  constructor(
+    private readonly plan: RunPlan,
+    private readonly stage: ReadyStage,
+    private readonly forces: Pick<Forces, "parts">,
+    private readonly listeners: Listeners,
+  ) {}
+
+  /** What must be observed after so many steps of the stage, if anything. */
+  wanted(steps: number): Want | undefined {
+    const { log, trajectories } = this.stage.output;
+    if (steps % log.every === 0) return "all";
+    for (let k = 0; k < trajectories.length; k++) if (steps % trajectories[k].every === 0) return "forces";
+    return undefined;
+  }
+
+  measure(snapshot: Snapshot): Values {
+    const { freedom, output } = this.stage;
+    return measure(this.plan.start.system, this.forces, freedom, snapshot, output.log.columns);
+  }
+
+  report(steps: number, clock: Clock, snapshot: Snapshot): void {
+    const { name, output } = this.stage;
+    const { files, onSample } = this.listeners;
+    if (
+      this.isDue(steps, output.log.every, ({ log }) => (log.target?.key === output.log.target?.key ? log : undefined))
+    ) {
+      const sample = { stage: name, ...clock, values: this.measure(snapshot) };
+      this.average(sample.values);
+      if (output.log.target) files?.writeRow(output.log.target, sample);
+      onSample?.(sample);
+    }
+    for (const trajectory of output.trajectories) {
+      const sameFile = ({ key }: TrajectoryPlan): boolean => key === trajectory.key;
+      if (!this.isDue(steps, trajectory.every, ({ trajectories }) => trajectories.find(sameFile))) continue;
+      files?.writeFrame(trajectory, snapshot.state, clock);
+    }
+  }
+
+  average(values: Values): void {
+    for (const [column, value] of Object.entries(values)) {
+      if (!this.averages.has(column)) this.averages.set(column, new RunningAverage());
+      this.averages.get(column)?.add(value);
+    }
+  }
+
+  /** @param present Stands in if the stage was too short for any row. */
+  results(present: () => Values): Record<string, Average> {
+    if (this.averages.size > 0) return Object.fromEntries([...this.averages].map(([key, sum]) => [key, sum.result()]));
+    return Object.fromEntries(Object.entries(present()).map(([key, mean]) => [key, { mean, error: null, std: null }]));
+  }
+
+  save(): Saved {
+    return [...this.averages].map(([column, average]) => [column, average.save()]);
+  }
+
+  restore(saved: Saved): void {
+    for (const [column, variables] of saved as [string, Saved][]) {
+      const average = new RunningAverage();
+      average.restore(variables);
+      this.averages.set(column, average);
+    }
+  }
+
+  /** Dynamics starts where the dynamics before it ended, and no step goes into a file twice. */
+  private isDue(
+    steps: number,
+    every: number,
+    partOf: (output: ReadyStage["output"]) => { every: number } | undefined,
+  ): boolean {
+    if (steps > 0 || !isDynamics(this.stage)) return steps % every === 0;
+    const before = this.plan.stages.slice(0, this.stage.index).findLast((stage) => isDynamics(stage));
+    const earlier = before && partOf(before.output);
+    return !(before && isDynamics(before) && earlier && before.task.steps % earlier.every === 0);
+  }
+}

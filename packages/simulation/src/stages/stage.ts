@@ -1,0 +1,35 @@
+import type { Average } from "@rb/analysis";
+import type { Restorable, State } from "@rb/core";
+
+/** Step and time run on from stage to stage. */
+export interface Clock {
+  readonly step: number;
+  readonly time: number;
+}
+
+export interface StageResult {
+  readonly name: string;
+  /** Time steps, or the iterations of a minimisation. */
+  readonly steps: number;
+  readonly forceEvaluations: number;
+  /** Over the stage's rows of the log. A minimisation has one row: its result. */
+  readonly averages: Readonly<Record<string, Average>>;
+  /** Of a minimisation: the largest force that is left on a body. */
+  readonly largestForce?: number;
+}
+
+/** A stage under way. */
+export interface Stage extends Restorable {
+  readonly steps: number;
+  /** For a minimisation, the most that it may take. */
+  readonly totalSteps: number;
+  readonly done: boolean;
+  readonly clock: Clock;
+  /** Starts from a state, where `restore` would go on from a checkpoint. */
+  begin(state: Readonly<State>): void;
+  /** One time step or iteration, with its output. */
+  advance(): void;
+  /** The true state, valid until the next call of anything. */
+  state(): Readonly<State>;
+  result(): StageResult;
+}

@@ -1,0 +1,168 @@
+import { InputError, type Frame, type MoleculeType } from "@rb/core";
+import type { Entry } from "../run-file/entry.js";
+import type { SystemSettings } from "../spec/system.js";
+import { findName } from "../run-file/suggest.js";
+import type { ModelLibrary } from "./models.js";
+
+/** A molecule of the file: for each site of its model the atom, or -1 for a massless site that the file lacks. */
+export interface Assignment {
+  readonly type: MoleculeType;
+  readonly atoms: readonly number[];
+}
+
+/** The names that other programs give to the massless sites of water. */
+const MASSLESS_NAME = /^(M|MW|EP|EPW|L|LP|X|[HO]W4)\d?$/i;
+
+/** Decides which atoms of a file are which molecules, from `molecules`, from `residues` or from the names alone. */
+export class Assigner {
+  constructor(
+    private readonly frame: Frame,
+    private readonly settings: SystemSettings,
+    private readonly entry: Entry,
+    private readonly models: ModelLibrary,
+  ) {}
+
+  assign(): Assignment[] {
+    const { molecules, residues } = this.settings;
+    if (molecules && residues) {
+      throw this.entry.at("residues").error("Both residues and molecules are given.", "Keep one of them.");
+    }
+    return molecules ? this.byCounts(molecules) : this.byResidues(residues ?? {});
+  }
+
+  private byCounts(counts: Readonly<Record<string, number>>): Assignment[] {
+    const entry = this.entry.at("molecules");
+    const listed = Object.entries(counts).map(([name, count]) => ({
+      type: this.models.get(name, entry.at(name)),
+      count,
+    }));
+    const everyAtom = range(0, this.frame.positions.length / 3);
+    for (const [atoms, sizeOf] of this.readings(everyAtom)) {
+      if (listed.reduce((sum, { type, count }) => sum + count * sizeOf(type), 0) !== atoms.length) continue;
+      let next = 0;
+      return listed.flatMap(({ type, count }) =>
+        range(0, count).map(() => this.match(type, atoms.slice(next, (next += sizeOf(type))))),
+      );
+    }
+    const needed = listed.reduce((sum, { type, count }) => sum + count * type.sites.length, 0);
+    throw entry.error(
+      `These molecules have ${needed} sites, but ${this.settings.file} holds ${everyAtom.length} atoms.`,
+      "Check the counts and the models.",
+    );
+  }
+
+  private byResidues(residues: Readonly<Record<string, string>>): Assignment[] {
+    return this.residues().flatMap(({ name, atoms: all }) => {
+      const type = this.modelOf(name, residues, all[0]);
+      const readings = this.readings(all);
+      // Some programs put a whole solvent into one residue; but four atoms are never read as many molecules of two.
+      const exact = readings.find(([atoms, sizeOf]) => atoms.length === sizeOf(type));
+      const repeats = (atoms: number[], size: number): boolean =>
+        atoms.length % size === 0 && atoms.every((atom, k) => this.initial(atom) === this.initial(atoms[k % size]));
+      const reading = exact ?? readings.find(([atoms, sizeOf]) => repeats(atoms, sizeOf(type)));
+      if (!reading) {
+        throw this.errorAt(
+          all[0],
+          `${name === "" ? "The file" : `The residue "${name}"`} has ${all.length} atoms, but the model "${type.name}" has ${type.sites.length} sites.`,
+          "Name the model that the file was made with. To swap one water model for another, set system.refit: true.",
+        );
+      }
+      const [atoms, sizeOf] = reading;
+      const size = sizeOf(type);
+      return range(0, atoms.length / size).map((m) => this.match(type, atoms.slice(m * size, (m + 1) * size)));
+    });
+  }
+
+  /** The ways to read atoms: with the model's massless sites, without them, or in a refit without the file's own. */
+  private readings(atoms: number[]): [atoms: number[], sizeOf: (type: MoleculeType) => number][] {
+    const readings: ReturnType<Assigner["readings"]> = [
+      [atoms, (type) => type.sites.length],
+      [atoms, (type) => neededSites(type).length],
+    ];
+    const real = atoms.filter((atom) => !MASSLESS_NAME.test(this.nameOf(atom)));
+    if (this.settings.refit && real.length > 0 && real.length < atoms.length) readings.unshift([real, readings[1][1]]);
+    return readings;
+  }
+
+  /** With no residues, atoms named like models are molecules, and otherwise the file is one nameless residue. */
+  private residues(): { name: string; atoms: number[] }[] {
+    const { residueIndex, residueNames } = this.frame.labels ?? {};
+    const everyAtom = range(0, this.frame.positions.length / 3);
+    if (!residueIndex || !residueNames) {
+      const mapped = Object.keys(this.settings.residues ?? {});
+      const isNamed = (name: string): boolean => this.models.has(name) || findName(name, mapped) !== undefined;
+      if (![...new Set(everyAtom.map((atom) => this.nameOf(atom)))].every(isNamed))
+        return [{ name: "", atoms: everyAtom }];
+      return everyAtom.map((atom) => ({ name: this.nameOf(atom), atoms: [atom] }));
+    }
+    const groups = new Map<number, { name: string; atoms: number[] }>();
+    for (const atom of everyAtom) {
+      const group = groups.get(residueIndex[atom]) ?? { name: residueNames[atom], atoms: [] };
+      groups.set(residueIndex[atom], group);
+      group.atoms.push(atom);
+    }
+    return [...groups.values()];
+  }
+
+  private modelOf(residue: string, residues: Readonly<Record<string, string>>, atom: number): MoleculeType {
+    const key = findName(residue, Object.keys(residues));
+    if (key !== undefined) return this.models.get(residues[key], this.entry.at("residues", key));
+    if (this.models.has(residue)) return this.models.get(residue, this.entry.at("file"));
+    if (residue !== "") {
+      throw this.errorAt(
+        atom,
+        `The residue "${residue}" has no model.`,
+        `Name one under system, like residues: { ${residue}: tip4p }.`,
+      );
+    }
+    if (this.models.ownNames.length === 1) return this.models.get(this.models.ownNames[0], this.entry);
+    throw this.entry
+      .at("file")
+      .error(
+        `${this.settings.file} does not say which molecules its atoms belong to.`,
+        "List them in the file's order under system, like molecules: { spce: 216 }.",
+      );
+  }
+
+  /** Pairs sites with atoms by name, where the names allow, so that H O H reads like O H H. Otherwise by order. */
+  private match(type: MoleculeType, atoms: readonly number[]): Assignment {
+    const wanted = atoms.length === type.sites.length ? range(0, atoms.length) : neededSites(type);
+    const byName = type.sites.map(() => -1);
+    const free = new Set(atoms);
+    const siteName = (s: number): string => type.sites[s].name.toUpperCase();
+    for (const s of wanted.toSorted((a, b) => siteName(b).length - siteName(a).length)) {
+      const candidates = [...free].filter((atom) => this.nameOf(atom).toUpperCase().startsWith(siteName(s)));
+      const atom = candidates.find((other) => this.nameOf(other).length === siteName(s).length) ?? candidates.at(0);
+      if (atom === undefined) return { type, atoms: type.sites.map((_, t) => atoms[wanted.indexOf(t)] ?? -1) };
+      byName[s] = atom;
+      free.delete(atom);
+    }
+    return { type, atoms: byName };
+  }
+
+  private nameOf(atom: number): string {
+    return this.frame.labels?.names[atom] ?? "";
+  }
+
+  private initial(atom: number): string {
+    return this.nameOf(atom).replace(/\d/g, "");
+  }
+
+  errorAt(atom: number, reason: string, cure: string): InputError {
+    return new InputError({
+      reason,
+      cure,
+      location: { file: this.settings.file ?? "", line: this.frame.lines?.[atom] },
+    });
+  }
+}
+
+/** The sites that a file must hold: the massive ones, or all if the model's mass is not on its sites. */
+function neededSites({ sites }: MoleculeType): number[] {
+  const massive = range(0, sites.length).filter((s) => sites[s].mass > 0);
+  return massive.length > 0 ? massive : range(0, sites.length);
+}
+
+function range(first: number, end: number): number[] {
+  return Array.from({ length: end - first }, (_, k) => first + k);
+}

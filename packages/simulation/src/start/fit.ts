@@ -1,0 +1,97 @@
+import { minimumImage, type BodyType, type Box, type Frame, type MoleculeType } from "@rb/core";
+import {
+  add,
+  bestRotation,
+  conjugate,
+  cross,
+  dot,
+  norm,
+  rotate,
+  scale,
+  subtract,
+  symmetricEigen,
+  vectorAt,
+  type Vec3,
+} from "@rb/math";
+import type { BodyState, Placement } from "./placement.js";
+
+export interface Fit extends Placement {
+  /** The furthest that one of the file's atoms is from its site, and which atom that is. */
+  readonly shift: number;
+  readonly atom: number;
+}
+
+/**
+ * The rigid bodies that lie closest to a molecule's atoms and move most like them, in mass-weighted least squares.
+ * That keeps the centre of mass, the momentum and the angular momentum.
+ * @param atoms For each site, its atom in the frame, or -1 if the file lacks it.
+ */
+export function fitMolecule(type: MoleculeType, atoms: readonly number[], frame: Frame, box: Box | null): Fit {
+  const found = makeWhole(type, atoms, frame, box);
+  let worst = { shift: 0, atom: Math.max(...atoms) };
+  const bodies = type.bodies.map((body) => {
+    const hasMasses = body.sites.some((s) => type.sites[s].mass > 0);
+    const weightOf = (s: number): number => (atoms[s] < 0 ? 0 : hasMasses ? type.sites[s].mass : 1);
+    const points = body.sites.map((s) => found[s]);
+    const motions = body.sites.map((s): Vec3 => {
+      return frame.velocities && atoms[s] >= 0 ? vectorAt(frame.velocities, atoms[s]) : [0, 0, 0];
+    });
+    const fitted = fitBody(body, body.sites.map(weightOf), points, motions);
+    const placed = body.offsets.map((offset) => add(fitted.position, rotate(fitted.orientation, offset)));
+    body.sites.forEach((s, k) => {
+      if (atoms[s] < 0) return;
+      // Files list like massless sites, such as two lone pairs, in either order.
+      const isPeer = (t: number, l: number): boolean =>
+        l === k || (weightOf(t) === 0 && type.sites[t].type === type.sites[s].type);
+      const shift = Math.min(
+        ...body.sites.map((t, l) => (isPeer(t, l) ? norm(subtract(placed[l], found[s])) : Infinity)),
+      );
+      if (shift > worst.shift) worst = { shift, atom: atoms[s] };
+    });
+    return fitted;
+  });
+  return { type, bodies, ...worst };
+}
+
+/** Takes each atom's image nearest to the earlier atom that is closest in the model, so long molecules stay whole. */
+function makeWhole({ sites }: MoleculeType, atoms: readonly number[], frame: Frame, box: Box | null): Vec3[] {
+  const found: Vec3[] = [];
+  sites.forEach((site, s) => {
+    let anchor = -1;
+    const distance = (t: number): number => norm(subtract(sites[t].position, site.position));
+    for (let t = 0; t < s; t++) if (atoms[t] >= 0 && (anchor < 0 || distance(t) < distance(anchor))) anchor = t;
+    const stored: Vec3 = atoms[s] < 0 ? [0, 0, 0] : vectorAt(frame.positions, atoms[s]);
+    found.push(anchor < 0 ? stored : add(found[anchor], minimumImage(box, subtract(stored, found[anchor]))));
+  });
+  return found;
+}
+
+function fitBody(body: BodyType, weights: number[], points: Vec3[], motions: Vec3[]): BodyState {
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const mean = (vectors: readonly Readonly<Vec3>[]): Vec3 =>
+    vectors.reduce<Vec3>((sum, vector, k) => add(sum, scale(vector, weights[k] / total)), [0, 0, 0]);
+  const [middle, centre, drift] = [mean(body.offsets), mean(points), mean(motions)];
+  const arms = body.offsets.map((offset) => subtract(offset, middle));
+  const spokes = points.map((point) => subtract(point, centre));
+  const orientation = body.sites.length > 1 ? bestRotation(arms, spokes, weights) : ([...body.frame] as const);
+  const moment = mean(arms.map((arm, k) => cross(arm, rotate(conjugate(orientation), subtract(motions[k], drift)))));
+  const tensor = [0, 1, 2].map((a) =>
+    mean(arms.map((arm) => arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3)),
+  );
+  const spin = solveWhereDetermined(tensor, moment);
+  return {
+    position: subtract(centre, rotate(orientation, middle)),
+    orientation: [...orientation],
+    momentum: scale(subtract(drift, rotate(orientation, cross(spin, middle))), body.pivoted ? 0 : body.mass),
+    angularMomentum: spin.map((rate, k) => rate * body.inertia[k]) as Vec3,
+  };
+}
+
+/** The pseudo-inverse: atoms on a line say nothing of the spin about it. */
+function solveWhereDetermined(tensor: Vec3[], right: Vec3): Vec3 {
+  const { values, vectors } = symmetricEigen(tensor);
+  return (vectors as Vec3[]).reduce<Vec3>(
+    (sum, axis, k) => (values[k] > 1e-9 * values[2] ? add(sum, scale(axis, dot(axis, right) / values[k])) : sum),
+    [0, 0, 0],
+  );
+}

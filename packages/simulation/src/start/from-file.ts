@@ -1,0 +1,87 @@
+import type { Box, Frame } from "@rb/core";
+import type { Source } from "@rb/io";
+import { holdsCheckpoint, readCheckpoint, systemOf } from "../checkpoint/checkpoint.js";
+import { differences } from "../checkpoint/difference.js";
+import { inspectFile } from "../inspect.js";
+import type { RunFile } from "../run-file/run-file.js";
+import { SiteFrames } from "../site-frame.js";
+import type { Clock } from "../stages/stage.js";
+import { Assigner } from "./assign.js";
+import { fitMolecule } from "./fit.js";
+import type { ModelLibrary } from "./models.js";
+import { bodiesOf, type Placement } from "./placement.js";
+
+/** Three decimals in nm move an atom by under 0.002 nm; SPC and TIP3P differ by 0.006. In reduced units, in σ. */
+const LARGEST_SHIFT = { md: 0.003, reduced: 0.01 };
+
+export interface FileStart {
+  readonly placed: Placement[];
+  readonly box: Box | null;
+  readonly clock?: Clock;
+  readonly largestShift?: number;
+}
+
+/** @param givenBox The run file's box, which makes molecules whole if the file has none. */
+export async function startFromFile(
+  source: Source,
+  runFile: RunFile,
+  models: ModelLibrary,
+  givenBox: Box | null,
+): Promise<FileStart> {
+  const { frame: index } = runFile.settings.system;
+  const { units, warn } = runFile.validator;
+  const entry = runFile.root.at("system", "file");
+  if (await holdsCheckpoint(source)) return startFromCheckpoint(source, runFile, models);
+  const { frame, frames } = await inspectFile(source, { units: units.name, warn, frame: index });
+  if (frames > 1 && index === undefined) {
+    const reason = `${source.name} holds ${frames} frames, and the run starts from the first.`;
+    entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
+  }
+  return fitFrame(frame, source.name, runFile, models, frame.box ?? givenBox);
+}
+
+/** The bodies come over unchanged, unless the run file gives their molecules other models. */
+async function startFromCheckpoint(source: Source, runFile: RunFile, models: ModelLibrary): Promise<FileStart> {
+  const checkpoint = await readCheckpoint(source);
+  const { clock } = checkpoint;
+  const entry = runFile.root.at("system", "file");
+  if (checkpoint.units !== runFile.settings.units) {
+    throw entry.error(`The checkpoint is in ${checkpoint.units} units.`, `Set units: ${checkpoint.units}.`);
+  }
+  models.inherit(checkpoint.models);
+  const { system, state } = systemOf(checkpoint);
+  const types = system.moleculeTypes.map(({ name }) => models.get(name, entry));
+  const { residues, molecules } = runFile.settings.system;
+  const hasSameBodies = types.every((type, t) => differences(system.moleculeTypes[t].bodies, type.bodies).length === 0);
+  if (residues || molecules || !hasSameBodies) {
+    return {
+      ...fitFrame(new SiteFrames(system).of(state, clock, true), source.name, runFile, models, state.box),
+      clock,
+    };
+  }
+  const placed = Array.from(system.molecules.type, (t, m) => ({ type: types[t], bodies: bodiesOf(system, state, m) }));
+  return { placed, box: state.box, clock };
+}
+
+function fitFrame(frame: Frame, file: string, runFile: RunFile, models: ModelLibrary, box: Box | null): FileStart {
+  const settings = runFile.settings.system;
+  const entry = runFile.root.at("system");
+  const { units, warn } = runFile.validator;
+  const assigner = new Assigner(frame, { ...settings, file }, entry, models);
+  const placed = assigner.assign().map(({ type, atoms }) => fitMolecule(type, atoms, frame, box));
+  if (placed.length === 0) return { placed, box };
+  const worst = placed.reduce((a, b) => (b.shift > a.shift ? b : a));
+  if (worst.shift > LARGEST_SHIFT[units.name] && !settings.refit) {
+    throw assigner.errorAt(
+      worst.atom,
+      `The model "${worst.type.name}" does not fit the file: atom ${worst.atom + 1} would move by ${worst.shift.toPrecision(2)}${units.name === "md" ? " nm" : ""}, more than rounding explains.`,
+      "Name the model that the file was made with, or set system.refit: true to put this model in its place.",
+    );
+  }
+  for (const { name, bodies } of new Set(placed.map(({ type }) => type))) {
+    if (!bodies.some(({ sites, inertia }) => sites.length === 1 && inertia.some((moment) => moment > 0))) continue;
+    const reason = `The file gives no orientation for "${name}", so all start aligned with the model's frame.`;
+    entry.at("file").warner(warn)({ reason, cure: "To keep orientations, start from a checkpoint or from bodies." });
+  }
+  return { placed, box, largestShift: worst.shift };
+}

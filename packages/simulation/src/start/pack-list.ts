@@ -1,0 +1,49 @@
+import { createBox, MASS_DENSITY, type Box, type MoleculeType } from "@rb/core";
+import type { RunFile } from "../run-file/run-file.js";
+import type { ModelLibrary } from "./models.js";
+
+const MAX_SITES = 20_000_000;
+
+/** The molecules that `system.pack` adds, and the box that they go into. */
+export function planPacking(
+  runFile: RunFile,
+  models: ModelLibrary,
+  present: readonly MoleculeType[],
+  givenBox: Box | null,
+): { added: MoleculeType[]; box: Box } {
+  const { pack = {}, density, box: boxSetting } = runFile.settings.system;
+  const entry = runFile.root.at("system");
+  const share = (type: MoleculeType): number => (runFile.settings.units === "md" ? MASS_DENSITY * type.mass : 1);
+  const listed = Object.entries(pack).map(([name, count]) => ({
+    type: models.get(name, entry.at("pack", name)),
+    count,
+  }));
+  const amount =
+    present.reduce((sum, type) => sum + share(type), 0) +
+    listed.reduce((sum, { type, count }) => sum + (count === "fill" ? 0 : count * share(type)), 0);
+  const fillers = listed.filter(({ count }) => count === "fill").length;
+  if (fillers > 1) throw entry.at("pack").error("More than one model is to fill the box.", "Give the others a count.");
+  if (fillers === 1 && (!givenBox || density === undefined)) {
+    throw entry.at("pack").error("fill needs both a box and a density.", "Give both, or a count.");
+  }
+  if (!givenBox && (density === undefined || boxSetting === "none")) {
+    throw entry.at("pack").error("There is no box to pack into.", "Give system.density, or the size of system.box.");
+  }
+  if (givenBox && density !== undefined && fillers === 0) {
+    const implied = amount / givenBox.volume;
+    if (Math.abs(implied / density - 1) > 0.01) {
+      const reason = `The box and the counts give a density of ${implied.toPrecision(4)}, not ${density}.`;
+      throw entry.at("density").error(reason, "Leave out the density or the box, or write fill for a count.");
+    }
+  }
+  const missing = Math.max(0, (density ?? 0) * (givenBox?.volume ?? 0) - amount);
+  const counts = listed.map(({ type, count }) => (count === "fill" ? Math.round(missing / share(type)) : count));
+  const sites = listed.reduce((sum, { type }, k) => sum + counts[k] * type.sites.length, 0);
+  if (sites > MAX_SITES || (amount === 0 && !givenBox)) {
+    throw entry.at("pack").error(`This packs ${sites} sites.`, `Pack between 1 and ${MAX_SITES}.`);
+  }
+  return {
+    added: listed.flatMap(({ type }, k) => new Array<MoleculeType>(counts[k]).fill(type)),
+    box: givenBox ?? createBox(Math.cbrt(amount / (density ?? NaN))),
+  };
+}

@@ -1,0 +1,47 @@
+import { createState, createSystem, type Box, type MoleculeType, type State, type System, type Units } from "@rb/core";
+import { quaternionAt, vectorAt, type Quat, type Vec3 } from "@rb/math";
+
+export interface BodyState {
+  readonly position: Vec3;
+  readonly orientation: Quat;
+  readonly momentum: Vec3;
+  readonly angularMomentum: Vec3;
+}
+
+/** A molecule of a system that is still being put together. */
+export interface Placement {
+  readonly type: MoleculeType;
+  readonly bodies: readonly BodyState[];
+}
+
+export function assemble(
+  placed: readonly Placement[],
+  box: Box | null,
+  units: Units,
+): { system: System; state: State } {
+  const types = placed.map(({ type }) => type);
+  const system = createSystem(types, units);
+  const state = createState(system, box);
+  placed
+    .flatMap(({ bodies }) => bodies)
+    .forEach((body, i) => {
+      state.position.set(body.position, 3 * i);
+      state.orientation.set(body.orientation, 4 * i);
+      state.momentum.set(body.momentum, 3 * i);
+      state.angularMomentum.set(body.angularMomentum, 3 * i);
+    });
+  return { system, state };
+}
+
+export function bodiesOf(system: System, state: State, molecule: number): BodyState[] {
+  const { firstBody } = system.molecules;
+  return Array.from({ length: firstBody[molecule + 1] - firstBody[molecule] }, (_, b) => {
+    const i = firstBody[molecule] + b;
+    return {
+      position: vectorAt(state.position, i),
+      orientation: quaternionAt(state.orientation, i),
+      momentum: vectorAt(state.momentum, i),
+      angularMomentum: vectorAt(state.angularMomentum, i),
+    };
+  });
+}

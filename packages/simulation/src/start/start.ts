@@ -1,0 +1,75 @@
+import { createBox, type Model, type State, type System } from "@rb/core";
+import type { Source } from "@rb/io";
+import { norm, normalizeQuaternion, Random, type Quat } from "@rb/math";
+import type { RunFile } from "../run-file/run-file.js";
+import type { Clock } from "../stages/stage.js";
+import { startFromFile, type FileStart } from "./from-file.js";
+import { ModelLibrary } from "./models.js";
+import { planPacking } from "./pack-list.js";
+import { removeOverlaps, scatter } from "./pack.js";
+import { assemble, type Placement } from "./placement.js";
+import { pose } from "./pose.js";
+
+/** A run's system and its first state. */
+export interface Start {
+  readonly system: System;
+  readonly state: State;
+  /** The definition of each of the system's molecule types. */
+  readonly models: readonly Model[];
+  readonly clock: Clock;
+  /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
+  readonly largestShift?: number;
+}
+
+/** Applies the keys of `system` in order, all but `temperature`, which needs the first stage's degrees of freedom. */
+export async function buildStart(runFile: RunFile, read?: (path: string) => Source): Promise<Start> {
+  const { system: settings, seed, precision } = runFile.settings;
+  const { units, warn, registry } = runFile.validator;
+  const entry = runFile.root.at("system");
+  for (const [key, needed] of Object.entries({ frame: "file", residues: "file", molecules: "file", density: "pack" })) {
+    if (!entry.fields.has(key) || entry.fields.has(needed)) continue;
+    throw entry.at(key).error(`system.${key} has no effect without system.${needed}.`, `Add ${needed}, or remove it.`);
+  }
+  const models = new ModelLibrary(runFile);
+  const { box: shape = "none", file } = settings;
+  const givenBox = shape === "none" ? null : entry.at("box").blame(() => createBox(shape));
+  let fromFile: FileStart = { placed: [], box: null };
+  if (file !== undefined) {
+    if (!read) throw entry.at("file").error("No files can be read here.", "Use loadSimulation, or pass `read`.");
+    const source = entry.at("file").blame(() => read(file));
+    fromFile = await startFromFile(source, runFile, models, givenBox);
+  }
+  const placed = [...fromFile.placed, ...listedBodies(runFile, models)];
+  const box = settings.box === undefined ? fromFile.box : givenBox;
+  const present = placed.map(({ type }) => type);
+  const packing = settings.pack && planPacking(runFile, models, present, box);
+  const packed = packing ? scatter(packing.added, packing.box, new Random(seed, "pack")) : [];
+  if (placed.length + packed.length === 0) {
+    throw entry.error("The system has no molecules.", "Give it a file, bodies, or pack and density.");
+  }
+  const { system, state } = assemble([...placed, ...packed], packing?.box ?? box, units);
+  if (packing) {
+    const plan = { system, start: state, precision, warn, find: registry.find };
+    await entry
+      .at("pack")
+      .blame(() => removeOverlaps(plan, state, packing.box, system.molecules.firstBody[placed.length]));
+  }
+  const { clock = { step: 0, time: 0 }, largestShift } = fromFile;
+  return { system, state, models: system.moleculeTypes.map((type) => models.definitionOf(type)), clock, largestShift };
+}
+
+function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placement[] {
+  return (settings.system.bodies ?? []).map((body, index) => {
+    const entry = root.at("system", "bodies", index);
+    const type = models.get(body.model, entry.at("model"));
+    const length = Math.hypot(...body.orientation);
+    if (Math.abs(length - 1) > 0.01) {
+      const reason = `This orientation has length ${length.toPrecision(4)}.`;
+      throw entry.at("orientation").error(reason, "Give a unit quaternion [w, x, y, z].");
+    }
+    if (type.bodies.some(({ pivoted }) => pivoted) && norm(body.velocity) > 0) {
+      throw entry.at("velocity").error(`"${type.name}" has a pivot, which cannot move.`, "Remove the velocity.");
+    }
+    return pose(type, { ...body, orientation: normalizeQuaternion(body.orientation as Quat) });
+  });
+}

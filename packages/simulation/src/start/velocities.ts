@@ -1,0 +1,33 @@
+import { temperatures, totalMass, totalMomentum, type DegreesOfFreedom, type State, type System } from "@rb/core";
+import type { Random } from "@rb/math";
+
+/** Maxwell–Boltzmann momenta with no total momentum, scaled so that translation and rotation each read `temperature`. */
+export function drawVelocities(
+  system: System,
+  state: State,
+  temperature: number,
+  freedom: DegreesOfFreedom,
+  random: Random,
+): void {
+  const { count, mass, inverseMass, inertia } = system.bodies;
+  const { momentum, angularMomentum } = state;
+  for (let i = 0; i < count; i++) {
+    random.seek(0, i);
+    for (let k = 3 * i; k < 3 * i + 3; k++) {
+      momentum[k] = inverseMass[i] > 0 ? Math.sqrt(mass[i]) * random.normal() : 0;
+      angularMomentum[k] = inertia[k] > 0 ? Math.sqrt(inertia[k]) * random.normal() : 0;
+    }
+  }
+  // A lone body under a bath keeps its momentum, as that is all the translation that it has.
+  if ((count > 1 || freedom.excludesCentreOfMass) && inverseMass.every((value) => value > 0)) {
+    const drift = totalMomentum(state).map((sum) => sum / totalMass(system));
+    momentum.forEach((value, k) => (momentum[k] = value - mass[Math.floor(k / 3)] * drift[k % 3]));
+  }
+  const drawn = temperatures(system, state, freedom);
+  const rescale = (values: Float64Array, found: number): void => {
+    const factor = found > 0 ? Math.sqrt(temperature / found) : 0;
+    values.forEach((value, k) => (values[k] = value * factor));
+  };
+  rescale(momentum, drawn.translational);
+  rescale(angularMomentum, drawn.rotational);
+}
