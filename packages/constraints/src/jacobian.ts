@@ -59,7 +59,10 @@ export class Jacobian {
     const { point, gradient, shift } = this;
     const first = this.firstTerm[row];
     const length = this.length[row];
-    if (length === 0) return this.evaluateLinear(row, position);
+    if (length === 0) {
+      this.evaluateLinear(row, position);
+      return;
+    }
     const i = 3 * point[first];
     const j = 3 * point[first + 1];
     const x = position[i] - position[j] + (shift[i] - shift[j]);

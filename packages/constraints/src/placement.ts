@@ -2,6 +2,8 @@ import type { Jacobian } from "./jacobian.js";
 
 /** Enough for the linear convergence towards a singular set, which about halves the error each time. */
 const MAX_STEPS = 200;
+/** Steps without gain after which an error is final: near a singular set it does not fall steadily. */
+const PATIENCE = 8;
 /** Redundant constraints that disagree by less than this are taken to differ by rounding. */
 export const AGREEMENT = 1e-9;
 
@@ -31,10 +33,12 @@ export class Placement {
     const { jacobian } = this;
     for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) {
       let least = Infinity;
+      let lastGain = 0;
       for (let step = 0; ; step++) {
         jacobian.aim(cluster, position);
         const error = jacobian.worstError(cluster);
-        const stalled = error > 0.95 * least || step === MAX_STEPS;
+        if (error < 0.9 * least) lastGain = step;
+        const stalled = step - lastGain >= PATIENCE || step === MAX_STEPS;
         if (error <= this.tolerance || (stalled && error <= AGREEMENT)) break;
         if (step === MAX_STEPS || !Number.isFinite(error))
           throw jacobian.fail("impossible", cluster, step === 0 ? error : least);

@@ -6,6 +6,8 @@ import { independentRows } from "./rank.js";
 
 /** Heights over a plane, relative to the molecule's size, whose squares are lost in the agreement of lengths. */
 const FLAT = 3e-5;
+/** One shake may land near another singular shape by chance. */
+const SHAKES = 4;
 
 /**
  * For each cluster, constraints that hold the same shape and whose gradients are independent.
@@ -28,15 +30,20 @@ export function regularClusters(jacobian: Jacobian, position: Float64Array): Clu
     const shortest = constraints.filter(isDistance).reduce((least, { length }) => Math.min(least, length), Infinity);
     const amplitude = shortest < Infinity ? 0.3 * shortest : 0;
     const movable = points.filter((point) => jacobian.inverseMass[point] > 0);
+    const free = movable.length === points.length && constraints.every(isDistance);
+    const rigidMotions = !free ? 0 : points.length === 2 ? 5 : 6;
+    const most = Math.min(constraints.length, 3 * movable.length - rigidMotions);
     random.seek(0, 0);
-    for (const point of movable)
-      for (let axis = 0; axis < 3; axis++) shaken[3 * point + axis] += amplitude * random.normal();
-    jacobian.evaluateCluster(index, shaken);
-    const genericRank = independentRows(jacobian, index).length;
-    if (genericRank <= rows.length) return { points, constraints: rows.map((row) => constraints[row]) };
+    let genericRank = rows.length;
+    for (let trial = 0; trial < SHAKES && genericRank < most; trial++) {
+      for (const point of movable)
+        for (let axis = 0; axis < 3; axis++) shaken[3 * point + axis] += amplitude * random.normal();
+      jacobian.evaluateCluster(index, shaken);
+      genericRank = Math.max(genericRank, independentRows(jacobian, index).length);
+    }
+    if (genericRank === rows.length) return { points, constraints: rows.map((row) => constraints[row]) };
 
     const rigid = genericRank === 3 * points.length - 6 && rows.length === 2 * points.length - 3;
-    const free = movable.length === points.length && constraints.every(isDistance);
     const flat = rigid && free ? flatConstraints(points, position) : undefined;
     if (!flat) throw jacobian.fail("singular", index, residual);
     return { points, constraints: flat };

@@ -58,7 +58,6 @@ export class ToxvaerdLeapfrog {
     const { residual, inverseMass } = jacobian;
     const { carried, restored } = RULES[this.method];
     const xi1 = 1 + (friction * dt) / 2;
-    const xi2 = 1 - (friction * dt) / 2;
     // Eq. (26) with v(t − h/2) for v(t) has twice the centripetal term, for it has none in the new velocity.
     const centripetal = this.method === "linear" ? (2 * dt) / xi1 : dt;
     for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) jacobian.aim(cluster, position);
@@ -69,7 +68,7 @@ export class ToxvaerdLeapfrog {
       this.measure(row, momentum);
       goal[row] += carried * (residual[row] - centripetal * turning[row]);
     }
-    this.kick(momentum, force, xi2 / xi1, dt / xi1); // Eq. (52)
+    this.kick(momentum, force, dt, friction, 1, 1);
     for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) this.solve(cluster, momentum, dt);
     for (let point = 0; point < inverseMass.length; point++) {
       const scale = dt * inverseMass[point];
@@ -81,7 +80,7 @@ export class ToxvaerdLeapfrog {
   stagger(position: Float64Array, momentum: Float64Array, force: Float64Array, dt: number, friction = 0): void {
     this.check(position, momentum, force, dt, friction);
     const { earlier, constraints } = this;
-    this.kick(momentum, force, 1 + (friction * dt) / 2, -dt / 2);
+    this.kick(momentum, force, dt, friction, -1, 0);
     for (let at = 0; at < earlier.length; at++)
       earlier[at] = position[at] - dt * constraints.inverseMass[Math.floor(at / 3)] * momentum[at];
     constraints.constrainPositions(earlier, position, momentum, -dt);
@@ -90,8 +89,7 @@ export class ToxvaerdLeapfrog {
   /** Undoes `stagger`: turns momenta at t − dt/2 into the mean of Eq. (27), made tangent to the constraints. */
   synchronize(position: Float64Array, momentum: Float64Array, force: Float64Array, dt: number, friction = 0): void {
     this.check(position, momentum, force, dt, friction);
-    const xi1 = 1 + (friction * dt) / 2;
-    this.kick(momentum, force, 1 / xi1, dt / (2 * xi1));
+    this.kick(momentum, force, dt, friction, 0, 1);
     this.constraints.projectMomenta(position, momentum);
   }
 
@@ -151,7 +149,18 @@ export class ToxvaerdLeapfrog {
     this.turning[row] = squared / (2 * length[row]);
   }
 
-  private kick(momentum: Float64Array, force: Float64Array, kept: number, time: number): void {
+  /** Half kicks with the friction taken at the old momenta, and at the new. One of each makes Eq. (52). */
+  private kick(
+    momentum: Float64Array,
+    force: Float64Array,
+    dt: number,
+    xi: number,
+    atOld: number,
+    atNew: number,
+  ): void {
+    const divisor = 1 + (atNew * xi * dt) / 2;
+    const kept = (1 - (atOld * xi * dt) / 2) / divisor;
+    const time = ((atOld + atNew) * dt) / (2 * divisor);
     const { movable } = this;
     for (let point = 0; point < movable.length; point++) {
       if (movable[point] === 0) continue;
