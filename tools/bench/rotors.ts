@@ -59,16 +59,20 @@ function measure(name: string): Measurement {
   const plan = { find: (_, choice) => methodNamed(choice.method) } as Plan;
   const rotor = methodNamed(name).create(defaultsOf(name), plan);
   const [q, m, inertia] = thermalWater();
-  let [milliseconds, bytes] = [Infinity, 0];
+  // Short calls first: after long ones alone, V8 optimises the loop hundreds of calls before the way into it.
+  for (let call = 0; call < 5000; call++) rotor.advanceRange(q, m, inertia, TIMESTEP, 0, 4);
+  let milliseconds = Infinity;
+  const growths: number[] = [];
   for (let round = 0; round < WARM_UP + TIMED; round++) {
     const heap = heapUsed();
     const start = performance.now();
     rotor.advanceRange(q, m, inertia, TIMESTEP, 0, COUNT);
     milliseconds = Math.min(milliseconds, performance.now() - start);
-    // A collection makes the growth negative, and the measuring itself takes a few hundred bytes.
-    if (round >= WARM_UP) bytes += Math.max(0, heapUsed() - heap);
+    if (round >= WARM_UP) growths.push(heapUsed() - heap);
   }
-  return { nanoseconds: (1e6 * milliseconds) / COUNT, bytes: bytes / (TIMED * COUNT), error: stepError(rotor) };
+  // The median skips rounds with a collection or a compilation. The measuring itself adds about 0.2 bytes a step.
+  const bytes = growths.sort((a, b) => a - b)[TIMED / 2] / COUNT;
+  return { nanoseconds: (1e6 * milliseconds) / COUNT, bytes, error: stepError(rotor) };
 }
 
 function heapUsed(): number {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { maxDifference, reference } from "#testing";
-import { norm } from "@rb/math";
+import { conjugate, cross, norm, rotate, rotationMatrix } from "@rb/math";
 import * as rotors from "@rb/rotors";
 
 const { cases } = reference("free-rotor");
@@ -28,6 +28,35 @@ test.each([
   expect(errors.map((error) => Number((error / norm(part === "m" ? body.m0 : [1, 0, 0])).toPrecision(2)))).toEqual(
     known,
   );
+});
+
+// From the same independent implementation: a heavy top at t = 4, with half a kick on both sides of the rotor.
+test.each([
+  ["exact", rotors.exactRotor(), "quaternion", [8.7e-4, 2.2e-4, 5.4e-5]],
+  ["DLM", rotors.dlmRotor(), "quaternion", [7.1e-4, 1.8e-4, 4.4e-5]],
+  ["NO_SQUISH", rotors.dlmRotor({ axes: "zyx" }), "quaternion", [1.8e-3, 4.4e-4, 1.1e-4]],
+  ["Matubayasi–Nakahara", rotors.matubayasiNakaharaRotor(), "quaternion", [2.6e-4, 6.5e-5, 1.6e-5]],
+  ["Cayley", rotors.dlmRotor({ cayley: true }), "matrix", [1.2e-3, 3.0e-4, 7.6e-5]],
+  ["symmetric top", rotors.symmetricTopRotor(), "matrix", [9.1e-4, 2.3e-4, 5.7e-5]],
+])("%s has its known errors under torque", (_, rotor, form, known) => {
+  const top = reference("torqued-tops").cases.find((c) => c.name.startsWith("strongly torqued"));
+  const end = top.states.find((state) => state.t === 4);
+  const inForm = ({ q, m }) => {
+    const matrix = [];
+    rotationMatrix(matrix, q);
+    return { q: form === "matrix" ? matrix : q, m: m.map((component) => component / norm(top.m0)) };
+  };
+  const errors = [40, 80, 160].map((steps) => {
+    const [q, m, dt] = [[...top.q0], [...top.m0], end.t / steps];
+    const kick = () => cross(rotate(conjugate(q), [0, 0, 1]), top.gravity).forEach((t, l) => (m[l] += (dt / 2) * t));
+    for (let n = 0; n < steps; n++) {
+      kick();
+      rotor.advance(q, m, top.inertia, dt);
+      kick();
+    }
+    return Number(maxDifference(...[{ q, m }, end].map((state) => Object.values(inForm(state)))).toPrecision(2));
+  });
+  expect(errors).toEqual(known);
 });
 
 // Over many steps, the orientation's errors of orders 5 and 6 nearly cancel, so one step is the cleaner measure.
