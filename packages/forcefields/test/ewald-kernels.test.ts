@@ -1,12 +1,12 @@
-import { createBox, createMoleculeType, mdUnits } from "@rb/core";
+import { createBox, mdUnits } from "@rb/core";
 import { add, dot, Random, scale, vectorAt } from "@rb/math";
 import { instantiate } from "@rb/simd";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
 import { fourierRoutine } from "../src/ewald/fourier.js";
 import { times, Workspace } from "../src/ewald/routine.js";
-import { addPart, ion, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
-import { makeTerm, planOf, randomModel } from "./setups.js";
+import { addPart, chain, ion, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
+import { makeTerm, planOf } from "./setups.js";
 
 const TURN = 2 * Math.PI;
 const product = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
@@ -117,9 +117,7 @@ describe.each([
 });
 
 test("the excluded part is -erf(αr)/r at any distance, from the sites as they are", async () => {
-  const pair = createMoleculeType(randomModel(new Random(1), "pair", 2));
-  pair.sites.forEach((site) => (site.charge = 1));
-  const { system, state } = scatter([pair], createBox(2), 0);
+  const { system, state } = scatter([chain([1, 1])], createBox(2), 0);
   const term = await makeTerm({ method: "ewald", alpha: 2 }, planOf(system, state));
   // erf(x) by mpmath. The last two lie on either side of the table's end.
   const table = [

@@ -1,6 +1,5 @@
 import { createMoleculeType, createState, createSystem, mdUnits, minimumImage, placeSites } from "@rb/core";
-import { norm, Random, subtract, vectorAt } from "@rb/math";
-import { randomPose } from "./setups.js";
+import { add, norm, normalizeQuaternion, Random, scale, subtract, vectorAt } from "@rb/math";
 
 export const METHODS = ["pme", "ewald"];
 export const SKEWED = [
@@ -12,6 +11,12 @@ export const SKEWED = [
 export function ion(charge, sigma = 0, epsilon = 0) {
   const site = { name: "I", position: [0, 0, 0], mass: 1, charge, sigma, epsilon };
   return createMoleculeType({ name: `ion${charge}`, sites: [site] });
+}
+
+/** A zigzag of sites with the given charges. */
+export function chain(charges) {
+  const sites = charges.map((charge, s) => ({ name: "C", position: [0.1 * s, 0.07 * (s % 2), 0], mass: 1, charge }));
+  return createMoleculeType({ name: "chain", sites });
 }
 
 export function repeat(types, count) {
@@ -26,7 +31,8 @@ export function scatter(molecules, box, gap, units = mdUnits) {
   const distance = (i, j) =>
     norm(minimumImage(box, subtract(vectorAt(state.position, i), vectorAt(state.position, j))));
   molecules.forEach((_, i) => {
-    do randomPose(random, state, i, 1);
+    state.orientation.set(normalizeQuaternion([0, 1, 2, 3].map(() => random.normal())), 4 * i);
+    do state.position.set(box.vectors.map((vector) => scale(vector, random.uniform())).reduce(add), 3 * i);
     while (molecules.some((_, j) => j < i && distance(i, j) < gap));
   });
   return { system, state };

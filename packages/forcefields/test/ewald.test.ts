@@ -1,15 +1,13 @@
 import { createBox, createMoleculeType, InputError, reducedUnits } from "@rb/core";
-import { Random } from "@rb/math";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
 import { modelMethods } from "../src/models/index.js";
-import { addPart, ion, METHODS, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
-import { makeTerm, methodOf, peerCase, planOf, randomModel, setUp } from "./setups.js";
+import { addPart, chain, ion, METHODS, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
+import { makeTerm, methodOf, peerCase, planOf, setUp } from "./setups.js";
 
 const spce = createMoleculeType({ name: "spce", ...modelMethods.find(({ name }) => name === "spce").create({}) });
-const chain = createMoleculeType(randomModel(new Random(2), "chain", 5));
 /** It has a net charge. */
-const mixture = scatter(repeat([spce, chain, ion(1)], 12), createBox(SKEWED), 0.45);
+const mixture = scatter(repeat([spce, chain([0.3, 0, -0.5, 0.4, -0.3]), ion(1)], 12), createBox(SKEWED), 0.45);
 const mixturePlan = planOf(mixture.system, mixture.state);
 
 async function warningsOf(options, { system, state }, precision = "mixed") {

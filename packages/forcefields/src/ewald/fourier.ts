@@ -60,26 +60,30 @@ function writePass(code: Routine, space: Workspace, { from, to, radix, groups, r
     const cursors = [groupIn, groupOut].map((start) => [start, COMPLEX_BYTES] as const);
     code.repeat(run, cursors, (input, output) => {
       const inputs = times(radix, (j) => code.loadComplex(input, j * groups * runBytes));
-      butterfly(code, inputs).forEach((value, k) => {
-        if (k === 0 || groups === 1) return code.storeComplex(output, k * runBytes, value);
-        const [cos, sin] = times(2, (part) => code.vector(code.broadcast(twiddle, (2 * k + part) * realBytes)));
-        const turned = code.multiplyComplex([code.vector(value[0]), code.vector(value[1])], [cos, sin]);
+      butterfly(code, inputs, (k, value) => {
+        const evaluated = (parts: readonly string[]): Complex => [code.vector(parts[0]), code.vector(parts[1])];
+        const factor = times(2, (part) => code.broadcast(twiddle, (2 * k + part) * realBytes));
+        const turned = k === 0 || groups === 1 ? value : code.multiplyComplex(evaluated(value), evaluated(factor));
         code.storeComplex(output, k * runBytes, turned);
       });
     });
   });
 }
 
-type Butterfly = (code: Routine, inputs: readonly Complex[]) => Complex[];
+/** Hands over each result as soon as it is known, which frees its registers. */
+type Butterfly = (code: Routine, inputs: readonly Complex[], put: Put) => void;
+type Put = (k: number, value: Complex) => void;
 
 /** Of two or four points, which need no multiplication. */
-function evenButterfly(code: Routine, x: readonly Complex[]): Complex[] {
-  if (x.length === 2) return sumAndDifference(code, x[0], x[1]);
+function evenButterfly(code: Routine, x: readonly Complex[], put: Put): void {
+  if (x.length === 2) {
+    sumAndDifference(code, x[0], x[1]).forEach((value, k) => put(k, value));
+    return;
+  }
   const [evenSum, evenDifference] = sumAndDifference(code, x[0], x[2]);
   const [oddSum, oddDifference] = sumAndDifference(code, x[1], x[3]);
-  const [zeroth, second] = sumAndDifference(code, evenSum, oddSum);
-  const [first, third] = minusAndPlusI(code, evenDifference, oddDifference);
-  return [zeroth, first, second, third];
+  sumAndDifference(code, evenSum, oddSum).forEach((value, i) => put(2 * i, value));
+  minusAndPlusI(code, evenDifference, oddDifference).forEach((value, i) => put(2 * i + 1, value));
 }
 
 /** The points j and radix - j share a cosine and, but for its sign, a sine. So do the results k and radix - k. */
@@ -87,20 +91,22 @@ function oddButterfly(setUp: Routine, space: Workspace, radix: number): Butterfl
   const half = (radix - 1) / 2;
   const [cos, sin] = [Math.cos, Math.sin].map((wave) => {
     const table = space.table(times(radix, (j) => wave((2 * Math.PI * j) / radix)));
-    return times(radix, (j) => setUp.broadcast(table, j * space.realBytes));
+    return times(radix, (j) => setUp.vector(setUp.broadcast(table, j * space.realBytes)));
   });
-  return (code, x) => {
+  return (code, x, put) => {
     const pairs = times(half, (j) => sumAndDifference(code, x[j + 1], x[radix - 1 - j]));
     const both = (make: (part: number) => string): Complex => [code.vector(make(0)), code.vector(make(1))];
-    const results = [both((part) => code.add(x[0][part], ...pairs.map(([sum]) => sum[part])))];
+    put(
+      0,
+      both((part) => code.add(x[0][part], ...pairs.map(([sum]) => sum[part]))),
+    );
     for (let k = 1; k <= half; k++) {
       const weighted = (wave: string[], which: number, part: number): string[] =>
         pairs.map((pair, j) => code.multiply(wave[((j + 1) * k) % radix], pair[which][part]));
       const even = both((part) => code.add(x[0][part], ...weighted(cos, 0, part)));
       const odd = both((part) => code.add(...weighted(sin, 1, part)));
-      [results[k], results[radix - k]] = minusAndPlusI(code, even, odd);
+      minusAndPlusI(code, even, odd).forEach((value, i) => put(i === 0 ? k : radix - k, value));
     }
-    return results;
   };
 }
 

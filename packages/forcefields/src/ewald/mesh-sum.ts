@@ -1,4 +1,4 @@
-import type { DirectPart, Plan } from "@rb/core";
+import type { Box, DirectPart, Plan } from "@rb/core";
 import { instantiate } from "@rb/simd";
 import { createConvolution } from "./convolution.js";
 import { meshLayout, type Counts, type MeshLayout } from "./mesh-layout.js";
@@ -14,7 +14,7 @@ export interface MeshSettings {
 }
 
 /** The reciprocal sum by smooth PME: Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eqs. (4.6) to (4.9). */
-export async function meshSum(settings: MeshSettings, { system, precision }: Plan): Promise<DirectPart["add"]> {
+export async function meshSum(settings: MeshSettings, { system, start, precision }: Plan): Promise<DirectPart["add"]> {
   const { alpha, grid, order } = settings;
   const space = new Workspace(precision);
   const layout = meshLayout(grid, order, space.lanes);
@@ -33,14 +33,14 @@ export async function meshSum(settings: MeshSettings, { system, precision }: Pla
   const [records, corners, mesh] = [charges.records, charges.corners, convolution.mesh].map((a) => a.byteOffset);
   const corrections = grid.map((size) => splineCorrections(order, size));
   const waves = new Waves(alpha, system.units.coulomb);
-  const dual = new Float64Array(9);
+  let dual = dualOf(periodicBox(start));
   const countPlane = (x: number, plane: Reals): void =>
     countWaves(waves, layout, convolution.weights, x, plane, space.lanes);
 
   return (at, out, want) => {
     const box = periodicBox(at);
     if (waves.begin(box)) {
-      dual.set(box.reciprocal.flat());
+      dual = dualOf(box);
       fillWeights(convolution.weights, waves, layout, corrections);
     }
     locate(charges, at.sitePosition, dual, layout);
@@ -61,22 +61,21 @@ interface MeshCharges {
   readonly corners: Int32Array;
 }
 
+/** The box's dual vectors, entry by entry: `yz` is the z component of the second. */
+function dualOf({ reciprocal: [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]] }: Box) {
+  return { xx, xy, xz, yx, yy, yz, zx, zy, zz };
+}
+
+type Dual = ReturnType<typeof dualOf>;
+
 /** Finds each charge's cell in double precision, so that single precision only has to resolve one cell. */
-function locate(charges: MeshCharges, position: Float64Array, dual: Float64Array, layout: MeshLayout): void {
+function locate(charges: MeshCharges, position: Float64Array, dual: Dual, layout: MeshLayout): void {
   const { sites, charge, records, corners } = charges;
   const { grid, planeStride, rowStride } = layout;
   const sizeX = grid[0];
   const sizeY = grid[1];
   const sizeZ = grid[2];
-  const xx = dual[0],
-    xy = dual[1],
-    xz = dual[2],
-    yx = dual[3],
-    yy = dual[4],
-    yz = dual[5],
-    zx = dual[6],
-    zy = dual[7],
-    zz = dual[8];
+  const { xx, xy, xz, yx, yy, yz, zx, zy, zz } = dual;
   for (let i = 0; i < sites.length; i++) {
     const site = sites[i];
     const x = position[3 * site];
@@ -100,20 +99,15 @@ function wrapped(fraction: number): number {
   return (fraction - Math.floor(fraction)) * (1 - Number.EPSILON);
 }
 
-function addForces(force: Float64Array, { sites, records }: MeshCharges, dual: Float64Array, grid: Counts): void {
-  const xx = dual[0] * grid[0],
-    xy = dual[1] * grid[0],
-    xz = dual[2] * grid[0],
-    yx = dual[3] * grid[1],
-    yy = dual[4] * grid[1],
-    yz = dual[5] * grid[1],
-    zx = dual[6] * grid[2],
-    zy = dual[7] * grid[2],
-    zz = dual[8] * grid[2];
+function addForces(force: Float64Array, { sites, records }: MeshCharges, dual: Dual, grid: Counts): void {
+  const sizeX = grid[0];
+  const sizeY = grid[1];
+  const sizeZ = grid[2];
+  const { xx, xy, xz, yx, yy, yz, zx, zy, zz } = dual;
   for (let i = 0; i < sites.length; i++) {
-    const x = records[RECORD_LENGTH * i];
-    const y = records[RECORD_LENGTH * i + 1];
-    const z = records[RECORD_LENGTH * i + 2];
+    const x = records[RECORD_LENGTH * i] * sizeX;
+    const y = records[RECORD_LENGTH * i + 1] * sizeY;
+    const z = records[RECORD_LENGTH * i + 2] * sizeZ;
     const at = 3 * sites[i];
     force[at] -= x * xx + y * yx + z * zx;
     force[at + 1] -= x * xy + y * yy + z * zy;
