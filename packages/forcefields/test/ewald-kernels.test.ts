@@ -45,7 +45,9 @@ describe.each([
     }
   });
 
-  const { system, state } = scatter(repeat([ion(1), ion(0), ion(-0.7)], 8), createBox(SKEWED), 0.1);
+  // With potentials far smaller than charges, any of the charges' round-off that leaks into them shows.
+  const units = { ...mdUnits, coulomb: 1e-6 };
+  const { system, state } = scatter(repeat([ion(1), ion(0), ion(-0.7)], 8), createBox(SKEWED), 0.1, units);
   const at = sitesOf(system, state);
   const plan = planOf(system, state, precision);
 
@@ -62,7 +64,7 @@ describe.each([
     for (const m of indices[0].flatMap((x) => indices[1].flatMap((y) => indices[2].map((z) => [x, y, z])))) {
       const k = m.map((index, axis) => scale(reciprocal[axis], TURN * index)).reduce(add);
       if (dot(k, k) === 0) continue;
-      const weight = ((TURN * mdUnits.coulomb) / volume / dot(k, k)) * Math.exp(-dot(k, k) / 4 / alpha ** 2);
+      const weight = ((TURN * units.coulomb) / volume / dot(k, k)) * Math.exp(-dot(k, k) / 4 / alpha ** 2);
       const term = (s, sloped) =>
         m.reduce((z, index, a) => product(z, phases[s][a][index + limits[a]][Number(a === sloped)]), [charge[s], 0]);
       const [re, im] = total(forces.map((_, s) => term(s, -1)));
