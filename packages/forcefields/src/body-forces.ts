@@ -65,10 +65,19 @@ export function molecularVirial(out: Float64Array, system: System, at: SiteConfi
 
 /** Takes the same acceleration from every body. A sum that is not finite is left, so the bodies at fault stand out. */
 export function removeNetForce(force: Float64Array, mass: Float64Array, totalMass: number): void {
-  for (let axis = 0; axis < 3; axis++) {
-    let net = 0;
-    for (let i = 0; i < mass.length; i++) net += force[3 * i + axis];
-    const acceleration = Number.isFinite(net) ? net / totalMass : 0;
-    for (let i = 0; i < mass.length; i++) force[3 * i + axis] -= mass[i] * acceleration;
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  for (let at = 0; at < force.length; at += 3) {
+    x += force[at];
+    y += force[at + 1];
+    z += force[at + 2];
+  }
+  if (!Number.isFinite(x + y + z)) return;
+  for (let i = 0; i < mass.length; i++) {
+    const share = mass[i] / totalMass;
+    force[3 * i] -= share * x;
+    force[3 * i + 1] -= share * y;
+    force[3 * i + 2] -= share * z;
   }
 }

@@ -19,7 +19,7 @@ import type { LabelledPart } from "./pairs/interactions.js";
 import { createPairForces } from "./pairs/pair-forces.js";
 import { largestCutoff } from "./terms/cutoff.js";
 
-/** A site farther from the origin than either, outright or in cut-offs, has blown up. Cell numbers fit 32 bits. */
+/** A site farther from the origin than either, outright or in cut-offs, has blown up. */
 const FARTHEST = 1e12;
 const FARTHEST_IN_CUTOFFS = 1e8;
 

@@ -11,6 +11,13 @@ export function imageSum(system: System, at: Configuration, potentials: Potentia
   const sites = [...system.molecules.type].flatMap((type) => system.moleculeTypes[type].sites);
   const points = sites.map((_, s) => vectorAt(flat, s));
   const arms = points.map((point, s) => subtract(point, vectorAt(at.position, system.sites.body[s])));
+  const { firstBody, type } = system.molecules;
+  const fromCentre = points.map((point, s) => {
+    const m = system.sites.molecule[s];
+    const { bodies, mass } = system.moleculeTypes[type[m]];
+    const shares = bodies.map((body, b) => scale(vectorAt(at.position, firstBody[m] + b), body.mass / mass));
+    return subtract(point, shares.reduce(add));
+  });
   const force = new Float64Array(3 * system.bodies.count);
   const torque = force.slice();
   const energy = potentials.map(() => 0);
@@ -23,7 +30,7 @@ export function imageSum(system: System, at: Configuration, potentials: Potentia
       if (system.sites.molecule[i] === system.sites.molecule[j] && cells.every((n) => n === 0)) return;
       d = cells.reduce<Vec3>((rest, n, k) => subtract(rest, scale(at.box!.vectors[k], n)), d);
       const r = norm(d);
-      const between = add(subtract(d, arms[i]), arms[j]);
+      const between = add(subtract(d, fromCentre[i]), fromCentre[j]);
       potentials.forEach((potential, p) => {
         const [u, slope] = potential(a, b, r);
         if (u === 0 && slope === 0) return;

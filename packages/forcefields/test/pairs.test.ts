@@ -2,6 +2,7 @@ import {
   createBox,
   createState,
   createSystem,
+  placeSites,
   potentialEnergy,
   type Configuration,
   type Precision,
@@ -156,6 +157,22 @@ describe.each(["mixed", "double"] as Precision[])("in %s precision", (precision)
     }
   });
 
+  test("no pair is missed as molecules of several bodies swell about their centres", async () => {
+    const rigid = randomSystem("swelling", [[3, 40]], createBox(1.3));
+    const [type] = rigid.system.moleculeTypes;
+    const atom = { ...type.bodies[0], inertia: [0, 0, 0] as Vec3, offsets: [[0, 0, 0] as Vec3] };
+    const bodies = type.sites.map(({ mass }, s) => ({ ...atom, mass, sites: [s] }));
+    const system = createSystem(Array(40).fill({ ...type, bodies }), rigid.system.units);
+    const state = createState(system, rigid.state.box);
+    placeSites(state.position, rigid.system, rigid.state);
+    const outwards = state.position.map((x, k) => 0.2 * (x - rigid.state.position[3 * Math.floor(k / 9) + (k % 3)]));
+    const { at } = await setUp({ soft }, planOf(system, state, precision));
+    for (let step = 0; step < 8; step++) {
+      expectAgreement(at(), system, state, [softPotential], ROUND_OFF[precision]);
+      outwards.forEach((move, k) => (state.position[k] += move));
+    }
+  });
+
   test("accuracy holds far from the origin, in a vast box and in scattered clusters", async () => {
     const { terms, potentials } = termsOf([0.4, "shift"], [0.4, "shift"]);
     for (const box of [createBox(1.2), createBox(5000), null]) {
@@ -171,13 +188,16 @@ describe.each(["mixed", "double"] as Precision[])("in %s precision", (precision)
   });
 });
 
+function counting(cutoff: number) {
+  return { parts: [{ kind: "pair", name: "count", energy: "1", cutoff, parameters: () => ({}) }] };
+}
+
 test("lists grow through several chunks when a gas condenses", async () => {
   const { system, state } = randomSystem("dense", [[1, 1]], null);
   const many = createSystem(Array(1500).fill(system.moleculeTypes[0]), system.units);
   const gas = createState(many, state.box);
   gas.position.forEach((_, k) => (gas.position[k] = k % 3 === 0 ? k : 0));
-  const count = { parts: [{ kind: "pair", name: "count", energy: "1", cutoff: 2, parameters: () => ({}) }] };
-  const { at } = await setUp({ count }, planOf(many, gas, "mixed"));
+  const { at } = await setUp({ count: counting(2) }, planOf(many, gas, "mixed"));
   expect(at().energy[0]).toBe(0);
   gas.position.forEach((_, k) => (gas.position[k] = 0.5 * Math.sin(k * k)));
   expect(at().energy[0]).toBe((1500 * 1499) / 2);
@@ -219,4 +239,16 @@ test("forces, torques and the virial are derivatives of the energy", async () =>
   expect(relativeRms(out.force, force)).toBeLessThan(1e-7);
   expect(relativeRms(out.torque, torque)).toBeLessThan(1e-7);
   expect(relativeRms(out.virial, virial)).toBeLessThan(1e-7);
+});
+
+test("two atoms that close head on are listed before they meet", async () => {
+  const { system, state } = randomSystem("head on", [[1, 2]], createBox(10));
+  const { forces, at } = await setUp({ count: counting(1) }, planOf(system, state, "mixed"));
+  for (let start = 1.0105; start < 1.4; start += 0.03) {
+    forces.restore(null);
+    for (let gap = start; gap > 0.95; gap -= 0.007) {
+      state.position.set([5 - gap / 2, 0, 0, 5 + gap / 2, 0, 0]);
+      expect(at().energy[0], `at ${gap} from ${start}`).toBe(gap < 1 ? 1 : 0);
+    }
+  }
 });

@@ -20,8 +20,10 @@ export class Reference {
     this.box = box;
     let at = 0;
     for (let s = 0; s < this.shapes.length; s++) {
-      this.radii[s] = findCentres(this.centres, at, this.shapes[s], sitePosition);
-      at += 3 * this.shapes[s].count;
+      const shape = this.shapes[s];
+      if (shape.slots.length === 1) copySites(this.centres, at, shape.site, sitePosition);
+      else this.radii[s] = findCentres(this.centres, at, shape, sitePosition);
+      at += 3 * shape.count;
     }
   }
 
@@ -80,6 +82,15 @@ export function groupCount(shapes: readonly Shape[]): number {
   return shapes.reduce((sum, shape) => sum + shape.count, 0);
 }
 
+function copySites(out: Float64Array, at: number, site: Int32Array, position: Float64Array): void {
+  for (let k = 0; k < site.length; k++, at += 3) {
+    const s = 3 * site[k];
+    out[at] = position[s];
+    out[at + 1] = position[s + 1];
+    out[at + 2] = position[s + 2];
+  }
+}
+
 /** Writes a shape's centres from `at` on, and returns its radius. */
 function findCentres(out: Float64Array, at: number, shape: Shape, position: Float64Array): number {
   const { count, site, weight } = shape;
@@ -98,7 +109,7 @@ function findCentres(out: Float64Array, at: number, shape: Shape, position: Floa
     out[at] = x;
     out[at + 1] = y;
     out[at + 2] = z;
-    for (let k = first; size > 1 && k < first + size; k++) {
+    for (let k = first; k < first + size; k++) {
       const s = 3 * site[k];
       const dx = position[s] - x;
       const dy = position[s + 1] - y;

@@ -60,7 +60,8 @@ function findBatch(): string {
 function collectCandidates(): string {
   const cellRange = (axis: string): string => {
     const size = axis === "x" ? `(f64.div %cellSize (f64.const ${X_REFINEMENT}))` : "%cellSize";
-    const cell = (place: string): string => `(i32.trunc_sat_f64_s (f64.floor (f64.div ${place} ${size})))`;
+    const cell = (place: string): string =>
+      `(i32.wrap_i64 (i64.trunc_sat_f64_s (f64.floor (f64.div ${place} ${size}))))`;
     return `${set(`${axis}First`, cell(`(f64.sub %${axis}Low %reach)`))}
       ${set(`${axis}Span`, `(i32.add (i32.sub ${cell(`(f64.add %${axis}High %reach)`)} %${axis}First) #1)`)}`;
   };

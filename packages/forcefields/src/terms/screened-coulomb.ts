@@ -7,6 +7,7 @@ const ERROR_GAIN = 4;
 /** Past these, the polynomial's own round-off shows and erfc itself costs little more. */
 const BEST_ACCURACY = 1e-12;
 const MAX_TERMS = 40;
+const MAX_DECADES = 15;
 
 /**
  * The real-space part of an Ewald sum, q q (1/r - erf(αr)/r), with erf(αr)/r as a polynomial in r².
@@ -32,7 +33,11 @@ export function screenedCoulomb(o: {
   const rising = slope.map((coefficient, power) => coefficient / (power + 1));
   const atCutoff = o.modifier === "shift" ? 1 / cutoff : height * boys(0, 2 * half);
   const constant = atCutoff - rising.reduce((sum, coefficient) => sum + coefficient, 0);
-  const screening = `poly(${2 / cutoff ** 2} * r^2 - 1, ${[constant, ...rising].join(", ")})`;
+  // Scaling the coefficients saves a product a pair, where they stay within the range of single precision.
+  const middle = cutoff ** 2 / 2;
+  const unit = Math.abs(rising.length * Math.log10(middle)) < MAX_DECADES ? 1 : middle;
+  const coefficients = [constant, ...rising].map((coefficient, power) => coefficient * (unit / middle) ** power);
+  const screening = `poly(${1 / unit} * r^2 - ${middle / unit}, ${coefficients.join(", ")})`;
   return chargePairs("real", `1/r - ${screening}`, cutoff, o.coulombConstant);
 }
 
