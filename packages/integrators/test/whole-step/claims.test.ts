@@ -21,6 +21,12 @@ const CHOICES = [
 /** Some hundred roundings of numbers near one. The truncation errors at these steps are above 1e-10. */
 const ROUND_OFF = 1e-13;
 
+/** With the time to reach and a step. */
+const TOPS = [
+  ["strongly torqued", 1, 0.1],
+  ["skinny", 0.5, 0.0125],
+  ["satellite", 0.1, 0.005],
+];
 const PROBLEMS = { linear: cluster(LINEAR_MODELS), mixed: cluster() };
 const PIVOTED = cluster([MODELS.rodX, { ...MODELS.rodZ, pivot: [0, 0, 0.2] }, MODELS.atom]);
 const truths = new Map();
@@ -55,11 +61,7 @@ describe.each(CHOICES.map((choice) => [Object.values(choice).join(" "), choice])
     expect(order).toBeLessThan(claims.order + 0.9);
   });
 
-  test.skipIf(linearOnly).each([
-    ["strongly torqued", 1, 0.1],
-    ["skinny", 0.5, 0.0125],
-    ["satellite", 0.1, 0.005],
-  ])("has its order for the top: %s", (name, t, h) => {
+  test.each(linearOnly ? [] : TOPS)("has its order for the top: %s", (name, t, h) => {
     const step = claims.order > 4 ? 2 * h : h / 2;
     const order = Math.log2(topError(choice, topCase(name), t, step) / topError(choice, topCase(name), t, step / 2));
     expect(order).toBeGreaterThan(claims.order - 0.3);
@@ -85,11 +87,13 @@ describe.each(CHOICES.map((choice) => [Object.values(choice).join(" "), choice])
     expect(distance(reversed(problem.system, back), problem.state) < ROUND_OFF).toBe(claims.reversible ?? false);
   });
 
-  test.runIf(claims.symplectic)("keeps the symplectic form", () => {
-    const pair = cluster(linearOnly ? [MODELS.rodX, MODELS.rodZ] : [MODELS.asymmetric, MODELS.rodY, MODELS.planar]);
-    // Central differences over 1e-5 err by about 1e-10.
-    expect(Math.abs(symplecticDefect(choice, pair))).toBeLessThan(2e-9);
-  });
+  if (claims.symplectic) {
+    test("keeps the symplectic form", () => {
+      const pair = cluster(linearOnly ? [MODELS.rodX, MODELS.rodZ] : [MODELS.asymmetric, MODELS.rodY, MODELS.planar]);
+      // Central differences over 1e-5 err by about 1e-10.
+      expect(Math.abs(symplecticDefect(choice, pair))).toBeLessThan(2e-9);
+    });
+  }
 
   test("restarts bit for bit, whatever was observed", () => {
     const straight = simulate(choice, problem, 0.1).run(4);
