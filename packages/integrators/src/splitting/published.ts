@@ -45,10 +45,12 @@ export const PUBLISHED: readonly Published[] = [
   },
   {
     name: "forest-ruth",
-    ...OMELYAN_BASELINE,
+    ...OMELYAN_2008,
+    citations: ["E. Forest and R. D. Ruth, Physica D 43, 105 (1990)", ...OMELYAN_2008.citations],
     summary: "Three Verlet steps, the middle one backwards: three force evaluations a step.",
     order: 4,
-    table: palindrome("kick", [CHI / 2, CHI]),
+    // Drift first, as in the original: on a heavy top that errs a third as much as kick first.
+    table: palindrome("drift", [CHI / 2, CHI]),
   },
   {
     name: "gradient-like",
