@@ -1,6 +1,7 @@
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { test } from "vitest";
+import { onTestFinished, test } from "vitest";
 
 const sharedDirectory = process.env.RB_SHARED;
 
@@ -23,6 +24,16 @@ export function testWithPublicFiles(name: string, body: () => void | Promise<voi
     }
     return body();
   });
+}
+
+/** A folder with these files (objects as JSON) that goes when the test ends. The result gives paths in it. */
+export function folder(files: Readonly<Record<string, string | object>> = {}): (...parts: string[]) => string {
+  const directory = mkdtempSync(join(tmpdir(), "rb-"));
+  onTestFinished(() => rmSync(directory, { recursive: true, force: true }));
+  for (const [name, content] of Object.entries(files)) {
+    writeFileSync(join(directory, name), typeof content === "string" ? content : JSON.stringify(content, null, 1));
+  }
+  return (...parts) => join(directory, ...parts);
 }
 
 /** Largest absolute difference between two equally long lists of numbers, nested or flat. NaN if either has one. */

@@ -67,15 +67,14 @@ export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
 }
 
 function massDistribution(model: Model, sites: readonly Site[]): { mass: number; centre: Vec3; tensor: Inertia } {
-  const mass = model.mass ?? sites.reduce((sum, site) => sum + site.mass, 0);
+  const onSites = sites.reduce((sum, site) => sum + site.mass, 0);
+  const mass = model.mass ?? onSites;
   if (!(mass > 0)) throw modelError(model, "has no mass", "Give its sites a mass, or give the model mass and inertia.");
-  if (model.mass !== undefined) {
-    if (sites.some((site) => site.mass > 0)) {
-      throw modelError(model, "has a mass of its own and sites with mass", "Give one or the other.");
-    }
-    return { mass, centre: [0, 0, 0], tensor: model.inertia ?? [0, 0, 0] };
+  if (onSites > 0 && Math.abs(onSites / mass - 1) > 1e-6) {
+    throw modelError(model, `has the mass ${mass}, but its sites weigh ${onSites}`, "Give one or the other.");
   }
-  if (model.inertia) throw modelError(model, "has inertia but no mass of its own", "Give mass beside inertia.");
+  if (onSites === 0 || (model.mass && model.inertia))
+    return { mass, centre: [0, 0, 0], tensor: model.inertia ?? [0, 0, 0] };
   // Measured from a massive site, a lone atom's centre is exact and its moments are exactly zero.
   const origin = sites[sites.findIndex((site) => site.mass > 0)].position;
   const centre = sites.reduce<Vec3>(
@@ -87,7 +86,7 @@ function massDistribution(model: Model, sites: readonly Site[]): { mass: number;
       const arm = subtract(site.position, centre);
       return sum + site.mass * ((a === b ? dot(arm, arm) : 0) - arm[a] * arm[b]);
     }, 0);
-  return { mass, centre, tensor: [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]) };
+  return { mass, centre, tensor: model.inertia ?? [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]) };
 }
 
 function isMoments(inertia: Inertia): inertia is Readonly<Vec3> {

@@ -5,7 +5,7 @@ import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import type { Storage } from "./host.js";
 import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
 import type { ReadyStage, RunPlan } from "./plan/run.js";
-import { isDynamics, type Dynamics, type Minimization } from "./plan/stage.js";
+import { isDynamics, type Minimization } from "./plan/stage.js";
 import type { Progress, RunOptions, StageSummary } from "./simulation.js";
 import { DynamicsStage } from "./stages/dynamics.js";
 import { MinimizationStage } from "./stages/minimization.js";
@@ -80,7 +80,7 @@ export class Runner {
     const forces = await createForces(planned.forces, { ...this.plan.context, start: state });
     const reporter = new Reporter(this.plan, planned, forces, this.listeners);
     const stage = isDynamics(planned)
-      ? new DynamicsStage(this.plan, planned as ReadyStage<Dynamics>, forces, reporter, start)
+      ? new DynamicsStage(this.plan, planned, forces, reporter, start)
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
     if (resumed) stage.restore(resumed.stage.variables);
     else stage.begin(state);

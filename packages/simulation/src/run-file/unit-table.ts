@@ -29,7 +29,7 @@ const FAMILIES: readonly (readonly [Unit["powers"], Readonly<Record<string, numb
   [{ charge: 1 }, { e: 1 }],
   [
     { charge: 1, length: 1 },
-    { D: 0.020819433270935597, debye: 0.020819433270935597 },
+    { D: 0.0208194332709356, debye: 0.0208194332709356 },
   ],
   [{ ...ENERGY, charge: -1 }, { V: ELECTRON_VOLT }],
   [

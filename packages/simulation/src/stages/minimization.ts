@@ -10,10 +10,13 @@ import {
 } from "@rb/core";
 import { Minimizer } from "@rb/integrators";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
-import { isDynamics, type Minimization } from "../plan/stage.js";
+import type { Values } from "../output/sample.js";
+import type { Minimization } from "../plan/stage.js";
 import { requireFinite } from "./guard.js";
 import type { Reporter } from "./reporter.js";
 import type { Clock, Stage, StageResult } from "./stage.js";
+
+type Outcome = { largestForce: number; forceEvaluations: number; values: Values };
 
 /** Lowers the energy. It takes no time and keeps the momenta. If interrupted, it starts again when resumed. */
 export class MinimizationStage implements Stage {
@@ -22,7 +25,7 @@ export class MinimizationStage implements Stage {
   private readonly initial: State;
   private readonly working: State;
   private minimizer?: Minimizer;
-  private outcome?: { largestForce: number; forceEvaluations: number };
+  private outcome?: Outcome;
 
   constructor(
     private readonly plan: RunPlan,
@@ -59,14 +62,14 @@ export class MinimizationStage implements Stage {
       this.steps++;
       return;
     }
-    this.outcome = { largestForce: minimizer.largestForce, forceEvaluations: minimizer.evaluations };
     this.forces.probe(working, minimizer.buffer, "all");
     const snapshot = { state: working, forces: minimizer.buffer, bathEnergy: 0 };
-    // Dynamics that follows writes this very state as its start.
-    const next = this.plan.stages.at(this.stage.index + 1);
-    if (next && isDynamics(next) && !this.stage.entry.fields.has("output"))
-      this.reporter.average(this.reporter.measure(snapshot));
-    else this.reporter.report(0, this.clock, snapshot);
+    this.outcome = {
+      largestForce: minimizer.largestForce,
+      forceEvaluations: minimizer.evaluations,
+      values: this.reporter.measure(snapshot),
+    };
+    this.reporter.report(0, this.clock, snapshot);
   }
 
   state(): Readonly<State> {
@@ -74,29 +77,21 @@ export class MinimizationStage implements Stage {
   }
 
   result(): StageResult {
-    return {
-      name: this.stage.name,
-      steps: this.steps,
-      forceEvaluations: 0,
-      ...this.outcome,
-      averages: this.reporter.results(() => ({})),
-    };
+    const { values = {}, forceEvaluations = 0, largestForce } = this.outcome ?? {};
+    const averages = this.reporter.results(() => values);
+    return { name: this.stage.name, steps: this.steps, forceEvaluations, averages, largestForce };
   }
 
   save(): Saved {
-    const finished = this.outcome && { ...this.outcome, steps: this.steps, averages: this.reporter.save() };
-    return { state: saveState(this.state()), finished: finished ?? null };
+    return { state: saveState(this.state()), steps: this.done ? this.steps : 0, outcome: this.outcome ?? null };
   }
 
   restore(saved: Saved): void {
-    type Finished = { largestForce: number; forceEvaluations: number; steps: number; averages: Saved };
-    const { state, finished } = saved as { state: Saved; finished: Finished | null };
+    const { state, steps, outcome } = saved as { state: Saved; steps: number; outcome: Outcome | null };
     restoreState(this.working, state);
-    if (!finished) return this.begin(this.working);
-    const { steps, averages, ...outcome } = finished;
     this.steps = steps;
-    this.outcome = outcome;
-    this.reporter.restore(averages);
+    if (outcome) this.outcome = outcome;
+    else this.begin(this.working);
   }
 }
 

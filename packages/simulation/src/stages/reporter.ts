@@ -55,7 +55,7 @@ export class Reporter implements Restorable {
     }
   }
 
-  average(values: Values): void {
+  private average(values: Values): void {
     for (const [column, value] of Object.entries(values)) {
       if (!this.averages.has(column)) this.averages.set(column, new RunningAverage());
       this.averages.get(column)?.add(value);
@@ -80,14 +80,19 @@ export class Reporter implements Restorable {
     }
   }
 
-  /** Dynamics starts where the dynamics before it ended, and no step goes into a file twice. */
+  /** No state goes into a file twice: a minimisation leaves its result to the next stage, and dynamics its start to the last. */
   private isDue(
     steps: number,
     every: number,
     partOf: (output: ReadyStage["output"]) => { every: number } | undefined,
   ): boolean {
-    if (steps > 0 || !isDynamics(this.stage)) return steps % every === 0;
-    const before = this.plan.stages.slice(0, this.stage.index).findLast((stage) => isDynamics(stage));
+    if (steps > 0) return steps % every === 0;
+    const { stages } = this.plan;
+    if (!isDynamics(this.stage)) {
+      const next = stages.at(this.stage.index + 1);
+      return !(next && partOf(next.output));
+    }
+    const before = stages.slice(0, this.stage.index).findLast((stage) => isDynamics(stage));
     const earlier = before && partOf(before.output);
     return !(before && isDynamics(before) && earlier && before.task.steps % earlier.every === 0);
   }

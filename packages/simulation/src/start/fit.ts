@@ -37,15 +37,10 @@ export function fitMolecule(type: MoleculeType, atoms: readonly number[], frame:
       return frame.velocities && atoms[s] >= 0 ? vectorAt(frame.velocities, atoms[s]) : [0, 0, 0];
     });
     const fitted = fitBody(body, body.sites.map(weightOf), points, motions);
-    const placed = body.offsets.map((offset) => add(fitted.position, rotate(fitted.orientation, offset)));
     body.sites.forEach((s, k) => {
-      if (atoms[s] < 0) return;
-      // Files list like massless sites, such as two lone pairs, in either order.
-      const isPeer = (t: number, l: number): boolean =>
-        l === k || (weightOf(t) === 0 && type.sites[t].type === type.sites[s].type);
-      const shift = Math.min(
-        ...body.sites.map((t, l) => (isPeer(t, l) ? norm(subtract(placed[l], found[s])) : Infinity)),
-      );
+      // A massless site follows from the others, and programs often write it a step out of date.
+      if (weightOf(s) === 0) return;
+      const shift = norm(subtract(add(fitted.position, rotate(fitted.orientation, body.offsets[k])), found[s]));
       if (shift > worst.shift) worst = { shift, atom: atoms[s] };
     });
     return fitted;

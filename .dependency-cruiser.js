@@ -1,0 +1,56 @@
+/** Imports point down this list only. Every package may also import math. */
+const LAYERS = {
+  simulation: ["analysis", "io", "integrators", "thermostats", "constraints", "forcefields", "core", "rotors", "simd"],
+  analysis: ["core"],
+  io: ["core"],
+  integrators: ["core", "simd", "rotors", "constraints", "thermostats"],
+  thermostats: ["core"],
+  constraints: ["core"],
+  forcefields: ["core", "simd"],
+  core: [],
+  rotors: [],
+  simd: [],
+  math: [],
+};
+
+const NODE_ONLY = "^packages/[^/]+/src/node(\\.ts$|/)";
+
+export default {
+  forbidden: [
+    ...Object.entries(LAYERS).map(([name, below]) => ({
+      name: `layer-of-${name}`,
+      severity: "error",
+      from: { path: `^packages/${name}/src/` },
+      to: { path: "^(packages|apps|tools)/", pathNot: `^packages/(${[name, "math", ...below].join("|")})/` },
+    })),
+    {
+      name: "package-without-a-layer",
+      severity: "error",
+      from: { path: "^packages/", pathNot: `^packages/(${Object.keys(LAYERS).join("|")})/` },
+      to: {},
+    },
+    {
+      name: "only-public-entries",
+      severity: "error",
+      from: { path: "^((?:packages|apps)/[^/]+)/" },
+      to: { path: "^packages/", pathNot: "^$1/", dependencyTypesNot: ["aliased-tsconfig-paths", "aliased-workspace"] },
+    },
+    {
+      name: "runs-in-a-browser",
+      severity: "error",
+      from: { path: "^packages/", pathNot: NODE_ONLY },
+      to: { dependencyTypes: ["core"] },
+    },
+    {
+      name: "node-entry-stays-apart",
+      severity: "error",
+      from: { path: "^packages/", pathNot: NODE_ONLY },
+      to: { path: NODE_ONLY },
+    },
+  ],
+  options: {
+    doNotFollow: { path: "node_modules" },
+    tsConfig: { fileName: "tsconfig.json" },
+    tsPreCompilationDeps: true,
+  },
+};

@@ -1,0 +1,165 @@
+import { describeProblem, InputError, mdUnits, reducedUnits } from "@rb/core";
+import { runFileSchema } from "@rb/simulation";
+import Ajv from "ajv";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { parseQuantity } from "../src/run-file/quantity.js";
+import { UNITS_OF } from "../src/run-file/unit-table.js";
+import { CO2, simulate, SMALL_WATER } from "./support.js";
+
+const GOOD = `variables: { T: 300 K }
+system:
+  pack: { spce: 20 }
+  box: 2
+  temperature: \${T}
+forces:
+  lj: { cutoff: 0.9 nm, tail: false }
+  coulomb: { method: reaction-field, epsilon: 78 }
+stages:
+  - integrator: { method: verlet, timestep: 2 fs }
+    steps: 10
+`;
+
+describe("quantities", () => {
+  test.each([
+    ["2fs", "time", 0.002],
+    ["1E-3", "none", 0.001],
+    ["9 Å", "length", 0.9],
+    ["9 \u212b", "length", 0.9],
+    ["9 Angstrom", "length", 0.9],
+    ["0.155 kcal/mol", "energy", 0.64852],
+    ["100 kB K", "energy", 0.831446261815324],
+    ["180 degrees", "angle", Math.PI],
+    ["0.997 g/cm³", "density", 997],
+    ["18 g/mol", "mass", 18],
+    ["1 /ps", "rate", 1],
+    ["5/ps", "rate", 5],
+    ["2 1/fs", "rate", 2000],
+    ["3 ps^-1", "rate", 3],
+    ["1 atm", "pressure", 1.01325],
+    ["1 kcal/(mol Å^2)", "stiffness", 418.4],
+    ["1 V/nm", "electricField", 96.48533212331],
+  ])("%s", (text, dimension, value) => {
+    expect(parseQuantity(text, dimension, mdUnits).value / value).toBeCloseTo(1, 13);
+  });
+
+  test("any number in a dimension's own unit comes back unchanged", () => {
+    const dimensions = fc.constantFrom(...Object.keys(UNITS_OF));
+    fc.assert(
+      fc.property(fc.double({ min: 1e-30, max: 1e30, noNaN: true }), dimensions, (value, dimension) => {
+        expect(parseQuantity(`${value} ${UNITS_OF[dimension][0]}`, dimension, mdUnits).value).toBe(value);
+      }),
+    );
+  });
+
+  test.each([
+    ["0.65 kJ", "energy", mdUnits, "not a unit of energy"],
+    ["1 constructor", "length", mdUnits, "not known"],
+    ["0,9 nm", "length", mdUnits, "decimal point"],
+    ["2 fs", "time", reducedUnits, "reduced units"],
+  ])("%s is refused", (text, dimension, units, message) => {
+    expect(() => parseQuantity(text, dimension, units)).toThrow(message);
+  });
+});
+
+test.each([
+  ["timestep", "timstep", /^run\.yaml:10:\d+: stages\[0\]\.integrator has no key "timstep"\. Did you mean "timestep"/],
+  ["2 fs", "2 nm", /^run\.yaml:10:\d+: "nm" is not a unit of time\. Use a unit such as ps or fs/],
+  ["2 fs", "-2 fs", /^run\.yaml:10:.*above 0/],
+  ["0.9 nm", "1.1 nm", /^run\.yaml:7:9: .*half/],
+  ["0.9 nm", "0,9 nm", /^run\.yaml:7:.*decimal point/],
+  ["verlet", "verlett", /^run\.yaml:10:.*Did you mean "verlet"/],
+  ["spce", "spcee", /^run\.yaml:3:.*no model "spcee"/],
+  ["coulomb:", "columb:", /^run\.yaml:8:.*Did you mean "coulomb"/],
+  ["epsilon: 78", "grid: 32", /^run\.yaml:8:.*no key "grid"/],
+  ["${T}", "${U}", /^run\.yaml:5:.*"U" is not declared/],
+  ["2 fs", "${T}", /^run\.yaml:10:.*in quotes/],
+  ["  box", "\tbox", /^run\.yaml:4:.*spaces, not tabs/],
+  ["  box: 2", "  box: 2\n  box: 3", /^run\.yaml:5:.*Keep one/],
+  ["  box: 2", "  box: [2, 2]", /^run\.yaml:4:.*list of 3/],
+  ["  box: 2", "  file: absent.gro", /absent\.gro/],
+  ["steps: 10", "steps: 1.5", /^run\.yaml:11:.*whole number/],
+  ["steps: 10", "name: short", /^run\.yaml:10:.*no length/],
+  ["steps: 10", "minimize: {}", /^run\.yaml:10:.*takes no "integrator"/],
+  ["variables", "version: 2\nnovelty: 1\nvariables", /^run\.yaml:1:.*Upgrade/],
+  ["variables", "a: &a [*a]\nvariables", /nests deeper/],
+  ["stages", "output: { trajectory: { file: t.dcd, velocities: true } }\nstages", /^run\.yaml:9:.*holds no velocities/],
+  ["stages", "output: { trajectory: { select: spce.N } }\nstages", /^run\.yaml:9:.*matches nothing.*spce\.O/],
+])("%j written as %j is refused with line, cause and cure", async (from, to, message) => {
+  await expect(simulate(GOOD.replace(from, () => to))).rejects.toThrow(message);
+});
+
+test("any damage to a run file gives a simulation or an InputError", async () => {
+  const source = GOOD.replace("pack: { spce: 20 }", "bodies: [{ model: spce }]");
+  const junk = fc.constantFrom(
+    "",
+    ":",
+    "[",
+    "}",
+    "- ",
+    "*",
+    "&",
+    "\n",
+    " ",
+    "null",
+    "${",
+    "1e999",
+    "__proto__",
+    "'",
+    "!!set ",
+  );
+  await fc.assert(
+    fc.asyncProperty(fc.nat(source.length), fc.nat(6), junk, async (at, length, text) => {
+      const outcome = await simulate(source.slice(0, at) + text + source.slice(at + length)).catch((error) => error);
+      if (outcome instanceof Error) expect(outcome).toBeInstanceOf(InputError);
+    }),
+    { numRuns: 400 },
+  );
+});
+
+test("CRLF, a byte-order mark and other spellings read like the clean file", async () => {
+  const typed = `\uFEFF${GOOD.replace("spce", "SPC/E").replace("2 fs", "2fs").replace("0.9 nm", "9 Angstrom").replaceAll("\n", "\r\n")}`;
+  const [clean, other] = [await simulate(GOOD), await simulate(typed)];
+  expect(other.settings.stages).toEqual(clean.settings.stages);
+  expect(other.state).toEqual(clean.state);
+  expect(other.warnings).toEqual([]);
+});
+
+test("variables can be set, but only declared ones", async () => {
+  expect((await simulate(GOOD, { set: { T: "310K" } })).settings.system.temperature).toBe(310);
+  await expect(simulate(GOOD, { set: { t: 1 } })).rejects.toThrow('Did you mean "T"');
+});
+
+describe("warnings", () => {
+  const warningsOf = async (runFile) => (await simulate(runFile)).warnings.map(describeProblem).join("\n");
+  const one = (model) => ({ models: { model }, system: { bodies: [{ model: "model" }] } });
+
+  test("name the likely unit of a bare number", async () => {
+    expect(await warningsOf(GOOD.replace("2 fs", "2"))).toMatch(/^run\.yaml:10:.*Did you mean "2 fs"/);
+    expect(await warningsOf(GOOD.replace("2 fs", "2 ps"))).toBe("");
+    expect(await warningsOf(GOOD.replace("box: 2", "density: 1"))).toMatch('Did you mean "1 g/cm^3"');
+    expect(await warningsOf(one({ sites: [{ name: "O", mass: 16, sigma: 3.15, epsilon: 0.6 }] }))).toMatch(
+      'Did you mean "3.15 Å"',
+    );
+  });
+
+  test("tell of a nearly straight molecule, unused charges, and a tail correction in vacuum", async () => {
+    const bent = { sites: CO2.sites.with(0, { ...CO2.sites[0], position: [0, 0.002, 0] }) };
+    expect(await warningsOf(one(bent))).toMatch("nearly straight");
+    expect(await warningsOf({ ...one(CO2), forces: { lj: {} } })).toMatch("a charge, which no force term uses");
+    const bodies = Array.from({ length: 216 }, (_, k) => ({
+      model: "spce",
+      position: [k % 6, Math.floor(k / 6) % 6, Math.floor(k / 36)].map((n) => 0.31 * n),
+    }));
+    expect(await warningsOf({ system: { bodies, box: [1.86, 1.86, 8] } })).toMatch(/tail/);
+    expect(await warningsOf({ system: { bodies, box: 1.86 } })).toBe("");
+  });
+});
+
+test("the JSON Schema accepts a run's own settings and rejects a misspelt key", async () => {
+  const isValid = new Ajv({ strict: false }).compile(JSON.parse(JSON.stringify(runFileSchema())));
+  const runFile = { ...SMALL_WATER, stages: [{ minimize: {} }, { thermostat: "langevin", duration: "1 ps" }] };
+  const settings = JSON.parse(JSON.stringify((await simulate(runFile)).settings));
+  expect(isValid(runFile) && isValid(settings), JSON.stringify(isValid.errors)).toBe(true);
+  expect(isValid({ ...runFile, forces: { lj: { cutof: 1 } } })).toBe(false);
+});
