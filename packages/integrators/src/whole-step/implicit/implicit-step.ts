@@ -93,12 +93,14 @@ export class ImplicitStep extends WholeStep {
     }
     this.solve(true);
     iteration.begin();
-    for (let done = count === 2 * ends; !done; this.solve(false)) {
+    let done = count === 2 * ends;
+    while (!done) {
       for (let s = ends; s < count - ends; s++) {
         this.evaluate(stages[s]);
         iteration.update(stages[s].forces, this.fresh, working);
       }
       done = iteration.converged();
+      this.solve(false);
     }
     this.finish();
     this.cache.invalidate();
