@@ -1,9 +1,10 @@
 import type { Bytes } from "./source.js";
 
-const CHUNK = 1 << 18;
+const FIRST_PIECE = 1 << 16;
+const LARGEST_PIECE = 1 << 20;
 
-/** The next piece of a stream, or an empty one at its end. `wanted` is a hint. */
-export type Pull = (wanted: number) => Promise<Uint8Array>;
+/** The next piece of a stream, or an empty one at its end. */
+type Pull = () => Promise<Uint8Array>;
 
 /** Reads a stream from front to back. Memory follows what the stream holds, never what a header claims. */
 export class ByteReader {
@@ -19,9 +20,15 @@ export class ByteReader {
 
   static of(bytes: Bytes): ByteReader {
     let at = 0;
-    return new ByteReader(async (wanted) => {
-      const piece = await bytes.read(at, Math.min(Math.max(wanted, CHUNK), bytes.size - at));
+    let ahead: Promise<Uint8Array> | undefined;
+    // Pieces start small, since often only the head of a file is wanted.
+    const next = (): Promise<Uint8Array> => bytes.read(at, Math.min(at + FIRST_PIECE, LARGEST_PIECE, bytes.size - at));
+    return new ByteReader(async () => {
+      const piece = await (ahead ?? next());
       at += piece.length;
+      // The disk works while this piece is parsed. A failure surfaces when the next is asked for.
+      ahead = next();
+      ahead.catch(() => undefined);
       return piece;
     }, bytes.size);
   }
@@ -37,7 +44,7 @@ export class ByteReader {
       const pieces = [this.buffer];
       try {
         for (let held = this.buffer.length; held < length;) {
-          const piece = await this.pull(length - held);
+          const piece = await this.pull();
           if (piece.length === 0) break;
           pieces.push(piece);
           held += piece.length;
@@ -57,7 +64,7 @@ export class ByteReader {
   }
 
   /** As much as is convenient; empty only at the end. */
-  async takeSome(most = CHUNK): Promise<Uint8Array> {
+  async takeSome(most = LARGEST_PIECE): Promise<Uint8Array> {
     await this.peek(1);
     return this.advance(Math.min(most, this.buffer.length));
   }

@@ -1,4 +1,6 @@
 import type { AtomLabels, Frame } from "@rb/core";
+import { quote } from "./fields.js";
+import type { WriteContext } from "./format.js";
 
 const SYMBOLS = new Set(
   `X H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr Rb Sr Y Zr Nb Mo
@@ -39,4 +41,14 @@ export function labelsOf(frame: Frame): AtomLabels {
 /** A name that cannot break the layout of a text file: one field of plain characters. */
 export function asField(name: string): string {
   return name.replace(/[^!-~]|["'#\\]/g, "_") || "_";
+}
+
+/** Names as fields of at most `width` characters. A name that is cut may come to mean another model, so we say so. */
+export function asNarrowFields(names: readonly string[], width: number, context: WriteContext): string[] {
+  return names.map((name) => {
+    const field = asField(name).slice(0, width);
+    if (name.length > width)
+      context.warn(`The name ${quote(name)} is cut to "${field}".`, "To keep it whole, write xyz.");
+    return field;
+  });
 }

@@ -69,6 +69,26 @@ export class LineReader {
   }
 
   /**
+   * Refuses a frame that is followed by one more atom. Whoever takes only the first frame would otherwise never
+   * learn that its count was too low.
+   */
+  async checkNoMoreAtoms(count: number, isAtom: (text: string) => boolean): Promise<void> {
+    // A cut in compressed data is met again by the next read, after this frame has been handed over.
+    const text = await this.nextFilled().catch((error: unknown) => {
+      if (!this.context.isCut(error)) throw error;
+    });
+    if (typeof text !== "string") return;
+    if (isAtom(text)) {
+      throw this.context.error(
+        `The frame has more atoms than the ${count} that it counts.`,
+        "Correct the count.",
+        this.line,
+      );
+    }
+    this.back();
+  }
+
+  /**
    * A file cut inside its very last number still parses. It shows only in that the line has no end, and its last
    * field has fewer decimals than its `peers`, which all have equally many.
    */

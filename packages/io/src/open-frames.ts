@@ -72,10 +72,19 @@ export function findNonFinite(frame: Frame): string | undefined {
   for (const key of ["positions", ...FRAME_EXTRAS] as const) {
     const values = frame[key];
     if (!(values instanceof Float64Array)) continue;
-    for (let i = 0; i < values.length; i++) {
-      if (Number.isFinite(values[i])) continue;
+    if (!allFinite(values)) {
+      const i = values.findIndex((value) => !Number.isFinite(value));
       return `the ${key} hold ${values[i]} for atom ${Math.floor(i / (key === "orientations" ? 4 : 3)) + 1}`;
     }
   }
   return Number.isFinite(frame.time ?? 0) ? undefined : `the time is ${String(frame.time)}`;
+}
+
+/** Every frame passes through here, so atoms are tested whole: x - x is zero unless x is NaN or infinite. */
+function allFinite(values: Float64Array): boolean {
+  let i = 0;
+  for (; i + 2 < values.length; i += 3) {
+    if (values[i] - values[i] + (values[i + 1] - values[i + 1]) + (values[i + 2] - values[i + 2]) !== 0) return false;
+  }
+  return values.subarray(i).every(Number.isFinite);
 }

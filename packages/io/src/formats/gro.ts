@@ -1,8 +1,8 @@
 import type { Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
-import { asField, labelsOf } from "../elements.js";
+import { asNarrowFields, labelsOf } from "../elements.js";
 import { clockInTitle, numberRuns, parseCount, parseReal, quote, splitFields, titleWithClock } from "../fields.js";
-import type { Format } from "../format.js";
+import type { Format, WriteContext } from "../format.js";
 import { LineReader, type Block } from "../line-reader.js";
 import type { ReadContext } from "../read-context.js";
 
@@ -15,15 +15,17 @@ export const gro: Format = {
   extensions: ["gro"],
   keeps: ["velocities"],
   recognise({ lines }) {
-    const [count, atom = ""] = lines.slice(1).filter((line) => line.trim() !== "");
-    return parseCount(count) > 0 && parseAtom(atom) !== undefined && "likely";
+    const filled = lines.filter((line) => line.trim() !== "").slice(0, 3);
+    // The title may be blank.
+    return [0, 1].some((k) => parseCount(filled[k]) > 0 && parseAtom(filled.at(k + 1) ?? "")) && "likely";
   },
   read,
-  encoder: (context) => ({ write: (frame) => context.print(print(frame)) }),
+  encoder: (context) => ({ write: (frame) => context.print(print(frame, context)) }),
 };
 
 async function* read(context: ReadContext): AsyncGenerator<Frame> {
   const reader = new LineReader(context);
+  let boxNumbersBefore = 0;
   for (let title; (title = await reader.nextFilled()) !== undefined;) {
     let countText = await reader.nextFilled();
     if (countText === undefined) throw context.cutShort("after a title", reader.line);
@@ -40,11 +42,17 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
       );
     }
     const atoms = parseAtoms(await reader.block(count, "atoms"), reader);
-    yield { ...atoms, box: await readBox(reader, context, count), ...clockInTitle(title) };
+    const numbers = await readBoxLine(reader, context, count);
+    if (reader.unterminated && numbers.length < boxNumbersBefore)
+      throw context.cutShort("within the box line", reader.line);
+    boxNumbersBefore = numbers.length;
+    const components = cellComponents(null);
+    numbers.forEach((value, k) => (components[BOX_ORDER[k]] = value));
+    yield { ...atoms, box: context.box(components, reader.line), ...clockInTitle(title) };
   }
 }
 
-async function readBox(reader: LineReader, context: ReadContext, count: number): Promise<Frame["box"]> {
+async function readBoxLine(reader: LineReader, context: ReadContext, count: number): Promise<number[]> {
   const text = await reader.nextFilled();
   if (text === undefined) throw context.cutShort("before the box line", reader.line);
   const fields = splitFields(text);
@@ -56,9 +64,7 @@ async function readBox(reader: LineReader, context: ReadContext, count: number):
     );
   }
   reader.checkLastNumber(text, fields.slice(0, -1));
-  const components = cellComponents(null);
-  numbers.forEach((value, k) => (components[BOX_ORDER[k]] = value));
-  return context.box(components, reader.line);
+  return numbers;
 }
 
 function parseAtoms({ texts, lines }: Block, reader: LineReader): Omit<Frame, "box"> {
@@ -121,9 +127,11 @@ function byBlanks(text: string): Atom | undefined {
   return { residue: match[1], residueName: match[2], name: match[3] || match[4], numbers };
 }
 
-function print(frame: Frame): string {
+function print(frame: Frame, context: WriteContext): string {
   const { positions, velocities } = frame;
-  const { names, residueNames, residueIndex } = labelsOf(frame);
+  const { residueIndex, ...labels } = labelsOf(frame);
+  const names = asNarrowFields(labels.names, 5, context);
+  const residueNames = labels.residueNames && asNarrowFields(labels.residueNames, 5, context);
   const [x, v] = [Array.from(positions, (r) => r.toFixed(3)), Array.from(velocities ?? [], (u) => u.toFixed(4))];
   // Readers take the width from the file, so a number that is too long widens all columns.
   const width = x.concat(v).reduce((widest, text) => Math.max(widest, text.length), 8);
@@ -133,10 +141,8 @@ function print(frame: Frame): string {
   const atoms = names.map(
     (name, i) =>
       serial(residueIndex?.[i] ?? 0) +
-      asField(residueNames?.[i] ?? "MOL")
-        .slice(0, 5)
-        .padEnd(5) +
-      asField(name).slice(0, 5).padStart(5) +
+      (residueNames?.[i] ?? "MOL").padEnd(5) +
+      name.padStart(5) +
       `${serial(i)}${triple(x, i)}${velocities ? triple(v, i) : ""}\n`,
   );
   const components = cellComponents(frame.box);

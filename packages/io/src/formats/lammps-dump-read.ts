@@ -48,6 +48,7 @@ export async function* readDump(context: ReadContext): AsyncGenerator<Frame> {
       const box = bounds.periodic ? context.box(bounds.cell, reader.line) : null;
       const frame = withoutAbsent({ ...atoms, box, origin: box ? bounds.origin : undefined, step, time });
       head = {};
+      await reader.checkNoMoreAtoms(count, (next) => /^\s*[-\d]/.test(next));
       if (count === 0)
         context.warn("Frames that hold no atoms are left out.", "Check the group of the dump.", reader.line);
       else yield fromLammpsUnits(frame, units, "Write it with dump_modify units yes.", context);
@@ -103,7 +104,15 @@ async function readAtoms(
   const { texts, lines } = await reader.block(count, "atoms");
   let table = new Table(reader, texts.map(splitFields), lines);
   table.expectWidth(columns.length, columns.length, `the ${columns.length} columns that ITEM: ATOMS names`);
-  if (count > 0) reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
+  if (count > 0 && reader.unterminated && /[\d.]$/.test(texts[count - 1])) {
+    reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
+    // With LAMMPS's %g, a number that was cut looks like any other.
+    context.warn(
+      "The last line has no end, so its last number may be incomplete.",
+      "If it is whole, add a line break.",
+      reader.line,
+    );
+  }
   // LAMMPS writes atoms in whatever order its processes hold them.
   if (columns.includes("id")) table = table.sortedById(columns.indexOf("id"));
   else

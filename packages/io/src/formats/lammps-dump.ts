@@ -1,5 +1,5 @@
 import type { Frame } from "@rb/core";
-import { asField, elementsOf, labelsOf } from "../elements.js";
+import { elementsOf, labelsOf } from "../elements.js";
 import { compact } from "../fields.js";
 import type { Format } from "../format.js";
 import { Rows } from "../table.js";
@@ -21,7 +21,7 @@ export const lammpsDump: Format = {
   encoder: (context) => ({ write: (frame) => context.print(print(frame, frame.step ?? context.frames)) }),
 };
 
-/** Only the four items of a default dump: MDAnalysis reads no file with TIME or UNITS. */
+/** Has no TIME or UNITS, which MDAnalysis cannot read, and no column of names, which ASE cannot. */
 function print(frame: Frame, step: number): string {
   const labels = labelsOf(frame);
   const { names, residueIndex } = labels;
@@ -45,7 +45,6 @@ function print(frame: Frame, step: number): string {
   addReals(["mass"], labels.masses);
   addReals(["q"], labels.charges);
   if (elements.some((element) => element !== "X")) rows.add("element", (i) => elements[i]);
-  if (names.some((name, i) => name !== String(types[i] + 1))) rows.add("typelabel", (i) => asField(names[i]));
   const head = `ITEM: TIMESTEP\n${step}\nITEM: NUMBER OF ATOMS\n${names.length}\n${printBounds(frame)}`;
   return `${head}ITEM: ATOMS ${rows.headings.join(" ")}\n${rows.text()}`;
 }

@@ -1,6 +1,6 @@
 import type { Box, Frame } from "@rb/core";
 import { cellFromParameters, cellParameters, cosineOfDegrees, DEGREE } from "../cell.js";
-import { asElements, asField, elementsOf, labelsOf } from "../elements.js";
+import { asElements, asNarrowFields, elementsOf, labelsOf } from "../elements.js";
 import { clockInTitle, numberRuns, parseReal, quote, splitFields, titleWithClock } from "../fields.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
 import { LineReader } from "../line-reader.js";
@@ -9,13 +9,17 @@ import { ANGSTROM_PS } from "../rescale.js";
 
 const RECORD = /^\s*(ATOM|HETATM|CRYST1|MODEL|ENDMDL|END|TER|TITLE)(?![A-Z_])/i;
 
+/** The records with which a frame can start. */
+const OPENERS = ["TITLE", "CRYST1", "MODEL", "ATOM", "HETATM"];
+
 /** The coordinate records of the Protein Data Bank's format, version 3.3. In Å. */
 export const pdb: Format = {
   name: "pdb",
   extensions: ["pdb", "ent"],
   keeps: [],
   units: ANGSTROM_PS,
-  recognise: ({ lines }) => lines.some((line) => /^(ATOM\s|HETATM|CRYST1|HEADER {4}|REMARK )/i.test(line)) && "likely",
+  recognise: ({ lines }) =>
+    lines.some((line) => /^\s*(ATOM\s+\d|HETATM|CRYST1|HEADER {4}|REMARK )/i.test(line)) && "likely",
   read,
   encoder,
 };
@@ -72,14 +76,18 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
   let clock = {};
   let awaitsEnd = false;
   let atomsBefore = 0;
+  let begun = false;
   const finish = (): Frame => {
     const frame = context.fromFile({ ...model.frame(box), ...clock }, ANGSTROM_PS);
-    [atomsBefore, model, clock, awaitsEnd] = [model.atoms.length, new Model(), {}, false];
+    [atomsBefore, model, clock, awaitsEnd, begun] = [model.atoms.length, new Model(), {}, false, false];
     return frame;
   };
 
-  for (let text; (text = await reader.next()) !== undefined;) {
+  for (let text = await reader.next(); text !== undefined; text = await reader.next()) {
     const record = RECORD.exec(text)?.[1].toUpperCase();
+    begun ||= OPENERS.some(
+      (opener) => opener === record || (reader.unterminated && text !== "" && opener.startsWith(text)),
+    );
     if (record === "ATOM" || record === "HETATM") {
       if (!model.add(parseAtom(text.trimStart(), reader), reader.line)) {
         context.warn(
@@ -99,6 +107,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     }
   }
   const count = model.atoms.length;
+  if (begun && count === 0 && atomsBefore > 0) throw context.cutShort("before the atoms of a frame", reader.line);
   if (awaitsEnd && (count === 0 || count !== atomsBefore)) throw context.cutShort("before ENDMDL", reader.line);
   if (count > 0 && count < atomsBefore) throw context.cutShort(`after ${count} of ${atomsBefore} atoms`, reader.line);
   if (count > 0) yield finish();
@@ -117,8 +126,10 @@ function parseAtom(text: string, reader: LineReader): Atom {
   const first = fields.findIndex((field) => field.includes("."));
   const numbers = fields.slice(first, first + 3).map((field) => (field.includes(".") ? parseReal(field) : NaN));
   const whole = fields.length > first + 3 || !reader.unterminated;
-  if ((first === 5 || first === 6) && numbers.length === 3 && !numbers.some(Number.isNaN) && whole) {
-    const [residue, element] = [fields.slice(4, first).join(" "), fields[fields.length - 1]];
+  // Anything but a chain and a residue number before the first decimal point could be a damaged x.
+  const residue = fields.slice(4, Math.max(first, 0)).join(" ");
+  if (/^([A-Z] ?)?-?\d+[A-Z]?$/i.test(residue) && numbers.length === 3 && !numbers.some(Number.isNaN) && whole) {
+    const element = fields[fields.length - 1];
     return { name: fields[2], alternate: "", residueName: fields[3], residue, position: numbers, element };
   }
   throw reader.damaged(
@@ -170,12 +181,11 @@ function encoder(context: WriteContext): Encoder {
     write(frame) {
       const labels = labelsOf(frame);
       const elements = elementsOf(labels);
-      const atoms = labels.names.map((label, i) => {
+      const residueNames = labels.residueNames && asNarrowFields(labels.residueNames, 4, context);
+      const atoms = asNarrowFields(labels.names, 4, context).map((label, i) => {
         // A one-letter element starts in the second column of the name.
-        const name = label.length < 4 && elements[i].length === 1 ? ` ${asField(label)}` : asField(label).slice(0, 4);
-        const residueName = asField(labels.residueNames?.[i] ?? "MOL")
-          .slice(0, 4)
-          .padStart(3);
+        const name = label.length < 4 && elements[i].length === 1 ? ` ${label}` : label;
+        const residueName = (residueNames?.[i] ?? "MOL").padStart(3);
         const residue = String(((labels.residueIndex?.[i] ?? 0) + 1) % 10_000).padStart(4);
         const position = [0, 1, 2].map((k) => fixed(frame.positions[3 * i + k], 8, 3)).join("");
         return (

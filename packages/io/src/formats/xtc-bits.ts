@@ -2,68 +2,71 @@
 // one number (x sy + y) sz + z, cut into bytes that go low byte first; only the last may be short.
 
 /** Doubles hold a triple of up to so many bits exactly, with a margin for the quotients. */
-const EXACT_BITS = 52;
+const EXACT_BITS = 48;
 
 /** More than one group of atoms can take, so that the decoder need look for the end only once a group. */
 const PADDING = 128;
 
-export class BitReader {
-  /** In bits. */
-  position = 0;
-  /** The triple that was read last. */
-  x = 0;
-  y = 0;
-  z = 0;
-  private readonly view: DataView;
+/** A view that may be read somewhat past the end of `bytes`. */
+export function paddedView(bytes: Uint8Array): DataView {
+  const padded = new Uint8Array(bytes.length + PADDING);
+  padded.set(bytes);
+  return new DataView(padded.buffer);
+}
 
-  constructor(bytes: Uint8Array) {
-    const padded = new Uint8Array(bytes.length + PADDING);
-    padded.set(bytes);
-    this.view = new DataView(padded.buffer);
-  }
+/** From 1 to 24 bits, from bit `at` on. */
+export function bitsAt(view: DataView, at: number, count: number): number {
+  return (view.getInt32(at >> 3) << (at & 7)) >>> (32 - count);
+}
 
-  /** From 1 to 24 bits. */
-  bits(count: number): number {
-    const at = this.position;
-    this.position = at + count;
-    return (this.view.getInt32(at >> 3) << (at & 7)) >>> (32 - count);
-  }
+/** From 1 to 24 bits of a triple's number. */
+export function lowByteFirst(view: DataView, at: number, count: number): number {
+  const word = view.getInt32(at >> 3) << (at & 7);
+  const whole = (count - 1) & ~7;
+  const swapped = (word >>> 24) | ((word >> 8) & 0xff00);
+  return (swapped & ((1 << whole) - 1)) | (((word << whole) >>> (32 - count + whole)) << whole);
+}
 
-  /** From 1 to 32 bits. */
-  wide(count: number): number {
-    return count > 16 ? this.bits(count - 16) * 0x10000 + this.bits(16) : this.bits(count);
+/** Reads a triple of any size. */
+export function readTriple(
+  out: Int32Array,
+  view: DataView,
+  at: number,
+  count: number,
+  sizeY: number,
+  sizeZ: number,
+): void {
+  if (count > EXACT_BITS) {
+    readHugeTriple(out, view, at, count, BigInt(sizeY), BigInt(sizeZ));
+    return;
   }
+  const value =
+    count > 24
+      ? lowByteFirst(view, at, 24) + lowByteFirst(view, at + 24, count - 24) * 0x1000000
+      : lowByteFirst(view, at, count);
+  const xy = Math.floor(value / sizeZ);
+  // Not xy / sizeY, which would have to wait for the first division.
+  const x = Math.floor(value / (sizeY * sizeZ));
+  out[0] = x;
+  out[1] = xy - x * sizeY;
+  out[2] = value - xy * sizeZ;
+}
 
-  triple(count: number, sizeY: number, sizeZ: number): void {
-    if (count > EXACT_BITS) return this.hugeTriple(count, BigInt(sizeY), BigInt(sizeZ));
-    let value = this.lowByteFirst(count < 24 ? count : 24);
-    if (count > 24) value += this.lowByteFirst(count < 48 ? count - 24 : 24) * 2 ** 24;
-    if (count > 48) value += this.bits(count - 48) * 2 ** 48;
-    const xy = Math.floor(value / sizeZ);
-    const x = Math.floor(xy / sizeY);
-    this.x = x | 0;
-    this.y = (xy - x * sizeY) | 0;
-    this.z = (value - xy * sizeZ) | 0;
+function readHugeTriple(
+  out: Int32Array,
+  view: DataView,
+  at: number,
+  count: number,
+  sizeY: bigint,
+  sizeZ: bigint,
+): void {
+  let value = 0n;
+  for (let done = 0; done < count; done += 24) {
+    value |= BigInt(lowByteFirst(view, at + done, Math.min(24, count - done))) << BigInt(done);
   }
-
-  /** From 1 to 24 bits. */
-  private lowByteFirst(count: number): number {
-    const word = this.bits(count);
-    if (count <= 8) return word;
-    if (count <= 16) return (word >> (count - 8)) | ((word & ((1 << (count - 8)) - 1)) << 8);
-    const last = count - 16;
-    return (word >> (last + 8)) | (((word >> last) & 0xff) << 8) | ((word & ((1 << last) - 1)) << 16);
-  }
-
-  private hugeTriple(count: number, sizeY: bigint, sizeZ: bigint): void {
-    let value = 0n;
-    for (let done = 0; done < count; done += 24) {
-      value |= BigInt(this.lowByteFirst(Math.min(24, count - done))) << BigInt(done);
-    }
-    this.x = Number(value / sizeZ / sizeY) | 0;
-    this.y = Number((value / sizeZ) % sizeY);
-    this.z = Number(value % sizeZ);
-  }
+  out[0] = Number(value / sizeZ / sizeY);
+  out[1] = Number((value / sizeZ) % sizeY);
+  out[2] = Number(value % sizeZ);
 }
 
 export class BitWriter {

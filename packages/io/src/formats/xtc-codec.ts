@@ -1,4 +1,4 @@
-import { BitReader, BitWriter } from "./xtc-bits.js";
+import { bitsAt, BitWriter, lowByteFirst, paddedView, readTriple } from "./xtc-bits.js";
 
 // XTC rounds coordinates to integers, and stores the atoms in groups. A group has one atom in full, within the bounds
 // of the frame; then a flag; if that is set, 5 bits with the number of near atoms (else as in the last group) and a
@@ -45,22 +45,25 @@ export function unpack(
   // No atom takes under two bits.
   if (atoms > 4 * bytes.length || low.some((value, k) => value > high[k])) return undefined;
   const { sizes, each, total } = fullLayout(low, high);
-  const [lowX, lowY, lowZ] = low;
-  const [sizeX, sizeY, sizeZ] = sizes;
-  const stream = new BitReader(bytes);
+  const view = paddedView(bytes);
   const end = 8 * bytes.length;
   const out = new Float64Array(3 * atoms);
+  const triple = new Int32Array(3);
+  let bit = 0;
   for (let at = 0, near = 0, width = stepBits; at < out.length;) {
-    if (stream.position >= end) return undefined;
-    if (total > 0) stream.triple(total, sizeY, sizeZ);
-    else [stream.x, stream.y, stream.z] = each.map((count) => stream.wide(count) | 0);
-    if (stream.x >>> 0 >= sizeX) return undefined;
-    let x = (stream.x + lowX) | 0;
-    let y = (stream.y + lowY) | 0;
-    let z = (stream.z + lowZ) | 0;
+    if (bit >= end) return undefined;
+    if (total > 0) {
+      readTriple(triple, view, bit, total, sizes[1], sizes[2]);
+      bit += total;
+    } else for (let k = 0; k < 3; bit += each[k++]) triple[k] = wideBitsAt(view, bit, each[k]);
+    if (triple[0] >>> 0 >= sizes[0]) return undefined;
+    let x = (triple[0] + low[0]) | 0;
+    let y = (triple[1] + low[1]) | 0;
+    let z = (triple[2] + low[2]) | 0;
     let change = 0;
-    if (stream.bits(1) === 1) {
-      const code = stream.bits(5);
+    const code = bitsAt(view, bit++, 6) - 32;
+    if (code >= 0) {
+      bit += 5;
       near = (code / 3) | 0;
       change = code - 3 * near - 1;
     }
@@ -74,11 +77,22 @@ export function unpack(
       if (width < NARROWEST || width >= NARROWEST + STEP_RANGES.length) return undefined;
       const range = STEP_RANGES[width - NARROWEST];
       const half = range >> 1;
-      for (; at < next; at += at + 3 === full ? 6 : 3) {
-        stream.triple(width, range, range);
-        x = (x + stream.x - half) | 0;
-        y = (y + stream.y - half) | 0;
-        z = (z + stream.z - half) | 0;
+      const inverse = 1 / range;
+      for (; at < next; at += at + 3 === full ? 6 : 3, bit += width) {
+        if (width <= 24) {
+          // The usual case, without a division. The added half keeps each quotient clear of round-off.
+          const value = lowByteFirst(view, bit, width);
+          const xy = ((value + 0.5) * inverse) | 0;
+          const stepX = ((xy + 0.5) * inverse) | 0;
+          x = (x + stepX - half) | 0;
+          y = (y + xy - Math.imul(stepX, range) - half) | 0;
+          z = (z + value - Math.imul(xy, range) - half) | 0;
+        } else {
+          readTriple(triple, view, bit, width, range, range);
+          x = (x + triple[0] - half) | 0;
+          y = (y + triple[1] - half) | 0;
+          z = (z + triple[2] - half) | 0;
+        }
         out[at] = x / precision;
         out[at + 1] = y / precision;
         out[at + 2] = z / precision;
@@ -87,7 +101,14 @@ export function unpack(
     at = next;
     width += change;
   }
-  return Math.ceil(stream.position / 8) === bytes.length ? out : undefined;
+  return Math.ceil(bit / 8) === bytes.length ? out : undefined;
+}
+
+/** From 1 to 32 bits. */
+function wideBitsAt(view: DataView, at: number, count: number): number {
+  return count > 16
+    ? (bitsAt(view, at, 16) << (count - 16)) | bitsAt(view, at + 16, count - 16)
+    : bitsAt(view, at, count);
 }
 
 /** Uses one width of step throughout the frame, which the format allows. */

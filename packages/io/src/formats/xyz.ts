@@ -13,6 +13,8 @@ import { parseComment, type Comment } from "./xyz-comment.js";
 
 const UNITS: FileUnits = { length: 10, time: 1, energy: 1 / ELECTRONVOLT };
 
+const COUNT_LINE = /^\s*(\d+)(?:\s+[a-z#!].*)?\s*$/i;
+
 /** Plain XYZ, and extended XYZ as libAtoms specifies it, with OVITO's names for columns. In Å. */
 export const xyz: Format = {
   name: "xyz",
@@ -33,7 +35,7 @@ export const xyz: Format = {
 async function* read(context: ReadContext): AsyncGenerator<Frame> {
   const reader = new LineReader(context);
   for (let countText; (countText = await reader.nextFilled()) !== undefined;) {
-    const count = parseCount(/^\s*(\d+)(?:\s+[a-z#!].*)?\s*$/i.exec(countText)?.[1]);
+    const count = parseCount(COUNT_LINE.exec(countText)?.[1]);
     if (!(count > 0)) {
       throw reader.damaged(
         `A frame should start here, but ${quote(countText)} is not a number of atoms.`,
@@ -46,6 +48,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     const table = new Table(reader, texts.map(split), lines);
     const atoms = comment.properties ? extendedAtoms(table, comment, context) : plainAtoms(table);
     reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
+    await reader.checkNoMoreAtoms(count, (text) => split(text).length >= 4 && !COUNT_LINE.test(text));
     const frame = { ...atoms, ...comment.header, lines };
     yield context.fromFile(frame, unitsOf(frame, comment, context));
   }
