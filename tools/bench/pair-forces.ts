@@ -80,6 +80,9 @@ async function time(
     start: state,
     precision: precision === "double" ? "double" : "mixed",
     warn: () => undefined,
+    find() {
+      throw new Error("These terms use no other method.");
+    },
   };
   const made: Record<string, ForceTerm> = {};
   for (const method of forceMethods.filter(({ name }) => name in terms)) {

@@ -27,7 +27,10 @@ const FARTHEST_IN_CUTOFFS = 1e8;
  * Joins force terms, keyed by their labels, into one evaluation. Pair parts are differentiated and compiled into
  * fused SIMD kernels. A body at a position that is not finite, or absurdly far away, gets a force of NaN.
  */
-export async function createForces(terms: Readonly<Record<string, ForceTerm>>, plan: Plan): Promise<Forces> {
+export async function createForces(
+  terms: Readonly<Record<string, ForceTerm>>,
+  plan: Pick<Plan, "system" | "start" | "precision">,
+): Promise<Forces> {
   const { system } = plan;
   const parts = Object.entries(terms)
     .flatMap(([term, { parts }]) => parts.map((part) => ({ term, part })))

@@ -252,3 +252,31 @@ test("two atoms that close head on are listed before they meet", async () => {
     }
   }
 });
+
+test.each([
+  [
+    "shrinks",
+    [
+      [-0.004, 0, 0],
+      [0, 0, 0],
+      [0, 0, 0],
+    ],
+  ],
+  [
+    "shears",
+    [
+      [0, 0, 0],
+      [-0.01, 0, 0],
+      [0, 0, 0],
+    ],
+  ],
+])("two atoms are listed before they meet in a box that %s", async (_, strain) => {
+  const { system, state } = randomSystem("squeezed", [[1, 2]], createBox(10));
+  state.position.set([0, 0, 0, 1, 0.6, 0]);
+  const { at } = await setUp({ count: counting(1) }, planOf(system, state, "mixed"));
+  let now: Configuration = state;
+  for (let step = 0; step < 80; step++, now = strained(now, strain)) {
+    expect(at(now).energy[0], `step ${step}`).toBe(Math.hypot(...now.position) < 1 ? 1 : 0);
+  }
+  expect(at(now).energy[0]).toBe(1);
+});

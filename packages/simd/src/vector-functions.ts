@@ -10,7 +10,7 @@ const FORMATS = {
 
 /** Constants split so that the leading pieces times a small whole number are exact (Cody & Waite 1980). */
 const LN2_PIECES = [0.693359375, -2.1219444005469057e-4];
-const PI_PIECES = [3.140625, 9.67502593994140625e-4, 1.509957990978376432e-7];
+const PI_PIECES = [3.140625, 9.67502593994140625e-4, 1.5099579909783765e-7];
 /** erfc is fitted in (x - c)/(x + c), which maps all x ≥ 0 to [-1, 1] (Shepherd & Laframboise 1981). */
 const ERFC_CENTRE = 3.75;
 

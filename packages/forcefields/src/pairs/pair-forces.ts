@@ -34,7 +34,7 @@ export interface SiteArrays {
 /** Generates and compiles the kernels for these parts on this system. Gives `undefined` if no sites interact. */
 export async function createPairForces(
   parts: readonly LabelledPart[],
-  plan: Plan,
+  plan: Pick<Plan, "system" | "precision">,
   sites: SiteArrays,
 ): Promise<PairForces | undefined> {
   const { arena, sitePosition } = sites;
