@@ -9,6 +9,8 @@ type Pull = () => Promise<Uint8Array>;
 /** Reads a stream from front to back. Memory follows what the stream holds, never what a header claims. */
 export class ByteReader {
   private buffer: Uint8Array = new Uint8Array(0);
+  /** What follows the buffer, and has been pulled already. */
+  private spare: Uint8Array = new Uint8Array(0);
   /** The number of bytes taken so far. */
   offset = 0;
 
@@ -44,10 +46,13 @@ export class ByteReader {
       const pieces = [this.buffer];
       try {
         for (let held = this.buffer.length; held < length;) {
-          const piece = await this.pull();
+          const piece = this.spare.length > 0 ? this.spare : await this.pull();
           if (piece.length === 0) break;
-          pieces.push(piece);
-          held += piece.length;
+          // Joining pieces copies them, so join no more than is wanted.
+          const used = held === 0 ? piece.length : Math.min(piece.length, length - held);
+          pieces.push(piece.subarray(0, used));
+          this.spare = piece.subarray(used);
+          held += used;
         }
       } finally {
         this.buffer = concatenate(pieces);

@@ -47,6 +47,8 @@ export interface Format {
   /** "certain" is for a signature, and outranks the file's name. */
   recognise(head: Head): "certain" | "likely" | false;
   read(context: ReadContext): AsyncGenerator<Frame>;
+  /** Its reader gives only finite numbers, so its frames need not be searched for others. */
+  readonly finite?: true;
 
   readonly keeps: readonly (typeof FRAME_EXTRAS | typeof LABEL_EXTRAS)[number][];
   /** The units that it is written in, unless they are ours. */

@@ -47,7 +47,7 @@ async function* wholeFrames(format: Format, context: ReadContext): AsyncGenerato
   let count = 0;
   try {
     for await (const frame of format.read(context)) {
-      const fault = findNonFinite(frame);
+      const fault = format.finite ? undefined : findNonFinite(frame);
       if (fault)
         throw context.error(
           `In frame ${count}, ${fault}.`,
@@ -72,19 +72,10 @@ export function findNonFinite(frame: Frame): string | undefined {
   for (const key of ["positions", ...FRAME_EXTRAS] as const) {
     const values = frame[key];
     if (!(values instanceof Float64Array)) continue;
-    if (!allFinite(values)) {
-      const i = values.findIndex((value) => !Number.isFinite(value));
+    for (let i = 0; i < values.length; i++) {
+      if (Number.isFinite(values[i])) continue;
       return `the ${key} hold ${values[i]} for atom ${Math.floor(i / (key === "orientations" ? 4 : 3)) + 1}`;
     }
   }
   return Number.isFinite(frame.time ?? 0) ? undefined : `the time is ${String(frame.time)}`;
-}
-
-/** Every frame passes through here, so atoms are tested whole: x - x is zero unless x is NaN or infinite. */
-function allFinite(values: Float64Array): boolean {
-  let i = 0;
-  for (; i + 2 < values.length; i += 3) {
-    if (values[i] - values[i] + (values[i + 1] - values[i + 1]) + (values[i + 2] - values[i + 2]) !== 0) return false;
-  }
-  return values.subarray(i).every(Number.isFinite);
 }

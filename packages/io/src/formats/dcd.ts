@@ -63,6 +63,9 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     throw context.error("The trajectory has a fourth dimension.", "Give one with three.");
   }
   const movingList = moving < atoms ? await record("the moving atoms", 4 * moving) : undefined;
+  const movingAtoms = movingList && new Int32Array(moving).map((_, i) => movingList.getInt32(4 * i, little) - 1);
+  if (movingAtoms?.some((atom) => atom < 0 || atom >= atoms))
+    throw context.damaged("The list of moving atoms makes no sense.");
 
   let first: Float64Array | undefined;
   let index = 0;
@@ -72,11 +75,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     const axes = [await record("x", 4 * count), await record("y", 4 * count), await record("z", 4 * count)];
     // Only the first frame lists the fixed atoms.
     const positions = first?.slice() ?? new Float64Array(3 * atoms);
-    for (let i = 0; i < count; i++) {
-      const atom = first && movingList ? movingList.getInt32(4 * i, little) - 1 : i;
-      if (atom < 0 || atom >= atoms) throw context.damaged(`There is no atom ${atom + 1} to move.`);
-      for (let k = 0; k < 3; k++) positions[3 * atom + k] = axes[k].getFloat32(4 * i, little);
-    }
+    axes.forEach((axis, k) => copyAxis(positions, k, axis, little, first && movingAtoms));
     if (movingList) first ??= positions.slice();
     const step = field(AT.start) + index * Math.max(field(AT.interval), 1);
     const box = cell
@@ -95,6 +94,12 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
       "Check that it was copied to its end.",
     );
   }
+}
+
+/** Copies a record, which ends with its mark, to component `k` of the listed atoms, or of all. */
+function copyAxis(positions: Float64Array, k: number, axis: DataView, little: boolean, atoms?: Int32Array): void {
+  const count = axis.byteLength / 4 - 1;
+  for (let i = 0; i < count; i++) positions[3 * (atoms ? atoms[i] : i) + k] = axis.getFloat32(4 * i, little);
 }
 
 /** A time step that is a round number within the error of single precision is that number. */

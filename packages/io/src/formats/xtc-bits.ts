@@ -9,6 +9,8 @@ const PADDING = 128;
 
 /** A view that may be read somewhat past the end of `bytes`. */
 export function paddedView(bytes: Uint8Array): DataView {
+  if (bytes.byteOffset + bytes.length + PADDING <= bytes.buffer.byteLength)
+    return new DataView(bytes.buffer, bytes.byteOffset);
   const padded = new Uint8Array(bytes.length + PADDING);
   padded.set(bytes);
   return new DataView(padded.buffer);

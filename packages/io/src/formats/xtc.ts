@@ -22,6 +22,7 @@ export const xtc: Format = {
   keeps: [],
   recognise: ({ bytes }) => (startsWithInt(bytes, MAGIC) || startsWithInt(bytes, MAGIC_LARGE)) && "certain",
   read,
+  finite: true,
   encoder: (context) => ({ write: (frame) => context.sink.append(encode(frame, context)) }),
 };
 
@@ -39,6 +40,10 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
         ? new XdrReader(await context.take(12 * atoms, "the positions")).reals(3 * atoms)
         : await readPacked(context, atoms, magic === MAGIC_LARGE);
     if (!positions) throw context.damaged(`${where} does not unpack to ${atoms} atoms.`);
+    // Packed positions are integers over a precision, and so finite.
+    if (!Number.isFinite(time) || (atoms <= MOST_UNPACKED_ATOMS && !positions.every(Number.isFinite))) {
+      throw context.damaged(`${where} holds a number that is not finite.`);
+    }
     yield { positions, box: context.box(cell), time, step };
   }
 }
