@@ -1,5 +1,5 @@
 import type { MoleculeType, System } from "@rb/core";
-import { norm, subtract } from "@rb/math";
+import { add, norm, scale, subtract, type Vec3 } from "@rb/math";
 import type { Interactions } from "./interactions.js";
 
 const MAX_GROUP_SITES = 5;
@@ -8,6 +8,10 @@ const MAX_GROUP_DIAMETER = 0.5;
 /** So many kinds of group get kernels of their own, if each holds this share of the sites. */
 const MAX_OWN_SHAPES = 3;
 const MIN_OWN_SHARE = 0.02;
+const SPHERE_STEPS = 100;
+
+/** The centre of mass moves least, so lists about it last longest. That of the smallest sphere prunes them best. */
+export type Centre = "mass" | "sphere";
 
 /** Groups that go through the same kernels. A group is a few sites of one molecule, each in a slot. */
 export interface Shape {
@@ -21,15 +25,15 @@ export interface Shape {
   /** By group and slot. A spare slot repeats the first site, with the empty class and no weight. */
   readonly site: Int32Array;
   readonly siteClass: Int32Array;
-  /** A group's centre is the sum of its sites times these. The centre of mass moves least, so lists last longest. */
-  readonly weight: Float64Array;
+  /** A centre of a group is the sum of its sites times these. */
+  readonly weights: Readonly<Record<Centre, Float64Array>>;
 }
 
 /** A group of a molecule type. */
 interface Pattern {
   readonly sites: readonly number[];
   readonly classes: readonly number[];
-  readonly weights: readonly number[];
+  readonly weights: Readonly<Record<Centre, readonly number[]>>;
   /** How many molecules have it. */
   readonly count: number;
 }
@@ -44,7 +48,8 @@ export function findShapes(system: System, interactions: Interactions): Shape[] 
     return cut(type, active, MAX_GROUP_DIAMETER * interactions.largestCutoff).map((sites): Pattern => {
       sites.sort((a, b) => classes[a] - classes[b]);
       const mass = sites.reduce((sum, site) => sum + type.sites[site].mass, 0);
-      const weights = sites.map((site) => (mass > 0 ? type.sites[site].mass / mass : 1 / sites.length));
+      const sphere = sphereWeights(sites.map((site) => type.sites[site].position));
+      const weights = { mass: mass > 0 ? sites.map((site) => type.sites[site].mass / mass) : sphere, sphere };
       return { sites, classes: sites.map((site) => classes[site]), weights, count: counts[t] };
     });
   });
@@ -68,6 +73,19 @@ function cut(type: MoleculeType, sites: readonly number[], diameter: number): nu
     groups.push(group);
   }
   return groups;
+}
+
+/** Nears the centre of the smallest sphere around some points by ever shorter steps towards the farthest of them. */
+function sphereWeights(points: readonly Readonly<Vec3>[]): number[] {
+  const visits = points.map(() => 0);
+  let centre = points[0];
+  for (let step = 1; step <= SPHERE_STEPS; step++) {
+    const distances = points.map((point) => norm(subtract(point, centre)));
+    const farthest = distances.indexOf(Math.max(...distances));
+    visits[farthest]++;
+    centre = add(centre, scale(subtract(points[farthest], centre), 1 / step));
+  }
+  return visits.map((count) => count / SPHERE_STEPS);
 }
 
 /** The commonest kinds of group get a shape each. The other atoms share one, and so do the other larger groups. */
@@ -104,7 +122,7 @@ function fillShape(
     family: new Int32Array(count),
     site: new Int32Array(count * size),
     siteClass: new Int32Array(count * size),
-    weight: new Float64Array(count * size),
+    weights: { mass: new Float64Array(count * size), sphere: new Float64Array(count * size) },
   };
   const isMember = new Set(members);
   let group = 0;
@@ -116,7 +134,8 @@ function fillShape(
       for (let k = 0; k < size; k++) {
         shape.site[group * size + k] = system.molecules.firstSite[m] + (pattern.sites.at(k) ?? pattern.sites[0]);
         shape.siteClass[group * size + k] = pattern.classes.at(k) ?? emptyClass;
-        shape.weight[group * size + k] = pattern.weights.at(k) ?? 0;
+        shape.weights.mass[group * size + k] = pattern.weights.mass.at(k) ?? 0;
+        shape.weights.sphere[group * size + k] = pattern.weights.sphere.at(k) ?? 0;
       }
       shape.molecule[group] = m;
       shape.family[group++] = family;

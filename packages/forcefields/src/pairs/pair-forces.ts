@@ -47,7 +47,8 @@ export async function createPairForces(
 
   const boxVectors = arena.allocate(Float64Array, 12);
   const totals = arena.allocate(Float64Array, 2 * (VIRIAL_ENTRIES.length + parts.length));
-  const now = new Reference(shapes, arena.allocate(Float64Array, 3 * groupCount(shapes)));
+  const now = new Reference(shapes);
+  const spheres = new Reference(shapes, "sphere", arena.allocate(Float64Array, 3 * groupCount(shapes)));
   const familyCount = Math.max(...shapes.map(({ family }) => family.reduce((a, b) => Math.max(a, b), 0)));
   const images = shapes.map((shape, s) => {
     const { stride } = recordLayout(format, shape.slots.length);
@@ -90,11 +91,13 @@ export async function createPairForces(
   const lists = hasCutoff
     ? new NeighbourLists(arena, kernels.search, images, pairs)
     : listAllPairs(arena, images, pairs);
+  const prunes = pairs.some((pair) => pair.plan.prunes);
   const energy = new Float64Array(parts.length);
   const virial = new Float64Array(9);
 
   function add(box: Box | null, want: Want, isProbe: boolean): void {
     if (hasCutoff) now.measure(sitePosition, box);
+    if (prunes) spheres.measure(sitePosition, box);
     const unit = lists.update(now, isProbe);
     const scale = format.isFixedPoint ? unit : 1;
     for (let k = 0; box && k < 3; k++) boxVectors.set(box.vectors[k], 4 * k);
@@ -107,13 +110,13 @@ export async function createPairForces(
         first + count * IMAGE_BYTES,
         records,
         forces - records,
-        now.centres.byteOffset + 24 * firstGroup,
+        spheres.centres.byteOffset + 24 * firstGroup,
         unit,
       );
     }
     for (let p = 0; p < pairs.length; p++) {
       const { i, j, cutoff, rows } = pairs[p];
-      const pruneRadius = (PRUNE_MARGIN * (cutoff + now.radii[images.indexOf(j)])) / unit;
+      const pruneRadius = (PRUNE_MARGIN * (cutoff + spheres.radii[images.indexOf(j)])) / unit;
       const rowsEnd = rows.byteOffset + rows.byteLength;
       const kernel = pairKernels[want][p];
       kernel(

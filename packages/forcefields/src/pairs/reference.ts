@@ -1,5 +1,5 @@
 import { createBox, type Box, type Saved } from "@rb/core";
-import type { Shape } from "./groups.js";
+import type { Centre, Shape } from "./groups.js";
 
 /** Where the groups are. A neighbour list is a function of this alone, so this is all that a restart needs. */
 export class Reference {
@@ -11,6 +11,7 @@ export class Reference {
   /** @param centres Three numbers a group, shape after shape. Not wrapped. */
   constructor(
     private readonly shapes: readonly Shape[],
+    private readonly centre: Centre = "mass",
     readonly centres: Float64Array = new Float64Array(3 * groupCount(shapes)),
   ) {
     this.radii = new Float64Array(shapes.length);
@@ -22,7 +23,7 @@ export class Reference {
     for (let s = 0; s < this.shapes.length; s++) {
       const shape = this.shapes[s];
       if (shape.slots.length === 1) copySites(this.centres, at, shape.site, sitePosition);
-      else this.radii[s] = findCentres(this.centres, at, shape, sitePosition);
+      else this.radii[s] = findCentres(this.centres, at, shape, this.centre, sitePosition);
       at += 3 * shape.count;
     }
   }
@@ -92,8 +93,9 @@ function copySites(out: Float64Array, at: number, site: Int32Array, position: Fl
 }
 
 /** Writes a shape's centres from `at` on, and returns its radius. */
-function findCentres(out: Float64Array, at: number, shape: Shape, position: Float64Array): number {
-  const { count, site, weight } = shape;
+function findCentres(out: Float64Array, at: number, shape: Shape, centre: Centre, position: Float64Array): number {
+  const { count, site } = shape;
+  const weight = shape.weights[centre];
   const size = shape.slots.length;
   let radius2 = 0;
   for (let first = 0; first < count * size; first += size, at += 3) {
