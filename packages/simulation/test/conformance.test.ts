@@ -40,12 +40,13 @@ for (const method of methods) {
   });
 }
 
-describe("a splitting's claims follow its rotor and its table", () => {
+describe("claims follow options that are not enumerated", () => {
   test.each([
     ["s6-10", { rotor: "dmv4" }],
     ["forest-ruth", { rotor: "matubayasi-nakahara" }],
     ["rkn4-6", { rotor: { method: "qterec", terms: 3 } }],
     ["ps2", { rotor: "composition", epsilon: 1 / 12 }],
+    ["gragg-bulirsch-stoer", { columns: 8 }],
     ["splitting", { kicks: [1], drifts: [1] }],
     // Ruth's unsymmetric table of order 3.
     ["splitting", { kicks: [7 / 24, 3 / 4, -1 / 24], drifts: [2 / 3, -2 / 3, 1] }],

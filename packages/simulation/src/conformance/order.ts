@@ -5,6 +5,8 @@ import { Trial, type Pairing } from "./trial.js";
 
 /** Below this, the references' own errors and round-off show. */
 const ERROR_FLOOR = 1e-10;
+/** The error of a higher order reaches that floor before it falls at its full rate. */
+const HIGHEST_MEASURABLE = 10;
 
 /**
  * The order at the shortest steps whose errors still stand above round-off, since a lower-order term with a small
@@ -39,5 +41,6 @@ export function measureOrder(pairing: Pairing, problem: TestProblem): number {
 
 /** Terms of higher order shift a measured order a little, and more at the long steps that high orders leave. */
 export function leastOrder(claimed: number): number {
-  return Math.min(claimed - 0.3, 0.9 * claimed);
+  if (claimed === Infinity) return Infinity;
+  return Math.min(claimed - 0.3, 0.9 * Math.min(claimed, HIGHEST_MEASURABLE));
 }

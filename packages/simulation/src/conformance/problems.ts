@@ -82,7 +82,7 @@ export function waterCluster(): TestProblem {
     ...assemble(molecules, null, mdUnits),
     potential: waterPotential(mdUnits.coulomb, 0.315061, 0.636386),
     duration: CLUSTER.duration,
-    steps: [2, 32],
+    steps: [1, 32],
     expected: () => CLUSTER.end,
   };
 }
