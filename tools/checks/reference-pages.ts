@@ -7,7 +7,7 @@ import { UNITS_OF } from "../../packages/simulation/src/run-file/unit-table.js";
 import { describe } from "../../packages/simulation/src/run-file/validator.js";
 import { OUTPUT } from "../../packages/simulation/src/spec/output.js";
 import { RUN } from "../../packages/simulation/src/spec/run.js";
-import { INTEGRATOR, STAGE } from "../../packages/simulation/src/spec/stage.js";
+import { INTEGRATOR, STAGE, THERMOSTAT } from "../../packages/simulation/src/spec/stage.js";
 
 /** The options inside an option, and how their keys continue its own. */
 function inner(option: Option): [suffix: string, spec: OptionSpec] | undefined {
@@ -48,6 +48,7 @@ const page = [
   "## Stages",
   ...table(STAGE, "stages[]."),
   ...table(INTEGRATOR, "stages[].integrator."),
+  ...table(THERMOSTAT, "stages[].thermostat."),
   "## Output",
   ...table(OUTPUT, "output."),
   ...[...new Set(methods.map(({ kind }) => kind))].flatMap((kind) => [

@@ -1,3 +1,4 @@
+import type { Box } from "./box.js";
 import type { ForceBuffer, Want } from "./forces.js";
 import type { Restorable } from "./saved.js";
 import type { State } from "./state.js";
@@ -39,4 +40,17 @@ export interface Flow extends Restorable {
 export interface Thermostat extends Flow {
   /** `middle`: once a step, between two half drifts. `side`: for half a step, at both ends. */
   readonly placement: "middle" | "side";
+}
+
+/** Changes the box between time steps. */
+export interface Barostat extends Restorable {
+  /** It acts once in so many steps. */
+  readonly every: number;
+  /**
+   * @param present The true state with its energies and virial. The barostat may change its state and its forces.
+   * @returns Whether the state has changed. If so, the integrator starts afresh from it.
+   */
+  apply(present: Snapshot): boolean;
+  /** Its share of the conserved quantity. */
+  bathEnergy(box: Box): number;
 }

@@ -20,6 +20,8 @@ export interface PairPart {
   readonly energy: string;
   /** Site by site. May be infinite in open space. */
   readonly cutoff: number;
+  /** Which of a model's `scale14` factors applies to it. Without one, it leaves out 1-4 pairs like bonded ones. */
+  readonly scale14?: "lj" | "coulomb";
   /** The parameters' values for two sites, the same either way round; `undefined` if they do not interact. */
   parameters(a: Site, b: Site): Readonly<Record<string, number>> | undefined;
 }

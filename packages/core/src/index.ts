@@ -1,5 +1,6 @@
 export { createBox, minimumImage, type Box } from "./box.js";
-export type { Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
+export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
+export type { Barostat, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
 export { describeProblem, InputError, RunError, type Location, type Problem, type Warn } from "./errors.js";
 export type { DirectPart, ForceTerm, PairPart, Precision, SiteConfiguration, SiteForces } from "./force-term.js";
 export {
@@ -13,15 +14,17 @@ export {
 export type { AtomLabels, Frame } from "./frame.js";
 export {
   defineMethod,
+  type BathContext,
   type Claims,
   type FindMethod,
+  type ForceLevel,
   type FreeRotation,
   type IntegratorContext,
   type Method,
   type MethodKind,
   type MethodKinds,
   type Plan,
-  type ThermostatContext,
+  type StepContext,
 } from "./method.js";
 export type { Model, Site, SiteDefinition } from "./model.js";
 export { createMoleculeType, type BodyType, type MoleculeType } from "./molecule-type.js";
@@ -29,6 +32,7 @@ export {
   countDegreesOfFreedom,
   kineticEnergy,
   pressureTensor,
+  scaleMomenta,
   temperatures,
   totalAngularMomentum,
   totalMass,
@@ -45,6 +49,7 @@ export type {
   OptionValues,
 } from "./options.js";
 export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
+export { scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
 export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";

@@ -1,5 +1,6 @@
 import type { Random } from "@rb/math";
-import type { Integrator, Thermostat } from "./dynamics.js";
+import type { ConstraintSolver } from "./constraint.js";
+import type { Barostat, Integrator, Thermostat } from "./dynamics.js";
 import type { Problem, Warn } from "./errors.js";
 import type { ForceTerm, Precision } from "./force-term.js";
 import type { Forces } from "./forces.js";
@@ -32,18 +33,44 @@ export interface Plan {
   readonly warn: Warn;
   readonly find: FindMethod;
   /** What the stage pairs, if it is one of dynamics. */
-  readonly dynamics?: { readonly integrator: MethodChoice; readonly thermostat?: MethodChoice };
+  readonly dynamics?: {
+    readonly integrator: MethodChoice;
+    readonly thermostat?: MethodChoice;
+    readonly barostat?: MethodChoice;
+    /** How many levels of multiple time steps it has, if it has any. */
+    readonly levels?: number;
+  };
 }
 
-export interface ThermostatContext extends Plan {
+/** Some of a stage's force terms, with a time step of their own. */
+export interface ForceLevel {
+  readonly forces: Forces;
+  /** How many of its steps make one of the next level's. 1 for the outermost, whose step is the time step. */
+  readonly substeps: number;
+}
+
+/** What all parts of a time step are given. The engine saves and restores the forces and the levels. */
+export interface StepContext extends Plan {
   readonly timestep: number;
   readonly degreesOfFreedom: DegreesOfFreedom;
+  /** All terms together. */
+  readonly forces: Forces;
+  /** The same terms shared out, innermost first, if the stage has multiple time steps. */
+  readonly levels?: readonly ForceLevel[];
+  /** If the system has constraints. The starting state meets them, in positions and momenta. */
+  readonly constraints?: ConstraintSolver;
   /** Random numbers of this seed, replica and stage, for one purpose. */
   random(purpose: string): Random;
 }
 
-export interface IntegratorContext extends ThermostatContext {
-  readonly forces: Forces;
+/** What thermostats and barostats are given. */
+export interface BathContext extends StepContext {
+  /** The bath's temperature during the step in hand. It changes from step to step in a ramp. */
+  temperature(): number;
+}
+
+export interface IntegratorContext extends StepContext {
+  /** The engine saves and restores it. */
   readonly thermostat?: Thermostat;
 }
 
@@ -65,12 +92,15 @@ export interface MethodKinds {
   force: { context: Plan; made: ForceTerm | Promise<ForceTerm> };
   rotor: { context: Plan; made: FreeRotation };
   integrator: { context: IntegratorContext; made: Integrator };
-  thermostat: { context: ThermostatContext; made: Thermostat };
+  constraint: { context: Plan; made: ConstraintSolver };
+  /** One with `takesOver` makes the integrator itself. */
+  thermostat: { context: BathContext; made: Thermostat | Integrator };
+  barostat: { context: BathContext; made: Barostat };
 }
 
 export type MethodKind = keyof MethodKinds;
 
-/** One entry of the registry: a model, a force term, a rotor, an integrator or a thermostat. */
+/** One entry of the registry: a model, a force term, a rotor, an integrator, a constraint solver or a bath. */
 export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly<Record<string, unknown>>> {
   readonly kind: Kind;
   /** In kebab-case. */
@@ -83,6 +113,13 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
   readonly citations: readonly string[];
   readonly summary: string;
   readonly options: OptionSpec;
+  /**
+   * What an integrator or a thermostat can work with, beyond free bodies in a fixed box on one time step.
+   * A stage that needs anything else is refused. With `barostat`, `start` may be called between any two steps.
+   */
+  readonly serves?: readonly ("constraints" | "levels" | "barostat")[];
+  /** For a thermostat that is no flow but a whole time step: the integrators whose place it can take. */
+  readonly takesOver?: readonly string[];
   claims?(options: Options, find: FindMethod): Claims;
   /** Why it cannot serve this system, if so. Asked for every stage before step one. */
   refuse?(options: Options, plan: Plan): Problem | undefined;

@@ -13,6 +13,10 @@ export interface Site {
   readonly charge: number;
   readonly sigma: number;
   readonly epsilon: number;
+  /** The direction of its dipole or its shape, in the model's frame: z unless given. */
+  readonly axis?: Readonly<Vec3>;
+  /** The size of its point dipole. */
+  readonly dipole?: number;
 }
 
 export type SiteDefinition = Pick<Site, "name" | "position"> & Partial<Site>;

@@ -1,4 +1,5 @@
 import { add, conjugate, dot, principalAxes, rotate, scale, subtract, type Quat, type Vec3 } from "@rb/math";
+import type { Constraint } from "./constraint.js";
 import { InputError, type Warn } from "./errors.js";
 import type { Model, Site } from "./model.js";
 
@@ -34,6 +35,8 @@ export interface MoleculeType {
   readonly mass: number;
   readonly sites: readonly Site[];
   readonly bodies: readonly BodyType[];
+  /** Between its bodies, by their index in the molecule. */
+  readonly constraints: readonly Constraint[];
 }
 
 /** Finds the model's centre of mass and its right-handed principal axes. */
@@ -63,7 +66,13 @@ export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
   const inertia = checkedMoments(model, [x, y, z]);
   const pivot = { pivoted: model.pivot !== undefined, centreOfMass: rotate(conjugate(orientation), lever) };
   const body = { mass, inertia, centre, ...pivot, frame: orientation, sites: sites.map((_, i) => i) };
-  return { name: model.name, mass, sites, bodies: [{ ...body, offsets: onAxis(model, inertia, offsets) }] };
+  return {
+    name: model.name,
+    mass,
+    sites,
+    constraints: [],
+    bodies: [{ ...body, offsets: onAxis(model, inertia, offsets) }],
+  };
 }
 
 function massDistribution(model: Model, sites: readonly Site[]): { mass: number; centre: Vec3; tensor: Inertia } {

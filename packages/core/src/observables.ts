@@ -3,36 +3,75 @@ import type { State } from "./state.js";
 import type { System } from "./system.js";
 
 export interface DegreesOfFreedom {
+  /** Of the molecules' centres of mass. */
   readonly translational: number;
+  /** Of all motion about those centres: rotation and, in a molecule that is not rigid, vibration. */
   readonly rotational: number;
   /** Whether the motion of the whole system's centre of mass is conserved, and so is left out. */
   readonly excludesCentreOfMass: boolean;
 }
 
 /** The one place where degrees of freedom are counted. */
-export function countDegreesOfFreedom(system: System, conservesMomentum: boolean): DegreesOfFreedom {
+export function countDegreesOfFreedom(system: System, conservesMomentum: boolean, constraints = 0): DegreesOfFreedom {
   const { count, inverseMass, inertia } = system.bodies;
   const moving = inverseMass.filter((value) => value > 0).length;
+  const centres = system.molecules.firstBody.filter((first) => inverseMass[first] > 0).length;
   const excludesCentreOfMass = conservesMomentum && moving === count;
   return {
-    translational: 3 * moving - (excludesCentreOfMass ? 3 : 0),
-    rotational: inertia.filter((moment) => moment > 0).length,
+    translational: 3 * centres - (excludesCentreOfMass ? 3 : 0),
+    rotational: inertia.filter((moment) => moment > 0).length + 3 * (moving - centres) - constraints,
     excludesCentreOfMass,
   };
 }
 
+/** Of the molecules' centres of mass, and of all motion about them. So it is the same for rigid and constrained water. */
 export function kineticEnergy(system: System, state: Readonly<State>): { translational: number; rotational: number } {
-  const { count, inverseMass, inertia } = system.bodies;
+  const { mass, inverseMass, inertia } = system.bodies;
+  const { count, firstBody } = system.molecules;
   const { momentum, angularMomentum } = state;
   let translational = 0;
   let rotational = 0;
-  for (let i = 0; i < count; i++) {
-    for (let k = 3 * i; k < 3 * i + 3; k++) {
-      translational += momentum[k] * momentum[k] * inverseMass[i];
-      if (inertia[k] > 0) rotational += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
+  for (let m = 0; m < count; m++) {
+    for (let axis = 0; axis < 3; axis++) {
+      const velocity = centreVelocity(system, momentum, m, axis);
+      for (let i = firstBody[m], k = 3 * i + axis; i < firstBody[m + 1]; i++, k += 3) {
+        translational += mass[i] * velocity * velocity;
+        rotational += mass[i] * (momentum[k] * inverseMass[i] - velocity) ** 2;
+        if (inertia[k] > 0) rotational += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
+      }
     }
   }
   return { translational: translational / 2, rotational: rotational / 2 };
+}
+
+/** Multiplies the motion of the molecules' centres by one factor, and all motion about them by another. */
+export function scaleMomenta(system: System, state: State, translational: number, rotational: number): void {
+  const { count, firstBody } = system.molecules;
+  const { momentum, angularMomentum } = state;
+  for (let m = 0; m < count; m++) {
+    for (let axis = 0; axis < 3; axis++) {
+      const velocity = centreVelocity(system, momentum, m, axis);
+      const isAlone = firstBody[m + 1] - firstBody[m] === 1;
+      for (let i = firstBody[m], k = 3 * i + axis; i < firstBody[m + 1]; i++, k += 3) {
+        const carried = isAlone ? momentum[k] : system.bodies.mass[i] * velocity;
+        momentum[k] = translational * carried + rotational * (momentum[k] - carried);
+        angularMomentum[k] *= rotational;
+      }
+    }
+  }
+}
+
+function centreVelocity({ molecules, bodies }: System, momentum: Float64Array, molecule: number, axis: number): number {
+  const first = molecules.firstBody[molecule];
+  const end = molecules.firstBody[molecule + 1];
+  if (end - first === 1) return momentum[3 * first + axis] * bodies.inverseMass[first];
+  let sum = 0;
+  let mass = 0;
+  for (let i = first; i < end; i++) {
+    sum += momentum[3 * i + axis];
+    mass += bodies.mass[i];
+  }
+  return sum / mass;
 }
 
 /** A drift of the whole system that is conserved is no heat, and is left out. With no freedom the result is 0. */

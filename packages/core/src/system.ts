@@ -1,3 +1,5 @@
+import { conjugate, norm, rotate, scale } from "@rb/math";
+import type { Constraint } from "./constraint.js";
 import type { MoleculeType } from "./molecule-type.js";
 import type { Units } from "./units.js";
 
@@ -33,7 +35,11 @@ export interface System {
     /** From the body's centre, in its principal frame; three numbers a site. */
     readonly offset: Float64Array;
     readonly charge: Float64Array;
+    /** The unit vector of each site's axis, in its body's principal frame; three numbers a site. */
+    readonly axis: Float64Array;
   };
+  /** Between bodies of one molecule, by their index in the system. Those bodies are atoms. */
+  readonly constraints: readonly Constraint[];
 }
 
 /** @param molecules The type of each molecule, in order. */
@@ -56,6 +62,7 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
     body: new Int32Array(siteCount),
     offset: new Float64Array(3 * siteCount),
     charge: new Float64Array(siteCount),
+    axis: new Float64Array(3 * siteCount),
   };
   molecules.forEach((type, m) => {
     sites.molecule.fill(m, firstSite[m], firstSite[m + 1]);
@@ -69,11 +76,25 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
       body.sites.forEach((s, k) => {
         sites.body[firstSite[m] + s] = i;
         sites.offset.set(body.offsets[k], 3 * (firstSite[m] + s));
+        const { axis = [0, 0, 1] } = type.sites[s];
+        sites.axis.set(rotate(conjugate(body.frame), scale(axis, 1 / norm(axis))), 3 * (firstSite[m] + s));
       });
     });
   });
   const type = Int32Array.from(molecules, (molecule) => moleculeTypes.indexOf(molecule));
-  return { units, moleculeTypes, molecules: { count: molecules.length, type, firstBody, firstSite }, bodies, sites };
+  const constraints = molecules.flatMap((molecule, m) =>
+    molecule.constraints.map(
+      (local) => ({ ...local, points: local.points.map((b) => firstBody[m] + b) }) as Constraint,
+    ),
+  );
+  return {
+    units,
+    moleculeTypes,
+    molecules: { count: molecules.length, type, firstBody, firstSite },
+    bodies,
+    sites,
+    constraints,
+  };
 }
 
 /** Names a body for a message, such as `body 17 (tip4p)`. Bodies count from 0. */

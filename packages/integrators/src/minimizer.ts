@@ -4,6 +4,7 @@ import {
   createState,
   potentialEnergy,
   type Configuration,
+  type ConstraintSolver,
   type ForceBuffer,
   type Forces,
   type System,
@@ -18,6 +19,7 @@ export interface MinimizerOptions {
   readonly maxMove: number;
   /** Bodies before this one stay where they are. */
   readonly firstBody?: number;
+  readonly constraints?: ConstraintSolver;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { InputError, type FindMethod, type Method, type MethodKind } from "@rb/core";
 import { forceMethods, modelMethods } from "@rb/forcefields";
-import { integratorMethods, rotorMethods } from "@rb/integrators";
-import { thermostatMethods } from "@rb/thermostats";
+import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrators";
+import { barostatMethods, thermostatMethods } from "@rb/thermostats";
 import { suggest } from "./run-file/suggest.js";
 
 /** Every method that a run file can name: the built-in ones, and a program's own. */
@@ -9,7 +9,15 @@ export class Registry {
   readonly methods: readonly Method[];
 
   constructor(extra: readonly Method[] = []) {
-    const builtIn = [...rotorMethods, ...integratorMethods, ...thermostatMethods, ...forceMethods, ...modelMethods];
+    const builtIn = [
+      rotorMethods,
+      integratorMethods,
+      constraintMethods,
+      thermostatMethods,
+      barostatMethods,
+      forceMethods,
+      modelMethods,
+    ].flat();
     this.methods = [...builtIn, ...extra];
     for (const method of extra) {
       const { kind, name, term } = method;

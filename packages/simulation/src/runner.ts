@@ -8,6 +8,7 @@ import type { ReadyStage, RunPlan } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
 import type { Progress, RunOptions, StageSummary } from "./simulation.js";
 import { DynamicsStage } from "./stages/dynamics.js";
+import { atMeanOf } from "./stages/mean-start.js";
 import { MinimizationStage } from "./stages/minimization.js";
 import { Reporter, type Listeners } from "./stages/reporter.js";
 import type { Clock, Stage, StageResult } from "./stages/stage.js";
@@ -77,13 +78,22 @@ export class Runner {
     const planned = this.plan.stages[index];
     const { state } = this;
     const start = resumed?.stage.start ?? this.clock;
-    const forces = await createForces(planned.forces, { ...this.plan.context, start: state });
+    const context = { ...this.plan.context, start: state };
+    const forces = await createForces(planned.forces, context);
+    const levels =
+      planned.levels &&
+      (await Promise.all(
+        planned.levels.map(async ({ terms, substeps }) => ({ forces: await createForces(terms, context), substeps })),
+      ));
     const reporter = new Reporter(this.plan, planned, forces, this.listeners);
     const stage = isDynamics(planned)
-      ? new DynamicsStage(this.plan, planned, forces, reporter, start)
+      ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start)
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
     if (resumed) stage.restore(resumed.stage.variables);
-    else stage.begin(state);
+    else
+      stage.begin(
+        before && isDynamics(planned) && planned.task.start ? atMeanOf(before, context.system, state, forces) : state,
+      );
     if (before) this.finished.push(before);
     this.present = { stage, start };
     if (!resumed && index === 0) this.writeCheckpoint();

@@ -1,8 +1,7 @@
-import { defineMethod, type Saved, type State, type Thermostat, type ThermostatContext } from "@rb/core";
+import { defineMethod, type Saved, type State, type Thermostat, type BathContext } from "@rb/core";
 import type { Random } from "@rb/math";
 
 interface LangevinOptions {
-  readonly temperature: number;
   readonly friction: number;
   readonly rotationalFriction?: number;
 }
@@ -19,18 +18,18 @@ class LangevinBath implements Thermostat {
 
   constructor(
     private readonly options: LangevinOptions,
-    private readonly context: ThermostatContext,
+    private readonly context: BathContext,
   ) {
     this.random = context.random("langevin");
   }
 
   apply(state: State, dt: number): void {
-    const { temperature, friction, rotationalFriction = friction } = this.options;
+    const { friction, rotationalFriction = friction } = this.options;
     const { bodies, units } = this.context.system;
     const { count, mass, inverseMass, inertia } = bodies;
     const { momentum, angularMomentum } = state;
     const { random } = this;
-    const kT = units.boltzmann * temperature;
+    const kT = units.boltzmann * this.context.temperature();
     const decay = Math.exp(-friction * dt);
     const variance = -kT * Math.expm1(-2 * friction * dt);
     const spinDecay = Math.exp(-rotationalFriction * dt);
@@ -79,7 +78,6 @@ export const langevin = defineMethod({
   ],
   summary: "Friction and noise on every translation and rotation, in the middle of the step (Langevin C).",
   options: {
-    temperature: { type: "number", dimension: "temperature", min: 0, summary: "Of the bath." },
     friction: {
       type: "number",
       dimension: "rate",
@@ -95,6 +93,7 @@ export const langevin = defineMethod({
       summary: "Replaces `friction` for the rotations.",
     },
   },
+  serves: ["levels", "barostat"],
   claims: ({ friction }) => ({ samples: "canonical", conserves: friction === 0 ? ["momentum"] : [] }),
   create: (options, context) => new LangevinBath(options, context),
 });

@@ -4,6 +4,7 @@ import type { PairPart } from "@rb/core";
 export function chargePairs(name: string, potential: string, cutoff: number, coulombConstant: number): PairPart {
   return {
     kind: "pair",
+    scale14: "coulomb",
     name,
     energy: `qq * (${potential})`,
     cutoff,

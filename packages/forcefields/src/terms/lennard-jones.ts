@@ -50,6 +50,7 @@ export const lennardJones = defineMethod({
     const ending: Ending = { modifier, cutoff, switchStart };
     const pairs: PairPart = {
       kind: "pair",
+      scale14: "lj",
       name: "pairs",
       energy: modifiedPowers(TERMS, ending),
       cutoff,

@@ -33,7 +33,7 @@ export function runIdentity({ settings }: RunFile): object {
 }
 
 /** What fixes a stage's trajectory and the rows and frames that it writes. */
-export function stageIdentity({ name, terms, task, output }: StagePlan): object {
+export function stageIdentity({ name, terms, task, constraints, output }: StagePlan): object {
   const forces = Object.fromEntries(
     terms.map(({ label, method, options }) => [label, { ...options, method: method.name }]),
   );
@@ -44,14 +44,14 @@ export function stageIdentity({ name, terms, task, output }: StagePlan): object 
     select,
     velocities,
   }));
-  return { name, forces, ...task, output: { log, trajectory } };
+  return { name, forces, ...task, constraints, output: { log, trajectory } };
 }
 
 export function checkSameRun(checkpoint: Checkpoint, runFile: RunFile): void {
   requireSame(checkpoint.settings.run, runIdentity(runFile), (path) => runFile.root.at(...path));
 }
 
-/** Stages that have not begun may change freely, and the present one may change its length. */
+/** Stages that have not begun may change freely, and the present one may change its length, unless it ramps. */
 export function checkSameStages(checkpoint: Checkpoint, stages: readonly StagePlan[], root: Entry): void {
   const present = checkpoint.finished.length;
   if (stages.length <= present) {
@@ -62,7 +62,7 @@ export function checkSameStages(checkpoint: Checkpoint, stages: readonly StagePl
   checkpoint.settings.stages.forEach((before, index) => {
     const { entry, task } = stages[index];
     const stepsDone = checkpoint.clock.step - checkpoint.stage.start.step;
-    const mayChangeLength = index === present && "steps" in task;
+    const mayChangeLength = index === present && "steps" in task && task.thermostat?.finalTemperature === undefined;
     if (mayChangeLength && task.steps < stepsDone) {
       throw entry.error(
         `This stage has ${task.steps} steps, but ${stepsDone} are done.`,

@@ -2,8 +2,9 @@ import type { MethodChoice, MethodKind } from "@rb/core";
 import { Document, isMap, isScalar, visit } from "yaml";
 import { looseName } from "../run-file/suggest.js";
 import { kindOf } from "./forces.js";
+import { nestedChoices } from "./pairing.js";
 import type { ReadyStage, RunPlan } from "./run.js";
-import { isDynamics, nestedChoices } from "./stage.js";
+import { isDynamics } from "./stage.js";
 
 /** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
 export function recordSettings({ runFile, start, stages, directory }: RunPlan): Record<string, unknown> {
@@ -18,7 +19,7 @@ export function recordSettings({ runFile, start, stages, directory }: RunPlan): 
   };
 }
 
-function recordStage({ name, task, terms, forces, output }: ReadyStage): object {
+function recordStage({ name, task, constraints, terms, forces, output }: ReadyStage): object {
   const { directory, log, trajectories, checkpoint } = output;
   const timed = (every: number): object => ("minimize" in task ? {} : { every });
   const recordedTerms = terms.map(({ label, method, options }) => [
@@ -33,6 +34,7 @@ function recordStage({ name, task, terms, forces, output }: ReadyStage): object 
   return {
     name,
     ...task,
+    constraints,
     // Left out, these two would come back as defaults.
     forces: { lj: false, coulomb: false, ...(Object.fromEntries(recordedTerms) as object) },
     output: {
@@ -78,8 +80,13 @@ export function citationsOf({ runFile, start, stages, context }: RunPlan): strin
       .flatMap((m) => m.citations),
     ...stages.flatMap((stage) => [
       ...stage.terms.flatMap(({ method }) => method.citations),
+      ...cite("constraint", stage.constraints),
       ...(isDynamics(stage)
-        ? [...cite("integrator", stage.task.integrator), ...cite("thermostat", stage.task.thermostat)]
+        ? [
+            ...cite("integrator", stage.task.integrator),
+            ...cite("thermostat", stage.task.thermostat),
+            ...cite("barostat", stage.task.barostat),
+          ]
         : []),
     ]),
   ];

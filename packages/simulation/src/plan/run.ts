@@ -1,11 +1,22 @@
-import { countDegreesOfFreedom, type DegreesOfFreedom, type ForceTerm, type Plan } from "@rb/core";
+import {
+  countDegreesOfFreedom,
+  type ConstraintSolver,
+  type DegreesOfFreedom,
+  type ForceTerm,
+  type MethodChoice,
+  type Plan,
+} from "@rb/core";
 import { Random } from "@rb/math";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
+import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
+import { STAGE } from "../spec/stage.js";
+import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
 import { createTerms, planTerms, type TermPlan } from "./forces.js";
+import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
 import { isDynamics, planStages, type Dynamics, type StagePlan } from "./stage.js";
 
@@ -15,6 +26,8 @@ export type Terms = Readonly<Record<string, ForceTerm>>;
 export interface ReadyStage<Task = StagePlan["task"]> extends StagePlan<Task> {
   readonly index: number;
   readonly forces: Terms;
+  readonly levels?: readonly LevelPlan[];
+  readonly solver?: ConstraintSolver;
   readonly freedom: DegreesOfFreedom;
 }
 
@@ -53,33 +66,48 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     made.set(key, found);
     return found;
   };
+  const solvers = new Map<string, ConstraintSolver>();
+  const solverOf = (choice: MethodChoice, entry: Entry): ConstraintSolver => {
+    const key = JSON.stringify(choice);
+    const found = solvers.get(key) ?? entry.blame(() => context.find("constraint", choice).create(choice, context));
+    solvers.set(key, found);
+    return found;
+  };
+  const firstChoice = planned.at(0)?.constraints ?? validator.fields(root.with(null), STAGE).constraints;
+  const firstSolver = system.constraints.length > 0 ? solverOf(firstChoice, root.at("models")) : undefined;
+  const largestShift = firstSolver && !checkpoint ? constrainStart(start, firstSolver, runFile) : start.largestShift;
+
   const stages: ReadyStage[] = [];
   for (const [index, stage] of planned.entries()) {
     const forces = await termsOf(stage.terms, checkpoint?.chosen.at(index));
-    stages.push({
-      ...stage,
-      index,
-      forces,
-      freedom: freedomOf(context, forces, isDynamics(stage) ? stage.task : undefined),
-    });
+    const solver = stage.constraints && solverOf(stage.constraints, stage.entry.at("constraints"));
+    const dynamics = isDynamics(stage) ? stage.task : undefined;
+    const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
+    stages.push({ ...stage, index, forces, levels, solver, freedom: freedomOf(context, forces, solver, dynamics) });
   }
   const baseTerms = async (): Promise<Terms> =>
     root.fields.has("forces") || stages.length === 0
       ? termsOf(planTerms(root.at("forces"), undefined, validator, context))
       : stages[0].forces;
-  const freedom = stages.find((stage) => isDynamics(stage))?.freedom ?? freedomOf(context, await baseTerms());
+  const freedom =
+    stages.find((stage) => isDynamics(stage))?.freedom ?? freedomOf(context, await baseTerms(), firstSolver);
   const { temperature } = settings.system;
   if (!checkpoint && temperature !== undefined) {
-    drawVelocities(system, state, temperature, freedom, new Random(settings.seed, "velocities"));
+    drawVelocities(system, state, temperature, freedom, new Random(settings.seed, "velocities"), firstSolver);
   }
-  return { runFile, start, context, directory, stages, freedom, baseTerms };
+  return { runFile, start: { ...start, largestShift }, context, directory, stages, freedom, baseTerms };
 }
 
-function freedomOf({ system, find }: Plan, terms: Terms, dynamics?: Dynamics): DegreesOfFreedom {
+function freedomOf(
+  { system, find }: Plan,
+  terms: Terms,
+  solver?: ConstraintSolver,
+  dynamics?: Dynamics,
+): DegreesOfFreedom {
   const isIsolated = Object.values(terms).every(({ parts }) =>
     parts.every((part) => part.kind === "pair" || !part.external),
   );
   const bath = dynamics?.thermostat;
   const keptByBath = !bath || find("thermostat", bath).claims?.(bath, find).conserves?.includes("momentum");
-  return countDegreesOfFreedom(system, isIsolated && keptByBath === true);
+  return countDegreesOfFreedom(system, isIsolated && keptByBath === true, solver?.independentCount);
 }

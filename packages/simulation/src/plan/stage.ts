@@ -1,13 +1,19 @@
-import { InputError, type FindMethod, type MethodChoice, type MethodKind, type Plan } from "@rb/core";
+import type { MethodChoice, OptionValues, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
-import { INTEGRATOR, STAGE } from "../spec/stage.js";
+import { INTEGRATOR, STAGE, THERMOSTAT } from "../spec/stage.js";
 import { planTerms, type TermPlan } from "./forces.js";
 import { planOutput, type OutputPlan } from "./output.js";
+import { checkPairing } from "./pairing.js";
+
+type StageSettings = OptionValues<typeof STAGE>;
 
 export interface Dynamics {
   readonly integrator: MethodChoice & { readonly timestep: number };
-  readonly thermostat?: MethodChoice;
+  readonly thermostat?: MethodChoice & OptionValues<typeof THERMOSTAT>;
+  readonly barostat?: MethodChoice;
+  readonly levels?: StageSettings["levels"];
+  readonly start?: "mean";
   readonly steps: number;
 }
 
@@ -20,12 +26,14 @@ export interface StagePlan<Task = Dynamics | Minimization> {
   readonly name: string;
   readonly entry: Entry;
   readonly task: Task;
+  /** The solver, if the system has constraints. */
+  readonly constraints?: MethodChoice;
   readonly terms: readonly TermPlan[];
   readonly output: OutputPlan;
 }
 
 const DEFAULT_TOLERANCE = { md: 10, reduced: 1e-3 };
-const DYNAMICS_KEYS = ["integrator", "thermostat", "duration", "steps"];
+const DYNAMICS_KEYS = ["integrator", "thermostat", "barostat", "levels", "start", "duration", "steps"];
 
 export function isDynamics(stage: StagePlan): stage is StagePlan<Dynamics> {
   return "integrator" in stage.task;
@@ -51,14 +59,20 @@ export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
     const task = minimize ? { minimize: { ...minimize, tolerance } } : planDynamics(runFile, entry, settings, plan);
     const terms = planTerms(runFile.root.at("forces"), entry.fields.get("forces"), runFile.validator, plan);
     const output = planOutput(runFile, entry, plan, "integrator" in task ? task.integrator.timestep : undefined);
-    return { name, entry, task, terms, output };
+    if (settings.start === "mean" && (index === 0 || list.at(index - 1).fields.has("minimize"))) {
+      throw entry
+        .at("start")
+        .error("No dynamics comes before this stage to take the mean of.", "Add some, or remove start.");
+    }
+    const constraints = plan.system.constraints.length > 0 ? settings.constraints : undefined;
+    return { name, entry, task, constraints, terms, output };
   });
 }
 
 function planDynamics(
   { validator, settings }: RunFile,
   entry: Entry,
-  { duration, steps }: { duration?: number; steps?: number },
+  { duration, steps, barostat, levels, start }: StageSettings,
   plan: Plan,
 ): Dynamics {
   const integrator = validator.choice(
@@ -70,7 +84,12 @@ function planDynamics(
   const bath = entry.fields.get("thermostat");
   const thermostat =
     bath && bath.value !== "none" && bath.value !== false
-      ? validator.choice(withTemperature(bath, settings.system.temperature), "thermostat", {}, "langevin")
+      ? (validator.choice(
+          withTemperature(bath, settings.system.temperature),
+          "thermostat",
+          THERMOSTAT,
+          "langevin",
+        ) as Dynamics["thermostat"])
       : undefined;
   if ((duration === undefined) === (steps === undefined)) {
     const reason = steps === undefined ? "This stage has no length." : "This stage has both duration and steps.";
@@ -81,10 +100,9 @@ function planDynamics(
     const reason = `The duration, ${duration}, is ${count} steps of ${integrator.timestep}.`;
     throw entry.at("duration").error(reason, "Check the units of both.");
   }
-  const paired = { ...plan, dynamics: { integrator, thermostat } };
-  checkChoice("integrator", integrator, entry.at("integrator"), paired);
-  if (thermostat) checkChoice("thermostat", thermostat, entry.at("thermostat"), paired);
-  return { integrator, thermostat, steps: count };
+  const task = { integrator, thermostat, barostat, levels, start: start === "mean" ? start : undefined, steps: count };
+  checkPairing(task, entry, plan, validator.registry);
+  return task;
 }
 
 /** A thermostat with no temperature of its own takes the one that the velocities were drawn at. */
@@ -92,27 +110,4 @@ function withTemperature(bath: Entry, temperature: number | undefined): Entry {
   const fields = new Map(typeof bath.value === "string" ? [["method", bath]] : bath.fields);
   if (temperature === undefined || fields.has("temperature") || fields.size === 0) return bath;
   return bath.with(fields.set("temperature", bath.at("temperature").with(temperature)));
-}
-
-/** Asks a method, and each method among its options, whether it can serve. */
-function checkChoice(kind: MethodKind, choice: MethodChoice, entry: Entry, plan: Plan): void {
-  const method = plan.find(kind, choice);
-  const refusal = entry.blame(() => method.refuse?.(choice, { ...plan, warn: entry.warner(plan.warn) }));
-  if (refusal) throw new InputError(entry.locate(refusal));
-  for (const nested of nestedChoices(kind, choice, plan.find)) {
-    checkChoice(nested.kind, nested.choice, entry.at(nested.key), plan);
-  }
-}
-
-/** The methods among a method's options, such as an integrator's rotor. */
-export function nestedChoices(
-  kind: MethodKind,
-  choice: MethodChoice,
-  find: FindMethod,
-): { key: string; kind: MethodKind; choice: MethodChoice }[] {
-  return Object.entries(find(kind, choice).options).flatMap(([key, option]) =>
-    option.type === "method" && choice[key] !== undefined
-      ? [{ key, kind: option.kind as MethodKind, choice: choice[key] as MethodChoice }]
-      : [],
-  );
 }

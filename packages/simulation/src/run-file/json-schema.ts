@@ -2,7 +2,7 @@ import type { Method, MethodKind, Option, OptionSpec } from "@rb/core";
 import { Registry } from "../registry.js";
 import { OUTPUT } from "../spec/output.js";
 import { RUN } from "../spec/run.js";
-import { INTEGRATOR, STAGE } from "../spec/stage.js";
+import { INTEGRATOR, STAGE, THERMOSTAT } from "../spec/stage.js";
 import { UNITS_OF } from "./unit-table.js";
 
 type Schema = Readonly<Record<string, unknown>>;
@@ -45,7 +45,9 @@ export function runFileSchema(extra?: readonly Method[]): Schema {
     definitions: {
       rotor: choices("rotor"),
       integrator: choices("integrator", INTEGRATOR),
-      thermostat: choices("thermostat"),
+      thermostat: choices("thermostat", THERMOSTAT),
+      barostat: choices("barostat"),
+      constraint: choices("constraint"),
       forces: {
         type: "object",
         properties: Object.fromEntries(

@@ -64,6 +64,6 @@ function parseUnit(text: string): Unit | undefined {
 
 function sameDimension(a: Unit, b: Unit, dimension: Dimension): boolean {
   const bases = Object.keys({ ...a.powers, ...b.powers });
-  const radiansImplied = dimension === "angularVelocity";
+  const radiansImplied = (dimension === "angularVelocity" || dimension === "angleStiffness") && !a.powers.angle;
   return bases.every((base) => (radiansImplied && base === "angle") || (a.powers[base] ?? 0) === (b.powers[base] ?? 0));
 }

@@ -38,7 +38,7 @@ const FAMILIES: readonly (readonly [Unit["powers"], Readonly<Record<string, numb
   ],
   [
     { ...ENERGY, length: -1 },
-    { kPa: 1e-2 * BAR, MPa: 10 * BAR, GPa: 1e4 * BAR },
+    { mPa: 1e-8 * BAR, kPa: 1e-2 * BAR, MPa: 10 * BAR, GPa: 1e4 * BAR },
   ],
   [{ angle: 1 }, { rad: 1, radian: 1, deg: Math.PI / 180, degree: Math.PI / 180, "°": Math.PI / 180 }],
 ];
@@ -63,6 +63,10 @@ export const UNITS_OF: Readonly<Record<Dimension, readonly string[]>> = {
   energy: ["kJ/mol", "kcal/mol", "kB*K"],
   temperature: ["K"],
   charge: ["e"],
+  dipole: ["e*nm", "D"],
+  viscosity: ["amu/nm/ps", "mPa*s"],
+  compressibility: ["/bar", "/Pa"],
+  angleStiffness: ["kJ/mol/rad^2", "kcal/mol/rad^2"],
   pressure: ["bar", "atm", "Pa"],
   angle: ["rad", "deg"],
   density: ["kg/m^3", "g/cm^3"],

@@ -17,9 +17,56 @@ export const INTEGRATOR = {
   timestep: { type: "number", dimension: "time", above: 0, usual: [1e-6, 0.09], default: 0.002, summary: "The step." },
 } as const satisfies OptionSpec;
 
+/** Of every thermostat, beside its own options. */
+export const THERMOSTAT = {
+  temperature: {
+    type: "number",
+    dimension: "temperature",
+    min: 0,
+    summary: "Of the bath; by default `system.temperature`.",
+  },
+  finalTemperature: {
+    type: "number",
+    dimension: "temperature",
+    min: 0,
+    optional: true,
+    summary: "Ramps the bath linearly to this over the stage.",
+  },
+} as const satisfies OptionSpec;
+
+const LEVEL = {
+  forces: { type: "list", of: TEXT, summary: "Terms such as `lj`, or parts such as `coulomb.mesh`." },
+  substeps: {
+    type: "number",
+    integer: true,
+    min: 1,
+    default: 1,
+    summary: "How many of its steps make one of the next level's.",
+  },
+} as const satisfies OptionSpec;
+
 export const STAGE = {
   name: { ...TEXT, optional: true, summary: "For the log and the summary." },
   minimize: { type: "fields", fields: MINIMIZE, optional: true, summary: "Lower the energy, in place of dynamics." },
   duration: { type: "number", dimension: "time", min: 0, optional: true, summary: "Rounded to whole steps." },
   steps: { ...COUNT, optional: true, summary: "In place of `duration`." },
+  barostat: { type: "method", kind: "barostat", optional: true, summary: "Keeps the pressure. It needs a thermostat." },
+  constraints: {
+    type: "method",
+    kind: "constraint",
+    default: "auto",
+    summary: "The solver, if molecules have constraints.",
+  },
+  levels: {
+    type: "list",
+    of: { type: "fields", fields: LEVEL },
+    optional: true,
+    summary: "Multiple time steps, innermost first. `timestep` is the outermost level's.",
+  },
+  start: {
+    type: "choice",
+    choices: ["last", "mean"],
+    default: "last",
+    summary: "`mean` first rescales to the mean volume and total energy of the stage before.",
+  },
 } as const satisfies OptionSpec;

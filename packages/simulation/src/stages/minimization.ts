@@ -47,7 +47,10 @@ export class MinimizationStage implements Stage {
     const { system } = this.plan.context;
     copyState(this.initial, state);
     copyState(this.working, state);
-    this.minimizer = new Minimizer(system, this.forces, this.working, { maxMove: lengthScale(system) / 10 });
+    this.minimizer = new Minimizer(system, this.forces, this.working, {
+      maxMove: lengthScale(system) / 10,
+      constraints: this.stage.solver,
+    });
     requireFinite(system, this.minimizer.buffer, this.clock.step);
   }
 

@@ -12,7 +12,7 @@ import type { ModelLibrary } from "./models.js";
 import { bodiesOf, type Placement } from "./placement.js";
 
 /** Three decimals in nm move an atom by under 0.002 nm; SPC and TIP3P differ by 0.006. In reduced units, in σ. */
-const LARGEST_SHIFT = { md: 0.003, reduced: 0.01 };
+export const LARGEST_SHIFT = { md: 0.003, reduced: 0.01 };
 
 export interface FileStart {
   readonly placed: Placement[];

@@ -1,4 +1,13 @@
-import { temperatures, totalMass, totalMomentum, type DegreesOfFreedom, type State, type System } from "@rb/core";
+import {
+  scaleMomenta,
+  temperatures,
+  totalMass,
+  totalMomentum,
+  type ConstraintSolver,
+  type DegreesOfFreedom,
+  type State,
+  type System,
+} from "@rb/core";
 import type { Random } from "@rb/math";
 
 /** Maxwell–Boltzmann momenta with no total momentum, scaled so that translation and rotation each read `temperature`. */
@@ -8,6 +17,7 @@ export function drawVelocities(
   temperature: number,
   freedom: DegreesOfFreedom,
   random: Random,
+  constraints?: ConstraintSolver,
 ): void {
   const { count, mass, inverseMass, inertia } = system.bodies;
   const { momentum, angularMomentum } = state;
@@ -18,16 +28,13 @@ export function drawVelocities(
       angularMomentum[k] = inertia[k] > 0 ? Math.sqrt(inertia[k]) * random.normal() : 0;
     }
   }
-  // A lone body under a bath keeps its momentum, as that is all the translation that it has.
-  if ((count > 1 || freedom.excludesCentreOfMass) && inverseMass.every((value) => value > 0)) {
+  constraints?.projectMomenta(state.position, momentum);
+  // A lone molecule under a bath keeps its momentum, as that is all the translation that it has.
+  if ((system.molecules.count > 1 || freedom.excludesCentreOfMass) && inverseMass.every((value) => value > 0)) {
     const drift = totalMomentum(state).map((sum) => sum / totalMass(system));
     momentum.forEach((value, k) => (momentum[k] = value - mass[Math.floor(k / 3)] * drift[k % 3]));
   }
   const drawn = temperatures(system, state, freedom);
-  const rescale = (values: Float64Array, found: number): void => {
-    const factor = found > 0 ? Math.sqrt(temperature / found) : 0;
-    values.forEach((value, k) => (values[k] = value * factor));
-  };
-  rescale(momentum, drawn.translational);
-  rescale(angularMomentum, drawn.rotational);
+  const factor = (found: number): number => (found > 0 ? Math.sqrt(temperature / found) : 0);
+  scaleMomenta(system, state, factor(drawn.translational), factor(drawn.rotational));
 }

@@ -1,0 +1,39 @@
+import {
+  copyState,
+  createForceBuffer,
+  createState,
+  kineticEnergy,
+  potentialEnergy,
+  RunError,
+  scaleCentres,
+  scaleMomenta,
+  type Forces,
+  type State,
+  type System,
+} from "@rb/core";
+import type { StageResult } from "./stage.js";
+
+/** A state rescaled to a stage's mean volume and total energy, so that constant energy keeps its temperature and pressure. */
+export function atMeanOf(
+  { name, averages }: StageResult,
+  system: System,
+  last: Readonly<State>,
+  forces: Forces,
+): State {
+  const state = createState(system, null);
+  copyState(state, last);
+  const stretch = state.box ? Math.cbrt(averages.volume.mean / state.box.volume) : 1;
+  if (stretch !== 1) scaleCentres(system, state, [stretch, stretch, stretch]);
+  const buffer = createForceBuffer(system, forces);
+  forces.probe(state, buffer, "all");
+  const { translational, rotational } = kineticEnergy(system, state);
+  const factor = Math.sqrt((averages.total.mean - potentialEnergy(buffer)) / (translational + rotational));
+  if (!Number.isFinite(factor)) {
+    throw new RunError({
+      reason: `No scaling of the velocities gives the mean energy of the stage "${name}".`,
+      cure: "Let that stage run in equilibrium, with the same forces as the next.",
+    });
+  }
+  scaleMomenta(system, state, factor, factor);
+  return state;
+}
