@@ -139,6 +139,7 @@ describe("a trap", () => {
     const boxed = scattered(mixture, "start", createBox(20));
     expect((await build("trap", { stiffness: 1, points: [0, 0, 0] }, mixture, boxed)).warnings).toEqual([]);
     expect((await build("trap", { stiffness: 1, points: [19, 0, 0] }, mixture, boxed)).warnings).toHaveLength(1);
+    expect((await build("trap", { stiffness: [0, 0, 1], points: [19, 0, 0] }, mixture, boxed)).warnings).toEqual([]);
   });
 });
 

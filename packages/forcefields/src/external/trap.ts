@@ -68,8 +68,8 @@ export const trap = defineMethod({
     const position = new Float64Array(3 * held.count);
     held.locate(position, { ...plan.start, sitePosition });
     const anchor = points ? spreadPoints(points.flat(), held.count, on) : position.slice();
-    warnOfNearerImage(position, anchor, plan);
     const k = Float64Array.from(typeof stiffness === "number" ? [stiffness, stiffness, stiffness] : stiffness);
+    warnOfNearerImage(position, anchor, k, plan);
     const force = new Float64Array(position.length);
     const term = externalTerm("trap", (at, out) => {
       held.locate(position, at);
@@ -146,9 +146,10 @@ function spreadPoints(numbers: readonly number[], count: number, what: string): 
   return Float64Array.from({ length: 3 * count }, (_, n) => numbers[n % numbers.length]);
 }
 
-function warnOfNearerImage(position: Float64Array, anchor: Float64Array, { start, warn }: Plan): void {
+function warnOfNearerImage(position: Float64Array, anchor: Float64Array, k: Float64Array, { start, warn }: Plan): void {
   for (let n = 0; start.box && n < position.length / 3; n++) {
     const stretch = subtract(vectorAt(position, n), vectorAt(anchor, n));
+    for (let a = 0; a < 3; a++) if (k[a] === 0) stretch[a] = 0;
     if (norm(minimumImage(start.box, stretch)) >= norm(stretch)) continue;
     warn({
       reason: `The trap pulls from [${vectorAt(position, n)
