@@ -3,6 +3,7 @@ import {
   ALWAYS,
   applyCriteria,
   claimedCriteria,
+  FRESH_START,
   HEAT_BALANCE,
   orderCriterion,
   type ConformanceCheck,
@@ -30,8 +31,8 @@ export function checkConformance(
   const find = findWith(method, registry);
   const choice = validChoice(method, options, registry);
   const claims = method.claims?.(choice, find) ?? {};
-  const builtIn = (kind: MethodKind, name: string, given = {}): MethodChoice =>
-    validChoice(find(kind, { method: name }), given, registry);
+  const builtIn = (kind: MethodKind, name: string): MethodChoice =>
+    validChoice(find(kind, { method: name }), {}, registry);
   const shapes = shapeProblems(method.kind === "rotor");
   const ofShapes = [orderCriterion(claims), ...claimedCriteria(claims), ...ALWAYS];
 
@@ -46,16 +47,20 @@ export function checkConformance(
     }
     case "integrator": {
       const pairing: Pairing = { integrator: choice, find };
-      const heated = { ...pairing, thermostat: builtIn("thermostat", "langevin", { temperature: 5 }) };
+      const heated = { ...pairing, thermostat: builtIn("thermostat", "langevin") };
       const ofBath = [HEAT_BALANCE, ...ALWAYS].map((each) => ({ ...each, name: `${each.name} with a thermostat` }));
       return [
         ...applyCriteria([orderCriterion(claims)], pairing, [freeBody(), heavyTop(), waterCluster()]),
-        ...applyCriteria(ofShapes, pairing, shapes),
+        ...applyCriteria([...ofShapes, ...(method.serves?.includes("barostat") ? [FRESH_START] : [])], pairing, shapes),
         ...applyCriteria(ofBath, heated, shapes),
       ];
     }
     case "thermostat": {
-      const pairing: Pairing = { integrator: builtIn("integrator", "verlet"), thermostat: choice, find };
+      const pairing: Pairing = {
+        integrator: builtIn("integrator", method.takesOver?.at(0) ?? "verlet"),
+        thermostat: choice,
+        find,
+      };
       return applyCriteria(
         [HEAT_BALANCE, ...claimedCriteria({ conserves: claims.conserves }), ...ALWAYS],
         pairing,

@@ -28,7 +28,7 @@ function sabotaged(replace) {
     return { working: sound.working, ...bound, ...replace(sound, context) };
   };
   const refuse = (_, { dynamics }) => dynamics.thermostat && { reason: "No thermostat.", cure: "Remove it." };
-  return { ...verlet, name: "plug-in", claims: () => ({ order: 2 }), create, refuse };
+  return { ...verlet, name: "plug-in", serves: [], claims: () => ({ order: 2 }), create, refuse };
 }
 
 describe("the suite catches", () => {
@@ -95,6 +95,10 @@ describe("the suite catches", () => {
   test("a thermostat that is accepted and then ignored", () => {
     const create = (options, context) => verlet.create(options, { ...context, thermostat: undefined });
     expect(failures({ ...verlet, create })).toEqual(["heat balance with a thermostat"]);
+  });
+
+  test("a method that offers to serve a barostat, but loses by starting afresh", () => {
+    expect(failures({ ...integrator("ps1"), serves: ["barostat"] })).toEqual(["fresh start"]);
   });
 
   test("a method that throws, and reports what it said", () => {

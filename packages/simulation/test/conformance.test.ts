@@ -6,14 +6,13 @@ const methods = new Registry().methods.filter(({ kind }) => ["rotor", "integrato
 
 /** The defaults, then each other value of each option that has only a few, one option at a time. */
 function variants({ options }) {
-  const required = "temperature" in options ? { temperature: 5 } : {};
   const others = Object.entries(options).flatMap(([key, option]) => {
     const few = option.integer && option.max - option.min < 4;
     const range = few ? Array.from({ length: option.max - option.min + 1 }, (_, i) => option.min + i) : [];
     const values = option.choices ?? (option.type === "boolean" ? [false, true] : range);
     return values.filter((value) => value !== option.default).map((value) => ({ [key]: value }));
   });
-  return [{}, ...others].map((variant) => ({ ...required, ...variant }));
+  return [{}, ...others];
 }
 
 function expectConformance(method, options) {

@@ -23,6 +23,7 @@ export const customSplitting = defineMethod({
     drifts: { ...WEIGHTS, default: [1], summary: "Likewise. The two alternate; kicks start unless drifts are more." },
     rotor: rotorOption("exact"),
   },
+  serves: ["barostat"],
   claims(options, find) {
     if (findFault(options)) return {};
     const table = tableOf(options);

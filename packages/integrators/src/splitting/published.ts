@@ -124,6 +124,7 @@ export function publishedMethod({ order, table, ...description }: Published): Me
     kind: "integrator",
     ...description,
     options: { rotor: rotorOption(order === 2 ? "dlm" : table.gradient ? "dmv8" : "exact") },
+    serves: ["barostat"],
     claims: ({ rotor }, find) => claimsWithRotor(table, order, rotor, find),
     refuse: ({ rotor }, plan) => vetRotor(order, rotor, plan),
     create: ({ rotor }, context) => createSplitting(table, rotor, context),

@@ -2,7 +2,14 @@ import type { Claims } from "@rb/core";
 import { loggingDifferences, resumeDifferences } from "./determinism.js";
 import { leastOrder, measureOrder } from "./order.js";
 import type { TestProblem } from "./problems.js";
-import { conservationError, heatImbalance, observationError, reversalError, symplecticDefect } from "./structure.js";
+import {
+  conservationError,
+  freshStartError,
+  heatImbalance,
+  observationError,
+  reversalError,
+  symplecticDefect,
+} from "./structure.js";
 import { refusal, type Pairing } from "./trial.js";
 
 /** The outcome of one check on one problem. */
@@ -40,6 +47,9 @@ export const ALWAYS: readonly Criterion[] = [
 
 /** A second-order step of 0.01 errs by about 1e-4 of the energy, and the bath moves about as much as there is. */
 export const HEAT_BALANCE: Criterion = { name: "heat balance", limit: 0.01, measure: heatImbalance };
+
+/** A barostat starts the integrator afresh between steps. */
+export const FRESH_START: Criterion = { name: "fresh start", limit: ROUND_OFF, measure: freshStartError };
 
 /** A method that claims no order must still converge to the right motion. */
 export function orderCriterion({ order = 1 }: Claims): Criterion {

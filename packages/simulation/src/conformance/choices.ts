@@ -2,11 +2,16 @@ import { reducedUnits, type FindMethod, type Method, type MethodChoice } from "@
 import type { Registry } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
+import { THERMOSTAT } from "../spec/stage.js";
+
+/** Hot enough that the bath soon doubles the problems' energy. */
+const BATH = { temperature: { ...THERMOSTAT.temperature, default: 5 } };
 
 /** Options as a run file in reduced units would give them, checked and with their defaults. */
 export function validChoice(method: Method, options: object, registry: Registry): MethodChoice {
   const validator = new Validator(reducedUnits, registry, () => undefined);
-  return { method: method.name, ...validator.fields(Entry.of(options, [method.name]), method.options) };
+  const spec = { ...(method.kind === "thermostat" && BATH), ...method.options };
+  return { method: method.name, ...validator.fields(Entry.of(options, [method.name]), spec) };
 }
 
 /** Finds `method` under its name, whether or not it is registered. */

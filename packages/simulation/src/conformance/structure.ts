@@ -35,6 +35,14 @@ export function reversalError(pairing: Pairing, problem: TestProblem): number {
   return distance(siteMotion(problem.system, back), siteMotion(problem.system, problem.state));
 }
 
+/** How much it changes a run to start again, half way, from the observed state. */
+export function freshStartError(pairing: Pairing, problem: TestProblem): number {
+  const trial = new Trial(pairing, problem, LONG_STEP);
+  const half = trial.start().run(3).state;
+  const whole = siteMotion(problem.system, trial.run(3).state);
+  return distance(siteMotion(problem.system, trial.start(half).run(3).state), whole);
+}
+
 /**
  * The largest change that two steps make to the symplectic form Σ m dx ∧ dv of the sites, over all pairs of columns of
  * the Jacobian. That form is the canonical one of any body that is made of its sites, whatever its shape.

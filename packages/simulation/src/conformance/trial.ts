@@ -5,7 +5,6 @@ import {
   createState,
   type FindMethod,
   type Integrator,
-  type Method,
   type MethodChoice,
   type Plan,
   type Problem,
@@ -29,9 +28,11 @@ export interface Pairing {
 export function refusal(pairing: Pairing, problem: TestProblem): Problem | undefined {
   const { integrator, thermostat, find } = pairing;
   const plan = planFor(pairing, problem);
-  const ask = (method: Method, options: MethodChoice): Problem | undefined => method.refuse?.(options, plan);
+  const bath = thermostat && find("thermostat", thermostat);
+  const forIntegrator = bath?.takesOver ? { ...plan, dynamics: { integrator } } : plan;
   return (
-    ask(find("integrator", integrator), integrator) ?? (thermostat && ask(find("thermostat", thermostat), thermostat))
+    find("integrator", integrator).refuse?.(integrator, forIntegrator) ??
+    (thermostat && bath?.refuse?.(thermostat, plan))
   );
 }
 
@@ -53,10 +54,16 @@ export class Trial {
       timestep,
       degreesOfFreedom: countDegreesOfFreedom(problem.system, this.forces.conservesMomentum && !thermostat),
       random: (purpose: string) => new Random("conformance", purpose),
+      forces: this.forces,
+      temperature: () => Number(thermostat?.temperature),
     };
-    this.thermostat = thermostat && find("thermostat", thermostat).create(thermostat, context);
-    const parts = { forces: this.forces, thermostat: this.thermostat };
-    this.integrator = find("integrator", integrator).create(integrator, { ...context, ...parts });
+    const bath = thermostat && find("thermostat", thermostat).create(thermostat, context);
+    if (bath && !("placement" in bath)) {
+      this.integrator = bath;
+    } else {
+      this.thermostat = bath;
+      this.integrator = find("integrator", integrator).create(integrator, { ...context, thermostat: bath });
+    }
   }
 
   /** From a copy, which is then spoilt: the integrator must not keep it. */
