@@ -2,6 +2,8 @@
 import { describeProblem, InputError, RunError } from "@rb/core";
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
+import { addAnalyze } from "./commands/analyze.js";
+import { addConvert } from "./commands/convert.js";
 import { addEnergy } from "./commands/energy.js";
 import { addInit } from "./commands/init.js";
 import { addInspect } from "./commands/inspect.js";
@@ -17,7 +19,7 @@ const program = new Command("rb")
   .version(manifest.version)
   .showHelpAfterError("Add --help for the usage.")
   .exitOverride();
-for (const add of [addInit, addRun, addEnergy, addInspect, addMethods]) add(program);
+for (const add of [addInit, addRun, addEnergy, addInspect, addConvert, addAnalyze, addMethods]) add(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

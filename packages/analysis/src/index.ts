@@ -1,1 +1,16 @@
+export {
+  ENSEMBLES,
+  type Accumulator,
+  type Analysis,
+  type AnalysisContext,
+  type AnalysisResult,
+  type Column,
+  type Estimate,
+  type Quantity,
+  type Row,
+  type Verdict,
+} from "./analysis.js";
+export { systemFromLabels } from "./labelled-system.js";
 export { RunningAverage, type Average } from "./running-average.js";
+export { analyses, createAnalysis } from "./table.js";
+export { columnUnit } from "./units.js";

@@ -1,0 +1,75 @@
+import { statSync } from "node:fs";
+import { print, printJson, tell, warn } from "../terminal.js";
+import { checkFree, refuse, writeWhole } from "./files.js";
+import { feed, startAnalysis, type Input } from "./input.js";
+import { openOtherFile } from "./other-files.js";
+import { openOwnRun } from "./own-run.js";
+import type { ReportFlags } from "./report.js";
+import { asText, quantitiesAsCsv, tableAsCsv } from "./tables.js";
+
+export interface Flags extends ReportFlags {
+  csv?: string;
+  summary?: string;
+  plot?: string;
+}
+
+const OF_OTHER_FILES = [
+  "structure",
+  "model",
+  "charges",
+  "masses",
+  "interval",
+  "unwrapped",
+  "units",
+  "temperature",
+  "pressure",
+] as const;
+
+export async function analyze(
+  path: string,
+  name: string | undefined,
+  flags: Flags,
+  options: Readonly<Record<string, unknown>>,
+): Promise<void> {
+  const isDirectory = statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  const unused = (keys: readonly (keyof Flags)[], why: string): void => {
+    const key = keys.find((each) => flags[each] !== undefined);
+    if (key) refuse(`--${key} has no use here: ${why}.`, "Leave it out.");
+  };
+  if (isDirectory) unused(OF_OTHER_FILES, "the run's own settings say it");
+  else unused(["trajectory"], "it chooses among the files of an output directory");
+  if (name === undefined) {
+    if (!isDirectory) refuse("This is not an output directory.", "For a file, name an analysis, such as rdf.", path);
+    unused(["csv", "summary", "plot", ...(Object.keys(options) as (keyof Flags)[])], "no analysis is named");
+    return (await import("./report.js")).writeReport(path, flags);
+  }
+  unused(["report"], "a report holds all analyses, so none is named");
+  const open = (wantsVelocities: boolean): Promise<Input> =>
+    isDirectory ? openOwnRun(path, flags, wantsVelocities) : openOtherFile(path, flags);
+  let input = await open(false);
+  let accumulator = startAnalysis(input, name, options);
+  if (accumulator.needsVelocities && isDirectory)
+    accumulator = startAnalysis((input = await open(true)), name, options);
+  if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot))
+    refuse("A plot is an SVG file.", "End its name in .svg.");
+  const { csv, summary, plot } = flags;
+  const outputs = [csv, summary, plot].filter((file) => file !== undefined);
+  if (new Set(outputs).size < outputs.length) refuse("Two outputs have the same name.", "Give each its own.");
+  for (const file of outputs) checkFree(file, flags.overwrite, input.files);
+  for (const [label, fact] of input.facts.slice(0, 2)) tell(`${label}: ${fact}`);
+  if (input.context.partial && accumulator.addFrame) {
+    const reason = "The trajectory holds only some sites: centres, axes and indices are those of what it holds.";
+    warn({ reason, cure: "For whole molecules, write it with select: all." });
+  }
+  for (const fault of (await feed(input, [accumulator], flags)).values()) throw fault;
+  const result = accumulator.result();
+  if (csv !== undefined) await writeWhole(csv, tableAsCsv(result));
+  if (summary !== undefined) await writeWhole(summary, quantitiesAsCsv(result));
+  if (plot !== undefined) {
+    const { chartsOf, plotSvg } = await import("@rb/analysis/plot");
+    await writeWhole(plot, plotSvg(...chartsOf(result)));
+  }
+  if (flags.json) printJson({ version: 1, analysis: name, ...result });
+  else print(asText(result));
+  result.warnings.forEach(warn);
+}

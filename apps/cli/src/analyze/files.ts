@@ -1,0 +1,65 @@
+import { existsSync, renameSync, rmSync, statSync } from "node:fs";
+import { InputError, type AtomLabels, type Frame, type Units } from "@rb/core";
+import { openFrames } from "@rb/io";
+import { fileSink, fileSource, type FileSink } from "@rb/io/node";
+import { inspectFile } from "@rb/simulation";
+import { warn } from "../terminal.js";
+
+export type FrameFile = { readonly format: string } & (AsyncIterable<Frame> | Iterable<Frame>);
+
+export function refuse(reason: string, cure: string, file?: string, line?: number): never {
+  throw new InputError({ reason, cure, ...(file !== undefined && { location: { file, line } }) });
+}
+
+/** A structure, a trajectory or a checkpoint. */
+export async function openFrameFile(path: string, units: Units["name"], format?: string): Promise<FrameFile> {
+  const source = fileSource(path);
+  const options = { units, format, warn };
+  const checkpoint = async (): Promise<FrameFile> => {
+    const found = await inspectFile(source, options);
+    return Object.assign([found.frame], { format: found.format });
+  };
+  // What is neither a checkpoint nor a known format fails the second time as it did the first.
+  return path.endsWith(".rbc") ? checkpoint() : openFrames(source, options).catch(checkpoint);
+}
+
+export async function firstFrame(path: string, units: Units["name"]): Promise<Frame> {
+  for await (const frame of await openFrameFile(path, units)) return frame;
+  return refuse("The file holds no frame.", "Give another.", path);
+}
+
+/** What a structure file says of the atoms of a frame. */
+export async function labelsFrom(structure: string, frame: Frame, units: Units["name"]): Promise<AtomLabels> {
+  const { labels } = await firstFrame(structure, units);
+  if (!labels) refuse("This file does not name its atoms.", "Give a structure, such as GRO or PDB.", structure);
+  const atoms = frame.positions.length / 3;
+  if (labels.names.length === atoms) return labels;
+  const reason = `The structure has ${labels.names.length} atoms, and the trajectory ${atoms}.`;
+  return refuse(reason, "Give a structure of the same atoms.", structure);
+}
+
+/** Asked before any work is done. */
+export function checkFree(path: string, overwrite: boolean | undefined, inputs: readonly (string | undefined)[]): void {
+  if (!existsSync(path)) return;
+  const found = statSync(path);
+  const isSame = (input?: string): boolean =>
+    input !== undefined && existsSync(input) && statSync(input).ino === found.ino && statSync(input).dev === found.dev;
+  if (inputs.some(isSame)) refuse("The output would replace the input.", "Give another name.", path);
+  if (!found.isFile()) refuse("This is not a plain file.", "Give the name of a file.", path);
+  if (!overwrite) refuse("This exists already.", "Give another name, or replace it with --overwrite.", path);
+}
+
+/** The file appears only once it is complete, so a failure leaves what was there. */
+export async function writeWhole(path: string, content: string | ((sink: FileSink) => Promise<void>)): Promise<void> {
+  const partial = `${path}.${process.pid}.partial`;
+  const sink = fileSink(partial);
+  try {
+    if (typeof content === "string") sink.append(new TextEncoder().encode(content));
+    else await content(sink);
+    sink.close();
+    renameSync(partial, path);
+  } finally {
+    sink.close();
+    rmSync(partial, { force: true });
+  }
+}

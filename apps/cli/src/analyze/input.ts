@@ -1,0 +1,81 @@
+import { createAnalysis, type Accumulator, type AnalysisContext, type Row } from "@rb/analysis";
+import { InputError, type Frame, type Units } from "@rb/core";
+
+/** What the command line says of the input. */
+export interface InputFlags {
+  stage?: string;
+  from?: number;
+  to?: number;
+  trajectory?: string;
+  structure?: string;
+  model?: string;
+  charges?: string;
+  masses?: string;
+  interval?: number;
+  unwrapped?: boolean;
+  units?: Units["name"];
+  temperature?: number;
+  pressure?: number;
+  ensemble?: AnalysisContext["ensemble"];
+}
+
+/** One stage of a run, or a file of another engine. */
+export interface Input {
+  readonly context: AnalysisContext;
+  /** What it is, for a reader. */
+  readonly facts: readonly (readonly [label: string, text: string])[];
+  /** The files that it reads. */
+  readonly files: readonly string[];
+  readonly rows?: () => AsyncIterable<Row>;
+  readonly frames?: () => AsyncIterable<Frame>;
+}
+
+/** Reads the rows and the frames once each. Returns the faults of the accumulators that could not take them all. */
+export async function feed(
+  input: Input,
+  accumulators: readonly Accumulator[],
+  { from = -Infinity, to = Infinity }: InputFlags,
+): Promise<Map<Accumulator, InputError>> {
+  const faults = new Map<Accumulator, InputError>();
+  async function pass<Sample extends { time?: number }>(
+    samples: (() => AsyncIterable<Sample>) | undefined,
+    methodOf: (accumulator: Accumulator) => ((sample: Sample) => void) | undefined,
+  ): Promise<void> {
+    const takers = new Set(accumulators.filter((accumulator) => methodOf(accumulator) && !faults.has(accumulator)));
+    if (!samples || takers.size === 0) return;
+    for await (const sample of samples()) {
+      const { time = NaN } = sample;
+      if (Number.isNaN(time) && (from > -Infinity || to < Infinity)) {
+        throw new InputError({
+          reason: "The frames do not say their times.",
+          cure: "Give --interval with --from or --to.",
+        });
+      }
+      // Some formats store the time in single precision.
+      if (time < from - 1e-7 * Math.abs(time)) continue;
+      if (time > to + 1e-7 * Math.abs(time) || takers.size === 0) break;
+      for (const taker of takers) {
+        const outcome = attempt(() => methodOf(taker)?.(sample));
+        if (outcome instanceof InputError && takers.delete(taker)) faults.set(taker, outcome);
+      }
+    }
+  }
+  await pass(input.rows, ({ addRow }) => addRow);
+  await pass(input.frames, ({ addFrame }) => addFrame);
+  return faults;
+}
+
+export function attempt<Result>(action: () => Result): Result | InputError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
+  }
+}
+
+export function startAnalysis(input: Input, name: string, options: Readonly<Record<string, unknown>>): Accumulator {
+  const accumulator = createAnalysis(name, options, input.context);
+  if (!accumulator.addFrame || input.frames) return accumulator;
+  throw new InputError({ reason: "The stage wrote no trajectory.", cure: "Add output.trajectory to the run file." });
+}

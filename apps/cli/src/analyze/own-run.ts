@@ -1,0 +1,212 @@
+import { existsSync } from "node:fs";
+import { isAbsolute, join, relative } from "node:path";
+import { systemFromLabels } from "@rb/analysis";
+import {
+  createMoleculeType,
+  createSystem,
+  mdUnits,
+  reducedUnits,
+  selectSites,
+  type Box,
+  type Frame,
+  type System,
+} from "@rb/core";
+import { loadSimulation } from "@rb/simulation/node";
+import { describeBox, rounded } from "../format.js";
+import { firstFrame, openFrameFile, refuse } from "./files.js";
+import type { Input, InputFlags } from "./input.js";
+import { firstRow, readLog } from "./log.js";
+import {
+  conditionsOf,
+  readSettings,
+  SETTINGS_FILE,
+  type Settings,
+  type StageSettings,
+  type Trajectory,
+} from "./settings.js";
+
+type Clock = { readonly step?: number; readonly time?: number };
+
+/** One stage of dynamics of an output directory: by default the last that has begun. */
+export async function openOwnRun(directory: string, flags: InputFlags, wantsVelocities: boolean): Promise<Input> {
+  const run = new OutputDirectory(directory, readSettings(directory));
+  const { settings } = run;
+  const stage = await run.stage(flags.stage);
+  const log = run.logOf(stage);
+  const row = log === undefined ? undefined : await firstRow(log, stage.name);
+  const trajectory = chooseTrajectory(stage, flags.trajectory, wantsVelocities, (file) =>
+    existsSync(run.path(stage, file)),
+  );
+  const { system, box } = await run.system();
+  const sites = selectSites(system, trajectory?.select ?? "all");
+  const partial = sites.length < system.sites.count;
+  const fixedBox = settings.stages.some(({ barostat }) => barostat) ? undefined : box;
+  const conditions = conditionsOf(stage);
+  const [ps, kelvin] = settings.units === "md" ? [" ps", " K"] : ["", ""];
+  const { method = "", timestep = 0 } = stage.integrator ?? {};
+  const counts = system.moleculeTypes.map(
+    ({ name }, t) => `${system.molecules.type.filter((k) => k === t).length} ${name}`,
+  );
+  const bath = stage.thermostat && `${stage.thermostat.method} at ${rounded(conditions.temperature ?? NaN)}${kelvin}`;
+  return {
+    context: {
+      ...conditions,
+      ensemble: flags.ensemble ?? conditions.ensemble,
+      units: system.units,
+      system: partial ? subsystem(system, sites) : system,
+      partial,
+      unwrapped: true,
+      columns: row && Object.keys(row.values),
+      box: fixedBox,
+    },
+    facts: [
+      ["System", `${counts.join(", ")}${fixedBox === undefined ? "" : ` in ${describeBox(fixedBox, settings.units)}`}`],
+      ["Stage", `${stage.name}: ${stage.steps} steps of ${rounded(timestep)}${ps} by ${method}`],
+      ["Thermostat", bath ?? "none"],
+      ...(stage.barostat ? [["Barostat", stage.barostat.method] as const] : []),
+      ["All stages", settings.stages.map(({ name }) => name).join(", ")],
+    ],
+    files: [...(log === undefined ? [] : [log]), ...(trajectory ? [run.path(stage, trajectory.file)] : [])],
+    rows: log !== undefined && row ? () => readLog(log, stage.name) : undefined,
+    frames: trajectory && (() => run.frames(stage, trajectory)),
+  };
+}
+
+class OutputDirectory {
+  private readonly dynamics: readonly StageSettings[];
+
+  constructor(
+    private readonly directory: string,
+    readonly settings: Settings,
+  ) {
+    this.dynamics = settings.stages.filter(({ integrator }) => integrator);
+  }
+
+  /** The directory may have been moved or renamed since the run. */
+  path({ output }: StageSettings, file: string): string {
+    if (isAbsolute(file)) return file;
+    return join(this.directory, relative(this.settings.output.directory, output.directory), file);
+  }
+
+  logOf(stage: StageSettings): string | undefined {
+    const path = stage.output.log && this.path(stage, stage.output.log.file);
+    return path && existsSync(path) ? path : undefined;
+  }
+
+  async stage(name: string | undefined): Promise<StageSettings> {
+    const { dynamics } = this;
+    const cure = `Choose a stage of dynamics: ${dynamics.map((stage) => stage.name).join(", ") || "the run has none"}.`;
+    if (name !== undefined) {
+      return dynamics.find((stage) => stage.name === name) ?? refuse(`There is no stage "${name}" to analyse.`, cure);
+    }
+    for (const stage of dynamics.toReversed()) {
+      const log = this.logOf(stage);
+      if (log === undefined || (await firstRow(log, stage.name))) return stage;
+    }
+    return refuse("No stage of dynamics has written anything.", "Let the run go on.", this.directory);
+  }
+
+  /** From a checkpoint if there is one, which is quicker than building the start again and needs no input files. */
+  async system(): Promise<{ system: System; box: Box | null }> {
+    const { stages, models, units } = this.settings;
+    const checkpoint = stages
+      .flatMap((stage) => (stage.output.checkpoint ? [this.path(stage, stage.output.checkpoint.file)] : []))
+      .find((path) => existsSync(path));
+    if (checkpoint === undefined) {
+      const { system, state } = await loadSimulation(join(this.directory, SETTINGS_FILE), { warn: () => undefined });
+      return { system, box: state.box };
+    }
+    const { labels, box } = await firstFrame(checkpoint, units);
+    const names =
+      labels?.residueNames?.filter((_, s) => labels.residueIndex?.[s] !== labels.residueIndex?.[s - 1]) ?? [];
+    const stray = names.find((name) => !Object.hasOwn(models, name));
+    if (stray) refuse(`The model "${stray}" is not in the run's settings.`, "Use this run's checkpoint.", checkpoint);
+    const types = new Map([...new Set(names)].map((name) => [name, createMoleculeType({ ...models[name], name })]));
+    const molecules = names.flatMap((name) => types.get(name) ?? []);
+    return { system: createSystem(molecules, units === "md" ? mdUnits : reducedUnits), box };
+  }
+
+  /** Times are worked out from the steps, since some formats round them and others leave them out. */
+  async *frames(stage: StageSettings, trajectory: Trajectory): AsyncGenerator<Frame> {
+    const path = this.path(stage, trajectory.file);
+    const file = await openFrameFile(path, this.settings.units);
+    const timestep = stage.integrator?.timestep ?? NaN;
+    const paces = this.dynamics.flatMap((each) =>
+      each.output.trajectory
+        .filter((other) => this.path(each, other.file) === path)
+        .map(
+          ({ every }) =>
+            `${every} ${each.integrator?.timestep ?? 0} ${each === this.dynamics.at(-1) ? 0 : each.steps % every}`,
+        ),
+    );
+    if (file.format === "dcd" && new Set(paces).size > 1) {
+      refuse("The stages write to this file at different paces, which DCD cannot record.", "Write .xtc or .trr.", path);
+    }
+    const { stages } = this.settings;
+    // The frame at a stage's first step is the earlier stage's last, and is stale if a minimisation came between.
+    const isStale = stage !== this.dynamics[0] && !stages[stages.indexOf(stage) - 1].integrator;
+    let start: Required<Clock> | undefined;
+    let latest = isStale ? 0 : -1;
+    for await (const frame of file) {
+      start ??= await this.startOf(stage, path, frame);
+      if (frame.step === undefined && frame.time === undefined)
+        refuse("A frame has no step or time.", "Use another format.", path);
+      const steps =
+        frame.step === undefined ? Math.round(((frame.time ?? 0) - start.time) / timestep) : frame.step - start.step;
+      if (steps > stage.steps) return;
+      if (steps <= latest || steps % trajectory.every !== 0) continue;
+      latest = steps;
+      yield { ...frame, time: start.time + steps * timestep };
+    }
+  }
+
+  /** The clock need not start at zero. A file's first row or frame is at the start of the first stage that writes it. */
+  private async startOf(stage: StageSettings, path: string, frame: Clock): Promise<Required<Clock>> {
+    const { dynamics } = this;
+    const log = this.logOf(dynamics[0]);
+    const row = log === undefined ? undefined : await firstRow(log);
+    const writer = dynamics.findIndex((each) =>
+      each.output.trajectory.some(({ file }) => this.path(each, file) === path),
+    );
+    let { step = 0, time = 0 } = row ?? frame;
+    for (const before of dynamics.slice(row ? 0 : writer, dynamics.indexOf(stage))) {
+      step += before.steps;
+      time += before.steps * (before.integrator?.timestep ?? 0);
+    }
+    return { step, time };
+  }
+}
+
+function chooseTrajectory(
+  { output, name }: StageSettings,
+  file: string | undefined,
+  wantsVelocities: boolean,
+  exists: (file: string) => boolean,
+): Trajectory | undefined {
+  const found = output.trajectory.filter((each) => exists(each.file));
+  if (file !== undefined) {
+    const cure = `It has: ${found.map((each) => each.file).join(", ") || "none"}.`;
+    return found.find((each) => each.file === file) ?? refuse(`The stage "${name}" has no trajectory ${file}.`, cure);
+  }
+  const rank = ({ velocities, select }: Trajectory): number =>
+    Number(wantsVelocities && velocities) * 2 + Number(select === "all");
+  return found.sort((a, b) => rank(b) - rank(a) || a.every - b.every).at(0);
+}
+
+function subsystem({ molecules, moleculeTypes, sites, units }: System, selected: Int32Array): System {
+  const residueIndex = selected.map((s) => sites.molecule[s]);
+  const types = Array.from(residueIndex, (m) => moleculeTypes[molecules.type[m]]);
+  const described = types.map((type, k) => type.sites[selected[k] - molecules.firstSite[residueIndex[k]]]);
+  const labels = {
+    names: described.map(({ name }) => name),
+    residueNames: types.map(({ name }) => name),
+    residueIndex,
+    masses: Float64Array.from(described, ({ mass }) => mass),
+    charges: Float64Array.from(described, ({ charge }) => charge),
+  };
+  return systemFromLabels(
+    labels,
+    units,
+    described.map(({ type }) => type),
+  ).system;
+}

@@ -1,0 +1,111 @@
+import type { Frame, Problem } from "@rb/core";
+import { defineAnalysis, refuse, type Row } from "../analysis.js";
+import { moleculeDipole } from "../geometry/axes.js";
+import { Points } from "../geometry/points.js";
+import { needBox, needColumns, needSamples } from "../needs.js";
+import { together } from "../restorable.js";
+import { Batches } from "../statistics/batches.js";
+import { LogSeries } from "../statistics/log-series.js";
+import { unit } from "../units.js";
+
+const DIPOLE = ["dipoleX", "dipoleY", "dipoleZ"];
+/** With fewer independent dipoles than this, the variance is low by over 5%, and its error is too small. */
+const FEWEST_INDEPENDENT = 20;
+
+/** (ε − 1)(2ε′ + 1) / (2ε′ + ε) = var(M) / (3 ε0 V kT) within a medium ε′: Neumann, Mol. Phys. 50, 841 (1983). */
+export const dielectric = defineAnalysis({
+  name: "dielectric",
+  summary: "Static dielectric constant from the total dipole, for the run's own boundary.",
+  options: {
+    boundary: {
+      type: "either",
+      forms: [
+        { type: "choice", choices: ["tin-foil"] },
+        { type: "number", min: 1 },
+      ],
+      optional: true,
+      summary: "For another engine's run: tin-foil, or the permittivity of its reaction field.",
+    },
+  },
+  create({ boundary }, context) {
+    const { units, system, columns = [] } = context;
+    const outside =
+      (boundary === "tin-foil" ? Infinity : (boundary ?? context.permittivity)) ??
+      refuse(
+        "The run is not known to have an Ewald sum or a reaction field, and the formula depends on which.",
+        "Give --boundary tin-foil, or the reaction field's permittivity.",
+      );
+    if (context.temperature === undefined && !columns.includes("temperature")) {
+      refuse("The temperature is not known.", "Give it with --temperature.");
+    }
+    const hasIons = system?.moleculeTypes.some(
+      ({ sites }) => Math.abs(sites.reduce((sum, s) => sum + s.charge, 0)) > 1e-3,
+    );
+    const fromLog = !system || (DIPOLE.every((name) => columns.includes(name)) && (context.partial ?? !hasIons));
+    if (fromLog || context.partial) needColumns(context, [...DIPOLE, "volume"], "dipole");
+    const log = new LogSeries([...DIPOLE, "volume"]);
+    const temperatures = new Batches(1);
+    const points = fromLog ? undefined : new Points(context, "all", "molecule");
+    const addRow = (row: Row): void => {
+      if (fromLog) log.add(row);
+      temperatures.add([context.temperature ?? row.values.temperature]);
+    };
+    return {
+      ...together(log, temperatures),
+      addRow: fromLog || context.temperature === undefined ? addRow : undefined,
+      addFrame:
+        points && ((frame) => log.add({ time: frame.time ?? log.batches.count, values: measure(points, frame) })),
+      result() {
+        needSamples(log.batches.count, 10);
+        const kT = units.boltzmann * (context.temperature ?? temperatures.mean()[0]);
+        const [constant] = log.estimate((of) => {
+          const variance = DIPOLE.reduce((sum, name) => sum + of(name).variance, 0);
+          const y = (4 * Math.PI * units.coulomb * variance) / (3 * of("volume").mean * kT);
+          const screening = 1 - y / (2 * outside + 1);
+          return [screening > 0 ? 1 + y / screening : NaN];
+        }, 0);
+        const spreads = DIPOLE.map((name) => log.average(name, 0));
+        if (spreads.every(({ std }) => std === 0)) {
+          refuse(
+            "The total dipole never changes, or the sites have no charges.",
+            "Give them with --charges or --model.",
+          );
+        }
+        const independent =
+          3 / spreads.reduce((sum, { error, std }) => sum + (std > 0 ? ((error ?? std) / std) ** 2 : 0), 0);
+        const warnings: Problem[] = [];
+        if (independent < FEWEST_INDEPENDENT || constant.value === null) {
+          const reason =
+            "The total dipole has changed too few times: the constant is not converged, and its error is too small.";
+          warnings.push({ reason, cure: "Run longer: water needs a nanosecond or more." });
+        }
+        return {
+          title: "Dielectric constant",
+          quantities: [{ name: "dielectric constant", ...constant, unit: "" }],
+          table: [
+            log.timeColumn(units),
+            ...DIPOLE.map((name) => ({ name, unit: unit(units, "e nm"), values: log.series(name) })),
+          ],
+          plots: [{ label: "total dipole", columns: DIPOLE }],
+          notes: [
+            outside === Infinity
+              ? "For a conducting (tin-foil) boundary."
+              : `For a reaction field of permittivity ${outside}.`,
+            ...(hasIons && !fromLog ? ["The translation of ions is left out of the dipole."] : []),
+          ],
+          warnings,
+        };
+      },
+    };
+  },
+});
+
+function measure(points: Points, frame: Frame): Row["values"] {
+  const positions = points.wholeSites(frame);
+  const sums = new Float64Array(6);
+  for (let p = 0; p < points.count; p++) {
+    moleculeDipole(sums, 3, points, p, positions, frame.dipoles);
+    for (let k = 0; k < 3; k++) sums[k] += sums[3 + k];
+  }
+  return { dipoleX: sums[0], dipoleY: sums[1], dipoleZ: sums[2], volume: needBox(frame).volume };
+}

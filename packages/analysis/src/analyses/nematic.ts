@@ -1,0 +1,50 @@
+import { symmetricEigen } from "@rb/math";
+import { brief, defineAnalysis } from "../analysis.js";
+import { AXIS, Axes } from "../geometry/axes.js";
+import { Points } from "../geometry/points.js";
+import { needSamples } from "../needs.js";
+import { SELECT } from "../options.js";
+import { together } from "../restorable.js";
+import { LogSeries } from "../statistics/log-series.js";
+
+/** Eppenga & Frenkel, Mol. Phys. 52, 1303 (1984). */
+export const nematic = defineAnalysis({
+  name: "nematic",
+  summary: "Nematic order: the largest eigenvalue of Q = ⟨3uu − 1⟩/2 in each frame.",
+  options: { select: SELECT, axis: AXIS },
+  create({ select, axis }, context) {
+    const points = new Points(context, select, "molecule");
+    const axes = new Axes(points, axis, "long");
+    const log = new LogSeries(["S"]);
+    const director = new Float64Array(3);
+    return {
+      ...together(axes, log, director),
+      addFrame(frame) {
+        const u = axes.of(frame);
+        const entry = (a: number, b: number): number => {
+          let sum = 0;
+          for (let at = 0; at < u.length; at += 3) sum += u[at + a] * u[at + b];
+          return (1.5 * sum) / points.count - (a === b ? 0.5 : 0);
+        };
+        const { values, vectors } = symmetricEigen([0, 1, 2].map((a) => [0, 1, 2].map((b) => entry(a, b))));
+        director.set(vectors[2]);
+        log.add({ time: frame.time ?? log.batches.count, values: { S: values[2] } });
+      },
+      result() {
+        needSamples(log.batches.count, 1);
+        const { value, error } = log.average("S", 0);
+        return {
+          title: "Nematic order",
+          quantities: [{ name: "S", value, error, unit: "" }],
+          table: [log.timeColumn(context.units), { name: "S", unit: "", values: log.series("S") }],
+          plots: [{ label: "order parameter S", columns: ["S"] }],
+          notes: [
+            `Of each molecule's ${axes.describe()}. The last director is (${Array.from(director, (x) => x.toFixed(3)).join(", ")}).`,
+            `With ${points.count} molecules, an isotropic fluid gives about ${brief(0.8 / Math.sqrt(points.count))}, not zero.`,
+          ],
+          warnings: [],
+        };
+      },
+    };
+  },
+});

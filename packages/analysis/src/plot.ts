@@ -1,0 +1,90 @@
+import * as Plot from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+import type { AnalysisResult, Column } from "./analysis.js";
+
+/** Okabe and Ito's colours, which stay apart for colour-blind readers. */
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const [WIDTH, HEIGHT, LEFT, LEGEND_ROW] = [560, 320, 68, 20];
+
+export interface Chart {
+  readonly x: { readonly label: string; readonly log?: boolean };
+  readonly y: { readonly label: string; readonly log?: boolean };
+  readonly lines: readonly {
+    readonly name: string;
+    readonly x: readonly (number | null)[];
+    readonly y: readonly (number | null)[];
+    /** Drawn as a band of one error to each side. */
+    readonly errors?: readonly (number | null)[];
+  }[];
+}
+
+/** The plots that a result asks for. */
+export function chartsOf({ table, plots }: AnalysisResult): Chart[] {
+  const labelled = (label: string, { unit }: Column): string => (unit ? `${label} (${unit})` : label);
+  return plots.map(({ label, columns }) => {
+    const drawn = table.filter(({ name }) => columns.includes(name));
+    return {
+      x: { label: labelled(table[0].name, table[0]) },
+      y: { label: labelled(label, drawn[0]) },
+      lines: drawn.map(({ name, values, errors }) => ({ name, x: table[0].values, y: values, errors })),
+    };
+  });
+}
+
+/** Charts one above the other, as an SVG that stands alone or inside a page. */
+export function plotSvg(...charts: readonly Chart[]): string {
+  const { document } = parseHTML("<html></html>");
+  const parts = charts.map((chart, k) => {
+    const svg = draw(chart, document);
+    svg.querySelector("style")?.remove();
+    svg.setAttribute("y", String(k * HEIGHT));
+    return svg.outerHTML;
+  });
+  const height = charts.length * HEIGHT;
+  const size = `width="${WIDTH}" height="${height}"`;
+  return `<svg xmlns="http://www.w3.org/2000/svg" role="img" ${size} viewBox="0 0 ${WIDTH} ${height}" color="#222"><rect ${size} fill="#fff"/>${parts.join("")}</svg>`;
+}
+
+function draw({ x, y, lines }: Chart, document: Document): Element {
+  const legendRows = lines.length > 1 ? Math.ceil(lines.length / 3) : 0;
+  const legendWidth = Math.min(
+ (WIDTH - LEFT) / Math.min(3, lines.length), 40 + 8 * Math.max(...lines.map(({ name }) => name.length)));
+  const marks = lines.flatMap((line, k) => {
+    const colour = COLOURS[k % COLOURS.length];
+    const points = line.x.map((at, i) => {
+      const [value, error] = [line.y[i] ?? NaN, line.errors?.[i] ?? NaN];
+      return { x: at ?? NaN, y: value, low: value - error, high: value + error };
+    });
+    const place = { dx: (k % 3) * legendWidth, dy: (Math.floor(k / 3) - legendRows) * LEGEND_ROW };
+    return [
+      line.errors && Plot.areaY(points, { x: "x", y1: "low", y2: "high", fill: colour, fillOpacity: 0.2 }),
+      Plot.line(points, { x: "x", y: "y", stroke: colour, strokeWidth: points.length > 400 ? 0.8 : 1.6 }),
+      points.length <= 30 ? Plot.dot(points, { x: "x", y: "y", fill: colour, r: 2.2 }) : undefined,
+      legendRows > 0
+        ? Plot.text([`━ ${line.name}`], { frameAnchor: "top-left", fill: colour, fontWeight: 600, ...place })
+        : undefined,
+    ];
+  });
+  const axis = ({ label, log }: Chart["x"]): Plot.ScaleOptions => ({
+    label: label.replace(/\p{Cc}/gu, " "),
+    type: log ? "log" : "linear",
+    tickFormat: log ? undefined : (value: number) => String(Number(value.toPrecision(10))).replace("-", "−"),
+    labelAnchor: "center",
+    labelArrow: "none",
+    grid: true,
+    ticks: 6,
+  });
+  const svg = Plot.plot({
+    document,
+    width: WIDTH,
+    height: HEIGHT,
+    marginLeft: LEFT,
+    marginBottom: 44,
+    marginTop: 14 + legendRows * LEGEND_ROW,
+    x: axis(x),
+    y: { ...axis(y), nice: true },
+    marks: [...marks, Plot.frame({ strokeOpacity: 0.3 })],
+  });
+  svg.setAttribute("font-size", "13");
+  return svg;
+}

@@ -1,0 +1,41 @@
+import { RunningAverage, type Average } from "../running-average.js";
+import { meanOf, slopeOf } from "./line.js";
+
+/** The cut is the most extreme of many, and the noise is itself estimated, so the bar is high. */
+const SIGNIFICANT = 6;
+
+export function averageOf(series: readonly number[]): Average {
+  const average = new RunningAverage();
+  for (const value of series) average.add(value);
+  return average.result();
+}
+
+/**
+ * How many values at the start of a series belong to a transient; at most half. The cut minimises the marginal
+ * standard error (White, Simulation 69, 323 (1997)), and is made only if what it removes differs from the second half
+ * by more than noise can explain.
+ */
+export function transientLength(series: readonly number[]): number {
+  const half = Math.floor(series.length / 2);
+  const late = series.slice(half);
+  const level = meanOf(late);
+  let [cut, least, sum, squares] = [0, Infinity, 0, 0];
+  for (let first = series.length - 1; first >= 0; first--) {
+    const kept = series.length - first;
+    sum += series[first] - level;
+    squares += (series[first] - level) ** 2;
+    const marginal = (squares - (sum * sum) / kept) / kept ** 2;
+    if (first <= half && marginal <= least) [cut, least] = [first, marginal];
+  }
+  // A trend would pass for slow noise, and hide itself.
+  const trend = slopeOf([...late.keys()], late);
+  const { error, std } = averageOf(late.map((value, k) => value - trend * k));
+  if (cut === 0 || error === null || std === null) return 0;
+  let excess = 0;
+  for (let length = 1; length <= cut; length++) {
+    excess += series[length - 1] - level;
+    const noise = Math.hypot(Math.min(std, error * Math.sqrt(late.length / length)), error);
+    if (Math.abs(excess / length) > SIGNIFICANT * noise) return cut;
+  }
+  return 0;
+}

@@ -1,0 +1,71 @@
+import type { Frame, Saved } from "@rb/core";
+import { averages } from "./analyses/averages.js";
+import { compressibility } from "./analyses/compressibility.js";
+import { densityProfile } from "./analyses/density-profile.js";
+import { dielectric } from "./analyses/dielectric.js";
+import { diffusion } from "./analyses/diffusion.js";
+import { drift } from "./analyses/drift.js";
+import { heatCapacity } from "./analyses/heat-capacity.js";
+import { nematic } from "./analyses/nematic.js";
+import { rdf } from "./analyses/rdf.js";
+import { reorientation } from "./analyses/reorientation.js";
+import { surfaceTension } from "./analyses/surface-tension.js";
+import { torsions } from "./analyses/torsions.js";
+import { angularVelocityCorrelation, velocityCorrelation } from "./analyses/velocity-correlations.js";
+import { viscosity } from "./analyses/viscosity.js";
+import { refuse, type Accumulator, type Analysis, type AnalysisContext } from "./analysis.js";
+import { readOptions } from "./options.js";
+
+/** Of what an accumulator saves. */
+const VERSION = 1;
+
+export const analyses: readonly Analysis[] = [
+  averages,
+  drift,
+  heatCapacity,
+  compressibility,
+  rdf,
+  diffusion,
+  velocityCorrelation,
+  angularVelocityCorrelation,
+  reorientation,
+  dielectric,
+  viscosity,
+  surfaceTension,
+  densityProfile,
+  nematic,
+  torsions,
+];
+
+/** Starts one of `analyses`. Options that are left out take their defaults. */
+export function createAnalysis(
+  name: string,
+  options: Readonly<Record<string, unknown>>,
+  context: AnalysisContext,
+): Accumulator {
+  const analysis =
+    analyses.find((each) => each.name === name) ??
+    refuse(`There is no analysis "${name}".`, `Use one of: ${analyses.map((each) => each.name).join(", ")}.`);
+  const accumulator = analysis.create(readOptions(analysis.options, options), context);
+  const { addFrame } = accumulator;
+  return {
+    ...accumulator,
+    addFrame: addFrame && ((frame) => addFrame(checked(frame, context))),
+    save: () => ({ version: VERSION, variables: accumulator.save() }),
+    restore(saved) {
+      const { version, variables } = saved as { version: number; variables: Saved };
+      if (version !== VERSION)
+        refuse(`The saved ${name} analysis has version ${version}.`, "Use the release that wrote it.");
+      accumulator.restore(variables);
+    },
+  };
+}
+
+function checked(frame: Frame, { system }: AnalysisContext): Frame {
+  const [atoms, sites] = [frame.positions.length / 3, system?.sites.count ?? 0];
+  if (atoms !== sites)
+    refuse(`A frame has ${atoms} atoms, and the system ${sites}.`, "Give a structure of the same atoms.");
+  if (frame.dimensions === 2)
+    refuse("The frames are two-dimensional.", "The analyses of frames need three dimensions.");
+  return frame;
+}
