@@ -73,6 +73,27 @@ export class Runner {
     });
   }
 
+  checkpoint(files = this.savedFiles ?? {}): Uint8Array {
+    const { runFile, start, stages } = this.plan;
+    const begun = stages.slice(0, this.finished.length + 1);
+    const chosenBy = ({ forces }: ReadyStage): Checkpoint["chosen"][number] =>
+      Object.fromEntries(Object.entries(forces).map(([label, { chosen }]) => [label, chosen]));
+    return encodeCheckpoint({
+      units: start.system.units.name,
+      models: start.models,
+      molecules: start.system.molecules.type,
+      state: saveState(this.state),
+      clock: this.clock,
+      settings: { run: runIdentity(runFile), stages: begun.map(stageIdentity) },
+      chosen: begun.map(chosenBy),
+      finished: this.finished,
+      stage: this.present
+        ? { start: this.present.start, variables: this.present.stage.save() }
+        : (this.resumed?.stage ?? { start: this.clock, variables: null }),
+      files,
+    });
+  }
+
   /** @param before The result of the stage that ends here. */
   private async enter(index: number, resumed?: Checkpoint, before?: StageResult): Promise<Stage> {
     const planned = this.plan.stages[index];
@@ -89,7 +110,8 @@ export class Runner {
     const stage = isDynamics(planned)
       ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start)
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
-    if (resumed) stage.restore(resumed.stage.variables);
+    // A checkpoint taken before the first stage began has no variables.
+    if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
     else
       stage.begin(
         before && isDynamics(planned) && planned.task.start ? atMeanOf(before, context.system, state, forces) : state,
@@ -140,24 +162,7 @@ export class Runner {
 
   private writeCheckpoint(): void {
     const { files } = this.listeners;
-    const { runFile, start, stages } = this.plan;
-    const begun = stages.slice(0, this.finished.length + 1);
-    const target = stages[this.finished.length].output.checkpoint;
-    if (!files || !target || !this.present) return;
-    const chosenBy = ({ forces }: ReadyStage): Checkpoint["chosen"][number] =>
-      Object.fromEntries(Object.entries(forces).map(([label, { chosen }]) => [label, chosen]));
-    const bytes = encodeCheckpoint({
-      units: start.system.units.name,
-      models: start.models,
-      molecules: start.system.molecules.type,
-      state: saveState(this.state),
-      clock: this.clock,
-      settings: { run: runIdentity(runFile), stages: begun.map(stageIdentity) },
-      chosen: begun.map(chosenBy),
-      finished: this.finished,
-      stage: { start: this.present.start, variables: this.present.stage.save() },
-      files: files.save(),
-    });
-    files.writeCheckpoint(target, bytes);
+    const target = this.plan.stages[this.finished.length].output.checkpoint;
+    if (target) files?.writeCheckpoint(target, this.checkpoint(files.save()));
   }
 }
