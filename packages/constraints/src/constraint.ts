@@ -1,20 +1,12 @@
-import { InputError } from "@rb/core";
-import type { Vec3 } from "@rb/math";
+import { InputError, type Constraint } from "@rb/core";
+
+export type { Constraint };
 
 /** |x_i − x_j| = length. */
-export interface DistanceConstraint {
-  readonly points: readonly [number, number];
-  readonly length: number;
-}
+export type DistanceConstraint = Extract<Constraint, { length: number }>;
 
 /** Σ coefficients[k] · x[points[k]] = value. */
-export interface LinearConstraint {
-  readonly points: readonly number[];
-  readonly coefficients: readonly Readonly<Vec3>[];
-  readonly value: number;
-}
-
-export type Constraint = DistanceConstraint | LinearConstraint;
+export type LinearConstraint = Exclude<Constraint, DistanceConstraint>;
 
 export function isDistance(constraint: Constraint): constraint is DistanceConstraint {
   return "length" in constraint;

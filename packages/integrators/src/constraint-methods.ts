@@ -1,11 +1,19 @@
-import { ConstraintError, Constraints, FreeModes, type SolverChoice } from "@rb/constraints";
+import {
+  ConstraintError,
+  Constraints,
+  FreeModes as PointModes,
+  type ConstraintOptions,
+  type SolverChoice,
+} from "@rb/constraints";
 import {
   defineMethod,
   InputError,
   RunError,
   type ConstraintSolver,
+  type FreeModes,
   type Method,
   type Plan,
+  type StepContext,
   type System,
 } from "@rb/core";
 
@@ -57,7 +65,7 @@ export const constraintMethods: readonly Method<"constraint">[] = SOLVERS.map(
           summary: "For one cluster in one step.",
         },
       },
-      create: (options, plan) => createSolver(plan, { ...options, solver }),
+      create: (options, plan) => new MoleculeConstraints(plan.system, solverFor(plan, { ...options, solver })),
     }),
 );
 
@@ -72,35 +80,66 @@ export function namingMolecule(
   return new As(error.about(`molecule ${molecule} (${system.moleculeTypes[system.molecules.type[molecule]].name})`));
 }
 
-function createSolver(
-  { system, start }: Plan,
-  options: ConstructorParameters<typeof Constraints>[3],
-): ConstraintSolver {
-  let solver: Constraints;
+/** The solver on plain points behind a stage's constraints, for a method that solves for their forces itself. */
+export function pointConstraints(context: StepContext): Constraints {
+  return context.constraints instanceof MoleculeConstraints ? context.constraints.points : solverFor(context);
+}
+
+function solverFor({ system, start }: Plan, options?: ConstraintOptions): Constraints {
   try {
-    solver = new Constraints(system.constraints, system.bodies.inverseMass, start.position, options);
+    return new Constraints(system.constraints, system.bodies.inverseMass, start.position, options);
   } catch (error) {
     throw namingMolecule(system, error, InputError);
   }
-  const named =
-    <Arguments extends unknown[]>(action: (...given: Arguments) => void) =>
-    (...given: Arguments): void => {
-      try {
-        action(...given);
-      } catch (error) {
-        throw namingMolecule(system, error);
-      }
-    };
-  return {
-    independentCount: solver.independentCount,
-    constrainPositions: named((position, reference, momentum, dt = NaN) =>
+}
+
+/** A solver whose failures name the molecule. */
+class MoleculeConstraints implements ConstraintSolver {
+  readonly independentCount: number;
+
+  constructor(
+    private readonly system: System,
+    readonly points: Constraints,
+  ) {
+    this.independentCount = points.independentCount;
+  }
+
+  constrainPositions(position: Float64Array, reference: Float64Array, momentum?: Float64Array, dt = NaN): void {
+    this.named(() =>
       momentum
-        ? solver.constrainPositions(position, reference, momentum, dt)
-        : solver.constrainPositions(position, reference),
-    ),
-    projectMomenta: named((position, momentum) => solver.projectMomenta(position, momentum)),
-    projectVelocities: named((position, velocity) => solver.projectVelocities(position, velocity)),
-    place: named((position) => solver.place(position)),
-    freeModes: () => new FreeModes(solver),
-  };
+        ? this.points.constrainPositions(position, reference, momentum, dt)
+        : this.points.constrainPositions(position, reference),
+    );
+  }
+
+  projectMomenta(position: Float64Array, momentum: Float64Array): void {
+    this.named(() => this.points.projectMomenta(position, momentum));
+  }
+
+  projectVelocities(position: Float64Array, velocity: Float64Array): void {
+    this.named(() => this.points.projectVelocities(position, velocity));
+  }
+
+  place(position: Float64Array): void {
+    this.named(() => this.points.place(position));
+  }
+
+  freeModes(): FreeModes {
+    const modes = new PointModes(this.points);
+    return {
+      count: modes.count,
+      owner: modes.owner,
+      align: (position) => this.named(() => modes.align(position)),
+      read: (values, momentum) => modes.read(values, momentum),
+      write: (momentum, values) => modes.write(momentum, values),
+    };
+  }
+
+  private named(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      throw namingMolecule(this.system, error);
+    }
+  }
 }

@@ -1,9 +1,20 @@
 import type { Method } from "@rb/core";
+import { schemeMethods } from "./middle/schemes.js";
+import { sinrMethods } from "./sinr/sinr.js";
 import { splittingMethods } from "./splitting/index.js";
+import { toxvaerd, toxvaerdNoseHoover } from "./toxvaerd/methods.js";
 import { wholeStepMethods } from "./whole-step/index.js";
 
 export { constraintMethods } from "./constraint-methods.js";
 export { Minimizer, type MinimizerOptions } from "./minimizer.js";
 export { rotorMethods } from "./rotor-methods.js";
 
-export const integratorMethods: readonly Method<"integrator">[] = [...splittingMethods, ...wholeStepMethods];
+/** Every time step: the integrators, and the thermostats that are a whole step. */
+export const integratorMethods: readonly (Method<"integrator"> | Method<"thermostat">)[] = [
+  ...splittingMethods,
+  ...schemeMethods,
+  toxvaerd,
+  ...wholeStepMethods,
+  ...sinrMethods,
+  toxvaerdNoseHoover,
+];

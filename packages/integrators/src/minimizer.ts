@@ -3,6 +3,7 @@ import {
   createForceBuffer,
   createState,
   potentialEnergy,
+  RunError,
   type Configuration,
   type ConstraintSolver,
   type ForceBuffer,
@@ -19,12 +20,16 @@ export interface MinimizerOptions {
   readonly maxMove: number;
   /** Bodies before this one stay where they are. */
   readonly firstBody?: number;
+  /** The configuration must meet them at the start. Every move then keeps them. */
   readonly constraints?: ConstraintSolver;
 }
 
 /**
  * Lowers the potential energy over the bodies' positions and orientations, in place, by L-BFGS
  * (Nocedal, Math. Comp. 35, 773 (1980)). A turn counts as the arc of the body's outermost site.
+ *
+ * Under constraints, a move is made tangent to them and then corrected as a drift is. The forces, less those of the
+ * constraints, are the exact gradient of the energy that is so reached, and vanish at a constrained minimum.
  */
 export class Minimizer {
   energy: number;
@@ -64,7 +69,7 @@ export class Minimizer {
     let length = this.history.length > 0 ? Math.min(1, longest) : longest;
     for (let tries = 0; slope > 0 && tries < MAX_BACKTRACKS; tries++, length /= 4) {
       const move = direction.map((value) => value * length);
-      this.moveBy(move);
+      if (!this.moveBy(move)) continue;
       const [energy, downhill] = this.evaluate();
       // Near the bottom the forces still resolve a gain that the energy's round-off hides.
       const hidden = energy - this.energy < 1e-7 * Math.abs(this.energy) && length * slope < 1e-6 * Math.abs(energy);
@@ -104,25 +109,39 @@ export class Minimizer {
     this.forces.evaluate(this.at, this.buffer, "all");
     this.evaluations++;
     const { count, inverseMass } = this.system.bodies;
+    const force = this.buffer.force.slice();
+    this.options.constraints?.projectMomenta(this.at.position, force);
     const downhill = new Float64Array(6 * count);
     for (let i = this.options.firstBody ?? 0; i < count; i++) {
       for (let k = 0; k < 3; k++) {
-        if (inverseMass[i] > 0) downhill[6 * i + k] = this.buffer.force[3 * i + k];
+        if (inverseMass[i] > 0) downhill[6 * i + k] = force[3 * i + k];
         if (this.turns(i)) downhill[6 * i + 3 + k] = this.buffer.torque[3 * i + k] / this.reach[i];
       }
     }
     return [potentialEnergy(this.buffer), downhill];
   }
 
-  private moveBy(move: Float64Array): void {
-    for (let i = this.options.firstBody ?? 0; i < this.system.bodies.count; i++) {
-      for (let k = 0; k < 3; k++) this.at.position[3 * i + k] = this.origin.position[3 * i + k] + move[6 * i + k];
+  /** Returns false if the move is too long for the constraints to be met. */
+  private moveBy(move: Float64Array): boolean {
+    const { constraints, firstBody = 0 } = this.options;
+    const { position } = this.origin;
+    const shift = position.map((_, k) => move[k + 3 * Math.floor(k / 3)]);
+    constraints?.projectVelocities(position, shift);
+    for (let k = 0; k < shift.length; k++) this.at.position[k] = position[k] + shift[k];
+    try {
+      constraints?.constrainPositions(this.at.position, position);
+    } catch (error) {
+      if (error instanceof RunError) return false;
+      throw error;
+    }
+    for (let i = firstBody; i < this.system.bodies.count; i++) {
       if (!this.turns(i)) continue;
       const arm = this.reach[i];
       const turn = quaternionFromRotationVector([move[6 * i + 3] / arm, move[6 * i + 4] / arm, move[6 * i + 5] / arm]);
       const turned = multiplyQuaternions(turn, quaternionAt(this.origin.orientation, i));
       this.at.orientation.set(normalizeQuaternion(turned), 4 * i);
     }
+    return true;
   }
 
   private turns(body: number): boolean {

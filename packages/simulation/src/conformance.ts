@@ -6,10 +6,13 @@ import {
   FRESH_START,
   HEAT_BALANCE,
   orderCriterion,
+  servedCriteria,
   type ConformanceCheck,
+  type Criterion,
 } from "./conformance/checks.js";
 import { findWith, validChoice } from "./conformance/choices.js";
 import { freeBody, heavyTop, shapeProblems, waterCluster } from "./conformance/problems.js";
+import { servedProblems } from "./conformance/served-problems.js";
 import type { Pairing } from "./conformance/trial.js";
 import { Registry } from "./registry.js";
 
@@ -17,7 +20,8 @@ export type { ConformanceCheck };
 
 /**
  * Holds a rotor, an integrator or a thermostat to its claims, and to what every method owes: the right motion on bodies
- * of every shape, an exact restart, and a trajectory that observers do not disturb. It needs no test framework.
+ * of every shape, an exact restart, and a trajectory that observers do not disturb. What it lists under `serves`
+ * brings problems of its own. It needs no test framework.
  *
  * @param options As in a run file in reduced units.
  * @param others Unregistered methods that the options name, such as the rest of a plug-in.
@@ -35,6 +39,14 @@ export function checkConformance(
     validChoice(find(kind, { method: name }), {}, registry);
   const shapes = shapeProblems(method.kind === "rotor");
   const ofShapes = [orderCriterion(claims), ...claimedCriteria(claims), ...ALWAYS];
+  const served = servedProblems(method);
+  const applyWithServed = (criteria: readonly Criterion[], pairing: Pairing): ConformanceCheck[] => {
+    const all = [...criteria, ...(method.serves?.includes("barostat") ? [FRESH_START] : [])];
+    return [
+      ...applyCriteria(all, pairing, shapes),
+      ...served.flatMap((problem) => applyCriteria([...all, ...servedCriteria(problem, claims)], pairing, [problem])),
+    ];
+  };
 
   switch (method.kind) {
     case "rotor": {
@@ -51,8 +63,8 @@ export function checkConformance(
       const ofBath = [HEAT_BALANCE, ...ALWAYS].map((each) => ({ ...each, name: `${each.name} with a thermostat` }));
       return [
         ...applyCriteria([orderCriterion(claims)], pairing, [freeBody(), heavyTop(), waterCluster()]),
-        ...applyCriteria([...ofShapes, ...(method.serves?.includes("barostat") ? [FRESH_START] : [])], pairing, shapes),
-        ...applyCriteria(ofBath, heated, shapes),
+        ...applyWithServed(ofShapes, pairing),
+        ...applyCriteria(ofBath, heated, [...shapes, ...served]),
       ];
     }
     case "thermostat": {
@@ -61,11 +73,7 @@ export function checkConformance(
         thermostat: choice,
         find,
       };
-      return applyCriteria(
-        [HEAT_BALANCE, ...claimedCriteria({ conserves: claims.conserves }), ...ALWAYS],
-        pairing,
-        shapes,
-      );
+      return applyWithServed([HEAT_BALANCE, ...claimedCriteria({ conserves: claims.conserves }), ...ALWAYS], pairing);
     }
     default:
       throw new InputError({

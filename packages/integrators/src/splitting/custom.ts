@@ -23,7 +23,7 @@ export const customSplitting = defineMethod({
     drifts: { ...WEIGHTS, default: [1], summary: "Likewise. The two alternate; kicks start unless drifts are more." },
     rotor: rotorOption("exact"),
   },
-  serves: ["barostat"],
+  serves: ["constraints", "barostat"],
   claims(options, find) {
     if (findFault(options)) return {};
     const table = tableOf(options);
@@ -33,6 +33,13 @@ export const customSplitting = defineMethod({
     const fault = findFault(options);
     if (fault) return fault;
     const order = orderOfTable(tableOf(options));
+    if (order > 2 && plan.system.constraints.length > 0) {
+      return {
+        reason: `This table is of order ${order}, but a drift under constraints is only of second order.`,
+        cure: "Make the molecules rigid, or use verlet.",
+        path: ["kicks"],
+      };
+    }
     if (order < 2) {
       plan.warn({
         reason: "This table of kicks and drifts is only of first order.",

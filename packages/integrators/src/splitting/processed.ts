@@ -64,7 +64,7 @@ function refuseThermostat(name: string, { dynamics }: Plan): Problem | undefined
   if (!dynamics?.thermostat) return undefined;
   return {
     reason: `${name} runs only at constant energy: the thermostat ${dynamics.thermostat.method} would act on its processed momenta, which are not the true ones.`,
-    cure: `Remove the thermostat from this stage, or use one of: ${PUBLISHED.map((method) => method.name).join(", ")}.`,
+    cure: `Remove the thermostat from this stage, or use one of: verlet, ${PUBLISHED.map((method) => method.name).join(", ")}.`,
     path: ["method"],
   };
 }

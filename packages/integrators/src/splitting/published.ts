@@ -29,14 +29,6 @@ const CHI = 1 / (2 - Math.cbrt(2));
 
 export const PUBLISHED: readonly Published[] = [
   {
-    name: "verlet",
-    source: "Dullweber 1997",
-    citations: ["A. Dullweber, B. Leimkuhler and R. McLachlan, J. Chem. Phys. 107, 5840 (1997)"],
-    summary: "Velocity Verlet for rigid bodies: half a kick, free flight, half a kick.",
-    order: 2,
-    table: VELOCITY_VERLET,
-  },
-  {
     name: "optimized-verlet",
     ...OMELYAN_BASELINE,
     summary: "The second-order splitting with the least error for two force evaluations a step.",
@@ -124,7 +116,8 @@ export function publishedMethod({ order, table, ...description }: Published): Me
     kind: "integrator",
     ...description,
     options: { rotor: rotorOption(order === 2 ? "dlm" : table.gradient ? "dmv8" : "exact") },
-    serves: ["barostat"],
+    // A constrained drift is itself of second order only.
+    serves: order === 2 ? ["constraints", "barostat"] : ["barostat"],
     claims: ({ rotor }, find) => claimsWithRotor(table, order, rotor, find),
     refuse: ({ rotor }, plan) => vetRotor(order, rotor, plan),
     create: ({ rotor }, context) => createSplitting(table, rotor, context),

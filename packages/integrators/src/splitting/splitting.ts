@@ -9,91 +9,124 @@ import {
   type Saved,
   type Snapshot,
   type State,
-  type Thermostat,
   type Want,
 } from "@rb/core";
-import { drift, kick } from "../flows.js";
+import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";
+import { LevelCaches } from "./level-caches.js";
 import { GradientForces } from "./shift.js";
 import type { Substep, Table } from "./table.js";
 
 /** Runs any table of flows. Forces are evaluated only where a kick follows a drift. */
 export class Splitting implements Integrator {
   readonly working: State;
-  /** At `working`, with no gradient correction. */
+  /** At `working`, with no gradient correction. With levels, those of the innermost. */
   readonly forces: ForceCache;
+  private readonly levels: LevelCaches;
   private readonly corrected: ForceCache | undefined;
-  private readonly substeps: readonly Substep[];
+  private readonly substeps: readonly Required<Substep>[];
+  private readonly lag: readonly Required<Substep>[];
   private readonly lastDrift: number;
+  /** The positions when they were last on the constraints. */
+  private readonly reference: Float64Array;
+  /** Until its first step, even a leapfrog holds the true state as it was given. */
+  protected hasStepped = false;
 
   constructor(
-    { substeps, gradient }: Table,
+    { substeps, gradient, lag = [] }: Table,
     private readonly rotor: FreeRotation,
-    private readonly context: IntegratorContext,
+    protected readonly context: IntegratorContext,
   ) {
-    const { system, forces, thermostat } = context;
+    const { system, constraints } = context;
+    const complete = ({ flow, weight, level = 0 }: Substep): Required<Substep> => ({ flow, weight, level });
     this.working = createState(system, null);
-    this.forces = new ForceCache(system, forces, this.working);
+    this.levels = new LevelCaches(context, this.working);
+    this.forces = this.levels.caches[0];
     this.corrected =
       gradient && new ForceCache(system, new GradientForces(gradient, this.forces, context), this.working);
-    this.substeps = thermostat ? withBath(substeps, thermostat) : substeps;
-    this.lastDrift = this.substeps.findLastIndex(({ flow }) => flow === "drift");
+    this.substeps = substeps.map(complete);
+    this.lag = lag.map(complete);
+    this.lastDrift = substeps.findLastIndex(({ flow }) => flow === "drift");
+    this.reference = new Float64Array(constraints ? this.working.position.length : 0);
   }
 
   start(state: Readonly<State>): void {
     copyState(this.working, state);
     this.forgetForces();
+    this.hasStepped = false;
   }
 
   step(want: Want): void {
-    const { system, timestep, thermostat } = this.context;
-    for (let s = 0; s < this.substeps.length; s++) {
-      const { flow, weight } = this.substeps[s];
+    const { working, reference, substeps, lag } = this;
+    const { system, timestep, constraints } = this.context;
+    if (!this.hasStepped) this.catchUp(working, -timestep);
+    this.hasStepped = true;
+    let drifted = 0;
+    for (let s = 0; s < substeps.length; s++) {
+      const { flow, weight, level } = substeps[s];
+      const dt = weight * timestep;
       if (flow === "drift") {
-        drift(system, this.working, this.rotor, weight * timestep);
+        if (constraints && drifted === 0) reference.set(working.position);
+        drift(system, working, this.rotor, dt);
+        drifted += dt;
         this.forgetForces();
-      } else if (flow === "bath") {
-        thermostat?.apply(this.working, weight * timestep);
+      } else if (flow === "constrain") {
+        constraints?.constrainPositions(working.position, reference, working.momentum, drifted);
+        drifted = 0;
+      } else if (flow === "project") {
+        constraints?.projectMomenta(working.position, working.momentum);
+      } else if (flow === "bath" || flow === "noise") {
+        this.bathe(dt, flow);
       } else {
-        const forces = (flow === "gradientKick" && this.corrected) || this.forces;
-        kick(system, this.working, forces.current(s > this.lastDrift ? want : "forces"), weight * timestep);
+        const forces = (flow === "gradientKick" && this.corrected) || this.levels.caches[level];
+        this.kick(forces.current(s > this.lastDrift ? want : "forces"), dt);
       }
     }
+    // An observer of a leapfrog needs the next step's forces, and must not be the one to evaluate them.
+    for (let s = 0; s < lag.length; s++) this.levels.caches[lag[s].level].current(want);
   }
 
   observe(out: Snapshot, want: Want): void {
+    const { timestep, constraints, thermostat } = this.context;
     copyState(out.state, this.working);
-    out.bathEnergy = this.context.thermostat?.bathEnergy() ?? 0;
-    if (want === "all") this.forces.observe(out.forces);
+    if (this.hasStepped && (this.lag.length > 0 || this.substeps.at(-1)?.flow !== "project")) {
+      this.catchUp(out.state, timestep);
+      constraints?.projectMomenta(out.state.position, out.state.momentum);
+    }
+    out.bathEnergy = thermostat?.bathEnergy() ?? 0;
+    if (want === "all") this.levels.observe(out.forces);
   }
 
   save(): Saved {
-    return { state: saveState(this.working), forces: this.forces.save(), corrected: this.corrected?.save() ?? null };
+    const { working, levels, corrected, hasStepped } = this;
+    return { state: saveState(working), forces: levels.save(), corrected: corrected?.save() ?? null, hasStepped };
   }
 
   restore(saved: Saved): void {
-    const { state, forces, corrected } = saved as Record<string, Saved>;
+    const { state, forces, corrected, hasStepped } = saved as Record<string, Saved>;
     restoreState(this.working, state);
-    this.forces.restore(forces);
+    this.levels.restore(forces);
     this.corrected?.restore(corrected);
+    this.hasStepped = hasStepped === true;
+  }
+
+  protected kick(loads: Loads, dt: number): void {
+    kick(this.context.system, this.working, loads, dt);
+  }
+
+  protected bathe(dt: number, part: "bath" | "noise"): void {
+    if (part === "bath") this.context.thermostat?.apply(this.working, dt);
+  }
+
+  /** Applies a leapfrog's lag to momenta at the positions of `working`. */
+  private catchUp(state: State, timestep: number): void {
+    for (const { weight, level } of this.lag) {
+      kick(this.context.system, state, this.levels.caches[level].current("forces"), weight * timestep);
+    }
   }
 
   private forgetForces(): void {
-    this.forces.invalidate();
+    this.levels.invalidate();
     this.corrected?.invalidate();
   }
-}
-
-/**
- * Zhang et al. 2019: the "middle" scheme halves Verlet's drift, and the "side" one wraps the step in half baths.
- * A longer table always takes the bath at its sides. Cut in the middle, it would lose the order and the error constant
- * that its weights were chosen for; kept whole, it samples as accurately as it conserves energy.
- */
-function withBath(substeps: readonly Substep[], { placement }: Thermostat): Substep[] {
-  const [first, centre, last] = substeps;
-  if (placement === "middle" && substeps.length === 3 && centre.flow === "drift") {
-    const half = { ...centre, weight: centre.weight / 2 };
-    return [first, half, { flow: "bath", weight: 1 }, half, last];
-  }
-  return [{ flow: "bath", weight: 0.5 }, ...substeps, { flow: "bath", weight: 0.5 }];
 }

@@ -1,8 +1,13 @@
 /** One flow, over a fraction of the time step. */
 export interface Substep {
-  /** A `gradientKick` uses the table's corrected forces. */
-  readonly flow: "kick" | "gradientKick" | "drift" | "bath";
+  /**
+   * A `gradientKick` uses the table's corrected forces. `noise` is the random part of a bath that has two.
+   * `constrain` and `project`, which take no time, are C₁ and C₂ of Zhang et al. 2019.
+   */
+  readonly flow: "kick" | "gradientKick" | "drift" | "bath" | "noise" | "constrain" | "project";
   readonly weight: number;
+  /** Whose forces a kick takes, with multiple time steps. The innermost, 0, unless given. */
+  readonly level?: number;
 }
 
 /** The forces f + (gamma/epsilon)(f′ − f), where f′ is taken after each body has moved by epsilon h² f/M. */
@@ -15,6 +20,8 @@ export interface GradientCorrection {
 export interface Table {
   readonly substeps: readonly Substep[];
   readonly gradient?: GradientCorrection;
+  /** Of a leapfrog: the kicks by which its momenta lag behind its positions. */
+  readonly lag?: readonly Substep[];
 }
 
 /** Kicks and drifts in turn. A weight of zero is left out. */

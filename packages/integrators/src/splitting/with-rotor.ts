@@ -1,4 +1,5 @@
-import type { Claims, FindMethod, IntegratorContext, MethodChoice, Plan, Problem } from "@rb/core";
+import type { Claims, FindMethod, FreeRotation, IntegratorContext, MethodChoice, Plan, Problem } from "@rb/core";
+import { arrange, type BathLayout } from "./arrange.js";
 import { Splitting } from "./splitting.js";
 import { isSymmetric, type Table } from "./table.js";
 
@@ -10,8 +11,18 @@ export function rotorOption(rotor: "dlm" | "dmv8" | "exact") {
   return { type: "method", kind: "rotor", default: rotor, summary: "Turns the bodies in free flight." } as const;
 }
 
-export function createSplitting(table: Table, rotor: MethodChoice, context: IntegratorContext): Splitting {
-  return new Splitting(table, context.find("rotor", rotor).create(rotor, context), context);
+export function createRotor(rotor: MethodChoice, plan: Plan): FreeRotation {
+  return plan.find("rotor", rotor).create(rotor, plan);
+}
+
+/** @param table Kicks and drifts. The stage's bath, levels and constraints are added to them. */
+export function createSplitting(
+  table: Table,
+  rotor: MethodChoice,
+  context: IntegratorContext,
+  layout?: BathLayout,
+): Splitting {
+  return new Splitting(arrange(table, context, layout), createRotor(rotor, context), context);
 }
 
 /** What holds of a table of this order with this rotor. Forces from shifted positions are not those of a potential. */

@@ -2,6 +2,7 @@ import type { Claims } from "@rb/core";
 import { loggingDifferences, resumeDifferences } from "./determinism.js";
 import { leastOrder, measureOrder } from "./order.js";
 import type { TestProblem } from "./problems.js";
+import { constraintError, levelsOutOfStep } from "./served.js";
 import {
   conservationError,
   freshStartError,
@@ -50,6 +51,15 @@ export const HEAT_BALANCE: Criterion = { name: "heat balance", limit: 0.01, meas
 
 /** A barostat starts the integrator afresh between steps. */
 export const FRESH_START: Criterion = { name: "fresh start", limit: ROUND_OFF, measure: freshStartError };
+
+/** What a problem with constraints or levels asks besides. A first-order method may drift off its constraints. */
+export function servedCriteria({ system, levels }: TestProblem, { order }: Claims): Criterion[] {
+  const holdsConstraints = system.constraints.length > 0 && order !== 1;
+  return [
+    ...(holdsConstraints ? [{ name: "constraints", limit: ROUND_OFF, measure: constraintError }] : []),
+    ...(levels ? [{ name: "levels", limit: 0, measure: levelsOutOfStep }] : []),
+  ];
+}
 
 /** A method that claims no order must still converge to the right motion. */
 export function orderCriterion({ order = 1 }: Claims): Criterion {

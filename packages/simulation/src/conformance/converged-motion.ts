@@ -1,5 +1,6 @@
 import { copyState, createForceBuffer, createState, type Forces, type State, type System } from "@rb/core";
 import { rotationMatrix } from "@rb/math";
+import { addConstraintForces } from "./served.js";
 import { STATE_ARRAYS } from "./site-motion.js";
 
 /** Leaves an error near 1e-12 on the suite's problems. */
@@ -17,6 +18,7 @@ export function convergedMotion(system: System, forces: Forces, start: Readonly<
     const { orientation: q, momentum: p, angularMomentum: m } = stage;
     forces.evaluate(stage, loads, "forces");
     rate.momentum.set(loads.force);
+    addConstraintForces(rate.momentum, system, stage);
     for (let i = 0; i < count; i++) {
       const [at, w] = [3 * i, 4 * i];
       rotationMatrix(matrix, q, i);

@@ -34,8 +34,8 @@ export function loggingDifferences(pairing: Pairing, problem: TestProblem): numb
       if (step % every === 0 && every < Infinity) for (const want of ["all", "forces"] as const) trial.observe(want);
       trial.integrator.step(every < Infinity && step % 2 === 0 ? "all" : "forces");
     }
-    const { evaluations } = trial.forces;
-    return [evaluations, ...numbersOf(trial)];
+    const evaluations = [trial, ...trial.levels].map(({ forces }) => forces.evaluations);
+    return [...evaluations, ...numbersOf(trial)];
   });
   return logged.reduce((count, numbers) => count + differences(numbers, quiet), 0);
 }

@@ -29,6 +29,18 @@ export const softSprings = pairPotential((out, charges, squared) => {
   out[1] = -out[0] / (1 + squared);
 });
 
+/** Another such law: q q′ / (1 + sharpness r²). */
+export function softBumps(sharpness: number): Potential {
+  return pairPotential((out, charges, squared) => {
+    out[0] = charges / (1 + sharpness * squared);
+    out[1] = (2 * sharpness * out[0]) / (1 + sharpness * squared);
+  });
+}
+
+export function sumOf(potentials: readonly Potential[]): Potential {
+  return (system, position, force) => potentials.reduce((sum, each) => sum + each(system, position, force), 0);
+}
+
 /** Coulomb's law, and Lennard-Jones between the first sites of the molecules. */
 export function waterPotential(coulomb: number, sigma: number, epsilon: number): Potential {
   return pairPotential((out, charges, squared, areFirst) => {

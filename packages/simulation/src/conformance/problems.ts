@@ -14,6 +14,8 @@ export interface TestProblem {
   readonly system: System;
   readonly state: Readonly<State>;
   readonly potential: Potential;
+  /** The same potential shared out, innermost first, for multiple time steps. */
+  readonly levels?: readonly { readonly potential: Potential; readonly substeps: number }[];
   readonly duration: number;
   /** The order is measured by doubling the number of steps within these bounds. */
   readonly steps: readonly [fewest: number, most: number];
@@ -103,17 +105,18 @@ export function shapeProblems(areFree: boolean): TestProblem[] {
     type: sixPointBody(1, SHAPES.asymmetric[0], () => CHARGES.map((charge) => (i < 2 ? charge : 0))),
     bodies: [i === 0 ? start : { ...start, ...rest }],
   }));
-  return [...moving, { name: "resting bodies", ...assemble(resting, null, reducedUnits) }].map(
-    ({ name, system, state }) => ({
-      name,
-      system,
-      state,
-      potential,
-      duration: 1,
-      steps: [2, 64],
-      expected: () => siteMotion(system, convergedMotion(system, new PlainForces(system, potential), state, 1)),
-    }),
-  );
+  const starts = [...moving, { name: "resting bodies", ...assemble(resting, null, reducedUnits) }];
+  return starts.map((start) => unitProblem(start, potential));
+}
+
+/** A problem of unit size, whose true motion is worked out when it is asked for. */
+export function unitProblem(
+  { name, system, state }: Pick<TestProblem, "name" | "system" | "state">,
+  potential: Potential,
+): TestProblem {
+  const expected = (): SiteMotion =>
+    siteMotion(system, convergedMotion(system, new PlainForces(system, potential), state, 1));
+  return { name, system, state, potential, duration: 1, steps: [2, 64], expected };
 }
 
 function spinProblem(name: string, values: SpinCase, potential: Potential, steps: TestProblem["steps"]): TestProblem {

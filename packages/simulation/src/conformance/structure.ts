@@ -23,13 +23,18 @@ const NUDGE = 1e-5;
 
 export type Conserved = NonNullable<Claims["conserves"]>[number];
 
+/** The suite's hot bath makes everything some four times faster. */
+function longStep({ thermostat }: Pairing): number {
+  return thermostat ? LONG_STEP / 4 : LONG_STEP;
+}
+
 /** How far from its start a run ends that goes out, has its momenta reversed, and comes back. */
 export function reversalError(pairing: Pairing, problem: TestProblem): number {
   const reverse = (state: State): State => {
     for (const array of [state.momentum, state.angularMomentum]) array.set(array.map((value) => -value));
     return state;
   };
-  const trial = new Trial(pairing, problem, LONG_STEP);
+  const trial = new Trial(pairing, problem, longStep(pairing));
   const there = reverse(trial.start().run(STEPS).state);
   const back = reverse(trial.start(there).run(STEPS).state);
   return distance(siteMotion(problem.system, back), siteMotion(problem.system, problem.state));
@@ -37,10 +42,11 @@ export function reversalError(pairing: Pairing, problem: TestProblem): number {
 
 /** How much it changes a run to start again, half way, from the observed state. */
 export function freshStartError(pairing: Pairing, problem: TestProblem): number {
-  const trial = new Trial(pairing, problem, LONG_STEP);
-  const half = trial.start().run(3).state;
-  const whole = siteMotion(problem.system, trial.run(3).state);
-  return distance(siteMotion(problem.system, trial.start(half).run(3).state), whole);
+  const [whole, broken] = [0, 1].map(() => new Trial(pairing, problem, longStep(pairing)).start().run(3));
+  const [expected, found] = [whole, broken.start(broken.state)].map((trial) =>
+    siteMotion(problem.system, trial.run(3).state),
+  );
+  return distance(found, expected);
 }
 
 /**
@@ -49,7 +55,7 @@ export function freshStartError(pairing: Pairing, problem: TestProblem): number 
  */
 export function symplecticDefect(pairing: Pairing, problem: TestProblem): number {
   const { system, state } = problem;
-  const trial = new Trial(pairing, problem, LONG_STEP);
+  const trial = new Trial(pairing, problem, longStep(pairing));
   const before: SiteMotion[] = [];
   const after: SiteMotion[] = [];
   for (const key of STATE_ARRAYS) {
@@ -62,6 +68,8 @@ export function symplecticDefect(pairing: Pairing, problem: TestProblem): number
         for (let i = 0; i < system.bodies.count; i++) {
           nudged.orientation.set(normalizeQuaternion(quaternionAt(nudged.orientation, i)), 4 * i);
         }
+        trial.constraints?.place(nudged.position);
+        trial.constraints?.projectMomenta(nudged.position, nudged.momentum);
         return nudged;
       });
       before.push(tangent(system, ends));
@@ -82,7 +90,7 @@ export function conservationError(pairing: Pairing, problem: TestProblem, quanti
     if (quantity === "energy") return [totalEnergy(problem.system, snapshot)];
     return quantity === "momentum" ? totalMomentum(snapshot.state) : totalAngularMomentum(snapshot.state);
   };
-  const trial = new Trial(pairing, problem, LONG_STEP).start();
+  const trial = new Trial(pairing, problem, longStep(pairing)).start();
   const first = measure(trial.observe("all"));
   return Math.max(
     ...Array.from({ length: STEPS }, () => largestDifference(measure(trial.run(1).observe("all")), first)),
@@ -91,7 +99,7 @@ export function conservationError(pairing: Pairing, problem: TestProblem, quanti
 
 /** How far the observed state is from one that rigid bodies can have, and the observed forces from that state's. */
 export function observationError(pairing: Pairing, problem: TestProblem): number {
-  const trial = new Trial(pairing, problem, LONG_STEP / 2).start();
+  const trial = new Trial(pairing, problem, longStep(pairing) / 2).start();
   const atStart = distance(siteMotion(problem.system, trial.state), siteMotion(problem.system, problem.state));
   const { state, forces } = trial.run(3).observe("all");
   const { count, inertia } = problem.system.bodies;
@@ -106,7 +114,12 @@ export function observationError(pairing: Pairing, problem: TestProblem): number
 /** The change of the conserved quantity, over the heat that the bath exchanged. Not finite if the bath was ignored. */
 export function heatImbalance(pairing: Pairing, problem: TestProblem): number {
   const trial = new Trial(pairing, problem, 0.01).start();
-  const [first, last] = [trial.observe("all"), trial.run(2 * STEPS).observe("all")];
+  const first = trial.observe("all");
+  let last = first;
+  // A bath of rare collisions takes a while to do anything.
+  for (let round = 0; round < 25 && last.bathEnergy === first.bathEnergy; round++) {
+    last = trial.run(2 * STEPS).observe("all");
+  }
   const heat = last.bathEnergy - first.bathEnergy;
   return Math.abs((totalEnergy(problem.system, last) - totalEnergy(problem.system, first) + heat) / heat);
 }
@@ -124,10 +137,8 @@ function tangent(system: System, ends: readonly State[]): SiteMotion {
 }
 
 function symplecticForm({ bodies, sites }: System, tangents: readonly SiteMotion[]): number[] {
-  const masses = Float64Array.from(
-    { length: 3 * sites.count },
-    (_, k) => bodies.mass[sites.body[Math.floor(k / 3)]] / 6,
-  );
+  const share = (body: number): number => bodies.mass[body] / sites.body.filter((other) => other === body).length;
+  const masses = Float64Array.from({ length: 3 * sites.count }, (_, k) => share(sites.body[Math.floor(k / 3)]));
   return tangents.flatMap((a, index) =>
     tangents.slice(0, index).map((b) => {
       let sum = 0;

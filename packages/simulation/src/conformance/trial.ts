@@ -3,11 +3,13 @@ import {
   countDegreesOfFreedom,
   createForceBuffer,
   createState,
+  type ConstraintSolver,
   type FindMethod,
   type Integrator,
   type MethodChoice,
   type Plan,
   type Problem,
+  type Restorable,
   type Saved,
   type Snapshot,
   type State,
@@ -17,6 +19,8 @@ import {
 import { Random } from "@rb/math";
 import { PlainForces } from "./plain-forces.js";
 import type { TestProblem } from "./problems.js";
+
+const SOLVER = { method: "auto" };
 
 /** An integrator, and perhaps a thermostat, with validated options. */
 export interface Pairing {
@@ -39,6 +43,8 @@ export function refusal(pairing: Pairing, problem: TestProblem): Problem | undef
 /** One run of a pairing on a problem, put together as a simulation does it. */
 export class Trial {
   readonly forces: PlainForces;
+  readonly levels: readonly { readonly forces: PlainForces; readonly substeps: number }[];
+  readonly constraints: ConstraintSolver | undefined;
   readonly integrator: Integrator;
   private readonly thermostat: Thermostat | undefined;
 
@@ -49,10 +55,22 @@ export class Trial {
   ) {
     const { integrator, thermostat, find } = pairing;
     this.forces = new PlainForces(problem.system, problem.potential);
+    const { system } = problem;
+    const plan = planFor(pairing, problem);
+    this.levels = (problem.levels ?? []).map(({ potential, substeps }) => ({
+      forces: new PlainForces(system, potential),
+      substeps,
+    }));
+    this.constraints = system.constraints.length > 0 ? find("constraint", SOLVER).create(SOLVER, plan) : undefined;
+    const keptByBath =
+      !thermostat || find("thermostat", thermostat).claims?.(thermostat, find).conserves?.includes("momentum");
+    const keepsMomentum = this.forces.conservesMomentum && keptByBath === true;
     const context = {
-      ...planFor(pairing, problem),
+      ...plan,
       timestep,
-      degreesOfFreedom: countDegreesOfFreedom(problem.system, this.forces.conservesMomentum && !thermostat),
+      degreesOfFreedom: countDegreesOfFreedom(system, keepsMomentum, this.constraints?.independentCount),
+      levels: problem.levels && this.levels,
+      constraints: this.constraints,
       random: (purpose: string) => new Random("conformance", purpose),
       forces: this.forces,
       temperature: () => Number(thermostat?.temperature),
@@ -93,25 +111,27 @@ export class Trial {
   }
 
   save(): Saved[] {
-    return [this.forces.save(), this.thermostat?.save() ?? null, this.integrator.save()].map(deepCopy);
+    return this.parts.map((part) => deepCopy(part?.save() ?? null));
   }
 
-  restore([forces, thermostat, integrator]: readonly Saved[]): this {
-    this.forces.restore(forces);
-    this.thermostat?.restore(thermostat);
-    this.integrator.restore(integrator);
+  restore(saved: readonly Saved[]): this {
+    this.parts.forEach((part, k) => part?.restore(saved[k]));
     return this;
+  }
+
+  private get parts(): (Restorable | undefined)[] {
+    return [this.forces, ...this.levels.map(({ forces }) => forces), this.thermostat, this.integrator];
   }
 }
 
-function planFor({ integrator, thermostat, find }: Pairing, { system, state }: TestProblem): Plan {
+function planFor({ integrator, thermostat, find }: Pairing, { system, state, levels }: TestProblem): Plan {
   return {
     system,
     start: state,
     precision: "double",
     warn: () => undefined,
     find,
-    dynamics: { integrator, thermostat },
+    dynamics: { integrator, thermostat, levels: levels?.length },
   };
 }
 

@@ -1,0 +1,183 @@
+import {
+  createState,
+  defineMethod,
+  kineticEnergy,
+  type BathContext,
+  type Method,
+  type MethodChoice,
+  type Saved,
+  type Snapshot,
+  type State,
+  type Want,
+} from "@rb/core";
+import { kick, type Loads } from "../flows.js";
+import { ZHANG_2019 } from "../middle/schemes.js";
+import { refuseZeroTemperature } from "../middle/zero-temperature.js";
+import { withLevels } from "../splitting/arrange.js";
+import { Splitting } from "../splitting/splitting.js";
+import type { Substep } from "../splitting/table.js";
+import { createRotor } from "../splitting/with-rotor.js";
+import { IsokineticGroups } from "./isokinetic-groups.js";
+
+interface SinrOptions {
+  readonly length: number;
+  readonly friction: number;
+  readonly couplingTime?: number;
+  readonly mass?: number;
+}
+
+const DEFAULT_COUPLING_STEPS = 20;
+const P: Substep = { flow: "kick", weight: 0.5 };
+const X: Substep = { flow: "drift", weight: 0.5 };
+const N: Substep = { flow: "bath", weight: 0.5 };
+const O: Substep = { flow: "noise", weight: 1 };
+
+/** A splitting whose kicks and bath keep the isokinetic constraints. */
+class Sinr extends Splitting {
+  private readonly translations: IsokineticGroups;
+  private readonly rotations: IsokineticGroups;
+  /** What an ordinary kick would add. */
+  private readonly impulse: State;
+  private readonly couplingTime: number;
+  private stirrings = 0;
+  private startingKinetic = 0;
+
+  constructor(
+    innerStep: readonly Substep[],
+    private readonly options: SinrOptions,
+    private readonly bath: BathContext,
+  ) {
+    const { system, levels = [], timestep, dynamics } = bath;
+    const rotor = (dynamics?.integrator.rotor as MethodChoice | undefined) ?? { method: "dlm" };
+    super(withLevels({ substeps: innerStep }, levels), createRotor(rotor, bath), bath);
+    this.translations = new IsokineticGroups(system, "translation", options.length, bath.random("sinr translation"));
+    this.rotations = new IsokineticGroups(system, "rotation", options.length, bath.random("sinr rotation"));
+    this.impulse = { ...createState(system, null), orientation: this.working.orientation };
+    const innermost = levels.reduce((step, { substeps }) => step / substeps, timestep);
+    this.couplingTime = options.couplingTime ?? DEFAULT_COUPLING_STEPS * innermost;
+  }
+
+  override step(want: Want): void {
+    if (!this.hasStepped) {
+      const { working, translations, rotations, kT, mass } = this;
+      this.startingKinetic = this.kinetic;
+      translations.work = rotations.work = 0;
+      translations.enter(working.momentum, kT, mass);
+      rotations.enter(working.angularMomentum, kT, mass);
+    }
+    super.step(want);
+  }
+
+  /** The bath has taken whatever work the forces have done, less what the kinetic energy has kept of it. */
+  override observe(out: Snapshot, want: Want): void {
+    super.observe(out, want);
+    if (!this.hasStepped) return;
+    out.bathEnergy = this.translations.work + this.rotations.work - (this.kinetic - this.startingKinetic);
+  }
+
+  override save(): Saved {
+    const { translations, rotations, stirrings, startingKinetic } = this;
+    return [super.save(), translations.save(), rotations.save(), stirrings, startingKinetic];
+  }
+
+  override restore(saved: Saved): void {
+    const [splitting, translations, rotations, stirrings, startingKinetic] = saved as readonly Saved[];
+    super.restore(splitting);
+    this.translations.restore(translations);
+    this.rotations.restore(rotations);
+    this.stirrings = stirrings as number;
+    this.startingKinetic = startingKinetic as number;
+  }
+
+  protected override kick(loads: Loads, dt: number): void {
+    const { impulse, working } = this;
+    impulse.momentum.fill(0);
+    impulse.angularMomentum.fill(0);
+    kick(this.bath.system, impulse, loads, dt);
+    this.translations.kick(working.momentum, impulse.momentum);
+    this.rotations.kick(working.angularMomentum, impulse.angularMomentum);
+  }
+
+  protected override bathe(dt: number, part: "bath" | "noise"): void {
+    const { working, translations, rotations, kT, mass } = this;
+    if (part === "bath") {
+      translations.exchange(working.momentum, kT, mass, dt);
+      rotations.exchange(working.angularMomentum, kT, mass, dt);
+    } else {
+      translations.stir(kT, mass, this.options.friction * dt, this.stirrings);
+      rotations.stir(kT, mass, this.options.friction * dt, this.stirrings++);
+    }
+  }
+
+  private get kT(): number {
+    return this.bath.system.units.boltzmann * this.bath.temperature();
+  }
+
+  private get mass(): number {
+    return this.options.mass ?? this.kT * this.couplingTime ** 2;
+  }
+
+  private get kinetic(): number {
+    const { translational, rotational } = kineticEnergy(this.bath.system, this.working);
+    return translational + rotational;
+  }
+}
+
+function sinrMethod(name: string, summary: string, innerStep: readonly Substep[]): Method<"thermostat"> {
+  return defineMethod({
+    kind: "thermostat",
+    name,
+    summary,
+    source: ZHANG_2019.source,
+    citations: ["Leimkuhler, Margul & Tuckerman, Mol. Phys. 111, 3579 (2013)", ...ZHANG_2019.citations],
+    options: {
+      length: {
+        type: "number",
+        integer: true,
+        min: 1,
+        max: 20,
+        default: 4,
+        summary: "L: the pairs of bath variables on each degree of freedom.",
+      },
+      couplingTime: {
+        type: "number",
+        dimension: "time",
+        above: 0,
+        optional: true,
+        summary: `τ in the masses Q = kT τ². By default ${DEFAULT_COUPLING_STEPS} innermost steps.`,
+      },
+      mass: { type: "number", above: 0, optional: true, summary: "Q, in energy × time². It replaces `couplingTime`." },
+      friction: { type: "number", dimension: "rate", min: 0, default: 5, summary: "On the second of each pair." },
+    },
+    takesOver: ["verlet"],
+    serves: ["levels"],
+    claims: () => ({ samples: "isokinetic", conserves: [] }),
+    refuse({ length }, plan) {
+      plan.warn({
+        reason: `Under ${name} positions are canonical but momenta are not: the translational temperature reads ${length}/${length + 1} of the bath's, and so does the ideal-gas part of the pressure.`,
+        cure: "Use it for averages over positions.",
+      });
+      return refuseZeroTemperature(plan);
+    },
+    create: (options, context) => new Sinr(innerStep, options, context),
+  });
+}
+
+/** Zhang et al. 2019, Eqs. (94) and (95). Every inner step of the latter starts p x, and not x p as printed. */
+export const sinrMethods: readonly Method<"thermostat">[] = [
+  sinrMethod(
+    "sinr",
+    "SIN(R): a bound on the kinetic energy of each degree of freedom frees multiple time steps from resonance.",
+    // O touches nothing that a drift reads, so the drift stays whole.
+    [N, P, O, { ...X, weight: 1 }, P, N],
+  ),
+  sinrMethod("middle-sinr", "SIN(R) with its bath in the middle, which allows a longer inner step.", [
+    P,
+    X,
+    N,
+    O,
+    N,
+    X,
+    P,
+  ]),
+];

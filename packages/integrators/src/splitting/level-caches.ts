@@ -1,0 +1,55 @@
+import {
+  createForceBuffer,
+  type Configuration,
+  type ForceBuffer,
+  type Restorable,
+  type Saved,
+  type StepContext,
+} from "@rb/core";
+import { ForceCache } from "../force-cache.js";
+
+/** A cache of forces for each level of multiple time steps, innermost first, or one for all forces. */
+export class LevelCaches implements Restorable {
+  readonly caches: readonly ForceCache[];
+  /** For each level: room for its share, and where each of its parts comes among the stage's. */
+  private readonly shares: readonly { readonly buffer: ForceBuffer; readonly place: readonly number[] }[];
+
+  constructor({ system, forces, levels }: StepContext, at: Readonly<Configuration>) {
+    this.caches = (levels ?? [{ forces }]).map((level) => new ForceCache(system, level.forces, at));
+    this.shares = (levels ?? []).map((level) => ({
+      buffer: createForceBuffer(system, level.forces),
+      place: level.forces.parts.map(({ term, name }) =>
+        forces.parts.findIndex((part) => part.term === term && part.name === name),
+      ),
+    }));
+  }
+
+  invalidate(): void {
+    for (let level = 0; level < this.caches.length; level++) this.caches[level].invalidate();
+  }
+
+  /** The forces, energies and virial of all levels together. */
+  observe(out: ForceBuffer): void {
+    if (this.shares.length === 0) return this.caches[0].observe(out);
+    for (const sum of [out.force, out.torque, out.energy, out.virial]) sum.fill(0);
+    this.shares.forEach(({ buffer, place }, level) => {
+      this.caches[level].observe(buffer);
+      addTo(out.force, buffer.force);
+      addTo(out.torque, buffer.torque);
+      addTo(out.virial, buffer.virial);
+      place.forEach((at, part) => (out.energy[at] += buffer.energy[part]));
+    });
+  }
+
+  save(): Saved {
+    return this.caches.map((cache) => cache.save());
+  }
+
+  restore(saved: Saved): void {
+    this.caches.forEach((cache, level) => cache.restore((saved as readonly Saved[])[level]));
+  }
+}
+
+function addTo(sum: Float64Array, share: Float64Array): void {
+  for (let k = 0; k < sum.length; k++) sum[k] += share[k];
+}

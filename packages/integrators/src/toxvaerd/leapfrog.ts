@@ -1,0 +1,155 @@
+import { ToxvaerdLeapfrog, type ToxvaerdMethod } from "@rb/constraints";
+import {
+  copyState,
+  createState,
+  restoreState,
+  saveState,
+  totalMass,
+  type FreeRotation,
+  type Integrator,
+  type Saved,
+  type Snapshot,
+  type State,
+  type StepContext,
+  type Want,
+} from "@rb/core";
+import { namingMolecule, pointConstraints } from "../constraint-methods.js";
+import { drift, kick, type Loads } from "../flows.js";
+import { ForceCache } from "../force-cache.js";
+
+/** Toxvaerd et al. 2009, Eq. (25), as Q dξ/dt = 2K − g kT. Each is asked for the step in hand. */
+export interface NoseHoover {
+  kT(): number;
+  mass(): number;
+}
+
+/**
+ * Toxvaerd's leapfrog as a time step: positions and the friction ξ at t, and momenta at t − h/2. The rotations of
+ * rigid bodies are kicked and damped by the same rule, his Eq. (52), and then turned by the rotor.
+ */
+export class ToxvaerdStep implements Integrator {
+  readonly working: State;
+  private readonly leapfrog: ToxvaerdLeapfrog;
+  private readonly cache: ForceCache;
+  private readonly force: Float64Array;
+  /** A system whose centres stand still, for the flows that are to act on the rotations alone. */
+  private readonly pinned: StepContext["system"];
+  private readonly totalMass: number;
+  /** The velocity of the whole system if that is conserved. The friction spares it. */
+  private readonly drift = new Float64Array(3);
+  private isStaggered = false;
+  private friction = 0;
+  private bathEnergy = 0;
+
+  constructor(
+    variant: ToxvaerdMethod,
+    private readonly rotor: FreeRotation,
+    private readonly context: StepContext,
+    private readonly bath?: NoseHoover,
+  ) {
+    const { system, forces } = context;
+    this.working = createState(system, null);
+    this.leapfrog = new ToxvaerdLeapfrog(pointConstraints(context), variant);
+    this.cache = new ForceCache(system, forces, this.working);
+    this.force = new Float64Array(3 * system.bodies.count);
+    this.pinned = { ...system, bodies: { ...system.bodies, inverseMass: new Float64Array(system.bodies.count) } };
+    this.totalMass = totalMass(system);
+  }
+
+  start(state: Readonly<State>): void {
+    copyState(this.working, state);
+    this.cache.invalidate();
+    this.isStaggered = false;
+  }
+
+  step(want: Want): void {
+    const { working, leapfrog, friction } = this;
+    const { system, timestep } = this.context;
+    const loads = this.cache.current("forces");
+    const force = this.sparingDrift(loads);
+    try {
+      if (!this.isStaggered) leapfrog.stagger(working.position, working.momentum, force, timestep, friction);
+      leapfrog.step(working.position, working.momentum, force, timestep, friction);
+    } catch (error) {
+      throw namingMolecule(system, error);
+    }
+    if (this.isStaggered) this.synchronizeRotations(working, loads);
+    this.isStaggered = true;
+    const { angularMomentum } = working;
+    for (let k = 0; k < angularMomentum.length; k++) angularMomentum[k] *= 1 - (friction * timestep) / 2;
+    kick(this.pinned, working, loads, timestep / 2);
+    drift(this.pinned, working, this.rotor, timestep);
+    if (this.bath) this.advanceFriction(this.bath.kT(), this.bath.mass());
+    this.cache.invalidate();
+    this.cache.current(want);
+  }
+
+  observe(out: Snapshot, want: Want): void {
+    const { state } = out;
+    copyState(state, this.working);
+    if (this.isStaggered) {
+      const loads = this.cache.current("forces");
+      const force = this.sparingDrift(loads);
+      this.leapfrog.synchronize(state.position, state.momentum, force, this.context.timestep, this.friction);
+      this.synchronizeRotations(state, loads);
+    }
+    out.bathEnergy = this.bathEnergy;
+    if (want === "all") this.cache.observe(out.forces);
+  }
+
+  save(): Saved {
+    const { working, cache, isStaggered, friction, bathEnergy } = this;
+    return { state: saveState(working), forces: cache.save(), isStaggered, friction, bathEnergy };
+  }
+
+  restore(saved: Saved): void {
+    const { state, forces, isStaggered, friction, bathEnergy } = saved as Record<string, Saved>;
+    restoreState(this.working, state);
+    this.cache.restore(forces);
+    this.isStaggered = isStaggered === true;
+    this.friction = friction as number;
+    this.bathEnergy = bathEnergy as number;
+  }
+
+  /** From t − h/2 to t. */
+  private synchronizeRotations(state: State, loads: Loads): void {
+    const { timestep } = this.context;
+    const { angularMomentum } = state;
+    kick(this.pinned, state, loads, timestep / 2);
+    for (let k = 0; k < angularMomentum.length; k++) angularMomentum[k] /= 1 + (this.friction * timestep) / 2;
+  }
+
+  /** The forces, with what the friction would take from a conserved drift given back. */
+  private sparingDrift({ force }: Loads): Float64Array {
+    const { system, degreesOfFreedom } = this.context;
+    if (!this.bath || !degreesOfFreedom.excludesCentreOfMass) return force;
+    const { count, mass } = system.bodies;
+    const { momentum } = this.working;
+    for (let axis = 0; axis < 3; axis++) {
+      let total = 0;
+      for (let k = axis; k < momentum.length; k += 3) total += momentum[k];
+      const velocity = (this.drift[axis] = total / this.totalMass);
+      for (let i = 0, k = axis; i < count; i++, k += 3) this.force[k] = force[k] + this.friction * mass[i] * velocity;
+    }
+    return this.force;
+  }
+
+  /** The bath holds Q ξ²/2 + g kT ∫ ξ dt, which is summed from its changes so that kT and Q may follow a ramp. */
+  private advanceFriction(kT: number, bathMass: number): void {
+    const { system, timestep, degreesOfFreedom } = this.context;
+    const { count, mass, inverseMass, inertia } = system.bodies;
+    const { momentum, angularMomentum } = this.working;
+    const target = (degreesOfFreedom.translational + degreesOfFreedom.rotational) * kT;
+    if (target === 0) return;
+    let twiceKinetic = 0;
+    for (let i = 0; i < count; i++) {
+      for (let axis = 0, k = 3 * i; axis < 3; axis++, k++) {
+        twiceKinetic += (momentum[k] - mass[i] * this.drift[axis]) ** 2 * inverseMass[i];
+        if (inertia[k] > 0) twiceKinetic += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
+      }
+    }
+    const change = (timestep * (twiceKinetic - target)) / bathMass;
+    this.bathEnergy += timestep * (this.friction + change / 2) * twiceKinetic;
+    this.friction += change;
+  }
+}

@@ -1,0 +1,83 @@
+import type { ToxvaerdMethod } from "@rb/constraints";
+import { defineMethod, type MethodChoice } from "@rb/core";
+import { refuseZeroTemperature } from "../middle/zero-temperature.js";
+import { VELOCITY_VERLET } from "../splitting/published.js";
+import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
+import { ToxvaerdStep } from "./leapfrog.js";
+
+const TOXVAERD_2009 = {
+  source: "Toxvaerd 2009",
+  citations: ["Toxvaerd, Heilmann, Ingebrigtsen, Schrøder & Dyre, J. Chem. Phys. 131, 064102 (2009)"],
+};
+
+export const toxvaerd = defineMethod({
+  kind: "integrator",
+  name: "toxvaerd",
+  ...TOXVAERD_2009,
+  summary: "A leapfrog whose constraint forces come from Gauss's principle, made symmetric in time.",
+  options: {
+    variant: {
+      type: "choice",
+      choices: ["1a", "0", "1", "2", "linear"],
+      default: "1a",
+      summary: "Round-off in the bonds does not grow under 1a. It grows as n under 1 and 2, and as n² under 0.",
+    },
+    rotor: rotorOption("dlm"),
+  },
+  serves: ["constraints"],
+  claims({ variant, rotor }, find) {
+    const claims = claimsWithRotor(VELOCITY_VERLET, variant === "linear" ? 1 : 2, rotor, find);
+    return variant === "linear" ? { order: claims.order, conserves: claims.conserves } : claims;
+  },
+  refuse({ variant, rotor }, plan) {
+    if (plan.dynamics?.thermostat) {
+      return {
+        reason: `The momenta of toxvaerd are half a step behind, where the thermostat ${plan.dynamics.thermostat.method} cannot act on them.`,
+        cure: "Use the thermostat toxvaerd-nose-hoover, or the integrator verlet.",
+        path: ["method"],
+      };
+    }
+    if (variant === "linear" && plan.system.constraints.length > 0) {
+      plan.warn({
+        reason: "Under the linear equation the bonds drift away from their lengths, and the energy with them.",
+        cure: "Unless that is what you want to see, use the variant 1a.",
+        path: ["variant"],
+      });
+    }
+    return vetRotor(2, rotor, plan);
+  },
+  create: ({ variant, rotor }, context) => new ToxvaerdStep(variant, createRotor(rotor, context), context),
+});
+
+export const toxvaerdNoseHoover = defineMethod({
+  kind: "thermostat",
+  name: "toxvaerd-nose-hoover",
+  ...TOXVAERD_2009,
+  summary: "The Nosé–Hoover friction as part of the integrator toxvaerd.",
+  options: {
+    couplingTime: {
+      type: "number",
+      dimension: "time",
+      above: 0,
+      default: 0.5,
+      summary: "τ in the mass Q = g kT τ², for g degrees of freedom.",
+    },
+    mass: { type: "number", above: 0, optional: true, summary: "Q, in energy × time². It replaces `couplingTime`." },
+  },
+  takesOver: ["toxvaerd"],
+  serves: ["constraints"],
+  claims: () => ({ samples: "canonical", conserves: ["momentum"] }),
+  refuse: (_, plan) => refuseZeroTemperature(plan),
+  create({ couplingTime, mass }, context) {
+    const { variant, rotor } = context.dynamics?.integrator as MethodChoice & {
+      variant: ToxvaerdMethod;
+      rotor: MethodChoice;
+    };
+    const { translational, rotational } = context.degreesOfFreedom;
+    const kT = (): number => context.system.units.boltzmann * context.temperature();
+    return new ToxvaerdStep(variant, createRotor(rotor, context), context, {
+      kT,
+      mass: () => mass ?? (translational + rotational) * kT() * couplingTime ** 2,
+    });
+  },
+});
