@@ -26,8 +26,8 @@ export {
   type Plan,
   type StepContext,
 } from "./method.js";
-export type { Model, Site, SiteDefinition } from "./model.js";
-export { createMoleculeType, type BodyType, type MoleculeType } from "./molecule-type.js";
+export type { BondedKind, BondedTerm, Model, Pair14, Site, SiteDefinition } from "./model.js";
+export { createMoleculeType, type MoleculeType } from "./molecule-type.js";
 export {
   countDegreesOfFreedom,
   kineticEnergy,
@@ -48,6 +48,7 @@ export type {
   OptionValue,
   OptionValues,
 } from "./options.js";
+export type { BodyType } from "./rigid-body.js";
 export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
 export { scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
@@ -55,3 +56,4 @@ export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
 export { createSystem, describeBody, type System } from "./system.js";
 export { MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";
+export { spreadVirtualForces } from "./virtual-sites.js";

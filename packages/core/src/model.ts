@@ -17,9 +17,67 @@ export interface Site {
   readonly axis?: Readonly<Vec3>;
   /** The size of its point dipole. */
   readonly dipole?: number;
+  /** Its intrinsic radius and its screening factor in generalised Born solvent. */
+  readonly bornRadius?: number;
+  readonly bornScreening?: number;
 }
 
-export type SiteDefinition = Pick<Site, "name" | "position"> & Partial<Site>;
+export type SiteDefinition = Pick<Site, "name"> & Partial<Site>;
+
+/**
+ * A bond, an angle, a torsion or an improper, between sites by their index from 0. Which fields it has decides its
+ * form. A bond with no energy only says that its sites are joined.
+ */
+export interface BondedTerm {
+  readonly sites: readonly number[];
+  /** Of (k/2)(r − length)², (k/2)(θ − angle)² or k (1 + cos(nφ − phase)). */
+  readonly k?: number;
+  readonly length?: number;
+  readonly angle?: number;
+  readonly n?: number;
+  readonly phase?: number;
+  /** Ryckaert and Bellemans's Σ c[n] cosⁿ(φ − π). */
+  readonly c?: readonly number[];
+  /** An expression in `parameters` and in `r` for a bond, `theta` for an angle, or else `phi`. */
+  readonly energy?: string;
+  readonly parameters?: Readonly<Record<string, number>>;
+}
+
+export type BondedKind = "bonds" | "angles" | "torsions" | "impropers";
+
+/** The whole shape, all bonds, or the bonds to hydrogen. */
+export type ConstraintGroup = "shape" | "bonds" | "h-bonds";
+
+/** With `coefficients`, Σ coefficient · position = value. Otherwise the distance of two sites or the angle of three. */
+export interface ListedConstraint {
+  readonly sites: readonly number[];
+  readonly length?: number;
+  readonly angle?: number;
+  /** A vector for each site; or a number for each, which constrains x, y and z alike. */
+  readonly coefficients?: readonly (number | Readonly<Vec3>)[];
+  readonly value?: number;
+}
+
+/**
+ * A massless site that follows others. With r₁, r₂, ... the vectors from the first of those to the rest, it lies at
+ * d = Σ weight · r + cross · r₁ × r₂ from the first, or at `distance` in the direction of d.
+ */
+export interface VirtualSite {
+  readonly site: number;
+  readonly from: readonly number[];
+  /** One for each site of `from` but the first. */
+  readonly weights: readonly number[];
+  readonly cross?: number;
+  readonly distance?: number;
+}
+
+/** Two sites that interact as a 1-4 pair. Parameters of its own are used as they are, with no `scale14`. */
+export interface Pair14 {
+  readonly sites: readonly number[];
+  readonly sigma?: number;
+  readonly epsilon?: number;
+  readonly chargeProduct?: number;
+}
 
 /** A kind of molecule, as a user or a paper describes it: in any frame, with any origin. */
 export interface Model {
@@ -31,4 +89,24 @@ export interface Model {
   readonly inertia?: Readonly<Vec3> | readonly Readonly<Vec3>[];
   /** A point of the model's frame that is held still, as a top's tip. The body's position is then this point's. */
   readonly pivot?: Readonly<Vec3>;
+  /** `rigid` unless given. A rigid molecule has no use for bonded terms or for pairs within it. */
+  readonly treatment?: "rigid" | "constrained" | "flexible";
+  readonly bonds?: readonly BondedTerm[];
+  readonly angles?: readonly BondedTerm[];
+  readonly torsions?: readonly BondedTerm[];
+  readonly impropers?: readonly BondedTerm[];
+  /** What `constrained` holds. Left out, it is all bonds, or the whole shape if there are none. */
+  readonly constraints?: ConstraintGroup | readonly (ConstraintGroup | ListedConstraint)[];
+  /** Sets of sites that each move as one rigid body. */
+  readonly fragments?: readonly (readonly number[])[];
+  /** A massless site that is neither listed here nor in a fragment follows the nearest massive ones. */
+  readonly virtualSites?: readonly VirtualSite[];
+  /** Sites up to this many bonds apart do not interact: 2 unless given. */
+  readonly excludeWithin?: number;
+  /** Further pairs of sites that do not interact. */
+  readonly exclusions?: readonly (readonly number[])[];
+  /** Replaces the pairs that are three bonds apart. These interact even if they are excluded. */
+  readonly pairs14?: readonly Pair14[];
+  /** Both are 1 unless given. */
+  readonly scale14?: { readonly lj?: number; readonly coulomb?: number };
 }

@@ -1,33 +1,11 @@
-import { add, conjugate, dot, principalAxes, rotate, scale, subtract, type Quat, type Vec3 } from "@rb/math";
 import type { Constraint } from "./constraint.js";
-import { InputError, type Warn } from "./errors.js";
-import type { Model, Site } from "./model.js";
-
-/** A moment below this share of the largest is zero. A straight molecule rounded to 0.001 Å stays under it. */
-const LINEAR_MOMENT_RATIO = 2e-6;
-/** Below this share the spin about the long axis is so fast that it limits the time step. */
-const NEARLY_LINEAR_MOMENT_RATIO = 1e-3;
-
-type Inertia = NonNullable<Model["inertia"]>;
-
-/** One rigid piece of a molecule. */
-export interface BodyType {
-  readonly mass: number;
-  /** Principal moments: all zero for an atom, one zero for a linear body. */
-  readonly inertia: Readonly<Vec3>;
-  /** What it turns about, in the model's frame: the centre of mass, or the pivot. */
-  readonly centre: Readonly<Vec3>;
-  /** Whether `centre` is held still. */
-  readonly pivoted: boolean;
-  /** From `centre`, in the principal frame. Zero unless it is pivoted. */
-  readonly centreOfMass: Readonly<Vec3>;
-  /** Turns the principal frame into the model's frame. */
-  readonly frame: Readonly<Quat>;
-  /** The molecule's sites that this body carries. */
-  readonly sites: readonly number[];
-  /** Where they are, from the centre, in the principal frame. */
-  readonly offsets: readonly Readonly<Vec3>[];
-}
+import type { Warn } from "./errors.js";
+import { BONDED_KINDS, checkModel, describeSite, modelError, pairKey } from "./model-checks.js";
+import { constraintGroups, siteConstraints } from "./model-constraints.js";
+import { completeSites, followNearest } from "./model-sites.js";
+import type { BondedKind, BondedTerm, Model, Site, VirtualSite } from "./model.js";
+import { connectedPieces, findOwnPairs, type OwnPairs } from "./own-pairs.js";
+import { createBodyType, type BodyType } from "./rigid-body.js";
 
 /** A model made ready to simulate. */
 export interface MoleculeType {
@@ -37,126 +15,78 @@ export interface MoleculeType {
   readonly bodies: readonly BodyType[];
   /** Between its bodies, by their index in the molecule. */
   readonly constraints: readonly Constraint[];
+  /** The sites that no body carries. */
+  readonly virtualSites?: readonly VirtualSite[];
+  /** The terms whose energy can change, each with its place in the model's lists. */
+  readonly bonded?: readonly (BondedTerm & { readonly kind: BondedKind; readonly index: number })[];
+  /** Absent if its shape is fixed, so that none of its sites interact with each other. */
+  readonly ownPairs?: OwnPairs;
 }
 
-/** Finds the model's centre of mass and its right-handed principal axes. */
+/** Checks a model and cuts it into bodies: one if it is rigid, and otherwise one for each fragment and other atom. */
 export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
-  const sites = model.sites.map((site): Site => ({
-    ...site,
-    type: site.type ?? `${model.name}.${site.name}`,
-    mass: site.mass ?? 0,
-    charge: site.charge ?? 0,
-    sigma: site.sigma ?? 0,
-    epsilon: site.epsilon ?? 0,
-  }));
-  const { mass, centre: balance, tensor } = massDistribution(model, sites);
-  const centre = model.pivot ?? balance;
-  const lever = subtract(balance, centre);
-  const { moments, orientation } = principalFrame(model, model.pivot ? shiftedInertia(tensor, mass, lever) : tensor);
-  const largest = Math.max(...moments);
-  const [x, y, z] = moments.map((moment) => (moment <= LINEAR_MOMENT_RATIO * largest ? 0 : moment));
-  const offsets = sites.map((site) => rotate(conjugate(orientation), subtract(site.position, centre)));
-  const smallest = Math.min(x, y, z);
-  if (smallest > 0 && smallest < NEARLY_LINEAR_MOMENT_RATIO * largest) {
-    warn?.({
-      reason: `The model "${model.name}" is nearly straight: its third moment is only ${(smallest / largest).toPrecision(2)} of its largest, so it spins very fast about its axis and counts 6 degrees of freedom.`,
-      cure: "If it is meant to be linear, put its sites exactly on one line.",
-    });
-  }
-  const inertia = checkedMoments(model, [x, y, z]);
-  const pivot = { pivoted: model.pivot !== undefined, centreOfMass: rotate(conjugate(orientation), lever) };
-  const body = { mass, inertia, centre, ...pivot, frame: orientation, sites: sites.map((_, i) => i) };
-  return {
-    name: model.name,
-    mass,
-    sites,
-    constraints: [],
-    bodies: [{ ...body, offsets: onAxis(model, inertia, offsets) }],
-  };
+  checkModel(model);
+  const { name, treatment = "rigid" } = model;
+  const sites = completeSites(model);
+  if (treatment !== "rigid") return jointedType(model, sites, warn);
+  const body = createBodyType(model, sites, [...sites.keys()], warn);
+  return { name, mass: body.mass, sites, constraints: [], bodies: [body] };
 }
 
-function massDistribution(model: Model, sites: readonly Site[]): { mass: number; centre: Vec3; tensor: Inertia } {
-  const onSites = sites.reduce((sum, site) => sum + site.mass, 0);
-  const mass = model.mass ?? onSites;
-  if (!(mass > 0)) throw modelError(model, "has no mass", "Give its sites a mass, or give the model mass and inertia.");
-  if (onSites > 0 && Math.abs(onSites / mass - 1) > 1e-6) {
-    throw modelError(model, `has the mass ${mass}, but its sites weigh ${onSites}`, "Give one or the other.");
-  }
-  if (onSites === 0 || (model.mass && model.inertia))
-    return { mass, centre: [0, 0, 0], tensor: model.inertia ?? [0, 0, 0] };
-  // Measured from a massive site, a lone atom's centre is exact and its moments are exactly zero.
-  const origin = sites[sites.findIndex((site) => site.mass > 0)].position;
-  const centre = sites.reduce<Vec3>(
-    (sum, site) => add(sum, scale(subtract(site.position, origin), site.mass / mass)),
-    [...origin],
-  );
-  const entry = (a: number, b: number): number =>
-    sites.reduce((sum, site) => {
-      const arm = subtract(site.position, centre);
-      return sum + site.mass * ((a === b ? dot(arm, arm) : 0) - arm[a] * arm[b]);
-    }, 0);
-  return { mass, centre, tensor: model.inertia ?? [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]) };
-}
-
-function isMoments(inertia: Inertia): inertia is Readonly<Vec3> {
-  return typeof inertia[0] === "number";
-}
-
-/** The parallel-axis theorem. A result that is diagonal keeps the model's own axes. */
-function shiftedInertia(inertia: Inertia, mass: number, lever: Vec3): Inertia {
-  const entry = (a: number, b: number): number =>
-    (isMoments(inertia) ? (a === b ? inertia[a] : 0) : inertia[a][b]) +
-    mass * ((a === b ? dot(lever, lever) : 0) - lever[a] * lever[b]);
-  if (entry(0, 1) === 0 && entry(0, 2) === 0 && entry(1, 2) === 0) return [entry(0, 0), entry(1, 1), entry(2, 2)];
-  return [0, 1, 2].map((a): Vec3 => [entry(a, 0), entry(a, 1), entry(a, 2)]);
-}
-
-function principalFrame(model: Model, inertia: Inertia): { moments: Vec3; orientation: Quat } {
-  if (isMoments(inertia)) return { moments: [...inertia], orientation: [1, 0, 0, 0] };
-  const size = Math.max(...inertia.flat().map(Math.abs));
-  if (inertia.some((row, a) => row.some((entry, b) => Math.abs(entry - inertia[b][a]) > 1e-9 * size))) {
-    throw modelError(model, "has an inertia tensor that is not symmetric", "Make entry (a, b) equal entry (b, a).");
-  }
-  const axes = principalAxes(inertia);
-  if (axes.moments[0] < -LINEAR_MOMENT_RATIO * size) {
-    throw modelError(model, "has a negative principal moment", "Check the signs of the tensor's entries.");
-  }
-  return axes;
-}
-
-/** A linear body's two moments are made exactly equal, which its free motion relies on. */
-function checkedMoments(model: Model, moments: Vec3): Vec3 {
-  const turning = moments.filter((moment) => moment > 0);
-  if (turning.length === 0 || turning.length === 3) return moments;
-  if (turning.length === 1 || Math.abs(turning[0] / turning[1] - 1) > 2 * LINEAR_MOMENT_RATIO) {
+function jointedType(model: Model, sites: readonly Site[], warn?: Warn): MoleculeType {
+  const mass = sites.reduce((sum, site) => sum + site.mass, 0);
+  if (!(mass > 0)) throw modelError(model, "has no mass", "Give its sites a mass.");
+  const fragments = (model.fragments ?? []).filter((members) => members.length > 1);
+  const fragmentOf = new Map(fragments.flatMap((members, f) => members.map((s) => [s, f] as const)));
+  const loose = [...sites.keys()].filter((s) => !fragmentOf.has(s));
+  const pointing = loose.find((s) => sites[s].dipole || sites[s].axis);
+  if (pointing !== undefined) {
     throw modelError(
       model,
-      `has the moments ${moments.join(", ")}, which no body has`,
-      "A linear body has one zero moment and two equal ones.",
+      `gives its site ${describeSite(model, pointing)} an axis or a dipole, but no rigid body to turn with`,
+      "Put the site in a fragment, or make the model rigid.",
+      ["sites", pointing],
     );
   }
-  const [x, y, z] = moments.map((moment) => (moment > 0 ? (turning[0] + turning[1]) / 2 : 0));
-  return [x, y, z];
-}
+  const bodies = [...fragments, ...loose.filter((s) => sites[s].mass > 0).map((s) => [s])]
+    .sort((a, b) => a[0] - b[0])
+    .map((members) => createBodyType(model, sites, members, warn));
+  const bodyOf = sites.map(() => -1);
+  bodies.forEach((body, b) => body.sites.forEach((s) => (bodyOf[s] = b)));
 
-/** A site off an axis with no moment would put a torque on it, which nothing could take up. */
-function onAxis(model: Model, inertia: Vec3, offsets: readonly Vec3[]): Vec3[] {
-  if (inertia.every((moment) => moment > 0)) return [...offsets];
-  const axis = inertia.some((moment) => moment > 0) ? inertia.indexOf(0) : -1;
-  const reach = Math.max(...offsets.map((offset) => Math.hypot(...offset)));
-  return offsets.map((offset, i) => {
-    const straight: Vec3 = [axis === 0 ? offset[0] : 0, axis === 1 ? offset[1] : 0, axis === 2 ? offset[2] : 0];
-    if (Math.hypot(...subtract(offset, straight)) > 1e-2 * reach) {
-      throw modelError(
-        model,
-        `has no inertia about ${axis < 0 ? "any axis" : "its axis"}, but its site "${model.sites[i].name}" lies off ${axis < 0 ? "its centre" : "that axis"}`,
-        "Move the site, give it a mass, or give the model mass and inertia outright.",
-      );
-    }
-    return straight;
+  const held = siteConstraints(model, sites, fragmentOf, warn);
+  const constraints = held.map((each) => ({ ...each, points: each.points.map((s) => bodyOf[s]) }) as Constraint);
+  const virtualSites = loose
+    .filter((s) => sites[s].mass === 0)
+    .map((s) => model.virtualSites?.find(({ site }) => site === s) ?? followNearest(model, sites, s));
+  const type = { name: model.name, mass, sites, bodies, constraints, virtualSites };
+  if (constraintGroups(model).includes("shape")) return type;
+
+  const fixed = new Set(held.flatMap((each) => ("length" in each ? [pairKey(each.points)] : [])));
+  const isFixed = (a: number, b: number): boolean =>
+    (bodyOf[a] >= 0 && bodyOf[a] === bodyOf[b]) || fixed.has(pairKey([a, b]));
+  const bonded = BONDED_KINDS.flatMap((kind) => (model[kind] ?? []).map((term, index) => ({ ...term, kind, index })))
+    .filter((term) => !term.sites.every((a, k) => term.sites.slice(0, k).every((b) => isFixed(a, b))))
+    .filter(({ k, c, energy }) => k !== undefined || c !== undefined || energy !== undefined);
+  const springs = bonded.filter(({ kind, k }) => kind === "bonds" && k !== 0).map((bond) => bond.sites);
+  requireOnePiece(model, bodyOf, [...springs, ...fragments, ...held.map(({ points }) => points)]);
+  model.bonds?.forEach(({ sites: [a, b], k, energy }, index) => {
+    if (k !== undefined || energy !== undefined || isFixed(a, b) || bodyOf[a] < 0 || bodyOf[b] < 0) return;
+    const cure = "Give it a k and a length, or constrain it.";
+    throw modelError(model, "has a bond with neither an energy nor a constraint", cure, ["bonds", index]);
   });
+  return { ...type, bonded, ownPairs: findOwnPairs(model, virtualSites) };
 }
 
-function modelError(model: Model, fault: string, cure: string): InputError {
-  return new InputError({ reason: `The model "${model.name}" ${fault}.`, cure });
+function requireOnePiece(model: Model, bodyOf: readonly number[], joints: readonly (readonly number[])[]): void {
+  const piece = connectedPieces(bodyOf.length, joints);
+  const first = bodyOf.findIndex((body) => body >= 0);
+  const adrift = bodyOf.findIndex((body, s) => body >= 0 && piece[s] !== piece[first]);
+  if (adrift < 0) return;
+  throw modelError(
+    model,
+    `has nothing that holds its site ${describeSite(model, adrift)} to the site ${describeSite(model, first)}`,
+    "Join its sites by bonds with a k, or by constraints, or make it rigid.",
+    ["sites", adrift],
+  );
 }

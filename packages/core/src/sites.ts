@@ -1,6 +1,7 @@
 import { add, cross, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
 import type { Configuration, State } from "./state.js";
 import type { System } from "./system.js";
+import { placeVirtualSites, virtualSiteVelocities } from "./virtual-sites.js";
 
 /** Writes the lab position of every site, three numbers each. Molecules are whole. Allocates nothing. */
 export function placeSites(out: Float64Array, system: System, at: Readonly<Configuration>): void {
@@ -22,9 +23,10 @@ export function placeSites(out: Float64Array, system: System, at: Readonly<Confi
     out[3 * s + 1] = position[3 * i + 1] + (dy + w * ty + z * tx - x * tz);
     out[3 * s + 2] = position[3 * i + 2] + (dz + w * tz + x * ty - y * tx);
   }
+  placeVirtualSites(out, system.virtualSites);
 }
 
-/** Writes the lab velocity V + ω × r of every site. */
+/** Writes the lab velocity V + ω × r of every site on a body, and the rate at which each virtual site moves. */
 export function siteVelocities(out: Float64Array, system: System, state: Readonly<State>): void {
   const { inverseMass, inertia } = system.bodies;
   for (let s = 0; s < system.sites.count; s++) {
@@ -35,4 +37,8 @@ export function siteVelocities(out: Float64Array, system: System, state: Readonl
     const aboutCentre = rotate(quaternionAt(state.orientation, i), cross(spin, vectorAt(system.sites.offset, s)));
     out.set(add(scale(vectorAt(state.momentum, i), inverseMass[i]), aboutCentre), 3 * s);
   }
+  if (system.virtualSites.length === 0) return;
+  const position = new Float64Array(3 * system.sites.count);
+  placeSites(position, system, state);
+  virtualSiteVelocities(out, position, system.virtualSites);
 }

@@ -1,5 +1,6 @@
 import { conjugate, norm, rotate, scale } from "@rb/math";
 import type { Constraint } from "./constraint.js";
+import type { VirtualSite } from "./model.js";
 import type { MoleculeType } from "./molecule-type.js";
 import type { Units } from "./units.js";
 
@@ -31,6 +32,7 @@ export interface System {
   readonly sites: {
     readonly count: number;
     readonly molecule: Int32Array;
+    /** A virtual site is on no body. It has that of the first site that it follows, and no offset. */
     readonly body: Int32Array;
     /** From the body's centre, in its principal frame; three numbers a site. */
     readonly offset: Float64Array;
@@ -40,6 +42,8 @@ export interface System {
   };
   /** Between bodies of one molecule, by their index in the system. Those bodies are atoms. */
   readonly constraints: readonly Constraint[];
+  /** The massless sites that follow several bodies, with sites by their index in the system. */
+  readonly virtualSites: readonly VirtualSite[];
 }
 
 /** @param molecules The type of each molecule, in order. */
@@ -87,6 +91,15 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
       (local) => ({ ...local, points: local.points.map((b) => firstBody[m] + b) }) as Constraint,
     ),
   );
+  const virtualSites = molecules.flatMap((molecule, m) =>
+    (molecule.virtualSites ?? []).map(({ site, from, weights, cross, distance }) => {
+      return { site: firstSite[m] + site, from: from.map((s) => firstSite[m] + s), weights, cross, distance };
+    }),
+  );
+  for (const { site, from } of virtualSites) {
+    sites.body[site] = sites.body[from[0]];
+    sites.axis[3 * site + 2] = 1;
+  }
   return {
     units,
     moleculeTypes,
@@ -94,6 +107,7 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
     bodies,
     sites,
     constraints,
+    virtualSites,
   };
 }
 

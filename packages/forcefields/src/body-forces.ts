@@ -1,11 +1,15 @@
-import type { ForceBuffer, SiteConfiguration, SiteForces, System } from "@rb/core";
+import { spreadVirtualForces, type ForceBuffer, type SiteConfiguration, type SiteForces, type System } from "@rb/core";
 
-/** Sums the forces on each body's sites, and their torques about its centre, with what acts on the body itself. */
+/**
+ * Sums the forces on each body's sites, and their torques about its centre, with what acts on the body itself.
+ * It first moves those on virtual sites to the sites that they follow, so the virial must be taken before.
+ */
 export function gatherBodyForces(out: ForceBuffer, system: System, at: SiteConfiguration, sum: SiteForces): void {
   const { count, body } = system.sites;
   const { position, sitePosition } = at;
   const { siteForce } = sum;
   const { force, torque } = out;
+  spreadVirtualForces(siteForce, sitePosition, system.virtualSites);
   force.set(sum.force);
   torque.set(sum.torque);
   for (let s = 0; s < count; s++) {

@@ -3,6 +3,7 @@ import { add, cross, dot, norm, scale, subtract } from "@rb/math";
 import { expect, test } from "vitest";
 import { maxDifference, reference } from "#testing";
 import { modelMethods } from "../src/models/index.js";
+import { WATER_MODELS } from "../src/models/water.js";
 
 const DEBYE = 0.020819433; // e nm
 
@@ -23,8 +24,8 @@ const published = [
   ["tip5p", "OHHLL", "2.29", 0.15139],
 ];
 
-test("every built-in model is checked here", () => {
-  expect(modelMethods.map((method) => method.name)).toEqual(published.map(([name]) => name));
+test("every built-in rigid water is checked here", () => {
+  expect(WATER_MODELS.map((water) => water.name)).toEqual(published.map(([name]) => name));
 });
 
 test.each(published)("%s is neutral and has its published shape and dipole", (name, names, debye, hh) => {

@@ -1,6 +1,14 @@
-import { createForceBuffer, kineticEnergy, potentialEnergy, pressureTensor, type State } from "@rb/core";
+import {
+  createForceBuffer,
+  kineticEnergy,
+  potentialEnergy,
+  pressureTensor,
+  type ForceBuffer,
+  type State,
+  type System,
+} from "@rb/core";
 import { createForces } from "@rb/forcefields";
-import { vectorAt, type Vec3 } from "@rb/math";
+import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { energyByTerm, scalarPressure } from "./output/sample.js";
 import type { RunPlan } from "./plan/run.js";
 import { requireFinite } from "./stages/guard.js";
@@ -21,6 +29,7 @@ export interface EnergyReport {
   readonly forces: Vec3[];
   /** On each molecule about its centre of mass, in the lab frame. */
   readonly torques: Vec3[];
+  /** The force on a virtual site counts towards the sites that it follows. Constraint forces are left out. */
   readonly siteForces: Vec3[];
 }
 
@@ -39,10 +48,24 @@ export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: 
     virial: rows(buffer.virial),
     pressureTensor: tensor && rows(tensor),
     pressure: tensor && scalarPressure(tensor),
-    forces: rows(buffer.force),
-    torques: rows(buffer.torque),
+    ...onMolecules(system, state, buffer),
     siteForces: rows(forces.siteForce.subarray(0, 3 * system.sites.count)),
   };
+}
+
+function onMolecules(system: System, state: State, buffer: ForceBuffer): Pick<EnergyReport, "forces" | "torques"> {
+  const { type, firstBody } = system.molecules;
+  const totals = Array.from(type, (t, m) => {
+    const { bodies, mass } = system.moleculeTypes[t];
+    const sum = (of: (body: number) => Vec3): Vec3 => bodies.map((_, b) => of(firstBody[m] + b)).reduce(add);
+    const centre = sum((i) => scale(vectorAt(state.position, i), system.bodies.mass[i] / mass));
+    const moment = (i: number): Vec3 => cross(subtract(vectorAt(state.position, i), centre), vectorAt(buffer.force, i));
+    return {
+      force: sum((i) => vectorAt(buffer.force, i)),
+      torque: sum((i) => add(vectorAt(buffer.torque, i), moment(i))),
+    };
+  });
+  return { forces: totals.map(({ force }) => force), torques: totals.map(({ torque }) => torque) };
 }
 
 function rows(flat: Float64Array): Vec3[] {

@@ -1,5 +1,4 @@
 import type { DirectPart, SiteForces, System } from "@rb/core";
-import { chargedSites } from "./waves.js";
 
 /** Past this α²r², erf(αr) is 1 to round-off. */
 const TABLE_END = 40;
@@ -8,18 +7,13 @@ const NODES_PER_UNIT = 32;
 const TERMS = 6;
 
 /**
- * Takes out what the reciprocal sum gives the pairs within a molecule: q q erf(αr)/r.
+ * Takes out what the reciprocal sum gives the excluded and 1-4 pairs of a molecule: q q erf(αr)/r.
  * That is (2α/√π) F₀(α²r²) with Boys's function F₀, which is smooth through r = 0 and needs no square root.
  */
 export function excludedPart(system: System, alpha: number): DirectPart {
-  const { charge, molecule } = system.sites;
-  const sites = chargedSites(system);
-  const ends = new Int32Array(sites.length);
-  for (let i = sites.length - 1; i >= 0; i--) {
-    ends[i] = i + 1 < sites.length && molecule[sites[i + 1]] === molecule[sites[i]] ? ends[i + 1] : i + 1;
-  }
+  const { charge } = system.sites;
   const scale = (-2 * alpha * system.units.coulomb) / Math.sqrt(Math.PI);
-  const pairs = { sites, ends, charge, table: boysTable(), scale, alphaSquared: alpha * alpha };
+  const pairs = { ...listPartners(system), charge, table: boysTable(), scale, alphaSquared: alpha * alpha };
   return {
     kind: "direct",
     name: "excluded",
@@ -27,10 +21,35 @@ export function excludedPart(system: System, alpha: number): DirectPart {
   };
 }
 
-interface Pairs {
-  /** The charged sites. Entry i is paired with those after it and before `ends[i]`. */
-  readonly sites: Int32Array;
-  readonly ends: Int32Array;
+interface Partners {
+  /** Four numbers for each site with partners: itself, its molecule's first site, and its range of `partners`. */
+  readonly rows: Int32Array;
+  /** Charged sites, by their index in the molecule. All molecules of a type share them. */
+  readonly partners: Int32Array;
+}
+
+function listPartners({ moleculeTypes, molecules }: System): Partners {
+  const partners: number[] = [];
+  const ranges = moleculeTypes.map(({ sites, ownPairs }) => {
+    const isCharged = (s: number): boolean => sites[s].charge !== 0;
+    const charged = [...sites.keys()].filter(isCharged);
+    const first = partners.length;
+    // Where all pairs are excluded, one list serves every site, however large the molecule.
+    if (!ownPairs) for (const s of charged) partners.push(s);
+    return charged.map((site, k) => {
+      if (!ownPairs) return { site, start: first + k + 1, end: partners.length };
+      return { site, start: partners.length, end: partners.push(...ownPairs.excluded[site].filter(isCharged)) };
+    });
+  });
+  const rows: number[] = [];
+  molecules.type.forEach((type, m) => {
+    const origin = molecules.firstSite[m];
+    for (const { site, start, end } of ranges[type]) if (start < end) rows.push(origin + site, origin, start, end);
+  });
+  return { rows: Int32Array.from(rows), partners: Int32Array.from(partners) };
+}
+
+interface Pairs extends Partners {
   readonly charge: Float64Array;
   readonly table: Float64Array;
   readonly scale: number;
@@ -38,23 +57,23 @@ interface Pairs {
 }
 
 function addPairs(pairs: Pairs, position: Float64Array, out: SiteForces, all: boolean): number {
-  const { sites, ends, charge, table, scale, alphaSquared } = pairs;
+  const { rows, partners, charge, table, scale, alphaSquared } = pairs;
   const { siteForce: force, virial } = out;
   let energy = 0;
-  for (let i = 0; i < sites.length; i++) {
-    const end = ends[i];
-    if (end === i + 1) continue;
-    const a = 3 * sites[i];
+  for (let row = 0; row < rows.length; row += 4) {
+    const origin = rows[row + 1];
+    const end = rows[row + 3];
+    const a = 3 * rows[row];
     const x = position[a];
     const y = position[a + 1];
     const z = position[a + 2];
-    const scaledCharge = scale * charge[sites[i]];
+    const scaledCharge = scale * charge[rows[row]];
     let forceX = 0;
     let forceY = 0;
     let forceZ = 0;
-    for (let j = i + 1; j < end; j++) {
-      const b = 3 * sites[j];
-      const strength = scaledCharge * charge[sites[j]];
+    for (let j = rows[row + 2]; j < end; j++) {
+      const b = 3 * (origin + partners[j]);
+      const strength = scaledCharge * charge[origin + partners[j]];
       const dx = x - position[b];
       const dy = y - position[b + 1];
       const dz = z - position[b + 2];

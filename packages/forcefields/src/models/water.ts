@@ -1,11 +1,8 @@
-import { defineMethod, mdUnits, type Method, type SiteDefinition } from "@rb/core";
+import { mdUnits, type Method, type SiteDefinition } from "@rb/core";
+import { builtInModel, type ModelSource } from "./built-in.js";
 
-/** A rigid water molecule with one Lennard-Jones centre, on the oxygen. Lengths in nm, angles in degrees. */
+/** A water molecule with one Lennard-Jones centre, on the oxygen. Lengths in nm, angles in degrees. */
 interface Water {
-  readonly name: string;
-  readonly summary: string;
-  readonly source: string;
-  readonly citation: string;
   readonly bond: number;
   readonly angle: number;
   /** On each hydrogen. The opposite charge is on M, on the two L, or else on O. */
@@ -29,7 +26,7 @@ const JORGENSEN_1983 = {
 };
 
 /** Where a paper gives C6 and C12 or rounds its values, the digits are those that GROMACS and OpenMM distribute. */
-export const WATER_MODELS: readonly Water[] = [
+export const WATER_MODELS: readonly (Water & ModelSource)[] = [
   {
     name: "spc",
     summary: "SPC water: three sites.",
@@ -123,27 +120,12 @@ export const WATER_MODELS: readonly Water[] = [
   },
 ];
 
-export function waterMethod(water: Water): Method<"model"> {
-  return defineMethod({
-    kind: "model",
-    name: water.name,
-    source: water.source,
-    citations: [water.citation],
-    summary: water.summary,
-    options: {},
-    refuse: (_options, { system }) =>
-      system.units.name === "md"
-        ? undefined
-        : {
-            reason: `The model "${water.name}" is defined in nm, amu, kJ/mol and e, but this run is in reduced units.`,
-            cure: "Use `units: md`, or define the molecule under `models` in your own units.",
-          },
-    create: () => ({ sites: waterSites(water) }),
-  });
+export function waterMethod(water: Water & ModelSource): Method<"model"> {
+  return builtInModel(water, () => ({ sites: waterSites(water) }));
 }
 
 /** O is at the origin, the hydrogens in the xz plane, and the dipole along z. */
-function waterSites({ bond, angle, charge, sigma, epsilon, toM, lonePairs }: Water): SiteDefinition[] {
+export function waterSites({ bond, angle, charge, sigma, epsilon, toM, lonePairs }: Water): SiteDefinition[] {
   const extra: SiteDefinition[] = [];
   if (toM !== undefined) extra.push({ name: "M", position: [0, 0, toM], charge: -2 * charge });
   if (lonePairs) {
@@ -154,7 +136,7 @@ function waterSites({ bond, angle, charge, sigma, epsilon, toM, lonePairs }: Wat
   const hydrogen = { name: "H", element: "H", mass: HYDROGEN_MASS, charge };
   const oxygen = { name: "O", element: "O", mass: OXYGEN_MASS, sigma, epsilon };
   return [
-    { ...oxygen, position: [0, 0, 0], charge: extra.length > 0 ? 0 : -2 * charge },
+    { ...oxygen, position: [0, 0, 0], charge: extra.length > 0 || charge === 0 ? 0 : -2 * charge },
     { ...hydrogen, position: [across, 0, along] },
     { ...hydrogen, position: [-across, 0, along] },
     ...extra,

@@ -21,7 +21,8 @@ export function kindOf(method: Method): string {
 
 /** The run file's terms, with a stage's own laid over them key by key. `false` takes a term away. */
 export function planTerms(shared: Entry, own: Entry | undefined, validator: Validator, plan: Plan): TermPlan[] {
-  const layers = [shared.value === null ? defaultForces(shared, plan.system) : shared, ...(own ? [own] : [])];
+  const given = [shared.value === null ? defaultForces(shared, plan.system) : shared, ...(own ? [own] : [])];
+  const layers = [impliedForces(given, plan.system), ...given];
   for (const layer of layers) validator.fields(layer, {}, [...layer.fields.keys()]);
   const labels = new Set(layers.flatMap((layer) => [...layer.fields.keys()]));
   const terms = [...labels].flatMap((label) => {
@@ -88,6 +89,15 @@ function asMapping(entry: Entry): Entry {
   if (entry.value === null || entry.value === true || entry.value instanceof Map) return entry;
   if (typeof entry.value === "string") return entry.with(new Map([["method", entry]]));
   throw entry.error(`${entry.name} is not a mapping.`, "Write its options between braces, like { cutoff: 0.9 nm }.");
+}
+
+/** Molecules would fall apart without their bonded terms, so only `bonded: false` takes those away. */
+function impliedForces(given: readonly Entry[], system: System): Entry {
+  const isRelabelled = given.some(({ fields }) =>
+    [...fields].some(([label, term]) => label !== "bonded" && term.at("kind").value === "bonded"),
+  );
+  const isNeeded = !isRelabelled && system.moleculeTypes.some(({ bonded }) => bonded?.length);
+  return Entry.of({ bonded: isNeeded ? {} : undefined }, given[0].path, given[0].location);
 }
 
 function defaultForces(absent: Entry, system: System): Entry {

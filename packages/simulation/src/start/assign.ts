@@ -1,4 +1,4 @@
-import { InputError, type Frame, type MoleculeType } from "@rb/core";
+import { InputError, type Frame, type Model } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { SystemSettings } from "../spec/system.js";
 import { findName } from "../run-file/suggest.js";
@@ -6,7 +6,7 @@ import type { ModelLibrary } from "./models.js";
 
 /** A molecule of the file: for each site of its model the atom, or -1 for a massless site that the file lacks. */
 export interface Assignment {
-  readonly type: MoleculeType;
+  readonly model: Model;
   readonly atoms: readonly number[];
 }
 
@@ -33,18 +33,18 @@ export class Assigner {
   private byCounts(counts: Readonly<Record<string, number>>): Assignment[] {
     const entry = this.entry.at("molecules");
     const listed = Object.entries(counts).map(([name, count]) => ({
-      type: this.models.get(name, entry.at(name)),
+      model: this.models.definition(name, entry.at(name)),
       count,
     }));
     const everyAtom = range(0, this.frame.positions.length / 3);
     for (const [atoms, sizeOf] of this.readings(everyAtom)) {
-      if (listed.reduce((sum, { type, count }) => sum + count * sizeOf(type), 0) !== atoms.length) continue;
+      if (listed.reduce((sum, { model, count }) => sum + count * sizeOf(model), 0) !== atoms.length) continue;
       let next = 0;
-      return listed.flatMap(({ type, count }) =>
-        range(0, count).map(() => this.match(type, atoms.slice(next, (next += sizeOf(type))))),
+      return listed.flatMap(({ model, count }) =>
+        range(0, count).map(() => this.match(model, atoms.slice(next, (next += sizeOf(model))))),
       );
     }
-    const needed = listed.reduce((sum, { type, count }) => sum + count * type.sites.length, 0);
+    const needed = listed.reduce((sum, { model, count }) => sum + count * model.sites.length, 0);
     throw entry.error(
       `These molecules have ${needed} sites, but ${this.settings.file} holds ${everyAtom.length} atoms.`,
       "Check the counts and the models.",
@@ -53,31 +53,31 @@ export class Assigner {
 
   private byResidues(residues: Readonly<Record<string, string>>): Assignment[] {
     return this.residues().flatMap(({ name, atoms: all }) => {
-      const type = this.modelOf(name, residues, all[0]);
+      const model = this.modelOf(name, residues, all[0]);
       const readings = this.readings(all);
       // Some programs put a whole solvent into one residue; but four atoms are never read as many molecules of two.
-      const exact = readings.find(([atoms, sizeOf]) => atoms.length === sizeOf(type));
+      const exact = readings.find(([atoms, sizeOf]) => atoms.length === sizeOf(model));
       const repeats = (atoms: number[], size: number): boolean =>
         atoms.length % size === 0 && atoms.every((atom, k) => this.initial(atom) === this.initial(atoms[k % size]));
-      const reading = exact ?? readings.find(([atoms, sizeOf]) => repeats(atoms, sizeOf(type)));
+      const reading = exact ?? readings.find(([atoms, sizeOf]) => repeats(atoms, sizeOf(model)));
       if (!reading) {
         throw this.errorAt(
           all[0],
-          `${name === "" ? "The file" : `The residue "${name}"`} has ${all.length} atoms, but the model "${type.name}" has ${type.sites.length} sites.`,
+          `${name === "" ? "The file" : `The residue "${name}"`} has ${all.length} atoms, but the model "${model.name}" has ${model.sites.length} sites.`,
           "Name the model that the file was made with. To swap one water model for another, set system.refit: true.",
         );
       }
       const [atoms, sizeOf] = reading;
-      const size = sizeOf(type);
-      return range(0, atoms.length / size).map((m) => this.match(type, atoms.slice(m * size, (m + 1) * size)));
+      const size = sizeOf(model);
+      return range(0, atoms.length / size).map((m) => this.match(model, atoms.slice(m * size, (m + 1) * size)));
     });
   }
 
   /** The ways to read atoms: with the model's massless sites, without them, or in a refit without the file's own. */
-  private readings(atoms: number[]): [atoms: number[], sizeOf: (type: MoleculeType) => number][] {
+  private readings(atoms: number[]): [atoms: number[], sizeOf: (model: Model) => number][] {
     const readings: ReturnType<Assigner["readings"]> = [
-      [atoms, (type) => type.sites.length],
-      [atoms, (type) => neededSites(type).length],
+      [atoms, (model) => model.sites.length],
+      [atoms, (model) => neededSites(model).length],
     ];
     const real = atoms.filter((atom) => !MASSLESS_NAME.test(this.nameOf(atom)));
     if (this.settings.refit && real.length > 0 && real.length < atoms.length) readings.unshift([real, readings[1][1]]);
@@ -104,10 +104,10 @@ export class Assigner {
     return [...groups.values()];
   }
 
-  private modelOf(residue: string, residues: Readonly<Record<string, string>>, atom: number): MoleculeType {
+  private modelOf(residue: string, residues: Readonly<Record<string, string>>, atom: number): Model {
     const key = findName(residue, Object.keys(residues));
-    if (key !== undefined) return this.models.get(residues[key], this.entry.at("residues", key));
-    if (this.models.has(residue)) return this.models.get(residue, this.entry.at("file"));
+    if (key !== undefined) return this.models.definition(residues[key], this.entry.at("residues", key));
+    if (this.models.has(residue)) return this.models.definition(residue, this.entry.at("file"));
     if (residue !== "") {
       throw this.errorAt(
         atom,
@@ -115,7 +115,7 @@ export class Assigner {
         `Name one under system, like residues: { ${residue}: tip4p }.`,
       );
     }
-    if (this.models.ownNames.length === 1) return this.models.get(this.models.ownNames[0], this.entry);
+    if (this.models.ownNames.length === 1) return this.models.definition(this.models.ownNames[0], this.entry);
     throw this.entry
       .at("file")
       .error(
@@ -125,19 +125,19 @@ export class Assigner {
   }
 
   /** Pairs sites with atoms by name, where the names allow, so that H O H reads like O H H. Otherwise by order. */
-  private match(type: MoleculeType, atoms: readonly number[]): Assignment {
-    const wanted = atoms.length === type.sites.length ? range(0, atoms.length) : neededSites(type);
-    const byName = type.sites.map(() => -1);
+  private match(model: Model, atoms: readonly number[]): Assignment {
+    const wanted = atoms.length === model.sites.length ? range(0, atoms.length) : neededSites(model);
+    const byName = model.sites.map(() => -1);
     const free = new Set(atoms);
-    const siteName = (s: number): string => type.sites[s].name.toUpperCase();
+    const siteName = (s: number): string => model.sites[s].name.toUpperCase();
     for (const s of wanted.toSorted((a, b) => siteName(b).length - siteName(a).length)) {
       const candidates = [...free].filter((atom) => this.nameOf(atom).toUpperCase().startsWith(siteName(s)));
       const atom = candidates.find((other) => this.nameOf(other).length === siteName(s).length) ?? candidates.at(0);
-      if (atom === undefined) return { type, atoms: type.sites.map((_, t) => atoms[wanted.indexOf(t)] ?? -1) };
+      if (atom === undefined) return { model, atoms: model.sites.map((_, t) => atoms[wanted.indexOf(t)] ?? -1) };
       byName[s] = atom;
       free.delete(atom);
     }
-    return { type, atoms: byName };
+    return { model, atoms: byName };
   }
 
   private nameOf(atom: number): string {
@@ -158,8 +158,8 @@ export class Assigner {
 }
 
 /** The sites that a file must hold: the massive ones, or all if the model's mass is not on its sites. */
-function neededSites({ sites }: MoleculeType): number[] {
-  const massive = range(0, sites.length).filter((s) => sites[s].mass > 0);
+function neededSites({ sites }: Model): number[] {
+  const massive = range(0, sites.length).filter((s) => sites[s].mass);
   return massive.length > 0 ? massive : range(0, sites.length);
 }
 

@@ -1,4 +1,4 @@
-import { minimumImage, type BodyType, type Box, type Frame, type MoleculeType } from "@rb/core";
+import type { BodyType, Box, Frame, MoleculeType } from "@rb/core";
 import {
   add,
   bestRotation,
@@ -14,6 +14,7 @@ import {
   type Vec3,
 } from "@rb/math";
 import type { BodyState, Placement } from "./placement.js";
+import { makeWhole, walkOf } from "./whole.js";
 
 export interface Fit extends Placement {
   /** The furthest that one of the file's atoms is from its site, and which atom that is. */
@@ -26,8 +27,14 @@ export interface Fit extends Placement {
  * That keeps the centre of mass, the momentum and the angular momentum.
  * @param atoms For each site, its atom in the frame, or -1 if the file lacks it.
  */
-export function fitMolecule(type: MoleculeType, atoms: readonly number[], frame: Frame, box: Box | null): Fit {
-  const found = makeWhole(type, atoms, frame, box);
+export function fitMolecule(
+  type: MoleculeType,
+  atoms: readonly number[],
+  frame: Frame,
+  box: Box | null,
+  walk = walkOf({ sites: type.sites }),
+): Fit {
+  const found = makeWhole(walk, atoms, frame, box);
   let worst = { shift: 0, atom: Math.max(...atoms) };
   const bodies = type.bodies.map((body) => {
     const hasMasses = body.sites.some((s) => type.sites[s].mass > 0);
@@ -46,19 +53,6 @@ export function fitMolecule(type: MoleculeType, atoms: readonly number[], frame:
     return fitted;
   });
   return { type, bodies, ...worst };
-}
-
-/** Takes each atom's image nearest to the earlier atom that is closest in the model, so long molecules stay whole. */
-function makeWhole({ sites }: MoleculeType, atoms: readonly number[], frame: Frame, box: Box | null): Vec3[] {
-  const found: Vec3[] = [];
-  sites.forEach((site, s) => {
-    let anchor = -1;
-    const distance = (t: number): number => norm(subtract(sites[t].position, site.position));
-    for (let t = 0; t < s; t++) if (atoms[t] >= 0 && (anchor < 0 || distance(t) < distance(anchor))) anchor = t;
-    const stored: Vec3 = atoms[s] < 0 ? [0, 0, 0] : vectorAt(frame.positions, atoms[s]);
-    found.push(anchor < 0 ? stored : add(found[anchor], minimumImage(box, subtract(stored, found[anchor]))));
-  });
-  return found;
 }
 
 function fitBody(body: BodyType, weights: number[], points: Vec3[], motions: Vec3[]): BodyState {

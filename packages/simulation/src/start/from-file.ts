@@ -1,4 +1,4 @@
-import type { Box, Frame } from "@rb/core";
+import type { Box, Frame, Model, MoleculeType } from "@rb/core";
 import type { Source } from "@rb/io";
 import { holdsCheckpoint, readCheckpoint, systemOf } from "../checkpoint/checkpoint.js";
 import { differences } from "../checkpoint/difference.js";
@@ -10,6 +10,7 @@ import { Assigner } from "./assign.js";
 import { fitMolecule } from "./fit.js";
 import type { ModelLibrary } from "./models.js";
 import { bodiesOf, type Placement } from "./placement.js";
+import { makeWhole, walkOf, type Walk } from "./whole.js";
 
 /** Three decimals in nm move an atom by under 0.002 nm; SPC and TIP3P differ by 0.006. In reduced units, in σ. */
 export const LARGEST_SHIFT = { md: 0.003, reduced: 0.01 };
@@ -50,9 +51,16 @@ async function startFromCheckpoint(source: Source, runFile: RunFile, models: Mod
   }
   models.inherit(checkpoint.models);
   const { system, state } = systemOf(checkpoint);
+  for (const { name, sites } of system.moleculeTypes)
+    models.supplyShape(
+      name,
+      sites.map(({ position }) => position),
+    );
   const types = system.moleculeTypes.map(({ name }) => models.get(name, entry));
   const { residues, molecules } = runFile.settings.system;
-  const hasSameBodies = types.every((type, t) => differences(system.moleculeTypes[t].bodies, type.bodies).length === 0);
+  const hasSameBodies = types.every(
+    (type, t) => differences(mechanicsOf(system.moleculeTypes[t]), mechanicsOf(type)).length === 0,
+  );
   if (residues || molecules || !hasSameBodies) {
     return {
       ...fitFrame(new SiteFrames(system).of(state, clock, true), source.name, runFile, models, state.box),
@@ -63,12 +71,31 @@ async function startFromCheckpoint(source: Source, runFile: RunFile, models: Mod
   return { placed, box: state.box, clock };
 }
 
+/** What a state depends on for its meaning. Where in the model a body lies is no part of that. */
+function mechanicsOf({ bodies, constraints }: MoleculeType): object {
+  return { bodies: bodies.map((body) => ({ ...body, centre: undefined })), constraints };
+}
+
 function fitFrame(frame: Frame, file: string, runFile: RunFile, models: ModelLibrary, box: Box | null): FileStart {
   const settings = runFile.settings.system;
   const entry = runFile.root.at("system");
   const { units, warn } = runFile.validator;
   const assigner = new Assigner(frame, { ...settings, file }, entry, models);
-  const placed = assigner.assign().map(({ type, atoms }) => fitMolecule(type, atoms, frame, box));
+  const seen = new Map<Model, { walk: Walk; type: MoleculeType }>();
+  // The first molecule of each model gives it a shape, if it has none.
+  const prepare = (model: Model, atoms: readonly number[]): { walk: Walk; type: MoleculeType } => {
+    const walk = walkOf(model);
+    // A massless site in a file is rounded, and often a step out of date.
+    const shape = makeWhole(walk, atoms, frame, box).map((point, s) => (model.sites[s].mass ? point : undefined));
+    models.supplyShape(model.name, shape);
+    const prepared = { walk, type: models.get(model.name, entry) };
+    seen.set(model, prepared);
+    return prepared;
+  };
+  const placed = assigner.assign().map(({ model, atoms }) => {
+    const { walk, type } = seen.get(model) ?? prepare(model, atoms);
+    return fitMolecule(type, atoms, frame, box, walk);
+  });
   if (placed.length === 0) return { placed, box };
   const worst = placed.reduce((a, b) => (b.shift > a.shift ? b : a));
   if (worst.shift > LARGEST_SHIFT[units.name] && !settings.refit) {

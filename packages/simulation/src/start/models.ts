@@ -1,4 +1,5 @@
-import { createMoleculeType, type Model, type MoleculeType } from "@rb/core";
+import { createMoleculeType, InputError, type Model, type MoleculeType, type Plan } from "@rb/core";
+import type { Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { findName, suggest } from "../run-file/suggest.js";
@@ -6,11 +7,11 @@ import { findName, suggest } from "../run-file/suggest.js";
 /** The models that a run can name: the run file's own, then a checkpoint's, then the built-in ones. */
 export class ModelLibrary {
   private readonly types = new Map<string, MoleculeType>();
-  private readonly definitions = new Map<MoleculeType, Model>();
+  private readonly definitions = new Map<string, Model>();
   private inherited: readonly Model[] = [];
 
   constructor(private readonly runFile: RunFile) {
-    for (const name of this.ownNames) this.get(name, runFile.root.at("models", name));
+    for (const name of this.ownNames) if (!lacksShape(this.definition(name))) this.get(name);
   }
 
   get ownNames(): string[] {
@@ -21,26 +22,54 @@ export class ModelLibrary {
     this.inherited = models;
   }
 
-  definitionOf(type: MoleculeType): Model {
-    return this.definitions.get(type) ?? type;
-  }
-
   has(name: string): boolean {
     return findName(name, this.names) !== undefined;
   }
 
   /** @param entry Where the name was written. */
-  get(given: string, entry: Entry): MoleculeType {
+  definition(given: string, entry = this.entryOf(given)): Model {
     const name = findName(given, this.names);
     if (name === undefined) throw entry.error(`There is no model "${given}".`, suggest(given, this.names));
-    let type = this.types.get(name);
-    if (!type) {
-      const model = this.define(name, entry);
-      type = entry.blame(() => createMoleculeType(model, entry.warner(this.runFile.validator.warn)));
-      this.types.set(name, type);
-      this.definitions.set(type, model);
+    const model = this.definitions.get(name) ?? this.define(name, entry);
+    this.definitions.set(name, model);
+    return model;
+  }
+
+  /** @param entry Where the name was written. */
+  get(given: string, entry = this.entryOf(given)): MoleculeType {
+    const model = this.definition(given, entry);
+    const known = this.types.get(model.name);
+    if (known) return known;
+    const home = this.ownNames.includes(model.name) ? this.entryOf(model.name) : entry;
+    if (lacksShape(model)) {
+      const reason = `The sites of the model "${model.name}" have no positions, and no file supplies them.`;
+      throw home.at("sites").error(reason, "Give each site a position, or start from a file that holds the molecule.");
     }
+    const type = home.blame(() => createMoleculeType(model, home.warner(this.runFile.validator.warn)));
+    this.types.set(model.name, type);
     return type;
+  }
+
+  /** Gives a model whose sites have no positions those of a molecule in a file. Any other model stays as it is. */
+  supplyShape(name: string, positions: readonly (Readonly<Vec3> | undefined)[]): void {
+    const model = this.definition(name);
+    if (!lacksShape(model) || positions.length !== model.sites.length) return;
+    const sites = model.sites.map((site, s) => {
+      if (positions[s] || model.virtualSites?.some((virtual) => virtual.site === s)) {
+        return { ...site, position: positions[s] };
+      }
+      throw this.entryOf(name)
+        .at("sites", s)
+        .error(`Nothing says where the massless site "${site.name}" is.`, "Define it under virtualSites.");
+    });
+    this.definitions.set(model.name, { ...model, sites });
+  }
+
+  /** Points at the line of a bonded energy that cannot be read, which only the force term can tell. */
+  checkExpressions(plan: Plan): void {
+    if (!plan.system.moleculeTypes.some(({ bonded }) => bonded?.length)) return;
+    const problem = plan.find("force", { method: "bonded" }).refuse?.({}, plan);
+    if (problem) throw new InputError(this.runFile.root.locate(problem));
   }
 
   private get names(): string[] {
@@ -48,20 +77,39 @@ export class ModelLibrary {
     return [...new Set([...this.ownNames, ...others.map(({ name }) => name)])];
   }
 
+  private entryOf(name: string): Entry {
+    return this.runFile.root.at("models", name);
+  }
+
   private define(name: string, entry: Entry): Model {
-    if (!this.ownNames.includes(name)) {
-      return this.inherited.find((model) => model.name === name) ?? { ...this.builtIn(entry.with(name)), name };
-    }
+    if (this.ownNames.includes(name)) return this.defineOwn(name, this.entryOf(name));
+    const inherited = this.inherited.find((model) => model.name === name);
+    return inherited ?? { treatment: "rigid", ...this.builtIn(entry.with(name)), name };
+  }
+
+  private defineOwn(name: string, entry: Entry): Model {
     const { from, sites, ...given } = this.runFile.settings.models[name];
     const base = from === undefined ? undefined : this.builtIn(entry.at("from"));
-    const model = { ...base, ...given, name, sites: sites ?? base?.sites ?? [] };
+    const treatment = given.treatment ?? base?.treatment;
+    const model = { ...base, ...given, treatment: treatment ?? "rigid", name, sites: sites ?? base?.sites ?? [] };
     if (model.sites.length === 0) {
       throw entry.error(`The model "${name}" has no sites.`, "List them under sites, or name a built-in under from.");
     }
-    sites?.forEach(({ sigma, epsilon }, s) => {
-      if (epsilon === 0 || sigma > 0) return;
-      throw entry.at("sites", s).error("This site has an epsilon but no sigma.", "Give it a sigma, or no epsilon.");
+    sites?.forEach(({ sigma, epsilon, axis }, s) => {
+      const site = entry.at("sites", s);
+      if (epsilon !== 0 && sigma === 0) {
+        throw site.error("This site has an epsilon but no sigma.", "Give it a sigma, or no epsilon.");
+      }
+      if (axis?.every((component) => component === 0)) {
+        throw site.at("axis").error("This axis has no direction.", "Give a vector that is not zero.");
+      }
     });
+    if (!treatment && (given.bonds ?? given.angles ?? given.torsions ?? given.impropers)) {
+      entry.warner(this.runFile.validator.warn)({
+        reason: `The model "${name}" has bonded terms but no treatment, so it is rigid and they have no effect.`,
+        cure: "Set treatment to flexible or constrained, or to rigid if that is meant.",
+      });
+    }
     return model;
   }
 
@@ -76,4 +124,9 @@ export class ModelLibrary {
     }
     return validator.registry.find("model", choice).create(choice, undefined);
   }
+}
+
+/** With at most one massive site, a model's sites may well all be at its origin. */
+function lacksShape({ sites }: Model): boolean {
+  return sites.filter(({ mass }) => mass).length > 1 && sites.every(({ position }) => position === undefined);
 }

@@ -1,8 +1,28 @@
-import { InputError, type Box, type MoleculeType, type PairPart, type Plan, type Site, type State } from "@rb/core";
+import {
+  createMoleculeType,
+  InputError,
+  type Box,
+  type MoleculeType,
+  type PairPart,
+  type Plan,
+  type Site,
+  type State,
+  type Units,
+} from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { Minimizer } from "@rb/integrators";
-import { add, normalizeQuaternion, scale, type Random, type Vec3 } from "@rb/math";
-import type { Placement } from "./placement.js";
+import {
+  add,
+  conjugate,
+  multiplyQuaternions,
+  normalizeQuaternion,
+  quaternionAt,
+  scale,
+  vectorAt,
+  type Random,
+  type Vec3,
+} from "@rb/math";
+import { assemble, bodiesOf, type Placement } from "./placement.js";
 import { pose } from "./pose.js";
 
 /** Sites are kept this share of σ apart: the Lennard-Jones energy there is a few ε, and dense liquids still fit. */
@@ -13,8 +33,33 @@ const BARE_CHARGE = 0.4;
 const CLEAR = 0.05 ** 2;
 const MAX_ITERATIONS = 1000;
 
+/** Places molecules at random among those that are there, without overlap. Each keeps the shape of its model. */
+export async function pack(
+  types: readonly MoleculeType[],
+  present: readonly Placement[],
+  box: Box,
+  random: Random,
+  context: Omit<Plan, "system" | "start"> & { readonly units: Units },
+): Promise<Placement[]> {
+  const rigid = new Map([...new Set(types)].map((type) => [type, asOneBody(type)]));
+  const shapes = types.map((type) => rigid.get(type) ?? type);
+  const { system, state } = assemble([...present, ...scatter(shapes, box, random)], box, context.units);
+  const firstBody = system.molecules.firstBody[present.length];
+  await removeOverlaps({ ...context, system, start: state }, state, box, firstBody);
+  return types.map((type, k) => {
+    if (type === shapes[k]) return { type, bodies: bodiesOf(system, state, present.length + k) };
+    const turned = quaternionAt(state.orientation, firstBody + k);
+    const orientation = multiplyQuaternions(turned, conjugate(shapes[k].bodies[0].frame));
+    return pose(type, { position: vectorAt(state.position, firstBody + k), orientation });
+  });
+}
+
+function asOneBody(type: MoleculeType): MoleculeType {
+  return type.bodies.length === 1 ? type : createMoleculeType({ name: type.name, sites: type.sites });
+}
+
 /** Molecules at random places and orientations. They may overlap. */
-export function scatter(types: readonly MoleculeType[], box: Box, random: Random): Placement[] {
+function scatter(types: readonly MoleculeType[], box: Box, random: Random): Placement[] {
   return types.map((type, m) => {
     random.seek(0, m);
     const position = box.vectors.reduce<Vec3>((sum, edge) => add(sum, scale(edge, random.uniform())), [0, 0, 0]);
@@ -24,7 +69,7 @@ export function scatter(types: readonly MoleculeType[], box: Box, random: Random
 }
 
 /** Pushes the bodies from `firstBody` on apart with a soft repulsion, until they overlap nothing. */
-export async function removeOverlaps(plan: Plan, state: State, box: Box, firstBody: number): Promise<void> {
+async function removeOverlaps(plan: Plan, state: State, box: Box, firstBody: number): Promise<void> {
   const { system } = plan;
   const sites = system.moleculeTypes.flatMap((type) => type.sites);
   const largest = Math.max(...sites.map(({ sigma }) => sigma));

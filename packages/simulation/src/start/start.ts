@@ -6,7 +6,7 @@ import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
 import { ModelLibrary } from "./models.js";
 import { planPacking } from "./pack-list.js";
-import { removeOverlaps, scatter } from "./pack.js";
+import { pack } from "./pack.js";
 import { assemble, type Placement } from "./placement.js";
 import { pose } from "./pose.js";
 
@@ -43,19 +43,23 @@ export async function buildStart(runFile: RunFile, read?: (path: string) => Sour
   const box = settings.box === undefined ? fromFile.box : givenBox;
   const present = placed.map(({ type }) => type);
   const packing = settings.pack && planPacking(runFile, models, present, box);
-  const packed = packing ? scatter(packing.added, packing.box, new Random(seed, "pack")) : [];
+  const context = { units, precision, warn, find: registry.find };
+  const packed = packing
+    ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, new Random(seed, "pack"), context))
+    : [];
   if (placed.length + packed.length === 0) {
     throw entry.error("The system has no molecules.", "Give it a file, bodies, or pack and density.");
   }
   const { system, state } = assemble([...placed, ...packed], packing?.box ?? box, units);
-  if (packing) {
-    const plan = { system, start: state, precision, warn, find: registry.find };
-    await entry
-      .at("pack")
-      .blame(() => removeOverlaps(plan, state, packing.box, system.molecules.firstBody[placed.length]));
-  }
+  models.checkExpressions({ ...context, system, start: state });
   const { clock = { step: 0, time: 0 }, largestShift } = fromFile;
-  return { system, state, models: system.moleculeTypes.map((type) => models.definitionOf(type)), clock, largestShift };
+  return {
+    system,
+    state,
+    models: system.moleculeTypes.map(({ name }) => models.definition(name)),
+    clock,
+    largestShift,
+  };
 }
 
 function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placement[] {

@@ -1,0 +1,92 @@
+import {
+  defineMethod,
+  InputError,
+  type BondedKind,
+  type BondedTerm,
+  type Method,
+  type Plan,
+  type Problem,
+} from "@rb/core";
+import { Algebra, ExpressionError, parse } from "@rb/simd";
+import { angle, dihedral, distance, type Coordinate } from "./coordinates.js";
+import { listedPart, type ListedTerm } from "./listed-part.js";
+
+const COORDINATES: Readonly<Record<BondedKind, Coordinate>> = {
+  bonds: distance,
+  angles: angle,
+  torsions: dihedral,
+  impropers: dihedral,
+};
+
+const TURN = 2 * Math.PI;
+/** φ − angle by the shorter way round, where both lie within half a turn of zero. */
+const TWIST = `phi - rest - ${TURN} * (step(phi - rest - ${Math.PI}) - step(rest - phi - ${Math.PI}))`;
+
+const bonded = defineMethod({
+  kind: "force",
+  name: "bonded",
+  source: "Blondel 1996",
+  citations: [],
+  summary: "The bonds, angles, torsions and impropers of the models. It is on whenever they have any.",
+  options: {},
+  refuse: (_options, plan) => refuseExpressions(plan),
+  async create(_options, plan) {
+    const problem = refuseExpressions(plan);
+    if (problem) throw new InputError(problem);
+    const parts = await Promise.all(
+      Object.entries(COORDINATES).map(([kind, coordinate]) =>
+        listedPart(kind, coordinate, plan.system, ({ bonded = [] }) =>
+          bonded.filter((term) => term.kind === kind).map((term) => asExpression(term, coordinate)),
+        ),
+      ),
+    );
+    return { parts: parts.filter((part) => part !== undefined) };
+  },
+});
+
+export const bondedMethods: readonly Method<"force">[] = [bonded];
+
+/** The built-in forms take the same path as a user's own. */
+function asExpression(term: BondedTerm, coordinate: Coordinate): ListedTerm {
+  const { sites, energy, parameters = {}, c, k = 0, n, phase = 0 } = term;
+  if (energy !== undefined) return { sites, energy, parameters };
+  if (c) {
+    // Ryckaert & Bellemans, Chem. Phys. Lett. 30, 123 (1975), measure their angle from trans.
+    const series = c.map((_, power) => `c${power} * (-cos(phi))^${power}`).join(" + ");
+    return {
+      sites,
+      energy: series || "0",
+      parameters: Object.fromEntries(c.map((each, power) => [`c${power}`, each])),
+    };
+  }
+  if (n !== undefined) return { sites, energy: "k * (1 + cos(n * phi - phase))", parameters: { k, n, phase } };
+  const rest = term.length ?? term.angle ?? 0;
+  if (coordinate !== dihedral)
+    return { sites, energy: `k / 2 * (${coordinate.name} - rest)^2`, parameters: { k, rest } };
+  return { sites, energy: `k / 2 * (${TWIST})^2`, parameters: { k, rest: rest - TURN * Math.round(rest / TURN) } };
+}
+
+/** The fault is a model's, so its path starts at the top of the run file. */
+function refuseExpressions({ system }: Plan): Problem | undefined {
+  for (const { name: model, bonded = [] } of system.moleculeTypes) {
+    for (const { kind, index, energy, parameters = {} } of bonded) {
+      if (energy === undefined) continue;
+      const { name } = COORDINATES[kind];
+      const path = ["models", model, kind, index];
+      if (Object.hasOwn(parameters, name)) {
+        const reason = `The model "${model}" has a parameter "${name}", which is the name of the term's own coordinate.`;
+        return { reason, cure: "Rename the parameter.", path: [...path, "parameters", name] };
+      }
+      const algebra = new Algebra();
+      const constants = Object.entries(parameters).map(([key, value]) => [key, algebra.constant(value)] as const);
+      try {
+        parse(algebra, energy, { [name]: algebra.variable(name), ...Object.fromEntries(constants) });
+      } catch (error) {
+        if (!(error instanceof ExpressionError)) throw error;
+        const reason = `An energy under ${kind} of the model "${model}" cannot be read. ${error.reason}`;
+        return { reason, cure: `${error.cure}\n${error.excerpt}`, path: [...path, "energy"] };
+      }
+    }
+  }
+  return undefined;
+}
