@@ -15,6 +15,7 @@ import { STAGE } from "../spec/stage.js";
 import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
+import { warnOfCutoffJumps } from "./cutoff-jump.js";
 import { createTerms, planTerms, type TermPlan } from "./forces.js";
 import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
@@ -82,6 +83,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     const forces = await termsOf(stage.terms, checkpoint?.chosen.at(index));
     const solver = stage.constraints && solverOf(stage.constraints, stage.entry.at("constraints"));
     const dynamics = isDynamics(stage) ? stage.task : undefined;
+    if (dynamics?.barostat) warnOfCutoffJumps(forces, stage.entry.at("barostat"), context);
     const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
     stages.push({ ...stage, index, forces, levels, solver, freedom: freedomOf(context, forces, solver, dynamics) });
   }

@@ -1,0 +1,95 @@
+import { defineMethod, RunError, type BathContext, type OptionValues, type Snapshot } from "@rb/core";
+import { BAROSTAT, refuseBarostat } from "./options.js";
+import { VolumeMoves } from "./volume-moves.js";
+
+/** Of water in 1/bar, and of a dense Lennard-Jones liquid. */
+const DEFAULT_COMPRESSIBILITY = { md: 4.5e-5, reduced: 0.1 };
+/** No system near its balance asks for this change of √V in one move. */
+const LARGEST_STRAIN = 0.3;
+/** A move that removes more than this share of the imbalance in pressure is no longer a small step. */
+const LARGEST_RELAXATION = 0.6;
+const SLOWER = "Use a longer couplingTime, a smaller compressibility or a smaller every.";
+
+const OPTIONS = {
+  ...BAROSTAT,
+  couplingTime: {
+    type: "number",
+    dimension: "time",
+    above: 0,
+    default: 2,
+    usual: [0.05, 100],
+    summary: "In which the volume relaxes, if `compressibility` is right.",
+  },
+  compressibility: {
+    type: "number",
+    dimension: "compressibility",
+    above: 0,
+    optional: true,
+    summary: "An estimate, which sets the pace and not the ensemble: 4.5e-5 /bar by default, or 0.1 in reduced units.",
+  },
+} as const;
+
+/**
+ * Bernetti & Bussi's equation in λ = √V, where its noise is additive and Euler's step nearly keeps detailed balance:
+ *
+ *     dλ = −(βλ / 2τ) (P₀ − P − kT/2V) dt + √(kT β / 2τ) dW.
+ *
+ * Momenta are not scaled, so the kinetic part of P is its mean, N kT/V. That holds under any thermostat, whether or
+ * not it lets the centre of mass move.
+ */
+class CellRescaling extends VolumeMoves {
+  /** β Δt / 4τ, for the time between two moves of one group, and for one axis of three. */
+  private readonly mobilityPerAxis: number;
+
+  constructor(options: OptionValues<typeof OPTIONS>, context: BathContext) {
+    super(options, context);
+    const { units } = context.system;
+    const { compressibility = DEFAULT_COMPRESSIBILITY[units.name], couplingTime, every } = options;
+    const interval = every * context.timestep * this.groups.length;
+    this.mobilityPerAxis = (compressibility * units.pressure * interval) / (12 * couplingTime);
+  }
+
+  protected move(present: Snapshot, volume: number, group: number, kT: number): number {
+    const axes = this.groups[group];
+    const mobility = this.mobilityPerAxis * axes.length;
+    const ideal = (this.context.system.molecules.count + 0.5) * kT;
+    const forceAt = (lambda: number, virial: Float64Array): number => {
+      const mean = axes.reduce((sum, axis) => sum + virial[4 * axis], 0) / axes.length;
+      return 2 * ((ideal + mean) / lambda - this.pressure * lambda);
+    };
+    const lambda = Math.sqrt(volume);
+    const before = forceAt(lambda, present.forces.virial);
+    const noise = Math.sqrt(2 * kT * mobility);
+    const step = mobility * before + noise * this.random.normal();
+    if (!(Math.abs(mobility * before) < LARGEST_STRAIN * lambda && step > -lambda)) {
+      throw new RunError({
+        reason: `The barostat would ${step > 0 ? "swell" : "shrink"} the box by half or more in one move.`,
+        cure: `Relax the system at constant volume first. ${SLOWER}`,
+      });
+    }
+    const ratio = (1 + step / lambda) ** 2;
+    const cost = this.stretch(present, volume, group, ratio) - ideal * Math.log(ratio);
+    const after = forceAt(lambda + step, this.trialForces.virial);
+    if (Math.abs(step) > noise && kT > 0 && (mobility * (before - after)) / step > LARGEST_RELAXATION) {
+      this.context.warn({
+        reason: "The barostat's moves are too large for so stiff a system, so the volume will fluctuate too much.",
+        cure: SLOWER,
+      });
+    }
+    // The paper's effective energy: the cost, plus kT ln of the odds of this step against the step back.
+    return cost + (step * (before + after)) / 2 + (mobility * (after * after - before * before)) / 4;
+  }
+}
+
+export const cellRescaling = defineMethod({
+  kind: "barostat",
+  name: "cell-rescaling",
+  source: "Bernetti 2020",
+  citations: ["Bernetti & Bussi, J. Chem. Phys. 153, 114107 (2020)"],
+  summary:
+    "Stochastic cell rescaling: the volume relaxes toward the pressure, with noise that makes it fluctuate rightly.",
+  options: OPTIONS,
+  claims: () => ({ samples: "isothermal-isobaric" }),
+  refuse: refuseBarostat,
+  create: (options, context) => new CellRescaling(options, context),
+});

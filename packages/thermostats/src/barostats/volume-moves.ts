@@ -1,0 +1,98 @@
+import {
+  copyConfiguration,
+  copyForceBuffer,
+  createForceBuffer,
+  createState,
+  potentialEnergy,
+  scaleCentres,
+  type Barostat,
+  type BathContext,
+  type Configuration,
+  type ForceBuffer,
+  type Saved,
+  type Snapshot,
+} from "@rb/core";
+import type { Random, Vec3 } from "@rb/math";
+import { edgesOf, warnOfAnchors, warnOfStretchedMesh } from "./doubts.js";
+import { axisGroups, type BarostatOptions } from "./options.js";
+
+/**
+ * A barostat that stretches one group of axes at a time, in turn, and the molecules' centres with it. It samples
+ * V^N exp(−(U + PV)/kT) dV for N molecules, and leaves shapes, orientations and momenta alone.
+ */
+export abstract class VolumeMoves implements Barostat {
+  readonly every: number;
+  protected readonly groups: readonly (readonly number[])[];
+  /** In energy per volume. */
+  protected readonly pressure: number;
+  protected readonly random: Random;
+  /** At the last `stretch`. */
+  protected readonly trialForces: ForceBuffer;
+  protected moves = 0;
+  private readonly trial: Configuration;
+  private energyTaken = 0;
+  private firstEdges: readonly number[];
+
+  constructor(
+    options: BarostatOptions,
+    protected readonly context: BathContext,
+  ) {
+    const { system, forces, start } = context;
+    this.every = options.every;
+    this.groups = axisGroups(options);
+    this.pressure = options.pressure / system.units.pressure;
+    this.random = context.random("barostat");
+    this.trial = createState(system, null);
+    this.trialForces = createForceBuffer(system, forces);
+    this.firstEdges = edgesOf(start.box);
+    warnOfAnchors(context);
+  }
+
+  apply(present: Snapshot): boolean {
+    const { box } = present.state;
+    if (!box) return false;
+    const { system } = this.context;
+    this.random.seek(this.moves, 0);
+    const kT = system.units.boltzmann * this.context.temperature();
+    const error = this.move(present, box.volume, this.moves % this.groups.length, kT);
+    this.moves++;
+    if (error === undefined) return false;
+    this.energyTaken += error - (potentialEnergy(this.trialForces) - potentialEnergy(present.forces));
+    copyConfiguration(present.state, this.trial);
+    copyForceBuffer(present.forces, this.trialForces);
+    warnOfStretchedMesh(this.context, this.firstEdges, present.state.box);
+    return true;
+  }
+
+  /**
+   * Tries one `stretch`. Returns nothing to discard it. To keep it, returns by how much it breaks detailed balance,
+   * as an energy: that, and nothing else of the move, shows in the conserved quantity.
+   */
+  protected abstract move(present: Snapshot, volume: number, group: number, kT: number): number | undefined;
+
+  /** Evaluates a copy whose volume is `ratio` times as large, and returns its gain in U + PV. */
+  protected stretch(present: Snapshot, volume: number, group: number, ratio: number): number {
+    const axes = this.groups[group];
+    const factors: Vec3 = [1, 1, 1];
+    for (const axis of axes) factors[axis] = ratio ** (1 / axes.length);
+    copyConfiguration(this.trial, present.state);
+    scaleCentres(this.context.system, this.trial, factors);
+    this.context.forces.evaluate(this.trial, this.trialForces, "all");
+    return potentialEnergy(this.trialForces) - potentialEnergy(present.forces) + this.pressure * volume * (ratio - 1);
+  }
+
+  bathEnergy(): number {
+    return this.energyTaken;
+  }
+
+  save(): Record<string, Saved> {
+    return { moves: this.moves, energyTaken: this.energyTaken, firstEdges: this.firstEdges };
+  }
+
+  restore(saved: Saved): void {
+    const { moves, energyTaken, firstEdges } = saved as { moves: number; energyTaken: number; firstEdges: number[] };
+    this.moves = moves;
+    this.energyTaken = energyTaken;
+    this.firstEdges = [...firstEdges];
+  }
+}
