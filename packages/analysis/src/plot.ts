@@ -48,7 +48,9 @@ export function plotSvg(...charts: readonly Chart[]): string {
 function draw({ x, y, lines }: Chart, document: Document): Element {
   const legendRows = lines.length > 1 ? Math.ceil(lines.length / 3) : 0;
   const legendWidth = Math.min(
- (WIDTH - LEFT) / Math.min(3, lines.length), 40 + 8 * Math.max(...lines.map(({ name }) => name.length)));
+    (WIDTH - LEFT) / Math.min(3, lines.length),
+    40 + 8 * Math.max(...lines.map(({ name }) => name.length)),
+  );
   const marks = lines.flatMap((line, k) => {
     const colour = COLOURS[k % COLOURS.length];
     const points = line.x.map((at, i) => {

@@ -48,8 +48,12 @@ export class RunningAverage implements Restorable {
     const errors = this.levels
       .filter((level, depth) => depth === 0 || level.count >= FEWEST_BLOCKS)
       .map((level, depth) => Math.sqrt(((level.squares / (level.count - 1)) * 2 ** depth) / count));
-    const settled = errors.find((error, depth) => 8 ** depth > 2 * count * (error / errors[0]) ** 4);
-    return { mean, error: settled ?? Math.max(...errors), std: errors[0] * Math.sqrt(count) };
+    const settled = errors.findIndex((error, depth) => 8 ** depth > 2 * count * (error / errors[0]) ** 4);
+    const depth = settled >= 0 ? settled : Math.max(0, errors.indexOf(Math.max(...errors)));
+    // Neighbouring blocks are still correlated, which hides a share (correlation time / block length) of the variance.
+    const inefficiency = (errors[depth] / errors[0]) ** 2;
+    const hidden = inefficiency > 1 ? (inefficiency - 1 / inefficiency) / 2 ** (depth + 1) : 0;
+    return { mean, error: errors[depth] * Math.sqrt(1 + hidden), std: errors[0] * Math.sqrt(count) };
   }
 
   save(): Saved {

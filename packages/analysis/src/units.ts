@@ -28,3 +28,7 @@ export function customary(units: Units, factor: number): number {
 export function timeText(units: Units, time: number): string {
   return `${Number(time.toPrecision(4))} ${unit(units, "ps")}`.trim();
 }
+
+export function framesText(count: number): string {
+  return `${count} ${count === 1 ? "frame" : "frames"}`;
+}

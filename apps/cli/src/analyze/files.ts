@@ -1,9 +1,10 @@
 import { existsSync, renameSync, rmSync, statSync } from "node:fs";
-import { InputError, type AtomLabels, type Frame, type Units } from "@rb/core";
-import { openFrames } from "@rb/io";
+import { dirname } from "node:path";
+import { InputError, type AtomLabels, type Frame, type Units, type Warn } from "@rb/core";
+import { openFrames, type FileOptions } from "@rb/io";
 import { fileSink, fileSource, type FileSink } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
-import { warn } from "../terminal.js";
+import { warn as tellWarning } from "../terminal.js";
 
 export type FrameFile = { readonly format: string } & (AsyncIterable<Frame> | Iterable<Frame>);
 
@@ -12,7 +13,11 @@ export function refuse(reason: string, cure: string, file?: string, line?: numbe
 }
 
 /** A structure, a trajectory or a checkpoint. */
-export async function openFrameFile(path: string, units: Units["name"], format?: string): Promise<FrameFile> {
+export async function openFrameFile(
+  path: string,
+  units: Units["name"],
+  { format, warn = tellWarning }: Pick<FileOptions, "format" | "warn"> = {},
+): Promise<FrameFile> {
   const source = fileSource(path);
   const options = { units, format, warn };
   const checkpoint = async (): Promise<FrameFile> => {
@@ -23,8 +28,8 @@ export async function openFrameFile(path: string, units: Units["name"], format?:
   return path.endsWith(".rbc") ? checkpoint() : openFrames(source, options).catch(checkpoint);
 }
 
-export async function firstFrame(path: string, units: Units["name"]): Promise<Frame> {
-  for await (const frame of await openFrameFile(path, units)) return frame;
+export async function firstFrame(path: string, units: Units["name"], warn?: Warn): Promise<Frame> {
+  for await (const frame of await openFrameFile(path, units, { warn })) return frame;
   return refuse("The file holds no frame.", "Give another.", path);
 }
 
@@ -40,6 +45,7 @@ export async function labelsFrom(structure: string, frame: Frame, units: Units["
 
 /** Asked before any work is done. */
 export function checkFree(path: string, overwrite: boolean | undefined, inputs: readonly (string | undefined)[]): void {
+  if (!existsSync(dirname(path))) refuse("Its folder does not exist.", "Create it, or check the path.", path);
   if (!existsSync(path)) return;
   const found = statSync(path);
   const isSame = (input?: string): boolean =>

@@ -27,7 +27,8 @@ export async function openOtherFile(path: string, flags: InputFlags): Promise<In
   }
   if (flags.stage !== undefined)
     refuse("A trajectory alone has no stages.", "Use --from and --to, or give the directory.");
-  const first = await firstFrame(path, unitsName);
+  // Its warnings come when it is read again.
+  const first = await firstFrame(path, unitsName, () => undefined);
   const labels =
     structure === undefined
       ? (first.labels ??

@@ -40,7 +40,7 @@ export function reportPage({ name, facts, verdicts, results, skipped }: Report):
       ? "This run needs attention"
       : isSound
         ? "This run passes its checks"
-        : "This run cannot be fully checked";
+        : "No fault is certain, but not every check could decide";
   const left = skipped.map(
     ({ analysis, reason, cure }) => `<li><code>${analysis}</code>: ${text(`${reason} ${cure}`)}</li>`,
   );

@@ -39,7 +39,10 @@ export async function writeReport(directory: string, flags: ReportFlags): Promis
     skipped: outcomes.filter((outcome) => "reason" in outcome),
   };
   await writeWhole(path, reportPage(report));
-  if (flags.json) return printJson({ version: 1, file: path, ...report, facts: Object.fromEntries(report.facts) });
+  if (flags.json) {
+    printJson({ version: 1, file: path, ...report, facts: Object.fromEntries(report.facts) });
+    return;
+  }
   for (const { status, text } of report.verdicts)
     print(`${{ good: "ok     ", bad: "PROBLEM", unknown: "unsure " }[status]}  ${text}`);
   tell(`Wrote ${path}`);

@@ -44,7 +44,7 @@ export function addConvert(program: Command): void {
 
 async function convert(input: string, output: string, flags: Flags): Promise<void> {
   const { units, structure, wrap, frames: range = { start: 0, stop: Infinity, step: 1 } } = flags;
-  const file = await openFrameFile(input, units, flags.inputFormat);
+  const file = await openFrameFile(input, units, { format: flags.inputFormat });
   const format = formatOf(output, flags.format).name;
   checkFree(output, flags.overwrite, [input, structure]);
   const count = range.start < 0 || range.stop < 0 ? await countFrames(file) : 0;

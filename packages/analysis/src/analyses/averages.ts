@@ -58,10 +58,14 @@ export const averages = defineAnalysis({
 function equilibration(log: LogSeries, units: Units): Verdict {
   const verdict = (status: Verdict["status"], text: string): Verdict => ({ topic: "equilibration", status, text });
   if (log.batches.count < FEWEST_TO_JUDGE) return verdict("unknown", "There are too few rows to judge equilibration.");
-  const { first, slowest = "", settled } = log.settling();
-  if (!settled) return verdict("bad", log.remarks(units).warnings[0].reason);
+  const { first, slowest = "", settled, isCertain } = log.settling();
+  if (!settled) return verdict(isCertain ? "bad" : "unknown", log.remarks(units).warnings[0].reason);
   if (first === 0) return verdict("good", "The run shows no transient: it looks equilibrated from its first row.");
   const start = timeText(units, log.series("time")[first]);
+  if (!isCertain) {
+    const doubt = "the run is too short to tell a transient from a slow fluctuation";
+    return verdict("unknown", `The ${slowest} before time ${start} differs from the rest, but ${doubt}.`);
+  }
   return verdict("bad", `The run had not equilibrated at first: its ${slowest} settled only at time ${start}.`);
 }
 

@@ -27,7 +27,7 @@ export const compressibility = defineAnalysis({
           const kT = units.boltzmann * (temperature ?? of("temperature").mean);
           return [of("volume").variance / (kT * of("volume").mean * units.pressure)];
         }, log.settling().first);
-        const { notes, warnings } = log.remarks(units);
+        const { notes, warnings } = log.remarks(units, "volume");
         return {
           title: "Compressibility",
           quantities: [{ name: "isothermal compressibility", ...found, unit: unit(units, "1/bar") }],

@@ -6,7 +6,7 @@ import { needBox, needSamples } from "../needs.js";
 import { BINS, BY, DIRECTION, SELECT } from "../options.js";
 import { together } from "../restorable.js";
 import { Batches } from "../statistics/batches.js";
-import { customary, unit } from "../units.js";
+import { customary, framesText, unit } from "../units.js";
 
 export const densityProfile = defineAnalysis({
   name: "density-profile",
@@ -86,7 +86,7 @@ export const densityProfile = defineAnalysis({
             ...profiles,
           ],
           plots: [{ label: name, columns: [name] }],
-          notes: [`Of ${points.count} ${by}s, over ${batches.count} frames.`],
+          notes: [`Of ${points.count} ${by}s, over ${framesText(batches.count)}.`],
           warnings: [],
         };
       },

@@ -5,12 +5,10 @@ import { Points } from "../geometry/points.js";
 import { needBox, needColumns, needSamples } from "../needs.js";
 import { together } from "../restorable.js";
 import { Batches } from "../statistics/batches.js";
-import { LogSeries } from "../statistics/log-series.js";
+import { FEWEST_INDEPENDENT, LogSeries } from "../statistics/log-series.js";
 import { unit } from "../units.js";
 
 const DIPOLE = ["dipoleX", "dipoleY", "dipoleZ"];
-/** With fewer independent dipoles than this, the variance is low by over 5%, and its error is too small. */
-const FEWEST_INDEPENDENT = 20;
 
 /** (ε − 1)(2ε′ + 1) / (2ε′ + ε) = var(M) / (3 ε0 V kT) within a medium ε′: Neumann, Mol. Phys. 50, 841 (1983). */
 export const dielectric = defineAnalysis({
@@ -53,8 +51,7 @@ export const dielectric = defineAnalysis({
     return {
       ...together(log, temperatures),
       addRow: fromLog || context.temperature === undefined ? addRow : undefined,
-      addFrame:
-        points && ((frame) => log.add({ time: frame.time ?? log.batches.count, values: measure(points, frame) })),
+      addFrame: points && ((frame) => log.add({ time: frame.time, values: measure(points, frame) })),
       result() {
         needSamples(log.batches.count, 10);
         const kT = units.boltzmann * (context.temperature ?? temperatures.mean()[0]);
@@ -64,15 +61,13 @@ export const dielectric = defineAnalysis({
           const screening = 1 - y / (2 * outside + 1);
           return [screening > 0 ? 1 + y / screening : NaN];
         }, 0);
-        const spreads = DIPOLE.map((name) => log.average(name, 0));
-        if (spreads.every(({ std }) => std === 0)) {
+        if (DIPOLE.every((name) => log.average(name, 0).std === 0)) {
           refuse(
             "The total dipole never changes, or the sites have no charges.",
             "Give them with --charges or --model.",
           );
         }
-        const independent =
-          3 / spreads.reduce((sum, { error, std }) => sum + (std > 0 ? ((error ?? std) / std) ** 2 : 0), 0);
+        const independent = 3 / DIPOLE.reduce((sum, name) => sum + 1 / log.independentSamples(name, 0), 0);
         const warnings: Problem[] = [];
         if (independent < FEWEST_INDEPENDENT || constant.value === null) {
           const reason =

@@ -64,7 +64,7 @@ export const diffusion = defineAnalysis({
       ...together(paths, flow, correlator, stress, boxes, temperatures),
       addFrame(frame) {
         paths.add(frame);
-        correlator.add(frame.time, flow?.relativeDisplacements(frame, paths.displacement) ?? paths.displacement);
+        correlator.add(frame.time, flow?.relativeDisplacements(frame, paths) ?? paths.displacement);
         boxes.add([frame.box?.volume ?? 0, isCubic(frame.box) ? 0 : 1]);
       },
       addRow: columns.includes("temperature")
@@ -76,8 +76,7 @@ export const diffusion = defineAnalysis({
       result() {
         const lags = correlator.lags(given && given[1] > correlator.duration / 2 ? 1 : 0.5);
         const [curve] = correlator.mean(lags);
-        const exponent = (window: Window): number =>
-          slopeWithin(lags, curve, window) * ratioAtMiddle(lags, curve, window);
+        const exponent = (window: Window): number => slopeWithin(lags, curve, window, Math.log);
         const longest = Math.max(TRUSTED_SHARE * correlator.duration, lags[2]);
         const squaredSpacing = (boxes.mean()[0] / points.system.molecules.count) ** (2 / 3);
         // Diffusion has set in once a molecule has left its neighbours and the curve is straight. Later lags are noisier.
@@ -135,12 +134,6 @@ export const diffusion = defineAnalysis({
     };
   },
 });
-
-/** t / MSD near the middle of a window, which turns its slope into the exponent of a power law. */
-function ratioAtMiddle(lags: readonly number[], curve: readonly number[], [from, to]: Window): number {
-  const k = lags.findIndex((lag) => lag >= (from + to) / 2);
-  return lags[k] / curve[k];
-}
 
 function sum(a: Estimate, b: Estimate): Estimate {
   return { value: (a.value ?? NaN) + (b.value ?? NaN), error: a.error && Math.hypot(a.error, b.error ?? 0) };

@@ -101,7 +101,7 @@ export const drift = defineAnalysis({
         const taken = windows.count > 0 ? windows.result() : { mean: whole.fluctuation, error: null };
         const duration = clock[2] - whole.start;
         const share = Math.abs(whole.slope * duration) / log.average("kinetic", 0).value;
-        const hasBath = ensemble !== undefined && ensemble !== "microcanonical";
+        const hasBath = ensemble === undefined ? context.temperature !== undefined : ensemble !== "microcanonical";
         return {
           title: "Energy conservation",
           quantities: [

@@ -20,7 +20,10 @@ export const heatCapacity = defineAnalysis({
     const { units, system, columns } = context;
     const ensemble =
       context.ensemble ??
-      refuse("The run's ensemble is not known, so its fluctuations give no heat capacity.", "Name it with --ensemble.");
+      refuse(
+        "The run's ensemble is not known, so its fluctuations give no heat capacity.",
+        "Use a thermostat that samples one exactly, or none; or name it with --ensemble.",
+      );
     const isobaric = ensemble === "isothermal-isobaric";
     needColumns(context, ["potential", "kinetic", "temperature", ...(isobaric ? ["volume"] : [])]);
     const pressure = isobaric ? needPressure(context) / units.pressure : 0;
@@ -49,7 +52,7 @@ export const heatCapacity = defineAnalysis({
               : of("fluctuating").variance / (k * temperature ** 2) + (ensemble === "isokinetic" ? k * halfFreedom : 0);
           return [capacity, (customary(units, 1000) * capacity) / molecules];
         }, log.settling().first);
-        const { notes, warnings } = log.remarks(units);
+        const { notes, warnings } = log.remarks(units, "fluctuating");
         if (!((total.value ?? 0) > 2 * (total.error ?? 0))) {
           warnings.push({ reason: "The heat capacity is lost in the noise.", cure: "Run longer." });
         }

@@ -28,7 +28,7 @@ export const nematic = defineAnalysis({
         };
         const { values, vectors } = symmetricEigen([0, 1, 2].map((a) => [0, 1, 2].map((b) => entry(a, b))));
         director.set(vectors[2]);
-        log.add({ time: frame.time ?? log.batches.count, values: { S: values[2] } });
+        log.add({ time: frame.time, values: { S: values[2] } });
       },
       result() {
         needSamples(log.batches.count, 1);

@@ -5,7 +5,7 @@ import { needBox, needSamples } from "../needs.js";
 import { BINS, BY, SELECTION } from "../options.js";
 import { together } from "../restorable.js";
 import { Batches } from "../statistics/batches.js";
-import { unit } from "../units.js";
+import { framesText, unit } from "../units.js";
 
 /** The default range, in mean spacings of the molecules. */
 const SPACINGS = 5;
@@ -79,7 +79,7 @@ export const rdf = defineAnalysis({
           ],
           plots: [{ label: "g(r)", columns: ["g(r)"] }],
           notes: [
-            `Between ${own.count} ${by}s (${String(select)})${options.with ? ` and ${other.count} (${String(options.with)})` : ""}, over ${batches.count} frames.`,
+            `Between ${own.count} ${by}s (${String(select)})${options.with ? ` and ${other.count} (${String(options.with)})` : ""}, over ${framesText(batches.count)}.`,
           ],
           warnings: [],
         };

@@ -5,6 +5,7 @@ import { needSamples } from "../needs.js";
 import { BINS, SELECT } from "../options.js";
 import { together } from "../restorable.js";
 import { Batches } from "../statistics/batches.js";
+import { framesText } from "../units.js";
 
 const WELLS = ["gauche− (−120° to 0°)", "gauche+ (0° to 120°)", "trans"];
 
@@ -73,7 +74,7 @@ export const torsions = defineAnalysis({
             column("probability density", "1/deg", found.slice(0, bins)),
           ],
           plots: [{ label: "probability density", columns: ["probability density"] }],
-          notes: [`Of ${chains.length / 4} torsions, over ${batches.count} frames.`],
+          notes: [`Of ${chains.length / 4} torsions, over ${framesText(batches.count)}.`],
           warnings: [],
         };
       },

@@ -20,6 +20,8 @@ export class Flow extends Composite {
   private readonly paths: Paths;
   private readonly shares: Float64Array;
   private out?: Float64Array;
+  /** Whether the paths that it is given are those of the whole system, which then need not be followed twice. */
+  private isSame?: boolean;
 
   /** There is none to subtract from a lone molecule, under friction, beside a held body, or from a part of the system. */
   static of(context: AnalysisContext, keep: boolean): Flow | undefined {
@@ -39,9 +41,13 @@ export class Flow extends Composite {
   }
 
   /** Takes every frame, in order. The array is reused. */
-  relativeDisplacements(frame: Frame, displacements: Float64Array): Float64Array {
-    this.paths.add(frame);
-    return this.lessMean(displacements, this.paths.displacement);
+  relativeDisplacements(frame: Frame, own: Paths): Float64Array {
+    const { first, end } = own.points;
+    this.isSame ??=
+      first.length === this.points.count &&
+      first.every((s, p) => s === this.points.first[p] && end[p] === this.points.end[p]);
+    if (!this.isSame) this.paths.add(frame);
+    return this.lessMean(own.displacement, (this.isSame ? own : this.paths).displacement);
   }
 
   relativeVelocities(frame: Frame, velocities: Float64Array): Float64Array {

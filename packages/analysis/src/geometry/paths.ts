@@ -22,7 +22,7 @@ export class Paths extends Composite {
   private readonly move = new Float64Array(3);
 
   constructor(
-    private readonly points: Points,
+    readonly points: Points,
     private readonly unwrapped: boolean,
   ) {
     super();

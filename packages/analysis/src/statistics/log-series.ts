@@ -3,11 +3,13 @@ import { refuse, type Column, type Estimate, type Row } from "../analysis.js";
 import { Composite } from "../restorable.js";
 import { timeText, unit } from "../units.js";
 import { Batches } from "./batches.js";
-import { averageOf, transientLength } from "./settling.js";
+import { averageOf, findTransient } from "./settling.js";
 
 const BATCHES = 1024;
 /** Fewer rows cannot tell a transient from noise. */
 export const FEWEST_TO_JUDGE = 40;
+/** A variance from fewer independent samples is low by over 3%, and they are overcounted in so short a run. */
+export const FEWEST_INDEPENDENT = 30;
 /** The columns by which equilibration is judged. The total energy is not among them: it may wander by round-off. */
 const WATCHED = ["potential", "temperature", "volume"];
 
@@ -17,6 +19,8 @@ export class LogSeries extends Composite {
   /** The first row. Sums are taken from it, so that variances keep their digits. */
   private readonly origin: Float64Array;
   private readonly names: string[];
+  /** How many samples came with no time, and go by their number. */
+  private readonly untimed = new Float64Array(1);
 
   /** @param derived Quantities that are worked out from each row. Any other name is a column. */
   constructor(
@@ -38,7 +42,9 @@ export class LogSeries extends Composite {
     return new LogSeries([...columns, ...WATCHED.filter((name) => available.includes(name))], derived);
   }
 
-  readonly add = ({ time, values }: Row): void => {
+  readonly add = (row: Pick<Row, "values"> & Partial<Row>): void => {
+    const { time = this.batches.count, values } = row;
+    if (row.time === undefined) this.untimed[0]++;
     const at = this.batches.next();
     this.names.forEach((name, k) => {
       const value = k === 0 ? time : Object.hasOwn(this.derived, name) ? this.derived[name](values) : values[name];
@@ -56,30 +62,40 @@ export class LogSeries extends Composite {
   }
 
   timeColumn(units: Units): Column {
-    return { name: "time", unit: unit(units, "ps"), values: this.series("time") };
+    const label = this.untimed[0] > 0 ? { name: "frame", unit: "" } : { name: "time", unit: unit(units, "ps") };
+    return { ...label, values: this.series("time") };
   }
 
-  /** The first batch after the transient, the column that settles last, and whether it ever does. */
-  settling(): { first: number; slowest?: string; settled: boolean } {
+  /** The first batch after the transient, the column that settles last, whether it does, and whether noise is ruled out. */
+  settling(): { first: number; slowest?: string; settled: boolean; isCertain: boolean } {
+    let isCertain = false;
     let [first, slowest]: [number, string | undefined] = [0, undefined];
     for (const name of WATCHED.filter((watched) => this.names.includes(watched))) {
       const series = this.series(name);
       const { mean, std } = averageOf(series);
       if (series.length < FEWEST_TO_JUDGE || (std ?? 0) <= 1e-9 * Math.abs(mean)) continue;
-      const cut = transientLength(series);
-      if (cut > first) [first, slowest] = [cut, name];
+      const found = findTransient(series);
+      isCertain ||= found.isCertain;
+      if (found.length > first) [first, slowest] = [found.length, name];
     }
-    return { first, slowest, settled: first <= 0.45 * this.batches.length };
+    return { first, slowest, settled: first <= 0.45 * this.batches.length, isCertain };
   }
 
-  /** What a reader must know of the rows that were left out. */
-  remarks(units: Units): { notes: string[]; warnings: { reason: string; cure: string }[] } {
-    const { first, slowest = "", settled } = this.settling();
+  /** What a reader must know of the rows that were left out, and of a quantity whose variance is used. */
+  remarks(units: Units, fluctuating?: string): { notes: string[]; warnings: { reason: string; cure: string }[] } {
+    const { first, slowest = "", settled, isCertain } = this.settling();
     const start = first > 0 ? timeText(units, this.series("time")[first]) : "";
-    const reason = `The run had not equilibrated: its ${slowest} was still changing halfway through.`;
+    const reason = `The run ${isCertain ? "had not" : "may not have"} equilibrated: its ${slowest} was still changing halfway through.`;
+    const warnings = settled ? [] : [{ reason, cure: "Run longer before you rely on these figures." }];
+    if (fluctuating !== undefined && this.independentSamples(fluctuating, first) < FEWEST_INDEPENDENT) {
+      const few =
+        "The run holds too few independent fluctuations, so the value is likely too low and its error too small.";
+      warnings.push({ reason: few, cure: "Run at least ten times longer." });
+    }
     return {
-      notes: first > 0 ? [`Rows before time ${start} are left out, since the ${slowest} had not settled.`] : [],
-      warnings: settled ? [] : [{ reason, cure: "Run longer before you rely on these figures." }],
+      notes:
+        first > 0 ? [`Rows before time ${start} are left out, since the ${slowest} differs there from the rest.`] : [],
+      warnings,
     };
   }
 
@@ -87,6 +103,11 @@ export class LogSeries extends Composite {
   average(name: string, first: number): { value: number; error: number | null; std: number } {
     const { mean, variance } = this.moments(this.batches.mean(first), name);
     return { value: mean, error: averageOf(this.series(name).slice(first)).error, std: Math.sqrt(variance) };
+  }
+
+  independentSamples(name: string, first: number): number {
+    const { error, std } = this.average(name, first);
+    return std > 0 ? (std / (error ?? std)) ** 2 : Infinity;
   }
 
   /** Functions of means and variances, from a batch on. */
@@ -99,7 +120,7 @@ export class LogSeries extends Composite {
     return { mean: this.origin[k] + sums[2 * k], variance: Math.max(0, sums[2 * k + 1] - sums[2 * k] ** 2) };
   }
 
-  protected parts(): [Batches, Float64Array] {
-    return [this.batches, this.origin];
+  protected parts(): [Batches, ...Float64Array[]] {
+    return [this.batches, this.origin, this.untimed];
   }
 }

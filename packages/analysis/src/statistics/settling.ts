@@ -3,6 +3,8 @@ import { meanOf, slopeOf } from "./line.js";
 
 /** The cut is the most extreme of many, and the noise is itself estimated, so the bar is high. */
 const SIGNIFICANT = 6;
+/** A stationary series of only seven correlation times passes that bar one time in six, and these about one in fifty. */
+const CERTAIN = { errors: 14, deviations: 8 };
 
 export function averageOf(series: readonly number[]): Average {
   const average = new RunningAverage();
@@ -15,7 +17,7 @@ export function averageOf(series: readonly number[]): Average {
  * standard error (White, Simulation 69, 323 (1997)), and is made only if what it removes differs from the second half
  * by more than noise can explain.
  */
-export function transientLength(series: readonly number[]): number {
+export function findTransient(series: readonly number[]): { length: number; isCertain: boolean } {
   const half = Math.floor(series.length / 2);
   const late = series.slice(half);
   const level = meanOf(late);
@@ -30,12 +32,14 @@ export function transientLength(series: readonly number[]): number {
   // A trend would pass for slow noise, and hide itself.
   const trend = slopeOf([...late.keys()], late);
   const { error, std } = averageOf(late.map((value, k) => value - trend * k));
-  if (cut === 0 || error === null || std === null) return 0;
-  let excess = 0;
+  if (cut === 0 || error === null || std === null) return { length: 0, isCertain: false };
+  let [excess, inErrors, inDeviations] = [0, 0, 0];
   for (let length = 1; length <= cut; length++) {
     excess += series[length - 1] - level;
     const noise = Math.hypot(Math.min(std, error * Math.sqrt(late.length / length)), error);
-    if (Math.abs(excess / length) > SIGNIFICANT * noise) return cut;
+    inErrors = Math.max(inErrors, Math.abs(excess / length) / noise);
+    inDeviations = Math.max(inDeviations, Math.abs(excess / length) / std);
   }
-  return 0;
+  if (inErrors <= SIGNIFICANT) return { length: 0, isCertain: false };
+  return { length: cut, isCertain: inErrors > CERTAIN.errors || inDeviations > CERTAIN.deviations };
 }
