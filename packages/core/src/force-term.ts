@@ -16,13 +16,27 @@ export interface ForceTerm {
 export interface PairPart {
   readonly kind: "pair";
   readonly name: string;
-  /** An expression in the distance `r` and the parameters. */
+  /**
+   * An expression in the distance `r`, the parameters, and three cosines. With e the unit vector from site i to site j
+   * and u their axes, `cosI` is u_i·e, `cosJ` is u_j·e and `cosIJ` is u_i·u_j.
+   */
   readonly energy: string;
-  /** Site by site. May be infinite in open space. */
+  /** May be infinite in open space. */
   readonly cutoff: number;
+  /** What the cut-off measures: the distance of the sites (the default), or that of their molecules' centres of mass. */
+  readonly cutoffBy?: "site" | "molecule";
+  /** What the engine does to `energy` within the cut-off; `none` by default. By molecule, only the switches apply. */
+  readonly modifier?: "none" | "shift" | "force-shift" | "switch" | "cubic-switch";
+  /** Where a switch starts. */
+  readonly switchStart?: number;
+  /** Points with rising r. In `energy`, the name `table` is then the natural cubic spline through them. */
+  readonly table?: readonly (readonly [r: number, energy: number])[];
   /** Which of a model's `scale14` factors applies to it. Without one, it leaves out 1-4 pairs like bonded ones. */
   readonly scale14?: "lj" | "coulomb";
-  /** The parameters' values for two sites, the same either way round; `undefined` if they do not interact. */
+  /**
+   * The parameters' values for a as site i and b as site j; `undefined` if they do not interact. The energy must be the
+   * same either way round. Only with cosines may one order alone give values, and that order then holds.
+   */
   parameters(a: Site, b: Site): Readonly<Record<string, number>> | undefined;
 }
 

@@ -15,7 +15,9 @@ import {
 } from "@rb/core";
 import { Arena } from "@rb/simd";
 import { gatherBodyForces, molecularVirial, removeNetForce } from "./body-forces.js";
+import { intramolecularPairs } from "./bonded/intramolecular.js";
 import type { LabelledPart } from "./pairs/interactions.js";
+import { isCutByMolecule } from "./pairs/pair-energy.js";
 import { createPairForces } from "./pairs/pair-forces.js";
 import { largestCutoff } from "./terms/cutoff.js";
 
@@ -43,9 +45,15 @@ export async function createForces(
   if (problem) throw new InputError(problem);
 
   const arena = new Arena();
-  const sitePosition = arena.allocate(Float64Array, 3 * system.sites.count);
-  const siteForce = arena.allocate(Float64Array, 3 * system.sites.count);
-  const pairs = await createPairForces(pairParts, plan, { arena, sitePosition, siteForce });
+  const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
+  const points = [0, 1].map(() => arena.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
+  const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
+  const pairs = await createPairForces(pairParts, plan, { arena, sitePosition: points[0], siteForce: points[1] });
+  for (const { part, index } of pairParts) {
+    const within = await intramolecularPairs(part, plan);
+    if (within) internal.push({ part: within, index });
+  }
+  const at = { box: plan.start.box, position: plan.start.position, orientation: plan.start.orientation, sitePosition };
   const sum = {
     siteForce,
     force: new Float64Array(3 * system.bodies.count),
@@ -64,7 +72,9 @@ export async function createForces(
   ): void {
     const problem = refuseBox(pairParts, box);
     if (problem) throw new RunError({ reason: `The box has shrunk. ${problem.reason}`, cure: problem.cure });
-    const at = { box, position, orientation, sitePosition };
+    at.box = box;
+    at.position = position;
+    at.orientation = orientation;
     placeSites(sitePosition, system, at);
     siteForce.fill(0);
     sum.force.fill(0);
@@ -73,14 +83,14 @@ export async function createForces(
     out.energy.fill(0);
     if (hasStrays(sitePosition, farthest)) return blameStrays(out, system, sitePosition, siteForce, farthest);
 
-    pairs?.add(box, want, isProbe);
+    pairs?.add(at, sum, want, isProbe);
     if (pairs && want === "all") {
       sum.virial.set(pairs.virial);
       for (let p = 0; p < pairParts.length; p++) out.energy[pairParts[p].index] = pairs.energy[p];
     }
-    for (const { part, index } of internal) out.energy[index] = part.add(at, sum, want);
+    for (let k = 0; k < internal.length; k++) out.energy[internal[k].index] += internal[k].part.add(at, sum, want);
     if (want === "all") molecularVirial(out.virial, system, at, sum);
-    for (const { part, index } of external) out.energy[index] = part.add(at, sum, want);
+    for (let k = 0; k < external.length; k++) out.energy[external[k].index] += external[k].part.add(at, sum, want);
     gatherBodyForces(out, system, at, sum);
     if (conservesMomentum) removeNetForce(out.force, system.bodies.mass, mass);
   }
@@ -97,7 +107,8 @@ export async function createForces(
 }
 
 function refuseBox(parts: readonly LabelledPart[], box: Box | null): Problem | undefined {
-  for (const { term, part } of parts) {
+  for (let k = 0; k < parts.length; k++) {
+    const { term, part } = parts[k];
     if (part.cutoff > 0 && (!box || part.cutoff <= largestCutoff(box))) continue;
     const limit = box ? ` and at most half the smallest width of the box, ${Math.min(...box.widths) / 2}` : "";
     return {

@@ -8,3 +8,4 @@ export { fitPolynomial } from "./fit-polynomial.js";
 export { instantiate, type Kernel } from "./instantiate.js";
 export { parse } from "./parse.js";
 export { vectorConstant, type VectorType } from "./program.js";
+export { substitute, variablesOf } from "./variables.js";

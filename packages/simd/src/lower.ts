@@ -1,5 +1,6 @@
 import { memoize, type Expression, type Weighted } from "./algebra.js";
 import type { Operand, Program, Value } from "./program.js";
+import { subexpressions } from "./variables.js";
 import { vectorFunction } from "./vector-functions.js";
 
 /** Larger powers go through exp and log. */
@@ -74,29 +75,10 @@ function isChained(exponent: number): boolean {
 /** For each base in an expression, the negative powers that it is raised to. */
 function findNegativePowers(expression: Expression): Map<Expression, Set<number>> {
   const powers = new Map<Expression, Set<number>>();
-  const reached = new Set([expression]);
-  for (const found of reached) {
-    for (const operand of operandsOf(found)) reached.add(operand);
+  for (const found of subexpressions([expression])) {
     for (const [base, exponent] of found.kind === "product" ? found.factors : []) {
       if (exponent < 0) powers.set(base, (powers.get(base) ?? new Set<number>()).add(exponent));
     }
   }
   return powers;
-}
-
-function operandsOf(expression: Expression): Expression[] {
-  switch (expression.kind) {
-    case "constant":
-    case "variable":
-      return [];
-    case "sum":
-      return expression.terms.map(([term]) => term);
-    case "product":
-      return expression.factors.map(([base]) => base);
-    case "call":
-    case "polynomial":
-      return [expression.argument];
-    case "ifLess":
-      return [expression.left, expression.right, expression.then, expression.otherwise];
-  }
 }

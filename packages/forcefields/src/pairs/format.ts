@@ -76,11 +76,30 @@ export function formatOf(precision: Precision): Format {
   return precision === "mixed" ? MIXED : DOUBLE;
 }
 
-/** A group's record: its sites, then its centre in fixed point, unless its one site serves as that. */
-export function recordLayout(format: Format, size: number): { siteBytes: number; centre: number; stride: number } {
+/**
+ * A group's record: its slots, the axes of some of them, and its centre in fixed point, unless its one site serves as
+ * that. Axes are floating-point vectors in the unit of the positions, so that all products of vectors scale alike.
+ */
+export interface Layout {
+  readonly size: number;
+  /** The slots that have an axis. */
+  readonly axes: readonly number[];
+  /** Of a slot or an axis. */
+  readonly siteBytes: number;
+  readonly centre: number;
+  readonly stride: number;
+}
+
+export function recordLayout(format: Format, size: number, axes: readonly number[]): Layout {
   const siteBytes = 4 * format.bytes;
-  const centre = size === 1 && format.isFixedPoint ? 0 : size * siteBytes;
-  return { siteBytes, centre, stride: centre + 16 };
+  const end = (size + axes.length) * siteBytes;
+  const centre = size === 1 && format.isFixedPoint ? 0 : end;
+  return { size, axes, siteBytes, centre, stride: Math.max(end, centre + 16) };
+}
+
+/** Where a slot's axis is in the record, counted like the slots. */
+export function axisPlace({ size, axes }: Layout, slot: number): number {
+  return size + axes.indexOf(slot);
 }
 
 /**
@@ -96,3 +115,8 @@ export function toFixedPoint(xy: string, z: string): string {
 
 /** Sets `%perPeriod` from the `f64` parameter `unit`. */
 export const SET_PER_PERIOD = set("perPeriod", `(f64x2.splat (f64.div (f64.const ${2 ** -32}) %unit))`);
+
+/** The dot product of the vectors in the locals `ax`, `ay`, `az` and `bx`, `by`, `bz`. */
+export function dot(type: VectorType, a: string, b: string): string {
+  return AXES.map((k) => `(${type}.mul %${a}${k} %${b}${k})`).reduce((sum, term) => `(${type}.add ${sum} ${term})`);
+}

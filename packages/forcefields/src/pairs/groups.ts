@@ -15,7 +15,10 @@ export type Centre = "mass" | "sphere";
 
 /** Groups that go through the same kernels. A group is a few sites of one molecule, each in a slot. */
 export interface Shape {
-  /** For each slot, the classes that its site may have. */
+  /**
+   * For each slot, the classes that its site may have. With a cut-off by molecule, a last slot holds the molecule's
+   * centre of mass, as a site of the empty class numbered after all true ones. Lists and radii then allow for it.
+   */
   readonly slots: readonly (readonly number[])[];
   /** How many groups have this shape. They are in the order of their molecules. */
   readonly count: number;
@@ -54,7 +57,7 @@ export function findShapes(system: System, interactions: Interactions): Shape[] 
     });
   });
   return shareShapes(patterns.flat())
-    .map((members) => fillShape(system, patterns, members, interactions.emptyClass))
+    .map((members) => fillShape(system, patterns, members, interactions))
     .sort((a, b) => a.count - b.count);
 }
 
@@ -109,9 +112,9 @@ function fillShape(
   system: System,
   patterns: readonly (readonly Pattern[])[],
   members: readonly Pattern[],
-  emptyClass: number,
+  { emptyClass, hasMolecularCutoff }: Interactions,
 ): Shape {
-  const size = members.reduce((largest, { sites }) => Math.max(largest, sites.length), 0);
+  const size = members.reduce((most, { sites }) => Math.max(most, sites.length), 0) + Number(hasMolecularCutoff);
   const count = members.reduce((sum, pattern) => sum + pattern.count, 0);
   const shape = {
     slots: Array.from({ length: size }, (_, k) => [
@@ -137,6 +140,7 @@ function fillShape(
         shape.weights.mass[group * size + k] = pattern.weights.mass.at(k) ?? 0;
         shape.weights.sphere[group * size + k] = pattern.weights.sphere.at(k) ?? 0;
       }
+      if (hasMolecularCutoff) shape.site[(group + 1) * size - 1] = system.sites.count + m;
       shape.molecule[group] = m;
       shape.family[group++] = family;
     }

@@ -1,10 +1,13 @@
 import { InputError, type PairPart, type Site, type System } from "@rb/core";
-import { Algebra, differentiate, ExpressionError, parse, type Expression } from "@rb/simd";
+import { isCutByMolecule, reading, usesAxes } from "./pair-energy.js";
+import { checkSymmetry } from "./symmetry.js";
 
 /** The table has an entry for every two classes. */
 const MAX_CLASSES = 2048;
 /** As the squared cut-off of two classes, this says that they do not interact. */
-const INACTIVE = -1;
+export const INACTIVE = -1;
+/** A parameter of parts with cosines: 1 where the part holds with the two sites exchanged. No expression can name it. */
+export const EXCHANGED = "(exchanged)";
 
 /** A pair part with the label of its term, for messages. */
 export interface LabelledPart {
@@ -12,20 +15,7 @@ export interface LabelledPart {
   readonly part: PairPart;
 }
 
-/** All parts together, for one pair of sites, in the variable `r2` and those of `columns` and `cutoffs`. */
-export interface PairFormula {
-  /** The force on site i is this times (x_i - x_j). */
-  readonly force: Expression;
-  /** One for each part. */
-  readonly energies: readonly Expression[];
-  /** Variables that differ from pair to pair, with their column in the table. */
-  readonly columns: ReadonlyMap<string, number>;
-  /** The variables that are squared cut-offs, with their value unless they are in `columns`. */
-  readonly cutoffs: ReadonlyMap<string, number>;
-  readonly largestCutoff: number;
-}
-
-/** The pair parts, tabulated over classes of sites that are alike in all but their position. */
+/** The pair parts, tabulated over classes: sites of one model that are alike in all but their position and axis. */
 export class Interactions {
   /** For each molecule type, the class of each site. A site that interacts with nothing has `emptyClass`. */
   readonly siteClasses: readonly (readonly number[])[];
@@ -35,7 +25,9 @@ export class Interactions {
   /** By class i, class j and column. Each part has a column for its squared cut-off, then one for each parameter. */
   readonly table: Float64Array;
   readonly largestCutoff: number;
-  private readonly layout: readonly { readonly first: number; readonly names: readonly string[] }[];
+  readonly hasMolecularCutoff: boolean;
+  /** For each part: its first column, its parameters, and whether it has cosines. */
+  readonly layout: readonly { readonly first: number; readonly names: readonly string[]; readonly hasAxes: boolean }[];
 
   constructor(
     readonly parts: readonly LabelledPart[],
@@ -44,10 +36,13 @@ export class Interactions {
     const { classes, indices } = classify(system, parts.length);
     this.emptyClass = classes.length;
     let columnCount = 0;
-    this.layout = parts.map(({ part }) => {
-      const names = parameterNames(part, classes);
+    this.layout = parts.map(({ term, part }) => {
+      const hasAxes = usesAxes(part);
+      const subject = `The energy of the term "${term}"`;
+      if (hasAxes) reading(subject, [term], () => checkSymmetry(part, classes, subject, [term]));
+      const names = [...parameterNames(part, classes), ...(hasAxes ? [EXCHANGED] : [])];
       columnCount += 1 + names.length;
-      return { first: columnCount - 1 - names.length, names };
+      return { first: columnCount - 1 - names.length, names, hasAxes };
     });
     this.columnCount = columnCount;
     this.table = new Float64Array((classes.length + 1) ** 2 * columnCount).fill(INACTIVE);
@@ -57,47 +52,11 @@ export class Interactions {
     }
     this.siteClasses = indices.map((sites) => sites.map((index) => (interacts.has(index) ? index : this.emptyClass)));
     this.largestCutoff = Math.max(0, ...parts.map(({ part }) => part.cutoff));
+    this.hasMolecularCutoff = parts.some(({ part }) => isCutByMolecule(part));
   }
 
-  /** The formula for a site of one of these classes with a site of one of those, if any of them interact. */
-  formula(these: readonly number[], those: readonly number[]): PairFormula | undefined {
-    const { table } = this;
-    const algebra = new Algebra();
-    const [r2, zero] = [algebra.variable("r2"), algebra.constant(0)];
-    const entries = these.flatMap((a) => those.map((b) => this.entry(a, b)));
-    const columns = new Map<string, number>();
-    const cutoffs = new Map<string, number>();
-    const slopes = new Map<Expression, Expression>();
-    let largestCutoff = 0;
-    const tabulated = (column: number): string => {
-      columns.set(`column${column}`, column);
-      return `column${column}`;
-    };
-
-    const energies = this.parts.map((labelled, p) => {
-      const { first, names } = this.layout[p];
-      const active = entries.filter((entry) => table[entry + first] !== INACTIVE);
-      if (active.length === 0) return zero;
-      const parameters = names.map((name, k): [string, Expression] => {
-        const value = table[active[0] + first + 1 + k];
-        const isUniform = active.every((entry) => table[entry + first + 1 + k] === value);
-        return [name, isUniform ? algebra.constant(value) : algebra.variable(tabulated(first + 1 + k))];
-      });
-      const energy = parsePart(algebra, labelled, { ...Object.fromEntries(parameters), r: algebra.power(r2, 0.5) });
-      const { cutoff } = labelled.part;
-      const name = active.length === entries.length ? `cutoff${cutoff}` : tabulated(first);
-      const limit = algebra.variable(name);
-      cutoffs.set(name, cutoff ** 2);
-      largestCutoff = Math.max(largestCutoff, cutoff);
-      slopes.set(limit, algebra.add(slopes.get(limit) ?? zero, differentiate(algebra, energy, "r2")));
-      return algebra.ifLess(r2, limit, energy, zero);
-    });
-    if (slopes.size === 0) return undefined;
-    const forces = [...slopes].map(([limit, slope]) => algebra.ifLess(r2, limit, algebra.scale(slope, -2), zero));
-    return { force: algebra.add(...forces), energies, columns, cutoffs, largestCutoff };
-  }
-
-  private entry(a: number, b: number): number {
+  /** Where the columns of two classes start in the table. */
+  entry(a: number, b: number): number {
     return (a * (this.emptyClass + 1) + b) * this.columnCount;
   }
 
@@ -105,10 +64,12 @@ export class Interactions {
   private tabulate(classes: readonly Site[], a: number, b: number): boolean {
     let interacts = false;
     this.parts.forEach(({ term, part }, p) => {
-      const parameters = part.parameters(classes[a], classes[b]);
+      const { first, names, hasAxes } = this.layout[p];
+      const forward = part.parameters(classes[a], classes[b]);
+      const backward = hasAxes ? part.parameters(classes[b], classes[a]) : forward;
+      const parameters = forward ?? backward;
       if (!parameters) return;
-      const { first, names } = this.layout[p];
-      const bad = names.find((name) => !Number.isFinite(parameters[name]));
+      const bad = names.find((name) => name !== EXCHANGED && !Number.isFinite(parameters[name]));
       if (bad !== undefined) {
         throw new InputError({
           reason: `The term "${term}" has ${bad} = ${parameters[bad]} for the sites ${classes[a].type} and ${classes[b].type}.`,
@@ -116,9 +77,12 @@ export class Interactions {
           path: [term],
         });
       }
-      const row = [part.cutoff ** 2, ...names.map((name) => parameters[name])];
-      this.table.set(row, this.entry(a, b) + first);
-      this.table.set(row, this.entry(b, a) + first);
+      const row = (own: typeof forward): number[] => [
+        part.cutoff ** 2,
+        ...names.map((name) => (name === EXCHANGED ? Number(!own) : (own ?? parameters)[name])),
+      ];
+      this.table.set(row(forward), this.entry(a, b) + first);
+      this.table.set(row(backward), this.entry(b, a) + first);
       interacts = true;
     });
     return interacts;
@@ -130,7 +94,7 @@ function classify(system: System, partCount: number): { classes: Site[]; indices
   const known = new Map<string, number>();
   const indices = system.moleculeTypes.map((type) =>
     type.sites.map((site) => {
-      const key = partCount === 0 ? "" : JSON.stringify({ ...site, position: undefined });
+      const key = partCount === 0 ? "" : JSON.stringify([type.name, { ...site, position: undefined, axis: undefined }]);
       const index = known.get(key) ?? classes.push(site) - 1;
       known.set(key, index);
       return index;
@@ -153,14 +117,4 @@ function parameterNames(part: PairPart, classes: readonly Site[]): string[] {
     }
   }
   return [];
-}
-
-function parsePart(algebra: Algebra, { term, part }: LabelledPart, names: Record<string, Expression>): Expression {
-  try {
-    return parse(algebra, part.energy, names);
-  } catch (error) {
-    if (!(error instanceof ExpressionError)) throw error;
-    const reason = `The energy of the term "${term}" cannot be read. ${error.reason}`;
-    throw new InputError({ reason, cure: `${error.cure}\n${error.excerpt}`, path: [term] });
-  }
 }

@@ -1,5 +1,5 @@
-import { recordLayout, SET_PER_PERIOD, toFixedPoint, type Format } from "./format.js";
-import { advance, each, range, set, walk, watFunction } from "./wat.js";
+import { axisPlace, SET_PER_PERIOD, toFixedPoint, type Format, type Layout } from "./format.js";
+import { advance, each, range, set, shuffle, walk, watFunction } from "./wat.js";
 
 /** An image is three `f64`, the cell vectors to add, and then the `i32` number of its group. */
 export const IMAGE_BYTES = 32;
@@ -10,6 +10,9 @@ const MEMBER_BYTES = 8;
 export interface PackAddresses {
   readonly sitePosition: number;
   readonly siteForce: number;
+  /** Laid out like the positions: the axes, and minus the energy's gradient in each. */
+  readonly siteAxis: number;
+  readonly axisForce: number;
   /** The three cell vectors, each padded with a zero. */
   readonly box: number;
   readonly members: number;
@@ -19,8 +22,8 @@ const FIND_GROUP = (size: number): string => `${set("group", "(i32.load offset=2
   ${set("member", `(i32.mul %group #${size * MEMBER_BYTES})`)}`;
 
 /** `name(image, end, record, toForces, centres, unit)` writes the record of each image, and zeroes its forces. */
-export function packKernel(name: string, format: Format, size: number, at: PackAddresses): string {
-  const { siteBytes, centre, stride } = recordLayout(format, size);
+export function packKernel(name: string, format: Format, layout: Layout, at: PackAddresses): string {
+  const { size, axes, siteBytes, centre, stride } = layout;
   const shift = (half: number): string =>
     range(3)
       .map((k) => `(f64x2.mul (v128.load64_splat offset=${8 * k} %image) (v128.load #${at.box + 32 * k + half}))`)
@@ -29,16 +32,24 @@ export function packKernel(name: string, format: Format, size: number, at: PackA
     `(f64x2.add (v128.load offset=${offset} %point) %shiftXY)`,
     `(f64x2.add (v128.load64_zero offset=${offset + 16} %point) %shiftZ)`,
   ];
+  const store = (place: number, vectors: readonly string[]): string =>
+    each(
+      vectors,
+      (vector, k) => `(v128.store offset=${place * siteBytes + 16 * k} %record ${vector})
+        (v128.store offset=${place * siteBytes + 16 * k} (i32.add %record %toForces) (v128.const i32x4 0 0 0 0))`,
+    );
+  const packAxis = (slot: number): string => {
+    const halves = [`(v128.load offset=${at.siteAxis} %point)`, `(v128.load64_zero offset=${at.siteAxis + 16} %point)`];
+    const [xy, z] = halves.map((half) => `(f32x4.demote_f64x2_zero (f64x2.mul ${half} %perUnit))`);
+    return store(axisPlace(layout, slot), format.isFixedPoint ? [shuffle([0, 1, 4, 5], xy, z)] : halves);
+  };
   const packSite = (slot: number): string => {
     const [xy, z] = shifted(at.sitePosition);
     const vectors = format.isFixedPoint ? [toFixedPoint(xy, z)] : [xy, z];
     const member = at.members + slot * MEMBER_BYTES;
     return `${set("point", `(i32.load offset=${member} %member)`)}
-      ${each(
-        vectors,
-        (vector, k) => `(v128.store offset=${slot * siteBytes + 16 * k} %record ${vector})
-          (v128.store offset=${slot * siteBytes + 16 * k} (i32.add %record %toForces) (v128.const i32x4 0 0 0 0))`,
-      )}
+      ${store(slot, vectors)}
+      ${axes.includes(slot) ? packAxis(slot) : ""}
       (i32.store offset=${slot * siteBytes + 3 * format.bytes} %record (i32.load offset=${member + 4} %member))`;
   };
   const packCentre = `${set("point", "(i32.add %centres (i32.mul %group #24))")}
@@ -53,23 +64,26 @@ export function packKernel(name: string, format: Format, size: number, at: PackA
       params: { i32: ["image", "end", "record", "toForces", "centres"], f64: ["unit"] },
       locals: { i32: ["group", "member", "point"] },
     },
-    `${SET_PER_PERIOD} ${walk("image", "%end", `#${IMAGE_BYTES}`, body)}`,
+    `${SET_PER_PERIOD} ${set("perUnit", "(f64x2.splat (f64.div (f64.const 1) %unit))")}
+    ${walk("image", "%end", `#${IMAGE_BYTES}`, body)}`,
   );
 }
 
 /** `name(image, end, forces, scale)` adds the forces on each image, times `scale`, to those on its sites. */
-export function unpackKernel(name: string, format: Format, size: number, at: PackAddresses): string {
-  const { siteBytes, stride } = recordLayout(format, size);
-  const unpackSite = (slot: number): string => {
-    const vectors = range(siteBytes / 16).map((k) => `(v128.load offset=${slot * siteBytes + 16 * k} %forces)`);
+export function unpackKernel(name: string, format: Format, layout: Layout, at: PackAddresses): string {
+  const { size, axes, siteBytes, stride } = layout;
+  const unpack = (slot: number, place: number, target: number): string => {
+    const vectors = range(siteBytes / 16).map((k) => `(v128.load offset=${place * siteBytes + 16 * k} %forces)`);
     const [xy, z] = vectors.flatMap((vector) => format.widen(vector));
     return `${set("point", `(i32.load offset=${at.members + slot * MEMBER_BYTES} %member)`)}
-      (v128.store offset=${at.siteForce} %point
-        (f64x2.add (v128.load offset=${at.siteForce} %point) (f64x2.mul ${xy} (f64x2.splat %scale))))
-      (f64.store offset=${at.siteForce + 16} %point
-        (f64.add (f64.load offset=${at.siteForce + 16} %point) (f64.mul (f64x2.extract_lane 0 ${z}) %scale)))`;
+      (v128.store offset=${target} %point
+        (f64x2.add (v128.load offset=${target} %point) (f64x2.mul ${xy} (f64x2.splat %scale))))
+      (f64.store offset=${target + 16} %point
+        (f64.add (f64.load offset=${target + 16} %point) (f64.mul (f64x2.extract_lane 0 ${z}) %scale)))`;
   };
-  const body = `${FIND_GROUP(size)} ${each(range(size), unpackSite)} ${advance("forces", `#${stride}`)}`;
+  const body = `${FIND_GROUP(size)} ${each(range(size), (slot) => unpack(slot, slot, at.siteForce))}
+    ${each(axes, (slot) => unpack(slot, axisPlace(layout, slot), at.axisForce))}
+    ${advance("forces", `#${stride}`)}`;
   return watFunction(
     name,
     { params: { i32: ["image", "end", "forces"], f64: ["scale"] }, locals: { i32: ["group", "member", "point"] } },
