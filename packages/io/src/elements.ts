@@ -16,6 +16,26 @@ export function asElement(text: string): string | undefined {
   return SYMBOLS.has(symbol) ? symbol : undefined;
 }
 
+/** Standard atomic weights of the elements that force fields mostly use. */
+const WEIGHTS = {
+  H: 1.008,
+  C: 12.011,
+  N: 14.007,
+  O: 15.999,
+  F: 18.998,
+  Na: 22.99,
+  P: 30.974,
+  S: 32.06,
+  Cl: 35.45,
+  Ar: 39.948,
+};
+
+/** By its atomic number if the topology has one, and otherwise by its mass. CH2, at 14.027, is not nitrogen. */
+export function elementOf(atomicNumber: number | undefined, mass: number): string | undefined {
+  if (atomicNumber !== undefined && atomicNumber > 0) return [...SYMBOLS].at(atomicNumber);
+  return Object.entries(WEIGHTS).find(([, weight]) => Math.abs(weight - mass) < 0.01)?.[0];
+}
+
 /** The symbols that the texts spell, if they all spell one. */
 export function asElements(texts: readonly string[]): string[] | undefined {
   const symbols = texts.map(asElement);

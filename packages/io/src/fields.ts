@@ -24,6 +24,19 @@ export function splitFields(text: string): string[] {
   return trimmed === "" ? [] : trimmed.split(/\s+/);
 }
 
+/** Numbers written `width` wide, which may touch. If blanks part them all, the columns need not have been kept. */
+export function fortranFields(text: string, width: number): string[] {
+  const fields = splitFields(text);
+  const isApart = (field: string): boolean =>
+    field.length <= width || (field.includes(".") && !Number.isNaN(parseReal(field)));
+  return fields.every(isApart) ? fields : columnsOf(text, width);
+}
+
+export function columnsOf(text: string, width: number): string[] {
+  const count = Math.ceil(text.trimEnd().length / width);
+  return Array.from({ length: count }, (_, k) => text.slice(k * width, (k + 1) * width).trim());
+}
+
 /** A piece of a file, short and printable enough for a message. */
 export function quote(text: string): string {
   const trimmed = text.trim();

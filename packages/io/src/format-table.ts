@@ -3,6 +3,7 @@ import type { Format, Head } from "./format.js";
 import { dcd } from "./formats/dcd.js";
 import { gro } from "./formats/gro.js";
 import { gsd } from "./formats/gsd.js";
+import { inpcrd } from "./formats/inpcrd.js";
 import { lammpsData } from "./formats/lammps-data.js";
 import { lammpsDump } from "./formats/lammps-dump.js";
 import { pdb } from "./formats/pdb.js";
@@ -10,7 +11,7 @@ import { trr } from "./formats/trr.js";
 import { xtc } from "./formats/xtc.js";
 import { xyz } from "./formats/xyz.js";
 
-const FORMATS: readonly Format[] = [gro, pdb, xyz, dcd, xtc, trr, gsd, lammpsData, lammpsDump];
+const FORMATS: readonly Format[] = [gro, pdb, xyz, dcd, xtc, trr, gsd, lammpsData, lammpsDump, inpcrd];
 
 /** What a format can be asked to write. */
 export interface FormatInfo {

@@ -10,6 +10,7 @@ import {
   writeSync,
 } from "node:fs";
 import { open } from "node:fs/promises";
+import { delimiter, join, resolve } from "node:path";
 import { InputError, RunError, type Problem } from "@rb/core";
 import type { Sink } from "./sink.js";
 import type { Source } from "./source.js";
@@ -65,6 +66,12 @@ export function fileSource(path: string): Source {
       };
     },
   };
+}
+
+/** Where GROMACS looks for included files: the folders of `GMXLIB`, then its own, which its `GMXRC` script names. */
+export function gromacsFolders(): string[] {
+  const { GMXLIB = "", GMXDATA } = process.env;
+  return [...GMXLIB.split(delimiter), GMXDATA ? join(GMXDATA, "top") : ""].filter(Boolean).map((path) => resolve(path));
 }
 
 export interface FileSink extends Sink {
