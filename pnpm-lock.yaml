@@ -74,6 +74,9 @@ importers:
       '@rb/simulation':
         specifier: workspace:^
         version: link:../../packages/simulation
+      '@rb/studies':
+        specifier: workspace:^
+        version: link:../../packages/studies
       '@rb/thermostats':
         specifier: workspace:^
         version: link:../../packages/thermostats
@@ -83,6 +86,19 @@ importers:
       yaml:
         specifier: 2.9.1
         version: 2.9.1
+
+  examples/plugin:
+    dependencies:
+      '@rb/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rb/math':
+        specifier: workspace:^
+        version: link:../../packages/math
+    devDependencies:
+      '@rb/simulation':
+        specifier: workspace:^
+        version: link:../../packages/simulation
 
   packages/analysis:
     dependencies:
@@ -140,6 +156,9 @@ importers:
       '@rb/rotors':
         specifier: workspace:^
         version: link:../rotors
+      '@rb/thermostats':
+        specifier: workspace:^
+        version: link:../thermostats
 
   packages/io:
     dependencies:
@@ -199,6 +218,30 @@ importers:
       leven:
         specifier: 4.1.0
         version: 4.1.0
+      yaml:
+        specifier: 2.9.1
+        version: 2.9.1
+
+  packages/studies:
+    dependencies:
+      '@rb/analysis':
+        specifier: workspace:^
+        version: link:../analysis
+      '@rb/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rb/io':
+        specifier: workspace:^
+        version: link:../io
+      '@rb/math':
+        specifier: workspace:^
+        version: link:../math
+      '@rb/rotors':
+        specifier: workspace:^
+        version: link:../rotors
+      '@rb/simulation':
+        specifier: workspace:^
+        version: link:../simulation
       yaml:
         specifier: 2.9.1
         version: 2.9.1

@@ -1,6 +1,7 @@
 packages:
   - packages/*
   - apps/*
+  - examples/plugin
 engineStrict: true
 onlyBuiltDependencies:
   - esbuild

@@ -16,6 +16,7 @@ import { servedProblems } from "./conformance/served-problems.js";
 import type { Pairing } from "./conformance/trial.js";
 import { Registry } from "./registry.js";
 
+export { checkForces, type ForceCheck } from "./check/check-forces.js";
 export type { ConformanceCheck };
 
 /**

@@ -3,7 +3,7 @@ import { Registry } from "./registry.js";
 import { Entry } from "./run-file/entry.js";
 import { Validator } from "./run-file/validator.js";
 
-export interface MethodSummary {
+export interface MethodSummary extends Pick<Method, "options" | "serves" | "takesOver"> {
   readonly kind: MethodKind;
   readonly name: string;
   /** For a force method: its key under `forces`. */
@@ -16,21 +16,36 @@ export interface MethodSummary {
 
 /** Every method that a run file can name. */
 export function listMethods(extra?: readonly Method[]): MethodSummary[] {
-  const registry = new Registry(extra);
+  return summarizeMethods(new Registry(extra));
+}
+
+export function summarizeMethods(registry: Registry): MethodSummary[] {
   const validator = new Validator(reducedUnits, registry, () => undefined);
   const orderOf = (method: Method): number | undefined => {
+    let defaults;
     try {
-      return method.claims?.(validator.fields(Entry.of({}), method.options), registry.find).order;
+      defaults = validator.fields(Entry.of({}), method.options);
     } catch (error) {
       // A method with an option that has no default has no default order.
       if (error instanceof InputError) return undefined;
       throw error;
     }
+    return method.claims?.(defaults, registry.find).order;
   };
   return registry.methods.map((method) => {
-    const { kind, name, source, summary } = method;
+    const { kind, name, source, summary, options, serves, takesOver } = method;
     const order = orderOf(method) ?? Infinity;
     const term = kind === "force" ? { term: method.term ?? name } : {};
-    return { kind, name, ...term, order: Number.isFinite(order) ? order : null, source, summary };
+    return {
+      kind,
+      name,
+      ...term,
+      order: Number.isFinite(order) ? order : null,
+      source,
+      summary,
+      options,
+      serves,
+      takesOver,
+    };
   });
 }

@@ -2,13 +2,18 @@ import { InputError, type FindMethod, type Method, type MethodKind } from "@rb/c
 import { forceMethods, modelMethods } from "@rb/forcefields";
 import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrators";
 import { barostatMethods, thermostatMethods } from "@rb/thermostats";
-import { suggest } from "./run-file/suggest.js";
+import type { LoadedPlugin } from "./plugins/plugin.js";
+import { Entry } from "./run-file/entry.js";
+import { looseName, suggest } from "./run-file/suggest.js";
 
-/** Every method that a run file can name: the built-in ones, and a program's own. */
+/** Every method that a run file can name: the built-in ones, a program's own, and those of plug-ins. */
 export class Registry {
   readonly methods: readonly Method[];
 
-  constructor(extra: readonly Method[] = []) {
+  constructor(
+    extra: readonly Method[] = [],
+    readonly plugins: readonly LoadedPlugin[] = [],
+  ) {
     const builtIn = [
       rotorMethods,
       integratorMethods,
@@ -18,13 +23,20 @@ export class Registry {
       forceMethods,
       modelMethods,
     ].flat();
-    this.methods = [...builtIn, ...extra];
-    for (const method of extra) {
-      const { kind, name, term } = method;
-      if (this.ofKind(kind).filter((other) => other.name === name && other.term === term).length > 1) {
-        throw new InputError({ reason: `There are two ${kind} methods named "${name}".`, cure: "Rename yours." });
+    const owners = new Map<Method, string>(builtIn.map((method) => [method, "rb itself"]));
+    const register = (method: Method, owner: string, entry = Entry.of(null)): void => {
+      const rival = [...owners].find(([other]) => clash(method, other));
+      if (rival) {
+        const reason = `There are two ${method.kind} methods named "${method.name}": one of ${owner}, and one of ${rival[1]}.`;
+        throw entry.error(reason, "Rename yours, or leave one out.");
       }
+      owners.set(method, owner);
+    };
+    for (const method of extra) register(method, "this program");
+    for (const { name, entry, methods } of plugins) {
+      for (const method of methods) register(method, `the plug-in "${name}"`, entry);
     }
+    this.methods = [...owners.keys()];
   }
 
   ofKind<Kind extends MethodKind>(kind: Kind): Method<Kind>[] {
@@ -37,4 +49,10 @@ export class Registry {
     if (names.includes(method)) return candidates[names.indexOf(method)];
     throw new InputError({ reason: `There is no ${kind} named "${method}".`, cure: suggest(method, names) });
   };
+}
+
+/** Whether a run file could not tell two methods apart. A force without `term` has its key under `forces` to itself. */
+function clash(a: Method, b: Method): boolean {
+  if (a.kind !== b.kind || looseName(a.term ?? a.name) !== looseName(b.term ?? b.name)) return false;
+  return a.term === undefined || b.term === undefined || looseName(a.name) === looseName(b.name);
 }

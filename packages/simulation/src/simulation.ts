@@ -1,15 +1,20 @@
-import { describeProblem, InputError, type Method, type State, type System, type Warn } from "@rb/core";
-import type { Source } from "@rb/io";
-import { systemOf } from "./checkpoint/checkpoint.js";
+import { describeProblem, InputError, type Frame, type Method, type State, type System, type Warn } from "@rb/core";
+import { bytesSource, type Source } from "@rb/io";
+import { checkTerms } from "./check/check-terms.js";
+import type { ForceCheck } from "./check/finding.js";
+import { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 import { checkSameRun, latestCheckpoint } from "./checkpoint/resume.js";
 import { reportEnergy, type EnergyReport } from "./energy.js";
 import type { Storage } from "./host.js";
+import { summarizeMethods, type MethodSummary } from "./method-list.js";
 import type { Sample } from "./output/sample.js";
+import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
-import { Registry } from "./registry.js";
-import { readRunFile } from "./run-file/run-file.js";
+import type { LoadPlugin } from "./plugins/plugin.js";
+import { parseRunFile, readRunFile, registryOf } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
+import { SiteFrames } from "./site-frame.js";
 import type { StageResult } from "./stages/stage.js";
 import { buildStart } from "./start/start.js";
 
@@ -20,8 +25,12 @@ export interface SimulationOptions {
   readonly set?: Readonly<Record<string, string | number | boolean>>;
   /** Your own methods, beside the built-in ones. */
   readonly methods?: readonly Method[];
+  /** Imports what the run file lists under `plugins`. Without it no code is loaded, and such a run file is refused. */
+  readonly loadPlugin?: LoadPlugin;
   /** Hears each warning once. By default they go to the console. */
   readonly warn?: Warn;
+  /** Go on, bit for bit, from what `Simulation.checkpoint` gave or a checkpoint file holds. */
+  readonly checkpoint?: Uint8Array;
   /** Opens the files that the run file names. */
   readonly read?: (path: string) => Source;
 }
@@ -74,8 +83,16 @@ export interface Simulation {
   readonly settings: Readonly<Record<string, unknown>>;
   /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
   readonly largestShift: number | undefined;
+  /** Every method that the run file can name, with those of its plug-ins. */
+  readonly methods: readonly MethodSummary[];
+  /** The sites at the present step, in arrays of their own. */
+  frame(options?: { readonly velocities?: boolean }): Frame;
+  /** The bytes of a checkpoint of the present step, for the option `checkpoint`. */
+  checkpoint(): Uint8Array;
   /** Energies, forces and pressure of the present state, under the run file's `forces`. */
   energy(): Promise<EnergyReport>;
+  /** Holds each force term to its own energy, near the present state, as `rb check` does. */
+  checkForces(): Promise<ForceCheck[]>;
   /** Runs the stages. If it returns early, another call goes on bit for bit. */
   run(options?: RunOptions): Promise<RunSummary>;
 }
@@ -88,6 +105,13 @@ export function createSimulation(runFile: string | object, options: SimulationOp
   return openSimulation(runFile, options);
 }
 
+interface OpenOptions extends SimulationOptions {
+  readonly resume?: boolean;
+  readonly overwrite?: boolean;
+  /** How a run file in this output directory would name a plug-in. */
+  readonly renamePlugin?: (name: string, directory: string) => string;
+}
+
 export async function openSimulation(
   input: string | object,
   {
@@ -95,13 +119,23 @@ export async function openSimulation(
     set = {},
     methods,
     read,
+    loadPlugin,
+    renamePlugin = (plugin) => plugin,
     ...options
-  }: SimulationOptions & { resume?: boolean; overwrite?: boolean },
+  }: OpenOptions,
   storage?: Storage,
 ): Promise<Simulation> {
   const warn = once(options.warn ?? ((problem) => console.warn(describeProblem(problem))));
-  const runFile = readRunFile(input, { name, set, registry: new Registry(methods), warn });
-  const checkpoint = options.resume && storage ? await latestCheckpoint(runFile, storage) : undefined;
+  const root = parseRunFile(input, { name, set });
+  const given = readRunFile(root, { registry: await registryOf(root, methods, loadPlugin), warn });
+  // The settings are recorded in the output directory, and must find the plug-ins from there.
+  const plugins = given.settings.plugins?.map((plugin) => renamePlugin(plugin, runDirectory(given)));
+  const runFile = plugins ? { ...given, settings: { ...given.settings, plugins } } : given;
+  const checkpoint = options.checkpoint
+    ? await readCheckpoint(bytesSource("checkpoint", options.checkpoint))
+    : options.resume && storage
+      ? await latestCheckpoint(runFile, storage)
+      : undefined;
   if (checkpoint) checkSameRun(checkpoint, runFile);
   const start = checkpoint
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
@@ -109,6 +143,7 @@ export async function openSimulation(
   const plan = await planRun(runFile, start, checkpoint);
   const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
   const runner = new Runner(plan, storage, policy, checkpoint);
+  let frames: SiteFrames | undefined;
   let obstacle: Error | undefined;
   return {
     system: start.system,
@@ -121,9 +156,16 @@ export async function openSimulation(
     get time() {
       return runner.clock.time;
     },
-    settings: recordSettings(plan),
+    settings: recordSettings({ ...plan, runFile: given }),
     largestShift: plan.start.largestShift,
+    get methods() {
+      return summarizeMethods(runFile.validator.registry);
+    },
+    frame: ({ velocities = false } = {}) =>
+      (frames ??= new SiteFrames(start.system)).of(runner.state, runner.clock, velocities),
+    checkpoint: () => runner.checkpoint(),
     energy: () => reportEnergy(plan, runner.state, runner.clock.step),
+    checkForces: () => checkTerms(plan, runner.state),
     async run(runOptions = {}) {
       if (plan.stages.length === 0) {
         throw runFile.root

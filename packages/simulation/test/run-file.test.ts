@@ -125,6 +125,14 @@ test("CRLF, a byte-order mark and other spellings read like the clean file", asy
   expect(other.warnings).toEqual([]);
 });
 
+test.each([
+  ["\n", "\r"],
+  [" ", "\u00A0"],
+])("%j written as %j reads the same", async (usual, odd) => {
+  const text = "seed: 7\nsystem:\n  pack: { tip4p: 2 }\n  box: 3 nm\n";
+  expect((await simulate(text.replaceAll(usual, odd))).settings).toEqual((await simulate(text)).settings);
+});
+
 test("variables can be set, but only declared ones", async () => {
   expect((await simulate(GOOD, { set: { T: "310K" } })).settings.system.temperature).toBe(310);
   await expect(simulate(GOOD, { set: { t: 1 } })).rejects.toThrow('Did you mean "T"');

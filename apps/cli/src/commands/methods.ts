@@ -1,16 +1,25 @@
 import { listMethods } from "@rb/simulation";
+import { loadPluginMethods } from "@rb/simulation/node";
 import type { Command } from "commander";
 import { jsonOption } from "../run-file.js";
 import { print, printJson, table } from "../terminal.js";
+
+const collect = (name: string, earlier: string[] = []): string[] => [...earlier, name];
 
 export function addMethods(program: Command): void {
   program
     .command("methods")
     .description("list the rotors, integrators, thermostats, force terms and models")
+    .argument("[file]", "a run file, to list the methods of its plug-ins too")
+    .option("--plugin <module>", "a plug-in's path or package; may be repeated", collect)
     .addOption(jsonOption())
-    .action(({ json }: { json?: boolean }) => {
-      const methods = listMethods();
-      if (json) return printJson(methods);
+    .action(async (runFile: string | undefined, { json, plugin }: { json?: boolean; plugin?: string[] }) => {
+      const methods = listMethods(await loadPluginMethods({ runFile, plugins: plugin }));
+      if (json) {
+        return printJson(
+          methods.map(({ kind, name, term, order, source, summary }) => ({ kind, name, term, order, source, summary })),
+        );
+      }
       const sections = [...new Set(methods.map(({ kind }) => kind))].map((kind) => {
         const rows = methods
           .filter((method) => method.kind === kind)

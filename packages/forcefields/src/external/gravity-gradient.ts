@@ -1,6 +1,6 @@
-import { defineMethod, InputError } from "@rb/core";
-import { norm, rotationMatrix } from "@rb/math";
-import { externalTerm, vectorOption } from "./term.js";
+import { defineMethod } from "@rb/core";
+import { rotationMatrix } from "@rb/math";
+import { externalTerm, unitVector, vectorOption } from "./term.js";
 
 /**
  * U = (3μ / 2r³) u · I u, with u the direction of the planet in the body frame.
@@ -18,16 +18,8 @@ export const gravityGradient = defineMethod({
     direction: { ...vectorOption("none"), default: [0, 0, 1], summary: "Towards the planet, or away; of any length." },
   },
   create({ mu, radius, direction }, { system }) {
-    const length = norm(direction);
-    if (length === 0) {
-      throw new InputError({
-        reason: "The direction is zero.",
-        cure: "Give one such as [0, 0, 1].",
-        path: ["direction"],
-      });
-    }
     const { count, inertia } = system.bodies;
-    const [ex, ey, ez] = direction.map((component) => component / length);
+    const [ex, ey, ez] = unitVector(direction, "direction");
     const gradient = (3 * mu) / radius ** 3;
     const matrix = new Float64Array(9);
     return externalTerm("gravityGradient", ({ orientation }, { torque }) => {

@@ -1,54 +1,28 @@
-import {
-  defineMethod,
-  InputError,
-  minimumImage,
-  placeSites,
-  selectSites,
-  type Plan,
-  type SiteConfiguration,
-  type SiteForces,
-  type System,
-} from "@rb/core";
+import { defineMethod, InputError, minimumImage, type ForceTerm, type Plan } from "@rb/core";
 import { norm, subtract, vectorAt } from "@rb/math";
-import { MassCentres } from "./mass-centres.js";
+import { hold, onOption, selected, selectOption, startOf, type Held } from "./held.js";
+import { orientationSprings } from "./orientation-springs.js";
 import { externalTerm, vectorOption } from "./term.js";
 
 const STIFFNESS = { type: "number", dimension: "stiffness", min: 0 } as const;
-const TEXT = { type: "text" } as const;
+const NUMBER = { type: "number" } as const;
 
-/** The things that a trap holds. Both arrays have three numbers for each. */
-interface Held {
-  readonly count: number;
-  locate(out: Float64Array, at: SiteConfiguration): void;
-  /** Applies forces to them, where they were last located. */
-  push(out: SiteForces, force: Float64Array): void;
-}
-
-/** U = ½ Σ k (r − point)², axis by axis. */
+/** U = ½ Σ k (r − point)², axis by axis, and κ (1 − cos θ) for each body that is turned by θ. */
 export const trap = defineMethod({
   kind: "force",
   name: "trap",
   source: "Hooke 1678",
   citations: [],
-  summary: "Harmonic springs that hold molecules or sites to points in space.",
+  summary: "Harmonic springs that hold molecules or sites to points in space, and bodies to orientations.",
   options: {
     stiffness: {
       type: "either",
       forms: [STIFFNESS, { type: "list", length: 3, of: STIFFNESS }],
+      optional: true,
       summary: "k of ½ k r², or one each for x, y and z.",
     },
-    select: {
-      type: "either",
-      forms: [TEXT, { type: "list", of: TEXT }],
-      default: "all",
-      summary: "Models (`tip4p`), site types (`tip4p.O`) or molecules by index (`0-99`).",
-    },
-    on: {
-      type: "choice",
-      choices: ["centres", "sites"],
-      default: "centres",
-      summary: "The centres of mass of the selected molecules, or each selected site.",
-    },
+    select: selectOption,
+    on: { ...onOption, default: "centres" },
     points: {
       type: "either",
       forms: [
@@ -58,81 +32,71 @@ export const trap = defineMethod({
       optional: true,
       summary: "One point for all, or one for each in the system's order. Left out, where they start.",
     },
+    angularStiffness: {
+      type: "number",
+      dimension: "angleStiffness",
+      min: 0,
+      optional: true,
+      summary: "κ of κ (1 − cos θ), which is ½ κ θ² for a small turn, on each body with a selected site.",
+    },
+    orientations: {
+      type: "either",
+      forms: [
+        { type: "list", of: NUMBER },
+        { type: "list", of: { type: "list", length: 4, of: NUMBER } },
+      ],
+      optional: true,
+      summary:
+        "One quaternion [w, x, y, z] from the model's frame to the lab, or one for each body. Left out, as they start.",
+    },
   },
-  create({ stiffness, select, on, points }, plan) {
-    const { system } = plan;
-    const sites = selectSites(system, select);
-    const held = on === "sites" ? heldSites(sites) : heldCentres(system, sites);
-    const sitePosition = new Float64Array(3 * system.sites.count);
-    placeSites(sitePosition, system, plan.start);
-    const position = new Float64Array(3 * held.count);
-    held.locate(position, { ...plan.start, sitePosition });
-    const anchor = points ? spreadPoints(points.flat(), held.count, on) : position.slice();
-    const k = Float64Array.from(typeof stiffness === "number" ? [stiffness, stiffness, stiffness] : stiffness);
-    warnOfNearerImage(position, anchor, k, plan);
-    const force = new Float64Array(position.length);
-    const term = externalTerm("trap", (at, out) => {
-      held.locate(position, at);
-      let energy = 0;
-      for (let n = 0; n < position.length; n++) {
-        const stretch = position[n] - anchor[n];
-        force[n] = -k[n % 3] * stretch;
-        energy -= (force[n] * stretch) / 2;
-      }
-      held.push(out, force);
-      return energy;
-    });
-    return points ? term : { ...term, chosen: { points: Array.from(anchor) } };
+  create({ stiffness, select, on, points, angularStiffness, orientations }, plan) {
+    if (stiffness === undefined && (points || angularStiffness === undefined)) throw lacks("stiffness", "points");
+    if (angularStiffness === undefined && orientations) throw lacks("angularStiffness", "orientations");
+    const sites = selected(plan.system, select);
+    const terms = [
+      stiffness === undefined
+        ? []
+        : [positionSprings(hold(plan.system, sites, on), stiffness, points?.flat(), on, plan)],
+      angularStiffness === undefined ? [] : [orientationSprings(sites, angularStiffness, orientations?.flat(), plan)],
+    ].flat();
+    const chosen = terms.flatMap((term) => Object.entries(term.chosen ?? {}));
+    return {
+      parts: terms.flatMap(({ parts }) => parts),
+      ...(chosen.length > 0 && { chosen: Object.fromEntries(chosen) }),
+    };
   },
 });
 
-function heldSites(sites: Int32Array): Held {
-  return {
-    count: sites.length,
-    locate(out, { sitePosition }) {
-      for (let n = 0; n < sites.length; n++)
-        for (let a = 0; a < 3; a++) out[3 * n + a] = sitePosition[3 * sites[n] + a];
-    },
-    push({ siteForce }, force) {
-      for (let n = 0; n < sites.length; n++)
-        for (let a = 0; a < 3; a++) siteForce[3 * sites[n] + a] += force[3 * n + a];
-    },
-  };
+function lacks(key: string, targets: string): InputError {
+  return new InputError({ reason: `The trap lacks "${key}".`, cure: `Add it, to hold things to their ${targets}.` });
 }
 
-function heldCentres(system: System, sites: Int32Array): Held {
-  const { firstBody, firstSite, type } = system.molecules;
-  const molecules = Int32Array.from(new Set(sites.map((s) => system.sites.molecule[s])));
-  if (molecules.reduce((sum, m) => sum + firstSite[m + 1] - firstSite[m], 0) > sites.length) {
-    throw new InputError({
-      reason: "The trap acts on the centres of molecules, but the selection takes only some of a molecule's sites.",
-      cure: 'Add "on: sites" to hold those sites, or select by model or by index.',
-      path: ["select"],
-    });
-  }
-  const mass = Float64Array.from(molecules, (m) => system.moleculeTypes[type[m]].mass);
-  const centres = new MassCentres(system);
-  const acceleration = new Float64Array(3);
-  return {
-    count: molecules.length,
-    locate(out, at) {
-      centres.place(at);
-      out.fill(0);
-      for (let n = 0; n < molecules.length; n++) {
-        for (let i = firstBody[molecules[n]]; i < firstBody[molecules[n] + 1]; i++) {
-          for (let a = 0; a < 3; a++) out[3 * n + a] += (system.bodies.mass[i] / mass[n]) * centres.position[3 * i + a];
-        }
-      }
-    },
-    push(out, force) {
-      for (let n = 0; n < molecules.length; n++) {
-        for (let a = 0; a < 3; a++) acceleration[a] = force[3 * n + a] / mass[n];
-        for (let i = firstBody[molecules[n]]; i < firstBody[molecules[n] + 1]; i++) {
-          centres.pull(out, system.bodies, i, acceleration);
-        }
-      }
-    },
-  };
+function positionSprings(
+  held: Held,
+  stiffness: number | readonly number[],
+  points: readonly number[] | undefined,
+  what: string,
+  plan: Plan,
+): ForceTerm {
+  const position = new Float64Array(3 * held.count);
+  held.locate(position, startOf(plan));
+  const anchor = points ? spreadPoints(points, held.count, what) : position.slice();
+  const k = Float64Array.from(typeof stiffness === "number" ? [stiffness, stiffness, stiffness] : stiffness);
+  warnOfNearerImage(position, anchor, k, plan);
+  const force = new Float64Array(position.length);
+  const term = externalTerm("trap", (at, out) => {
+    held.locate(position, at);
+    let energy = 0;
+    for (let n = 0; n < position.length; n++) {
+      const stretch = position[n] - anchor[n];
+      force[n] = -k[n % 3] * stretch;
+      energy -= (force[n] * stretch) / 2;
+    }
+    held.push(out, force);
+    return energy;
+  });
+  return points ? term : { ...term, chosen: { points: Array.from(anchor) } };
 }
 
 function spreadPoints(numbers: readonly number[], count: number, what: string): Float64Array {

@@ -1,4 +1,4 @@
-import { InputError } from "@rb/core";
+import { InputError, type Method } from "@rb/core";
 import type { Storage } from "../host.js";
 import { checkpointTargets } from "../plan/output.js";
 import type { StagePlan } from "../plan/stage.js";
@@ -25,11 +25,20 @@ export async function latestCheckpoint(runFile: RunFile, storage: Storage): Prom
 }
 
 /** What fixes a run, outside its stages. */
-export function runIdentity({ settings }: RunFile): object {
+export function runIdentity({ settings, validator }: RunFile): object {
   const { units, dimensions, seed, precision, models, system } = settings;
   // Their order matters, and a comparison of mappings would miss it.
   const order = Object.keys({ ...system.molecules, ...system.pack });
-  return { units, dimensions, seed, precision, models, system: { ...system, order } };
+  const plugins = validator.registry.plugins.map(({ name, methods }) => ({ name, methods: methods.map(methodKey) }));
+  return {
+    ...(plugins.length > 0 && { plugins }),
+    units,
+    dimensions,
+    seed,
+    precision,
+    models,
+    system: { ...system, order },
+  };
 }
 
 /** What fixes a stage's trajectory and the rows and frames that it writes. */
@@ -48,7 +57,20 @@ export function stageIdentity({ name, terms, task, constraints, output }: StageP
 }
 
 export function checkSameRun(checkpoint: Checkpoint, runFile: RunFile): void {
-  requireSame(checkpoint.settings.run, runIdentity(runFile), (path) => runFile.root.at(...path));
+  const { plugins = [] } = checkpoint.settings.run as { plugins?: { name: string; methods: string[] }[] };
+  // A plug-in may have moved or grown, so it is known by its methods and not by its name.
+  const known = new Set(runFile.validator.registry.methods.map(methodKey));
+  const missing = plugins.find(({ methods }) => methods.length > 0 && !methods.some((key) => known.has(key)));
+  if (missing) {
+    const reason = `The checkpoint was written with the plug-in "${missing.name}", which is not loaded.`;
+    throw runFile.root.at("plugins").error(reason, "List it under plugins.");
+  }
+  const [before, now] = [checkpoint.settings.run, runIdentity(runFile)].map((run) => ({ ...run, plugins: undefined }));
+  requireSame(before, now, (path) => runFile.root.at(...path));
+}
+
+function methodKey({ kind, term, name }: Method): string {
+  return [kind, term, name].filter(Boolean).join(" ");
 }
 
 /** Stages that have not begun may change freely, and the present one may change its length, unless it ramps. */

@@ -1,5 +1,7 @@
-import { mdUnits, reducedUnits, type Warn } from "@rb/core";
-import type { Registry } from "../registry.js";
+import { mdUnits, reducedUnits, type Method, type Warn } from "@rb/core";
+import { checkDefaults } from "../plugins/defaults.js";
+import { loadPlugins, type LoadPlugin } from "../plugins/plugin.js";
+import { Registry } from "../registry.js";
 import { Entry, type Scalar } from "./entry.js";
 import { RUN, type RunSettings } from "../spec/run.js";
 import { Validator } from "./validator.js";
@@ -15,10 +17,11 @@ export interface RunFile {
   readonly validator: Validator;
 }
 
-export function readRunFile(
+/** A run file's entries, with its variables filled in. */
+export function parseRunFile(
   input: string | object,
-  options: { name: string; set: Readonly<Record<string, Scalar>>; registry: Registry; warn: Warn },
-): RunFile {
+  options: { name: string; set: Readonly<Record<string, Scalar>> },
+): Entry {
   const parsed = typeof input === "string" ? parseYaml(input, options.name) : Entry.of(input);
   if (!(parsed.value instanceof Map)) {
     throw parsed.error("This is not a run file: it has no keys.", "`rb init` writes one to start from.");
@@ -29,6 +32,20 @@ export function readRunFile(
     const reason = `The run file has version ${version.value}, and this release reads up to ${RUN_FILE_VERSION}.`;
     throw version.error(reason, "Upgrade rb.");
   }
+  return root;
+}
+
+/** The built-in methods, a program's own, and those of the run file's `plugins`. */
+export async function registryOf(root: Entry, methods?: readonly Method[], load?: LoadPlugin): Promise<Registry> {
+  const list = root.at("plugins");
+  const validator = new Validator(mdUnits, new Registry(), () => undefined);
+  const names = list.value === null ? [] : (validator.value(list, RUN.plugins) as string[]);
+  const registry = new Registry(methods, await loadPlugins(names, list, load));
+  checkDefaults(registry);
+  return registry;
+}
+
+export function readRunFile(root: Entry, options: { registry: Registry; warn: Warn }): RunFile {
   const inUnits = (name: string): Validator =>
     new Validator(name === "reduced" ? reducedUnits : mdUnits, options.registry, options.warn);
   const units = root.fields.get("units");

@@ -8,7 +8,11 @@ const MAX_ALIASED_VALUES = 1_000_000;
 
 /** Parses YAML or JSON into entries that know their lines. */
 export function parseYaml(text: string, file: string): Entry {
-  const source = text.replace(/^\uFEFF/, "");
+  const source = text
+    .replace(/^\uFEFF/, "")
+    .replace(/\r\n?/g, "\n")
+    // Text copied from a web page or a paper has these. YAML would read them as letters.
+    .replace(/[\u00A0\u202F]/g, " ");
   const lineCounter = new LineCounter();
   const document = parseDocument(source, { lineCounter, prettyErrors: false });
   const locate = (offset: number): Location => {

@@ -20,6 +20,12 @@ export const RUN = {
     summary: "`mixed` computes forces in single precision, and keeps the state in double.",
   },
   threads: { type: "number", integer: true, min: 1, default: 1, summary: "A run uses one thread." },
+  plugins: {
+    type: "list",
+    of: { type: "text" },
+    optional: true,
+    summary: "Modules that add methods: paths from this file, or packages. They are code, so list only what you trust.",
+  },
   models: { type: "map", of: { type: "fields", fields: MODEL }, default: {}, summary: "Your own molecules, by name." },
   system: { type: "fields", fields: SYSTEM, summary: "The starting state. Its keys apply in the order listed." },
 } as const satisfies OptionSpec;

@@ -1,0 +1,7 @@
+import type { Plugin } from "@rb/simulation";
+import { morse } from "./morse.js";
+import { nitrogen } from "./nitrogen.js";
+import { positionVerlet } from "./position-verlet.js";
+import { substrate } from "./substrate.js";
+
+export default { apiVersion: 1, methods: [morse, substrate, nitrogen, positionVerlet] } satisfies Plugin;

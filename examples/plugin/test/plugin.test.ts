@@ -1,0 +1,44 @@
+import { readFileSync } from "node:fs";
+import { createSimulation } from "@rb/simulation";
+import { checkConformance, checkForces } from "@rb/simulation/conformance";
+import { expect, test } from "vitest";
+import plugin from "../src/index.js";
+import { positionVerlet } from "../src/position-verlet.js";
+
+const runFile = readFileSync(new URL("../run.yaml", import.meta.url), "utf8");
+const options = { loadPlugin: async () => ({ default: plugin }) };
+
+test("the force terms pass rb check", async () => {
+  const checks = await checkForces(runFile, options);
+  expect(checks.filter(({ verdict }) => verdict !== "pass")).toEqual([]);
+  expect(new Set(checks.map(({ term }) => term))).toEqual(new Set(["morse", "substrate"]));
+});
+
+test("two atoms at r₀ lie at the bottom of the shifted well", async () => {
+  const simulation = await createSimulation(
+    {
+      units: "reduced",
+      precision: "double",
+      models: { atom: { sites: [{ name: "A", mass: 1 }] } },
+      system: { bodies: [0, 1].map((x) => ({ model: "atom", position: [x, 0, 0] })) },
+      forces: { morse: { depth: 2, steepness: 1, distance: 1, cutoff: 3 } },
+    },
+    { methods: plugin.methods },
+  );
+  expect((await simulation.energy()).energy.morse).toBeCloseTo(-2 * (1 - Math.exp(-2)) ** 2, 12);
+});
+
+test("the integrator keeps its claims, and restarts exactly", () => {
+  const checks = checkConformance(positionVerlet);
+  expect(checks.filter(({ verdict }) => verdict === "fail")).toEqual([]);
+  const passed = checks.filter(({ verdict }) => verdict === "pass").map(({ name }) => name);
+  expect(passed).toEqual(expect.arrayContaining(["order", "reversible", "symplectic", "resume"]));
+});
+
+test("the run file conserves energy", async () => {
+  const samples = [];
+  await (await createSimulation(runFile, options)).run({ onSample: (sample) => samples.push(sample) });
+  const range = (key) => Math.max(...samples.map((s) => s[key])) - Math.min(...samples.map((s) => s[key]));
+  // A second-order step errs by about (ω dt)² of the energy exchanged, and ω dt is about 0.03 here.
+  expect(range("total")).toBeLessThan(0.01 * range("potential"));
+});

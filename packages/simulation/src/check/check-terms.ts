@@ -1,0 +1,102 @@
+import { InputError, potentialEnergy, RunError } from "@rb/core";
+import type { Configuration, DirectPart, PairPart, Plan } from "@rb/core";
+import { createTerms, planTerms, type TermPlan } from "../plan/forces.js";
+import type { RunPlan } from "../plan/run.js";
+import { checkDirectCutoff, checkPairCutoffs } from "./continuity.js";
+import { checkGradient, checkVirial } from "./derivatives.js";
+import type { Finding, ForceCheck } from "./finding.js";
+import { ASKEW, checkPeriodicity, checkRotation, checkSameForces, checkTranslation } from "./invariance.js";
+import { rotated } from "./moves.js";
+import { createScene, createSubject, largest, type Scene } from "./subject.js";
+
+/** What the checks of a part need to know of its term. */
+interface Traits {
+  readonly label: string;
+  readonly cutoff?: number;
+  readonly grid?: readonly number[];
+  readonly mayJump: boolean;
+  readonly servesAnyBox: boolean;
+  readonly impulse: number;
+}
+
+/** Checks every force term of the run file and of its stages, each part alone, in double precision. */
+export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>): Promise<ForceCheck[]> {
+  const { root, validator } = plan.runFile;
+  const context: Plan = { ...plan.context, precision: "double" };
+  const hasOwn = root.fields.has("forces") || plan.stages.length === 0;
+  const own = hasOwn ? planTerms(root.at("forces"), undefined, validator, context) : [];
+  const scene = createScene(context.system, state);
+  const seen = new Set<string>();
+  const checks: ForceCheck[] = [];
+  for (const { name, terms } of [{ name: undefined, terms: own }, ...plan.stages]) {
+    for (const term of terms) {
+      const key = JSON.stringify([term.label, term.method.name, term.options]);
+      if (seen.has(key)) continue;
+      seen.add(key);
+      const stage = term.entry.path[0] === "stages" ? { stage: name } : {};
+      for (const check of await checkTerm(term, context, scene)) checks.push({ term: term.label, ...stage, ...check });
+    }
+  }
+  return checks;
+}
+
+async function checkTerm(term: TermPlan, plan: Plan, scene: Scene): Promise<(Finding & { part?: string })[]> {
+  const { label, method, options } = term;
+  const { parts, chosen } = (await createTerms([term], plan))[label];
+  const { cutoff, grid, modifier } = { ...options, ...chosen } as Record<string, unknown>;
+  const cut = parts.filter((part): part is PairPart => part.kind === "pair" && Number.isFinite(part.cutoff));
+  const mayJump = (modifier ?? cut.at(0)?.modifier) === "none";
+  const edge = cut.length > 0 ? await checkPairCutoffs(label, cut, plan.system, mayJump) : undefined;
+  const { box } = scene.at;
+  const traits: Traits = {
+    label,
+    cutoff: typeof cutoff === "number" ? cutoff : undefined,
+    grid: typeof grid === "number" ? [grid, grid, grid] : Array.isArray(grid) ? grid.map(Number) : undefined,
+    mayJump,
+    servesAnyBox: !box || !method.refuse?.(options, { ...plan, start: rotated(scene.at, ASKEW) }),
+    impulse: box && edge ? edge.impulse / box.volume : 0,
+  };
+  const checks = [];
+  let acts = false;
+  for (const part of parts) {
+    const { findings, isIdle } = await checkPart(part, traits, scene);
+    checks.push(...findings.map((finding) => ({ part: part.name, ...finding })));
+    acts ||= !isIdle;
+  }
+  const message = "It exerts no force and no torque here, so little is proved. Check it on a system where it acts.";
+  const idle: Finding = { name: "evaluation", verdict: "note", message };
+  return [...checks, ...(edge ? [edge.finding] : []), ...(acts ? [] : [idle])];
+}
+
+async function checkPart(
+  part: PairPart | DirectPart,
+  traits: Traits,
+  scene: Scene,
+): Promise<{ findings: Finding[]; isIdle: boolean }> {
+  const failure = (message: string): { findings: Finding[]; isIdle: boolean } => ({
+    findings: [{ name: "evaluation", verdict: "fail", message }],
+    isIdle: false,
+  });
+  try {
+    const subject = await createSubject(traits.label, part, scene);
+    const { force, torque, virial } = subject.result;
+    if (!Number.isFinite(potentialEnergy(subject.result) + largest(force) + largest(torque) + largest(virial))) {
+      return failure("The energy, a force, a torque or the virial is not finite.");
+    }
+    const { cutoff, grid, mayJump, servesAnyBox, impulse } = traits;
+    const { box } = scene.at;
+    const findings = [checkSameForces(subject), checkGradient(subject, "force"), checkGradient(subject, "torque")];
+    if (part.kind === "pair" || !part.external) {
+      findings.push(checkVirial(subject, servesAnyBox, impulse), checkTranslation(subject, grid));
+      if (servesAnyBox) findings.push(checkRotation(subject));
+      if (box) findings.push(checkPeriodicity(subject, box.vectors));
+      const edge =
+        part.kind === "direct" && cutoff && largest(force) > 0 && checkDirectCutoff(subject, cutoff, mayJump);
+      if (edge) findings.push(edge);
+    }
+    return { findings, isIdle: largest(force) + largest(torque) === 0 };
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    return failure(error instanceof RunError ? error.message : `It threw ${String(error)}.`);
+  }
+}

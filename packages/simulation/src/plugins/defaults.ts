@@ -1,0 +1,30 @@
+import { InputError, mdUnits, type Option } from "@rb/core";
+import type { Registry } from "../registry.js";
+import { Entry } from "../run-file/entry.js";
+import { Validator } from "../run-file/validator.js";
+
+/** Refuses a default that its own option would not accept, which a user would be blamed for. */
+export function checkDefaults(registry: Registry): void {
+  const validator = new Validator(mdUnits, registry, () => undefined);
+  const visit = (option: Option, key: string): void => {
+    if (option.default !== undefined) validator.value(Entry.of(option.default, [key]), option);
+    if ("of" in option) visit(option.of, key);
+    if ("forms" in option) for (const form of option.forms) visit(form, key);
+    if ("fields" in option) for (const [field, inner] of Object.entries(option.fields)) visit(inner, `${key}.${field}`);
+  };
+  for (const { name, entry, methods } of registry.plugins) {
+    for (const method of methods) {
+      try {
+        for (const [key, option] of Object.entries(method.options)) visit(option, key);
+      } catch (error) {
+        // A default that names its own method never ends.
+        const { reason, cure } =
+          error instanceof InputError ? error.problem : { reason: "It refers to itself.", cure: "Correct it." };
+        throw entry.error(
+          `The ${method.kind} "${method.name}" of the plug-in "${name}" has a bad default. ${reason}`,
+          cure,
+        );
+      }
+    }
+  }
+}

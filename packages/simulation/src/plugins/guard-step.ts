@@ -1,0 +1,79 @@
+import { InputError, RunError, type MethodKind } from "@rb/core";
+import type { Culprit } from "./culprit.js";
+import { COUNT, FUNCTION, isRecord, isSaved, NUMBER, oneOf, ruleFault, type Rules } from "./shape.js";
+
+type Role = Exclude<MethodKind, "force" | "model">;
+type Call = (...args: unknown[]) => unknown;
+
+const functions = (...names: string[]): Rules => Object.fromEntries(names.map((name) => [name, FUNCTION]));
+
+const PRODUCTS: Readonly<Record<Role, Rules>> = {
+  rotor: functions("advanceRange"),
+  integrator: functions("start", "step", "observe", "save", "restore"),
+  thermostat: { ...functions("apply", "bathEnergy", "save", "restore"), placement: oneOf(["middle", "side"]) },
+  barostat: { ...functions("apply", "bathEnergy", "save", "restore"), every: COUNT },
+  constraint: {
+    ...functions("constrainPositions", "projectMomenta", "projectVelocities", "place", "freeModes"),
+    independentCount: NUMBER,
+  },
+};
+
+const STATE_KEYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
+
+/** Stands in for a piece of the time step that a plug-in made, and watches every call of it. */
+export function guardStepPart(made: unknown, role: Role, culprit: Culprit): object {
+  culprit.requireAtOnce(made, "create", InputError);
+  const fault = culprit.attempt("create", RunError, () => ruleFault(made, PRODUCTS[role], "create()"));
+  if (fault !== undefined) throw culprit.error(InputError, `${fault}.`);
+  const part = made as Readonly<Record<string | symbol, unknown>>;
+
+  const watch =
+    (name: string): Call =>
+    (...args) => {
+      try {
+        // A NaN that it was handed is another's fault.
+        const wasSound = !args.some(holdsNaN);
+        const result = (part[name] as Call)(...args);
+        culprit.requireAtOnce(result, name, RunError);
+        if (name === "save" && !isSaved(result)) {
+          const cure = "Return numbers, text, booleans, null, Float64Array, Int32Array, and lists and objects of them.";
+          throw culprit.error(RunError, "save returned what a checkpoint cannot hold.", cure);
+        }
+        const own = name === "step" ? working() : name === "bathEnergy" ? Number(result) : undefined;
+        if (wasSound && (holdsNaN(own) || args.some(holdsNaN))) {
+          throw culprit.error(RunError, `${name} gave NaN.`, "Try a shorter time step, or else correct the plug-in.");
+        }
+        return result;
+      } catch (error) {
+        throw culprit.blame(error, name, RunError);
+      }
+    };
+  const working = (): unknown => {
+    const state = part.working;
+    if (isRecord(state) && STATE_KEYS.every((key) => state[key] instanceof Float64Array)) return state;
+    throw culprit.error(RunError, "working is not a state.");
+  };
+
+  const watched = new Map<string | symbol, Call>();
+  const read = (key: string | symbol): unknown => {
+    const value = key === "working" ? working() : part[key];
+    if (typeof value !== "function") return value;
+    return watched.set(key, watch(String(key))).get(key);
+  };
+  return new Proxy(
+    {},
+    {
+      has: (_, key) => key in part,
+      get: (_, key) => watched.get(key) ?? culprit.attempt(String(key), RunError, () => read(key)),
+    },
+  );
+}
+
+/** Of a number, an array, a state or a snapshot. */
+function holdsNaN(value: unknown): boolean {
+  if (value instanceof Float64Array) return value.includes(NaN);
+  if (!isRecord(value)) return Number.isNaN(value);
+  if ("state" in value) return holdsNaN(value.state) || Number.isNaN(value.bathEnergy);
+  for (const key of STATE_KEYS) if (holdsNaN(value[key])) return true;
+  return false;
+}

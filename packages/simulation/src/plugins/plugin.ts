@@ -1,0 +1,66 @@
+import { InputError, type Method } from "@rb/core";
+import type { Entry } from "../run-file/entry.js";
+import { firstLine } from "./culprit.js";
+import { guardMethod } from "./guard-method.js";
+import { isRecord, methodFault } from "./shape.js";
+
+const API_VERSION = 1;
+const SHAPE = `Write: export default { apiVersion: ${API_VERSION}, methods: [...] }.`;
+
+/** The default export of a module that a run file lists under `plugins`. */
+export interface Plugin {
+  readonly apiVersion: 1;
+  readonly methods: readonly Method[];
+}
+
+/** Imports the module that an entry of `plugins` names. */
+export type LoadPlugin = (name: string) => Promise<unknown>;
+
+/** A plug-in whose methods are checked, and name it in whatever goes wrong with them. */
+export interface LoadedPlugin {
+  readonly name: string;
+  /** Where it is listed. */
+  readonly entry: Entry;
+  readonly methods: readonly Method[];
+}
+
+/** @param list Where the names were written. A module that is listed twice counts once. */
+export async function loadPlugins(names: readonly string[], list: Entry, load?: LoadPlugin): Promise<LoadedPlugin[]> {
+  const loaded = new Map<unknown, LoadedPlugin>();
+  for (const [index, name] of names.entries()) {
+    const entry = list.at(index);
+    if (!load) {
+      const cure = "If you trust it, pass loadPlugin, or use loadSimulation of @rb/simulation/node.";
+      throw entry.error(`The plug-in "${name}" is code, and this program loads none.`, cure);
+    }
+    try {
+      const module = await load(name);
+      if (!loaded.has(module)) loaded.set(module, { name, entry, methods: methodsOf(module, name) });
+    } catch (error) {
+      const { reason, cure } =
+        error instanceof InputError
+          ? error.problem
+          : { reason: `Importing it threw ${firstLine(error)}.`, cure: "Correct it. Run it with node to see where." };
+      throw Object.assign(entry.error(`The plug-in "${name}" cannot be used. ${reason}`, cure), { cause: error });
+    }
+  }
+  return [...loaded.values()];
+}
+
+function methodsOf(module: unknown, name: string): Method[] {
+  const plugin = isRecord(module) ? module.default : undefined;
+  if (!isRecord(plugin)) throw new InputError({ reason: "Its default export is missing or no object.", cure: SHAPE });
+  const { apiVersion, methods } = plugin;
+  if (typeof apiVersion === "number" && apiVersion > API_VERSION) {
+    const reason = `It has apiVersion ${apiVersion}, and this release knows up to ${API_VERSION}.`;
+    throw new InputError({ reason, cure: "Upgrade rb, or use an older release of the plug-in." });
+  }
+  if (apiVersion !== API_VERSION) throw new InputError({ reason: "It has no valid apiVersion.", cure: SHAPE });
+  if (!Array.isArray(methods)) throw new InputError({ reason: "It has no list of methods.", cure: SHAPE });
+  return Array.from(methods, (method: unknown, index) => {
+    const fault = methodFault(method);
+    if (fault === undefined) return guardMethod(method as Method, name);
+    const which = isRecord(method) && typeof method.name === "string" ? `"${method.name}"` : index;
+    throw new InputError({ reason: `Its method ${which} is malformed: ${fault}.`, cure: "Correct the plug-in." });
+  });
+}
