@@ -17,6 +17,9 @@ export interface Site {
   readonly axis?: Readonly<Vec3>;
   /** The size of its point dipole. */
   readonly dipole?: number;
+  /** For generalised Born solvent: its radius, and the share of that with which it screens other sites. */
+  readonly bornRadius?: number;
+  readonly bornScreening?: number;
   /** Its intrinsic radius and its screening factor in generalised Born solvent. */
   readonly bornRadius?: number;
   readonly bornScreening?: number;

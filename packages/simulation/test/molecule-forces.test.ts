@@ -327,6 +327,29 @@ test("listed 1-4 pairs replace those of the bonds, and their own parameters are 
   expect(energy.coulomb).toBeCloseTo(138.93545764438198 * (0.1 / near + (0.8 * 0.04) / far), 11);
 });
 
+test("q-SPC/Fw has its published stiffness, and the dumbbell Toxvaerd's state point", async () => {
+  const files = {
+    "w.xyz": extendedXyz(
+      ["O", "H", "H"],
+      [
+        [0, 0, 0],
+        [0.11, 0, 0],
+        [0, 0.1, 0],
+      ],
+    ),
+  };
+  const water = await simulate({ system: { file: "w.xyz", molecules: { "q-spc-fw": 1 } } }, { files });
+  const kilocalories = (1059.162 * 0.1 ** 2 + 75.9 * (22 * DEGREE) ** 2) / 2;
+  expect((await water.energy()).energy.potential).toBeCloseTo(4.184 * kilocalories, 10);
+
+  const { system } = await simulate({ system: { bodies: [{ model: "toluene-dumbbell" }] } });
+  const [{ mass, sites, constraints }] = system.moleculeTypes;
+  // 320 K and 1.166 g/cm³ in the units of the phenyl site, to the digits of the paper.
+  expect((320 * system.units.boltzmann) / sites[0].epsilon).toBeCloseTo(0.4647, 4);
+  expect(((1166 / 1.66053907) * sites[0].sigma ** 3) / mass).toBeCloseTo(0.9316, 3);
+  expect(constraints).toEqual([{ points: [0, 1], length: 0.29 }]);
+});
+
 test("the Partridge–Schwenke molecule has the barriers of the full surface", async () => {
   const energyAt = async (degrees) => {
     const [x, z] = [Math.sin, Math.cos].map((part) => 0.095784 * part((degrees * DEGREE) / 2));

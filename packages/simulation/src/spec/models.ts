@@ -28,6 +28,8 @@ const SITE = {
     summary: "Its intrinsic radius in generalised Born solvent.",
   },
   bornScreening: { type: "number", optional: true, summary: "Its screening factor in generalised Born solvent." },
+  bornRadius: { type: "number", dimension: "length", min: 0, optional: true, summary: "For `generalizedBorn`." },
+  bornScreening: { type: "number", min: 0, optional: true, summary: "Its screening factor there." },
 } as const satisfies OptionSpec;
 
 export const MODEL = {
