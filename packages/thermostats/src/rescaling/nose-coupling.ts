@@ -1,0 +1,58 @@
+import { countDegreesOfFreedom, type Plan, type Problem } from "@rb/core";
+
+export const KLEINERMAN_2008 = "Kleinerman, Czaplewski, Liwo & Scheraga, J. Chem. Phys. 128, 245103 (2008)";
+
+/** The friction swings at √2/τ or faster, so a step is unstable beyond √2 τ and useless well before. */
+const FEWEST_STEPS = 2;
+
+interface Coupling {
+  readonly couplingTime: number;
+  readonly mass?: number;
+}
+
+/** The kT that turns a coupling time into a mass. The mass stays fixed in a ramp, so it is that of the hotter end. */
+function referenceEnergy({ system, dynamics }: Plan): number {
+  const { temperature, finalTemperature = temperature }: Readonly<Record<string, unknown>> = dynamics?.thermostat ?? {};
+  return system.units.boltzmann * Math.max(Number(temperature), Number(finalTemperature));
+}
+
+/** What the baths with one variable of Nosé's kind share: how tightly it is coupled. */
+export const noseCoupling = {
+  citation: KLEINERMAN_2008,
+  options: {
+    couplingTime: {
+      type: "number",
+      dimension: "time",
+      above: 0,
+      default: 0.5,
+      summary: "τ: on g degrees of freedom the bath has the mass Q = g kT τ².",
+    },
+    mass: { type: "number", above: 0, optional: true, summary: "Q, in energy × time². It replaces `couplingTime`." },
+  },
+
+  /** Infinite with no degree of freedom to act on, so that the bath stays still. */
+  mass({ couplingTime, mass }: Coupling, freedom: number, plan: Plan): number {
+    return freedom === 0 ? Infinity : (mass ?? freedom * referenceEnergy(plan) * couplingTime * couplingTime);
+  },
+
+  /** @param key The option to blame for a coupling that is too tight. */
+  refuse({ couplingTime, mass }: Coupling, plan: Plan, key?: string): Problem | undefined {
+    const kT = referenceEnergy(plan);
+    if (kT === 0) {
+      return {
+        reason: "A bath of Nosé's kind has no equilibrium at zero temperature.",
+        cure: "Give a temperature above zero, or cool with langevin.",
+        path: ["temperature"],
+      };
+    }
+    const { translational, rotational } = countDegreesOfFreedom(plan.system, true, plan.system.constraints.length);
+    const time = mass === undefined ? couplingTime : Math.sqrt(mass / ((translational + rotational) * kT));
+    const timestep = Number(plan.dynamics?.integrator.timestep);
+    if (!(time < FEWEST_STEPS * timestep)) return undefined;
+    return {
+      reason: `The bath's coupling time, ${Number(time.toPrecision(3))}, is under ${FEWEST_STEPS} time steps of ${timestep}, too fast to follow.`,
+      cure: "Couple it more loosely: 50 to 500 steps are usual.",
+      path: [key ?? (mass === undefined ? "couplingTime" : "mass")],
+    };
+  },
+} as const;
