@@ -34,11 +34,8 @@ export class EquationsOfMotion {
     out.values.set(loaded.values);
     const m = at.angularMomentum;
     for (let i = 0; i < count; i++) {
-      for (let a = 0, k = 3 * i; a < 3; a++, k++) {
-        out.position[k] = inverseMass[i] * at.momentum[k];
-        halfOmega[a + 1] = inertia[k] > 0 ? m[k] / (2 * inertia[k]) : 0;
-      }
-      multiply(out.orientation, 4 * i, at.orientation, 4 * i, halfOmega, 0);
+      for (let k = 3 * i; k < 3 * i + 3; k++) out.position[k] = inverseMass[i] * at.momentum[k];
+      this.turningRate(out, at, i);
       for (let a = 0; a < 3; a++) {
         if (inertia[3 * i + a] === 0) continue;
         const b = (a + 1) % 3;
@@ -46,5 +43,14 @@ export class EquationsOfMotion {
         out.angularMomentum[3 * i + a] += 2 * (m[3 * i + b] * halfOmega[c + 1] - m[3 * i + c] * halfOmega[b + 1]);
       }
     }
+  }
+
+  /** The rate of one body's quaternion, which needs no forces. */
+  turningRate(out: FlatState, at: FlatState, body: number): void {
+    const { inertia } = this.context.system.bodies;
+    for (let a = 0, k = 3 * body; a < 3; a++, k++) {
+      this.halfOmega[a + 1] = inertia[k] > 0 ? at.angularMomentum[k] / (2 * inertia[k]) : 0;
+    }
+    multiply(out.orientation, 4 * body, at.orientation, 4 * body, this.halfOmega, 0);
   }
 }

@@ -27,12 +27,21 @@ export class Gear extends WholeStep {
   /** Entry k holds hᵏ y⁽ᵏ⁾/k!, and entry 0 is `working`. */
   protected readonly derivatives = [this.working, ...DIFFERENCES.map(() => createFlatState(this.context.system))];
   protected readonly equations = new EquationsOfMotion(this.context, this.working);
+  /** The scaled derivatives of the time integral of `integrand`, which `rate` may set. It is as accurate as a rotation. */
+  protected readonly integral = this.keep(new Float64Array(5));
+  protected integrand = 0;
   private readonly latest = createFlatState(this.context.system);
   private readonly history = this.derivatives.slice(1).map(({ values }) => this.keep(values));
 
-  /** Takes the derivatives from the motion about the start, without which the method would be of lower order. */
   override start(state: Readonly<State>): void {
     super.start(state);
+    this.startDerivatives();
+  }
+
+  /** Takes the derivatives from the motion about the present, without which the method would be of lower order. */
+  protected startDerivatives(): void {
+    for (const values of this.history) values.fill(0);
+    this.integral.fill(0, 1);
     const { system, timestep } = this.context;
     const rule = new RungeKuttaRule(system, { rate: (out, at) => this.rate(out, at) });
     const sample = createFlatState(system);
@@ -41,7 +50,9 @@ export class Gear extends WholeStep {
       if (halfSteps !== 0) rule.advance(sample, (Math.sign(halfSteps) * timestep) / 2);
       this.rate(this.latest, sample);
       this.history.forEach((values, k) => {
-        addScaled(values, values, this.latest.values, timestep * DIFFERENCES[k][halfSteps + 2]);
+        const weight = timestep * DIFFERENCES[k][halfSteps + 2];
+        addScaled(values, values, this.latest.values, weight);
+        this.integral[k + 1] += weight * this.integrand;
       });
     }
   }
@@ -49,7 +60,8 @@ export class Gear extends WholeStep {
   protected advance(): void {
     this.predict();
     this.rate(this.latest, this.working);
-    this.correct(this.latest);
+    this.correctMomenta(this.latest);
+    this.correctOrientations(this.latest);
   }
 
   protected rate(out: FlatState, at: FlatState): void {
@@ -73,11 +85,13 @@ export class Gear extends WholeStep {
         const lower = this.derivatives[order].values;
         const higher = this.derivatives[order + 1].values;
         for (let k = 6 * count; k < lower.length; k++) lower[k] += higher[k];
+        this.integral[order] += this.integral[order + 1];
       }
     }
   }
 
-  protected correct(rate: FlatState): void {
+  /** Also the centres. */
+  protected correctMomenta(rate: FlatState): void {
     const { timestep, system } = this.context;
     const { count, inverseMass } = system.bodies;
     const { derivatives, working } = this;
@@ -89,20 +103,35 @@ export class Gear extends WholeStep {
         derivatives[order - 1].momentum[k] += order * CENTRE_CORRECTOR[order] * miss;
       }
     }
-    for (let k = 6 * count; k < rate.values.length; k++) {
+    this.correctFirstOrder(rate, 10 * count, 13 * count);
+    const miss = timestep * this.integrand - this.integral[1];
+    for (let order = 0; order < 5; order++) this.integral[order] += ROTATION_CORRECTOR[order] * miss;
+  }
+
+  protected correctOrientations(rate: FlatState): void {
+    const { count } = this.context.system.bodies;
+    this.correctFirstOrder(rate, 6 * count, 10 * count);
+    normalizeAll(this.working.orientation);
+  }
+
+  private correctFirstOrder(rate: FlatState, first: number, end: number): void {
+    const { derivatives } = this;
+    const { timestep } = this.context;
+    for (let k = first; k < end; k++) {
       const miss = timestep * rate.values[k] - derivatives[1].values[k];
       for (let order = 0; order < 5; order++) derivatives[order].values[k] += ROTATION_CORRECTOR[order] * miss;
     }
-    normalizeAll(working.orientation);
   }
 }
+
+export const KUTTEH_2000 = "R. Kutteh and R. B. Jones, Phys. Rev. E 61, 3186 (2000)";
 
 export const gear = defineWholeStep({
   name: "gear",
   source: "Kutteh 2000",
   citations: [
     "C. W. Gear, Numerical Initial Value Problems in Ordinary Differential Equations (Prentice-Hall, 1971)",
-    "R. Kutteh and R. B. Jones, Phys. Rev. E 61, 3186 (2000)",
+    KUTTEH_2000,
   ],
   summary:
     "Gear's predictor–corrector: third order for the centres, fourth or more for quaternions. Its energy drifts.",
@@ -111,7 +140,7 @@ export const gear = defineWholeStep({
   refuse: (_, { dynamics }) =>
     dynamics?.thermostat && {
       reason: `The thermostat ${dynamics.thermostat.method} changes the momenta between steps, which spoils the derivatives that the integrator gear carries along.`,
-      cure: "Use the integrator verlet, leapfrog-matrix or runge-kutta-4 with it, or remove the thermostat.",
+      cure: "Use the integrator verlet, leapfrog-matrix or runge-kutta-4 with it, or the thermostat gaussian.",
       path: ["method"],
     },
   create: (_, context) => new Gear(context),

@@ -72,11 +72,12 @@ function refuseNonlinear(name: string, { system }: Plan): Problem | undefined {
   return undefined;
 }
 
+export const DEY_2018 =
+  "S. Dey, Time-reversible, symplectic, angular velocity based integrator for rigid linear molecules (2018)";
+
 const COMMON = {
   source: "Dey 2018",
-  citations: [
-    "S. Dey, Time-reversible, symplectic, angular velocity based integrator for rigid linear molecules (2018)",
-  ],
+  citations: [DEY_2018],
   claims: () => ({ order: 2, reversible: true, symplectic: true, conserves: ["momentum", "angularMomentum"] }) as const,
 };
 

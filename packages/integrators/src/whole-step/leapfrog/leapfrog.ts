@@ -1,5 +1,5 @@
-import type { IntegratorContext, Snapshot, State, Want } from "@rb/core";
-import { kick, translate } from "../../flows.js";
+import type { FreeRotation, IntegratorContext, Snapshot, State, System, Want } from "@rb/core";
+import { drift, kick } from "../../flows.js";
 import { turns, turnsTooFar } from "../bodies.js";
 import { multiply, normalize, toBody } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
@@ -29,24 +29,68 @@ export interface TurnRule {
   solve(turn: Float64Array, spin: Spin, torque: Float64Array): boolean;
 }
 
+/** A rule as a rotor, for the bodies of one state. */
+export class RuleRotor implements FreeRotation {
+  private readonly spin: Spin;
+  private readonly turn = new Float64Array(4);
+
+  /** @param torque Gives those at the last whole step. */
+  constructor(
+    private readonly rule: TurnRule,
+    private readonly system: System,
+    { orientation }: Readonly<State>,
+    private readonly torque: () => Float64Array,
+  ) {
+    this.spin = new Spin(orientation);
+  }
+
+  advanceRange(
+    orientation: Float64Array,
+    angularMomentum: Float64Array,
+    inertia: Float64Array,
+    dt: number,
+    first: number,
+    end: number,
+  ): void {
+    const { system, spin, turn } = this;
+    const torque = this.torque();
+    spin.dt = dt;
+    for (let i = first; i < end; i++) {
+      if (!turns(system, i)) continue;
+      spin.body = i;
+      for (let a = 0; a < 3; a++) {
+        const moment = inertia[3 * i + a];
+        spin.inertia[a] = moment;
+        spin.inverseInertia[a] = moment > 0 ? 1 / moment : 0;
+        spin.momentum[a] = angularMomentum[3 * i + a];
+      }
+      if (!this.rule.solve(turn, spin, torque)) throw turnsTooFar(system, i);
+      normalize(turn, 0);
+      multiply(orientation, 4 * i, orientation, 4 * i, turn, 0);
+      normalize(orientation, 4 * i);
+      toBody(angularMomentum, 3 * i, turn, 0, spin.momentum, 0);
+      for (let k = 3 * i; k < 3 * i + 3; k++) if (inertia[k] === 0) angularMomentum[k] = 0;
+    }
+  }
+}
+
 /**
  * The leapfrog of Omelyan 1999, Eqs. 8 to 12: kick the momenta, then move and turn with the lab angular momentum fixed.
  * `staggered` keeps the momenta half a step behind and gives one whole kick; `velocity-verlet` gives two halves.
- * A thermostat that acts inside the kick overrides `accelerate`.
  */
 export class Leapfrog extends WholeStep {
   /** The share of a step by which the momenta of `working` lag behind its positions: 0 or 1/2. */
-  protected readonly lag = this.keep(new Float64Array(1));
-  private readonly spin = new Spin(this.working.orientation);
-  private readonly turn = new Float64Array(4);
+  private readonly lag = this.keep(new Float64Array(1));
+  private readonly rotor: RuleRotor;
   private readonly staggered: boolean;
 
   constructor(
-    private readonly rule: TurnRule,
+    readonly rule: TurnRule,
     form: "staggered" | "velocity-verlet",
     context: IntegratorContext,
   ) {
     super(context);
+    this.rotor = new RuleRotor(rule, context.system, this.working, () => this.cache.current("forces").torque);
     // A bath at the sides needs the momenta at whole steps.
     this.staggered = form === "staggered" && context.thermostat?.placement !== "side";
     if (rule.variables) this.keep(rule.variables);
@@ -73,11 +117,11 @@ export class Leapfrog extends WholeStep {
     const { system, timestep, thermostat } = this.context;
     this.accelerate();
     if (thermostat?.placement === "middle") {
-      this.drift(timestep / 2);
+      drift(system, this.working, this.rotor, timestep / 2);
       thermostat.apply(this.working, timestep);
-      this.drift(timestep / 2);
+      drift(system, this.working, this.rotor, timestep / 2);
     } else {
-      this.drift(timestep);
+      drift(system, this.working, this.rotor, timestep);
     }
     this.cache.invalidate();
     const forces = this.cache.current(want);
@@ -86,34 +130,8 @@ export class Leapfrog extends WholeStep {
   }
 
   /** Takes the momenta to half a step ahead of the positions. */
-  protected accelerate(): void {
+  private accelerate(): void {
     const { system, timestep } = this.context;
     kick(system, this.working, this.cache.current("forces"), (this.lag[0] + 0.5) * timestep);
-  }
-
-  private drift(dt: number): void {
-    const { system } = this.context;
-    const { count, inertia } = system.bodies;
-    const { orientation, angularMomentum } = this.working;
-    const { spin, turn } = this;
-    const { torque } = this.cache.current("forces");
-    translate(system, this.working, dt);
-    spin.dt = dt;
-    for (let i = 0; i < count; i++) {
-      if (!turns(system, i)) continue;
-      spin.body = i;
-      for (let a = 0; a < 3; a++) {
-        const moment = inertia[3 * i + a];
-        spin.inertia[a] = moment;
-        spin.inverseInertia[a] = moment > 0 ? 1 / moment : 0;
-        spin.momentum[a] = angularMomentum[3 * i + a];
-      }
-      if (!this.rule.solve(turn, spin, torque)) throw turnsTooFar(system, i);
-      normalize(turn, 0);
-      multiply(orientation, 4 * i, orientation, 4 * i, turn, 0);
-      normalize(orientation, 4 * i);
-      toBody(angularMomentum, 3 * i, turn, 0, spin.momentum, 0);
-      for (let k = 3 * i; k < 3 * i + 3; k++) if (inertia[k] === 0) angularMomentum[k] = 0;
-    }
   }
 }
