@@ -1,4 +1,5 @@
 import type { Method } from "@rb/core";
+import { stepThermostatMethods } from "./baths/index.js";
 import { schemeMethods } from "./middle/schemes.js";
 import { sinrMethods } from "./sinr/sinr.js";
 import { splittingMethods } from "./splitting/index.js";
@@ -17,4 +18,5 @@ export const integratorMethods: readonly (Method<"integrator"> | Method<"thermos
   ...wholeStepMethods,
   ...sinrMethods,
   toxvaerdNoseHoover,
+  ...stepThermostatMethods,
 ];

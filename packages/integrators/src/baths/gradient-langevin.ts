@@ -1,0 +1,138 @@
+import { defineMethod, type BathContext, type Saved, type Thermostat, type Want } from "@rb/core";
+import type { Random } from "@rb/math";
+import { langevinB } from "@rb/thermostats";
+import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+
+type Options = Readonly<Record<string, unknown>>;
+
+/**
+ * Davidchack et al. 2009, Eq. (34): Heun's rule for Brownian centres, and Langevin B for the rotation. The centres have
+ * no momenta. Observers are given fresh thermal ones, so that temperature, pressure and a later stage are right.
+ */
+class GradientLangevin extends VerletStep {
+  private readonly random: Random;
+  private readonly firstForce = new Float64Array(this.working.position.length);
+  private readonly move = new Float64Array(this.working.position.length);
+  private steps = 0;
+  private heatTaken = 0;
+
+  /** @param relaxationTime The paper's ν. */
+  constructor(
+    private readonly relaxationTime: number,
+    private readonly rotation: Thermostat,
+    context: BathContext,
+  ) {
+    super(context);
+    this.random = context.random("gradient-langevin");
+  }
+
+  protected innermostStep(dt: number, want: Want): void {
+    const { count, mass, inverseMass } = this.context.system.bodies;
+    const { working, firstForce, move, random, kT } = this;
+    const { position, momentum } = working;
+    const reach = dt * this.relaxationTime;
+    this.rotation.apply(working, dt / 2);
+    this.heatTaken += this.energyOfMomenta();
+    this.open(0, dt / 2);
+    firstForce.set(this.forces(0, "forces").force);
+    for (let i = 0; i < count; i++) {
+      random.seek(2 * this.steps, i);
+      const spread = Math.sqrt(2 * reach * kT * inverseMass[i]);
+      for (let k = 3 * i; k < 3 * i + 3; k++) {
+        move[k] = reach * inverseMass[i] * firstForce[k] + spread * random.normal();
+        momentum[k] = (mass[i] * move[k]) / dt;
+      }
+    }
+    this.fly(dt);
+    const predicted = this.forces(0, "forces").force;
+    for (let k = 0; k < move.length; k++) {
+      const correction = (reach / 2) * inverseMass[(k / 3) | 0] * (predicted[k] - firstForce[k]);
+      position[k] += correction;
+      move[k] += correction;
+    }
+    this.levels.invalidate();
+    this.close(0, dt / 2, want);
+    const { force } = this.forces(0, want);
+    for (let i = 0; i < count; i++) {
+      random.seek(2 * this.steps + 1, i);
+      for (let k = 3 * i; k < 3 * i + 3; k++) {
+        // All work that the forces do on a Brownian centre goes to the bath.
+        this.heatTaken += (move[k] * (firstForce[k] + force[k])) / 2;
+        momentum[k] = inverseMass[i] > 0 ? Math.sqrt(mass[i] * kT) * random.normal() : 0;
+      }
+    }
+    this.heatTaken -= this.energyOfMomenta();
+    this.rotation.apply(working, dt / 2);
+    this.steps++;
+  }
+
+  protected bathEnergy(): number {
+    return this.heatTaken + this.rotation.bathEnergy();
+  }
+
+  protected saveBath(): Saved {
+    return [this.steps, this.heatTaken, this.rotation.save()];
+  }
+
+  protected restoreBath(saved: Saved): void {
+    const [steps, heatTaken, rotation] = saved as [number, number, Saved];
+    this.steps = steps;
+    this.heatTaken = heatTaken;
+    this.rotation.restore(rotation);
+  }
+
+  private energyOfMomenta(): number {
+    const { inverseMass } = this.context.system.bodies;
+    const { momentum } = this.working;
+    let twice = 0;
+    for (let k = 0; k < momentum.length; k++) twice += momentum[k] * momentum[k] * inverseMass[(k / 3) | 0];
+    return twice / 2;
+  }
+}
+
+/** The options of Langevin B that leave the centres alone. */
+function ofRotation({ rotationalFriction, sharedFriction }: Options): Options {
+  return {
+    friction: 0,
+    sharedFriction,
+    rotationalFriction: rotationalFriction ?? (sharedFriction === undefined ? 1 : undefined),
+  };
+}
+
+export const gradientLangevin = defineMethod({
+  kind: "thermostat",
+  name: "gradient-langevin",
+  source: langevinB.source,
+  citations: langevinB.citations,
+  summary: "Brownian centres and Langevin rotation: for sampling alone, at two force evaluations a step.",
+  options: {
+    relaxationTime: {
+      type: "number",
+      dimension: "time",
+      min: 0,
+      optional: true,
+      summary:
+        "Davidchack's ν: a centre drifts at ν f/m. By default the time step, which is stable wherever Verlet is accurate.",
+    },
+    friction: { type: "number", dimension: "rate", above: 0, optional: true, summary: "Of the centres: 1/ν." },
+    rotationalFriction: {
+      type: "number",
+      dimension: "rate",
+      min: 0,
+      optional: true,
+      summary: "The rate at which every rotation is damped: 1, unless `sharedFriction` is given.",
+    },
+    sharedFriction: langevinB.options.sharedFriction,
+  },
+  serves: ["barostat"],
+  takesOver: VERLET_LIKE,
+  claims: ({ relaxationTime }) => ({ samples: relaxationTime === 0 ? undefined : "canonical" }),
+  refuse: (options, plan) =>
+    options.friction !== undefined && options.relaxationTime !== undefined
+      ? { reason: "friction and relaxationTime both set the centres' mobility.", cure: "Give one.", path: ["friction"] }
+      : langevinB.refuse?.(ofRotation(options), plan),
+  create(options, context) {
+    const { friction, relaxationTime = friction === undefined ? context.timestep : 1 / friction } = options;
+    return new GradientLangevin(relaxationTime, langevinB.create(ofRotation(options), context) as Thermostat, context);
+  },
+});

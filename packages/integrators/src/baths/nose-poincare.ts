@@ -1,0 +1,143 @@
+import { defineMethod, potentialEnergy, type BathContext, type Saved, type State, type Want } from "@rb/core";
+import { noseCoupling } from "@rb/thermostats";
+import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+
+/**
+ * The flow of s (K + U + π²/2Q + g kT ln s − H₀): Kleinerman et al. 2008, Eq. (18), and with levels Eqs. (47) to (53).
+ * We keep the true momenta and not s times them. Then s enters only through g kT ln s, which is summed from its changes
+ * so that it holds in a ramp, and a free rotation of the virtual momenta for Δt/s is one of the true ones for Δt.
+ */
+abstract class NosePoincare extends VerletStep {
+  protected readonly mass: number;
+  /** π. */
+  protected push = 0;
+  /** g kT ln s. */
+  private stored = 0;
+  /** Each level's potential energy, less its share of H₀. */
+  private readonly excess = new Float64Array(this.levels.caches.length);
+  private readonly offset = new Float64Array(this.levels.caches.length);
+
+  constructor(coupling: Parameters<typeof noseCoupling.mass>[0], context: BathContext) {
+    super(context);
+    this.mass = noseCoupling.mass(coupling, this.thermal.freedom, context);
+  }
+
+  /** Moves H₀ and its shares by the jump in energy, so each level's Hamiltonian keeps its value: at first, zero. */
+  override start(state: Readonly<State>): void {
+    this.excess[0] += this.thermal.measure(this.working) - this.thermal.measure(state);
+    super.start(state);
+    this.excess.forEach((excess, level) => (this.offset[level] = potentialEnergy(this.forces(level, "all")) - excess));
+  }
+
+  protected override open(level: number, dt: number): void {
+    super.open(level, dt);
+    this.push -= dt * this.excess[level];
+  }
+
+  protected override close(level: number, dt: number): void {
+    super.close(level, dt, "all");
+    this.excess[level] = potentialEnergy(this.forces(level, "all")) - this.offset[level];
+    this.push -= dt * this.excess[level];
+  }
+
+  /** What the kinetic energy, as last measured, and g kT ln s add to the rate of π. */
+  protected kineticForce(): number {
+    const { translational, rotational, freedom } = this.thermal;
+    return translational + rotational - this.stored - freedom * this.kT;
+  }
+
+  /** Books a change of s by this factor. */
+  protected store(ratio: number): void {
+    this.stored += this.thermal.freedom * this.kT * Math.log(ratio);
+  }
+
+  protected bathEnergy(): number {
+    return this.stored + (this.push * this.push) / (2 * this.mass);
+  }
+
+  protected saveBath(): Saved {
+    return { push: this.push, stored: this.stored, excess: this.excess, offset: this.offset };
+  }
+
+  protected restoreBath(saved: Saved): void {
+    const { excess, offset } = saved as Record<string, Float64Array>;
+    ({ push: this.push, stored: this.stored } = saved as Record<string, number>);
+    this.excess.set(excess);
+    this.offset.set(offset);
+  }
+}
+
+/** Kleinerman's Eqs. (21) to (28). For rigid bodies, Akimov & Kolomeisky 2011, Eqs. (18) to (21). */
+class NP01 extends NosePoincare {
+  protected innermostStep(dt: number): void {
+    this.stretch(dt / 2);
+    this.open(0, dt / 2);
+    this.flyAndMeasure(dt);
+    this.push += dt * this.kineticForce();
+    this.close(0, dt / 2);
+    this.stretch(dt / 2);
+  }
+
+  /** The exact flow of s π²/2Q. Over half a step the factor is 1 + πΔt/4Q, where Kleinerman prints 2Q. */
+  private stretch(dt: number): void {
+    const root = this.requirePositive(1 + (this.push * dt) / (2 * this.mass));
+    this.push /= root;
+    this.store(root * root);
+    this.thermal.scale(this.working, 1 / (root * root));
+  }
+}
+
+/** Kleinerman's Eqs. (29) to (34), with πΔt/2Q in Eq. (31), where he prints πΔt/Q. */
+class NP99 extends NosePoincare {
+  protected innermostStep(dt: number): void {
+    const { thermal, working, mass } = this;
+    this.open(0, dt / 2);
+    thermal.measure(working);
+    const explicit = this.push + (dt / 2) * this.kineticForce();
+    const middle = (2 * explicit) / (1 + Math.sqrt(this.requirePositive(1 + (explicit * dt) / mass)));
+    const x = (middle * dt) / (2 * mass);
+    const ratio = this.requirePositive((1 + x) / (1 - x));
+    // Eq. (32) moves with the mean of the velocities at the old s and the new.
+    thermal.scale(working, 1 / (1 + x));
+    this.fly(dt);
+    thermal.scale(working, 1 - x);
+    this.store(ratio);
+    thermal.measure(working);
+    this.push = middle + (dt / 2) * (this.kineticForce() - (middle * middle) / (2 * mass));
+    this.close(0, dt / 2);
+  }
+}
+
+export const nosePoincare = defineMethod({
+  kind: "thermostat",
+  name: "nose-poincare",
+  source: "Kleinerman 2008",
+  citations: [
+    "Bond, Leimkuhler & Laird, J. Comput. Phys. 151, 114 (1999)",
+    "Nosé, J. Phys. Soc. Jpn. 70, 75 (2001)",
+    noseCoupling.citation,
+    "Akimov & Kolomeisky, J. Chem. Theory Comput. 7, 3062 (2011)",
+  ],
+  summary: "Nosé's bath in Hamiltonian form, so that its energy does not drift. With levels it is NP-RESPA.",
+  options: {
+    ...noseCoupling.options,
+    form: {
+      type: "choice",
+      choices: ["np01", "np99"],
+      default: "np01",
+      summary: "Nosé's explicit splitting, or the generalised leapfrog of Bond, Leimkuhler and Laird.",
+    },
+  },
+  serves: ["constraints", "levels", "barostat"],
+  takesOver: VERLET_LIKE,
+  claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
+  refuse: (options, plan) =>
+    options.form === "np99" && plan.system.constraints.length > 0
+      ? {
+          reason: "The form np99 needs the kinetic energy of a flight before it starts, which constraints change.",
+          cure: "Set form to np01.",
+          path: ["form"],
+        }
+      : noseCoupling.refuse(options, plan),
+  create: (options, context) => new (options.form === "np01" ? NP01 : NP99)(options, context),
+});

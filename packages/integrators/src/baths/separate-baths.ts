@@ -1,0 +1,107 @@
+import { defineMethod, type BathContext, type Saved, type Want } from "@rb/core";
+import { noseCoupling } from "@rb/thermostats";
+import { DEY_2018 } from "../whole-step/leapfrog/dey.js";
+import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+
+/**
+ * Dey 2018, Appendix C. His Eq. (C5) is cut in two at the whole step, where the momentum is the mean of its neighbours.
+ * Eq. (C6) needs the time step as a factor. Each array holds the value for translation, then that for rotation.
+ */
+class SeparateBaths extends VerletStep {
+  /** ν ζ. */
+  private readonly friction = new Float64Array(2);
+  private readonly freedom: readonly number[];
+  private readonly mass: readonly number[];
+  /** The integrals of Eq. (C7). */
+  private stored = 0;
+
+  constructor(couplingTimes: readonly number[], context: BathContext) {
+    super(context);
+    this.freedom = [context.degreesOfFreedom.translational, context.degreesOfFreedom.rotational];
+    this.mass = couplingTimes.map((couplingTime, i) => noseCoupling.mass({ couplingTime }, this.freedom[i], context));
+  }
+
+  protected innermostStep(dt: number, want: Want): void {
+    const { thermal, working, friction, freedom, mass, kT } = this;
+    thermal.scale(working, this.damping(0, -dt), this.damping(1, -dt));
+    this.open(0, dt / 2);
+    this.flyAndMeasure(dt);
+    for (let i = 0; i < 2; i++) {
+      const kinetic = i === 0 ? thermal.translational : thermal.rotational;
+      const change = (dt * (2 * kinetic - freedom[i] * kT)) / mass[i];
+      this.stored += freedom[i] * kT * dt * (friction[i] + change / 2);
+      friction[i] += change;
+    }
+    this.close(0, dt / 2, want);
+    thermal.scale(working, 1 / this.damping(0, dt), 1 / this.damping(1, dt));
+  }
+
+  protected bathEnergy(): number {
+    return this.friction.reduce((sum, rate, i) => sum + (rate && (this.mass[i] * rate * rate) / 2), this.stored);
+  }
+
+  protected saveBath(): Saved {
+    return [this.friction, this.stored];
+  }
+
+  protected restoreBath(saved: Saved): void {
+    const [friction, stored] = saved as [Float64Array, number];
+    this.friction.set(friction);
+    this.stored = stored;
+  }
+
+  private damping(bath: number, dt: number): number {
+    return this.requirePositive(1 + (this.friction[bath] * dt) / 2);
+  }
+}
+
+interface Couplings {
+  readonly couplingTime: number;
+  readonly rotationalCouplingTime?: number;
+  readonly rate?: number;
+  readonly rotationalRate?: number;
+}
+
+/** For translation and for rotation: the option that decides, and the time that it gives. */
+function couplingsOf(options: Couplings): { key: string; couplingTime: number }[] {
+  const given = (key: keyof Couplings, isRate = false): { key: string; couplingTime: number } | undefined => {
+    const value = options[key];
+    return value === undefined ? undefined : { key, couplingTime: isRate ? 1 / value : value };
+  };
+  const translation = given("rate", true) ?? { key: "couplingTime", couplingTime: options.couplingTime };
+  return [translation, given("rotationalRate", true) ?? given("rotationalCouplingTime") ?? translation];
+}
+
+const RATE = { type: "number", dimension: "rate", above: 0, optional: true } as const;
+
+export const deyNoseHoover = defineMethod({
+  kind: "thermostat",
+  name: "dey-nose-hoover",
+  source: "Dey 2018",
+  citations: [DEY_2018],
+  summary: "One Nosé–Hoover friction on the molecules' centres and another on the motion about them, in a leapfrog.",
+  options: {
+    couplingTime: noseCoupling.options.couplingTime,
+    rotationalCouplingTime: {
+      type: "number",
+      dimension: "time",
+      above: 0,
+      optional: true,
+      summary: "Replaces `couplingTime` and `rate` for the rotation.",
+    },
+    rate: { ...RATE, summary: "Dey's ν = 1/τ. It replaces `couplingTime`." },
+    rotationalRate: { ...RATE, summary: "Dey's ν for the rotation. It replaces `rotationalCouplingTime`." },
+  },
+  serves: ["constraints", "levels", "barostat"],
+  takesOver: VERLET_LIKE,
+  claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
+  refuse: (options, plan) =>
+    couplingsOf(options)
+      .map((coupling) => noseCoupling.refuse(coupling, plan, coupling.key))
+      .find(Boolean),
+  create: (options, context) =>
+    new SeparateBaths(
+      couplingsOf(options).map(({ couplingTime }) => couplingTime),
+      context,
+    ),
+});
