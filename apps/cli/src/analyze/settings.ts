@@ -58,12 +58,15 @@ export function readSettings(directory: string): Settings {
 /** What a stage's methods mean for the formulas. What they leave open stays undefined. */
 export function conditionsOf({ thermostat, barostat, forces }: StageSettings): Partial<AnalysisContext> {
   const noneNested = (): never => refuse("A thermostat's claims rest on another method.", "Give --ensemble.");
-  const samples =
-    thermostat &&
-    thermostatMethods.find(({ name }) => name === thermostat.method)?.claims?.(thermostat, noneNested).samples;
-  const rates = Object.entries(thermostat ?? {}).filter(([key]) => /friction|gamma|collision/i.test(key));
+  const method = thermostatMethods.find(({ name }) => name === thermostat?.method);
+  const claims = thermostat && method?.claims?.(thermostat, noneNested);
+  const samples = claims?.samples;
+  // A bath that scales all velocities alike conserves momentum. Friction on the rotations alone does too.
   const hasFriction =
-    rates.length > 0 ? rates.some(([, rate]) => rate !== 0) : /langevin|andersen|brown/.test(thermostat?.method ?? "");
+    (claims !== undefined && !claims.conserves?.includes("momentum")) ||
+    Object.entries(thermostat ?? {}).some(
+      ([key, rate]) => /friction/i.test(key) && typeof rate === "number" && rate > 0,
+    );
   const permittivities = Object.values(forces).flatMap((term) => {
     if (term && term.method === "reaction-field") return [term.epsilon ?? Infinity];
     return term && (term.method === "pme" || term.method === "ewald") ? [Infinity] : [];
