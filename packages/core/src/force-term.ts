@@ -10,6 +10,8 @@ export interface ForceTerm {
   readonly parts: readonly (PairPart | DirectPart)[];
   /** The options that it chose itself, such as `alpha` and `grid`. Given back as options, they make the same term. */
   readonly chosen?: Readonly<Record<string, number | readonly number[] | string | boolean>>;
+  /** The ellipsoid that it makes of a site, about the site's axis, for trajectories to show. */
+  readonly shapeOf?: (site: Site) => { readonly breadth: number; readonly length: number } | undefined;
 }
 
 /** A potential between sites of different molecules. All such parts are differentiated and fused in SIMD kernels. */

@@ -39,7 +39,6 @@ export async function createForces(
     .map((labelled, index) => ({ ...labelled, index }));
   const pairParts = parts.flatMap(({ part, ...place }) => (part.kind === "pair" ? [{ part, ...place }] : []));
   const directParts = parts.flatMap(({ part, index }) => (part.kind === "direct" ? [{ part, index }] : []));
-  const internal = directParts.filter(({ part }) => !part.external);
   const external = directParts.filter(({ part }) => part.external);
   const problem = refuseBox(pairParts, plan.start.box);
   if (problem) throw new InputError(problem);
@@ -49,9 +48,10 @@ export async function createForces(
   const points = [0, 1].map(() => arena.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
   const pairs = await createPairForces(pairParts, plan, { arena, sitePosition: points[0], siteForce: points[1] });
-  for (const { part, index } of pairParts) {
-    const within = await intramolecularPairs(part, plan);
-    if (within) internal.push({ part: within, index });
+  const internal = directParts.filter(({ part }) => !part.external);
+  for (const pairPart of pairParts) {
+    const part = await intramolecularPairs(pairPart.part, plan);
+    if (part) internal.push({ part, index: pairPart.index });
   }
   const at = { box: plan.start.box, position: plan.start.position, orientation: plan.start.orientation, sitePosition };
   const sum = {

@@ -1,8 +1,14 @@
 import type { Method } from "@rb/core";
+import { bondedMethods } from "./bonded/index.js";
+import { dipoleEwald } from "./ewald/dipole-method.js";
 import { ewald, pme } from "./ewald/methods.js";
 import { externalMethods } from "./external/index.js";
-import { directCoulomb, reactionField } from "./terms/coulomb.js";
-import { lennardJones } from "./terms/lennard-jones.js";
+import { generalizedBornMethods } from "./solvent/generalized-born.js";
+import { dampedShiftedForce, directCoulomb, reactionField } from "./terms/coulomb.js";
+import { dipoleReactionField, directDipole } from "./terms/dipole.js";
+import { gayBerne } from "./terms/gay-berne.js";
+import { lennardJones, softSphere, weeksChandlerAndersen } from "./terms/lennard-jones.js";
+import { userPair } from "./terms/pair.js";
 
 /** The built-in force terms. */
 export const forceMethods: readonly Method<"force">[] = [
@@ -11,5 +17,15 @@ export const forceMethods: readonly Method<"force">[] = [
   ewald,
   reactionField,
   directCoulomb,
+  dampedShiftedForce,
+  softSphere,
+  weeksChandlerAndersen,
+  dipoleEwald,
+  dipoleReactionField,
+  directDipole,
+  gayBerne,
+  userPair,
+  ...generalizedBornMethods,
+  ...bondedMethods,
   ...externalMethods,
 ];

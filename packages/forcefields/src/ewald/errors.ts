@@ -8,6 +8,8 @@ import type { Counts } from "./mesh-layout.js";
 // For ions that is the reasoning of Kolafa & Perram, Mol. Simul. 9, 351 (1992).
 
 const POINTS = 24;
+/** Over the rate at which the screened force decays. */
+const DIPOLE_LIMIT = 1.5;
 
 /** From the pairs beyond the cut-off. Their force starts with a jump and decays at 2α²rc: a Lorentzian spectrum. */
 export function realSpaceError(liquid: Liquid, alpha: number, cutoff: number): number {
@@ -16,7 +18,9 @@ export function realSpaceError(liquid: Liquid, alpha: number, cutoff: number): n
   const decayRate = Math.max(2 * reach, 3) / cutoff;
   let squared = 0;
   for (let i = 0; i < POINTS; i++) {
-    squared += liquid.formFactor(decayRate * Math.tan(((i + 0.5) * Math.PI) / 2 / POINTS)) ** 2 / POINTS;
+    const k = decayRate * Math.tan(((i + 0.5) * Math.PI) / 2 / POINTS);
+    // A point dipole feels the decay but not the jump, so its share stops rising there.
+    squared += liquid.formFactor(k, DIPOLE_LIMIT * decayRate) ** 2 / POINTS;
   }
   return (2 * (1 + 0.5 / reach) * Math.exp(-reach) * Math.sqrt((liquid.density * squared) / cutoff)) / liquid.force;
 }

@@ -9,8 +9,11 @@ import { times } from "./routine.js";
 export interface Liquid {
   /** Molecules a volume. */
   readonly density: number;
-  /** |Σ q exp(ik·r)|² over a molecule's sites, averaged over the molecules and their orientations. */
-  readonly formFactor: (k: number) => number;
+  /**
+   * |Σ q exp(ik·r)|² over a molecule's sites, averaged over the molecules and their orientations. Point dipoles add
+   * k²μ²/3, up to the wave number `limit`.
+   */
+  readonly formFactor: (k: number, limit?: number) => number;
   /** How much the molecules' correlations change the charge fluctuations at k, on the safe side. */
   readonly structure: (k: number) => number;
   /** The RMS force on a molecule, over the Coulomb constant. */
@@ -27,18 +30,20 @@ const PACKED_SPACING = 1.35;
 /** A dense polar liquid screens waves that are longer than a few molecules, and has a peak at shorter ones. */
 const STRUCTURE = { screened: 0.15, neutralAt: 4.5, peak: 1.7 };
 
-export function describeLiquid(system: System, box: Box, cutoff: number): Liquid {
+export function describeLiquid(system: System, box: Box, cutoff: number, withDipoles = false): Liquid {
   const { count } = system.molecules;
   const shares = system.moleculeTypes.map(() => 0);
   for (const type of system.molecules.type) shares[type] += 1 / count;
   const mean = (ofType: (type: MoleculeType) => number): number =>
     system.moleculeTypes.reduce((sum, type, t) => sum + shares[t] * ofType(type), 0);
-  const formFactor = tabulateFormFactor(system.moleculeTypes, shares, cutoff);
+  const ofCharges = tabulateFormFactor(system.moleculeTypes, shares, cutoff);
+  const dipoles = withDipoles ? mean(({ sites }) => sites.reduce((sum, { dipole = 0 }) => sum + dipole ** 2, 0)) : 0;
+  const formFactor = (k: number, limit = k): number => ofCharges(k) + (dipoles * Math.min(k, limit) ** 2) / 3;
   const density = count / box.volume;
   const size = Math.cbrt(mean(({ sites }) => sites.reduce((sum, site) => sum + site.sigma ** 3, 0)));
   const spacing = Math.min(Math.cbrt(1 / density), Math.max(PACKED_SPACING * size, cutoff / 3));
   // Charges that all but cancel must not ask for an error of zero.
-  const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * formFactor(Infinity), Number.MIN_VALUE);
+  const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * ofCharges(Infinity), Number.MIN_VALUE);
   const filled = density * spacing ** 3;
   // In a sparse system, net charges act unscreened, and the squared force falls with the chance of having a neighbour.
   const unscreened = (1 - filled) ** 3 * formFactor(0);

@@ -1,7 +1,8 @@
 import type { DirectPart, Plan } from "@rb/core";
 import { instantiate } from "@rb/simd";
 import type { Counts } from "./mesh-layout.js";
-import { COMPLEX_BYTES, roundUp, Routine, VECTOR_BYTES, Workspace, type Reals } from "./routine.js";
+import { Phases, rowTools } from "./phases.js";
+import { COMPLEX_BYTES, roundUp, VECTOR_BYTES, Workspace, type Routine } from "./routine.js";
 import { chargedSites, periodicBox, Waves } from "./waves.js";
 
 /** Keeps a wave that lies on the cut-off inside it, whatever the rounding. */
@@ -18,27 +19,24 @@ export async function waveSum(settings: WaveSettings, { system, precision }: Pla
   const { alpha, kMax, kCutoff = Infinity } = settings;
   const largestSquare = (kCutoff * BOUNDARY_SLACK) ** 2;
   const space = new Workspace(precision);
-  const { lanes, realBytes } = space;
+  const { lanes } = space;
   const sites = chargedSites(system);
   const padded = roundUp(sites.length, lanes);
-  const phases = kMax.map((largest) => space.reals((2 * largest + 1) * 2 * padded));
-  const zeroth = phases.map((table, axis) => table.byteOffset + kMax[axis] * 2 * padded * realBytes);
-  const phaseRow = (axis: number, index: number): number => zeroth[axis] + index * 2 * padded * realBytes;
+  const phases = new Phases(space, sites, kMax, system.sites.charge);
   const shared = space.reals(2 * lanes);
   const pulls = space.reals(3 * padded);
   const routines = waveRoutines(space, padded / lanes, shared.byteOffset, pulls.byteOffset);
   const { beginRow, sumPhases, pull, endRow } = await instantiate(routines.join("\n"), space.arena);
   const waves = new Waves(alpha, system.units.coulomb);
-  const { charge } = system.sites;
 
   function addRow(x: number, y: number, counting: boolean): void {
     let begun = false;
     for (let z = x === 0 && y === 0 ? 1 : -kMax[2]; z <= kMax[2]; z++) {
       waves.select(x, y, z);
       if (waves.squared > largestSquare) continue;
-      if (!begun) beginRow(phaseRow(0, x), phaseRow(1, y));
+      if (!begun) beginRow(phases.row(0, x), phases.row(1, y));
       begun = true;
-      sumPhases(phaseRow(2, z));
+      sumPhases(phases.row(2, z));
       let re = 0;
       let im = 0;
       for (let lane = 0; lane < lanes; lane++) {
@@ -51,41 +49,17 @@ export async function waveSum(settings: WaveSettings, { system, precision }: Pla
       shared[0] = 2 * weight * re;
       shared[1] = 2 * weight * im;
       shared[2] = z;
-      pull(phaseRow(2, z));
+      pull(phases.row(2, z));
     }
     shared[0] = x;
     shared[1] = y;
     if (begun) endRow();
   }
 
-  /** Writes exp(ik·r) for every index along one axis. The first axis carries the charges. */
-  function fillPhases(table: Reals, axis: number, position: Float64Array): void {
-    const { basis } = waves;
-    const middle = kMax[axis] * 2 * padded;
-    for (let i = 0; i < sites.length; i++) {
-      const s = 3 * sites[i];
-      const angle =
-        position[s] * basis[3 * axis] + position[s + 1] * basis[3 * axis + 1] + position[s + 2] * basis[3 * axis + 2];
-      const cos = Math.cos(angle);
-      const sin = Math.sin(angle);
-      const at = middle + 2 * i - (i & (lanes - 1));
-      let re = axis === 0 ? charge[sites[i]] : 1;
-      let im = 0;
-      for (let away = 0; away <= middle; away += 2 * padded) {
-        table[at - away] = table[at + away] = re;
-        table[at - away + lanes] = -im;
-        table[at + away + lanes] = im;
-        const next = re * cos - im * sin;
-        im = re * sin + im * cos;
-        re = next;
-      }
-    }
-  }
-
   return (at, out, want) => {
     const counting = want === "all";
     waves.begin(periodicBox(at));
-    for (let axis = 0; axis < 3; axis++) fillPhases(phases[axis], axis, at.sitePosition);
+    phases.fill(waves.basis, at.sitePosition);
     pulls.fill(0);
     for (let x = 0; x <= kMax[0]; x++) for (let y = x === 0 ? 0 : -kMax[1]; y <= kMax[1]; y++) addRow(x, y, counting);
     const { basis } = waves;
@@ -108,13 +82,7 @@ function waveRoutines(space: Workspace, vectors: number, shared: number, pulls: 
   const row = [space.reals(2 * vectors * space.lanes).byteOffset, COMPLEX_BYTES] as const;
   const rowPulls = [space.reals(vectors * space.lanes).byteOffset, VECTOR_BYTES] as const;
   const pullsAlong = (axis: number) => [pulls + axis * vectors * VECTOR_BYTES, VECTOR_BYTES] as const;
-  const phases = (code: Routine, name: string) => [code.parameter(name), COMPLEX_BYTES] as const;
-  const given = (code: Routine, index: number): string => code.vector(code.broadcast(shared, index * space.realBytes));
-  const routine = (name: string, write: (code: Routine) => void): Routine => {
-    const code = new Routine(name, space);
-    write(code);
-    return code;
-  };
+  const { phases, given, routine } = rowTools(space, shared);
   return [
     routine("beginRow", (code) => {
       code.repeat(vectors, [phases(code, "x"), phases(code, "y"), row, rowPulls], (x, y, product, rowPull) => {

@@ -46,8 +46,3 @@ export function refuseCutoff(cutoff: number | undefined, plan: Plan): Problem | 
 export function largestCutoff(box: Box): number {
   return (Math.min(box.widths[0], box.widths[1], box.widths[2]) / 2) * (1 + WIDTH_ROUND_OFF);
 }
-
-/** The cut-off as an entry of `ForceTerm.chosen`. An infinite one is given by leaving it out. */
-export function chosenCutoff(cutoff: number): { cutoff?: number } {
-  return Number.isFinite(cutoff) ? { cutoff } : {};
-}

@@ -1,67 +1,101 @@
-import { defineMethod, InputError, type PairPart, type Plan, type Problem } from "@rb/core";
-import { chosenCutoff, cutoffOption, refuseCutoff, resolveCutoff } from "./cutoff.js";
-import { modifiedPowers, type Ending, type InversePower } from "./modifiers.js";
+import type { ForceTerm, OptionValues, PairPart, Plan } from "@rb/core";
+import { largestCutoff } from "./cutoff.js";
+import { defineTerm, refusal } from "./define.js";
+import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
+import { mixedParameters, mixingOptions } from "./mixing.js";
+import type { InversePower } from "./modifiers.js";
 import { hasVacuum, tailPart } from "./tail.js";
 
-const TERMS: readonly InversePower[] = [
-  ["repulsion", 12],
-  ["attraction", 6],
-];
-/** As a share of the cut-off. */
-const DEFAULT_SWITCH_START = 0.8;
+const powerOptions = {
+  ...pairOptions,
+  tail: {
+    type: "boolean",
+    optional: true,
+    summary:
+      "Restores to energy and pressure what cut-off and modifier remove from a uniform fluid. Left out, it is on in a periodic box.",
+  },
+  ...mixingOptions,
+} as const;
 
-/** 4ε ((σ/r)¹² - (σ/r)⁶), with the arithmetic mean of σ and the geometric mean of ε. */
-export const lennardJones = defineMethod({
-  kind: "force",
+export const lennardJones = defineTerm({
   name: "lj",
   source: "Jones 1924",
   citations: [],
-  summary: "The Lennard-Jones potential between sites, with Lorentz–Berthelot mixing.",
+  summary: "The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶).",
+  options: powerOptions,
+  prepare: (options, plan) =>
+    inversePowers(options, plan, [["repulsion", 12], ["attraction", 6]], wellParameters),
+});
+
+export const softSphere = defineTerm({
+  name: "softSphere",
+  source: "Hoover 1970",
+  citations: [],
+  summary: "A repulsion between sites, 4ε (σ/r)ⁿ.",
   options: {
-    cutoff: cutoffOption,
-    modifier: {
-      type: "choice",
-      choices: ["none", "shift", "force-shift", "switch"],
-      default: "shift",
-      summary:
-        "What vanishes at the cut-off: nothing, the energy (shift), energy and force (force-shift), or both, smoothly from switchStart on (switch).",
-    },
-    switchStart: {
-      type: "number",
-      dimension: "length",
-      above: 0,
-      optional: true,
-      usual: [0.2, 3],
-      summary: "Where the modifier switch starts. Left out, it is 0.8 of the cut-off.",
-    },
-    tail: {
-      type: "boolean",
-      optional: true,
-      summary:
-        "Restores to energy and pressure what cut-off and modifier remove from a uniform fluid. Left out, it is on in a periodic box.",
-    },
+    // Past 24, σⁿ or r⁻ⁿ can leave the range of single precision.
+    exponent: { type: "number", above: 3, max: 24, default: 12, summary: "The power n." },
+    ...powerOptions,
   },
-  refuse,
-  create(options, plan) {
-    const problem = refuse(options, plan);
-    if (problem) throw new InputError(problem);
-    const cutoff = resolveCutoff(options.cutoff, plan);
-    const { modifier, switchStart = DEFAULT_SWITCH_START * cutoff, tail = plan.start.box !== null } = options;
-    const ending: Ending = { modifier, cutoff, switchStart };
-    const pairs: PairPart = {
-      kind: "pair",
-      scale14: "lj",
-      name: "pairs",
-      energy: modifiedPowers(TERMS, ending),
-      cutoff,
-      parameters(a, b) {
-        const epsilon = Math.sqrt(a.epsilon * b.epsilon);
-        const sigma = (a.sigma + b.sigma) / 2;
-        if (epsilon === 0 || sigma === 0) return undefined;
-        return { repulsion: 4 * epsilon * sigma ** 12, attraction: -4 * epsilon * sigma ** 6 };
-      },
-    };
-    if (tail && hasVacuum(plan, cutoff)) {
+  prepare: (options, plan) =>
+    inversePowers(options, plan, [["repulsion", options.exponent]], (sigma, epsilon) => ({
+      repulsion: 4 * epsilon * sigma ** options.exponent,
+    })),
+});
+
+export const weeksChandlerAndersen = defineTerm({
+  name: "wca",
+  source: "Weeks 1971",
+  citations: ["Weeks, Chandler & Andersen, J. Chem. Phys. 54, 5237 (1971)"],
+  summary: "The repulsive part of Lennard-Jones: raised by ε, and ended at each pair's own minimum.",
+  options: mixingOptions,
+  prepare(options, { system, start }) {
+    const parameters = mixedParameters(options, system, (sigma, epsilon) => ({
+      ...wellParameters(sigma, epsilon),
+      depth: epsilon,
+      end2: Math.cbrt(2) * sigma ** 2,
+    }));
+    const sites = system.moleculeTypes.flatMap((type) => type.sites);
+    let cutoff = 0;
+    for (const a of sites) for (const b of sites) cutoff = Math.max(cutoff, Math.sqrt(parameters(a, b)?.end2 ?? 0));
+    if (cutoff === 0) {
+      throw refusal("No pair of sites in this term has a sigma and an epsilon.", "Give sites both, or remove the term.");
+    }
+    if (start.box && cutoff > largestCutoff(start.box)) {
+      const reason = `The repulsion reaches to ${cutoff.toPrecision(4)}, which is more than half the smallest width of the box.`;
+      throw refusal(reason, "Use a larger box.");
+    }
+    const energy = "select(end2 - r^2, repulsion * r^-12 + attraction * r^-6 + depth, 0)";
+    return () => ({ parts: [{ kind: "pair", scale14: "lj", name: "pairs", energy, cutoff, parameters }] });
+  },
+});
+
+function wellParameters(sigma: number, epsilon: number): Record<string, number> {
+  return { repulsion: 4 * epsilon * sigma ** 12, attraction: -4 * epsilon * sigma ** 6 };
+}
+
+function inversePowers(
+  options: OptionValues<typeof powerOptions>,
+  plan: Plan,
+  terms: readonly InversePower[],
+  strengths: (sigma: number, epsilon: number) => Record<string, number>,
+): () => ForceTerm {
+  const { tail = plan.start.box !== null } = options;
+  if (tail && !plan.start.box) {
+    const reason = "A tail correction needs a density, and open space has none.";
+    throw refusal(reason, "Leave tail out, or give the system a box.", "tail");
+  }
+  const ending = resolveEnding(options, plan);
+  const pairs: PairPart = {
+    kind: "pair",
+    scale14: "lj",
+    name: "pairs",
+    energy: terms.map(([parameter, power]) => `${parameter} * r^-${power}`).join(" + "),
+    ...ending,
+    parameters: mixedParameters(options, plan.system, strengths),
+  };
+  return () => {
+    if (tail && hasVacuum(plan, ending.cutoff)) {
       plan.warn({
         reason: "The tail correction assumes a uniform fluid, but part of this box is nearly empty.",
         cure: "For a slab, a droplet or a cluster, set tail to false and use a longer cut-off.",
@@ -69,47 +103,8 @@ export const lennardJones = defineMethod({
       });
     }
     return {
-      parts: tail ? [pairs, tailPart(plan.system, pairs, TERMS, ending)] : [pairs],
-      chosen: { ...chosenCutoff(cutoff), ...(modifier === "switch" && { switchStart }), tail },
+      parts: tail ? [pairs, tailPart(plan.system, pairs, terms, ending)] : [pairs],
+      chosen: { ...chosenEnding(ending), tail },
     };
-  },
-});
-
-function refuse(
-  options: { cutoff?: number; modifier: Ending["modifier"]; switchStart?: number; tail?: boolean },
-  plan: Plan,
-): Problem | undefined {
-  const problem = refuseCutoff(options.cutoff, plan);
-  if (problem) return problem;
-  const cutoff = resolveCutoff(options.cutoff, plan);
-  const { modifier, switchStart, tail } = options;
-  if (tail && !plan.start.box) {
-    return {
-      reason: "A tail correction needs a density, and open space has none.",
-      cure: "Leave tail out, or give the system a box.",
-      path: ["tail"],
-    };
-  }
-  if (modifier === "switch" && cutoff === Infinity) {
-    return {
-      reason: "A switch needs a cut-off to end at.",
-      cure: "Give a cutoff, or leave modifier out.",
-      path: ["modifier"],
-    };
-  }
-  if (switchStart !== undefined && modifier !== "switch") {
-    return {
-      reason: `switchStart has no effect with the modifier ${modifier}.`,
-      cure: "Set modifier to switch, or leave switchStart out.",
-      path: ["switchStart"],
-    };
-  }
-  if (switchStart !== undefined && switchStart >= cutoff) {
-    return {
-      reason: `The switch starts at ${switchStart}, which is not below the cut-off of ${cutoff}.`,
-      cure: "Give a smaller switchStart or a longer cutoff.",
-      path: ["switchStart"],
-    };
-  }
-  return undefined;
+  };
 }

@@ -1,5 +1,6 @@
 import type { PairPart } from "@rb/core";
 import { fitPolynomial } from "@rb/simd";
+import { boys } from "./boys.js";
 import { chargePairs } from "./charge-pairs.js";
 
 /** Relative RMS error of water's molecular forces, per error of the pair force in units of Coulomb's at the cut-off. */
@@ -39,15 +40,4 @@ export function screenedCoulomb(o: {
   const coefficients = [constant, ...rising].map((coefficient, power) => coefficient * (unit / middle) ** power);
   const screening = `poly(${1 / unit} * r^2 - ${middle / unit}, ${coefficients.join(", ")})`;
   return chargePairs("real", `1/r - ${screening}`, cutoff, o.coulombConstant);
-}
-
-/** Boys' function, the integral of u^(2 order) exp(-t u²) over [0, 1], by a series whose terms are all positive. */
-function boys(order: number, t: number): number {
-  let term = 1 / (2 * order + 1);
-  let sum = term;
-  for (let n = order + 1; term > 1e-18 * sum; n++) {
-    term *= (2 * t) / (2 * n + 1);
-    sum += term;
-  }
-  return Math.exp(-t) * sum;
 }

@@ -1,6 +1,7 @@
 import { placeSites, type DirectPart, type PairPart, type Plan, type Site, type System } from "@rb/core";
 import { dot, vectorAt } from "@rb/math";
-import { removedIntegrals, type Ending, type InversePower } from "./modifiers.js";
+import type { Ending } from "./ending.js";
+import { removedIntegrals, type InversePower } from "./modifiers.js";
 
 /** A slab counts as vacuum if a uniform fluid would leave one so thick empty less often than this. */
 const CHANCE_OF_GAP = 1e-4;

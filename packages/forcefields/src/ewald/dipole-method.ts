@@ -1,0 +1,59 @@
+import type { ForceTerm } from "@rb/core";
+import { boys } from "../terms/boys.js";
+import { defineTerm } from "../terms/define.js";
+import { constantPart, dipolePairs, hasDipole } from "../terms/dipole-pairs.js";
+import { checkDipoles } from "../terms/dipole.js";
+import { dipoleSum } from "./dipole-sum.js";
+import { goalOf, sharedOptions, threeOf, warnOfDoubts, waveOptions } from "./goal.js";
+import { tuneWaves } from "./tuning.js";
+
+export const dipoleEwald = defineTerm({
+  name: "ewald",
+  term: "dipole",
+  source: "de Leeuw 1980",
+  citations: ["de Leeuw, Perram & Smith, Proc. R. Soc. Lond. A 373, 27 (1980)"],
+  summary: "The periodic sum of point dipoles with each other and with charges, with a conducting boundary.",
+  options: {
+    ...sharedOptions,
+    modifier: {
+      ...sharedOptions.modifier,
+      summary: "`shift` makes the real-space energy zero at the cut-off, for every mutual orientation.",
+    },
+    ...waveOptions,
+  },
+  prepare(options, plan) {
+    const { system } = plan;
+    const goal = goalOf(options, plan, true);
+    const { cutoff } = goal;
+    const warn = checkDipoles(plan);
+    const given = { alpha: options.alpha, kCutoff: options.kCutoff, kMax: threeOf(options.kMax) };
+    const tuned = system.moleculeTypes.some(({ sites }) => sites.some(hasDipole)) ? tuneWaves(goal, given) : undefined;
+    return async (): Promise<ForceTerm> => {
+      warn();
+      if (!tuned) {
+        const parts = ["real", "mesh", "self", "excluded"].map((name) => ({ kind: "direct", name, add: () => 0 }) as const);
+        return { parts, chosen: { cutoff } };
+      }
+      const { error, ...chosen } = tuned;
+      const { alpha } = chosen;
+      warnOfDoubts(options, plan, goal, error);
+      const height = (2 * alpha) / Math.sqrt(Math.PI);
+      const gaussian = `${height} * exp(-(${alpha} * r)^2)`;
+      const field = `(erfc(${alpha} * r) / r + ${gaussian})`;
+      const inLine = `3 * ${field} / r^2 + ${2 * alpha ** 2} * ${gaussian}`;
+      const real = dipolePairs("real", { parallel: `${field} / r^2`, inLine, charge: `${field} / r` }, system.units.coulomb);
+      // Of the potential -erf(αr)/r, which takes out what the reciprocal sum gives a molecule with itself.
+      const screening = (r2: number): [number, number] => [
+        -2 * alpha ** 2 * height * boys(1, alpha ** 2 * r2),
+        -4 * alpha ** 4 * height * boys(2, alpha ** 2 * r2),
+      ];
+      const parts: ForceTerm["parts"] = [
+        { ...real, cutoff, modifier: options.modifier },
+        { kind: "direct", name: "mesh", add: await dipoleSum(tuned, plan) },
+        constantPart("self", system, screening, (a, b) => a === b),
+        constantPart("excluded", system, screening, (a, b) => a !== b),
+      ];
+      return { parts, chosen: { cutoff, ...chosen } };
+    };
+  },
+});

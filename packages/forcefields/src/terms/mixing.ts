@@ -1,0 +1,44 @@
+import type { OptionValues, PairPart, System } from "@rb/core";
+import { betweenOption, ModelSites, requiredBetween } from "./selection.js";
+
+/** For the terms that read the sites' σ and ε. */
+export const mixingOptions = {
+  mixing: {
+    type: "choice",
+    choices: ["lorentz-berthelot", "geometric"],
+    default: "lorentz-berthelot",
+    summary: "Whether two sites' sigma is the arithmetic or the geometric mean. Their epsilon is the geometric mean.",
+  },
+  overrides: {
+    type: "list",
+    of: {
+      type: "fields",
+      fields: {
+        between: requiredBetween,
+        sigma: { type: "number", dimension: "length", min: 0, optional: true, usual: [0, 1], summary: "Left out, it is mixed." },
+        epsilon: { type: "number", dimension: "energy", min: 0, optional: true, summary: "Left out, it is mixed." },
+      },
+    },
+    optional: true,
+    summary: "Pairs of site types that do not follow the mixing rule. Where entries overlap, the later one holds.",
+  },
+  between: betweenOption,
+} as const;
+
+/** A part's parameters, from the σ and ε of each pair of sites for which neither is zero. */
+export function mixedParameters(
+  { mixing, overrides = [], between }: OptionValues<typeof mixingOptions>,
+  system: System,
+  parameters: (sigma: number, epsilon: number) => Record<string, number>,
+): PairPart["parameters"] {
+  const sites = new ModelSites(system);
+  const overrideOf = sites.byPair(overrides, ["overrides"]);
+  return sites.restrict((a, b) => {
+    // A pair three bonds apart that has values of its own keeps them.
+    const isOwn = [a, b].some((site) => site.sigma !== sites.original(site).sigma || site.epsilon !== sites.original(site).epsilon);
+    const override = isOwn ? undefined : overrideOf(a, b);
+    const sigma = override?.sigma ?? (mixing === "geometric" ? Math.sqrt(a.sigma * b.sigma) : (a.sigma + b.sigma) / 2);
+    const epsilon = override?.epsilon ?? Math.sqrt(a.epsilon * b.epsilon);
+    return epsilon === 0 || sigma === 0 ? undefined : parameters(sigma, epsilon);
+  }, between);
+}

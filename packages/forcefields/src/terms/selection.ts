@@ -1,0 +1,105 @@
+import type { OptionValue, PairPart, Site, System } from "@rb/core";
+import { refusal } from "./define.js";
+
+export const betweenOption = {
+  type: "list",
+  of: { type: "either", forms: [{ type: "text" }, { type: "list", of: { type: "text" } }] },
+  length: 2,
+  optional: true,
+  summary:
+    "Two selections, each all, a model, a site type or a list of them. The term acts between a site of one and a site of the other.",
+} as const;
+
+export const requiredBetween = { type: "list", of: betweenOption.of, length: 2, summary: "Two selections." } as const;
+
+export type Between = OptionValue<typeof betweenOption>;
+type Path = readonly (string | number)[];
+type PairTest = (a: Site, b: Site) => boolean;
+
+/** Selections among the sites of a system's models. Pair kernels tell sites apart by model, not by molecule. */
+export class ModelSites {
+  readonly all: readonly Site[];
+  private readonly bySelector = new Map<string, Site[]>();
+  private readonly byPosition = new Map<Site["position"], Site[]>();
+  private readonly known: ReadonlySet<Site>;
+
+  constructor({ moleculeTypes }: System) {
+    this.all = moleculeTypes.flatMap(({ sites }) => sites);
+    this.known = new Set(this.all);
+    for (const { name, sites } of moleculeTypes) {
+      for (const site of sites) {
+        for (const selector of ["all", name, site.type]) append(this.bySelector, selector, site);
+        append(this.byPosition, site.position, site);
+      }
+    }
+  }
+
+  /** The model's own site. Pairs three bonds apart are asked about with copies that have other parameters. */
+  original(site: Site): Site {
+    if (this.known.has(site)) return site;
+    return this.byPosition.get(site.position)?.find(({ type }) => type === site.type) ?? site;
+  }
+
+  select(selection: Between[number], path: Path): Set<Site> {
+    const cure = (): string => `Use one of: ${[...this.bySelector.keys()].join(", ")}.`;
+    const selectors = typeof selection === "string" ? [selection] : selection;
+    if (selectors.length === 0) throw refusal("The selection is empty.", cure(), ...path);
+    return new Set(
+      selectors.flatMap((selector) => {
+        const sites = this.bySelector.get(selector);
+        if (sites) return sites;
+        if (!/^\d+(\s*-\s*\d+)?$/.test(selector)) {
+          throw refusal(`The selection "${selector}" matches nothing.`, cure(), ...path);
+        }
+        const reason = `A pair term cannot select molecules by their index, as "${selector}" does.`;
+        throw refusal(reason, "Give those molecules a model of their own, with `from`, and select that.", ...path);
+      }),
+    );
+  }
+
+  /** Whether a is in the first selection and b in the second. */
+  ordered(between: Between = ["all", "all"], path: Path = ["between"]): PairTest {
+    const [first, second] = between.map((selection, k) => this.select(selection, [...path, k]));
+    return (a, b) => first.has(this.original(a)) && second.has(this.original(b));
+  }
+
+  /** A part's parameters, for those pairs only that `between` names in either order. */
+  restrict(parameters: PairPart["parameters"], between: Between | undefined): PairPart["parameters"] {
+    if (!between) return parameters;
+    const test = this.ordered(between);
+    return (a, b) => (test(a, b) || test(b, a) ? parameters(a, b) : undefined);
+  }
+
+  /** Values by selector. Where selectors overlap, the later one holds. */
+  bySite(values: Readonly<Record<string, number>>, path: Path): (site: Site) => number | undefined {
+    const found = new Map<Site, number>();
+    for (const [selector, value] of Object.entries(values)) {
+      for (const site of this.select(selector, [...path, selector])) found.set(site, value);
+    }
+    return (site) => found.get(this.original(site));
+  }
+
+  /** The last entry that names two sites, in either order. */
+  byPair<Entry extends { readonly between: Between }>(
+    entries: readonly Entry[],
+    path: Path,
+  ): (a: Site, b: Site) => Entry | undefined {
+    const found = new Map(this.all.map((site) => [site, new Map<Site, Entry>()]));
+    entries.forEach((entry, e) => {
+      const [first, second] = entry.between.map((selection, k) => this.select(selection, [...path, e, "between", k]));
+      for (const a of first) {
+        for (const b of second) {
+          found.get(a)?.set(b, entry);
+          found.get(b)?.set(a, entry);
+        }
+      }
+    });
+    return (a, b) => found.get(this.original(a))?.get(this.original(b));
+  }
+}
+
+function append<Key>(lists: Map<Key, Site[]>, key: Key, site: Site): void {
+  const list = lists.get(key) ?? [];
+  list.push(site);
+  lists.set(key, list);
+}
