@@ -20,9 +20,6 @@ export interface Site {
   /** For generalised Born solvent: its radius, and the share of that with which it screens other sites. */
   readonly bornRadius?: number;
   readonly bornScreening?: number;
-  /** Its intrinsic radius and its screening factor in generalised Born solvent. */
-  readonly bornRadius?: number;
-  readonly bornScreening?: number;
 }
 
 export type SiteDefinition = Pick<Site, "name"> & Partial<Site>;

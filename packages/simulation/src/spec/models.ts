@@ -19,15 +19,6 @@ const SITE = {
   epsilon: { type: "number", dimension: "energy", min: 0, usual: [0, 20], default: 0, summary: "Lennard-Jones ε." },
   axis: { ...vector("none"), optional: true, summary: "The direction of its dipole or its shape: z if left out." },
   dipole: { type: "number", dimension: "dipole", optional: true, summary: "The size of its point dipole." },
-  bornRadius: {
-    type: "number",
-    dimension: "length",
-    min: 0,
-    usual: [0.05, 0.5],
-    optional: true,
-    summary: "Its intrinsic radius in generalised Born solvent.",
-  },
-  bornScreening: { type: "number", optional: true, summary: "Its screening factor in generalised Born solvent." },
   bornRadius: { type: "number", dimension: "length", min: 0, optional: true, summary: "For `generalizedBorn`." },
   bornScreening: { type: "number", min: 0, optional: true, summary: "Its screening factor there." },
 } as const satisfies OptionSpec;
