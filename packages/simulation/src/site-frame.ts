@@ -1,19 +1,61 @@
-import { placeSites, siteVelocities, type AtomLabels, type Frame, type State, type System } from "@rb/core";
+import {
+  placeSites,
+  siteVelocities,
+  type AtomLabels,
+  type BodyType,
+  type ForceTerm,
+  type Frame,
+  type Site,
+  type State,
+  type System,
+} from "@rb/core";
+import { conjugate, multiplyQuaternions, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
+import { axisOf, hasAxis, turnsUnseen } from "./site-axes.js";
 import type { Clock } from "./stages/stage.js";
+
+/** A selected site on a body that turns. */
+interface Turning {
+  /** Among the selected sites. */
+  readonly place: number;
+  readonly body: number;
+  readonly type: BodyType;
+  /** In the model's frame. */
+  readonly dipole: Vec3;
+  /** Whether it stands for its body's angular momentum, which the sites' velocities do not show. */
+  readonly carriesSpin: boolean;
+}
 
 /** Makes frames of a system's sites, or of some of them, for trajectories. */
 export class SiteFrames {
+  /** Whether frames have orientations, which turn the model's frame into the lab's. */
+  readonly hasOrientations: boolean;
   private readonly labels: AtomLabels;
   private readonly everySite: Float64Array;
+  private readonly turning: readonly Turning[];
 
+  /** @param terms The force terms, which may give sites a shape. */
   constructor(
     private readonly system: System,
     private readonly selected: Int32Array = system.sites.body.map((_, s) => s),
+    terms: readonly ForceTerm[] = [],
   ) {
     const { molecules, moleculeTypes, sites } = system;
     const owners = Array.from(selected, (s) => sites.molecule[s]);
     const types = owners.map((m) => moleculeTypes[molecules.type[m]]);
-    const described = types.map((type, k) => type.sites[selected[k] - molecules.firstSite[owners[k]]]);
+    const local = owners.map((m, k) => selected[k] - molecules.firstSite[m]);
+    const described = types.map((type, k) => type.sites[local[k]]);
+    const shapes = described.map((site) => semiAxes(site, terms));
+    const pointing = new Set(moleculeTypes.flatMap((type) => type.sites.filter((_, s) => hasAxis(type, s))));
+    this.hasOrientations = described.some((site, k) => pointing.has(site) || shapes[k]);
+    this.turning = (this.hasOrientations ? described : []).flatMap((site, place) => {
+      const body = sites.body[selected[place]];
+      const type = types[place].bodies.find((each) => each.sites.includes(local[place]));
+      if (!type) return [];
+      const carriesSpin = type.sites[0] === local[place] && turnsUnseen(type);
+      return [{ place, body, type, dipole: scale(axisOf(site), site.dipole ?? 0), carriesSpin }];
+    });
+    // A body of one site may have been given its mass outright.
+    const masses = Float64Array.from(described, ({ mass }, k) => (types[k].sites.length === 1 ? types[k].mass : mass));
     let residue = -1;
     this.labels = {
       names: described.map(({ name }) => name),
@@ -22,8 +64,9 @@ export class SiteFrames {
       ),
       residueNames: types.map(({ name }) => name),
       residueIndex: Int32Array.from(owners, (m, k) => (m === owners[k - 1] ? residue : ++residue)),
-      masses: Float64Array.from(described, ({ mass }) => mass),
+      masses,
       charges: Float64Array.from(described, ({ charge }) => charge),
+      ...(shapes.some(Boolean) && { shapes: Float64Array.from(shapes.flatMap((shape) => shape ?? [0, 0, 0])) }),
     };
     this.everySite = new Float64Array(3 * sites.count);
   }
@@ -35,10 +78,28 @@ export class SiteFrames {
     return {
       positions,
       velocities: withVelocities ? this.pick() : undefined,
+      ...(this.hasOrientations && this.directions(state, withVelocities)),
       box: state.box,
       ...clock,
       labels: this.labels,
     };
+  }
+
+  private directions(state: Readonly<State>, withSpins: boolean): Partial<Frame> {
+    const count = this.selected.length;
+    const orientations = new Float64Array(4 * count).map((_, k) => (k % 4 === 0 ? 1 : 0));
+    const vectorsIf = (isWanted: (site: Turning) => boolean): Float64Array | undefined =>
+      this.turning.some(isWanted) ? new Float64Array(3 * count) : undefined;
+    const dipoles = vectorsIf(({ dipole }) => dipole.some((component) => component !== 0));
+    const angularMomenta = vectorsIf(({ carriesSpin }) => withSpins && carriesSpin);
+    for (const { place, body, type, dipole, carriesSpin } of this.turning) {
+      const principal = quaternionAt(state.orientation, body);
+      const orientation = multiplyQuaternions(principal, conjugate(type.frame));
+      orientations.set(orientation, 4 * place);
+      dipoles?.set(rotate(orientation, dipole), 3 * place);
+      if (carriesSpin) angularMomenta?.set(rotate(principal, vectorAt(state.angularMomentum, body)), 3 * place);
+    }
+    return { orientations, dipoles, angularMomenta };
   }
 
   private pick(): Float64Array {
@@ -46,4 +107,12 @@ export class SiteFrames {
     for (let k = 0; k < picked.length; k++) picked[k] = this.everySite[3 * this.selected[Math.floor(k / 3)] + (k % 3)];
     return picked;
   }
+}
+
+/** Files hold a shape along the model's x, y and z, so an ellipsoid whose axis is none of them has none. */
+function semiAxes(site: Site, terms: readonly ForceTerm[]): number[] | undefined {
+  const shape = terms.map((term) => term.shapeOf?.(site)).find(Boolean);
+  const axis = axisOf(site);
+  if (!shape || axis.filter((component) => component !== 0).length > 1) return undefined;
+  return axis.map((component) => (component === 0 ? shape.breadth : shape.length) / 2);
 }
