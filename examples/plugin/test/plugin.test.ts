@@ -37,8 +37,11 @@ test("the integrator keeps its claims, and restarts exactly", () => {
 
 test("the run file conserves energy", async () => {
   const samples = [];
-  await (await createSimulation(runFile, options)).run({ onSample: (sample) => samples.push(sample) });
-  const range = (key) => Math.max(...samples.map((s) => s[key])) - Math.min(...samples.map((s) => s[key]));
+  await (
+    await createSimulation(runFile, options)
+  ).run({ onSample: (sample) => sample.stage === "move" && samples.push(sample) });
+  const range = (key) =>
+    Math.max(...samples.map((s) => s.values[key])) - Math.min(...samples.map((s) => s.values[key]));
   // A second-order step errs by about (ω dt)² of the energy exchanged, and ω dt is about 0.03 here.
   expect(range("total")).toBeLessThan(0.01 * range("potential"));
 });

@@ -1,4 +1,5 @@
 export type { ForceCheck } from "./check/finding.js";
+export { stageConditions, type RecordedStage } from "./conditions.js";
 export type { EnergyReport } from "./energy.js";
 export { inspectFile, type Inspection } from "./inspect.js";
 export { listMethods, type MethodSummary } from "./method-list.js";

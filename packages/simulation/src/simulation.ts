@@ -11,7 +11,7 @@ import type { Sample } from "./output/sample.js";
 import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
-import type { LoadPlugin } from "./plugins/plugin.js";
+import { namingPlugins, type LoadPlugin } from "./plugins/plugin.js";
 import { parseRunFile, readRunFile, registryOf } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
@@ -177,7 +177,7 @@ export async function openSimulation(
         reason: "The simulation is running, or has failed.",
         cure: "Await it, or create a new one.",
       });
-      const finished = await runner.run(runOptions);
+      const finished = await namingPlugins(runFile.validator.registry.plugins, () => runner.run(runOptions));
       obstacle = undefined;
       return { finished, stages: runner.summaries(), citations: citationsOf(plan) };
     },

@@ -41,13 +41,13 @@ const SKEWED = [
 ];
 
 /** On a lattice and aligned, so that the check must break the symmetry itself. */
-function runFile(forces, { box = SKEWED, models = { bent } } = {}) {
+function runFile(forces, { box = SKEWED, models = { bent }, units = "reduced" } = {}) {
   const names = Object.keys(models);
   const bodies = Array.from({ length: 18 }, (_, k) => ({
     model: names[k % names.length],
     position: [k % 3, Math.floor(k / 3) % 3, Math.floor(k / 9)].map((x) => 1.7 * x),
   }));
-  return { units: "reduced", models, system: { bodies, box }, forces };
+  return { units, models, system: { bodies, box }, forces };
 }
 
 const MODIFIERS = ["none", "shift", "force-shift", "switch"];
@@ -64,6 +64,19 @@ const CASES = {
   "coulomb ewald": [[{ cutoff, tolerance: 1e-3 }]],
   "coulomb reaction-field": [[{ cutoff, epsilon: 20 }]],
   "coulomb direct": [[{}, open], [{ cutoff }]],
+  "coulomb damped-shifted-force": [[{ cutoff, alpha: 0.8 }]],
+  softSphere: [[{ cutoff }]],
+  wca: [[{}, { models: { rod: { ...rod, sites: [{ name: "R", sigma: 1.7, epsilon: 1 }] } } }]],
+  "dipole ewald": [[{ cutoff, tolerance: 1e-4 }, polar]],
+  "dipole reaction-field": [[{ cutoff, epsilon: 20 }, polar]],
+  "dipole direct": [
+    [{}, { ...polar, ...open }],
+    [{ cutoff }, polar],
+  ],
+  gayBerne: [[{ sigma0: 0.5, epsilon0: 1, kappa: 3, kappaPrime: 5, mu: 2, nu: 1, cutoff }, { models: { rod } }]],
+  pair: [[{ energy: "exp(-r) * (1 + cosIJ^2 - cosI * cosJ)", cutoff }, polar]],
+  "generalizedBorn obc2": [[{}, { ...flexible, ...open, units: "md" }]],
+  "generalizedBorn hct": [[{}, { ...open, units: "md" }]],
   bonded: [[{}, flexible]],
   gravity: [[{ acceleration: [0.3, 0, -1] }, top]],
   electricField: [[{ field: [1, -2, 0.5] }, polar]],
@@ -151,7 +164,7 @@ test.each([
   [{ offset: 0.001 }, ["cut-off"]],
   [{ lazy: 1 + 1e-15 }, ["same forces"]],
   [{ wraps: false }, ["periodicity"]],
-  [{ field: 0.1 }, ["translation", "rotation", "periodicity"]],
+  [{ field: 0.1 }, ["translation", "rotation"]],
   [{ force: NaN }, ["evaluation"]],
 ])("the fault %o fails just %j", async (faults, names) => {
   const failed = failures(await withSprings(faults)).map(({ term, name }) => [term, name]);

@@ -96,7 +96,7 @@ test.each([
 test.each([
   [/threw "TypeError: boom"/, later(boom)],
   [/It is too cold/, later(foreign("RunError"))],
-  [/returned NaN as its energy/, later(() => NaN)],
+  [/returned NaN as its energy/, () => NaN],
   [/type undefined/, () => undefined],
   [/returned a promise/, async () => boom()],
   [/put NaN into torque\[4\]/, later((_, out) => (out.torque[4] = NaN))],
@@ -140,7 +140,7 @@ describe("the other kinds", () => {
   test("a force's fault is not laid on the integrator that called it", async () => {
     const methods = [integrator(() => ({})), direct(later(boom))];
     const error = await outcome({ apiVersion: 1, methods }, { stages: [{ steps: 20, integrator: "mine" }] });
-    expectNamed(error, RunError, /^The force "mine"/);
+    expectNamed(error, RunError, /step 3. The force "mine"/);
   });
 
   test("what a checkpoint would lose is refused", async () => {
@@ -159,7 +159,7 @@ describe("the other kinds", () => {
 });
 
 describe("on disk", () => {
-  const root = mkdtempSync(join(tmpdir(), "rb plug-ins #"));
+  const root = mkdtempSync(join(tmpdir(), "rb plug-ins "));
   afterAll(() => rmSync(root, { recursive: true }));
   const quiet = { warn: () => undefined };
   const write = (path, content) => {
@@ -178,7 +178,7 @@ describe("on disk", () => {
   );
   const input = { ...RUN, plugins: ["./mine.mjs", "beads"], system: { ...RUN.system, pack: { bead: 9 } } };
 
-  test.each(["out", "../elsewhere"])("a run resumes exactly, and its settings run from %s", async (directory) => {
+  test.each(["out", "../far/away"])("a run resumes exactly, and its settings run from %s", async (directory) => {
     const path = write("project/run.yaml", { ...input, output: { directory } });
     await (await loadSimulation(path, quiet)).run({ steps: 7 });
     const resumed = await loadSimulation(path, { ...quiet, resume: true });

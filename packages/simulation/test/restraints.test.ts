@@ -43,7 +43,7 @@ test.each([
     2 * (nineThree(0.5) + nineThree(2.5)),
   ],
   ["wall", { method: "lj-9-3", epsilon: 1, sigma: 1, radius: 6, cutoff: 2 }, 2 * (nineThree(1) - nineThree(2))],
-  ["oneBody", { energy: "mass * z + charge + dipole * uz" }, 3 + 5 + 2 + 1.5 * Math.cos(0.6)],
+  ["oneBody", { energy: "z + charge + dipole * uz" }, 1 + 5 + 2 + 1.5 * Math.cos(0.6)],
   [
     "oneBody",
     { energy: "k * uy", select: "1-2", parameters: { k: { "rod.R": 2, "block.B": 5 } } },

@@ -1,6 +1,5 @@
 import { defineMethod, InputError, type Box, type SiteConfiguration, type SiteForces, type System } from "@rb/core";
-import { areWholeMolecules, hold, selected, SELECTION, startOf, type Held } from "./held.js";
-import { siteDefinitions } from "./site-axes.js";
+import { areWholeMolecules, hold, selected, SELECTION, siteDefinitions, startOf, type Held } from "./held.js";
 
 /** U = ½ k (|r − length| − slack)² beyond the slack, where r joins the centres of mass of two selections. */
 export const distance = defineMethod({

@@ -3,6 +3,7 @@ import {
   placeSites,
   selectSites,
   type Plan,
+  type Site,
   type SiteConfiguration,
   type SiteForces,
   type System,
@@ -66,6 +67,11 @@ export function areWholeMolecules(system: System, sites: Int32Array): boolean {
 
 export function moleculesOf(system: System, sites: Int32Array): Int32Array {
   return Int32Array.from(new Set(sites.map((s) => system.sites.molecule[s])));
+}
+
+/** What the models say of each site of the system. */
+export function siteDefinitions({ molecules, moleculeTypes }: System): Site[] {
+  return Array.from(molecules.type).flatMap((type) => moleculeTypes[type].sites);
 }
 
 export function startOf({ system, start }: Plan): SiteConfiguration {

@@ -1,11 +1,11 @@
 import { defineMethod, InputError, RunError, type Site } from "@rb/core";
 import { Algebra, Arena, differentiate, emit, ExpressionError, instantiate, parse, type Expression } from "@rb/simd";
-import { selected, selectOption } from "./held.js";
-import { SiteAxes, siteDefinitions } from "./site-axes.js";
+import { SiteAxes } from "../pairs/axes.js";
+import { selected, selectOption, siteDefinitions } from "./held.js";
 import { externalTerm } from "./term.js";
 
 const COORDINATES = ["x", "y", "z", "ux", "uy", "uz"];
-const PROPERTIES = ["mass", "charge", "dipole"] as const;
+const PROPERTIES = ["charge", "dipole"] as const;
 const NUMBER = { type: "number" } as const;
 
 /** U = Σ u(x, y, z, ux, uy, uz) over the selected sites, differentiated and compiled, in double precision. */
@@ -18,7 +18,7 @@ export const oneBody = defineMethod({
   options: {
     energy: {
       type: "text",
-      summary: "In x, y, z, the axis ux, uy, uz, the site's mass, charge and dipole, and the parameters.",
+      summary: "In x, y, z, the axis ux, uy, uz, the site's charge and dipole, and the parameters.",
     },
     parameters: {
       type: "map",
@@ -33,15 +33,15 @@ export const oneBody = defineMethod({
     const all = siteDefinitions(system);
     const definitions = Array.from(sites, (s) => all[s]);
     const constants = constantsOf(parameters, definitions);
-    const { inputs, outputs, run } = await compile(text, constants, sites.length);
-    const axes = new SiteAxes(system, sites);
-    const slope = new Float64Array(3 * sites.length);
+    const arena = new Arena();
+    const { inputs, outputs, run } = await compile(text, constants, sites.length, arena);
+    const axes = new SiteAxes(system, sites, arena);
     return externalTerm("oneBody", ({ sitePosition, orientation }, { siteForce, torque }) => {
       axes.place(orientation);
       for (let a = 0; a < 3; a++) {
         for (let n = 0; n < sites.length; n++) {
           inputs[a][n] = sitePosition[3 * sites[n] + a];
-          inputs[3 + a][n] = axes.direction[3 * n + a];
+          inputs[3 + a][n] = axes.axis[3 * sites[n] + a];
         }
       }
       run();
@@ -51,7 +51,7 @@ export const oneBody = defineMethod({
         energy += any;
         for (let a = 0; a < 3; a++) {
           siteForce[3 * sites[n] + a] -= outputs[a][n];
-          slope[3 * n + a] = outputs[3 + a][n];
+          axes.force[3 * sites[n] + a] = -outputs[3 + a][n];
           any += outputs[a][n] + outputs[3 + a][n];
         }
         if (Number.isFinite(any)) continue;
@@ -60,7 +60,7 @@ export const oneBody = defineMethod({
           cure: "Look for a division by zero, or a root or a logarithm of a number that is not above zero.",
         });
       }
-      axes.turn(torque, slope);
+      axes.addTorques(torque);
       return energy;
     });
   },
@@ -92,8 +92,9 @@ async function compile(
   text: string,
   constants: readonly [name: string, values: number[]][],
   count: number,
+  arena: Arena,
 ): Promise<{ inputs: Float64Array[]; outputs: Float64Array[]; run: () => void }> {
-  const [algebra, arena] = [new Algebra(), new Arena()];
+  const algebra = new Algebra();
   const padded = count + (count % 2);
   const loads: Record<string, string> = {};
   const address = (column: Float64Array): string => `(i32.add (local.get $at) (i32.const ${column.byteOffset}))`;

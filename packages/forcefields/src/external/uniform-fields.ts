@@ -1,6 +1,8 @@
 import { defineMethod } from "@rb/core";
+import { Arena } from "@rb/simd";
+import { SiteAxes } from "../pairs/axes.js";
+import { siteDefinitions } from "./held.js";
 import { MassCentres } from "./mass-centres.js";
-import { SiteAxes, siteDefinitions } from "./site-axes.js";
 import { externalTerm, vectorOption } from "./term.js";
 
 /** U = −Σ M g · r over the centres of mass. */
@@ -42,11 +44,7 @@ export const electricField = defineMethod({
     const { count, charge } = system.sites;
     const moments = siteDefinitions(system).map(({ dipole = 0 }) => dipole);
     const polar = Int32Array.from(moments.keys()).filter((s) => moments[s] !== 0);
-    const axes = new SiteAxes(system, polar);
-    const slope = Float64Array.from(
-      { length: 3 * polar.length },
-      (_, n) => -moments[polar[Math.floor(n / 3)]] * field[n % 3],
-    );
+    const axes = new SiteAxes(system, polar, new Arena());
     if (polar.length === 0 && charge.every((value) => value === 0)) {
       warn({
         reason: "The electric field has no charge to act on.",
@@ -56,9 +54,15 @@ export const electricField = defineMethod({
     const strength = Float64Array.from(field);
     return externalTerm("electricField", ({ sitePosition, orientation }, { siteForce, torque }) => {
       axes.place(orientation);
-      axes.turn(torque, slope);
       let energy = 0;
-      for (let n = 0; n < slope.length; n++) energy += slope[n] * axes.direction[n];
+      for (let n = 0; n < polar.length; n++) {
+        for (let a = 0; a < 3; a++) {
+          const k = 3 * polar[n] + a;
+          axes.force[k] = moments[polar[n]] * strength[a];
+          energy -= axes.force[k] * axes.axis[k];
+        }
+      }
+      axes.addTorques(torque);
       for (let s = 0; s < count; s++) {
         for (let a = 0; a < 3; a++) {
           const force = charge[s] * strength[a];

@@ -1,6 +1,7 @@
 import { InputError, type Method } from "@rb/core";
 import type { Storage } from "../host.js";
 import { checkpointTargets } from "../plan/output.js";
+import { recordAnalyses } from "../plan/record.js";
 import type { StagePlan } from "../plan/stage.js";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
@@ -53,7 +54,7 @@ export function stageIdentity({ name, terms, task, constraints, output }: StageP
     select,
     velocities,
   }));
-  return { name, forces, ...task, constraints, output: { log, trajectory } };
+  return { name, forces, ...task, constraints, output: { log, trajectory, analyses: recordAnalyses(output.analyses) } };
 }
 
 export function checkSameRun(checkpoint: Checkpoint, runFile: RunFile): void {

@@ -1,4 +1,4 @@
-import { InputError, RunError, type Problem } from "@rb/core";
+import { InputError, RunError, type Problem, type Warn } from "@rb/core";
 import { isRecord } from "./shape.js";
 
 export type Failure = typeof InputError | typeof RunError;
@@ -8,14 +8,24 @@ const NAMED = Symbol("names its plug-in");
 
 /** One method of a plug-in, as messages name it. */
 export class Culprit {
-  constructor(private readonly description: string) {}
+  /** @param hear Is told of each problem that is thrown in its name. */
+  constructor(
+    private readonly description: string,
+    private readonly hear: Warn,
+  ) {}
 
   named({ reason, cure, path, location }: Problem): Problem {
     return { reason: `${this.description}: ${reason}`, cure, path: Array.isArray(path) ? path : undefined, location };
   }
 
   error(Kind: Failure, reason: string, cure = "Correct the plug-in, or report this to its author."): Error {
-    return Object.assign(new Kind(this.named({ reason, cure })), { [NAMED]: true });
+    return this.raise(Kind, { reason, cure });
+  }
+
+  private raise(Kind: Failure, problem: Problem): Error {
+    const error = new Kind(this.named(problem));
+    this.hear(error.problem);
+    return Object.assign(error, { [NAMED]: true });
   }
 
   /** What to throw in place of anything that the plug-in's function `where` threw. */
@@ -25,9 +35,9 @@ export class Culprit {
     const { name, problem } = isRecord(error) ? error : { name: "", problem: undefined };
     const Kind = name === "InputError" ? InputError : name === "RunError" ? RunError : Otherwise;
     const blamed = isProblem(problem)
-      ? new Kind(this.named(problem))
+      ? this.raise(Kind, problem)
       : this.error(Kind, `${where} threw ${firstLine(error)}.`);
-    return Object.assign(blamed, { cause: error, [NAMED]: true });
+    return Object.assign(blamed, { cause: error });
   }
 
   attempt<Result>(where: string, Otherwise: Failure, action: () => Result): Result {

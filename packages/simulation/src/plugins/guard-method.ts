@@ -1,4 +1,4 @@
-import { InputError, mdUnits, RunError, type Method, type MethodKinds, type Plan } from "@rb/core";
+import { InputError, mdUnits, RunError, type Method, type MethodKinds, type Plan, type Warn } from "@rb/core";
 import { Registry } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
@@ -17,9 +17,9 @@ const CLAIMS: Rules = {
 };
 
 /** The same method, but whatever it or its product throws, and any NaN that they give, names the plug-in. */
-export function guardMethod(method: Method, plugin: string): Method {
+export function guardMethod(method: Method, plugin: string, hear: Warn): Method {
   const { kind, name, term, source, citations, summary, options, serves, takesOver } = method;
-  const culprit = new Culprit(`The ${kind} "${name}" of the plug-in "${plugin}"`);
+  const culprit = new Culprit(`The ${kind} "${name}" of the plug-in "${plugin}"`, hear);
   const require = (fault: string | undefined): void => {
     if (fault !== undefined) throw culprit.error(InputError, `${fault}.`);
   };

@@ -1,4 +1,4 @@
-import { InputError, type Method } from "@rb/core";
+import { InputError, RunError, type Method, type Problem, type Warn } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import { firstLine } from "./culprit.js";
 import { guardMethod } from "./guard-method.js";
@@ -22,6 +22,23 @@ export interface LoadedPlugin {
   /** Where it is listed. */
   readonly entry: Entry;
   readonly methods: readonly Method[];
+  /** What it was last blamed for. */
+  readonly last: { fault?: Problem };
+}
+
+/** Runs `action`. The engine reports a state that a plug-in has spoilt as a blow-up, so this puts the cause first. */
+export async function namingPlugins<Result>(
+  plugins: readonly LoadedPlugin[],
+  action: () => Promise<Result>,
+): Promise<Result> {
+  for (const { last } of plugins) last.fault = undefined;
+  try {
+    return await action();
+  } catch (error) {
+    const fault = plugins.find(({ last }) => last.fault)?.last.fault;
+    if (!fault || !(error instanceof RunError) || error.problem.reason.includes(fault.reason)) throw error;
+    throw new RunError({ reason: `${fault.reason} ${error.problem.reason}`, cure: fault.cure });
+  }
 }
 
 /** @param list Where the names were written. A module that is listed twice counts once. */
@@ -35,7 +52,9 @@ export async function loadPlugins(names: readonly string[], list: Entry, load?: 
     }
     try {
       const module = await load(name);
-      if (!loaded.has(module)) loaded.set(module, { name, entry, methods: methodsOf(module, name) });
+      if (loaded.has(module)) continue;
+      const last: LoadedPlugin["last"] = {};
+      loaded.set(module, { name, entry, last, methods: methodsOf(module, name, (fault) => (last.fault = fault)) });
     } catch (error) {
       const { reason, cure } =
         error instanceof InputError
@@ -47,7 +66,7 @@ export async function loadPlugins(names: readonly string[], list: Entry, load?: 
   return [...loaded.values()];
 }
 
-function methodsOf(module: unknown, name: string): Method[] {
+function methodsOf(module: unknown, name: string, hear: Warn): Method[] {
   const plugin = isRecord(module) ? module.default : undefined;
   if (!isRecord(plugin)) throw new InputError({ reason: "Its default export is missing or no object.", cure: SHAPE });
   const { apiVersion, methods } = plugin;
@@ -59,7 +78,7 @@ function methodsOf(module: unknown, name: string): Method[] {
   if (!Array.isArray(methods)) throw new InputError({ reason: "It has no list of methods.", cure: SHAPE });
   return Array.from(methods, (method: unknown, index) => {
     const fault = methodFault(method);
-    if (fault === undefined) return guardMethod(method as Method, name);
+    if (fault === undefined) return guardMethod(method as Method, name, hear);
     const which = isRecord(method) && typeof method.name === "string" ? `"${method.name}"` : index;
     throw new InputError({ reason: `Its method ${which} is malformed: ${fault}.`, cure: "Correct the plug-in." });
   });
