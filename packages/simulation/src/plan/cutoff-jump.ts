@@ -27,6 +27,7 @@ export function warnOfCutoffJumps(terms: Readonly<Record<string, ForceTerm>>, en
 
 /** Tries each site with the first partner that it has. */
 function jumps(part: PairPart, sites: readonly Site[]): boolean {
+  if ((part.modifier ?? "none") !== "none") return false;
   const tried = new Set<string>();
   return sites.some((a) => {
     const partner = sites.find((b) => part.parameters(a, b));
@@ -34,9 +35,14 @@ function jumps(part: PairPart, sites: readonly Site[]): boolean {
     const key = JSON.stringify(parameters);
     if (!parameters || tried.has(key)) return false;
     tried.add(key);
-    const at = (r: number): number => Math.abs(energyOf(part, { ...SIDE_BY_SIDE, ...parameters, r }));
+    const at = (r: number): number => Math.abs(energyOf(part, { ...SIDE_BY_SIDE, table: tableAt(part, r), ...parameters, r }));
     return at(part.cutoff) > NEGLIGIBLE_JUMP * at(part.cutoff / 2);
   });
+}
+
+/** The first point from r on, which is close enough to tell a jump. */
+function tableAt({ table = [] }: PairPart, r: number): number {
+  return (table.find(([at]) => at >= r) ?? table.at(-1))?.[1] ?? 0;
 }
 
 function energyOf({ energy }: PairPart, values: Readonly<Record<string, number>>): number {

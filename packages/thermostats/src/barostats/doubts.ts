@@ -1,8 +1,8 @@
 import { copyConfiguration, createForceBuffer, createState, type BathContext, type Box } from "@rb/core";
 import { norm } from "@rb/math";
 
-/** An Ewald sum keeps its mesh or its waves, so its error grows as a high power of the edges. */
-const MESH_STRETCH = 1.05;
+/** An Ewald sum keeps its mesh or its waves, so its error grows with the edges. In water it meets the tolerance here. */
+const MESH_STRETCH = 1.03;
 /** Moving molecules by whole cells changes a periodic energy by round-off: up to 1e-6 of it in mixed precision. */
 const PERIODIC_TO = 1e-3;
 

@@ -1,0 +1,90 @@
+// Holds 512 SPC/E waters under Langevin, at constant volume and with each barostat, to the averages of GROMACS.
+// npx tsx tools/checks/water-ensembles.ts [PICOSECONDS a stage]
+import { readFileSync } from "node:fs";
+import { conjugate, quaternionAt, rotate, type Vec3 } from "@rb/math";
+import { createSimulation, type Simulation, type StageSummary } from "@rb/simulation";
+
+interface Measured {
+  readonly mean: number;
+  readonly standardError: number;
+}
+type Ensemble = Readonly<Record<"potentialEnergyPerMolecule" | "pressure", Measured>>;
+interface Peer {
+  readonly molecules: number;
+  readonly model: { readonly sites: readonly object[] };
+  readonly nvt: Ensemble & { readonly boxEdge: number };
+  readonly npt: Ensemble & { readonly density: Measured };
+}
+
+const TEMPERATURE = 298.15;
+const TIMESTEP = 0.002;
+const SETTLING_TIME = 10;
+const STANDARD_ERRORS = 3;
+
+const duration = Number(process.argv.at(2) ?? 60);
+if (!(duration >= SETTLING_TIME)) throw new Error(`A stage must last at least ${SETTLING_TIME} ps.`);
+const file = new URL("../reference/peers/09-ensemble-spce.json", import.meta.url);
+const peer = JSON.parse(readFileSync(file, "utf8")) as Peer;
+
+/**
+ * Between kicks, the middle scheme's momenta are at the bath's temperature. At a whole step they read lower, by the
+ * mean kinetic energy of half a kick. One frame gives that to a few per cent.
+ */
+async function onStepTemperatures(simulation: Simulation): Promise<{ translational: number; rotational: number }> {
+  const { forces, torques } = await simulation.energy();
+  const { bodies, units } = simulation.system;
+  let [pushed, turned] = [0, 0];
+  for (let i = 0; i < bodies.count; i++) {
+    const torque = rotate(conjugate(quaternionAt(simulation.state.orientation, i)), torques[i] as Vec3);
+    for (let axis = 0; axis < 3; axis++) {
+      pushed += forces[i][axis] ** 2 / bodies.mass[i];
+      turned += torque[axis] ** 2 / bodies.inertia[3 * i + axis];
+    }
+  }
+  const scale = (TIMESTEP / 2) ** 2 / (3 * bodies.count * units.boltzmann);
+  return { translational: TEMPERATURE - scale * pushed, rotational: TEMPERATURE - scale * turned };
+}
+
+function compare({ name, averages }: StageSummary, column: string, expected: Measured, unit = 1): void {
+  const [mean, error] = [averages[column].mean / unit, (averages[column].error ?? NaN) / unit];
+  const apart = (mean - expected.mean) / Math.hypot(error, expected.standardError);
+  const show = (value: number, spread: number): string => `${value.toPrecision(5)} ± ${spread.toPrecision(2)}`;
+  console.log(`| ${name} | ${column} | ${show(mean, error)} | ${show(expected.mean, expected.standardError)} | ${apart.toFixed(1)} |`);
+  if (!(Math.abs(apart) < STANDARD_ERRORS)) process.exitCode = 1;
+}
+
+const stage = (name: string, time: number, barostat?: string, friction = 1): object => ({
+  name,
+  integrator: { timestep: TIMESTEP },
+  thermostat: { method: "langevin", friction },
+  barostat,
+  duration: time,
+});
+const simulation = await createSimulation({
+  models: { water: { sites: peer.model.sites } },
+  system: { pack: { water: peer.molecules }, box: peer.nvt.boxEdge, temperature: TEMPERATURE },
+  forces: { lj: { cutoff: 0.9, modifier: "none", tail: true }, coulomb: { cutoff: 0.9, tolerance: 5e-4 } },
+  stages: [
+    { minimize: { steps: 200 } },
+    stage("settle", SETTLING_TIME, undefined, 5),
+    stage("constant volume", duration),
+    // GROMACS's two ensembles differ in density by far less than its fluctuation, so these need no settling.
+    stage("monte-carlo", duration, "monte-carlo"),
+    stage("cell-rescaling", duration, "cell-rescaling"),
+  ],
+  output: { log: { every: 25 } },
+});
+const [fixed, ...free] = (await simulation.run()).stages.slice(2);
+const { translational, rotational } = await onStepTemperatures(simulation);
+const predicted = (mean: number): Measured => ({ mean, standardError: 0.05 * (TEMPERATURE - mean) });
+
+console.log(`${duration} ps a stage. Energies are in kJ/mol a molecule, and densities in g/cm³.\n`);
+console.log("| Stage | Mean of | rb | Reference | Joint errors apart |\n|---|---|---|---|---|");
+compare(fixed, "potential", peer.nvt.potentialEnergyPerMolecule, peer.molecules);
+compare(fixed, "pressure", peer.nvt.pressure);
+compare(fixed, "temperatureTranslational", predicted(translational));
+compare(fixed, "temperatureRotational", predicted(rotational));
+for (const result of free) {
+  compare(result, "potential", peer.npt.potentialEnergyPerMolecule, peer.molecules);
+  compare(result, "density", peer.npt.density, 1000);
+}
