@@ -18,7 +18,10 @@ export function substitute(
       case "variable":
         return Object.hasOwn(values, of.name) ? values[of.name] : of;
       case "sum":
-        return algebra.sum([[algebra.constant(of.constant), 1], ...of.terms.map(([term, c]) => [visit(term), c] as const)]);
+        return algebra.sum([
+          [algebra.constant(of.constant), 1],
+          ...of.terms.map(([term, c]) => [visit(term), c] as const),
+        ]);
       case "product":
         return algebra.multiply(...of.factors.map(([base, exponent]) => algebra.power(visit(base), exponent)));
       case "call":

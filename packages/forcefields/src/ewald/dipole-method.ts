@@ -31,7 +31,9 @@ export const dipoleEwald = defineTerm({
     return async (): Promise<ForceTerm> => {
       warn();
       if (!tuned) {
-        const parts = ["real", "mesh", "self", "excluded"].map((name) => ({ kind: "direct", name, add: () => 0 }) as const);
+        const parts = ["real", "mesh", "self", "excluded"].map(
+          (name) => ({ kind: "direct", name, add: () => 0 }) as const,
+        );
         return { parts, chosen: { cutoff } };
       }
       const { error, ...chosen } = tuned;
@@ -41,7 +43,11 @@ export const dipoleEwald = defineTerm({
       const gaussian = `${height} * exp(-(${alpha} * r)^2)`;
       const field = `(erfc(${alpha} * r) / r + ${gaussian})`;
       const inLine = `3 * ${field} / r^2 + ${2 * alpha ** 2} * ${gaussian}`;
-      const real = dipolePairs("real", { parallel: `${field} / r^2`, inLine, charge: `${field} / r` }, system.units.coulomb);
+      const real = dipolePairs(
+        "real",
+        { parallel: `${field} / r^2`, inLine, charge: `${field} / r` },
+        system.units.coulomb,
+      );
       // Of the potential -erf(αr)/r, which takes out what the reciprocal sum gives a molecule with itself.
       const screening = (r2: number): [number, number] => [
         -2 * alpha ** 2 * height * boys(1, alpha ** 2 * r2),

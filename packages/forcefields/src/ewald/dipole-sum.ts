@@ -13,8 +13,13 @@ import { periodicBox, Waves } from "./waves.js";
 const PLANE = { charge: 0, moment: 1, pull: 4, field: 7, rowMoment: 10, rowPull: 11, rowField: 12, count: 13 };
 
 /** The sites with a dipole or a charge, and the dipoles of all sites. */
-export function dipoleSources({ molecules, moleculeTypes, sites }: System): { sources: Int32Array; dipole: Float64Array } {
-  const dipole = Float64Array.from([...molecules.type].flatMap((t) => moleculeTypes[t].sites.map((site) => site.dipole ?? 0)));
+export function dipoleSources({ molecules, moleculeTypes, sites }: System): {
+  sources: Int32Array;
+  dipole: Float64Array;
+} {
+  const dipole = Float64Array.from(
+    [...molecules.type].flatMap((t) => moleculeTypes[t].sites.map((site) => site.dipole ?? 0)),
+  );
   return { sources: Int32Array.from(dipole.keys()).filter((s) => dipole[s] !== 0 || sites.charge[s] !== 0), dipole };
 }
 
@@ -107,11 +112,17 @@ function dipoleRoutines(space: Workspace, vectors: number, shared: number, plane
     return code.vector(`(${convert} (i32x4.splat ${code.parameter(name)}))`);
   };
   /** Runs `body` on each site with the phase of one wave of the row, and k·μ. */
-  const overSites = (code: Routine, body: (at: string, re: string, im: string, along: string, index: string) => void): void => {
+  const overSites = (
+    code: Routine,
+    body: (at: string, re: string, im: string, along: string, index: string) => void,
+  ): void => {
     const [third, index] = [phases(code, "phases"), indexOf(code, "z")];
     code.repeat(vectors, [third, row, site], (z, xy, at) => {
       const [re, im] = code.multiplyComplex(code.loadComplex(xy), code.loadComplex(z)).map((part) => code.vector(part));
-      const along = code.add(code.load(at, plane(PLANE.rowMoment)), code.multiply(index, code.load(at, plane(PLANE.moment + 2))));
+      const along = code.add(
+        code.load(at, plane(PLANE.rowMoment)),
+        code.multiply(index, code.load(at, plane(PLANE.moment + 2))),
+      );
       body(at, re, im, code.vector(along), index);
     });
   };

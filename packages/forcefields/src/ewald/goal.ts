@@ -45,15 +45,15 @@ export function countsOption(min: number, max: number, summary: string) {
 }
 
 export const waveOptions = {
-    kMax: countsOption(1, MAX_INDEX, "The largest index of a wave along each reciprocal axis."),
-    kCutoff: {
-      type: "number",
-      dimension: "inverseLength",
-      above: 0,
-      optional: true,
-      usual: [4, 200],
-      summary: "The largest length of a wave vector, 2π included. With kMax alone there is no such limit.",
-    },
+  kMax: countsOption(1, MAX_INDEX, "The largest index of a wave along each reciprocal axis."),
+  kCutoff: {
+    type: "number",
+    dimension: "inverseLength",
+    above: 0,
+    optional: true,
+    usual: [4, 200],
+    summary: "The largest length of a wave vector, 2π included. With kMax alone there is no such limit.",
+  },
 } as const;
 
 export interface Options {

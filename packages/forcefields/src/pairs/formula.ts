@@ -67,13 +67,22 @@ export function pairFormula(
     });
     const { [EXCHANGED]: isExchanged, ...own } = Object.fromEntries(parameters);
     const known = { ...own, r: algebra.power(r2, 0.5), ...(hasAxes && cosines(algebra)) };
-    if (part.table) pieces.set(p, range(PIECE_LENGTH).map((k) => `piece${p}_${k}`));
+    if (part.table)
+      pieces.set(
+        p,
+        range(PIECE_LENGTH).map((k) => `piece${p}_${k}`),
+      );
     const isMolecular = isCutByMolecule(part);
     const distance2 = isMolecular ? algebra.variable("centres2") : r2;
-    const given = { centres: algebra.power(distance2, 0.5), piece: pieces.get(p)?.map((name) => algebra.variable(name)) };
+    const given = {
+      centres: algebra.power(distance2, 0.5),
+      piece: pieces.get(p)?.map((name) => algebra.variable(name)),
+    };
     const read = (seen: Readonly<Record<string, Expression>>): Expression =>
       reading(`The energy of the term "${term}"`, [term], () => pairEnergy(algebra, part, seen, given));
-    const energy = hasAxes ? algebra.ifLess(zero, isExchanged, read(exchanged(algebra, known)), read(known)) : read(known);
+    const energy = hasAxes
+      ? algebra.ifLess(zero, isExchanged, read(exchanged(algebra, known)), read(known))
+      : read(known);
 
     const name = active.length === entries.length ? `cutoff${part.cutoff}_${isMolecular}` : tabulated(first);
     const limit = algebra.variable(name);

@@ -39,7 +39,12 @@ export function lookUpColumn(format: Format, { table }: Tables, a: number, b: nu
 }
 
 /** Statements that find each lane's bin from its squared distance, and then the numbers of that bin's piece. */
-export function lookUpPiece(format: Format, tables: Tables, part: number, r2: string): { code: string; piece: string[] } {
+export function lookUpPiece(
+  format: Format,
+  tables: Tables,
+  part: number,
+  r2: string,
+): { code: string; piece: string[] } {
   const { type, bytes } = format;
   const { start, width, count, address } = tables.splines[part];
   const constant = (value: number): string => `(${vectorConstant(type, value)})`;

@@ -62,7 +62,9 @@ export async function createPairForces(
       return { first, second: first + k, formulas };
     }),
   );
-  const layouts = shapes.map(({ slots }, s) => recordLayout(format, slots.length, slotsWithAxes(couples, s, slots.length)));
+  const layouts = shapes.map(({ slots }, s) =>
+    recordLayout(format, slots.length, slotsWithAxes(couples, s, slots.length)),
+  );
   const axisSites = shapes.flatMap(({ site }, s) =>
     layouts[s].axes.length === 0 ? [] : [...site].filter((_, k) => layouts[s].axes.includes(k % layouts[s].size)),
   );

@@ -132,7 +132,11 @@ function sitePair(plan: KernelPlan, formula: PairFormula, a: number, b: number, 
     names.forEach((name, k) => (inputs[name] = piece[k]));
     return code;
   });
-  const { code, results } = emit(type, [...formula.pulls.values(), ...(want === "all" ? formula.energies : [])], inputs);
+  const { code, results } = emit(
+    type,
+    [...formula.pulls.values(), ...(want === "all" ? formula.energies : [])],
+    inputs,
+  );
   const forceOn = (vector: Vector, axis: string): string =>
     products
       .flatMap((product, k) => {

@@ -40,4 +40,3 @@ export function prune(
     (v128.store %out (v128.load32_splat (i32.load offset=4 %row)))
     ${set("at", "%scratch")} ${set("end", "%out")}`;
 }
-

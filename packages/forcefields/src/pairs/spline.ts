@@ -41,7 +41,12 @@ export function pieceEnergy(algebra: Algebra, r: Expression, piece: readonly Exp
 
 /** The whole spline as a tree of choices, for code that cannot look a piece up. */
 export function splineEnergy(algebra: Algebra, r: Expression, pieces: readonly (readonly number[])[]): Expression {
-  if (pieces.length === 1) return pieceEnergy(algebra, r, pieces[0].map((value) => algebra.constant(value)));
+  if (pieces.length === 1)
+    return pieceEnergy(
+      algebra,
+      r,
+      pieces[0].map((value) => algebra.constant(value)),
+    );
   const middle = pieces.length >> 1;
   const [below, above] = [pieces.slice(0, middle), pieces.slice(middle)].map((some) => splineEnergy(algebra, r, some));
   return algebra.ifLess(r, algebra.constant(pieces[middle][0]), below, above);

@@ -49,7 +49,8 @@ function isSymmetric(part: PairPart, forward: Parameters, backward: Parameters):
       }),
     );
     const size = Math.max(0, ...values.flat().filter(Number.isFinite).map(Math.abs));
-    if (values.some(([u, v]) => Math.abs(u - v) > ROUND_OFF * size || Number.isNaN(u) !== Number.isNaN(v))) return false;
+    if (values.some(([u, v]) => Math.abs(u - v) > ROUND_OFF * size || Number.isNaN(u) !== Number.isNaN(v)))
+      return false;
   }
   return true;
 }

@@ -30,8 +30,15 @@ export const directDipole = defineTerm({
     const { cutoff } = ending;
     // Kol, Laird & Leimkuhler, J. Chem. Phys. 107, 2580 (1997), Eq. (36), and the same for a charge's 1/r².
     const power = (n: number): string =>
-      modifier === "smooth" ? `(r^-${n} + ${(n / 4) * cutoff ** -(n + 4)} * r^4 - ${(1 + n / 4) * cutoff ** -n})` : `r^-${n}`;
-    const pairs = selected({ parallel: power(3), inLine: `3 * ${power(3)}`, charge: power(2) }, ending, options.between, plan);
+      modifier === "smooth"
+        ? `(r^-${n} + ${(n / 4) * cutoff ** -(n + 4)} * r^4 - ${(1 + n / 4) * cutoff ** -n})`
+        : `r^-${n}`;
+    const pairs = selected(
+      { parallel: power(3), inLine: `3 * ${power(3)}`, charge: power(2) },
+      ending,
+      options.between,
+      plan,
+    );
     const warn = checkDipoles(plan);
     return () => {
       warn();
@@ -65,7 +72,12 @@ export const dipoleReactionField = defineTerm({
     const warn = checkDipoles(plan);
     return () => {
       warn();
-      const self = constantPart("self", plan.system, () => [-field, 0], (a, b) => pairs.parameters(a, b) !== undefined);
+      const self = constantPart(
+        "self",
+        plan.system,
+        () => [-field, 0],
+        (a, b) => pairs.parameters(a, b) !== undefined,
+      );
       return { parts: [pairs, self], chosen: chosenEnding(ending) };
     };
   },

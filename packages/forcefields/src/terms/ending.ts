@@ -32,7 +32,8 @@ export const pairOptions = {
     type: "choice",
     choices: ["site", "molecule"],
     default: "site",
-    summary: "Whether cut-off and switch measure the distance of two sites, or that of their molecules' centres of mass.",
+    summary:
+      "Whether cut-off and switch measure the distance of two sites, or that of their molecules' centres of mass.",
   },
   between: betweenOption,
 } as const;

@@ -40,14 +40,20 @@ export const gayBerne = defineTerm({
       optional: true,
     },
     epsilon0: {
-      ...bySite({ type: "number", dimension: "energy", min: 0 }, "The depth when crossed. Left out, it is each site's epsilon."),
+      ...bySite(
+        { type: "number", dimension: "energy", min: 0 },
+        "The depth when crossed. Left out, it is each site's epsilon.",
+      ),
       optional: true,
     },
     kappa: bySite(ratio, "Length over breadth: above 1 for a rod, and below for a disc."),
     kappaPrime: bySite(ratio, "The depth side by side over that end to end."),
     mu: { type: "number", default: 2, summary: "The power of the factor that depends on the direction between sites." },
     nu: { type: "number", default: 1, summary: "The power of the factor that depends on the angle between axes." },
-    width: { ...bySite(length, "The width of the well. Left out, it is sigma0. Discs often take their thickness."), optional: true },
+    width: {
+      ...bySite(length, "The width of the well. Left out, it is sigma0. Discs often take their thickness."),
+      optional: true,
+    },
     ...pairOptions,
   },
   prepare(options, plan) {
@@ -55,7 +61,9 @@ export const gayBerne = defineTerm({
     const ending = resolveEnding(options, plan);
     const sites = new ModelSites(plan.system);
     const inOrder = sites.ordered(between);
-    const [sigma0, epsilon0, kappa, kappaPrime, width] = (["sigma0", "epsilon0", "kappa", "kappaPrime", "width"] as const).map((key) => {
+    const [sigma0, epsilon0, kappa, kappaPrime, width] = (
+      ["sigma0", "epsilon0", "kappa", "kappaPrime", "width"] as const
+    ).map((key) => {
       const given = options[key];
       return typeof given === "object" ? sites.bySite(given, [key]) : () => given;
     });
@@ -104,8 +112,8 @@ function energyOf(mu: number, nu: number): string {
   const form = (i: string, j: string): string =>
     `(1 - (${i} * cosI^2 + ${j} * cosJ^2 - 2 * ${i} * ${j} * cosI * cosJ * cosIJ) / (1 - ${i} * ${j} * cosIJ^2))`;
   const gap = `((r - sigma0 * ${form("chiI", "chiJ")}^-0.5) / width + 1)`;
-  const outside = `max(${WALL}, ${gap})`;
-  const well = `${outside}^-12 - ${outside}^-6 + ${12 * WALL ** -13 - 6 * WALL ** -7} * (${outside} - ${gap})`;
+  const wall = `${WALL ** -12 - WALL ** -6} + ${12 * WALL ** -13 - 6 * WALL ** -7} * (${WALL} - ${gap})`;
+  const well = `select(${gap} - ${WALL}, ${gap}^-12 - ${gap}^-6, ${wall})`;
   return `4 * epsilon0 * (1 - chiI * chiJ * cosIJ^2)^${-nu / 2} * ${form("primeI", "primeJ")}^${mu} * (${well})`;
 }
 

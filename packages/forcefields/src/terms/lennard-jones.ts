@@ -24,7 +24,15 @@ export const lennardJones = defineTerm({
   summary: "The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶).",
   options: powerOptions,
   prepare: (options, plan) =>
-    inversePowers(options, plan, [["repulsion", 12], ["attraction", 6]], wellParameters),
+    inversePowers(
+      options,
+      plan,
+      [
+        ["repulsion", 12],
+        ["attraction", 6],
+      ],
+      wellParameters,
+    ),
 });
 
 export const softSphere = defineTerm({
@@ -59,7 +67,10 @@ export const weeksChandlerAndersen = defineTerm({
     let cutoff = 0;
     for (const a of sites) for (const b of sites) cutoff = Math.max(cutoff, Math.sqrt(parameters(a, b)?.end2 ?? 0));
     if (cutoff === 0) {
-      throw refusal("No pair of sites in this term has a sigma and an epsilon.", "Give sites both, or remove the term.");
+      throw refusal(
+        "No pair of sites in this term has a sigma and an epsilon.",
+        "Give sites both, or remove the term.",
+      );
     }
     if (start.box && cutoff > largestCutoff(start.box)) {
       const reason = `The repulsion reaches to ${cutoff.toPrecision(4)}, which is more than half the smallest width of the box.`;

@@ -15,7 +15,14 @@ export const mixingOptions = {
       type: "fields",
       fields: {
         between: requiredBetween,
-        sigma: { type: "number", dimension: "length", min: 0, optional: true, usual: [0, 1], summary: "Left out, it is mixed." },
+        sigma: {
+          type: "number",
+          dimension: "length",
+          min: 0,
+          optional: true,
+          usual: [0, 1],
+          summary: "Left out, it is mixed.",
+        },
         epsilon: { type: "number", dimension: "energy", min: 0, optional: true, summary: "Left out, it is mixed." },
       },
     },
@@ -35,7 +42,9 @@ export function mixedParameters(
   const overrideOf = sites.byPair(overrides, ["overrides"]);
   return sites.restrict((a, b) => {
     // A pair three bonds apart that has values of its own keeps them.
-    const isOwn = [a, b].some((site) => site.sigma !== sites.original(site).sigma || site.epsilon !== sites.original(site).epsilon);
+    const isOwn = [a, b].some(
+      (site) => site.sigma !== sites.original(site).sigma || site.epsilon !== sites.original(site).epsilon,
+    );
     const override = isOwn ? undefined : overrideOf(a, b);
     const sigma = override?.sigma ?? (mixing === "geometric" ? Math.sqrt(a.sigma * b.sigma) : (a.sigma + b.sigma) / 2);
     const epsilon = override?.epsilon ?? Math.sqrt(a.epsilon * b.epsilon);

@@ -33,7 +33,10 @@ const parameterOption = {
         },
         pairs: {
           type: "list",
-          of: { type: "fields", fields: { between: requiredBetween, value: { type: "number", summary: "For those pairs." } } },
+          of: {
+            type: "fields",
+            fields: { between: requiredBetween, value: { type: "number", summary: "For those pairs." } },
+          },
           optional: true,
           summary: "Values for pairs of selections, which come before the mixed ones.",
         },
@@ -70,20 +73,36 @@ export const userPair = defineTerm({
   prepare(options, plan) {
     const { energy = "table", parameters = {}, between } = options;
     if (options.energy === undefined && !options.table) {
-      throw refusal("This pair term has no energy.", 'Give an expression, like energy: "4*(r^-12 - r^-6)", or a table.');
+      throw refusal(
+        "This pair term has no energy.",
+        'Give an expression, like energy: "4*(r^-12 - r^-6)", or a table.',
+      );
     }
     const table = options.table && checkedTable(options.table, options.cutoff);
     const ending = resolveEnding({ ...options, cutoff: options.cutoff ?? table?.at(-1)?.[0] }, plan);
     const used = namesUsed(energy, Object.keys(parameters), table ? [...VARIABLES, "table"] : VARIABLES);
     if (table && !used.has("table")) {
-      throw refusal("The energy does not use the table.", "Use the name table in it, or leave one of them out.", "energy");
+      throw refusal(
+        "The energy does not use the table.",
+        "Use the name table in it, or leave one of them out.",
+        "energy",
+      );
     }
     const sites = new ModelSites(plan.system);
     const values = Object.entries(parameters).map(([name, given]) => [name, valueOf(name, given, sites)] as const);
     const ofPair = (a: Site, b: Site) => Object.fromEntries(values.map(([name, value]) => [name, value(a, b)]));
     const inOrder = sites.ordered(between);
-    const bare: PairPart = { kind: "pair", name: "pairs", energy, table, ...ending, parameters: sites.restrict(ofPair, between) };
-    const part: PairPart = usesAxes(bare) ? { ...bare, parameters: (a, b) => (inOrder(a, b) ? ofPair(a, b) : undefined) } : bare;
+    const bare: PairPart = {
+      kind: "pair",
+      name: "pairs",
+      energy,
+      table,
+      ...ending,
+      parameters: sites.restrict(ofPair, between),
+    };
+    const part: PairPart = usesAxes(bare)
+      ? { ...bare, parameters: (a, b) => (inOrder(a, b) ? ofPair(a, b) : undefined) }
+      : bare;
     // This finds any pair that lacks a value.
     for (const a of sites.all) for (const b of sites.all) part.parameters(a, b);
     if (usesAxes(part)) checkSymmetry(part, sites.all, "The energy", ["energy"]);
@@ -109,7 +128,11 @@ function namesUsed(energy: string, parameters: readonly string[], variables: rea
   return variablesOf([reading("The energy", ["energy"], () => parse(algebra, energy, names))]);
 }
 
-function valueOf(name: string, given: OptionValue<typeof parameterOption>, sites: ModelSites): (a: Site, b: Site) => number {
+function valueOf(
+  name: string,
+  given: OptionValue<typeof parameterOption>,
+  sites: ModelSites,
+): (a: Site, b: Site) => number {
   if (typeof given === "number") return () => given;
   const path = ["parameters", name];
   const { mixing, pairs = [] } = given;
