@@ -1,5 +1,17 @@
 /** Imports point down this list only. Every package may also import math. */
 const LAYERS = {
+  studies: [
+    "simulation",
+    "analysis",
+    "io",
+    "integrators",
+    "thermostats",
+    "constraints",
+    "forcefields",
+    "core",
+    "rotors",
+    "simd",
+  ],
   simulation: ["analysis", "io", "integrators", "thermostats", "constraints", "forcefields", "core", "rotors", "simd"],
   analysis: ["core"],
   io: ["core"],
@@ -13,7 +25,7 @@ const LAYERS = {
   math: [],
 };
 
-const NODE_ONLY = "^packages/[^/]+/src/node(\\.ts$|/)";
+const NODE_ONLY = "^packages/[^/]+/src/(node\\.ts$|node/|worker\\.ts$)";
 
 export default {
   forbidden: [

@@ -1,19 +1,5 @@
 import type { Box, Units } from "@rb/core";
 
-const COLUMN_UNITS: readonly (readonly [RegExp, string])[] = [
-  [/^temperature(Translational|Rotational)?$/, "K"],
-  [/^pressure([XYZ]{2})?$/, "bar"],
-  [/^volume$/, "nm³"],
-  [/^density$/, "kg/m³"],
-  [/^box[ABC][XYZ]$/, "nm"],
-  [/^dipole[XYZ]$/, "e nm"],
-];
-
-/** The unit of a column of the log. All but those listed are energies. */
-export function unitOf(column: string, units: Units["name"]): string {
-  return units === "reduced" ? "" : (COLUMN_UNITS.find(([pattern]) => pattern.test(column))?.[1] ?? "kJ/mol");
-}
-
 export function rounded(value: number, digits = 6): string {
   const number = Number(value.toPrecision(digits));
   return number !== 0 && Math.abs(Math.log10(Math.abs(number)) - 2) > 6 ? number.toExponential() : String(number);

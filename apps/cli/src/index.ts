@@ -3,12 +3,16 @@ import { describeProblem, InputError, RunError } from "@rb/core";
 import { Command, CommanderError } from "commander";
 import manifest from "../package.json" with { type: "json" };
 import { addAnalyze } from "./commands/analyze.js";
+import { addCompare } from "./commands/compare.js";
 import { addConvert } from "./commands/convert.js";
+import { addCheck } from "./commands/check.js";
 import { addEnergy } from "./commands/energy.js";
 import { addInit } from "./commands/init.js";
 import { addInspect } from "./commands/inspect.js";
 import { addMethods } from "./commands/methods.js";
+import { addReproduce } from "./commands/reproduce.js";
 import { addRun } from "./commands/run.js";
+import { addTune } from "./commands/tune.js";
 import { printJson, tell } from "./terminal.js";
 
 const FAILED = 1;
@@ -19,7 +23,20 @@ const program = new Command("rb")
   .version(manifest.version)
   .showHelpAfterError("Add --help for the usage.")
   .exitOverride();
-for (const add of [addInit, addRun, addEnergy, addInspect, addConvert, addAnalyze, addMethods]) add(program);
+for (const add of [
+  addInit,
+  addRun,
+  addEnergy,
+  addCheck,
+  addInspect,
+  addConvert,
+  addAnalyze,
+  addCompare,
+  addTune,
+  addReproduce,
+  addMethods,
+])
+  add(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

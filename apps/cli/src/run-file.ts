@@ -32,3 +32,10 @@ export async function load(file: string, options: LoadOptions): Promise<Simulati
   }
   return simulation;
 }
+
+export function jobsOption(): Option {
+  return new Option("--jobs <N>", "how many runs at a time; by default one a core").argParser((text) => {
+    if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1 to 9999.");
+    return Number(text);
+  });
+}

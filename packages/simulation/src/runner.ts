@@ -56,6 +56,7 @@ export class Runner {
         while (!stage.done && !mustStop()) await this.takeTurn(stage, lastStep - stage.clock.step, options);
         this.writeCheckpoint();
         this.savedFiles = files?.save();
+        if (this.plan.stages[this.finished.length].output.analyses.length > 0) files?.writeAnalyses(this.summaries());
         const isLast = this.finished.length === this.plan.stages.length - 1;
         if (isLast || mustStop()) return isLast && stage.done;
         const result = stage.result();
@@ -106,16 +107,15 @@ export class Runner {
       (await Promise.all(
         planned.levels.map(async ({ terms, substeps }) => ({ forces: await createForces(terms, context), substeps })),
       ));
-    const reporter = new Reporter(this.plan, planned, forces, this.listeners);
+    const isAtMean = before && isDynamics(planned) && planned.task.start === "mean";
+    const first = isAtMean ? atMeanOf(before, context.system, state, forces, planned.freedom) : state;
+    const reporter = new Reporter(this.plan, planned, forces, this.listeners, first.box);
     const stage = isDynamics(planned)
       ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start)
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
     // A checkpoint taken before the first stage began has no variables.
     if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
-    else
-      stage.begin(
-        before && isDynamics(planned) && planned.task.start ? atMeanOf(before, context.system, state, forces) : state,
-      );
+    else stage.begin(first);
     if (before) this.finished.push(before);
     this.present = { stage, start };
     if (!resumed && index === 0) this.writeCheckpoint();

@@ -1,6 +1,7 @@
 import { statSync } from "node:fs";
+import type { Accumulator } from "@rb/analysis";
 import { print, printJson, tell, warn } from "../terminal.js";
-import { checkFree, refuse, writeWhole } from "./files.js";
+import { checkFree, refuse, writeWhole } from "../files.js";
 import { feed, startAnalysis, type Input } from "./input.js";
 import { openOtherFile } from "./other-files.js";
 import { openOwnRun } from "./own-run.js";
@@ -47,7 +48,11 @@ export async function analyze(
   const open = (wantsVelocities: boolean): Promise<Input> =>
     isDirectory ? openOwnRun(path, flags, wantsVelocities) : openOtherFile(path, flags);
   let input = await open(false);
-  let accumulator = startAnalysis(input, name, options);
+  const isAsStored = Object.keys(options).length === 0 && flags.trajectory === undefined;
+  const stored = isAsStored ? input.stored?.find(({ analysis }) => analysis === name) : undefined;
+  let accumulator: Pick<Accumulator, "result"> & Partial<Accumulator> = stored
+    ? { result: () => stored }
+    : startAnalysis(input, name, options);
   if (accumulator.needsVelocities && isDirectory)
     accumulator = startAnalysis((input = await open(true)), name, options);
   if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot))
@@ -61,7 +66,8 @@ export async function analyze(
     const reason = "The trajectory holds only some sites: centres, axes and indices are those of what it holds.";
     warn({ reason, cure: "For whole molecules, write it with select: all." });
   }
-  for (const fault of (await feed(input, [accumulator], flags)).values()) throw fault;
+  if (stored) tell("This was worked out during the run.");
+  else for (const fault of (await feed(input, [accumulator as Accumulator], flags)).values()) throw fault;
   const result = accumulator.result();
   if (csv !== undefined) await writeWhole(csv, tableAsCsv(result));
   if (summary !== undefined) await writeWhole(summary, quantitiesAsCsv(result));

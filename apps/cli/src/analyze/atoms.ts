@@ -1,7 +1,7 @@
 import type { AtomLabels, Model } from "@rb/core";
 import { modelMethods } from "@rb/forcefields";
 import { tell } from "../terminal.js";
-import { refuse } from "./files.js";
+import { refuse } from "../files.js";
 import type { InputFlags } from "./input.js";
 
 /** Standard atomic weights of the elements that force fields commonly hold. X is a massless site. */

@@ -1,5 +1,6 @@
 import { createAnalysis, type Accumulator, type AnalysisContext, type Row } from "@rb/analysis";
 import { InputError, type Frame, type Units } from "@rb/core";
+import type { StoredResult } from "./settings.js";
 
 /** What the command line says of the input. */
 export interface InputFlags {
@@ -26,6 +27,8 @@ export interface Input {
   readonly facts: readonly (readonly [label: string, text: string])[];
   /** The files that it reads. */
   readonly files: readonly string[];
+  /** What the run itself worked out, with `output.analyses`. */
+  readonly stored?: readonly StoredResult[];
   readonly rows?: () => AsyncIterable<Row>;
   readonly frames?: () => AsyncIterable<Frame>;
 }
@@ -77,5 +80,8 @@ export function attempt<Result>(action: () => Result): Result | InputError {
 export function startAnalysis(input: Input, name: string, options: Readonly<Record<string, unknown>>): Accumulator {
   const accumulator = createAnalysis(name, options, input.context);
   if (!accumulator.addFrame || input.frames) return accumulator;
-  throw new InputError({ reason: "The stage wrote no trajectory.", cure: "Add output.trajectory to the run file." });
+  throw new InputError({
+    reason: "The stage wrote no trajectory.",
+    cure: "Add output.trajectory or output.analyses to the run file.",
+  });
 }

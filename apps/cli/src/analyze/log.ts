@@ -2,7 +2,7 @@ import { createReadStream } from "node:fs";
 import type { Row } from "@rb/analysis";
 import { fileSource } from "@rb/io/node";
 import { warn } from "../terminal.js";
-import { refuse } from "./files.js";
+import { refuse } from "../files.js";
 
 export type LogRow = Row & { readonly stage?: string };
 

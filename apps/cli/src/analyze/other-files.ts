@@ -2,7 +2,7 @@ import { systemFromLabels } from "@rb/analysis";
 import { mdUnits, reducedUnits, type Frame } from "@rb/core";
 import { describeBox } from "../format.js";
 import { completeLabels } from "./atoms.js";
-import { firstFrame, labelsFrom, openFrameFile, refuse } from "./files.js";
+import { firstFrame, labelsFrom, openFrameFile, refuse } from "../files.js";
 import type { Input, InputFlags } from "./input.js";
 import { firstRow, readLog } from "./log.js";
 

@@ -11,15 +11,16 @@ import {
   type Frame,
   type System,
 } from "@rb/core";
+import { stageConditions } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
-import { firstFrame, openFrameFile, refuse } from "./files.js";
+import { firstFrame, openFrameFile, refuse } from "../files.js";
 import type { Input, InputFlags } from "./input.js";
 import { firstRow, readLog } from "./log.js";
 import {
-  conditionsOf,
   readSettings,
   SETTINGS_FILE,
+  storedResults,
   type Settings,
   type StageSettings,
   type Trajectory,
@@ -41,7 +42,7 @@ export async function openOwnRun(directory: string, flags: InputFlags, wantsVelo
   const sites = selectSites(system, trajectory?.select ?? "all");
   const partial = sites.length < system.sites.count;
   const fixedBox = settings.stages.some(({ barostat }) => barostat) ? undefined : box;
-  const conditions = conditionsOf(stage);
+  const conditions = stageConditions(stage);
   const [ps, kelvin] = settings.units === "md" ? [" ps", " K"] : ["", ""];
   const { method = "", timestep = 0 } = stage.integrator ?? {};
   const counts = system.moleculeTypes.map(
@@ -67,6 +68,7 @@ export async function openOwnRun(directory: string, flags: InputFlags, wantsVelo
       ["All stages", settings.stages.map(({ name }) => name).join(", ")],
     ],
     files: [...(log === undefined ? [] : [log]), ...(trajectory ? [run.path(stage, trajectory.file)] : [])],
+    stored: flags.from === undefined && flags.to === undefined ? storedResults(directory, stage.name) : [],
     rows: log !== undefined && row ? () => readLog(log, stage.name) : undefined,
     frames: trajectory && (() => run.frames(stage, trajectory)),
   };

@@ -1,11 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import { print, printJson, tell } from "../terminal.js";
-import { checkFree, writeWhole } from "./files.js";
+import { checkReplaceable, writeWhole } from "../files.js";
+import { signature } from "../html.js";
 import { attempt, feed, startAnalysis, type Input, type InputFlags } from "./input.js";
 import { openOwnRun } from "./own-run.js";
-import { reportPage, SIGNATURE, type Report } from "./page.js";
+import { reportPage, type Report } from "./page.js";
 import { rangeOfTime } from "./tables.js";
 
 export interface ReportFlags extends InputFlags {
@@ -17,8 +17,7 @@ export interface ReportFlags extends InputFlags {
 export async function writeReport(directory: string, flags: ReportFlags): Promise<void> {
   const path = flags.report ?? join(directory, "report.html");
   const input = await openOwnRun(directory, flags, false);
-  const isOurs = flags.report === undefined && existsSync(path) && readFileSync(path, "utf8").startsWith(SIGNATURE);
-  checkFree(path, flags.overwrite ?? isOurs, input.files);
+  checkReplaceable(path, signature("analyze"), flags.overwrite, input.files);
   const { system, ensemble } = input.context;
   const turns = system?.moleculeTypes.some(
     ({ sites, bodies }) => sites.length > 1 || bodies[0].inertia.some((i) => i > 0),
@@ -30,13 +29,15 @@ export async function writeReport(directory: string, flags: ReportFlags): Promis
   ]);
   const motion = ["velocity-correlation", ...(turns ? ["angular-velocity-correlation"] : [])];
   outcomes.push(...(await analyse(await openOwnRun(directory, flags, true), flags, motion)));
-  const results = outcomes.filter((outcome) => "title" in outcome);
+  const { stored = [] } = input;
+  const afresh = outcomes.filter((outcome) => !stored.some(({ analysis }) => analysis === outcome.analysis));
+  const results = [...afresh.filter((outcome) => "title" in outcome), ...stored];
   const report: Report = {
     name: basename(resolve(directory)),
     facts: [...input.facts, ...((flags.from ?? flags.to) === undefined ? [] : [["Time", rangeOfTime(flags)] as const])],
     verdicts: results.flatMap(({ verdicts = [] }) => verdicts),
     results,
-    skipped: outcomes.filter((outcome) => "reason" in outcome),
+    skipped: afresh.filter((outcome) => "reason" in outcome),
   };
   await writeWhole(path, reportPage(report));
   if (flags.json) {

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { AnalysisContext } from "@rb/analysis";
+import type { AnalysisResult } from "@rb/analysis";
 import type { MethodChoice, Model, Units } from "@rb/core";
-import { thermostatMethods } from "@rb/thermostats";
+import type { RecordedStage } from "@rb/simulation";
 import { parse } from "yaml";
-import { refuse } from "./files.js";
+import { refuse } from "../files.js";
 
 export interface Trajectory {
   readonly file: string;
@@ -13,14 +13,11 @@ export interface Trajectory {
   readonly velocities: boolean;
 }
 
-export interface StageSettings {
+export interface StageSettings extends RecordedStage {
   readonly name: string;
   /** Absent in a minimisation. */
   readonly integrator?: MethodChoice & { readonly timestep: number };
   readonly steps: number;
-  readonly thermostat?: MethodChoice & { readonly temperature?: number };
-  readonly barostat?: MethodChoice & { readonly pressure?: number };
-  readonly forces: Readonly<Record<string, false | { readonly method?: string; readonly epsilon?: number }>>;
   readonly output: {
     readonly directory: string;
     readonly log: false | { readonly file: string };
@@ -55,32 +52,19 @@ export function readSettings(directory: string): Settings {
   return found as Settings;
 }
 
-/** What a stage's methods mean for the formulas. What they leave open stays undefined. */
-export function conditionsOf({ thermostat, barostat, forces }: StageSettings): Partial<AnalysisContext> {
-  const noneNested = (): never => refuse("A thermostat's claims rest on another method.", "Give --ensemble.");
-  const method = thermostatMethods.find(({ name }) => name === thermostat?.method);
-  const claims = thermostat && method?.claims?.(thermostat, noneNested);
-  const samples = claims?.samples;
-  // A bath that scales all velocities alike conserves momentum. Friction on the rotations alone does too.
-  const hasFriction =
-    (claims !== undefined && !claims.conserves?.includes("momentum")) ||
-    Object.entries(thermostat ?? {}).some(
-      ([key, rate]) => /friction/i.test(key) && typeof rate === "number" && rate > 0,
-    );
-  const permittivities = Object.values(forces).flatMap((term) => {
-    if (term && term.method === "reaction-field") return [term.epsilon ?? Infinity];
-    return term && (term.method === "pme" || term.method === "ewald") ? [Infinity] : [];
-  });
-  const atFixedVolume = thermostat ? samples : "microcanonical";
-  return {
-    ensemble: barostat
-      ? samples === "canonical" && barostat.method !== "berendsen"
-        ? "isothermal-isobaric"
-        : undefined
-      : atFixedVolume,
-    temperature: thermostat?.temperature,
-    pressure: barostat?.pressure,
-    friction: hasFriction ? thermostat?.method : undefined,
-    permittivity: new Set(permittivities).size === 1 ? permittivities[0] : undefined,
-  };
+export type StoredResult = AnalysisResult & { readonly analysis: string };
+
+/** What `output.analyses` found during a stage. */
+export function storedResults(directory: string, stage: string): StoredResult[] {
+  const path = join(directory, "analyses.json");
+  if (!existsSync(path)) return [];
+  let found: { version?: number; results?: (StoredResult & { stage: string })[] } | null;
+  try {
+    found = JSON.parse(readFileSync(path, "utf8")) as typeof found;
+  } catch {
+    found = null;
+  }
+  if (found?.version !== 1 || !found.results)
+    refuse("These are not analyses as this release of rb writes them.", "Delete the file.", path);
+  return found.results.filter((result) => result.stage === stage);
 }

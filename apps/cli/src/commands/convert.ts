@@ -1,7 +1,7 @@
 import type { Frame, Units } from "@rb/core";
 import { createFrameWriter, createUnwrapper, formatOf, wrapFrame, type WrapUnit } from "@rb/io";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { checkFree, labelsFrom, openFrameFile, refuse, writeWhole, type FrameFile } from "../analyze/files.js";
+import { checkFree, labelsFrom, openFrameFile, refuse, writeWhole, type FrameFile } from "../files.js";
 import { jsonOption } from "../run-file.js";
 import { print, printJson, warn } from "../terminal.js";
 

@@ -1,5 +1,6 @@
+import { columnUnit } from "@rb/analysis";
 import type { Command } from "commander";
-import { rounded, unitOf } from "../format.js";
+import { rounded } from "../format.js";
 import { jsonOption, load, setOption } from "../run-file.js";
 import { print, printJson, table } from "../terminal.js";
 
@@ -17,7 +18,7 @@ export function addEnergy(program: Command): void {
       const row = (label: string, value: number, column = "potential"): string[] => [
         label,
         rounded(value, 10),
-        unitOf(column, simulation.system.units.name),
+        columnUnit(simulation.system.units, column),
       ];
       const energies = Object.entries(report.energy).flatMap(([term, energy]) => {
         const parts = Object.entries(report.energyParts).filter(([name]) => name.startsWith(`${term}.`));

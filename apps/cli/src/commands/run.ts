@@ -1,11 +1,12 @@
 import { dirname, isAbsolute, join } from "node:path";
+import { columnUnit } from "@rb/analysis";
 import type { Units } from "@rb/core";
 import type { StageSummary } from "@rb/simulation";
 import type { Command } from "commander";
-import { duration, rounded, speed, unitOf, withError } from "../format.js";
+import { duration, rounded, speed, withError } from "../format.js";
 import { progressDisplay } from "../progress.js";
 import { jsonOption, load, setOption } from "../run-file.js";
-import { print, printJson, table, tell } from "../terminal.js";
+import { print, printJson, table, tell, warn } from "../terminal.js";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
@@ -36,11 +37,12 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
   // Stays in place after the first signal: npm passes on a Ctrl-C that the terminal has sent us already.
   for (const signal of STOP_SIGNALS) process.on(signal, () => interrupt.abort());
   const summary = await simulation.run({ signal: interrupt.signal, onProgress: progressDisplay(units) });
+  for (const { analyses = [] } of summary.stages) for (const { warnings } of analyses) warnings.forEach(warn);
   const { directory } = simulation.settings.output as { directory: string };
   if (json) {
     printJson({ ...summary, largestShift: simulation.largestShift ?? null });
   } else {
-    for (const stage of summary.stages) print(`\n${describeStage(stage, units)}`);
+    for (const stage of summary.stages) print(`\n${describeStage(stage, simulation.system.units)}`);
     if (summary.citations.length > 0)
       print(`\nPlease cite:\n${summary.citations.map((line) => `  ${line}`).join("\n")}`);
   }
@@ -50,11 +52,11 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
   process.exitCode = 1;
 }
 
-function describeStage(stage: StageSummary, units: Units["name"]): string {
+function describeStage(stage: StageSummary, units: Units): string {
   const { name, steps, seconds, nsPerDay, averages, largestForce } = stage;
   const took = seconds > 0 ? ` in ${duration(seconds)}` : "";
   if (largestForce !== undefined) {
-    const [energy, force] = units === "md" ? [" kJ/mol", " kJ/mol/nm"] : ["", ""];
+    const [energy, force] = units.name === "md" ? [" kJ/mol", " kJ/mol/nm"] : ["", ""];
     const outcome = `potential ${rounded(averages.potential.mean)}${energy}, largest force ${rounded(largestForce, 3)}${force}`;
     return `${name}: ${steps} iterations${took}; ${outcome}`;
   }
@@ -62,8 +64,18 @@ function describeStage(stage: StageSummary, units: Units["name"]): string {
     column,
     ...withError(mean, error),
     std === null ? "" : rounded(std, 3),
-    unitOf(column, units),
+    columnUnit(units, column),
   ]);
-  const heading = `${name}: ${steps} steps${took}${nsPerDay === null ? "" : `, ${speed(nsPerDay, units)}`}`;
-  return rows.length > 0 ? `${heading}\n${table([["", "mean", "  error", "std"], ...rows], "lrlrl", "  ")}` : heading;
+  const heading = `${name}: ${steps} steps${took}${nsPerDay === null ? "" : `, ${speed(nsPerDay, units.name)}`}`;
+  const analyses = (stage.analyses ?? []).map(({ title, quantities }) => {
+    const found = quantities.flatMap(({ name, value, error, unit }) =>
+      value === null ? [] : [[name, ...withError(value, error), unit]],
+    );
+    return `\n  ${title}\n${table(found, "lrll", "    ")}`;
+  });
+  return [
+    heading,
+    ...(rows.length > 0 ? [table([["", "mean", "  error", "std"], ...rows], "lrlrl", "  ")] : []),
+    ...analyses,
+  ].join("\n");
 }

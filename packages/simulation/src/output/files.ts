@@ -5,10 +5,10 @@ import type { Target, TrajectoryPlan } from "../plan/output.js";
 import { recordSettings, settingsAsYaml } from "../plan/record.js";
 import type { RunPlan } from "../plan/run.js";
 import { SiteFrames } from "../site-frame.js";
-import type { Clock } from "../stages/stage.js";
+import type { Clock, StageResult } from "../stages/stage.js";
 import { logColumns, writeLogHeader, writeLogRow } from "./log.js";
 import type { Sample } from "./sample.js";
-import { outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
+import { ANALYSES_FILE, outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
 
 /** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
 export type SavedFiles = Readonly<Record<string, { readonly size: number; readonly variables: Saved } | undefined>>;
@@ -46,7 +46,7 @@ export class OpenFiles {
       if (earlier.length > 0 && policy !== "overwrite" && !isSameRun) throw earlierOutputError(earlier[0], policy);
       for (const file of files) if (file.role === "log") this.checkColumns(file, saved?.[file.key]?.variables);
       // A checkpoint must never outlive the files that it describes.
-      for (const { role, path } of earlier) if (role === "checkpoint") storage.remove(path);
+      for (const { role, path } of earlier) if (role === "checkpoint" || role === "analyses") storage.remove(path);
       storage.replace(settings.path, new TextEncoder().encode(settings.text));
       for (const file of files) this.open(file, saved?.[file.key]);
     } catch (error) {
@@ -69,6 +69,12 @@ export class OpenFiles {
   writeCheckpoint({ directory, file }: Target, bytes: Uint8Array): void {
     for (const open of [...this.logs.values(), ...this.trajectories.values()]) open.file.sync();
     this.storage.replace(this.storage.resolve(directory, file), bytes);
+  }
+
+  writeAnalyses(stages: readonly StageResult[]): void {
+    const results = stages.flatMap(({ name, analyses = [] }) => analyses.map((result) => ({ stage: name, ...result })));
+    const bytes = new TextEncoder().encode(`${JSON.stringify({ version: 1, results })}\n`);
+    this.storage.replace(this.storage.resolve(this.plan.directory, ANALYSES_FILE), bytes);
   }
 
   save(): SavedFiles {

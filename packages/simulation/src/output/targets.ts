@@ -4,9 +4,10 @@ import type { Target } from "../plan/output.js";
 import type { RunPlan } from "../plan/run.js";
 
 export const SETTINGS_FILE = "settings.yaml";
+export const ANALYSES_FILE = "analyses.json";
 
 export interface OutputFile extends Target {
-  readonly role: "settings" | "log" | "trajectory" | "checkpoint";
+  readonly role: "settings" | "analyses" | "log" | "trajectory" | "checkpoint";
   readonly path: string;
 }
 
@@ -29,6 +30,7 @@ export function outputFiles({ runFile, directory, stages }: RunPlan, storage: St
     return path;
   };
   add("settings", { directory, file: SETTINGS_FILE, key: SETTINGS_FILE, entry: runFile.root.at("output") });
+  add("analyses", { directory, file: ANALYSES_FILE, key: ANALYSES_FILE, entry: runFile.root.at("output") });
   for (const { output } of stages) {
     add("log", output.log.target);
     add("checkpoint", output.checkpoint);

@@ -2,7 +2,8 @@ import { selectSites, type OptionValues, type Plan, type Warn } from "@rb/core";
 import { formatOf } from "@rb/io";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
-import { CHECKPOINT, LOG, OUTPUT, TRAJECTORY } from "../spec/output.js";
+import { SiteFrames } from "../site-frame.js";
+import { ANALYSES, CHECKPOINT, LOG, OUTPUT, TRAJECTORY } from "../spec/output.js";
 
 type Every = OptionValues<typeof LOG>["every"];
 
@@ -22,6 +23,14 @@ export interface TrajectoryPlan extends Target {
   readonly velocities: boolean;
 }
 
+export interface AnalysisPlan {
+  readonly name: string;
+  /** Between frames. Rows come as the log takes them. */
+  readonly every: number;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly entry: Entry;
+}
+
 /** What one stage writes. Intervals are in steps, counted from the stage's start. */
 export interface OutputPlan {
   readonly directory: string;
@@ -29,6 +38,7 @@ export interface OutputPlan {
   readonly log: { readonly every: number; readonly columns: readonly string[]; readonly target?: Target };
   readonly trajectories: readonly TrajectoryPlan[];
   readonly checkpoint?: Target & { readonly every: number };
+  readonly analyses: readonly AnalysisPlan[];
 }
 
 export function runDirectory({ root, validator }: RunFile): string {
@@ -62,13 +72,21 @@ export function planOutput(runFile: RunFile, stage: Entry, plan: Plan, timestep?
     if (!format.holds.manyFrames) {
       throw entry.at("file").error(`The ${format.name} format holds only one frame.`, "Write a .xyz or .dcd file.");
     }
-    return { ...timed(part), sites: entry.at("select").blame(() => selectSites(plan.system, select)) };
+    const sites = entry.at("select").blame(() => selectSites(plan.system, select));
+    if (!format.holds.orientations && new SiteFrames(plan.system, sites).hasOrientations) {
+      entry.at("file").warner(plan.warn)({
+        reason: `The ${format.name} format holds no orientations, so ${file} will not show which way rods and dipoles point.`,
+        cure: "Write a .xyz, .gsd or .lammpstrj file.",
+      });
+    }
+    return { ...timed(part), sites };
   });
   return {
     directory: output.directory,
     log: { every: log?.every ?? LOG.every.default, columns: log?.columns ?? [], target: log },
     trajectories,
     checkpoint: output.parts("checkpoint", CHECKPOINT).map(timed).at(0),
+    analyses: timestep === undefined ? [] : output.analyses(timestep, plan.warn),
   };
 }
 
@@ -87,15 +105,22 @@ class StageOutput {
     this.directory = runFile.validator.fields(this.entry, OUTPUT).directory;
   }
 
+  analyses(timestep: number, warn: Warn): AnalysisPlan[] {
+    const given = this.entry.at("analyses");
+    return [...ANALYSES].flatMap(([name, spec]) =>
+      eachOf(given.at(name), given.fields.has(name)).map((entry) => {
+        const { every, ...options } = this.runFile.validator.fields(entry, spec);
+        return { name, every: stepsOf(every as Every, entry.at("every"), timestep, warn), options, entry };
+      }),
+    );
+  }
+
   /** None if switched off, and otherwise one, or several where a list is allowed. */
   parts<Spec extends typeof LOG | typeof TRAJECTORY | typeof CHECKPOINT>(
     key: "log" | "trajectory" | "checkpoint",
     spec: Spec,
   ): (Target & OptionValues<Spec>)[] {
-    const given = this.entry.at(key);
-    const value = this.entry.fields.has(key) ? given.value : OUTPUT[key].default;
-    if (value === false || value === "false") return [];
-    return (Array.isArray(value) ? value : [value instanceof Map ? given : given.with(null)]).map((entry) => {
+    return eachOf(this.entry.at(key), this.entry.fields.has(key) || OUTPUT[key].default).map((entry) => {
       const options = this.runFile.validator.fields(entry, spec);
       const { file } = options as unknown as { file: string };
       const { directory } = this;
@@ -108,6 +133,13 @@ class StageOutput {
       };
     });
   }
+}
+
+/** The mappings that an entry stands for: none if it is off, one, or a list of them. */
+function eachOf(given: Entry, isOn: boolean): Entry[] {
+  const { value } = given;
+  if (!isOn || value === false || value === "false") return [];
+  return Array.isArray(value) ? value : [value instanceof Map ? given : given.with(null)];
 }
 
 function overlay(under: Entry, over: Entry): Entry {

@@ -1,7 +1,9 @@
 import type { MethodChoice, MethodKind } from "@rb/core";
 import { Document, isMap, isScalar, visit } from "yaml";
+import type { RecordedStage } from "../conditions.js";
 import { looseName } from "../run-file/suggest.js";
 import { kindOf } from "./forces.js";
+import type { AnalysisPlan } from "./output.js";
 import { nestedChoices } from "./pairing.js";
 import type { ReadyStage, RunPlan } from "./run.js";
 import { isDynamics } from "./stage.js";
@@ -19,9 +21,7 @@ export function recordSettings({ runFile, start, stages, directory }: RunPlan): 
   };
 }
 
-function recordStage({ name, task, constraints, terms, forces, output }: ReadyStage): object {
-  const { directory, log, trajectories, checkpoint } = output;
-  const timed = (every: number): object => ("minimize" in task ? {} : { every });
+export function recordForces({ terms, forces }: ReadyStage): RecordedStage["forces"] {
   const recordedTerms = terms.map(({ label, method, options }) => [
     label,
     {
@@ -31,12 +31,19 @@ function recordStage({ name, task, constraints, terms, forces, output }: ReadySt
       ...forces[label].chosen,
     },
   ]);
+  // Left out, these would come back as defaults.
+  return { lj: false, coulomb: false, bonded: false, ...(Object.fromEntries(recordedTerms) as object) };
+}
+
+function recordStage(stage: ReadyStage): object {
+  const { name, task, constraints, output } = stage;
+  const { directory, log, trajectories, checkpoint, analyses } = output;
+  const timed = (every: number): object => ("minimize" in task ? {} : { every });
   return {
     name,
     ...task,
     constraints,
-    // Left out, these two would come back as defaults.
-    forces: { lj: false, coulomb: false, ...(Object.fromEntries(recordedTerms) as object) },
+    forces: recordForces(stage),
     output: {
       directory,
       log: log.target ? { file: log.target.file, ...timed(log.every), columns: log.columns } : false,
@@ -47,8 +54,15 @@ function recordStage({ name, task, constraints, terms, forces, output }: ReadySt
         velocities,
       })),
       checkpoint: checkpoint ? { file: checkpoint.file, ...timed(checkpoint.every) } : false,
+      analyses: analyses.length > 0 ? recordAnalyses(analyses) : undefined,
     },
   };
+}
+
+export function recordAnalyses(analyses: readonly AnalysisPlan[]): object {
+  const named = (name: string): object[] =>
+    analyses.filter((each) => each.name === name).map(({ every, options }) => ({ every, ...options }));
+  return Object.fromEntries(analyses.map(({ name }) => [name, named(name)]));
 }
 
 export function settingsAsYaml(settings: object): string {

@@ -12,6 +12,7 @@ import { checkSameStages } from "../checkpoint/resume.js";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
+import { RunningAnalyses } from "../stages/analyses.js";
 import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
@@ -87,6 +88,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
     stages.push({ ...stage, index, forces, levels, solver, freedom: freedomOf(context, forces, solver, dynamics) });
   }
+  for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box);
   const baseTerms = async (): Promise<Terms> =>
     root.fields.has("forces") || stages.length === 0
       ? termsOf(planTerms(root.at("forces"), undefined, validator, context))

@@ -1,4 +1,5 @@
-import type { OptionSpec } from "@rb/core";
+import { analyses } from "@rb/analysis";
+import type { Option, OptionSpec } from "@rb/core";
 import { TEXT } from "./shared.js";
 
 const EVERY = {
@@ -43,6 +44,16 @@ const SWITCH = { type: "boolean" } as const;
 
 const ONE_TRAJECTORY = { type: "fields", fields: TRAJECTORY } as const;
 
+/** The options of each analysis during a run. */
+export const ANALYSES = new Map(
+  analyses.map(({ name, options }) => [name, { every: { ...EVERY, default: 100 }, ...options }] as const),
+);
+
+const ANALYSIS_FORMS = analyses.map(({ name, summary }): [string, Option] => {
+  const one: Option = { type: "fields", fields: ANALYSES.get(name) ?? {} };
+  return [name, { type: "either", forms: [one, { type: "list", of: one }, SWITCH], optional: true, summary }];
+});
+
 export const OUTPUT = {
   directory: { ...TEXT, default: "out", summary: "Holds every output file." },
   log: {
@@ -62,5 +73,11 @@ export const OUTPUT = {
     forms: [{ type: "fields", fields: CHECKPOINT }, SWITCH],
     default: true,
     summary: "What `--resume` continues from.",
+  },
+  analyses: {
+    type: "fields",
+    fields: Object.fromEntries(ANALYSIS_FORMS) as OptionSpec,
+    optional: true,
+    summary: "Run as the simulation goes, with no trajectory. Each takes its options, or a list of them.",
   },
 } as const satisfies OptionSpec;

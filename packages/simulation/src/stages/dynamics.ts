@@ -81,6 +81,7 @@ export class DynamicsStage implements Stage {
 
   result(): StageResult {
     const averages = this.reporter.results(() => this.reporter.measure(this.observe("all")));
+    const analyses = this.stage.output.analyses.length > 0 ? this.reporter.analyses.results(this.done) : undefined;
     const { conserved, kinetic } = averages;
     if (
       this.done &&
@@ -93,20 +94,27 @@ export class DynamicsStage implements Stage {
         cure: "Shorten the time step, and let no potential jump at its cut-off.",
       });
     }
-    return { name: this.stage.name, steps: this.steps, forceEvaluations: this.forceEvaluations, averages };
+    return { name: this.stage.name, steps: this.steps, forceEvaluations: this.forceEvaluations, averages, analyses };
   }
 
   save(): Saved {
     const parts = Object.entries(this.stepper.parts).map(([name, part]) => [name, part?.save() ?? null] as const);
     const { steps, forceEvaluations } = this;
-    return { steps, forceEvaluations, averages: this.reporter.save(), ...Object.fromEntries(parts) };
+    return {
+      steps,
+      forceEvaluations,
+      averages: this.reporter.save(),
+      analyses: this.reporter.analyses.save(),
+      ...Object.fromEntries(parts),
+    };
   }
 
   restore(saved: Saved): void {
-    const { steps, forceEvaluations, averages, ...parts } = saved as Record<string, Saved>;
+    const { steps, forceEvaluations, averages, analyses, ...parts } = saved as Record<string, Saved>;
     this.steps = steps as number;
     for (const [name, part] of Object.entries(this.stepper.parts)) part?.restore(parts[name]);
     this.reporter.restore(averages);
+    this.reporter.analyses.restore(analyses);
     this.forceEvaluations = forceEvaluations as number;
   }
 

@@ -7,10 +7,12 @@ import {
   RunError,
   scaleCentres,
   scaleMomenta,
+  type DegreesOfFreedom,
   type Forces,
   type State,
   type System,
 } from "@rb/core";
+import { removeDrift } from "../start/velocities.js";
 import type { StageResult } from "./stage.js";
 
 /** A state rescaled to a stage's mean volume and total energy, so that constant energy keeps its temperature and pressure. */
@@ -19,9 +21,12 @@ export function atMeanOf(
   system: System,
   last: Readonly<State>,
   forces: Forces,
+  freedom: DegreesOfFreedom,
 ): State {
   const state = createState(system, null);
   copyState(state, last);
+  // What a bath left of a drift would now last for good, and add to every displacement.
+  if (freedom.excludesCentreOfMass) removeDrift(system, state);
   const stretch = state.box ? Math.cbrt(averages.volume.mean / state.box.volume) : 1;
   if (stretch !== 1) scaleCentres(system, state, [stretch, stretch, stretch]);
   const buffer = createForceBuffer(system, forces);

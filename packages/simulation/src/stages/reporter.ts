@@ -1,10 +1,11 @@
 import { RunningAverage, type Average } from "@rb/analysis";
-import type { Forces, Restorable, Saved, Snapshot, Want } from "@rb/core";
+import type { Box, Forces, Restorable, Saved, Snapshot, Want } from "@rb/core";
 import type { OpenFiles } from "../output/files.js";
 import { measure, type Sample, type Values } from "../output/sample.js";
 import type { TrajectoryPlan } from "../plan/output.js";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import { isDynamics } from "../plan/stage.js";
+import { RunningAnalyses } from "./analyses.js";
 import type { Clock } from "./stage.js";
 
 /** Who hears of rows and frames. They come and go with each call of `run`. */
@@ -16,20 +17,24 @@ export interface Listeners {
 /** Decides which steps of a stage give a row or a frame, passes those on, and keeps the averages. */
 export class Reporter implements Restorable {
   private averages = new Map<string, RunningAverage>();
+  readonly analyses: RunningAnalyses;
 
   constructor(
     private readonly plan: RunPlan,
     private readonly stage: ReadyStage,
     private readonly forces: Pick<Forces, "parts">,
     private readonly listeners: Listeners,
-  ) {}
+    box: Box | null,
+  ) {
+    this.analyses = new RunningAnalyses(plan, stage, box);
+  }
 
   /** What must be observed after so many steps of the stage, if anything. */
   wanted(steps: number): Want | undefined {
     const { log, trajectories } = this.stage.output;
     if (steps % log.every === 0) return "all";
     for (let k = 0; k < trajectories.length; k++) if (steps % trajectories[k].every === 0) return "forces";
-    return undefined;
+    return this.analyses.wantsFrame(steps) ? "forces" : undefined;
   }
 
   measure(snapshot: Snapshot): Values {
@@ -45,9 +50,11 @@ export class Reporter implements Restorable {
     ) {
       const sample = { stage: name, ...clock, values: this.measure(snapshot) };
       this.average(sample.values);
+      this.analyses.addRow(sample);
       if (output.log.target) files?.writeRow(output.log.target, sample);
       onSample?.(sample);
     }
+    this.analyses.addFrame(steps, snapshot.state, clock);
     for (const trajectory of output.trajectories) {
       const sameFile = ({ key }: TrajectoryPlan): boolean => key === trajectory.key;
       if (!this.isDue(steps, trajectory.every, ({ trajectories }) => trajectories.find(sameFile))) continue;

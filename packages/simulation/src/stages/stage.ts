@@ -1,5 +1,6 @@
 import type { Average } from "@rb/analysis";
 import type { Restorable, State } from "@rb/core";
+import type { NamedResult } from "./analyses.js";
 
 /** Step and time run on from stage to stage. */
 export interface Clock {
@@ -14,6 +15,8 @@ export interface StageResult {
   readonly forceEvaluations: number;
   /** Over the stage's rows of the log. A minimisation has one row: its result. */
   readonly averages: Readonly<Record<string, Average>>;
+  /** Those of `output.analyses`. */
+  readonly analyses?: readonly NamedResult[];
   /** Of a minimisation: the largest force that is left on a body. */
   readonly largestForce?: number;
 }

@@ -31,10 +31,17 @@ export function drawVelocities(
   constraints?.projectMomenta(state.position, momentum);
   // A lone molecule under a bath keeps its momentum, as that is all the translation that it has.
   if ((system.molecules.count > 1 || freedom.excludesCentreOfMass) && inverseMass.every((value) => value > 0)) {
-    const drift = totalMomentum(state).map((sum) => sum / totalMass(system));
-    momentum.forEach((value, k) => (momentum[k] = value - mass[Math.floor(k / 3)] * drift[k % 3]));
+    removeDrift(system, state);
   }
   const drawn = temperatures(system, state, freedom);
   const factor = (found: number): number => (found > 0 ? Math.sqrt(temperature / found) : 0);
   scaleMomenta(system, state, factor(drawn.translational), factor(drawn.rotational));
+}
+
+/** Brings the centre of mass of the whole system to rest. */
+export function removeDrift(system: System, state: State): void {
+  const { mass } = system.bodies;
+  const { momentum } = state;
+  const drift = totalMomentum(state).map((sum) => sum / totalMass(system));
+  momentum.forEach((value, k) => (momentum[k] = value - mass[Math.floor(k / 3)] * drift[k % 3]));
 }

@@ -1,10 +1,10 @@
-import { existsSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { InputError, type AtomLabels, type Frame, type Units, type Warn } from "@rb/core";
 import { openFrames, type FileOptions } from "@rb/io";
 import { fileSink, fileSource, type FileSink } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
-import { warn as tellWarning } from "../terminal.js";
+import { warn as tellWarning } from "./terminal.js";
 
 export type FrameFile = { readonly format: string } & (AsyncIterable<Frame> | Iterable<Frame>);
 
@@ -67,5 +67,24 @@ export async function writeWhole(path: string, content: string | ((sink: FileSin
   } finally {
     sink.close();
     rmSync(partial, { force: true });
+  }
+}
+
+/** Like `checkFree`, but a page that begins with `signature` is the command's own from before, and may go. */
+export function checkReplaceable(
+  path: string,
+  signature: string,
+  overwrite: boolean | undefined,
+  inputs: readonly string[],
+): void {
+  const isOurs = existsSync(path) && statSync(path).isFile() && readFileSync(path, "utf8").startsWith(signature);
+  checkFree(path, overwrite ?? isOurs, inputs);
+}
+
+export function makeDirectory(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    refuse(`This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.", path);
   }
 }

@@ -1,0 +1,127 @@
+import { basename } from "node:path";
+import { plotSvg } from "@rb/analysis/plot";
+import { InputError } from "@rb/core";
+import { filesNear } from "@rb/simulation/node";
+import { compare, comparisonCharts, type Comparison, type Variant } from "@rb/studies";
+import { workerPool } from "@rb/studies/node";
+import { parse } from "yaml";
+import { checkReplaceable, writeWhole } from "../files.js";
+import { rounded } from "../format.js";
+import { htmlTable, page, signature, text } from "../html.js";
+import { load } from "../run-file.js";
+import { print, printJson, table, tell } from "../terminal.js";
+import { cell, estimateCell, quantityOf, showProgress, stepCell } from "./shared.js";
+
+export interface CompareFlags {
+  methods?: string;
+  variant?: string[];
+  timesteps?: string;
+  duration?: string;
+  horizon?: string;
+  average?: string;
+  html?: string;
+  overwrite?: boolean;
+  jobs?: number;
+  set?: Record<string, string>;
+  json?: boolean;
+}
+
+export async function runCompare(file: string, flags: CompareFlags): Promise<void> {
+  const { html = `${file.replace(/\.(ya?ml|json)$/i, "")}.compare.html` } = flags;
+  checkReplaceable(html, signature("compare"), flags.overwrite, [file]);
+  const variants = [
+    ...(flags.methods?.split(",").map((name) => name.trim()) ?? []),
+    ...(flags.variant ?? []).map(variantOf),
+  ];
+  const simulation = await load(file, { set: flags.set });
+  const timeOf = (flag: string, given: string): number => quantityOf(flag, given, "time", simulation.system.units);
+  const workers = workerPool({ size: flags.jobs, runFile: file });
+  const plan = {
+    variants: variants.length > 0 ? variants : undefined,
+    timesteps: flags.timesteps?.split(",").map((given) => timeOf("timesteps", given)),
+    duration: flags.duration === undefined ? undefined : timeOf("duration", flags.duration),
+    horizon: flags.horizon === undefined ? undefined : timeOf("horizon", flags.horizon),
+    average: flags.average,
+    workers,
+    onProgress: (done: number, total: number) => showProgress(`${done} of ${total} runs done`),
+  };
+  const comparison = await compare(simulation, plan, filesNear(file)).finally(() => workers.close());
+  const [rows, notes] = [rowsOf(comparison), notesOf(comparison)];
+  const plots = comparisonCharts(comparison).map(
+    ({ title, chart }) => `<div class="plots"><h2>${text(title)}</h2>${plotSvg(chart)}</div>`,
+  );
+  const body = `<section><div class="split">${plots.join("")}</div></section>
+<section>${htmlTable(rows)}${notes.map((note) => `<p class="note">${text(note)}</p>`).join("")}</section>`;
+  await writeWhole(html, page("compare", `Methods compared on ${basename(file)}`, body));
+  if (flags.json) printJson(comparison);
+  else print(`\n${table(rows, "l".padEnd(rows[0].length, "r"))}\n\n${notes.join("\n")}`);
+  tell(`\nThe plots are in ${html}`);
+}
+
+function variantOf(given: string): Variant {
+  const at = given.indexOf("=");
+  let keys: unknown;
+  try {
+    keys = parse(given.slice(at + 1));
+  } catch {
+    keys = undefined;
+  }
+  if (at < 1 || typeof keys !== "object" || keys === null || Array.isArray(keys)) {
+    throw new InputError({
+      reason: `--variant ${given} is not understood.`,
+      cure: "Write it like 'exact={method: verlet, rotor: exact}'.",
+    });
+  }
+  return { label: given.slice(0, at), stage: "method" in keys ? { integrator: keys } : { ...keys } };
+}
+
+/** Columns with nothing in them are left out. */
+function rowsOf({ methods, units, average }: Comparison): string[][] {
+  const heading = [
+    "method",
+    "step",
+    "fluctuation %",
+    "drift",
+    "error",
+    "order",
+    `mean ${average}`,
+    "bias",
+    "evaluations",
+    "seconds",
+  ];
+  const rows = methods.flatMap(({ label, runs, order }) =>
+    runs.map((run, k) => [
+      k === 0 ? label : "",
+      stepCell(run.timestep, units),
+      run.failure === null ? cell(run.fluctuation) : "stopped",
+      cell(run.drift?.value, 2),
+      cell(run.trajectoryError),
+      k === 0 ? (order?.toFixed(1) ?? "–") : "",
+      estimateCell(run.average),
+      cell(run.bias, 2),
+      cell(run.forceEvaluations, 12),
+      cell(run.seconds),
+    ]),
+  );
+  const isUsed = heading.map((_, column) => rows.some((row) => !["", "–"].includes(row[column])));
+  return [heading, ...rows].map((row) => row.filter((_, column) => isUsed[column]));
+}
+
+function notesOf({ methods, units, duration, horizon, reference, average }: Comparison): string[] {
+  const [ps, nm, drift] =
+    units === "md" ? [" ps", " nm", "kJ/mol a molecule a ps"] : ["", "", "energy a molecule a unit of time"];
+  return [
+    `Each run lasts ${rounded(duration)}${ps}. Drift is in ${drift}.`,
+    ...(reference
+      ? [
+          `Error is the RMS distance${nm && " in nm"} after ${rounded(horizon)}${ps}, in double precision, from ${reference.method} at ${stepCell(reference.timestep, units)} (itself good to ${rounded(reference.error, 2)}${nm}).`,
+        ]
+      : []),
+    ...methods.flatMap(({ label, extrapolation, runs }) => [
+      ...(extrapolation ? [`${label}: mean ${average} at zero step is ${estimateCell(extrapolation.intercept)}.`] : []),
+      ...runs.flatMap(({ timestep, failure }) =>
+        failure === null ? [] : [`${label} at ${stepCell(timestep, units)}: ${failure}`],
+      ),
+    ]),
+  ];
+}

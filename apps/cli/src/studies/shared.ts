@@ -1,0 +1,33 @@
+import type { Estimate } from "@rb/analysis";
+import { InputError, type Dimension, type Units } from "@rb/core";
+import { parseQuantity } from "@rb/simulation";
+import { rounded, withError } from "../format.js";
+import { showStatus, tell } from "../terminal.js";
+
+/** The value of a flag, which may carry a unit. */
+export function quantityOf(flag: string, text: string, dimension: Dimension, units: Units): number {
+  try {
+    return parseQuantity(text, dimension, units).value;
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError({ ...error.problem, reason: `--${flag}: ${error.problem.reason}` })
+      : error;
+  }
+}
+
+export function showProgress(text: string): void {
+  if (process.stderr.isTTY) showStatus(text);
+  else tell(text);
+}
+
+export function cell(value: number | null | undefined, digits = 3): string {
+  return value === null || value === undefined ? "–" : rounded(value, digits);
+}
+
+export function estimateCell(estimate: Estimate | null): string {
+  return !estimate || estimate.value === null ? "–" : withError(estimate.value, estimate.error).join(" ").trim();
+}
+
+export function stepCell(timestep: number, units: Units["name"]): string {
+  return units === "md" ? `${rounded(1000 * timestep)} fs` : rounded(timestep);
+}

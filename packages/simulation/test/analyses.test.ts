@@ -1,0 +1,45 @@
+import { readFileSync } from "node:fs";
+import { createAnalysis } from "@rb/analysis";
+import { loadSimulation } from "@rb/simulation/node";
+import { expect, test } from "vitest";
+import { folder } from "#testing";
+import { simulate, SMALL_WATER } from "./support.js";
+
+const RDF = { every: 10, select: "tip4p.O" };
+const RUN = {
+  ...SMALL_WATER,
+  stages: [{ thermostat: "langevin", steps: 200 }],
+  output: { log: { every: 5 }, analyses: { rdf: [RDF, { every: "0.1 ps" }], "heat-capacity": true } },
+};
+
+test("an analysis during a run gives what it gives on the run's frames", async () => {
+  const simulation = await simulate(RUN);
+  const { system, state } = simulation;
+  const apart = createAnalysis("rdf", { select: RDF.select }, { units: system.units, system, box: state.box });
+  apart.addFrame(simulation.frame());
+  let summary;
+  do {
+    summary = await simulation.run({ steps: RDF.every });
+    apart.addFrame(simulation.frame());
+  } while (!summary.finished);
+  const { analyses } = summary.stages[0];
+  expect(analyses.map(({ analysis }) => analysis)).toEqual(["heat-capacity", "rdf", "rdf"]);
+  expect(analyses[1].table).toEqual(apart.result().table);
+});
+
+test("its results are the same bytes after a resume", async () => {
+  const [whole, broken] = [folder({ "run.yaml": RUN }), folder({ "run.yaml": RUN })];
+  await (await loadSimulation(whole("run.yaml"), { warn: () => undefined })).run();
+  for (const steps of [73, undefined])
+    await (await loadSimulation(broken("run.yaml"), { resume: true, warn: () => undefined })).run({ steps });
+  const [expected, found] = [whole, broken].map((at) => readFileSync(at("out", "analyses.json"), "utf8"));
+  expect(JSON.parse(found).results).toHaveLength(3);
+  expect(found).toBe(expected);
+});
+
+test("an analysis that the stage cannot answer is refused before step one", async () => {
+  await expect(simulate({ ...RUN, output: { analyses: { compressibility: {} } } })).rejects.toThrow(
+    /pressure|barostat/,
+  );
+  await expect(simulate({ ...RUN, output: { analyses: { rfd: {} } } })).rejects.toThrow('no key "rfd"');
+});

@@ -1,0 +1,1 @@
+export { workerPool, type WorkerPool } from "./node/pool.js";

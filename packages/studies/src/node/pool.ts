@@ -1,0 +1,71 @@
+import { availableParallelism } from "node:os";
+import { parentPort, Worker, workerData } from "node:worker_threads";
+import { InputError, RunError, type Problem } from "@rb/core";
+import { filesNear } from "@rb/simulation/node";
+import { inThisThread, type JobInput, type JobName, type JobResult, type Workers } from "../workers.js";
+
+type Request = { name: JobName; input: JobInput<JobName> };
+type Reply = { result: unknown } | { problem: Problem; isInput: boolean };
+
+export interface WorkerPool extends Workers {
+  close(): Promise<void>;
+}
+
+/**
+ * Threads that start as they are needed.
+ * @param runFile The run file whose plug-ins and files the jobs use.
+ */
+export function workerPool({ size = availableParallelism(), runFile = "run.yaml" } = {}): WorkerPool {
+  if (size === 1) return { ...inThisThread(filesNear(runFile)), close: () => Promise.resolve() };
+  const [all, idle] = [new Set<Worker>(), [] as Worker[]];
+  const waiting: ((worker: Worker) => void)[] = [];
+  const start = (): Worker => {
+    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: runFile });
+    all.add(worker);
+    return worker;
+  };
+  const acquire = async (): Promise<Worker> =>
+    idle.pop() ?? (all.size < size ? start() : new Promise((resolve) => waiting.push(resolve)));
+  return {
+    async run<Name extends JobName>(name: Name, input: JobInput<Name>) {
+      const worker = await acquire();
+      const reply = await ask(worker, { name, input }, () => all.delete(worker));
+      const next = waiting.shift();
+      if (next) next(all.has(worker) ? worker : start());
+      else if (all.has(worker)) idle.push(worker);
+      if ("result" in reply) return reply.result as JobResult<Name>;
+      throw reply.isInput ? new InputError(reply.problem) : new RunError(reply.problem);
+    },
+    async close() {
+      waiting.length = 0;
+      await Promise.all([...all].map((worker) => worker.terminate()));
+    },
+  };
+}
+
+function ask(worker: Worker, request: Request, onDeath: () => void): Promise<Reply> {
+  return new Promise<Reply>((resolve) => {
+    const died = (cause: unknown): void => {
+      onDeath();
+      const reason = `A worker thread died (${cause instanceof Error ? cause.message : `exit status ${String(cause)}`}).`;
+      resolve({ problem: { reason, cure: "If the memory ran out, use fewer jobs at a time." }, isInput: false });
+    };
+    worker.removeAllListeners("error").removeAllListeners("exit");
+    worker.once("message", resolve).once("error", died).once("exit", died).postMessage(request);
+  });
+}
+
+/** The worker's side. */
+export function serve(): void {
+  const jobs = inThisThread(filesNear(workerData as string));
+  const reply = (message: Reply): void => parentPort?.postMessage(message);
+  parentPort?.on("message", ({ name, input }: Request) => {
+    void jobs.run(name, input).then(
+      (result) => reply({ result }),
+      (error: unknown) => {
+        if (!(error instanceof InputError || error instanceof RunError)) throw error;
+        reply({ problem: error.problem, isInput: error instanceof InputError });
+      },
+    );
+  });
+}

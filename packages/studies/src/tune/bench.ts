@@ -1,0 +1,90 @@
+import { RunError } from "@rb/core";
+import type { Simulation, SimulationOptions } from "@rb/simulation";
+import { ifRefused } from "../compare/reference.js";
+import { atConstantEnergy, openStage, withTimestep, type Base, type StageSettings } from "../settings.js";
+import { averageOf, conservation, runTrial } from "../trial.js";
+
+/** The fluctuation is defined over this much time: 10 ps, or 10 reduced units. */
+const WINDOW = 10;
+/** The energy's spread settles within a few periods of the fastest motion, long before the potential's does. */
+const TRIAL_STEPS = 120;
+const TIMING = { rounds: 4, seconds: 0.15 };
+
+export interface Accuracy {
+  /** In per cent. */
+  readonly fluctuation: number;
+  /** A molecule a unit of time, with its standard error. */
+  readonly drift: number;
+  readonly driftError: number;
+  /** Over how much time they were measured. */
+  readonly duration: number;
+}
+
+/** Measures stages one at a time, since timings need the machine to themselves, and keeps the time. */
+export class Bench {
+  /** The spread of the potential energy, which belongs to the state and not to the method. */
+  private potentialSpread = NaN;
+
+  constructor(
+    public base: Base,
+    private readonly simulation: Simulation,
+    private readonly options: SimulationOptions,
+    private readonly deadline: number,
+  ) {}
+
+  get secondsLeft(): number {
+    return (this.deadline - performance.now()) / 1000;
+  }
+
+  async accepts(stage: StageSettings): Promise<boolean> {
+    return (await openStage(this.base, stage, 1, this.options).catch(ifRefused)) !== undefined;
+  }
+
+  /** The best of a few stretches, with no logging. Infinite if the run blows up. */
+  async secondsPerStep(stage: StageSettings): Promise<number> {
+    const endless = { ...atConstantEnergy(stage), steps: Number.MAX_SAFE_INTEGER };
+    const simulation = await openStage(this.base, endless, endless.steps, this.options);
+    let best = Infinity;
+    try {
+      for (let round = 0, steps = 2, spent = 0; round < TIMING.rounds; round++) {
+        const [{ seconds }] = (await simulation.run({ steps })).stages;
+        // The first stretch only warms up. Later ones are long enough to hold a rebuild of the neighbour list.
+        if (round > 0) best = Math.min(best, (seconds - spent) / steps);
+        steps = Math.max(12, Math.round((TIMING.seconds * steps) / (seconds - spent)));
+        spent = seconds;
+      }
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      return Infinity;
+    }
+    return best;
+  }
+
+  /** A quick estimate in per cent, after one `stretch`. Infinite if the run blows up. */
+  async fluctuation(stage: StageSettings): Promise<number> {
+    const outcome = await runTrial(
+      { base: this.base, stage: { ...atConstantEnergy(stage), steps: TRIAL_STEPS } },
+      this.options,
+    );
+    if (outcome.failure !== undefined) return Infinity;
+    const ownSpread = averageOf(outcome.rows, "potential").result().std ?? NaN;
+    return ((conservation(outcome.rows, this.simulation).fluctuation.value ?? NaN) * ownSpread) / this.potentialSpread;
+  }
+
+  /** Runs for the whole window, or for `seconds` if that is less, and moves the base on, so the next stretch is fresh. */
+  async stretch(stage: StageSettings, secondsPerStep: number, seconds: number): Promise<Accuracy | undefined> {
+    const { timestep } = stage.integrator;
+    const affordable = Math.max(TRIAL_STEPS, seconds / secondsPerStep) * timestep;
+    const duration = Math.min(Math.max(WINDOW, TRIAL_STEPS * timestep), affordable);
+    const outcome = await runTrial(
+      { base: this.base, stage: withTimestep(atConstantEnergy(stage), timestep, duration) },
+      this.options,
+    );
+    if (outcome.failure !== undefined) return undefined;
+    const { fluctuation, drift } = conservation(outcome.rows, this.simulation);
+    if (Number.isNaN(this.potentialSpread))
+      this.potentialSpread = averageOf(outcome.rows, "potential").result().std ?? NaN;
+    this.base = { ...this.base, checkpoint: outcome.checkpoint };
+    return { fluctuation: fluctuation.value ?? NaN, drift: drift.value ?? NaN, driftError: drift.error ?? 0, duration };
+  }
+}

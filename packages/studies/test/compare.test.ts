@@ -1,0 +1,81 @@
+import { defineMethod } from "@rb/core";
+import { createSimulation } from "@rb/simulation";
+import { compare, comparisonCharts } from "@rb/studies";
+import { expect, test } from "vitest";
+import { fitLine } from "../src/fit.js";
+
+const TOP = {
+  units: "reduced",
+  models: { top: { mass: 1, inertia: [1, 1.88, 2.6], pivot: [0.4, -0.3, 0.8], sites: [{ name: "A" }] } },
+  system: { bodies: [{ model: "top", orientation: [0.8, 0.2, -0.4, 0.4], angularVelocity: [0.9, -0.4, 0.4] }] },
+  forces: { gravity: { acceleration: [0, 0, -1] } },
+  stages: [{ integrator: { timestep: 0.1 }, duration: 20 }],
+};
+
+/** Atoms in traps of unit frequency. */
+const trapped = (count, stage) => ({
+  units: "reduced",
+  models: { atom: { sites: [{ name: "A", mass: 1 }] } },
+  system: { pack: { atom: count }, box: 10, temperature: 1 },
+  forces: { trap: { stiffness: 1 } },
+  stages: [stage],
+});
+
+test("measures each method's order and work, variants with options too", async () => {
+  const variants = [
+    "verlet",
+    "forest-ruth",
+    { label: "spoilt", stage: { integrator: { method: "forest-ruth", rotor: "dlm" } } },
+  ];
+  const comparison = await compare(await createSimulation(TOP), { variants });
+  expect(comparison.methods.map(({ order }) => Math.round(5 * order) / 5)).toEqual([2, 4, 2]);
+  expect(comparison.methods[0].runs.map(({ forceEvaluations }) => forceEvaluations)).toEqual([401, 201, 101]);
+  const [fine, coarse] = comparison.methods[0].runs;
+  expect(coarse.fluctuation / fine.fluctuation).toBeCloseTo(4, 0);
+  expect(comparison.reference.error).toBeLessThan(0.05 * comparison.methods[1].runs[0].trajectoryError);
+  expect(comparisonCharts(comparison)).toHaveLength(4);
+});
+
+test("finds the known bias of an average, and extrapolates it away", async () => {
+  // With the bath in the middle, a harmonic well's on-step kinetic energy is (1 - h²/4) kT/2 for each coordinate.
+  const stage = { integrator: { timestep: 0.5 }, thermostat: "langevin", duration: 600 };
+  const plan = { variants: ["verlet"], timesteps: [0.4, 0.8, 1.2], average: "temperature" };
+  const [{ extrapolation, runs }] = (await compare(await createSimulation(trapped(100, stage)), plan)).methods;
+  const { intercept, slope } = extrapolation;
+  expect(Math.abs(intercept.value - 1)).toBeLessThan(3 * intercept.error);
+  expect(Math.abs(slope.value + 0.25)).toBeLessThan(3 * slope.error);
+  expect(slope.error).toBeLessThan(0.02);
+  expect(runs[2].bias).toBeCloseTo(-0.36, 1);
+});
+
+test("a method that blows up is a result, and a wrong name is refused before anything runs", async () => {
+  const simulation = await createSimulation(trapped(2, { integrator: { timestep: 1 }, duration: 3000 }));
+  const [{ runs }] = (await compare(simulation, { variants: ["verlet"], timesteps: [1, 3], horizon: 6 })).methods;
+  expect(runs.map(({ failure }) => failure)).toEqual([null, expect.stringMatching(/step \d+/)]);
+  await expect(compare(simulation, { variants: ["verlett"] })).rejects.toThrow('"verlett"');
+  await expect(compare(simulation, { average: "entropy" })).rejects.toThrow('no column "entropy"');
+});
+
+test("a plug-in's method is compared like a built-in", async () => {
+  const twin = defineMethod({
+    ...{ kind: "integrator", name: "twin", source: "Test 2000", citations: [], summary: "Verlet again.", options: {} },
+    create: (_, context) => {
+      const choice = { method: "verlet", rotor: { method: "exact" } };
+      return context.find("integrator", choice).create(choice, context);
+    },
+  });
+  const options = { methods: [twin] };
+  const [own, builtIn] = (await compare(await createSimulation(TOP, options), { variants: ["twin", "exact"] }, options))
+    .methods;
+  expect(own.runs.map(({ trajectoryError }) => trajectoryError)).toEqual(
+    builtIn.runs.map(({ trajectoryError }) => trajectoryError),
+  );
+});
+
+test("the weighted line has the textbook errors", () => {
+  const { intercept, slope } = fitLine([0, 1, 2].map((x) => ({ x, y: 3 - 2 * x, error: 0.5 })));
+  expect([intercept.value, slope.value]).toEqual([3, -2]);
+  expect([intercept.error ** 2, slope.error ** 2].map((x) => x.toFixed(12))).toEqual(
+    [(0.25 * 5) / 6, 0.25 / 2].map((x) => x.toFixed(12)),
+  );
+});
