@@ -105,11 +105,15 @@ class MoleculeConstraints implements ConstraintSolver {
   }
 
   constrainPositions(position: Float64Array, reference: Float64Array, momentum?: Float64Array, dt = NaN): void {
-    this.named(() =>
-      momentum
-        ? this.points.constrainPositions(position, reference, momentum, dt)
-        : this.points.constrainPositions(position, reference),
-    );
+    try {
+      if (momentum) this.points.constrainPositions(position, reference, momentum, dt);
+      else this.points.constrainPositions(position, reference);
+    } catch (error) {
+      // Half-solved numbers would pass for a blow-up, and hide the cause.
+      position.set(reference);
+      momentum?.fill(0);
+      throw namingMolecule(this.system, error);
+    }
   }
 
   projectMomenta(position: Float64Array, momentum: Float64Array): void {

@@ -1,6 +1,8 @@
-import { defineMethod, totalMass, type BathContext, type Saved, type State, type Thermostat } from "@rb/core";
+import { defineMethod, type BathContext, type Saved, type State, type Thermostat } from "@rb/core";
 import { Chains, type ChainOptions } from "./chains.js";
 import { Modes } from "./modes.js";
+import { noseCoupling } from "./rescaling/nose-coupling.js";
+import { ThermalMotion } from "./rescaling/thermal-motion.js";
 import { ZHANG_2019 } from "./zhang.js";
 
 abstract class ChainBath implements Thermostat {
@@ -13,7 +15,7 @@ abstract class ChainBath implements Thermostat {
     count: number,
     freedom: number,
     options: ChainOptions,
-    protected readonly context: BathContext,
+    private readonly context: BathContext,
   ) {
     this.chains = new Chains(freedom > 0 ? count : 0, freedom, options);
     this.twiceKinetic = new Float64Array(count);
@@ -47,42 +49,20 @@ abstract class ChainBath implements Thermostat {
 
 /** One chain on all motion: Zhang et al. 2019, Eq. (71). A conserved drift of the whole system is no heat, and is kept. */
 class GlobalChain extends ChainBath {
-  private readonly drift = new Float64Array(3);
-  private readonly totalMass: number;
-
-  constructor(options: ChainOptions, context: BathContext) {
-    const { translational, rotational } = context.degreesOfFreedom;
-    super(1, translational + rotational, options, context);
-    this.totalMass = totalMass(context.system);
+  constructor(
+    private readonly motion: ThermalMotion,
+    options: ChainOptions,
+    context: BathContext,
+  ) {
+    super(1, motion.freedom, options, context);
   }
 
-  protected measure({ momentum, angularMomentum }: Readonly<State>): void {
-    const { count, mass, inverseMass, inertia } = this.context.system.bodies;
-    let twice = 0;
-    for (let axis = 0; axis < 3; axis++) {
-      let total = 0;
-      for (let k = axis; k < momentum.length; k += 3) total += momentum[k];
-      const drift = this.context.degreesOfFreedom.excludesCentreOfMass ? total / this.totalMass : 0;
-      for (let i = 0, k = axis; i < count; i++, k += 3) {
-        const thermal = momentum[k] - mass[i] * drift;
-        twice += thermal * thermal * inverseMass[i];
-        if (inertia[k] > 0) twice += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
-      }
-      this.drift[axis] = drift;
-    }
-    this.twiceKinetic[0] = twice;
+  protected measure(state: Readonly<State>): void {
+    this.twiceKinetic[0] = 2 * this.motion.measure(state);
   }
 
-  protected scale({ momentum, angularMomentum }: State): void {
-    const { count, mass } = this.context.system.bodies;
-    const factor = this.factor[0];
-    for (let axis = 0; axis < 3; axis++) {
-      const restored = (1 - factor) * this.drift[axis];
-      for (let i = 0, k = axis; i < count; i++, k += 3) {
-        momentum[k] = factor * momentum[k] + mass[i] * restored;
-        angularMomentum[k] *= factor;
-      }
-    }
+  protected scale(state: State): void {
+    this.motion.scale(state, this.factor[0]);
   }
 }
 
@@ -139,16 +119,10 @@ export const noseHooverChain = defineMethod({
   },
   serves: ["constraints", "levels", "barostat"],
   claims: ({ scope }) => ({ samples: "canonical", conserves: scope === "global" ? ["momentum"] : [] }),
-  refuse(_, { dynamics }) {
-    if (dynamics?.thermostat?.temperature !== 0 || Number(dynamics.thermostat.finalTemperature) > 0) return undefined;
-    return {
-      reason: "A Nosé–Hoover chain has no equilibrium at zero temperature.",
-      cure: "Give a temperature above zero, or cool with langevin.",
-      path: ["temperature"],
-    };
-  },
+  // No coupling is too tight for a flow that is cut into pieces, which leaves only the temperature to be checked.
+  refuse: (_, plan) => noseCoupling.refuse({ couplingTime: Infinity }, plan),
   create: (options, context) =>
     options.scope === "global"
-      ? new GlobalChain(options, context)
+      ? new GlobalChain(new ThermalMotion(context), options, context)
       : new LocalChains(new Modes(context), options, context),
 });

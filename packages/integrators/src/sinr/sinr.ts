@@ -10,9 +10,9 @@ import {
   type State,
   type Want,
 } from "@rb/core";
+import { noseCoupling } from "@rb/thermostats";
 import { kick, type Loads } from "../flows.js";
 import { ZHANG_2019 } from "../middle/schemes.js";
-import { refuseZeroTemperature } from "../middle/zero-temperature.js";
 import { withLevels } from "../splitting/arrange.js";
 import { Splitting } from "../splitting/splitting.js";
 import type { Substep } from "../splitting/table.js";
@@ -157,7 +157,8 @@ function sinrMethod(name: string, summary: string, innerStep: readonly Substep[]
         reason: `Under ${name} positions are canonical but momenta are not: the translational temperature reads ${length}/${length + 1} of the bath's, and so does the ideal-gas part of the pressure.`,
         cure: "Use it for averages over positions.",
       });
-      return refuseZeroTemperature(plan);
+      // The coupling may well be shorter than the outer step, which leaves only the temperature to be checked.
+      return noseCoupling.refuse({ couplingTime: Infinity }, plan);
     },
     create: (options, context) => new Sinr(innerStep, options, context),
   });

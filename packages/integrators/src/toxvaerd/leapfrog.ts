@@ -13,14 +13,16 @@ import {
   type StepContext,
   type Want,
 } from "@rb/core";
+import { ThermalMotion } from "@rb/thermostats";
 import { namingMolecule, pointConstraints } from "../constraint-methods.js";
 import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";
 
-/** Toxvaerd et al. 2009, Eq. (25), as Q dξ/dt = 2K − g kT. Each is asked for the step in hand. */
+/** Toxvaerd et al. 2009, Eq. (25), as Q dξ/dt = 2K − g kT. */
 export interface NoseHoover {
+  readonly mass: number;
+  /** For the step in hand. */
   kT(): number;
-  mass(): number;
 }
 
 /**
@@ -35,8 +37,7 @@ export class ToxvaerdStep implements Integrator {
   /** A system whose centres stand still, for the flows that are to act on the rotations alone. */
   private readonly pinned: StepContext["system"];
   private readonly totalMass: number;
-  /** The velocity of the whole system if that is conserved. The friction spares it. */
-  private readonly drift = new Float64Array(3);
+  private readonly motion: ThermalMotion;
   private isStaggered = false;
   private friction = 0;
   private bathEnergy = 0;
@@ -54,6 +55,7 @@ export class ToxvaerdStep implements Integrator {
     this.force = new Float64Array(3 * system.bodies.count);
     this.pinned = { ...system, bodies: { ...system.bodies, inverseMass: new Float64Array(system.bodies.count) } };
     this.totalMass = totalMass(system);
+    this.motion = new ThermalMotion(context);
   }
 
   start(state: Readonly<State>): void {
@@ -71,6 +73,8 @@ export class ToxvaerdStep implements Integrator {
       if (!this.isStaggered) leapfrog.stagger(working.position, working.momentum, force, timestep, friction);
       leapfrog.step(working.position, working.momentum, force, timestep, friction);
     } catch (error) {
+      // Half-solved momenta would pass for a blow-up, and hide the cause.
+      working.momentum.fill(0);
       throw namingMolecule(system, error);
     }
     if (this.isStaggered) this.synchronizeRotations(working, loads);
@@ -79,7 +83,7 @@ export class ToxvaerdStep implements Integrator {
     for (let k = 0; k < angularMomentum.length; k++) angularMomentum[k] *= 1 - (friction * timestep) / 2;
     kick(this.pinned, working, loads, timestep / 2);
     drift(this.pinned, working, this.rotor, timestep);
-    if (this.bath) this.advanceFriction(this.bath.kT(), this.bath.mass());
+    if (this.bath) this.advanceFriction(this.bath);
     this.cache.invalidate();
     this.cache.current(want);
   }
@@ -128,27 +132,17 @@ export class ToxvaerdStep implements Integrator {
     for (let axis = 0; axis < 3; axis++) {
       let total = 0;
       for (let k = axis; k < momentum.length; k += 3) total += momentum[k];
-      const velocity = (this.drift[axis] = total / this.totalMass);
+      const velocity = total / this.totalMass;
       for (let i = 0, k = axis; i < count; i++, k += 3) this.force[k] = force[k] + this.friction * mass[i] * velocity;
     }
     return this.force;
   }
 
-  /** The bath holds Q ξ²/2 + g kT ∫ ξ dt, which is summed from its changes so that kT and Q may follow a ramp. */
-  private advanceFriction(kT: number, bathMass: number): void {
-    const { system, timestep, degreesOfFreedom } = this.context;
-    const { count, mass, inverseMass, inertia } = system.bodies;
-    const { momentum, angularMomentum } = this.working;
-    const target = (degreesOfFreedom.translational + degreesOfFreedom.rotational) * kT;
-    if (target === 0) return;
-    let twiceKinetic = 0;
-    for (let i = 0; i < count; i++) {
-      for (let axis = 0, k = 3 * i; axis < 3; axis++, k++) {
-        twiceKinetic += (momentum[k] - mass[i] * this.drift[axis]) ** 2 * inverseMass[i];
-        if (inertia[k] > 0) twiceKinetic += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
-      }
-    }
-    const change = (timestep * (twiceKinetic - target)) / bathMass;
+  /** The bath holds Q ξ²/2 + g kT ∫ ξ dt, which is summed from its changes so that kT may follow a ramp. */
+  private advanceFriction(bath: NoseHoover): void {
+    const { timestep } = this.context;
+    const twiceKinetic = 2 * this.motion.measure(this.working);
+    const change = (timestep * (twiceKinetic - this.motion.freedom * bath.kT())) / bath.mass;
     this.bathEnergy += timestep * (this.friction + change / 2) * twiceKinetic;
     this.friction += change;
   }

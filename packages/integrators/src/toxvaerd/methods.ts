@@ -1,6 +1,6 @@
 import type { ToxvaerdMethod } from "@rb/constraints";
 import { defineMethod, type MethodChoice } from "@rb/core";
-import { refuseZeroTemperature } from "../middle/zero-temperature.js";
+import { noseCoupling } from "@rb/thermostats";
 import { VELOCITY_VERLET } from "../splitting/published.js";
 import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
 import { ToxvaerdStep } from "./leapfrog.js";
@@ -54,30 +54,20 @@ export const toxvaerdNoseHoover = defineMethod({
   name: "toxvaerd-nose-hoover",
   ...TOXVAERD_2009,
   summary: "The Nosé–Hoover friction as part of the integrator toxvaerd.",
-  options: {
-    couplingTime: {
-      type: "number",
-      dimension: "time",
-      above: 0,
-      default: 0.5,
-      summary: "τ in the mass Q = g kT τ², for g degrees of freedom.",
-    },
-    mass: { type: "number", above: 0, optional: true, summary: "Q, in energy × time². It replaces `couplingTime`." },
-  },
+  options: noseCoupling.options,
   takesOver: ["toxvaerd"],
   serves: ["constraints"],
   claims: () => ({ samples: "canonical", conserves: ["momentum"] }),
-  refuse: (_, plan) => refuseZeroTemperature(plan),
-  create({ couplingTime, mass }, context) {
+  refuse: (coupling, plan) => noseCoupling.refuse(coupling, plan),
+  create(coupling, context) {
     const { variant, rotor } = context.dynamics?.integrator as MethodChoice & {
       variant: ToxvaerdMethod;
       rotor: MethodChoice;
     };
     const { translational, rotational } = context.degreesOfFreedom;
-    const kT = (): number => context.system.units.boltzmann * context.temperature();
     return new ToxvaerdStep(variant, createRotor(rotor, context), context, {
-      kT,
-      mass: () => mass ?? (translational + rotational) * kT() * couplingTime ** 2,
+      mass: noseCoupling.mass(coupling, translational + rotational, context),
+      kT: () => context.system.units.boltzmann * context.temperature(),
     });
   },
 });

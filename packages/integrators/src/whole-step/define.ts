@@ -2,11 +2,15 @@ import { defineMethod, type Method, type OptionSpec, type OptionValues } from "@
 
 type Definition<Spec> = Omit<Method<"integrator", OptionValues<Spec>>, "kind" | "options"> & { readonly options: Spec };
 
+/** Gear's derivatives, and the q·p of the midpoint rules, are lost when a barostat starts a method afresh. */
+const CARRY_MORE_THAN_THE_STATE = ["gear", "implicit-midpoint", "energy-momentum"];
+
 /** An integrator that turns the bodies itself. It accepts a `rotor` left over from a splitting, with a warning. */
 export function defineWholeStep<const Spec extends OptionSpec>(definition: Definition<Spec>): Method<"integrator"> {
   const method = defineMethod<"integrator", Spec>({ kind: "integrator", ...definition });
   return {
     ...method,
+    serves: method.serves ?? (CARRY_MORE_THAN_THE_STATE.includes(method.name) ? [] : ["barostat"]),
     options: {
       ...method.options,
       rotor: { type: "method", kind: "rotor", optional: true, summary: "Not used: this method has its own rotation." },
