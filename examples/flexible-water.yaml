@@ -1,20 +1,10 @@
-# 216 flexible q-SPC/Fw waters on three time steps: 0.5 fs for the bonds, 2 fs for pairs and 4 fs for the mesh.
+# 216 flexible q-SPC/Fw waters at room temperature, for 2 ps. The O-H stretch needs a short step.
 system: { pack: { q-spc-fw: 216 }, density: 0.997 g/cm^3, temperature: 298 K }
 stages:
-  - { name: relax, minimize: { steps: 30 } }
-  - name: equilibrate
-    integrator: { timestep: 2 fs }
-    levels: [{ forces: [bonded], substeps: 4 }, { forces: [lj, coulomb] }]
-    thermostat: { method: langevin, friction: 20 /ps }
-    duration: 2 ps
+  - { name: relax, minimize: { steps: 20 } }
   - name: sample
-    integrator: { timestep: 4 fs }
-    levels:
-      - { forces: [bonded], substeps: 4 }
-      - { forces: [lj, coulomb.real], substeps: 2 }
-      - { forces: [coulomb.mesh] }
-    thermostat: middle-sinr
+    integrator: { timestep: 0.5 fs }
+    thermostat: { method: langevin, friction: 5 /ps }
     duration: 2 ps
 output:
   directory: out/flexible-water
-  log: { every: 10 }
