@@ -1,8 +1,7 @@
-import { createBox, MASS_DENSITY, type Box, type MoleculeType } from "@rb/core";
+import { createBox, type Box, type MoleculeType } from "@rb/core";
 import type { RunFile } from "../run-file/run-file.js";
 import type { ModelLibrary } from "./models.js";
-
-const MAX_SITES = 20_000_000;
+import { checkSiteCount, densityShare } from "./placement.js";
 
 /** The molecules that `system.pack` adds, and the box that they go into. */
 export function planPacking(
@@ -11,9 +10,9 @@ export function planPacking(
   present: readonly MoleculeType[],
   givenBox: Box | null,
 ): { added: MoleculeType[]; box: Box } {
-  const { pack = {}, density, box: boxSetting } = runFile.settings.system;
+  const { pack = {}, density, lattice, box: boxSetting } = runFile.settings.system;
   const entry = runFile.root.at("system");
-  const share = (type: MoleculeType): number => (runFile.settings.units === "md" ? MASS_DENSITY * type.mass : 1);
+  const share = (type: MoleculeType): number => densityShare(type, runFile.validator.units);
   const listed = Object.entries(pack).map(([name, count]) => ({
     type: models.get(name, entry.at("pack", name)),
     count,
@@ -29,7 +28,8 @@ export function planPacking(
   if (!givenBox && (density === undefined || boxSetting === "none")) {
     throw entry.at("pack").error("There is no box to pack into.", "Give system.density, or the size of system.box.");
   }
-  if (givenBox && density !== undefined && fillers === 0) {
+  const sizedLattice = lattice !== undefined && lattice.spacing === undefined;
+  if (givenBox && density !== undefined && fillers === 0 && !sizedLattice) {
     const implied = amount / givenBox.volume;
     if (Math.abs(implied / density - 1) > 0.01) {
       const reason = `The box and the counts give a density of ${implied.toPrecision(4)}, not ${density}.`;
@@ -39,9 +39,8 @@ export function planPacking(
   const missing = Math.max(0, (density ?? 0) * (givenBox?.volume ?? 0) - amount);
   const counts = listed.map(({ type, count }) => (count === "fill" ? Math.round(missing / share(type)) : count));
   const sites = listed.reduce((sum, { type }, k) => sum + counts[k] * type.sites.length, 0);
-  if (sites > MAX_SITES || (amount === 0 && !givenBox)) {
-    throw entry.at("pack").error(`This packs ${sites} sites.`, `Pack between 1 and ${MAX_SITES}.`);
-  }
+  entry.at("pack").blame(() => checkSiteCount(sites));
+  if (amount === 0 && !givenBox) throw entry.at("pack").error("This packs 0 sites.", "Pack at least one molecule.");
   return {
     added: listed.flatMap(({ type }, k) => new Array<MoleculeType>(counts[k]).fill(type)),
     box: givenBox ?? createBox(Math.cbrt(amount / (density ?? NaN))),

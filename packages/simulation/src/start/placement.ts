@@ -1,5 +1,17 @@
-import { createState, createSystem, type Box, type MoleculeType, type State, type System, type Units } from "@rb/core";
+import {
+  createState,
+  createSystem,
+  InputError,
+  MASS_DENSITY,
+  type Box,
+  type MoleculeType,
+  type State,
+  type System,
+  type Units,
+} from "@rb/core";
 import { quaternionAt, vectorAt, type Quat, type Vec3 } from "@rb/math";
+
+const MAX_SITES = 20_000_000;
 
 export interface BodyState {
   readonly position: Vec3;
@@ -44,4 +56,15 @@ export function bodiesOf(system: System, state: State, molecule: number): BodySt
       angularMomentum: vectorAt(state.angularMomentum, i),
     };
   });
+}
+
+/** Refuses a system that would not fit into memory, before any of it is made. */
+export function checkSiteCount(sites: number): void {
+  if (sites <= MAX_SITES) return;
+  throw new InputError({ reason: `This makes ${sites} sites.`, cure: `Make at most ${MAX_SITES}.` });
+}
+
+/** What a molecule adds to a density times a volume: its mass, or in reduced units 1. */
+export function densityShare(type: MoleculeType, units: Units): number {
+  return units.name === "md" ? MASS_DENSITY * type.mass : 1;
 }

@@ -1,5 +1,17 @@
-import type { MoleculeType } from "@rb/core";
-import { add, conjugate, cross, multiplyQuaternions, rotate, scale, subtract, type Quat, type Vec3 } from "@rb/math";
+import { InputError, type MoleculeType } from "@rb/core";
+import {
+  add,
+  conjugate,
+  cross,
+  multiplyQuaternions,
+  normalizeQuaternion,
+  rotate,
+  scale,
+  subtract,
+  type Quat,
+  type Random,
+  type Vec3,
+} from "@rb/math";
 import type { Placement } from "./placement.js";
 
 /** A whole molecule's place and motion, in the lab frame. */
@@ -31,4 +43,17 @@ export function pose(type: MoleculeType, given: Pose): Placement {
     };
   });
   return { type, bodies };
+}
+
+/** Uniform over all rotations. */
+export function randomOrientation(random: Random): Quat {
+  return normalizeQuaternion([random.normal(), random.normal(), random.normal(), random.normal()]);
+}
+
+/** An `orientation` as a user wrote it, with its rounding taken out. */
+export function unitQuaternion(given: readonly number[]): Quat {
+  const length = Math.hypot(...given);
+  if (Math.abs(length - 1) <= 0.01) return normalizeQuaternion(given as Quat);
+  const reason = `This orientation has length ${length.toPrecision(4)}.`;
+  throw new InputError({ reason, cure: "Give a unit quaternion [w, x, y, z].", path: ["orientation"] });
 }

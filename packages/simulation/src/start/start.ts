@@ -1,14 +1,15 @@
-import { createBox, type Model, type State, type System } from "@rb/core";
+import { createBox, type Box, type Model, type State, type System } from "@rb/core";
 import type { Source } from "@rb/io";
-import { norm, normalizeQuaternion, Random, type Quat } from "@rb/math";
+import { norm, Random } from "@rb/math";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
+import { buildLattice, replicate } from "./lattice.js";
 import { ModelLibrary } from "./models.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
-import { assemble, type Placement } from "./placement.js";
-import { pose } from "./pose.js";
+import { assemble, densityShare, type Placement } from "./placement.js";
+import { pose, unitQuaternion } from "./pose.js";
 
 /** A run's system and its first state. */
 export interface Start {
@@ -26,9 +27,13 @@ export async function buildStart(runFile: RunFile, read?: (path: string) => Sour
   const { system: settings, seed, precision } = runFile.settings;
   const { units, warn, registry } = runFile.validator;
   const entry = runFile.root.at("system");
-  for (const [key, needed] of Object.entries({ frame: "file", residues: "file", molecules: "file", density: "pack" })) {
+  for (const [key, needed] of Object.entries({ frame: "file", residues: "file", molecules: "file" })) {
     if (!entry.fields.has(key) || entry.fields.has(needed)) continue;
     throw entry.at(key).error(`system.${key} has no effect without system.${needed}.`, `Add ${needed}, or remove it.`);
+  }
+  if (settings.density !== undefined && !settings.pack && (!settings.lattice || settings.lattice.spacing)) {
+    const reason = "system.density has no effect without system.pack, or a lattice that has no spacing.";
+    throw entry.at("density").error(reason, "Add one of those, or remove it.");
   }
   const models = new ModelLibrary(runFile);
   const { box: shape = "none", file } = settings;
@@ -39,8 +44,7 @@ export async function buildStart(runFile: RunFile, read?: (path: string) => Sour
     const source = entry.at("file").blame(() => read(file));
     fromFile = await startFromFile(source, runFile, models, givenBox);
   }
-  const placed = [...fromFile.placed, ...listedBodies(runFile, models)];
-  const box = settings.box === undefined ? fromFile.box : givenBox;
+  const { placed, box } = arrange(runFile, models, fromFile, givenBox);
   const present = placed.map(({ type }) => type);
   const packing = settings.pack && planPacking(runFile, models, present, box);
   const context = { units, precision, warn, find: registry.find };
@@ -48,7 +52,7 @@ export async function buildStart(runFile: RunFile, read?: (path: string) => Sour
     ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, new Random(seed, "pack"), context))
     : [];
   if (placed.length + packed.length === 0) {
-    throw entry.error("The system has no molecules.", "Give it a file, bodies, or pack and density.");
+    throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
   const { system, state } = assemble([...placed, ...packed], packing?.box ?? box, units);
   models.checkExpressions({ ...context, system, start: state });
@@ -62,18 +66,49 @@ export async function buildStart(runFile: RunFile, read?: (path: string) => Sour
   };
 }
 
+/** Adds `bodies` and `lattice` to what the file held, then applies `replicate` and `box`. */
+function arrange(
+  runFile: RunFile,
+  models: ModelLibrary,
+  fromFile: FileStart,
+  givenBox: Box | null,
+): { placed: Placement[]; box: Box | null } {
+  const { system: settings, seed } = runFile.settings;
+  const { lattice, density, replicate: copies } = settings;
+  const entry = runFile.root.at("system");
+  let placed = [...fromFile.placed, ...listedBodies(runFile, models)];
+  let { box } = fromFile;
+  if (lattice) {
+    const type = models.get(lattice.model, entry.at("lattice", "model"));
+    const room = density && densityShare(type, runFile.validator.units) / density;
+    const built = entry.at("lattice").blame(() => buildLattice(type, lattice, room, new Random(seed, "lattice")));
+    placed = placed.concat(built.placed);
+    box ??= built.box;
+  }
+  if (copies) {
+    const cell = box ?? givenBox;
+    if (!cell || placed.length === 0) {
+      const [reason, cure] = cell
+        ? ["There is nothing to replicate, as pack comes later.", "Give a file, bodies or a lattice."]
+        : ["There is no cell to replicate.", "Give it as system.box, or start from a file that has one."];
+      throw entry.at("replicate").error(reason, cure);
+    }
+    const supercell = entry.at("replicate").blame(() => replicate(placed, cell, copies));
+    // With no cell before it, `box` was the cell.
+    if (!box) return supercell;
+    ({ placed, box } = supercell);
+  }
+  return { placed, box: settings.box === undefined ? box : givenBox };
+}
+
 function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placement[] {
   return (settings.system.bodies ?? []).map((body, index) => {
     const entry = root.at("system", "bodies", index);
     const type = models.get(body.model, entry.at("model"));
-    const length = Math.hypot(...body.orientation);
-    if (Math.abs(length - 1) > 0.01) {
-      const reason = `This orientation has length ${length.toPrecision(4)}.`;
-      throw entry.at("orientation").error(reason, "Give a unit quaternion [w, x, y, z].");
-    }
+    const orientation = entry.blame(() => unitQuaternion(body.orientation));
     if (type.bodies.some(({ pivoted }) => pivoted) && norm(body.velocity) > 0) {
       throw entry.at("velocity").error(`"${type.name}" has a pivot, which cannot move.`, "Remove the velocity.");
     }
-    return pose(type, { ...body, orientation: normalizeQuaternion(body.orientation as Quat) });
+    return pose(type, { ...body, orientation });
   });
 }

@@ -1,0 +1,116 @@
+import { createBox, InputError, type Box, type MoleculeType } from "@rb/core";
+import { add, scale, type Quat, type Random, type Vec3 } from "@rb/math";
+import type { SystemSettings } from "../spec/system.js";
+import { checkSiteCount, type Placement } from "./placement.js";
+import { pose, randomOrientation, unitQuaternion } from "./pose.js";
+
+type Lattice = NonNullable<SystemSettings["lattice"]>;
+
+/** A rectangular cell whose nearest points are 1 apart. A layer has only two edges. */
+interface Cell {
+  readonly edges: readonly number[];
+  /** In shares of the edges. */
+  readonly points: readonly Vec3[];
+}
+
+const cube = (edge: number): number[] => [edge, edge, edge];
+
+// prettier-ignore
+const CELLS: Readonly<Record<Lattice["kind"], Cell>> = {
+  sc: { edges: cube(1), points: [[0, 0, 0]] },
+  bcc: { edges: cube(2 / Math.sqrt(3)), points: [[0, 0, 0], [1 / 2, 1 / 2, 1 / 2]] },
+  fcc: { edges: cube(Math.SQRT2), points: [[0, 0, 0], [1 / 2, 1 / 2, 0], [1 / 2, 0, 1 / 2], [0, 1 / 2, 1 / 2]] },
+  hcp: {
+    edges: [1, Math.sqrt(3), Math.sqrt(8 / 3)],
+    points: [[0, 0, 0], [1 / 2, 1 / 2, 0], [1 / 2, 5 / 6, 1 / 2], [0, 1 / 3, 1 / 2]],
+  },
+  square: { edges: [1, 1], points: [[0, 0, 0]] },
+  triangular: { edges: [1, Math.sqrt(3)], points: [[0, 0, 0], [1 / 2, 1 / 2, 0]] },
+};
+
+/**
+ * Molecules on the points of a lattice, and the box that repeats it. A layer lies at z = 0 in a box of height 1.
+ * @param volumeEach The room of one molecule, which sizes a lattice that has no `spacing`.
+ */
+export function buildLattice(
+  type: MoleculeType,
+  lattice: Lattice,
+  volumeEach: number | undefined,
+  random: Random,
+): { placed: Placement[]; box: Box } {
+  const { points } = CELLS[lattice.kind];
+  const counts = cellCounts(lattice);
+  checkSiteCount(counts[0] * counts[1] * counts[2] * points.length * type.sites.length);
+  const edges = cellEdges(lattice, volumeEach);
+  const cell = createBox(edges);
+  const placed = cellOrigins(cell, counts)
+    .flatMap((origin) => points.map((point) => add(origin, point.map((share, k) => share * edges[k]) as Vec3)))
+    .map((position, m) => {
+      random.seek(0, m);
+      return pose(type, { position, orientation: orientationOf(lattice, random) });
+    });
+  return { placed, box: repeatBox(cell, counts) };
+}
+
+/** Copies of all molecules, cell after cell, each with the motion of its original. */
+export function replicate(
+  placed: readonly Placement[],
+  cell: Box,
+  counts: Readonly<Vec3>,
+): { placed: Placement[]; box: Box } {
+  checkSiteCount(counts[0] * counts[1] * counts[2] * placed.reduce((sum, { type }) => sum + type.sites.length, 0));
+  const copies = cellOrigins(cell, counts).flatMap((origin) =>
+    placed.map(({ type, bodies }) => ({
+      type,
+      bodies: bodies.map((body) => ({ ...body, position: add(body.position, origin) })),
+    })),
+  );
+  return { placed: copies, box: repeatBox(cell, counts) };
+}
+
+function cellOrigins({ vectors }: Box, counts: Readonly<Vec3>): Vec3[] {
+  return vectors.reduce<Vec3[]>(
+    (origins, vector, k) =>
+      Array.from({ length: counts[k] }, (_, n) => origins.map((origin) => add(origin, scale(vector, n)))).flat(),
+    [[0, 0, 0]],
+  );
+}
+
+function repeatBox({ vectors }: Box, counts: Readonly<Vec3>): Box {
+  return createBox(vectors.map((vector, k) => scale(vector, counts[k])));
+}
+
+function cellCounts({ kind, cells }: Lattice): Vec3 {
+  const { edges } = CELLS[kind];
+  const counts = typeof cells === "number" ? edges.map(() => cells) : cells;
+  const isLayer = edges.length === 2;
+  if (counts.length === edges.length || (isLayer && counts.length === 3 && counts[2] === 1)) {
+    return [counts[0], counts[1], counts.at(2) ?? 1];
+  }
+  throw new InputError({
+    reason: `A ${kind} lattice ${isLayer ? "is one layer" : "has three axes"}, which cells: [${counts.join(", ")}] does not fit.`,
+    cure: `Give one count, or ${isLayer ? "two" : "three"}.`,
+    path: ["cells"],
+  });
+}
+
+function cellEdges({ kind, stretch, spacing }: Lattice, volumeEach: number | undefined): Vec3 {
+  const { edges, points } = CELLS[kind];
+  const factors = typeof stretch === "number" ? [1, 1, stretch] : stretch;
+  if (edges.length === 2 && factors[2] !== 1) {
+    const reason = `A ${kind} lattice is one layer, and cannot be stretched along z.`;
+    throw new InputError({ reason, cure: "Give three factors, like [3, 1, 1].", path: ["stretch"] });
+  }
+  const stretched = edges.map((edge, k) => edge * factors[k]);
+  const room = stretched.reduce((product, edge) => product * edge) / points.length;
+  const size = spacing ?? (volumeEach && (volumeEach / room) ** (1 / edges.length));
+  if (!size) {
+    throw new InputError({ reason: "This lattice has no size.", cure: "Give it a spacing, or give system.density." });
+  }
+  return [size * stretched[0], size * stretched[1], edges.length === 2 ? 1 : size * stretched[2]];
+}
+
+function orientationOf({ orientation }: Lattice, random: Random): Quat {
+  if (orientation === "random") return randomOrientation(random);
+  return orientation === "aligned" ? [1, 0, 0, 0] : unitQuaternion(orientation);
+}
