@@ -65,7 +65,7 @@ const CASES = {
   "coulomb reaction-field": [[{ cutoff, epsilon: 20 }]],
   "coulomb direct": [[{}, open], [{ cutoff }]],
   "coulomb damped-shifted-force": [[{ cutoff, alpha: 0.8 }]],
-  softSphere: [[{ cutoff }]],
+  softSphere: [[{ cutoff, cutoffBy: "molecule", modifier: "switch" }], [{ cutoff }]],
   wca: [[{}, { models: { rod: { ...rod, sites: [{ name: "R", sigma: 1.7, epsilon: 1 }] } } }]],
   "dipole ewald": [[{ cutoff, tolerance: 1e-4 }, polar]],
   "dipole reaction-field": [[{ cutoff, epsilon: 20 }, polar]],
@@ -74,7 +74,20 @@ const CASES = {
     [{ cutoff }, polar],
   ],
   gayBerne: [[{ sigma0: 0.5, epsilon0: 1, kappa: 3, kappaPrime: 5, mu: 2, nu: 1, cutoff }, { models: { rod } }]],
-  pair: [[{ energy: "exp(-r) * (1 + cosIJ^2 - cosI * cosJ)", cutoff }, polar]],
+  pair: [
+    [
+      {
+        table: [
+          [0.1, 5],
+          [0.6, 1],
+          [1, -1],
+          [2.4, 0.1],
+        ],
+        cutoff,
+      },
+    ],
+    [{ energy: "exp(-r) * (1 + cosIJ^2 - cosI * cosJ)", cutoff }, polar],
+  ],
   "generalizedBorn obc2": [[{}, { ...flexible, ...open, units: "md" }]],
   "generalizedBorn hct": [[{}, { ...open, units: "md" }]],
   bonded: [[{}, flexible]],

@@ -104,6 +104,12 @@ test.each([
   expectNamed(await outcome({ apiVersion: 1, methods: [direct(add)] }), RunError, message);
 });
 
+test("a pair energy that is NaN only in its core gets a warning", async () => {
+  const loadPlugin = async () => ({ default: { apiVersion: 1, methods: [pair("sqrt(r - 0.1)")] } });
+  const { warnings } = await simulate(RUN, { loadPlugin });
+  expect(warnings.map(({ reason }) => reason).join()).toMatch(/mine.mjs.* is NaN at r = 0.0781/);
+});
+
 describe("the other kinds", () => {
   const verlet = new Registry().find("integrator", { method: "verlet" });
   const integrator = (change) => ({

@@ -62,6 +62,6 @@ export function isProblem(value: unknown): value is Problem {
 
 /** Whatever was thrown, in quotes and without a stack. */
 export function firstLine(error: unknown): string {
-  const isPrintable = error instanceof Error || typeof error !== "object";
-  return `"${isPrintable ? String(error).split("\n")[0] : "an object that is no Error"}"`;
+  const text = error instanceof Error ? `${error.name}: ${error.message}` : error;
+  return typeof text === "string" ? `"${text.split("\n")[0]}"` : "something that is no Error";
 }

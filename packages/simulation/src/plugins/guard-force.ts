@@ -86,7 +86,8 @@ async function tryPairEnergy(part: PairPart, name: string, plan: Plan, culprit: 
     const reason = `The energy or force of the sites ${pair.name} is NaN at r = ${r.toPrecision(3)}.`;
     // An expression may well be undefined inside a core that no pair enters.
     if (r > cutoff / 2) throw culprit.error(InputError, reason, "Look for a root or a logarithm of a negative number.");
-    return plan.warn(culprit.named({ reason, cure: "The run will blow up if they come that close." }));
+    plan.warn(culprit.named({ reason, cure: "The run will blow up if they come that close." }));
+    return;
   }
 }
 
