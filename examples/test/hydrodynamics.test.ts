@@ -6,7 +6,9 @@ import { describe, expect, test } from "vitest";
 async function example(name, set, edit = (text) => text) {
   const warnings = [];
   const text = edit(readFileSync(new URL(`../${name}.yaml`, import.meta.url), "utf8"));
-  return Object.assign(await createSimulation(text, { set, warn: ({ reason }) => warnings.push(reason) }), { warnings });
+  return Object.assign(await createSimulation(text, { set, warn: ({ reason }) => warnings.push(reason) }), {
+    warnings,
+  });
 }
 
 const spinOf = ({ state }, i, moment) =>
@@ -50,7 +52,9 @@ describe("two trapped spheres", () => {
     }
     const rate = (z) => [
       ...z.slice(size),
-      ...masses.map((m, j) => -(stiffnesses[j] * z[j] + size * mean(masses.map((_, k) => friction[j][size + k] * z[size + k]))) / m),
+      ...masses.map(
+        (m, j) => -(stiffnesses[j] * z[j] + size * mean(masses.map((_, k) => friction[j][size + k] * z[size + k]))) / m,
+      ),
     ];
     // The exponential's series, whose terms stay below 1e4 at these times.
     let term = Array.from({ length: 2 * size }, (_, k) => Number(k === b));
@@ -79,7 +83,10 @@ describe("two trapped spheres", () => {
 
     // At three radii, with 6πηa = 3/2 and 8πηa³ = 2. Sphere 1 lies along −z from sphere 2.
     const [across, along, coupled] = [(1 / 4 + 1 / 54) / 1.5, (1 / 2 - 1 / 27) / 1.5, 1 / 18];
-    const pair = (self, other) => [[self, other], [other, self]];
+    const pair = (self, other) => [
+      [self, other],
+      [other, self],
+    ];
     const transverse = [
       [2 / 3, across, 0, -coupled],
       [across, 2 / 3, coupled, 0],
@@ -87,8 +94,24 @@ describe("two trapped spheres", () => {
       [-coupled, 0, -1 / 108, 1 / 2],
     ];
     const sets = [
-      { first: 0, system: [transverse, [1, 1, 0.4, 0.4], [10, 10, 20, 20]], pairs: [[0, 0], [1, 0], [3, 0], [2, 2]] },
-      { first: 4, system: [pair(2 / 3, along), [1, 1], [10, 10]], pairs: [[0, 0], [1, 0]] },
+      {
+        first: 0,
+        system: [transverse, [1, 1, 0.4, 0.4], [10, 10, 20, 20]],
+        pairs: [
+          [0, 0],
+          [1, 0],
+          [3, 0],
+          [2, 2],
+        ],
+      },
+      {
+        first: 4,
+        system: [pair(2 / 3, along), [1, 1], [10, 10]],
+        pairs: [
+          [0, 0],
+          [1, 0],
+        ],
+      },
       { first: 6, system: [pair(1 / 2, 1 / 54), [0.4, 0.4], [20, 20]], pairs: [[0, 0]] },
     ];
     let strongestCross = 0;
@@ -111,7 +134,8 @@ describe("two trapped spheres", () => {
 
 describe("the driven ring", () => {
   const angleOf = ({ state }, i) => Math.atan2(state.position[3 * i + 1], state.position[3 * i]);
-  const orbitalSpeed = ({ state: { momentum } }, i, angle) => momentum[3 * i + 1] * Math.cos(angle) - momentum[3 * i] * Math.sin(angle);
+  const orbitalSpeed = ({ state: { momentum } }, i, angle) =>
+    momentum[3 * i + 1] * Math.cos(angle) - momentum[3 * i] * Math.sin(angle);
   const SPHERES = [0, 1, 2, 3, 4, 5];
 
   test("drafts: the spheres bunch, outrun a lone one, and spin anticlockwise", async () => {
@@ -149,14 +173,27 @@ describe("the driven ring", () => {
 });
 
 describe("through the engine", () => {
-  const SLANTED = { sites: [[1, 1, 0], [-1, 0, 1], [0, -2, 0], [0, 0, -1]].map((position) => ({ name: "S", position, mass: 0.25 })) };
+  const SLANTED = {
+    sites: [
+      [1, 1, 0],
+      [-1, 0, 1],
+      [0, -2, 0],
+      [0, 0, -1],
+    ].map((position) => ({ name: "S", position, mass: 0.25 })),
+  };
   const lone = (thermostat, system = {}, rest = {}) =>
     createSimulation(
       {
         units: "reduced",
         models: { slanted: SLANTED, atom: { sites: [{ name: "A", mass: 1 }] } },
         system: { bodies: [{ model: "slanted", orientation: [0.5, 0.5, 0.5, 0.5] }], ...system },
-        stages: [{ integrator: { timestep: 0.002 }, thermostat: { method: "hydrodynamic", temperature: 0, ...thermostat }, duration: 1 }],
+        stages: [
+          {
+            integrator: { timestep: 0.002 },
+            thermostat: { method: "hydrodynamic", temperature: 0, ...thermostat },
+            duration: 1,
+          },
+        ],
         ...rest,
       },
       { warn: () => undefined },
@@ -174,7 +211,9 @@ describe("through the engine", () => {
     await expect(lone({}, {}, { units: "md" })).rejects.toThrow(/no hydrodynamic radius/);
     await expect(lone({ radius: 3 }, { box: 5 })).rejects.toThrow(/its own periodic image/);
     const atoms = { bodies: [{ model: "atom" }] };
-    await expect(lone({ drive: [{ torque: [0, 0, 1] }] }, atoms)).rejects.toThrow(/body 0 \(atom\), which does not turn/);
+    await expect(lone({ drive: [{ torque: [0, 0, 1] }] }, atoms)).rejects.toThrow(
+      /body 0 \(atom\), which does not turn/,
+    );
     await expect(lone({}, {}, { models: { slanted: { ...SLANTED, pivot: [0, 0, 0] } } })).rejects.toThrow(/held still/);
   });
 });

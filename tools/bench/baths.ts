@@ -65,7 +65,10 @@ function sphereRun(count: number, isPeriodic: boolean): object {
   const bodies = Array.from({ length: count }, (_, i) => {
     const site = Math.floor((i * side ** 3) / count);
     const cells = [site, site / side, site / side ** 2].map((place) => Math.floor(place) % side);
-    return { model: "sphere", position: cells.map((cell, axis) => (cell * edge) / side + 0.4 * Math.sin(i * i + axis)) };
+    return {
+      model: "sphere",
+      position: cells.map((cell, axis) => (cell * edge) / side + 0.4 * Math.sin(i * i + axis)),
+    };
   });
   const thermostat = { method: "hydrodynamic", radius: 1, viscosity: 1 / (4 * Math.PI) };
   return {

@@ -1,7 +1,7 @@
 // Holds 512 SPC/E waters under Langevin, at constant volume and with each barostat, to the averages of GROMACS.
 // npx tsx tools/checks/water-ensembles.ts [PICOSECONDS a stage]
 import { readFileSync } from "node:fs";
-import { conjugate, quaternionAt, rotate, type Vec3 } from "@rb/math";
+import { conjugate, quaternionAt, rotate } from "@rb/math";
 import { createSimulation, type Simulation, type StageSummary } from "@rb/simulation";
 
 interface Measured {
@@ -35,7 +35,7 @@ async function onStepTemperatures(simulation: Simulation): Promise<{ translation
   const { bodies, units } = simulation.system;
   let [pushed, turned] = [0, 0];
   for (let i = 0; i < bodies.count; i++) {
-    const torque = rotate(conjugate(quaternionAt(simulation.state.orientation, i)), torques[i] as Vec3);
+    const torque = rotate(conjugate(quaternionAt(simulation.state.orientation, i)), torques[i]);
     for (let axis = 0; axis < 3; axis++) {
       pushed += forces[i][axis] ** 2 / bodies.mass[i];
       turned += torque[axis] ** 2 / bodies.inertia[3 * i + axis];
@@ -49,7 +49,9 @@ function compare({ name, averages }: StageSummary, column: string, expected: Mea
   const [mean, error] = [averages[column].mean / unit, (averages[column].error ?? NaN) / unit];
   const apart = (mean - expected.mean) / Math.hypot(error, expected.standardError);
   const show = (value: number, spread: number): string => `${value.toPrecision(5)} ± ${spread.toPrecision(2)}`;
-  console.log(`| ${name} | ${column} | ${show(mean, error)} | ${show(expected.mean, expected.standardError)} | ${apart.toFixed(1)} |`);
+  console.log(
+    `| ${name} | ${column} | ${show(mean, error)} | ${show(expected.mean, expected.standardError)} | ${apart.toFixed(1)} |`,
+  );
   if (!(Math.abs(apart) < STANDARD_ERRORS)) process.exitCode = 1;
 }
 

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { totalMomentum } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
@@ -212,6 +213,7 @@ describe("stages", () => {
     expect(before.volume.std).toBeGreaterThan(1);
     expect(after.volume.mean).toBeCloseTo(before.volume.mean, 10);
     expect(after.total.mean).toBeCloseTo(before.total.mean, 9);
+    expect(Math.hypot(...totalMomentum(simulation.state)), "the drift that the bath left").toBeLessThan(1e-12);
 
     const at = folder({ "run.yaml": runFile });
     await (await loadSimulation(at("run.yaml"))).run({ steps: 900 });

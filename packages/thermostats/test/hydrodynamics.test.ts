@@ -56,7 +56,11 @@ describe("the Rotne–Prager–Yamakawa mobility", () => {
       const normal = [Math.sin(theta) * Math.cos(phi), Math.sin(theta) * Math.sin(phi), Math.cos(theta)];
       // A rigid motion gives the surface the velocity [1, −n×]; a force and a torque spread as [1, −(3/2) n×].
       const [x, y, z] = normal.map((part) => 1.5 * part);
-      const load = [[1, 0, 0, 0, z, -y], [0, 1, 0, -z, 0, x], [0, 0, 1, y, -x, 0]];
+      const load = [
+        [1, 0, 0, 0, z, -y],
+        [0, 1, 0, -z, 0, x],
+        [0, 0, 1, y, -x, 0],
+      ];
       return { normal, load: load.map((row) => row.map((entry) => (entry * weight) / (2 * order * order))) };
     });
   }
@@ -75,7 +79,8 @@ describe("the Rotne–Prager–Yamakawa mobility", () => {
         for (let a = 0; a < 3; a++) {
           for (let b = 0; b < 3; b++) {
             const oseen = (Number(a === b) + (r[a] * r[b]) / length ** 2) / (8 * Math.PI * length);
-            for (let j = 0; j < 6; j++) for (let k = 0; k < 6; k++) expected[j][k] += p.load[a][j] * oseen * q.load[b][k];
+            for (let j = 0; j < 6; j++)
+              for (let k = 0; k < 6; k++) expected[j][k] += p.load[a][j] * oseen * q.load[b][k];
           }
         }
       }
@@ -107,7 +112,9 @@ describe("the Rotne–Prager–Yamakawa mobility", () => {
     const moved = position.map((x, k) => x + (k < 3 ? 3 * TRICLINIC.vectors[2][k] - 5 * TRICLINIC.vectors[1][k] : 0));
     expect(difference(mobilityOf(moved, TRICLINIC), converged)).toBeLessThan(1e-13);
     for (const tolerance of [1e-2, 1e-4, 1e-6, 1e-9]) {
-      expect(difference(mobilityOf(position, TRICLINIC, { tolerance }), converged)).toBeLessThan(tolerance / (8 * Math.PI));
+      expect(difference(mobilityOf(position, TRICLINIC, { tolerance }), converged)).toBeLessThan(
+        tolerance / (8 * Math.PI),
+      );
     }
   });
 
@@ -138,7 +145,15 @@ test("tridiagonal matrices are diagonalised", () => {
       diagonalise(size, values, beside, vectors);
       const v = Matrix.from1DArray(size, size, vectors);
       const given = rows.map((_, j) => rows.map((_, k) => rows[Math.min(j, k)][Math.abs(j - k)] ?? 0));
-      expect(difference(v.transpose().mmul(Matrix.diag([...values])).mmul(v), new Matrix(given))).toBeLessThan(1e-13);
+      expect(
+        difference(
+          v
+            .transpose()
+            .mmul(Matrix.diag([...values]))
+            .mmul(v),
+          new Matrix(given),
+        ),
+      ).toBeLessThan(1e-13);
     }),
   );
 });
@@ -147,11 +162,15 @@ describe("the Ornstein–Uhlenbeck step", () => {
   const KT = 0.7;
 
   function setUp(count, shapes = SHAPES) {
-    const system = createSystem(Array.from({ length: count }, (_, i) => shapes[i % shapes.length]), reducedUnits);
+    const system = createSystem(
+      Array.from({ length: count }, (_, i) => shapes[i % shapes.length]),
+      reducedUnits,
+    );
     const state = createState(system, null);
     const random = new Random("state");
     state.position.set(scattered(count, 2.5 * Math.cbrt(count)));
-    for (let i = 0; i < count; i++) state.orientation.set(normalizeQuaternion([0, 0, 0, 0].map(() => random.normal())), 4 * i);
+    for (let i = 0; i < count; i++)
+      state.orientation.set(normalizeQuaternion([0, 0, 0, 0].map(() => random.normal())), 4 * i);
     state.momentum.set(state.momentum.map(() => random.normal()));
     state.angularMomentum.set(system.bodies.inertia.map((moment) => Math.sqrt(moment) * random.normal()));
     return { system, state, context: { system, random: () => new Random("noise"), temperature: () => KT } };
@@ -178,11 +197,17 @@ describe("the Ornstein–Uhlenbeck step", () => {
       }
     }
     const bt = new Matrix(columns);
-    const { realEigenvalues: times, eigenvectorMatrix: v } = eigen(bt.mmul(mobilityOf(state.position)).mmul(bt.transpose()));
+    const { realEigenvalues: times, eigenvectorMatrix: v } = eigen(
+      bt.mmul(mobilityOf(state.position)).mmul(bt.transpose()),
+    );
     const [modes, kicks] = [y, noise].map((vector) => Matrix.rowVector(vector).mmul(v).to1DArray());
-    const after = times.map((t, k) => Math.exp(-dt / t) * modes[k] + Math.sqrt(KT * (1 - Math.exp((-2 * dt) / t))) * kicks[k]);
+    const after = times.map(
+      (t, k) => Math.exp(-dt / t) * modes[k] + Math.sqrt(KT * (1 - Math.exp((-2 * dt) / t))) * kicks[k],
+    );
     const momenta = new Float64Array(6 * count);
-    v.mmul(Matrix.columnVector(after)).to1DArray().forEach((value, k) => (momenta[roots[k][1]] = roots[k][0] * value));
+    v.mmul(Matrix.columnVector(after))
+      .to1DArray()
+      .forEach((value, k) => (momenta[roots[k][1]] = roots[k][0] * value));
     return momenta;
   }
 

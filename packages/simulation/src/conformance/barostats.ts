@@ -125,7 +125,8 @@ function tracesOfRejection(gas: Gas): number {
 
 function resumeDifference(whole: Gas, resumed: Gas): number {
   whole.sample(37);
-  resumed.barostat.restore(decode(encode(whole.barostat.save()), "barostat") as Saved);
+  const [saved] = decode(encode([whole.barostat.save()]), "barostat") as Saved[];
+  resumed.barostat.restore(saved);
   copyState(resumed.present.state, whole.present.state);
   resumed.evaluate();
   const [a, b] = [whole, resumed].map((gas) => {

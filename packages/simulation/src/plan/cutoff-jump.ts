@@ -35,7 +35,8 @@ function jumps(part: PairPart, sites: readonly Site[]): boolean {
     const key = JSON.stringify(parameters);
     if (!parameters || tried.has(key)) return false;
     tried.add(key);
-    const at = (r: number): number => Math.abs(energyOf(part, { ...SIDE_BY_SIDE, table: tableAt(part, r), ...parameters, r }));
+    const at = (r: number): number =>
+      Math.abs(energyOf(part, { ...SIDE_BY_SIDE, table: tableAt(part, r), ...parameters, r }));
     return at(part.cutoff) > NEGLIGIBLE_JUMP * at(part.cutoff / 2);
   });
 }

@@ -42,7 +42,8 @@ function denseCoupling(given: HydrodynamicMatrix, system: System, isDefinite: (r
   const { count, inverseMass, inertia } = system.bodies;
   const size = 6 * count;
   const matrix = new Float64Array(size * size);
-  const moves = (k: number, i = Math.floor(k / 6)): boolean => (k % 6 < 3 ? inverseMass[i] : inertia[3 * i + (k % 3)]) > 0;
+  const moves = (k: number, i = Math.floor(k / 6)): boolean =>
+    (k % 6 < 3 ? inverseMass[i] : inertia[3 * i + (k % 3)]) > 0;
   const moving = Array.from({ length: size }, (_, k) => k).filter((k) => moves(k));
   return {
     gives: given.gives,

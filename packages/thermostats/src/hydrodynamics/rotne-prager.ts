@@ -47,7 +47,11 @@ export const rotnePrager = defineMethod({
 
 function refuseSpheres(radius: number | undefined, { system, start }: Plan): Problem | undefined {
   if (radius === undefined && system.units.name === "md") {
-    return { reason: "The spheres have no hydrodynamic radius.", cure: "Give one, like radius: 1 nm.", path: ["radius"] };
+    return {
+      reason: "The spheres have no hydrodynamic radius.",
+      cure: "Give one, like radius: 1 nm.",
+      path: ["radius"],
+    };
   }
   const largest = start.box ? Math.min(...start.box.widths) / 2 : Infinity;
   if ((radius ?? REDUCED_RADIUS) > largest) {

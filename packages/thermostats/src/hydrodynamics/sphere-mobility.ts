@@ -62,7 +62,14 @@ export class SphereMobility implements Coupling {
  * Applies one sphere's blocks both ways, to get the velocities (`part` 0) or the angular velocities (3).
  * The two have one form: a symmetric tensor on the like load, and the other load crossed with c.
  */
-function multiplyRow(out: Float64Array, load: Float64Array, blocks: Float64Array, row: number, i: number, part: number): void {
+function multiplyRow(
+  out: Float64Array,
+  load: Float64Array,
+  blocks: Float64Array,
+  row: number,
+  i: number,
+  part: number,
+): void {
   const other = 3 - part;
   const likeX = load[i + part];
   const likeY = load[i + part + 1];

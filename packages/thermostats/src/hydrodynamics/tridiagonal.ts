@@ -28,7 +28,14 @@ function isSplit(diagonal: Float64Array, beside: Float64Array, k: number): boole
 }
 
 /** One sweep of plane rotations from `last` up to `first`, with Wilkinson's shift. */
-function chase(size: number, d: Float64Array, e: Float64Array, vectors: Float64Array, first: number, last: number): void {
+function chase(
+  size: number,
+  d: Float64Array,
+  e: Float64Array,
+  vectors: Float64Array,
+  first: number,
+  last: number,
+): void {
   const gap = (d[first + 1] - d[first]) / (2 * e[first]);
   let pivot = d[last] - d[first] + e[first] / (gap + (gap < 0 ? -1 : 1) * Math.sqrt(gap * gap + 1));
   let sine = 1;
