@@ -1,4 +1,5 @@
 import type { Vec3 } from "@rb/math";
+import type { MixingRules } from "./mixing-rules.js";
 
 /** A point of a molecule that carries mass or interacts. */
 export interface Site {
@@ -107,6 +108,7 @@ export interface Model {
   readonly exclusions?: readonly (readonly number[])[];
   /** Replaces the pairs that are three bonds apart. These interact even if they are excluded. */
   readonly pairs14?: readonly Pair14[];
+  readonly lj?: MixingRules;
   /** Both are 1 unless given. */
   readonly scale14?: { readonly lj?: number; readonly coulomb?: number };
 }

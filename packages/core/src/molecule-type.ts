@@ -21,6 +21,7 @@ export interface MoleculeType {
   readonly bonded?: readonly (BondedTerm & { readonly kind: BondedKind; readonly index: number })[];
   /** Absent if its shape is fixed, so that none of its sites interact with each other. */
   readonly ownPairs?: OwnPairs;
+  readonly lj?: Model["lj"];
 }
 
 /** Checks a model and cuts it into bodies: one if it is rigid, and otherwise one for each fragment and other atom. */
@@ -28,9 +29,10 @@ export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
   checkModel(model);
   const { name, treatment = "rigid" } = model;
   const sites = completeSites(model);
-  if (treatment !== "rigid") return jointedType(model, sites, warn);
+  const rules = model.lj && { lj: model.lj };
+  if (treatment !== "rigid") return { ...jointedType(model, sites, warn), ...rules };
   const body = createBodyType(model, sites, [...sites.keys()], warn);
-  return { name, mass: body.mass, sites, constraints: [], bodies: [body] };
+  return { name, mass: body.mass, sites, constraints: [], bodies: [body], ...rules };
 }
 
 function jointedType(model: Model, sites: readonly Site[], warn?: Warn): MoleculeType {

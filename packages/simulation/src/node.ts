@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { InputError, type Method } from "@rb/core";
-import { fileSource } from "@rb/io/node";
+import { fileSource, gromacsFolders } from "@rb/io/node";
 import { readBytes } from "./host.js";
 import { diskStorage } from "./node/disk.js";
 import { pluginLoader, renamePlugin } from "./node/plugins.js";
@@ -32,7 +32,7 @@ export async function loadSimulation(path: string, options: LoadOptions = {}): P
 export function filesNear(path: string): SimulationOptions {
   const storage = diskStorage(path);
   const read: SimulationOptions["read"] = (file) => storage.read(storage.resolve(file));
-  return { name: path, read, loadPlugin: pluginLoader(resolve(dirname(path))) };
+  return { name: path, read, includeFolders: gromacsFolders(), loadPlugin: pluginLoader(resolve(dirname(path))) };
 }
 
 /** The methods of the plug-ins that a run file lists, and of others that are named from the working directory. */

@@ -33,6 +33,8 @@ export interface SimulationOptions {
   readonly checkpoint?: Uint8Array;
   /** Opens the files that the run file names. */
   readonly read?: (path: string) => Source;
+  /** Where a topology's includes are looked for last. In Node, the folders of `GMXLIB`. */
+  readonly includeFolders?: readonly string[];
 }
 
 export interface RunOptions {
@@ -139,7 +141,7 @@ export async function openSimulation(
   if (checkpoint) checkSameRun(checkpoint, runFile);
   const start = checkpoint
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
-    : await buildStart(runFile, read);
+    : await buildStart(runFile, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
   const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
   const runner = new Runner(plan, storage, policy, checkpoint);

@@ -68,7 +68,7 @@ export const gayBerne = defineTerm({
       return typeof given === "object" ? sites.bySite(given, [key]) : () => given;
     });
     const particles = new Map<Site, Particle>();
-    for (const site of sites.all.filter((a) => sites.all.some((b) => inOrder(a, b) || inOrder(b, a)))) {
+    for (const site of sites.all.filter((a) => sites.kinds.some((b) => inOrder(a, b) || inOrder(b, a)))) {
       const required = (key: string, value: number | undefined): number => {
         if (value !== undefined) return value;
         const cure = "Give it one, or leave the site out of the term with between.";
@@ -101,9 +101,13 @@ export const gayBerne = defineTerm({
       return particle !== undefined && (particle.kappa !== 1 || particle.kappaPrime !== 1);
     });
     const part: PairPart = { kind: "pair", name: "pairs", energy: energyOf(mu, nu), ...ending, parameters };
+    const shapeOf = (site: Site): { breadth: number; length: number } | undefined => {
+      const particle = particles.get(site);
+      return particle && { breadth: particle.sigma0, length: particle.sigma0 * particle.kappa };
+    };
     return () => {
       warnOfFrozen();
-      return { parts: [part], chosen: chosenEnding(ending) };
+      return { parts: [part], chosen: chosenEnding(ending), shapeOf };
     };
   },
 });

@@ -104,7 +104,8 @@ export class OpenFiles {
     const writer = createFrameWriter(path, file, { units: system.units.name, warn });
     if (saved) writer.restore(saved.variables);
     const sites = this.plan.stages.flatMap(({ output }) => output.trajectories).find((part) => part.key === key)?.sites;
-    this.trajectories.set(key, { file, writer, frames: new SiteFrames(system, sites) });
+    const terms = this.plan.stages.flatMap(({ forces }) => Object.values(forces));
+    this.trajectories.set(key, { file, writer, frames: new SiteFrames(system, sites, terms) });
   }
 
   private columnsOf(key: string): string[] {
@@ -120,8 +121,11 @@ export class OpenFiles {
   private settingsText(): string {
     const { storage, plan } = this;
     const { system } = plan.runFile.settings;
-    const file = system.file && storage.relative(storage.resolve(plan.directory), storage.resolve(system.file));
-    return settingsAsYaml({ ...recordSettings(plan), system: { ...system, file } });
+    const moved = (path: string): string => storage.relative(storage.resolve(plan.directory), storage.resolve(path));
+    const file = system.file && moved(system.file);
+    const given = typeof system.topology === "string" ? { file: system.topology, include: undefined } : system.topology;
+    const topology = given && { ...given, file: moved(given.file), include: given.include?.map(moved) };
+    return settingsAsYaml({ ...recordSettings(plan), system: { ...system, file, topology } });
   }
 }
 

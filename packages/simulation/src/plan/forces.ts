@@ -3,6 +3,7 @@ import { STANDARD_COLUMNS } from "../output/sample.js";
 import { Entry } from "../run-file/entry.js";
 import { suggest } from "../run-file/suggest.js";
 import type { Validator } from "../run-file/validator.js";
+import { prescribedMixing } from "./mixing.js";
 
 /** One key under `forces`, checked. */
 export interface TermPlan {
@@ -13,7 +14,11 @@ export interface TermPlan {
 }
 
 /** The kinds of term that use each property of a site. */
-const USERS = { charge: ["coulomb", "electricField"], epsilon: ["lj"] } as const;
+const USERS = {
+  charge: ["coulomb", "electricField"],
+  epsilon: ["lj", "softSphere", "wca", "gayBerne"],
+  dipole: ["dipole", "electricField"],
+} as const;
 
 export function kindOf(method: Method): string {
   return method.term ?? method.name;
@@ -34,7 +39,7 @@ export function planTerms(shared: Entry, own: Entry | undefined, validator: Vali
     const isUsed = terms.some(({ method }) => (kinds as readonly string[]).includes(kindOf(method)));
     if (isUsed || labels.has(kinds[0]) || !anySiteHas(plan.system, property as keyof typeof USERS)) continue;
     shared.warner(plan.warn)({
-      reason: `Some sites have ${property === "charge" ? "a charge" : "a sigma and an epsilon"}, which no force term uses.`,
+      reason: `Some sites have ${property === "epsilon" ? "a sigma and an epsilon" : `a ${property}`}, which no force term uses.`,
       cure: `Add "${kinds[0]}: {}" under forces, or "${kinds[0]}: false" if that is meant.`,
     });
   }
@@ -78,7 +83,8 @@ function planTerm(label: string, layers: readonly Entry[], validator: Validator,
   const isLeft = (key: string): boolean =>
     !last.fields.has(key) && key in inherited.options && !(key in method.options);
   const entry = merged.without(...[...merged.fields.keys()].filter(isLeft));
-  const options = validator.fields(entry, method.options, ["kind", "method"]);
+  const given = validator.fields(entry, method.options, ["kind", "method"]);
+  const options = kind === "lj" ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
   const refusal = entry.blame(() => method.refuse?.(options, plan));
   if (refusal) throw new InputError(entry.locate(refusal));
   return { label, method, options, entry };
@@ -101,10 +107,12 @@ function impliedForces(given: readonly Entry[], system: System): Entry {
 }
 
 function defaultForces(absent: Entry, system: System): Entry {
-  const lj = anySiteHas(system, "epsilon") ? {} : undefined;
-  return Entry.of({ lj, coulomb: anySiteHas(system, "charge") ? {} : undefined }, absent.path, absent.location);
+  const [lj, coulomb, dipole] = (["epsilon", "charge", "dipole"] as const).map((property) =>
+    anySiteHas(system, property) ? {} : undefined,
+  );
+  return Entry.of({ lj, coulomb, dipole }, absent.path, absent.location);
 }
 
 function anySiteHas(system: System, property: keyof typeof USERS): boolean {
-  return system.moleculeTypes.some(({ sites }) => sites.some((site) => site[property] !== 0));
+  return system.moleculeTypes.some(({ sites }) => sites.some((site) => (site[property] ?? 0) !== 0));
 }

@@ -86,11 +86,17 @@ export function citationsOf({ runFile, start, stages, context }: RunPlan): strin
         ]
       : [];
   const { models: own } = runFile.settings;
-  const builtIn = start.models.map(({ name }) => (Object.hasOwn(own, name) ? own[name].from : name));
+  const builtIn = start.models.map(({ name }) =>
+    Object.hasOwn(own, name) ? own[name].from && looseName(own[name].from) : undefined,
+  );
   const models = runFile.validator.registry.ofKind("model");
   const all = [
     ...models
-      .filter(({ name }) => builtIn.some((used) => used && looseName(used) === looseName(name)))
+      .filter(
+        ({ name }) =>
+          builtIn.includes(looseName(name)) ||
+          start.models.some((used) => used.name === name && !used.lj && !Object.hasOwn(own, name)),
+      )
       .flatMap((m) => m.citations),
     ...stages.flatMap((stage) => [
       ...stage.terms.flatMap(({ method }) => method.citations),

@@ -1,5 +1,6 @@
 import type { OptionSpec, OptionValues } from "@rb/core";
 import { COUNT, TEXT, vector } from "./shared.js";
+import { TOPOLOGY_FILE } from "./topology-file.js";
 
 const EDGE = { type: "number", dimension: "length", above: 0 } as const;
 
@@ -62,6 +63,7 @@ export const SYSTEM = {
   },
   residues: { type: "map", of: TEXT, optional: true, summary: "The model of each residue name in `file`." },
   molecules: { type: "map", of: COUNT, optional: true, summary: "Or: how many of each model `file` holds, in order." },
+  topology: TOPOLOGY_FILE,
   refit: { type: "boolean", default: false, summary: "Accept a file whose geometry is not the model's." },
   bodies: { type: "list", of: { type: "fields", fields: BODY }, optional: true, summary: "Molecules, one by one." },
   lattice: { type: "fields", fields: LATTICE, optional: true, summary: "Molecules on a lattice, and its box." },

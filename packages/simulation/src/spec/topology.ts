@@ -1,5 +1,6 @@
 import type { OptionSpec } from "@rb/core";
 import { COUNT, TEXT, vector } from "./shared.js";
+import { MIXING_RULES } from "./topology-file.js";
 
 const NUMBER = { type: "number" } as const;
 const INDICES = { type: "list", of: COUNT, summary: "By their index in the model, from 0." } as const;
@@ -104,6 +105,7 @@ export const TOPOLOGY = {
   },
   exclusions: { type: "list", of: INDICES, optional: true, summary: "Further pairs of sites that do not interact." },
   pairs14: listOf(PAIR_14, "Replaces the pairs that are three bonds apart. These interact even if excluded."),
+  lj: MIXING_RULES,
   scale14: {
     type: "fields",
     fields: { lj: { ...SCALE, summary: "Of Lennard-Jones." }, coulomb: { ...SCALE, summary: "Of q q / r." } },

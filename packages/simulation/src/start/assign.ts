@@ -2,12 +2,15 @@ import { InputError, type Frame, type Model } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { SystemSettings } from "../spec/system.js";
 import { findName } from "../run-file/suggest.js";
+import { groupsOf, type Group } from "./file-groups.js";
 import type { ModelLibrary } from "./models.js";
 
 /** A molecule of the file: for each site of its model the atom, or -1 for a massless site that the file lacks. */
 export interface Assignment {
   readonly model: Model;
   readonly atoms: readonly number[];
+  /** The particle that has the motion of the whole, in a rigid body of HOOMD-blue. */
+  readonly centre?: number;
 }
 
 /** The names that other programs give to the massless sites of water. */
@@ -36,7 +39,21 @@ export class Assigner {
       model: this.models.definition(name, entry.at(name)),
       count,
     }));
-    const everyAtom = range(0, this.frame.positions.length / 3);
+    const groups = groupsOf(this.frame);
+    if (groups?.some(({ centre }) => centre !== undefined)) {
+      const total = listed.reduce((sum, { count }) => sum + count, 0);
+      if (total !== groups.length) {
+        throw entry.error(
+          `These are ${total} molecules, but ${this.settings.file} holds ${groups.length} bodies.`,
+          "Check the counts.",
+        );
+      }
+      return listed
+        .flatMap(({ model, count }) => range(0, count).map(() => model))
+        .map((model, m) => this.rigidBody(model, groups[m]));
+    }
+    // LAMMPS need not number a molecule's atoms in a row.
+    const everyAtom = groups?.flatMap(({ atoms }) => atoms) ?? range(0, this.frame.positions.length / 3);
     for (const [atoms, sizeOf] of this.readings(everyAtom)) {
       if (listed.reduce((sum, { model, count }) => sum + count * sizeOf(model), 0) !== atoms.length) continue;
       let next = 0;
@@ -52,8 +69,10 @@ export class Assigner {
   }
 
   private byResidues(residues: Readonly<Record<string, string>>): Assignment[] {
-    return this.residues().flatMap(({ name, atoms: all }) => {
+    return this.residues().flatMap((group) => {
+      const { name, atoms: all } = group;
       const model = this.modelOf(name, residues, all[0]);
+      if (group.centre !== undefined) return [this.rigidBody(model, group)];
       const readings = this.readings(all);
       // Some programs put a whole solvent into one residue; but four atoms are never read as many molecules of two.
       const exact = readings.find(([atoms, sizeOf]) => atoms.length === sizeOf(model));
@@ -73,6 +92,20 @@ export class Assigner {
     });
   }
 
+  /** The central particle is a site of the model only if the count calls for it. */
+  private rigidBody(model: Model, { name, atoms, centre }: Group): Assignment {
+    const extra = atoms.length - model.sites.length;
+    if (extra === 0 || extra === 1) {
+      const isRigid = (model.treatment ?? "rigid") === "rigid";
+      if (isRigid || centre === undefined) return { ...this.match(model, atoms.slice(extra)), centre };
+    }
+    throw this.errorAt(
+      atoms[0],
+      `The body "${name}" has ${atoms.length} particles with its centre, which the model "${model.name}" does not match.`,
+      `Give it a rigid model of ${atoms.length} sites, or of ${atoms.length - 1} without the centre.`,
+    );
+  }
+
   /** The ways to read atoms: with the model's massless sites, without them, or in a refit without the file's own. */
   private readings(atoms: number[]): [atoms: number[], sizeOf: (model: Model) => number][] {
     const readings: ReturnType<Assigner["readings"]> = [
@@ -85,30 +118,27 @@ export class Assigner {
   }
 
   /** With no residues, atoms named like models are molecules, and otherwise the file is one nameless residue. */
-  private residues(): { name: string; atoms: number[] }[] {
-    const { residueIndex, residueNames } = this.frame.labels ?? {};
-    const everyAtom = range(0, this.frame.positions.length / 3);
-    if (!residueIndex || !residueNames) {
-      const mapped = Object.keys(this.settings.residues ?? {});
-      const isNamed = (name: string): boolean => this.models.has(name) || findName(name, mapped) !== undefined;
-      if (![...new Set(everyAtom.map((atom) => this.nameOf(atom)))].every(isNamed))
-        return [{ name: "", atoms: everyAtom }];
-      return everyAtom.map((atom) => ({ name: this.nameOf(atom), atoms: [atom] }));
-    }
-    const groups = new Map<number, { name: string; atoms: number[] }>();
-    for (const atom of everyAtom) {
-      const group = groups.get(residueIndex[atom]) ?? { name: residueNames[atom], atoms: [] };
-      groups.set(residueIndex[atom], group);
-      group.atoms.push(atom);
-    }
-    return [...groups.values()];
+  private residues(): Group[] {
+    const groups = groupsOf(this.frame);
+    if (groups?.some(({ name }) => name !== "")) return groups;
+    const everyAtom = groups?.flatMap(({ atoms }) => atoms) ?? range(0, this.frame.positions.length / 3);
+    const mapped = Object.keys(this.settings.residues ?? {});
+    const { ownNames } = this.models;
+    // The atoms of a run's only model are not taken for built-in argon or ions.
+    const hasOnlyModel = ownNames.length === 1 && mapped.length === 0;
+    const isNamed = (name: string): boolean =>
+      findName(name, [...mapped, ...ownNames]) !== undefined || (!hasOnlyModel && this.models.has(name));
+    if (![...new Set(everyAtom.map((atom) => this.nameOf(atom)))].every(isNamed))
+      return [{ name: "", atoms: everyAtom }];
+    return everyAtom.map((atom) => ({ name: this.nameOf(atom), atoms: [atom] }));
   }
 
   private modelOf(residue: string, residues: Readonly<Record<string, string>>, atom: number): Model {
     const key = findName(residue, Object.keys(residues));
     if (key !== undefined) return this.models.definition(residues[key], this.entry.at("residues", key));
+    const isOnlyChoice = this.frame.labels?.bodies && this.models.ownNames.length === 1;
     if (this.models.has(residue)) return this.models.definition(residue, this.entry.at("file"));
-    if (residue !== "") {
+    if (residue !== "" && !isOnlyChoice) {
       throw this.errorAt(
         atom,
         `The residue "${residue}" has no model.`,

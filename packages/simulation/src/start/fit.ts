@@ -1,4 +1,4 @@
-import type { BodyType, Box, Frame, MoleculeType } from "@rb/core";
+import type { BodyType, Frame, MoleculeType } from "@rb/core";
 import {
   add,
   bestRotation,
@@ -11,30 +11,31 @@ import {
   subtract,
   symmetricEigen,
   vectorAt,
+  type Quat,
   type Vec3,
 } from "@rb/math";
+import { turnsUnseen } from "../site-axes.js";
+import type { Assignment } from "./assign.js";
+import { orientationInFile, withMotionInFile } from "./directions.js";
 import type { BodyState, Placement } from "./placement.js";
-import { makeWhole, walkOf } from "./whole.js";
+import { makeWhole, type Walk } from "./whole.js";
 
 export interface Fit extends Placement {
   /** The furthest that one of the file's atoms is from its site, and which atom that is. */
   readonly shift: number;
   readonly atom: number;
+  /** False if the file does not tell which way a rod points. */
+  readonly isOriented: boolean;
 }
 
 /**
  * The rigid bodies that lie closest to a molecule's atoms and move most like them, in mass-weighted least squares.
  * That keeps the centre of mass, the momentum and the angular momentum.
- * @param atoms For each site, its atom in the frame, or -1 if the file lacks it.
  */
-export function fitMolecule(
-  type: MoleculeType,
-  atoms: readonly number[],
-  frame: Frame,
-  box: Box | null,
-  walk = walkOf({ sites: type.sites }),
-): Fit {
-  const found = makeWhole(walk, atoms, frame, box);
+export function fitMolecule(type: MoleculeType, assignment: Assignment, frame: Frame, walk: Walk): Fit {
+  const { atoms } = assignment;
+  const found = makeWhole(walk, atoms, frame, frame.box);
+  let isOriented = true;
   let worst = { shift: 0, atom: Math.max(...atoms) };
   const bodies = type.bodies.map((body) => {
     const hasMasses = body.sites.some((s) => type.sites[s].mass > 0);
@@ -43,26 +44,28 @@ export function fitMolecule(
     const motions = body.sites.map((s): Vec3 => {
       return frame.velocities && atoms[s] >= 0 ? vectorAt(frame.velocities, atoms[s]) : [0, 0, 0];
     });
-    const fitted = fitBody(body, body.sites.map(weightOf), points, motions);
+    const given = orientationInFile(type, body, assignment, frame);
+    if (!given && body.sites.length === 1 && turnsUnseen(body)) isOriented = false;
+    const fitted = fitBody(body, body.sites.map(weightOf), points, motions, given);
     body.sites.forEach((s, k) => {
       // A massless site follows from the others, and programs often write it a step out of date.
       if (weightOf(s) === 0) return;
       const shift = norm(subtract(add(fitted.position, rotate(fitted.orientation, body.offsets[k])), found[s]));
       if (shift > worst.shift) worst = { shift, atom: atoms[s] };
     });
-    return fitted;
+    return withMotionInFile(fitted, body, assignment, frame);
   });
-  return { type, bodies, ...worst };
+  return { type, bodies, ...worst, isOriented };
 }
 
-function fitBody(body: BodyType, weights: number[], points: Vec3[], motions: Vec3[]): BodyState {
+function fitBody(body: BodyType, weights: number[], points: Vec3[], motions: Vec3[], given?: Quat): BodyState {
   const total = weights.reduce((sum, weight) => sum + weight);
   const mean = (vectors: readonly Readonly<Vec3>[]): Vec3 =>
     vectors.reduce<Vec3>((sum, vector, k) => add(sum, scale(vector, weights[k] / total)), [0, 0, 0]);
   const [middle, centre, drift] = [mean(body.offsets), mean(points), mean(motions)];
   const arms = body.offsets.map((offset) => subtract(offset, middle));
   const spokes = points.map((point) => subtract(point, centre));
-  const orientation = body.sites.length > 1 ? bestRotation(arms, spokes, weights) : ([...body.frame] as const);
+  const orientation = given ?? (body.sites.length > 1 ? bestRotation(arms, spokes, weights) : body.frame);
   const moment = mean(arms.map((arm, k) => cross(arm, rotate(conjugate(orientation), subtract(motions[k], drift)))));
   const tensor = [0, 1, 2].map((a) =>
     mean(arms.map((arm) => arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3)),

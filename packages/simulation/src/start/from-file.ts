@@ -1,5 +1,5 @@
 import type { Box, Frame, Model, MoleculeType } from "@rb/core";
-import type { Source } from "@rb/io";
+import type { Source, Topology } from "@rb/io";
 import { holdsCheckpoint, readCheckpoint, systemOf } from "../checkpoint/checkpoint.js";
 import { differences } from "../checkpoint/difference.js";
 import { inspectFile } from "../inspect.js";
@@ -7,9 +7,12 @@ import type { RunFile } from "../run-file/run-file.js";
 import { SiteFrames } from "../site-frame.js";
 import type { Clock } from "../stages/stage.js";
 import { Assigner } from "./assign.js";
+import { findMisdirected } from "./directions.js";
+import { brokenBond, unwrapped } from "./file-groups.js";
 import { fitMolecule } from "./fit.js";
 import type { ModelLibrary } from "./models.js";
 import { bodiesOf, type Placement } from "./placement.js";
+import { assignInOrder, loadTopology, type InputFiles } from "./topology.js";
 import { makeWhole, walkOf, type Walk } from "./whole.js";
 
 /** Three decimals in nm move an atom by under 0.002 nm; SPC and TIP3P differ by 0.006. In reduced units, in σ. */
@@ -28,29 +31,45 @@ export async function startFromFile(
   runFile: RunFile,
   models: ModelLibrary,
   givenBox: Box | null,
+  files: InputFiles,
 ): Promise<FileStart> {
   const { frame: index } = runFile.settings.system;
   const { units, warn } = runFile.validator;
   const entry = runFile.root.at("system", "file");
-  if (await holdsCheckpoint(source)) return startFromCheckpoint(source, runFile, models);
+  if (await holdsCheckpoint(source)) return startFromCheckpoint(source, runFile, models, files);
   const { frame, frames } = await inspectFile(source, { units: units.name, warn, frame: index });
   if (frames > 1 && index === undefined) {
     const reason = `${source.name} holds ${frames} frames, and the run starts from the first.`;
     entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
   }
-  return fitFrame(frame, source.name, runFile, models, frame.box ?? givenBox);
+  const { dimensions } = runFile.settings;
+  if (frame.dimensions !== undefined && frame.dimensions !== dimensions) {
+    throw entry.error(
+      `${source.name} is in ${frame.dimensions} dimensions, and the run in ${dimensions}.`,
+      "Use a file of the same dimensions.",
+    );
+  }
+  const whole = { ...unwrapped(frame), box: frame.box ?? givenBox };
+  return fitFrame(whole, source.name, runFile, models, await loadTopology(runFile, files, models, whole));
 }
 
 /** The bodies come over unchanged, unless the run file gives their molecules other models. */
-async function startFromCheckpoint(source: Source, runFile: RunFile, models: ModelLibrary): Promise<FileStart> {
+async function startFromCheckpoint(
+  source: Source,
+  runFile: RunFile,
+  models: ModelLibrary,
+  files: InputFiles,
+): Promise<FileStart> {
   const checkpoint = await readCheckpoint(source);
   const { clock } = checkpoint;
   const entry = runFile.root.at("system", "file");
   if (checkpoint.units !== runFile.settings.units) {
     throw entry.error(`The checkpoint is in ${checkpoint.units} units.`, `Set units: ${checkpoint.units}.`);
   }
-  models.inherit(checkpoint.models);
   const { system, state } = systemOf(checkpoint);
+  const frame = new SiteFrames(system).of(state, clock, true);
+  const listed = await loadTopology(runFile, files, models, frame);
+  models.inherit(checkpoint.models);
   for (const { name, sites } of system.moleculeTypes)
     models.supplyShape(
       name,
@@ -63,7 +82,7 @@ async function startFromCheckpoint(source: Source, runFile: RunFile, models: Mod
   );
   if (residues || molecules || !hasSameBodies) {
     return {
-      ...fitFrame(new SiteFrames(system).of(state, clock, true), source.name, runFile, models, state.box),
+      ...fitFrame({ ...frame, dipoles: undefined }, source.name, runFile, models, listed),
       clock,
     };
   }
@@ -76,7 +95,14 @@ function mechanicsOf({ bodies, constraints }: MoleculeType): object {
   return { bodies: bodies.map((body) => ({ ...body, centre: undefined })), constraints };
 }
 
-function fitFrame(frame: Frame, file: string, runFile: RunFile, models: ModelLibrary, box: Box | null): FileStart {
+function fitFrame(
+  frame: Frame,
+  file: string,
+  runFile: RunFile,
+  models: ModelLibrary,
+  listed?: Topology["molecules"],
+): FileStart {
+  const { box } = frame;
   const settings = runFile.settings.system;
   const entry = runFile.root.at("system");
   const { units, warn } = runFile.validator;
@@ -92,9 +118,22 @@ function fitFrame(frame: Frame, file: string, runFile: RunFile, models: ModelLib
     seen.set(model, prepared);
     return prepared;
   };
-  const placed = assigner.assign().map(({ model, atoms }) => {
+  const assigned =
+    listed && !settings.residues && !settings.molecules
+      ? assignInOrder(listed, frame, file, runFile, models)
+      : assigner.assign();
+  const bond = brokenBond(
+    frame,
+    assigned.map(({ atoms }) => atoms),
+  );
+  if (bond) {
+    const reason = `The file bonds atoms ${bond[0] + 1} and ${bond[1] + 1}, but the models put them in different molecules.`;
+    throw assigner.errorAt(bond[0], reason, "Name models of the file's whole molecules, in its order.");
+  }
+  const placed = assigned.map((assignment) => {
+    const { model, atoms } = assignment;
     const { walk, type } = seen.get(model) ?? prepare(model, atoms);
-    return fitMolecule(type, atoms, frame, box, walk);
+    return fitMolecule(type, assignment, frame, walk);
   });
   if (placed.length === 0) return { placed, box };
   const worst = placed.reduce((a, b) => (b.shift > a.shift ? b : a));
@@ -105,10 +144,15 @@ function fitFrame(frame: Frame, file: string, runFile: RunFile, models: ModelLib
       "Name the model that the file was made with, or set system.refit: true to put this model in its place.",
     );
   }
-  for (const { name, bodies } of new Set(placed.map(({ type }) => type))) {
-    if (!bodies.some(({ sites, inertia }) => sites.length === 1 && inertia.some((moment) => moment > 0))) continue;
+  placed.forEach((molecule, m) => {
+    const odd = settings.refit ? undefined : findMisdirected(molecule, assigned[m].atoms, frame);
+    if (!odd) return;
+    const cure = `Give "${molecule.type.name}" the file's dipole and axis, or set system.refit: true to use the model's.`;
+    throw assigner.errorAt(odd.atom, `Atom ${odd.atom + 1} ${odd.fault}.`, cure);
+  });
+  for (const { name } of new Set(placed.filter(({ isOriented }) => !isOriented).map(({ type }) => type))) {
     const reason = `The file gives no orientation for "${name}", so all start aligned with the model's frame.`;
-    entry.at("file").warner(warn)({ reason, cure: "To keep orientations, start from a checkpoint or from bodies." });
+    entry.at("file").warner(warn)({ reason, cure: "To keep orientations, use extended XYZ, GSD or a checkpoint." });
   }
   return { placed, box, largestShift: worst.shift };
 }

@@ -2,7 +2,8 @@ import { createMoleculeType, InputError, type Model, type MoleculeType, type Pla
 import type { Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
-import { findName, suggest } from "../run-file/suggest.js";
+import { suggest } from "../run-file/suggest.js";
+import { findModel } from "./model-names.js";
 
 /** The models that a run can name: the run file's own, then a checkpoint's, then the built-in ones. */
 export class ModelLibrary {
@@ -19,16 +20,16 @@ export class ModelLibrary {
   }
 
   inherit(models: readonly Model[]): void {
-    this.inherited = models;
+    this.inherited = [...this.inherited, ...models];
   }
 
   has(name: string): boolean {
-    return findName(name, this.names) !== undefined;
+    return findModel(name, this.ownNames, this.inherited, this.names) !== undefined;
   }
 
   /** @param entry Where the name was written. */
   definition(given: string, entry = this.entryOf(given)): Model {
-    const name = findName(given, this.names);
+    const name = findModel(given, this.ownNames, this.inherited, this.names);
     if (name === undefined) throw entry.error(`There is no model "${given}".`, suggest(given, this.names));
     const model = this.definitions.get(name) ?? this.define(name, entry);
     this.definitions.set(name, model);

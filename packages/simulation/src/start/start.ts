@@ -10,6 +10,7 @@ import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
 import { assemble, densityShare, type Placement } from "./placement.js";
 import { pose, unitQuaternion } from "./pose.js";
+import { loadTopology } from "./topology.js";
 
 /** A run's system and its first state. */
 export interface Start {
@@ -23,7 +24,11 @@ export interface Start {
 }
 
 /** Applies the keys of `system` in order, all but `temperature`, which needs the first stage's degrees of freedom. */
-export async function buildStart(runFile: RunFile, read?: (path: string) => Source): Promise<Start> {
+export async function buildStart(
+  runFile: RunFile,
+  read?: (path: string) => Source,
+  includeFolders?: readonly string[],
+): Promise<Start> {
   const { system: settings, seed, precision } = runFile.settings;
   const { units, warn, registry } = runFile.validator;
   const entry = runFile.root.at("system");
@@ -42,8 +47,8 @@ export async function buildStart(runFile: RunFile, read?: (path: string) => Sour
   if (file !== undefined) {
     if (!read) throw entry.at("file").error("No files can be read here.", "Use loadSimulation, or pass `read`.");
     const source = entry.at("file").blame(() => read(file));
-    fromFile = await startFromFile(source, runFile, models, givenBox);
-  }
+    fromFile = await startFromFile(source, runFile, models, givenBox, { read, includeFolders });
+  } else await loadTopology(runFile, { read, includeFolders }, models);
   const { placed, box } = arrange(runFile, models, fromFile, givenBox);
   const present = placed.map(({ type }) => type);
   const packing = settings.pack && planPacking(runFile, models, present, box);

@@ -1,0 +1,90 @@
+import type { Frame, Model } from "@rb/core";
+import { readTopology, type Source, type Topology } from "@rb/io";
+import type { RunFile } from "../run-file/run-file.js";
+import type { Assignment } from "./assign.js";
+import type { ModelLibrary } from "./models.js";
+
+/** How a run gets at its input files. */
+export interface InputFiles {
+  readonly read?: (path: string) => Source;
+  readonly includeFolders?: readonly string[];
+}
+
+/** Adds the models of `system.topology` to the library, and gives its list of molecules if it has one. */
+export async function loadTopology(
+  { settings, root, validator }: RunFile,
+  { read, includeFolders = [] }: InputFiles,
+  models: ModelLibrary,
+  structure?: Frame,
+): Promise<Topology["molecules"] | undefined> {
+  const given = settings.system.topology;
+  if (given === undefined) return undefined;
+  const entry = root.at("system", "topology");
+  if (!read) throw entry.error("No files can be read here.", "Use loadSimulation, or pass `read`.");
+  if (validator.units.name !== "md") throw entry.error("A topology is read in nm and kJ/mol.", "Use units: md.");
+  const { file, include = [], ...options } = typeof given === "string" ? { file: given } : given;
+  const topology = await entry.blame(() =>
+    readTopology(file, {
+      ...options,
+      open: read,
+      include: [...include, ...includeFolders],
+      structure,
+      warn: validator.warn,
+    }),
+  );
+  models.inherit(withMixing(topology));
+  return topology.molecules.length > 0 ? topology.molecules : undefined;
+}
+
+/** Each model keeps its force field's rules, so that a checkpoint needs no topology. */
+function withMixing({ models, mixing, overrides }: Topology): Model[] {
+  // A selection would take a type such as Amber's NA, a nitrogen, for the ion of that name as well.
+  const taken = new Set(
+    models.filter(({ name, sites }) => sites.some(({ type }) => type !== name)).map(({ name }) => name),
+  );
+  const label = (type = ""): string => (taken.has(type) || type === "all" ? `type.${type}` : type);
+  return models.map((model) => {
+    const own = new Set(model.sites.map(({ type }) => type));
+    const listed = overrides
+      .filter(({ types }) => own.has(types[0]))
+      .map(({ types, sigma, epsilon }) => ({ between: types.map(label), sigma, epsilon }));
+    const sites = model.sites.map((site) => ({ ...site, type: label(site.type) }));
+    return { ...model, sites, lj: { mixing, overrides: listed } };
+  });
+}
+
+/** The atoms in the topology's order, whatever their names, as GROMACS and Amber take them. */
+export function assignInOrder(
+  molecules: Topology["molecules"],
+  frame: Frame,
+  file: string,
+  { root, validator }: RunFile,
+  library: ModelLibrary,
+): Assignment[] {
+  const entry = root.at("system", "topology");
+  const listed = molecules.map(({ model, count }) => ({ model: library.definition(model, entry), count }));
+  const needed = listed.reduce((sum, { model, count }) => sum + count * model.sites.length, 0);
+  if (3 * needed !== frame.positions.length) {
+    throw entry.error(
+      `The topology has ${needed} atoms, but ${file} holds ${frame.positions.length / 3}.`,
+      "Check the topology's list of molecules, or give one in its place under system.molecules.",
+    );
+  }
+  let next = 0;
+  const assigned = listed.flatMap(({ model, count }) =>
+    Array.from({ length: count }, () => ({ model, atoms: model.sites.map(() => next++) })),
+  );
+  const expected = assigned.flatMap(({ model }) => model.sites.map(({ name }) => name));
+  const initial = (name: string): string | undefined => /[a-z]/i.exec(name)?.[0].toUpperCase();
+  const names = frame.labels?.names ?? [];
+  // LAMMPS numbers its types, and XYZ calls a massless site X.
+  const odd = names.findIndex((name, atom) => ![undefined, "X", initial(expected[atom])].includes(initial(name)));
+  if (odd >= 0) {
+    validator.warn({
+      reason: `Atom ${odd + 1} is "${names[odd]}" here, but "${expected[odd]}" in the topology, which is followed.`,
+      cure: "Check that both files have the atoms in the same order.",
+      location: { file, line: frame.lines?.[odd] },
+    });
+  }
+  return assigned;
+}
