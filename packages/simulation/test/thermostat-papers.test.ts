@@ -261,6 +261,18 @@ describe("Kutteh and Jones 2000", () => {
 });
 
 describe("leapfrogs", () => {
+  test("Omelyan's half steps do not zigzag about the temperature: they miss it at order 2", () => {
+    const problem = bodies("point");
+    const miss = (steps) => {
+      const trial = new Trial(pair({ method: "isokinetic-leapfrog" }), problem, 1 / steps).start().run(steps);
+      const [from, to] = [trial.state, trial.run(1).state];
+      const { mass } = problem.system.bodies;
+      const momentum = to.position.map((x, k) => mass[Math.floor(k / 3)] * (x - from.position[k]) * steps);
+      return Math.abs(heatOf(problem, { ...to, momentum }).total - 0.5);
+    };
+    expect(orderOf(miss, 100)).toBeCloseTo(2, 1);
+  });
+
   test("Dey's baths follow Eq. C4, each at its own rate", () => {
     const problem = { ...bodies("linear"), potential: noPotential };
     const pairing = pair({ method: "dey-nose-hoover", rate: 1.5, rotationalRate: 3 }, { method: "dey-leapfrog" });

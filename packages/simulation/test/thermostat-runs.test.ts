@@ -39,6 +39,16 @@ describe.each(NAMES)("%s", (method) => {
     expect(isWarned).toBe(["berendsen", "isokinetic-leapfrog", "gaussian"].includes(method));
   });
 
+  test("goes on from a checkpoint in a ramp, bit for bit", async () => {
+    const input = runFile({ method, finalTemperature: 500 }, { steps: 12 });
+    const whole = await simulate(input);
+    let checkpoint;
+    await whole.run({ onSample: ({ step }) => step === 5 && (checkpoint = whole.checkpoint()) });
+    const resumed = await simulate(input, { checkpoint });
+    expect((await samplesOf(resumed))[0].step).toBe(10);
+    expect(resumed.state).toEqual(whole.state);
+  });
+
   test("starts from rest", async () => {
     const samples = await samplesOf(
       await simulate(runFile({ method, temperature: 290 }, { steps: 10 }, { ...CLUSTER, system: AT_REST })),

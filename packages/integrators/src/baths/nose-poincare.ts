@@ -1,4 +1,4 @@
-import { defineMethod, potentialEnergy, type BathContext, type Saved, type State, type Want } from "@rb/core";
+import { defineMethod, potentialEnergy, type BathContext, type Saved, type State } from "@rb/core";
 import { noseCoupling } from "@rb/thermostats";
 import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
 
