@@ -223,6 +223,7 @@ describe("the pair term", () => {
       /no value for the sites a.S and b.S/,
     ],
     [{ energy: "r", cutoffBy: "molecule" }, /shift acts site by site/],
+    [{ table: [0, 1, 2, 3].map((r) => [r, 0]), cutoffBy: "molecule" }, /beyond the end of the table/],
     [{}, /has no energy/],
     [{ table: [0, 1, 1, 2].map((r) => [r, 0]) }, /r = 1 out of order/],
     [{ table: [0, 0.5, 1, 1.5].map((r) => [r, 0]) }, /runs from 0 to 1.5/],

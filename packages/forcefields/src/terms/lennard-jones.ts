@@ -4,6 +4,7 @@ import { defineTerm, refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { mixedParameters, mixingOptions } from "./mixing.js";
 import type { InversePower } from "./modifiers.js";
+import { ModelSites } from "./selection.js";
 import { hasVacuum, tailPart } from "./tail.js";
 
 const powerOptions = {
@@ -63,7 +64,7 @@ export const weeksChandlerAndersen = defineTerm({
       depth: epsilon,
       end2: Math.cbrt(2) * sigma ** 2,
     }));
-    const sites = system.moleculeTypes.flatMap((type) => type.sites);
+    const sites = new ModelSites(system).kinds;
     let cutoff = 0;
     for (const a of sites) for (const b of sites) cutoff = Math.max(cutoff, Math.sqrt(parameters(a, b)?.end2 ?? 0));
     if (cutoff === 0) {

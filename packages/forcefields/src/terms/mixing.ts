@@ -1,4 +1,4 @@
-import type { OptionValues, PairPart, System } from "@rb/core";
+import type { OptionValues, PairPart, Site, System } from "@rb/core";
 import { betweenOption, ModelSites, requiredBetween } from "./selection.js";
 
 /** For the terms that read the sites' σ and ε. */
@@ -40,12 +40,12 @@ export function mixedParameters(
 ): PairPart["parameters"] {
   const sites = new ModelSites(system);
   const overrideOf = sites.byPair(overrides, ["overrides"]);
+  // A pair three bonds apart that has values of its own keeps them.
+  const hasOwnValues = (site: Site): boolean =>
+    site.sigma !== sites.original(site).sigma || site.epsilon !== sites.original(site).epsilon;
   return sites.restrict((a, b) => {
-    // A pair three bonds apart that has values of its own keeps them.
-    const isOwn = [a, b].some(
-      (site) => site.sigma !== sites.original(site).sigma || site.epsilon !== sites.original(site).epsilon,
-    );
-    const override = isOwn ? undefined : overrideOf(a, b);
+    const found = overrides.length > 0 ? overrideOf(a, b) : undefined;
+    const override = found && !hasOwnValues(a) && !hasOwnValues(b) ? found : undefined;
     const sigma = override?.sigma ?? (mixing === "geometric" ? Math.sqrt(a.sigma * b.sigma) : (a.sigma + b.sigma) / 2);
     const epsilon = override?.epsilon ?? Math.sqrt(a.epsilon * b.epsilon);
     return epsilon === 0 || sigma === 0 ? undefined : parameters(sigma, epsilon);

@@ -79,6 +79,10 @@ export const userPair = defineTerm({
       );
     }
     const table = options.table && checkedTable(options.table, options.cutoff);
+    if (table && options.cutoffBy === "molecule") {
+      const reason = "With a cut-off by molecule, two sites can lie beyond the end of the table.";
+      throw refusal(reason, "Leave cutoffBy out, or give an expression.", "cutoffBy");
+    }
     const ending = resolveEnding({ ...options, cutoff: options.cutoff ?? table?.at(-1)?.[0] }, plan);
     const used = namesUsed(energy, Object.keys(parameters), table ? [...VARIABLES, "table"] : VARIABLES);
     if (table && !used.has("table")) {
@@ -104,11 +108,11 @@ export const userPair = defineTerm({
       ? { ...bare, parameters: (a, b) => (inOrder(a, b) ? ofPair(a, b) : undefined) }
       : bare;
     // This finds any pair that lacks a value.
-    for (const a of sites.all) for (const b of sites.all) part.parameters(a, b);
-    if (usesAxes(part)) checkSymmetry(part, sites.all, "The energy", ["energy"]);
+    for (const a of sites.kinds) for (const b of sites.kinds) part.parameters(a, b);
+    if (usesAxes(part)) checkSymmetry(part, sites.kinds, "The energy", ["energy"]);
     const [usesI, usesJ] = ["cosI", "cosJ"].map((name) => used.has(name) || used.has("cosIJ"));
     const warnOfFrozen = checkTurning(plan, (site) =>
-      sites.all.some((other) => (usesI && inOrder(site, other)) || (usesJ && inOrder(other, site))),
+      sites.kinds.some((other) => (usesI && inOrder(site, other)) || (usesJ && inOrder(other, site))),
     );
     return () => {
       warnOfFrozen();

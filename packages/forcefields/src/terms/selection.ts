@@ -19,12 +19,18 @@ type PairTest = (a: Site, b: Site) => boolean;
 /** Selections among the sites of a system's models. Pair kernels tell sites apart by model, not by molecule. */
 export class ModelSites {
   readonly all: readonly Site[];
+  /** One of each set of sites that no selection or mixing rule tells apart. A large model has few. */
+  readonly kinds: readonly Site[];
   private readonly bySelector = new Map<string, Site[]>();
   private readonly byPosition = new Map<Site["position"], Site[]>();
   private readonly known: ReadonlySet<Site>;
 
   constructor({ moleculeTypes }: System) {
     this.all = moleculeTypes.flatMap(({ sites }) => sites);
+    const keyed = moleculeTypes.flatMap(({ name, sites }) =>
+      sites.map((site) => [JSON.stringify([name, site.type, site.sigma, site.epsilon]), site] as const),
+    );
+    this.kinds = [...new Map(keyed).values()];
     this.known = new Set(this.all);
     for (const { name, sites } of moleculeTypes) {
       for (const site of sites) {
