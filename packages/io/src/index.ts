@@ -1,3 +1,4 @@
+export { elementsOf } from "./elements.js";
 export { formatOf, type FormatInfo } from "./format-table.js";
 export type { FileOptions } from "./format.js";
 export { createFrameWriter, type FrameWriter } from "./frame-writer.js";

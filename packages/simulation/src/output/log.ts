@@ -1,4 +1,4 @@
-import type { Sink } from "@rb/io";
+import { memorySink, type Sink } from "@rb/io";
 import type { StagePlan } from "../plan/stage.js";
 import { OPTIONAL_COLUMNS, STANDARD_COLUMNS, type Sample } from "./sample.js";
 
@@ -7,6 +7,15 @@ export function logColumns(stages: readonly StagePlan[]): string[] {
   const terms = stages.flatMap((stage) => stage.terms.map(({ label }) => label));
   const optional = stages.flatMap((stage) => stage.output.log.columns.flatMap((group) => OPTIONAL_COLUMNS[group]));
   return [...new Set([...STANDARD_COLUMNS, ...terms, ...optional])];
+}
+
+/** The rows that `onSample` gave, as the text of a log file. */
+export function formatLog(samples: readonly Sample[]): string {
+  const columns = [...new Set([...STANDARD_COLUMNS, ...samples.flatMap(({ values }) => Object.keys(values))])];
+  const sink = memorySink();
+  writeLogHeader(sink, columns);
+  for (const sample of samples) writeLogRow(sink, columns, sample);
+  return new TextDecoder().decode(sink.bytes());
 }
 
 export function writeLogHeader(sink: Sink, columns: readonly string[]): void {
