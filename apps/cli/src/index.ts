@@ -7,12 +7,15 @@ import { addCompare } from "./commands/compare.js";
 import { addConvert } from "./commands/convert.js";
 import { addCheck } from "./commands/check.js";
 import { addEnergy } from "./commands/energy.js";
+import { addExport } from "./commands/export.js";
 import { addInit } from "./commands/init.js";
 import { addInspect } from "./commands/inspect.js";
 import { addMethods } from "./commands/methods.js";
 import { addReproduce } from "./commands/reproduce.js";
 import { addRun } from "./commands/run.js";
+import { addSweep } from "./commands/sweep.js";
 import { addTune } from "./commands/tune.js";
+import { addView } from "./commands/view.js";
 import { printJson, tell } from "./terminal.js";
 
 const FAILED = 1;
@@ -33,7 +36,9 @@ for (const add of [
   addAnalyze,
   addCompare,
   addTune,
-  addReproduce,
+  addReproduce, addSweep,
+  addView,
+  addExport,
   addMethods,
 ])
   add(program);

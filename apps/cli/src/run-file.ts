@@ -8,12 +8,24 @@ export const jsonOption = (): Option => new Option("--json", "print one JSON doc
 
 export function setOption(): Option {
   return new Option("--set <NAME=VALUE>", "give one of the run file's variables a value; may be repeated").argParser(
-    (text, earlier: Record<string, string> | undefined) => {
-      const at = text.indexOf("=");
-      if (at < 1) throw new InvalidArgumentError("Write it like --set T=310K.");
-      return { ...earlier, [text.slice(0, at).trim()]: text.slice(at + 1).trim() };
-    },
+    assignments,
   );
+}
+
+/** Collects the `NAME=VALUE` of a flag that may be repeated. */
+export function assignments(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const at = text.indexOf("=");
+  if (at < 1) throw new InvalidArgumentError("Write it like T=310K.");
+  const name = text.slice(0, at).trim();
+  if (Object.hasOwn(earlier, name)) throw new InvalidArgumentError(`Give ${name} only once.`);
+  return { ...earlier, [name]: text.slice(at + 1).trim() };
+}
+
+/** Aborts on Ctrl-C or SIGTERM. It outlasts the first, as npm passes on a Ctrl-C that the terminal has sent us already. */
+export function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"] as const) process.on(signal, () => stop.abort());
+  return stop.signal;
 }
 
 /** Loads a run file, and says what it holds. */
@@ -34,8 +46,12 @@ export async function load(file: string, options: LoadOptions): Promise<Simulati
 }
 
 export function jobsOption(): Option {
-  return new Option("--jobs <N>", "how many runs at a time; by default one a core").argParser((text) => {
-    if (!/^[1-9]\d{0,3}$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1 to 9999.");
+  return countOption("--jobs <N>", "how many runs at a time; by default one a core");
+}
+
+export function countOption(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((text) => {
+    if (!/^[1-9]\d{0,4}$/.test(text)) throw new InvalidArgumentError("Give a whole number from 1 to 99999.");
     return Number(text);
   });
 }

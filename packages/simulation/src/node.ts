@@ -8,9 +8,13 @@ import { Entry } from "./run-file/entry.js";
 import { parseRunFile, registryOf } from "./run-file/run-file.js";
 import { openSimulation, type Simulation, type SimulationOptions } from "./simulation.js";
 
+export { lockDirectory, lockHolder } from "./node/lock.js";
+
 const MAX_RUN_FILE_BYTES = 32 * 2 ** 20;
 
 export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin" | "checkpoint"> {
+  /** The run file as it was read earlier, in place of what it holds now. */
+  readonly text?: string;
   /** Go on from the run's checkpoint, or from the beginning if it has none yet. */
   readonly resume?: boolean;
   /** Replace earlier output. */
@@ -22,7 +26,7 @@ export async function loadSimulation(path: string, options: LoadOptions = {}): P
   if (options.resume && options.overwrite) {
     throw new InputError({ reason: "A run cannot both resume and overwrite.", cure: "Choose one." });
   }
-  const text = await readText(path);
+  const text = options.text ?? (await readRunFileText(path));
   const folder = resolve(dirname(path));
   const rename = (name: string, directory: string): string => renamePlugin(name, folder, resolve(folder, directory));
   return openSimulation(text, { ...options, ...filesNear(path), renamePlugin: rename }, diskStorage(path));
@@ -38,14 +42,16 @@ export function filesNear(path: string): SimulationOptions {
 /** The methods of the plug-ins that a run file lists, and of others that are named from the working directory. */
 export async function loadPluginMethods(from: { runFile?: string; plugins?: readonly string[] }): Promise<Method[]> {
   const { runFile, plugins } = from;
-  const root = runFile === undefined ? Entry.of({}) : parseRunFile(await readText(runFile), { name: runFile, set: {} });
+  const root =
+    runFile === undefined ? Entry.of({}) : parseRunFile(await readRunFileText(runFile), { name: runFile, set: {} });
   const listed = await registryOf(root, [], pluginLoader(dirname(runFile ?? ".")));
   const methods = listed.plugins.flatMap((plugin) => plugin.methods);
   const others = await registryOf(Entry.of({ plugins }), methods, pluginLoader("."));
   return [...methods, ...others.plugins.flatMap((plugin) => plugin.methods)];
 }
 
-async function readText(path: string): Promise<string> {
+/** The text of a run file, in any encoding that editors save. */
+export async function readRunFileText(path: string): Promise<string> {
   const bytes = await readBytes(fileSource(path), MAX_RUN_FILE_BYTES + 1);
   if (bytes.length > MAX_RUN_FILE_BYTES) {
     const cure = "Check the path. A structure goes under system.file of a run file.";

@@ -23,6 +23,10 @@ export interface SimulationOptions {
   readonly name?: string;
   /** Values for the run file's `variables`. */
   readonly set?: Readonly<Record<string, string | number | boolean>>;
+  /** Keys that are laid over the run file's, such as `{ output: { directory } }`. */
+  readonly overrides?: object;
+  /** Gives independent runs of one run file: each replica but 0 derives a `seed` of its own. */
+  readonly replica?: number;
   /** Your own methods, beside the built-in ones. */
   readonly methods?: readonly Method[];
   /** Imports what the run file lists under `plugins`. Without it no code is loaded, and such a run file is refused. */
@@ -128,8 +132,12 @@ export async function openSimulation(
   storage?: Storage,
 ): Promise<Simulation> {
   const warn = once(options.warn ?? ((problem) => console.warn(describeProblem(problem))));
-  const root = parseRunFile(input, { name, set });
-  const given = readRunFile(root, { registry: await registryOf(root, methods, loadPlugin), warn });
+  const root = parseRunFile(input, { name, set, overrides: options.overrides });
+  const given = readRunFile(root, {
+    registry: await registryOf(root, methods, loadPlugin),
+    warn,
+    replica: options.replica,
+  });
   // The settings are recorded in the output directory, and must find the plug-ins from there.
   const plugins = given.settings.plugins?.map((plugin) => renamePlugin(plugin, runDirectory(given)));
   const runFile = plugins ? { ...given, settings: { ...given.settings, plugins } } : given;

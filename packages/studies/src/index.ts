@@ -9,6 +9,7 @@ export {
   type Reproduction,
   type ReproductionPlan,
 } from "./reproduce/reproduce.js";
+export { sweepCharts, type SweepPoint, type SweepQuantity } from "./sweep/gather.js";
 export { applyTuning } from "./tune/apply.js";
 export { tune, type TunedMethod, type Tuning, type TuningGoal } from "./tune/tune.js";
 export type { Workers } from "./workers.js";

@@ -3,26 +3,29 @@ import { runExperiment } from "./reproduce/run-experiment.js";
 import { runTrial } from "./trial.js";
 
 /** What a study can hand to another thread. Arguments and results are plain data. */
-const JOBS = { trial: runTrial, experiment: runExperiment };
+export const JOBS = { trial: runTrial, experiment: runExperiment };
 
-export type JobName = keyof typeof JOBS;
-export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
-export type JobResult<Name extends JobName> = Awaited<ReturnType<(typeof JOBS)[Name]>>;
+type Jobs = Readonly<Record<string, (input: never, options: SimulationOptions) => Promise<unknown>>>;
 
 /** Runs jobs, some at a time. */
-export interface Workers {
-  run<Name extends JobName>(name: Name, input: JobInput<Name>): Promise<JobResult<Name>>;
+export interface Workers<Known extends Jobs = typeof JOBS> {
+  run<Name extends keyof Known>(
+    name: Name,
+    input: Parameters<Known[Name]>[0],
+  ): Promise<Awaited<ReturnType<Known[Name]>>>;
 }
 
 /** Runs each job on this thread, one after the other. */
-export function inThisThread(options: SimulationOptions): Workers {
+export function inThisThread<Known extends Jobs = typeof JOBS>(
+  options: SimulationOptions,
+  jobs: Jobs = JOBS,
+): Workers<Known> {
   let last: Promise<unknown> = Promise.resolve();
   return {
-    run<Name extends JobName>(name: Name, input: JobInput<Name>) {
-      const job = JOBS[name] as (input: JobInput<Name>, options: SimulationOptions) => Promise<JobResult<Name>>;
-      const result = last.then(() => job(input, options));
+    run(name, input) {
+      const result = last.then(() => jobs[name as string](input, options));
       last = result.catch(() => undefined);
-      return result;
+      return result as Promise<never>;
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { AnalysisResult, Estimate } from "@rb/analysis";
+import { csv } from "../csv.js";
 import { rounded, withError } from "../format.js";
 import { table } from "../terminal.js";
 
@@ -46,12 +47,6 @@ export function tableAsCsv({ table: columns }: AnalysisResult): string {
 
 export function quantitiesAsCsv({ quantities }: AnalysisResult): string {
   return csv([["quantity", "value", "error", "unit"], ...quantities.map((q) => [q.name, q.value, q.error, q.unit])]);
-}
-
-function csv(rows: readonly (readonly (string | number | null)[])[]): string {
-  const cell = (value: string | number | null): string =>
-    typeof value === "string" ? `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : String(value ?? "");
-  return rows.map((row) => `${row.map(cell).join(",")}\n`).join("");
 }
 
 export function rangeOfTime({ from, to }: { from?: number; to?: number }): string {

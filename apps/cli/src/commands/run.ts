@@ -5,10 +5,8 @@ import type { StageSummary } from "@rb/simulation";
 import type { Command } from "commander";
 import { duration, rounded, speed, withError } from "../format.js";
 import { progressDisplay } from "../progress.js";
-import { jsonOption, load, setOption } from "../run-file.js";
+import { jsonOption, load, setOption, stopSignal } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 interface Flags {
   resume?: boolean;
@@ -33,10 +31,7 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
   const simulation = await load(file, options);
   const units = simulation.system.units.name;
   if (options.resume) tell(`Going on from step ${simulation.step}`);
-  const interrupt = new AbortController();
-  // Stays in place after the first signal: npm passes on a Ctrl-C that the terminal has sent us already.
-  for (const signal of STOP_SIGNALS) process.on(signal, () => interrupt.abort());
-  const summary = await simulation.run({ signal: interrupt.signal, onProgress: progressDisplay(units) });
+  const summary = await simulation.run({ signal: stopSignal(), onProgress: progressDisplay(units) });
   for (const { analyses = [] } of summary.stages) for (const { warnings } of analyses) warnings.forEach(warn);
   const { directory } = simulation.settings.output as { directory: string };
   if (json) {

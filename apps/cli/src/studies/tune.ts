@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { InputError, reducedUnits } from "@rb/core";
-import { filesNear } from "@rb/simulation/node";
+import { filesNear, readRunFileText } from "@rb/simulation/node";
 import { applyTuning, tune, type TunedMethod, type Tuning } from "@rb/studies";
 import { checkFree, writeWhole } from "../files.js";
 import { rounded, speed } from "../format.js";
@@ -35,7 +34,7 @@ export async function runTune(file: string, flags: TuneFlags): Promise<void> {
     onProgress: showProgress,
   };
   const tuning = await tune(await load(file, { set: flags.set }), goal, filesNear(file));
-  await writeWhole(out, applyTuning(readFileSync(file, "utf8"), tuning));
+  await writeWhole(out, applyTuning(await readRunFileText(file), tuning));
   if (flags.json) printJson({ ...tuning, file: out });
   else print(describe(tuning));
   const moved =

@@ -3,19 +3,23 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { InputError } from "@rb/core";
 
-/** Keeps a second run out of a directory. A lock whose process has died on this machine is taken over. */
-export function lockDirectory(directory: string): () => void {
+/**
+ * Keeps a second run out of a directory, until the returned function is called. A lock whose process has died on this
+ * machine is taken over.
+ * @param isAbandoned The caller knows that nobody holds the lock, even if it names another machine.
+ */
+export function lockDirectory(directory: string, isAbandoned = false): () => void {
   const path = join(directory, ".lock");
   const claim = (): void => writeFileSync(path, `${process.pid} ${hostname()}`, { flag: "wx" });
   try {
     claim();
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
-    const [pid, host = hostname()] = readFileSync(path, "utf8").split(" ");
-    if (host !== hostname() || isAlive(Number(pid))) {
+    const holder = isAbandoned ? undefined : lockHolder(directory);
+    if (holder !== undefined) {
       throw new InputError({
-        reason: `Another run (process ${pid} on ${host}) is writing to this directory.`,
-        cure: `Wait for it, or choose another output.directory. If it is gone, delete ${path}.`,
+        reason: `Another run (${holder}) is writing to this directory.`,
+        cure: `Wait for it, or choose another directory. If it is gone, delete ${path}.`,
         location: { file: directory },
       });
     }
@@ -23,6 +27,18 @@ export function lockDirectory(directory: string): () => void {
     claim();
   }
   return () => rmSync(path, { force: true });
+}
+
+/** Who is writing to a directory, if anyone. */
+export function lockHolder(directory: string): string | undefined {
+  let text;
+  try {
+    text = readFileSync(join(directory, ".lock"), "utf8");
+  } catch {
+    return undefined;
+  }
+  const [pid, host = hostname()] = text.split(" ");
+  return host !== hostname() || isAlive(Number(pid)) ? `process ${pid} on ${host}` : undefined;
 }
 
 function isAlive(pid: number): boolean {

@@ -101,7 +101,7 @@ class StageOutput {
   ) {
     const [shared, own] = [runFile.root.at("output"), stage.at("output")];
     runFile.validator.fields(own, OUTPUT);
-    this.entry = overlay(shared, own);
+    this.entry = shared.overlaid(own);
     this.directory = runFile.validator.fields(this.entry, OUTPUT).directory;
   }
 
@@ -140,14 +140,6 @@ function eachOf(given: Entry, isOn: boolean): Entry[] {
   const { value } = given;
   if (!isOn || value === false || value === "false") return [];
   return Array.isArray(value) ? value : [value instanceof Map ? given : given.with(null)];
-}
-
-function overlay(under: Entry, over: Entry): Entry {
-  if (over.value === null || (over.value === true && under.value instanceof Map))
-    return under.value === null ? over : under;
-  if (!(under.value instanceof Map && over.value instanceof Map)) return over;
-  const laid = [...over.fields].map(([key, child]): [string, Entry] => [key, overlay(under.at(key), child)]);
-  return over.with(new Map([...under.fields, ...laid]));
 }
 
 function stepsOf(every: Every, entry: Entry, timestep: number, warn: Warn): number {

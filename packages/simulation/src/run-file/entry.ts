@@ -50,6 +50,15 @@ export class Entry {
     return this.with(new Map([...this.fields].filter(([key]) => !keys.includes(key))));
   }
 
+  /** With another entry laid over it, mapping by mapping. `true` leaves a mapping as it is. */
+  overlaid(over: Entry): Entry {
+    if (this.value === null) return over;
+    if (over.value === null || (over.value === true && this.value instanceof Map)) return this;
+    if (!(this.value instanceof Map && over.value instanceof Map)) return over;
+    const laid = [...over.fields].map(([key, child]): [string, Entry] => [key, this.at(key).overlaid(child)]);
+    return over.with(new Map([...this.fields, ...laid]));
+  }
+
   /** Gives a problem that has no place yet the place of the option at fault, below this entry. */
   locate(problem: Problem): Problem {
     if (problem.location) return problem;

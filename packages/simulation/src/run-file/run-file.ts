@@ -1,4 +1,5 @@
 import { mdUnits, reducedUnits, type Method, type Warn } from "@rb/core";
+import { Random } from "@rb/math";
 import { checkDefaults } from "../plugins/defaults.js";
 import { loadPlugins, type LoadPlugin } from "../plugins/plugin.js";
 import { Registry } from "../registry.js";
@@ -20,13 +21,13 @@ export interface RunFile {
 /** A run file's entries, with its variables filled in. */
 export function parseRunFile(
   input: string | object,
-  options: { name: string; set: Readonly<Record<string, Scalar>> },
+  options: { name: string; set: Readonly<Record<string, Scalar>>; overrides?: object },
 ): Entry {
   const parsed = typeof input === "string" ? parseYaml(input, options.name) : Entry.of(input);
   if (!(parsed.value instanceof Map)) {
     throw parsed.error("This is not a run file: it has no keys.", "`rb init` writes one to start from.");
   }
-  const root = substituteVariables(parsed, options.set);
+  const root = substituteVariables(parsed, options.set).overlaid(Entry.of(options.overrides, [], parsed.location));
   const version = root.at("version");
   if (typeof version.value === "number" && version.value > RUN_FILE_VERSION) {
     const reason = `The run file has version ${version.value}, and this release reads up to ${RUN_FILE_VERSION}.`;
@@ -45,7 +46,7 @@ export async function registryOf(root: Entry, methods?: readonly Method[], load?
   return registry;
 }
 
-export function readRunFile(root: Entry, options: { registry: Registry; warn: Warn }): RunFile {
+export function readRunFile(root: Entry, options: { registry: Registry; warn: Warn; replica?: number }): RunFile {
   const inUnits = (name: string): Validator =>
     new Validator(name === "reduced" ? reducedUnits : mdUnits, options.registry, options.warn);
   const units = root.fields.get("units");
@@ -54,5 +55,12 @@ export function readRunFile(root: Entry, options: { registry: Registry; warn: Wa
   if (settings.threads > 1) {
     root.at("threads").warner(options.warn)({ reason: "A run uses one thread.", cure: "Remove threads." });
   }
-  return { root, settings: { ...settings, threads: 1 }, validator };
+  return { root, settings: { ...settings, seed: seedOf(settings.seed, options.replica), threads: 1 }, validator };
+}
+
+/** 48 random bits, so that no two replicas of any two seeds are likely to meet. */
+function seedOf(seed: number, replica = 0): number {
+  if (replica === 0) return seed;
+  const random = new Random(seed, "replica", replica);
+  return Math.floor(random.uniform() * 2 ** 24) * 2 ** 24 + Math.floor(random.uniform() * 2 ** 24);
 }

@@ -47,7 +47,7 @@ export function createStepper(
       level === levels.at(-1) ? { ...level, forces: counted(level.forces, progress) } : level,
     ),
     constraints: stage.solver,
-    // The starting step keeps a run that starts from another's checkpoint from replaying its noise. 0 is the replica.
+    // The starting step keeps a run that starts from another's checkpoint from replaying its noise.
     random: (purpose) => new Random(plan.runFile.settings.seed, 0, stage.index, start.step, purpose),
     temperature: () =>
       temperature + ((finalTemperature - temperature) * (progress.steps + 0.5)) / Math.max(1, task.steps),

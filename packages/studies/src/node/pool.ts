@@ -2,12 +2,15 @@ import { availableParallelism } from "node:os";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import { InputError, RunError, type Problem } from "@rb/core";
 import { filesNear } from "@rb/simulation/node";
-import { inThisThread, type JobInput, type JobName, type JobResult, type Workers } from "../workers.js";
+import { inThisThread, JOBS, type Workers } from "../workers.js";
+import { runTask } from "./sweep/task.js";
 
-type Request = { name: JobName; input: JobInput<JobName> };
+const NODE_JOBS = { ...JOBS, sweepTask: runTask };
+
+type Request = { name: keyof typeof NODE_JOBS; input: never };
 type Reply = { result: unknown } | { problem: Problem; isInput: boolean };
 
-export interface WorkerPool extends Workers {
+export interface WorkerPool extends Workers<typeof NODE_JOBS> {
   close(): Promise<void>;
 }
 
@@ -16,7 +19,8 @@ export interface WorkerPool extends Workers {
  * @param runFile The run file whose plug-ins and files the jobs use.
  */
 export function workerPool({ size = availableParallelism(), runFile = "run.yaml" } = {}): WorkerPool {
-  if (size === 1) return { ...inThisThread(filesNear(runFile)), close: () => Promise.resolve() };
+  if (size === 1)
+    return { ...inThisThread<typeof NODE_JOBS>(filesNear(runFile), NODE_JOBS), close: () => Promise.resolve() };
   const [all, idle] = [new Set<Worker>(), [] as Worker[]];
   const waiting: ((worker: Worker) => void)[] = [];
   const start = (): Worker => {
@@ -27,13 +31,13 @@ export function workerPool({ size = availableParallelism(), runFile = "run.yaml"
   const acquire = async (): Promise<Worker> =>
     idle.pop() ?? (all.size < size ? start() : new Promise((resolve) => waiting.push(resolve)));
   return {
-    async run<Name extends JobName>(name: Name, input: JobInput<Name>) {
+    async run(name, input) {
       const worker = await acquire();
-      const reply = await ask(worker, { name, input }, () => all.delete(worker));
+      const reply = await ask(worker, { name, input: input as never }, () => all.delete(worker));
       const next = waiting.shift();
       if (next) next(all.has(worker) ? worker : start());
       else if (all.has(worker)) idle.push(worker);
-      if ("result" in reply) return reply.result as JobResult<Name>;
+      if ("result" in reply) return reply.result as never;
       throw reply.isInput ? new InputError(reply.problem) : new RunError(reply.problem);
     },
     async close() {
@@ -57,7 +61,7 @@ function ask(worker: Worker, request: Request, onDeath: () => void): Promise<Rep
 
 /** The worker's side. */
 export function serve(): void {
-  const jobs = inThisThread(filesNear(workerData as string));
+  const jobs = inThisThread<typeof NODE_JOBS>(filesNear(workerData as string), NODE_JOBS);
   const reply = (message: Reply): void => parentPort?.postMessage(message);
   parentPort?.on("message", ({ name, input }: Request) => {
     void jobs.run(name, input).then(

@@ -3,7 +3,7 @@ import type { Tuning } from "./tune.js";
 
 /** The text of a run file with a tuning written into its stage. Comments and all else stay. */
 export function applyTuning(runFile: string, { stage, duration, best, forces, units }: Tuning): string {
-  const document = parseDocument(runFile.replace(/^\uFEFF/, ""));
+  const document = parseDocument(runFile);
   const set = (path: string[], value: unknown): void =>
     document.setIn(["stages", stage, ...path], document.createNode(value, { flow: true }));
   const { timestep } = best.integrator;
