@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
-import { bytesSource, createFrameWriter, memorySink, openFrames } from "@rb/io";
+import { bytesSource, createFrameWriter, memorySink } from "@rb/io";
 import { createBox } from "@rb/core";
+import { inspectFile } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import { describe, expect, test } from "vitest";
 import { folder, maxDifference, publicFile, testWithPublicFiles } from "#testing";
@@ -12,7 +13,7 @@ const box = createBox(20);
 const rod = {
   mass: 2,
   inertia: [
-    [0, 0, 0],
+    [0.9, 0, 0],
     [0, 0.5, 0],
     [0, 0, 0.5],
   ],
@@ -50,11 +51,7 @@ describe("trajectories of rods", () => {
     await simulation.run();
     for (const name of names) {
       const bytes = readFileSync(path("out", name));
-      const { value: frame } = await (
-        await openFrames(bytesSource(name, bytes), { units: "reduced" })
-      )
-        [Symbol.asyncIterator]()
-        .next();
+      const { frame } = await inspectFile(bytesSource(name, bytes), { units: "reduced" });
       expectNear(
         [
           frame.orientations.map((x) => x * Math.sign(frame.orientations[0])),

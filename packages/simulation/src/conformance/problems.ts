@@ -77,7 +77,7 @@ export function waterCluster(): TestProblem {
   const { positions, velocities } = CLUSTER.start;
   const frame = { positions: Float64Array.from(positions), velocities: Float64Array.from(velocities), box: null };
   const molecules = Array.from({ length: positions.length / 9 }, (_, m) =>
-    fitMolecule(type, [3 * m, 3 * m + 1, 3 * m + 2], frame, null),
+    fitMolecule(type, { atoms: [3 * m, 3 * m + 1, 3 * m + 2] }, frame),
   );
   return {
     name: "water cluster",

@@ -24,7 +24,7 @@ const ROUNDING = 0.02;
 export function orientationInFile(
   type: MoleculeType,
   body: BodyType,
-  { atoms, centre }: Assignment,
+  { atoms, centre }: Omit<Assignment, "model">,
   frame: Frame,
 ): Quat | undefined {
   if (!turnsUnseen(body) && !(body.sites.length === 1 && hasAxis(type, body.sites[0]))) return undefined;
@@ -40,7 +40,7 @@ export function orientationInFile(
 export function withMotionInFile(
   fitted: BodyState,
   body: BodyType,
-  { atoms, centre }: Assignment,
+  { atoms, centre }: Omit<Assignment, "model">,
   frame: Frame,
 ): BodyState {
   const atom = centre ?? (turnsUnseen(body) ? atoms[body.sites[0]] : -1);

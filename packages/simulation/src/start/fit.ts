@@ -18,7 +18,7 @@ import { turnsUnseen } from "../site-axes.js";
 import type { Assignment } from "./assign.js";
 import { orientationInFile, withMotionInFile } from "./directions.js";
 import type { BodyState, Placement } from "./placement.js";
-import { makeWhole, type Walk } from "./whole.js";
+import { makeWhole, walkOf } from "./whole.js";
 
 export interface Fit extends Placement {
   /** The furthest that one of the file's atoms is from its site, and which atom that is. */
@@ -32,7 +32,12 @@ export interface Fit extends Placement {
  * The rigid bodies that lie closest to a molecule's atoms and move most like them, in mass-weighted least squares.
  * That keeps the centre of mass, the momentum and the angular momentum.
  */
-export function fitMolecule(type: MoleculeType, assignment: Assignment, frame: Frame, walk: Walk): Fit {
+export function fitMolecule(
+  type: MoleculeType,
+  assignment: Omit<Assignment, "model">,
+  frame: Frame,
+  walk = walkOf({ sites: type.sites }),
+): Fit {
   const { atoms } = assignment;
   const found = makeWhole(walk, atoms, frame, frame.box);
   let isOriented = true;
