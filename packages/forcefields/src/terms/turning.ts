@@ -12,12 +12,14 @@ const OFF_LINE = 1e-4;
 export function checkTurning({ system, warn }: Plan, usesAxis: (site: Site) => boolean): () => void {
   const frozen = new Set<string>();
   for (const { name, sites, bodies } of system.moleculeTypes) {
-    for (const { sites: own, inertia, frame } of bodies) {
+    for (const { sites: own, inertia, frame, pivoted } of bodies) {
       for (const site of own.map((s) => sites[s]).filter(usesAxis)) {
         const subject = `This term uses the axis of the site "${site.name}" of the model "${name}"`;
         if (bodies.length > 1) throw refusal(`${subject}, whose atoms have no orientation.`, "Make the model rigid.");
-        if (inertia.every((moment) => moment === 0)) frozen.add(name);
-        if (frozen.has(name) || !inertia.includes(0)) continue;
+        const turns = inertia.some((moment) => moment > 0);
+        // A body that is held still as well is meant not to turn.
+        if (!turns && !pivoted) frozen.add(name);
+        if (!turns || !inertia.includes(0)) continue;
         const axis = rotate(conjugate(frame), site.axis ?? [0, 0, 1]);
         if (Math.hypot(...axis.filter((_, k) => inertia[k] > 0)) <= OFF_LINE * norm(axis)) continue;
         throw refusal(
