@@ -27,6 +27,8 @@ export interface SimulationOptions {
   readonly overrides?: object;
   /** Gives independent runs of one run file: each replica but 0 derives a `seed` of its own. */
   readonly replica?: number;
+  /** A larger system is refused before it is built. */
+  readonly mostSites?: number;
   /** Your own methods, beside the built-in ones. */
   readonly methods?: readonly Method[];
   /** Imports what the run file lists under `plugins`. Without it no code is loaded, and such a run file is refused. */
@@ -149,10 +151,11 @@ export async function openSimulation(
   if (checkpoint) checkSameRun(checkpoint, runFile);
   const start = checkpoint
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
-    : await buildStart(runFile, read, options.includeFolders);
+    : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
   const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
   const runner = new Runner(plan, storage, policy, checkpoint);
+  const terms = plan.stages.flatMap(({ forces }) => Object.values(forces));
   let frames: SiteFrames | undefined;
   let obstacle: Error | undefined;
   return {
@@ -172,7 +175,7 @@ export async function openSimulation(
       return summarizeMethods(runFile.validator.registry);
     },
     frame: ({ velocities = false } = {}) =>
-      (frames ??= new SiteFrames(start.system)).of(runner.state, runner.clock, velocities),
+      (frames ??= new SiteFrames(start.system, undefined, terms)).of(runner.state, runner.clock, velocities),
     checkpoint: () => runner.checkpoint(),
     energy: () => reportEnergy(plan, runner.state, runner.clock.step),
     checkForces: () => checkTerms(plan, runner.state),

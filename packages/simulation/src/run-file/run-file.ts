@@ -16,6 +16,8 @@ export interface RunFile {
   readonly root: Entry;
   readonly settings: RunSettings;
   readonly validator: Validator;
+  /** The largest system that the program around it can hold. */
+  readonly mostSites?: number;
 }
 
 /** A run file's entries, with its variables filled in. */

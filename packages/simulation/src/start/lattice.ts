@@ -37,10 +37,11 @@ export function buildLattice(
   lattice: Lattice,
   volumeEach: number | undefined,
   random: Random,
+  mostSites?: number,
 ): { placed: Placement[]; box: Box } {
   const { points } = CELLS[lattice.kind];
   const counts = cellCounts(lattice);
-  checkSiteCount(counts[0] * counts[1] * counts[2] * points.length * type.sites.length);
+  checkSiteCount(counts[0] * counts[1] * counts[2] * points.length * type.sites.length, mostSites);
   const edges = cellEdges(lattice, volumeEach);
   const cell = createBox(edges);
   const placed = cellOrigins(cell, counts)
@@ -57,8 +58,12 @@ export function replicate(
   placed: readonly Placement[],
   cell: Box,
   counts: Readonly<Vec3>,
+  mostSites?: number,
 ): { placed: Placement[]; box: Box } {
-  checkSiteCount(counts[0] * counts[1] * counts[2] * placed.reduce((sum, { type }) => sum + type.sites.length, 0));
+  checkSiteCount(
+    counts[0] * counts[1] * counts[2] * placed.reduce((sum, { type }) => sum + type.sites.length, 0),
+    mostSites,
+  );
   const copies = cellOrigins(cell, counts).flatMap((origin) =>
     placed.map(({ type, bodies }) => ({
       type,

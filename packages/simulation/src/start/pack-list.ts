@@ -39,7 +39,7 @@ export function planPacking(
   const missing = Math.max(0, (density ?? 0) * (givenBox?.volume ?? 0) - amount);
   const counts = listed.map(({ type, count }) => (count === "fill" ? Math.round(missing / share(type)) : count));
   const sites = listed.reduce((sum, { type }, k) => sum + counts[k] * type.sites.length, 0);
-  entry.at("pack").blame(() => checkSiteCount(sites));
+  entry.at("pack").blame(() => checkSiteCount(sites, runFile.mostSites));
   if (amount === 0 && !givenBox) throw entry.at("pack").error("This packs 0 sites.", "Pack at least one molecule.");
   return {
     added: listed.flatMap(({ type }, k) => new Array<MoleculeType>(counts[k]).fill(type)),

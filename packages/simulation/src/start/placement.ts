@@ -59,9 +59,9 @@ export function bodiesOf(system: System, state: State, molecule: number): BodySt
 }
 
 /** Refuses a system that would not fit into memory, before any of it is made. */
-export function checkSiteCount(sites: number): void {
-  if (sites <= MAX_SITES) return;
-  throw new InputError({ reason: `This makes ${sites} sites.`, cure: `Make at most ${MAX_SITES}.` });
+export function checkSiteCount(sites: number, most = MAX_SITES): void {
+  if (sites <= most) return;
+  throw new InputError({ reason: `This makes ${sites} sites.`, cure: `Make at most ${most}.` });
 }
 
 /** What a molecule adds to a density times a volume: its mass, or in reduced units 1. */

@@ -1,16 +1,20 @@
-import { createBox, type Box, type Model, type State, type System } from "@rb/core";
+import { createBox, type Box, type Model, type State, type System, type Warn } from "@rb/core";
 import type { Source } from "@rb/io";
-import { norm, Random } from "@rb/math";
+import { dot, norm, Random } from "@rb/math";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
 import { buildLattice, replicate } from "./lattice.js";
+import { readModelFiles } from "./model-file.js";
 import { ModelLibrary } from "./models.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
-import { assemble, densityShare, type Placement } from "./placement.js";
+import { assemble, checkSiteCount, densityShare, type Placement } from "./placement.js";
 import { pose, unitQuaternion } from "./pose.js";
 import { loadTopology } from "./topology.js";
+
+/** In cells: more than a box rounded to three decimals explains. */
+const SEAM = 2e-3;
 
 /** A run's system and its first state. */
 export interface Start {
@@ -29,7 +33,7 @@ export async function buildStart(
   read?: (path: string) => Source,
   includeFolders?: readonly string[],
 ): Promise<Start> {
-  const { system: settings, seed, precision } = runFile.settings;
+  const { system: settings, precision } = runFile.settings;
   const { units, warn, registry } = runFile.validator;
   const entry = runFile.root.at("system");
   for (const [key, needed] of Object.entries({ frame: "file", residues: "file", molecules: "file" })) {
@@ -40,7 +44,7 @@ export async function buildStart(
     const reason = "system.density has no effect without system.pack, or a lattice that has no spacing.";
     throw entry.at("density").error(reason, "Add one of those, or remove it.");
   }
-  const models = new ModelLibrary(runFile);
+  const models = new ModelLibrary(runFile, await readModelFiles(runFile, read));
   const { box: shape = "none", file } = settings;
   const givenBox = shape === "none" ? null : entry.at("box").blame(() => createBox(shape));
   let fromFile: FileStart = { placed: [], box: null };
@@ -51,21 +55,29 @@ export async function buildStart(
   } else await loadTopology(runFile, { read, includeFolders }, models);
   const { placed, box } = arrange(runFile, models, fromFile, givenBox);
   const present = placed.map(({ type }) => type);
+  entry.blame(() =>
+    checkSiteCount(
+      present.reduce((sum, { sites }) => sum + sites.length, 0),
+      runFile.mostSites,
+    ),
+  );
   const packing = settings.pack && planPacking(runFile, models, present, box);
   const context = { units, precision, warn, find: registry.find };
   const packed = packing
-    ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, new Random(seed, "pack"), context))
+    ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, runFile))
     : [];
   if (placed.length + packed.length === 0) {
     throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
   const { system, state } = assemble([...placed, ...packed], packing?.box ?? box, units);
   models.checkExpressions({ ...context, system, start: state });
+  const definitions = system.moleculeTypes.map(({ name }) => models.definition(name));
+  for (const model of definitions) warnOfSeams(model, state.box, entry.at("box").warner(warn));
   const { clock = { step: 0, time: 0 }, largestShift } = fromFile;
   return {
     system,
     state,
-    models: system.moleculeTypes.map(({ name }) => models.definition(name)),
+    models: definitions,
     clock,
     largestShift,
   };
@@ -86,10 +98,14 @@ function arrange(
   if (lattice) {
     const type = models.get(lattice.model, entry.at("lattice", "model"));
     const room = density && densityShare(type, runFile.validator.units) / density;
-    const built = entry.at("lattice").blame(() => buildLattice(type, lattice, room, new Random(seed, "lattice")));
+    const built = entry
+      .at("lattice")
+      .blame(() => buildLattice(type, lattice, room, new Random(seed, "lattice"), runFile.mostSites));
     placed = placed.concat(built.placed);
     box ??= built.box;
   }
+  const framework = [...new Set(placed.map(({ type }) => models.definition(type.name)))].find(({ cell }) => cell);
+  box ??= framework?.cell ? createBox(framework.cell) : null;
   if (copies) {
     const cell = box ?? givenBox;
     if (!cell || placed.length === 0) {
@@ -98,7 +114,7 @@ function arrange(
         : ["There is no cell to replicate.", "Give it as system.box, or start from a file that has one."];
       throw entry.at("replicate").error(reason, cure);
     }
-    const supercell = entry.at("replicate").blame(() => replicate(placed, cell, copies));
+    const supercell = entry.at("replicate").blame(() => replicate(placed, cell, copies, runFile.mostSites));
     // With no cell before it, `box` was the cell.
     if (!box) return supercell;
     ({ placed, box } = supercell);
@@ -106,14 +122,30 @@ function arrange(
   return { placed, box: settings.box === undefined ? box : givenBox };
 }
 
+/** A framework joins up across the box only if each edge is a whole number of its cells, or leaves a vacuum. */
+function warnOfSeams({ name, cell }: Model, box: Box | null, warn: Warn): void {
+  if (!cell || !box) return;
+  const { reciprocal } = createBox(cell);
+  const counts = box.vectors.map((edge) => reciprocal.map((dual) => dot(edge, dual)));
+  const misfits = counts.filter((edge) => edge.some((count) => Math.abs(count - Math.round(count)) > SEAM));
+  // One longer edge makes a slab.
+  if (misfits.length === 0 || (misfits.length === 1 && Math.hypot(...misfits[0]) > 1)) return;
+  warn({
+    reason: `The box is not made of whole cells of "${name}", which therefore does not join up across it.`,
+    cure: "Leave out the box, and use replicate for a larger one.",
+  });
+}
+
 function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placement[] {
   return (settings.system.bodies ?? []).map((body, index) => {
     const entry = root.at("system", "bodies", index);
     const type = models.get(body.model, entry.at("model"));
     const orientation = entry.blame(() => unitQuaternion(body.orientation));
+    const moving = (["velocity", "angularVelocity"] as const).find((key) => norm(body[key]) > 0);
+    if (type.fixed && moving) throw entry.at(moving).error(`"${type.name}" is fixed.`, `Remove the ${moving}.`);
     if (type.bodies.some(({ pivoted }) => pivoted) && norm(body.velocity) > 0) {
       throw entry.at("velocity").error(`"${type.name}" has a pivot, which cannot move.`, "Remove the velocity.");
     }
-    return pose(type, { ...body, orientation });
+    return pose(type, { ...body, orientation, position: body.position ?? (type.fixed ? type.bodies[0].centre : [0, 0, 0]) });
   });
 }
