@@ -32,6 +32,9 @@ importers:
       fast-check:
         specifier: 4.11.0
         version: 4.11.0
+      playwright-core:
+        specifier: 1.66.1
+        version: 1.66.1
       prettier:
         specifier: 3.10.3
         version: 3.10.3
@@ -83,12 +86,31 @@ importers:
       yaml:
         specifier: 2.9.1
         version: 2.9.1
+    devDependencies:
+      '@rb/viewer':
+        specifier: workspace:^
+        version: link:../viewer
 
   apps/viewer:
     dependencies:
       '@preact/signals':
         specifier: 2.12.0
         version: 2.12.0(preact@11.3.0)
+      '@rb/analysis':
+        specifier: workspace:^
+        version: link:../../packages/analysis
+      '@rb/core':
+        specifier: workspace:^
+        version: link:../../packages/core
+      '@rb/io':
+        specifier: workspace:^
+        version: link:../../packages/io
+      '@rb/math':
+        specifier: workspace:^
+        version: link:../../packages/math
+      '@rb/simulation':
+        specifier: workspace:^
+        version: link:../../packages/simulation
       preact:
         specifier: 11.3.0
         version: 11.3.0
@@ -108,9 +130,6 @@ importers:
       axe-core:
         specifier: 4.14.1
         version: 4.14.1
-      playwright-core:
-        specifier: 1.66.1
-        version: 1.66.1
 
   examples/plugin:
     dependencies:

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { defineConfig } from "tsup";
 
 /** Serves every package: each `./dist/NAME.js` that its manifest exports or runs is built from `src/NAME.ts`. */
@@ -13,4 +13,8 @@ export default defineConfig({
   clean: true,
   sourcemap: true,
   removeNodeProtocol: false,
+  // The command serves the viewer from its own folder.
+  onSuccess: manifest.includes("@rb/viewer")
+    ? () => Promise.resolve(cpSync("../viewer/dist", "dist/viewer", { recursive: true }))
+    : undefined,
 });

@@ -1,0 +1,37 @@
+import { existsSync, statSync } from "node:fs";
+import type { Units } from "@rb/core";
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { refuse } from "../files.js";
+import { jsonOption } from "../run-file.js";
+import { print, printJson } from "../terminal.js";
+import { directorySite, filesSite } from "../view/playback.js";
+import { serve } from "../view/server.js";
+import { runSite, siteOf, type Resources } from "../view/site.js";
+
+export function addView(program: Command): void {
+  program
+    .command("view")
+    .description("serve the web viewer to this machine")
+    .argument("[paths...]", "a run file; a run's output directory; or a trajectory, and a structure that names its atoms")
+    .option("--port <N>", "by default any that is free", parsePort)
+    .addOption(new Option("--units <UNITS>", "of a structure or a trajectory").choices(["md", "reduced"]).default("md"))
+    .addOption(jsonOption())
+    .action(async (paths: string[], { port = 0, units, json }: { port?: number; units: Units["name"]; json?: boolean }) => {
+      const { url } = await serve(await siteFor(paths, units), port);
+      if (json) printJson({ url });
+      else print(`Open ${url} in a browser. Ctrl-C stops the viewer.`);
+    });
+}
+
+export async function siteFor(paths: readonly string[], units: Units["name"]): Promise<Resources> {
+  const isDirectory = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+  const whole = paths.find((path) => isDirectory(path) || /\.(ya?ml|json)$/i.test(path));
+  if (whole === undefined) return paths.length === 0 ? siteOf(() => ({})) : filesSite(paths, units);
+  if (paths.length > 1) refuse("A run file or a directory is viewed alone.", "Leave out the other paths.", whole);
+  return isDirectory(whole) ? directorySite(whole) : runSite(whole);
+}
+
+function parsePort(text: string): number {
+  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new InvalidArgumentError("Give a number up to 65535.");
+  return Number(text);
+}

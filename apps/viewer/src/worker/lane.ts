@@ -1,0 +1,78 @@
+import type { Model } from "@rb/core";
+import type { Sample, Simulation } from "@rb/simulation";
+import { BodyPainter } from "../picture/body-painter.js";
+import type { Stage } from "./choices.js";
+
+/** How long a batch of steps may take before the picture is drawn. */
+const BATCH_MILLISECONDS = 30;
+
+/** One simulation as it runs, and how it is drawn. */
+export class Lane {
+  readonly painter: BodyPainter;
+  finished = false;
+  private stageIndex = 0;
+  private rows: Sample[] = [];
+  private stepsThatFit = 1;
+
+  constructor(
+    private current: Simulation,
+    private readonly onSample: (sample: Sample, simulation: Simulation) => void,
+    painter?: BodyPainter,
+  ) {
+    const { system, settings, state } = current;
+    const models = settings.models as Readonly<Record<string, Model | undefined>>;
+    const bondsOf = (name: string): (readonly number[])[] | undefined => models[name]?.bonds?.map(({ sites }) => sites);
+    const radius = this.dynamics?.thermostat?.radius;
+    this.painter =
+      painter ?? new BodyPainter({ system, bondsOf }, current.frame(), state, typeof radius === "number" ? radius : undefined);
+  }
+
+  get simulation(): Simulation {
+    return this.current;
+  }
+
+  get stage(): Partial<Stage> {
+    return this.stages.at(this.stageIndex) ?? {};
+  }
+
+  /** The stage of dynamics that is running or comes next, or else the last one. */
+  get dynamics(): Stage | undefined {
+    const isDynamics = (stage: Partial<Stage>): stage is Stage => stage.integrator !== undefined;
+    return this.stages.slice(this.stageIndex).find(isDynamics) ?? this.stages.findLast(isDynamics);
+  }
+
+  /** Goes on with a simulation that resumes this one. */
+  replace(simulation: Simulation): void {
+    this.current = simulation;
+    this.finished = false;
+  }
+
+  /** Takes up to so many steps, and fewer if they take long. A minimisation goes on for a moment. */
+  async advance(most: number): Promise<void> {
+    const steps = Math.min(most, this.stepsThatFit);
+    const began = performance.now();
+    const stop = new AbortController();
+    const { finished, stages } = await this.current.run({
+      steps,
+      signal: stop.signal,
+      onProgress: () => stop.abort(),
+      onSample: (sample) => {
+        this.rows.push(sample);
+        this.painter.note(() => this.current.state);
+        this.onSample(sample, this.current);
+      },
+    });
+    const fit = Math.floor((steps * BATCH_MILLISECONDS) / (performance.now() - began));
+    if (steps > 0) this.stepsThatFit = Math.max(1, Math.min(fit, 2 * this.stepsThatFit));
+    this.finished = finished;
+    this.stageIndex = stages.length - 1;
+  }
+
+  takeRows(): Sample[] {
+    return this.rows.splice(0);
+  }
+
+  private get stages(): readonly Partial<Stage>[] {
+    return this.current.settings.stages as Partial<Stage>[];
+  }
+}

@@ -1,0 +1,172 @@
+import { RunError, type Warn } from "@rb/core";
+import { bytesSource, type Source } from "@rb/io";
+import { createSimulation, type Simulation, type SimulationOptions } from "@rb/simulation";
+import { parse, stringify } from "yaml";
+import { Sketch } from "../picture/sketch.js";
+import { refuse } from "../problems.js";
+import type { Choices, Contents, Download, Look, RunSource, Update } from "../protocol.js";
+import { applyChoices, choicesOf, type Stage } from "./choices.js";
+import { bodyFacts } from "./facts.js";
+import { Lane } from "./lane.js";
+import { Recorder } from "./recorder.js";
+
+/** Beyond this a tab runs short of memory, and takes seconds for each picture. */
+const MOST_SITES = 100_000;
+const ENDLESS = 1e12;
+const CHECKPOINT = "state.rbc";
+
+/** A run file as it runs: its stages in turn, and then the last one for ever. */
+export class Live {
+  private readonly sketch = new Sketch();
+  private lanes: Lane[];
+  private recorder: Recorder;
+  /** From the first change on: the run file's own stage, and the state at the latest change. */
+  private base?: { stage: Stage; checkpoint: Uint8Array };
+  /** The length that the run file gave to its last stage, once that has been made endless. */
+  private ownSteps?: number;
+  private failed = false;
+  private epoch = 0;
+
+  private constructor(
+    private readonly source: RunSource,
+    private readonly options: SimulationOptions,
+    simulation: Simulation,
+  ) {
+    this.recorder = new Recorder(simulation.system);
+    this.lanes = [new Lane(simulation, (sample, from) => this.recorder.add(sample, from))];
+  }
+
+  static async open(source: RunSource, warn: Warn): Promise<Live> {
+    const loadPlugin = (): never => refuse("A page runs no code from a file or a link.", "Use rb run, and view its output.");
+    const options = { name: source.name, warn, loadPlugin, mostSites: MOST_SITES, read: (path: string) => inputOf(source, path) };
+    return new Live(source, options, await createSimulation(source.text, options));
+  }
+
+  get contents(): Contents {
+    const [{ simulation, painter }] = this.lanes;
+    const { units, moleculeTypes, molecules, bodies } = simulation.system;
+    const counts = moleculeTypes.map(({ name }, t) => `${molecules.type.filter((type) => type === t).length} ${name}`);
+    const { methods } = simulation;
+    return { units: units.name, description: counts.join(", "), selectable: bodies.count, layers: painter.layers, methods };
+  }
+
+  async advance(steps: number): Promise<void> {
+    if (this.failed) return;
+    try {
+      await this.advanceLanes(steps);
+    } catch (error) {
+      this.failed = true;
+      throw error;
+    }
+  }
+
+  /** After a blow-up, and side by side, it starts again from the state at the change before. */
+  async choose(choices: readonly Choices[]): Promise<void> {
+    const [lane] = this.lanes;
+    const present = lane.dynamics ?? refuse("The run file has no dynamics.", "Add a stage of it.");
+ const stage = this.base?.stage ?? { ...present, steps: this.ownSteps ?? present.steps };
+    while (!lane.stage.integrator && !lane.finished && !this.failed) await this.advance(1);
+    const goesBack = this.failed || (choices.length > 1 && this.lanes.length > 1);
+    const checkpoint = goesBack ? (this.base?.checkpoint ?? (await this.prepared())) : lane.simulation.checkpoint();
+    const simulations = [];
+    for (const each of choices) {
+      const chosen = applyChoices(stage, each, lane.simulation.methods);
+      const read = (path: string): Source => bytesSource(path, checkpoint);
+      simulations.push(await createSimulation(this.continuation({ ...chosen, steps: ENDLESS }), { ...this.options, read }));
+    }
+    const restarts = goesBack || choices.length > 1 || this.lanes.length > 1;
+    if (restarts) this.epoch++;
+    if (goesBack) this.recorder = new Recorder(lane.simulation.system);
+    this.recorder.restartRadial();
+    this.lanes = simulations.map((simulation, index) =>
+      index === 0
+        ? new Lane(simulation, (sample, from) => this.recorder.add(sample, from), restarts ? undefined : lane.painter)
+        : new Lane(simulation, () => undefined),
+    );
+    this.base = { stage, checkpoint };
+    this.failed = false;
+    await this.advance(0);
+  }
+
+  show({ layers, selected }: Look): Update {
+    const { lanes, sketch } = this;
+    const [{ simulation, stage, finished }] = lanes;
+    const run = {
+      stage: stage.name ?? "",
+      step: simulation.step,
+      time: simulation.time,
+      state: this.failed ? "failed" : finished ? "finished" : "ready",
+      choices: lanes.flatMap(({ dynamics }) => (dynamics ? [choicesOf(dynamics)] : [])),
+      rows: lanes.map((lane) => lane.takeRows()),
+      epoch: this.epoch,
+      radial: this.recorder.radialCurve,
+    } as const;
+    // The last good picture stays.
+    if (this.failed) return { views: [], run };
+    sketch.selected = selected;
+    const views = lanes.flatMap(({ painter, simulation }, index) => {
+      const panes = painter.paint(sketch, simulation.frame(), simulation.state, layers);
+      const { method, rotor } = run.choices.at(index) ?? {};
+      return lanes.length === 1 ? panes : { ...panes[0], caption: `${"AB"[index]}: ${method ?? ""}${rotor ? `, ${rotor}` : ""}` };
+    });
+    return { views, run, facts: selected === null ? undefined : bodyFacts(simulation.system, simulation.state, selected) };
+  }
+
+  save(what: Download): Blob {
+    const [{ simulation, dynamics }] = this.lanes;
+    if (what === "log") return this.recorder.log();
+    if (what === "trajectory") return this.recorder.trajectory();
+    if (this.failed) refuse("The run has blown up, so its state is of no use.", "Reset it, or shorten the time step.");
+    if (what === "checkpoint") return new Blob([simulation.checkpoint().slice()]);
+    if (!dynamics) refuse("The run file has no dynamics to go on with.", "Add a stage of it.");
+    const steps = this.base?.stage.steps ?? this.ownSteps ?? dynamics.steps;
+    const text = stringify(this.continuation({ ...dynamics, steps, start: undefined }), { aliasDuplicateObjects: false });
+    return new Blob([`# Goes on from ${CHECKPOINT}, which must lie beside this file.\n${text}`]);
+  }
+
+  private async advanceLanes(steps: number): Promise<void> {
+    const [first, ...others] = this.lanes;
+    await this.naming(0, first.advance(steps));
+    for (const lane of others) {
+      const behind = (): number => (first.simulation.time - lane.simulation.time) / (lane.dynamics?.integrator.timestep ?? 1);
+      do await this.naming(1, lane.advance(Math.max(0, Math.floor(behind() + 1e-6))));
+      while (behind() >= 1);
+    }
+    const { integrator, thermostat } = first.stage;
+    // A minimisation and a ramp have a natural end.
+    if (!first.finished || !integrator || thermostat?.finalTemperature !== undefined) return;
+    const runFile = parse(this.source.text) as { stages: object[] };
+    runFile.stages.push({ ...runFile.stages.pop(), duration: undefined, steps: ENDLESS });
+    this.ownSteps = first.stage.steps;
+    first.replace(await createSimulation(runFile, { ...this.options, warn: () => undefined, checkpoint: first.simulation.checkpoint() }));
+  }
+
+  /** Side by side, a failure says whose it is. */
+  private async naming(lane: number, work: Promise<void>): Promise<void> {
+    try {
+      await work;
+    } catch (error) {
+      if (this.lanes.length === 1 || !(error instanceof RunError)) throw error;
+      throw new RunError({ ...error.problem, reason: `${"AB"[lane]}: ${error.problem.reason}` });
+    }
+  }
+
+  /** The state from which the run file's dynamics starts. */
+  private async prepared(): Promise<Uint8Array> {
+    const lane = new Lane(await createSimulation(this.source.text, this.options), () => undefined, this.lanes[0].painter);
+    while (!lane.stage.integrator) await lane.advance(1);
+    return lane.simulation.checkpoint();
+  }
+
+  /** A run file of one stage that starts from a checkpoint. */
+  private continuation(stage: Stage): object {
+    return { ...this.lanes[0].simulation.settings, system: { file: CHECKPOINT }, stages: [stage] };
+  }
+}
+
+/** A dropped file has no folder, so it is also found by the last part of its path. */
+function inputOf({ inputs }: RunSource, path: string): Source {
+  const name = [path, path.replace(/^.*[/\\]/, "")].find((each) => Object.hasOwn(inputs, each));
+  if (name === undefined) refuse(`The page does not have the file ${path}.`, "Drop it here together with the run file.");
+  return bytesSource(path, inputs[name]);
+}

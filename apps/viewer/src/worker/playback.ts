@@ -1,0 +1,123 @@
+import type { AtomLabels, Frame, Units, Warn } from "@rb/core";
+import { openFrames, type FileOptions, type Source } from "@rb/io";
+import { inspectFile } from "@rb/simulation";
+import { castOf } from "../picture/cast.js";
+import { FramePainter } from "../picture/frame-painter.js";
+import { Sketch } from "../picture/sketch.js";
+import { problemOf, refuse } from "../problems.js";
+import type { Contents, FrameSource, Look, Update } from "../protocol.js";
+import { atomFacts } from "./facts.js";
+import { Reel, type Numbered } from "./reel.js";
+import { sourceOf } from "./remote.js";
+
+const MOST_ATOMS = 500_000;
+const FOLLOW_MILLISECONDS = 1000;
+
+interface OpenFile {
+  readonly source: Source;
+  readonly frames: AsyncIterable<Frame>;
+  readonly first: Frame;
+  readonly size: number;
+  readonly isRemote: boolean;
+}
+
+/** A structure or a trajectory, frame by frame. */
+export class Playback {
+  private readonly sketch = new Sketch();
+  private readonly reel: Reel;
+  private shown: Numbered;
+  private drawing?: { atoms: number; painter: FramePainter };
+
+  private constructor(
+    private readonly file: OpenFile,
+    private readonly labels: AtomLabels | undefined,
+    private readonly units: Units["name"],
+  ) {
+    this.reel = new Reel(file.frames, file.first);
+    this.shown = { index: 0, frame: file.first };
+  }
+
+  /** Of several files it plays the one that names no atoms, or else the largest. The others name its atoms. */
+  static async open(sources: readonly FrameSource[], units: Units["name"], warn: Warn): Promise<Playback> {
+    const files: OpenFile[] = [];
+    // A file that is being written often ends within a frame.
+    for (const each of sources) files.push(await openFile(each, { units, warn: typeof each.data === "string" ? undefined : warn }));
+    const played = files.find(({ first, isRemote }) => !first.labels || isRemote) ?? files.reduce((a, b) => (b.size > a.size ? b : a));
+    const atoms = played.first.positions.length / 3;
+    const labels = [played, ...files].map(({ first }) => first.labels).find((each) => each?.names.length === atoms);
+    if (!labels) {
+      const reason = `Nothing names the ${atoms} atoms of ${played.source.name}, so all are drawn alike.`;
+      warn({ reason, cure: "Open it together with a structure of the same atoms, such as GRO or PDB." });
+    }
+    const playback = new Playback(played, labels, units);
+    playback.read().catch((error: unknown) => warn(problemOf(error)));
+    return playback;
+  }
+
+  get contents(): Contents {
+    const { first } = this.file;
+    const atoms = first.positions.length / 3;
+    const description = `${atoms} ${atoms === 1 ? "atom" : "atoms"}`;
+    return { units: this.units, description, selectable: atoms, layers: FramePainter.layersOf(first), methods: [] };
+  }
+
+  async seek(index: number): Promise<void> {
+    this.shown = await this.reel.get(index);
+  }
+
+  show({ layers, selected }: Look): Update {
+    const { sketch, shown, reel } = this;
+    const atoms = shown.frame.positions.length / 3;
+    const frame = this.labels?.names.length === atoms ? { ...shown.frame, labels: this.labels } : shown.frame;
+    if (this.drawing?.atoms !== atoms) {
+      this.drawing = { atoms, painter: new FramePainter(castOf(frame, this.units === "md"), frame) };
+    }
+    sketch.selected = selected;
+    const { centre, radius } = this.drawing.painter.paint(sketch, frame, layers);
+    return {
+      views: [sketch.finish("", centre, radius)],
+      reel: { index: shown.index, count: reel.count, counting: reel.counting, time: frame.time },
+      facts: selected === null || selected >= atoms ? undefined : atomFacts(frame, selected, this.units),
+    };
+  }
+
+  /** Counts the frames, and those that a run adds later. */
+  private async read(): Promise<void> {
+    const { source, isRemote } = this.file;
+    let began = performance.now();
+    await this.reel.scan();
+    for (let { size } = this.file; isRemote;) {
+      // Each look reads the file from its start, so a long one is looked at less often.
+      await new Promise((resolve) => setTimeout(resolve, Math.max(FOLLOW_MILLISECONDS, 3 * (performance.now() - began))));
+      began = performance.now();
+      const now = await sizeOf(source);
+      if (now === size || now === 0) continue;
+      await this.reel.scan(now < size);
+      size = now;
+    }
+  }
+}
+
+async function sizeOf(source: Source): Promise<number> {
+  const bytes = await source.open();
+  await bytes.close();
+  return bytes.size;
+}
+
+async function openFile(given: FrameSource, options: FileOptions): Promise<OpenFile> {
+  const source = sourceOf(given);
+  const checkpoint = {
+    async *[Symbol.asyncIterator]() {
+      yield (await inspectFile(source, options)).frame;
+    },
+  };
+  const frames = given.name.endsWith(".rbc") ? checkpoint : await openFrames(source, options);
+  for await (const first of frames) {
+    const atoms = first.positions.length / 3;
+    if (atoms > MOST_ATOMS) {
+      refuse(`The file has ${atoms} atoms, and a tab can draw ${MOST_ATOMS}.`, "Give a selection of the atoms.", given.name);
+    }
+    return { source, frames, first, size: await sizeOf(source), isRemote: typeof given.data === "string" };
+  }
+  return refuse("The file holds no frame.", "Give another.", given.name);
+}

@@ -1,0 +1,22 @@
+# Gay–Berne ellipsoids, three times as long as they are broad. They start on a lattice, which melts into a nematic:
+# a liquid whose molecules share a direction. At a temperature of 3 that order melts too.
+units: reduced
+models:
+  rod:
+    mass: 1
+    inertia: [0.5, 0.5, 0]
+    sites: [{ name: R, sigma: 1, epsilon: 1 }]
+system:
+  lattice: { model: rod, kind: fcc, cells: [5, 5, 2], stretch: 3 }
+  density: 0.32
+  temperature: 1
+forces:
+  gayBerne: { kappa: 3, kappaPrime: 5, mu: 2, nu: 1, cutoff: 3.8 }
+stages:
+  - name: sample
+    integrator: { method: verlet, timestep: 0.003 }
+    thermostat: { method: langevin, friction: 1 }
+    duration: 15
+output:
+  directory: out/liquid-crystal
+  log: { every: 8 }
