@@ -10,6 +10,8 @@ interface AtomGroups {
 /** What a file says its atoms are. Each list has one entry an atom, unless it says otherwise. */
 export interface AtomLabels {
   readonly names: readonly string[];
+  /** The force field's atom types, where a file has them besides the names. */
+  readonly types?: readonly string[];
   readonly elements?: readonly string[];
   readonly residueNames?: readonly string[];
   /** Counts the residues from 0 in the order of the file, whatever numbers it prints. */

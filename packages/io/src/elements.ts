@@ -16,24 +16,29 @@ export function asElement(text: string): string | undefined {
   return SYMBOLS.has(symbol) ? symbol : undefined;
 }
 
-/** Standard atomic weights of the elements that force fields mostly use. */
-const WEIGHTS = {
-  H: 1.008,
-  C: 12.011,
-  N: 14.007,
-  O: 15.999,
-  F: 18.998,
-  Na: 22.99,
-  P: 30.974,
-  S: 32.06,
-  Cl: 35.45,
-  Ar: 39.948,
-};
+/** IUPAC's standard atomic weights from H to Cf, or the mass of a long-lived isotope where there is none. */
+const WEIGHTS = [
+  1.008, 4.0026, 6.94, 9.0122, 10.81, 12.011, 14.007, 15.999, 18.998, 20.18, 22.99, 24.305, 26.982, 28.085, 30.974,
+  32.06, 35.45, 39.948, 39.098, 40.078, 44.956, 47.867, 50.942, 51.996, 54.938, 55.845, 58.933, 58.693, 63.546, 65.38,
+  69.723, 72.63, 74.922, 78.971, 79.904, 83.798, 85.468, 87.62, 88.906, 91.224, 92.906, 95.95, 97.907, 101.07, 102.906,
+  106.42, 107.868, 112.414, 114.818, 118.71, 121.76, 127.6, 126.904, 131.293, 132.905, 137.327, 138.905, 140.116,
+  140.908, 144.242, 144.913, 150.36, 151.964, 157.25, 158.925, 162.5, 164.93, 167.259, 168.934, 173.054, 174.967,
+  178.49, 180.948, 183.84, 186.207, 190.23, 192.217, 195.084, 196.967, 200.592, 204.38, 207.2, 208.98, 208.982, 209.987,
+  222.018, 223.02, 226.025, 227.028, 232.038, 231.036, 238.029, 237.048, 244.064, 243.061, 247.07, 247.07, 251.08,
+];
+const WEIGHT_OF = new Map([...SYMBOLS].slice(1).map((symbol, k) => [symbol, WEIGHTS.at(k)]));
+
+/** The elements that force fields mostly use. */
+const COMMON = ["H", "C", "N", "O", "F", "Na", "P", "S", "Cl", "Ar"];
+
+export function atomicWeight(symbol: string): number | undefined {
+  return WEIGHT_OF.get(symbol);
+}
 
 /** By its atomic number if the topology has one, and otherwise by its mass. CH2, at 14.027, is not nitrogen. */
 export function elementOf(atomicNumber: number | undefined, mass: number): string | undefined {
   if (atomicNumber !== undefined && atomicNumber > 0) return [...SYMBOLS].at(atomicNumber);
-  return Object.entries(WEIGHTS).find(([, weight]) => Math.abs(weight - mass) < 0.01)?.[0];
+  return COMMON.find((symbol) => Math.abs((atomicWeight(symbol) ?? NaN) - mass) < 0.01);
 }
 
 /** The symbols that the texts spell, if they all spell one. */

@@ -1,17 +1,20 @@
 import { InputError } from "@rb/core";
-import type { Format, Head } from "./format.js";
+import type { Format, Head, Reader } from "./format.js";
+import { cif } from "./formats/cif.js";
 import { dcd } from "./formats/dcd.js";
 import { gro } from "./formats/gro.js";
 import { gsd } from "./formats/gsd.js";
 import { inpcrd } from "./formats/inpcrd.js";
 import { lammpsData } from "./formats/lammps-data.js";
 import { lammpsDump } from "./formats/lammps-dump.js";
+import { mol2 } from "./formats/mol2.js";
 import { pdb } from "./formats/pdb.js";
 import { trr } from "./formats/trr.js";
 import { xtc } from "./formats/xtc.js";
 import { xyz } from "./formats/xyz.js";
 
 const FORMATS: readonly Format[] = [gro, pdb, xyz, dcd, xtc, trr, gsd, lammpsData, lammpsDump, inpcrd];
+const READERS: readonly Reader[] = [cif, mol2, ...FORMATS];
 
 /** What a format can be asked to write. */
 export interface FormatInfo {
@@ -43,8 +46,8 @@ export function isGzipName(file: string): boolean {
 }
 
 export function formatToWrite(file: string, format?: string): Format {
-  const found = format === undefined ? (byFileName(file) ?? byPrefix(file)) : byFormatName(format);
-  if (!found) throw unknown(`The name "${file}" does not tell its format.`);
+  const found = format === undefined ? (byFileName(FORMATS, file) ?? byPrefix(file)) : byFormatName(FORMATS, format);
+  if (!found) throw unknown(FORMATS, `The name "${file}" does not tell a format that can be written.`);
   if (found.overwrites && isGzipName(file)) {
     throw new InputError({
       reason: `"${file}" cannot be compressed as it is written, since the header of a ${found.name} file changes with each frame.`,
@@ -54,17 +57,17 @@ export function formatToWrite(file: string, format?: string): Format {
   return found;
 }
 
-export function formatToRead(file: string, head: Head, format?: string): Format {
-  if (format !== undefined) return byFormatName(format);
-  const byContent = (verdict: string): Format | undefined => FORMATS.find((each) => each.recognise(head) === verdict);
-  const found = byContent("certain") ?? byFileName(file) ?? byContent("likely") ?? byPrefix(file);
-  if (!found) throw unknown("Neither the name of the file nor its content tells its format.", file);
+export function formatToRead(file: string, head: Head, format?: string): Reader {
+  if (format !== undefined) return byFormatName(READERS, format);
+  const byContent = (verdict: string): Reader | undefined => READERS.find((each) => each.recognise(head) === verdict);
+  const found = byContent("certain") ?? byFileName(READERS, file) ?? byContent("likely") ?? byPrefix(file);
+  if (!found) throw unknown(READERS, "Neither the name of the file nor its content tells its format.", file);
   return found;
 }
 
-function byFileName(file: string): Format | undefined {
+function byFileName<Entry extends Reader>(table: readonly Entry[], file: string): Entry | undefined {
   const extension = /\.([^./\\]+?)(?:\.gz)?$/.exec(file.toLowerCase())?.[1] ?? "";
-  return FORMATS.find((format) => format.extensions.includes(extension));
+  return table.find((format) => format.extensions.includes(extension));
 }
 
 function byPrefix(file: string): Format | undefined {
@@ -72,13 +75,13 @@ function byPrefix(file: string): Format | undefined {
   return FORMATS.find((format) => format.prefix === prefix);
 }
 
-function byFormatName(name: string): Format {
-  const found = FORMATS.find((format) => format.name === name.toLowerCase());
-  if (!found) throw unknown(`There is no format "${name}".`);
+function byFormatName<Entry extends Reader>(table: readonly Entry[], name: string): Entry {
+  const found = table.find((format) => format.name === name.toLowerCase());
+  if (!found) throw unknown(table, `There is no format "${name}"${table === READERS ? "" : " that can be written"}.`);
   return found;
 }
 
-function unknown(reason: string, file?: string): InputError {
-  const list = FORMATS.map(({ name, extensions }) => `${name} (.${extensions[0]})`).join(", ");
+function unknown(table: readonly Reader[], reason: string, file?: string): InputError {
+  const list = table.map(({ name, extensions }) => `${name} (.${extensions[0]})`).join(", ");
   return new InputError({ reason, cure: `Use one of ${list}.`, ...(file !== undefined && { location: { file } }) });
 }

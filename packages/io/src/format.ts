@@ -38,7 +38,8 @@ export interface Head {
   readonly lines: readonly string[];
 }
 
-export interface Format {
+/** A format that can be read. */
+export interface Reader {
   readonly name: string;
   /** The first is the usual one. */
   readonly extensions: readonly string[];
@@ -49,7 +50,10 @@ export interface Format {
   read(context: ReadContext): AsyncGenerator<Frame>;
   /** Its reader gives only finite numbers, so its frames need not be searched for others. */
   readonly finite?: true;
+}
 
+/** One that can be written too. */
+export interface Format extends Reader {
   readonly keeps: readonly (typeof FRAME_EXTRAS | typeof LABEL_EXTRAS)[number][];
   /** The units that it is written in, unless they are ours. */
   readonly units?: FileUnits;

@@ -1,3 +1,4 @@
+export { readAtoms, type Atom } from "./atoms.js";
 export { elementsOf } from "./elements.js";
 export { formatOf, type FormatInfo } from "./format-table.js";
 export type { FileOptions } from "./format.js";

@@ -1,7 +1,7 @@
 import { InputError, type Frame } from "@rb/core";
 
 import { formatToRead } from "./format-table.js";
-import { FRAME_EXTRAS, type FileOptions, type Format } from "./format.js";
+import { FRAME_EXTRAS, type FileOptions, type Reader } from "./format.js";
 import { decoderFor } from "./line-reader.js";
 import { ReadContext } from "./read-context.js";
 import type { Source } from "./source.js";
@@ -34,7 +34,7 @@ export async function openFrames(source: Source, options: FileOptions = {}): Pro
   }
 }
 
-async function* readFrames(source: Source, format: Format, options: FileOptions): AsyncGenerator<Frame> {
+async function* readFrames(source: Source, format: Reader, options: FileOptions): AsyncGenerator<Frame> {
   const bytes = await source.open();
   try {
     yield* wholeFrames(format, await ReadContext.create(source.name, bytes, options));
@@ -43,7 +43,7 @@ async function* readFrames(source: Source, format: Format, options: FileOptions)
   }
 }
 
-async function* wholeFrames(format: Format, context: ReadContext): AsyncGenerator<Frame> {
+async function* wholeFrames(format: Reader, context: ReadContext): AsyncGenerator<Frame> {
   let count = 0;
   try {
     for await (const frame of format.read(context)) {
