@@ -18,6 +18,10 @@ export function modelError(model: Pick<Model, "name">, fault: string, cure: stri
   return new InputError({ reason: `The model "${model.name}" ${fault}.`, cure, path });
 }
 
+export function isOneBody({ treatment = "rigid" }: Model): boolean {
+  return treatment === "rigid" || treatment === "fixed";
+}
+
 /** Names a site for a message, such as `2 (H)`. */
 export function describeSite(model: Model, site: number): string {
   return `${site} (${model.sites[site].name})`;
@@ -65,8 +69,9 @@ function checkTreatment(model: Model): void {
     if (model[key] !== undefined) throw modelError(model, `is ${treatment}, so it cannot have ${key}`, cure, [key]);
   };
   if (treatment !== "constrained") refuse("constraints", "Set treatment: constrained, or remove them.");
-  if (treatment === "rigid") return refuse("fragments", "Set treatment: flexible, or remove them.");
-  refuse("pivot", "Only a rigid model turns about a pivot.");
+  if (treatment !== "fixed") refuse("cell", "Set treatment: fixed, or remove it.");
+  if (treatment !== "rigid") refuse("pivot", "Only a rigid model turns about a pivot.");
+  if (isOneBody(model)) return refuse("fragments", "Set treatment: flexible, or remove them.");
   for (const key of ["mass", "inertia"] as const) refuse(key, "Give each site its mass, or make the model rigid.");
 }
 

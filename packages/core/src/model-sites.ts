@@ -1,5 +1,5 @@
 import { cross, dot, norm, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
-import { describeSite, modelError } from "./model-checks.js";
+import { describeSite, isOneBody, modelError } from "./model-checks.js";
 import type { Model, Site, VirtualSite } from "./model.js";
 import { placeVirtualSites } from "./virtual-sites.js";
 
@@ -10,10 +10,10 @@ const ROUND_OFF = 1e-12;
 
 /** A model's sites with all their defaults, and the listed virtual ones where their definitions put them. */
 export function completeSites(model: Model): Site[] {
-  const { treatment = "rigid", virtualSites = [] } = model;
+  const { virtualSites = [] } = model;
   const position = Float64Array.from(model.sites.flatMap((site) => site.position ?? [0, 0, 0]));
   const lacking = model.sites.findIndex((site, s) => !site.position && !virtualSites.some((v) => v.site === s));
-  if (treatment !== "rigid" && model.sites.length > 1 && lacking >= 0) {
+  if (!isOneBody(model) && model.sites.length > 1 && lacking >= 0) {
     const cure = "Give every site a position, or none if system.file holds the molecule.";
     throw modelError(model, `has no position for its site ${describeSite(model, lacking)}`, cure, ["sites", lacking]);
   }

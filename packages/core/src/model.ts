@@ -90,8 +90,10 @@ export interface Model {
   readonly inertia?: Readonly<Vec3> | readonly Readonly<Vec3>[];
   /** A point of the model's frame that is held still, as a top's tip. The body's position is then this point's. */
   readonly pivot?: Readonly<Vec3>;
-  /** `rigid` unless given. A rigid molecule has no use for bonded terms or for pairs within it. */
-  readonly treatment?: "rigid" | "constrained" | "flexible";
+  /** `rigid` unless given. A rigid or fixed molecule has no use for bonded terms or for pairs within it. */
+  readonly treatment?: "rigid" | "constrained" | "flexible" | "fixed";
+  /** The three vectors by which a fixed model repeats, if it is one cell of a framework or a surface. */
+  readonly cell?: readonly Readonly<Vec3>[];
   readonly bonds?: readonly BondedTerm[];
   readonly angles?: readonly BondedTerm[];
   readonly torsions?: readonly BondedTerm[];

@@ -1,11 +1,11 @@
 import type { Constraint } from "./constraint.js";
 import type { Warn } from "./errors.js";
-import { BONDED_KINDS, checkModel, describeSite, modelError, pairKey } from "./model-checks.js";
+import { BONDED_KINDS, checkModel, describeSite, isOneBody, modelError, pairKey } from "./model-checks.js";
 import { constraintGroups, siteConstraints } from "./model-constraints.js";
 import { completeSites, followNearest } from "./model-sites.js";
 import type { BondedKind, BondedTerm, Model, Site, VirtualSite } from "./model.js";
 import { connectedPieces, findOwnPairs, type OwnPairs } from "./own-pairs.js";
-import { createBodyType, type BodyType } from "./rigid-body.js";
+import { createBodyType, fixedBodyType, type BodyType } from "./rigid-body.js";
 
 /** A model made ready to simulate. */
 export interface MoleculeType {
@@ -21,18 +21,21 @@ export interface MoleculeType {
   readonly bonded?: readonly (BondedTerm & { readonly kind: BondedKind; readonly index: number })[];
   /** Absent if its shape is fixed, so that none of its sites interact with each other. */
   readonly ownPairs?: OwnPairs;
+  /** It is one body that neither moves nor turns. The energy of all such molecules with each other is left out. */
+  readonly fixed?: boolean;
   readonly lj?: Model["lj"];
 }
 
-/** Checks a model and cuts it into bodies: one if it is rigid, and otherwise one for each fragment and other atom. */
+/** Checks a model and cuts it into bodies: one if it is rigid or fixed, or one for each fragment and other atom. */
 export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
   checkModel(model);
-  const { name, treatment = "rigid" } = model;
+  const { name, treatment } = model;
   const sites = completeSites(model);
   const rules = model.lj && { lj: model.lj };
-  if (treatment !== "rigid") return { ...jointedType(model, sites, warn), ...rules };
-  const body = createBodyType(model, sites, [...sites.keys()], warn);
-  return { name, mass: body.mass, sites, constraints: [], bodies: [body], ...rules };
+  if (!isOneBody(model)) return { ...jointedType(model, sites, warn), ...rules };
+  const fixed = treatment === "fixed";
+  const body = fixed ? fixedBodyType(model, sites) : createBodyType(model, sites, [...sites.keys()], warn);
+  return { name, mass: body.mass, sites, constraints: [], bodies: [body], ...rules, ...(fixed && { fixed }) };
 }
 
 function jointedType(model: Model, sites: readonly Site[], warn?: Warn): MoleculeType {

@@ -7,6 +7,8 @@ import type { Model, Site } from "./model.js";
 const LINEAR_MOMENT_RATIO = 2e-6;
 /** Below this share the spin about the long axis is so fast that it limits the time step. */
 const NEARLY_LINEAR_MOMENT_RATIO = 1e-3;
+/** What a fixed body with no mass weighs, as centres of mass divide by it. It is lost in any sum with a real mass. */
+const NOMINAL_MASS = 1e-30;
 
 type Inertia = NonNullable<Model["inertia"]>;
 
@@ -56,6 +58,22 @@ export function createBodyType(model: Model, all: readonly Site[], members: read
     frame: orientation,
     sites: members,
     offsets: onAxis(model, sites, inertia, offsets),
+  };
+}
+
+/** A body that is held at its centre of mass, and has no moments to turn by. It keeps the model's axes. */
+export function fixedBodyType(model: Model, sites: readonly Site[]): BodyType {
+  const hasMass = model.mass !== undefined || sites.some((site) => site.mass > 0);
+  const { mass, centre } = massDistribution(hasMass ? model : { ...model, mass: NOMINAL_MASS }, sites);
+  return {
+    mass,
+    inertia: [0, 0, 0],
+    centre,
+    pivoted: true,
+    centreOfMass: [0, 0, 0],
+    frame: [1, 0, 0, 0],
+    sites: [...sites.keys()],
+    offsets: sites.map((site) => subtract(site.position, centre)),
   };
 }
 

@@ -23,11 +23,42 @@ const SITE = {
   bornScreening: { type: "number", min: 0, optional: true, summary: "Its screening factor there." },
 } as const satisfies OptionSpec;
 
+const { mass, charge, sigma, epsilon } = SITE;
+const TYPE = {
+  mass: { ...mass, default: undefined, optional: true, summary: "Left out, the file's or the element's." },
+  charge: { ...charge, default: undefined, optional: true, summary: "Replaces the file's." },
+  sigma: { ...sigma, default: undefined, optional: true },
+  epsilon: { ...epsilon, default: undefined, optional: true },
+  element: SITE.element,
+  axis: SITE.axis,
+  dipole: SITE.dipole,
+  bornRadius: SITE.bornRadius,
+  bornScreening: SITE.bornScreening,
+} as const satisfies OptionSpec;
+
 export const MODEL = {
   from: { ...TEXT, optional: true, summary: "A built-in model to start from." },
+  file: {
+    ...TEXT,
+    optional: true,
+    summary: "Or: a structure, such as XYZ, PDB, MOL2 or CIF, whose atoms are the sites.",
+  },
+  types: {
+    type: "map",
+    of: { type: "fields", fields: TYPE },
+    optional: true,
+    summary: "The parameters of each atom of `file`, by its name, its type in the file or its element.",
+  },
+  charges: {
+    type: "list",
+    of: { type: "number", dimension: "charge" },
+    optional: true,
+    summary: "One for each atom of `file`. They replace any others.",
+  },
+  linear: { type: "boolean", optional: true, summary: "Moves the sites of a nearly straight molecule onto one line." },
   treatment: {
     type: "choice",
-    choices: ["rigid", "constrained", "flexible"],
+    choices: ["rigid", "constrained", "flexible", "fixed"],
     optional: true,
     summary: "How the molecule moves. Left out, as the built-in under `from` does, or else rigid.",
   },
@@ -46,5 +77,12 @@ export const MODEL = {
     summary: "With `mass`: the moments about x, y and z, or the full tensor, about the centre of mass.",
   },
   pivot: { ...vector("length"), optional: true, summary: "A point of the model's frame that is held still." },
+  cell: {
+    type: "list",
+    length: 3,
+    of: vector("length"),
+    optional: true,
+    summary: "The vectors by which a fixed framework or surface repeats. Left out, those of `file`.",
+  },
   ...TOPOLOGY,
 } as const satisfies OptionSpec;

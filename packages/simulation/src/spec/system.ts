@@ -10,7 +10,11 @@ const QUATERNION = { type: "list", length: 4, of: { type: "number" } } as const;
 
 const BODY = {
   model: { ...TEXT, summary: "The name of its model." },
-  position: { ...vector("length"), default: [0, 0, 0], summary: "Of the centre of mass, or of the pivot." },
+  position: {
+    ...vector("length"),
+    optional: true,
+    summary: "Of the centre of mass, or of the pivot. Left out, the origin; a fixed model stays where its sites are.",
+  },
   orientation: {
     ...QUATERNION,
     default: [1, 0, 0, 0],

@@ -1,9 +1,14 @@
-import { createMoleculeType, InputError, type Model, type MoleculeType, type Plan } from "@rb/core";
+import { createBox, createMoleculeType, InputError, type Model, type MoleculeType, type Plan } from "@rb/core";
 import type { Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { suggest } from "../run-file/suggest.js";
+import type { FileModel } from "./model-file.js";
 import { findModel } from "./model-names.js";
+import { straighten } from "./straighten.js";
+
+/** What has gone into the sites by the time that a model is defined. */
+const FILE_KEYS = ["file", "types", "charges"];
 
 /** The models that a run can name: the run file's own, then a checkpoint's, then the built-in ones. */
 export class ModelLibrary {
@@ -11,7 +16,10 @@ export class ModelLibrary {
   private readonly definitions = new Map<string, Model>();
   private inherited: readonly Model[] = [];
 
-  constructor(private readonly runFile: RunFile) {
+  constructor(
+    private readonly runFile: RunFile,
+    private readonly files: ReadonlyMap<string, FileModel>,
+  ) {
     for (const name of this.ownNames) if (!lacksShape(this.definition(name))) this.get(name);
   }
 
@@ -89,12 +97,17 @@ export class ModelLibrary {
   }
 
   private defineOwn(name: string, entry: Entry): Model {
-    const { from, sites, ...given } = this.runFile.settings.models[name];
-    const base = from === undefined ? undefined : this.builtIn(entry.at("from"));
+    const { from, sites, linear, ...rest } = this.runFile.settings.models[name];
+    const given = Object.fromEntries(Object.entries(rest).filter(([key]) => !FILE_KEYS.includes(key))) as typeof rest;
+    const base: Omit<Model, "name"> | undefined =
+      from === undefined ? this.files.get(name) : this.builtIn(entry.at("from"));
     const treatment = given.treatment ?? base?.treatment;
     const model = { ...base, ...given, treatment: treatment ?? "rigid", name, sites: sites ?? base?.sites ?? [] };
     if (model.sites.length === 0) {
-      throw entry.error(`The model "${name}" has no sites.`, "List them under sites, or name a built-in under from.");
+      throw entry.error(
+        `The model "${name}" has no sites.`,
+        "List them under sites, or name a file, or a built-in under from.",
+      );
     }
     sites?.forEach(({ sigma, epsilon, axis }, s) => {
       const site = entry.at("sites", s);
@@ -111,7 +124,9 @@ export class ModelLibrary {
         cure: "Set treatment to flexible or constrained, or to rigid if that is meant.",
       });
     }
-    return model;
+    const { cell } = model;
+    if (cell) entry.at("cell").blame(() => createBox(cell));
+    return linear ? { ...model, sites: entry.at("linear").blame(() => straighten(model.sites)) } : model;
   }
 
   private builtIn(entry: Entry): Omit<Model, "name"> {

@@ -63,9 +63,7 @@ export async function buildStart(
   );
   const packing = settings.pack && planPacking(runFile, models, present, box);
   const context = { units, precision, warn, find: registry.find };
-  const packed = packing
-    ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, runFile))
-    : [];
+  const packed = packing ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, runFile)) : [];
   if (placed.length + packed.length === 0) {
     throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
@@ -146,6 +144,10 @@ function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placem
     if (type.bodies.some(({ pivoted }) => pivoted) && norm(body.velocity) > 0) {
       throw entry.at("velocity").error(`"${type.name}" has a pivot, which cannot move.`, "Remove the velocity.");
     }
-    return pose(type, { ...body, orientation, position: body.position ?? (type.fixed ? type.bodies[0].centre : [0, 0, 0]) });
+    return pose(type, {
+      ...body,
+      orientation,
+      position: body.position ?? (type.fixed ? type.bodies[0].centre : [0, 0, 0]),
+    });
   });
 }
