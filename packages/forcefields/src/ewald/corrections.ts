@@ -1,4 +1,5 @@
 import type { DirectPart, System } from "@rb/core";
+import { sourcesOn } from "./fixed.js";
 import { periodicBox } from "./waves.js";
 
 /** Takes out each charge's energy in its own screening cloud. */
@@ -17,7 +18,8 @@ export function netCharge({ sites }: System): number {
 
 /** A uniform charge that makes the box neutral. It exerts no force, and its energy goes as 1/V. */
 export function backgroundPart(system: System, alpha: number): DirectPart {
-  const timesVolume = (-Math.PI * system.units.coulomb * netCharge(system) ** 2) / (2 * alpha * alpha);
+  const squared = netCharge(system) ** 2 - netCharge(sourcesOn("fixed", system)) ** 2;
+  const timesVolume = (-Math.PI * system.units.coulomb * squared) / (2 * alpha * alpha);
   return {
     kind: "direct",
     name: "background",

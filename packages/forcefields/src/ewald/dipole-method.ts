@@ -4,6 +4,7 @@ import { defineTerm } from "../terms/define.js";
 import { constantPart, dipolePairs, hasDipole } from "../terms/dipole-pairs.js";
 import { checkDipoles } from "../terms/dipole.js";
 import { dipoleSum } from "./dipole-sum.js";
+import { lessFixedAlone } from "./fixed.js";
 import { goalOf, sharedOptions, threeOf, warnOfDoubts, waveOptions } from "./goal.js";
 import { tuneWaves } from "./tuning.js";
 
@@ -55,7 +56,7 @@ export const dipoleEwald = defineTerm({
       ];
       const parts: ForceTerm["parts"] = [
         { ...real, cutoff, modifier: options.modifier },
-        { kind: "direct", name: "mesh", add: await dipoleSum(tuned, plan) },
+        { kind: "direct", name: "mesh", add: await lessFixedAlone(plan, (some) => dipoleSum(tuned, some)) },
         constantPart("self", system, screening, (a, b) => a === b),
         constantPart("excluded", system, screening, (a, b) => a !== b),
       ];

@@ -65,7 +65,8 @@ function tabulateFormFactor(types: readonly MoleculeType[], shares: number[], cu
   types.forEach((type, t) => {
     const sites = type.sites.filter((site) => site.charge !== 0);
     for (const a of sites) {
-      for (const b of sites) {
+      // The charges of a fixed body, which may be thousands, count as if they were scattered at random.
+      for (const b of type.fixed ? [a] : sites) {
         const key = Math.round(norm(subtract(a.position, b.position)) / bin);
         products.set(key, (products.get(key) ?? 0) + shares[t] * a.charge * b.charge);
       }

@@ -3,6 +3,7 @@ import { problemOf } from "../terms/define.js";
 import { screenedCoulomb } from "../terms/screened-coulomb.js";
 import { backgroundPart, netCharge, selfPart } from "./corrections.js";
 import { excludedPart } from "./excluded.js";
+import { lessFixedAlone, sourcesOn } from "./fixed.js";
 import { countsOption, goalOf, sharedOptions, threeOf, warnOfDoubts, waveOptions, type Options } from "./goal.js";
 import type { Counts } from "./mesh-layout.js";
 import { meshSum } from "./mesh-sum.js";
@@ -81,12 +82,13 @@ function splitSum<Given extends Options, Settings extends { readonly alpha: numb
       const { alpha } = tuned;
       warnOfDoubts(options, plan, goal, error);
       warnOfCharge(plan);
+      const moving = sourcesOn("moving", system);
       const parts: ForceTerm["parts"] = [
         real(alpha),
-        { kind: "direct", name: "mesh", add: await reciprocalSum(tuned, plan) },
-        selfPart(system, alpha),
-        excludedPart(system, alpha),
-        ...(netCharge(system) === 0 ? [] : [backgroundPart(system, alpha)]),
+        { kind: "direct", name: "mesh", add: await lessFixedAlone(plan, (some) => reciprocalSum(tuned, some)) },
+        selfPart(moving, alpha),
+        excludedPart(moving, alpha),
+        ...(netCharge(system) === 0 && netCharge(moving) === 0 ? [] : [backgroundPart(system, alpha)]),
       ];
       return { parts, chosen: { cutoff, ...chosen } };
     },

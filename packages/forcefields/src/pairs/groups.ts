@@ -41,7 +41,7 @@ interface Pattern {
   readonly count: number;
 }
 
-/** Cuts the molecules into groups and sorts those into at most five shapes, the rarest first. */
+/** Cuts the molecules into groups and sorts those into at most six shapes, the rarest first. */
 export function findShapes(system: System, interactions: Interactions): Shape[] {
   const counts = system.moleculeTypes.map(() => 0);
   for (const type of system.molecules.type) counts[type]++;
@@ -56,7 +56,11 @@ export function findShapes(system: System, interactions: Interactions): Shape[] 
       return { sites, classes: sites.map((site) => classes[site]), weights, count: counts[t] };
     });
   });
-  return shareShapes(patterns.flat())
+  // Fixed groups have one shape to themselves, which then needs no kernel and no list with itself.
+  const [fixed, moving] = [true, false].map((is) =>
+    patterns.filter((_, t) => Boolean(system.moleculeTypes[t].fixed) === is).flat(),
+  );
+  return [...shareShapes(moving), ...(fixed.length > 0 ? [fixed] : [])]
     .map((members) => fillShape(system, patterns, members, interactions))
     .sort((a, b) => a.count - b.count);
 }

@@ -33,7 +33,7 @@ export class Interactions {
     readonly parts: readonly LabelledPart[],
     system: System,
   ) {
-    const { classes, indices } = classify(system, parts.length);
+    const { classes, indices, fixed } = classify(system, parts.length);
     this.emptyClass = classes.length;
     let columnCount = 0;
     this.layout = parts.map(({ term, part }) => {
@@ -48,7 +48,9 @@ export class Interactions {
     this.table = new Float64Array((classes.length + 1) ** 2 * columnCount).fill(INACTIVE);
     const interacts = new Set<number>();
     for (let a = 0; a < classes.length; a++) {
-      for (let b = a; b < classes.length; b++) if (this.tabulate(classes, a, b)) interacts.add(a).add(b);
+      for (let b = a; b < classes.length; b++) {
+        if (!(fixed.has(a) && fixed.has(b)) && this.tabulate(classes, a, b)) interacts.add(a).add(b);
+      }
     }
     this.siteClasses = indices.map((sites) => sites.map((index) => (interacts.has(index) ? index : this.emptyClass)));
     this.largestCutoff = Math.max(0, ...parts.map(({ part }) => part.cutoff));
@@ -89,12 +91,14 @@ export class Interactions {
   }
 }
 
-function classify(system: System, partCount: number): { classes: Site[]; indices: number[][] } {
+function classify(system: System, partCount: number): { classes: Site[]; indices: number[][]; fixed: Set<number> } {
   const classes: Site[] = [];
   const known = new Map<string, number>();
   const indices = system.moleculeTypes.map((type) =>
     type.sites.map((site) => {
-      const key = partCount === 0 ? "" : JSON.stringify([type.name, { ...site, position: undefined, axis: undefined }]);
+      // A crystal's file gives each of its thousands of atoms a name of its own.
+      const traits = { ...site, position: undefined, axis: undefined, ...(type.fixed && { name: undefined }) };
+      const key = partCount === 0 ? "" : JSON.stringify([type.name, type.fixed, traits]);
       const index = known.get(key) ?? classes.push(site) - 1;
       known.set(key, index);
       return index;
@@ -106,7 +110,7 @@ function classify(system: System, partCount: number): { classes: Site[]; indices
       cure: "Give sites that are alike the same name, type and parameters.",
     });
   }
-  return { classes, indices };
+  return { classes, indices, fixed: new Set(indices.filter((_, t) => system.moleculeTypes[t].fixed).flat()) };
 }
 
 function parameterNames(part: PairPart, classes: readonly Site[]): string[] {

@@ -45,9 +45,9 @@ export function constantPart(
   counts: (a: Site, b: Site) => boolean,
 ): DirectPart {
   const moment = ({ dipole = 0, axis = [0, 0, 1] }: Site): Vec3 => scale(axis, dipole / norm(axis));
-  const ofType = system.moleculeTypes.map(({ sites }) => {
+  const ofType = system.moleculeTypes.map(({ sites, fixed }) => {
     let sum = 0;
-    for (const a of sites.filter(hasDipole)) {
+    for (const a of fixed ? [] : sites.filter(hasDipole)) {
       for (const b of sites.filter((other) => counts(a, other))) {
         const [d, muA, muB] = [subtract(b.position, a.position), moment(a), moment(b)];
         const [b1, b2] = factors(dot(d, d));

@@ -45,6 +45,13 @@ export function resolveEnding(options: Partial<Ending> & Pick<Ending, "modifier"
     const reason = `The modifier ${modifier} acts site by site, and this cut-off is by molecule.`;
     throw refusal(reason, "Set modifier to switch, cubic-switch or none.", "modifier");
   }
+  const framework = plan.system.moleculeTypes.find(
+    ({ fixed, bodies }) => fixed && bodies[0].offsets.some((offset) => Math.hypot(...offset) > cutoff / 2),
+  );
+  if (cutoffBy === "molecule" && framework) {
+    const reason = `The fixed model "${framework.name}" is wider than the cut-off, so the distance of its centre means little.`;
+    throw refusal(reason, "Cut off by site.", "cutoffBy");
+  }
   if (!isSwitch(modifier)) {
     if (options.switchStart === undefined) return { cutoff, cutoffBy, modifier };
     const reason = `switchStart has no effect with the modifier ${modifier}.`;

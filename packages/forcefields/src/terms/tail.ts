@@ -9,14 +9,15 @@ const CHANCE_OF_GAP = 1e-4;
 const MOLECULES_PER_SLAB = 40;
 const VACUUM_DENSITY = 0.1;
 
-/** What cut-off and modifier remove from a uniform fluid, summed over all N² ordered pairs of sites. */
+/** What cut-off and modifier remove from a uniform fluid, summed over all N² ordered pairs of sites but the fixed. */
 export function tailPart(system: System, pairs: PairPart, terms: readonly InversePower[], ending: Ending): DirectPart {
   const removed = terms.map(([, power]) => removedIntegrals(power, ending));
   const sites = countSites(system);
   let energy = 0;
   let virial = 0;
-  for (const [a, countA] of sites) {
-    for (const [b, countB] of sites) {
+  const moving = sites.filter(([, , fixed]) => !fixed);
+  for (const [a, countA, fixed] of sites) {
+    for (const [b, countB] of fixed ? moving : sites) {
       const parameters = pairs.parameters(a, b);
       for (let k = 0; parameters && k < terms.length; k++) {
         const strength = 2 * Math.PI * countA * countB * parameters[terms[k][0]];
@@ -57,8 +58,10 @@ export function hasVacuum({ system, start }: Plan, cutoff: number): boolean {
   });
 }
 
-function countSites(system: System): [site: Site, count: number][] {
+function countSites(system: System): [site: Site, count: number, fixed?: boolean][] {
   const counts = system.moleculeTypes.map(() => 0);
   for (const type of system.molecules.type) counts[type]++;
-  return system.moleculeTypes.flatMap(({ sites }, type) => sites.map((site): [Site, number] => [site, counts[type]]));
+  return system.moleculeTypes.flatMap(({ sites, fixed }, type) =>
+    sites.map((site): [Site, number, boolean?] => [site, counts[type], fixed]),
+  );
 }
