@@ -83,7 +83,7 @@ const EVIDENCE: Readonly<Record<string, string | undefined>> = {
   "Table 2":
     "Their Δl₃ is twice ours for both types, to three digits, as it would be for a component of L(q)p, which is 2l.",
   "Table 3":
-    "Every ΔH of theirs above round-off is 251 to 252 times ours, at orders 2 and 4 alike, and every Δl₃ twice that. So the motion is the same, and the mass or the unit is not the one stated.",
+    "Every ΔH of theirs above round-off is about 251.5 times ours, at orders 2 and 4 alike, and every Δl₃ twice that. So the motion is the same, and the mass or the unit is not the one stated.",
   "Table 4":
     "These two entries repeat those of IMS beside them. At 100 γm the γ-type nearly equals the α-type, for which their Table 5 and we both have 3.8e-4.",
   "Table 6":
