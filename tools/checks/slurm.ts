@@ -10,11 +10,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
 const CLI = fileURLToPath(new URL("../../apps/cli/dist/index.js", import.meta.url));
-const PATIENCE_SECONDS = 300;
+const PATIENCE_SECONDS = 180;
 const RUN_FILE = `variables: { T: 300 K, stage: sample }
 system: { pack: { spce: 40 }, density: 997, temperature: "\${T}" }
 forces: { lj: { cutoff: 0.5 }, coulomb: { cutoff: 0.5 } }
-stages: [{ name: "\${stage}", thermostat: langevin, steps: 30000 }]
+stages: [{ name: "\${stage}", thermostat: langevin, steps: 20000 }]
 output: { checkpoint: { every: 1000 } }
 `;
 /** A shell, or sbatch's file patterns, would make something of these. */

@@ -17,6 +17,7 @@ import type { Pairing } from "./conformance/trial.js";
 import { Registry } from "./registry.js";
 
 export { checkForces, type ForceCheck } from "./check/check-forces.js";
+export { checkBarostat } from "./conformance/barostats.js";
 export { checkSampling } from "./conformance/sampling/index.js";
 export type { ConformanceCheck };
 

@@ -47,7 +47,7 @@ export function checkPairing(task: Dynamics, entry: Entry, plan: Plan, registry:
   if (thermostat && bath && bath.claims?.(thermostat, plan.find).samples !== "canonical") {
     entry.at("thermostat").warner(plan.warn)({
       reason: `The thermostat ${bath.name} does not sample the canonical ensemble.`,
-      cure: "For fluctuations such as the heat capacity, use one that does, like langevin.",
+      cure: "Where equilibrium fluctuations matter, as in the heat capacity, use one that does, such as bussi or langevin.",
     });
   }
 }

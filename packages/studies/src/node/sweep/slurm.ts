@@ -40,6 +40,15 @@ export async function submit(sweep: SweepDirectory, runs: readonly number[], opt
   );
   const size = await largestArray();
   const folder = resolve(sweep.path, "slurm");
+  // Slurm reads the whole path as a pattern, in which %% is a per cent sign and a backslash cannot be written.
+  const logs = join(folder.replaceAll("%", "%%"), "%A_%a.log");
+  if (logs.includes("\\")) {
+    throw new InputError({
+      reason: "Slurm cannot write to a path with a backslash.",
+      cure: "Rename it.",
+      location: { file: folder },
+    });
+  }
   const jobs: string[] = [];
   for (let first = 0, number = batches(sweep).length; first < runs.length; first += size, number++) {
     const [file, batch] = [join(folder, `batch-${number}.json`), { runs: runs.slice(first, first + size) }];
@@ -53,7 +62,7 @@ export async function submit(sweep: SweepDirectory, runs: readonly number[], opt
         `--cpus-per-task=${sweep.definition.threads}`,
       ],
       // Node keeps SIGUSR1 for its debugger.
-      ...["--requeue", `--signal=B:USR2@${lead}`, `--chdir=${folder}`, "--output=%A_%a.log", "--open-mode=append"],
+      ...["--requeue", `--signal=B:USR2@${lead}`, `--chdir=${folder}`, `--output=${logs}`, "--open-mode=append"],
       ...[...given, join(folder, "job.sh"), ...command, file],
     ]);
     const [job] = reply.trim().split(";");
