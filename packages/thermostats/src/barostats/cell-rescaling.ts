@@ -1,4 +1,4 @@
-import { defineMethod, RunError, type BathContext, type OptionValues, type Snapshot } from "@rb/core";
+import { defineMethod, RunError, type BathContext, type ForceBuffer, type OptionValues, type Snapshot } from "@rb/core";
 import { BAROSTAT, refuseBarostat } from "./options.js";
 import { VolumeMoves } from "./volume-moves.js";
 
@@ -52,13 +52,16 @@ class CellRescaling extends VolumeMoves {
   protected move(present: Snapshot, volume: number, group: number, kT: number): number {
     const axes = this.groups[group];
     const mobility = this.mobilityPerAxis * axes.length;
-    const ideal = (this.context.system.molecules.count + 0.5) * kT;
-    const forceAt = (lambda: number, virial: Float64Array): number => {
-      const mean = axes.reduce((sum, axis) => sum + virial[4 * axis], 0) / axes.length;
+    const ideal = (this.count + 0.5) * kT;
+    const forceAt = (lambda: number, { virial, force }: ForceBuffer): number => {
+      // The virial is that of a strain which moves the fixed bodies too.
+      const ofFixed = (axis: number): number =>
+        this.fixed.reduce((sum, i) => sum + present.state.position[3 * i + axis] * force[3 * i + axis], 0);
+      const mean = axes.reduce((sum, axis) => sum + virial[4 * axis] - ofFixed(axis), 0) / axes.length;
       return 2 * ((ideal + mean) / lambda - this.pressure * lambda);
     };
     const lambda = Math.sqrt(volume);
-    const before = forceAt(lambda, present.forces.virial);
+    const before = forceAt(lambda, present.forces);
     const noise = Math.sqrt(2 * kT * mobility);
     const step = mobility * before + noise * this.random.normal();
     if (!(Math.abs(mobility * before) < LARGEST_STRAIN * lambda && step > -lambda)) {
@@ -69,7 +72,7 @@ class CellRescaling extends VolumeMoves {
     }
     const ratio = (1 + step / lambda) ** 2;
     const cost = this.stretch(present, volume, group, ratio) - ideal * Math.log(ratio);
-    const after = forceAt(lambda + step, this.trialForces.virial);
+    const after = forceAt(lambda + step, this.trialForces);
     if (Math.abs(step) > noise && kT > 0 && (mobility * (before - after)) / step > LARGEST_RELAXATION) {
       this.context.warn({
         reason: "The barostat's moves are too large for so stiff a system, so the volume will fluctuate too much.",

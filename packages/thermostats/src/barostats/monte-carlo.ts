@@ -19,7 +19,7 @@ class MonteCarloMoves extends VolumeMoves {
 
   protected move(present: Snapshot, volume: number, group: number, kT: number): number | undefined {
     const step = this.reach[group] * (2 * this.random.uniform() - 1);
-    const entropy = (this.context.system.molecules.count + 1) * step;
+    const entropy = (this.count + 1) * step;
     const cost = this.stretch(present, volume, group, Math.exp(step)) - kT * entropy;
     const isAccepted = cost <= -kT * Math.log(this.random.uniform());
     const gain = Math.min(GAIN.first, (GAIN.overMoves * this.groups.length) / (this.moves + 1));

@@ -1,4 +1,5 @@
-import { describeBody, type OptionSpec, type OptionValues, type Plan, type Problem } from "@rb/core";
+import type { OptionSpec, OptionValues, Plan, Problem } from "@rb/core";
+import { refuseHeld } from "./held.js";
 
 const AXES = ["x", "y", "z"] as const;
 
@@ -35,14 +36,12 @@ export function axisGroups({ scaling, axes }: BarostatOptions): number[][] {
     .filter((group) => group.length > 0);
 }
 
-export function refuseBarostat({ axes }: BarostatOptions, { system }: Plan): Problem | undefined {
+export function refuseBarostat({ axes }: BarostatOptions, plan: Plan): Problem | undefined {
   if (axes.length === 0) {
     return { reason: "The barostat has no axis to act along.", cure: "Name one at least, like [z].", path: ["axes"] };
   }
-  const held = system.bodies.inverseMass.indexOf(0);
-  if (held < 0) return undefined;
-  return {
-    reason: `A barostat moves every molecule with the box, but ${describeBody(system, held)} is held still.`,
-    cure: "Let it move, or keep the volume constant.",
-  };
+  return refuseHeld(
+    plan,
+    axes.map((axis) => AXES.indexOf(axis)),
+  );
 }

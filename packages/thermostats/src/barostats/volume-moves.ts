@@ -18,7 +18,7 @@ import { axisGroups, type BarostatOptions } from "./options.js";
 
 /**
  * A barostat that stretches one group of axes at a time, in turn, and the molecules' centres with it. It samples
- * V^N exp(−(U + PV)/kT) dV for N molecules, and leaves shapes, orientations and momenta alone.
+ * V^N exp(−(U + PV)/kT) dV for N moving molecules, and leaves shapes, orientations and momenta alone.
  */
 export abstract class VolumeMoves implements Barostat {
   readonly every: number;
@@ -28,6 +28,10 @@ export abstract class VolumeMoves implements Barostat {
   protected readonly random: Random;
   /** At the last `stretch`. */
   protected readonly trialForces: ForceBuffer;
+  /** The bodies that stay where they are. Each is a fixed molecule. */
+  protected readonly fixed: Int32Array;
+  /** How many molecules move with the box. */
+  protected readonly count: number;
   protected moves = 0;
   private readonly trial: Configuration;
   private energyTaken = 0;
@@ -38,6 +42,8 @@ export abstract class VolumeMoves implements Barostat {
     protected readonly context: BathContext,
   ) {
     const { system, forces, start } = context;
+    this.fixed = Int32Array.from(system.bodies.mass.keys()).filter((i) => system.bodies.inverseMass[i] === 0);
+    this.count = system.molecules.count - this.fixed.length;
     this.every = options.every;
     this.groups = axisGroups(options);
     this.pressure = options.pressure / system.units.pressure;
