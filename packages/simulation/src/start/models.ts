@@ -1,4 +1,13 @@
-import { createBox, createMoleculeType, InputError, type Model, type MoleculeType, type Plan } from "@rb/core";
+import {
+  createBox,
+  createMoleculeType,
+  createState,
+  createSystem,
+  InputError,
+  type Model,
+  type MoleculeType,
+  type Plan,
+} from "@rb/core";
 import type { Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
@@ -132,13 +141,15 @@ export class ModelLibrary {
   private builtIn(entry: Entry): Omit<Model, "name"> {
     const { validator } = this.runFile;
     const choice = validator.choice(entry, "model");
-    if (validator.units.name === "reduced") {
-      throw entry.error(
-        `The built-in model "${choice.method}" is in nm and kJ/mol, but the run is in reduced units.`,
-        "Use units: md, or define the model under models.",
-      );
-    }
-    return validator.registry.find("model", choice).create(choice, undefined);
+    const { units, warn, registry } = validator;
+    const method = registry.find("model", choice);
+    // A model is asked before there is any molecule.
+    const system = createSystem([], units);
+    const { precision } = this.runFile.settings;
+    const plan = { system, start: createState(system, null), precision, warn, find: registry.find };
+    const refusal = entry.blame(() => method.refuse?.(choice, plan));
+    if (refusal) throw new InputError(entry.locate(refusal));
+    return method.create(choice, undefined);
   }
 }
 
