@@ -7,6 +7,8 @@ import { openStage, type Base, type StageSettings } from "./settings.js";
 export interface Trial {
   readonly base: Base;
   readonly stage: StageSettings;
+  /** Of wall time, after which it ends early. */
+  readonly mostSeconds?: number;
 }
 
 export interface Measured {
@@ -23,12 +25,20 @@ export type Outcome = Measured | { readonly failure: string };
 
 /** Enough for a fluctuation to 5%, and few enough not to slow the run. */
 const ROWS = 200;
+const FEWEST_ROWS = 40;
 
-export async function runTrial({ base, stage }: Trial, options: SimulationOptions): Promise<Outcome> {
+export async function runTrial(
+  { base, stage, mostSeconds = Infinity }: Trial,
+  options: SimulationOptions,
+): Promise<Outcome> {
   const simulation = await openStage(base, stage, Math.max(1, Math.floor(stage.steps / ROWS)), options);
   const rows: Sample[] = [];
+  const [stop, deadline] = [new AbortController(), performance.now() + 1000 * mostSeconds];
+  const onSample = (row: Sample): void => {
+    if (rows.push(row) >= FEWEST_ROWS && performance.now() > deadline) stop.abort();
+  };
   try {
-    const [{ forceEvaluations, seconds }] = (await simulation.run({ onSample: (row) => rows.push(row) })).stages;
+    const [{ forceEvaluations, seconds }] = (await simulation.run({ onSample, signal: stop.signal })).stages;
     return { rows, state: simulation.state, checkpoint: simulation.checkpoint(), forceEvaluations, seconds };
   } catch (error) {
     if (error instanceof RunError) return { failure: error.problem.reason };

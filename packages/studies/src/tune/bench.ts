@@ -75,15 +75,16 @@ export class Bench {
   async stretch(stage: StageSettings, secondsPerStep: number, seconds: number): Promise<Accuracy | undefined> {
     const { timestep } = stage.integrator;
     const affordable = Math.max(TRIAL_STEPS, seconds / secondsPerStep) * timestep;
-    const duration = Math.min(Math.max(WINDOW, TRIAL_STEPS * timestep), affordable);
+    const planned = Math.min(Math.max(WINDOW, TRIAL_STEPS * timestep), affordable);
     const outcome = await runTrial(
-      { base: this.base, stage: withTimestep(atConstantEnergy(stage), timestep, duration) },
+      { base: this.base, stage: withTimestep(atConstantEnergy(stage), timestep, planned), mostSeconds: 1.2 * seconds },
       this.options,
     );
     if (outcome.failure !== undefined) return undefined;
     const { fluctuation, drift } = conservation(outcome.rows, this.simulation);
     if (Number.isNaN(this.potentialSpread))
       this.potentialSpread = averageOf(outcome.rows, "potential").result().std ?? NaN;
+    const duration = outcome.rows[outcome.rows.length - 1].time - outcome.rows[0].time;
     this.base = { ...this.base, checkpoint: outcome.checkpoint };
     return { fluctuation: fluctuation.value ?? NaN, drift: drift.value ?? NaN, driftError: drift.error ?? 0, duration };
   }
