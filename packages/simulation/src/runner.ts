@@ -1,15 +1,16 @@
-import { saveState, temperatures, type State } from "@rb/core";
+import { saveState, temperatures, type Forces, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import type { Storage } from "./host.js";
 import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
-import type { ReadyStage, RunPlan } from "./plan/run.js";
+import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
 import type { Progress, RunOptions, StageSummary } from "./simulation.js";
 import { DynamicsStage } from "./stages/dynamics.js";
 import { atMeanOf } from "./stages/mean-start.js";
 import { MinimizationStage } from "./stages/minimization.js";
+import { Profile } from "./stages/profile.js";
 import { Reporter, type Listeners } from "./stages/reporter.js";
 import type { Clock, Stage, StageResult } from "./stages/stage.js";
 
@@ -23,17 +24,18 @@ export class Runner {
   private savedFiles?: SavedFiles;
   private readonly listeners: Listeners = {};
   /** By stage: the steps that this process took, and how long they took. */
-  private readonly spent: { steps: number; seconds: number }[];
+  private readonly spent: { steps: number; seconds: number; readonly profile?: Profile }[];
 
   constructor(
     private readonly plan: RunPlan,
     private readonly storage: Storage | undefined,
     private readonly policy: OutputPolicy,
     private readonly resumed?: Checkpoint,
+    isProfiled = false,
   ) {
     this.finished = [...(resumed?.finished ?? [])];
     this.savedFiles = resumed?.files;
-    this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0 }));
+    this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0, profile: isProfiled ? new Profile() : undefined }));
   }
 
   get state(): Readonly<State> {
@@ -70,7 +72,9 @@ export class Runner {
   summaries(): StageSummary[] {
     const results = [...this.finished, ...(this.present ? [this.present.stage.result()] : [])];
     return results.map(({ name, steps, ...rest }, index) => {
-      return { name, steps, seconds: this.spent[index].seconds, nsPerDay: this.nsPerDay(index), ...rest };
+      const { steps: timed, seconds, profile } = this.spent[index];
+      const summary = { name, steps, seconds, nsPerDay: this.nsPerDay(index), ...rest };
+      return profile ? { ...summary, profile: { steps: timed, seconds: profile.result() } } : summary;
     });
   }
 
@@ -101,18 +105,23 @@ export class Runner {
     const { state } = this;
     const start = resumed?.stage.start ?? this.clock;
     const context = { ...this.plan.context, start: state };
-    const forces = await createForces(planned.forces, context);
+    const { profile } = this.spent[index];
+    const join = (terms: Terms): Promise<Forces> => createForces(terms, context);
+    const forcesOf = (terms: Terms): Promise<Forces> => profile?.forces(terms, join) ?? join(terms);
+    const forces = await forcesOf(planned.forces);
     const levels =
       planned.levels &&
       (await Promise.all(
-        planned.levels.map(async ({ terms, substeps }) => ({ forces: await createForces(terms, context), substeps })),
+        planned.levels.map(async ({ terms, substeps }) => ({ forces: await forcesOf(terms), substeps })),
       ));
     const isAtMean = before && isDynamics(planned) && planned.task.start === "mean";
     const first = isAtMean ? atMeanOf(before, context.system, state, forces, planned.freedom) : state;
     const reporter = new Reporter(this.plan, planned, forces, this.listeners, first.box);
     const stage = isDynamics(planned)
-      ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start)
+      ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start, profile)
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
+    profile?.watch(isDynamics(planned) ? "integration" : "minimization", stage, "advance");
+    profile?.watch("output", reporter, "report");
     // A checkpoint taken before the first stage began has no variables.
     if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
     else stage.begin(first);
@@ -122,21 +131,26 @@ export class Runner {
     return stage;
   }
 
-  private async takeTurn(stage: Stage, mostSteps: number, { signal, onProgress }: RunOptions): Promise<void> {
+  private async takeTurn(stage: Stage, mostSteps: number, { signal, onProgress, pause }: RunOptions): Promise<void> {
     const index = this.finished.length;
     const planned = this.plan.stages[index];
     const isTimed = isDynamics(planned);
     const every = (isTimed ? planned.output.checkpoint?.every : undefined) ?? Infinity;
+    const spent = this.spent[index];
+    const save = spent.profile?.timed("output", () => this.writeCheckpoint()) ?? (() => this.writeCheckpoint());
+    spent.profile?.start();
     const [began, first] = [performance.now(), stage.steps];
-    const last = isTimed ? first + mostSteps : Infinity;
+    const untilPause = pause ? pause.every - (first % pause.every) : Infinity;
+    const last = isTimed ? first + Math.min(mostSteps, untilPause) : Infinity;
     do {
       stage.advance();
-      if (stage.steps % every === 0 && isTimed && !stage.done) this.writeCheckpoint();
+      if (stage.steps % every === 0 && isTimed && !stage.done) save();
     } while (!stage.done && stage.steps < last && !signal?.aborted && performance.now() - began < TURN_MILLISECONDS);
-    const spent = this.spent[index];
     spent.steps += stage.steps - first;
-    if (!stage.done) await new Promise((resolve) => setTimeout(resolve));
+    if (pause && stage instanceof DynamicsStage && stage.steps % pause.every === 0) await stage.show(pause);
+    else if (!stage.done) await new Promise((resolve) => setTimeout(resolve));
     spent.seconds += (performance.now() - began) / 1000;
+    spent.profile?.stop();
     onProgress?.(this.progress(stage, index));
   }
 

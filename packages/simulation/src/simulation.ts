@@ -37,6 +37,8 @@ export interface SimulationOptions {
   readonly warn?: Warn;
   /** Go on, bit for bit, from what `Simulation.checkpoint` gave or a checkpoint file holds. */
   readonly checkpoint?: Uint8Array;
+  /** Gives each stage's summary a `profile`. It changes no bit of the run. */
+  readonly profile?: boolean;
   /** Opens the files that the run file names. */
   readonly read?: (path: string) => Source;
   /** Where a topology's includes are looked for last. In Node, the folders of `GMXLIB`. */
@@ -52,6 +54,11 @@ export interface RunOptions {
   readonly onSample?: (sample: Sample) => void;
   /** Called about ten times a second, and at the end of each stage. */
   readonly onProgress?: (progress: Progress) => void;
+  /** Waits for `visit` every so many steps of a stage of dynamics, and goes on from the state that it returns, if any. */
+  readonly pause?: {
+    readonly every: number;
+    visit(state: Readonly<State>, potential: number): Promise<Readonly<State> | undefined>;
+  };
 }
 
 export interface Progress {
@@ -70,6 +77,8 @@ export interface StageSummary extends StageResult {
   readonly seconds: number;
   /** In reduced units, thousands of time units a day. Null if this process took no time step in the stage. */
   readonly nsPerDay: number | null;
+  /** With the option `profile`: the steps that this process took, and their seconds by what they were spent on. */
+  readonly profile?: { readonly steps: number; readonly seconds: Readonly<Record<string, number>> };
 }
 
 export interface RunSummary {
@@ -154,7 +163,7 @@ export async function openSimulation(
     : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
   const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
-  const runner = new Runner(plan, storage, policy, checkpoint);
+  const runner = new Runner(plan, storage, policy, checkpoint, options.profile);
   const terms = plan.stages.flatMap(({ forces }) => Object.values(forces));
   let frames: SiteFrames | undefined;
   let obstacle: Error | undefined;

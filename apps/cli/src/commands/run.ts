@@ -11,6 +11,7 @@ import { print, printJson, table, tell, warn } from "../terminal.js";
 interface Flags {
   resume?: boolean;
   overwrite?: boolean;
+  profile?: boolean;
   set?: Record<string, string>;
   json?: boolean;
 }
@@ -22,6 +23,7 @@ export function addRun(program: Command): void {
     .argument("<file>", "the run file")
     .option("--resume", "go on from the checkpoint, bit for bit")
     .option("--overwrite", "replace earlier output")
+    .option("--profile", "show where the time of a step goes")
     .addOption(setOption())
     .addOption(jsonOption())
     .action(run);
@@ -37,7 +39,7 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
   if (json) {
     printJson({ ...summary, largestShift: simulation.largestShift ?? null });
   } else {
-    for (const stage of summary.stages) print(`\n${describeStage(stage, simulation.system.units)}`);
+    for (const stage of summary.stages) print(`\n${describeStage(stage, simulation.system.units)}${describeProfile(stage)}`);
     if (summary.citations.length > 0)
       print(`\nPlease cite:\n${summary.citations.map((line) => `  ${line}`).join("\n")}`);
   }
@@ -45,6 +47,17 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
     return tell(`\nThe output is in ${isAbsolute(directory) ? directory : join(dirname(file), directory)}`);
   tell(`\nStopped at step ${simulation.step}. To go on from the checkpoint, repeat the command with --resume.`);
   process.exitCode = 1;
+}
+
+function describeProfile({ profile }: StageSummary): string {
+  if (!profile || profile.steps === 0) return "";
+  const whole = Object.values(profile.seconds).reduce((sum, seconds) => sum + seconds, 0);
+  const rows = [...Object.entries(profile.seconds), ["total", whole] as const].map(([name, seconds]) => [
+    name,
+    ((1000 * seconds) / profile.steps).toFixed(4),
+    `${((100 * seconds) / whole).toFixed(1)}%`,
+  ]);
+  return `\n\n${table([["Profile", "ms a step", "share"], ...rows], "lrr", "  ")}`;
 }
 
 function describeStage(stage: StageSummary, units: Units): string {

@@ -1,7 +1,9 @@
-import { createForceBuffer, createState, RunError, type Saved, type Snapshot, type State, type Want } from "@rb/core";
+import { createForceBuffer, createState, potentialEnergy, RunError, type Saved, type Snapshot, type State, type Want } from "@rb/core";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
+import type { RunOptions } from "../simulation.js";
 import { Guard, requireFinite } from "./guard.js";
+import type { Profile } from "./profile.js";
 import type { Reporter } from "./reporter.js";
 import type { Clock, Stage, StageResult } from "./stage.js";
 import { createStepper, type StageForces, type Stepper } from "./stepper.js";
@@ -23,10 +25,11 @@ export class DynamicsStage implements Stage {
     private readonly forces: StageForces,
     private readonly reporter: Reporter,
     private readonly start: Clock,
+    profile?: Profile,
   ) {
     const { system } = plan.context;
     this.totalSteps = stage.task.steps;
-    this.stepper = createStepper(plan, stage, forces, start, this);
+    this.stepper = createStepper(plan, stage, forces, start, this, profile);
     this.snapshot = {
       state: createState(system, null),
       forces: createForceBuffer(system, forces.forces),
@@ -77,6 +80,13 @@ export class DynamicsStage implements Stage {
 
   state(): Readonly<State> {
     return this.observe("forces").state;
+  }
+
+  /** Shows the present state to a visitor, who may replace it. */
+  async show(visitor: NonNullable<RunOptions["pause"]>): Promise<void> {
+    const { state, forces } = this.observe("all");
+    const next = await visitor.visit(state, potentialEnergy(forces));
+    if (next) this.stepper.integrator.start(next);
   }
 
   result(): StageResult {

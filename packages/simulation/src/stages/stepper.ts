@@ -12,6 +12,7 @@ import { Random } from "@rb/math";
 import { pairingOf } from "../plan/pairing.js";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
+import type { Profile } from "./profile.js";
 import type { Clock } from "./stage.js";
 
 /** A stage's forces: all together, and by level if it has multiple time steps. */
@@ -32,6 +33,7 @@ export function createStepper(
   { forces, levels }: StageForces,
   start: Clock,
   progress: { readonly steps: number; forceEvaluations: number },
+  profile?: Profile,
 ): Stepper {
   const { find, warn } = plan.context;
   const { task } = stage;
@@ -62,8 +64,11 @@ export function createStepper(
   };
   const bath = task.thermostat && make("thermostat", task.thermostat);
   const thermostat = bath && "placement" in bath ? bath : undefined;
+  if (thermostat) profile?.watch("thermostat", thermostat, "apply");
   const integrator = bath && !("placement" in bath) ? bath : make("integrator", task.integrator, thermostat);
   const barostat = task.barostat && make("barostat", task.barostat);
+  if (barostat) profile?.watch("barostat", barostat, "apply");
+  profile?.watch("output", integrator, "observe");
   const byLevel = Object.fromEntries((levels ?? []).map((level, k) => [`level${k}`, level.forces]));
   return { integrator, barostat, parts: { forces, ...byLevel, thermostat, barostat, integrator } };
 }

@@ -1,0 +1,80 @@
+import type { DirectPart, Forces, ForceTerm } from "@rb/core";
+import type { Terms } from "../plan/run.js";
+
+/** The account that has whatever no other claims. */
+const OTHER = 0;
+
+/**
+ * Shares a stage's time out among accounts, by putting a clock around calls. The time of a call within another is
+ * charged to the inner one alone, so the accounts add up to the whole.
+ */
+export class Profile {
+  private readonly names = ["other"];
+  private readonly milliseconds = [0];
+  private account = OTHER;
+  /** When time was last charged. NaN while the clock is stopped. */
+  private since = NaN;
+
+  start(): void {
+    this.account = OTHER;
+    this.since = performance.now();
+  }
+
+  stop(): void {
+    this.switchTo(OTHER);
+    this.since = NaN;
+  }
+
+  /** Seconds by account, the largest first. */
+  result(): Record<string, number> {
+    const entries = this.names.map((name, account) => [name, this.milliseconds[account] / 1000] as const);
+    return Object.fromEntries(entries.sort((a, b) => b[1] - a[1]));
+  }
+
+  /** A function that does the same, and charges its time to the account `name`. */
+  timed<Args extends unknown[], Result>(name: string, call: (...args: Args) => Result): (...args: Args) => Result {
+    if (!this.names.includes(name)) this.milliseconds[this.names.push(name) - 1] = 0;
+    const account = this.names.indexOf(name);
+    return (...args) => {
+      const outer = this.switchTo(account);
+      try {
+        return call(...args);
+      } finally {
+        this.switchTo(outer);
+      }
+    };
+  }
+
+  /** Puts the clock around a method of an object that belongs to this stage alone. */
+  watch<Key extends string>(name: string, owner: Record<Key, (...args: never[]) => unknown>, method: Key): void {
+    owner[method] = this.timed(name, owner[method].bind(owner));
+  }
+
+  /** Joins terms so that each direct part has its own account. The pair parts are fused, and share one. */
+  async forces(terms: Terms, join: (terms: Terms) => Promise<Forces>): Promise<Forces> {
+    const timedPart = (label: string, part: DirectPart): DirectPart => {
+      const { kind, name, external } = part;
+      return { ...part, kind, name, external, add: this.timed(`${label}.${name}`, part.add.bind(part)) };
+    };
+    const timedTerm = (label: string, term: ForceTerm): ForceTerm => ({
+      ...term,
+      parts: term.parts.map((part) => (part.kind === "direct" ? timedPart(label, part) : part)),
+    });
+    const forces = await join(
+      Object.fromEntries(Object.entries(terms).map(([label, term]) => [label, timedTerm(label, term)])),
+    );
+    this.watch("pairs", forces, "evaluate");
+    this.watch("pairs", forces, "probe");
+    return forces;
+  }
+
+  private switchTo(account: number): number {
+    const outer = this.account;
+    this.account = account;
+    if (Number.isNaN(this.since)) return outer;
+    const now = performance.now();
+    this.milliseconds[outer] += now - this.since;
+    this.since = now;
+    return outer;
+  }
+}
