@@ -4,6 +4,12 @@ import type { AnalysisResult, Column } from "./analysis.js";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+/** Once the colours are used up, they come again with these dashes. Each has its sign for the legend. */
+const DASHES = [
+  { pattern: undefined, sign: "━" },
+  { pattern: "7 4", sign: "- -" },
+  { pattern: "1 4", sign: "•••" },
+];
 const [WIDTH, HEIGHT, LEFT, LEGEND_ROW] = [560, 320, 68, 20];
 
 export interface Chart {
@@ -45,6 +51,16 @@ export function plotSvg(...charts: readonly Chart[]): string {
   return `<svg xmlns="http://www.w3.org/2000/svg" role="img" ${size} viewBox="0 0 ${WIDTH} ${height}" color="#222"><rect ${size} fill="#fff"/>${parts.join("")}</svg>`;
 }
 
+/** Plain numbers while they are short. The default would write 0.2 as "200m". */
+function logFormat(values: readonly (number | null)[]): string {
+  return values.some((value) => value && (value < 1e-3 || value > 1e5)) ? ".0e" : "~g";
+}
+
+function linearTick(value: number): string {
+  const number = Number(value.toPrecision(10));
+  return (number !== 0 && Math.abs(number) < 1e-3 ? number.toExponential() : String(number)).replaceAll("-", "−");
+}
+
 function draw({ x, y, lines }: Chart, document: Document): Element {
   const legendRows = lines.length > 1 ? Math.ceil(lines.length / 3) : 0;
   const legendWidth = Math.min(
@@ -53,24 +69,33 @@ function draw({ x, y, lines }: Chart, document: Document): Element {
   );
   const marks = lines.flatMap((line, k) => {
     const colour = COLOURS[k % COLOURS.length];
+    const { pattern, sign } = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
     const points = line.x.map((at, i) => {
       const [value, error] = [line.y[i] ?? NaN, line.errors?.[i] ?? NaN];
-      return { x: at ?? NaN, y: value, low: value - error, high: value + error };
+      // A band that reaches zero has no lower edge on a logarithmic axis.
+      const low = y.log ? Math.max(value - error, value / 10) : value - error;
+      return { x: at ?? NaN, y: value, low, high: value + error };
     });
     const place = { dx: (k % 3) * legendWidth, dy: (Math.floor(k / 3) - legendRows) * LEGEND_ROW };
     return [
       line.errors && Plot.areaY(points, { x: "x", y1: "low", y2: "high", fill: colour, fillOpacity: 0.2 }),
-      Plot.line(points, { x: "x", y: "y", stroke: colour, strokeWidth: points.length > 400 ? 0.8 : 1.6 }),
+      Plot.line(points, {
+        x: "x",
+        y: "y",
+        stroke: colour,
+        strokeWidth: points.length > 400 ? 0.8 : 1.6,
+        strokeDasharray: pattern,
+      }),
       points.length <= 30 ? Plot.dot(points, { x: "x", y: "y", fill: colour, r: 2.2 }) : undefined,
       legendRows > 0
-        ? Plot.text([`━ ${line.name}`], { frameAnchor: "top-left", fill: colour, fontWeight: 600, ...place })
+        ? Plot.text([`${sign} ${line.name}`], { frameAnchor: "top-left", fill: colour, fontWeight: 600, ...place })
         : undefined,
     ];
   });
-  const axis = ({ label, log }: Chart["x"]): Plot.ScaleOptions => ({
+  const axis = ({ label, log }: Chart["x"], values: readonly (number | null)[]): Plot.ScaleOptions => ({
     label: label.replace(/\p{Cc}/gu, " "),
     type: log ? "log" : "linear",
-    tickFormat: log ? undefined : (value: number) => String(Number(value.toPrecision(10))).replace("-", "−"),
+    tickFormat: log ? logFormat(values) : linearTick,
     labelAnchor: "center",
     labelArrow: "none",
     grid: true,
@@ -83,8 +108,17 @@ function draw({ x, y, lines }: Chart, document: Document): Element {
     marginLeft: LEFT,
     marginBottom: 44,
     marginTop: 14 + legendRows * LEGEND_ROW,
-    x: axis(x),
-    y: { ...axis(y), nice: true },
+    x: axis(
+      x,
+      lines.flatMap((line) => line.x),
+    ),
+    y: {
+      ...axis(
+        y,
+        lines.flatMap((line) => line.y),
+      ),
+      nice: true,
+    },
     marks: [...marks, Plot.frame({ strokeOpacity: 0.3 })],
   });
   svg.setAttribute("font-size", "13");
