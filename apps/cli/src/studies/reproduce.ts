@@ -13,7 +13,8 @@ import manifest from "../../package.json" with { type: "json" };
 import { checkReplaceable, makeDirectory, writeWhole } from "../files.js";
 import { htmlTable, page, signature, text } from "../html.js";
 import { print, printJson, table, tell } from "../terminal.js";
-import { cell, estimateCell, showProgress } from "./shared.js";
+import { notesOf, rowsOf, summaryOf, tally } from "./reproduction-text.js";
+import { showProgress } from "./shared.js";
 
 export interface ReproduceFlags {
   quick?: boolean;
@@ -45,12 +46,12 @@ export async function runReproduce(
     for (const { name, citation, experiments: own } of reproduction.papers) {
       const described = own.map((each) => [
         `  ${each.title}`,
-        table(rowsOf(each), "lrrl", "    "),
+        table(rowsOf(each), "lrrll", "    "),
         ...notesOf(each).map((note) => `    ${note}`),
       ]);
       print(`\n${name}: ${citation}\n${described.flat().join("\n")}`);
     }
-    print(`\n${tally(experiments)}`);
+    print(`\n${tally(reproduction.papers)}`);
   }
   tell(`\nThe plots are in ${html}`);
   if (experiments.some(({ failure }) => failure !== null)) process.exitCode = 1;
@@ -81,41 +82,23 @@ function storeIn(directory: string, overwrite = false): ReproductionPlan["store"
   };
 }
 
-function rowsOf({ findings, standIn }: ReproducedExperiment): string[][] {
-  const rows = findings.map(({ name, paper, paperError, ours, error, criterion, agrees }) => [
-    name,
-    (criterion === "atMost" ? "≤ " : criterion === "atLeast" ? "≥ " : "") +
-      estimateCell({ value: paper, error: paperError ?? null }),
-    error ? estimateCell({ value: ours, error }) : cell(ours, 5),
-    `${agrees ? "agrees" : "DISAGREES"}${standIn === null ? "" : " (a stand-in ran)"}`,
-  ]);
-  return [["", "paper", "ours", "verdict"], ...rows];
-}
-
-function notesOf({ findings, standIn, failure }: ReproducedExperiment): string[] {
-  const causes = findings.flatMap(({ agrees, ifDisagrees }) => (agrees ? [] : (ifDisagrees ?? [])));
-  return [
-    ...(failure === null ? [] : [`Failed: ${failure}`]),
-    ...(standIn === null ? [] : [`Stand-in: ${standIn}`]),
-    ...new Set(causes),
-  ];
-}
-
-function tally(experiments: readonly ReproducedExperiment[]): string {
-  const findings = experiments.flatMap((experiment) => experiment.findings);
-  return `${findings.filter(({ agrees }) => agrees).length} of ${findings.length} figures agree.`;
-}
-
-function pageOf({ papers, effort }: Reproduction): string {
-  const experiment = (each: ReproducedExperiment): string => `<h3>${text(each.title)}</h3>${htmlTable(rowsOf(each))}
-${notesOf(each)
-  .map((note) => `<p class="warning">${text(note)}</p>`)
-  .join("")}
-<div class="split">${each.charts.map((chart) => `<div class="plots">${plotSvg(chart)}</div>`).join("")}</div>`;
-  const sections = papers.map(
-    ({ name, citation, experiments }) =>
-      `<section><h2>${text(name)}</h2><p class="note">${text(citation)}</p>${experiments.map(experiment).join("\n")}</section>`,
+function pageOf(reproduction: Reproduction): string {
+  const experiment = (each: ReproducedExperiment): string => {
+    const findings = htmlTable(rowsOf(each)).replaceAll("<td>DISAGREES", '<td class="bad">DISAGREES');
+    const notes = notesOf(each).map((note) => `<p class="warning">${text(note)}</p>`);
+    const plots = each.charts.map((chart) => `<div class="plots">${plotSvg(chart)}</div>`);
+    return `<h3>${text(each.title)}</h3>${findings}${notes.join("")}<div class="split">${plots.join("")}</div>`;
+  };
+  const sections = reproduction.papers.map(({ name, citation, methods, misprints, experiments }) => {
+    const corrected = misprints.map((misprint) => `<li>${text(misprint)}</li>`).join("");
+    return `<section id="${text(name)}"><h2>${text(name)}</h2>
+<p class="note">${text(citation)}<br>Our methods: ${text(methods.join(", "))}.</p>
+${experiments.map(experiment).join("\n")}
+${corrected && `<h3>Misprints that we correct</h3><ul>${corrected}</ul>`}</section>`;
+  });
+  const contents = reproduction.papers.map(
+    (paper) => `<li><a href="#${text(paper.name)}">${text(paper.name)}</a>: ${text(tally([paper]))}</li>`,
   );
-  const summary = `${tally(papers.flatMap((paper) => paper.experiments))} These are the ${effort} runs; errors are one standard error.`;
-  return page("reproduce", "The papers, reproduced", `<p>${text(summary)}</p>\n${sections.join("\n")}`);
+  const body = `<p>${text(summaryOf(reproduction))}</p><ul>${contents.join("")}</ul>\n${sections.join("\n")}`;
+  return page("reproduce", "The papers, reproduced", body);
 }
