@@ -109,8 +109,8 @@ function table(count: keyof typeof TABLE, durations: Record<Effort, number>): Ex
         ],
         charts: [
           logChart("step", "energy error a particle", [
-            lineOf("RSHAKE, fluctuation", STEPS, rshakeLocal),
-            lineOf("Gear, fluctuation", gearSteps, gearLocal),
+            lineOf("RSHAKE", STEPS, rshakeLocal),
+            lineOf("Gear", gearSteps, gearLocal),
             lineOf("Gear, drift", gearSteps, gearDrift),
             { name: "paper: RSHAKE", x: STEPS, y: printed.rshake },
             { name: "paper: Gear", x: gearSteps, y: printed.gear },

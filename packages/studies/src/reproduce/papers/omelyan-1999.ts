@@ -29,7 +29,7 @@ const FEMTOSECONDS = [1, 2, 3, 4, 5, 6];
 const PRINTED = [0.0016, 0.0066, 0.017, 0.03, 0.051, 0.11];
 
 const DRIFT =
-  "Their figures include the drift of 10,000 steps. At 6 fs and that length ours is 0.11% with it and 0.063% without. Without drift ours follow the square of the step, and theirs rise faster from 3 fs on.";
+  "Their figures include the drift of 10,000 steps. At 6 fs and that length one run of ours gave 0.11% with it and 0.063% without. At 5 fs, four starts gave 0.038% to 0.043% over 1,200 steps.";
 const HEATING =
   "Long steps heat the water: the potential energy is up by 0.7 kJ/mol a molecule at 6 fs and by 2.7 at 10 fs, where translation is at 317 K and rotation at 279 K. The cause is the kinetic energy at whole steps, which reads too low, and not this thermostat: verlet with nose-hoover is up by 0.8 at 6 fs.";
 

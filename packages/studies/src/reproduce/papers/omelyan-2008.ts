@@ -18,15 +18,16 @@ const METHODS = [
   { name: "PS1", method: "ps1", evaluations: 1, costs: [200, 333, 550] },
   { name: "PS2", method: "ps2", evaluations: 2, costs: [400, 550] },
   { name: "VO", method: "optimized-verlet", evaluations: 2, costs: [400, 550] },
-  { name: "FR", method: "forest-ruth", evaluations: 3, costs: [900] },
-  { name: "GL", method: "gradient-like", evaluations: 3, costs: [750] },
+  { name: "FR", method: "forest-ruth", evaluations: 3, costs: [900, 1200] },
+  { name: "GL", method: "gradient-like", evaluations: 3, costs: [750, 1000] },
 ];
 
 /** The text gives one digit, after a "∼". */
 const ONE_DIGIT = { factor: 1.5 };
 
 const costAndPrecision: Experiment = {
-  title: "Figure 1, by the figures in the text: cost against precision for TIP4P water",
+  title:
+    "Figure 1, by the figures in the text: the cost Υ, in force evaluations a ps, against R = sd(E)/sd(U) for TIP4P water",
   standIn:
     "216 molecules under particle-mesh Ewald, for their 512 under Ewald's sum. R is a ratio that the size should not change.",
   async run(effort) {

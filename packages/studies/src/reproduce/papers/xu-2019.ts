@@ -139,7 +139,7 @@ const convergence: Experiment = {
     );
     const lines = await inTurn(variants, async ({ name, choice }) => ({
       name,
-      x,
+      x: x.map((timestep) => 1000 * timestep),
       y: await inTurn(x, async (timestep, k) =>
         references[k](await follow(fastTop(), choice, timestep, Math.round(0.32 / timestep)), QUANTITIES.Δz),
       ),
@@ -151,7 +151,7 @@ const convergence: Experiment = {
         ours: Math.log2(y[1] / y[0]),
         criterion: { within: 0.25 },
       })),
-      charts: [logChart("step", "mean error in z", lines)],
+      charts: [logChart("step (ms)", "mean error in z", lines)],
     };
   },
 };
