@@ -78,6 +78,12 @@ test.each([
   await expect(simulate(runFile(thermostat, stage))).rejects.toThrow(message);
 });
 
+test("a Nosé bath that is tight but stable runs, with a warning", async () => {
+  const simulation = await simulate(runFile({ method: "nose-hoover", couplingTime: 0.003 }));
+  expect(simulation.warnings.map(({ reason }) => reason).join()).toContain("may be distorted");
+  expect((await simulation.run()).finished).toBe(true);
+});
+
 test("langevin-a warns of a friction that it cannot follow", async () => {
   const { warnings } = await simulate(runFile({ method: "langevin-a", friction: 500 }));
   // 1 − 1/sinh 1.

@@ -2,7 +2,7 @@ import { countDegreesOfFreedom, type Plan, type Problem } from "@rb/core";
 
 export const KLEINERMAN_2008 = "Kleinerman, Czaplewski, Liwo & Scheraga, J. Chem. Phys. 128, 245103 (2008)";
 
-/** The friction swings at √2/τ or faster, so a step is unstable beyond √2 τ and useless well before. */
+/** The friction swings at √2/τ or faster, so a step is unstable beyond √2 τ and inaccurate well before. */
 const FEWEST_STEPS = 2;
 
 interface Coupling {
@@ -49,10 +49,15 @@ export const noseCoupling = {
     const time = mass === undefined ? couplingTime : Math.sqrt(mass / ((translational + rotational) * kT));
     const timestep = Number(plan.dynamics?.integrator.timestep);
     if (!(time < FEWEST_STEPS * timestep)) return undefined;
-    return {
-      reason: `The bath's coupling time, ${Number(time.toPrecision(3))}, is under ${FEWEST_STEPS} time steps of ${timestep}, too fast to follow.`,
+    const isUnstable = timestep >= Math.SQRT2 * time;
+    const outcome = isUnstable ? "too fast to follow" : "so the temperature may be distorted";
+    const problem = {
+      reason: `The bath's coupling time, ${Number(time.toPrecision(3))}, is under ${FEWEST_STEPS} time steps of ${timestep}, ${outcome}.`,
       cure: "Couple it more loosely: 50 to 500 steps are usual.",
       path: [key ?? (mass === undefined ? "couplingTime" : "mass")],
     };
+    if (isUnstable) return problem;
+    plan.warn(problem);
+    return undefined;
   },
 } as const;
