@@ -28,8 +28,9 @@ export function speed(nsPerDay: number, units: Units["name"]): string {
 export function describeBox(box: Box | null, units: Units["name"]): string {
   if (!box) return "open space";
   const isRectangular = box.vectors.every((row, a) => row.every((entry, b) => a === b || entry === 0));
+  const vectors = box.vectors.slice(0, box.dimensions).map((row) => row.slice(0, box.dimensions));
   const shape = isRectangular
-    ? box.vectors.map((row, a) => rounded(row[a])).join(" × ")
-    : box.vectors.map((row) => `(${row.map((entry) => rounded(entry)).join(", ")})`).join(" ");
+    ? vectors.map((row, a) => rounded(row[a])).join(" × ")
+    : vectors.map((row) => `(${row.map((entry) => rounded(entry)).join(", ")})`).join(" ");
   return units === "md" ? `${shape} nm` : shape;
 }

@@ -93,6 +93,8 @@ export interface Analysis<Options = Readonly<Record<string, unknown>>> {
   readonly name: string;
   readonly summary: string;
   readonly options: OptionSpec;
+  /** Without `plane`, a system of two dimensions is refused. */
+  readonly serves?: readonly "plane"[];
   /** Throws an `InputError` if the run cannot answer the question. */
   create(options: Options, context: AnalysisContext): Accumulator;
 }

@@ -10,6 +10,7 @@ export function systemFromLabels(
   labels: AtomLabels,
   units: Units,
   types?: readonly string[],
+  dimensions: 2 | 3 = 3,
 ): { system: System; order: Int32Array } {
   const { names, residueNames, residueIndex, masses, charges, bodies, inertia } = labels;
   const groups = new Map<number, number[]>();
@@ -34,7 +35,7 @@ export function systemFromLabels(
     });
     const moments = inertia ? vectorAt(inertia, atoms[0]) : origin;
     const key = JSON.stringify([name, moments, sites.map(({ type, mass, charge }) => [type, mass, charge])]);
-    const type = known.get(key) ?? looseMolecule(name, sites, moments);
+    const type = known.get(key) ?? { ...looseMolecule(name, sites, moments), dimensions };
     known.set(key, type);
     return type;
   });

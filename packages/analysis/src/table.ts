@@ -1,4 +1,4 @@
-import type { Frame, Saved } from "@rb/core";
+import { createPlanarBox, type Frame, type Saved } from "@rb/core";
 import { averages } from "./analyses/averages.js";
 import { compressibility } from "./analyses/compressibility.js";
 import { densityProfile } from "./analyses/density-profile.js";
@@ -46,6 +46,10 @@ export function createAnalysis(
   const analysis =
     analyses.find((each) => each.name === name) ??
     refuse(`There is no analysis "${name}".`, `Use one of: ${analyses.map((each) => each.name).join(", ")}.`);
+  if (context.system?.dimensions === 2 && !analysis.serves?.includes("plane")) {
+    const able = analyses.filter(({ serves }) => serves?.includes("plane")).map((each) => each.name);
+    refuse(`The analysis ${name} cannot work with two dimensions.`, `These can: ${able.join(", ")}.`);
+  }
   const accumulator = analysis.create(readOptions(analysis.options, options), context);
   const { addFrame } = accumulator;
   return {
@@ -65,7 +69,9 @@ function checked(frame: Frame, { system }: AnalysisContext): Frame {
   const [atoms, sites] = [frame.positions.length / 3, system?.sites.count ?? 0];
   if (atoms !== sites)
     refuse(`A frame has ${atoms} atoms, and the system ${sites}.`, "Give a structure of the same atoms.");
+  if (system?.dimensions === 2)
+    return { ...frame, dimensions: 2, box: frame.box && createPlanarBox(frame.box.vectors) };
   if (frame.dimensions === 2)
-    refuse("The frames are two-dimensional.", "The analyses of frames need three dimensions.");
+    refuse("The frames are two-dimensional, and the system is not.", "Give a system of two dimensions.");
   return frame;
 }

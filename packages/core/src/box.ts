@@ -5,12 +5,14 @@ type Rows = readonly [Readonly<Vec3>, Readonly<Vec3>, Readonly<Vec3>];
 
 /** A periodic cell of any shape and orientation. It never changes: a barostat makes a new one. Open space is `null`. */
 export interface Box {
-  /** The cell vectors a, b and c. */
+  readonly dimensions: 2 | 3;
+  /** The cell vectors a, b and c. In two dimensions c is [0, 0, 1], and nothing repeats along it. */
   readonly vectors: Rows;
   /** The dual vectors, without 2π: the fractional coordinate k of a point r is r · reciprocal[k]. */
   readonly reciprocal: Rows;
-  /** The distances between opposite faces. */
+  /** The distances between opposite faces. In two dimensions the third is infinite. */
   readonly widths: Readonly<Vec3>;
+  /** In two dimensions, the area. */
   readonly volume: number;
 }
 
@@ -31,11 +33,37 @@ export function createBox(shape: number | readonly number[] | readonly (readonly
   const dual = (u: Vec3, v: Vec3): Vec3 => scale(cross(u, v), 1 / determinant);
   const reciprocal: Rows = [dual(b, c), dual(c, a), dual(a, b)];
   return {
+    dimensions: 3,
     vectors: [a, b, c],
     reciprocal,
     widths: [1 / norm(reciprocal[0]), 1 / norm(reciprocal[1]), 1 / norm(reciprocal[2])],
     volume: Math.abs(determinant),
   };
+}
+
+/** A box of two dimensions from the edge of a square, two edges, or the first two of some cell vectors. */
+export function createPlanarBox(shape: number | readonly number[] | readonly (readonly number[])[]): Box {
+  const [a, b] = (typeof shape === "number" ? [shape, shape] : shape).map((row, k): Vec3 => {
+    return typeof row === "number" ? [k === 0 ? row : 0, k === 1 ? row : 0, 0] : [row[0], row[1], row.at(2) ?? 0];
+  });
+  if (a[2] !== 0 || b[2] !== 0 || !(cross(a, b)[2] > 1e-12 * norm(a) * norm(b))) {
+    throw new InputError({
+      reason: `The box ${JSON.stringify([a, b])} spans no area of the xy plane with its second vector to the left of its first.`,
+      cure: "Give two edges above zero, or two such vectors.",
+    });
+  }
+  const box = createBox([a, b, [0, 0, 1]]);
+  return { ...box, dimensions: 2, widths: [box.widths[0], box.widths[1], Infinity] };
+}
+
+/** The two or three vectors by which a box repeats. */
+export function cellVectors({ vectors, dimensions }: Box): Readonly<Vec3>[] {
+  return vectors.slice(0, dimensions);
+}
+
+/** The inverse of `cellVectors`. */
+export function boxOfVectors(vectors: readonly (readonly number[])[]): Box {
+  return vectors.length === 2 ? createPlanarBox(vectors) : createBox(vectors);
 }
 
 /** The image of a separation within the cell about the origin: the nearest one, if that is under half a width away. */

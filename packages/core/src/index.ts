@@ -1,4 +1,4 @@
-export { createBox, minimumImage, type Box } from "./box.js";
+export { boxOfVectors, cellVectors, createBox, createPlanarBox, minimumImage, type Box } from "./box.js";
 export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
 export type { Barostat, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
 export { describeProblem, InputError, RunError, type Location, type Problem, type Warn } from "./errors.js";

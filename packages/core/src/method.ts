@@ -116,8 +116,9 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
   /**
    * What an integrator or a thermostat can work with, beyond free bodies in a fixed box on one time step.
    * A stage that needs anything else is refused. With `barostat`, `start` may be called between any two steps.
+   * Two dimensions ask for `plane` of every force term, integrator, rotor, thermostat and barostat.
    */
-  readonly serves?: readonly ("constraints" | "levels" | "barostat")[];
+  readonly serves?: readonly ("constraints" | "levels" | "barostat" | "plane")[];
   /** For a thermostat that is no flow but a whole time step: the integrators whose place it can take. */
   readonly takesOver?: readonly string[];
   claims?(options: Options, find: FindMethod): Claims;

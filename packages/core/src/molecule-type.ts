@@ -5,12 +5,15 @@ import { constraintGroups, siteConstraints } from "./model-constraints.js";
 import { completeSites, followNearest } from "./model-sites.js";
 import type { BondedKind, BondedTerm, Model, Site, VirtualSite } from "./model.js";
 import { connectedPieces, findOwnPairs, type OwnPairs } from "./own-pairs.js";
-import { createBodyType, fixedBodyType, type BodyType } from "./rigid-body.js";
+import { sitesInPlane } from "./plane.js";
+import { createBodyType, fixedBodyType, planarBodyType, type BodyType } from "./rigid-body.js";
 
 /** A model made ready to simulate. */
 export interface MoleculeType {
   readonly name: string;
   readonly mass: number;
+  /** Absent means 3. All molecules of a system have the same. */
+  readonly dimensions?: 2 | 3;
   readonly sites: readonly Site[];
   readonly bodies: readonly BodyType[];
   /** Between its bodies, by their index in the molecule. */
@@ -27,18 +30,26 @@ export interface MoleculeType {
 }
 
 /** Checks a model and cuts it into bodies: one if it is rigid or fixed, or one for each fragment and other atom. */
-export function createMoleculeType(model: Model, warn?: Warn): MoleculeType {
+export function createMoleculeType(model: Model, warn?: Warn, dimensions: 2 | 3 = 3): MoleculeType {
   checkModel(model);
   const { name, treatment } = model;
-  const sites = completeSites(model);
-  const rules = model.lj && { lj: model.lj };
-  if (!isOneBody(model)) return { ...jointedType(model, sites, warn), ...rules };
+  const isPlanar = dimensions === 2;
+  const sites = isPlanar ? sitesInPlane(model, completeSites(model)) : completeSites(model);
+  const bodyOfSites = (members: readonly number[]): BodyType =>
+    isPlanar ? planarBodyType(model, sites, members) : createBodyType(model, sites, members, warn);
+  const rules = { ...(model.lj && { lj: model.lj }), ...(isPlanar && { dimensions }) };
+  if (!isOneBody(model)) return { ...jointedType(model, sites, bodyOfSites, warn), ...rules };
   const fixed = treatment === "fixed";
-  const body = fixed ? fixedBodyType(model, sites) : createBodyType(model, sites, [...sites.keys()], warn);
+  const body = fixed ? fixedBodyType(model, sites) : bodyOfSites([...sites.keys()]);
   return { name, mass: body.mass, sites, constraints: [], bodies: [body], ...rules, ...(fixed && { fixed }) };
 }
 
-function jointedType(model: Model, sites: readonly Site[], warn?: Warn): MoleculeType {
+function jointedType(
+  model: Model,
+  sites: readonly Site[],
+  bodyOfSites: (members: readonly number[]) => BodyType,
+  warn?: Warn,
+): MoleculeType {
   const mass = sites.reduce((sum, site) => sum + site.mass, 0);
   if (!(mass > 0)) throw modelError(model, "has no mass", "Give its sites a mass.");
   const fragments = (model.fragments ?? []).filter((members) => members.length > 1);
@@ -55,7 +66,7 @@ function jointedType(model: Model, sites: readonly Site[], warn?: Warn): Molecul
   }
   const bodies = [...fragments, ...loose.filter((s) => sites[s].mass > 0).map((s) => [s])]
     .sort((a, b) => a[0] - b[0])
-    .map((members) => createBodyType(model, sites, members, warn));
+    .map(bodyOfSites);
   const bodyOf = sites.map(() => -1);
   bodies.forEach((body, b) => body.sites.forEach((s) => (bodyOf[s] = b)));
 

@@ -14,12 +14,13 @@ export interface DegreesOfFreedom {
 /** The one place where degrees of freedom are counted. */
 export function countDegreesOfFreedom(system: System, conservesMomentum: boolean, constraints = 0): DegreesOfFreedom {
   const { count, inverseMass, inertia } = system.bodies;
+  const { dimensions } = system;
   const moving = inverseMass.filter((value) => value > 0).length;
   const centres = system.molecules.firstBody.filter((first) => inverseMass[first] > 0).length;
   const excludesCentreOfMass = conservesMomentum && moving === count;
   return {
-    translational: 3 * centres - (excludesCentreOfMass ? 3 : 0),
-    rotational: inertia.filter((moment) => moment > 0).length + 3 * (moving - centres) - constraints,
+    translational: dimensions * (centres - (excludesCentreOfMass ? 1 : 0)),
+    rotational: inertia.filter((moment) => moment > 0).length + dimensions * (moving - centres) - constraints,
     excludesCentreOfMass,
   };
 }

@@ -15,7 +15,7 @@ type Inertia = NonNullable<Model["inertia"]>;
 /** One rigid piece of a molecule. */
 export interface BodyType {
   readonly mass: number;
-  /** Principal moments: all zero for an atom, one zero for a linear body. */
+  /** Principal moments: all zero for an atom, one zero for a linear body, two zeros in two dimensions. */
   readonly inertia: Readonly<Vec3>;
   /** What it turns about, in the model's frame: the centre of mass, or the pivot. */
   readonly centre: Readonly<Vec3>;
@@ -58,6 +58,30 @@ export function createBodyType(model: Model, all: readonly Site[], members: read
     frame: orientation,
     sites: members,
     offsets: onAxis(model, sites, inertia, offsets),
+  };
+}
+
+/** A body of two dimensions. It keeps the model's axes, and of its moments only that about z. */
+export function planarBodyType(model: Model, all: readonly Site[], members: readonly number[]): BodyType {
+  const sites = members.map((s) => all[s]);
+  const { mass, centre: balance, tensor } = massDistribution(model, sites);
+  const centre = model.pivot ?? balance;
+  const lever = subtract(balance, centre);
+  const moment = (isMoments(tensor) ? tensor[2] : tensor[2][2]) + mass * dot(lever, lever);
+  const offsets = sites.map((site) => subtract(site.position, centre));
+  if (!(moment > 0) && tensor.flat().some((entry) => entry !== 0)) {
+    const cure = "Give it a moment about z. A rod lies in the plane: give its site an axis such as [1, 0, 0].";
+    throw modelError(model, "cannot turn about z, the only way to turn in two dimensions", cure, ["inertia"]);
+  }
+  return {
+    mass,
+    inertia: [0, 0, moment],
+    centre,
+    pivoted: model.pivot !== undefined,
+    centreOfMass: lever,
+    frame: [1, 0, 0, 0],
+    sites: members,
+    offsets: moment > 0 ? offsets : onAxis(model, sites, [0, 0, 0], offsets),
   };
 }
 

@@ -1,4 +1,4 @@
-import { createBox } from "./box.js";
+import { boxOfVectors, cellVectors } from "./box.js";
 import type { State } from "./state.js";
 
 /** What goes into a checkpoint, and comes back with the same bits. */
@@ -15,12 +15,12 @@ export interface Restorable {
 
 export function saveState(state: Readonly<State>): Saved {
   const { box, position, orientation, momentum, angularMomentum } = state;
-  return { box: box?.vectors ?? null, position, orientation, momentum, angularMomentum };
+  return { box: box && cellVectors(box), position, orientation, momentum, angularMomentum };
 }
 
 export function restoreState(out: State, saved: Saved): void {
   const { box, ...arrays } = saved as Record<Exclude<keyof State, "box">, Float64Array> & { box: number[][] | null };
-  out.box = box && createBox(box);
+  out.box = box && boxOfVectors(box);
   out.position.set(arrays.position);
   out.orientation.set(arrays.orientation);
   out.momentum.set(arrays.momentum);

@@ -10,6 +10,8 @@ import type { Units } from "./units.js";
  */
 export interface System {
   readonly units: Units;
+  /** With 2, bodies move in the plane z = 0 and turn about z. Arrays still hold three numbers a body. */
+  readonly dimensions: 2 | 3;
   readonly moleculeTypes: readonly MoleculeType[];
   readonly molecules: {
     readonly count: number;
@@ -102,6 +104,7 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
   }
   return {
     units,
+    dimensions: moleculeTypes.at(0)?.dimensions ?? 3,
     moleculeTypes,
     molecules: { count: molecules.length, type, firstBody, firstSite },
     bodies,

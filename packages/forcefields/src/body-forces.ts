@@ -67,6 +67,12 @@ export function molecularVirial(out: Float64Array, system: System, at: SiteConfi
   }
 }
 
+/** The plane takes up whatever would lift or tilt a body. */
+export function keepInPlane({ force, torque, virial }: ForceBuffer): void {
+  for (let at = 0; at < force.length; at += 3) force[at + 2] = torque[at] = torque[at + 1] = 0;
+  for (let k = 0; k < 3; k++) virial[3 * k + 2] = virial[6 + k] = 0;
+}
+
 /** Takes the same acceleration from every body. A sum that is not finite is left, so the bodies at fault stand out. */
 export function removeNetForce(force: Float64Array, mass: Float64Array, totalMass: number): void {
   let x = 0;

@@ -14,7 +14,7 @@ import {
   type Want,
 } from "@rb/core";
 import { Arena } from "@rb/simd";
-import { gatherBodyForces, molecularVirial, removeNetForce } from "./body-forces.js";
+import { gatherBodyForces, keepInPlane, molecularVirial, removeNetForce } from "./body-forces.js";
 import { intramolecularPairs } from "./bonded/intramolecular.js";
 import type { LabelledPart } from "./pairs/interactions.js";
 import { isCutByMolecule } from "./pairs/pair-energy.js";
@@ -28,12 +28,16 @@ const FARTHEST_IN_CUTOFFS = 1e8;
 /**
  * Joins force terms, keyed by their labels, into one evaluation. Pair parts are differentiated and compiled into
  * fused SIMD kernels. A body at a position that is not finite, or absurdly far away, gets a force of NaN.
+ * With `threads` above 1, workers share the pair parts while the calling thread starts on the others.
  */
 export async function createForces(
   terms: Readonly<Record<string, ForceTerm>>,
-  plan: Pick<Plan, "system" | "start" | "precision">,
+  plan: Pick<Plan, "system" | "start" | "precision"> & Partial<Pick<Plan, "warn">> & { readonly threads?: number },
 ): Promise<Forces> {
-  const { system } = plan;
+  const { system, threads = 1 } = plan;
+  if (!Number.isInteger(threads) || threads < 1) {
+    throw new InputError({ reason: `There cannot be ${threads} threads.`, cure: "Give a whole number from 1 up." });
+  }
   const parts = Object.entries(terms)
     .flatMap(([term, { parts }]) => parts.map((part) => ({ term, part })))
     .map((labelled, index) => ({ ...labelled, index }));
@@ -47,7 +51,8 @@ export async function createForces(
   const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
   const points = [0, 1].map(() => arena.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
-  const pairs = await createPairForces(pairParts, plan, { arena, sitePosition: points[0], siteForce: points[1] });
+  const arrays = { arena, sitePosition: points[0], siteForce: points[1] };
+  const pairs = await createPairForces(pairParts, { ...plan, threads }, arrays);
   const internal = directParts.filter(({ part }) => !part.external);
   for (const pairPart of pairParts) {
     const part = await intramolecularPairs(pairPart.part, plan);
@@ -83,15 +88,17 @@ export async function createForces(
     out.energy.fill(0);
     if (hasStrays(sitePosition, farthest)) return blameStrays(out, system, sitePosition, siteForce, farthest);
 
-    pairs?.add(at, sum, want, isProbe);
-    if (pairs && want === "all") {
-      sum.virial.set(pairs.virial);
-      for (let p = 0; p < pairParts.length; p++) out.energy[pairParts[p].index] = pairs.energy[p];
-    }
+    pairs?.begin(at, want, isProbe);
     for (let k = 0; k < internal.length; k++) out.energy[internal[k].index] += internal[k].part.add(at, sum, want);
+    pairs?.end(sum, want);
+    if (pairs && want === "all") {
+      for (let k = 0; k < 9; k++) sum.virial[k] += pairs.virial[k];
+      for (let p = 0; p < pairParts.length; p++) out.energy[pairParts[p].index] += pairs.energy[p];
+    }
     if (want === "all") molecularVirial(out.virial, system, at, sum);
     for (let k = 0; k < external.length; k++) out.energy[external[k].index] += external[k].part.add(at, sum, want);
     gatherBodyForces(out, system, at, sum);
+    if (system.dimensions === 2) keepInPlane(out);
     if (conservesMomentum) removeNetForce(out.force, system.bodies.mass, mass);
   }
 
@@ -101,6 +108,7 @@ export async function createForces(
     siteForce,
     evaluate: (at, out, want) => compute(at, out, want, false),
     probe: (at, out, want) => compute(at, out, want, true),
+    release: () => pairs?.release(),
     save: () => pairs?.save() ?? null,
     restore: (saved) => pairs?.restore(saved),
   };

@@ -65,7 +65,7 @@ function entry<const Spec extends OptionSpec>(
   create: (options: OptionValues<Spec>) => Rotor,
 ): Method<"rotor"> {
   const claims = (values: OptionValues<Spec>): Claims => claimsOf(create(values));
-  return defineMethod({ kind: "rotor", name, ...source, summary, options, claims, create });
+  return defineMethod({ kind: "rotor", name, ...source, summary, options, serves: ["plane"], claims, create });
 }
 
 /** A plug-in's rotor is taken to have only what it claims. */
@@ -77,6 +77,7 @@ function factsOf({ order = 1, reversible = false, symplectic = false, conserves 
 const composition = defineMethod({
   kind: "rotor",
   name: "composition",
+  serves: ["plane"],
   ...paper("Yoshida 1990", "Yoshida, Phys. Lett. A 150, 262 (1990)"),
   summary: "Substeps of a reversible rotor, weighted to reach order 4 or 6.",
   options: {

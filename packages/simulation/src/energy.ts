@@ -47,7 +47,7 @@ export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: 
     kineticEnergy: kineticEnergy(system, state),
     virial: rows(buffer.virial),
     pressureTensor: tensor && rows(tensor),
-    pressure: tensor && scalarPressure(tensor),
+    pressure: tensor && scalarPressure(tensor, system),
     ...onMolecules(system, state, buffer),
     siteForces: rows(forces.siteForce.subarray(0, 3 * system.sites.count)),
   };

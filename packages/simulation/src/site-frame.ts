@@ -80,6 +80,7 @@ export class SiteFrames {
       velocities: withVelocities ? this.pick() : undefined,
       ...(this.hasOrientations && this.directions(state, withVelocities)),
       box: state.box,
+      ...(this.system.dimensions === 2 && { dimensions: 2 }),
       ...clock,
       labels: this.labels,
     };

@@ -57,7 +57,7 @@ export const andersen = defineMethod({
       summary: "Whether each degree of freedom collides on its own, or all at once.",
     },
   },
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
   claims: () => ({ samples: "canonical", conserves: [] }),
   create: ({ frequency, scope }, context) => new AndersenBath(frequency, scope === "global", context),
 });

@@ -53,6 +53,7 @@ class LangevinBath extends StochasticBath {
   /** Returns the energy gained by the rotations, and by the translations if they are to count. */
   private relax({ momentum, angularMomentum }: State, dt: number, kT: number, countsTranslations: boolean): number {
     const { count, mass, inverseMass, inertia } = this.context.system.bodies;
+    const { dimensions } = this.context.system;
     const { random } = this;
     let friction = NaN;
     let decay = NaN;
@@ -73,7 +74,7 @@ class LangevinBath extends StochasticBath {
       random.seek(this.applications, i);
       const noise = Math.sqrt(mass[i] * variance);
       for (let k = 3 * i; k < 3 * i + 3; k++) {
-        if (inverseMass[i] > 0) {
+        if (inverseMass[i] > 0 && k < 3 * i + dimensions) {
           const before = momentum[k];
           momentum[k] = decay * before + noise * random.normal();
           twiceInTranslation += (momentum[k] * momentum[k] - before * before) * inverseMass[i];
@@ -147,7 +148,7 @@ export const langevin = defineMethod({
       summary: "Replaces `friction` for the bodies of each selection, such as `{ tip3p.H: 10 }`.",
     },
   },
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
   claims({ friction, localFriction = {} }) {
     const damps = friction > 0 || Object.values(localFriction).some((rate) => rate > 0);
     return { samples: "canonical", conserves: damps ? [] : ["momentum"] };

@@ -17,7 +17,7 @@ export class Modes {
     const { mass, inverseMass, inertia } = system.bodies;
     const entries = Int32Array.from(inertia, (_, k) => k);
     this.free = constraints?.freeModes();
-    this.moving = entries.filter((k) => !this.free && inverseMass[Math.floor(k / 3)] > 0);
+    this.moving = entries.filter((k) => !this.free && k % 3 < system.dimensions && inverseMass[Math.floor(k / 3)] > 0);
     this.turning = entries.filter((k) => inertia[k] > 0);
     const masses = [
       ...[...this.moving].map((k) => mass[Math.floor(k / 3)]),

@@ -117,7 +117,7 @@ export const noseHooverChain = defineMethod({
       summary: 'One chain for the system, or one for each degree of freedom ("massive").',
     },
   },
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
   claims: ({ scope }) => ({ samples: "canonical", conserves: scope === "global" ? ["momentum"] : [] }),
   // No coupling is too tight for a flow that is cut into pieces, which leaves only the temperature to be checked.
   refuse: (_, plan) => noseCoupling.refuse({ couplingTime: Infinity }, plan),

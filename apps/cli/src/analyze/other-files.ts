@@ -34,7 +34,7 @@ export async function openOtherFile(path: string, flags: InputFlags): Promise<In
       ? (first.labels ??
         refuse("This file does not name its atoms.", "Add a structure, like --structure conf.gro.", path))
       : await labelsFrom(structure, first, unitsName);
-  const { system, order } = systemFromLabels(completeLabels(labels, flags), units);
+  const { system, order } = systemFromLabels(completeLabels(labels, flags), units, undefined, first.dimensions);
   const isInOrder = order.every((atom, s) => atom === s);
   return {
     context: { ...conditions, system },

@@ -110,7 +110,7 @@ class OutputDirectory {
 
   /** From a checkpoint if there is one, which is quicker than building the start again and needs no input files. */
   async system(): Promise<{ system: System; box: Box | null }> {
-    const { stages, models, units } = this.settings;
+    const { stages, models, units, dimensions } = this.settings;
     const checkpoint = stages
       .flatMap((stage) => (stage.output.checkpoint ? [this.path(stage, stage.output.checkpoint.file)] : []))
       .find((path) => existsSync(path));
@@ -123,7 +123,9 @@ class OutputDirectory {
       labels?.residueNames?.filter((_, s) => labels.residueIndex?.[s] !== labels.residueIndex?.[s - 1]) ?? [];
     const stray = names.find((name) => !Object.hasOwn(models, name));
     if (stray) refuse(`The model "${stray}" is not in the run's settings.`, "Use this run's checkpoint.", checkpoint);
-    const types = new Map([...new Set(names)].map((name) => [name, createMoleculeType({ ...models[name], name })]));
+    const types = new Map(
+      [...new Set(names)].map((name) => [name, createMoleculeType({ ...models[name], name }, undefined, dimensions)]),
+    );
     const molecules = names.flatMap((name) => types.get(name) ?? []);
     return { system: createSystem(molecules, units === "md" ? mdUnits : reducedUnits), box };
   }
@@ -195,7 +197,7 @@ function chooseTrajectory(
   return found.sort((a, b) => rank(b) - rank(a) || a.every - b.every).at(0);
 }
 
-function subsystem({ molecules, moleculeTypes, sites, units }: System, selected: Int32Array): System {
+function subsystem({ molecules, moleculeTypes, sites, units, dimensions }: System, selected: Int32Array): System {
   const residueIndex = selected.map((s) => sites.molecule[s]);
   const types = Array.from(residueIndex, (m) => moleculeTypes[molecules.type[m]]);
   const described = types.map((type, k) => type.sites[selected[k] - molecules.firstSite[residueIndex[k]]]);
@@ -210,5 +212,6 @@ function subsystem({ molecules, moleculeTypes, sites, units }: System, selected:
     labels,
     units,
     described.map(({ type }) => type),
+    dimensions,
   ).system;
 }

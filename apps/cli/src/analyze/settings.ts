@@ -29,6 +29,7 @@ export interface StageSettings extends RecordedStage {
 /** The part of a run's settings.yaml that an analysis reads. */
 export interface Settings {
   readonly units: Units["name"];
+  readonly dimensions?: 2 | 3;
   readonly models: Readonly<Record<string, Omit<Model, "name">>>;
   readonly output: { readonly directory: string };
   readonly stages: readonly StageSettings[];

@@ -12,6 +12,7 @@ const TOLERATED_GAP = 0.02;
 
 export const averages = defineAnalysis({
   name: "averages",
+  serves: ["plane"],
   summary: "Means of the log's columns with their errors, after any transient.",
   options: {
     columns: { type: "list", of: { type: "text" }, optional: true, summary: "Left out, all of them." },

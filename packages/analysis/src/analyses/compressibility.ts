@@ -6,6 +6,7 @@ import { unit } from "../units.js";
 
 export const compressibility = defineAnalysis({
   name: "compressibility",
+  serves: ["plane"],
   summary: "Isothermal compressibility from the fluctuations of the volume.",
   options: {},
   create(_, context) {

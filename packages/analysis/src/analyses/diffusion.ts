@@ -19,6 +19,7 @@ const XI = 2.837297;
 
 export const diffusion = defineAnalysis({
   name: "diffusion",
+  serves: ["plane"],
   summary: "Mean squared displacement and self-diffusion, with the Yeh–Hummer size correction.",
   options: {
     select: SELECT,
@@ -35,18 +36,21 @@ export const diffusion = defineAnalysis({
   create(options, context) {
     const { units, columns = [] } = context;
     const points = new Points(context, options.select, options.by);
+    const { dimensions } = points.system;
     const paths = new Paths(points, context.unwrapped ?? false);
     const flow = Flow.of(context, options.keepFlow);
     const correlator = new Correlator(squaredDifference(points.count));
     const given = givenWindow(options);
     const hasStress = [...STRESS_COLUMNS, "volume", "temperature"].every((name) => columns.includes(name));
-    const stress = hasStress && options.viscosity === undefined ? viscosity.create({}, context) : undefined;
+    const stress =
+      hasStress && dimensions === 3 && options.viscosity === undefined ? viscosity.create({}, context) : undefined;
     const [boxes, temperatures] = [new Batches(2), new Batches(1)];
 
     /** The term to add, or why there is none. */
     function sizeCorrection(): Estimate | string {
       const [volume, notCubic] = boxes.mean();
       const temperature = context.temperature ?? temperatures.mean()[0];
+      if (dimensions === 2) return "in two dimensions D grows without limit with the box";
       if (notCubic > 0) return "it holds for a cubic box only";
       if (context.friction !== undefined) return "friction screens the flow that it corrects for";
       if (Number.isNaN(temperature)) return "it needs the temperature (--temperature)";
@@ -78,7 +82,7 @@ export const diffusion = defineAnalysis({
         const [curve] = correlator.mean(lags);
         const exponent = (window: Window): number => slopeWithin(lags, curve, window, Math.log);
         const longest = Math.max(TRUSTED_SHARE * correlator.duration, lags[2]);
-        const squaredSpacing = (boxes.mean()[0] / points.system.molecules.count) ** (2 / 3);
+        const squaredSpacing = (boxes.mean()[0] / points.system.molecules.count) ** (2 / dimensions);
         // Diffusion has set in once a molecule has left its neighbours and the curve is straight. Later lags are noisier.
         const onset = lags.find(
           (lag, k) =>
@@ -101,7 +105,7 @@ export const diffusion = defineAnalysis({
         }
         // 1 nm²/ps is 1e-6 m²/s.
         const [found, ...displacements] = correlator.estimate(lags, (squares) => [
-          (customary(units, 1000) * slopeWithin(lags, squares, window)) / 6,
+          (customary(units, 1000) * slopeWithin(lags, squares, window)) / (2 * dimensions),
           ...squares,
         ]);
         const correction = sizeCorrection();

@@ -58,6 +58,7 @@ class Scatter extends Composite {
 
 export const drift = defineAnalysis({
   name: "drift",
+  serves: ["plane"],
   summary: "Drift and fluctuation of the conserved energy.",
   options: {
     window: { ...TIME, optional: false, default: 10, summary: "The time over which a fluctuation is taken." },

@@ -14,6 +14,7 @@ const FORMULAS = {
 /** At constant energy: Pearson, Halicioglu & Tiller, Phys. Rev. A 32, 3030 (1985). */
 export const heatCapacity = defineAnalysis({
   name: "heat-capacity",
+  serves: ["plane"],
   summary: "Heat capacity from fluctuations, by the formula of the run's ensemble.",
   options: {},
   create(_, context) {

@@ -12,6 +12,7 @@ const SPACINGS = 5;
 
 export const rdf = defineAnalysis({
   name: "rdf",
+  serves: ["plane"],
   summary: "Radial distribution of sites or of centres, and the coordination number.",
   options: {
     select: { ...SELECTION, optional: true },
@@ -29,6 +30,8 @@ export const rdf = defineAnalysis({
     const [tags, otherTags] = [own, other].map((points) => (options.intramolecular ? points.first : points.molecule));
     const pairs = countPairs(tags, otherTags);
     if (pairs === 0) refuse("The selection holds no pair.", "Select sites of at least two molecules.");
+    const isPlanar = own.system.dimensions === 2;
+    const root = isPlanar ? Math.sqrt : Math.cbrt;
     const histogram = new PairHistogram(bins, tags, other === own ? undefined : otherTags);
     const batches = new Batches(bins + 1);
     const range = Float64Array.of(options.range ?? 0);
@@ -38,7 +41,7 @@ export const rdf = defineAnalysis({
         const box = needBox(frame);
         const half = Math.min(...box.widths) / 2;
         // The margin leaves room for a box that shrinks.
-        range[0] ||= Math.min(0.95 * half, SPACINGS * Math.cbrt(box.volume / own.system.molecules.count));
+        range[0] ||= Math.min(0.95 * half, SPACINGS * root(box.volume / own.system.molecules.count));
         if (range[0] > half * (1 + 1e-9)) {
           refuse(`The range ${brief(range[0])} is over half the box's width, ${brief(half)}.`, "Give a shorter range.");
         }
@@ -51,7 +54,9 @@ export const rdf = defineAnalysis({
         needSamples(batches.count, 1);
         const width = range[0] / bins;
         const radii = Array.from({ length: bins }, (_, bin) => (bin + 0.5) * width);
-        const shells = radii.map((radius) => 4 * Math.PI * width * (radius ** 2 + width ** 2 / 12));
+        const shells = radii.map((radius) =>
+          isPlanar ? 2 * Math.PI * radius * width : 4 * Math.PI * width * (radius ** 2 + width ** 2 / 12),
+        );
         const distribution = (mean: Float64Array): number[] =>
           shells.map((shell, k) => (mean[k] * mean[bins]) / (pairs * shell));
         const neighbours = (mean: Float64Array): number[] => {

@@ -74,7 +74,7 @@ export class Axes extends Composite {
   }
 
   private choose(frame: Frame, positions: Float64Array): Kind {
-    if (frame.orientations) return "z";
+    if (frame.orientations) return frame.dimensions === 2 ? "x" : "z";
     if (frame.dipoles) return "dipole";
     moleculeDipole(this.out, 0, this.points, 0, positions);
     // Rounded coordinates give a non-polar molecule a dipole of up to about 1e-3 e nm.

@@ -60,8 +60,8 @@ export class PairHistogram {
   count(box: Box, range: number, positions: Float64Array, otherPositions: Float64Array): void {
     const { own, other, given, counts } = this;
     const isHalf = own === other;
-    const edge = Math.max(range / 3, Math.cbrt((6 * box.volume) / other.tag.length));
-    const shape = box.widths.map((width) => Math.max(1, Math.floor(width / edge)));
+    const edge = Math.max(range / 3, ((6 * box.volume) / other.tag.length) ** (1 / box.dimensions));
+    const shape = box.widths.map((width, k) => (k < box.dimensions ? Math.max(1, Math.floor(width / edge)) : 1));
     const [na, nb, nc] = shape;
     const [ra, rb, rc] = shape.map((cells, k) => Math.ceil((range * cells) / box.widths[k]));
     const [a, b, c] = box.vectors;

@@ -25,6 +25,7 @@ const TWIST = `phi - rest - ${TURN} * (step(phi - rest - ${Math.PI}) - step(rest
 const bonded = defineMethod({
   kind: "force",
   name: "bonded",
+  serves: ["plane"],
   source: "Blondel 1996",
   citations: [],
   summary: "The bonds, angles, torsions and impropers of the models. It is on whenever they have any.",

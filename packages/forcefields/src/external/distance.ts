@@ -5,6 +5,7 @@ import { areWholeMolecules, hold, selected, SELECTION, siteDefinitions, startOf,
 export const distance = defineMethod({
   kind: "force",
   name: "distance",
+  serves: ["plane"],
   source: "Hooke 1678",
   citations: [],
   summary: "A harmonic spring between the centres of mass of two selections.",

@@ -12,6 +12,7 @@ const NUMBER = { type: "number" } as const;
 export const oneBody = defineMethod({
   kind: "force",
   name: "oneBody",
+  serves: ["plane"],
   source: "Lagrange 1788",
   citations: [],
   summary: "Your own energy of a site, as an expression in its position and its axis.",

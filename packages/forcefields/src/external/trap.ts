@@ -11,6 +11,7 @@ const NUMBER = { type: "number" } as const;
 export const trap = defineMethod({
   kind: "force",
   name: "trap",
+  serves: ["plane"],
   source: "Hooke 1678",
   citations: [],
   summary: "Harmonic springs that hold molecules or sites to points in space, and bodies to orientations.",

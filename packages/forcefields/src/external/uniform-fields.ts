@@ -9,6 +9,7 @@ import { externalTerm, vectorOption } from "./term.js";
 export const gravity = defineMethod({
   kind: "force",
   name: "gravity",
+  serves: ["plane"],
   source: "Newton 1687",
   citations: [],
   summary: "Uniform gravity, on each centre of mass.",
@@ -34,6 +35,7 @@ export const gravity = defineMethod({
 export const electricField = defineMethod({
   kind: "force",
   name: "electricField",
+  serves: ["plane"],
   source: "Coulomb 1785",
   citations: [],
   summary: "A uniform, constant electric field, on each charge and point dipole.",

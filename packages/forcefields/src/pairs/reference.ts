@@ -1,4 +1,4 @@
-import { createBox, type Box, type Saved } from "@rb/core";
+import { boxOfVectors, cellVectors, type Box, type Saved } from "@rb/core";
 import type { Centre, Shape } from "./groups.js";
 
 /** Where the groups are. A neighbour list is a function of this alone, so this is all that a restart needs. */
@@ -68,12 +68,12 @@ export class Reference {
   }
 
   save(): Saved {
-    return { box: this.box?.vectors ?? null, centres: this.centres, radii: this.radii };
+    return { box: this.box && cellVectors(this.box), centres: this.centres, radii: this.radii };
   }
 
   restore(saved: Saved): void {
     const { box, centres, radii } = saved as { box: number[][] | null; centres: Float64Array; radii: Float64Array };
-    this.box = box && createBox(box);
+    this.box = box && boxOfVectors(box);
     this.centres.set(centres);
     this.radii.set(radii);
   }

@@ -22,6 +22,7 @@ export function reactionStrength(cutoff: number, epsilon = Infinity): number {
 
 export const directCoulomb = defineTerm({
   name: "direct",
+  serves: ["plane"],
   term: "coulomb",
   source: "Coulomb 1785",
   citations: [],
@@ -61,6 +62,7 @@ export const reactionField = defineTerm({
 
 export const dampedShiftedForce = defineTerm({
   name: "damped-shifted-force",
+  serves: ["plane"],
   term: "coulomb",
   source: "Fennell 2006",
   citations: ["Fennell & Gezelter, J. Chem. Phys. 124, 234104 (2006)"],

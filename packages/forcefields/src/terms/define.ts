@@ -8,7 +8,7 @@ import {
   type Problem,
 } from "@rb/core";
 
-type Description<Spec> = Pick<Method, "name" | "term" | "source" | "citations" | "summary"> & {
+type Description<Spec> = Pick<Method, "name" | "term" | "source" | "citations" | "summary" | "serves"> & {
   readonly options: Spec;
   /** Throws an InputError for what cannot be served. Warnings and heavy work belong in the function it returns. */
   prepare(options: OptionValues<Spec>, plan: Plan): () => ForceTerm | Promise<ForceTerm>;
@@ -16,7 +16,7 @@ type Description<Spec> = Pick<Method, "name" | "term" | "source" | "citations" |
 
 /** A force method that refuses exactly what it could not create. */
 export function defineTerm<const Spec extends OptionSpec>(description: Description<Spec>): Method<"force"> {
-  const { name, term, source, citations, summary, options } = description;
+  const { name, term, source, citations, summary, options, serves } = description;
   const prepare = (given: unknown, plan: Plan) => description.prepare(given as OptionValues<Spec>, plan);
   return {
     kind: "force",
@@ -26,6 +26,7 @@ export function defineTerm<const Spec extends OptionSpec>(description: Descripti
     citations,
     summary,
     options,
+    ...(serves && { serves }),
     refuse: (given, plan) => problemOf(() => prepare(given, plan)),
     create: (given, plan) => prepare(given, plan)(),
   };

@@ -8,6 +8,7 @@ import { checkTurning } from "./turning.js";
 
 export const directDipole = defineTerm({
   name: "direct",
+  serves: ["plane"],
   term: "dipole",
   source: "Stockmayer 1941",
   citations: [],

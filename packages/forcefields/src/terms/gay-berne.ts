@@ -31,6 +31,7 @@ interface Particle {
  */
 export const gayBerne = defineTerm({
   name: "gayBerne",
+  serves: ["plane"],
   source: "Gay 1981",
   citations: ["Gay & Berne, J. Chem. Phys. 74, 3316 (1981)"],
   summary: "Uniaxial ellipsoids along the sites' axes: rods, discs, spheres and their mixtures.",

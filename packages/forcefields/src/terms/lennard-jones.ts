@@ -20,6 +20,7 @@ const powerOptions = {
 
 export const lennardJones = defineTerm({
   name: "lj",
+  serves: ["plane"],
   source: "Jones 1924",
   citations: [],
   summary: "The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶).",
@@ -38,6 +39,7 @@ export const lennardJones = defineTerm({
 
 export const softSphere = defineTerm({
   name: "softSphere",
+  serves: ["plane"],
   source: "Hoover 1970",
   citations: [],
   summary: "A repulsion between sites, 4ε (σ/r)ⁿ.",
@@ -54,6 +56,7 @@ export const softSphere = defineTerm({
 
 export const weeksChandlerAndersen = defineTerm({
   name: "wca",
+  serves: ["plane"],
   source: "Weeks 1971",
   citations: ["Weeks, Chandler & Andersen, J. Chem. Phys. 54, 5237 (1971)"],
   summary: "The repulsive part of Lennard-Jones: raised by ε, and ended at each pair's own minimum.",

@@ -47,6 +47,7 @@ const parameterOption = {
 
 export const userPair = defineTerm({
   name: "pair",
+  serves: ["plane"],
   source: "rb 2026",
   citations: [],
   summary: "A pair potential of your own: an expression in r and the cosines of two axes, or a table.",

@@ -11,7 +11,9 @@ const VACUUM_DENSITY = 0.1;
 
 /** What cut-off and modifier remove from a uniform fluid, summed over all N² ordered pairs of sites but the fixed. */
 export function tailPart(system: System, pairs: PairPart, terms: readonly InversePower[], ending: Ending): DirectPart {
-  const removed = terms.map(([, power]) => removedIntegrals(power, ending));
+  const { dimensions } = system;
+  const removed = terms.map(([, power]) => removedIntegrals(power, ending, dimensions));
+  const halfOfAllDirections = (dimensions - 1) * Math.PI;
   const sites = countSites(system);
   let energy = 0;
   let virial = 0;
@@ -20,9 +22,9 @@ export function tailPart(system: System, pairs: PairPart, terms: readonly Invers
     for (const [b, countB] of fixed ? moving : sites) {
       const parameters = pairs.parameters(a, b);
       for (let k = 0; parameters && k < terms.length; k++) {
-        const strength = 2 * Math.PI * countA * countB * parameters[terms[k][0]];
+        const strength = halfOfAllDirections * countA * countB * parameters[terms[k][0]];
         energy += strength * removed[k].energy;
-        virial += (strength * removed[k].virial) / 3;
+        virial += (strength * removed[k].virial) / dimensions;
       }
     }
   }
@@ -31,7 +33,7 @@ export function tailPart(system: System, pairs: PairPart, terms: readonly Invers
     name: "tail",
     add({ box }, out) {
       if (!box) return 0;
-      for (let axis = 0; axis < 3; axis++) out.virial[4 * axis] += virial / box.volume;
+      for (let axis = 0; axis < dimensions; axis++) out.virial[4 * axis] += virial / box.volume;
       return energy / box.volume;
     },
   };
@@ -46,7 +48,7 @@ export function hasVacuum({ system, start }: Plan, cutoff: number): boolean {
   placeSites(position, system, start);
   const share = Math.min(MOLECULES_PER_SLAB / system.molecules.count, 0.5);
   if ((1 - share) ** system.molecules.count > CHANCE_OF_GAP) return false;
-  return box.reciprocal.some((dual, k) => {
+  return box.reciprocal.slice(0, box.dimensions).some((dual, k) => {
     const thickness = Math.max(share, cutoff / box.widths[k]);
     const heights = Float64Array.from({ length: count }, (_, s) => dot(vectorAt(position, s), dual))
       .map((height) => height - Math.floor(height))

@@ -128,7 +128,7 @@ export const nosePoincare = defineMethod({
       summary: "Nosé's explicit splitting, or the generalised leapfrog of Bond, Leimkuhler and Laird.",
     },
   },
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
   takesOver: VERLET_LIKE,
   claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
   refuse: (options, plan) =>

@@ -92,7 +92,7 @@ export const deyNoseHoover = defineMethod({
     rate: { ...RATE, summary: "Dey's ν = 1/τ. It replaces `couplingTime`." },
     rotationalRate: { ...RATE, summary: "Dey's ν for the rotation. It replaces `rotationalCouplingTime`." },
   },
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
   takesOver: VERLET_LIKE,
   claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
   refuse: (options, plan) =>

@@ -51,7 +51,7 @@ function stringMethod<const Spec extends OptionSpec>(scheme: Scheme<Spec>): Meth
     source: ZHANG_2019.source,
     citations: [...(scheme.alsoCites ?? []), ...ZHANG_2019.citations],
     options: { ...(scheme.options as OptionSpec), ...ROTOR },
-    serves: ["constraints", "levels", "barostat"],
+    serves: ["constraints", "levels", "barostat", "plane"],
     claims,
     refuse(options, plan) {
       const { sequence, showsLag, rotor } = read(options);

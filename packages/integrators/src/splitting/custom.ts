@@ -23,7 +23,7 @@ export const customSplitting = defineMethod({
     drifts: { ...WEIGHTS, default: [1], summary: "Likewise. The two alternate; kicks start unless drifts are more." },
     rotor: rotorOption("exact"),
   },
-  serves: ["constraints", "barostat"],
+  serves: ["constraints", "barostat", "plane"],
   claims(options, find) {
     if (findFault(options)) return {};
     const table = tableOf(options);

@@ -9,6 +9,7 @@ const PS2_GAMMA = 1 / 12;
 export const ps1 = defineMethod({
   kind: "integrator",
   name: "ps1",
+  serves: ["plane"],
   ...OMELYAN_2008,
   summary: "Verlet on processed variables: energy conserved to fourth order, for one force evaluation a step.",
   // The trajectory is of second order, but the energy is of fourth only if the rotor is.
@@ -26,6 +27,7 @@ export const ps1 = defineMethod({
 export const ps2 = defineMethod({
   kind: "integrator",
   name: "ps2",
+  serves: ["plane"],
   ...OMELYAN_2008,
   summary: "Verlet with corrected forces on processed variables: fourth order for two force evaluations a step.",
   options: {

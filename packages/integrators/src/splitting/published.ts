@@ -117,7 +117,7 @@ export function publishedMethod({ order, table, ...description }: Published): Me
     ...description,
     options: { rotor: rotorOption(order === 2 ? "dlm" : table.gradient ? "dmv8" : "exact") },
     // A constrained drift is itself of second order only.
-    serves: order === 2 ? ["constraints", "barostat"] : ["barostat"],
+    serves: order === 2 ? ["constraints", "barostat", "plane"] : ["barostat", "plane"],
     claims: ({ rotor }, find) => claimsWithRotor(table, order, rotor, find),
     refuse: ({ rotor }, plan) => vetRotor(order, rotor, plan),
     create: ({ rotor }, context) => createSplitting(table, rotor, context),

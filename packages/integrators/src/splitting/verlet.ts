@@ -18,7 +18,7 @@ export function verletMethod(
     kind: "integrator",
     ...description,
     options: { rotor, sideBath },
-    serves: ["constraints", "levels", "barostat"],
+    serves: ["constraints", "levels", "barostat", "plane"],
     claims: ({ rotor }, find) => claimsWithRotor(VELOCITY_VERLET, 2, rotor, find),
     refuse: ({ rotor }, plan) => vetRotor(2, rotor, plan),
     create: ({ rotor, sideBath }, context) => createSplitting(VELOCITY_VERLET, rotor, context, { placement, sideBath }),

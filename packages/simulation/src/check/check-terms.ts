@@ -1,4 +1,4 @@
-import { InputError, potentialEnergy, RunError } from "@rb/core";
+import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@rb/core";
 import type { Configuration, DirectPart, PairPart, Plan } from "@rb/core";
 import { createTerms, planTerms, type TermPlan } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run.js";
@@ -22,10 +22,10 @@ interface Traits {
 /** Checks every force term of the run file and of its stages, each part alone, in double precision. */
 export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>): Promise<ForceCheck[]> {
   const { root, validator } = plan.runFile;
-  const context: Plan = { ...plan.context, precision: "double" };
+  const context: Plan = { ...inSpace(plan.context), precision: "double" };
   const hasOwn = root.fields.has("forces") || plan.stages.length === 0;
   const own = hasOwn ? planTerms(root.at("forces"), undefined, validator, context) : [];
-  const scene = createScene(context.system, state);
+  const scene = createScene(context.system, inSpace({ ...plan.context, start: state }).start);
   const seen = new Set<string>();
   const checks: ForceCheck[] = [];
   for (const { name, terms } of [{ name: undefined, terms: own }, ...plan.stages]) {
@@ -38,6 +38,14 @@ export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>):
     }
   }
   return checks;
+}
+
+/** A term is a function of three dimensions even in a run of two, so it is checked with the bodies free to leave the plane. */
+function inSpace(plan: Plan): Plan {
+  const { system, start } = plan;
+  if (system.dimensions === 3) return plan;
+  const box = start.box && createBox([...cellVectors(start.box), [0, 0, Math.min(...start.box.widths)]]);
+  return { ...plan, system: { ...system, dimensions: 3 }, start: { ...start, box } };
 }
 
 async function checkTerm(term: TermPlan, plan: Plan, scene: Scene): Promise<(Finding & { part?: string })[]> {

@@ -27,6 +27,8 @@ export interface Checkpoint {
   /** The true state. */
   readonly state: Saved;
   readonly clock: Clock;
+  /** 1 if left out. */
+  readonly threads?: number;
   /** The run file's values, which must not have changed when the run is resumed. */
   readonly settings: { readonly run: object; readonly stages: readonly object[] };
   /** For each stage begun, and each force term, the options that it chose. */
@@ -51,7 +53,8 @@ export async function holdsCheckpoint(source: Source): Promise<boolean> {
 }
 
 export function systemOf(checkpoint: Checkpoint): { system: System; state: State } {
-  const types = checkpoint.models.map((model) => createMoleculeType(model));
+  const { dimensions } = checkpoint.settings.run as { dimensions?: 2 | 3 };
+  const types = checkpoint.models.map((model) => createMoleculeType(model, undefined, dimensions));
   const molecules = Array.from(checkpoint.molecules, (index) => types[index]);
   const system = createSystem(molecules, checkpoint.units === "md" ? mdUnits : reducedUnits);
   const state = createState(system, null);

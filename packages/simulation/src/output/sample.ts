@@ -47,8 +47,8 @@ export function energyByTerm({ parts }: Pick<Forces, "parts">, buffer: ForceBuff
   return Object.fromEntries(sums);
 }
 
-export function scalarPressure(tensor: Float64Array): number {
-  return (tensor[0] + tensor[4] + tensor[8]) / 3;
+export function scalarPressure(tensor: Float64Array, { dimensions }: System): number {
+  return (tensor[0] + tensor[4] + tensor[8]) / dimensions;
 }
 
 export function measure(
@@ -81,7 +81,11 @@ export function measure(
     temperatureTranslational: temperature.translational,
     temperatureRotational: temperature.rotational,
     ...(tensor &&
-      state.box && { pressure: scalarPressure(tensor), volume: state.box.volume, density: amount / state.box.volume }),
+      state.box && {
+        pressure: scalarPressure(tensor, system),
+        volume: state.box.volume,
+        density: amount / state.box.volume,
+      }),
     ...energyByTerm(forces, buffer),
     ...Object.fromEntries(extraValues),
   };

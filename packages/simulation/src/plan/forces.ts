@@ -4,6 +4,7 @@ import { Entry } from "../run-file/entry.js";
 import { suggest } from "../run-file/suggest.js";
 import type { Validator } from "../run-file/validator.js";
 import { prescribedMixing } from "./mixing.js";
+import { requireServes } from "./pairing.js";
 
 /** One key under `forces`, checked. */
 export interface TermPlan {
@@ -78,6 +79,7 @@ function planTerm(label: string, layers: readonly Entry[], validator: Validator,
   const defaultFor = plan.start.box ? undefined : candidates.find(({ name }) => name === "direct");
   const fallback = (defaultFor ?? candidates[0]).name;
   const method = validator.named(merged.at("method"), candidates, fallback);
+  if (plan.system.dimensions === 2) requireServes("plane", method, candidates, merged);
   // When a stage changes the method, the run file's options that belong to the other method stay behind.
   const inherited = validator.named(layers[0].at("method"), candidates, fallback);
   const isLeft = (key: string): boolean =>

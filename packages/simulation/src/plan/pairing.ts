@@ -9,7 +9,18 @@ const NEEDS: Readonly<Record<Need, string>> = {
   constraints: "constrained molecules",
   levels: "multiple time steps",
   barostat: "a barostat",
+  plane: "two dimensions",
 };
+
+/** Refuses a method that does not say that it serves a need, and names those of its rivals that do. */
+export function requireServes(need: Need, method: Method, rivals: readonly Method[], entry: Entry): void {
+  if (method.serves?.includes(need)) return;
+  const able = rivals.filter(({ serves }) => serves?.includes(need)).map(({ name }) => name);
+  throw entry.error(
+    `The ${method.term ? `${method.term} method` : method.kind} ${method.name} cannot work with ${NEEDS[need]}.`,
+    able.length > 0 ? `These can: ${able.join(", ")}.` : "Remove it.",
+  );
+}
 
 /** Refuses a stage whose methods cannot work together, or on this system. */
 export function checkPairing(task: Dynamics, entry: Entry, plan: Plan, registry: Registry): void {
@@ -29,21 +40,24 @@ export function checkPairing(task: Dynamics, entry: Entry, plan: Plan, registry:
       : ["a thermostat", "Add one to this stage."];
     throw entry.at("barostat").error(`A barostat needs ${reason}.`, cure);
   }
-  const needs = { constraints: plan.system.constraints.length > 0, levels, barostat };
+  const needs = {
+    constraints: plan.system.constraints.length > 0,
+    levels,
+    barostat,
+    plane: plan.system.dimensions === 2,
+  };
   const actors = [...(bath?.takesOver ? [] : [plan.find("integrator", integrator)]), ...(bath ? [bath] : [])];
-  for (const { kind, name, serves } of actors) {
-    const unmet = (Object.keys(NEEDS) as Need[]).find((need) => needs[need] && !serves?.includes(need));
-    if (!unmet) continue;
-    const able = registry.ofKind(kind).filter((method) => method.serves?.includes(unmet));
-    const cure = `These can: ${able.map((method) => method.name).join(", ")}.`;
-    throw entry.at(kind).error(`The ${kind} ${name} cannot work with ${NEEDS[unmet]}.`, cure);
+  for (const actor of actors) {
+    for (const need of (Object.keys(NEEDS) as Need[]).filter((each) => needs[each])) {
+      requireServes(need, actor, registry.ofKind(actor.kind), entry.at(actor.kind));
+    }
   }
   const paired = { ...plan, dynamics: pairingOf(task) };
   // An integrator whose place is taken is asked only whether it suits the bodies.
   const forIntegrator = bath?.takesOver ? { ...plan, dynamics: { integrator } } : paired;
-  checkChoice("integrator", integrator, entry.at("integrator"), forIntegrator);
-  if (thermostat) checkChoice("thermostat", thermostat, entry.at("thermostat"), paired);
-  if (barostat) checkChoice("barostat", barostat, entry.at("barostat"), paired);
+  checkChoice("integrator", integrator, entry.at("integrator"), forIntegrator, registry);
+  if (thermostat) checkChoice("thermostat", thermostat, entry.at("thermostat"), paired, registry);
+  if (barostat) checkChoice("barostat", barostat, entry.at("barostat"), paired, registry);
   if (thermostat && bath && bath.claims?.(thermostat, plan.find).samples !== "canonical") {
     entry.at("thermostat").warner(plan.warn)({
       reason: `The thermostat ${bath.name} does not sample the canonical ensemble.`,
@@ -57,12 +71,13 @@ export function pairingOf({ integrator, thermostat, barostat, levels }: Dynamics
 }
 
 /** Asks a method, and each method among its options, whether it can serve. */
-function checkChoice(kind: MethodKind, choice: MethodChoice, entry: Entry, plan: Plan): void {
+function checkChoice(kind: MethodKind, choice: MethodChoice, entry: Entry, plan: Plan, registry: Registry): void {
   const method = plan.find(kind, choice);
+  if (plan.system.dimensions === 2) requireServes("plane", method, registry.ofKind(kind), entry);
   const refusal = entry.blame(() => method.refuse?.(choice, { ...plan, warn: entry.warner(plan.warn) }));
   if (refusal) throw new InputError(entry.locate(refusal));
   for (const nested of nestedChoices(kind, choice, plan.find)) {
-    checkChoice(nested.kind, nested.choice, entry.at(nested.key), plan);
+    checkChoice(nested.kind, nested.choice, entry.at(nested.key), plan, registry);
   }
 }
 

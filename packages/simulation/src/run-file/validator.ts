@@ -156,7 +156,9 @@ function bestForm(entry: Entry, forms: readonly Option[]): Option {
     return (form.dimension ?? "none") === "none" ? !Number.isNaN(Number(text)) : /^\s*[+-]?[\d.]/.test(text);
   };
   const possible = forms.filter((form) => hasShape(entry, form));
-  return possible.find((form) => isPlainly(entry, form)) ?? possible[0];
+  const plain = possible.filter((form) => isPlainly(entry, form));
+  const length = Array.isArray(entry.value) ? entry.value.length : NaN;
+  return plain.find((form) => form.type === "list" && form.length === length) ?? plain.at(0) ?? possible[0];
 }
 
 /** What an option accepts, as a phrase. */

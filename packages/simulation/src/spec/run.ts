@@ -11,7 +11,14 @@ export const RUN = {
     default: "md",
     summary: "nm, ps, amu, kJ/mol, K, e, bar; or none.",
   },
-  dimensions: { type: "number", integer: true, min: 3, max: 3, default: 3, summary: "Of space." },
+  dimensions: {
+    type: "number",
+    integer: true,
+    min: 2,
+    max: 3,
+    default: 3,
+    summary: "With 2, bodies move in the xy plane and turn about z.",
+  },
   seed: { ...COUNT, default: 1, summary: "Of all random numbers." },
   precision: {
     type: "choice",
@@ -19,7 +26,14 @@ export const RUN = {
     default: "mixed",
     summary: "`mixed` computes forces in single precision, and keeps the state in double.",
   },
-  threads: { type: "number", integer: true, min: 1, default: 1, summary: "A run uses one thread." },
+  threads: {
+    type: "number",
+    integer: true,
+    min: 1,
+    max: 64,
+    optional: true,
+    summary: "By default one for every 2,500 sites, up to the cores or 8. A resumed run keeps its count.",
+  },
   plugins: {
     type: "list",
     of: { type: "text" },

@@ -85,9 +85,11 @@ export const SYSTEM = {
       EDGE,
       { type: "list", length: 3, of: EDGE },
       { type: "list", length: 3, of: vector("length") },
+      { type: "list", length: 2, of: EDGE },
+      { type: "list", length: 2, of: { ...vector("length"), length: 2 } },
     ],
     optional: true,
-    summary: "`none`, an edge, three edges or three cell vectors. It moves nothing.",
+    summary: "`none`, an edge, three edges or three cell vectors; in two dimensions, two. It moves nothing.",
   },
   pack: {
     type: "map",

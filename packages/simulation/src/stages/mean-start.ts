@@ -27,7 +27,8 @@ export function atMeanOf(
   copyState(state, last);
   // What a bath left of a drift would now last for good, and add to every displacement.
   if (freedom.excludesCentreOfMass) removeDrift(system, state);
-  const stretch = state.box ? Math.cbrt(averages.volume.mean / state.box.volume) : 1;
+  const root = system.dimensions === 2 ? Math.sqrt : Math.cbrt;
+  const stretch = state.box ? root(averages.volume.mean / state.box.volume) : 1;
   if (stretch !== 1) scaleCentres(system, state, [stretch, stretch, stretch]);
   const buffer = createForceBuffer(system, forces);
   forces.probe(state, buffer, "all");

@@ -1,6 +1,5 @@
 import type { BodyType, Frame, MoleculeType } from "@rb/core";
 import {
-  bestRotation,
   conjugate,
   cross,
   multiplyQuaternions,
@@ -16,6 +15,7 @@ import {
 import { axisOf, hasAxis, turnsUnseen } from "../site-axes.js";
 import type { Assignment } from "./assign.js";
 import type { BodyState, Placement } from "./placement.js";
+import { bestTurn } from "./plane.js";
 
 /** Relative. Files hold dipoles and shapes to six digits or so, and directions fitted to positions to three. */
 const ROUNDING = 0.02;
@@ -33,7 +33,7 @@ export function orientationInFile(
   const site = body.sites.find((s) => type.sites[s].dipole && atoms[s] >= 0);
   if (!frame.dipoles || site === undefined) return undefined;
   const own = scale(axisOf(type.sites[site]), type.sites[site].dipole ?? 0);
-  return multiplyQuaternions(bestRotation([own], [vectorAt(frame.dipoles, atoms[site])]), body.frame);
+  return multiplyQuaternions(bestTurn(type.dimensions, [own], [vectorAt(frame.dipoles, atoms[site])]), body.frame);
 }
 
 /** HOOMD-blue keeps a body's motion on its central particle, and a rod's spin shows in no velocity. */

@@ -1,7 +1,6 @@
 import type { BodyType, Frame, MoleculeType } from "@rb/core";
 import {
   add,
-  bestRotation,
   conjugate,
   cross,
   dot,
@@ -18,6 +17,7 @@ import { turnsUnseen } from "../site-axes.js";
 import type { Assignment } from "./assign.js";
 import { orientationInFile, withMotionInFile } from "./directions.js";
 import type { BodyState, Placement } from "./placement.js";
+import { bestTurn } from "./plane.js";
 import { makeWhole, walkOf } from "./whole.js";
 
 export interface Fit extends Placement {
@@ -51,7 +51,7 @@ export function fitMolecule(
     });
     const given = orientationInFile(type, body, assignment, frame);
     if (!given && body.sites.length === 1 && turnsUnseen(body)) isOriented = false;
-    const fitted = fitBody(body, body.sites.map(weightOf), points, motions, given);
+    const fitted = fitBody(body, body.sites.map(weightOf), points, motions, given, type.dimensions);
     body.sites.forEach((s, k) => {
       // A massless site follows from the others, and programs often write it a step out of date.
       if (weightOf(s) === 0) return;
@@ -63,14 +63,21 @@ export function fitMolecule(
   return { type, bodies, ...worst, isOriented };
 }
 
-function fitBody(body: BodyType, weights: number[], points: Vec3[], motions: Vec3[], given?: Quat): BodyState {
+function fitBody(
+  body: BodyType,
+  weights: number[],
+  points: Vec3[],
+  motions: Vec3[],
+  given?: Quat,
+  dimensions?: 2 | 3,
+): BodyState {
   const total = weights.reduce((sum, weight) => sum + weight);
   const mean = (vectors: readonly Readonly<Vec3>[]): Vec3 =>
     vectors.reduce<Vec3>((sum, vector, k) => add(sum, scale(vector, weights[k] / total)), [0, 0, 0]);
   const [middle, centre, drift] = [mean(body.offsets), mean(points), mean(motions)];
   const arms = body.offsets.map((offset) => subtract(offset, middle));
   const spokes = points.map((point) => subtract(point, centre));
-  const orientation = given ?? (body.sites.length > 1 ? bestRotation(arms, spokes, weights) : body.frame);
+  const orientation = given ?? (body.sites.length > 1 ? bestTurn(dimensions, arms, spokes, weights) : body.frame);
   const moment = mean(arms.map((arm, k) => cross(arm, rotate(conjugate(orientation), subtract(motions[k], drift)))));
   const tensor = [0, 1, 2].map((a) =>
     mean(arms.map((arm) => arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3)),

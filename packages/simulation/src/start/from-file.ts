@@ -42,15 +42,15 @@ export async function startFromFile(
     const reason = `${source.name} holds ${frames} frames, and the run starts from the first.`;
     entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
   }
-  const { dimensions } = runFile.settings;
-  if (frame.dimensions !== undefined && frame.dimensions !== dimensions) {
-    throw entry.error(
-      `${source.name} is in ${frame.dimensions} dimensions, and the run in ${dimensions}.`,
-      "Use a file of the same dimensions.",
-    );
-  }
+  if (frame.dimensions !== undefined) requireDimensions(frame.dimensions, source, runFile);
   const whole = { ...unwrapped(frame), box: frame.box ?? givenBox };
   return fitFrame(whole, source.name, runFile, models, await loadTopology(runFile, files, models, whole));
+}
+
+function requireDimensions(found: number, { name }: Source, { settings, root }: RunFile): void {
+  if (found === settings.dimensions) return;
+  const reason = `${name} is in ${found} dimensions, and the run in ${settings.dimensions}.`;
+  throw root.at("system", "file").error(reason, `Set dimensions: ${found}, or use another file.`);
 }
 
 /** The bodies come over unchanged, unless the run file gives their molecules other models. */
@@ -67,6 +67,7 @@ async function startFromCheckpoint(
     throw entry.error(`The checkpoint is in ${checkpoint.units} units.`, `Set units: ${checkpoint.units}.`);
   }
   const { system, state } = systemOf(checkpoint);
+  requireDimensions(system.dimensions, source, runFile);
   const frame = new SiteFrames(system).of(state, clock, true);
   const listed = await loadTopology(runFile, files, models, frame);
   models.inherit(checkpoint.models);

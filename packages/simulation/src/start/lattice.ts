@@ -48,7 +48,7 @@ export function buildLattice(
     .flatMap((origin) => points.map((point) => add(origin, point.map((share, k) => share * edges[k]) as Vec3)))
     .map((position, m) => {
       random.seek(0, m);
-      return pose(type, { position, orientation: orientationOf(lattice, random) });
+      return pose(type, { position, orientation: orientationOf(lattice, random, type.dimensions) });
     });
   return { placed, box: repeatBox(cell, counts) };
 }
@@ -115,7 +115,7 @@ function cellEdges({ kind, stretch, spacing }: Lattice, volumeEach: number | und
   return [size * stretched[0], size * stretched[1], edges.length === 2 ? 1 : size * stretched[2]];
 }
 
-function orientationOf({ orientation }: Lattice, random: Random): Quat {
-  if (orientation === "random") return randomOrientation(random);
+function orientationOf({ orientation }: Lattice, random: Random, dimensions?: number): Quat {
+  if (orientation === "random") return randomOrientation(random, dimensions);
   return orientation === "aligned" ? [1, 0, 0, 0] : unitQuaternion(orientation);
 }

@@ -14,6 +14,7 @@ import type { RunFile } from "../run-file/run-file.js";
 import { suggest } from "../run-file/suggest.js";
 import type { FileModel } from "./model-file.js";
 import { findModel } from "./model-names.js";
+import { dimensionsOf } from "./plane.js";
 import { straighten } from "./straighten.js";
 
 /** What has gone into the sites by the time that a model is defined. */
@@ -63,7 +64,9 @@ export class ModelLibrary {
       const reason = `The sites of the model "${model.name}" have no positions, and no file supplies them.`;
       throw home.at("sites").error(reason, "Give each site a position, or start from a file that holds the molecule.");
     }
-    const type = home.blame(() => createMoleculeType(model, home.warner(this.runFile.validator.warn)));
+    const type = home.blame(() =>
+      createMoleculeType(model, home.warner(this.runFile.validator.warn), dimensionsOf(this.runFile)),
+    );
     this.types.set(model.name, type);
     return type;
   }

@@ -49,12 +49,15 @@ export interface Crowd {
   readonly state: State;
   readonly firstBody: number;
   /** Pushes until nothing overlaps or nothing more is gained. Gives the added molecules that overlap still. */
-  relax(): Promise<number[]>;
+  readonly relax: () => Promise<number[]>;
 }
 
 /** A molecule in the shape of its model, whatever its joints. */
 export function asOneBody(type: MoleculeType): MoleculeType {
-  const rigid = type.bodies.length === 1 ? type : createMoleculeType({ name: type.name, sites: type.sites });
+  const rigid =
+    type.bodies.length === 1
+      ? type
+      : createMoleculeType({ name: type.name, sites: type.sites }, undefined, type.dimensions);
   // Fixed and pivoted molecules move until they have their places.
   const [body] = rigid.bodies;
   const inertia = type.fixed && type.sites.length > 1 ? ([1, 1, 1] as const) : body.inertia;

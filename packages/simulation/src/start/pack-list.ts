@@ -1,4 +1,4 @@
-import { createBox, type Box, type MoleculeType } from "@rb/core";
+import { createBox, createPlanarBox, type Box, type MoleculeType } from "@rb/core";
 import type { RunFile } from "../run-file/run-file.js";
 import type { ModelLibrary } from "./models.js";
 import { checkSiteCount, densityShare } from "./placement.js";
@@ -41,8 +41,10 @@ export function planPacking(
   const sites = listed.reduce((sum, { type }, k) => sum + counts[k] * type.sites.length, 0);
   entry.at("pack").blame(() => checkSiteCount(sites, runFile.mostSites));
   if (amount === 0 && !givenBox) throw entry.at("pack").error("This packs 0 sites.", "Pack at least one molecule.");
+  const room = amount / (density ?? NaN);
   return {
     added: listed.flatMap(({ type }, k) => new Array<MoleculeType>(counts[k]).fill(type)),
-    box: givenBox ?? createBox(Math.cbrt(amount / (density ?? NaN))),
+    box:
+      givenBox ?? (runFile.settings.dimensions === 2 ? createPlanarBox(Math.sqrt(room)) : createBox(Math.cbrt(room))),
   };
 }

@@ -45,8 +45,9 @@ export function pose(type: MoleculeType, given: Pose): Placement {
   return { type, bodies };
 }
 
-/** Uniform over all rotations. */
-export function randomOrientation(random: Random): Quat {
+/** Uniform over all rotations, or in two dimensions over those about z. */
+export function randomOrientation(random: Random, dimensions = 3): Quat {
+  if (dimensions === 2) return normalizeQuaternion([random.normal(), 0, 0, random.normal()]);
   return normalizeQuaternion([random.normal(), random.normal(), random.normal(), random.normal()]);
 }
 

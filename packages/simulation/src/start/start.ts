@@ -1,4 +1,4 @@
-import { createBox, type Box, type Model, type State, type System, type Warn } from "@rb/core";
+import { cellVectors, createBox, type Box, type Model, type State, type System, type Warn } from "@rb/core";
 import type { Source } from "@rb/io";
 import { dot, norm, Random } from "@rb/math";
 import type { RunFile } from "../run-file/run-file.js";
@@ -10,6 +10,7 @@ import { ModelLibrary } from "./models.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
 import { assemble, checkSiteCount, densityShare, type Placement } from "./placement.js";
+import { boxInRun, boxOfShape, checkPlanarSettings, dimensionsOf, settleInPlane } from "./plane.js";
 import { pose, unitQuaternion } from "./pose.js";
 import { loadTopology } from "./topology.js";
 
@@ -44,16 +45,19 @@ export async function buildStart(
     const reason = "system.density has no effect without system.pack, or a lattice that has no spacing.";
     throw entry.at("density").error(reason, "Add one of those, or remove it.");
   }
+  const dimensions = dimensionsOf(runFile);
+  if (dimensions === 2) checkPlanarSettings(runFile);
   const models = new ModelLibrary(runFile, await readModelFiles(runFile, read));
   const { box: shape = "none", file } = settings;
-  const givenBox = shape === "none" ? null : entry.at("box").blame(() => createBox(shape));
+  const givenBox = shape === "none" ? null : entry.at("box").blame(() => boxOfShape(shape, dimensions));
   let fromFile: FileStart = { placed: [], box: null };
   if (file !== undefined) {
     if (!read) throw entry.at("file").error("No files can be read here.", "Use loadSimulation, or pass `read`.");
     const source = entry.at("file").blame(() => read(file));
     fromFile = await startFromFile(source, runFile, models, givenBox, { read, includeFolders });
   } else await loadTopology(runFile, { read, includeFolders }, models);
-  const { placed, box } = arrange(runFile, models, fromFile, givenBox);
+  const { placed, box: cell } = arrange(runFile, models, fromFile, givenBox);
+  const box = boxInRun(cell, runFile);
   const present = placed.map(({ type }) => type);
   entry.blame(() =>
     checkSiteCount(
@@ -63,11 +67,14 @@ export async function buildStart(
   );
   const packing = settings.pack && planPacking(runFile, models, present, box);
   const context = { units, precision, warn, find: registry.find };
-  const packed = packing ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, runFile)) : [];
-  if (placed.length + packed.length === 0) {
+  const packed = packing
+    ? await entry.at("pack").blame(() => pack(packing.added, placed, packing.box, runFile))
+    : placed;
+  if (packed.length === 0) {
     throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
-  const { system, state } = assemble([...placed, ...packed], packing?.box ?? box, units);
+  const { system, state } = assemble(packed, packing?.box ?? box, units);
+  if (dimensions === 2) entry.blame(() => settleInPlane(system, state));
   models.checkExpressions({ ...context, system, start: state });
   const definitions = system.moleculeTypes.map(({ name }) => models.definition(name));
   for (const model of definitions) warnOfSeams(model, state.box, entry.at("box").warner(warn));
@@ -124,7 +131,7 @@ function arrange(
 function warnOfSeams({ name, cell }: Model, box: Box | null, warn: Warn): void {
   if (!cell || !box) return;
   const { reciprocal } = createBox(cell);
-  const counts = box.vectors.map((edge) => reciprocal.map((dual) => dot(edge, dual)));
+  const counts = cellVectors(box).map((edge) => reciprocal.map((dual) => dot(edge, dual)));
   const misfits = counts.filter((edge) => edge.some((count) => Math.abs(count - Math.round(count)) > SEAM));
   // One longer edge makes a slab.
   if (misfits.length === 0 || (misfits.length === 1 && Math.hypot(...misfits[0]) > 1)) return;

@@ -24,7 +24,7 @@ export function drawVelocities(
   for (let i = 0; i < count; i++) {
     random.seek(0, i);
     for (let k = 3 * i; k < 3 * i + 3; k++) {
-      momentum[k] = inverseMass[i] > 0 ? Math.sqrt(mass[i]) * random.normal() : 0;
+      momentum[k] = inverseMass[i] > 0 && k % 3 < system.dimensions ? Math.sqrt(mass[i]) * random.normal() : 0;
       angularMomentum[k] = inertia[k] > 0 ? Math.sqrt(inertia[k]) * random.normal() : 0;
     }
   }

@@ -38,15 +38,15 @@ const OPTIONS = {
  * not it lets the centre of mass move.
  */
 class CellRescaling extends VolumeMoves {
-  /** β Δt / 4τ, for the time between two moves of one group, and for one axis of three. */
+  /** β Δt / 4τ, for the time between two moves of one group, and for one axis of all. */
   private readonly mobilityPerAxis: number;
 
   constructor(options: OptionValues<typeof OPTIONS>, context: BathContext) {
     super(options, context);
-    const { units } = context.system;
+    const { units, dimensions } = context.system;
     const { compressibility = DEFAULT_COMPRESSIBILITY[units.name], couplingTime, every } = options;
     const interval = every * context.timestep * this.groups.length;
-    this.mobilityPerAxis = (compressibility * units.pressure * interval) / (12 * couplingTime);
+    this.mobilityPerAxis = (compressibility * units.pressure * interval) / (4 * dimensions * couplingTime);
   }
 
   protected move(present: Snapshot, volume: number, group: number, kT: number): number {
@@ -87,6 +87,7 @@ class CellRescaling extends VolumeMoves {
 export const cellRescaling = defineMethod({
   kind: "barostat",
   name: "cell-rescaling",
+  serves: ["plane"],
   source: "Bernetti 2020",
   citations: ["Bernetti & Bussi, J. Chem. Phys. 153, 114107 (2020)"],
   summary:

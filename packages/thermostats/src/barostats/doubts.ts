@@ -30,7 +30,8 @@ export function warnOfAnchors(context: BathContext): void {
   system.bodies.molecule.forEach((molecule, i) => {
     random.seek(0, molecule);
     const cells = Math.ceil(16 * random.uniform());
-    for (let axis = 0; axis < 3; axis++) shifted.position[3 * i + axis] += cells * (a[axis] + b[axis] + c[axis]);
+    for (let axis = 0; axis < system.dimensions; axis++)
+      shifted.position[3 * i + axis] += cells * (a[axis] + b[axis] + c[axis]);
   });
   const [here, there] = [start, shifted].map((at) => {
     const buffer = createForceBuffer(system, forces);

@@ -41,6 +41,7 @@ class MonteCarloMoves extends VolumeMoves {
 export const monteCarlo = defineMethod({
   kind: "barostat",
   name: "monte-carlo",
+  serves: ["plane"],
   source: "Åqvist 2004",
   citations: [
     "Chow & Ferguson, Comput. Phys. Commun. 91, 283 (1995)",

@@ -30,18 +30,20 @@ const TOGETHER: Readonly<Record<BarostatOptions["scaling"], readonly (readonly n
 };
 
 /** The sets of lab axes that stretch by one factor. */
-export function axisGroups({ scaling, axes }: BarostatOptions): number[][] {
+export function axisGroups({ scaling, axes }: BarostatOptions, dimensions: number): number[][] {
   return TOGETHER[scaling]
-    .map((group) => group.filter((axis) => axes.includes(AXES[axis])))
+    .map((group) => group.filter((axis) => axis < dimensions && axes.includes(AXES[axis])))
     .filter((group) => group.length > 0);
 }
 
 export function refuseBarostat({ axes }: BarostatOptions, plan: Plan): Problem | undefined {
-  if (axes.length === 0) {
-    return { reason: "The barostat has no axis to act along.", cure: "Name one at least, like [z].", path: ["axes"] };
+  const free = AXES.slice(0, plan.system.dimensions);
+  if (!axes.some((axis) => free.includes(axis))) {
+    const cure = `Name one at least, like [${free[free.length - 1]}].`;
+    return { reason: "The barostat has no axis to act along.", cure, path: ["axes"] };
   }
   return refuseHeld(
     plan,
-    axes.map((axis) => AXES.indexOf(axis)),
+    axes.map((axis) => free.indexOf(axis)).filter((axis) => axis >= 0),
   );
 }

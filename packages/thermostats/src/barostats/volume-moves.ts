@@ -45,7 +45,7 @@ export abstract class VolumeMoves implements Barostat {
     this.fixed = Int32Array.from(system.bodies.mass.keys()).filter((i) => system.bodies.inverseMass[i] === 0);
     this.count = system.molecules.count - this.fixed.length;
     this.every = options.every;
-    this.groups = axisGroups(options);
+    this.groups = axisGroups(options, system.dimensions);
     this.pressure = options.pressure / system.units.pressure;
     this.random = context.random("barostat");
     this.trial = createState(system, null);

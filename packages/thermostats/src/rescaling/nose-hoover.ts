@@ -47,7 +47,7 @@ export const noseHoover = defineMethod({
   citations: ["Martyna, Tuckerman, Tobias & Klein, Mol. Phys. 87, 1117 (1996)", KLEINERMAN_2008],
   summary: "One deterministic friction, at the sides of the step (NH96). With levels it gives XO-RESPA or XI-RESPA.",
   options: noseCoupling.options,
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
   claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
   refuse: (options, plan) => noseCoupling.refuse(options, plan),
   create(options, context) {

@@ -74,7 +74,7 @@ const COMMON = {
       summary: "τ, the time in which the kinetic energy relaxes.",
     },
   },
-  serves: ["constraints", "levels", "barostat"],
+  serves: ["constraints", "levels", "barostat", "plane"],
 } as const;
 
 export const bussi = defineMethod({
