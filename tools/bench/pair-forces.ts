@@ -1,6 +1,6 @@
 /**
  * Times the pair kernels with their list rebuilds, on water and on Lennard-Jones atoms.
- * Usage: npx tsx tools/bench/pair-forces.ts WATER.gro [mixed|double], with TIP4P water in a cube.
+ * Usage: npx tsx tools/bench/pair-forces.ts WATER.gro [mixed|double] [THREADS], with TIP4P water in a cube.
  */
 import { readFileSync } from "node:fs";
 import {
@@ -19,7 +19,7 @@ import {
 import { createForces, forceMethods, modelMethods } from "@rb/forcefields";
 import { add, bestRotation, Random, scale, subtract, type Vec3 } from "@rb/math";
 
-const [file, precision = "mixed"] = process.argv.slice(2);
+const [file, precision = "mixed", threads = "1"] = process.argv.slice(2);
 const STEPS = 60;
 
 function water(): { system: System; state: State } {
@@ -90,7 +90,7 @@ async function time(
     made[method.name] = { parts: parts.filter(({ kind }) => kind === "pair") };
   }
   const started = performance.now();
-  const forces = await createForces(made, plan);
+  const forces = await createForces(made, { ...plan, threads: Number(threads) });
   const out = createForceBuffer(system, forces);
   const evaluate = (want: "forces" | "all"): number => {
     const before = performance.now();

@@ -28,6 +28,8 @@ export interface Forces extends Restorable {
   evaluate(at: Readonly<Configuration>, out: ForceBuffer, want: Want): void;
   /** The same for an observer: it changes no bit of any later `evaluate`. */
   probe(at: Readonly<Configuration>, out: ForceBuffer, want: Want): void;
+  /** Ends any worker threads now, rather than when they have long been idle. A later evaluation starts new ones. */
+  release?(): void;
 }
 
 export function createForceBuffer(system: System, forces: Pick<Forces, "parts">): ForceBuffer {

@@ -1,4 +1,4 @@
-const PAGE_BYTES = 65_536;
+export const PAGE_BYTES = 65_536;
 const ALIGNMENT = 64;
 export const MAX_PAGES = 65_536;
 

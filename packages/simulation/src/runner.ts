@@ -21,6 +21,8 @@ const TURN_MILLISECONDS = 100;
 export class Runner {
   private readonly finished: StageResult[];
   private present?: { stage: Stage; start: Clock };
+  /** Those of the present stage, which may have worker threads. */
+  private readonly joined: Forces[] = [];
   private savedFiles?: SavedFiles;
   private readonly listeners: Listeners = {};
   /** By stage: the steps that this process took, and how long they took. */
@@ -52,6 +54,7 @@ export class Runner {
     Object.assign(this.listeners, { files, onSample: options.onSample });
     const lastStep = this.clock.step + (options.steps ?? Infinity);
     const mustStop = (): boolean => options.signal?.aborted === true || this.clock.step >= lastStep;
+    let isPaused = false;
     try {
       let stage = this.present?.stage ?? (await this.enter(this.finished.length, this.resumed));
       while (true) {
@@ -60,11 +63,15 @@ export class Runner {
         this.savedFiles = files?.save();
         if (this.plan.stages[this.finished.length].output.analyses.length > 0) files?.writeAnalyses(this.summaries());
         const isLast = this.finished.length === this.plan.stages.length - 1;
-        if (isLast || mustStop()) return isLast && stage.done;
+        if (isLast && stage.done) return true;
+        isPaused = mustStop();
+        if (isPaused) return false;
         const result = stage.result();
         stage = await this.enter(this.finished.length + 1, undefined, result);
       }
     } finally {
+      // A paused run may go on at once. If it does not, its workers leave by themselves.
+      if (!isPaused) for (const forces of this.joined) forces.release?.();
       files?.close();
     }
   }
@@ -89,6 +96,7 @@ export class Runner {
       molecules: start.system.molecules.type,
       state: saveState(this.state),
       clock: this.clock,
+      threads: this.plan.threads,
       settings: { run: runIdentity(runFile), stages: begun.map(stageIdentity) },
       chosen: begun.map(chosenBy),
       finished: this.finished,
@@ -106,7 +114,12 @@ export class Runner {
     const start = resumed?.stage.start ?? this.clock;
     const context = { ...this.plan.context, start: state };
     const { profile } = this.spent[index];
-    const join = (terms: Terms): Promise<Forces> => createForces(terms, context);
+    for (const earlier of this.joined.splice(0)) earlier.release?.();
+    const join = async (terms: Terms): Promise<Forces> => {
+      const made = await createForces(terms, { ...context, threads: this.plan.threads });
+      this.joined.push(made);
+      return made;
+    };
     const forcesOf = (terms: Terms): Promise<Forces> => profile?.forces(terms, join) ?? join(terms);
     const forces = await forcesOf(planned.forces);
     const levels =

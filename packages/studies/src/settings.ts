@@ -23,21 +23,30 @@ export interface Base {
   readonly checkpoint: Uint8Array;
 }
 
-const START = "start of the study.rbc";
+export const START = "start of the study.rbc";
 
 /** Runs the stages before the last stage of dynamics. */
-export async function prepare(simulation: Simulation, options: SimulationOptions): Promise<Base> {
-  const { system, stages, ...header } = simulation.settings as { system: object; stages: Partial<StageSettings>[] };
+export async function prepare(simulation: Simulation, options: SimulationOptions, signal?: AbortSignal): Promise<Base> {
+  const { system, header, stages, stage, stageIndex } = splitSettings(simulation);
+  const leadIn = [...stages.slice(0, stageIndex), { ...stage, steps: 0 }];
+  const prepared = await createSimulation({ ...header, system, stages: leadIn }, quietly(options));
+  await prepared.run({ signal });
+  return { header, stage: { ...stage, start: undefined }, stageIndex, checkpoint: prepared.checkpoint() };
+}
+
+/** A run's settings, taken apart at its last stage of dynamics. */
+export function splitSettings(
+  simulation: Simulation,
+): Omit<Base, "checkpoint"> & { system: object; stages: Partial<StageSettings>[] } {
+  const { system, stages, ...rest } = simulation.settings as { system: object; stages: Partial<StageSettings>[] };
+  // A study runs one simulation a core. The option `overrides` can give each more.
+  const header = { ...rest, threads: 1 };
   const stageIndex = stages.findLastIndex(({ integrator }) => integrator);
   if (stageIndex < 0) {
     const cure = "Add one, like { duration: 10 ps }. The stages before it prepare the state.";
     throw new InputError({ reason: "The run file has no stage of dynamics to study.", cure });
   }
-  const stage = stages[stageIndex] as StageSettings;
-  const leadIn = [...stages.slice(0, stageIndex), { ...stage, steps: 0 }];
-  const prepared = await createSimulation({ ...header, system, stages: leadIn }, quietly(options));
-  await prepared.run();
-  return { header, stage: { ...stage, start: undefined }, stageIndex, checkpoint: prepared.checkpoint() };
+  return { system, header, stages, stage: stages[stageIndex] as StageSettings, stageIndex };
 }
 
 /** A simulation of one stage from the base's state. It logs every so many steps, and writes no files. */
@@ -47,10 +56,15 @@ export function openStage(
   every: number,
   options: SimulationOptions,
 ): Promise<Simulation> {
+  const runFile = { ...base.header, system: { file: START }, stages: [{ ...stage, output: { log: { every } } }] };
+  return createSimulation(runFile, readingStart(base, options));
+}
+
+/** Options with which a run file finds the base's state as the file `START`. */
+export function readingStart(base: Base, options: SimulationOptions): SimulationOptions {
   const read: SimulationOptions["read"] = (path) =>
     path === START || !options.read ? bytesSource(path, base.checkpoint) : options.read(path);
-  const runFile = { ...base.header, system: { file: START }, stages: [{ ...stage, output: { log: { every } } }] };
-  return createSimulation(runFile, { ...quietly(options), read });
+  return { ...quietly(options), read };
 }
 
 export function atConstantEnergy(stage: StageSettings): StageSettings {

@@ -21,10 +21,11 @@ const NO_BOX = new Float64Array(9);
 export class Images {
   count = 0;
   capacity = 0;
-  /** The addresses of the records of positions and of forces, and of room for candidates or a pruned row. */
+  /** The address of the records of positions. */
   records = 0;
-  forces = 0;
-  scratch = 0;
+  /** For each queue of jobs, the addresses of its records of forces and of its room for candidates or a pruned row. */
+  readonly forces: Uint32Array;
+  readonly scratch: number[] = [];
   /** As the pack kernels read them. */
   images: Float64Array = new Float64Array();
   /** As the search kernel reads them. */
@@ -46,7 +47,10 @@ export class Images {
     readonly firstGroup: number,
     private readonly zones: number,
     private readonly familyCount: number,
-  ) {}
+    queues: number,
+  ) {
+    this.forces = arena.allocate(Uint32Array, queues);
+  }
 
   /** The groups in their own order, with no copies. */
   keepOrder(): void {
@@ -94,6 +98,8 @@ export class Images {
       const lastA = Math.floor(edgeA - u);
       const lastB = Math.floor(edgeB - v);
       const lastC = Math.floor(edgeC - w);
+      let home = 0;
+      let lastCopy = 0;
       for (let c = firstC; c <= lastC; c++) {
         for (let b = firstB; b <= lastB; b++) {
           for (let a = firstA; a <= lastA; a++) {
@@ -115,6 +121,11 @@ export class Images {
             images[4 * image + 1] = b;
             images[4 * image + 2] = c;
             imageWords[8 * image + 6] = group;
+            if (zone === 0) home = image;
+            else {
+              imageWords[8 * image + 7] = lastCopy;
+              lastCopy = image;
+            }
             points[image] = x;
             points[capacity + image] = y;
             points[2 * capacity + image] = z;
@@ -123,6 +134,7 @@ export class Images {
           }
         }
       }
+      if (places) imageWords[8 * home + 7] = lastCopy;
     }
   }
 
@@ -138,7 +150,9 @@ export class Images {
     this.points = arena.allocate(Float64Array, 4 * this.capacity);
     this.pointWords = words(this.points);
     this.records = arena.allocate(Uint8Array, this.capacity * this.stride).byteOffset;
-    this.forces = arena.allocate(Uint8Array, this.capacity * this.stride).byteOffset;
-    this.scratch = arena.allocate(Int32Array, CANDIDATE_PLANES * this.capacity).byteOffset;
+    for (let queue = 0; queue < this.forces.length; queue++) {
+      this.forces[queue] = arena.allocate(Uint8Array, this.capacity * this.stride).byteOffset;
+      this.scratch[queue] = arena.allocate(Int32Array, CANDIDATE_PLANES * this.capacity).byteOffset;
+    }
   }
 }

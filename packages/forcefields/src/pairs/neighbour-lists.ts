@@ -1,11 +1,13 @@
 import { RunError, type Restorable, type Saved } from "@rb/core";
-import type { Arena, Kernel } from "@rb/simd";
+import type { Arena, Team } from "@rb/simd";
 import { planGrid, type Grid } from "./grid.js";
 import { ZONES, type Images } from "./images.js";
 import { Reference } from "./reference.js";
+import { sliceStart } from "./slices.js";
 
 /** In entries. Lists live in a chain of chunks, so growing copies nothing and wastes nothing. */
 const MIN_CHUNK = 1 << 18;
+const USUAL_ENTRIES_PER_GROUP = 150;
 /** A collapsed system would list all its pairs. These bounds stop it long before the memory runs out. */
 const MAX_ENTRIES_PER_GROUP = 1000;
 const ENTRY_LIMITS = [2 ** 27, 2 ** 29] as const;
@@ -34,15 +36,19 @@ export class NeighbourLists implements PairLists {
   /** Whether the rows are those of `kept`, which a probe elsewhere overwrites. */
   private holdsKept = false;
   private readonly chunks: Int32Array[] = [];
+  private chunksInUse = 0;
+  /** For each queue, as the search kernel reads them. */
+  private readonly cursors: Uint32Array[];
   private readonly cutoff: number;
 
   constructor(
     private readonly arena: Arena,
-    private readonly search: Kernel,
+    private readonly team: Team,
     private readonly shapes: readonly Images[],
     private readonly pairs: readonly ShapePair[],
   ) {
     this.kept = new Reference(shapes.map(({ shape }) => shape));
+    this.cursors = Array.from({ length: team.queues }, () => arena.allocate(Uint32Array, 3));
     this.cutoff = Math.max(...pairs.map((pair) => pair.cutoff));
   }
 
@@ -76,32 +82,41 @@ export class NeighbourLists implements PairLists {
   private build({ centres, radii }: Reference, grid: Grid): void {
     const { shapes } = this;
     for (const images of shapes) images.sort(centres, grid);
-    let chunk = 0;
-    let out = this.chunk(chunk).byteOffset;
-    for (const { i, j, cutoff, rows } of this.pairs) {
+    this.chunksInUse = 0;
+    for (const cursor of this.cursors) this.giveRoom(cursor);
+    for (const pair of this.pairs) {
+      const { i, j, cutoff } = pair;
       const reach = Math.min(grid.reach, cutoff + radii[shapes.indexOf(i)] + radii[shapes.indexOf(j)] + grid.skin);
-      const { count } = i.shape;
-      let done = 0;
-      while (true) {
-        const { byteOffset, byteLength } = this.chunks[chunk];
-        done = this.search(
-          ...[done, count, i.points.byteOffset, i.capacity, i.records, i.stride],
-          ...[
-            j.points.byteOffset,
-            j.capacity,
-            j.records,
-            j.stride,
-            j.cellStart.byteOffset,
-            j.scratch,
-            i === j ? 2 : ZONES,
-          ],
-          ...[...grid.cells, rows.byteOffset, out, byteOffset + byteLength - CHUNK_MARGIN_BYTES, reach, grid.cellSize],
-        );
-        if (done === count) break;
-        out = this.chunk(++chunk).byteOffset;
-      }
-      out = 16 * Math.ceil((rows[3 * count - 1] >>> 0) / 16);
+      this.search(pair, reach, grid);
     }
+  }
+
+  /** Each queue writes a slice of the rows. Where they lie has no effect on what they hold. */
+  private search({ i, j, rows }: ShapePair, reach: number, grid: Grid): void {
+    const { team, cursors } = this;
+    const start = (queue: number): number => sliceStart(i.shape.count, queue, team.queues);
+    cursors.forEach((cursor, queue) => (cursor[0] = start(queue)));
+    let unfinished = [...cursors.keys()];
+    while (unfinished.length > 0) {
+      for (const queue of unfinished) {
+        team.post(
+          queue,
+          team.kernels.search,
+          ...[start(queue), start(queue + 1), i.points.byteOffset, i.capacity, i.records, i.stride],
+          ...[j.points.byteOffset, j.capacity, j.records, j.stride, j.cellStart.byteOffset, j.scratch[queue]],
+          ...[i === j ? 2 : ZONES, ...grid.cells, rows.byteOffset, cursors[queue].byteOffset, reach, grid.cellSize],
+        );
+      }
+      team.finish();
+      unfinished = unfinished.filter((queue) => cursors[queue][0] < start(queue + 1));
+      for (const queue of unfinished) this.giveRoom(cursors[queue]);
+    }
+  }
+
+  private giveRoom(cursor: Uint32Array): void {
+    const { byteOffset, byteLength } = this.chunk(this.chunksInUse++);
+    cursor[1] = byteOffset;
+    cursor[2] = byteOffset + byteLength - CHUNK_MARGIN_BYTES;
   }
 
   /** A new chunk has room for the longest possible row. */
@@ -116,7 +131,9 @@ export class NeighbourLists implements PairLists {
       });
     }
     const longestRow = Math.max(...this.shapes.map((images) => images.capacity)) + CHUNK_MARGIN_BYTES;
-    this.chunks.push(this.arena.allocate(Int32Array, Math.max(MIN_CHUNK, longestRow, held >> 2)));
+    // Queues stop together for room, so each gets what it is likely to need at once.
+    const share = Math.ceil(Math.max(USUAL_ENTRIES_PER_GROUP * groups, held / 4) / this.team.queues);
+    this.chunks.push(this.arena.allocate(Int32Array, Math.max(MIN_CHUNK, longestRow, share)));
     return this.chunks[index];
   }
 }

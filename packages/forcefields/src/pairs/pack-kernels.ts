@@ -1,10 +1,14 @@
 import { axisPlace, SET_PER_PERIOD, toFixedPoint, type Format, type Layout } from "./format.js";
 import { advance, each, range, set, shuffle, walk, watFunction } from "./wat.js";
 
-/** An image is three `f64`, the cell vectors to add, and then the `i32` number of its group. */
+/**
+ * An image is three `f64`, the cell vectors to add, and then two `i32`: its group, and the group's next image or 0.
+ * That chain starts from the image in the box.
+ */
 export const IMAGE_BYTES = 32;
 /** A member is two `i32`: the offsets of its site among the positions, and of its class in the table. */
 const MEMBER_BYTES = 8;
+const ZERO = "(v128.const i32x4 0 0 0 0)";
 
 /** The addresses of arrays that never move. */
 export interface PackAddresses {
@@ -21,7 +25,7 @@ export interface PackAddresses {
 const FIND_GROUP = (size: number): string => `${set("group", "(i32.load offset=24 %image)")}
   ${set("member", `(i32.mul %group #${size * MEMBER_BYTES})`)}`;
 
-/** `name(image, end, record, toForces, centres, unit)` writes the record of each image, and zeroes its forces. */
+/** `name(image, end, record, centres, unit)` writes the record of each image. */
 export function packKernel(name: string, format: Format, layout: Layout, at: PackAddresses): string {
   const { size, axes, siteBytes, centre, stride } = layout;
   const shift = (half: number): string =>
@@ -33,11 +37,7 @@ export function packKernel(name: string, format: Format, layout: Layout, at: Pac
     `(f64x2.add (v128.load64_zero offset=${offset + 16} %point) %shiftZ)`,
   ];
   const store = (place: number, vectors: readonly string[]): string =>
-    each(
-      vectors,
-      (vector, k) => `(v128.store offset=${place * siteBytes + 16 * k} %record ${vector})
-        (v128.store offset=${place * siteBytes + 16 * k} (i32.add %record %toForces) (v128.const i32x4 0 0 0 0))`,
-    );
+    each(vectors, (vector, k) => `(v128.store offset=${place * siteBytes + 16 * k} %record ${vector})`);
   const packAxis = (slot: number): string => {
     const halves = [`(v128.load offset=${at.siteAxis} %point)`, `(v128.load64_zero offset=${at.siteAxis + 16} %point)`];
     const [xy, z] = halves.map((half) => `(f32x4.demote_f64x2_zero (f64x2.mul ${half} %perUnit))`);
@@ -61,7 +61,7 @@ export function packKernel(name: string, format: Format, layout: Layout, at: Pac
   return watFunction(
     name,
     {
-      params: { i32: ["image", "end", "record", "toForces", "centres"], f64: ["unit"] },
+      params: { i32: ["image", "end", "record", "centres"], f64: ["unit"] },
       locals: { i32: ["group", "member", "point"] },
     },
     `${SET_PER_PERIOD} ${set("perUnit", "(f64x2.splat (f64.div (f64.const 1) %unit))")}
@@ -69,24 +69,47 @@ export function packKernel(name: string, format: Format, layout: Layout, at: Pac
   );
 }
 
-/** `name(image, end, forces, scale)` adds the forces on each image, times `scale`, to those on its sites. */
+/** `clear(at, end)` zeroes whole vectors. */
+export function clearKernel(): string {
+  return watFunction(
+    "clear",
+    { params: { i32: ["at", "end"] } },
+    walk("at", "%end", "#16", `(v128.store %at ${ZERO})`),
+  );
+}
+
+/**
+ * `name(first, end, images, buffers, buffersEnd, scale)` takes the images in the box from `first` up to `end`. It sums
+ * the forces on each and on its copies over a list of buffers, and adds them, times `scale`, to those on its sites.
+ */
 export function unpackKernel(name: string, format: Format, layout: Layout, at: PackAddresses): string {
   const { size, axes, siteBytes, stride } = layout;
+  const perPlace = siteBytes / 16;
+  const sums = range((size + axes.length) * perPlace);
+  const addBuffer = `${set("forces", `(i32.add (i32.load %buffer) (i32.mul %copy #${stride}))`)}
+    ${each(sums, (k) => set(`sum${k}`, `(${format.type}.add %sum${k} (v128.load offset=${16 * k} %forces))`))}`;
   const unpack = (slot: number, place: number, target: number): string => {
-    const vectors = range(siteBytes / 16).map((k) => `(v128.load offset=${place * siteBytes + 16 * k} %forces)`);
-    const [xy, z] = vectors.flatMap((vector) => format.widen(vector));
+    const [xy, z] = range(perPlace).flatMap((k) => format.widen(`%sum${place * perPlace + k}`));
     return `${set("point", `(i32.load offset=${at.members + slot * MEMBER_BYTES} %member)`)}
       (v128.store offset=${target} %point
         (f64x2.add (v128.load offset=${target} %point) (f64x2.mul ${xy} (f64x2.splat %scale))))
       (f64.store offset=${target + 16} %point
         (f64.add (f64.load offset=${target + 16} %point) (f64.mul (f64x2.extract_lane 0 ${z}) %scale)))`;
   };
-  const body = `${FIND_GROUP(size)} ${each(range(size), (slot) => unpack(slot, slot, at.siteForce))}
-    ${each(axes, (slot) => unpack(slot, axisPlace(layout, slot), at.axisForce))}
-    ${advance("forces", `#${stride}`)}`;
+  const body = `${set("copy", "%first")} ${each(sums, (k) => set(`sum${k}`, ZERO))}
+    (loop
+      ${set("buffer", "%buffers")} ${walk("buffer", "%buffersEnd", "#4", addBuffer)}
+      ${set("image", `(i32.add %images (i32.mul %copy #${IMAGE_BYTES}))`)}
+      ${set("copy", "(i32.load offset=28 %image)")}
+      (br_if 0 %copy))
+    ${FIND_GROUP(size)} ${each(range(size), (slot) => unpack(slot, slot, at.siteForce))}
+    ${each(axes, (slot) => unpack(slot, axisPlace(layout, slot), at.axisForce))}`;
   return watFunction(
     name,
-    { params: { i32: ["image", "end", "forces"], f64: ["scale"] }, locals: { i32: ["group", "member", "point"] } },
-    walk("image", "%end", `#${IMAGE_BYTES}`, body),
+    {
+      params: { i32: ["first", "end", "images", "buffers", "buffersEnd"], f64: ["scale"] },
+      locals: { i32: ["copy", "image", "buffer", "forces", "group", "member", "point"] },
+    },
+    walk("first", "%end", "#1", body),
   );
 }

@@ -15,32 +15,38 @@ const PARAMS = {
   i32: [
     ...["i", "iEnd", "iPoints", "iCapacity", "iRecords", "iStride"],
     ...["jPoints", "jCapacity", "jRecords", "jStride", "jStarts", "scratch", "zones"],
-    ...["nx", "ny", "nz", "rows", "out", "outEnd"],
+    ...["nx", "ny", "nz", "rows", "cursor"],
   ],
   f64: ["reach", "cellSize"],
 };
+const CURSOR = ["next", "out", "outEnd"];
 const LOCALS = {
-  i32: ["batchEnd", "row", "zone", "first", "column", "run", "at", "end", "to", "filled", "bits"].concat(
+  i32: [...CURSOR, "batchEnd", "row", "zone", "first", "column", "run", "at", "end", "to", "filled", "bits"].concat(
     AXES.flatMap((axis) => [`${axis}First`, `${axis}Span`, `${axis}Cell`, `${axis}Left`]),
   ),
   f64: AXES.flatMap((axis) => [axis, `${axis}Low`, `${axis}High`]),
 };
 
 /**
- * `search(...PARAMS)` writes the rows of the images from `i` up to `iEnd`, and returns the first for which there was
- * no room. Points are three `f64` planes, x, y and z, and an `i32` plane of tags. Images with the same tag, other than
+ * `search(...PARAMS)` writes the rows of the images from `i` up to `iEnd`. The cursor is three `i32`: the next row to
+ * write, where, and the end of the room. It stops where the room does, and given more goes on with the same batches.
+ *
+ * Points are three `f64` planes, x, y and z, and an `i32` plane of tags. Images with the same tag, other than
  * 0, do not interact.
  *
  * Images that lie together form a batch. The images in the cells around it are copied to the scratch once, relative
  * to its corner, so that each row is one long loop in single precision.
  */
 export function searchKernel(compaction: number, hasTags: boolean): string {
+  const rows = `${collectCandidates()} ${walk("next", "%batchEnd", "#1", writeRow(compaction, hasTags))}`;
+  const batch = `${findBatch()} (if (i32.lt_u %next %batchEnd) (then ${rows})) ${set("i", "%batchEnd")}`;
   return watFunction(
     "search",
-    { params: PARAMS, locals: LOCALS, result: "i32" },
+    { params: PARAMS, locals: LOCALS },
     `${set("reach2", `(f32x4.splat (f32.demote_f64 (f64.mul (f64.mul %reach %reach) (f64.const ${REACH_MARGIN}))))`)}
-    ${walk("i", "%iEnd", "#0", `${findBatch()} ${collectCandidates()} ${walk("i", "%batchEnd", "#1", writeRow(compaction, hasTags))}`)}
-    %i`,
+    ${each(CURSOR, (name, k) => set(name, `(i32.load offset=${4 * k} %cursor)`))}
+    (block $noRoom ${walk("i", "%iEnd", "#0", batch)})
+    ${each(CURSOR, (name, k) => `(i32.store offset=${4 * k} %cursor %${name})`)}`,
   );
 }
 
@@ -104,7 +110,7 @@ function copyFour(): string {
   return `${each(planes, (plane, k) => `(v128.store ${candidate(k, "%to")} ${plane})`)} ${advance("to", "#16")}`;
 }
 
-/** Lists the candidates in reach of image `%i`, then pads the row to whole vectors with a valid address. */
+/** Lists the candidates in reach of image `%next`, then pads the row to whole vectors with a valid address. */
 function writeRow(compaction: number, hasTags: boolean): string {
   const plane = (k: number): string => `(v128.load ${candidate(k, "%at")})`;
   const distance2 = "(f32x4.add (f32x4.add (f32x4.mul %dx %dx) (f32x4.mul %dy %dy)) (f32x4.mul %dz %dz))";
@@ -112,13 +118,13 @@ function writeRow(compaction: number, hasTags: boolean): string {
   const testFour = `${each(AXES, (axis, k) => set(`d${axis}`, `(f32x4.sub ${plane(k)} %i${axis})`))}
     ${set("offsets", plane(3))}
     ${appendChosen(compaction, "(i32x4.add %offsets (i32x4.splat %jRecords))", hasTags ? `(v128.andnot ${near} (i32x4.eq ${plane(4)} %tag))` : near)}`;
-  const tag = `(i32.load ${point("i", 3, "%i")})`;
-  return `(if (i32.gt_u (i32.add %out (i32.sub %filled %scratch)) %outEnd) (then (return %i)))
-    ${each(AXES, (axis, k) => set(`i${axis}`, `(f32x4.splat (f32.demote_f64 (f64.sub (f64.load ${point("i", k, "%i")}) %${axis}Low)))`))}
+  const tag = `(i32.load ${point("i", 3, "%next")})`;
+  return `(br_if $noRoom (i32.gt_u (i32.add %out (i32.sub %filled %scratch)) %outEnd))
+    ${each(AXES, (axis, k) => set(`i${axis}`, `(f32x4.splat (f32.demote_f64 (f64.sub (f64.load ${point("i", k, "%next")}) %${axis}Low)))`))}
     ${set("tag", `(i32x4.splat (select ${tag} #-1 ${tag}))`)}
-    ${set("after", "(i32x4.splat (select (i32.mul %i %iStride) #-1 (i32.eq %iPoints %jPoints)))")}
-    ${set("row", `(i32.add %rows (i32.mul %i #${ROW_BYTES}))`)}
-    (i32.store %row (i32.add %iRecords (i32.mul %i %iStride)))
+    ${set("after", "(i32x4.splat (select (i32.mul %next %iStride) #-1 (i32.eq %iPoints %jPoints)))")}
+    ${set("row", `(i32.add %rows (i32.mul %next #${ROW_BYTES}))`)}
+    (i32.store %row (i32.add %iRecords (i32.mul %next %iStride)))
     (i32.store offset=4 %row %out)
     ${set("at", "%scratch")}
     ${walk("at", "%filled", "#16", testFour)}

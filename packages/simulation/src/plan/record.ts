@@ -9,11 +9,12 @@ import type { ReadyStage, RunPlan } from "./run.js";
 import { isDynamics } from "./stage.js";
 
 /** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
-export function recordSettings({ runFile, start, stages, directory }: RunPlan): Record<string, unknown> {
+export function recordSettings({ runFile, start, stages, threads, directory }: RunPlan): Record<string, unknown> {
   const { system, ...header } = runFile.settings;
   const models = Object.fromEntries(start.models.map(({ name, ...model }) => [name, model]));
   return {
     ...header,
+    threads,
     models: { ...header.models, ...models },
     system,
     output: { directory },

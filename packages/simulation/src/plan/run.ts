@@ -21,6 +21,7 @@ import { createTerms, planTerms, type TermPlan } from "./forces.js";
 import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
 import { isDynamics, planStages, type Dynamics, type StagePlan } from "./stage.js";
+import { chooseThreads } from "./threads.js";
 
 export type Terms = Readonly<Record<string, ForceTerm>>;
 
@@ -38,6 +39,7 @@ export interface RunPlan {
   readonly runFile: RunFile;
   readonly start: Start;
   readonly context: Plan;
+  readonly threads: number;
   readonly directory: string;
   readonly stages: readonly ReadyStage[];
   /** Of the first stage of dynamics, or at constant energy. */
@@ -56,6 +58,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     warn: validator.warn,
     find: validator.registry.find,
   };
+  const threads = chooseThreads(runFile, system, checkpoint);
   const directory = runDirectory(runFile);
   const planned = planStages(runFile, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
@@ -99,7 +102,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   if (!checkpoint && temperature !== undefined) {
     drawVelocities(system, state, temperature, freedom, new Random(settings.seed, "velocities"), firstSolver);
   }
-  return { runFile, start: { ...start, largestShift }, context, directory, stages, freedom, baseTerms };
+  return { runFile, start: { ...start, largestShift }, context, threads, directory, stages, freedom, baseTerms };
 }
 
 function freedomOf(

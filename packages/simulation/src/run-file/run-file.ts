@@ -54,10 +54,7 @@ export function readRunFile(root: Entry, options: { registry: Registry; warn: Wa
   const units = root.fields.get("units");
   const validator = inUnits(units ? (inUnits("md").value(units, RUN.units) as string) : "md");
   const settings = validator.fields(root, RUN, ["variables", "forces", "stages", "output"]);
-  if (settings.threads > 1) {
-    root.at("threads").warner(options.warn)({ reason: "A run uses one thread.", cure: "Remove threads." });
-  }
-  return { root, settings: { ...settings, seed: seedOf(settings.seed, options.replica), threads: 1 }, validator };
+  return { root, settings: { ...settings, seed: seedOf(settings.seed, options.replica) }, validator };
 }
 
 /** 48 random bits, so that no two replicas of any two seeds are likely to meet. */
