@@ -155,14 +155,25 @@ describe("packing leaves no overlap", () => {
     expect(closest(await reduced({ sites }, { pack: { m: 50 }, density: 0.17 }))).toBeGreaterThan(0.8749);
   });
 
+  test("of a large solute in a liquid, which has to give way", async () => {
+    const models = { m: ATOM, ion: { sites: [{ ...ATOM.sites[0], sigma: 1.6 }] } };
+    const system = { lattice: { model: "m", cells: 3 }, density: 0.85, pack: { ion: 2 } };
+    const simulation = await simulate({ units: "reduced", models, system, forces: NO_FORCES });
+    const sigma = (site) => (site < 108 ? 1 : 1.6);
+    expect(closest(simulation, (apart, a, b) => (2 * norm(apart)) / (sigma(a) + sigma(b)))).toBeGreaterThan(0.8749);
+    expect(simulation.warnings.map(({ reason }) => reason).join()).toMatch(/pushed aside/);
+  });
+
   test("or says how many fit, also among molecules that were there", async () => {
     // The corners of this lattice leave one hole in each of its 27 cubes.
-    const system = (count) => ({ lattice: { model: "m", kind: "sc", cells: 3, spacing: 1.05 }, pack: { m: count } });
-    const { message } = await reduced(ATOM, system(5000)).catch((error) => error);
+    const models = { host: { ...ATOM, treatment: "fixed" }, m: ATOM };
+    const lattice = { model: "host", kind: "sc", cells: 3, spacing: 1.05 };
+    const fill = (m) => simulate({ units: "reduced", models, system: { lattice, pack: { m } }, forces: NO_FORCES });
+    const { message } = await fill(5000).catch((error) => error);
     const fitted = Number(/Only (\d+) of the 5000 molecules fit/.exec(message)[1]);
     expect(fitted).toBeLessThanOrEqual(27);
     expect(fitted).toBeGreaterThan(10);
-    expect(closest(await reduced(ATOM, system(20)))).toBeGreaterThan(0.8749);
+    expect(closest(await fill(20))).toBeGreaterThan(0.8749);
   });
 
   test("or warns, if the terms reach further than the sizes say", async () => {

@@ -70,10 +70,11 @@ export async function warnOfStrain(
     const type = system.moleculeTypes[system.molecules.type[m]];
     const size = cores.get(type.sites[s - system.molecules.firstSite[m]])?.breadth ?? parts[0].cutoff / 10;
     if (norm(vectorAt(forces.siteForce, s)) * size < STRAIN * kT) continue;
-    return plan.warn({
+    plan.warn({
       reason: `After packing, molecule ${m} (${type.name}) overlaps another: the pair terms reach further than its sites' sizes say.`,
       cure: "Give its sites a larger sigma, start from a lattice, or put a minimize stage first.",
     });
+    return;
   }
 }
 
