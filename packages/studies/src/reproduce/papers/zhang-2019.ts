@@ -229,7 +229,7 @@ const sinr: Experiment = {
       thermostat: { method, temperature: ROOM, length: 4, couplingTime: 0.01, friction: 5 },
       duration,
     });
-    const duration = effort === "quick" ? 4 : 30;
+    const duration = effort === "quick" ? 3 : 15;
     const energy = async (method: string, outer: number, inner: number): Promise<Measurement> =>
       scaled(
         average(await settledRows(start, nested(method, outer, inner, duration)), "potential"),
