@@ -14,7 +14,8 @@ export default defineConfig({
   sourcemap: true,
   removeNodeProtocol: false,
   // The command serves the viewer from its own folder.
-  onSuccess: manifest.includes("@rb/viewer")
-    ? () => Promise.resolve(cpSync("../viewer/dist", "dist/viewer", { recursive: true }))
-    : undefined,
+  onSuccess() {
+    if (manifest.includes("@rb/viewer")) cpSync("../viewer/dist", "dist/viewer", { recursive: true });
+    return Promise.resolve();
+  },
 });

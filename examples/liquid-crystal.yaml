@@ -1,5 +1,6 @@
-# Gay–Berne ellipsoids, three times as long as they are broad. They start on a lattice, which melts into a nematic:
-# a liquid whose molecules share a direction. At a temperature of 3 that order melts too.
+# Gay–Berne ellipsoids, three times as long as they are broad.
+# Their lattice melts into a liquid in which they share a direction.
+# Raise the temperature to 3, and that order melts too.
 units: reduced
 models:
   rod:

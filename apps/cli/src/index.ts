@@ -7,6 +7,7 @@ import { addCompare } from "./commands/compare.js";
 import { addConvert } from "./commands/convert.js";
 import { addCheck } from "./commands/check.js";
 import { addEnergy } from "./commands/energy.js";
+import { addExchange } from "./commands/exchange.js";
 import { addExport } from "./commands/export.js";
 import { addInit } from "./commands/init.js";
 import { addInspect } from "./commands/inspect.js";
@@ -36,7 +37,9 @@ for (const add of [
   addAnalyze,
   addCompare,
   addTune,
-  addReproduce, addSweep,
+  addReproduce,
+  addSweep,
+  addExchange,
   addView,
   addExport,
   addMethods,

@@ -66,6 +66,8 @@ export interface Contents {
   /** How many bodies, or atoms of a file, can be selected. */
   readonly selectable: number;
   readonly layers: Layers;
+  /** Whether it lies in the xy plane, and is best seen from above. */
+  readonly isFlat: boolean;
   readonly methods: readonly MethodSummary[];
 }
 

@@ -14,3 +14,4 @@ export { systemFromLabels } from "./labelled-system.js";
 export { RunningAverage, type Average } from "./running-average.js";
 export { analyses, createAnalysis } from "./table.js";
 export { columnUnit } from "./units.js";
+export { wham, type WhamOptions, type WhamProfile, type WhamSeries } from "./wham.js";

@@ -174,3 +174,16 @@ test.each([
   expect(`${reason} ${cure}`).toMatch(message);
   await expect(makeTerm({ method, ...options }, plan)).rejects.toThrow(InputError);
 });
+
+test("a mesh so large that charges are sorted gives the Ewald sum, and the same bits whatever came before", async () => {
+  const plan = { ...mixturePlan, precision: "double" };
+  const mesh = await makeTerm({ method: "pme", alpha: 3, grid: [54, 50, 48], order: 10 }, plan);
+  const waves = await makeTerm({ method: "ewald", alpha: 3, kCutoff: 35 }, plan);
+  const at = sitesOf(mixture.system, mixture.state);
+  const first = addPart(mesh, "mesh", at);
+  // Splines of order 10 at α times the spacing near 0.15 are good to about 1e-9.
+  expect(relativeRms(first.siteForce, addPart(waves, "mesh", at).siteForce)).toBeLessThan(1e-8);
+  addPart(mesh, "mesh", { ...at, sitePosition: at.sitePosition.toReversed() });
+  expect(addPart(mesh, "mesh", { ...at, sitePosition: at.sitePosition.with(3, NaN) }).energy).toBeNaN();
+  expect(addPart(mesh, "mesh", at)).toEqual(first);
+});

@@ -12,7 +12,7 @@ export { lockDirectory, lockHolder } from "./node/lock.js";
 
 const MAX_RUN_FILE_BYTES = 32 * 2 ** 20;
 
-export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin" | "checkpoint"> {
+export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin"> {
   /** The run file as it was read earlier, in place of what it holds now. */
   readonly text?: string;
   /** Go on from the run's checkpoint, or from the beginning if it has none yet. */

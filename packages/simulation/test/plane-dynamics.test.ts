@@ -42,7 +42,7 @@ test.each(BATHS)("%j gives equipartition and the gamma law", async (thermostat, 
   const output = { log: { every: 20 } };
   // The swing of a lone Nosé variable changes only slowly, so those baths run longer and still resolve less.
   const isSlow = /nose-(hoover|poincare)$/.test(thermostat.method);
-  const steps = isSlow ? 24_000 : 12_000;
+  const steps = isSlow ? 24_000 : 16_000;
   // Dense, so that collisions soon share out what a global bath gives.
   const system = { lattice: { ...HOOKS.lattice, spacing: 1.6 }, temperature: 1 };
   const stages = [{ minimize: { steps: 30 } }, { integrator: { timestep: 0.005 }, thermostat, steps, output }];

@@ -76,7 +76,7 @@ test.each([
   ["2 fs", "${T}", /^run\.yaml:10:.*in quotes/],
   ["  box", "\tbox", /^run\.yaml:4:.*spaces, not tabs/],
   ["  box: 2", "  box: 2\n  box: 3", /^run\.yaml:5:.*Keep one/],
-  ["  box: 2", "  box: [2, 2]", /^run\.yaml:4:.*list of 3/],
+  ["  box: 2", "  box: [2, 2]", /^run\.yaml:4:.*has 2 edges/],
   ["  box: 2", "  file: absent.gro", /absent\.gro/],
   ["steps: 10", "steps: 1.5", /^run\.yaml:11:.*whole number/],
   ["steps: 10", "name: short", /^run\.yaml:10:.*no length/],

@@ -13,3 +13,9 @@ export { sweepCharts, type SweepPoint, type SweepQuantity } from "./sweep/gather
 export { applyTuning } from "./tune/apply.js";
 export { tune, type TunedMethod, type Tuning, type TuningGoal } from "./tune/tune.js";
 export type { Workers } from "./workers.js";
+export type { Coordinate } from "./exchange/coordinate.js";
+export { replicaExchange, type Exchange, type ExchangeTemperature } from "./exchange/exchange.js";
+export { temperatureLadder } from "./exchange/ladder.js";
+export type { ExchangePlan } from "./exchange/plan.js";
+export { exchangeProfile } from "./exchange/profile.js";
+export { exportLammps, type LammpsExport } from "./lammps/export.js";

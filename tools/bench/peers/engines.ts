@@ -6,10 +6,13 @@ import { delimiter, join } from "node:path";
 /** Where the other engines are installed, and what is made with them is kept. */
 export const peersRoot = process.env.RB_PEERS ?? join(homedir(), ".cache", "rb-peers");
 
-/** Each program's environment under `peersRoot`, and its package on conda-forge. */
+/** Each program's environment under `peersRoot`, its package on conda-forge, and a file that shows it to be there. */
 const PROGRAMS = {
-  gmx: { environment: "gmx", spec: "gromacs=*=nompi_h*" },
-  lmp: { environment: "md", spec: "lammps=*=cpu*mpi_openmpi*" },
+  gmx: { environment: "gmx", spec: "gromacs=*=nompi_h*", file: "bin/gmx" },
+  lmp: { environment: "md", spec: "lammps=*=cpu*mpi_openmpi*", file: "bin/lmp" },
+  openmm: { environment: "md", spec: "openmm", file: "include/OpenMM.h" },
+  hoomd: { environment: "hoomd", spec: "hoomd=*=cpu*", file: "lib/python3.12/site-packages/hoomd" },
+  node: { environment: "node", spec: "nodejs", file: "bin/node" },
 };
 
 export interface Output {
@@ -32,20 +35,21 @@ export function execute(program: string, args: readonly string[], folder: string
 
 /** The environment that holds a program. If it is missing, micromamba installs it. */
 export function environmentOf(program: keyof typeof PROGRAMS): string {
-  const { environment, spec } = PROGRAMS[program];
+  const { environment, spec, file } = PROGRAMS[program];
   const prefix = join(peersRoot, environment);
-  if (!existsSync(join(prefix, "bin", program))) {
+  if (!existsSync(join(prefix, file))) {
     console.error(`Installing ${spec} from conda-forge into ${prefix} with micromamba.`);
     const action = existsSync(join(prefix, "conda-meta")) ? "install" : "create";
-    execute("micromamba", [action, "--yes", "--quiet", "--prefix", prefix, "--channel", "conda-forge", spec], ".");
+    const specs = program === "hoomd" ? [spec, "python=3.12"] : [spec];
+    execute("micromamba", [action, "--yes", "--quiet", "--prefix", prefix, "--channel", "conda-forge", ...specs], ".");
   }
   return prefix;
 }
 
 /** Runs GROMACS or LAMMPS with arguments that hold no spaces, and returns all that it printed. */
-export function runPeer(program: keyof typeof PROGRAMS, args: string, folder: string): string {
+export function runPeer(program: "gmx" | "lmp", args: string, folder: string, threads = 1): string {
   const bin = join(environmentOf(program), "bin");
-  const env = { PATH: `${bin}${delimiter}${process.env.PATH ?? ""}`, GMX_MAXBACKUP: "-1" };
+  const env = { PATH: `${bin}${delimiter}${process.env.PATH ?? ""}`, GMX_MAXBACKUP: "-1", OMP_NUM_THREADS: String(threads) };
   const { stdout, stderr } = execute(join(bin, program), args.split(" "), folder, env);
   return stdout + stderr;
 }

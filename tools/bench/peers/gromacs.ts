@@ -37,12 +37,18 @@ export function smallLiquidFile(): string {
   return join(environmentOf("gmx"), "share", "gromacs", "top", "tip4p.gro");
 }
 
-export function gromacs(folder: string): Contender {
-  prepare(folder, "timed", LIQUID, { nsteps: 800 });
+/** With these GROMACS keeps the energy to 1%, and within the bound on the drift. */
+export const CONSERVING = { integrator: "md-vv", "verlet-buffer-tolerance": 1e-5 };
+
+/** Only the second half of the steps is timed. */
+export function gromacs(folder: string, threads = 1, settings = {}): Contender {
+  const name = `timed-${threads}-${Object.keys(settings).length}`;
+  prepare(folder, name, LIQUID, { nsteps: 400, ...settings });
+  const flags = `-ntmpi 1 -ntomp ${threads} -notunepme -resethway -noconfout`;
   return {
     name: `GROMACS ${extract(runPeer("gmx", "--version", folder), /GROMACS version:\s+([\d.]+)/)}`,
     time() {
-      const output = runPeer("gmx", "mdrun -nt 1 -notunepme -resethway -noconfout -deffnm timed", folder);
+      const output = runPeer("gmx", `mdrun ${flags} -deffnm ${name}`, folder, threads);
       return RATE_TIMES_STEP / Number(extract(output, /Performance:\s+([\d.]+)/));
     },
   };

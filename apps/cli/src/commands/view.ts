@@ -12,15 +12,20 @@ export function addView(program: Command): void {
   program
     .command("view")
     .description("serve the web viewer to this machine")
-    .argument("[paths...]", "a run file; a run's output directory; or a trajectory, and a structure that names its atoms")
+    .argument(
+      "[paths...]",
+      "a run file; a run's output directory; or a trajectory, and a structure that names its atoms",
+    )
     .option("--port <N>", "by default any that is free", parsePort)
     .addOption(new Option("--units <UNITS>", "of a structure or a trajectory").choices(["md", "reduced"]).default("md"))
     .addOption(jsonOption())
-    .action(async (paths: string[], { port = 0, units, json }: { port?: number; units: Units["name"]; json?: boolean }) => {
-      const { url } = await serve(await siteFor(paths, units), port);
-      if (json) printJson({ url });
-      else print(`Open ${url} in a browser. Ctrl-C stops the viewer.`);
-    });
+    .action(
+      async (paths: string[], { port = 0, units, json }: { port?: number; units: Units["name"]; json?: boolean }) => {
+        const { url } = await serve(await siteFor(paths, units), port);
+        if (json) printJson({ url });
+        else print(`Open ${url} in a browser. Ctrl-C stops the viewer.`);
+      },
+    );
 }
 
 export async function siteFor(paths: readonly string[], units: Units["name"]): Promise<Resources> {

@@ -21,8 +21,17 @@ export function addWebTarget(parent: Command): void {
     .option("--overwrite", "write into the folder although it holds files")
     .addOption(jsonOption())
     .action(async (file: string, { output: directory = `${parse(file).name}-web`, overwrite, json }: Flags) => {
-      if (existsSync(directory) && statSync(directory).isDirectory() && readdirSync(directory).length > 0 && !overwrite) {
-        refuse("This folder holds files already.", "Give another with --output, or write into it with --overwrite.", directory);
+      if (
+        existsSync(directory) &&
+        statSync(directory).isDirectory() &&
+        readdirSync(directory).length > 0 &&
+        !overwrite
+      ) {
+        refuse(
+          "This folder holds files already.",
+          "Give another with --output, or write into it with --overwrite.",
+          directory,
+        );
       }
       const site = await runSite(file);
       for (const [address, resource] of site) {
@@ -33,6 +42,8 @@ export function addWebTarget(parent: Command): void {
       }
       if (json) return printJson({ directory, files: [...site.keys()] });
       print(`Wrote ${directory}. Copy it to any web server. To put it within a page there:\n`);
-      print('  <iframe src="FOLDER/#v=1&amp;embed=play,temperature,plots" title="Simulation" width="100%" height="640"></iframe>');
+      print(
+        '  <iframe src="FOLDER/#v=1&amp;embed=play,temperature,plots" title="Simulation" width="100%" height="640"></iframe>',
+      );
     });
 }

@@ -20,7 +20,9 @@ export function directorySite(directory: string): Resources {
   const inside = (choose: (output: StageSettings["output"]) => readonly (false | { file: string })[]): string[] => {
     // The directory may have been moved or renamed since the run.
     const paths = settings.stages.flatMap(({ output }) =>
-      choose(output).flatMap((part) => (part ? resolve(directory, relative(settings.output.directory, output.directory), part.file) : [])),
+      choose(output).flatMap((part) =>
+        part ? resolve(directory, relative(settings.output.directory, output.directory), part.file) : [],
+      ),
     );
     // Only the directory was named, so nothing outside it is served.
     const isInside = (way: string): boolean => !isAbsolute(way) && way.split(/[/\\]/)[0] !== "..";
@@ -29,20 +31,32 @@ export function directorySite(directory: string): Resources {
   const trajectories = inside(({ trajectory }) => trajectory.toReversed());
   const checkpoints = inside(({ checkpoint }) => [checkpoint]);
   const logs = inside(({ log }) => [log]);
-  const latest = (paths: readonly string[]): string[] => paths.filter((path) => existsSync(path) && statSync(path).size > 0).slice(-1);
+  const latest = (paths: readonly string[]): string[] =>
+    paths.filter((path) => existsSync(path) && statSync(path).size > 0).slice(-1);
   if (trajectories.length + checkpoints.length === 0) {
-    refuse("This run writes neither a trajectory nor a checkpoint here.", "Give it an output.trajectory.", join(directory, "settings.yaml"));
+    refuse(
+      "This run writes neither a trajectory nor a checkpoint here.",
+      "Give it an output.trajectory.",
+      join(directory, "settings.yaml"),
+    );
   }
   const present = (): string[] => [...latest(trajectories), ...latest(checkpoints)];
   const log = thinnedLog(() => latest(logs).at(0));
   return playbackSite(basename(resolve(directory)), settings.units, [...trajectories, ...checkpoints], present, log);
 }
 
-function playbackSite(name: string, units: Units["name"], paths: readonly string[], present: () => readonly string[], log?: Resource): Resources {
+function playbackSite(
+  name: string,
+  units: Units["name"],
+  paths: readonly string[],
+  present: () => readonly string[],
+  log?: Resource,
+): Resources {
   const address = (path: string): string => addressOf(paths.indexOf(path), path);
   const resources = new Map<string, Resource>(paths.map((path) => [address(path), { path }]));
   if (log) resources.set("log.json", log);
-  const files = (): { name: string; address: string }[] => present().map((path) => ({ name: basename(path), address: address(path) }));
+  const files = (): { name: string; address: string }[] =>
+    present().map((path) => ({ name: basename(path), address: address(path) }));
   return siteOf(() => ({ playback: { name, units, files: files(), log: log && "log.json" } }), resources);
 }
 
@@ -54,7 +68,8 @@ function thinnedLog(find: () => string | undefined): Resource {
     let last: LogRow | undefined;
     let [count, stride] = [0, 1];
     for await (last of readLog(path)) {
-      if (count++ % stride === 0 && kept.push(last) > MOST_ROWS) [kept, stride] = [kept.filter((_, k) => k % 2 === 0), 2 * stride];
+      if (count++ % stride === 0 && kept.push(last) > MOST_ROWS)
+        [kept, stride] = [kept.filter((_, k) => k % 2 === 0), 2 * stride];
     }
     return JSON.stringify(last === kept.at(-1) ? kept : [...kept, last]);
   };

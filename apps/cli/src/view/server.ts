@@ -40,13 +40,21 @@ export async function serve(resources: Resources, port: number): Promise<{ serve
     });
   });
   await once(server.listen(port, LOOPBACK), "listening").catch((error: unknown) =>
-    refuse(`Port ${port} cannot be used (${String((error as NodeJS.ErrnoException).code)}).`, "Give another with --port, or leave that out."),
+    refuse(
+      `Port ${port} cannot be used (${String((error as NodeJS.ErrnoException).code)}).`,
+      "Give another with --port, or leave that out.",
+    ),
   );
   return { server, url: `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/` };
 }
 
-async function answer(resources: Resources, request: IncomingMessage, response: ServerResponse): Promise<void> {
-  const decline = (status: number, headers = {}): void => void response.writeHead(status, { ...HEADERS, ...headers }).end();
+async function answer(
+  resources: Resources,
+  request: IncomingMessage,
+  response: ServerResponse,
+): Promise<ServerResponse> {
+  const decline = (status: number, headers = {}): ServerResponse =>
+    response.writeHead(status, { ...HEADERS, ...headers }).end();
   if (!OWN_HOST.test(request.headers.host ?? "")) return decline(403);
   if (request.method !== "GET" && request.method !== "HEAD") return decline(405, { Allow: "GET, HEAD" });
   // The address is only ever a key, and never becomes a path.
@@ -58,7 +66,7 @@ async function answer(resources: Resources, request: IncomingMessage, response: 
   const headers = { ...HEADERS, "Content-Type": type ?? "application/octet-stream" };
   if ("text" in resource) {
     const text = await resource.text();
-    return void response.writeHead(200, headers).end(text);
+    return response.writeHead(200, headers).end(text);
   }
   const file = await open(resource.path).catch(() => undefined);
   if (!file) return decline(404);
@@ -71,6 +79,7 @@ async function answer(resources: Resources, request: IncomingMessage, response: 
     response.writeHead(range ? 206 : 200, { ...headers, ...part, "Content-Length": end - start + 1 });
     if (request.method === "HEAD" || size === 0) response.end();
     else await pipeline(file.createReadStream({ start, end, autoClose: false }), response);
+    return response;
   } finally {
     await file.close();
   }

@@ -15,7 +15,10 @@ export type Resource = { readonly path: string } | { readonly text: () => string
 export type Resources = ReadonlyMap<string, Resource>;
 
 /** The viewer, opening on what `describe` says, with the files that this names. */
-export function siteOf(describe: () => Omit<Site, "version"> | Promise<Omit<Site, "version">>, files: Resources = new Map()): Resources {
+export function siteOf(
+  describe: () => Omit<Site, "version"> | Promise<Omit<Site, "version">>,
+  files: Resources = new Map(),
+): Resources {
   const text = async (): Promise<string> => JSON.stringify({ version: 1, ...(await describe()) } satisfies Site);
   return new Map<string, Resource>([...viewerFiles(), ...files, ["site.json", { text }]]);
 }
@@ -38,12 +41,17 @@ export async function runSite(file: string): Promise<Resources> {
       paths.set(named, resolve(dirname(file), named));
       return fileSource(resolve(dirname(file), named));
     },
-    loadPlugin: () => refuse("The viewer loads no plug-ins.", "Run the file with rb run, and view its output directory."),
+    loadPlugin: () =>
+      refuse("The viewer loads no plug-ins.", "Run the file with rb run, and view its output directory."),
   });
   const inputs = [...paths]
     .filter(([, path]) => existsSync(path))
     .map(([named, path], index) => ({ named, path, address: addressOf(index, path) }));
-  const run = { name: basename(file), text, inputs: Object.fromEntries(inputs.map(({ named, address }) => [named, address])) };
+  const run = {
+    name: basename(file),
+    text,
+    inputs: Object.fromEntries(inputs.map(({ named, address }) => [named, address])),
+  };
   return siteOf(() => ({ run }), new Map(inputs.map(({ address, path }) => [address, { path }])));
 }
 
@@ -52,7 +60,8 @@ function viewerFiles(): [string, Resource][] {
   const folder = ["./viewer/", "../../../viewer/dist/"]
     .map((place) => fileURLToPath(new URL(place, import.meta.url)))
     .find((place) => existsSync(join(place, "index.html")));
-  if (!folder) throw new RunError({ reason: "The viewer has not been built.", cure: "Run npm run build, or install rb again." });
+  if (!folder)
+    throw new RunError({ reason: "The viewer has not been built.", cure: "Run npm run build, or install rb again." });
   return readdirSync(folder, { recursive: true, encoding: "utf8" })
     .filter((name) => statSync(join(folder, name)).isFile())
     .map((name) => [name.split(sep).join("/"), { path: join(folder, name) }]);

@@ -1,6 +1,6 @@
 import { columnUnit } from "@rb/analysis";
-import { mdUnits, reducedUnits, type Units } from "@rb/core";
-import type { RunStatus } from "../protocol.js";
+import { mdUnits, reducedUnits } from "@rb/core";
+import type { Contents, RunStatus } from "../protocol.js";
 import type { History, PlottedRow } from "./history.js";
 
 type Numbers = readonly (number | null)[];
@@ -16,20 +16,35 @@ export interface Chart {
   readonly isSeries: boolean;
 }
 
-/** The plots for what is open. One that would say nothing, such as a pressure in open space, is left out. */
-export function chartsOf(histories: readonly History[], unitsName: Units["name"], radial: RunStatus["radial"]): Chart[] {
-  const [units, isMd] = unitsName === "md" ? [mdUnits, true] : [reducedUnits, false];
+/** The plots for what is open. One that would say nothing, such as a pressure in open space or the temperature of one body, is left out. */
+export function chartsOf(
+  histories: readonly History[],
+  contents: Contents | undefined,
+  radial: RunStatus["radial"],
+): Chart[] {
+  const [units, isMd] = contents?.units !== "reduced" ? [mdUnits, true] : [reducedUnits, false];
   const series = { across: isMd ? "time (ps)" : "time", isSeries: true };
-  const line = (name: string, rows: readonly PlottedRow[], value: (row: PlottedRow) => number | null | undefined): Chart["lines"][number] => ({
+  const line = (
+    name: string,
+    rows: readonly PlottedRow[],
+    value: (row: PlottedRow) => number | null | undefined,
+  ): Chart["lines"][number] => ({
     name,
     x: rows.map(({ time }) => time),
     y: rows.map((row) => value(row) ?? null),
   });
   const energy = columnUnit(units, "total");
   if (histories.length > 1) {
-    const both = (value: (row: PlottedRow) => number | null): Chart["lines"] => histories.map(({ rows }, lane) => line("AB"[lane], rows, value));
+    const both = (value: (row: PlottedRow) => number | null): Chart["lines"] =>
+      histories.map(({ rows }, lane) => line("AB"[lane], rows, value));
     return [
-      { ...series, title: "Energy error", unit: energy, logarithmic: true, lines: both(({ error }) => (error ? Math.abs(error) : null)) },
+      {
+        ...series,
+        title: "Energy error",
+        unit: energy,
+        logarithmic: true,
+        lines: both(({ error }) => (error ? Math.abs(error) : null)),
+      },
       { ...series, title: "Potential energy", unit: energy, lines: both(({ values }) => values.potential) },
     ];
   }
@@ -43,10 +58,20 @@ export function chartsOf(histories: readonly History[], unitsName: Units["name"]
   return [
     ...ofColumns("Energy", { potential: "potential", kinetic: "kinetic", total: "total" }),
     { ...series, title: "Conserved quantity", unit: energy, lines: [line("change", rows, ({ error }) => error)] },
-    ...ofColumns("Temperature", { translation: "temperatureTranslational", rotation: "temperatureRotational" }),
+    ...(contents?.selectable === 1
+      ? []
+      : ofColumns("Temperature", { translation: "temperatureTranslational", rotation: "temperatureRotational" })),
     ...ofColumns("Pressure", { pressure: "pressure" }),
     ...(radial
-      ? [{ title: "Radial distribution", unit: "", across: isMd ? "r (nm)" : "r", isSeries: false, lines: [{ name: "g(r) of centres", x: radial[0], y: radial[1] }] }]
+      ? [
+          {
+            title: "Radial distribution",
+            unit: "",
+            across: isMd ? "r (nm)" : "r",
+            isSeries: false,
+            lines: [{ name: "g(r) of centres", x: radial[0], y: radial[1] }],
+          },
+        ]
       : []),
   ];
 }

@@ -18,7 +18,7 @@ export class Engine {
 
   constructor(code: string, warn: Warn) {
     this.worker = new Worker(code, { type: "module" });
-    this.worker.onmessage = ({ data }: MessageEvent<Reply>) => {
+    this.worker.onmessage = ({ data }: MessageEvent<Reply>): void => {
       if ("warning" in data) return warn(data.warning);
       const caller = this.waiting.get(data.id);
       this.waiting.delete(data.id);
@@ -31,7 +31,9 @@ export class Engine {
   call<Name extends keyof Calls>(name: Name, ...args: Parameters<Calls[Name]>): ReturnType<Calls[Name]> {
     const request: Request = { id: this.calls++, name, args };
     this.worker.postMessage(request);
-    return new Promise((resolve, reject) => this.waiting.set(request.id, { resolve, reject })) as ReturnType<Calls[Name]>;
+    return new Promise((resolve, reject) => this.waiting.set(request.id, { resolve, reject })) as ReturnType<
+      Calls[Name]
+    >;
   }
 
   close(): void {

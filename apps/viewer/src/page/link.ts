@@ -7,7 +7,17 @@ const MOST_RUN_FILE_BYTES = 1 << 20;
 const LANE_PREFIXES = ["", "b."];
 
 /** What an embedded page can show beside the picture. */
-export const PARTS = ["play", "method", "rotor", "timestep", "thermostat", "temperature", "compare", "layers", "plots"] as const;
+export const PARTS = [
+  "play",
+  "method",
+  "rotor",
+  "timestep",
+  "thermostat",
+  "temperature",
+  "compare",
+  "layers",
+  "plots",
+] as const;
 export type Part = (typeof PARTS)[number];
 
 /** What follows the # of an address. It is data only: nothing in it is fetched or run. */
@@ -25,7 +35,8 @@ export async function writeLink({ scene, run, choices, embed, paused }: Link): P
   const fields = new URLSearchParams({ v: VERSION });
   if (scene !== undefined) fields.set("scene", scene);
   choices.forEach((each, lane) => {
-    for (const [key, value] of Object.entries(each)) if (value !== undefined) fields.set(LANE_PREFIXES[lane] + key, String(value));
+    for (const [key, value] of Object.entries(each))
+      if (value !== undefined) fields.set(LANE_PREFIXES[lane] + key, String(value));
   });
   if (embed) fields.set("embed", embed.join(" "));
   if (paused) fields.set("paused", "1");
@@ -37,11 +48,14 @@ export async function readLink(hash: string): Promise<Link> {
   const fields = new URLSearchParams(hash.replace(/^#/, ""));
   const text = (key: string): string | undefined => fields.get(key) ?? undefined;
   const version = text("v") ?? VERSION;
-  if (version !== VERSION) refuse(`The link has version ${version}, and this page reads ${VERSION}.`, "Open it in a newer viewer.");
+  if (version !== VERSION)
+    refuse(`The link has version ${version}, and this page reads ${VERSION}.`, "Open it in a newer viewer.");
   const number = (key: string): number | undefined => {
     const given = text(key);
     if (given === undefined) return undefined;
-    return given.trim() !== "" && Number.isFinite(Number(given)) ? Number(given) : refuse(`The link's ${key} is "${given}".`, "Give a number.");
+    return given.trim() !== "" && Number.isFinite(Number(given))
+      ? Number(given)
+      : refuse(`The link's ${key} is "${given}".`, "Give a number.");
   };
   const lanes = LANE_PREFIXES.map((prefix): Choices => ({
     method: text(`${prefix}method`),
@@ -59,20 +73,28 @@ export async function readLink(hash: string): Promise<Link> {
     embed: text("embed")
       ?.split(/[ ,]/)
       .filter(Boolean)
-      .map((name) => PARTS.find((part) => part === name) ?? refuse(`The link embeds "${name}".`, `Choose among ${PARTS.join(", ")}.`)),
+      .map(
+        (name) =>
+          PARTS.find((part) => part === name) ??
+          refuse(`The link embeds "${name}".`, `Choose among ${PARTS.join(", ")}.`),
+      ),
     paused: fields.has("paused"),
   };
 }
 
 async function pack(text: string): Promise<string> {
-  const packed = await new Response(new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"))).arrayBuffer();
+  const packed = await new Response(
+    new Blob([text]).stream().pipeThrough(new CompressionStream("deflate")),
+  ).arrayBuffer();
   const base64 = btoa(Array.from(new Uint8Array(packed), (byte) => String.fromCharCode(byte)).join(""));
   return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
 async function unpack(code: string): Promise<string> {
   try {
-    const packed = Uint8Array.from(atob(code.replaceAll("-", "+").replaceAll("_", "/")), (letter) => letter.charCodeAt(0));
+    const packed = Uint8Array.from(atob(code.replaceAll("-", "+").replaceAll("_", "/")), (letter) =>
+      letter.charCodeAt(0),
+    );
     const reader = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate")).getReader();
     const pieces: Uint8Array<ArrayBuffer>[] = [];
     let size = 0;

@@ -6,6 +6,8 @@ import { readLink, writeLink, type Link, type Part } from "./link.js";
 import { SCENES, type Scene } from "./scenes.js";
 import type { Subject, Viewer } from "./viewer.js";
 
+type Playback = NonNullable<Site["playback"]>;
+
 const MOST_RUN_FILE_BYTES = 4 << 20;
 const FOLLOW_MILLISECONDS = 1000;
 
@@ -15,7 +17,7 @@ export function sceneSubject(scene: Scene): Subject {
 
 /** Opens what the address names, now and whenever it changes. */
 export function followAddress(viewer: Viewer): void {
-  const site = fetchOrRefuse("site.json").then((response) => response.json() as Promise<Site>);
+  const site = fetchSite();
   const open = async (): Promise<void> => {
     try {
       const link = await readLink(location.hash);
@@ -42,7 +44,8 @@ export async function openFiles(viewer: Viewer, files: readonly File[]): Promise
   const runFile = files.find(({ name }) => /\.(ya?ml|json)$/i.test(name));
   if (!runFile) {
     const title = files.map(({ name }) => name).join(", ");
-    if (title) await viewer.open({ title, frames: { files: files.map((data) => ({ name: data.name, data })), units: "md" } });
+    if (title)
+      await viewer.open({ title, frames: { files: files.map((data) => ({ name: data.name, data })), units: "md" } });
     return;
   }
   const { name, size } = runFile;
@@ -57,7 +60,9 @@ async function openLink(viewer: Viewer, link: Link, site: Promise<Site>): Promis
   if (playback && link.run === undefined) return followRun(viewer, playback, paused);
   const inputs = Object.fromEntries(
     await Promise.all(
-      Object.entries(run?.inputs ?? {}).map(async ([path, address]) => [path, await (await fetchOrRefuse(address)).blob()] as const),
+      Object.entries(run?.inputs ?? {}).map(
+        async ([path, address]) => [path, await (await fetchOrRefuse(address)).blob()] as const,
+      ),
     ),
   );
   let subject: Subject;
@@ -70,29 +75,40 @@ async function openLink(viewer: Viewer, link: Link, site: Promise<Site>): Promis
   await viewer.open(subject, { choices: link.choices, paused });
 }
 
-/** Plays what `rb view` serves. A run's log is plotted as it grows, until something else is opened. */
-async function followRun(viewer: Viewer, playback: NonNullable<Site["playback"]>, paused: boolean): Promise<void> {
-  const { name: title, units, log } = playback;
-  const files = playback.files.map(({ name, address }) => ({ name, data: new URL(address, location.href).href }));
-  const subject = { title, isOwn: true, frames: { files, units } };
-  if (!(await viewer.open(subject, { paused })) || log === undefined) return;
-  let lastStep: number | undefined;
+/** Plays what `rb view` serves. It keeps up with a run's files and its log, until something else is opened. */
+async function followRun(viewer: Viewer, first: Playback, paused: boolean): Promise<void> {
+  const { name: title, units, log } = first;
+  let [playback, subject] = [first, viewer.subject.value];
+  let [opened, plotted, changes] = ["", "", 0];
   while (viewer.subject.value === subject) {
-    const rows = (await (await fetchOrRefuse(log)).json()) as Sample[];
-    const step = rows.at(-1)?.step;
-    if (viewer.subject.value === subject && step !== lastStep) {
+    const files = playback.files.map(({ name, address }) => ({ name, data: new URL(address, location.href).href }));
+    if (files.length === 0) viewer.waiting.value = "Waiting for the run's first frame";
+    else if (files[0].data !== opened) {
+      const next = { title, isOwn: true, frames: { files, units } };
+      if (await viewer.open(next, { paused })) [subject, opened, plotted] = [next, files[0].data, ""];
+    }
+    if (log === undefined) return;
+    const rows = await (await fetchOrRefuse(log)).text();
+    if (viewer.subject.value === subject && rows !== plotted) {
       const history = new History(Infinity);
-      history.add(rows);
+      history.add(JSON.parse(rows) as Sample[]);
       viewer.histories.value = [history];
-      // The run is alive, and the user has not begun to look around in it.
-      if (lastStep !== undefined && viewer.playing.value) viewer.following.value = true;
-      lastStep = step;
+      // The run turns out to be alive, and the user has not begun to look around in it.
+      if (plotted !== "" && changes++ === 0 && viewer.playing.value) viewer.following.value = true;
+      plotted = rows;
     }
     await new Promise((resolve) => setTimeout(resolve, FOLLOW_MILLISECONDS));
+    playback = (await fetchSite()).playback ?? playback;
   }
+}
+
+async function fetchSite(): Promise<Site> {
+  return (await (await fetchOrRefuse("site.json")).json()) as Site;
 }
 
 async function fetchOrRefuse(address: string): Promise<Response> {
   const response = await fetch(address, { cache: "no-cache" }).catch(() => undefined);
-  return response?.ok ? response : refuse("This cannot be fetched.", "Check that the server is still running.", address);
+  return response?.ok
+    ? response
+    : refuse("This cannot be fetched.", "Check that the server is still running.", address);
 }

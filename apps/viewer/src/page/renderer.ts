@@ -3,15 +3,12 @@ import {
   Color,
   ConeGeometry,
   CylinderGeometry,
-  DirectionalLight,
   DynamicDrawUsage,
-  Fog,
   Group,
-  HemisphereLight,
   InstancedBufferAttribute,
   InstancedMesh,
-  MeshPhongMaterial,
   PerspectiveCamera,
+  PlaneGeometry,
   Raycaster,
   Scene,
   SphereGeometry,
@@ -22,20 +19,28 @@ import {
 } from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { SHAPES, type Shape, type View } from "../protocol.js";
+import { Materials } from "./materials.js";
 
 const FIELD_OF_VIEW = 24;
 /** From here a sphere of radius 1 just fills the pane. Every view is scaled to that sphere. */
 const DISTANCE = 1 / Math.sin((FIELD_OF_VIEW * Math.PI) / 360);
 /** Round shapes get fewer sides when there are more of them. */
-const SIDES: readonly (readonly [mostInstances: number, sides: number])[] = [[64, 56], [1024, 18], [8192, 10], [Infinity, 7]];
+const SIDES: readonly (readonly [mostInstances: number, sides: number])[] = [
+  [64, 48],
+  [1024, 16],
+  [Infinity, 10],
+];
 
 type Pane = Partial<Record<Shape, InstancedMesh>>;
 
 function geometryOf(shape: Shape, instances: number): BufferGeometry {
   const sides = SIDES.find(([most]) => instances <= most)?.[1] ?? 0;
   if (shape === "block") return new BoxGeometry(2, 2, 2);
-  if (shape === "ball") return new SphereGeometry(1, sides, Math.ceil(0.65 * sides)).rotateX(Math.PI / 2);
-  const upright = shape === "cone" ? new ConeGeometry(1, 1, sides) : new CylinderGeometry(1, 1, 1, Math.ceil(sides / 2), 1, instances > 1024);
+  if (shape === "ball") return new PlaneGeometry(2, 2);
+  const upright =
+    shape === "cone"
+      ? new ConeGeometry(1, 1, sides)
+      : new CylinderGeometry(1, 1, 1, Math.ceil(sides / 2), 1, instances > 64);
   return upright.translate(0, 0.5, 0).rotateX(Math.PI / 2);
 }
 
@@ -45,8 +50,7 @@ export class Renderer {
   private readonly scene = new Scene();
   private readonly group = new Group();
   private readonly camera = new PerspectiveCamera(FIELD_OF_VIEW, 1, 0.05, 60);
-  private readonly material = new MeshPhongMaterial({ shininess: 45, specular: 0x303030 });
-  private readonly fog = new Fog(0);
+  private readonly materials = new Materials();
   private readonly controls: OrbitControls;
   private readonly panes: Pane[] = [];
   private views: readonly View[] = [];
@@ -58,14 +62,7 @@ export class Renderer {
     if (!context) throw new Error("No WebGL.");
     this.gl = new WebGLRenderer({ canvas, context });
     const { camera, scene } = this;
-    // The lights turn with the camera.
-    const key = new DirectionalLight(0xffffff, 2.1);
-    key.position.set(-0.5, 0.8, 1);
-    camera.add(key, key.target);
-    const sky = new HemisphereLight(0xffffff, 0x9098a8, 1.35);
-    sky.position.set(0, 0, 1);
-    scene.add(camera, sky, this.group);
-    scene.fog = this.fog;
+    scene.add(this.group);
     camera.up.set(0, 0, 1);
     this.controls = new OrbitControls(camera, canvas);
     Object.assign(this.controls, { minDistance: 0.1 * DISTANCE, maxDistance: 6 * DISTANCE });
@@ -83,9 +80,9 @@ export class Renderer {
     this.redraw();
   }
 
-  home(): void {
+  home(isFlat = false): void {
     this.controls.target.set(0, 0, 0);
-    this.camera.position.set(0.85, -2, 0.95).setLength(DISTANCE);
+    this.camera.position.fromArray(isFlat ? [0, -1e-3, 1] : [0.85, -2, 1.05]).setLength(DISTANCE);
     this.controls.update();
   }
 
@@ -114,12 +111,24 @@ export class Renderer {
     const ray = new Raycaster();
     ray.setFromCamera(new Vector2((2 * (x % width)) / width - 1, 1 - (2 * (y % height)) / height), this.camera);
     const hits = SHAPES.flatMap((shape) => {
-      const mesh = this.panes[index][shape];
-      mesh?.computeBoundingSphere();
-      const { owners } = this.views[index].shapes[shape];
-      return (mesh ? ray.intersectObject(mesh) : []).map(({ distance, instanceId = 0 }) => ({ distance, owner: owners[instanceId] }));
+      const { matrices, owners } = this.views[index].shapes[shape];
+      const solids = new InstancedMesh(
+        shape === "ball" ? new SphereGeometry() : geometryOf(shape, 1),
+        undefined,
+        owners.length,
+      );
+      solids.instanceMatrix.array.set(matrices);
+      solids.matrixWorld.copy(this.group.matrixWorld);
+      return ray
+        .intersectObject(solids)
+        .map(({ distance, instanceId = 0 }) => ({ distance, owner: owners[instanceId] }));
     });
-    return hits.filter(({ owner }) => owner >= 0).sort((a, b) => a.distance - b.distance).at(0)?.owner ?? null;
+    return (
+      hits
+        .filter(({ owner }) => owner >= 0)
+        .sort((a, b) => a.distance - b.distance)
+        .at(0)?.owner ?? null
+    );
   }
 
   picture(): Promise<Blob | null> {
@@ -138,11 +147,12 @@ export class Renderer {
     const size = new Vector2(canvas.clientWidth, canvas.clientHeight);
     const ratio = Math.min(devicePixelRatio, 2);
     if (size.x === 0 || size.y === 0) return;
-    if (!size.equals(gl.getSize(new Vector2())) || ratio !== gl.getPixelRatio()) gl.setDrawingBufferSize(size.x, size.y, ratio);
+    if (!size.equals(gl.getSize(new Vector2())) || ratio !== gl.getPixelRatio())
+      gl.setDrawingBufferSize(size.x, size.y, ratio);
     const background = new Color(getComputedStyle(canvas).backgroundColor);
-    const distance = this.controls.getDistance();
-    // What lies behind fades a little, which gives depth.
-    Object.assign(this.fog, { color: background, near: distance - 0.4, far: distance + 2.6 });
+    const { uniforms } = this.materials;
+    uniforms.background.value.copyLinearToSRGB(background);
+    uniforms.focus.value = this.controls.getDistance();
     gl.setClearColor(background);
     gl.setScissorTest(false);
     gl.clear();
@@ -168,7 +178,10 @@ export class Renderer {
       const mesh = (pane[shape] = this.meshFor(shape, owners.length, pane[shape]));
       mesh.count = owners.length;
       if (mesh.count === 0) continue;
-      for (const [attribute, values] of [[mesh.instanceMatrix, matrices], [mesh.instanceColor, colours]] as const) {
+      for (const [attribute, values] of [
+        [mesh.instanceMatrix, matrices],
+        [mesh.instanceColor, colours],
+      ] as const) {
         attribute?.array.set(values);
         if (attribute) attribute.needsUpdate = true;
       }
@@ -180,6 +193,7 @@ export class Renderer {
     const [width, height] = this.paneSize();
     Object.assign(camera, { aspect: width / height, zoom: Math.min(1, width / height) });
     camera.updateProjectionMatrix();
+    camera.updateMatrixWorld();
   }
 
   private meshFor(shape: Shape, instances: number, present?: InstancedMesh): InstancedMesh {
@@ -187,7 +201,11 @@ export class Renderer {
     if (present?.instanceMatrix.count === capacity) return present;
     present?.geometry.dispose();
     present?.dispose();
-    const mesh = new InstancedMesh(geometryOf(shape, capacity), this.material, capacity);
+    const mesh = new InstancedMesh(
+      geometryOf(shape, capacity),
+      shape === "ball" ? this.materials.ball : this.materials.mesh,
+      capacity,
+    );
     mesh.instanceMatrix.setUsage(DynamicDrawUsage);
     mesh.instanceColor = new InstancedBufferAttribute(new Float32Array(3 * capacity), 3).setUsage(DynamicDrawUsage);
     mesh.frustumCulled = false;

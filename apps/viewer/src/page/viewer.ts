@@ -12,6 +12,7 @@ const FRAMES_PER_SECOND = 20;
 const SCREEN_MILLISECONDS = 16;
 /** How often a paused trajectory asks whether it has grown. */
 const LOOK_MILLISECONDS = 400;
+const SLOW_SCREEN_MILLISECONDS = 50;
 const MOST_WARNINGS = 4;
 
 /** What is open. */
@@ -63,10 +64,15 @@ export class Viewer {
       requestAnimationFrame(everyFrame);
     };
     requestAnimationFrame(everyFrame);
+    // Where drawing is slow, the simulation does not wait for it.
+    setInterval(() => void this.tick(), SLOW_SCREEN_MILLISECONDS);
   }
 
   /** What was open stays if this is refused. Returns whether it was opened. */
-  async open(subject: Subject, { choices = [], paused = false }: { choices?: readonly Choices[]; paused?: boolean } = {}): Promise<boolean> {
+  async open(
+    subject: Subject,
+    { choices = [], paused = false }: { choices?: readonly Choices[]; paused?: boolean } = {},
+  ): Promise<boolean> {
     const { run, frames } = subject;
     batch(() => {
       this.waiting.value = `Preparing ${subject.title}`;
@@ -76,9 +82,14 @@ export class Viewer {
     });
     const code = await this.code;
     this.opening?.close();
-    const engine = (this.opening = new Engine(code, (warning) => this.warn(warning)));
+    const engine: Engine = (this.opening = new Engine(code, (warning) => {
+      // The gallery's own files need no mending by the user.
+      if (!subject.scene || this.opening !== engine) this.warn(warning);
+    }));
     try {
-      const contents = await (run ? engine.call("openRun", run) : engine.call("openFrames", frames?.files ?? [], frames?.units ?? "md"));
+      const contents = await (run
+        ? engine.call("openRun", run)
+        : engine.call("openFrames", frames?.files ?? [], frames?.units ?? "md"));
       const look = { layers: contents.layers, selected: null };
       const first = await engine.call("show", look);
       this.engine?.close();
@@ -143,7 +154,10 @@ export class Viewer {
   }
 
   async save(what: Download): Promise<Blob | undefined> {
-    return this.engine?.call("save", what).catch((error: unknown) => void this.report(error));
+    return this.engine?.call("save", what).catch((error: unknown) => {
+      this.report(error);
+      return undefined;
+    });
   }
 
   report(error: unknown): void {
@@ -163,7 +177,8 @@ export class Viewer {
     };
     if (!engine) return;
     await work(engine).catch(failed);
-    if (engine === this.engine) await engine.call("show", this.look.value).then((update) => this.accept(update), failed);
+    if (engine === this.engine)
+      await engine.call("show", this.look.value).then((update) => this.accept(update), failed);
   }
 
   private accept({ views, ...status }: Update): void {

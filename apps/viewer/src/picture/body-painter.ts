@@ -44,7 +44,9 @@ export class BodyPainter {
     });
     // The sites of a solid are dots on it.
     const solidOf = (site: number): Solid | undefined => this.bodies[system.sites.body[site]].solid;
-    const radii = cast.radii.map((radius, site) => (solidOf(site) ? (solventRadius ? 0.17 : 0.04) * (solidOf(site)?.reach ?? 0) : radius));
+    const radii = cast.radii.map((radius, site) =>
+      solidOf(site) ? (solventRadius ? 0.17 : 0.04) * (solidOf(site)?.reach ?? 0) : radius,
+    );
     this.cast = { ...cast, radii, colours: cast.colours.map((colour, site) => (solidOf(site) ? PALE : colour)) };
     const hasSolids = !first.box && this.bodies.some(({ solid }) => solid);
     this.atoms = new FramePainter(this.cast, first, hasSolids ? this.frameSolids(state) : undefined);
@@ -83,7 +85,7 @@ export class BodyPainter {
       if (!layers.axes || norm(type.inertia) === 0) return;
       const length = solid ? 1.25 * solid.reach : Math.max(...type.offsets.map(norm)) + 2 * this.cast.radii[firstSite];
       const thickness = length / (solid ? 60 : 28);
- AXES.forEach((colour, k) => sketch.arrow(at, rotate(turn, along(k, length)), thickness, colour, body));
+      AXES.forEach((colour, k) => sketch.arrow(at, rotate(turn, along(k, length)), thickness, colour, body));
     });
     this.trails.forEach((trail, body) => {
       const colour = this.trails.length === 1 ? TRAIL : nthColour(body);
@@ -102,11 +104,16 @@ export class BodyPainter {
 
   private frameSolids({ position }: Readonly<State>): { centre: Vec3; radius: number } {
     const places = this.bodies.map((_, body) => vectorAt(position, body));
-    const centre = scale(places.reduce((sum, place) => add(sum, place)), 1 / places.length);
+    const centre = scale(
+      places.reduce((sum, place) => add(sum, place)),
+      1 / places.length,
+    );
     const reach = places.reduce(
       (most, place, body) => Math.max(most, norm(subtract(place, centre)) + (this.bodies[body].solid?.reach ?? 0)),
       0,
     );
-    return { centre, radius: (this.bodies[0].type.pivoted ? 1 : 1.3) * reach };
+    // A top spends its time above its pivot.
+    if (this.bodies[0].type.pivoted) return { centre: add(centre, [0, 0, 0.25 * reach]), radius: 0.92 * reach };
+    return { centre, radius: (places.length > 2 ? 1.08 : 1.3) * reach };
   }
 }

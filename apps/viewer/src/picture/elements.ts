@@ -10,11 +10,11 @@ export interface Element {
 
 /** Covalent radii from Cordero et al., Dalton Trans. 2832 (2008). */
 const TABLE: Readonly<Record<string, readonly [covalent: number, ball: number, colour: number] | undefined>> = {
-  H: [0.031, 0.034, 0xf1f3f6],
+  H: [0.031, 0.039, 0xf1f3f6],
   B: [0.084, 0.052, 0xf0b0a8],
   C: [0.076, 0.052, 0x737b87],
   N: [0.071, 0.053, 0x4a72e8],
-  O: [0.066, 0.056, 0xe5484d],
+  O: [0.066, 0.061, 0xe5484d],
   F: [0.057, 0.05, 0x8fd460],
   Si: [0.111, 0.068, 0xd8b98c],
   P: [0.107, 0.066, 0xf08a24],

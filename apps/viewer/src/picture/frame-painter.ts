@@ -20,7 +20,7 @@ export class FramePainter {
     first: Frame,
     framing?: Framing,
   ) {
-    const margin = cast.radii.reduce((most, radius) => Math.max(most, radius), 0);
+    const margin = [...cast.radii, ...(first.labels?.shapes ?? [])].reduce((most, radius) => Math.max(most, radius));
     this.framing = framing ?? frameAround(first, margin);
   }
 
@@ -39,11 +39,13 @@ export class FramePainter {
     const longest = frame.box ? Math.min(...frame.box.widths.slice(0, frame.dimensions)) / 2 : Infinity;
     for (let at = 0; at < bonds.length; at += 2) {
       const [from, to] = [vectorAt(positions, bonds[at]), vectorAt(positions, bonds[at + 1])];
-      const radius = 0.5 * Math.min(radii[bonds[at]], radii[bonds[at + 1]]);
-      // A network that spans the box has bonds to its own images.
-      if (radius > 0 && norm(subtract(to, from)) < longest) sketch.between("rod", from, to, radius, PALE, owners[bonds[at]]);
+      const [first, second, length] = [radii[bonds[at]], radii[bonds[at + 1]], norm(subtract(to, from))];
+      // Balls that overlap hide their bond, and a network that spans the box has bonds to its own images.
+      if (first * second === 0 || length < first + second || length > longest) continue;
+      sketch.between("rod", from, to, 0.5 * Math.min(first, second), PALE, owners[bonds[at]]);
     }
-    if (layers.box) for (const [from, to] of edgesOf(frame)) sketch.between("rod", from, to, this.framing.radius / 330, GUIDE);
+    if (layers.box)
+      for (const [from, to] of edgesOf(frame)) sketch.between("rod", from, to, this.framing.radius / 330, GUIDE);
     return { ...this.framing, positions };
   }
 
@@ -90,7 +92,10 @@ function edgesOf(frame: Frame): [Readonly<Vec3>, Vec3][] {
   return cell.flatMap((edge) => {
     const starts = cell
       .filter((other) => other !== edge)
-      .reduce((corners, other) => [...corners, ...corners.map((corner) => add(corner, other))], [frame.origin ?? [0, 0, 0]]);
+      .reduce(
+        (corners, other) => [...corners, ...corners.map((corner) => add(corner, other))],
+        [frame.origin ?? [0, 0, 0]],
+      );
     return starts.map((start): [Readonly<Vec3>, Vec3] => [start, add(start, edge)]);
   });
 }
@@ -98,7 +103,11 @@ function edgesOf(frame: Frame): [Readonly<Vec3>, Vec3][] {
 function frameAround(frame: Frame, margin: number): Framing {
   if (frame.box) {
     const centre = middleOf(frame);
-    return { centre, radius: Math.max(...edgesOf(frame).flatMap((ends) => ends.map((end) => norm(subtract(end, centre))))) };
+    return {
+      centre,
+      radius:
+        margin / 2 + Math.max(...edgesOf(frame).flatMap((ends) => ends.map((end) => norm(subtract(end, centre))))),
+    };
   }
   const [low, high] = boundsOf(frame.positions);
   const centre = scale(add(low, high), 0.5);
@@ -106,5 +115,5 @@ function frameAround(frame: Frame, margin: number): Framing {
   for (let atom = 0; 3 * atom < frame.positions.length; atom++) {
     reach = Math.max(reach, norm(subtract(vectorAt(frame.positions, atom), centre)));
   }
-  return { centre, radius: 1.15 * reach + 1.5 * margin };
+  return { centre, radius: 1.05 * reach + 1.5 * margin };
 }

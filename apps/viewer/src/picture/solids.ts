@@ -13,7 +13,11 @@ export interface Solid {
 }
 
 export function sphere(radius: number): Solid {
-  return { reach: radius, pen: [0, 0, 0], paint: (sketch, at, _, body) => sketch.ball(at, radius, nthColour(body), body) };
+  return {
+    reach: radius,
+    pen: [0, 0, 0],
+    paint: (sketch, at, _, body) => sketch.ball(at, radius, nthColour(body), body),
+  };
 }
 
 /** The uniform solid with the body's mass and moments: a cone on its tip if it has a pivot, and otherwise a block. */
@@ -51,7 +55,7 @@ function cone({ mass, inertia, centreOfMass }: BodyType): Solid | undefined {
       sketch.between("rod", base, add(at, rotate(turn, pen)), 0.03 * height, GUIDE, body);
       const foot = add(at, [0, 0, -0.55 * height]);
       sketch.between("cone", foot, at, 0.07 * height, GUIDE);
-      sketch.between("rod", add(foot, [0, 0, -0.03 * height]), foot, 0.4 * height, GUIDE);
+      sketch.between("cone", add(foot, [0, 0, -0.05 * height]), add(foot, [0, 0, 0.04 * height]), 0.4 * height, GUIDE);
     },
   };
 }

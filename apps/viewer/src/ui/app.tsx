@@ -21,12 +21,15 @@ export function App({ viewer }: { viewer: Viewer }): JSX.Element {
   const shows = (part: Part): boolean => embed?.includes(part) ?? true;
   const hasControls = embed?.some((part) => part !== "play" && part !== "plots");
   useEffect(() => {
-    new IntersectionObserver((changes) => (viewer.onScreen = changes.at(-1)?.isIntersecting ?? true)).observe(document.body);
+    new IntersectionObserver((changes) => (viewer.onScreen = changes.at(-1)?.isIntersecting ?? true)).observe(
+      document.body,
+    );
   }, []);
   useSignalEffect(() => {
     document.title = [viewer.subject.value?.title, "rb viewer"].filter(Boolean).join(" · ");
   });
-  const open = (files: FileList | null | undefined): void => void openFiles(viewer, [...(files ?? [])]).catch((error: unknown) => viewer.report(error));
+  const open = (files: FileList | null | undefined): void =>
+    void openFiles(viewer, [...(files ?? [])]).catch((error: unknown) => viewer.report(error));
   const dropping = {
     onDragOver(event: DragEvent) {
       if (!event.dataTransfer?.types.includes("Files")) return;
@@ -72,7 +75,11 @@ function Header({ viewer, open }: { viewer: Viewer; open: (files: FileList | nul
         <h1>{title}</h1>
         <p>{scene?.summary ?? viewer.contents.value?.description}</p>
       </div>
-      <button aria-label="Open files" title="Open a structure, a trajectory or a run file" onClick={() => picker.current?.click()}>
+      <button
+        aria-label="Open files"
+        title="Open a structure, a trajectory or a run file"
+        onClick={() => picker.current?.click()}
+      >
         <Icon name="open" /> <span class="roomy">Open</span>
       </button>
       <input
@@ -102,7 +109,9 @@ function Messages({ viewer: { problem, warnings } }: { viewer: Viewer }): JSX.El
   return (
     <div class="messages">
       {problem.value && message("error", problem.value, () => (problem.value = undefined))}
-      {warnings.value.map((warning) => message("warning", warning, () => (warnings.value = warnings.value.filter((other) => other !== warning))))}
+      {warnings.value.map((warning) =>
+        message("warning", warning, () => (warnings.value = warnings.value.filter((other) => other !== warning))),
+      )}
     </div>
   );
 }

@@ -7,7 +7,12 @@ import type { Viewer } from "../page/viewer.js";
 import { LAYERS, type Choices, type Layer } from "../protocol.js";
 import { withUnit } from "./format.js";
 
-const LAYER_NAMES: Readonly<Record<Layer, string>> = { box: "Box", dipoles: "Dipoles", axes: "Body axes", trails: "Trails" };
+const LAYER_NAMES: Readonly<Record<Layer, string>> = {
+  box: "Box",
+  dipoles: "Dipoles",
+  axes: "Body axes",
+  trails: "Trails",
+};
 const NO_THERMOSTAT = { name: "none", summary: "Constant energy.", source: "" };
 const USUAL_TEMPERATURE = { md: 298, reduced: 1 };
 
@@ -18,7 +23,9 @@ interface Props {
 
 export function Controls({ viewer, shows }: Props): JSX.Element {
   // As text, so that the controls are drawn again only when a choice changes.
-  const lanes = JSON.parse(useComputed(() => JSON.stringify(viewer.status.value.run?.choices ?? [])).value) as Choices[];
+  const lanes = JSON.parse(
+    useComputed(() => JSON.stringify(viewer.status.value.run?.choices ?? [])).value,
+  ) as Choices[];
   // Fields hold what the user typed until the answer comes. A refusal then puts back what is in force.
   const [pending, setPending] = useState<readonly Choices[]>();
   const choose = (choices: readonly Choices[]): void => {
@@ -28,14 +35,20 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
   const shown = pending ?? lanes;
   const compare = (isOn: boolean): void => {
     const alone = { ...shown[0], thermostat: "none" };
-    const rival = { timestep: alone.timestep, thermostat: "none", method: alone.method === "verlet" ? "optimized-verlet" : "verlet" };
+    const rival = {
+      timestep: alone.timestep,
+      thermostat: "none",
+      method: alone.method === "verlet" ? "optimized-verlet" : "verlet",
+    };
     choose(isOn ? [alone, rival] : [shown[0]]);
   };
   return (
     <div class="controls">
       {shown.map((choices, index) => (
         <fieldset key={index} class={shown.length > 1 ? `lane line-${index}` : "lane"}>
-          <legend class={shown.length > 1 ? "" : "unseen"}>{shown.length > 1 ? `Simulation ${"AB"[index]}` : "Dynamics"}</legend>
+          <legend class={shown.length > 1 ? "" : "unseen"}>
+            {shown.length > 1 ? `Simulation ${"AB"[index]}` : "Dynamics"}
+          </legend>
           <LaneControls
             {...{ viewer, choices }}
             shows={(part) => shows(part) && (shown.length === 1 || (part !== "thermostat" && part !== "temperature"))}
@@ -45,9 +58,13 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
       ))}
       {shows("compare") && shown.length > 0 && (
         <label class="check group">
-          <input type="checkbox" checked={shown.length > 1} onChange={({ currentTarget }) => compare(currentTarget.checked)} />
+          <input
+            type="checkbox"
+            checked={shown.length > 1}
+            onChange={({ currentTarget }) => compare(currentTarget.checked)}
+          />
           <span>
-            Side by side <small>Two methods from one state, at constant energy.</small>
+            Side by side <small>Two methods, at constant energy.</small>
           </span>
         </label>
       )}
@@ -56,7 +73,12 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
   );
 }
 
-function LaneControls({ viewer, shows, choices, change }: Props & { choices: Choices; change: (change: Choices) => void }): JSX.Element {
+function LaneControls({
+  viewer,
+  shows,
+  choices,
+  change,
+}: Props & { choices: Choices; change: (change: Choices) => void }): JSX.Element {
   const { methods = [], units = "md" } = viewer.contents.value ?? {};
   const ofKind = (kind: string): MethodSummary[] => methods.filter((method) => method.kind === kind);
   const { method, rotor, timestep = 0, thermostat, temperature } = choices;
@@ -64,17 +86,49 @@ function LaneControls({ viewer, shows, choices, change }: Props & { choices: Cho
   const [perUnit, timeUnit, temperatureUnit] = units === "md" ? [1000, "fs", "K"] : [1, "", ""];
   const rowTemperature = (): number | undefined => viewer.histories.peek().at(0)?.rows.at(-1)?.values.temperature;
   const chooseBath = (name: string): void =>
-    change({ thermostat: name, temperature: temperature ?? (Number(rowTemperature()?.toPrecision(3)) || USUAL_TEMPERATURE[units]) });
+    change({
+      thermostat: name,
+      temperature: temperature ?? (Number(rowTemperature()?.toPrecision(3)) || USUAL_TEMPERATURE[units]),
+    });
   return (
     <>
-      {shows("method") && <MethodField label="Method" value={method} methods={ofKind("integrator")} onChange={(name) => change({ method: name, rotor: undefined })} />}
-      {shows("rotor") && rotor !== undefined && <MethodField label="Rotor" value={rotor} methods={ofKind("rotor")} onChange={(name) => change({ rotor: name })} />}
-      {shows("timestep") && (
-        <NumberField label={withUnit("Time step", timeUnit)} value={timestep * perUnit} onChange={(value) => change({ timestep: value / perUnit })} />
+      {shows("method") && (
+        <MethodField
+          label="Method"
+          value={method}
+          methods={ofKind("integrator")}
+          onChange={(name) => change({ method: name, rotor: undefined })}
+        />
       )}
-      {shows("thermostat") && <MethodField label="Thermostat" value={thermostat} methods={[NO_THERMOSTAT, ...ofKind("thermostat")]} onChange={chooseBath} />}
+      {shows("rotor") && rotor !== undefined && (
+        <MethodField
+          label="Rotor"
+          value={rotor}
+          methods={ofKind("rotor")}
+          onChange={(name) => change({ rotor: name })}
+        />
+      )}
+      {shows("timestep") && (
+        <NumberField
+          label={withUnit("Time step", timeUnit)}
+          value={timestep * perUnit}
+          onChange={(value) => change({ timestep: value / perUnit })}
+        />
+      )}
+      {shows("thermostat") && (
+        <MethodField
+          label="Thermostat"
+          value={thermostat}
+          methods={[NO_THERMOSTAT, ...ofKind("thermostat")]}
+          onChange={chooseBath}
+        />
+      )}
       {shows("temperature") && thermostat !== "none" && (
-        <NumberField label={withUnit("Temperature", temperatureUnit)} value={temperature ?? 0} onChange={(value) => change({ temperature: value })} />
+        <NumberField
+          label={withUnit("Temperature", temperatureUnit)}
+          value={temperature ?? 0}
+          onChange={(value) => change({ temperature: value })}
+        />
       )}
     </>
   );
@@ -92,8 +146,17 @@ function MethodField(props: {
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <select id={id} value={value} aria-describedby={`${id}-about`} onChange={({ currentTarget }) => onChange(currentTarget.value)}>
-        {methods.map(({ name, summary }) => <option key={name} value={name} title={summary}>{name}</option>)}
+      <select
+        id={id}
+        value={value}
+        aria-describedby={`${id}-about`}
+        onChange={({ currentTarget }) => onChange(currentTarget.value)}
+      >
+        {methods.map(({ name, summary }) => (
+          <option key={name} value={name} title={summary}>
+            {name}
+          </option>
+        ))}
       </select>
       <small id={`${id}-about`}>
         {chosen?.summary} <cite>{chosen?.source}</cite>
@@ -102,7 +165,15 @@ function MethodField(props: {
   );
 }
 
-function NumberField({ label, value, onChange }: { label: string; value: number; onChange: (value: number) => void }): JSX.Element {
+function NumberField({
+  label,
+  value,
+  onChange,
+}: {
+  label: string;
+  value: number;
+  onChange: (value: number) => void;
+}): JSX.Element {
   const id = useId();
   const shown = Number(value.toPrecision(12));
   return (
@@ -135,14 +206,28 @@ function LookControls({ viewer }: { viewer: Viewer }): JSX.Element {
       <div class="layers">
         {LAYERS.filter((layer) => layer in layers).map((layer) => (
           <label key={layer} class="check">
-            <input type="checkbox" checked={layers[layer]} onChange={({ currentTarget }) => void viewer.changeLook({ layers: { ...layers, [layer]: currentTarget.checked } })} />
+            <input
+              type="checkbox"
+              checked={layers[layer]}
+              onChange={({ currentTarget }) =>
+                void viewer.changeLook({ layers: { ...layers, [layer]: currentTarget.checked } })
+              }
+            />
             {LAYER_NAMES[layer]}
           </label>
         ))}
       </div>
       <div class="field">
         <label for={id}>{viewer.subject.value?.frames ? "Inspect atom" : "Inspect body"}</label>
-        <input id={id} type="number" min={0} max={last} placeholder="or click one" value={selected ?? ""} onChange={({ currentTarget }) => select(currentTarget.valueAsNumber)} />
+        <input
+          id={id}
+          type="number"
+          min={0}
+          max={last}
+          placeholder="or click one"
+          value={selected ?? ""}
+          onChange={({ currentTarget }) => select(currentTarget.valueAsNumber)}
+        />
       </div>
     </fieldset>
   );

@@ -11,7 +11,11 @@ export function Editor({ viewer, draft }: { viewer: Viewer; draft: RunSource }):
   useEffect(() => mark.current?.scrollIntoView({ block: "nearest" }), [viewer.problem.value]);
   const run = (): void => {
     const { scene, title = draft.name, run: open } = viewer.subject.value ?? {};
-    void viewer.open(open?.text === draft.text ? { ...viewer.subject.value, title, scene, run: draft } : { title: draft.name, run: draft });
+    void viewer.open(
+      open?.text === draft.text
+        ? { ...viewer.subject.value, title, scene, run: draft }
+        : { title: draft.name, run: draft },
+    );
   };
   return (
     <div class="editor">
@@ -19,7 +23,11 @@ export function Editor({ viewer, draft }: { viewer: Viewer; draft: RunSource }):
         <div class="page">
           <div class="lines" aria-hidden="true">
             {draft.text.split("\n").map((line, index) => (
-              <div key={index} data-number={index + 1} {...(index + 1 === faultyLine && { class: "faulty", ref: mark })}>
+              <div
+                key={index}
+                data-number={index + 1}
+                {...(index + 1 === faultyLine && { class: "faulty", ref: mark })}
+              >
                 {line}{" "}
               </div>
             ))}
@@ -37,7 +45,9 @@ export function Editor({ viewer, draft }: { viewer: Viewer; draft: RunSource }):
         </div>
       </div>
       <div class="row">
-        <button class="primary" onClick={run}>Run</button>
+        <button class="primary" onClick={run}>
+          Run
+        </button>
         <small>or Ctrl+Enter</small>
       </div>
     </div>

@@ -17,7 +17,11 @@ export function Gallery({ viewer }: { viewer: Viewer }): JSX.Element {
       <button class="primary" onClick={() => dialog.current?.showModal()}>
         <Icon name="gallery" /> Gallery
       </button>
-      <dialog ref={dialog} aria-labelledby="gallery" onClick={({ target }) => target === dialog.current && dialog.current?.close()}>
+      <dialog
+        ref={dialog}
+        aria-labelledby="gallery"
+        onClick={({ target }) => target === dialog.current && dialog.current?.close()}
+      >
         <div class="gallery">
           <div class="row">
             <h2 id="gallery">Gallery</h2>

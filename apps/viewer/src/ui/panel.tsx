@@ -29,7 +29,14 @@ export function Panel({ viewer, renderer }: { viewer: Viewer; renderer: Renderer
     <div class={tab === "Run file" ? "panel wide" : "panel"}>
       <div role="tablist" aria-label="Panel" onKeyDown={onKeyDown}>
         {tabs.map((name) => (
-          <button key={name} role="tab" aria-selected={name === tab} aria-controls="panel" tabIndex={name === tab ? 0 : -1} onClick={() => setTab(name)}>
+          <button
+            key={name}
+            role="tab"
+            aria-selected={name === tab}
+            aria-controls="panel"
+            tabIndex={name === tab ? 0 : -1}
+            onClick={() => setTab(name)}
+          >
             {name}
           </button>
         ))}

@@ -16,7 +16,7 @@ export function Plots({ viewer }: { viewer: Viewer }): JSX.Element | null {
       const now = [histories, run];
       if (now.every((part, k) => part === drawn[k])) return;
       drawn = now;
-      setCharts(chartsOf(histories, viewer.contents.peek()?.units ?? "md", run?.radial));
+      setCharts(chartsOf(histories, viewer.contents.peek(), run?.radial));
     }, REFRESH_MILLISECONDS);
     return () => clearInterval(timer);
   }, [viewer]);
@@ -57,19 +57,26 @@ function Plot({ chart }: { chart: Chart }): JSX.Element {
         <ul>
           {chart.lines.map(({ name, y }, index) => (
             <li key={name} class={`line-${index}`}>
-              {name} {chart.isSeries && <b>{figure(y.at(-1) ?? 0, chart.lines.length > 1 && !chart.logarithmic ? 4 : 3)}</b>}
+              {name}{" "}
+              {chart.isSeries && <b>{figure(y.at(-1) ?? 0, chart.lines.length > 1 && !chart.logarithmic ? 4 : 3)}</b>}
             </li>
           ))}
         </ul>
       </figcaption>
-      <div ref={holder} class="graph" role="img" aria-label={`${withUnit(chart.title, chart.unit)} against ${chart.across}`} />
+      <div
+        ref={holder}
+        class="graph"
+        role="img"
+        aria-label={`${withUnit(chart.title, chart.unit)} against ${chart.across}`}
+      />
     </figure>
   );
 }
 
 /** Side by side the two lines may have different times. */
-function dataOf({ lines }: Chart): uPlot.AlignedData {
-  return uPlot.join(lines.map(({ x, y }) => [x, y] as uPlot.AlignedData));
+function dataOf({ lines, logarithmic }: Chart): uPlot.AlignedData {
+  const scaled = (value: number | null): number | null => (logarithmic && value !== null ? Math.log10(value) : value);
+  return uPlot.join(lines.map(({ x, y }) => [x.map(Number), y.map(scaled)]));
 }
 
 function optionsOf({ lines, across, logarithmic }: Chart, element: HTMLElement): uPlot.Options {
@@ -86,24 +93,33 @@ function optionsOf({ lines, across, logarithmic }: Chart, element: HTMLElement):
   };
   // uPlot's own range gives up on numbers as small as round-off.
   const padded: uPlot.Range.Function = (_, low, high) => {
-    const margin = Math.max(0.08 * (high - low), 1e-4 * Math.abs(high)) || 1;
+    const margin = logarithmic ? 0.5 : Math.max(0.08 * (high - low), 1e-4 * Math.abs(high)) || 1;
     return [low - margin, high + margin];
   };
   return {
     width: element.clientWidth,
     height: element.clientHeight,
-    padding: [6, 10, 0, 0],
+    padding: [6, 14, 0, 0],
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { time: false }, y: logarithmic ? { distr: 3 } : { range: padded } },
+    scales: { x: { time: false }, y: { range: padded } },
     axes: [
-      { ...axis, size: 18, space: 56, label: across, labelFont: font, labelSize: 16, labelGap: 0 },
-      { ...axis, size: 52, space: 26, ...(logarithmic && { filter: (_, ticks) => ticks.map((tick) => (isDecade(tick) ? tick : null)), grid: { ...axis.grid, filter: (_, ticks) => ticks.map((tick) => (isDecade(tick) ? tick : null)) } }) },
+      { ...axis, size: 18, space: 44, label: across, labelFont: font, labelSize: 16, labelGap: 0 },
+      {
+        ...axis,
+        size: 52,
+        space: 26,
+        ...(logarithmic && { incrs: [1, 2, 3, 5, 10], values: (_, ticks) => ticks.map((tick) => figure(10 ** tick)) }),
+      },
     ],
-    series: [{}, ...lines.map((_, index) => ({ stroke: colour(`--line-${index}`), width: 1.5, spanGaps: true, points: { show: false } }))],
+    series: [
+      {},
+      ...lines.map((_, index) => ({
+        stroke: colour(`--line-${index}`),
+        width: 1.5,
+        spanGaps: true,
+        points: { show: false },
+      })),
+    ],
   };
-}
-
-function isDecade(tick: number): boolean {
-  return Math.abs(Math.log10(tick) - Math.round(Math.log10(tick))) < 1e-9;
 }

@@ -43,8 +43,12 @@ export function Save({ viewer, renderer }: { viewer: Viewer; renderer: Renderer 
 function Share({ viewer }: { viewer: Viewer }): JSX.Element {
   const [texts, setTexts] = useState(["", ""]);
   useEffect(() => {
-    void Promise.all([addressOf(viewer), addressOf(viewer, ["play", "temperature", "plots"])]).then(([link, embedded]) =>
-      setTexts([link, `<iframe src="${embedded.replaceAll("&", "&amp;")}" title="Simulation" width="100%" height="640"></iframe>`]),
+    void Promise.all([addressOf(viewer), addressOf(viewer, ["play", "temperature", "plots"])]).then(
+      ([link, embedded]) =>
+        setTexts([
+          link,
+          `<iframe src="${embedded.replaceAll("&", "&amp;")}" title="Simulation" width="100%" height="640"></iframe>`,
+        ]),
     );
   }, [viewer.subject.value, viewer.chosen.value]);
   const { run, isOwn } = viewer.subject.value ?? {};
@@ -64,14 +68,22 @@ function Share({ viewer }: { viewer: Viewer }): JSX.Element {
 
 function Copyable({ label, text }: { label: string; text: string }): JSX.Element {
   const [copied, setCopied] = useState<string>();
-  const copy = (): void => void navigator.clipboard.writeText(text).then(() => setCopied(text), () => undefined);
+  const copy = (): void =>
+    void navigator.clipboard.writeText(text).then(
+      () => setCopied(text),
+      () => undefined,
+    );
   return (
     <div class="row copyable">
       <label>
         <span>{label}</span>
         <input readOnly value={text} onFocus={({ currentTarget }) => currentTarget.select()} />
       </label>
-      {isSecureContext && <button aria-label={`Copy: ${label}`} onClick={copy}>{copied === text ? "Copied" : "Copy"}</button>}
+      {isSecureContext && (
+        <button aria-label={`Copy: ${label}`} onClick={copy}>
+          {copied === text ? "Copied" : "Copy"}
+        </button>
+      )}
     </div>
   );
 }

@@ -40,9 +40,10 @@ export function Stage({ viewer, renderer }: { viewer: Viewer; renderer: Signal<R
   useSignalEffect(() => {
     if (renderer.value) renderer.value.zooms = !viewer.embed.value;
   });
+  const home = (): void => renderer.value?.home(viewer.contents.peek()?.isFlat);
   const title = useComputed(() => viewer.subject.value?.title);
   useSignalEffect(() => {
-    if (title.value) renderer.value?.home();
+    if (title.value) home();
   });
   const captions = useComputed(() => viewer.views.value.map(({ caption }) => caption).join("\n")).value;
 
@@ -50,7 +51,7 @@ export function Stage({ viewer, renderer }: { viewer: Viewer; renderer: Signal<R
     const move = KEYS[event.key];
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (move) renderer.value?.move(...move);
-    else if (event.key === "Home") renderer.value?.home();
+    else if (event.key === "Home") home();
     else if (event.key === " ") viewer.playing.value = !viewer.playing.value;
     else if (event.key === "Escape") void viewer.changeLook({ selected: null });
     else return;
@@ -75,11 +76,21 @@ export function Stage({ viewer, renderer }: { viewer: Viewer; renderer: Signal<R
         {...{ onKeyDown, onClick, onPointerDown }}
       />
       {lacksWebGl ? (
-        <p class="no-picture">This browser gives no WebGL, so there is no picture. The simulation and the plots still work.</p>
+        <p class="no-picture">
+          This browser gives no WebGL, so there is no picture. The simulation and the plots still work.
+        </p>
       ) : (
-        <div class="captions">{captions.split("\n").map((caption) => <p key={caption}>{caption}</p>)}</div>
+        <div class="captions">
+          {captions.split("\n").map((caption) => (
+            <p key={caption}>{caption}</p>
+          ))}
+        </div>
       )}
-      {viewer.waiting.value !== undefined && <p class="waiting" role="status">{viewer.waiting.value}…</p>}
+      {viewer.waiting.value !== undefined && (
+        <p class="waiting" role="status">
+          {viewer.waiting.value}…
+        </p>
+      )}
       <Selection viewer={viewer} />
     </div>
   );
@@ -98,7 +109,11 @@ function Selection({ viewer }: { viewer: Viewer }): JSX.Element | null {
         {facts.rows.map(({ name, values, unit }) => (
           <div key={name}>
             <dt>{withUnit(name, unit)}</dt>
-            <dd>{values.map((value, k) => <span key={k}>{figure(value)} </span>)}</dd>
+            <dd>
+              {values.map((value, k) => (
+                <span key={k}>{figure(value, values.length > 3 ? 3 : 4)} </span>
+              ))}
+            </dd>
           </div>
         ))}
       </dl>

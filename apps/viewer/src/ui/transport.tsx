@@ -4,29 +4,53 @@ import type { Viewer } from "../page/viewer.js";
 import { figure } from "./format.js";
 import { Icon } from "./icons.js";
 
-const SPEEDS = { "¼×": 0.25, "1×": 1, "4×": 4, "16×": 16, "1000×": 1000 };
+const SPEEDS = { "¼×": 0.25, "1×": 1, "4×": 4, "16×": 16, max: 1e4 };
 
 /** Play, step and reset, and where in the run or the file we are. */
 export function Transport({ viewer }: { viewer: Viewer }): JSX.Element {
-  const isStuck = useComputed(() => (viewer.status.value.run?.state ?? "ready") !== "ready" || !viewer.subject.value).value;
+  const isStuck = useComputed(
+    () => (viewer.status.value.run?.state ?? "ready") !== "ready" || !viewer.subject.value,
+  ).value;
   const clock = useComputed(() => clockOf(viewer));
   const isPlaying = viewer.playing.value;
   return (
     <div class="transport" role="group" aria-label="Time">
-      <button class="primary" aria-label={isPlaying ? "Pause" : "Play"} title={isPlaying ? "Pause" : "Play"} disabled={isStuck} onClick={() => (viewer.playing.value = !isPlaying)}>
+      <button
+        class="primary"
+        aria-label={isPlaying ? "Pause" : "Play"}
+        title={isPlaying ? "Pause" : "Play"}
+        disabled={isStuck}
+        onClick={() => (viewer.playing.value = !isPlaying)}
+      >
         <Icon name={isPlaying ? "pause" : "play"} />
       </button>
       <button aria-label="Step" title="One step" disabled={isStuck} onClick={() => void viewer.step()}>
         <Icon name="step" />
       </button>
-      <button aria-label="Reset" title="Back to the start" disabled={!viewer.subject.value} onClick={() => void viewer.reset()}>
+      <button
+        aria-label="Reset"
+        title="Back to the start"
+        disabled={!viewer.subject.value}
+        onClick={() => void viewer.reset()}
+      >
         <Icon name="reset" />
       </button>
-      <select aria-label="Speed" title="Speed" value={viewer.speed.value} onChange={({ currentTarget }) => (viewer.speed.value = Number(currentTarget.value))}>
-        {Object.entries(SPEEDS).map(([name, speed]) => <option key={name} value={speed}>{name}</option>)}
+      <select
+        aria-label="Speed"
+        title="Speed"
+        value={viewer.speed.value}
+        onChange={({ currentTarget }) => (viewer.speed.value = Number(currentTarget.value))}
+      >
+        {Object.entries(SPEEDS).map(([name, speed]) => (
+          <option key={name} value={speed}>
+            {name}
+          </option>
+        ))}
       </select>
       {viewer.subject.value?.frames && <Scrubber viewer={viewer} />}
-      <span class="clock" role="timer">{clock}</span>
+      <span class="clock" role="timer">
+        {clock}
+      </span>
     </div>
   );
 }
@@ -39,10 +63,21 @@ function Scrubber({ viewer }: { viewer: Viewer }): JSX.Element {
   };
   return (
     <>
-      <input type="range" aria-label="Frame" min={0} max={count - 1} value={viewer.frame.value} onInput={({ currentTarget }) => scrub(currentTarget.valueAsNumber)} />
+      <input
+        type="range"
+        aria-label="Frame"
+        min={0}
+        max={count - 1}
+        value={viewer.frame.value}
+        onInput={({ currentTarget }) => scrub(currentTarget.valueAsNumber)}
+      />
       {viewer.subject.value?.isOwn && (
         <label class="check">
-          <input type="checkbox" checked={viewer.following.value} onChange={({ currentTarget }) => (viewer.following.value = currentTarget.checked)} />
+          <input
+            type="checkbox"
+            checked={viewer.following.value}
+            onChange={({ currentTarget }) => (viewer.following.value = currentTarget.checked)}
+          />
           Follow
         </label>
       )}
@@ -53,7 +88,10 @@ function Scrubber({ viewer }: { viewer: Viewer }): JSX.Element {
 function clockOf({ status, contents }: Viewer): string {
   const { run, reel } = status.value;
   const unit = contents.value?.units === "md" ? " ps" : "";
-  if (run) return [run.state === "ready" ? run.stage : run.state, `step ${run.step}`, `t = ${run.time.toFixed(3)}${unit}`].filter(Boolean).join(" · ");
+  if (run)
+    return [run.state === "ready" ? run.stage : run.state, `step ${run.step}`, `t = ${run.time.toFixed(3)}${unit}`]
+      .filter(Boolean)
+      .join(" · ");
   if (!reel) return "";
   const time = reel.time === undefined ? "" : ` · t = ${figure(reel.time, 7)}${unit}`;
   return `frame ${reel.index + 1} of ${reel.count}${reel.counting ? "+" : ""}${time}`;

@@ -27,7 +27,11 @@ export function bodyFacts(system: System, state: Readonly<State>, body: number):
   ]);
 }
 
-export function atomFacts({ labels, positions, velocities, orientations }: Frame, atom: number, units: Units["name"]): Facts {
+export function atomFacts(
+  { labels, positions, velocities, orientations }: Frame,
+  atom: number,
+  units: Units["name"],
+): Facts {
   const names = [labels?.residueNames?.[atom], labels?.names[atom]].filter(Boolean).join(" ");
   return factsOf(`atom ${atom}${names && ` (${names})`}`, units, [
     ["Position", vectorAt(positions, atom), "nm"],

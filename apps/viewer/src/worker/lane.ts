@@ -3,7 +3,7 @@ import type { Sample, Simulation } from "@rb/simulation";
 import { BodyPainter } from "../picture/body-painter.js";
 import type { Stage } from "./choices.js";
 
-/** How long a batch of steps may take before the picture is drawn. */
+/** How long a batch of steps may take before it ends at the next row of the log. */
 const BATCH_MILLISECONDS = 30;
 
 /** One simulation as it runs, and how it is drawn. */
@@ -12,7 +12,6 @@ export class Lane {
   finished = false;
   private stageIndex = 0;
   private rows: Sample[] = [];
-  private stepsThatFit = 1;
 
   constructor(
     private current: Simulation,
@@ -24,7 +23,8 @@ export class Lane {
     const bondsOf = (name: string): (readonly number[])[] | undefined => models[name]?.bonds?.map(({ sites }) => sites);
     const radius = this.dynamics?.thermostat?.radius;
     this.painter =
-      painter ?? new BodyPainter({ system, bondsOf }, current.frame(), state, typeof radius === "number" ? radius : undefined);
+      painter ??
+      new BodyPainter({ system, bondsOf }, current.frame(), state, typeof radius === "number" ? radius : undefined);
   }
 
   get simulation(): Simulation {
@@ -48,22 +48,21 @@ export class Lane {
   }
 
   /** Takes up to so many steps, and fewer if they take long. A minimisation goes on for a moment. */
-  async advance(most: number): Promise<void> {
-    const steps = Math.min(most, this.stepsThatFit);
-    const began = performance.now();
+  async advance(steps: number): Promise<void> {
+    const ends = performance.now() + BATCH_MILLISECONDS;
     const stop = new AbortController();
     const { finished, stages } = await this.current.run({
       steps,
       signal: stop.signal,
+      // The engine reports about ten times a second, however rare the rows.
       onProgress: () => stop.abort(),
       onSample: (sample) => {
         this.rows.push(sample);
         this.painter.note(() => this.current.state);
         this.onSample(sample, this.current);
+        if (performance.now() > ends) stop.abort();
       },
     });
-    const fit = Math.floor((steps * BATCH_MILLISECONDS) / (performance.now() - began));
-    if (steps > 0) this.stepsThatFit = Math.max(1, Math.min(fit, 2 * this.stepsThatFit));
     this.finished = finished;
     this.stageIndex = stages.length - 1;
   }

@@ -37,8 +37,15 @@ export class Live {
   }
 
   static async open(source: RunSource, warn: Warn): Promise<Live> {
-    const loadPlugin = (): never => refuse("A page runs no code from a file or a link.", "Use rb run, and view its output.");
-    const options = { name: source.name, warn, loadPlugin, mostSites: MOST_SITES, read: (path: string) => inputOf(source, path) };
+    const loadPlugin = (): never =>
+      refuse("A page runs no code from a file or a link.", "Use rb run, and view its output.");
+    const options = {
+      name: source.name,
+      warn,
+      loadPlugin,
+      mostSites: MOST_SITES,
+      read: (path: string) => inputOf(source, path),
+    };
     return new Live(source, options, await createSimulation(source.text, options));
   }
 
@@ -47,7 +54,14 @@ export class Live {
     const { units, moleculeTypes, molecules, bodies } = simulation.system;
     const counts = moleculeTypes.map(({ name }, t) => `${molecules.type.filter((type) => type === t).length} ${name}`);
     const { methods } = simulation;
-    return { units: units.name, description: counts.join(", "), selectable: bodies.count, layers: painter.layers, methods };
+    return {
+      units: units.name,
+      description: counts.join(", "),
+      selectable: bodies.count,
+      layers: painter.layers,
+      isFlat: simulation.settings.dimensions === 2,
+      methods,
+    };
   }
 
   async advance(steps: number): Promise<void> {
@@ -64,7 +78,7 @@ export class Live {
   async choose(choices: readonly Choices[]): Promise<void> {
     const [lane] = this.lanes;
     const present = lane.dynamics ?? refuse("The run file has no dynamics.", "Add a stage of it.");
- const stage = this.base?.stage ?? { ...present, steps: this.ownSteps ?? present.steps };
+    const stage = this.base?.stage ?? { ...present, steps: this.ownSteps ?? present.steps };
     while (!lane.stage.integrator && !lane.finished && !this.failed) await this.advance(1);
     const goesBack = this.failed || (choices.length > 1 && this.lanes.length > 1);
     const checkpoint = goesBack ? (this.base?.checkpoint ?? (await this.prepared())) : lane.simulation.checkpoint();
@@ -72,7 +86,9 @@ export class Live {
     for (const each of choices) {
       const chosen = applyChoices(stage, each, lane.simulation.methods);
       const read = (path: string): Source => bytesSource(path, checkpoint);
-      simulations.push(await createSimulation(this.continuation({ ...chosen, steps: ENDLESS }), { ...this.options, read }));
+      simulations.push(
+        await createSimulation(this.continuation({ ...chosen, steps: ENDLESS }), { ...this.options, read }),
+      );
     }
     const restarts = goesBack || choices.length > 1 || this.lanes.length > 1;
     if (restarts) this.epoch++;
@@ -107,9 +123,15 @@ export class Live {
     const views = lanes.flatMap(({ painter, simulation }, index) => {
       const panes = painter.paint(sketch, simulation.frame(), simulation.state, layers);
       const { method, rotor } = run.choices.at(index) ?? {};
-      return lanes.length === 1 ? panes : { ...panes[0], caption: `${"AB"[index]}: ${method ?? ""}${rotor ? `, ${rotor}` : ""}` };
+      return lanes.length === 1
+        ? panes
+        : { ...panes[0], caption: `${"AB"[index]}: ${method ?? ""}${rotor ? `, ${rotor}` : ""}` };
     });
-    return { views, run, facts: selected === null ? undefined : bodyFacts(simulation.system, simulation.state, selected) };
+    return {
+      views,
+      run,
+      facts: selected === null ? undefined : bodyFacts(simulation.system, simulation.state, selected),
+    };
   }
 
   save(what: Download): Blob {
@@ -120,7 +142,9 @@ export class Live {
     if (what === "checkpoint") return new Blob([simulation.checkpoint().slice()]);
     if (!dynamics) refuse("The run file has no dynamics to go on with.", "Add a stage of it.");
     const steps = this.base?.stage.steps ?? this.ownSteps ?? dynamics.steps;
-    const text = stringify(this.continuation({ ...dynamics, steps, start: undefined }), { aliasDuplicateObjects: false });
+    const text = stringify(this.continuation({ ...dynamics, steps, start: undefined }), {
+      aliasDuplicateObjects: false,
+    });
     return new Blob([`# Goes on from ${CHECKPOINT}, which must lie beside this file.\n${text}`]);
   }
 
@@ -128,7 +152,8 @@ export class Live {
     const [first, ...others] = this.lanes;
     await this.naming(0, first.advance(steps));
     for (const lane of others) {
-      const behind = (): number => (first.simulation.time - lane.simulation.time) / (lane.dynamics?.integrator.timestep ?? 1);
+      const behind = (): number =>
+        (first.simulation.time - lane.simulation.time) / (lane.dynamics?.integrator.timestep ?? 1);
       do await this.naming(1, lane.advance(Math.max(0, Math.floor(behind() + 1e-6))));
       while (behind() >= 1);
     }
@@ -138,7 +163,7 @@ export class Live {
     const runFile = parse(this.source.text) as { stages: object[] };
     runFile.stages.push({ ...runFile.stages.pop(), duration: undefined, steps: ENDLESS });
     this.ownSteps = first.stage.steps;
-    first.replace(await createSimulation(runFile, { ...this.options, warn: () => undefined, checkpoint: first.simulation.checkpoint() }));
+    first.replace(await createSimulation(runFile, { ...this.quietly, checkpoint: first.simulation.checkpoint() }));
   }
 
   /** Side by side, a failure says whose it is. */
@@ -153,9 +178,20 @@ export class Live {
 
   /** The state from which the run file's dynamics starts. */
   private async prepared(): Promise<Uint8Array> {
-    const lane = new Lane(await createSimulation(this.source.text, this.options), () => undefined, this.lanes[0].painter);
-    while (!lane.stage.integrator) await lane.advance(1);
-    return lane.simulation.checkpoint();
+    const { settings } = this.lanes[0].simulation;
+    const stages = settings.stages as Partial<Stage>[];
+    const first = stages.findIndex(({ integrator }) => integrator);
+    const leadIn = await createSimulation(
+      { ...settings, stages: [...stages.slice(0, first), { ...stages[first], steps: 0 }] },
+      this.quietly,
+    );
+    await leadIn.run();
+    return leadIn.checkpoint();
+  }
+
+  /** For the run file a second time. */
+  private get quietly(): SimulationOptions {
+    return { ...this.options, warn: () => undefined };
   }
 
   /** A run file of one stage that starts from a checkpoint. */
@@ -167,6 +203,7 @@ export class Live {
 /** A dropped file has no folder, so it is also found by the last part of its path. */
 function inputOf({ inputs }: RunSource, path: string): Source {
   const name = [path, path.replace(/^.*[/\\]/, "")].find((each) => Object.hasOwn(inputs, each));
-  if (name === undefined) refuse(`The page does not have the file ${path}.`, "Drop it here together with the run file.");
+  if (name === undefined)
+    refuse(`The page does not have the file ${path}.`, "Drop it here together with the run file.");
   return bytesSource(path, inputs[name]);
 }

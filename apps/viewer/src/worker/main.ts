@@ -29,7 +29,10 @@ async function answer({ id, name, args }: Request): Promise<void> {
   try {
     const result = await (calls[name] as (...given: readonly unknown[]) => Promise<unknown>)(...args);
     const shapes = name === "show" ? (result as Update).views.flatMap((view) => Object.values(view.shapes)) : [];
-    reply({ id, result }, shapes.flatMap(({ matrices, colours, owners }) => [matrices.buffer, colours.buffer, owners.buffer]));
+    reply(
+      { id, result },
+      shapes.flatMap(({ matrices, colours, owners }) => [matrices.buffer, colours.buffer, owners.buffer]),
+    );
   } catch (error) {
     reply({ id, problem: problemOf(error) });
   }

@@ -37,12 +37,14 @@ export class Playback {
     this.shown = { index: 0, frame: file.first };
   }
 
-  /** Of several files it plays the one that names no atoms, or else the largest. The others name its atoms. */
+  /** Of several files it plays the one that names no atoms, or else the largest dropped or the first served. The others name its atoms. */
   static async open(sources: readonly FrameSource[], units: Units["name"], warn: Warn): Promise<Playback> {
     const files: OpenFile[] = [];
     // A file that is being written often ends within a frame.
-    for (const each of sources) files.push(await openFile(each, { units, warn: typeof each.data === "string" ? undefined : warn }));
-    const played = files.find(({ first, isRemote }) => !first.labels || isRemote) ?? files.reduce((a, b) => (b.size > a.size ? b : a));
+    for (const each of sources)
+      files.push(await openFile(each, { units, warn: typeof each.data === "string" ? undefined : warn }));
+    const played =
+      files.find(({ first }) => !first.labels) ?? files.reduce((a, b) => (b.size > a.size && !b.isRemote ? b : a));
     const atoms = played.first.positions.length / 3;
     const labels = [played, ...files].map(({ first }) => first.labels).find((each) => each?.names.length === atoms);
     if (!labels) {
@@ -58,7 +60,14 @@ export class Playback {
     const { first } = this.file;
     const atoms = first.positions.length / 3;
     const description = `${atoms} ${atoms === 1 ? "atom" : "atoms"}`;
-    return { units: this.units, description, selectable: atoms, layers: FramePainter.layersOf(first), methods: [] };
+    return {
+      units: this.units,
+      description,
+      selectable: atoms,
+      layers: FramePainter.layersOf(first),
+      isFlat: first.dimensions === 2,
+      methods: [],
+    };
   }
 
   async seek(index: number): Promise<void> {
@@ -88,14 +97,21 @@ export class Playback {
     await this.reel.scan();
     for (let { size } = this.file; isRemote;) {
       // Each look reads the file from its start, so a long one is looked at less often.
-      await new Promise((resolve) => setTimeout(resolve, Math.max(FOLLOW_MILLISECONDS, 3 * (performance.now() - began))));
+      await new Promise((resolve) =>
+        setTimeout(resolve, Math.max(FOLLOW_MILLISECONDS, 3 * (performance.now() - began))),
+      );
       began = performance.now();
       const now = await sizeOf(source);
-      if (now === size || now === 0) continue;
-      await this.reel.scan(now < size);
+      // A checkpoint is replaced by another of the same size.
+      const isNew = now < size || isCheckpoint(source);
+      if (now > 0 && (isNew || now > size)) await this.reel.scan(isNew);
       size = now;
     }
   }
+}
+
+function isCheckpoint({ name }: Source): boolean {
+  return name.endsWith(".rbc");
 }
 
 async function sizeOf(source: Source): Promise<number> {
@@ -111,11 +127,15 @@ async function openFile(given: FrameSource, options: FileOptions): Promise<OpenF
       yield (await inspectFile(source, options)).frame;
     },
   };
-  const frames = given.name.endsWith(".rbc") ? checkpoint : await openFrames(source, options);
+  const frames = isCheckpoint(source) ? checkpoint : await openFrames(source, options);
   for await (const first of frames) {
     const atoms = first.positions.length / 3;
     if (atoms > MOST_ATOMS) {
-      refuse(`The file has ${atoms} atoms, and a tab can draw ${MOST_ATOMS}.`, "Give a selection of the atoms.", given.name);
+      refuse(
+        `The file has ${atoms} atoms, and a tab can draw ${MOST_ATOMS}.`,
+        "Give a selection of the atoms.",
+        given.name,
+      );
     }
     return { source, frames, first, size: await sizeOf(source), isRemote: typeof given.data === "string" };
   }

@@ -7,7 +7,9 @@ export function sourceOf({ name, data }: FrameSource): Source {
   if (typeof data !== "string") return bytesSource(name, data);
   const ask = async (init: RequestInit): Promise<Response> => {
     const response = await fetch(data, { ...init, cache: "no-store" }).catch(() => undefined);
-    return response?.ok ? response : refuse("The file cannot be fetched.", "Check that rb view is still running.", name);
+    return response?.ok
+      ? response
+      : refuse("The file cannot be fetched.", "Check that rb view is still running.", name);
   };
   return {
     name,

@@ -1,4 +1,5 @@
 import type { DirectPart, SiteForces, System } from "@rb/core";
+import { boys } from "../terms/boys.js";
 
 /** Past this α²r², erf(αr) is 1 to round-off. */
 const TABLE_END = 40;
@@ -78,7 +79,7 @@ function addPairs(pairs: Pairs, position: Float64Array, out: SiteForces, all: bo
       const dy = y - position[b + 1];
       const dz = z - position[b + 2];
       const u = alphaSquared * (dx * dx + dy * dy + dz * dz);
-      const pull = 2 * alphaSquared * strength * boys(table, 1, u);
+      const pull = 2 * alphaSquared * strength * lookUp(table, 1, u);
       forceX += pull * dx;
       forceY += pull * dy;
       forceZ += pull * dz;
@@ -86,7 +87,7 @@ function addPairs(pairs: Pairs, position: Float64Array, out: SiteForces, all: bo
       force[b + 1] -= pull * dy;
       force[b + 2] -= pull * dz;
       if (!all) continue;
-      energy += strength * boys(table, 0, u);
+      energy += strength * lookUp(table, 0, u);
       virial[0] += pull * dx * dx;
       virial[1] += pull * dx * dy;
       virial[2] += pull * dx * dz;
@@ -105,7 +106,7 @@ function addPairs(pairs: Pairs, position: Float64Array, out: SiteForces, all: bo
 }
 
 /** Fₙ(u) = ∫₀¹ t²ⁿ exp(-u t²) dt for n = 0 or 1, by Taylor's series about the nearest node: dFₙ/du = -Fₙ₊₁. */
-function boys(table: Float64Array, n: number, u: number): number {
+function lookUp(table: Float64Array, n: number, u: number): number {
   if (!(u < TABLE_END)) return Math.sqrt(Math.PI / u) / (n === 0 ? 2 : 4 * u);
   const node = (u * NODES_PER_UNIT + 0.5) | 0;
   const d = node / NODES_PER_UNIT - u;
@@ -114,18 +115,8 @@ function boys(table: Float64Array, n: number, u: number): number {
   return table[at] + d * (table[at + 1] + d * (table[at + 2] * 0.5 + d * high));
 }
 
-/** F₀ to F₆ at each node, by the downward recurrence, which forgets where it started. */
+/** F₀ to F₆ at each node. */
 function boysTable(): Float64Array {
-  const nodes = TABLE_END * NODES_PER_UNIT + 1;
-  const table = new Float64Array(nodes * (TERMS + 1));
-  for (let node = 0; node < nodes; node++) {
-    const u = node / NODES_PER_UNIT;
-    const decay = Math.exp(-u);
-    let value = 0;
-    for (let n = 30 + Math.ceil(2.5 * u); n >= 0; n--) {
-      value = (2 * u * value + decay) / (2 * n + 1);
-      if (n <= TERMS) table[node * (TERMS + 1) + n] = value;
-    }
-  }
-  return table;
+  const table = new Float64Array((TABLE_END * NODES_PER_UNIT + 1) * (TERMS + 1));
+  return table.map((_, at) => boys(at % (TERMS + 1), Math.floor(at / (TERMS + 1)) / NODES_PER_UNIT));
 }

@@ -13,6 +13,10 @@ export interface MeshSettings {
   readonly order: number;
 }
 
+/** A mesh that is larger than a core's own cache is visited slab by slab. */
+const CACHE_BYTES = 2 ** 20;
+const SLAB_BYTES = 2 ** 17;
+
 /** The reciprocal sum by smooth PME: Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eqs. (4.6) to (4.9). */
 export async function meshSum(settings: MeshSettings, { system, start, precision }: Plan): Promise<DirectPart["add"]> {
   const { alpha, grid, order } = settings;
@@ -24,7 +28,10 @@ export async function meshSum(settings: MeshSettings, { system, start, precision
     charge: system.sites.charge,
     records: space.reals(RECORD_LENGTH * sites.length),
     corners: space.arena.allocate(Int32Array, sites.length),
+    slots: sites.map((_, i) => i),
+    slabEnds: new Int32Array(Math.min(grid[0], Math.ceil((layout.length * space.realBytes) / SLAB_BYTES))),
   };
+  const isSorted = layout.length * space.realBytes > CACHE_BYTES;
   const scratch = space.reals(stencilScratchLength(order, space.lanes)).byteOffset;
   const [convolution, { spread, gather }] = await Promise.all([
     createConvolution(space, layout),
@@ -43,6 +50,7 @@ export async function meshSum(settings: MeshSettings, { system, start, precision
       dual = dualOf(box);
       fillWeights(convolution.weights, waves, layout, corrections);
     }
+    if (isSorted) sortBySlab(charges, at.sitePosition, dual);
     locate(charges, at.sitePosition, dual, layout);
     convolution.clear();
     spread(sites.length, records, corners, mesh, scratch);
@@ -59,6 +67,9 @@ interface MeshCharges {
   readonly charge: Float64Array;
   readonly records: Reals;
   readonly corners: Int32Array;
+  /** Where each charge is in `records` and `corners`. */
+  readonly slots: Int32Array;
+  readonly slabEnds: Int32Array;
 }
 
 /** The box's dual vectors, entry by entry: `yz` is the z component of the second. */
@@ -68,9 +79,23 @@ function dualOf({ reciprocal: [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]] }: Box)
 
 type Dual = ReturnType<typeof dualOf>;
 
+/** A stable counting sort, done afresh each time so that the order of the sums depends on the positions alone. */
+function sortBySlab({ sites, slots, slabEnds }: MeshCharges, position: Float64Array, { xx, xy, xz }: Dual): void {
+  const slabs = slabEnds.length;
+  slabEnds.fill(0);
+  for (let i = 0; i < sites.length; i++) {
+    const at = 3 * sites[i];
+    const slab = (wrapped(position[at] * xx + position[at + 1] * xy + position[at + 2] * xz) * slabs) | 0;
+    slots[i] = slab;
+    slabEnds[slab]++;
+  }
+  for (let slab = 1; slab < slabs; slab++) slabEnds[slab] += slabEnds[slab - 1];
+  for (let i = sites.length - 1; i >= 0; i--) slots[i] = --slabEnds[slots[i]];
+}
+
 /** Finds each charge's cell in double precision, so that single precision only has to resolve one cell. */
 function locate(charges: MeshCharges, position: Float64Array, dual: Dual, layout: MeshLayout): void {
-  const { sites, charge, records, corners } = charges;
+  const { sites, charge, records, corners, slots } = charges;
   const { grid, planeStride, rowStride } = layout;
   const sizeX = grid[0];
   const sizeY = grid[1];
@@ -84,13 +109,14 @@ function locate(charges: MeshCharges, position: Float64Array, dual: Dual, layout
     const placeX = wrapped(x * xx + y * xy + z * xz) * sizeX;
     const placeY = wrapped(x * yx + y * yy + z * yz) * sizeY;
     const placeZ = wrapped(x * zx + y * zy + z * zz) * sizeZ;
-    const at = RECORD_LENGTH * i;
+    const slot = slots[i];
+    const at = RECORD_LENGTH * slot;
     records[at] = placeX - Math.floor(placeX) - 0.5;
     records[at + 1] = placeY - Math.floor(placeY) - 0.5;
     records[at + 2] = placeZ - Math.floor(placeZ) - 0.5;
     records[at + 3] = charge[site];
     // A position that is not finite gets cell 0, and makes the results NaN.
-    corners[i] = (placeX | 0) * planeStride + (placeY | 0) * rowStride + (placeZ | 0);
+    corners[slot] = (placeX | 0) * planeStride + (placeY | 0) * rowStride + (placeZ | 0);
   }
 }
 
@@ -99,15 +125,16 @@ function wrapped(fraction: number): number {
   return (fraction - Math.floor(fraction)) * (1 - Number.EPSILON);
 }
 
-function addForces(force: Float64Array, { sites, records }: MeshCharges, dual: Dual, grid: Counts): void {
+function addForces(force: Float64Array, { sites, records, slots }: MeshCharges, dual: Dual, grid: Counts): void {
   const sizeX = grid[0];
   const sizeY = grid[1];
   const sizeZ = grid[2];
   const { xx, xy, xz, yx, yy, yz, zx, zy, zz } = dual;
   for (let i = 0; i < sites.length; i++) {
-    const x = records[RECORD_LENGTH * i] * sizeX;
-    const y = records[RECORD_LENGTH * i + 1] * sizeY;
-    const z = records[RECORD_LENGTH * i + 2] * sizeZ;
+    const record = RECORD_LENGTH * slots[i];
+    const x = records[record] * sizeX;
+    const y = records[record + 1] * sizeY;
+    const z = records[record + 2] * sizeZ;
     const at = 3 * sites[i];
     force[at] -= x * xx + y * yx + z * zx;
     force[at + 1] -= x * xy + y * yy + z * zy;

@@ -11,7 +11,10 @@ export function periodicBox(at: Pick<SiteConfiguration, "box">): Box {
 }
 
 export function chargedSites({ sites }: System): Int32Array {
-  return new Int32Array(sites.count).map((_, site) => site).filter((site) => sites.charge[site] !== 0);
+  const charged = new Int32Array(sites.count);
+  let count = 0;
+  for (let site = 0; site < sites.count; site++) if (sites.charge[site] !== 0) charged[count++] = site;
+  return charged.slice(0, count);
 }
 
 /**

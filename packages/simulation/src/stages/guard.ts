@@ -7,7 +7,8 @@ const NAMED_BODIES = 5;
  * a body so fast that in one step its sites pass through a whole core.
  */
 export class Guard {
-  private readonly reachSquared: Float64Array;
+  /** For each body and axis, the speed of its farthest site at unit angular momentum. */
+  private readonly leverage: Float64Array;
   private readonly speedLimit: number;
 
   constructor(
@@ -16,13 +17,11 @@ export class Guard {
     hasPairForces: boolean,
   ) {
     const { body, offset } = system.sites;
-    this.reachSquared = new Float64Array(system.bodies.count);
+    const reach = new Float64Array(system.bodies.count);
     body.forEach((i, s) => {
-      this.reachSquared[i] = Math.max(
-        this.reachSquared[i],
-        offset[3 * s] ** 2 + offset[3 * s + 1] ** 2 + offset[3 * s + 2] ** 2,
-      );
+      reach[i] = Math.max(reach[i], Math.sqrt(offset[3 * s] ** 2 + offset[3 * s + 1] ** 2 + offset[3 * s + 2] ** 2));
     });
+    this.leverage = system.bodies.inertia.map((moment, k) => (moment > 0 ? reach[Math.floor(k / 3)] / moment : 0));
     const core = Math.max(...system.moleculeTypes.flatMap(({ sites }) => sites.map(({ sigma }) => sigma)));
     this.speedLimit = hasPairForces && core > 0 && system.bodies.count > 1 ? core / timestep : Infinity;
   }
@@ -41,17 +40,19 @@ export class Guard {
   }
 
   private nextRunaway({ position, orientation, momentum, angularMomentum }: Readonly<State>, from: number): number {
-    const { count, inverseMass, inertia } = this.system.bodies;
+    const { count, inverseMass } = this.system.bodies;
+    const { leverage } = this;
     const limit = this.speedLimit ** 2;
     for (let i = from; i < count; i++) {
-      let speedSquared = 0;
-      let any = orientation[4 * i];
-      for (let k = 3 * i; k < 3 * i + 3; k++) {
-        const velocity = momentum[k] * inverseMass[i];
-        const spin = inertia[k] > 0 ? angularMomentum[k] / inertia[k] : 0;
-        speedSquared += velocity * velocity + this.reachSquared[i] * (spin * spin);
-        any += position[k];
-      }
+      const k = 3 * i;
+      const px = momentum[k];
+      const py = momentum[k + 1];
+      const pz = momentum[k + 2];
+      const a = leverage[k] * angularMomentum[k];
+      const b = leverage[k + 1] * angularMomentum[k + 1];
+      const c = leverage[k + 2] * angularMomentum[k + 2];
+      const speedSquared = (px * px + py * py + pz * pz) * inverseMass[i] * inverseMass[i] + (a * a + b * b + c * c);
+      const any = orientation[4 * i] + position[k] + position[k + 1] + position[k + 2];
       if (!(speedSquared < limit && Number.isFinite(any))) return i;
     }
     return -1;

@@ -3,14 +3,18 @@ import { parentPort, Worker, workerData } from "node:worker_threads";
 import { InputError, RunError, type Problem } from "@rb/core";
 import { filesNear } from "@rb/simulation/node";
 import { inThisThread, JOBS, type Workers } from "../workers.js";
+import { exchangeJob } from "./exchange/lane.js";
 import { runTask } from "./sweep/task.js";
 
-const NODE_JOBS = { ...JOBS, sweepTask: runTask };
+type NodeJobs = typeof JOBS & { sweepTask: typeof runTask; exchange: ReturnType<typeof exchangeJob> };
 
-type Request = { name: keyof typeof NODE_JOBS; input: never };
+/** Made anew for each thread, as an exchange keeps its simulations there. */
+const nodeJobs = (): NodeJobs => ({ ...JOBS, sweepTask: runTask, exchange: exchangeJob() });
+
+type Request = { name: keyof NodeJobs; input: never };
 type Reply = { result: unknown } | { problem: Problem; isInput: boolean };
 
-export interface WorkerPool extends Workers<typeof NODE_JOBS> {
+export interface WorkerPool extends Workers<NodeJobs> {
   close(): Promise<void>;
 }
 
@@ -18,9 +22,9 @@ export interface WorkerPool extends Workers<typeof NODE_JOBS> {
  * Threads that start as they are needed.
  * @param runFile The run file whose plug-ins and files the jobs use.
  */
-export function workerPool({ size = availableParallelism(), runFile = "run.yaml" } = {}): WorkerPool {
-  if (size === 1)
-    return { ...inThisThread<typeof NODE_JOBS>(filesNear(runFile), NODE_JOBS), close: () => Promise.resolve() };
+export function workerPool({ size = availableParallelism(), runFile = "run.yaml", isOnThisThread = size === 1 }: { size?: number; runFile?: string; isOnThisThread?: boolean } = {}): WorkerPool {
+  if (isOnThisThread)
+    return { ...inThisThread<NodeJobs>(filesNear(runFile), nodeJobs()), close: () => Promise.resolve() };
   const [all, idle] = [new Set<Worker>(), [] as Worker[]];
   const waiting: ((worker: Worker) => void)[] = [];
   const start = (): Worker => {
@@ -61,7 +65,7 @@ function ask(worker: Worker, request: Request, onDeath: () => void): Promise<Rep
 
 /** The worker's side. */
 export function serve(): void {
-  const jobs = inThisThread<typeof NODE_JOBS>(filesNear(workerData as string), NODE_JOBS);
+  const jobs = inThisThread<NodeJobs>(filesNear(workerData as string), nodeJobs());
   const reply = (message: Reply): void => parentPort?.postMessage(message);
   parentPort?.on("message", ({ name, input }: Request) => {
     void jobs.run(name, input).then(

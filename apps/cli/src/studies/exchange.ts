@@ -1,0 +1,145 @@
+import { join, parse } from "node:path";
+import type { WhamProfile } from "@rb/analysis";
+import { plotSvg } from "@rb/analysis/plot";
+import { InputError, type Units } from "@rb/core";
+import type { Simulation } from "@rb/simulation";
+import { exchangeProfile, temperatureLadder, type Coordinate, type Exchange } from "@rb/studies";
+import { runExchange } from "@rb/studies/node";
+import { csv } from "../csv.js";
+import { refuse, writeWhole } from "../files.js";
+import { load, stopSignal } from "../run-file.js";
+import { print, printJson, table, tell, warn } from "../terminal.js";
+import { cell, estimateCell, quantityOf, showProgress } from "./shared.js";
+
+export interface ExchangeFlags {
+  readonly temperatures: string;
+  readonly spacing: "geometric" | "inverse";
+  readonly every: string;
+  readonly coordinate?: string;
+  readonly set?: Record<string, string>;
+  readonly out?: string;
+  readonly resume?: boolean;
+  readonly overwrite?: boolean;
+  readonly jobs?: number;
+  readonly json?: boolean;
+  readonly at?: string;
+  readonly bins?: number;
+  readonly discard: string;
+}
+
+type Profile = WhamProfile & { readonly temperature: number };
+
+export async function exchange(file: string, flags: ExchangeFlags): Promise<void> {
+  const simulation = await load(file, { set: flags.set });
+  const { units } = simulation.system;
+  const temperatures = temperaturesOf(flags, units);
+  const every = stepsOf(flags.every, simulation);
+  const coordinate = flags.coordinate === undefined ? undefined : parseCoordinate(flags.coordinate);
+  const profileOf = planProfile(flags, coordinate, temperatures, units);
+  const directory = flags.out ?? join(parse(file).dir, `${parse(file).name}.exchange`);
+  let shown = performance.now();
+  const onProgress = (rounds: number, total: number): void => {
+    if (performance.now() - shown < (process.stderr.isTTY ? 100 : 10_000)) return;
+    showProgress(`Round ${rounds} of ${total}`);
+    shown = performance.now();
+  };
+  const { jobs, resume, overwrite } = flags;
+  const plan = { runFile: file, directory, temperatures, every, coordinate, jobs, resume, overwrite, onProgress };
+  const result = await runExchange(simulation, { ...plan, signal: stopSignal() });
+
+  await writeWhole(join(directory, "samples.csv"), samplesCsv(result, every));
+  const profile = result.finished ? profileOf(result) : null;
+  if (profile && coordinate) await writeProfile(directory, profile, coordinate, units);
+  const summaries = result.temperatures.map(({ temperature, acceptance, averages }) => ({ temperature, acceptance, averages }));
+  if (flags.json) printJson({ ...result, temperatures: summaries, profile, directory });
+  else print(describe(result, profile, units));
+  tell(`The output is in ${directory}`);
+  if (result.finished) return;
+  tell(`Stopped after ${result.rounds} rounds. To go on, repeat the command with --resume.`);
+  process.exitCode = 1;
+}
+
+function temperaturesOf({ temperatures, spacing }: ExchangeFlags, units: Units): number[] {
+  const read = (text: string): number => quantityOf("temperatures", text, "temperature", units);
+  if (!temperatures.includes(":")) return temperatures.split(",").map(read);
+  const [, from, to, count] =
+    /^([^:]+):([^:]+):\s*([1-9]\d{0,3})$/.exec(temperatures) ??
+    refuse(`--temperatures: "${temperatures}" is not FROM:TO:COUNT.`, "Write it like 273K:600K:10.");
+  return temperatureLadder(read(from), read(to), Number(count), spacing);
+}
+
+function stepsOf(text: string, { settings, system }: Simulation): number {
+  if (!Number.isNaN(Number(text))) return Number(text);
+  const stages = settings.stages as { integrator?: { timestep: number } }[];
+  const timestep = stages.findLast(({ integrator }) => integrator)?.integrator?.timestep ?? NaN;
+  return Math.round(quantityOf("every", text, "time", system.units) / timestep);
+}
+
+function parseCoordinate(text: string): Coordinate {
+  const [, kind, sites] =
+    /^(torsion|distance|[xyz]):(\d+(?:,\d+)*)$/.exec(text.replaceAll(" ", "")) ??
+    refuse(`--coordinate: "${text}" is not KIND:SITES.`, "Write it like torsion:6,8,14,16 or distance:0,5 or x:0.");
+  return { kind: kind as Coordinate["kind"], sites: sites.split(",").map(Number) };
+}
+
+/** Checks the flags before the run, and returns what makes the profile after it. */
+function planProfile(flags: ExchangeFlags, coordinate: Coordinate | undefined, temperatures: readonly number[], units: Units): (result: Exchange) => Profile | null {
+  const temperature = flags.at === undefined ? temperatures[0] : quantityOf("at", flags.at, "temperature", units);
+  const [discard, bins] = [Number(flags.discard), flags.bins ?? 24];
+  if (!coordinate && (flags.at ?? flags.bins) !== undefined) refuse("A profile needs a coordinate.", "Add --coordinate.");
+  if (temperature < Math.min(...temperatures) || temperature > Math.max(...temperatures)) {
+    refuse(`--at: ${temperature} is outside the temperatures.`, "Choose one from the lowest to the highest.");
+  }
+  if (!(discard >= 0 && discard < 1)) refuse(`--discard: "${flags.discard}" is not a share.`, "Give one from 0 to below 1.");
+  return ({ temperatures: series }) => {
+    if (!coordinate) return null;
+    const sorted = Float64Array.from(series.flatMap((each) => each.coordinate)).sort();
+    const range = coordinate.kind === "torsion" ? ([-180, 180] as const) : ([sorted[0], sorted[sorted.length - 1]] as const);
+    try {
+      const profile = exchangeProfile(series, { temperature, boltzmann: units.boltzmann, range, bins, discard });
+      if (!profile.areErrorsReliable) warn({ reason: "The run is short for its correlation, so the profile's errors are too small.", cure: "Lengthen the last stage, and use --resume." });
+      return { temperature, ...profile };
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      warn({ ...error.problem, reason: `There is no profile. ${error.problem.reason}` });
+      return null;
+    }
+  };
+}
+
+function samplesCsv({ temperatures }: Exchange, every: number): string {
+  const rows = temperatures.flatMap(({ temperature, energy, coordinate, replica }) =>
+    energy.map((value, k) => [temperature, (k + 1) * every, replica[k], value, coordinate.at(k) ?? null]),
+  );
+  return csv([["temperature", "steps", "replica", "energy", "coordinate"], ...rows]);
+}
+
+async function writeProfile(directory: string, profile: Profile, { kind }: Coordinate, units: Units): Promise<void> {
+  const { centres, freeEnergy, temperature } = profile;
+  const [y, errors] = [freeEnergy.map(({ value }) => value), freeEnergy.map(({ error }) => error)];
+  const rows = centres.map((centre, k) => [centre, y[k], errors[k]]);
+  await writeWhole(join(directory, "profile.csv"), csv([[kind, "freeEnergy", "error"], ...rows]));
+  const inMd = (unit: string): string => (units.name === "md" ? unit : "");
+  const axes = { x: { label: kind + (kind === "torsion" ? " (°)" : inMd(" (nm)")) }, y: { label: `free energy${inMd(" (kJ/mol)")}` } };
+  const lines = [{ name: `T = ${cell(temperature, 4)}${inMd(" K")}`, x: centres, y, errors }];
+  await writeWhole(join(directory, "profile.svg"), plotSvg({ ...axes, lines }));
+}
+
+function describe({ temperatures, rounds, roundTrips, roundTripTime }: Exchange, profile: Profile | null, units: Units): string {
+  const ladder = temperatures.map(({ temperature, acceptance, averages: { potential } }, k) => [
+    String(k),
+    cell(temperature, 5),
+    estimateCell({ value: potential.mean, error: potential.error }),
+    cell(acceptance, 2),
+  ]);
+  const each = roundTripTime === null ? "" : `, one in ${cell(roundTripTime)}${units.name === "md" ? " ps" : ""} for each replica`;
+  const lines = [
+    table([["", "temperature", "potential", "acceptance upwards"], ...ladder], "rrrr"),
+    `${rounds} rounds of swaps; ${roundTrips} round trips${each}`,
+  ];
+  if (profile) {
+    const rows = profile.centres.map((centre, k) => [cell(centre, 4), estimateCell(profile.freeEnergy[k])]);
+    lines.push(table([["coordinate", `free energy at ${cell(profile.temperature, 5)}`], ...rows], "rr"));
+  }
+  return lines.join("\n\n");
+}

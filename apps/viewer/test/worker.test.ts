@@ -1,0 +1,95 @@
+import { bytesSource } from "@rb/io";
+import { createSimulation } from "@rb/simulation";
+import { expect, test } from "vitest";
+import { Live } from "../src/worker/live.js";
+import { Reel } from "../src/worker/reel.js";
+
+const LOOK = { layers: {}, selected: null };
+const dimer = (stage) => `
+system: { bodies: [{ model: tip4p }, { model: tip4p, position: [0.3, 0.05, 0] }], temperature: 100 }
+stages: [{ ${stage} }]
+output: { log: { every: 5 } }`;
+const open = (text) => Live.open({ name: "run.yaml", text, inputs: {} }, () => undefined);
+
+/** The rows of each lane. */
+async function runTo(live, step) {
+  const rows = [[], []];
+  for (let now = -1; now < step;) {
+    await live.advance(now < 0 ? 0 : Math.min(7, step - now));
+    const { run } = live.show(LOOK);
+    run.rows.forEach((each, lane) => rows[lane].push(...each));
+    now = run.step;
+  }
+  return rows;
+}
+
+async function rowsOf(text, options) {
+  const rows = [];
+  await (await createSimulation(text, options)).run({ onSample: (row) => rows.push(row) });
+  return rows;
+}
+
+test("past the end of its run file, it goes on bit for bit as a longer one does", async () => {
+  const [rows] = await runTo(await open(dimer("thermostat: langevin, duration: 0.04")), 60);
+  expect(rows).toEqual(await rowsOf(dimer("thermostat: langevin, steps: 60")));
+});
+
+test("the saved checkpoint and run file go on as the page does, with the choices made", async () => {
+  const live = await open(dimer("thermostat: langevin, steps: 20"));
+  await runTo(live, 30);
+  await live.choose([{ method: "forest-ruth", timestep: 0.001, thermostat: "none" }]);
+  const [checkpoint, text] = [live.save("checkpoint"), await live.save("continuation").text()];
+  const [rows] = await runTo(live, 50);
+  expect(rows.at(-1).time).toBe(0.08);
+  expect(await rowsOf(text, { read: (name) => bytesSource(name, checkpoint) })).toEqual(rows);
+});
+
+test("side by side, both start from one state and keep one time, and halving the step quarters the error", async () => {
+  const live = await open(dimer("steps: 20"));
+  await runTo(live, 10);
+  await live.choose([{ timestep: 0.001 }, { timestep: 0.0005 }]);
+  const [a, b] = await runTo(live, 110);
+  expect([b[0], b.at(-1).time]).toEqual([a[0], a.at(-1).time]);
+  const error = (rows) => Math.hypot(...rows.map(({ values }) => values.total - rows[0].values.total));
+  // The next term of the error is some (ω dt)², a few per cent.
+  expect(error(a) / error(b.filter((_, k) => k % 2 === 0))).toBeCloseTo(4, 0);
+});
+
+test("a refused choice changes nothing, and after a blow-up a shorter step starts again", async () => {
+  const live = await open(dimer("integrator: { timestep: 500 fs }, steps: 100"));
+  await expect(live.choose([{ timestep: -1 }])).rejects.toMatchObject({ name: "InputError" });
+  await expect(runTo(live, 100)).rejects.toThrow("blew up");
+  expect(live.show(LOOK).run.state).toBe("failed");
+  await live.choose([{ timestep: 0.002 }]);
+  expect((await runTo(live, 20))[0]).toHaveLength(5);
+});
+
+test.each([
+  "{ pack: { tip4p: 1000000 }, density: 1000 }",
+  "{ lattice: { model: tip4p, kind: sc, cells: 100, spacing: 0.3 } }",
+  "{ bodies: [{ model: tip4p }], box: 2, replicate: [100, 100, 100] }",
+])("%s is refused with its size", async (system) => {
+  await expect(open(`system: ${system}`)).rejects.toThrow("4000000 sites");
+});
+
+test("a reel that keeps few frames still gives each one, in any order, and those added later", async () => {
+  const file = Array.from({ length: 100 }, (_, step) => ({ positions: new Float64Array(3), box: null, step }));
+  let reads = 0;
+  const frames = {
+    async *[Symbol.asyncIterator]() {
+      for (const frame of file.slice()) yield (reads++, frame);
+    },
+  };
+  const reel = new Reel(frames, file[0], 8);
+  const stepAt = async (index) => {
+    let found;
+    while (found?.index !== index) found = await reel.get(index);
+    return found.frame.step;
+  };
+  await reel.scan();
+  expect([await stepAt(96), await stepAt(32), reads]).toEqual([96, 32, 100]);
+  for (const index of [99, 3, 4, 50, 49, 0]) expect(await stepAt(index)).toBe(index);
+  file.push({ ...file[0], step: 100 });
+  await reel.scan();
+  expect([reel.count, await stepAt(100)]).toEqual([101, 100]);
+});

@@ -1,0 +1,102 @@
+import type { MethodChoice } from "@rb/core";
+import { Random } from "@rb/math";
+import { stageConditions } from "@rb/simulation";
+import type { StageSettings } from "../settings.js";
+import { inert, line, type Target } from "./target.js";
+
+/** What the system is made of, to LAMMPS. Lone atoms cannot be in `fix rigid`. */
+export type Movers = readonly ("bodies" | "atoms" | "ellipsoids")[];
+
+interface Output {
+  readonly log: false | { readonly every: number; readonly columns: readonly string[] };
+  readonly trajectory: readonly { readonly every: number; readonly select?: unknown; readonly velocities?: boolean }[];
+  readonly checkpoint: false | { readonly every: number };
+  readonly analyses?: object;
+}
+
+/** Time steps, where our method has no time that LAMMPS's could take. */
+const [BATH_STEPS, BAROSTAT_STEPS] = [100, 1000];
+
+export function stageCommands(target: Target, stage: StageSettings, index: number, movers: Movers, seed: number): string[] {
+  const { name, integrator, steps } = stage;
+  target.allowOnly("a stage", stage, ["name", "integrator", "thermostat", "barostat", "steps", "constraints", "forces", "output"]);
+  const random = new Random(seed, index, "lammps");
+  const fixes = motion(target, stage, movers, () => Math.ceil(random.uniform() * 9e8));
+  const { before, after } = output(target, stage.output as Output, index, movers);
+  return [
+    `\n# Stage ${index + 1}: ${inert(name).slice(0, 80)}.`,
+    line("timestep", integrator.timestep * target.scales.time),
+    ...fixes.map((fix, k) => `fix move${k} ${fix}`),
+    ...before,
+    line("run", steps),
+    ...after,
+    ...fixes.map((_, k) => `unfix move${k}`),
+  ];
+}
+
+function motion(target: Target, stage: StageSettings, movers: Movers, seed: () => number): string[] {
+  const { integrator, thermostat, barostat } = stage;
+  const { time, pressure } = target.scales;
+  const timestep = integrator.timestep * time;
+  const rotor = (integrator.rotor as MethodChoice | undefined)?.method;
+  const styles = { bodies: "fix rigid/small", atoms: "fix nve", ellipsoids: "fix nve/asphere" };
+  target.notes.add(`The second-order velocity Verlet of ${movers.map((kind) => styles[kind]).join(" and ")}, or of its thermostatted form, stands in for the integrator ${integrator.method}${rotor ? ` with the rotor ${rotor}` : ""}, at the same time step.`);
+  const plain = { bodies: "bodies rigid/nve/small molecule", atoms: "atoms nve", ellipsoids: "all nve/asphere" };
+  if (!thermostat) return movers.map((kind) => plain[kind]);
+
+  const from = thermostat.temperature as number;
+  const ramp = line(from, (thermostat.finalTemperature as number | undefined) ?? from);
+  const isLangevin = thermostat.method === "langevin";
+  const { friction } = thermostat;
+  if (isLangevin) target.allowOnly("langevin", thermostat, ["method", "temperature", "finalTemperature", "friction"]);
+  if (isLangevin && !(typeof friction === "number" && friction > 0)) target.refuse("langevin without one friction above 0 for all");
+  const steady = { ...stage, barostat: undefined, thermostat: { ...thermostat, finalTemperature: undefined } };
+  if (!isLangevin && (stageConditions(steady).ensemble !== "canonical" || thermostat.method === "hydrodynamic")) {
+    target.refuse(`the thermostat ${thermostat.method}`);
+  }
+  if (isLangevin && !barostat) {
+    const bath = (): string => line("langevin", ramp, time / (friction as number), seed());
+    target.notes.add("The Langevin bath of LAMMPS stands in for langevin, with the same friction and other random numbers.");
+    const damped = { bodies: [`bodies rigid/small molecule ${bath()}`], atoms: [plain.atoms, `atoms ${bath()}`], ellipsoids: [plain.ellipsoids, `all ${bath()} angmom 1`] };
+    return movers.flatMap((kind) => damped[kind]);
+  }
+
+  if (from === 0 || thermostat.finalTemperature === 0) target.refuse(`${thermostat.method} at a temperature of 0`);
+  target.notes.add(`A Nose-Hoover chain with a time of ${BATH_STEPS} steps stands in for the thermostat ${thermostat.method} and its options.`);
+  let coupling = line("temp", ramp, BATH_STEPS * timestep);
+  if (barostat) {
+    if (!["monte-carlo", "cell-rescaling"].includes(barostat.method)) target.refuse(`the barostat ${barostat.method}`);
+    if ((barostat.coupling ?? "isotropic") !== "isotropic") target.refuse("a barostat that is not isotropic");
+    if (movers.length > 1) target.refuse("a barostat for a mixture of molecules and lone atoms");
+    target.notes.add(`The Martyna-Tobias-Klein barostat with a time of ${BAROSTAT_STEPS} steps stands in for ${barostat.method} and its options.`);
+    const value = (barostat.pressure as number) * pressure;
+    coupling = line(coupling, "iso", value, value, BAROSTAT_STEPS * timestep);
+  }
+  const ensemble = barostat ? "npt" : "nvt";
+  const chained = { bodies: `bodies rigid/${ensemble}/small molecule`, atoms: `atoms ${ensemble}`, ellipsoids: `all ${ensemble}/asphere` };
+  return movers.map((kind) => `${chained[kind]} ${coupling}`);
+}
+
+/** Files have names of our making, so that no text of the run file is in a command. */
+function output(target: Target, { log, trajectory, checkpoint, analyses }: Output, index: number, movers: Movers): { before: string[]; after: string[] } {
+  const stem = `stage-${index + 1}`;
+  const before = [line("thermo", log ? log.every : 0), checkpoint ? line("restart", checkpoint.every, "a.restart b.restart") : "restart 0"];
+  const after = checkpoint ? [`write_restart ${stem}.restart`] : [];
+  if (log && log.columns.length > 0) target.notes.add(`The log lacks the columns ${log.columns.join(", ")}.`);
+  if (analyses) target.notes.add(`The analyses ${Object.keys(analyses).join(", ")} do not run in LAMMPS: use rb analyze on its trajectory.`);
+  const isEllipsoid = movers.includes("ellipsoids");
+  trajectory.forEach(({ every, select, velocities }, k) => {
+    const file = `${stem}${k > 0 ? `-${k + 1}` : ""}.lammpstrj`;
+    const own = isEllipsoid ? "c_turn[*] c_size[*]" : "mol q";
+    const names = isEllipsoid ? ["quatw", "quati", "quatj", "quatk"].map((name, c) => `colname c_turn[${c + 1}] ${name}`) : [];
+    if (isEllipsoid) names.push(...["x", "y", "z"].map((axis, c) => `colname c_size[${c + 1}] shape${axis}`));
+    before.push(
+      line(`dump frames${k} all custom`, every, file, `id type mass xu yu zu ${own}${velocities ? " vx vy vz" : ""}`),
+      line(`dump_modify frames${k} sort id units yes time yes format float %.9g`, ...names),
+    );
+    after.push(`undump frames${k}`);
+    const isPart = select !== undefined && select !== "all";
+    target.notes.add(`A trajectory goes to ${file}${isPart ? ", with every site in place of its selection" : ""}.`);
+  });
+  return { before, after };
+}

@@ -1,0 +1,103 @@
+import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { dirname, join, relative, resolve } from "node:path";
+import { InputError } from "@rb/core";
+import { fileSink } from "@rb/io/node";
+import type { Simulation } from "@rb/simulation";
+import { filesNear, lockDirectory } from "@rb/simulation/node";
+import { checkExchange, exchangeOn, NOT_BEGUN, type Exchange, type ExchangeCheckpoint, type ExchangeHost } from "../../exchange/exchange.js";
+import type { ExchangePlan } from "../../exchange/plan.js";
+import { prepare, splitSettings } from "../../settings.js";
+import { workerPool } from "../pool.js";
+import { readStored, writeStored } from "../sweep/directory.js";
+
+export interface ExchangeOnDisk extends ExchangePlan {
+  /** The path that the simulation was loaded from. */
+  readonly runFile: string;
+  readonly directory: string;
+  /** Threads; by default one a core. The results do not depend on it. */
+  readonly jobs?: number;
+  /** Go on from the directory's checkpoint, or from the beginning if it has none yet. */
+  readonly resume?: boolean;
+  readonly overwrite?: boolean;
+}
+
+interface Stored {
+  /** As JSON, each thing that must not have changed when the run is resumed. */
+  readonly identity: Readonly<Record<string, string>>;
+  /** With the temperatures' checkpoints in base 64. One file holds them all, so that they are of one step. */
+  readonly checkpoint?: Omit<ExchangeCheckpoint, "rungs"> & { readonly rungs: readonly string[] };
+}
+
+/** Like `replicaExchange`, across threads, with a checkpoint and an ordinary output directory for each temperature. */
+export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
+  checkExchange(simulation, plan);
+  const { runFile, directory, temperatures, jobs = availableParallelism() } = plan;
+  try {
+    mkdirSync(directory, { recursive: true });
+  } catch (error) {
+    refuse(directory, `This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.");
+  }
+  const unlock = lockDirectory(directory);
+  const size = Math.min(jobs, temperatures.length);
+  const pools = Array.from({ length: size }, () => workerPool({ size: 1, runFile, isOnThisThread: size === 1 }));
+  try {
+    const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
+    const identity = identityOf(simulation, plan);
+    const checkpoint = earlier(file, identity, plan);
+    if (!checkpoint) {
+      writeStored(file, { identity });
+      const base = await prepare(simulation, filesNear(runFile), plan.signal);
+      if (plan.signal?.aborted) return NOT_BEGUN;
+      const sink = fileSink(start);
+      sink.append(base.checkpoint);
+      sink.close();
+    }
+    const fromRunFile = (path: string): string => relative(resolve(dirname(runFile)), resolve(path));
+    const digits = String(temperatures.length - 1).length;
+    const host: ExchangeHost = {
+      lanes: pools.map((pool) => (order) => pool.run("exchange", order)),
+      startFile: fromRunFile(start),
+      directoryOf: (k) => fromRunFile(join(directory, "temperatures", String(k).padStart(digits, "0"))),
+      resumed: checkpoint && { ...checkpoint, rungs: checkpoint.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64"))) },
+      save({ rungs, ...rest }) {
+        writeStored(file, { identity, checkpoint: { ...rest, rungs: rungs.map((bytes) => Buffer.from(bytes).toString("base64")) } });
+      },
+    };
+    return await exchangeOn(host, simulation, plan);
+  } finally {
+    await Promise.all(pools.map((pool) => pool.close()));
+    unlock();
+  }
+}
+
+/** The temperatures' own checkpoints guard the last stage, which may grow longer. */
+function identityOf(simulation: Simulation, { temperatures, every, coordinate }: ExchangePlan): Stored["identity"] {
+  const { system, stages, stageIndex } = splitSettings(simulation);
+  const parts = { temperatures, "interval of swaps": every, coordinate, system, "earlier stages": stages.slice(0, stageIndex) };
+  return Object.fromEntries(Object.entries(parts).map(([name, value]) => [name, JSON.stringify(value ?? null)]));
+}
+
+/** The checkpoint to go on from, if there is one. Clears the directory if it is to be overwritten. */
+function earlier(file: string, identity: Stored["identity"], { directory, resume, overwrite }: ExchangeOnDisk): Stored["checkpoint"] {
+  if (resume && overwrite) refuse(directory, "A run cannot both resume and overwrite.", "Choose one.");
+  if (!existsSync(file)) {
+    const isEmpty = readdirSync(directory).every((name) => name === ".lock");
+    return isEmpty ? undefined : refuse(directory, "This folder holds something else.", "Give a new or empty one.");
+  }
+  if (overwrite) {
+    for (const name of ["temperatures", "samples.csv", "profile.csv", "profile.svg"]) rmSync(join(directory, name), { recursive: true, force: true });
+    return undefined;
+  }
+  if (!resume) refuse(directory, "This holds an earlier exchange.", "Go on with --resume, or replace it with --overwrite.");
+  const stored = readStored(file) as Partial<Stored>;
+  const changed = Object.keys(identity).find((name) => identity[name] !== stored.identity?.[name]);
+  if (stored.checkpoint && changed !== undefined) {
+    refuse(file, `The checkpoint differs from this run in its ${changed}.`, "Change that back, or start again with --overwrite.");
+  }
+  return stored.checkpoint;
+}
+
+function refuse(file: string, reason: string, cure: string): never {
+  throw new InputError({ reason, cure, location: { file } });
+}

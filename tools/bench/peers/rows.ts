@@ -1,0 +1,173 @@
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
+import { inChromium } from "./chromium.js";
+import { cutCluster } from "./gro.js";
+import { CONSERVING, gromacs, smallLiquidFile } from "./gromacs.js";
+import { lammpsMelt, lammpsWater, MELT } from "./lammps.js";
+import { pythonPeer } from "./python.js";
+import type { Race, Timed } from "./race.js";
+import { conservation, forceError, smallBox, TOLERANCE, waterRun, type Ours } from "./rb.js";
+import { JOB, LIQUID } from "./water-job.js";
+
+/** A line of the table: its figure on each Node, or one for all. */
+export interface Line {
+  readonly measure: string;
+  readonly must?: string;
+  readonly aim?: string;
+  readonly figures: readonly string[];
+}
+
+/** Enters its runs in the race, and returns what makes its lines once they have been timed. */
+type Row = (race: Race) => () => Line[];
+
+const STEPS = 400;
+/** In ps, from the longest. */
+const LONG_STEPS = [0.005, 0.0045, 0.004, 0.003];
+const MOST = { fluctuation: 0.01, drift: 2e-4 };
+export const SIZES = [
+  { molecules: 40_000, replicate: [5, 2, 1], steps: 50, rounds: 2, must: "≤ 1.3" },
+  { molecules: 400_000, replicate: [5, 5, 4], steps: 16, rounds: 1, must: "≤ 1.6" },
+];
+
+export const shown = (value: number, digits = 2, unit = ""): string =>
+  Number.isFinite(value) ? value.toFixed(digits) + unit : "failed";
+const speedOver = (peer: Timed, runs: Timed[], factor = 1): string[] =>
+  runs.map(({ best }) => shown((factor * peer.best) / best));
+
+const WATER = "4,000 waters";
+export const water = (race: Race): Timed<Ours>[] => race.ours(WATER, waterRun({ steps: STEPS }));
+const gromacsWater = (race: Race): Timed => race.peer(WATER, "gromacs", () => gromacs(race.folder));
+export const largeWater = (race: Race, { molecules, replicate, steps, rounds }: (typeof SIZES)[number]): Timed<Ours>[] =>
+  race.ours(`${molecules.toLocaleString("en")} waters`, waterRun({ steps, system: { replicate } }), rounds);
+
+export const ROWS: Readonly<Record<string, Row>> = {
+  gromacs(race) {
+    const [runs, peer] = [water(race), gromacsWater(race)];
+    const error = forceError(race.folder).toExponential(1);
+    return () => [
+      { measure: "Steps a second, against GROMACS's defaults", must: "0.7", aim: "1.0", figures: speedOver(peer, runs) },
+      { measure: `Force error at \`tolerance: ${TOLERANCE}\``, must: "≤ 2.2e-3", figures: [error] },
+      {
+        measure: "Memory at 4,000 molecules",
+        must: "≤ 300 MB",
+        figures: runs.map(({ contender }) => shown(contender.peakBytes / 1e6, 0, " MB")),
+      },
+    ];
+  },
+
+  accuracy(race) {
+    const { integrator, fluctuation, drift } = longestStep(race);
+    const label = `\`ps1\` at ${1000 * integrator.timestep} fs`;
+    const runs = race.ours(`${WATER}, ${label}`, waterRun({ steps: STEPS, integrator }));
+    const peer = race.peer(`${WATER}, \`md-vv\` at 2 fs`, "gromacs", () => gromacs(race.folder, 1, CONSERVING));
+    const figures = (): string[] => speedOver(peer, runs, integrator.timestep / JOB.timestep);
+    return () => [
+      { measure: `ns/day at equal accuracy, against GROMACS: ${label}`, must: "1.5", aim: "3", figures: figures() },
+      { measure: "Its energy fluctuation", must: "≤ 1%", figures: [shown(100 * fluctuation, 2, "%")] },
+      { measure: "Its drift, kJ/mol a molecule a ps", must: "≤ 2e-4", figures: [drift.toExponential(1)] },
+    ];
+  },
+
+  threads(race) {
+    const job = `${WATER}, two threads`;
+    const [one, two] = [water(race), race.ours(job, waterRun({ steps: STEPS, threads: 2 }))];
+    const [peerOne, peerTwo] = [gromacsWater(race), race.peer(job, "gromacs", () => gromacs(race.folder, 2))];
+    return () => {
+      const gain = peerOne.best / peerTwo.best;
+      const figures = one.map(({ best }, n) => shown(best / two[n].best / gain));
+      const measure = `Gain from a second thread, against GROMACS's gain of ${shown(gain)}`;
+      return [{ measure, must: "0.9", aim: "1.0", figures }];
+    };
+  },
+
+  sizes(race) {
+    const [base, large] = [water(race), SIZES.map((size) => largeWater(race, size))];
+    const largest = (figure: (run: Ours) => string): string[] => large[1].map(({ contender }) => figure(contender));
+    return () => [
+      ...SIZES.map(({ molecules, must }, s) => ({
+        measure: `Cost a molecule at ${molecules.toLocaleString("en")}, against 4,000`,
+        must,
+        aim: "1.1",
+        figures: large[s].map(({ best }, n) => shown(best / molecules / (base[n].best / JOB.molecules))),
+      })),
+      {
+        measure: "Memory at 400,000 molecules",
+        must: "≤ 1.5 GB",
+        aim: "0.6 GB",
+        figures: largest(({ peakBytes }) => shown(peakBytes / 1e9, 2, " GB")),
+      },
+      { measure: "Set-up and exit at 400,000", figures: largest(({ setUpSeconds }) => shown(setUpSeconds, 1, " s")) },
+    ];
+  },
+
+  cutoff(race) {
+    const [job, file, { cutoff }] = ["256 waters with a plain cut-off", "box.gro", JOB];
+    copyFileSync(smallBox(256), join(race.folder, file));
+    const forces = { lj: { cutoff }, coulomb: { method: "direct", cutoff } };
+    const runs = race.ours(job, waterRun({ steps: 3000, system: { file }, forces }));
+    const peer = race.peer(job, "lammps", () => lammpsWater(race.folder, file, "cutoff", 300));
+    return () => [{ measure: `${job}, against LAMMPS`, must: "4", aim: "10", figures: speedOver(peer, runs) }];
+  },
+
+  cluster(race) {
+    const [job, file] = ["A cluster of 23 waters", "cluster.gro"];
+    cutCluster(join(race.folder, LIQUID), 23, join(race.folder, file));
+    const forces = { lj: {}, coulomb: { method: "direct" } };
+    const runs = race.ours(job, waterRun({ steps: 60_000, system: { file, box: "none" }, forces }));
+    const peer = race.peer(job, "lammps", () => lammpsWater(race.folder, file, "open", 10_000));
+    return () => [{ measure: `${job}, against LAMMPS`, must: "2", aim: "4", figures: speedOver(peer, runs) }];
+  },
+
+  atoms(race) {
+    const job = "32,000 Lennard-Jones atoms";
+    const { cells, density, temperature, cutoff, timestep, steps } = MELT;
+    const runs = race.ours(job, {
+      units: "reduced",
+      threads: 1,
+      models: { atom: { sites: [{ name: "A", position: [0, 0, 0], mass: 1, sigma: 1, epsilon: 1 }] } },
+      system: { lattice: { model: "atom", kind: "fcc", cells }, density, temperature },
+      forces: { lj: { cutoff } },
+      stages: [{ integrator: { timestep }, steps }],
+    });
+    const peer = race.peer(job, "lammps", () => lammpsMelt(race.folder));
+    return () => [{ measure: `${job}, against LAMMPS`, must: "1.2", aim: "2", figures: speedOver(peer, runs) }];
+  },
+
+  chromium(race) {
+    const runs = water(race);
+    const page = race.peer(WATER, "chromium", () => inChromium(race.folder, waterRun({ steps: STEPS })), 2);
+    const figures = (): string[] => runs.map(({ best }) => shown(best / page.best));
+    return () => [{ measure: "In Chromium, against Node", must: "0.8", aim: "1.0", figures: figures() }];
+  },
+
+  others(race) {
+    const runs = water(race);
+    const { folder } = race;
+    const lammps = race.peer(WATER, "lammps", () => lammpsWater(folder, LIQUID, "mesh", 30), 2);
+    const openmm = race.peer(WATER, "openmm", () => pythonPeer(folder, "openmm"), 2);
+    const hoomd = race.peer(WATER, "hoomd", () => pythonPeer(folder, "hoomd"), 2);
+    return () => [
+      { measure: "Steps a second, against LAMMPS", must: "4", figures: speedOver(lammps, runs) },
+      { measure: "Steps a second, against OpenMM's CPU platform", figures: speedOver(openmm, runs) },
+      { measure: "Steps a second, against HOOMD-blue", figures: speedOver(hoomd, runs) },
+    ];
+  },
+
+  start(race) {
+    const runFile = waterRun({ steps: 1, tolerance: 1e-3, system: { file: smallLiquidFile() } });
+    const runs = race.ours("216 waters, the first step", runFile);
+    const figures = (): string[] => runs.map((run) => shown(run.contender.setUpSeconds + run.best / 1000, 2, " s"));
+    return () => [{ measure: "A process that takes one step of 216 waters", must: "≤ 1 s", figures: figures() }];
+  },
+};
+
+/** The longest step at which `ps1` keeps the energy well enough. */
+function longestStep({ folder, nodes }: Race) {
+  for (const timestep of LONG_STEPS) {
+    const integrator = { method: "ps1", timestep };
+    const { fluctuation, drift } = conservation(folder, integrator, nodes[0]);
+    console.error(`ps1 at ${timestep} ps: fluctuation ${shown(100 * fluctuation)}%, drift ${drift.toExponential(1)}`);
+    if (fluctuation <= MOST.fluctuation && Math.abs(drift) <= MOST.drift) return { integrator, fluctuation, drift };
+  }
+  throw new Error("ps1 keeps the energy at none of the steps that were tried.");
+}

@@ -1,0 +1,109 @@
+// LAMMPS, on two MPI ranks, against rb for exported systems: npx tsx tools/checks/lammps-export.ts [NAME ...]
+// MPIRUN_FLAGS adds flags to mpirun, such as those that a container needs.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { join } from "node:path";
+import { createBox } from "@rb/core";
+import { bytesSource, createFrameWriter, memorySink, openFrames } from "@rb/io";
+import { fileSource } from "@rb/io/node";
+import { createSimulation, type SimulationOptions } from "@rb/simulation";
+import { exportLammps } from "@rb/studies";
+
+const BIN = `${homedir()}/.cache/rb-peers/md/bin`;
+const TOLERANCE = 1e-5;
+const STEPS = 40;
+
+interface Peer {
+  readonly model: { moleculeTypes: Record<string, { sites: { name: string }[] }>; lj: { cutoff: number } };
+  readonly molecules: string[];
+  readonly box: number[][];
+  readonly positions: number[][];
+  readonly velocities: number[][];
+}
+
+interface Case {
+  readonly runFile: object;
+  readonly options?: SimulationOptions;
+  /** What follows the steps at constant energy. */
+  readonly baths: readonly object[];
+}
+
+function fromPeer(name: string, method: string, baths: readonly object[]): Case {
+  const peer = JSON.parse(readFileSync(new URL(`../reference/peers/${name}.json`, import.meta.url), "utf8")) as Peer;
+  const { moleculeTypes: models, lj } = peer.model;
+  const sites = peer.molecules.flatMap((model, m) => models[model].sites.map((site) => ({ ...site, model, m })));
+  const sink = memorySink();
+  createFrameWriter("start.data", sink).write({
+    positions: Float64Array.from(peer.positions.flat()),
+    velocities: Float64Array.from(peer.velocities.flat()),
+    box: createBox(peer.box),
+    labels: { names: sites.map((site) => site.name), residueNames: sites.map(({ model }) => model), residueIndex: Int32Array.from(sites, ({ m }) => m) },
+  });
+  const ending = { cutoff: lj.cutoff, modifier: "none" };
+  const forces = { lj: { ...ending, tail: true }, coulomb: { ...ending, method, tolerance: method === "pme" ? 1e-5 : 1e-7 } };
+  const options = { read: (path: string) => bytesSource(path, sink.bytes()) };
+  return { runFile: { models, system: { file: "start.data" }, forces }, options, baths };
+}
+
+const langevin = { thermostat: { method: "langevin", temperature: 300 } };
+const bussi = { thermostat: { method: "bussi", temperature: 300 } };
+const barostat = { ...bussi, barostat: { method: "monte-carlo", pressure: 1 } };
+const rods = (mu: number, nu: number, sigma0: number): Case => ({
+  runFile: {
+    units: "reduced",
+    models: { rod: { mass: 1, inertia: [0.5, 0.5, 0], sites: [{ name: "R", sigma: sigma0, epsilon: 1.3 }] } },
+    system: { lattice: { model: "rod", kind: "fcc", cells: [4, 4, 4], orientation: "random" }, density: 0.05 / sigma0 ** 3, temperature: 1 },
+    forces: { gayBerne: { kappa: 3, kappaPrime: 5, mu, nu, cutoff: 4.5 * sigma0, modifier: "none" } },
+  },
+  baths: ["langevin", "bussi"].map((method) => ({ thermostat: { method, temperature: 1 } })),
+});
+const CASES: Record<string, Case> = {
+  "SPC/E, triclinic": fromPeer("03-spce-triclinic-ewald", "ewald", [langevin]),
+  TIP4P: fromPeer("01-tip4p-ewald", "pme", [langevin, barostat]),
+  "CO2 mixture": fromPeer("05a-mixture-ewald", "ewald", [langevin, bussi]),
+  "Gay-Berne (2, 1)": rods(2, 1, 1),
+  "Gay-Berne (1, 3)": rods(1, 3, 1.7),
+};
+
+/** The rows of each run: step, time, potential, three parts of it, kinetic, total, temperature, pressure, volume. */
+function thermo(log: string): number[][][] {
+  const numbers = (row: string): number[] => row.trim().split(/\s+/).map(Number);
+  const runs = log.split(/^\s*Step .*$/m).slice(1);
+  return runs.map((run) => run.split("Loop time")[0].split("\n").map(numbers).filter((row) => row.length === 11 && Number.isInteger(row[0])));
+}
+
+const wanted = process.argv.slice(2);
+console.log("| System | rb | LAMMPS | Relative difference | Kinetic energy, likewise | Change of total over kinetic | Temperature at the end |");
+for (const [name, { runFile, options, baths }] of Object.entries(CASES)) {
+  if (wanted.length > 0 && !wanted.some((part) => name.includes(part))) continue;
+  const stages = [{}, ...baths].map((bath) => ({ ...bath, integrator: { timestep: 0.001 }, steps: STEPS }));
+  const output = { log: { every: 10 }, trajectory: { file: "frames.xyz", every: STEPS } };
+  const simulation = await createSimulation({ ...runFile, precision: "double", stages, output }, { ...options, warn: () => undefined });
+  const directory = mkdtempSync(join(tmpdir(), "rb-lammps-"));
+  const { files } = await exportLammps(simulation, options);
+  for (const [file, text] of Object.entries(files)) writeFileSync(join(directory, file), text);
+  const flags = process.env.MPIRUN_FLAGS?.split(" ") ?? [];
+  const command = [...flags, "-np", "2", `${BIN}/lmp_mpi`, "-in", "in.lammps"];
+  const log = execFileSync(`${BIN}/mpirun`, command, { cwd: directory, encoding: "utf8" });
+
+  const runs = thermo(log);
+  const { name: units } = simulation.system.units;
+  const toOurs = units === "md" ? 4.184 : 1;
+  const { energy, kineticEnergy } = await simulation.energy();
+  const [first, last] = [runs[0][0], runs[runs.length - 1].at(-1) ?? []];
+  const difference = Math.abs((toOurs * first[2]) / energy.potential - 1);
+  const kinetic = Math.abs((toOurs * first[6]) / (kineticEnergy.translational + kineticEnergy.rotational) - 1);
+  const wander = Math.max(...runs[0].map((row) => Math.abs(row[7] - first[7]))) / first[6];
+  let frames = 0;
+  for await (const frame of await openFrames(fileSource(join(directory, "stage-1.lammpstrj")), { units })) {
+    if (frame.positions.length === 3 * simulation.system.sites.count) frames++;
+  }
+  const figures = [difference, kinetic, wander].map((value) => value.toExponential(1));
+  console.log(`| ${[name, energy.potential.toPrecision(10), (toOurs * first[2]).toPrecision(10), ...figures, last[8].toPrecision(3)].join(" | ")} |`);
+  const ranOnTwo = /with 2 MPI tasks/.test(log) && runs.length === stages.length;
+  // A plain cut-off makes the energy jump, by up to about 1% of the kinetic energy in these small systems.
+  if (difference < TOLERANCE && wander < 0.02 && Number.isFinite(last[8]) && frames === 2 && ranOnTwo) continue;
+  console.error(`${name} fails. Its files are in ${directory}`);
+  process.exitCode = 1;
+}
