@@ -1,50 +1,11 @@
 #!/usr/bin/env node
 import { describeProblem, InputError, RunError } from "@rb/core";
-import { Command, CommanderError } from "commander";
-import manifest from "../package.json" with { type: "json" };
-import { addAnalyze } from "./commands/analyze.js";
-import { addCompare } from "./commands/compare.js";
-import { addConvert } from "./commands/convert.js";
-import { addCheck } from "./commands/check.js";
-import { addEnergy } from "./commands/energy.js";
-import { addExchange } from "./commands/exchange.js";
-import { addExport } from "./commands/export.js";
-import { addInit } from "./commands/init.js";
-import { addInspect } from "./commands/inspect.js";
-import { addMethods } from "./commands/methods.js";
-import { addReproduce } from "./commands/reproduce.js";
-import { addRun } from "./commands/run.js";
-import { addSweep } from "./commands/sweep.js";
-import { addTune } from "./commands/tune.js";
-import { addView } from "./commands/view.js";
+import { CommanderError } from "commander";
+import { createProgram } from "./program.js";
 import { printJson, tell } from "./terminal.js";
 
 const FAILED = 1;
 const BAD_INPUT = 2;
-
-const program = new Command("rb")
-  .description("Rigid-body molecular dynamics. Start with: rb init && rb run run.yaml")
-  .version(manifest.version)
-  .showHelpAfterError("Add --help for the usage.")
-  .exitOverride();
-for (const add of [
-  addInit,
-  addRun,
-  addEnergy,
-  addCheck,
-  addInspect,
-  addConvert,
-  addAnalyze,
-  addCompare,
-  addTune,
-  addReproduce,
-  addSweep,
-  addExchange,
-  addView,
-  addExport,
-  addMethods,
-])
-  add(program);
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
@@ -52,7 +13,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  await program.parseAsync();
+  await createProgram().parseAsync();
 } catch (error) {
   process.exitCode = report(error);
 }

@@ -39,9 +39,7 @@ export const reactionField = defineTerm({
   name: "reaction-field",
   term: "coulomb",
   source: "Tironi 1995",
-  citations: [
-    "I. G. Tironi, R. Sperb, P. E. Smith and W. F. van Gunsteren, A generalized reaction field method for molecular dynamics simulations, J. Chem. Phys. 102, 5451 (1995)",
-  ],
+  citations: ["Tironi, Sperb, Smith & van Gunsteren, J. Chem. Phys. 102, 5451 (1995)"],
   summary: "Coulomb's law within the cut-off, by site or by molecule, and a uniform dielectric beyond it.",
   options: {
     ...pairOptions,

@@ -10,17 +10,17 @@ interface Published extends Pick<Method, "name" | "source" | "citations" | "summ
 export const VELOCITY_VERLET = palindrome("kick", []);
 export const OMELYAN_2008 = {
   source: "Omelyan 2008",
-  citations: ["I. P. Omelyan, Phys. Rev. E 78, 026702 (2008)"],
+  citations: ["Omelyan, Phys. Rev. E 78, 026702 (2008)"],
 };
 const OMELYAN_BASELINE = {
   ...OMELYAN_2008,
-  citations: ["I. P. Omelyan, J. Chem. Phys. 127, 044102 (2007)", ...OMELYAN_2008.citations],
+  citations: ["Omelyan, J. Chem. Phys. 127, 044102 (2007)", ...OMELYAN_2008.citations],
 };
 /** The weights are those of Appendix C of the second paper. */
 const BLANES_MOAN = {
   source: "Celledoni 2008",
   citations: [
-    "S. Blanes and P. C. Moan, J. Comput. Appl. Math. 142, 313 (2002)",
+    "Blanes & Moan, J. Comput. Appl. Math. 142, 313 (2002)",
     "Celledoni, Fassò, Säfström & Zanna, SIAM J. Sci. Comput. 30, 2084 (2008)",
   ],
 };
@@ -38,7 +38,7 @@ export const PUBLISHED: readonly Published[] = [
   {
     name: "forest-ruth",
     ...OMELYAN_2008,
-    citations: ["E. Forest and R. D. Ruth, Physica D 43, 105 (1990)", ...OMELYAN_2008.citations],
+    citations: ["Forest & Ruth, Physica D 43, 105 (1990)", ...OMELYAN_2008.citations],
     summary: "Three Verlet steps, the middle one backwards: three force evaluations a step.",
     order: 4,
     // Drift first, as in the original: on a heavy top that errs a third as much as kick first.

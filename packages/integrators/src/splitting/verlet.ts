@@ -29,6 +29,6 @@ export function verletMethod(
 export const verlet = verletMethod({
   name: "verlet",
   source: "Dullweber 1997",
-  citations: ["A. Dullweber, B. Leimkuhler and R. McLachlan, J. Chem. Phys. 107, 5840 (1997)"],
+  citations: ["Dullweber, Leimkuhler & McLachlan, J. Chem. Phys. 107, 5840 (1997)"],
   summary: "Velocity Verlet: half a kick, free flight, half a kick. RATTLE under constraints, and RESPA with levels.",
 });

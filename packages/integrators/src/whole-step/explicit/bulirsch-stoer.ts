@@ -49,7 +49,7 @@ class BulirschStoer extends WholeStep {
 export const bulirschStoer = defineWholeStep({
   name: "gragg-bulirsch-stoer",
   source: "Bulirsch 1966",
-  citations: ["W. B. Gragg, SIAM J. Numer. Anal. 2, 384 (1965)", "R. Bulirsch and J. Stoer, Numer. Math. 8, 1 (1966)"],
+  citations: ["Gragg, SIAM J. Numer. Anal. 2, 384 (1965)", "Bulirsch & Stoer, Numer. Math. 8, 1 (1966)"],
   summary: "The extrapolated midpoint rule at a fixed step and order, for accurate short runs with smooth forces.",
   options: {
     columns: {

@@ -124,13 +124,13 @@ export class Gear extends WholeStep {
   }
 }
 
-export const KUTTEH_2000 = "R. Kutteh and R. B. Jones, Phys. Rev. E 61, 3186 (2000)";
+export const KUTTEH_2000 = "Kutteh & Jones, Phys. Rev. E 61, 3186 (2000)";
 
 export const gear = defineWholeStep({
   name: "gear",
   source: "Kutteh 2000",
   citations: [
-    "C. W. Gear, Numerical Initial Value Problems in Ordinary Differential Equations (Prentice-Hall, 1971)",
+    "Gear, Numerical Initial Value Problems in Ordinary Differential Equations (Prentice-Hall, 1971)",
     KUTTEH_2000,
   ],
   summary:

@@ -47,7 +47,7 @@ class RungeKutta extends WholeStep {
 export const rungeKutta4 = defineWholeStep({
   name: "runge-kutta-4",
   source: "Kutta 1901",
-  citations: ["W. Kutta, Z. Math. Phys. 46, 435 (1901)"],
+  citations: ["Kutta, Z. Math. Phys. 46, 435 (1901)"],
   summary: "The classical Runge–Kutta rule on quaternions and Euler's equations. Its energy drifts.",
   options: {},
   claims: () => ({ order: 4, conserves: ["momentum"] }),

@@ -4,7 +4,7 @@ import { ImplicitStep } from "./implicit-step.js";
 import { IMPLICIT_OPTIONS, XU_2019 } from "./options.js";
 import { gaussLobattoTableau, lobattoTableau, MIDPOINT } from "./tableau.js";
 
-const JAY_2007 = "L. O. Jay, SIAM J. Numer. Anal. 45, 1814 (2007)";
+const JAY_2007 = "Jay, SIAM J. Numer. Anal. 45, 1814 (2007)";
 const STAGES = { type: "number", integer: true, max: 6 } as const;
 const GEOMETRIC: Claims = { reversible: true, symplectic: true, conserves: ["momentum", "angularMomentum"] };
 

@@ -42,8 +42,8 @@ export const energyMomentum = defineWholeStep({
   source: "Xu 2019",
   citations: [
     XU_2019,
-    "P. Betsch and R. Siebert, Int. J. Numer. Methods Eng. 79, 444 (2009)",
-    "O. Gonzalez, Comput. Methods Appl. Mech. Eng. 190, 1763 (2000)",
+    "Betsch & Siebert, Int. J. Numer. Methods Eng. 79, 444 (2009)",
+    "Gonzalez, Comput. Methods Appl. Mech. Eng. 190, 1763 (2000)",
   ],
   summary:
     "Keeps the energy in any potential, and each component of momentum and angular momentum along the lab axes that the forces keep.",

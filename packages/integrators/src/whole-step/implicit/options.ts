@@ -2,7 +2,7 @@ import type { OptionValues, System } from "@rb/core";
 import { meanMoments } from "../bodies.js";
 
 export const XU_2019 =
-  "X. Xu, J. Luo and Z. Wu, The numerical influence of additional parameters of inertia representations for quaternion-based rigid body dynamics, Multibody Syst. Dyn. (2019)";
+  "Xu, Luo & Wu, The numerical influence of additional parameters of inertia representations for quaternion-based rigid body dynamics, Multibody Syst. Dyn. (2019)";
 
 export const IMPLICIT_OPTIONS = {
   representation: {

@@ -73,7 +73,7 @@ function refuseNonlinear(name: string, { system }: Plan): Problem | undefined {
 }
 
 export const DEY_2018 =
-  "S. Dey, Time-reversible, symplectic, angular velocity based integrator for rigid linear molecules (2018)";
+  "Dey, Time-reversible, symplectic, angular velocity based integrator for rigid linear molecules (2018)";
 
 const COMMON = {
   source: "Dey 2018",

@@ -44,7 +44,7 @@ export class FinchamTurn implements TurnRule {
 export const fincham = defineWholeStep({
   name: "fincham",
   source: "Fincham 1992",
-  citations: ["D. Fincham, Mol. Simul. 8, 165 (1992)", OMELYAN_1999],
+  citations: ["Fincham, Mol. Simul. 8, 165 (1992)", OMELYAN_1999],
   summary: "The implicit quaternion leapfrog. It extrapolates, so it is not reversible and its energy drifts.",
   options: {},
   // The turn tips a linear body's axis towards its angular momentum, and that part of the momentum is lost.

@@ -4,7 +4,7 @@ import { normalize, toBody } from "../quaternions.js";
 import { MAX_SWEEPS, settled } from "../settled.js";
 import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
 
-export const OMELYAN_1999 = "I. P. Omelyan, Mol. Simul. 22, 213 (1999)";
+export const OMELYAN_1999 = "Omelyan, Mol. Simul. 22, 213 (1999)";
 
 const CLAIMS: Claims = { order: 2, reversible: true, conserves: ["momentum", "angularMomentum"] };
 

@@ -87,7 +87,7 @@ class ConstrainedMatrixTurn implements TurnRule {
 export const rshake = defineWholeStep({
   name: "rshake",
   source: "Kol 1997",
-  citations: ["A. Kol, B. B. Laird and B. J. Leimkuhler, J. Chem. Phys. 107, 2580 (1997)"],
+  citations: ["Kol, Laird & Leimkuhler, J. Chem. Phys. 107, 2580 (1997)"],
   summary:
     "SHAKE on the rotation matrix, held orthogonal by Lagrange multipliers; for general, planar and linear bodies.",
   options: {},
