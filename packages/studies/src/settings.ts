@@ -1,4 +1,4 @@
-import { InputError, type MethodChoice } from "@rb/core";
+import { InputError, type MethodChoice, type Warn } from "@rb/core";
 import { bytesSource } from "@rb/io";
 import { createSimulation, type Simulation, type SimulationOptions } from "@rb/simulation";
 
@@ -55,9 +55,10 @@ export function openStage(
   stage: StageSettings,
   every: number,
   options: SimulationOptions,
+  warn: Warn = () => undefined,
 ): Promise<Simulation> {
   const runFile = { ...base.header, system: { file: START }, stages: [{ ...stage, output: { log: { every } } }] };
-  return createSimulation(runFile, readingStart(base, options));
+  return createSimulation(runFile, { ...readingStart(base, options), warn });
 }
 
 /** Options with which a run file finds the base's state as the file `START`. */

@@ -2,6 +2,7 @@ import { defineMethod } from "@rb/core";
 import { createSimulation } from "@rb/simulation";
 import { compare, comparisonCharts } from "@rb/studies";
 import { expect, test } from "vitest";
+import { chooseContenders } from "../src/compare/contenders.js";
 import { fitLine } from "../src/fit.js";
 
 const TOP = {
@@ -54,6 +55,52 @@ test("a method that blows up is a result, and a wrong name is refused before any
   expect(runs.map(({ failure }) => failure)).toEqual([null, expect.stringMatching(/step \d+/)]);
   await expect(compare(simulation, { variants: ["verlett"] })).rejects.toThrow('"verlett"');
   await expect(compare(simulation, { average: "entropy" })).rejects.toThrow('no column "entropy"');
+});
+
+const IONS = {
+  system: { pack: { na: 2, cl: 2 }, box: 1.3, temperature: 250 },
+  forces: { lj: { cutoff: 0.6, modifier: "force-shift", tail: false }, coulomb: { cutoff: 0.6, tolerance: 1e-4 } },
+};
+const stagesOf = async (stage, ...variants) => {
+  const simulation = await createSimulation({ ...IONS, stages: [{ ...stage, steps: 10 }] });
+  const labelled = variants.map((stage, k) => (typeof stage === "string" ? stage : { label: `v${k}`, stage }));
+  return (await chooseContenders(simulation, { variants: labelled }, {})).map((contender) => contender.stage);
+};
+
+test("a variant changes only what it names", async () => {
+  const thermostat = { method: "bussi", temperature: 200, finalTemperature: 300, couplingTime: 0.7 };
+  const [shorter, field, tighter, other] = await stagesOf(
+    { thermostat },
+    { forces: { lj: { cutoff: 0.5 }, coulomb: { cutoff: 0.5 } } },
+    { forces: { coulomb: "reaction-field" } },
+    { thermostat: { couplingTime: 0.1 } },
+    { method: "Langevin", friction: 5 },
+  );
+  expect(shorter.forces.lj).toMatchObject({ cutoff: 0.5, modifier: "force-shift", tail: false });
+  expect(shorter.forces.coulomb).toMatchObject({ cutoff: 0.5, tolerance: 1e-4, alpha: undefined, grid: undefined });
+  expect(field.forces.coulomb).toMatchObject({ method: "reaction-field", cutoff: 0.6 });
+  expect(tighter.thermostat).toEqual({ ...thermostat, couplingTime: 0.1 });
+  expect(other.thermostat).toEqual({ method: "Langevin", friction: 5, temperature: 200, finalTemperature: 300 });
+});
+
+test("a thermostat for a stage at constant energy takes the run's temperature, and an integrator that fits", async () => {
+  const [{ thermostat, integrator }] = await stagesOf({}, "gaussian");
+  expect([thermostat.temperature, integrator.method]).toEqual([250, "gear"]);
+});
+
+test.each([
+  [{ method: "verlet", timestep: 0.001 }, 'For "v0": A variant has no time step of its own.'],
+  [{ steps: 5 }, 'For "v0": A variant cannot change "steps".'],
+  [{ thermostat: { method: "bussi", fricton: 1 } }, 'For "v0": thermostat has no key "fricton".'],
+])("the variant %j is refused by its label", (variant, reason) =>
+  expect(stagesOf({}, variant)).rejects.toThrow(reason),
+);
+
+test("a variant's own warnings are passed on", async () => {
+  const reasons = [];
+  const variants = ["verlet", { label: "spoilt", stage: { method: "forest-ruth", rotor: "dlm" } }];
+  await chooseContenders(await createSimulation(TOP), { variants }, { warn: ({ reason }) => reasons.push(reason) });
+  expect(reasons).toEqual([expect.stringMatching(/^For "spoilt": .*dlm/)]);
 });
 
 test("a plug-in's method is compared like a built-in", async () => {

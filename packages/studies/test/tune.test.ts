@@ -4,16 +4,18 @@ import { expect, test } from "vitest";
 
 const RUN_FILE = `# Twenty atoms in traps
 units: reduced
+variables: { k: 100 }
 models: { atom: { sites: [{ name: A, mass: 1 }] } }
 system: { pack: { atom: 20 }, box: 10, temperature: 1 }
-forces: { trap: { stiffness: 1 } }
+forces: { trap: { stiffness: "\${k}" } }
 stages:
   - { integrator: { timestep: 0.05 }, steps: 4000 } # the stage to tune
 `;
 
 // Which method wins depends on timings, so only what must hold for any winner is tested.
 test("the tuned run file meets the goal, keeps its length, and Verlet's limit is the known one", async () => {
-  const tuning = await tune(await createSimulation(RUN_FILE), { fluctuation: 1, budget: 1000 });
+  const options = { set: { k: "1" } };
+  const tuning = await tune(await createSimulation(RUN_FILE, options), { fluctuation: 1, budget: 1000 }, options);
   // In a harmonic well Verlet's energy varies by h²/4 of the potential's variation, so 0.9% is h = 0.19.
   expect(tuning.tried[0].integrator.method).toBe("verlet");
   expect(tuning.tried[0].integrator.timestep).toBeGreaterThan(0.16);
@@ -29,5 +31,5 @@ test("the tuned run file meets the goal, keeps its length, and Verlet's limit is
 test("a run with no dynamics, or no forces, is refused", async () => {
   const without = async (from, to) => tune(await createSimulation(RUN_FILE.replace(from, to)), { budget: 1000 });
   await expect(without(/integrator.*4000/, "minimize: {}")).rejects.toThrow("no stage of dynamics");
-  await expect(without("trap: { stiffness: 1 }", "")).rejects.toThrow("never changes");
+  await expect(without(/trap: {.*?" }/, "")).rejects.toThrow("never changes");
 });

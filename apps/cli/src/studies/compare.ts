@@ -9,7 +9,7 @@ import { checkReplaceable, writeWhole } from "../files.js";
 import { rounded } from "../format.js";
 import { htmlTable, page, signature, text } from "../html.js";
 import { load } from "../run-file.js";
-import { print, printJson, table, tell } from "../terminal.js";
+import { print, printJson, table, tell, warn } from "../terminal.js";
 import { cell, estimateCell, quantityOf, showProgress, stepCell } from "./shared.js";
 
 export interface CompareFlags {
@@ -45,7 +45,7 @@ export async function runCompare(file: string, flags: CompareFlags): Promise<voi
     workers,
     onProgress: (done: number, total: number) => showProgress(`${done} of ${total} runs done`),
   };
-  const comparison = await compare(simulation, plan, filesNear(file)).finally(() => workers.close());
+  const comparison = await compare(simulation, plan, { ...filesNear(file), warn }).finally(() => workers.close());
   const [rows, notes] = [rowsOf(comparison), notesOf(comparison)];
   const plots = comparisonCharts(comparison).map(
     ({ title, chart }) => `<div class="plots"><h2>${text(title)}</h2>${plotSvg(chart)}</div>`,
@@ -72,7 +72,7 @@ function variantOf(given: string): Variant {
       cure: "Write it like 'exact={method: verlet, rotor: exact}'.",
     });
   }
-  return { label: given.slice(0, at), stage: "method" in keys ? { integrator: keys } : { ...keys } };
+  return { label: given.slice(0, at), stage: { ...keys } };
 }
 
 /** Columns with nothing in them are left out. */

@@ -33,7 +33,7 @@ export async function runTune(file: string, flags: TuneFlags): Promise<void> {
     budget: secondsOf(flags.budget),
     onProgress: showProgress,
   };
-  const tuning = await tune(await load(file, { set: flags.set }), goal, filesNear(file));
+  const tuning = await tune(await load(file, { set: flags.set }), goal, { ...filesNear(file), set: flags.set });
   await writeWhole(out, applyTuning(await readRunFileText(file), tuning));
   if (flags.json) printJson({ ...tuning, file: out });
   else print(describe(tuning));

@@ -2,15 +2,14 @@ import { InputError, type System } from "@rb/core";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
 import { distanceBetween } from "../distance.js";
 import { fitLine } from "../fit.js";
-import { atConstantEnergy, openStage, prepare, withTimestep, type Base } from "../settings.js";
+import { atConstantEnergy, prepare, splitSettings, withTimestep, type Base } from "../settings.js";
 import { averageOf, conservation, type Outcome } from "../trial.js";
 import { inThisThread } from "../workers.js";
 import type { ComparedMethod, ComparedRun, Comparison, ComparisonPlan } from "./comparison.js";
-import { convergedEnd, ifRefused } from "./reference.js";
-import { contenderOf, type Contender } from "./variants.js";
+import { chooseContenders } from "./contenders.js";
+import { convergedEnd } from "./reference.js";
+import type { Contender } from "./variants.js";
 
-/** Tried if the user names none. Those that cannot serve the system are left out. */
-const USUAL_METHODS = ["verlet", "ps1", "optimized-verlet", "gradient-like"];
 /** The default horizon in longest steps: for water 0.1 ps, before chaos hides the order. */
 const HORIZON_STEPS = 24;
 /** The share of a thermostatted run that is left out of its average, as the state settles to the new step. */
@@ -29,16 +28,17 @@ export async function compare(
 ): Promise<Comparison> {
   const { system } = simulation;
   const { average = "potential", workers = inThisThread(options) } = plan;
-  const base = await prepare(simulation, options);
-  const own = base.stage.integrator.timestep;
+  const { stage: studied } = splitSettings(simulation);
+  const own = studied.integrator.timestep;
   const timesteps = [...new Set(plan.timesteps ?? [own / 2, own, 2 * own])].sort((a, b) => a - b);
   const longest = Math.max(...timesteps);
-  const { duration = base.stage.steps * own, horizon = Math.min(duration, HORIZON_STEPS * longest) } = plan;
+  const { duration = studied.steps * own, horizon = Math.min(duration, HORIZON_STEPS * longest) } = plan;
   if (!(timesteps[0] > 0 && longest <= Math.min(duration, horizon))) {
     const reason = `The time steps (${timesteps.join(", ")}) do not fit into a duration of ${duration} and a horizon of ${horizon}.`;
     throw new InputError({ reason, cure: "Check their units: a bare number is in the run's own." });
   }
-  const contenders = await chooseContenders(simulation, base, plan, options);
+  const contenders = await chooseContenders(simulation, plan, options);
+  const base = await prepare(simulation, options);
 
   const exact: Base = { ...base, header: { ...base.header, precision: "double" }, stage: atConstantEnergy(base.stage) };
   const total = timesteps.length * contenders.reduce((sum, { stage }) => sum + (stage.thermostat ? 1 : 2), 0);
@@ -89,36 +89,6 @@ export async function compare(
     ? { method: converged.method, timestep: converged.timestep, error: converged.error }
     : null;
   return { version: 1, units: system.units.name, duration, horizon, average, reference, methods };
-}
-
-/** Whatever the user named and would be refused is refused before anything runs. */
-async function chooseContenders(
-  simulation: Simulation,
-  base: Base,
-  plan: ComparisonPlan,
-  options: SimulationOptions,
-): Promise<Contender[]> {
-  const usual = [...new Set([base.stage.integrator.method, ...USUAL_METHODS])];
-  const contenders: Contender[] = [];
-  for (const variant of plan.variants ?? usual) {
-    const contender = contenderOf(variant, base.stage, simulation.methods);
-    if (contenders.some(({ label }) => label === contender.label)) {
-      throw new InputError({
-        reason: `Two methods are labelled "${contender.label}".`,
-        cure: "Give each its own label.",
-      });
-    }
-    const opening = openStage(base, { ...contender.stage, steps: 0 }, 1, options);
-    const opened = await (plan.variants ? opening : opening.catch(ifRefused));
-    if (!opened) continue;
-    const [{ averages }] = (await opened.run()).stages;
-    if (plan.average !== undefined && !Object.hasOwn(averages, plan.average)) {
-      const cure = `Choose one of: ${Object.keys(averages).join(", ")}.`;
-      throw new InputError({ reason: `The log has no column "${plan.average}".`, cure });
-    }
-    contenders.push(contender);
-  }
-  return contenders;
 }
 
 function measure(

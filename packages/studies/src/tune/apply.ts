@@ -2,8 +2,9 @@ import { parseDocument } from "yaml";
 import type { Tuning } from "./tune.js";
 
 /** The text of a run file with a tuning written into its stage. Comments and all else stay. */
-export function applyTuning(runFile: string, { stage, duration, best, forces, units }: Tuning): string {
+export function applyTuning(runFile: string, { stage, duration, set: variables, best, forces, units }: Tuning): string {
   const document = parseDocument(runFile);
+  for (const [name, value] of Object.entries(variables)) document.setIn(["variables", name], value);
   const set = (path: string[], value: unknown): void =>
     document.setIn(["stages", stage, ...path], document.createNode(value, { flow: true }));
   const { timestep } = best.integrator;

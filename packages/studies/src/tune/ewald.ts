@@ -29,8 +29,10 @@ export async function fastestEwald(
   let best = { stage, seconds: await bench.secondsPerStep(stage) };
   for (const label of ewaldLabels(stage)) {
     const { cutoff, method } = stage.forces[label] as { cutoff: number; method: string };
+    // Under a barostat a longer cut-off might fit the box now, and not later.
+    const factors = CUTOFF_FACTORS.filter((factor) => factor < 1 || !stage.barostat);
     const changes = [
-      ...CUTOFF_FACTORS.map((factor) => ({ cutoff: Number((factor * cutoff).toPrecision(2)) })),
+      ...factors.map((factor) => ({ cutoff: Number((factor * cutoff).toPrecision(2)) })),
       ...(method === "ewald" ? [{ method: "pme" }] : []),
     ];
     const start = best.stage;

@@ -39,6 +39,8 @@ export interface Tuning {
   /** The stage that was tuned, from 0, and how long it lasts. */
   readonly stage: number;
   readonly duration: number;
+  /** The values that the run file's variables were given. */
+  readonly set: NonNullable<SimulationOptions["set"]>;
   readonly best: TunedMethod;
   /** The options that changed, by force term. */
   readonly forces: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
@@ -121,6 +123,7 @@ export async function tune(
         goal: { fluctuation: bound, drift: Number.isFinite(drift) ? drift : null },
         stage: base.stageIndex,
         duration: Number((base.stage.steps * base.stage.integrator.timestep).toPrecision(12)),
+        set: options.set ?? {},
         best: summarize(best),
         forces: changedForces(base.stage, stage),
         confirmed,
