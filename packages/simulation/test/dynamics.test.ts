@@ -143,6 +143,17 @@ describe("a blow-up names the step and the bodies", () => {
     );
   });
 
+  test("for sites whose size only an expression knows", async () => {
+    const simulation = await simulate({
+      units: "reduced",
+      models: { atom: { sites: [{ name: "A", mass: 1 }] } },
+      system: { bodies: [0, 0.3].map((x) => ({ model: "atom", position: [x, 0, 0] })), box: 10 },
+      forces: { pair: { energy: "4 / r^12", cutoff: 2.5 } },
+      stages: [{ steps: 10 }],
+    });
+    await expect(simulation.run()).rejects.toThrow(/blew up at step 1: body 0/);
+  });
+
   test("for a step of 50 fs, and no row holds a NaN", async () => {
     const rows = [];
     const stages = [{ integrator: { timestep: "50 fs" }, steps: 100 }];

@@ -151,6 +151,28 @@ describe("warnings", () => {
     );
   });
 
+  test("tell of positions in Å, a dipole in debye, an angle in degrees and a sigma alone", async () => {
+    const spread = (text) => CO2.sites.map((site) => ({ ...site, position: site.position.map((x) => text(10 * x)) }));
+    expect(await warningsOf(one({ sites: spread(Number) }))).toMatch("nearest atom to C is 1.16 nm away");
+    expect(await warningsOf(one({ sites: spread((x) => `${x} nm`) }))).toBe("");
+    const atom = { name: "A", mass: 1, sigma: 0.3 };
+    expect(await warningsOf(one({ sites: [{ ...atom, epsilon: 1, dipole: 1.85 }] }))).toMatch('mean "1.85 D"');
+    expect(await warningsOf(one({ sites: [atom] }))).toMatch("has a sigma but no epsilon");
+    expect(await warningsOf(one({ sites: [{ ...atom, epsilon: 0 }] }))).toBe("");
+    const bent = { from: "q-spc-fw", angles: [{ sites: [1, 0, 2], k: 300, angle: 112 }] };
+    await expect(simulate(one(bent))).rejects.toThrow('Did you mean "112 deg"');
+  });
+
+  test("tell of a step too long for a bond, and of a solver with nothing to solve", async () => {
+    const of = (stage) => warningsOf({ ...one({ from: "q-spc-fw" }), stages: [{ ...stage, steps: 1 }] });
+    // 2π √(μ/k) is 9.2 fs.
+    expect(await of({})).toMatch("vibrates once in 4.6 time steps");
+    expect(await of({ levels: [{ forces: ["bonded"], substeps: 2 }, { forces: ["lj", "coulomb"] }] })).toBe("");
+    expect(await of({ integrator: { timestep: "1 fs" }, constraints: "shake" })).toMatch(
+      /^[^\n]*solver is not used[^\n]*$/,
+    );
+  });
+
   test("tell of a nearly straight molecule, unused charges, and a tail correction in vacuum", async () => {
     const bent = { sites: CO2.sites.with(0, { ...CO2.sites[0], position: [0, 0.002, 0] }) };
     expect(await warningsOf(one(bent))).toMatch("nearly straight");

@@ -17,6 +17,7 @@ import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
 import { warnOfCutoffJumps } from "./cutoff-jump.js";
+import { warnOfDoubts } from "./doubts.js";
 import { createTerms, planTerms, type TermPlan } from "./forces.js";
 import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
@@ -61,6 +62,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   const threads = chooseThreads(runFile, system, checkpoint);
   const directory = runDirectory(runFile);
   const planned = planStages(runFile, context);
+  warnOfDoubts(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
 
   // Stages mostly share their terms, and choosing Ewald parameters once is enough.

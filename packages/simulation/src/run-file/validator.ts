@@ -107,6 +107,9 @@ export class Validator {
         ? { value: entry.value, bare: true }
         : entry.blame(() => parseQuantity(textOf(entry), dimension, this.units));
     const isValid = option.integer ? Number.isSafeInteger(value) : Number.isFinite(value);
+    if (bare && dimension === "angle" && value > max && value <= (max * 180) / Math.PI) {
+      throw entry.error(`${entry.name} is ${value} with no unit, which means radians.`, `Did you mean "${value} deg"?`);
+    }
     if (!isValid || value < min || value > max || value <= above) throw mismatch(entry, describe(option));
     if (bare && usual && this.units.name === "md" && value !== 0 && (value < usual[0] || value > usual[1])) {
       const [own] = UNITS_OF[dimension];

@@ -18,7 +18,13 @@ const SITE = {
   sigma: { type: "number", dimension: "length", min: 0, usual: [0.01, 1], default: 0, summary: "Lennard-Jones σ." },
   epsilon: { type: "number", dimension: "energy", min: 0, usual: [0, 20], default: 0, summary: "Lennard-Jones ε." },
   axis: { ...vector("none"), optional: true, summary: "The direction of its dipole or its shape: z if left out." },
-  dipole: { type: "number", dimension: "dipole", optional: true, summary: "The size of its point dipole." },
+  dipole: {
+    type: "number",
+    dimension: "dipole",
+    usual: [-0.4, 0.4],
+    optional: true,
+    summary: "The size of its point dipole.",
+  },
   bornRadius: { type: "number", dimension: "length", min: 0, optional: true, summary: "For `generalizedBorn`." },
   bornScreening: { type: "number", min: 0, optional: true, summary: "Its screening factor there." },
 } as const satisfies OptionSpec;

@@ -1,4 +1,13 @@
-import { createForceBuffer, createState, potentialEnergy, RunError, type Saved, type Snapshot, type State, type Want } from "@rb/core";
+import {
+  createForceBuffer,
+  createState,
+  potentialEnergy,
+  RunError,
+  type Saved,
+  type Snapshot,
+  type State,
+  type Want,
+} from "@rb/core";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
 import type { RunOptions } from "../simulation.js";
@@ -36,8 +45,8 @@ export class DynamicsStage implements Stage {
       bathEnergy: 0,
     };
     const innerSteps = (forces.levels ?? []).reduce((product, { substeps }) => product * substeps, 1);
-    const hasPairForces = Object.values(stage.forces).some(({ parts }) => parts.some(({ kind }) => kind === "pair"));
-    this.guard = new Guard(system, stage.task.integrator.timestep / innerSteps, hasPairForces);
+    const pairs = Object.values(stage.forces).flatMap(({ parts }) => parts.filter((part) => part.kind === "pair"));
+    this.guard = new Guard(system, stage.task.integrator.timestep / innerSteps, pairs);
   }
 
   get done(): boolean {

@@ -1,10 +1,19 @@
-import { describeBody, potentialEnergy, RunError, type ForceBuffer, type State, type System } from "@rb/core";
+import {
+  describeBody,
+  potentialEnergy,
+  RunError,
+  type ForceBuffer,
+  type PairPart,
+  type State,
+  type System,
+} from "@rb/core";
 
 const NAMED_BODIES = 5;
 
 /**
  * Notices a blow-up at the step where it happens: a number that is no longer finite or, where sites repel each other,
- * a body so fast that in one step its sites pass through a whole core.
+ * a body so fast that in one step its sites pass through a whole core. Where only the terms know the cores, their
+ * cut-off stands in.
  */
 export class Guard {
   /** For each body and axis, the speed of its farthest site at unit angular momentum. */
@@ -14,7 +23,7 @@ export class Guard {
   constructor(
     private readonly system: System,
     timestep: number,
-    hasPairForces: boolean,
+    pairs: readonly PairPart[],
   ) {
     const { body, offset } = system.sites;
     const reach = new Float64Array(system.bodies.count);
@@ -22,8 +31,9 @@ export class Guard {
       reach[i] = Math.max(reach[i], Math.sqrt(offset[3 * s] ** 2 + offset[3 * s + 1] ** 2 + offset[3 * s + 2] ** 2));
     });
     this.leverage = system.bodies.inertia.map((moment, k) => (moment > 0 ? reach[Math.floor(k / 3)] / moment : 0));
-    const core = Math.max(...system.moleculeTypes.flatMap(({ sites }) => sites.map(({ sigma }) => sigma)));
-    this.speedLimit = hasPairForces && core > 0 && system.bodies.count > 1 ? core / timestep : Infinity;
+    const sigma = Math.max(...system.moleculeTypes.flatMap(({ sites }) => sites.map((site) => site.sigma)));
+    const core = sigma || Math.max(...pairs.map(({ cutoff }) => cutoff));
+    this.speedLimit = pairs.length > 0 && core > 0 && system.bodies.count > 1 ? core / timestep : Infinity;
   }
 
   /** Throws if any body has run away. Allocates nothing otherwise. */
