@@ -166,5 +166,7 @@ test("an exponential stress correlation gives η = V σ² τ / kT", () => {
   expect(pooled.error).toBeLessThan(0.04 * exact);
   const coarse = analyseRows("viscosity", {}, { ...context, friction: "langevin" }, 2000, stress(0, 0.3), 0.01);
   expect(coarse.quantities[0].value).toBeNull();
-  expect(coarse.warnings.map(({ reason }) => reason).join()).toMatch(/langevin thermostat.*too far apart/);
+  expect(coarse.warnings.map(({ reason }) => reason).join()).toMatch(/langevin thermostat.*The rows are too far apart/);
+  const brief = list(20, (seed) => analyseRows("viscosity", {}, context, 100, stress(seed, 5), 0.01).warnings).flat();
+  expect(brief.map(({ reason }) => reason).join()).not.toMatch("The rows are too far apart");
 });

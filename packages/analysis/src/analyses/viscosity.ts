@@ -65,7 +65,13 @@ export const viscosity = defineAnalysis({
         const window = plateau ?? candidates[candidates.length - 1];
         const warnings = [...frictionWarnings(context, "the viscosity"), ...checkWindow(window, lags, duration, units)];
         const isCoarse = firstShare(window) > COARSEST;
-        if (isCoarse) {
+        const { value, error } = over(window);
+        if (isCoarse && !(Math.abs(value ?? 0) > 4 * (error ?? Infinity) && plateau)) {
+          // An integral that is small by chance looks like a decay that is too quick.
+          const reason =
+            "The run is too short, or its rows too far apart, to follow the stress, so no viscosity is given.";
+          warnings.push({ reason, cure: "Water needs a row about every 10 fs, for 100 ps or more." });
+        } else if (isCoarse) {
           const reason = "The rows are too far apart to follow the decay of the stress, so no viscosity is given.";
           warnings.push({ reason, cure: "Write the log more often: about every 10 fs for water." });
         } else if (!plateau) {
@@ -82,7 +88,7 @@ export const viscosity = defineAnalysis({
           quantities: [
             {
               name: "shear viscosity",
-              ...(isCoarse ? { value: null, error: null } : over(window)),
+              ...(isCoarse ? { value: null, error: null } : { value, error }),
               unit: viscosityUnit,
             },
           ],
