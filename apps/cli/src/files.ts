@@ -6,7 +6,10 @@ import { fileSink, fileSource, type FileSink } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
 import { warn as tellWarning } from "./terminal.js";
 
-export type FrameFile = { readonly format: string } & (AsyncIterable<Frame> | Iterable<Frame>);
+/** `units` are a checkpoint's own. */
+export type FrameFile = { readonly format: string; readonly units?: Units["name"] } & (
+  AsyncIterable<Frame> | Iterable<Frame>
+);
 
 export function refuse(reason: string, cure: string, file?: string, line?: number): never {
   throw new InputError({ reason, cure, ...(file !== undefined && { location: { file, line } }) });
@@ -22,7 +25,7 @@ export async function openFrameFile(
   const options = { units, format, warn };
   const checkpoint = async (): Promise<FrameFile> => {
     const found = await inspectFile(source, options);
-    return Object.assign([found.frame], { format: found.format });
+    return Object.assign([found.frame], { format: found.format, units: found.units });
   };
   // What is neither a checkpoint nor a known format fails the second time as it did the first.
   return path.endsWith(".rbc") ? checkpoint() : openFrames(source, options).catch(checkpoint);

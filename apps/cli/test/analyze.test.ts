@@ -69,6 +69,11 @@ test("the same frames, wrapped atom by atom as another engine's, give the same a
     // TRR holds single precision.
     expect(maxDifference(found.table[1].values, own.table[1].values)).toBeLessThan(1e-5);
   }
+  const oxygens = ["rdf", "--select", "spce.O"];
+  const unnamed = await call("analyze", at("wrapped.trr"), ...oxygens, "--model", "spce");
+  const named = await call("analyze", at("wrapped.trr"), ...oxygens, "--structure", at("conf.gro"));
+  expect(unnamed.table).toEqual(named.table);
+  expect((await call("convert", at("wrapped.trr"), at("x.gro"))).stderr).toMatch("does not name its atoms");
   const flags = ["dielectric", "--temperature", "300", "--boundary", "tin-foil"];
   const [byModel, byHand] = [
     await other(...flags, "--model", "spce=SPC/E"),

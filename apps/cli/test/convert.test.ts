@@ -1,7 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { openFrames } from "@rb/io";
 import { fileSource } from "@rb/io/node";
+import { createSimulation } from "@rb/simulation";
 import { expect, test } from "vitest";
 import { folder } from "#testing";
 import { call } from "./in-process.js";
@@ -53,4 +54,20 @@ test("convert loses nothing in silence, and a failure leaves the folder as it wa
   expect(readFileSync(at("old.xyz"), "utf8")).toBe("mine");
   expect(readdirSync(dirname(at("in.xyz"))).sort()).toEqual(["in.xyz", "old.xyz"]);
   expect((await call("convert", at("in.xyz"), at("new.xtc"))).stderr).toMatch(/does not hold velocities/);
+});
+
+test("reduced units are never scaled in silence", async () => {
+  const at = folder({});
+  const simulation = await createSimulation({
+    units: "reduced",
+    models: { atom: { sites: [{ name: "A", mass: 1 }] } },
+    system: { bodies: [{ model: "atom", position: [3, 0, 0] }], box: 10 },
+    stages: [{ steps: 1 }],
+  });
+  writeFileSync(at("state.rbc"), simulation.checkpoint());
+  expect((await call("convert", at("state.rbc"), at("a.xyz"))).stderr).toBe("");
+  expect(readFileSync(at("a.xyz"), "utf8")).toMatch(/units=reduced\n\S+ 3\.0+ /);
+  expect((await call("convert", at("a.xyz"), at("b.gsd"))).stderr).toMatch("is in reduced units");
+  expect((await call("convert", at("b.gsd"), at("c.xyz"))).stderr).toMatch("does not give its units");
+  expect(await converted(at, "b.gsd")).toEqual([3]);
 });

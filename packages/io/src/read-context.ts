@@ -47,6 +47,13 @@ export class ReadContext {
     return this.reduced ? frame : rescale(frame, units, "read");
   }
 
+  /** For a file that says that it is in reduced units. */
+  fromReduced(frame: Frame): Frame {
+    const cure = "Read it in reduced units: --units reduced, or units: reduced in a run file.";
+    if (!this.reduced) this.warn("The file is in reduced units, so its numbers are taken as nm and ps.", cure);
+    return frame;
+  }
+
   error(reason: string, cure: string, line?: number): InputError {
     return new InputError({ reason, cure, location: this.at(line) });
   }

@@ -1,4 +1,4 @@
-import { InputError, type Frame } from "@rb/core";
+import { InputError, type Frame, type Units } from "@rb/core";
 import { openFrames, type FileOptions, type Source } from "@rb/io";
 import { holdsCheckpoint, readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 import { SiteFrames } from "./site-frame.js";
@@ -8,6 +8,8 @@ export interface Inspection {
   /** How many frames the file holds. */
   readonly frames: number;
   readonly frame: Frame;
+  /** Those that were asked for. A checkpoint keeps its own. */
+  readonly units: Units["name"];
 }
 
 /** Counts the frames of a structure, a trajectory or a checkpoint, and gives one: from 0, or from -1 for the last. */
@@ -28,11 +30,14 @@ export async function inspectFile(source: Source, options: FileOptions & { frame
       location: { file: source.name },
     });
   }
-  return { format: file.format, frames, frame: kept[0] };
+  return { format: file.format, frames, frame: kept[0], units: "units" in file ? file.units : (options.units ?? "md") };
 }
 
-async function checkpointFrames(source: Source): Promise<{ format: string } & Iterable<Frame>> {
+async function checkpointFrames(source: Source): Promise<Pick<Inspection, "format" | "units"> & Iterable<Frame>> {
   const checkpoint = await readCheckpoint(source);
   const { system, state } = systemOf(checkpoint);
-  return Object.assign([new SiteFrames(system).of(state, checkpoint.clock, true)], { format: "checkpoint" });
+  return Object.assign([new SiteFrames(system).of(state, checkpoint.clock, true)], {
+    format: "checkpoint",
+    units: checkpoint.units,
+  });
 }

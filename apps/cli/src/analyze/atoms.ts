@@ -48,6 +48,17 @@ export function completeLabels(labels: AtomLabels, flags: InputFlags): AtomLabel
   return atoms;
 }
 
+/** For a trajectory that does not name its atoms, and holds only molecules of one model. */
+export function labelsOfModel(model: string | undefined, count: number, path: string): AtomLabels {
+  if (model === undefined || /[=,]/.test(model)) {
+    const cure = "Add a structure, like --structure conf.gro, or the one model that it holds, like --model spce.";
+    refuse("This file does not name its atoms.", cure, path);
+  }
+  const { sites } = builtInModel(model);
+  const ofAtoms = Array.from({ length: count }, (_, atom) => sites[atom % sites.length]);
+  return { names: ofAtoms.map(({ name }) => name), masses: Float64Array.from(ofAtoms, ({ mass = 0 }) => mass) };
+}
+
 /** CA is carbon unless it is a residue to itself. */
 function massFromName({ names, elements, residueIndex }: AtomLabels, atom: number): number {
   const stem = /[a-z]+/i.exec(elements?.[atom] || names[atom])?.[0] ?? "";

@@ -1,7 +1,7 @@
 import { systemFromLabels } from "@rb/analysis";
 import { mdUnits, reducedUnits, type Frame } from "@rb/core";
 import { describeBox } from "../format.js";
-import { completeLabels } from "./atoms.js";
+import { completeLabels, labelsOfModel } from "./atoms.js";
 import { firstFrame, labelsFrom, openFrameFile, refuse } from "../files.js";
 import type { Input, InputFlags } from "./input.js";
 import { firstRow, readLog } from "./log.js";
@@ -10,7 +10,9 @@ const PER_ATOM = ["positions", "velocities", "orientations", "angularMomenta", "
 
 /** A trajectory or a CSV log on its own. All that is known of the run is what the flags say. */
 export async function openOtherFile(path: string, flags: InputFlags): Promise<Input> {
-  const { units: unitsName = "md", temperature, pressure, ensemble, unwrapped, structure, interval } = flags;
+  const { temperature, pressure, ensemble, unwrapped, structure, interval } = flags;
+  const ownUnits = path.endsWith(".rbc") ? (await openFrameFile(path, "md")).units : undefined;
+  const unitsName = flags.units ?? ownUnits ?? "md";
   const units = unitsName === "md" ? mdUnits : reducedUnits;
   const conditions = { units, temperature, pressure, ensemble, unwrapped };
   if (/\.csv$/i.test(path)) {
@@ -31,8 +33,7 @@ export async function openOtherFile(path: string, flags: InputFlags): Promise<In
   const first = await firstFrame(path, unitsName, () => undefined);
   const labels =
     structure === undefined
-      ? (first.labels ??
-        refuse("This file does not name its atoms.", "Add a structure, like --structure conf.gro.", path))
+      ? (first.labels ?? labelsOfModel(flags.model, first.positions.length / 3, path))
       : await labelsFrom(structure, first, unitsName);
   const { system, order } = systemFromLabels(completeLabels(labels, flags), units, undefined, first.dimensions);
   const isInOrder = order.every((atom, s) => atom === s);

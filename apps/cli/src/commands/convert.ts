@@ -15,10 +15,12 @@ interface Flags {
   structure?: string;
   inputFormat?: string;
   format?: string;
-  units: Units["name"];
+  units?: Units["name"];
   overwrite?: boolean;
   json?: boolean;
 }
+
+const NAMELESS = ["dcd", "xtc", "trr", "inpcrd"];
 
 export function addConvert(program: Command): void {
   const unit = (flags: string, summary: string): Option =>
@@ -34,17 +36,16 @@ export function addConvert(program: Command): void {
     .option("--structure <file>", "take the atoms' names and residues from here")
     .option("--input-format <name>", "the format of <in>, if neither its name nor its content tells")
     .option("--format <name>", "the format of <out>")
-    .addOption(
-      new Option("--units <units>", "with reduced, lengths are not converted").choices(["md", "reduced"]).default("md"),
-    )
+    .addOption(new Option("--units <units>", "with reduced, lengths are not converted").choices(["md", "reduced"]))
     .option("--overwrite", "replace <out> if it exists")
     .addOption(jsonOption())
     .action(convert);
 }
 
 async function convert(input: string, output: string, flags: Flags): Promise<void> {
-  const { units, structure, wrap, frames: range = { start: 0, stop: Infinity, step: 1 } } = flags;
-  const file = await openFrameFile(input, units, { format: flags.inputFormat });
+  const { structure, wrap, frames: range = { start: 0, stop: Infinity, step: 1 } } = flags;
+  const file = await openFrameFile(input, flags.units ?? "md", { format: flags.inputFormat });
+  const units = flags.units ?? file.units ?? "md";
   const format = formatOf(output, flags.format).name;
   checkFree(output, flags.overwrite, [input, structure]);
   const count = range.start < 0 || range.stop < 0 ? await countFrames(file) : 0;
@@ -56,7 +57,7 @@ async function convert(input: string, output: string, flags: Flags): Promise<voi
     const writer = createFrameWriter(output, sink, { units, format, warn });
     for await (const stored of file) {
       const index = read++;
-      if (index === 0) warnOfLosses(stored, file.format, flags);
+      if (index === 0) warnOfDoubts(stored, file.format, format, flags);
       if (structure !== undefined) labels ??= await labelsFrom(structure, stored, units);
       const labelled = labels ? { ...stored, labels } : stored;
       if (!stored.box && (wrap ?? unwrap)) refuse("A frame has no box.", "Leave out --wrap and --unwrap.", input);
@@ -75,12 +76,14 @@ async function convert(input: string, output: string, flags: Flags): Promise<voi
 }
 
 /** The writer itself speaks up for what the format cannot hold. */
-function warnOfLosses({ labels, orientations }: Frame, format: string, { structure }: Flags): void {
-  const molecule = labels?.residueIndex;
-  const hasLoneSite = molecule?.some((m, s) => m !== molecule[s - 1] && m !== molecule[s + 1]);
-  if (format === "checkpoint" && hasLoneSite && !orientations) {
-    const reason = "Only the sites are written, so the orientation and spin of a body with one site are left out.";
-    warn({ reason, cure: "To go on from them, use the checkpoint itself." });
+function warnOfDoubts({ labels }: Frame, from: string, to: string, { structure, units }: Flags): void {
+  if (from === "gsd" && to !== "gsd" && units === undefined) {
+    const reason = "A gsd file does not give its units, so its numbers are taken as nm and ps.";
+    warn({ reason, cure: "Add --units reduced to leave them as they are, or --units md if that is right." });
+  }
+  if (!labels && structure === undefined && !NAMELESS.includes(to)) {
+    const reason = "The input does not name its atoms, so all are called X.";
+    warn({ reason, cure: "Add a structure, like --structure conf.gro." });
   }
   if (structure !== undefined && labels) {
     warn({

@@ -21,7 +21,7 @@ export function addInspect(program: Command): void {
 }
 
 async function inspect(file: string, flags: { frame: number; units: "md" | "reduced"; json?: boolean }): Promise<void> {
-  const { format, frames, frame } = await inspectFile(fileSource(file), {
+  const { format, frames, frame, units } = await inspectFile(fileSource(file), {
     frame: flags.frame,
     units: flags.units,
     warn,
@@ -41,11 +41,8 @@ async function inspect(file: string, flags: { frame: number; units: "md" | "redu
       ["frames", String(frames)],
       ["atoms", String(atoms)],
       ...(residues.length > 0 ? [["residues", residues.join(", ")]] : []),
-      ["box", describeBox(frame.box, flags.units)],
-      [
-        "time",
-        frame.time === undefined ? "not stored" : `${rounded(frame.time, 10)}${flags.units === "md" ? " ps" : ""}`,
-      ],
+      ["box", describeBox(frame.box, units)],
+      ["time", frame.time === undefined ? "not stored" : `${rounded(frame.time, 10)}${units === "md" ? " ps" : ""}`],
       ["velocities", frame.velocities ? "stored" : "not stored"],
     ]),
   );

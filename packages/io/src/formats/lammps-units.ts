@@ -30,8 +30,7 @@ export function fromLammpsUnits(
     case "metal":
       return context.fromFile(frame, METAL);
     case "lj":
-      context.warn("The file is in reduced units, so its numbers are not scaled.", "Read it with units: reduced.");
-      return frame;
+      return context.fromReduced(frame);
     default:
       throw context.error(`The file is in the units ${quote(style ?? "")}.`, "Give one in real, metal or lj.");
   }

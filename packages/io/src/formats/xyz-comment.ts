@@ -9,6 +9,7 @@ export interface Comment {
   /** The first column and the width of each property, by its name in lower case. Absent in plain XYZ. */
   readonly properties?: ReadonlyMap<string, { readonly first: number; readonly width: number }>;
   readonly timeUnit?: string;
+  readonly isReduced: boolean;
   readonly line: number;
 }
 
@@ -62,6 +63,7 @@ export function parseComment(text: string, reader: LineReader, context: ReadCont
     },
     properties: properties === undefined ? undefined : parseProperties(properties, reader),
     timeUnit: values.get("time_unit"),
+    isReduced: values.get("units")?.toLowerCase() === "reduced",
     line,
   };
 }

@@ -50,7 +50,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
     await reader.checkNoMoreAtoms(count, (text) => split(text).length >= 4 && !COUNT_LINE.test(text));
     const frame = { ...atoms, ...comment.header, lines };
-    yield context.fromFile(frame, unitsOf(frame, comment, context));
+    yield comment.isReduced ? context.fromReduced(frame) : context.fromFile(frame, unitsOf(frame, comment, context));
   }
 }
 
@@ -158,7 +158,7 @@ function print(frame: Frame, reduced: boolean): string {
     frame.dimensions === 2 && "dimensions=2",
     time !== undefined && `time=${compact(time)}`,
     step !== undefined && `step=${step}`,
-    !reduced && "time_unit=ps",
+    reduced ? "units=reduced" : "time_unit=ps",
   ];
   return `${elements.length}\n${comment.filter(Boolean).join(" ")}\n${rows.text()}`;
 }
