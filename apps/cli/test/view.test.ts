@@ -105,6 +105,7 @@ test("bad paths and a port that is taken are refused before anything is served",
   await refused(join(folder, "inputs")).toThrow("no settings.yaml");
   await refused(join(folder, "inputs/private.txt")).toThrow("format");
   await refused(write("runs/plugged.yaml", runFile("plugins: [./mine.mjs]"))).toThrow("loads no plug-ins");
+  await refused(write("runs/huge.yaml", "system: { pack: { spce: 50000 }, density: 997 }")).toThrow("150000 sites");
   const { server } = await start();
   await expect(serve(new Map(), server.address().port)).rejects.toThrow("cannot be used");
 });

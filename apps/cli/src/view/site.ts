@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { createSimulation } from "@rb/simulation";
-import type { Site } from "@rb/viewer/site";
+import { MOST_SITES, type Site } from "@rb/viewer/site";
 import { refuse } from "../files.js";
 import { warn } from "../terminal.js";
 
@@ -37,6 +37,7 @@ export async function runSite(file: string): Promise<Resources> {
   await createSimulation(text, {
     name: file,
     warn,
+    mostSites: MOST_SITES,
     read(named) {
       paths.set(named, resolve(dirname(file), named));
       return fileSource(resolve(dirname(file), named));
