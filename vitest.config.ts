@@ -6,6 +6,7 @@ const root = fileURLToPath(new URL(".", import.meta.url));
 export default defineConfig({
   resolve: {
     alias: [
+      { find: "@rb/viewer/site", replacement: `${root}apps/viewer/src/site.ts` },
       { find: /^@rb\/([\w-]+)$/, replacement: `${root}packages/$1/src/index.ts` },
       { find: /^@rb\/([\w-]+)\/([\w-]+)$/, replacement: `${root}packages/$1/src/$2.ts` },
       { find: "#testing", replacement: `${root}tools/testing/index.ts` },

@@ -21,7 +21,8 @@ forces:
   lj: { cutoff: 2.4 } # at its minimum
   oneBody: { select: sphere.centre, energy: "k/2 * ((sqrt(x^2 + y^2) - R)^2 + z^2)", parameters: { k: 10, R: 3 } }
 stages:
-  - integrator: { timestep: 0.05 }
+  - name: drive
+    integrator: { timestep: 0.05 }
     thermostat:
       method: hydrodynamic
       temperature: ${T}

@@ -7,7 +7,8 @@ export default defineConfig({
   test: {
     root: import.meta.dirname,
     include: ["test/browser/*.browser.ts"],
-    testTimeout: 180_000,
+    // Only guards against hangs: on a busy machine, drawing in software takes ten times as long.
+    testTimeout: 600_000,
     hookTimeout: 180_000,
     fileParallelism: false,
   },

@@ -43,7 +43,7 @@ export interface View {
   readonly shapes: Readonly<Record<Shape, Instances>>;
 }
 
-export const LAYERS = ["box", "dipoles", "axes", "trails"] as const;
+export const LAYERS = ["box", "hydrogenBonds", "dipoles", "axes", "trails"] as const;
 export type Layer = (typeof LAYERS)[number];
 
 /** A layer that is absent has nothing to show. */
@@ -69,6 +69,17 @@ export interface Contents {
   /** Whether it lies in the xy plane, and is best seen from above. */
   readonly isFlat: boolean;
   readonly methods: readonly MethodSummary[];
+}
+
+/** What rows may have among their values, beyond the columns of the log. */
+export interface Gauges {
+  readonly nematicOrder?: number;
+  /** Of a top's axis from z, in degrees. */
+  readonly tilt?: number;
+  /** One body's angular momentum, along its own principal axes. */
+  readonly spinX?: number;
+  readonly spinY?: number;
+  readonly spinZ?: number;
 }
 
 export interface RunStatus {

@@ -1,5 +1,8 @@
 import type { Units } from "@rb/core";
 
+/** Of a run. Beyond this a tab runs short of memory, and takes seconds for each picture. */
+export const MOST_SITES = 100_000;
+
 /** What `site.json` says that the page opens on. `rb view` and `rb export web` write it. Addresses are relative. */
 export interface Site {
   readonly version: 1;

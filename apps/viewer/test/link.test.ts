@@ -10,7 +10,7 @@ test("a link gives back any run file and choices", async () => {
     fc.asyncProperty(links, async (link) => {
       expect(await readLink(await writeLink(link))).toMatchObject(link);
     }),
-    { numRuns: 30 },
+    { numRuns: 30, seed: 1 },
   );
 });
 
@@ -21,6 +21,7 @@ test("a link of version 1 keeps its meaning", async () => {
     embed: ["play", "plots"],
     paused: true,
   });
+  expect((await readLink("#v=1&paused=0")).paused).toBe(false);
   expect((await readLink("#v=1&run=eJwrTk1NsVIwBwAKOAIz")).run).toBe("seed: 7");
 });
 

@@ -46,6 +46,18 @@ test("a molecule that a file splits is bonded across the boundary and drawn whol
   expect([drawn[0], drawn[3], drawn[6]]).toEqual(near([0.02, -0.07, 0.06]));
 });
 
+test("a hydrogen bond is drawn where a hydrogen is near an acceptor and points at it", () => {
+  const bondsWithOxygenAt = (x, y) => {
+    const positions = Float64Array.of(0, 0, 0, 0.096, 0, 0, x, y, 0);
+    const frame = { positions, box: null, labels: { names: ["O", "H", "O"] } };
+    const painter = new FramePainter(castOf(frame, true), frame);
+    const sketch = new Sketch();
+    painter.paint(sketch, frame, painter.layers);
+    return sketch.finish("", [0, 0, 0], 1).shapes.rod.owners.length / 3;
+  };
+  expect([bondsWithOxygenAt(0.28, 0.03), bondsWithOxygenAt(0.36, 0), bondsWithOxygenAt(0.15, 0.22)]).toEqual([1, 0, 0]);
+});
+
 test("each curve on the momentum sphere has one energy", () => {
   const inertia = [2.2, 3, 1];
   const curves = energyCurves(inertia);

@@ -1,6 +1,6 @@
 import { bytesSource } from "@rb/io";
 import { createSimulation } from "@rb/simulation";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { Live } from "../src/worker/live.js";
 import { Reel } from "../src/worker/reel.js";
 
@@ -34,6 +34,15 @@ test("past the end of its run file, it goes on bit for bit as a longer one does"
   expect(rows).toEqual(await rowsOf(dimer("thermostat: langevin, steps: 60")));
 });
 
+test("one step is taken however slow the machine", async () => {
+  const live = await open(dimer("steps: 20"));
+  let now = 0;
+  const slow = vi.spyOn(performance, "now").mockImplementation(() => (now += 1000));
+  onTestFinished(() => slow.mockRestore());
+  await live.advance(1);
+  expect(live.show(LOOK).run.step).toBe(1);
+});
+
 test("the saved checkpoint and run file go on as the page does, with the choices made", async () => {
   const live = await open(dimer("thermostat: langevin, steps: 20"));
   await runTo(live, 30);
@@ -53,6 +62,30 @@ test("side by side, both start from one state and keep one time, and halving the
   const error = (rows) => Math.hypot(...rows.map(({ values }) => values.total - rows[0].values.total));
   // The next term of the error is some (ω dt)², a few per cent.
   expect(error(a) / error(b.filter((_, k) => k % 2 === 0))).toBeCloseTo(4, 0);
+});
+
+test("rows hold the nematic order of ellipsoids, the tilt of a top, and the spin of a free body", async () => {
+  const firstRow = async (model, bodies, forces = "") => {
+    const text = `{ units: reduced, models: { m: ${model} }, system: { bodies: [${bodies}] }, stages: [{ steps: 1 }], ${forces} }`;
+    return (await runTo(await open(text), 0))[0][0].values;
+  };
+  // Turned by 60 degrees about x.
+  const tilted = `{ model: m, orientation: [${Math.sqrt(0.75)}, 0.5, 0, 0] }`;
+  const rod = "{ mass: 1, inertia: [1, 1, 0], sites: [{ name: R, sigma: 1, epsilon: 1 }] }";
+  const rods = await firstRow(
+    rod,
+    `${tilted}, { model: m, position: [5, 0, 0] }`,
+    "forces: { gayBerne: { kappa: 3, kappaPrime: 5, cutoff: 4 } }",
+  );
+  // Each is 30 degrees from the director.
+  expect(rods.nematicOrder).toBeCloseTo(1.5 * 0.75 - 0.5, 12);
+  const top = await firstRow("{ mass: 1, inertia: [1, 1, 1], pivot: [0, 0, -1], sites: [{ name: T }] }", tilted);
+  expect(top.tilt).toBeCloseTo(60, 10);
+  const free = await firstRow(
+    "{ mass: 1, inertia: [1, 2, 3], sites: [{ name: B }] }",
+    "{ model: m, angularVelocity: [4, 5, 6] }",
+  );
+  expect([free.spinX, free.spinY, free.spinZ]).toEqual([4, 10, 18]);
 });
 
 test("a refused choice changes nothing, and after a blow-up a shorter step starts again", async () => {

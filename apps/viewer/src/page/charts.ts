@@ -1,6 +1,6 @@
 import { columnUnit } from "@rb/analysis";
 import { mdUnits, reducedUnits } from "@rb/core";
-import type { Contents, RunStatus } from "../protocol.js";
+import type { Contents, Gauges, RunStatus } from "../protocol.js";
 import type { History, PlottedRow } from "./history.js";
 
 type Numbers = readonly (number | null)[];
@@ -12,6 +12,10 @@ export interface Chart {
   readonly across: string;
   readonly lines: readonly { readonly name: string; readonly x: Numbers; readonly y: Numbers }[];
   readonly logarithmic?: boolean;
+  /** Of the vertical axis. By default it fits the lines. */
+  readonly range?: readonly [low: number, high: number];
+  /** Whether the lines have the colours of the body's axes in the picture. */
+  readonly isOfAxes?: boolean;
   /** Whether the last values are worth printing. */
   readonly isSeries: boolean;
 }
@@ -55,8 +59,24 @@ export function chartsOf(
     return lines.length > 0 ? [{ ...series, title, unit: columnUnit(units, shown[0][1]), lines }] : [];
   };
   if (rows.length === 0) return [];
+  const ofGauges = (title: string, unit: string, gauges: Record<string, keyof Gauges>, style = {}): Chart[] => {
+    const lines = Object.entries(gauges).map(([name, gauge]) => line(name, rows, ({ values }) => values[gauge]));
+    return lines[0].y[0] === null ? [] : [{ ...series, title, unit, lines, ...style }];
+  };
+  const isFree = rows.every(({ values }) => values.potential === 0);
   return [
-    ...ofColumns("Energy", { potential: "potential", kinetic: "kinetic", total: "total" }),
+    ...ofGauges("Nematic order", "", { S: "nematicOrder" }, { range: [0, 1] }),
+    ...ofGauges("Tilt", "degrees", { "from the vertical": "tilt" }),
+    ...ofGauges(
+      "Angular momentum",
+      isMd ? "amu nm²/ps" : "",
+      { "body x": "spinX", "body y": "spinY", "body z": "spinZ" },
+      { isOfAxes: true },
+    ),
+    ...ofColumns(
+      "Energy",
+      isFree ? { kinetic: "kinetic" } : { potential: "potential", kinetic: "kinetic", total: "total" },
+    ),
     { ...series, title: "Conserved quantity", unit: energy, lines: [line("change", rows, ({ error }) => error)] },
     ...(contents?.selectable === 1
       ? []

@@ -78,7 +78,7 @@ export async function readLink(hash: string): Promise<Link> {
           PARTS.find((part) => part === name) ??
           refuse(`The link embeds "${name}".`, `Choose among ${PARTS.join(", ")}.`),
       ),
-    paused: fields.has("paused"),
+    paused: text("paused") === "1",
   };
 }
 

@@ -17,7 +17,8 @@ export function sceneSubject(scene: Scene): Subject {
 
 /** Opens what the address names, now and whenever it changes. */
 export function followAddress(viewer: Viewer): void {
-  const site = fetchSite();
+  let fetched: Promise<Site> | undefined;
+  const site = (): Promise<Site> => (fetched ??= fetchSite());
   const open = async (): Promise<void> => {
     try {
       const link = await readLink(location.hash);
@@ -54,9 +55,9 @@ export async function openFiles(viewer: Viewer, files: readonly File[]): Promise
   await viewer.open({ title: name, run: { name, text: await runFile.text(), inputs } });
 }
 
-async function openLink(viewer: Viewer, link: Link, site: Promise<Site>): Promise<void> {
+async function openLink(viewer: Viewer, link: Link, site: () => Promise<Site>): Promise<void> {
   const paused = link.paused === true || matchMedia("(prefers-reduced-motion: reduce)").matches;
-  const { run, playback } = link.scene === undefined ? await site : ({} as Partial<Site>);
+  const { run, playback } = link.scene === undefined ? await site() : ({} as Partial<Site>);
   if (playback && link.run === undefined) return followRun(viewer, playback, paused);
   const inputs = Object.fromEntries(
     await Promise.all(
@@ -103,7 +104,9 @@ async function followRun(viewer: Viewer, first: Playback, paused: boolean): Prom
 }
 
 async function fetchSite(): Promise<Site> {
-  return (await (await fetchOrRefuse("site.json")).json()) as Site;
+  const site: unknown = await (await fetchOrRefuse("site.json")).json().catch(() => undefined);
+  if (site instanceof Object && "version" in site && site.version === 1) return site as Site;
+  return refuse("This is damaged, or from a newer rb.", "Export the folder again.", "site.json");
 }
 
 async function fetchOrRefuse(address: string): Promise<Response> {

@@ -9,7 +9,7 @@ import { along, type Sketch } from "./sketch.js";
 import { solidLike, sphere, type Solid } from "./solids.js";
 
 const MOST_TRAILED_BODIES = 12;
-const TRAIL_POINTS = 400;
+const TRAIL_POINTS = 600;
 
 interface Body {
   readonly type: BodyType;
@@ -57,7 +57,7 @@ export class BodyPainter {
     const isTrailed = !first.box && this.bodies.length <= MOST_TRAILED_BODIES;
     this.trails = isTrailed ? this.bodies.map(() => []) : [];
     this.layers = {
-      ...FramePainter.layersOf(first),
+      ...this.atoms.layers,
       ...(system.bodies.inertia.some((moment) => moment > 0) && { axes: isTumbler }),
       ...(isTrailed && { trails: hasSolids }),
     };
@@ -91,7 +91,7 @@ export class BodyPainter {
       const colour = this.trails.length === 1 ? TRAIL : nthColour(body);
       if (layers.trails) sketch.path([...trail, this.penOf(state, body)], radius / 130, colour, true);
     });
-    const view = sketch.finish(this.momentum ? "The body in space" : "", centre, radius);
+    const view = sketch.finish(this.momentum ? "In space" : "", centre, radius);
     if (!this.momentum) return [view];
     const { curves, path } = this.momentum;
     return [view, paintMomentumSphere(sketch, curves, [...path, vectorAt(state.angularMomentum, 0)])];

@@ -4,6 +4,7 @@ import { norm, subtract } from "@rb/math";
 import { boundsOf, guessBonds, Pieces } from "./bonds.js";
 import { nthColour, type Colour } from "./colours.js";
 import { describeElement, type Element } from "./elements.js";
+import { HydrogenBonds } from "./hydrogen-bonds.js";
 
 /** How the atoms of every frame are drawn. */
 export interface Cast {
@@ -12,6 +13,7 @@ export interface Cast {
   readonly colours: readonly Colour[];
   /** Pairs of atoms, one after the other. */
   readonly bonds: readonly number[];
+  readonly hydrogenBonds?: HydrogenBonds;
   readonly pieces: Pieces;
   /** What a click on each atom selects. */
   readonly owners: ArrayLike<number>;
@@ -39,7 +41,7 @@ export function castOf(frame: Frame, hasElements: boolean, known?: Known): Cast 
 
   const sizes = elements.map((element, atom) => {
     const shape = labels.shapes?.subarray(3 * atom, 3 * atom + 3) ?? [0];
-    return Math.min(...shape) || (element?.radius ?? (sites?.[atom].dipole ? 0.3 : 0.42) * (sites?.[atom].sigma ?? 0));
+    return Math.min(...shape) || (element?.radius ?? (sites?.[atom].dipole ? 0.34 : 0.42) * (sites?.[atom].sigma ?? 0));
   });
   // Beside atoms of a known size, the others are virtual sites.
   const sized = new Set(sizes.flatMap((size, atom) => (size > 0 ? [groupOf(atom)] : [])));
@@ -59,7 +61,8 @@ export function castOf(frame: Frame, hasElements: boolean, known?: Known): Cast 
     last.set(groupOf(atom), atom);
   }
   const owners = known?.system.sites.body ?? Int32Array.from(radii.keys());
-  return { radii, colours, bonds, pieces: new Pieces(count, links), owners };
+  const hydrogenBonds = hasElements ? HydrogenBonds.among(symbols, bonds) : undefined;
+  return { radii, colours, bonds, hydrogenBonds, pieces: new Pieces(count, links), owners };
 }
 
 function fileBonds(frame: Frame, elements: readonly (Element | undefined)[]): number[] {

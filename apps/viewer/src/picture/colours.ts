@@ -12,6 +12,7 @@ export const SELECTED = colour(0xffd21f);
 export const GUIDE = colour(0x8793a3);
 export const PALE = colour(0xdfe5ec);
 export const TRAIL = colour(0xf08a24);
+export const HYDROGEN_BOND = colour(0x3fa9e8);
 export const AXES = [0xe5484d, 0x30a46c, 0x3e7bfa].map(colour);
 
 const KINDS = [0x4a90d9, 0xf0a040, 0x3fb28a, 0xd77fb0, 0x8f7fe0, 0x5cc4dc].map(colour);

@@ -4,7 +4,7 @@ import type { Layers, View } from "../protocol.js";
 import { boundsOf } from "./bonds.js";
 import type { Cast } from "./cast.js";
 import { colourOfDirection, GUIDE, PALE, TRAIL } from "./colours.js";
-import type { Sketch } from "./sketch.js";
+import { along, type Sketch } from "./sketch.js";
 
 export type Framing = Pick<View, "centre" | "radius">;
 
@@ -13,6 +13,7 @@ const LEASH = 0.35;
 
 /** Draws what any frame has: atoms, bonds, ellipsoids, dipoles and the box. */
 export class FramePainter {
+  readonly layers: Layers;
   private framing: Framing;
 
   constructor(
@@ -22,10 +23,12 @@ export class FramePainter {
   ) {
     const margin = [...cast.radii, ...(first.labels?.shapes ?? [])].reduce((most, radius) => Math.max(most, radius));
     this.framing = framing ?? frameAround(first, margin);
-  }
-
-  static layersOf({ box, dipoles }: Frame): Layers {
-    return { ...(box && { box: true }), ...(dipoles && { dipoles: true }) };
+    this.layers = {
+      ...(first.box && { box: true }),
+      // In a liquid they would only clutter, until they are asked for.
+      ...(cast.hydrogenBonds && { hydrogenBonds: !first.box }),
+      ...(first.dipoles && { dipoles: true }),
+    };
   }
 
   /** Returns where the atoms were drawn, and what the camera should frame. */
@@ -44,6 +47,7 @@ export class FramePainter {
       if (first * second === 0 || length < first + second || length > longest) continue;
       sketch.between("rod", from, to, 0.5 * Math.min(first, second), PALE, owners[bonds[at]]);
     }
+    if (layers.hydrogenBonds) this.cast.hydrogenBonds?.paint(sketch, positions);
     if (layers.box)
       for (const [from, to] of edgesOf(frame)) sketch.between("rod", from, to, this.framing.radius / 330, GUIDE);
     return { ...this.framing, positions };
@@ -54,15 +58,14 @@ export class FramePainter {
     const shape = frame.labels?.shapes && vectorAt(frame.labels.shapes, atom);
     if (shape && shape[0] > 0 && frame.orientations) {
       const turn = quaternionAt(frame.orientations, atom);
-      const [x, y, z] = shape;
-      const ownAxis: Vec3 = x === y ? [0, 0, 1] : x === z ? [0, 1, 0] : [1, 0, 0];
-      const colour = x === y && y === z ? colours[atom] : colourOfDirection(rotate(turn, ownAxis));
+      const isRound = shape[0] === shape[1] && shape[1] === shape[2];
+      const colour = isRound ? colours[atom] : colourOfDirection(rotate(turn, along(axisOfRevolution(shape) ?? 0, 1)));
       sketch.turned("ball", at, turn, shape, colour, owners[atom]);
     } else sketch.ball(at, radii[atom], colours[atom], owners[atom]);
     const dipole = layers.dipoles && frame.dipoles && vectorAt(frame.dipoles, atom);
     if (!dipole || norm(dipole) === 0) return;
-    const half = scale(dipole, (1.9 * radii[atom]) / norm(dipole));
-    sketch.arrow(subtract(at, scale(half, 0.8)), scale(half, 1.8), 0.2 * radii[atom], TRAIL, owners[atom]);
+    const half = scale(dipole, (1.8 * radii[atom]) / norm(dipole));
+    sketch.arrow(subtract(at, scale(half, 0.8)), scale(half, 1.8), 0.22 * radii[atom], TRAIL, owners[atom]);
   }
 
   private follow(frame: Frame): void {
@@ -73,6 +76,12 @@ export class FramePainter {
     if (frame.box) this.framing = { centre: middle, radius };
     else if (excess > 0) this.framing = { centre: add(centre, scale(strayed, excess / norm(strayed))), radius };
   }
+}
+
+/** Of an ellipsoid with these semi-axes, if just two are equal. */
+export function axisOfRevolution([x, y, z]: Readonly<Vec3>): number | undefined {
+  if (x === y) return y === z ? undefined : 2;
+  return x === z ? 1 : y === z ? 0 : undefined;
 }
 
 function cellOf({ box, dimensions = 3 }: Frame): readonly Readonly<Vec3>[] {

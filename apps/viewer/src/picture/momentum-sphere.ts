@@ -41,5 +41,5 @@ export function paintMomentumSphere(sketch: Sketch, curves: readonly Vec3[][], p
   sketch.path(directions, 0.018, TRAIL, true);
   const present = directions.at(-1);
   if (present) sketch.ball(present, 0.06, TRAIL);
-  return sketch.finish("Angular momentum, as the body sees it", [0, 0, 0], 1.55);
+  return sketch.finish("Angular momentum, in the body", [0, 0, 0.08], 1.6);
 }

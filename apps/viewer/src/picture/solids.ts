@@ -1,7 +1,7 @@
 import type { BodyType } from "@rb/core";
-import { add, dot, norm, rotate, scale, type Quat, type Vec3 } from "@rb/math";
-import { GUIDE, nthColour } from "./colours.js";
-import type { Sketch } from "./sketch.js";
+import { add, cross, dot, norm, rotate, scale, type Quat, type Vec3 } from "@rb/math";
+import { GUIDE, nthColour, PALE } from "./colours.js";
+import { along, type Sketch } from "./sketch.js";
 
 /** How a body is drawn whose sites have no size. */
 export interface Solid {
@@ -31,10 +31,16 @@ function block({ mass, inertia }: BodyType): Solid {
   // I_x = m (b² + c²) / 3 for half edges a, b and c. A flat body keeps some thickness.
   const halfEdge = (k: number): number => Math.sqrt((1.5 * Math.max(sum - 2 * inertia[k], 1e-3 * sum)) / mass);
   const half: Vec3 = [halfEdge(0), halfEdge(1), halfEdge(2)];
+  // A band round one end of the middle axis shows when the block has turned over.
+  const middle = [0, 1, 2].sort((a, b) => inertia[a] - inertia[b])[1];
+  const band = half.map((edge, k) => (k === middle ? 0.25 * edge : edge) + 0.004 * norm(half)) as Vec3;
   return {
     reach: norm(half),
     pen: [0, 0, 0],
-    paint: (sketch, at, turn, body) => sketch.turned("block", at, turn, half, nthColour(body), body),
+    paint(sketch, at, turn, body) {
+      sketch.turned("block", at, turn, half, nthColour(body), body);
+      sketch.turned("block", add(at, rotate(turn, along(middle, 0.75 * half[middle]))), turn, band, PALE, body);
+    },
   };
 }
 
@@ -46,6 +52,8 @@ function cone({ mass, inertia, centreOfMass }: BodyType): Solid | undefined {
   const height = (4 * lever) / 3;
   const radius = Math.sqrt((10 * dot(inertia, [axis[0] ** 2, axis[1] ** 2, axis[2] ** 2])) / (3 * mass));
   const pen = scale(axis, 1.3 * height);
+  const across = cross(axis, along(Math.abs(axis[0]) < 0.5 ? 0 : 1, 1));
+  const rim = [1, -1].map((side) => add(scale(axis, height), scale(across, (side * radius) / norm(across))));
   return {
     reach: Math.max(Math.hypot(height, radius), norm(pen)),
     pen,
@@ -53,6 +61,9 @@ function cone({ mass, inertia, centreOfMass }: BodyType): Solid | undefined {
       const base = add(at, rotate(turn, scale(axis, height)));
       sketch.between("cone", base, at, radius, nthColour(body), body);
       sketch.between("rod", base, add(at, rotate(turn, pen)), 0.03 * height, GUIDE, body);
+      // Stripes show the spin.
+      const [left, right] = rim.map((point) => add(at, rotate(turn, point)));
+      sketch.path([at, left, right, at], 0.012 * height, PALE);
       const foot = add(at, [0, 0, -0.55 * height]);
       sketch.between("cone", foot, at, 0.07 * height, GUIDE);
       sketch.between("cone", add(foot, [0, 0, -0.05 * height]), add(foot, [0, 0, 0.04 * height]), 0.4 * height, GUIDE);

@@ -2,6 +2,7 @@ import { useSignal, useSignalEffect } from "@preact/signals";
 import { describeProblem, type Problem } from "@rb/core";
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import icon from "../icon.svg?inline";
 import type { Part } from "../page/link.js";
 import { openFiles } from "../page/opening.js";
 import type { Renderer } from "../page/renderer.js";
@@ -69,7 +70,7 @@ function Header({ viewer, open }: { viewer: Viewer; open: (files: FileList | nul
   return (
     <header>
       <span class="brand">
-        <img src="icon.svg" alt="" width={26} height={26} /> rb
+        <img src={icon} alt="" width={26} height={26} /> <span class="roomy">rb</span>
       </span>
       <div class="title">
         <h1>{title}</h1>

@@ -9,11 +9,16 @@ import { withUnit } from "./format.js";
 
 const LAYER_NAMES: Readonly<Record<Layer, string>> = {
   box: "Box",
+  hydrogenBonds: "H-bonds",
   dipoles: "Dipoles",
   axes: "Body axes",
   trails: "Trails",
 };
 const NO_THERMOSTAT = { name: "none", summary: "Constant energy.", source: "" };
+const UNITS = [
+  { name: "md", summary: "Physical units: atoms are drawn as their elements.", source: "" },
+  { name: "reduced", summary: "Numbers are taken as they are, and names are no elements.", source: "" },
+];
 const USUAL_TEMPERATURE = { md: 298, reduced: 1 };
 
 interface Props {
@@ -68,6 +73,7 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
           </span>
         </label>
       )}
+      {!viewer.embed.value && <UnitsField viewer={viewer} />}
       {shows("layers") && <LookControls viewer={viewer} />}
     </div>
   );
@@ -192,6 +198,19 @@ function NumberField({
       />
     </div>
   );
+}
+
+/** Files do not say whether their numbers are in reduced units. */
+function UnitsField({ viewer }: { viewer: Viewer }): JSX.Element | null {
+  const subject = viewer.subject.value;
+  if (!subject?.frames || subject.isOwn) return null;
+  const { files, units } = subject.frames;
+  const reopen = (name: string): void =>
+    void viewer.open(
+      { ...subject, frames: { files, units: name === "md" ? "md" : "reduced" } },
+      { paused: !viewer.playing.value },
+    );
+  return <MethodField label="Units" value={units} methods={UNITS} onChange={reopen} />;
 }
 
 function LookControls({ viewer }: { viewer: Viewer }): JSX.Element {

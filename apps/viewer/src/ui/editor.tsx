@@ -1,14 +1,19 @@
+import type { Problem } from "@rb/core";
 import type { JSX } from "preact";
-import { useEffect, useRef } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { Viewer } from "../page/viewer.js";
 import type { RunSource } from "../protocol.js";
 
-/** The run file, with the line of an error marked. */
+/** Only to colour a line: a comment, or a key. */
+const TOKEN = /((?<!\S)#.*|(?<![^\s{,])[A-Za-z][\w.]*(?=:(?:\s|$)))/;
+
+/** The run file, with an error shown at its line until the text changes. */
 export function Editor({ viewer, draft }: { viewer: Viewer; draft: RunSource }): JSX.Element {
-  const { location } = viewer.problem.value ?? {};
-  const faultyLine = location?.file === draft.name ? location.line : undefined;
+  const problem = viewer.problem.value;
+  const [outdated, setOutdated] = useState<Problem>();
+  const faultyLine = problem !== outdated && problem?.location?.file === draft.name ? problem.location.line : undefined;
   const mark = useRef<HTMLDivElement>(null);
-  useEffect(() => mark.current?.scrollIntoView({ block: "nearest" }), [viewer.problem.value]);
+  useEffect(() => mark.current?.scrollIntoView({ block: "nearest" }), [problem]);
   const run = (): void => {
     const { scene, title = draft.name, run: open } = viewer.subject.value ?? {};
     void viewer.open(
@@ -23,12 +28,17 @@ export function Editor({ viewer, draft }: { viewer: Viewer; draft: RunSource }):
         <div class="page">
           <div class="lines" aria-hidden="true">
             {draft.text.split("\n").map((line, index) => (
-              <div
-                key={index}
-                data-number={index + 1}
-                {...(index + 1 === faultyLine && { class: "faulty", ref: mark })}
-              >
-                {line}{" "}
+              <div key={index} data-number={index + 1} class={index + 1 === faultyLine ? "line faulty" : "line"}>
+                {line.split(TOKEN).map((piece, k) => (
+                  <span key={k} class={k % 2 === 0 ? undefined : piece.startsWith("#") ? "comment" : "key"}>
+                    {piece}
+                  </span>
+                ))}{" "}
+                {index + 1 === faultyLine && (
+                  <div ref={mark} class="callout">
+                    {problem?.reason} {problem?.cure}
+                  </div>
+                )}
               </div>
             ))}
           </div>
@@ -39,7 +49,10 @@ export function Editor({ viewer, draft }: { viewer: Viewer; draft: RunSource }):
             spellcheck={false}
             autocapitalize="off"
             value={draft.text}
-            onInput={({ currentTarget }) => (viewer.draft.value = { ...draft, text: currentTarget.value })}
+            onInput={({ currentTarget }) => {
+              setOutdated(problem);
+              viewer.draft.value = { ...draft, text: currentTarget.value };
+            }}
             onKeyDown={({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && run()}
           />
         </div>

@@ -7,6 +7,9 @@ import { Icon } from "./icons.js";
 
 export function Gallery({ viewer }: { viewer: Viewer }): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
+  // The thumbnails do not hold up the first picture.
+  const hasBegun = useRef(false);
+  if (viewer.waiting.value === undefined) hasBegun.current = true;
   const choose = (scene: Scene): void => {
     dialog.current?.close();
     history.replaceState(null, "", `#v=1&scene=${scene.id}`);
@@ -32,7 +35,7 @@ export function Gallery({ viewer }: { viewer: Viewer }): JSX.Element {
           <div class="cards">
             {SCENES.map((scene) => (
               <button key={scene.id} aria-current={viewer.subject.value?.scene === scene} onClick={() => choose(scene)}>
-                <img src={`gallery/${scene.id}.webp`} alt="" width={480} height={320} fetchpriority="low" />
+                <img src={hasBegun.current ? `gallery/${scene.id}.webp` : undefined} alt="" width={480} height={320} />
                 <b>{scene.title}</b>
                 <small>{scene.summary}</small>
               </button>

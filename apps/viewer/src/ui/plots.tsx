@@ -41,6 +41,7 @@ function Plot({ chart }: { chart: Chart }): JSX.Element {
     const scheme = matchMedia("(prefers-color-scheme: dark)");
     const recolour = (): void => made.redraw();
     scheme.addEventListener("change", recolour);
+    void document.fonts.ready.then(() => made.root.isConnected && recolour());
     return () => {
       scheme.removeEventListener("change", recolour);
       resize.disconnect();
@@ -49,7 +50,7 @@ function Plot({ chart }: { chart: Chart }): JSX.Element {
   }, []);
   useEffect(() => plot.current?.setData(dataOf(chart)), [chart]);
   return (
-    <figure class="plot">
+    <figure class={chart.isOfAxes ? "plot of-axes" : "plot"}>
       <figcaption>
         <h2>
           {chart.title} <span>{chart.unit}</span>
@@ -79,7 +80,7 @@ function dataOf({ lines, logarithmic }: Chart): uPlot.AlignedData {
   return uPlot.join(lines.map(({ x, y }) => [x.map(Number), y.map(scaled)]));
 }
 
-function optionsOf({ lines, across, logarithmic }: Chart, element: HTMLElement): uPlot.Options {
+function optionsOf({ lines, across, logarithmic, range }: Chart, element: HTMLElement): uPlot.Options {
   const style = getComputedStyle(element);
   const colour = (name: string) => (): string => style.getPropertyValue(name);
   const font = `11px ${style.fontFamily}`;
@@ -102,12 +103,12 @@ function optionsOf({ lines, across, logarithmic }: Chart, element: HTMLElement):
     padding: [6, 14, 0, 0],
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { time: false }, y: { range: padded } },
+    scales: { x: { time: false }, y: { range: range ? [...range] : padded } },
     axes: [
       { ...axis, size: 18, space: 44, label: across, labelFont: font, labelSize: 16, labelGap: 0 },
       {
         ...axis,
-        size: 52,
+        size: 50,
         space: 26,
         ...(logarithmic && { incrs: [1, 2, 3, 5, 10], values: (_, ticks) => ticks.map((tick) => figure(10 ** tick)) }),
       },

@@ -12,6 +12,10 @@ export function Transport({ viewer }: { viewer: Viewer }): JSX.Element {
     () => (viewer.status.value.run?.state ?? "ready") !== "ready" || !viewer.subject.value,
   ).value;
   const clock = useComputed(() => clockOf(viewer));
+  const stage = useComputed(() => {
+    const { run } = viewer.status.value;
+    return run && `${run.state === "ready" ? run.stage : run.state} · `;
+  });
   const isPlaying = viewer.playing.value;
   return (
     <div class="transport" role="group" aria-label="Time">
@@ -49,10 +53,21 @@ export function Transport({ viewer }: { viewer: Viewer }): JSX.Element {
       </select>
       {viewer.subject.value?.frames && <Scrubber viewer={viewer} />}
       <span class="clock" role="timer">
+        <span class="roomy">{stage}</span>
         {clock}
       </span>
+      {document.fullscreenEnabled && (
+        <button class="quiet roomy" aria-label="Full screen" title="Full screen" onClick={toggleFullScreen}>
+          <Icon name="enlarge" />
+        </button>
+      )}
     </div>
   );
+}
+
+/** For a projector: the picture and the plots, and nothing else. */
+function toggleFullScreen(): void {
+  void (document.fullscreenElement ? document.exitFullscreen() : document.querySelector("main")?.requestFullscreen());
 }
 
 function Scrubber({ viewer }: { viewer: Viewer }): JSX.Element {
@@ -88,10 +103,7 @@ function Scrubber({ viewer }: { viewer: Viewer }): JSX.Element {
 function clockOf({ status, contents }: Viewer): string {
   const { run, reel } = status.value;
   const unit = contents.value?.units === "md" ? " ps" : "";
-  if (run)
-    return [run.state === "ready" ? run.stage : run.state, `step ${run.step}`, `t = ${run.time.toFixed(3)}${unit}`]
-      .filter(Boolean)
-      .join(" · ");
+  if (run) return `step ${run.step} · t = ${run.time.toFixed(3)}${unit}`;
   if (!reel) return "";
   const time = reel.time === undefined ? "" : ` · t = ${figure(reel.time, 7)}${unit}`;
   return `frame ${reel.index + 1} of ${reel.count}${reel.counting ? "+" : ""}${time}`;

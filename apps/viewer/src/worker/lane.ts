@@ -2,6 +2,7 @@ import type { Model } from "@rb/core";
 import type { Sample, Simulation } from "@rb/simulation";
 import { BodyPainter } from "../picture/body-painter.js";
 import type { Stage } from "./choices.js";
+import { gaugeOf, type Gauge } from "./gauges.js";
 
 /** How long a batch of steps may take before it ends at the next row of the log. */
 const BATCH_MILLISECONDS = 30;
@@ -10,6 +11,7 @@ const BATCH_MILLISECONDS = 30;
 export class Lane {
   readonly painter: BodyPainter;
   finished = false;
+  private readonly gauge: Gauge | undefined;
   private stageIndex = 0;
   private rows: Sample[] = [];
 
@@ -22,6 +24,7 @@ export class Lane {
     const models = settings.models as Readonly<Record<string, Model | undefined>>;
     const bondsOf = (name: string): (readonly number[])[] | undefined => models[name]?.bonds?.map(({ sites }) => sites);
     const radius = this.dynamics?.thermostat?.radius;
+    this.gauge = gaugeOf(current);
     this.painter =
       painter ??
       new BodyPainter({ system, bondsOf }, current.frame(), state, typeof radius === "number" ? radius : undefined);
@@ -47,9 +50,10 @@ export class Lane {
     this.finished = false;
   }
 
-  /** Takes up to so many steps, and fewer if they take long. A minimisation goes on for a moment. */
+  /** Takes up to so many steps, and fewer, but not none, if they take long. A minimisation goes on for a moment. */
   async advance(steps: number): Promise<void> {
     const ends = performance.now() + BATCH_MILLISECONDS;
+    const from = this.current.step;
     const stop = new AbortController();
     const { finished, stages } = await this.current.run({
       steps,
@@ -57,10 +61,10 @@ export class Lane {
       // The engine reports about ten times a second, however rare the rows.
       onProgress: () => stop.abort(),
       onSample: (sample) => {
-        this.rows.push(sample);
+        this.rows.push({ ...sample, values: { ...sample.values, ...this.gauge?.(this.current) } });
         this.painter.note(() => this.current.state);
         this.onSample(sample, this.current);
-        if (performance.now() > ends) stop.abort();
+        if (sample.step > from && performance.now() > ends) stop.abort();
       },
     });
     this.finished = finished;

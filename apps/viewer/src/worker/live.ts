@@ -5,13 +5,12 @@ import { parse, stringify } from "yaml";
 import { Sketch } from "../picture/sketch.js";
 import { refuse } from "../problems.js";
 import type { Choices, Contents, Download, Look, RunSource, Update } from "../protocol.js";
+import { MOST_SITES } from "../site.js";
 import { applyChoices, choicesOf, type Stage } from "./choices.js";
 import { bodyFacts } from "./facts.js";
 import { Lane } from "./lane.js";
 import { Recorder } from "./recorder.js";
 
-/** Beyond this a tab runs short of memory, and takes seconds for each picture. */
-const MOST_SITES = 100_000;
 const ENDLESS = 1e12;
 const CHECKPOINT = "state.rbc";
 

@@ -64,7 +64,7 @@ export class Playback {
       units: this.units,
       description,
       selectable: atoms,
-      layers: FramePainter.layersOf(first),
+      layers: this.painterOf(first).painter.layers,
       isFlat: first.dimensions === 2,
       methods: [],
     };
@@ -76,18 +76,25 @@ export class Playback {
 
   show({ layers, selected }: Look): Update {
     const { sketch, shown, reel } = this;
-    const atoms = shown.frame.positions.length / 3;
-    const frame = this.labels?.names.length === atoms ? { ...shown.frame, labels: this.labels } : shown.frame;
-    if (this.drawing?.atoms !== atoms) {
-      this.drawing = { atoms, painter: new FramePainter(castOf(frame, this.units === "md"), frame) };
-    }
+    const { frame, painter } = this.painterOf(shown.frame);
+    const atoms = frame.positions.length / 3;
     sketch.selected = selected;
-    const { centre, radius } = this.drawing.painter.paint(sketch, frame, layers);
+    const { centre, radius } = painter.paint(sketch, frame, layers);
     return {
       views: [sketch.finish("", centre, radius)],
       reel: { index: shown.index, count: reel.count, counting: reel.counting, time: frame.time },
       facts: selected === null || selected >= atoms ? undefined : atomFacts(frame, selected, this.units),
     };
+  }
+
+  /** The frame with its atoms named, and what draws so many atoms. */
+  private painterOf(read: Frame): { frame: Frame; painter: FramePainter } {
+    const atoms = read.positions.length / 3;
+    const frame = this.labels?.names.length === atoms ? { ...read, labels: this.labels } : read;
+    if (this.drawing?.atoms !== atoms) {
+      this.drawing = { atoms, painter: new FramePainter(castOf(frame, this.units === "md"), frame) };
+    }
+    return { frame, painter: this.drawing.painter };
   }
 
   /** Counts the frames, and those that a run adds later. */

@@ -53,6 +53,8 @@ test("a dropped trajectory plays and scrubs, and a dropped run file finds its in
     /Ar\)Position \(nm\)0.51 /,
   );
   expect(await accessibilityFaults(page)).toEqual([]);
+  await page.getByLabel("Units").selectOption("reduced");
+  await eventually(() => clock(page)).toMatch(/^frame 1 of \d+\+? · t = 0$/);
   await drop(page, { "argon.yaml": RUN, "start.gro": trajectory("start.gro", 1) });
   await runsOn(page);
 });
@@ -74,8 +76,8 @@ test("rb view follows a run in progress", async () => {
 
 test("an exported folder works under any path of a plain server, embedded, and rests off screen", async () => {
   await rb(["export", "web", "argon.yaml", "-o", "site"], { cwd: folder });
-  const course = `<link rel="icon" href="a/b/icon.svg"><iframe src="a/b/#v=1&embed=play,temperature" width="500" height="400"></iframe><p style="height: 4000px">`;
-  const types = { ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
+  const course = `<link rel="icon" href="data:,"><iframe src="a/b/#v=1&embed=play,temperature" width="500" height="400"></iframe><p style="height: 4000px">`;
+  const types = { ".js": "text/javascript", ".css": "text/css" };
   const server = createServer(({ url }, response) => {
     const body = url === "/" ? course : readFileSync(join(folder, "site", url.slice("/a/b/".length) || "index.html"));
     response.writeHead(200, { "Content-Type": types[extname(url)] ?? "text/html" }).end(body);

@@ -1,5 +1,6 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { rb } from "../../../cli/test/rb.js";
 import { writeLink } from "../../src/page/link.js";
@@ -38,7 +39,9 @@ test("it opens on moving water, and each scene of the gallery runs and draws wit
     "Radial distribution ",
   ];
   await eventually(() => plots(page)).toEqual(titles);
-  await page.waitForLoadState("networkidle");
+  await eventually(() => page.locator(".cards img").evaluateAll((all) => all.every((img) => img.naturalWidth))).toBe(
+    true,
+  );
   await page.context().setOffline(true);
   for (const { title } of SCENES.toReversed()) {
     await press(page, "Gallery");
@@ -50,6 +53,12 @@ test("it opens on moving water, and each scene of the gallery runs and draws wit
     await eventually(async () => (await pixels(page)).sum).not.toBe(first.sum);
     expect(await page.locator(".message").count(), title).toBe(0);
   }
+});
+
+test("all that the first picture needs is under 600 kB gzipped", () => {
+  const site = join(import.meta.dirname, "../../dist");
+  const files = ["index.html", ...readdirSync(join(site, "assets")).map((name) => `assets/${name}`)];
+  expect(files.reduce((sum, file) => sum + gzipSync(readFileSync(join(site, file))).length, 0)).toBeLessThan(600_000);
 });
 
 test("step, play, pause and reset act, and so do the mouse and the keys on the picture", async () => {
@@ -69,7 +78,7 @@ test("step, play, pause and reset act, and so do the mouse and the keys on the p
   await changes(() => canvas.dragTo(canvas, { sourcePosition: { x: 20, y: 50 }, targetPosition: { x: 90, y: 70 } }));
   await changes(() => page.getByLabel("Body axes").uncheck());
   await page.mouse.click(x + width / 4, y + height / 2);
-  expect(await page.getByRole("region", { name: "Selection" }).textContent()).toMatch(
+  await eventually(() => page.getByRole("region", { name: "Selection" }).textContent()).toMatch(
     /body 0 \(book\).*inertia1 2.2 3/,
   );
   await canvas.press(" ");
@@ -102,12 +111,14 @@ test("choices reach the engine, a link carries them, and rb run goes on from the
   expect((await download(page, "trajectory.xyz")).toString()).toMatch(/^108\n/);
   expect((await download(page, "water-cluster.yaml")).toString()).toBe(SCENES[1].text);
 
-  const other = await visit(await page.getByRole("textbox", { name: "Link" }).inputValue());
+  const link = () => page.getByRole("textbox", { name: "Link" }).inputValue();
+  await eventually(link).toContain("#v=1&scene=water-cluster");
+  const other = await visit(await link());
   await eventually(() => other.getByLabel("Rotor").inputValue()).toBe("no-squish");
-  expect(await other.getByLabel("Temperature (K)").inputValue()).toBe("150");
+  expect(await other.getByLabel("Temperature (K)", { exact: true }).inputValue()).toBe("150");
   await other.getByLabel("Side by side").check();
   await eventually(() => plots(other)).toContain("Energy error kJ/mol");
-  expect(await other.locator(".captions p").allTextContents()).toEqual([
+  await eventually(() => other.locator(".captions p").allTextContents()).toEqual([
     "A: optimized-verlet, no-squish",
     "B: verlet, dlm",
   ]);
@@ -150,6 +161,7 @@ test("a bad run file, a huge one, a bad choice and a blow-up each show their mes
   await runText(page, bad);
   expect(`error: ${await message(page)}\n`).toBe((await rb(["run", "water-cluster.yaml"], { cwd: folder })).stderr);
   expect(await page.locator(".faulty").getAttribute("data-number")).toBe("3");
+  expect(await message(page)).toContain(await page.locator(".faulty .callout").textContent());
   await runText(page, "system: { pack: { tip4p: 1000000 }, density: 997 }");
   await eventually(() => message(page)).toContain("4000000 sites");
   await drop(page, { "notes.xyz": "2\n\nAr 0 0 zero\nAr 1 1 1\n" });
