@@ -1,9 +1,12 @@
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { defineConfig } from "tsup";
+import { notices } from "./tools/release/notices.js";
 
 /** Serves every package: each `./dist/NAME.js` that its manifest exports or runs is built from `src/NAME.ts`. */
 const manifest = readFileSync("package.json", "utf8");
 const names = new Set([...manifest.matchAll(/"\.\/dist\/([\w-]+)\.js"/g)].map((match) => match[1]));
+// The entry of worker threads is found beside the other files, and is no export.
+if (existsSync("src/worker.ts")) names.add("worker");
 
 export default defineConfig({
   entry: [...names].map((name) => `src/${name}.ts`),
@@ -15,7 +18,10 @@ export default defineConfig({
   removeNodeProtocol: false,
   // The command serves the viewer from its own folder.
   onSuccess() {
-    if (manifest.includes("@rb/viewer")) cpSync("../viewer/dist", "dist/viewer", { recursive: true });
+    if (manifest.includes("@rb/viewer")) {
+      cpSync("../viewer/dist", "dist/viewer", { recursive: true });
+      writeFileSync("dist/viewer/licenses.txt", notices("../viewer"));
+    }
     return Promise.resolve();
   },
 });
