@@ -60,5 +60,10 @@ export async function readRunFileText(path: string): Promise<string> {
   // Windows PowerShell and Notepad's "Unicode" save UTF-16, with a byte-order mark.
   const encoding =
     bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : "utf-8";
-  return new TextDecoder(encoding).decode(bytes);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    // Older editors on Windows save Å, ° and µ in this.
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
 }

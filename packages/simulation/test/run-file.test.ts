@@ -1,8 +1,11 @@
+import { writeFileSync } from "node:fs";
 import { describeProblem, InputError, mdUnits, reducedUnits } from "@rb/core";
 import { runFileSchema } from "@rb/simulation";
+import { loadSimulation } from "@rb/simulation/node";
 import Ajv from "ajv";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { folder } from "#testing";
 import { parseQuantity } from "../src/run-file/quantity.js";
 import { UNITS_OF } from "../src/run-file/unit-table.js";
 import { CO2, simulate, SMALL_WATER } from "./support.js";
@@ -68,6 +71,11 @@ test.each([
   ["2 fs", "-2 fs", /^run\.yaml:10:.*above 0/],
   ["0.9 nm", "1.1 nm", /^run\.yaml:7:9: .*half/],
   ["0.9 nm", "0,9 nm", /^run\.yaml:7:.*decimal point/],
+  ["T: 300 K", "T: 298,15 K", /^run\.yaml:1:.*"298,15".*decimal point/],
+  ["box: 2", "box: [2,5, 3]", /^run\.yaml:4:.*"2,5".*decimal point/],
+  ["box: 2", "box: 2,5", /^run\.yaml:4:.*decimal point/],
+  ["box: 2", "<<: { box: 2 }", /^run\.yaml:4:.*no merge keys/],
+  ["stages", "---\nstages", /^run\.yaml:9:.*second YAML document/],
   ["verlet", "verlett", /^run\.yaml:10:.*Did you mean "verlet"/],
   ["spce", "spcee", /^run\.yaml:3:.*no model "spcee"/],
   ["coulomb:", "columb:", /^run\.yaml:8:.*Did you mean "coulomb"/],
@@ -131,6 +139,22 @@ test.each([
 ])("%j written as %j reads the same", async (usual, odd) => {
   const text = "seed: 7\nsystem:\n  pack: { tip4p: 2 }\n  box: 3 nm\n";
   expect((await simulate(text.replaceAll(usual, odd))).settings).toEqual((await simulate(text)).settings);
+});
+
+test.each(["[2,2,3]", "[2, 2, 3]", "[&a 2, *a , 3]", "[[2,0,0], [0,2,0], [0,0,3]]"])(
+  "the box %s reads",
+  async (box) => {
+    expect((await simulate(GOOD.replace("box: 2", `box: ${box}`))).state.box.volume).toBe(12);
+  },
+);
+
+test.each([
+  ["UTF-16", (text) => Buffer.from(`\uFEFF${text}`, "utf16le")],
+  ["Windows-1252", (text) => Buffer.from(text, "latin1")],
+])("a file saved as %s reads", async (_, encode) => {
+  const file = folder()("run.yaml");
+  writeFileSync(file, encode(GOOD.replace("box: 2", "box: 20 Å")));
+  expect((await loadSimulation(file)).state.box.volume).toBe(8);
 });
 
 test("variables can be set, but only declared ones", async () => {

@@ -201,6 +201,5 @@ function mismatch(entry: Entry, wanted: string): Error {
 }
 
 function misspellingCure(key: string): string | undefined {
-  if (/^\d/.test(key)) return "A comma ends a value between braces: write numbers with a decimal point.";
   return key.includes(":") ? "Put a space after the colon." : undefined;
 }

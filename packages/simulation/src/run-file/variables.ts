@@ -1,7 +1,10 @@
 import { InputError } from "@rb/core";
 import { Entry, type Scalar } from "./entry.js";
 import { suggest } from "./suggest.js";
+import { MAX_REPEATED_VALUES } from "./yaml.js";
 
+/** Long text counts as several values. */
+const LETTERS_PER_VALUE = 100;
 const REFERENCE = /\$\{([^{}]*)\}/g;
 
 /** Replaces each `${NAME}` in the run file's values by its variable, and drops `variables`. */
@@ -23,8 +26,13 @@ export function substituteVariables(root: Entry, overrides: Readonly<Record<stri
     variables.set(name, declared.at(name).with(value));
   }
 
+  let repeated = 0;
   const substitute = (entry: Entry, within: readonly string[]): Entry => {
     const { value } = entry;
+    if (within.length > 0) repeated += typeof value === "string" ? Math.ceil(value.length / LETTERS_PER_VALUE) : 1;
+    if (repeated > MAX_REPEATED_VALUES) {
+      throw entry.error(`Variables repeat over ${MAX_REPEATED_VALUES} values.`, "Use a long one less often.");
+    }
     if (Array.isArray(value)) return entry.with(value.map((item) => substitute(item, within)));
     if (value instanceof Map) return entry.with(new Map([...value].map(([k, item]) => [k, substitute(item, within)])));
     if (typeof value !== "string") return entry;
