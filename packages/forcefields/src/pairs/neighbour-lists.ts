@@ -73,9 +73,11 @@ export class NeighbourLists implements PairLists {
     return this.keptGrid ? this.kept.save() : null;
   }
 
+  /** What was saved only fixes the round-off. Any reference is safe, as `update` measures the way from it. */
   restore(saved: Saved): void {
-    if (saved !== null) this.kept.restore(saved);
-    this.keptGrid = saved === null ? undefined : planGrid(this.kept, this.cutoff);
+    const fits = this.kept.fits(saved);
+    if (fits) this.kept.restore(saved);
+    this.keptGrid = fits ? planGrid(this.kept, this.cutoff) : undefined;
     this.holdsKept = false;
   }
 

@@ -71,6 +71,12 @@ export class Reference {
     return { box: this.box && cellVectors(this.box), centres: this.centres, radii: this.radii };
   }
 
+  /** Whether this could have saved it. A release that cuts molecules into other groups saves something else. */
+  fits(saved: Saved): boolean {
+    const { centres, radii } = (saved ?? {}) as Partial<Record<string, Float64Array>>;
+    return centres?.length === this.centres.length && radii?.length === this.radii.length;
+  }
+
   restore(saved: Saved): void {
     const { box, centres, radii } = saved as { box: number[][] | null; centres: Float64Array; radii: Float64Array };
     this.box = box && boxOfVectors(box);

@@ -13,13 +13,18 @@ import {
   type Units,
 } from "@rb/core";
 import type { Source } from "@rb/io";
+import manifest from "../../package.json" with { type: "json" };
 import { readBytes } from "../host.js";
 import type { SavedFiles } from "../output/files.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { decode, encode, isCheckpoint } from "./codec.js";
 
+export const RELEASE = manifest.version;
+
 /** All that a run needs to go on bit for bit. It holds no wall-clock time, so equal runs write equal bytes. */
 export interface Checkpoint {
+  /** The version of rb that wrote it. */
+  readonly release: string;
   readonly units: Units["name"];
   readonly models: readonly Model[];
   /** The index into `models` of each molecule. */
@@ -27,8 +32,7 @@ export interface Checkpoint {
   /** The true state. */
   readonly state: Saved;
   readonly clock: Clock;
-  /** 1 if left out. */
-  readonly threads?: number;
+  readonly threads: number;
   /** The run file's values, which must not have changed when the run is resumed. */
   readonly settings: { readonly run: object; readonly stages: readonly object[] };
   /** For each stage begun, and each force term, the options that it chose. */
@@ -40,8 +44,8 @@ export interface Checkpoint {
   readonly files: SavedFiles;
 }
 
-export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array {
-  return encode(checkpoint);
+export function encodeCheckpoint(checkpoint: Omit<Checkpoint, "release">): Uint8Array {
+  return encode({ release: RELEASE, ...checkpoint });
 }
 
 export async function readCheckpoint(source: Source): Promise<Checkpoint> {

@@ -3,9 +3,9 @@ import type { Storage } from "../host.js";
 import { checkpointTargets } from "../plan/output.js";
 import { recordAnalyses } from "../plan/record.js";
 import type { StagePlan } from "../plan/stage.js";
-import type { Entry } from "../run-file/entry.js";
+import type { Entry, Path } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
-import { readCheckpoint, type Checkpoint } from "./checkpoint.js";
+import { readCheckpoint, RELEASE, type Checkpoint } from "./checkpoint.js";
 import { differences } from "./difference.js";
 
 const CURE =
@@ -68,6 +68,11 @@ export function checkSameRun(checkpoint: Checkpoint, runFile: RunFile): void {
   }
   const [before, now] = [checkpoint.settings.run, runIdentity(runFile)].map((run) => ({ ...run, plugins: undefined }));
   requireSame(before, now, (path) => runFile.root.at(...path));
+  if (checkpoint.release === RELEASE) return;
+  runFile.validator.warn({
+    reason: `rb ${checkpoint.release} wrote the checkpoint and this is ${RELEASE}, so the run may go on with other round-off.`,
+    cure: "To go on bit for bit, use that release.",
+  });
 }
 
 function methodKey({ kind, term, name }: Method): string {
@@ -93,11 +98,27 @@ export function checkSameStages(checkpoint: Checkpoint, stages: readonly StagePl
       );
     }
     const now = stageIdentity(stages[index]);
-    requireSame(mayChangeLength ? { ...before, steps: task.steps } : before, now, (path) => entry.at(...path));
+    const expected = mayChangeLength ? { ...before, steps: task.steps } : before;
+    requireSame(expected, now, (path) => writtenAt(stages[index], path));
   });
 }
 
-function requireSame(before: object, now: object, entryAt: (path: Entry["path"]) => Entry): void {
+/** Where a value of `stageIdentity` stands. Forces and output may come from outside the stage. */
+function writtenAt({ entry, terms, output }: StagePlan, path: Path): Entry {
+  const owners: [Path, Entry | undefined][] = [
+    ...terms.map((term): [Path, Entry] => [["forces", term.label], term.entry]),
+    [["output", "log"], output.log.target?.entry],
+    ...output.trajectories.map((part, k): [Path, Entry] => [["output", "trajectory", k], part.entry]),
+    ...output.analyses.map((part): [Path, Entry] => {
+      const index = output.analyses.filter(({ name }) => name === part.name).indexOf(part);
+      return [["output", "analyses", part.name, index], part.entry];
+    }),
+  ];
+  const [prefix, owner] = owners.find(([keys]) => keys.every((key, k) => key === path[k])) ?? [[]];
+  return owner?.at(...path.slice(prefix.length)) ?? entry.at(...path);
+}
+
+function requireSame(before: object, now: object, entryAt: (path: Path) => Entry): void {
   const show = (value: unknown): string => (value === undefined ? "not given" : JSON.stringify(value));
   for (const difference of differences(before, now)) {
     const entry = entryAt(difference.path);

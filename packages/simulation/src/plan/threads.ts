@@ -14,7 +14,7 @@ export function chooseThreads(
   system: System,
   checkpoint: Checkpoint | undefined,
 ): number {
-  const before = checkpoint && (checkpoint.threads ?? 1);
+  const before = checkpoint?.threads;
   const worthwhile = Math.max(1, Math.floor(system.sites.count / SITES_PER_THREAD));
   const threads = settings.threads ?? before ?? Math.min(worthwhile, availableThreads(), MOST_BY_DEFAULT);
   if (before !== undefined && threads !== before) {
