@@ -7,10 +7,14 @@ import { printJson, tell } from "./terminal.js";
 const FAILED = 1;
 const BAD_INPUT = 2;
 
-// A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
+  // A reader such as `head` may close the pipe early, which is no fault.
+  if (error.code === "EPIPE") return;
+  tell(`error: Standard output cannot be written (${error.message.split(",")[0]}). Send it to another place.`);
+  process.exitCode = FAILED;
 });
+// A run outlives the terminal or the file that takes its progress.
+process.stderr.on("error", () => undefined);
 
 try {
   await createProgram().parseAsync();

@@ -20,6 +20,7 @@ const CAUSES: Readonly<Record<string, readonly [cause: string, cure: string] | u
   ENOTDIR: ["part of its path is not a folder", "Check the path."],
   EISDIR: ["it is a folder", "Give the path of a file."],
   EACCES: ["permission is denied", "Change its permissions, or use another path."],
+  EPERM: ["permission is denied", "Change its permissions, or close the program that has it open."],
   EROFS: ["the disk is read-only", "Use another folder."],
   ENOSPC: ["the disk is full", "Free some space, or write less often."],
   EDQUOT: ["the disk quota is used up", "Free some space, or write less often."],
@@ -110,7 +111,13 @@ export function fileSink(path: string, { keep = 0 }: { keep?: number } = {}): Fi
       return size;
     },
     append(bytes) {
-      writeAt(size, bytes);
+      try {
+        writeAt(size, bytes);
+      } catch (error) {
+        // A full disk leaves no half row behind, whose last number would read as a whole one.
+        if (fstatSync(descriptor).isFile()) attempt(() => ftruncateSync(descriptor, size));
+        throw error;
+      }
       size += bytes.length;
     },
     overwrite: writeAt,

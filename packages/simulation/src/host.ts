@@ -15,6 +15,8 @@ export interface Storage {
   /** The run file itself, which no output may replace. */
   readonly runFile?: string;
   exists(path: string): boolean;
+  /** In bytes; 0 if there is no such file. */
+  size(path: string): number;
   /** Whether the file exists and has just this text. */
   holds(path: string, text: string): boolean;
   read(path: string): Source;

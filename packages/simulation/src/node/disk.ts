@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
 import { RunError } from "@rb/core";
 import { fileSink, fileSource } from "@rb/io/node";
@@ -22,6 +22,7 @@ export function diskStorage(runFile: string): Storage {
     relative: (directory, path) => relative(directory, path).replaceAll(sep, "/"),
     runFile: shortest(resolve(runFile)),
     exists: existsSync,
+    size: (path) => attempt(path, () => statSync(path, { throwIfNoEntry: false })?.size ?? 0),
     holds: (path, text) => existsSync(path) && attempt(path, () => readFileSync(path, "utf8")) === text,
     read: fileSource,
     open,

@@ -45,6 +45,7 @@ export class OpenFiles {
       const isSameRun = policy === "resume" && !saved && storage.holds(settings.path, settings.text);
       if (earlier.length > 0 && policy !== "overwrite" && !isSameRun) throw earlierOutputError(earlier[0], policy);
       for (const file of files) if (file.role === "log") this.checkColumns(file, saved?.[file.key]?.variables);
+      for (const file of files) this.checkSize(file, saved?.[file.key]?.size ?? 0);
       // A checkpoint must never outlive the files that it describes.
       for (const { role, path } of earlier) if (role === "checkpoint" || role === "analyses") storage.remove(path);
       storage.replace(settings.path, new TextEncoder().encode(settings.text));
@@ -87,7 +88,13 @@ export class OpenFiles {
   }
 
   close(): void {
-    for (const release of this.releases.splice(0).reverse()) release();
+    // A network disk may report that it is full only now. The other files and the lock are still let go.
+    const release = this.releases.pop();
+    try {
+      release?.();
+    } finally {
+      if (release) this.close();
+    }
   }
 
   private open({ role, key, path }: OutputFile, saved: SavedFiles[string]): void {
@@ -116,6 +123,16 @@ export class OpenFiles {
     const missing = written && this.columnsOf(key).find((column) => !(written as string[]).includes(column));
     if (!missing) return;
     throw entry.error(`${path} has no column "${missing}".`, "Give the stage that needs it a log file of its own.");
+  }
+
+  private checkSize({ path }: OutputFile, written: number): void {
+    const size = this.storage.size(path);
+    if (size >= written) return;
+    throw new InputError({
+      reason: `The file should hold at least ${written} bytes to go on from, but has ${size}.`,
+      cure: "Put it back as it was written, or start a new run with the checkpoint as system.file.",
+      location: { file: path },
+    });
   }
 
   private settingsText(): string {
