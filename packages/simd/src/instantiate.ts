@@ -9,7 +9,19 @@ export async function instantiate(functions: string, arena: Arena): Promise<Read
   return kernelsOf(await compileModule(functions), arena);
 }
 
+/** Stages, replicas and the runs of a sweep ask for the same kernels, which cost far more to assemble than to keep. */
+const compiled = new Map<string, Promise<WebAssembly.Module>>();
+const MOST_KEPT = 16;
+
 export function compileModule(functions: string): Promise<WebAssembly.Module> {
+  const module = compiled.get(functions) ?? assemble(functions);
+  compiled.delete(functions);
+  compiled.set(functions, module);
+  if (compiled.size > MOST_KEPT) compiled.delete([...compiled.keys()][0]);
+  return module;
+}
+
+function assemble(functions: string): Promise<WebAssembly.Module> {
   const bytes: unknown = compile(`(module (import "env" "memory" (memory 1 ${MAX_PAGES} shared)) ${functions})`);
   return WebAssembly.compile(bytes as Uint8Array<ArrayBuffer>);
 }
