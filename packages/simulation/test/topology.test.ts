@@ -185,6 +185,21 @@ describe.each(["hct", "obc2"])("generalizedBorn by %s", (method) => {
   });
 });
 
+testWithPublicFiles("the built-in alanine dipeptide has OpenMM's energy and forces", async () => {
+  const { positions, expected } = JSON.parse(readFileSync(publicFile("amber/alanine-dipeptide-openmm.json"), "utf8"));
+  const runFile = {
+    precision: "double",
+    models: { free: { from: "alanine-dipeptide", treatment: "flexible" } },
+    system: { file: "a.xyz", molecules: { free: 1 } },
+    forces: { lj: {}, coulomb: {}, generalizedBorn: { method: "obc2" } },
+  };
+  const xyz = extendedXyz([..."HCHHCONHCHCHHHCONHCHHH"], positions);
+  const { energy, siteForces } = await (await simulate(runFile, { files: { "a.xyz": xyz } })).energy();
+  // Amber's file keeps 9 digits, and its π is 3.141594.
+  expect(Math.abs(energy.potential / expected.obc2.energy.potential - 1)).toBeLessThan(1e-5);
+  expect(relativeRms(siteForces, expected.obc2.siteForces)).toBeLessThan(1e-5);
+});
+
 describe("built-in models", () => {
   const namesIn = async (names, rest) => {
     const files = {

@@ -1,4 +1,5 @@
 import type { Method } from "@rb/core";
+import { alanineDipeptide } from "./alanine-dipeptide.js";
 import { dichloromethaneStandIn } from "./dichloromethane.js";
 import { JOINTED_MODELS } from "./jointed.js";
 import { SMALL_MOLECULES } from "./small-molecules.js";
@@ -9,5 +10,6 @@ export const modelMethods: readonly Method<"model">[] = [
   ...WATER_MODELS.map(waterMethod),
   ...SMALL_MOLECULES,
   ...JOINTED_MODELS,
+  alanineDipeptide,
   dichloromethaneStandIn,
 ];

@@ -114,7 +114,9 @@ export class ModelLibrary {
     const base: Omit<Model, "name"> | undefined =
       from === undefined ? this.files.get(name) : this.builtIn(entry.at("from"));
     const treatment = given.treatment ?? base?.treatment;
-    const model = { ...base, ...given, treatment: treatment ?? "rigid", name, sites: sites ?? base?.sites ?? [] };
+    // A built-in's constraints go with its treatment.
+    const kept = from !== undefined && base && treatment !== "constrained" ? { ...base, constraints: undefined } : base;
+    const model = { ...kept, ...given, treatment: treatment ?? "rigid", name, sites: sites ?? base?.sites ?? [] };
     if (model.sites.length === 0) {
       throw entry.error(
         `The model "${name}" has no sites.`,

@@ -1,7 +1,6 @@
 import type { BondedTerm, Model } from "@rb/core";
 import { add, cross, norm, scale, subtract, type Vec3 } from "@rb/math";
-import type { Coordinate } from "./coordinate.js";
-import { temperatureLadder } from "./ladder.js";
+import { builtInModel } from "./built-in.js";
 
 /*
  * Ace-Ala-Nme in Amber's ff96: the force field of Cornell et al., J. Am. Chem. Soc. 117, 5179 (1995), with the backbone
@@ -79,7 +78,10 @@ function chains(length: number): number[][] {
 /** In nm, with each bond, and its angle to the one before, at rest. */
 function positions(): Vec3[] {
   const unit = (vector: Vec3): Vec3 => scale(vector, 1 / norm(vector));
-  const placed: Vec3[] = [[0, 0, 0], [spring([0, 1])[1] / 10, 0, 0]];
+  const placed: Vec3[] = [
+    [0, 0, 0],
+    [spring([0, 1])[1] / 10, 0, 0],
+  ];
   for (let d = 2; d < ATOMS.length; d++) {
     const [c, torsion] = [ATOMS[d][3], ATOMS[d][4] * DEGREE];
     const b = ATOMS[c][3];
@@ -92,47 +94,47 @@ function positions(): Vec3[] {
   return placed;
 }
 
-export function dipeptideModel(): Omit<Model, "name"> {
+function model(): Omit<Model, "name"> {
   const placed = positions();
-  const wave = (sites: readonly number[], [k, n, phase]: Wave): BondedTerm => ({ sites, k: k * KCAL, n, phase: phase * DEGREE });
+  const wave = (sites: readonly number[], [k, n, phase]: Wave): BondedTerm => ({
+    sites,
+    k: k * KCAL,
+    n,
+    phase: phase * DEGREE,
+  });
   return {
     treatment: "constrained",
     constraints: "h-bonds",
     scale14: { lj: 0.5, coulomb: 1 / 1.2 },
     sites: ATOMS.map(([name, type, charge], s) => {
       const { radius, depth, ...rest } = TYPES[type];
-      return { name, type, ...rest, charge, sigma: radius / 5 / 2 ** (1 / 6), epsilon: depth * KCAL, position: placed[s] };
+      return {
+        name,
+        type,
+        ...rest,
+        charge,
+        sigma: radius / 5 / 2 ** (1 / 6),
+        epsilon: depth * KCAL,
+        position: placed[s],
+      };
     }),
     bonds: chains(2).map((sites) => ({ sites, k: 200 * KCAL * spring(sites)[0], length: spring(sites)[1] / 10 })),
     angles: chains(3).map((sites) => ({ sites, k: 2 * KCAL * spring(sites)[0], angle: spring(sites)[1] * DEGREE })),
     torsions: [
-      ...chains(4).flatMap((sites) => (lookUp(WAVES, sites) ?? lookUp(WAVES, sites.slice(1, 3)) ?? []).map((each) => wave(sites, each))),
+      ...chains(4).flatMap((sites) =>
+        (lookUp(WAVES, sites) ?? lookUp(WAVES, sites.slice(1, 3)) ?? []).map((each) => wave(sites, each)),
+      ),
       ...IMPROPERS.map(([k, sites]) => wave(sites, [k, 2, 180])),
     ],
   };
 }
 
-export const PSI: Coordinate = { kind: "torsion", sites: [6, 8, 14, 16] };
-
-/** The temperatures of Zhang 2019, Section 3.2.4. */
-export function dipeptideTemperatures(): number[] {
-  return temperatureLadder(273, 600, 10, "inverse");
-}
-
-/** The dipeptide in generalised Born solvent, with that paper's integrator and friction. */
-export function dipeptideRunFile(timestep: number, steps: number): object {
-  return {
-    models: { dipeptide: dipeptideModel() },
-    system: { bodies: [{ model: "dipeptide", position: [0, 0, 0] }], temperature: 300 },
-    forces: { lj: {}, coulomb: {}, generalizedBorn: { method: "obc2" } },
-    stages: [
-      {
-        name: "sample",
-        integrator: { method: "vv-middle", timestep },
-        thermostat: { method: "langevin", friction: 1 },
-        constraints: { method: "auto", tolerance: 1e-8 },
-        steps,
-      },
-    ],
-  };
-}
+export const alanineDipeptide = builtInModel(
+  {
+    name: "alanine-dipeptide",
+    summary: "Ace-Ala-Nme in Amber's ff96, with constrained bonds to hydrogen and radii for generalised Born solvent.",
+    source: "Cornell 1995",
+    citation: "Cornell et al., J. Am. Chem. Soc. 117, 5179 (1995)",
+  },
+  model,
+);
