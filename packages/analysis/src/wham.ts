@@ -89,9 +89,11 @@ function check(series: readonly WhamSeries[], { temperature, range, bins }: Wham
   for (const { temperature: at, energy, coordinate } of series) {
     const isWhole = at > 0 && energy.length === coordinate.length && [...energy, ...coordinate].every(Number.isFinite);
     require(isWhole, `The series at ${at} is not valid.`, "Give a temperature above 0, and a finite coordinate for each finite energy.");
-    require(energy.length >= BLOCKS, `The series at ${at} has ${energy.length} samples.`, `WHAM needs at least ${BLOCKS}. Run longer.`);
+    require(energy.length >=
+      BLOCKS, `The series at ${at} has ${energy.length} samples.`, `WHAM needs at least ${BLOCKS}. Run longer.`);
   }
-  const isWithin = series.some((each) => each.temperature <= temperature) && series.some((each) => each.temperature >= temperature);
+  const isWithin =
+    series.some((each) => each.temperature <= temperature) && series.some((each) => each.temperature >= temperature);
   require(isWithin, `The temperature ${temperature} is outside those that were sampled.`, "Choose one among them.");
   const hasBins = Number.isInteger(bins) && bins > 0 && range[1] > range[0] && range.every(Number.isFinite);
   require(hasBins, `There cannot be ${bins} bins from ${range[0]} to ${range[1]}.`, "Give a rising range and a count.");
@@ -125,6 +127,8 @@ function solve(
       for (let k = 0; k < count; k++) {
         const part = share[k] / sum;
         missing[k] -= part;
+        // In a long ladder a sample has a share at a few temperatures only.
+        if (part < 1e-12) continue;
         slopes[k][k] += part;
         for (let l = 0; l < count; l++) slopes[k][l] -= (part * share[l]) / sum;
       }

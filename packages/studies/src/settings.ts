@@ -81,6 +81,6 @@ export function withTimestep(stage: StageSettings, timestep: number, duration: n
 }
 
 /** The run file's own warnings were given when it was loaded, and its variables have their values. */
-function quietly(options: SimulationOptions): SimulationOptions {
+export function quietly(options: SimulationOptions): SimulationOptions {
   return { ...options, set: undefined, warn: () => undefined };
 }

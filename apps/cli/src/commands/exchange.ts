@@ -17,7 +17,9 @@ export function addExchange(program: Command): void {
     .option("--coordinate <KIND:SITES>", "like torsion:6,8,14,16 or distance:0,5 or x:0, with sites from 0")
     .addOption(setOption())
     .option("--out <directory>", "by default NAME.exchange beside the run file")
-    .addOption(new Option("--resume", "go on from the checkpoint, or only analyse a finished run").conflicts("overwrite"))
+    .addOption(
+      new Option("--resume", "go on from the checkpoint, or only analyse a finished run").conflicts("overwrite"),
+    )
     .option("--overwrite", "replace an earlier exchange")
     .addOption(countOption("--jobs <N>", "how many threads; by default one a core"))
     .addOption(jsonOption())
@@ -25,5 +27,7 @@ export function addExchange(program: Command): void {
     .option("--at <temperature>", "by default the lowest")
     .addOption(countOption("--bins <N>", "how many; by default 24"))
     .option("--discard <share>", "of the samples, left out at the start", "0.1")
-    .action(async (file: string, flags: ExchangeFlags) => (await import("../studies/exchange.js")).exchange(file, flags));
+    .action(async (file: string, flags: ExchangeFlags) =>
+      (await import("../studies/exchange.js")).exchange(file, flags),
+    );
 }

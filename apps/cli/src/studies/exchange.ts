@@ -50,7 +50,11 @@ export async function exchange(file: string, flags: ExchangeFlags): Promise<void
   await writeWhole(join(directory, "samples.csv"), samplesCsv(result, every));
   const profile = result.finished ? profileOf(result) : null;
   if (profile && coordinate) await writeProfile(directory, profile, coordinate, units);
-  const summaries = result.temperatures.map(({ temperature, acceptance, averages }) => ({ temperature, acceptance, averages }));
+  const summaries = result.temperatures.map(({ temperature, acceptance, averages }) => ({
+    temperature,
+    acceptance,
+    averages,
+  }));
   if (flags.json) printJson({ ...result, temperatures: summaries, profile, directory });
   else print(describe(result, profile, units));
   tell(`The output is in ${directory}`);
@@ -83,21 +87,33 @@ function parseCoordinate(text: string): Coordinate {
 }
 
 /** Checks the flags before the run, and returns what makes the profile after it. */
-function planProfile(flags: ExchangeFlags, coordinate: Coordinate | undefined, temperatures: readonly number[], units: Units): (result: Exchange) => Profile | null {
+function planProfile(
+  flags: ExchangeFlags,
+  coordinate: Coordinate | undefined,
+  temperatures: readonly number[],
+  units: Units,
+): (result: Exchange) => Profile | null {
   const temperature = flags.at === undefined ? temperatures[0] : quantityOf("at", flags.at, "temperature", units);
   const [discard, bins] = [Number(flags.discard), flags.bins ?? 24];
-  if (!coordinate && (flags.at ?? flags.bins) !== undefined) refuse("A profile needs a coordinate.", "Add --coordinate.");
+  if (!coordinate && (flags.at ?? flags.bins) !== undefined)
+    refuse("A profile needs a coordinate.", "Add --coordinate.");
   if (temperature < Math.min(...temperatures) || temperature > Math.max(...temperatures)) {
     refuse(`--at: ${temperature} is outside the temperatures.`, "Choose one from the lowest to the highest.");
   }
-  if (!(discard >= 0 && discard < 1)) refuse(`--discard: "${flags.discard}" is not a share.`, "Give one from 0 to below 1.");
+  if (!(discard >= 0 && discard < 1))
+    refuse(`--discard: "${flags.discard}" is not a share.`, "Give one from 0 to below 1.");
   return ({ temperatures: series }) => {
     if (!coordinate) return null;
     const sorted = Float64Array.from(series.flatMap((each) => each.coordinate)).sort();
-    const range = coordinate.kind === "torsion" ? ([-180, 180] as const) : ([sorted[0], sorted[sorted.length - 1]] as const);
+    const range =
+      coordinate.kind === "torsion" ? ([-180, 180] as const) : ([sorted[0], sorted[sorted.length - 1]] as const);
     try {
       const profile = exchangeProfile(series, { temperature, boltzmann: units.boltzmann, range, bins, discard });
-      if (!profile.areErrorsReliable) warn({ reason: "The run is short for its correlation, so the profile's errors are too small.", cure: "Lengthen the last stage, and use --resume." });
+      if (!profile.areErrorsReliable)
+        warn({
+          reason: "The run is short for its correlation, so the profile's errors are too small.",
+          cure: "Lengthen the last stage, and use --resume.",
+        });
       return { temperature, ...profile };
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -120,19 +136,27 @@ async function writeProfile(directory: string, profile: Profile, { kind }: Coord
   const rows = centres.map((centre, k) => [centre, y[k], errors[k]]);
   await writeWhole(join(directory, "profile.csv"), csv([[kind, "freeEnergy", "error"], ...rows]));
   const inMd = (unit: string): string => (units.name === "md" ? unit : "");
-  const axes = { x: { label: kind + (kind === "torsion" ? " (°)" : inMd(" (nm)")) }, y: { label: `free energy${inMd(" (kJ/mol)")}` } };
+  const axes = {
+    x: { label: kind + (kind === "torsion" ? " (°)" : inMd(" (nm)")) },
+    y: { label: `free energy${inMd(" (kJ/mol)")}` },
+  };
   const lines = [{ name: `T = ${cell(temperature, 4)}${inMd(" K")}`, x: centres, y, errors }];
   await writeWhole(join(directory, "profile.svg"), plotSvg({ ...axes, lines }));
 }
 
-function describe({ temperatures, rounds, roundTrips, roundTripTime }: Exchange, profile: Profile | null, units: Units): string {
+function describe(
+  { temperatures, rounds, roundTrips, roundTripTime }: Exchange,
+  profile: Profile | null,
+  units: Units,
+): string {
   const ladder = temperatures.map(({ temperature, acceptance, averages: { potential } }, k) => [
     String(k),
     cell(temperature, 5),
     estimateCell({ value: potential.mean, error: potential.error }),
     cell(acceptance, 2),
   ]);
-  const each = roundTripTime === null ? "" : `, one in ${cell(roundTripTime)}${units.name === "md" ? " ps" : ""} for each replica`;
+  const each =
+    roundTripTime === null ? "" : `, one in ${cell(roundTripTime)}${units.name === "md" ? " ps" : ""} for each replica`;
   const lines = [
     table([["", "temperature", "potential", "acceptance upwards"], ...ladder], "rrrr"),
     `${rounds} rounds of swaps; ${roundTrips} round trips${each}`,

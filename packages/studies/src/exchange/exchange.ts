@@ -60,7 +60,9 @@ export async function replicaExchange(
   checkExchange(simulation, plan);
   const base = await prepare(simulation, options, plan.signal);
   if (plan.signal?.aborted) return NOT_BEGUN;
-  const lane = createLane(({ runFile, replica }) => createSimulation(runFile, { ...readingStart(base, options), replica }));
+  const lane = createLane(({ runFile, replica }) =>
+    createSimulation(runFile, { ...readingStart(base, options), replica }),
+  );
   return exchangeOn({ lanes: [lane], startFile: START }, simulation, plan);
 }
 
@@ -81,14 +83,29 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
   const record = resumed?.ladder ?? newRecord(temperatures.length);
   const series: ExchangeCheckpoint["series"] =
     resumed?.series ?? temperatures.map(() => ({ energy: [], coordinate: [], replica: [] }));
-  const ladder = new Ladder(simulation.system, temperatures.map((value) => 1 / (boltzmann * value)), header.seed as number, record);
+  const ladder = new Ladder(
+    simulation.system,
+    temperatures.map((value) => 1 / (boltzmann * value)),
+    header.seed as number,
+    record,
+  );
 
   const shareOf = <T>(lane: number, all: readonly T[]): T[] => all.filter((_, k) => k % lanes.length === lane);
   const specs = temperatures.map((temperature, k) => {
     const directory = host.directoryOf?.(k);
-    const own = { start: undefined, thermostat: { ...stage.thermostat, temperature }, output: { ...(stage.output as object), directory } };
-    const runFile = { ...header, threads: 1, system: { file: host.startFile, temperature }, output: { directory }, stages: [{ ...stage, ...own }] };
-    return { runFile, replica: k + 1, checkpoint: resumed?.rungs[k] };
+    const own = {
+      start: undefined,
+      thermostat: { ...stage.thermostat, temperature },
+      output: { ...(stage.output as object), directory },
+    };
+    const runFile = {
+      ...header,
+      threads: 1,
+      system: { file: host.startFile, temperature },
+      output: { directory },
+      stages: [{ ...stage, ...own }],
+    };
+    return { temperature, runFile, replica: k + 1, checkpoint: resumed?.rungs[k] };
   });
   await Promise.all(lanes.map((lane, l) => lane({ open: shareOf(l, specs), every })));
 
@@ -118,7 +135,10 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
       replica.push(record.replicas[k]);
       if (measure) coordinate.push(measure(arrivals[k].state));
     });
-    states = ladder.swap(arrivals.map(({ state }) => state), energies);
+    states = ladder.swap(
+      arrivals.map(({ state }) => state),
+      energies,
+    );
     plan.onProgress?.(record.rounds, totalRounds);
     if (performance.now() - yielded > TURN_MILLISECONDS) {
       // On one thread nothing else lets signals through.
@@ -132,7 +152,8 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
     finished: rests.every(({ summary }) => summary.finished),
     rounds,
     roundTrips,
-    roundTripTime: roundTrips > 0 ? (temperatures.length * rounds * every * stage.integrator.timestep) / roundTrips : null,
+    roundTripTime:
+      roundTrips > 0 ? (temperatures.length * rounds * every * stage.integrator.timestep) / roundTrips : null,
     temperatures: temperatures.map((temperature, k) => ({
       temperature,
       acceptance: attempts.at(k) ? swaps[k] / attempts[k] : null,

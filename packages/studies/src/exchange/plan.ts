@@ -30,7 +30,10 @@ export function checkPlan(simulation: Simulation, { temperatures, every }: Excha
     refuse("The temperatures do not make a ladder.", `Give 2 to ${MOST_TEMPERATURES} of them, above 0 and rising.`);
   }
   if (!Number.isInteger(every) || every < 1 || every > steps) {
-    refuse(`Swaps cannot be tried every ${every} steps of the stage "${name}".`, `Give a whole number from 1 to ${steps}.`);
+    refuse(
+      `Swaps cannot be tried every ${every} steps of the stage "${name}".`,
+      `Give a whole number from 1 to ${steps}.`,
+    );
   }
   if (stageIndex < stages.length - 1) {
     refuse(`A minimisation follows the stage "${name}", and would not be run.`, "Remove it.");
@@ -40,6 +43,9 @@ export function checkPlan(simulation: Simulation, { temperatures, every }: Excha
   if (stageConditions(stage).ensemble !== (barostat ? "isothermal-isobaric" : "canonical")) {
     const methods = barostat ? `${thermostat.method} and ${barostat.method}` : thermostat.method;
     refuse(`With ${methods} as set, the stage "${name}" is not known to sample the Boltzmann distribution.`, cure);
+  }
+  if (thermostat.friction === 0 && thermostat.method === "langevin" && thermostat.localFriction === undefined) {
+    refuse(`With no friction, the stage "${name}" is not held at any temperature.`, "Give a friction above 0.");
   }
   if (RESTART_BIASES.includes(thermostat.method)) {
     refuse(`The thermostat ${thermostat.method} loses its canonical distribution when a swap restarts it.`, cure);

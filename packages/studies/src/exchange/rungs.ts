@@ -1,8 +1,9 @@
-import { copyState, createState, type State } from "@rb/core";
+import { copyState, createState, RunError, type State } from "@rb/core";
 import type { RunSummary, Simulation } from "@rb/simulation";
 
 /** What makes the simulation at one temperature. */
 export interface RungSpec {
+  readonly temperature: number;
   readonly runFile: object;
   readonly replica: number;
   readonly checkpoint?: Uint8Array;
@@ -30,7 +31,7 @@ export function createLane(open: (spec: RungSpec) => Promise<Simulation>): Lane 
   const rungs: Rung[] = [];
   return async (order) => {
     if ("open" in order) {
-      for (const spec of order.open) rungs.push(new Rung(await open(spec), order.every));
+      for (const spec of order.open) rungs.push(new Rung(await open(spec), spec.temperature, order.every));
       return [];
     }
     const results = [];
@@ -48,6 +49,7 @@ class Rung {
 
   constructor(
     private readonly simulation: Simulation,
+    private readonly temperature: number,
     private readonly every: number,
   ) {}
 
@@ -68,7 +70,15 @@ class Rung {
       this.arrive?.({ state, potential });
       return new Promise((resolve) => (this.release = resolve));
     };
-    const summary = await simulation.run({ signal: this.stop.signal, pause: { every, visit } });
+    const summary = await simulation
+      .run({ signal: this.stop.signal, pause: { every, visit } })
+      .catch((error: unknown) => {
+        if (!(error instanceof RunError)) throw error;
+        throw new RunError({
+          ...error.problem,
+          reason: `At the temperature ${this.temperature}: ${error.problem.reason}`,
+        });
+      });
     this.running = undefined;
     return { summary, checkpoint: simulation.checkpoint() };
   }

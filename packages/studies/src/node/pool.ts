@@ -22,7 +22,11 @@ export interface WorkerPool extends Workers<NodeJobs> {
  * Threads that start as they are needed.
  * @param runFile The run file whose plug-ins and files the jobs use.
  */
-export function workerPool({ size = availableParallelism(), runFile = "run.yaml", isOnThisThread = size === 1 }: { size?: number; runFile?: string; isOnThisThread?: boolean } = {}): WorkerPool {
+export function workerPool({
+  size = availableParallelism(),
+  runFile = "run.yaml",
+  isOnThisThread = size === 1,
+}: { size?: number; runFile?: string; isOnThisThread?: boolean } = {}): WorkerPool {
   if (isOnThisThread)
     return { ...inThisThread<NodeJobs>(filesNear(runFile), nodeJobs()), close: () => Promise.resolve() };
   const [all, idle] = [new Set<Worker>(), [] as Worker[]];

@@ -5,7 +5,14 @@ import { InputError } from "@rb/core";
 import { fileSink } from "@rb/io/node";
 import type { Simulation } from "@rb/simulation";
 import { filesNear, lockDirectory } from "@rb/simulation/node";
-import { checkExchange, exchangeOn, NOT_BEGUN, type Exchange, type ExchangeCheckpoint, type ExchangeHost } from "../../exchange/exchange.js";
+import {
+  checkExchange,
+  exchangeOn,
+  NOT_BEGUN,
+  type Exchange,
+  type ExchangeCheckpoint,
+  type ExchangeHost,
+} from "../../exchange/exchange.js";
 import type { ExchangePlan } from "../../exchange/plan.js";
 import { prepare, splitSettings } from "../../settings.js";
 import { workerPool } from "../pool.js";
@@ -21,6 +28,8 @@ export interface ExchangeOnDisk extends ExchangePlan {
   readonly resume?: boolean;
   readonly overwrite?: boolean;
 }
+
+const OUTPUT = ["temperatures", "samples.csv", "profile.csv", "profile.svg"];
 
 interface Stored {
   /** As JSON, each thing that must not have changed when the run is resumed. */
@@ -59,9 +68,15 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
       lanes: pools.map((pool) => (order) => pool.run("exchange", order)),
       startFile: fromRunFile(start),
       directoryOf: (k) => fromRunFile(join(directory, "temperatures", String(k).padStart(digits, "0"))),
-      resumed: checkpoint && { ...checkpoint, rungs: checkpoint.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64"))) },
+      resumed: checkpoint && {
+        ...checkpoint,
+        rungs: checkpoint.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64"))),
+      },
       save({ rungs, ...rest }) {
-        writeStored(file, { identity, checkpoint: { ...rest, rungs: rungs.map((bytes) => Buffer.from(bytes).toString("base64")) } });
+        writeStored(file, {
+          identity,
+          checkpoint: { ...rest, rungs: rungs.map((bytes) => Buffer.from(bytes).toString("base64")) },
+        });
       },
     };
     return await exchangeOn(host, simulation, plan);
@@ -74,26 +89,41 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
 /** The temperatures' own checkpoints guard the last stage, which may grow longer. */
 function identityOf(simulation: Simulation, { temperatures, every, coordinate }: ExchangePlan): Stored["identity"] {
   const { system, stages, stageIndex } = splitSettings(simulation);
-  const parts = { temperatures, "interval of swaps": every, coordinate, system, "earlier stages": stages.slice(0, stageIndex) };
+  const parts = {
+    temperatures,
+    "interval of swaps": every,
+    coordinate,
+    system,
+    "earlier stages": stages.slice(0, stageIndex),
+  };
   return Object.fromEntries(Object.entries(parts).map(([name, value]) => [name, JSON.stringify(value ?? null)]));
 }
 
-/** The checkpoint to go on from, if there is one. Clears the directory if it is to be overwritten. */
-function earlier(file: string, identity: Stored["identity"], { directory, resume, overwrite }: ExchangeOnDisk): Stored["checkpoint"] {
+/** The checkpoint to go on from, if there is one. If not, what an earlier exchange left is cleared. */
+function earlier(
+  file: string,
+  identity: Stored["identity"],
+  { directory, resume, overwrite }: ExchangeOnDisk,
+): Stored["checkpoint"] {
   if (resume && overwrite) refuse(directory, "A run cannot both resume and overwrite.", "Choose one.");
   if (!existsSync(file)) {
     const isEmpty = readdirSync(directory).every((name) => name === ".lock");
     return isEmpty ? undefined : refuse(directory, "This folder holds something else.", "Give a new or empty one.");
   }
-  if (overwrite) {
-    for (const name of ["temperatures", "samples.csv", "profile.csv", "profile.svg"]) rmSync(join(directory, name), { recursive: true, force: true });
+  if (!resume && !overwrite)
+    refuse(directory, "This holds an earlier exchange.", "Go on with --resume, or replace it with --overwrite.");
+  const stored = (overwrite ? {} : readStored(file)) as Partial<Stored>;
+  if (!stored.checkpoint) {
+    for (const name of OUTPUT) rmSync(join(directory, name), { recursive: true, force: true });
     return undefined;
   }
-  if (!resume) refuse(directory, "This holds an earlier exchange.", "Go on with --resume, or replace it with --overwrite.");
-  const stored = readStored(file) as Partial<Stored>;
   const changed = Object.keys(identity).find((name) => identity[name] !== stored.identity?.[name]);
-  if (stored.checkpoint && changed !== undefined) {
-    refuse(file, `The checkpoint differs from this run in its ${changed}.`, "Change that back, or start again with --overwrite.");
+  if (changed !== undefined) {
+    refuse(
+      file,
+      `The checkpoint differs from this run in its ${changed}.`,
+      "Change that back, or start again with --overwrite.",
+    );
   }
   return stored.checkpoint;
 }
