@@ -1,4 +1,9 @@
+import type { Estimate } from "@rb/analysis";
 import type { MethodChoice } from "@rb/core";
+import { createSimulation } from "@rb/simulation";
+import { replicaExchange } from "../../exchange/exchange.js";
+import { temperatureLadder } from "../../exchange/ladder.js";
+import { exchangeProfile } from "../../exchange/profile.js";
 import type { Effort, Experiment, Finding, Paper } from "../paper.js";
 import { equilibrate, inTurn, runFrom, type StageChanges } from "../systems/runs.js";
 import { average, firstUnstable, linearChart, magnitude, settledRows, unlessUnstable } from "../systems/sampling.js";
@@ -202,6 +207,92 @@ const molecule: Experiment = {
   },
 };
 
+/** Alanine dipeptide at the lowest of their ten temperatures, reweighted by WHAM. All results are in kelvin. */
+async function exchangeOfDipeptide(method: string, femtoseconds: number, rounds: number, count: number) {
+  const every = Math.round(150 / femtoseconds);
+  const bath = { method: "langevin", temperature: 300, friction: 1 };
+  const sample = {
+    ...stage({ method }, bath, femtoseconds / 1000, rounds * every),
+    constraints: { method: "auto", tolerance: 1e-8 },
+  };
+  const simulation = await createSimulation({
+    system: { bodies: [{ model: "alanine-dipeptide" }], temperature: 300 },
+    forces: { lj: {}, coulomb: {}, generalizedBorn: { method: "obc2" } },
+    stages: [stage({ method }, { ...bath, temperature: 400, friction: 10 }, 0.001, 1000), sample],
+  });
+  const temperatures = temperatureLadder(273, 600, 10, "inverse").slice(0, count);
+  const psi = { kind: "torsion", sites: [6, 8, 14, 16] } as const;
+  const exchange = await replicaExchange(simulation, { temperatures, every, coordinate: psi });
+  const inKelvin = ({ value, error }: Estimate): Measurement =>
+    scaled({ ours: value ?? NaN, error: error ?? NaN }, 1 / BOLTZMANN);
+  // The bath takes 3 ps, or 20 rounds, to bring each replica to its temperature.
+  const options = { boltzmann: BOLTZMANN, range: [-180, 180], bins: 12, discard: Math.max(0.1, 20 / rounds) } as const;
+  const at = (temperature: number) => exchangeProfile(exchange.temperatures, { ...options, temperature });
+  const { centres, freeEnergy } = at(300);
+  return {
+    name: `${method}, ${femtoseconds} fs`,
+    temperatures,
+    energies: temperatures.map((temperature) => inKelvin(at(temperature).meanEnergy)),
+    centres,
+    profile: freeEnergy.map(inKelvin),
+  };
+}
+
+/** Bins of 30° in ψ: the extended form's well, at 165°, and the barriers that part it from the helical form's. */
+const [WELL, BARRIERS] = [11, [2, 7]];
+
+const dipeptide: Experiment = {
+  title: "Figures 8 to 10: replica exchange of alanine dipeptide",
+  standIn:
+    "The paper names neither its force field nor its Born model: we use ff96 and obc2. A replica runs for 0.36 ns at most, against their 40 µs, and swaps are tried every 0.15 ps for their 20 ps. A quick run has the three lowest temperatures only.",
+  async run(effort) {
+    const [long, short, count] = effort === "quick" ? [60, 60, 3] : [2400, 600, 10];
+    const converged = await exchangeOfDipeptide("vv-middle", 1, short, count);
+    const middle = await exchangeOfDipeptide("vv-middle", 3, long, count);
+    const side = await exchangeOfDipeptide("bbk", 3, short, count);
+    const runs = [converged, middle, side];
+    const barrier = ({ profile }: typeof middle, bin: number): Measurement => difference(profile[bin], profile[WELL]);
+    // A quick run hardly crosses the barriers.
+    const barriers = (effort === "quick" ? [] : BARRIERS).map((bin): Finding => ({
+      name: `vv-middle: barrier at ψ = ${middle.centres[bin]}° and 300 K, 3 fs less 1 fs (K)`,
+      paper: 0,
+      ...difference(barrier(middle, bin), barrier(converged, bin)),
+      criterion: { within: 0 },
+    }));
+    const [coldest, next] = converged.energies;
+    return {
+      findings: [
+        ...barriers,
+        {
+          name: "vv-middle: potential energy at 273 K, 3 fs less 1 fs (K)",
+          paper: 0,
+          ...difference(middle.energies[0], coldest),
+          criterion: { within: 0 },
+        },
+        // "Can be even larger than the difference between the converged result and the one at its neighbor temperature".
+        {
+          name: "bbk: error of the potential energy at 3 fs and 273 K, over its rise to the next temperature",
+          paper: 1,
+          ...quotient(difference(side.energies[0], coldest), difference(next, coldest)),
+          criterion: "atLeast",
+        },
+      ],
+      charts: [
+        linearChart(
+          "ψ (°)",
+          "potential of mean force at 300 K (K)",
+          runs.map(({ name, centres, profile }) => lineOf(name, centres, profile)),
+        ),
+        linearChart(
+          "temperature (K)",
+          "potential energy (K)",
+          runs.map(({ name, temperatures, energies }) => lineOf(name, temperatures, energies)),
+        ),
+      ],
+    };
+  },
+};
+
 /** From the text on Figure 13: the largest errors over the inner steps, in kelvin an atom. */
 const SINR_ERRORS = [
   { outer: 2, middle: 7, side: 35 },
@@ -298,5 +389,5 @@ export const zhang2019: Paper = {
     "In Eq. 95, the first two operators of the factor raised to n − 2 are swapped.",
     "In the leapfrog column of Table 1, no. 10 repeats no. 9, and no. 11 repeats no. 8.",
   ],
-  experiments: [harmonicPair, tip3p, qSpcFw, molecule, sinr],
+  experiments: [harmonicPair, tip3p, qSpcFw, molecule, dipeptide, sinr],
 };
