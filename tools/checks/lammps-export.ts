@@ -1,17 +1,19 @@
 // LAMMPS, on two MPI ranks, against rb for exported systems: npx tsx tools/checks/lammps-export.ts [NAME ...]
 // MPIRUN_FLAGS adds flags to mpirun, such as those that a container needs.
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
-import { homedir, tmpdir } from "node:os";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createBox } from "@rb/core";
 import { bytesSource, createFrameWriter, memorySink, openFrames } from "@rb/io";
 import { fileSource } from "@rb/io/node";
 import { createSimulation, type SimulationOptions } from "@rb/simulation";
 import { exportLammps } from "@rb/studies";
+import { environmentOf, execute } from "../bench/peers/engines.js";
 
-const BIN = `${homedir()}/.cache/rb-peers/md/bin`;
 const TOLERANCE = 1e-5;
+/** After the steps the two differ as their rotors do, in the second order of the step. */
+const LATER_TOLERANCE = 1e-3;
 const STEPS = 40;
 
 interface Peer {
@@ -38,10 +40,17 @@ function fromPeer(name: string, method: string, baths: readonly object[]): Case 
     positions: Float64Array.from(peer.positions.flat()),
     velocities: Float64Array.from(peer.velocities.flat()),
     box: createBox(peer.box),
-    labels: { names: sites.map((site) => site.name), residueNames: sites.map(({ model }) => model), residueIndex: Int32Array.from(sites, ({ m }) => m) },
+    labels: {
+      names: sites.map((site) => site.name),
+      residueNames: sites.map(({ model }) => model),
+      residueIndex: Int32Array.from(sites, ({ m }) => m),
+    },
   });
   const ending = { cutoff: lj.cutoff, modifier: "none" };
-  const forces = { lj: { ...ending, tail: true }, coulomb: { ...ending, method, tolerance: method === "pme" ? 1e-5 : 1e-7 } };
+  const forces = {
+    lj: { ...ending, tail: true },
+    coulomb: { ...ending, method, tolerance: method === "pme" ? 1e-5 : 1e-7 },
+  };
   const options = { read: (path: string) => bytesSource(path, sink.bytes()) };
   return { runFile: { models, system: { file: "start.data" }, forces }, options, baths };
 }
@@ -52,11 +61,24 @@ const barostat = { ...bussi, barostat: { method: "monte-carlo", pressure: 1 } };
 const rods = (mu: number, nu: number, sigma0: number): Case => ({
   runFile: {
     units: "reduced",
-    models: { rod: { mass: 1, inertia: [0.5, 0.5, 0], sites: [{ name: "R", sigma: sigma0, epsilon: 1.3 }] } },
-    system: { lattice: { model: "rod", kind: "fcc", cells: [4, 4, 4], orientation: "random" }, density: 0.05 / sigma0 ** 3, temperature: 1 },
+    models: {
+      rod: {
+        mass: 1,
+        inertia: [0.5 * sigma0 ** 2, 0.5 * sigma0 ** 2, 0],
+        sites: [{ name: "R", sigma: sigma0, epsilon: 1.3 }],
+      },
+    },
+    system: {
+      lattice: { model: "rod", kind: "fcc", cells: [4, 4, 4], orientation: "random" },
+      density: 0.05 / sigma0 ** 3,
+      temperature: 1,
+    },
     forces: { gayBerne: { kappa: 3, kappaPrime: 5, mu, nu, cutoff: 4.5 * sigma0, modifier: "none" } },
   },
-  baths: ["langevin", "bussi"].map((method) => ({ thermostat: { method, temperature: 1 } })),
+  baths: [
+    { thermostat: { method: "langevin", temperature: 1 } },
+    { thermostat: { method: "bussi", temperature: 1 }, barostat: { method: "monte-carlo", pressure: 0.05 } },
+  ],
 });
 const CASES: Record<string, Case> = {
   "SPC/E, triclinic": fromPeer("03-spce-triclinic-ewald", "ewald", [langevin]),
@@ -70,40 +92,67 @@ const CASES: Record<string, Case> = {
 function thermo(log: string): number[][][] {
   const numbers = (row: string): number[] => row.trim().split(/\s+/).map(Number);
   const runs = log.split(/^\s*Step .*$/m).slice(1);
-  return runs.map((run) => run.split("Loop time")[0].split("\n").map(numbers).filter((row) => row.length === 11 && Number.isInteger(row[0])));
+  return runs.map((run) =>
+    run
+      .split("Loop time")[0]
+      .split("\n")
+      .map(numbers)
+      .filter((row) => row.length === 11 && Number.isInteger(row[0])),
+  );
 }
 
+const bin = join(environmentOf("lmp"), "bin");
 const wanted = process.argv.slice(2);
-console.log("| System | rb | LAMMPS | Relative difference | Kinetic energy, likewise | Change of total over kinetic | Temperature at the end |");
+console.log(
+  `| System | rb | LAMMPS | Relative difference | Kinetic energy | Pressure | Potential after ${STEPS} steps |`,
+);
 for (const [name, { runFile, options, baths }] of Object.entries(CASES)) {
   if (wanted.length > 0 && !wanted.some((part) => name.includes(part))) continue;
   const stages = [{}, ...baths].map((bath) => ({ ...bath, integrator: { timestep: 0.001 }, steps: STEPS }));
   const output = { log: { every: 10 }, trajectory: { file: "frames.xyz", every: STEPS } };
-  const simulation = await createSimulation({ ...runFile, precision: "double", stages, output }, { ...options, warn: () => undefined });
+  const simulation = await createSimulation(
+    { ...runFile, precision: "double", threads: 1, stages, output },
+    { ...options, warn: () => undefined },
+  );
   const directory = mkdtempSync(join(tmpdir(), "rb-lammps-"));
   const { files } = await exportLammps(simulation, options);
-  for (const [file, text] of Object.entries(files)) writeFileSync(join(directory, file), text);
+  for (const [file, pieces] of Object.entries(files)) await writeFile(join(directory, file), pieces);
   const flags = process.env.MPIRUN_FLAGS?.split(" ") ?? [];
-  const command = [...flags, "-np", "2", `${BIN}/lmp_mpi`, "-in", "in.lammps"];
-  const log = execFileSync(`${BIN}/mpirun`, command, { cwd: directory, encoding: "utf8" });
+  const { stdout } = execute(
+    join(bin, "mpirun"),
+    [...flags, "-np", "2", join(bin, "lmp"), "-in", "in.lammps"],
+    directory,
+  );
+  const runs = thermo(stdout);
+  const [first, later] = [runs[0][0], runs[0][runs[0].length - 1]];
 
-  const runs = thermo(log);
-  const { name: units } = simulation.system.units;
-  const toOurs = units === "md" ? 4.184 : 1;
-  const { energy, kineticEnergy } = await simulation.energy();
-  const [first, last] = [runs[0][0], runs[runs.length - 1].at(-1) ?? []];
-  const difference = Math.abs((toOurs * first[2]) / energy.potential - 1);
-  const kinetic = Math.abs((toOurs * first[6]) / (kineticEnergy.translational + kineticEnergy.rotational) - 1);
-  const wander = Math.max(...runs[0].map((row) => Math.abs(row[7] - first[7]))) / first[6];
+  const { name: units, pressure: pressureUnit } = simulation.system.units;
+  const [toEnergy, toPressure] = units === "md" ? [4.184, 1.01325] : [1, 1];
+  const { energy, kineticEnergy, pressure } = await simulation.energy();
+  const idealPressure = (pressureUnit * 2 * kineticEnergy.translational) / (3 * (simulation.state.box?.volume ?? NaN));
+  await simulation.run({ steps: STEPS });
+  const off = (theirs: number, ours: number, size = ours): number => Math.abs((theirs - ours) / size);
+  const differences = [
+    off(toEnergy * first[2], energy.potential),
+    off(toEnergy * first[6], kineticEnergy.translational + kineticEnergy.rotational),
+    off(toPressure * first[9], pressure ?? NaN, idealPressure),
+    off(toEnergy * later[2], (await simulation.energy()).energy.potential),
+  ];
+  // At step 0 fix rigid only estimates the virial of its constraints.
+  const limits = [TOLERANCE, TOLERANCE, 0.05, LATER_TOLERANCE];
+  const energies = [energy.potential, toEnergy * first[2]].map((value) => value.toPrecision(10));
+  console.log(`| ${[name, ...energies, ...differences.map((value) => value.toExponential(0))].join(" | ")} |`);
+
   let frames = 0;
   for await (const frame of await openFrames(fileSource(join(directory, "stage-1.lammpstrj")), { units })) {
     if (frame.positions.length === 3 * simulation.system.sites.count) frames++;
   }
-  const figures = [difference, kinetic, wander].map((value) => value.toExponential(1));
-  console.log(`| ${[name, energy.potential.toPrecision(10), (toOurs * first[2]).toPrecision(10), ...figures, last[8].toPrecision(3)].join(" | ")} |`);
-  const ranOnTwo = /with 2 MPI tasks/.test(log) && runs.length === stages.length;
-  // A plain cut-off makes the energy jump, by up to about 1% of the kinetic energy in these small systems.
-  if (difference < TOLERANCE && wander < 0.02 && Number.isFinite(last[8]) && frames === 2 && ranOnTwo) continue;
-  console.error(`${name} fails. Its files are in ${directory}`);
-  process.exitCode = 1;
+  const ranOnTwo =
+    stdout.includes("with 2 MPI tasks") && runs.length === stages.length && runs.flat(2).every(Number.isFinite);
+  if (differences.every((value, k) => value < limits[k]) && frames === 2 && ranOnTwo)
+    rmSync(directory, { recursive: true });
+  else {
+    console.error(`${name} fails. Its files are in ${directory}`);
+    process.exitCode = 1;
+  }
 }

@@ -16,7 +16,12 @@ export async function writeLammps(file: string, { out, set, overwrite, json }: L
   const { files, notes } = await exportLammps(await load(file, { set }), filesNear(file));
   makeDirectory(out);
   for (const name of Object.keys(files)) checkFree(join(out, name), overwrite, [file]);
-  for (const [name, text] of Object.entries(files)) await writeWhole(join(out, name), text);
+  for (const [name, pieces] of Object.entries(files)) {
+    await writeWhole(join(out, name), (sink) => {
+      for (const piece of pieces) sink.append(new TextEncoder().encode(piece));
+      return Promise.resolve();
+    });
+  }
   if (json) return printJson({ directory: out, files: Object.keys(files), notes });
   print(`Wrote ${Object.keys(files).join(", ")} to ${out}. There, run: mpirun -np N lmp -in in.lammps`);
   print(`\nWhat differs in LAMMPS:\n${notes.map((note) => `- ${note}`).join("\n")}`);

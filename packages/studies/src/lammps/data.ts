@@ -1,9 +1,22 @@
-import type { Box, Frame, MoleculeType, State } from "@rb/core";
-import { cross, dot, multiplyQuaternions, norm, quaternionAt, rotate, scale, vectorAt, type Quat, type Vec3 } from "@rb/math";
+import type { Box, Frame, MoleculeType, State, System } from "@rb/core";
+import {
+  add,
+  cross,
+  dot,
+  multiplyQuaternions,
+  norm,
+  quaternionAt,
+  rotate,
+  scale,
+  vectorAt,
+  type Quat,
+  type Vec3,
+} from "@rb/math";
 import { line, word, type Target } from "./target.js";
 
 /** LAMMPS refuses a mass of zero. This one changes no digit of a body's inertia, and rb reads it back as none. */
 const NO_MASS = 1e-100;
+const ROWS_A_PIECE = 10_000;
 
 /** Refuses the models and boxes that LAMMPS would take for something else. */
 export function checkShapes(target: Target, box: Box, diameters: readonly number[] | undefined): void {
@@ -29,65 +42,105 @@ export function checkShapes(target: Target, box: Box, diameters: readonly number
 function hasSitesInertia({ sites, bodies: [{ mass, inertia, offsets, sites: members }] }: MoleculeType): boolean {
   const sum = (term: (offset: Readonly<Vec3>) => number): number =>
     members.reduce((total, site, k) => total + sites[site].mass * term(offsets[k]), 0);
-  const isClose = (k: number): boolean => Math.abs(sum((r) => dot(r, r) - r[k] ** 2) - inertia[k]) <= 1e-6 * norm(inertia);
+  const isClose = (k: number): boolean =>
+    Math.abs(sum((r) => dot(r, r) - r[k] ** 2) - inertia[k]) <= 1e-6 * norm(inertia);
   return Math.abs(sum(() => 1) - mass) <= 1e-9 * mass && [0, 1, 2].every(isClose);
 }
 
-function checkEllipsoid(target: Target, { name, mass, bodies: [body] }: MoleculeType, diameters: readonly number[]): void {
+function checkEllipsoid(
+  target: Target,
+  { name, mass, bodies: [body] }: MoleculeType,
+  diameters: readonly number[],
+): void {
   if (norm(body.offsets[0]) > 0) target.refuse(`the model ${name}, whose ellipsoid is off its centre`);
   if (norm(body.inertia) === 0) target.refuse(`the model ${name}, whose ellipsoid cannot turn`);
-  const [breadth, , length] = diameters.map((diameter) => diameter / target.scales.length);
-  const [across, along] = [(mass * (breadth ** 2 + length ** 2)) / 20, (mass * breadth ** 2) / 10].map((moment) => line(Number(moment.toPrecision(4))));
+  const [across, along] = solidMoments(target, mass, diameters);
+  const listed = (moments: readonly number[]): string =>
+    moments.map((moment) => Number(moment.toPrecision(4))).join(", ");
   target.notes.add(
-    `LAMMPS gives ${name} the moments of a solid ellipsoid (${across}, ${across}, ${along}) in place of its own (${body.inertia.map((moment) => Number(moment.toPrecision(4))).join(", ")}), and keeps its angular momentum. That changes the dynamics, but not the structure at a given temperature.`,
+    `LAMMPS gives ${name} the moments of a solid ellipsoid (${listed([across, across, along])}) in place of its own (${listed(body.inertia)}), with the same rotational energy. That changes the dynamics, but not the structure at a given temperature.`,
   );
 }
 
-/** The file of `read_data`. Each rigid molecule's sites are all bonded to its first, which excludes their pairs. */
-export function dataFile(target: Target, frame: Frame, state: Readonly<State>, box: Box, diameters?: readonly number[]): string {
+/** In our units. */
+function solidMoments({ scales }: Target, mass: number, diameters: readonly number[]): [across: number, along: number] {
+  const [breadth, , length] = diameters.map((diameter) => diameter / scales.length);
+  return [(mass * (breadth ** 2 + length ** 2)) / 20, (mass * breadth ** 2) / 10];
+}
+
+/** The lab's angular momentum at which a solid ellipsoid has the rotational energy of a site's body. */
+function spinOf(system: System, state: Readonly<State>, site: number, [across, along]: readonly number[]): Vec3 {
+  const { bodies, sites } = system;
+  const body = sites.body[site];
+  const [inertia, axis] = [vectorAt(bodies.inertia, body), vectorAt(sites.axis, site)];
+  const own = vectorAt(state.angularMomentum, body);
+  const weighted = own.map((value, k) => (inertia[k] > 0 ? value / Math.sqrt(inertia[k]) : 0)) as Vec3;
+  const axial = scale(axis, dot(axis, weighted) * (Math.sqrt(along) - Math.sqrt(across)));
+  return rotate(quaternionAt(state.orientation, body), add(scale(weighted, Math.sqrt(across)), axial));
+}
+
+/**
+ * The file of `read_data`, in pieces, as it may be longer than any string. Each rigid molecule's sites are all bonded to
+ * its first, which excludes their pairs.
+ */
+export function* dataFile(
+  target: Target,
+  frame: Frame,
+  state: Readonly<State>,
+  box: Box,
+  diameters?: readonly number[],
+): Generator<string> {
   const { system, types, typeOf, scales } = target;
   const { molecules, sites } = system;
-  const [atoms, velocities, bonds, shapes]: string[][] = [[], [], [], []];
-  for (let s = 0; s < sites.count; s++) {
-    const [m, body] = [sites.molecule[s], sites.body[s]];
-    const first = molecules.firstSite[m];
-    const type = typeOf[molecules.type[m]][s - first];
-    const { model, site, mass } = types[type - 1];
+  const firstOf = (s: number): number => molecules.firstSite[sites.molecule[s]];
+  const typeAt = (s: number): number => typeOf[molecules.type[sites.molecule[s]]][s - firstOf(s)];
+  const place = (s: number): string => {
+    const { model, site } = types[typeAt(s) - 1];
     const { position, image } = wrapped(box, vectorAt(frame.positions, s));
-    const place = line(...scale(position, scales.length), ...image, "#", word(site.name), word(model));
-    const velocity = line(s + 1, ...scale(vectorAt(frame.velocities ?? [], s), scales.length / scales.time));
-    if (diameters) {
-      const orientation = quaternionAt(state.orientation, body);
-      const spin = scale(rotate(orientation, vectorAt(state.angularMomentum, body)), scales.length ** 2 / scales.time);
-      const volume = (Math.PI / 6) * diameters[0] * diameters[1] * diameters[2];
-      atoms.push(line(s + 1, type, 1, mass / volume, place));
-      velocities.push(line(velocity, ...spin));
-      shapes.push(line(s + 1, ...diameters, ...multiplyQuaternions(orientation, turnZTo(vectorAt(sites.axis, s)))));
-    } else {
-      atoms.push(line(s + 1, m + 1, type, sites.charge[s], place));
-      velocities.push(velocity);
-      if (s > first) bonds.push(line(bonds.length + 1, 1, first + 1, s + 1));
-    }
-  }
+    return line(...scale(position, scales.length), ...image, "#", word(site.name), word(model));
+  };
+  const velocity = (s: number): string =>
+    line(s + 1, ...scale(vectorAt(frame.velocities ?? [], s), scales.length / scales.time));
+  const bonds = sites.count - molecules.count;
   const [a, b, c] = box.vectors.map((vector) => scale(vector, scales.length));
-  const masses = diameters ? [] : types.map(({ mass }, t) => line(t + 1, mass || NO_MASS));
-  const section = (name: string, rows: readonly string[]): string => (rows.length > 0 ? `\n${name}\n\n${rows.join("\n")}\n` : "");
   const head = [
     `LAMMPS data file written by rb, units = ${scales.style}\n`,
-    `${atoms.length} atoms\n${types.length} atom types`,
-    ...(bonds.length > 0 ? [`${bonds.length} bonds\n1 bond types`] : []),
-    ...(diameters ? [`${shapes.length} ellipsoids`] : []),
+    `${sites.count} atoms\n${types.length} atom types`,
+    ...(bonds > 0 ? [`${bonds} bonds\n1 bond types`] : []),
+    ...(diameters ? [`${sites.count} ellipsoids`] : []),
     line("\n0", a[0], "xlo xhi\n0", b[1], "ylo yhi\n0", c[2], "zlo zhi"),
     ...(b[0] !== 0 || c[0] !== 0 || c[1] !== 0 ? [line(b[0], c[0], c[1], "xy xz yz")] : []),
   ];
-  return [
-    `${head.join("\n")}\n`,
-    section("Masses", masses),
-    section(`Atoms # ${diameters ? "ellipsoid" : "full"}`, atoms),
-    section("Ellipsoids", shapes),
-    section("Velocities", velocities),
-    section("Bonds", bonds),
-  ].join("");
+  yield `${head.join("\n")}\n`;
+
+  if (diameters) {
+    const { mass } = types[0];
+    const density = mass / ((Math.PI / 6) * diameters[0] * diameters[1] * diameters[2]);
+    const moments = solidMoments(target, mass, diameters);
+    const turn = (s: number): Quat =>
+      multiplyQuaternions(quaternionAt(state.orientation, sites.body[s]), turnZTo(vectorAt(sites.axis, s)));
+    const spin = (s: number): Vec3 => scale(spinOf(system, state, s, moments), scales.length ** 2 / scales.time);
+    yield* section("Atoms # ellipsoid", sites.count, (s) => line(s + 1, 1, 1, density, place(s)));
+    yield* section("Ellipsoids", sites.count, (s) => line(s + 1, ...diameters, ...turn(s)));
+    yield* section("Velocities", sites.count, (s) => line(velocity(s), ...spin(s)));
+    return;
+  }
+  yield* section("Masses", types.length, (t) => line(t + 1, types[t].mass || NO_MASS));
+  yield* section("Atoms # full", sites.count, (s) =>
+    line(s + 1, sites.molecule[s] + 1, typeAt(s), sites.charge[s], place(s)),
+  );
+  yield* section("Velocities", sites.count, velocity);
+  const bond = (s: number): string | undefined =>
+    s > firstOf(s) ? line(s - sites.molecule[s], 1, firstOf(s) + 1, s + 1) : undefined;
+  if (bonds > 0) yield* section("Bonds", sites.count, bond);
+}
+
+function* section(name: string, count: number, rowAt: (index: number) => string | undefined): Generator<string> {
+  yield `\n${name}\n\n`;
+  for (let first = 0; first < count; first += ROWS_A_PIECE) {
+    const rows = Array.from({ length: Math.min(ROWS_A_PIECE, count - first) }, (_, k) => rowAt(first + k));
+    yield rows.map((row) => (row === undefined ? "" : `${row}\n`)).join("");
+  }
 }
 
 function wrapped(box: Box, point: Vec3): { position: Vec3; image: number[] } {

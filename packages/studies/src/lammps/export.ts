@@ -1,24 +1,30 @@
 import type { Box } from "@rb/core";
 import { norm } from "@rb/math";
 import { createSimulation, type Simulation, type SimulationOptions } from "@rb/simulation";
-import { splitSettings, type StageSettings } from "../settings.js";
+import { quietly, splitSettings, type StageSettings } from "../settings.js";
 import { checkShapes, dataFile } from "./data.js";
 import { interactions } from "./pairs.js";
 import { stageCommands, type Movers } from "./stages.js";
 import { inert, line, Target } from "./target.js";
 
 export interface LammpsExport {
-  /** The text of each file, by its name. */
-  readonly files: { readonly "in.lammps": string; readonly "system.data": string };
+  /** The text of each file, in pieces, as `writeFile` of `node:fs/promises` takes it. */
+  readonly files: Readonly<Record<"in.lammps" | "system.data", Iterable<string>>>;
   /** Which method stands in for ours, and whatever else differs. */
   readonly notes: readonly string[];
 }
 
 /**
- * A script and a data file with which LAMMPS runs a simulation's stages from their start. Minimisations before the first
- * dynamics are done here. Throws an `InputError` that names all that cannot be expressed.
+ * A script and a data file with which LAMMPS runs a simulation's stages. Minimisations before the first dynamics are
+ * done here, and with no dynamics the script gives the energy. Throws an `InputError` that names all that cannot be expressed.
  */
 export async function exportLammps(simulation: Simulation, options: SimulationOptions = {}): Promise<LammpsExport> {
+  const again = (runFile: object): Promise<Simulation> => createSimulation(runFile, quietly(options));
+  const given = simulation.settings.stages as Partial<StageSettings>[];
+  if (!given.some(({ integrator }) => integrator)) {
+    const energyOnly = { name: "energy in LAMMPS", integrator: { timestep: 0.001 }, steps: 0 };
+    return exportLammps(await again({ ...simulation.settings, stages: [...given, energyOnly] }), options);
+  }
   const { system, header, stages } = splitSettings(simulation);
   const target = new Target(simulation.system);
   const first = stages.findIndex(({ integrator }) => integrator);
@@ -30,10 +36,14 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
   if (header.dimensions !== 3) target.refuse("two dimensions");
 
   const sizes = simulation.system.moleculeTypes.map(({ sites }) => sites.length);
-  const movers: Movers = diameters ? ["ellipsoids"] : (["bodies", "atoms"] as const).filter((kind) => sizes.some((size) => size > 1 === (kind === "bodies")));
+  const movers: Movers = diameters
+    ? ["ellipsoids"]
+    : (["bodies", "atoms"] as const).filter((kind) => sizes.some((size) => size > 1 === (kind === "bodies")));
   const runs = stages.slice(first).flatMap((stage, k) => {
-    if (JSON.stringify(stage.forces) !== JSON.stringify(forces)) target.refuse("forces that change from stage to stage");
-    if (stage.integrator) return stageCommands(target, stage as StageSettings, first + k, movers, header.seed as number);
+    if (JSON.stringify(stage.forces) !== JSON.stringify(forces))
+      target.refuse("forces that change from stage to stage");
+    if (stage.integrator)
+      return stageCommands(target, stage as StageSettings, first + k, movers, header.seed as number);
     target.refuse("a minimisation after dynamics");
     return [];
   });
@@ -43,11 +53,15 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
   if (first > 0) {
     // With no steps, the first dynamics only settles how the velocities are drawn.
     const leadIn = [...stages.slice(0, first), { ...stages[first], steps: 0 }];
-    start = await createSimulation({ ...header, system, stages: leadIn }, { ...options, set: undefined, warn: () => undefined });
+    start = await again({ ...header, system, stages: leadIn });
     await start.run();
-    target.notes.add("rb has done the minimisation, since LAMMPS does not keep bodies rigid in one. The data file holds its result.");
+    target.notes.add(
+      "rb has done the minimisation, since LAMMPS does not keep bodies rigid in one. The data file holds its result.",
+    );
   }
-  target.notes.add(`LAMMPS works in its units ${target.scales.style}, counts steps from 0, and writes log.lammps and restart files of its own.`);
+  target.notes.add(
+    `LAMMPS works in its units ${target.scales.style}, counts steps from 0, and writes log.lammps and restart files of its own.`,
+  );
   const notes = [...target.notes];
   const script = [
     "# Written by rb. Run it with: mpirun -np N lmp -in in.lammps",
@@ -58,24 +72,32 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
     ...commands,
     ...groups(target, movers),
     "neigh_modify delay 0 every 1 check yes",
-    "thermo_style custom step time pe evdwl ecoul elong ke etotal temp press vol",
-    `thermo_modify norm no format float %.12g${diameters ? " temp spinning" : ""}`,
+    `thermo_style custom step time pe evdwl ecoul elong ${diameters ? "v_kinetic v_total" : "ke etotal"} temp press vol`,
+    "thermo_modify norm no format float %.12g",
     ...runs,
   ];
-  const data = dataFile(target, start.frame({ velocities: true }), start.state, box as Box, diameters);
-  return { files: { "in.lammps": `${script.join("\n")}\n`, "system.data": data }, notes };
+  const frame = start.frame({ velocities: true });
+  const data = { [Symbol.iterator]: () => dataFile(target, frame, start.state, box as Box, diameters) };
+  return { files: { "in.lammps": [`${script.join("\n")}\n`], "system.data": data }, notes };
 }
 
 function groups({ system, typeOf, scales }: Target, movers: Movers): string[] {
   if (movers.includes("ellipsoids")) {
-    return ["compute spinning all temp/asphere", "compute turn all property/atom quatw quati quatj quatk", "compute size all property/atom shapex shapey shapez"];
+    return [
+      "# Temp is of the translations alone, as the pressure needs it.",
+      "compute spin all erotate/asphere\nvariable kinetic equal ke+c_spin\nvariable total equal etotal+c_spin",
+      "compute turn all property/atom quatw quati quatj quatk",
+      "compute size all property/atom shapex shapey shapez",
+    ];
   }
   const commands = movers.map((kind) => {
     const types = typeOf.filter(({ length }) => length > 1 === (kind === "bodies")).flat();
     return line("group", kind, "type", ...new Set(types));
   });
   if (!movers.includes("bodies")) return commands;
-  const reach = system.moleculeTypes.flatMap(({ bodies }) => bodies[0].offsets).reduce((most, r) => Math.max(most, norm(r)), 0);
+  const reach = system.moleculeTypes
+    .flatMap(({ bodies }) => bodies[0].offsets)
+    .reduce((most, r) => Math.max(most, norm(r)), 0);
   return [
     "# The bonds have no energy: they keep a molecule's sites from interacting.",
     "bond_style zero\nbond_coeff *",
