@@ -29,6 +29,8 @@ const SCRIPT = '#!/bin/sh\nexec "$@"\n';
 const USUAL_ARRAY_SIZE = 1001;
 /** The states from which a job never runs again. */
 const ENDED = /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|TIMEOUT)$/;
+/** A user's defaults that would hide tasks from squeue or scancel, or make a command wait. */
+const MISLEADING = /^(SQUEUE_|SCANCEL_|SBATCH_WAIT$)/;
 /** Slurm may send the warning a minute early, so this leaves between two and three minutes to save. */
 const WARNING_SECONDS = 120;
 
@@ -116,6 +118,8 @@ async function liveTasks(sweep: SweepDirectory): Promise<{ job: string; run: num
   const flags = [
     "--noheader",
     "--array",
+    // Hidden partitions too.
+    "--all",
     "--states=all",
     `--user=${userInfo().uid}`,
     "--name=rb-sweep",
@@ -160,8 +164,9 @@ export function secondsOf(time: string | undefined): number {
 
 /** @param ifAbsent The answer on a machine with no Slurm, where that is no fault. */
 async function slurm(program: string, args: readonly string[], ifAbsent?: string): Promise<string> {
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !MISLEADING.test(name)));
   try {
-    return (await promisify(execFile)(program, args, { maxBuffer: 2 ** 26 })).stdout;
+    return (await promisify(execFile)(program, args, { env, maxBuffer: 2 ** 26 })).stdout;
   } catch (error) {
     const { code, stderr } = error as { code?: string; stderr?: string };
     if (code !== "ENOENT")
