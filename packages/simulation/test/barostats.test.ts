@@ -139,7 +139,7 @@ test.each(["none", "shift", "force-shift", "switch"])(
   async (modifier) => {
     const results = [];
     for (const barostat of [{ method: "monte-carlo" }, { method: "cell-rescaling", couplingTime: 0.2 }]) {
-      const options = { lj: { modifier }, stage: { steps: 3000 }, system: { density: 0.65 } };
+      const options = { lj: { modifier }, stage: { steps: 5000 }, system: { density: 0.65 } };
       results.push(await averagesOf(fluid({ ...barostat, pressure: 3, every: 2 }, options)));
     }
     const [a, b] = results.map(({ volume }) => volume);
