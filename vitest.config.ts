@@ -15,6 +15,8 @@ export default defineConfig({
   test: {
     include: ["{packages,apps}/*/test/**/*.test.ts", "{tools,examples}/**/*.test.ts"],
     setupFiles: ["tools/testing/setup.ts"],
+    // The default leaves one core idle, which on two cores doubles the time.
+    maxWorkers: "100%",
     // Only a guard against hangs: tests never judge speed.
     testTimeout: 180_000,
     hookTimeout: 180_000,
