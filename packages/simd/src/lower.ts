@@ -32,14 +32,20 @@ export function lower(program: Program, expressions: readonly Expression[]): Val
   function addTerm(sum: Operand, [term, coefficient]: Weighted): Operand {
     if (coefficient === -1 && sum !== 0) return program.subtract(sum, value(term));
     if (term.kind === "product") return program.add(sum, product(term.factors, coefficient));
-    if (term.kind !== "polynomial") return program.add(sum, program.multiply(coefficient, value(term)));
-    const scaled = term.coefficients.map((entry) => coefficient * entry);
-    return program.add(sum, program.polynomial(value(term.argument), scaled));
+    return program.add(sum, scaled(term, coefficient));
+  }
+
+  /** A polynomial takes the factor into its coefficients. */
+  function scaled(term: Expression, factor: number): Value {
+    if (term.kind !== "polynomial") return program.multiply(factor, value(term));
+    const coefficients = term.coefficients.map((entry) => factor * entry);
+    return program.polynomial(value(term.argument), coefficients);
   }
 
   function product(factors: readonly Weighted[], coefficient: number): Value {
-    let result: Operand = coefficient;
-    for (const [base, exponent] of factors) {
+    const polynomial = factors.find(([base, exponent]) => base.kind === "polynomial" && exponent === 1);
+    let result: Operand = polynomial ? scaled(polynomial[0], coefficient) : coefficient;
+    for (const [base, exponent] of factors.filter((factor) => factor !== polynomial)) {
       const powers = negativePowers.get(base);
       // A lone negative power is one division. Several share one reciprocal.
       const isLone = powers?.size === 1 && powers.has(exponent) && isChained(exponent) && exponent > -2;

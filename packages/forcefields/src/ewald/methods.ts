@@ -64,7 +64,7 @@ function splitSum<Given extends Options, Settings extends { readonly alpha: numb
       const { cutoff, tolerance } = goal;
       const real = (alpha: number) => {
         // In double precision, a sum with hand-set parameters is that very sum, whatever the tolerance.
-        const accuracy = Math.min(tolerance / 4, plan.precision === "double" ? 1e-9 : 1);
+        const accuracy = Math.min(tolerance / 2, plan.precision === "double" ? 1e-9 : 1);
         return screenedCoulomb({
           alpha,
           cutoff,
