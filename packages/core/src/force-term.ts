@@ -48,6 +48,8 @@ export interface DirectPart {
   readonly name: string;
   /** True for a field or a trap, which acts from outside and so changes the total momentum. */
   readonly external?: boolean;
+  /** True if it only pulls the sites of a rigid body against each other. It is then left out where it moves nothing. */
+  readonly withinBodies?: boolean;
   /** Adds to `out` and returns the energy. With `forces`, the energy and the virial are ignored. */
   add(at: SiteConfiguration, out: SiteForces, want: Want): number;
 }

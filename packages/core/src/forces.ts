@@ -22,7 +22,7 @@ export interface Forces extends Restorable {
   readonly parts: readonly { readonly term: string; readonly name: string }[];
   /** Whether the forces sum to zero. If so they do to round-off, whatever the precision and the mesh. */
   readonly conservesMomentum: boolean;
-  /** The force on each site at the last `evaluate` or `probe`. */
+  /** The force on each site at the last `evaluate` or `probe`. Those within a rigid body are there only after `all`. */
   readonly siteForce: Float64Array;
   /** Overwrites `out`. With `forces`, leaves its energies and virial undefined. */
   evaluate(at: Readonly<Configuration>, out: ForceBuffer, want: Want): void;

@@ -7,21 +7,26 @@ import { placeVirtualSites, virtualSiteVelocities } from "./virtual-sites.js";
 export function placeSites(out: Float64Array, system: System, at: Readonly<Configuration>): void {
   const { count, body, offset } = system.sites;
   const { position, orientation } = at;
-  for (let s = 0; s < count; s++) {
+  for (let s = 0; s < count;) {
     const i = body[s];
+    const centreX = position[3 * i];
+    const centreY = position[3 * i + 1];
+    const centreZ = position[3 * i + 2];
     const w = orientation[4 * i];
     const x = orientation[4 * i + 1];
     const y = orientation[4 * i + 2];
     const z = orientation[4 * i + 3];
-    const dx = offset[3 * s];
-    const dy = offset[3 * s + 1];
-    const dz = offset[3 * s + 2];
-    const tx = 2 * (y * dz - z * dy);
-    const ty = 2 * (z * dx - x * dz);
-    const tz = 2 * (x * dy - y * dx);
-    out[3 * s] = position[3 * i] + (dx + w * tx + y * tz - z * ty);
-    out[3 * s + 1] = position[3 * i + 1] + (dy + w * ty + z * tx - x * tz);
-    out[3 * s + 2] = position[3 * i + 2] + (dz + w * tz + x * ty - y * tx);
+    do {
+      const dx = offset[3 * s];
+      const dy = offset[3 * s + 1];
+      const dz = offset[3 * s + 2];
+      const tx = 2 * (y * dz - z * dy);
+      const ty = 2 * (z * dx - x * dz);
+      const tz = 2 * (x * dy - y * dx);
+      out[3 * s] = centreX + (dx + w * tx + y * tz - z * ty);
+      out[3 * s + 1] = centreY + (dy + w * ty + z * tx - x * tz);
+      out[3 * s + 2] = centreZ + (dz + w * tz + x * ty - y * tx);
+    } while (++s < count && body[s] === i);
   }
   placeVirtualSites(out, system.virtualSites);
 }

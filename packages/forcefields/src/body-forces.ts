@@ -12,20 +12,38 @@ export function gatherBodyForces(out: ForceBuffer, system: System, at: SiteConfi
   spreadVirtualForces(siteForce, sitePosition, system.virtualSites);
   force.set(sum.force);
   torque.set(sum.torque);
-  for (let s = 0; s < count; s++) {
-    const i = 3 * body[s];
-    const fx = siteForce[3 * s];
-    const fy = siteForce[3 * s + 1];
-    const fz = siteForce[3 * s + 2];
-    const x = sitePosition[3 * s] - position[i];
-    const y = sitePosition[3 * s + 1] - position[i + 1];
-    const z = sitePosition[3 * s + 2] - position[i + 2];
-    force[i] += fx;
-    force[i + 1] += fy;
-    force[i + 2] += fz;
-    torque[i] += y * fz - z * fy;
-    torque[i + 1] += z * fx - x * fz;
-    torque[i + 2] += x * fy - y * fx;
+  for (let s = 0; s < count;) {
+    const owner = body[s];
+    const i = 3 * owner;
+    const centreX = position[i];
+    const centreY = position[i + 1];
+    const centreZ = position[i + 2];
+    let forceX = 0;
+    let forceY = 0;
+    let forceZ = 0;
+    let torqueX = 0;
+    let torqueY = 0;
+    let torqueZ = 0;
+    do {
+      const fx = siteForce[3 * s];
+      const fy = siteForce[3 * s + 1];
+      const fz = siteForce[3 * s + 2];
+      const x = sitePosition[3 * s] - centreX;
+      const y = sitePosition[3 * s + 1] - centreY;
+      const z = sitePosition[3 * s + 2] - centreZ;
+      forceX += fx;
+      forceY += fy;
+      forceZ += fz;
+      torqueX += y * fz - z * fy;
+      torqueY += z * fx - x * fz;
+      torqueZ += x * fy - y * fx;
+    } while (++s < count && body[s] === owner);
+    force[i] += forceX;
+    force[i + 1] += forceY;
+    force[i + 2] += forceZ;
+    torque[i] += torqueX;
+    torque[i + 1] += torqueY;
+    torque[i + 2] += torqueZ;
   }
 }
 

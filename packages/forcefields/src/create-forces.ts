@@ -53,7 +53,8 @@ export async function createForces(
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
   const arrays = { arena, sitePosition: points[0], siteForce: points[1] };
   const pairs = await createPairForces(pairParts, { ...plan, threads }, arrays);
-  const internal = directParts.filter(({ part }) => !part.external);
+  const internal = directParts.filter(({ part }) => !part.external && !part.withinBodies);
+  const withinBodies = directParts.filter(({ part }) => !part.external && part.withinBodies);
   for (const pairPart of pairParts) {
     const part = await intramolecularPairs(pairPart.part, plan);
     if (part) internal.push({ part, index: pairPart.index });
@@ -98,6 +99,10 @@ export async function createForces(
     if (want === "all") molecularVirial(out.virial, system, at, sum);
     for (let k = 0; k < external.length; k++) out.energy[external[k].index] += external[k].part.add(at, sum, want);
     gatherBodyForces(out, system, at, sum);
+    // Last, so that their round-off reaches neither the bodies nor the molecular virial.
+    for (let k = 0; want === "all" && k < withinBodies.length; k++) {
+      out.energy[withinBodies[k].index] += withinBodies[k].part.add(at, sum, want);
+    }
     if (system.dimensions === 2) keepInPlane(out);
     if (conservesMomentum) removeNetForce(out.force, system.bodies.mass, mass);
   }

@@ -42,6 +42,25 @@ function pusher(external: boolean): { parts: DirectPart[] } {
   return { parts: [{ kind: "direct", name: "push", external, add }] };
 }
 
+test("a part that acts within bodies gives its energy when asked, and never moves a body", async () => {
+  const { system, state } = liquid();
+  const plan = planOf(system, state, "double");
+  let calls = 0;
+  const add: DirectPart["add"] = (_, out) => {
+    calls++;
+    out.siteForce[0] += 5;
+    return 7;
+  };
+  const strain = { parts: [{ kind: "direct", name: "strain", withinBodies: true, add }] };
+  const [plain, strainedWithin] = [await setUp(TERMS, plan), await setUp({ ...TERMS, strain }, plan)];
+  strainedWithin.at(state, "forces");
+  expect(calls).toBe(0);
+  const [expected, found] = [plain.at(), strainedWithin.at()];
+  expect([found.force, found.torque, found.virial]).toEqual([expected.force, expected.torque, expected.virial]);
+  expect([...found.energy]).toEqual([...expected.energy, 7]);
+  expect(strainedWithin.forces.siteForce[0]).toBe(plain.forces.siteForce[0] + 5);
+});
+
 describe("bit for bit", () => {
   const { system, state, random } = liquid();
   const plan = planOf(system, state, "mixed");

@@ -15,6 +15,10 @@ export function kick(system: System, state: State, { force, torque }: Loads, dt:
       momentum[at + 1] += dt * force[at + 1];
       momentum[at + 2] += dt * force[at + 2];
     }
+    const turnsX = inertia[at] > 0;
+    const turnsY = inertia[at + 1] > 0;
+    const turnsZ = inertia[at + 2] > 0;
+    if (!turnsX && !turnsY && !turnsZ) continue;
     const w = orientation[4 * i];
     const x = orientation[4 * i + 1];
     const y = orientation[4 * i + 2];
@@ -25,9 +29,9 @@ export function kick(system: System, state: State, { force, torque }: Loads, dt:
     const tx = 2 * (z * gy - y * gz);
     const ty = 2 * (x * gz - z * gx);
     const tz = 2 * (y * gx - x * gy);
-    if (inertia[at] > 0) angularMomentum[at] += dt * (gx + w * tx + z * ty - y * tz);
-    if (inertia[at + 1] > 0) angularMomentum[at + 1] += dt * (gy + w * ty + x * tz - z * tx);
-    if (inertia[at + 2] > 0) angularMomentum[at + 2] += dt * (gz + w * tz + y * tx - x * ty);
+    if (turnsX) angularMomentum[at] += dt * (gx + w * tx + z * ty - y * tz);
+    if (turnsY) angularMomentum[at + 1] += dt * (gy + w * ty + x * tz - z * tx);
+    if (turnsZ) angularMomentum[at + 2] += dt * (gz + w * tz + y * tx - x * ty);
   }
 }
 

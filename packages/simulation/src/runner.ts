@@ -2,7 +2,7 @@ import { saveState, temperatures, type Forces, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
-import type { Storage } from "./host.js";
+import { nextTurn, type Storage } from "./host.js";
 import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
 import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
@@ -161,7 +161,7 @@ export class Runner {
     } while (!stage.done && stage.steps < last && !signal?.aborted && performance.now() - began < TURN_MILLISECONDS);
     spent.steps += stage.steps - first;
     if (pause && stage instanceof DynamicsStage && stage.steps % pause.every === 0) await stage.show(pause);
-    else if (!stage.done) await new Promise((resolve) => setTimeout(resolve));
+    else if (!stage.done) await nextTurn();
     spent.seconds += (performance.now() - began) / 1000;
     spent.profile?.stop();
     onProgress?.(this.progress(stage, index));

@@ -18,6 +18,9 @@ export function excludedPart(system: System, alpha: number): DirectPart {
   return {
     kind: "direct",
     name: "excluded",
+    withinBodies: system.moleculeTypes.every(
+      ({ bodies, sites }) => bodies[0].sites.length === sites.length || sites.every(({ charge }) => charge === 0),
+    ),
     add: (at, out, want) => addPairs(pairs, at.sitePosition, out, want === "all"),
   };
 }

@@ -2,6 +2,7 @@ import type { Plan } from "@rb/core";
 import type { Arena } from "@rb/simd";
 import { ALL_PAIRS_ROWS } from "./all-pairs.js";
 import { SiteAxes } from "./axes.js";
+import { centreKernel } from "./centre-kernel.js";
 import { formatOf, recordLayout, type Format } from "./format.js";
 import { pairFormula, type PairFormula } from "./formula.js";
 import { findShapes, type Shape } from "./groups.js";
@@ -24,7 +25,7 @@ export interface SiteArrays {
 
 /** The text of the kernels, and the arrays that they work on. */
 export interface PairProgram {
-  /** `clear` and `search`; `pack` and `unpack` with the index of a shape; `forces` and `all` with that of a pair. */
+  /** `clear` and `search`; `centres`, `pack` and `unpack` with a shape's index; `forces` and `all` with a pair's. */
   readonly source: string;
   readonly format: Format;
   readonly hasCutoff: boolean;
@@ -95,7 +96,11 @@ export function generatePairProgram(
         box: boxVectors.byteOffset,
         members: storeMembers(arena, shape, format.bytes * interactions.columnCount),
       };
-      return [packKernel(`pack${s}`, format, layouts[s], at), unpackKernel(`unpack${s}`, format, layouts[s], at)];
+      return [
+        centreKernel(`centres${s}`, shape.slots.length, at),
+        packKernel(`pack${s}`, format, layouts[s], at),
+        unpackKernel(`unpack${s}`, format, layouts[s], at),
+      ];
     }),
     ...pairs.flatMap((pair, p) => [
       pairKernel(`forces${p}`, pair.plan, "forces"),

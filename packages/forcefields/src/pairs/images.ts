@@ -89,15 +89,16 @@ export class Images {
       const u = x0 * ux + y0 * uy + z0 * uz;
       const v = x0 * vx + y0 * vy + z0 * vz;
       const w = x0 * wx + y0 * wy + z0 * wz;
-      const homeA = Math.floor(0.5 - u);
-      const homeB = Math.floor(0.5 - v);
-      const homeC = Math.floor(0.5 - w);
-      const firstA = Math.ceil(-edgeA - u);
-      const firstB = Math.ceil(-edgeB - v);
-      const firstC = Math.ceil(-edgeC - w);
-      const lastA = Math.floor(edgeA - u);
-      const lastB = Math.floor(edgeB - v);
-      const lastC = Math.floor(edgeC - w);
+      // As integers, since -0 would make the loops below count in floating point.
+      const homeA = Math.floor(0.5 - u) | 0;
+      const homeB = Math.floor(0.5 - v) | 0;
+      const homeC = Math.floor(0.5 - w) | 0;
+      const firstA = Math.ceil(-edgeA - u) | 0;
+      const firstB = Math.ceil(-edgeB - v) | 0;
+      const firstC = Math.ceil(-edgeC - w) | 0;
+      const lastA = Math.floor(edgeA - u) | 0;
+      const lastB = Math.floor(edgeB - v) | 0;
+      const lastC = Math.floor(edgeC - w) | 0;
       let home = 0;
       let lastCopy = 0;
       for (let c = firstC; c <= lastC; c++) {

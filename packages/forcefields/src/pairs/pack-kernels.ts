@@ -7,7 +7,7 @@ import { advance, each, range, set, shuffle, walk, watFunction } from "./wat.js"
  */
 export const IMAGE_BYTES = 32;
 /** A member is two `i32`: the offsets of its site among the positions, and of its class in the table. */
-const MEMBER_BYTES = 8;
+export const MEMBER_BYTES = 8;
 const ZERO = "(v128.const i32x4 0 0 0 0)";
 
 /** The addresses of arrays that never move. */

@@ -1,13 +1,13 @@
 import { RunError, type Configuration, type Plan, type Restorable, type SiteForces, type Want } from "@rb/core";
 import { Team } from "@rb/simd";
 import { listAllPairs } from "./all-pairs.js";
+import { Centres } from "./centres.js";
 import { generatePairProgram, type SiteArrays } from "./generate.js";
 import { placeHubs, spreadHubForces } from "./hubs.js";
 import type { LabelledPart } from "./interactions.js";
 import { NeighbourLists } from "./neighbour-lists.js";
 import { IMAGE_BYTES } from "./pack-kernels.js";
 import { ROW_BYTES, VIRIAL_ENTRIES } from "./pair-kernel.js";
-import { groupCount, Reference } from "./reference.js";
 import { sliceStart } from "./slices.js";
 import { range } from "./wat.js";
 
@@ -57,8 +57,8 @@ export async function createPairForces(
   const [pack, unpack] = [named("pack", images), named("unpack", images)];
   const pairKernels = { forces: named("forces", pairs), all: named("all", pairs) };
   const shapes = images.map(({ shape }) => shape);
-  const now = new Reference(shapes);
-  const spheres = new Reference(shapes, "sphere", arena.allocate(Float64Array, 3 * groupCount(shapes)));
+  const now = new Centres(team, arena, shapes, "mass");
+  const spheres = new Centres(team, arena, shapes, "sphere");
   const lists = hasCutoff ? new NeighbourLists(arena, team, images, pairs) : listAllPairs(arena, images, pairs);
   const prunes = pairs.some((pair) => pair.plan.prunes);
   const totals = range(queues).map(() => arena.allocate(Float64Array, 2 * (VIRIAL_ENTRIES.length + parts.length)));
@@ -126,8 +126,11 @@ export async function createPairForces(
     team.finish();
     axes.place(at.orientation);
     if (hasHubs) placeHubs(sitePosition, system, at.position);
-    if (hasCutoff) now.measure(sitePosition, box);
-    if (prunes) spheres.measure(sitePosition, box);
+    if (hasCutoff) now.post();
+    if (prunes) spheres.post();
+    team.finish();
+    now.collect(box);
+    spheres.collect(box);
     unit = lists.update(now, isProbe);
     for (let k = 0; box && k < 3; k++) boxVectors.set(box.vectors[k], 4 * k);
     for (let queue = 0; queue < queues; queue++) totals[queue].fill(0);

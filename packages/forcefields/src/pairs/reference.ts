@@ -1,5 +1,5 @@
 import { boxOfVectors, cellVectors, type Box, type Saved } from "@rb/core";
-import type { Centre, Shape } from "./groups.js";
+import type { Shape } from "./groups.js";
 
 /** Where the groups are. A neighbour list is a function of this alone, so this is all that a restart needs. */
 export class Reference {
@@ -10,22 +10,10 @@ export class Reference {
 
   /** @param centres Three numbers a group, shape after shape. Not wrapped. */
   constructor(
-    private readonly shapes: readonly Shape[],
-    private readonly centre: Centre = "mass",
+    shapes: readonly Shape[],
     readonly centres: Float64Array = new Float64Array(3 * groupCount(shapes)),
   ) {
     this.radii = new Float64Array(shapes.length);
-  }
-
-  measure(sitePosition: Float64Array, box: Box | null): void {
-    this.box = box;
-    let at = 0;
-    for (let s = 0; s < this.shapes.length; s++) {
-      const shape = this.shapes[s];
-      if (shape.slots.length === 1) copySites(this.centres, at, shape.site, sitePosition);
-      else this.radii[s] = findCentres(this.centres, at, shape, this.centre, sitePosition);
-      at += 3 * shape.count;
-    }
   }
 
   copy(from: Reference): void {
@@ -87,44 +75,4 @@ export class Reference {
 
 export function groupCount(shapes: readonly Shape[]): number {
   return shapes.reduce((sum, shape) => sum + shape.count, 0);
-}
-
-function copySites(out: Float64Array, at: number, site: Int32Array, position: Float64Array): void {
-  for (let k = 0; k < site.length; k++, at += 3) {
-    const s = 3 * site[k];
-    out[at] = position[s];
-    out[at + 1] = position[s + 1];
-    out[at + 2] = position[s + 2];
-  }
-}
-
-/** Writes a shape's centres from `at` on, and returns its radius. */
-function findCentres(out: Float64Array, at: number, shape: Shape, centre: Centre, position: Float64Array): number {
-  const { count, site } = shape;
-  const weight = shape.weights[centre];
-  const size = shape.slots.length;
-  let radius2 = 0;
-  for (let first = 0; first < count * size; first += size, at += 3) {
-    let x = 0;
-    let y = 0;
-    let z = 0;
-    for (let k = first; k < first + size; k++) {
-      const s = 3 * site[k];
-      x += weight[k] * position[s];
-      y += weight[k] * position[s + 1];
-      z += weight[k] * position[s + 2];
-    }
-    out[at] = x;
-    out[at + 1] = y;
-    out[at + 2] = z;
-    for (let k = first; k < first + size; k++) {
-      const s = 3 * site[k];
-      const dx = position[s] - x;
-      const dy = position[s + 1] - y;
-      const dz = position[s + 2] - z;
-      const distance2 = dx * dx + dy * dy + dz * dz;
-      if (distance2 > radius2) radius2 = distance2;
-    }
-  }
-  return Math.sqrt(radius2);
 }

@@ -29,7 +29,7 @@ const PARTS: Readonly<Record<"pair" | "direct", Rules>> = {
     scale14: optional(oneOf(["lj", "coulomb"])),
     parameters: FUNCTION,
   },
-  direct: { external: optional(BOOLEAN), add: FUNCTION },
+  direct: { external: optional(BOOLEAN), withinBodies: optional(BOOLEAN), add: FUNCTION },
 };
 const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;
 /** A pair energy is tried at so many distances up to its cut-off or, if it has none, up to `OPEN_REACH`. */

@@ -53,8 +53,8 @@ export class Profile {
   /** Joins terms so that each direct part has its own account. The pair parts are fused, and share one. */
   async forces(terms: Terms, join: (terms: Terms) => Promise<Forces>): Promise<Forces> {
     const timedPart = (label: string, part: DirectPart): DirectPart => {
-      const { kind, name, external } = part;
-      return { ...part, kind, name, external, add: this.timed(`${label}.${name}`, part.add.bind(part)) };
+      const { kind, name, external, withinBodies } = part;
+      return { kind, name, external, withinBodies, add: this.timed(`${label}.${name}`, part.add.bind(part)) };
     };
     const timedTerm = (label: string, term: ForceTerm): ForceTerm => ({
       ...term,

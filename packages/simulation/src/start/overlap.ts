@@ -13,6 +13,7 @@ import {
 } from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { Minimizer } from "@rb/integrators";
+import { nextTurn } from "../host.js";
 import type { Core } from "./cores.js";
 import { assemble, type Placement } from "./placement.js";
 
@@ -111,7 +112,7 @@ export async function createCrowd(crowding: Crowding, added: readonly Placement[
       }
       if (!minimizer.iterate()) break;
       if (performance.now() - turnBegan < TURN_MILLISECONDS) continue;
-      await new Promise((resolve) => setTimeout(resolve));
+      await nextTurn();
       turnBegan = performance.now();
     }
     const alone = await (overlapsAlone ??= createForces({ pack: { parts: [overlap] } }, plan));
