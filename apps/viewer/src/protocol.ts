@@ -102,6 +102,8 @@ export interface ReelStatus {
   readonly count: number;
   readonly counting: boolean;
   readonly time?: number;
+  /** The nematic order of ellipsoids, against the time or else the number of the frame. */
+  readonly order?: { readonly isTimed: boolean; readonly x: readonly number[]; readonly y: readonly (number | null)[] };
 }
 
 export interface Update {

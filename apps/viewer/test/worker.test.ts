@@ -1,7 +1,10 @@
 import { bytesSource } from "@rb/io";
 import { createSimulation } from "@rb/simulation";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { chartsOf } from "../src/page/charts.js";
+import { SCENES } from "../src/page/scenes.js";
 import { Live } from "../src/worker/live.js";
+import { Playback } from "../src/worker/playback.js";
 import { Reel } from "../src/worker/reel.js";
 
 const LOOK = { layers: {}, selected: null };
@@ -86,6 +89,23 @@ test("rows hold the nematic order of ellipsoids, the tilt of a top, and the spin
     "{ model: m, angularVelocity: [4, 5, 6] }",
   );
   expect([free.spinX, free.spinY, free.spinZ]).toEqual([4, 10, 18]);
+});
+
+test("the saved log holds the nematic order, and the saved trajectory plots the same when it is played", async () => {
+  const live = await open(SCENES.find(({ id }) => id === "liquid-crystal").text);
+  const order = (await runTo(live, 56))[0].map(({ values }) => values.nematicOrder);
+  const [names, ...rows] = (await live.save("log").text())
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+  const close = (values) => values.map((value) => expect.closeTo(value, 8));
+  expect(rows.map((row) => Number(row[names.indexOf("nematicOrder")]))).toEqual(close(order));
+
+  const playback = await Playback.open([{ name: "a.xyz", data: live.save("trajectory") }], "reduced", () => undefined);
+  await vi.waitUntil(() => !playback.show(LOOK).reel.counting, { timeout: 100_000 });
+  const [{ lines, across }] = chartsOf([], playback.contents, playback.show(LOOK));
+  expect([across, lines[0].x.at(-1), lines[0].y]).toEqual(["time", expect.closeTo(56 * 0.003, 8), close(order)]);
+  expect(lines[1].y.at(-1)).toBeCloseTo((order[4] + order[5] + order[6] + order[7]) / 4, 8);
 });
 
 test("a refused choice changes nothing, and after a blow-up a shorter step starts again", async () => {

@@ -7,6 +7,10 @@ const COLUMN_UNITS: readonly (readonly [RegExp, string])[] = [
   [/^density$/, "kg/m³"],
   [/^box[ABC][XYZ]$/, "nm"],
   [/^dipole[XYZ]$/, "e nm"],
+  // The viewer's logs have these too.
+  [/^nematicOrder$/, ""],
+  [/^tilt$/, "degrees"],
+  [/^spin[XYZ]$/, "amu nm²/ps"],
 ];
 
 /** Reduced units have no names. */

@@ -1,6 +1,6 @@
 import { columnUnit } from "@rb/analysis";
 import { mdUnits, reducedUnits } from "@rb/core";
-import type { Contents, Gauges, RunStatus } from "../protocol.js";
+import type { Contents, Gauges, Update } from "../protocol.js";
 import type { History, PlottedRow } from "./history.js";
 
 type Numbers = readonly (number | null)[];
@@ -16,6 +16,8 @@ export interface Chart {
   readonly range?: readonly [low: number, high: number];
   /** Whether the lines have the colours of the body's axes in the picture. */
   readonly isOfAxes?: boolean;
+  /** The significant digits of the last values, if fewer than usual. */
+  readonly digits?: number;
   /** Whether the last values are worth printing. */
   readonly isSeries: boolean;
 }
@@ -24,8 +26,9 @@ export interface Chart {
 export function chartsOf(
   histories: readonly History[],
   contents: Contents | undefined,
-  radial: RunStatus["radial"],
+  { run, reel }: Pick<Update, "run" | "reel">,
 ): Chart[] {
+  const radial = run?.radial;
   const [units, isMd] = contents?.units !== "reduced" ? [mdUnits, true] : [reducedUnits, false];
   const series = { across: isMd ? "time (ps)" : "time", isSeries: true };
   const line = (
@@ -58,14 +61,16 @@ export function chartsOf(
     const lines = shown.map(([name, column]) => line(name, rows, ({ values }) => values[column]));
     return lines.length > 0 ? [{ ...series, title, unit: columnUnit(units, shown[0][1]), lines }] : [];
   };
-  if (rows.length === 0) return [];
+  const order = reel?.order ?? { ...line("S", rows, ({ values }) => values.nematicOrder), isTimed: true };
+  const ofOrder = orderChart(order.x, order.y, order.isTimed ? series.across : "frame");
+  if (rows.length === 0) return ofOrder;
   const ofGauges = (title: string, unit: string, gauges: Record<string, keyof Gauges>, style = {}): Chart[] => {
     const lines = Object.entries(gauges).map(([name, gauge]) => line(name, rows, ({ values }) => values[gauge]));
     return lines[0].y[0] === null ? [] : [{ ...series, title, unit, lines, ...style }];
   };
   const isFree = rows.every(({ values }) => values.potential === 0);
   return [
-    ...ofGauges("Nematic order", "", { S: "nematicOrder" }, { range: [0, 1] }),
+    ...ofOrder,
     ...ofGauges("Tilt", "degrees", { "from the vertical": "tilt" }),
     ...ofGauges(
       "Angular momentum",
@@ -94,4 +99,17 @@ export function chartsOf(
         ]
       : []),
   ];
+}
+
+/** With the mean of the later half of the plot, by when a lattice has had time to melt. */
+function orderChart(x: Numbers, y: Numbers, across: string): Chart[] {
+  const half = Math.floor(y.length / 2);
+  const later = y.slice(half).filter((value) => value !== null);
+  if (later.length === 0) return [];
+  const mean = later.reduce((sum, value) => sum + value) / later.length;
+  const lines = [
+    { name: "S", x, y },
+    { name: "mean", x, y: y.map((_, k) => (k < half ? null : mean)) },
+  ];
+  return [{ title: "Nematic order", unit: "", across, lines, range: [0, 1], digits: 2, isSeries: true }];
 }

@@ -12,11 +12,11 @@ export function Plots({ viewer }: { viewer: Viewer }): JSX.Element | null {
   useEffect(() => {
     let drawn: readonly unknown[] = [];
     const timer = setInterval(() => {
-      const [histories, { run }] = [viewer.histories.peek(), viewer.status.peek()];
-      const now = [histories, run];
+      const [histories, status] = [viewer.histories.peek(), viewer.status.peek()];
+      const now = [histories, status.run, status.reel?.order?.x.at(-1), status.reel?.order?.y.at(-1)];
       if (now.every((part, k) => part === drawn[k])) return;
       drawn = now;
-      setCharts(chartsOf(histories, viewer.contents.peek(), run?.radial));
+      setCharts(chartsOf(histories, viewer.contents.peek(), status));
     }, REFRESH_MILLISECONDS);
     return () => clearInterval(timer);
   }, [viewer]);
@@ -49,6 +49,7 @@ function Plot({ chart }: { chart: Chart }): JSX.Element {
     };
   }, []);
   useEffect(() => plot.current?.setData(dataOf(chart)), [chart]);
+  const { digits = chart.lines.length > 1 && !chart.logarithmic ? 4 : 3 } = chart;
   return (
     <figure class={chart.isOfAxes ? "plot of-axes" : "plot"}>
       <figcaption>
@@ -58,8 +59,7 @@ function Plot({ chart }: { chart: Chart }): JSX.Element {
         <ul>
           {chart.lines.map(({ name, y }, index) => (
             <li key={name} class={`line-${index}`}>
-              {name}{" "}
-              {chart.isSeries && <b>{figure(y.at(-1) ?? 0, chart.lines.length > 1 && !chart.logarithmic ? 4 : 3)}</b>}
+              {name} {chart.isSeries && <b>{figure(y.at(-1) ?? 0, digits)}</b>}
             </li>
           ))}
         </ul>

@@ -1,4 +1,5 @@
 import { createAnalysis } from "@rb/analysis";
+import type { Frame, System } from "@rb/core";
 import { norm, quaternionAt, rotate, vectorAt } from "@rb/math";
 import type { Sample, Simulation } from "@rb/simulation";
 import { axisOfRevolution } from "../picture/frame-painter.js";
@@ -8,7 +9,9 @@ import type { Gauges } from "../protocol.js";
 export type Gauge = (simulation: Simulation) => Gauges & Sample["values"];
 
 export function gaugeOf(simulation: Simulation): Gauge | undefined {
-  return simulation.system.bodies.count === 1 ? loneBodyGauge(simulation) : orderGauge(simulation);
+  if (simulation.system.bodies.count === 1) return loneBodyGauge(simulation);
+  const orderOf = orderMeter(simulation.system, simulation.frame());
+  return orderOf && ((present) => ({ nematicOrder: orderOf(present.frame()) }));
 }
 
 function loneBodyGauge({ system }: Simulation): Gauge | undefined {
@@ -26,17 +29,18 @@ function loneBodyGauge({ system }: Simulation): Gauge | undefined {
   };
 }
 
-/** Where each molecule is one ellipsoid, and all have the same axis of their own. */
-function orderGauge(simulation: Simulation): Gauge | undefined {
-  const { system } = simulation;
-  const shapes = simulation.frame().labels?.shapes;
-  if (!shapes || system.sites.count !== system.molecules.count) return undefined;
+/** The nematic order of a frame, where each molecule is one ellipsoid and all have the same axis of their own. */
+export function orderMeter(
+  system: System,
+  { labels, orientations, dimensions }: Frame,
+): ((frame: Frame) => number) | undefined {
+  const shapes = labels?.shapes;
+  if (!shapes || !orientations || system.sites.count !== system.molecules.count) return undefined;
   const [axis, ...others] = new Set(Array.from(system.sites.body, (_, s) => axisOfRevolution(vectorAt(shapes, s))));
-  if (axis === undefined || others.length > 0) return undefined;
-  if (simulation.settings.dimensions === 2 && axis === 2) return undefined;
-  return (present) => {
+  if (axis === undefined || others.length > 0 || (dimensions === 2 && axis === 2)) return undefined;
+  return (frame) => {
     const analysis = createAnalysis("nematic", { axis: "xyz"[axis] }, { units: system.units, system, unwrapped: true });
-    analysis.addFrame?.(present.frame());
-    return { nematicOrder: analysis.result().quantities[0].value ?? NaN };
+    analysis.addFrame?.(frame);
+    return analysis.result().quantities[0].value ?? NaN;
   };
 }

@@ -60,8 +60,9 @@ export class Lane {
       signal: stop.signal,
       // The engine reports about ten times a second, however rare the rows.
       onProgress: () => stop.abort(),
-      onSample: (sample) => {
-        this.rows.push({ ...sample, values: { ...sample.values, ...this.gauge?.(this.current) } });
+      onSample: (logged) => {
+        const sample = { ...logged, values: { ...logged.values, ...this.gauge?.(this.current) } };
+        this.rows.push(sample);
         this.painter.note(() => this.current.state);
         this.onSample(sample, this.current);
         if (sample.step > from && performance.now() > ends) stop.abort();

@@ -1,4 +1,4 @@
-import type { AtomLabels, Frame, Units, Warn } from "@rb/core";
+import { mdUnits, reducedUnits, type AtomLabels, type Frame, type Units, type Warn } from "@rb/core";
 import { openFrames, type FileOptions, type Source } from "@rb/io";
 import { inspectFile } from "@rb/simulation";
 import { castOf } from "../picture/cast.js";
@@ -7,6 +7,7 @@ import { Sketch } from "../picture/sketch.js";
 import { problemOf, refuse } from "../problems.js";
 import type { Contents, FrameSource, Look, Update } from "../protocol.js";
 import { atomFacts } from "./facts.js";
+import { OrderSeries } from "./order-series.js";
 import { Reel, type Numbered } from "./reel.js";
 import { sourceOf } from "./remote.js";
 
@@ -25,6 +26,7 @@ interface OpenFile {
 export class Playback {
   private readonly sketch = new Sketch();
   private readonly reel: Reel;
+  private readonly order: OrderSeries | undefined;
   private shown: Numbered;
   private drawing?: { atoms: number; painter: FramePainter };
 
@@ -34,6 +36,7 @@ export class Playback {
     private readonly units: Units["name"],
   ) {
     this.reel = new Reel(file.frames, file.first);
+    this.order = OrderSeries.of({ ...file.first, labels }, units === "md" ? mdUnits : reducedUnits);
     this.shown = { index: 0, frame: file.first };
   }
 
@@ -82,7 +85,13 @@ export class Playback {
     const { centre, radius } = painter.paint(sketch, frame, layers);
     return {
       views: [sketch.finish("", centre, radius)],
-      reel: { index: shown.index, count: reel.count, counting: reel.counting, time: frame.time },
+      reel: {
+        index: shown.index,
+        count: reel.count,
+        counting: reel.counting,
+        time: frame.time,
+        order: this.order?.curve,
+      },
       facts: selected === null || selected >= atoms ? undefined : atomFacts(frame, selected, this.units),
     };
   }
@@ -97,11 +106,16 @@ export class Playback {
     return { frame, painter: this.drawing.painter };
   }
 
+  private scan(afresh: boolean): Promise<void> {
+    if (afresh) this.order?.clear();
+    return this.reel.scan(afresh, (frame, index) => this.order?.add(frame, index));
+  }
+
   /** Counts the frames, and those that a run adds later. */
   private async read(): Promise<void> {
     const { source, isRemote } = this.file;
     let began = performance.now();
-    await this.reel.scan();
+    await this.scan(false);
     for (let { size } = this.file; isRemote;) {
       // Each look reads the file from its start, so a long one is looked at less often.
       await new Promise((resolve) =>
@@ -111,7 +125,7 @@ export class Playback {
       const now = await sizeOf(source);
       // A checkpoint is replaced by another of the same size.
       const isNew = now < size || isCheckpoint(source);
-      if (now > 0 && (isNew || now > size)) await this.reel.scan(isNew);
+      if (now > 0 && (isNew || now > size)) await this.scan(isNew);
       size = now;
     }
   }

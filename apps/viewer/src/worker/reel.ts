@@ -32,13 +32,17 @@ export class Reel {
     return this.kept.count;
   }
 
-  /** Takes in the frames that it has not seen yet. With `afresh`, the file is taken to be a new one. */
-  async scan(afresh = false): Promise<void> {
+  /**
+   * Takes in the frames that it has not seen yet. With `afresh`, the file is taken to be a new one.
+   * @param onFrame Sees every frame that is read.
+   */
+  async scan(afresh = false, onFrame?: (frame: Frame, index: number) => void): Promise<void> {
     this.counting = true;
     let [index, turnEnds] = [0, performance.now() + TURN_MILLISECONDS];
     try {
       for await (const frame of this.frames) {
         if (afresh && index === 0) [this.kept, this.cursor] = [this.startingWith(frame), undefined];
+        onFrame?.(frame, index);
         if (index++ === this.count) this.kept.offer(() => slim(frame, this.kept.items[0]));
         if (performance.now() < turnEnds) continue;
         await new Promise((resolve) => setTimeout(resolve));
