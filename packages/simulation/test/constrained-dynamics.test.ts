@@ -77,6 +77,18 @@ describe("constrained TIP3P", () => {
     expect(energies[1]).toBeCloseTo(energies[0], 7);
   });
 
+  test("keeps its temperatures through a minimisation that turns it, as rigid TIP3P does", async () => {
+    const simulation = await cluster("constrained", {
+      system: { ...runFile.system, temperature: 300 },
+      stages: [{ minimize: { steps: 40 } }, { integrator: { timestep: 1e-5 }, steps: 1 }],
+      output: { log: { every: 1 } },
+    });
+    for (const { values } of (await samplesOf(simulation)).slice(-2)) {
+      expect(values.temperatureTranslational).toBeCloseTo(300, 0);
+      expect(values.temperatureRotational).toBeCloseTo(300, 0);
+    }
+  });
+
   test.each([
     [{ integrator: { timestep: 0.03 } }, /could not be solved.*Shorten the time step/],
     [{ integrator: { method: "toxvaerd", timestep: 0.03 } }, /could not be solved.*Shorten the time step/],
