@@ -191,6 +191,14 @@ describe("packing", () => {
     expect(maxDifference(sitesOf(simulation).positions.slice(0, 6), [1, 1, 1, 1.116, 1, 1])).toBeLessThan(1e-14);
   });
 
+  test("makes a compact cluster in open space", async () => {
+    const { state } = await simulate({ system: { box: "none", pack: { spce: 27 }, density: 997 } });
+    expect(state.box).toBeNull();
+    expect(Math.max(...state.position) - Math.min(...state.position)).toBeLessThan(Math.cbrt(27 * 0.03001));
+    const system = { bodies: [{ model: "na" }], box: "none", pack: { spce: 27 }, density: 997 };
+    await expect(simulate({ system })).rejects.toThrow(/open space/);
+  });
+
   test("refuses what cannot fit", async () => {
     await expect(simulate({ ...SMALL_WATER, system: { pack: { tip4p: 60 }, density: 3000 } })).rejects.toThrow(/fit/);
   });

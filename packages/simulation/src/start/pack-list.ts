@@ -10,7 +10,7 @@ export function planPacking(
   present: readonly MoleculeType[],
   givenBox: Box | null,
 ): { added: MoleculeType[]; box: Box } {
-  const { pack = {}, density, lattice, box: boxSetting } = runFile.settings.system;
+  const { pack = {}, density, lattice } = runFile.settings.system;
   const entry = runFile.root.at("system");
   const share = (type: MoleculeType): number => densityShare(type, runFile.validator.units);
   const listed = Object.entries(pack).map(([name, count]) => ({
@@ -25,8 +25,12 @@ export function planPacking(
   if (fillers === 1 && (!givenBox || density === undefined)) {
     throw entry.at("pack").error("fill needs both a box and a density.", "Give both, or a count.");
   }
-  if (!givenBox && (density === undefined || boxSetting === "none")) {
+  if (!givenBox && density === undefined) {
     throw entry.at("pack").error("There is no box to pack into.", "Give system.density, or the size of system.box.");
+  }
+  if (runFile.settings.system.box === "none" && present.length > 0) {
+    const cure = "Give the size of system.box. A later run from the checkpoint can take it away.";
+    throw entry.at("pack").error("In open space, molecules cannot be packed among others.", cure);
   }
   const sizedLattice = lattice !== undefined && lattice.spacing === undefined;
   if (givenBox && density !== undefined && fillers === 0 && !sizedLattice) {

@@ -3,13 +3,14 @@ import {
   createSystem,
   InputError,
   MASS_DENSITY,
+  minimumImage,
   type Box,
   type MoleculeType,
   type State,
   type System,
   type Units,
 } from "@rb/core";
-import { quaternionAt, vectorAt, type Quat, type Vec3 } from "@rb/math";
+import { add, quaternionAt, subtract, vectorAt, type Quat, type Vec3 } from "@rb/math";
 
 const MAX_SITES = 20_000_000;
 
@@ -24,6 +25,12 @@ export interface BodyState {
 export interface Placement {
   readonly type: MoleculeType;
   readonly bodies: readonly BodyState[];
+}
+
+/** The molecule's periodic image that is nearest to the origin. */
+export function nearOrigin({ type, bodies }: Placement, box: Box): Placement {
+  const shift = subtract(minimumImage(box, bodies[0].position), bodies[0].position);
+  return { type, bodies: bodies.map((body) => ({ ...body, position: add(body.position, shift) })) };
 }
 
 export function assemble(

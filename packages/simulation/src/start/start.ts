@@ -9,7 +9,7 @@ import { readModelFiles } from "./model-file.js";
 import { ModelLibrary } from "./models.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
-import { assemble, checkSiteCount, densityShare, type Placement } from "./placement.js";
+import { assemble, checkSiteCount, densityShare, nearOrigin, type Placement } from "./placement.js";
 import { boxInRun, boxOfShape, checkPlanarSettings, dimensionsOf, settleInPlane } from "./plane.js";
 import { pose, unitQuaternion } from "./pose.js";
 import { loadTopology } from "./topology.js";
@@ -73,7 +73,8 @@ export async function buildStart(
   if (packed.length === 0) {
     throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
-  const { system, state } = assemble(packed, packing?.box ?? box, units);
+  const cluster = packing && settings.box === "none" && packed.map((molecule) => nearOrigin(molecule, packing.box));
+  const { system, state } = cluster ? assemble(cluster, null, units) : assemble(packed, packing?.box ?? box, units);
   if (dimensions === 2) entry.blame(() => settleInPlane(system, state));
   models.checkExpressions({ ...context, system, start: state });
   const definitions = system.moleculeTypes.map(({ name }) => models.definition(name));
