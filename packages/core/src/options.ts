@@ -1,6 +1,7 @@
-/** What a number measures. It decides which units a run file may give it in. */
+/** What a number measures. It decides which units a run file may give it in: with `any`, those of any dimension. */
 export type Dimension =
   | "none"
+  | "any"
   | "length"
   | "inverseLength"
   | "time"

@@ -60,10 +60,10 @@ function checkFit(frame: Frame, format: Format, atomsBefore: number, context: Wr
   const atoms = frame.positions.length / 3;
   if (atoms === 0) throw context.error("The frame has no atoms.", "Select at least one.");
   if (format.singleFrame && context.frames > 0) {
-    throw context.error(`A ${format.name} file holds only one frame.`, "Choose one frame, or a trajectory format.");
+    throw context.error(`The ${format.name} format holds only one frame.`, "Choose one frame, or a trajectory format.");
   }
   if (format.needsBox && !frame.box) {
-    throw context.error(`A ${format.name} file needs a periodic box.`, "Give the system a box, or write xyz.");
+    throw context.error(`The ${format.name} format needs a periodic box.`, "Give the system a box, or write xyz.");
   }
   if (!format.anyCount && context.frames > 0 && atoms !== atomsBefore) {
     throw context.error(
@@ -88,12 +88,12 @@ function adapt(frame: Frame, format: Format, context: WriteContext): Frame {
   ];
   for (const key of present.filter((each) => !format.keeps.includes(each))) {
     const [what, cure] = LOSSES[key] ?? [key, "To keep them, write xyz."];
-    context.warn(`A ${format.name} file does not hold ${what}, so they are left out.`, cure);
+    context.warn(`The ${format.name} format does not hold ${what}, so they are left out.`, cure);
   }
   const standard = format.anyCell ? frame : inStandardOrientation(frame);
   if (standard !== frame) {
     context.warn(
-      `A ${format.name} file needs a right-handed cell with a along x and b in the xy plane, so the frames are turned to fit.`,
+      `The ${format.name} format needs a right-handed cell with a along x and b in the xy plane, so the frames are turned to fit.`,
       "To keep the original axes, write xyz.",
     );
   }

@@ -46,6 +46,21 @@ describe("quantities", () => {
     expect(parseQuantity(text, dimension, mdUnits).value / value).toBeCloseTo(1, 13);
   });
 
+  test("the parameters of expressions take any unit", async () => {
+    const { energy } = await (
+      await simulate({
+        precision: "double",
+        system: { bodies: [{ model: "argon" }, { model: "argon", position: [0.4, 0, 0] }] },
+        forces: {
+          pair: { energy: "D * exp(-a * r)", parameters: { D: "2 kcal/mol", a: "0.5 /Å" } },
+          oneBody: { energy: "k * x^2", parameters: { k: "1 kcal/mol/Å^2" } },
+        },
+      })
+    ).energy();
+    expect(energy.pair).toBeCloseTo(8.368 * Math.exp(-2), 12);
+    expect(energy.oneBody).toBeCloseTo(4.184 * 16, 12);
+  });
+
   test("any number in a dimension's own unit comes back unchanged", () => {
     const dimensions = fc.constantFrom(...Object.keys(UNITS_OF));
     fc.assert(
@@ -57,6 +72,8 @@ describe("quantities", () => {
 
   test.each([
     ["0.65 kJ", "energy", mdUnits, "not a unit of energy"],
+    ["0.65 kJ", "any", mdUnits, "cannot be the unit"],
+    ["120 K", "any", mdUnits, "kB*K"],
     ["1 constructor", "length", mdUnits, "not known"],
     ["0,9 nm", "length", mdUnits, "decimal point"],
     ["2 fs", "time", reducedUnits, "reduced units"],
@@ -185,6 +202,12 @@ describe("warnings", () => {
     expect(await warningsOf(one({ sites: [{ ...atom, epsilon: 0 }] }))).toBe("");
     const bent = { from: "q-spc-fw", angles: [{ sites: [1, 0, 2], k: 300, angle: 112 }] };
     await expect(simulate(one(bent))).rejects.toThrow('Did you mean "112 deg"');
+  });
+
+  test("tell of a duration that the time step does not divide", async () => {
+    const stages = [{ duration: "11 fs" }, { duration: "1.001 ps" }];
+    const { warnings } = await simulate({ system: { bodies: [{ model: "argon" }] }, stages });
+    expect(warnings.map(({ reason }) => reason)).toEqual(["The duration is 5.500 time steps, and is rounded to 6."]);
   });
 
   test("tell of a step too long for a bond, and of a solver with nothing to solve", async () => {

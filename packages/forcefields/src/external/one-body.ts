@@ -6,7 +6,7 @@ import { externalTerm } from "./term.js";
 
 const COORDINATES = ["x", "y", "z", "ux", "uy", "uz"];
 const PROPERTIES = ["charge", "dipole"] as const;
-const NUMBER = { type: "number" } as const;
+const QUANTITY = { type: "number", dimension: "any" } as const;
 
 /** U = Σ u(x, y, z, ux, uy, uz) over the selected sites, differentiated and compiled, in double precision. */
 export const oneBody = defineMethod({
@@ -23,9 +23,9 @@ export const oneBody = defineMethod({
     },
     parameters: {
       type: "map",
-      of: { type: "either", forms: [NUMBER, { type: "map", of: NUMBER }] },
+      of: { type: "either", forms: [QUANTITY, { type: "map", of: QUANTITY }] },
       default: {},
-      summary: "By name, in the run's units: a number, or one for each site type.",
+      summary: "By name: a quantity, or one for each site type.",
     },
     select: selectOption,
   },

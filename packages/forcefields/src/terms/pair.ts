@@ -17,14 +17,16 @@ const RULES = {
   product: (a: number, b: number) => a * b,
 };
 
+const QUANTITY = { type: "number", dimension: "any" } as const;
+
 const parameterOption = {
   type: "either",
   forms: [
-    { type: "number" },
+    QUANTITY,
     {
       type: "fields",
       fields: {
-        sites: { type: "map", of: { type: "number" }, optional: true, summary: "Values by model or site type." },
+        sites: { type: "map", of: QUANTITY, optional: true, summary: "Values by model or site type." },
         mixing: {
           type: "choice",
           choices: ["arithmetic", "geometric", "product"],
@@ -35,7 +37,7 @@ const parameterOption = {
           type: "list",
           of: {
             type: "fields",
-            fields: { between: requiredBetween, value: { type: "number", summary: "For those pairs." } },
+            fields: { between: requiredBetween, value: { ...QUANTITY, summary: "For those pairs." } },
           },
           optional: true,
           summary: "Values for pairs of selections, which come before the mixed ones.",
@@ -61,7 +63,7 @@ export const userPair = defineTerm({
       type: "map",
       of: parameterOption,
       optional: true,
-      summary: "By name: a number in the run's units, or values by site and by pair.",
+      summary: "By name: a quantity, or values by site and by pair.",
     },
     table: {
       type: "list",

@@ -100,6 +100,12 @@ function planDynamics(
     const reason = `The duration, ${duration}, is ${count} steps of ${integrator.timestep}.`;
     throw entry.at("duration").error(reason, "Check the units of both.");
   }
+  if (duration && Math.abs((count * integrator.timestep) / duration - 1) > 0.01) {
+    entry.at("duration").warner(validator.warn)({
+      reason: `The duration is ${(duration / integrator.timestep).toPrecision(4)} time steps, and is rounded to ${count}.`,
+      cure: "Give a multiple of the time step, or a number of steps.",
+    });
+  }
   const task = { integrator, thermostat, barostat, levels, start: start === "mean" ? start : undefined, steps: count };
   checkPairing(task, entry, plan, validator.registry);
   return task;

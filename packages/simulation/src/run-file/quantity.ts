@@ -20,9 +20,13 @@ export function parseQuantity(text: string, dimension: Dimension, units: Units):
   if (units.name === "reduced" && dimension !== "angle") {
     fail(`"${text}" has a unit, but the run is in reduced units.`, "Write a bare number.");
   }
-  const accepted = `Use a unit such as ${[own, ...others].join(" or ")}.`;
+  const accepted = `Use a unit such as ${(dimension === "any" ? ["Å", "kcal/mol", "kB*K"] : [own, ...others]).join(" or ")}.`;
   const given = parseUnit(written) ?? fail(`The unit "${written}" is not known.`, accepted);
-  const target = parseUnit(own);
+  // A bare kJ or K is surely meant as an energy, and would be off by Avogadro's or Boltzmann's constant.
+  if (dimension === "any" && (given.powers.mole || given.powers.temperature)) {
+    fail(`"${written}" cannot be the unit of a parameter.`, accepted);
+  }
+  const target = dimension === "any" ? { size: 1, powers: given.powers } : parseUnit(own);
   if (!target || !sameDimension(given, target, dimension)) {
     const measured = dimension.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
     return fail(`"${written}" is not a unit of ${measured}.`, accepted);

@@ -55,6 +55,7 @@ export function findUnit(symbol: string): Unit | undefined {
 /** For each dimension, the unit of a bare number, then others that people mean when they forget to write one. */
 export const UNITS_OF: Readonly<Record<Dimension, readonly string[]>> = {
   none: [""],
+  any: [""],
   length: ["nm", "Å", "pm"],
   inverseLength: ["/nm", "/Å"],
   time: ["ps", "fs", "ns"],

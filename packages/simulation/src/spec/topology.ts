@@ -18,7 +18,12 @@ const listOf = <const Fields extends OptionSpec>(fields: Fields, summary: string
 const expressionIn = (coordinate: string) =>
   ({
     energy: { ...TEXT, optional: true, summary: `Or any expression in \`${coordinate}\` and the parameters.` },
-    parameters: { type: "map", of: NUMBER, optional: true, summary: "Bare numbers, in the run's units." },
+    parameters: {
+      type: "map",
+      of: { ...NUMBER, dimension: "any" },
+      optional: true,
+      summary: "By name, bare or with any unit.",
+    },
   }) as const;
 
 const BOND = {

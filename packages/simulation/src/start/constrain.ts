@@ -10,7 +10,7 @@ export function constrainStart(
   runFile: RunFile,
 ): number | undefined {
   const before = state.position.slice();
-  solver.place(state.position);
+  runFile.root.at("models").blame(() => solver.place(state.position));
   solver.projectMomenta(state.position, state.momentum);
   if (largestShift === undefined) return undefined;
   const shiftOf = (i: number): number =>

@@ -93,7 +93,7 @@ function cellCounts({ kind, cells }: Lattice): Vec3 {
     return [counts[0], counts[1], counts.at(2) ?? 1];
   }
   throw new InputError({
-    reason: `A ${kind} lattice ${isLayer ? "is one layer" : "has three axes"}, which cells: [${counts.join(", ")}] does not fit.`,
+    reason: `The ${kind} lattice ${isLayer ? "is one layer" : "has three axes"}, which cells: [${counts.join(", ")}] does not fit.`,
     cure: `Give one count, or ${isLayer ? "two" : "three"}.`,
     path: ["cells"],
   });
@@ -103,7 +103,7 @@ function cellEdges({ kind, stretch, spacing }: Lattice, volumeEach: number | und
   const { edges, points } = CELLS[kind];
   const factors = typeof stretch === "number" ? [1, 1, stretch] : stretch;
   if (edges.length === 2 && factors[2] !== 1) {
-    const reason = `A ${kind} lattice is one layer, and cannot be stretched along z.`;
+    const reason = `The ${kind} lattice is one layer, and cannot be stretched along z.`;
     throw new InputError({ reason, cure: "Give three factors, like [3, 1, 1].", path: ["stretch"] });
   }
   const stretched = edges.map((edge, k) => edge * factors[k]);

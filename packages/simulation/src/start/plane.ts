@@ -32,7 +32,7 @@ export function checkPlanarSettings({ settings, root }: RunFile): void {
   const { lattice, replicate, bodies = [] } = settings.system;
   const entry = root.at("system");
   if (lattice && lattice.kind !== "square" && lattice.kind !== "triangular") {
-    const reason = `A ${lattice.kind} lattice has three dimensions.`;
+    const reason = `The ${lattice.kind} lattice has three dimensions.`;
     throw entry.at("lattice", "kind").error(reason, "Set its kind to square or triangular.");
   }
   if (replicate && replicate[2] !== 1) {
