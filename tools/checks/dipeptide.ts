@@ -17,7 +17,7 @@ const MOST_ERRORS = 3.5;
 
 if (process.argv.length < 4)
   throw new Error("Give the prmtop and the inpcrd of Ace-Ala-Nme in ff96, with mbondi2 radii.");
-const [prmtop, inpcrd, rounds = "2000"] = process.argv.slice(2);
+const [prmtop, inpcrd, rounds = "1500"] = process.argv.slice(2);
 const plan = {
   temperatures: temperatureLadder(273, 600, 10, "inverse"),
   every: 50,

@@ -34,3 +34,17 @@ test("compare gives the same figures on worker threads as on one, and a page in 
   expect(page).not.toContain("<b>x");
   expect((await rb(["compare", "run.yaml", "--timesteps", "2nm"], { cwd: at() })).status).toBe(2);
 });
+
+test("an exchange gives the same samples and profile on worker threads as on one", async () => {
+  const at = folder({
+    "run.yaml": readFileSync(new URL("../../../examples/double-well.yaml", import.meta.url), "utf8"),
+  });
+  const args = "exchange run.yaml --temperatures 1:8:4 --every 10 --coordinate x:0 --set steps=1000".split(" ");
+  const written = async (jobs) => {
+    expect((await rb([...args, "--jobs", jobs, "--out", jobs], { cwd: at() })).status).toBe(0);
+    return ["samples.csv", "profile.csv", "profile.svg"].map((file) => readFileSync(at(jobs, file), "utf8"));
+  };
+  const alone = await written("1");
+  expect(await written("3")).toEqual(alone);
+  expect(alone[0].trim().split("\n")).toHaveLength(401);
+});
