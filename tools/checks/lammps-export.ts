@@ -1,5 +1,5 @@
 // LAMMPS, on two MPI ranks, against rb for exported systems: npx tsx tools/checks/lammps-export.ts [NAME ...]
-// MPIRUN_FLAGS adds flags to mpirun, such as those that a container needs.
+// Open MPI does not run as root. MPIRUN_FLAGS adds flags to mpirun.
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -104,7 +104,7 @@ function thermo(log: string): number[][][] {
 const bin = join(environmentOf("lmp"), "bin");
 const wanted = process.argv.slice(2);
 console.log(
-  `| System | rb | LAMMPS | Relative difference | Kinetic energy | Pressure | Potential after ${STEPS} steps |`,
+  `| System | rb | LAMMPS | Relative difference | Kinetic energy | After ${STEPS} steps: potential | Pressure | Dumped positions |`,
 );
 for (const [name, { runFile, options, baths }] of Object.entries(CASES)) {
   if (wanted.length > 0 && !wanted.some((part) => name.includes(part))) continue;
@@ -128,29 +128,30 @@ for (const [name, { runFile, options, baths }] of Object.entries(CASES)) {
 
   const { name: units, pressure: pressureUnit } = simulation.system.units;
   const [toEnergy, toPressure] = units === "md" ? [4.184, 1.01325] : [1, 1];
-  const { energy, kineticEnergy, pressure } = await simulation.energy();
+  const { energy, kineticEnergy } = await simulation.energy();
   const idealPressure = (pressureUnit * 2 * kineticEnergy.translational) / (3 * (simulation.state.box?.volume ?? NaN));
   await simulation.run({ steps: STEPS });
+  const [end, { positions }] = [await simulation.energy(), simulation.frame()];
+  const gaps = [];
+  for await (const frame of await openFrames(fileSource(join(directory, "stage-1.lammpstrj")), { units })) {
+    gaps.push(Math.max(...positions.map((x, k) => Math.abs(x - frame.positions[k]))));
+  }
   const off = (theirs: number, ours: number, size = ours): number => Math.abs((theirs - ours) / size);
   const differences = [
     off(toEnergy * first[2], energy.potential),
     off(toEnergy * first[6], kineticEnergy.translational + kineticEnergy.rotational),
-    off(toPressure * first[9], pressure ?? NaN, idealPressure),
-    off(toEnergy * later[2], (await simulation.energy()).energy.potential),
+    off(toEnergy * later[2], end.energy.potential),
+    // At step 0 fix rigid only guesses the virial of its constraints.
+    off(toPressure * later[9], end.pressure ?? NaN, idealPressure),
+    gaps[1],
   ];
-  // At step 0 fix rigid only estimates the virial of its constraints.
-  const limits = [TOLERANCE, TOLERANCE, 0.05, LATER_TOLERANCE];
+  const limits = [TOLERANCE, TOLERANCE, LATER_TOLERANCE, 0.05, LATER_TOLERANCE];
   const energies = [energy.potential, toEnergy * first[2]].map((value) => value.toPrecision(10));
   console.log(`| ${[name, ...energies, ...differences.map((value) => value.toExponential(0))].join(" | ")} |`);
 
-  let frames = 0;
-  for await (const frame of await openFrames(fileSource(join(directory, "stage-1.lammpstrj")), { units })) {
-    if (frame.positions.length === 3 * simulation.system.sites.count) frames++;
-  }
   const ranOnTwo =
     stdout.includes("with 2 MPI tasks") && runs.length === stages.length && runs.flat(2).every(Number.isFinite);
-  if (differences.every((value, k) => value < limits[k]) && frames === 2 && ranOnTwo)
-    rmSync(directory, { recursive: true });
+  if (differences.every((value, k) => value < limits[k]) && ranOnTwo) rmSync(directory, { recursive: true });
   else {
     console.error(`${name} fails. Its files are in ${directory}`);
     process.exitCode = 1;

@@ -62,6 +62,9 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
   target.notes.add(
     `LAMMPS works in its units ${target.scales.style}, counts steps from 0, and writes log.lammps and restart files of its own.`,
   );
+  if (movers.includes("bodies")) {
+    target.notes.add("In each stage's first row, fix rigid only guesses the pressure. Leave that row out of averages.");
+  }
   const notes = [...target.notes];
   const script = [
     "# Written by rb. Run it with: mpirun -np N lmp -in in.lammps",
