@@ -29,14 +29,18 @@ const SCRIPT = '#!/bin/sh\nexec "$@"\n';
 const USUAL_ARRAY_SIZE = 1001;
 /** The states from which a job never runs again. */
 const ENDED = /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|TIMEOUT)$/;
-/** A user's defaults that would hide tasks from squeue or scancel, or make a command wait. */
-const MISLEADING = /^(SQUEUE_|SCANCEL_|SBATCH_WAIT$)/;
+/** A user's defaults that would hide tasks from squeue or scancel, or make sbatch wait. */
+const MISLEADING = /^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|CLUSTERS)$)/;
 /** Slurm may send the warning a minute early, so this leaves between two and three minutes to save. */
 const WARNING_SECONDS = 120;
 
 export async function submit(sweep: SweepDirectory, runs: readonly number[], options: SlurmOptions): Promise<string[]> {
   const { command, partition, time, memory, account } = options;
-  const lead = Math.max(1, Math.min(WARNING_SECONDS, Math.floor(secondsOf(time) / 4)));
+  if (secondsOf(time) <= 60) {
+    const reason = "Slurm may warn a task a minute early, so in this time limit it might never start its run.";
+    throw new InputError({ reason, cure: "Give two minutes or more." });
+  }
+  const lead = Math.min(WARNING_SECONDS, Math.floor(secondsOf(time) / 4));
   const given = Object.entries({ partition, time, mem: memory, account }).flatMap(([flag, value]) =>
     value === undefined ? [] : [`--${flag}=${value}`],
   );
