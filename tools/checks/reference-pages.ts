@@ -1,6 +1,6 @@
-// Compares the run-file schema and the reference page with the options in the code. `--update` rewrites them.
+// Compares the run-file schema and the two reference pages with the definitions in the code. `--update` rewrites them.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import type { Option, OptionSpec } from "@rb/core";
+import type { Method, MethodKind, Option, OptionSpec } from "@rb/core";
 import { runFileSchema } from "@rb/simulation";
 import { Registry } from "../../packages/simulation/src/registry.js";
 import { UNITS_OF } from "../../packages/simulation/src/run-file/unit-table.js";
@@ -8,6 +8,8 @@ import { describe } from "../../packages/simulation/src/run-file/validator.js";
 import { OUTPUT } from "../../packages/simulation/src/spec/output.js";
 import { RUN } from "../../packages/simulation/src/spec/run.js";
 import { INTEGRATOR, STAGE, THERMOSTAT } from "../../packages/simulation/src/spec/stage.js";
+import { commandReference } from "./command-reference.js";
+import { anchorOf } from "./manual/markdown.js";
 
 /** The options inside an option, and how their keys continue its own. */
 function inner(option: Option): [suffix: string, spec: OptionSpec] | undefined {
@@ -34,35 +36,61 @@ function rows(spec: OptionSpec, prefix: string): string[] {
   });
 }
 
-function table(spec: OptionSpec, prefix = ""): string[] {
-  const body = rows(spec, prefix);
+function table(body: readonly string[]): string[] {
   return body.length > 0 ? [["| Key | Accepts | Default | Meaning |", "|---|---|---|---|", ...body].join("\n")] : [];
 }
 
+/** The heading of each kind of method, and where a run file names one. */
+const KINDS: Readonly<Record<MethodKind, readonly [heading: string, place: string]>> = {
+  force: [
+    "Force terms",
+    "A term is a key under `forces`. In `coulomb: pme`, the key is `coulomb` and its `method` is `pme`.",
+  ],
+  integrator: ["Integrators", "Named under a stage's `integrator`."],
+  rotor: ["Rotors", "Named under a stage's `integrator.rotor`."],
+  thermostat: ["Thermostats", "Named under a stage's `thermostat`."],
+  barostat: ["Barostats", "Named under a stage's `barostat`."],
+  constraint: ["Constraint solvers", "Named under a stage's `constraints`."],
+  model: ["Built-in models", "Named wherever a run file takes a model."],
+};
+
+function describeMethod({ name, term, source, summary, options }: Method): string[] {
+  return [`### \`${term ? `${term}: ` : ""}${name}\``, `${summary} Source: ${source}.`, ...table(rows(options, ""))];
+}
+
+const { models, system, ...topLevel } = RUN;
 const { methods } = new Registry();
+const sections: Record<string, string[]> = {
+  "Top level": [
+    "Besides these keys there are [`variables`](run-file.md#numbers-names-and-variables), [`forces`](#force-terms), and the four sections that follow.",
+    ...table(rows(topLevel, "")),
+  ],
+  Models: table(rows({ models }, "")),
+  System: table(rows({ system }, "")),
+  Stages: [
+    "A stage may also have `forces` and `output`, which override those of the run file. Its `integrator` and `thermostat` take a `method`, that method's options, and the keys below.",
+    ...table([
+      ...rows(STAGE, "stages[]."),
+      ...rows(INTEGRATOR, "stages[].integrator."),
+      ...rows({ ...THERMOSTAT, temperature: { ...THERMOSTAT.temperature, optional: true } }, "stages[].thermostat."),
+    ]),
+  ],
+  Output: table(rows(OUTPUT, "output.")),
+};
+for (const [kind, [heading, place]] of Object.entries(KINDS))
+  sections[heading] = [place, ...methods.filter((method) => method.kind === kind).flatMap(describeMethod)];
+
 const page = [
-  "# Reference of keys and methods",
-  "Generated from the code by `npm run snapshots`. [Run files](run-file.md) explains how the keys work together.",
-  "## Top level, models and system",
-  ...table(RUN),
-  "## Stages",
-  ...table(STAGE, "stages[]."),
-  ...table(INTEGRATOR, "stages[].integrator."),
-  ...table(THERMOSTAT, "stages[].thermostat."),
-  "## Output",
-  ...table(OUTPUT, "output."),
-  ...[...new Set(methods.map(({ kind }) => kind))].flatMap((kind) => [
-    `## ${kind[0].toUpperCase()}${kind.slice(1)}s`,
-    ...methods
-      .filter((method) => method.kind === kind)
-      .flatMap(({ name, term, source, summary, options }) => [
-        `**\`${term ? `${term}: ` : ""}${name}\`** (${source}). ${summary}`,
-        ...table(options),
-      ]),
-  ]),
+  "# Run-file reference",
+  "Every key and method, generated from the code by `npm run snapshots`. [Run files](run-file.md) explains how they work together. In a key, `NAME` is a name of your choice, and `[]` an entry of a list. Units are those of a bare number.",
+  Object.keys(sections)
+    .map((heading) => `- [${heading}](#${anchorOf(heading)})`)
+    .join("\n"),
+  ...Object.entries(sections).flatMap(([heading, parts]) => [`## ${heading}`, ...parts]),
 ];
 
 const generated = {
+  "docs/command-reference.md": commandReference(),
   "docs/reference.md": `${page.join("\n\n")}\n`,
   "packages/simulation/run-file.schema.json": `${JSON.stringify(runFileSchema())}\n`,
 };
