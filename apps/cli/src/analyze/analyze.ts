@@ -32,7 +32,9 @@ export async function analyze(
   flags: Flags,
   options: Readonly<Record<string, unknown>>,
 ): Promise<void> {
-  const isDirectory = statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
+  const entry = statSync(path, { throwIfNoEntry: false });
+  if (!entry) refuse("There is no such file or directory.", "A run writes its output beside its run file.", path);
+  const isDirectory = entry.isDirectory();
   const unused = (keys: readonly (keyof Flags)[], why: string): void => {
     const key = keys.find((each) => flags[each] !== undefined);
     if (key) refuse(`--${key} has no use here: ${why}.`, "Leave it out.");
