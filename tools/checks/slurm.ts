@@ -1,10 +1,13 @@
-// Starts a one-node Slurm on loopback, runs a sweep on it with a task killed and one warned of its time limit, compares
-// with the local result, and stops the daemons. It needs Debian's slurm-wlm and munge, and `npm run bundle` before it.
+// Starts a one-node Slurm on loopback, and runs a sweep on it with one task killed, one warned of its time limit and one
+// pre-empted. Compares with the local result, and stops the daemons. It needs Debian's slurm-wlm and munge:
+// npm run test:slurm
 import { deepStrictEqual, ok } from "node:assert";
-import { execFileSync, spawn, type ChildProcess } from "node:child_process";
+import { execFileSync, spawn, spawnSync, type ChildProcess } from "node:child_process";
+import { lookup } from "node:dns/promises";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir, userInfo } from "node:os";
+import { createServer, type AddressInfo } from "node:net";
+import { hostname, tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -28,17 +31,34 @@ const call = (program: string, ...args: string[]): string =>
 const daemons: ChildProcess[] = [];
 
 async function until(what: string, holds: () => boolean): Promise<void> {
-  for (let waited = 0; !holds(); waited += 0.05) {
+  for (let waited = 0; !holds(); waited += 0.1) {
     ok(waited < PATIENCE_SECONDS, `Gave up waiting until ${what}.`);
-    await sleep(50);
+    await sleep(100);
   }
+}
+
+/** Slurm's usual ports may belong to a real cluster. */
+async function freePorts(count: number, address: string): Promise<number[]> {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, address));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const ports = servers.map((server) => (server.address() as AddressInfo).port);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return ports;
 }
 
 async function startSlurm(): Promise<void> {
   for (const folder of ["state", "spool", AWKWARD]) mkdirSync(join(root, folder));
   const { username } = userInfo();
+  // The daemons listen at the address of the machine's name, and cannot be told another.
+  const { address } = await lookup(hostname(), 4);
+  ok(
+    address.startsWith("127."),
+    `Slurm would listen at ${address}. Map this machine's name to loopback in /etc/hosts.`,
+  );
+  const [controller, node] = await freePorts(2, address);
   const settings = [
-    ...["ClusterName=rb", "SlurmctldHost=localhost(127.0.0.1)", `SlurmUser=${username}`, `SlurmdUser=${username}`],
+    ...[`SlurmctldPort=${controller}`, `SlurmdPort=${node}`, "MailProg=/bin/true"],
+    ...["ClusterName=rb", `SlurmctldHost=localhost(${address})`, `SlurmUser=${username}`, `SlurmdUser=${username}`],
     // A requeued job waits until its credential has expired.
     `AuthInfo=socket=${root}/munge.sock,cred_expire=5`,
     ...[
@@ -56,7 +76,7 @@ async function startSlurm(): Promise<void> {
     ...[
       "MaxArraySize=3",
       "SlurmdParameters=config_overrides",
-      "NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=2000",
+      `NodeName=localhost NodeAddr=${address} CPUs=2 RealMemory=2000`,
     ],
     "PartitionName=main Nodes=ALL Default=YES",
   ];
@@ -83,51 +103,79 @@ interface Status {
   points: unknown;
 }
 
-async function check(): Promise<void> {
-  writeFileSync(join(work, "run.yaml"), RUN_FILE);
-  const rb = (...args: string[]): Status =>
-    JSON.parse(call(process.execPath, CLI, "sweep", ...args, "--json")) as Status;
-  const sweep = ["run.yaml", "--vary", "T=280K,320K", "--replicas", "2", "--set", `stage=${AWKWARD}`];
-  const slurm = ["--executor", "slurm", "--partition", "main", "--time", "30", "--memory", "500M"];
-  const log = (folder: string, run: number): string => join(work, folder, "runs", String(run), "log.csv");
-  const isUnderWay = (run: number): boolean =>
-    (statSync(log("cluster", run), { throwIfNoEntry: false })?.size ?? 0) > 5000;
-  const restarts = (task: string): number => Number(/Restarts=(\d+)/.exec(call("scontrol", "show", "job", task))?.[1]);
+function rb(...args: string[]): Status {
+  // A user's own filters must hide no task from the sweep.
+  const filtered = { ...env, SQUEUE_PARTITION: "other", SCANCEL_PARTITION: "other" };
+  const command = [CLI, "sweep", ...args, "--json"];
+  return JSON.parse(execFileSync(process.execPath, command, { cwd: work, env: filtered, encoding: "utf8" })) as Status;
+}
 
-  const { jobs = [] } = rb(...sweep, "--out", "cluster", ...slurm);
-  deepStrictEqual(jobs.length, 2, "Four runs need two arrays of at most three.");
-  await until("the first run is under way", () => isUnderWay(0));
-  process.kill(Number(readFileSync(join(work, "cluster/runs/0/.lock"), "utf8").split(" ")[0]), "SIGKILL");
-  await until("the second run is under way", () => isUnderWay(1));
-  call("scancel", "--batch", "--signal=USR2", `${jobs[0]}_1`);
-  await until("the killed task has ended", () =>
-    call("scontrol", "show", "job", `${jobs[0]}_0`).includes("JobState=FAILED"),
+const SLURM = ["--executor", "slurm", "--partition", "main", "--time", "30", "--memory", "500M"];
+const sweep = (temperatures: string, out: string, ...flags: string[]): Status =>
+  rb("run.yaml", "--vary", `T=${temperatures}`, "--replicas", "2", "--set", `stage=${AWKWARD}`, "--out", out, ...flags);
+const fileOf = (out: string, run: number, name: string): string => join(work, out, "runs", String(run), name);
+const underWay = (out: string, run: number): Promise<void> =>
+  until(
+    `run ${run} is under way`,
+    () => (statSync(fileOf(out, run, "log.csv"), { throwIfNoEntry: false })?.size ?? 0) > 5000,
   );
-  call("scontrol", "requeue", `${jobs[0]}_0`);
-  await until("the warned task has requeued itself", () => restarts(`${jobs[0]}_1`) === 1);
-  await until("the last run is under way", () => isUnderWay(3));
-  rb("cluster", "--cancel");
-  await until("Slurm holds nothing", () => call("squeue", "--noheader").trim() === "");
+const idle = (): Promise<void> => until("Slurm holds nothing", () => call("squeue", "--noheader").trim() === "");
+
+function compareLogs(out: string, count: number): void {
+  for (let run = 0; run < count; run++) {
+    const [theirs, local] = [out, "local"].map((each) => readFileSync(fileOf(each, run, "log.csv")));
+    ok(theirs.equals(local), `The log of run ${run} in ${out} differs from the local one.`);
+  }
+}
+
+async function checkRequeues(local: Status): Promise<void> {
+  const { jobs = [] } = sweep("280K,320K", "requeued", ...SLURM);
+  deepStrictEqual(jobs.length, 2, "Four runs need two arrays of at most three.");
+  const task = (run: number): string => `${jobs[0]}_${run}`;
+  const shown = (run: number): string => call("scontrol", "show", "job", task(run));
+  const kill = async (): Promise<void> => {
+    process.kill(Number(readFileSync(fileOf("requeued", 0, ".lock"), "utf8").split(" ")[0]), "SIGKILL");
+    await until("the killed task has ended", () => shown(0).includes("JobState=FAILED"));
+    call("scontrol", "requeue", task(0));
+  };
+  await Promise.all([
+    underWay("requeued", 0).then(kill),
+    underWay("requeued", 1).then(() => call("scancel", "--batch", "--signal=USR2", task(1))),
+    // Of a running task, this is what pre-emption does.
+    underWay("requeued", 2).then(() => call("scontrol", "requeue", task(2))),
+  ]);
+  await idle();
+  for (const run of [0, 1, 2]) ok(shown(run).includes("Restarts=1"), `Task ${run} was not requeued once.`);
+  deepStrictEqual(rb("requeued", "--status").points, local.points);
+  compareLogs("requeued", 4);
+}
+
+async function checkCancel(): Promise<void> {
+  const { runs } = sweep("280K", "cancelled", ...SLURM);
+  ok(!runs.some(({ state }) => state === "unfinished"), "Submitted runs are queued or running.");
+  await underWay("cancelled", 0);
+  rb("cancelled", "--cancel");
+  await idle();
   ok(
-    rb("cluster", "--status").runs.some(({ state }) => state === "unfinished"),
+    rb("cancelled", "--status").runs.some(({ state }) => state === "unfinished"),
     "Cancelling leaves runs unfinished.",
   );
-  const onCluster = rb("cluster", "--resume", ...slurm, "--wait");
-
-  deepStrictEqual(onCluster.points, rb(...sweep, "--out", "local").points);
-  for (let run = 0; run < 4; run++)
-    ok(readFileSync(log("cluster", run)).equals(readFileSync(log("local", run))), `The logs of run ${run} differ.`);
-  ok(
-    !existsSync(join(work, "hacked")) && !existsSync(join(work, "cluster/slurm/hacked")),
-    "Text was run as a command.",
-  );
-  console.log("Slurm: four runs, killed, requeued, cancelled and resumed, equal the local ones byte for byte.");
+  rb("cancelled", "--resume", ...SLURM, "--wait");
+  compareLogs("cancelled", 2);
 }
 
 try {
   await startSlurm();
-  await check();
+  writeFileSync(join(work, "run.yaml"), RUN_FILE);
+  await checkRequeues(sweep("280K,320K", "local"));
+  await checkCancel();
+  const folders = [work, join(work, "requeued", "slurm")];
+  ok(!folders.some((folder) => existsSync(join(folder, "hacked"))), "Text was run as a command.");
+  console.log("Slurm: runs that were killed, warned, pre-empted and cancelled equal the local ones byte for byte.");
 } finally {
+  // Tasks would outlive the daemons.
+  if (daemons.length > 0 && spawnSync("scancel", ["--me"], { env, timeout: 10_000 }).status === 0)
+    await idle().catch(() => undefined);
   for (const daemon of daemons.reverse()) if (daemon.exitCode === null && daemon.kill()) await once(daemon, "exit");
   rmSync(root, { recursive: true, force: true });
 }
