@@ -33,3 +33,14 @@ test("a run with no dynamics, or no forces, is refused", async () => {
   await expect(without(/integrator.*4000/, "minimize: {}")).rejects.toThrow("no stage of dynamics");
   await expect(without(/trap: {.*?" }/, "")).rejects.toThrow("never changes");
 });
+
+test("a stage with a bath is tuned at the bath's temperature, however cold it starts", async () => {
+  const cold = RUN_FILE.replace(", temperature: 1", "").replace("steps:", "thermostat: { temperature: 1 }, steps:");
+  const { tried } = await tune(
+    await createSimulation(cold, { set: { k: "1" } }),
+    { budget: 1000 },
+    { set: { k: "1" } },
+  );
+  expect(tried[0].integrator.timestep).toBeGreaterThan(0.16);
+  expect(tried[0].integrator.timestep).toBeLessThanOrEqual(0.2);
+});

@@ -8,6 +8,8 @@ import { averageOf, conservation, runTrial } from "../trial.js";
 const WINDOW = 10;
 /** The energy's spread settles within a few periods of the fastest motion, long before the potential's does. */
 const TRIAL_STEPS = 120;
+/** As a share of the kinetic energy. A top in steady precession varies by no more. */
+const ROUND_OFF = 1e-10;
 const TIMING = { rounds: 4, seconds: 0.15 };
 
 export interface Accuracy {
@@ -60,6 +62,16 @@ export class Bench {
     return best;
   }
 
+  /** Lets the stage's own bath act on the base, which may be as cold as a minimisation left it. */
+  async settle(stage: StageSettings, secondsPerStep: number, seconds: number): Promise<void> {
+    const steps = Math.ceil(Math.min(stage.steps, WINDOW / stage.integrator.timestep, seconds / secondsPerStep));
+    const outcome = await runTrial({ base: this.base, stage: { ...stage, steps }, mostSeconds: seconds }, this.options);
+    if (outcome.failure !== undefined) {
+      throw new RunError({ reason: outcome.failure, cure: "Start from a run file that runs as it stands." });
+    }
+    this.base = { ...this.base, checkpoint: outcome.checkpoint };
+  }
+
   /** A quick estimate in per cent, after one `stretch`. Infinite if the run blows up. */
   async fluctuation(stage: StageSettings): Promise<number> {
     const outcome = await runTrial(
@@ -82,8 +94,15 @@ export class Bench {
     );
     if (outcome.failure !== undefined) return undefined;
     const { fluctuation, drift } = conservation(outcome.rows, this.simulation);
-    if (Number.isNaN(this.potentialSpread))
+    if (Number.isNaN(this.potentialSpread)) {
       this.potentialSpread = averageOf(outcome.rows, "potential").result().std ?? NaN;
+      if (!(this.potentialSpread > ROUND_OFF * averageOf(outcome.rows, "kinetic").result().mean)) {
+        throw new RunError({
+          reason: "The potential energy never changes, so there is no fluctuation to tune for.",
+          cure: "Choose a method by the error of its trajectory, with rb compare.",
+        });
+      }
+    }
     const duration = outcome.rows[outcome.rows.length - 1].time - outcome.rows[0].time;
     this.base = { ...this.base, checkpoint: outcome.checkpoint };
     return { fluctuation: fluctuation.value ?? NaN, drift: drift.value ?? NaN, driftError: drift.error ?? 0, duration };

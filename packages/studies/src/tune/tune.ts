@@ -8,8 +8,8 @@ import { atStep, longestStep, SAFETY, speedOf, type Candidate } from "./search.j
 /** Most often the best first. All are symplectic or nearly so, and so do not drift. The run file's own follows. */
 const METHODS = ["verlet", "ps1", "optimized-verlet", "ps2", "gradient-like", "rkn4-6", "rkn6-14"];
 const ROTORS = ["dlm", "dmv8", "exact"];
-/** The shares of the budget for the first stretch, and that the search leaves for confirming. */
-const SHARE = { first: 0.15, confirm: 0.4 };
+/** The shares of the budget for the bath, for the first stretch, and that the search leaves for confirming. */
+const SHARE = { settle: 0.1, first: 0.15, confirm: 0.4 };
 /** In kJ/mol a molecule a ps: 0.008 K a ps in water. */
 const USUAL_DRIFT = 2e-4;
 
@@ -73,13 +73,14 @@ export async function tune(
   );
   onProgress?.("timing the forces");
   const { stage, seconds } = await fastestEwald(bench, asked);
+  if (stage.thermostat && Number.isFinite(seconds)) {
+    onProgress?.("settling in the stage's bath");
+    await bench.settle(stage, seconds, SHARE.settle * budget);
+  }
   onProgress?.("measuring the spread of the potential energy");
   const first = Number.isFinite(seconds) ? await bench.stretch(stage, seconds, SHARE.first * budget) : undefined;
-  if (!first || Number.isNaN(first.fluctuation)) {
-    const reason = first
-      ? "The potential energy never changes, so there is no accuracy to tune for."
-      : "The stage blows up as it stands.";
-    throw new RunError({ reason, cure: "Start from a run file with forces that runs at constant energy." });
+  if (!first) {
+    throw new RunError({ reason: "At constant energy the stage blows up.", cure: "Start from a shorter time step." });
   }
 
   const tried: Candidate[] = [];
@@ -108,6 +109,7 @@ export async function tune(
     if (other !== rotor?.default) await attempt({ method: leader.method, rotor: other });
 
   let best = tried[tried.length - 1];
+  let last = "";
   for (let round = 0; round < 2 || bench.secondsLeft > 0; round++) {
     onProgress?.(`confirming ${best.stage.integrator.method} at a step of ${best.stage.integrator.timestep}`);
     const confirmed = await bench.stretch(
@@ -130,10 +132,14 @@ export async function tune(
         tried: tried.map(summarize),
       };
     }
+    if (confirmed) {
+      const [found, slope] = [confirmed.fluctuation, confirmed.drift].map((value) => value.toPrecision(2));
+      last = ` At a step of ${best.stage.integrator.timestep} they were ${found}% and ${slope}.`;
+    }
     const shrink = Math.min(0.9, Math.cbrt((SAFETY * bound) / (confirmed?.fluctuation ?? 4 * bound)));
     best = { ...best, stage: atStep(best.stage, shrink * best.stage.integrator.timestep) };
   }
-  throw unreachable(bound);
+  throw unreachable(bound, last);
 }
 
 function summarize(candidate: Candidate): TunedMethod {
@@ -149,9 +155,9 @@ function changedForces(before: StageSettings, after: StageSettings): Tuning["for
   return Object.fromEntries(changed.map((label) => [label, { ...after.forces[label] }]));
 }
 
-function unreachable(bound: number): RunError {
+function unreachable(bound: number, last = ""): RunError {
   return new RunError({
-    reason: `Within the budget, no method was confirmed to keep the fluctuation under ${bound}% and the drift in bounds.`,
+    reason: `Within the budget, no method was confirmed to keep the fluctuation under ${bound}% and the drift in bounds.${last}`,
     cure: "Give it more time or looser bounds. A potential that jumps at its cut-off, or mixed precision, sets a floor.",
   });
 }
