@@ -9,6 +9,7 @@ import { heatCapacity } from "./analyses/heat-capacity.js";
 import { nematic } from "./analyses/nematic.js";
 import { rdf } from "./analyses/rdf.js";
 import { reorientation } from "./analyses/reorientation.js";
+import { smectic } from "./analyses/smectic.js";
 import { surfaceTension } from "./analyses/surface-tension.js";
 import { torsions } from "./analyses/torsions.js";
 import { angularVelocityCorrelation, velocityCorrelation } from "./analyses/velocity-correlations.js";
@@ -34,6 +35,7 @@ export const analyses: readonly Analysis[] = [
   surfaceTension,
   densityProfile,
   nematic,
+  smectic,
   torsions,
 ];
 

@@ -8,7 +8,7 @@ const COLUMN_UNITS: readonly (readonly [RegExp, string])[] = [
   [/^box[ABC][XYZ]$/, "nm"],
   [/^dipole[XYZ]$/, "e nm"],
   // The viewer's logs have these too.
-  [/^nematicOrder$/, ""],
+  [/^(nematic|smectic)Order$/, ""],
   [/^tilt$/, "degrees"],
   [/^spin[XYZ]$/, "amu nm²/ps"],
 ];

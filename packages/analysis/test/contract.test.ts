@@ -49,7 +49,8 @@ const numbersIn = (saved) =>
       : 1;
 
 test.each(analyses.map(({ name }) => name))("%s resumes bit for bit, hardly grows, and can be drawn", (name) => {
-  const start = () => createAnalysis(name, name === "torsions" ? { atoms: [0, 1, 2, 3] } : {}, context);
+  const start = () =>
+    createAnalysis(name, { torsions: { atoms: [0, 1, 2, 3] }, smectic: { spacing: 5 } }[name] ?? {}, context);
   const first = feed(start(), 0, 277);
   first.result();
   const saved = structuredClone(first.save());

@@ -82,6 +82,30 @@ test("axes on a cone have the nematic order P2(cos θ), from sites and from orie
   );
 });
 
+test("slanted layers of Gaussian thickness have the smectic order exp(−k²σ²/2), and no layers have the noise", () => {
+  const [box, random, count] = [createBox(TILTED), new Random("layers"), 4000];
+  const at = (s) => [0, 1, 2].map((axis) => s.reduce((sum, part, edge) => sum + part * TILTED[edge][axis], 0));
+  // The planes on which s₀ − s₁ + 3 s₂ is whole, blurred by so many spacings.
+  const orderOf = (blur, options = { spacing: 3 }, more = {}) => {
+    const points = list(count, (k) => {
+      const [a, b] = [random.uniform(), random.uniform()];
+      return at([a, b, (k + b - a + blur * random.normal()) / 3]);
+    });
+    return analyseFrames("smectic", options, { system: systemOf(ATOM, count) }, [
+      frame(0, points, 1, { box, ...more }),
+    ]);
+  };
+  const labels = { names: [], shapes: Float64Array.of(0.5, 0.5, 1.5) };
+  expect(orderOf(0, {}, { labels }).quantities[0].value).toBeCloseTo(1, 12);
+  // The mean of so many cosines has an error under 0.01.
+  expect(Math.abs(orderOf(0.15).quantities[0].value - Math.exp(-((2 * Math.PI * 0.15) ** 2) / 2))).toBeLessThan(0.03);
+  const { quantities, notes } = orderOf(5);
+  expect(Math.abs(quantities[0].value / Number(/about ([\d.]+)/.exec(notes[1])[1]) - 1)).toBeLessThan(0.3);
+  expect(() => orderOf(0, {})).toThrow("no ellipsoids");
+  expect(() => orderOf(0, { spacing: 30 })).toThrow("No wave");
+  expect(() => orderOf(0, { spacing: 1e-3 })).toThrow("a million");
+});
+
 test.each([
   [62, 1],
   [-62, 0],
