@@ -1,6 +1,6 @@
 # Gay–Berne ellipsoids, three times as long as they are broad.
-# Their lattice melts into a liquid in which they share a direction.
-# Raise the temperature to 3, and that order melts too.
+# The layers of their lattice melt and leave a nematic: a liquid in which they share a direction.
+# Raise the temperature to 4, and that order melts too.
 units: reduced
 models:
   rod:
@@ -9,15 +9,15 @@ models:
     sites: [{ name: R, sigma: 1, epsilon: 1 }]
 system:
   lattice: { model: rod, kind: fcc, cells: [5, 5, 2], stretch: 3 }
-  density: 0.32
-  temperature: 1
+  density: 0.335
+  temperature: 1.25
 forces:
   gayBerne: { kappa: 3, kappaPrime: 5, mu: 2, nu: 1, cutoff: 3.8 }
 stages:
   - name: sample
-    integrator: { method: verlet, timestep: 0.003 }
-    thermostat: { method: langevin, friction: 1 }
-    duration: 15
+    integrator: { method: verlet, timestep: 0.004 }
+    thermostat: bussi
+    duration: 40
 output:
   directory: out/liquid-crystal
-  log: { every: 8 }
+  log: { every: 10 }

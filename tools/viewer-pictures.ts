@@ -10,7 +10,7 @@ import { launchChromium } from "./testing/chromium.js";
 const STEPS = {
   "liquid-water": 100,
   "water-cluster": 2500,
-  "liquid-crystal": 1200,
+  "liquid-crystal": 3000,
   "dipolar-chains": 3000,
   "nodding-top": 1150,
   "driven-ring": 700,

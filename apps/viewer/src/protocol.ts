@@ -71,9 +71,11 @@ export interface Contents {
   readonly methods: readonly MethodSummary[];
 }
 
+/** Of ellipsoids: how well they share a direction, and how well they lie in layers. */
+export type Order = Readonly<Partial<Record<"nematicOrder" | "smecticOrder", number>>>;
+
 /** What rows may have among their values, beyond the columns of the log. */
-export interface Gauges {
-  readonly nematicOrder?: number;
+export interface Gauges extends Order {
   /** Of a top's axis from z, in degrees. */
   readonly tilt?: number;
   /** One body's angular momentum, along its own principal axes. */
@@ -102,8 +104,8 @@ export interface ReelStatus {
   readonly count: number;
   readonly counting: boolean;
   readonly time?: number;
-  /** The nematic order of ellipsoids, against the time or else the number of the frame. */
-  readonly order?: { readonly isTimed: boolean; readonly x: readonly number[]; readonly y: readonly (number | null)[] };
+  /** Against the time, or else the number of the frame. */
+  readonly order?: { readonly isTimed: boolean; readonly rows: readonly { time: number; values: Order }[] };
 }
 
 export interface Update {

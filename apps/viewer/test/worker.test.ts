@@ -93,7 +93,7 @@ test("rows hold the nematic order of ellipsoids, the tilt of a top, and the spin
 
 test("the saved log holds the nematic order, and the saved trajectory plots the same when it is played", async () => {
   const live = await open(SCENES.find(({ id }) => id === "liquid-crystal").text);
-  const order = (await runTo(live, 56))[0].map(({ values }) => values.nematicOrder);
+  const order = (await runTo(live, 70))[0].map(({ values }) => values.nematicOrder);
   const [names, ...rows] = (await live.save("log").text())
     .trim()
     .split("\n")
@@ -104,8 +104,9 @@ test("the saved log holds the nematic order, and the saved trajectory plots the 
   const playback = await Playback.open([{ name: "a.xyz", data: live.save("trajectory") }], "reduced", () => undefined);
   await vi.waitUntil(() => !playback.show(LOOK).reel.counting, { timeout: 100_000 });
   const [{ lines, across }] = chartsOf([], playback.contents, playback.show(LOOK));
-  expect([across, lines[0].x.at(-1), lines[0].y]).toEqual(["time", expect.closeTo(56 * 0.003, 8), close(order)]);
-  expect(lines[1].y.at(-1)).toBeCloseTo((order[4] + order[5] + order[6] + order[7]) / 4, 8);
+  expect([across, lines[0].x.at(-1), lines[0].y]).toEqual(["time", expect.closeTo(70 * 0.004, 8), close(order)]);
+  // The lattice starts in perfect layers.
+  expect([lines[1].y[0], lines[1].y.at(-1) < 0.99]).toEqual([expect.closeTo(1, 8), true]);
 });
 
 test("a refused choice changes nothing, and after a blow-up a shorter step starts again", async () => {

@@ -1,6 +1,6 @@
 import { columnUnit } from "@rb/analysis";
 import { mdUnits, reducedUnits } from "@rb/core";
-import type { Contents, Gauges, Update } from "../protocol.js";
+import type { Contents, Gauges, Order, Update } from "../protocol.js";
 import type { History, PlottedRow } from "./history.js";
 
 type Numbers = readonly (number | null)[];
@@ -61,8 +61,7 @@ export function chartsOf(
     const lines = shown.map(([name, column]) => line(name, rows, ({ values }) => values[column]));
     return lines.length > 0 ? [{ ...series, title, unit: columnUnit(units, shown[0][1]), lines }] : [];
   };
-  const order = reel?.order ?? { ...line("S", rows, ({ values }) => values.nematicOrder), isTimed: true };
-  const ofOrder = orderChart(order.x, order.y, order.isTimed ? series.across : "frame");
+  const ofOrder = orderChart(reel?.order?.rows ?? rows, reel?.order?.isTimed === false ? "frame" : series.across);
   if (rows.length === 0) return ofOrder;
   const ofGauges = (title: string, unit: string, gauges: Record<string, keyof Gauges>, style = {}): Chart[] => {
     const lines = Object.entries(gauges).map(([name, gauge]) => line(name, rows, ({ values }) => values[gauge]));
@@ -101,15 +100,14 @@ export function chartsOf(
   ];
 }
 
-/** With the mean of the later half of the plot, by when a lattice has had time to melt. */
-function orderChart(x: Numbers, y: Numbers, across: string): Chart[] {
-  const half = Math.floor(y.length / 2);
-  const later = y.slice(half).filter((value) => value !== null);
-  if (later.length === 0) return [];
-  const mean = later.reduce((sum, value) => sum + value) / later.length;
+/** A nematic has a high S and a τ at its noise, and a smectic has both high. */
+function orderChart(rows: readonly { time: number; values: Order }[], across: string): Chart[] {
+  const x = rows.map(({ time }) => time);
   const lines = [
-    { name: "S", x, y },
-    { name: "mean", x, y: y.map((_, k) => (k < half ? null : mean)) },
-  ];
-  return [{ title: "Nematic order", unit: "", across, lines, range: [0, 1], digits: 2, isSeries: true }];
+    { name: "nematic S", x, y: rows.map(({ values }) => values.nematicOrder ?? null) },
+    { name: "layers τ", x, y: rows.map(({ values }) => values.smecticOrder ?? null) },
+  ].filter(({ y }) => y.some((value) => value !== null));
+  return lines.length > 0
+    ? [{ title: "Order", unit: "", across, lines, range: [0, 1], digits: 2, isSeries: true }]
+    : [];
 }

@@ -36,9 +36,9 @@ export const SCENES: readonly Scene[] = [
   {
     id: "liquid-crystal",
     title: "Liquid crystal",
-    summary: "Gay–Berne ellipsoids, coloured by direction. Heat them and the order melts.",
+    summary: "A nematic of Gay–Berne rods, coloured by direction. Heat it to 4, and the order melts.",
     text: liquidCrystal,
-    stepsPerSecond: 240,
+    stepsPerSecond: 360,
   },
   {
     id: "dipolar-chains",

@@ -13,7 +13,7 @@ export function Plots({ viewer }: { viewer: Viewer }): JSX.Element | null {
     let drawn: readonly unknown[] = [];
     const timer = setInterval(() => {
       const [histories, status] = [viewer.histories.peek(), viewer.status.peek()];
-      const now = [histories, status.run, status.reel?.order?.x.at(-1), status.reel?.order?.y.at(-1)];
+      const now = [histories, status.run, JSON.stringify(status.reel?.order?.rows.at(-1))];
       if (now.every((part, k) => part === drawn[k])) return;
       drawn = now;
       setCharts(chartsOf(histories, viewer.contents.peek(), status));
@@ -105,11 +105,11 @@ function optionsOf({ lines, across, logarithmic, range }: Chart, element: HTMLEl
     cursor: { show: false },
     scales: { x: { time: false }, y: { range: range ? [...range] : padded } },
     axes: [
-      { ...axis, size: 18, space: 44, label: across, labelFont: font, labelSize: 16, labelGap: 0 },
+      { ...axis, size: 18, space: 38, label: across, labelFont: font, labelSize: 16, labelGap: 0 },
       {
         ...axis,
         size: 50,
-        space: 26,
+        space: 20,
         ...(logarithmic && { incrs: [1, 2, 3, 5, 10], values: (_, ticks) => ticks.map((tick) => figure(10 ** tick)) }),
       },
     ],
@@ -118,6 +118,8 @@ function optionsOf({ lines, across, logarithmic, range }: Chart, element: HTMLEl
       ...lines.map((_, index) => ({
         stroke: colour(`--line-${index}`),
         width: 1.5,
+        // Snapped to pixels, a gentle slope would be a staircase.
+        pxAlign: 0,
         spanGaps: true,
         points: { show: false },
       })),

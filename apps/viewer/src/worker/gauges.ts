@@ -1,9 +1,13 @@
 import { createAnalysis } from "@rb/analysis";
-import type { Frame, System } from "@rb/core";
+import { InputError, type Frame, type System } from "@rb/core";
 import { norm, quaternionAt, rotate, vectorAt } from "@rb/math";
 import type { Sample, Simulation } from "@rb/simulation";
 import { axisOfRevolution } from "../picture/frame-painter.js";
-import type { Gauges } from "../protocol.js";
+import type { Gauges, Order } from "../protocol.js";
+
+const ORDERS = { nematic: "nematicOrder", smectic: "smecticOrder" } as const;
+/** Rods, times the volume in their lengths cubed. Some 2,000 of a liquid come to this, or 3 million phase factors. */
+const MOST_LAYERING_WORK = 500_000;
 
 /** Measures what the log does not hold, for a plot that tells the story of such a system. */
 export type Gauge = (simulation: Simulation) => Gauges & Sample["values"];
@@ -11,7 +15,7 @@ export type Gauge = (simulation: Simulation) => Gauges & Sample["values"];
 export function gaugeOf(simulation: Simulation): Gauge | undefined {
   if (simulation.system.bodies.count === 1) return loneBodyGauge(simulation);
   const orderOf = orderMeter(simulation.system, simulation.frame());
-  return orderOf && ((present) => ({ nematicOrder: orderOf(present.frame()) }));
+  return orderOf && ((present) => orderOf(present.frame()));
 }
 
 function loneBodyGauge({ system }: Simulation): Gauge | undefined {
@@ -29,18 +33,28 @@ function loneBodyGauge({ system }: Simulation): Gauge | undefined {
   };
 }
 
-/** The nematic order of a frame, where each molecule is one ellipsoid and all have the same axis of their own. */
-export function orderMeter(
-  system: System,
-  { labels, orientations, dimensions }: Frame,
-): ((frame: Frame) => number) | undefined {
-  const shapes = labels?.shapes;
+/** The order of a frame, where each molecule is one ellipsoid and all have the same axis of their own. */
+export function orderMeter(system: System, first: Frame): ((frame: Frame) => Order) | undefined {
+  const { labels: { shapes } = {}, orientations, dimensions } = first;
   if (!shapes || !orientations || system.sites.count !== system.molecules.count) return undefined;
   const [axis, ...others] = new Set(Array.from(system.sites.body, (_, s) => axisOfRevolution(vectorAt(shapes, s))));
   if (axis === undefined || others.length > 0 || (dimensions === 2 && axis === 2)) return undefined;
-  return (frame) => {
-    const analysis = createAnalysis("nematic", { axis: "xyz"[axis] }, { units: system.units, system, unwrapped: true });
-    analysis.addFrame?.(frame);
-    return analysis.result().quantities[0].value ?? NaN;
+  const measure = (name: keyof typeof ORDERS, options: Record<string, unknown>, frame: Frame): Order => {
+    try {
+      const analysis = createAnalysis(name, options, { units: system.units, system, unwrapped: true });
+      analysis.addFrame?.(frame);
+      return { [ORDERS[name]]: analysis.result().quantities[0].value };
+    } catch (error) {
+      // As for layers where there is no box. The plot has a gap, and the rest goes on.
+      if (error instanceof InputError) return {};
+      throw error;
+    }
   };
+  const isRod = shapes[axis] > shapes[(axis + 1) % 3];
+  const seeksLayers = ({ box }: Frame): boolean =>
+    isRod && ((box?.volume ?? 0) / (2 * shapes[axis]) ** 3) * system.sites.count <= MOST_LAYERING_WORK;
+  return (frame) => ({
+    ...measure("nematic", { axis: "xyz"[axis] }, frame),
+    ...(seeksLayers(frame) && measure("smectic", { spacing: 2 * shapes[axis] }, frame)),
+  });
 }

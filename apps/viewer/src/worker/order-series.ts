@@ -1,36 +1,31 @@
 import { systemFromLabels } from "@rb/analysis";
-import { InputError, type Frame, type Units } from "@rb/core";
-import type { ReelStatus } from "../protocol.js";
+import type { Frame, Units } from "@rb/core";
+import type { Order, ReelStatus } from "../protocol.js";
 import { orderMeter } from "./gauges.js";
 import { Thinned } from "./thinned.js";
 
 const MOST_POINTS = 600;
 
-/** The nematic order along a trajectory of ellipsoids, at an even sample of its frames. */
+/** The order along a trajectory of ellipsoids, at an even sample of its frames. */
 export class OrderSeries {
-  private points = new Thinned<{ index: number; time?: number; order: number | null }>(MOST_POINTS);
+  private points = new Thinned<{ index: number; time?: number; values: Order }>(MOST_POINTS);
 
-  private constructor(
-    private readonly atoms: number,
-    private readonly orderOf: (frame: Frame) => number,
-  ) {}
+  private constructor(private readonly orderOf: (frame: Frame) => Order) {}
 
   static of(first: Frame, units: Units): OrderSeries | undefined {
     if (!first.labels?.shapes) return undefined;
     const { system } = systemFromLabels(first.labels, units, undefined, first.dimensions);
     const orderOf = system.sites.count > 1 ? orderMeter(system, first) : undefined;
-    return orderOf && new OrderSeries(system.sites.count, orderOf);
+    return orderOf && new OrderSeries(orderOf);
   }
 
   get curve(): ReelStatus["order"] {
     const { items } = this.points;
-    if (items.length === 0) return undefined;
     // Joined files may repeat their times, and some have none.
     const isTimed = items.every(({ time = NaN }, k) => time > (items[k - 1]?.time ?? -Infinity));
     return {
       isTimed,
-      x: items.map(({ index, time = 0 }) => (isTimed ? time : index + 1)),
-      y: items.map(({ order }) => order),
+      rows: items.map(({ index, time = 0, values }) => ({ time: isTimed ? time : index + 1, values })),
     };
   }
 
@@ -40,16 +35,7 @@ export class OrderSeries {
 
   /** Passes over the frames that it has had. */
   add(frame: Frame, index: number): void {
-    if (index === this.points.count) this.points.offer(() => ({ index, time: frame.time, order: this.measure(frame) }));
-  }
-
-  /** A frame that cannot be measured leaves a gap, and still plays. */
-  private measure(frame: Frame): number | null {
-    try {
-      return frame.positions.length === 3 * this.atoms ? this.orderOf(frame) : null;
-    } catch (error) {
-      if (error instanceof InputError) return null;
-      throw error;
-    }
+    if (index === this.points.count)
+      this.points.offer(() => ({ index, time: frame.time, values: this.orderOf(frame) }));
   }
 }
