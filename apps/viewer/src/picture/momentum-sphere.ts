@@ -32,14 +32,23 @@ export function energyCurves(inertia: Readonly<Vec3>): Vec3[][] {
     .flatMap(([pole, other]) => LEVELS.flatMap((level) => [1, -1].map((side) => curve(pole, other, level, side))));
 }
 
+/**
+ * Stands the sphere with y up and x towards the eye. A body that flips about y rests at the poles, which are both
+ * near the rim, and crosses by the front.
+ */
+function upright([x, y, z]: Readonly<Vec3>): Vec3 {
+  return [0.6 * x - 0.8 * z, -0.8 * x - 0.6 * z, y];
+}
+
 /** @param path The body-frame angular momenta so far, the present one last. */
 export function paintMomentumSphere(sketch: Sketch, curves: readonly Vec3[][], path: readonly Vec3[]): View {
   sketch.ball([0, 0, 0], 1, PALE);
-  for (const curve of curves) sketch.path(curve, 0.005, GUIDE);
-  AXES.forEach((colour, k) => sketch.arrow(along(k, -1.15), along(k, 2.55), 0.016, colour));
-  const directions = path.filter((momentum) => norm(momentum) > 0).map((m) => scale(m, 1.005 / norm(m)));
+  for (const curve of curves) sketch.path(curve.map(upright), 0.005, GUIDE);
+  AXES.forEach((colour, k) => sketch.arrow(upright(along(k, -1.15)), upright(along(k, 2.55)), 0.016, colour));
+  const directions = path.filter((momentum) => norm(momentum) > 0).map((m) => upright(scale(m, 1.005 / norm(m))));
   sketch.path(directions, 0.018, TRAIL, true);
   const present = directions.at(-1);
-  if (present) sketch.ball(present, 0.06, TRAIL);
-  return sketch.finish("Angular momentum, in the body", [0, 0, 0.08], 1.6);
+  // It stands out far enough to show from behind the rim.
+  if (present) sketch.arrow(present, scale(present, 0.45), 0.034, TRAIL);
+  return sketch.finish("Angular momentum, in the body", [0, 0, 0.04], 1.6);
 }

@@ -69,7 +69,7 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
             onChange={({ currentTarget }) => compare(currentTarget.checked)}
           />
           <span>
-            Side by side <small>Two methods, at constant energy.</small>
+            Side by side <small>two methods, at constant energy</small>
           </span>
         </label>
       )}
