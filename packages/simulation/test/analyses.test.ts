@@ -27,6 +27,17 @@ test("an analysis during a run gives what it gives on the run's frames", async (
   expect(analyses[1].table).toEqual(apart.result().table);
 });
 
+test.each([
+  ["in a box", SMALL_WATER],
+  ["in open space", { system: { bodies: [0, 0.3].map((x) => ({ model: "spce", position: [x, 0, 0] })) } }],
+])("averages with no options takes every measured column, %s", async (_, base) => {
+  const run = { ...base, stages: [{ steps: 40 }], output: { log: { every: 1 }, analyses: { averages: {} } } };
+  const [{ analyses }] = (await (await simulate(run)).run()).stages;
+  const names = analyses[0].quantities.map(({ name }) => name);
+  expect(names).toEqual(expect.arrayContaining(["potential", "coulomb"]));
+  expect(names).not.toContain("step");
+});
+
 test("its results are the same bytes after a resume", async () => {
   const [whole, broken] = [folder({ "run.yaml": RUN }), folder({ "run.yaml": RUN })];
   await (await loadSimulation(whole("run.yaml"), { warn: () => undefined })).run();

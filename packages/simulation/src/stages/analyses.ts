@@ -29,9 +29,9 @@ export class RunningAnalyses implements Restorable {
         units: system.units,
         system,
         unwrapped: true,
-        columns: logColumns([stage]).filter(
-          (column) => box !== null || !/^(pressure|volume$|density$|box)/.test(column),
-        ),
+        columns: logColumns([stage])
+          .filter((column) => !/^(stage|step|time)$/.test(column))
+          .filter((column) => box !== null || !/^(pressure|volume$|density$|box)/.test(column)),
         box: "barostat" in stage.task && stage.task.barostat ? undefined : box,
       };
       return {
