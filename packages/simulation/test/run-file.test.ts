@@ -93,6 +93,8 @@ test.each([
   ["box: 2", "box: 2,5", /^run\.yaml:4:.*decimal point/],
   ["box: 2", "<<: { box: 2 }", /^run\.yaml:4:.*no merge keys/],
   ["stages", "---\nstages", /^run\.yaml:9:.*second YAML document/],
+  ["variables", "// Water\nvariables", /^run\.yaml:1:.*Start it with #/],
+  ["variables", "```yaml\nvariables", /^run\.yaml:1:.*backticks/],
   ["verlet", "verlett", /^run\.yaml:10:.*Did you mean "verlet"/],
   ["spce", "spcee", /^run\.yaml:3:.*no model "spcee"/],
   ["coulomb:", "columb:", /^run\.yaml:8:.*Did you mean "coulomb"/],
@@ -153,9 +155,16 @@ test("CRLF, a byte-order mark and other spellings read like the clean file", asy
 test.each([
   ["\n", "\r"],
   [" ", "\u00A0"],
+  [": ", ":\t"],
+  ["3 nm", "3000E-3"],
 ])("%j written as %j reads the same", async (usual, odd) => {
   const text = "seed: 7\nsystem:\n  pack: { tip4p: 2 }\n  box: 3 nm\n";
   expect((await simulate(text.replaceAll(usual, odd))).settings).toEqual((await simulate(text)).settings);
+});
+
+test("a model's name reads in any case", async () => {
+  const [usual, loud] = [GOOD.replace("spce", "tip4p"), GOOD.replace("spce", "TIP4P")];
+  expect((await simulate(loud)).state).toEqual((await simulate(usual)).state);
 });
 
 test.each(["[2,2,3]", "[2, 2, 3]", "[&a 2, *a , 3]", "[[2,0,0], [0,2,0], [0,0,3]]"])(

@@ -14,9 +14,10 @@ export async function* readLog(path: string, stage?: string): AsyncGenerator<Log
   for await (const [cells, line, isEnded] of records(path)) {
     if (!header) {
       header = cells.map((cell) => cell.trim());
-      if (!header.includes("time"))
-        refuse('The log has no column "time".', "Name the columns on its first line.", path);
-      continue;
+      if (header.includes("time")) continue;
+      if (header.some((cell) => /[;\t]/.test(cell)))
+        refuse("The columns are not separated by commas.", "Save it with commas, and with decimal points.", path, line);
+      refuse('The log has no column "time".', "Name the columns on its first line.", path);
     }
     if (!isEnded && (header[0] === "stage" || cells.length < header.length)) {
       warn({
@@ -52,7 +53,8 @@ async function* records(path: string): AsyncGenerator<[cells: string[], line: nu
   fileSource(path);
   let [rest, open, line] = ["", "", 0];
   for await (const chunk of createReadStream(path, "utf8") as AsyncIterable<string>) {
-    const lines = (rest + chunk).split("\n");
+    // A carriage return at the end of a chunk may yet be half of a line end.
+    const lines = (rest + chunk).split(/\r?\n|\r(?!$)/);
     rest = lines.pop() ?? "";
     for (const text of lines) {
       line++;
@@ -63,11 +65,11 @@ async function* records(path: string): AsyncGenerator<[cells: string[], line: nu
     }
     if (rest.length + open.length > LONGEST_RECORD) refuse("A row never ends.", "Give a CSV log.", path, line);
   }
-  if ((open + rest).trim() !== "") yield [cellsOf(open + rest), line + 1, false];
+  if ((open + rest).trim() !== "") yield [cellsOf(open + rest), line + 1, rest.endsWith("\r")];
 }
 
 function cellsOf(record: string): string[] {
-  const text = record.replace(/^\uFEFF|\r?\n$/g, "");
+  const text = record.replace(/^\uFEFF|[\r\n]$/g, "");
   if (!text.includes('"')) return text.split(",");
   return [...`${text},`.matchAll(/"((?:[^"]|"")*)",|([^,]*),/g)].map(
     (match) => match.at(1)?.replaceAll('""', '"') ?? match[2],

@@ -36,6 +36,10 @@ export function parseYaml(text: string, file: string): Entry {
     .replace(/\r\n?/g, "\n")
     // Text copied from a web page or a paper has these. YAML would read them as letters.
     .replace(/[\u00A0\u202F]/g, " ");
+  if (/^\s*\/[/*]/.test(source)) {
+    const location = { file, line: source.slice(0, source.indexOf("/")).split("\n").length };
+    throw new InputError({ reason: "A comment does not start with a slash.", cure: "Start it with #.", location });
+  }
   const lineCounter = new LineCounter();
   const locate = (offset: number): Location => {
     const { line, col } = lineCounter.linePos(offset);
@@ -131,6 +135,7 @@ class Converter {
 
 function cureFor({ code }: YAMLError, line: string): string {
   if (/[^"']\$\{/.test(line)) return 'Between braces or brackets, put a variable in quotes: "${NAME}".';
+  if (line.startsWith("```")) return "Take out the lines of backticks, which belong to Markdown.";
   if (code === "TAB_AS_INDENT" || /^\s*\t/.test(line)) return "Indent with spaces, not tabs.";
   return "Check the indentation, brackets and quotes here, and that a space follows each colon.";
 }
