@@ -20,8 +20,9 @@ export function showStatus(text: string): void {
   process.stderr.write(`\r\x1b[K${printable(text).slice(0, (process.stderr.columns || 80) - 1)}`);
 }
 
-export function printJson(document: unknown): void {
-  process.stdout.write(`${JSON.stringify(document)}\n`);
+/** Every document has a version, which rises only if a key goes or changes its meaning. */
+export function printJson(document: object): void {
+  process.stdout.write(`${JSON.stringify({ version: 1, ...document })}\n`);
 }
 
 export const warn: Warn = (problem) => tell(`warning: ${describeProblem(problem)}`);

@@ -90,7 +90,8 @@ test("init writes a run file that loads without a warning, and never replaces on
 });
 
 test("methods lists kind, name, order, source and summary", async () => {
-  const methods = JSON.parse((await rb(["methods", "--json"])).stdout);
+  const { version, methods } = JSON.parse((await rb(["methods", "--json"])).stdout);
+  expect(version).toBe(1);
   expect(methods.find(({ name }) => name === "dlm")).toMatchObject({
     kind: "rotor",
     order: 2,

@@ -43,7 +43,7 @@ test("rb methods lists a plug-in's methods", async () => {
   withPart("idle", "() => 0");
   const { stdout } = await rb(["methods", "--plugin", "./idle.mjs", "--json"], { cwd });
   const mine = { kind: "force", name: "mine", term: "mine", order: null, source: "Me 2026", summary: "Mine." };
-  expect(JSON.parse(stdout).at(-1)).toEqual(mine);
+  expect(JSON.parse(stdout).methods.at(-1)).toEqual(mine);
 });
 
 test.each([

@@ -77,7 +77,7 @@ export async function analyze(
     const { chartsOf, plotSvg } = await import("@rb/analysis/plot");
     await writeWhole(plot, plotSvg(...chartsOf(result)));
   }
-  if (flags.json) printJson({ version: 1, analysis: name, ...result });
+  if (flags.json) printJson({ analysis: name, ...result });
   else print(asText(result));
   result.warnings.forEach(warn);
 }

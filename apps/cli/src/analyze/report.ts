@@ -41,7 +41,7 @@ export async function writeReport(directory: string, flags: ReportFlags): Promis
   };
   await writeWhole(path, reportPage(report));
   if (flags.json) {
-    printJson({ version: 1, file: path, ...report, facts: Object.fromEntries(report.facts) });
+    printJson({ file: path, ...report, facts: Object.fromEntries(report.facts) });
     return;
   }
   for (const { status, text } of report.verdicts)

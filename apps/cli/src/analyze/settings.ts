@@ -47,6 +47,7 @@ export function readSettings(directory: string): Settings {
   } catch {
     found = null;
   }
+  refuseNewer(found?.version, path);
   const isWhole =
     found?.output && found.stages instanceof Array && found.stages.every((stage) => stage.output?.trajectory);
   if (found?.version !== 1 || !isWhole) refuse("These are not settings as this release of rb writes them.", cure, path);
@@ -65,7 +66,13 @@ export function storedResults(directory: string, stage: string): StoredResult[] 
   } catch {
     found = null;
   }
+  refuseNewer(found?.version, path);
   if (found?.version !== 1 || !found.results)
     refuse("These are not analyses as this release of rb writes them.", "Delete the file.", path);
   return found.results.filter((result) => result.stage === stage);
+}
+
+function refuseNewer(version: number | undefined, path: string): void {
+  if (version !== undefined && version > 1)
+    refuse(`The file has version ${version}, and this release reads up to 1.`, "Upgrade rb.", path);
 }

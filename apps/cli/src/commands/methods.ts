@@ -16,9 +16,16 @@ export function addMethods(program: Command): void {
     .action(async (runFile: string | undefined, { json, plugin }: { json?: boolean; plugin?: string[] }) => {
       const methods = listMethods(await loadPluginMethods({ runFile, plugins: plugin }));
       if (json) {
-        return printJson(
-          methods.map(({ kind, name, term, order, source, summary }) => ({ kind, name, term, order, source, summary })),
-        );
+        return printJson({
+          methods: methods.map(({ kind, name, term, order, source, summary }) => ({
+            kind,
+            name,
+            term,
+            order,
+            source,
+            summary,
+          })),
+        });
       }
       const sections = [...new Set(methods.map(({ kind }) => kind))].map((kind) => {
         const rows = methods
