@@ -1,4 +1,4 @@
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
@@ -111,6 +111,14 @@ describe.skipIf(process.platform === "win32")("without the right to write", () =
     await resume(at);
     expect(contents(at)).toEqual(contents(whole));
   });
+});
+
+test("half a checkpoint and half a frame, as a kill may leave them, do no harm", async () => {
+  const [whole, at] = [await runFor(), await runFor(11)];
+  writeFileSync(at("out", "state.rbc.part"), readFileSync(at("out", "state.rbc")).subarray(0, 999));
+  for (const file of ["log.csv", ...TRAJECTORIES]) appendFileSync(at("out", file), "half");
+  await resume(at);
+  expect(contents(at)).toEqual(contents(whole));
 });
 
 test("a missing trajectory is refused before any other file is cut back to the checkpoint", async () => {

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
+export const RB = [process.execPath, fileURLToPath(new URL("../../../apps/cli/dist/index.js", import.meta.url))];
 
 /** A user's environment: without what npm tells its scripts about this checkout, but with its registry and cache. */
 const ENVIRONMENT = Object.fromEntries(
