@@ -149,9 +149,14 @@ for (const [name, { runFile, options, baths }] of Object.entries(CASES)) {
   const energies = [energy.potential, toEnergy * first[2]].map((value) => value.toPrecision(10));
   console.log(`| ${[name, ...energies, ...differences.map((value) => value.toExponential(0))].join(" | ")} |`);
 
+  const logged = readFileSync(join(directory, "stage-1.csv"), "utf8").trim().split("\n").slice(1);
+  const [, time, potential, , , , pressure] = logged[logged.length - 1].split(",").map(Number);
+  const errors = [off(time, STEPS * 0.001), off(potential, toEnergy * later[2]), off(pressure, toPressure * later[9])];
+  const isLogged = logged.length === STEPS / 10 && errors.every((error) => error < 1e-9);
   const ranOnTwo =
     stdout.includes("with 2 MPI tasks") && runs.length === stages.length && runs.flat(2).every(Number.isFinite);
-  if (differences.every((value, k) => value < limits[k]) && ranOnTwo) rmSync(directory, { recursive: true });
+  if (differences.every((value, k) => value < limits[k]) && ranOnTwo && isLogged)
+    rmSync(directory, { recursive: true });
   else {
     console.error(`${name} fails. Its files are in ${directory}`);
     process.exitCode = 1;

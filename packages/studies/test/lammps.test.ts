@@ -65,7 +65,7 @@ test("names stay text in the script and the data file", async () => {
     forces: { lj: ending },
     ...withStage({ name }),
   });
-  expect(script + data).not.toMatch(/[$&"]|^print/m);
+  expect(script.replace(/^fix log .*/m, "") + data).not.toMatch(/[$&"]|^print/m);
   expect(script).toMatch(/^# Stage 1: x/m);
 });
 

@@ -24,5 +24,6 @@ export async function writeLammps(file: string, { out, set, overwrite, json }: L
   }
   if (json) return printJson({ directory: out, files: Object.keys(files), notes });
   print(`Wrote ${Object.keys(files).join(", ")} to ${out}. There, run: mpirun -np N lmp -in in.lammps`);
+  print("To read its results: rb analyze stage-N.csv averages, or rb view stage-N.lammpstrj system.data");
   print(`\nWhat differs in LAMMPS:\n${notes.map((note) => `- ${note}`).join("\n")}`);
 }

@@ -60,10 +60,10 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
     );
   }
   target.notes.add(
-    `LAMMPS works in its units ${target.scales.style}, counts steps from 0, and writes log.lammps and restart files of its own.`,
+    `LAMMPS works in its units ${target.scales.style}, counts steps from 0, and writes log.lammps and restart files of its own. The logs stage-N.csv are in the units of rb.`,
   );
   if (movers.includes("bodies")) {
-    target.notes.add("In each stage's first row, fix rigid only guesses the pressure. Leave that row out of averages.");
+    target.notes.add("In each stage's first row of log.lammps, fix rigid only guesses the pressure.");
   }
   const notes = [...target.notes];
   const script = [

@@ -83,6 +83,9 @@ function motion(target: Target, stage: StageSettings, movers: Movers, seed: () =
     const likeness =
       method === "langevin" ? "the same friction and other random numbers" : `a damping time of ${BATH_STEPS} steps`;
     target.notes.add(`The Langevin bath of LAMMPS stands in for the thermostat ${method}, with ${likeness}.`);
+    if (movers.includes("bodies")) {
+      target.notes.add("The random forces of fix rigid enter its pressure, which is then far noisier than rb's.");
+    }
     return movers.flatMap((kind) => {
       const bath = line("langevin", ramp, damping, seed());
       if (kind === "bodies") return [`bodies rigid/small molecule ${bath}`];
@@ -149,6 +152,10 @@ function output(
     checkpoint ? line("restart", checkpoint.every, "a.restart b.restart") : "restart 0",
   ];
   const after = checkpoint ? [`write_restart ${stem}.restart`] : [];
+  if (log) {
+    before.push(...csvLog(target, log.every, `${stem}.csv`, movers));
+    after.push("unfix log");
+  }
   if (log && log.columns.length > 0) target.notes.add(`The log lacks the columns ${log.columns.join(", ")}.`);
   if (analyses)
     target.notes.add(
@@ -171,4 +178,24 @@ function output(
     target.notes.add(`A trajectory goes to ${file}${isPart ? ", with every site in place of its selection" : ""}.`);
   });
   return { before, after };
+}
+
+/** A log in our units, for `rb analyze`. It has no row for the start, where fix rigid only guesses the pressure. */
+function csvLog({ scales }: Target, every: number, file: string, movers: Movers): string[] {
+  const [kinetic, total] = movers.includes("ellipsoids") ? ["v_kinetic", "v_total"] : ["ke", "etotal"];
+  const over = (name: string, factor: number): string => `$(${name}/${line(factor)}:%.12g)`;
+  const columns = {
+    step: "$(step:%.0f)",
+    time: over("time", scales.time),
+    potential: over("pe", scales.energy),
+    kinetic: over(kinetic, scales.energy),
+    total: over(total, scales.energy),
+    temperature: over("temp", 1),
+    pressure: over("press", scales.pressure),
+    volume: over("vol", scales.length ** 3),
+  };
+  return [
+    `variable row equal (floor(step/${every})+1)*${every}`,
+    `fix log all print v_row "${Object.values(columns).join()}" file ${file} screen no title ${Object.keys(columns).join()}`,
+  ];
 }
