@@ -39,7 +39,10 @@ test("an exchange gives the same samples and profile on worker threads as on one
   const at = folder({
     "run.yaml": readFileSync(new URL("../../../examples/double-well.yaml", import.meta.url), "utf8"),
   });
-  const args = "exchange run.yaml --temperatures 1:8:4 --every 10 --coordinate x:0 --set steps=1000".split(" ");
+  const args =
+    "exchange run.yaml --temperatures 1:8:4 --every 10 --coordinate x:0 --range -1:1 --bins 2 --set steps=1000".split(
+      " ",
+    );
   const written = async (jobs) => {
     expect((await rb([...args, "--jobs", jobs, "--out", jobs], { cwd: at() })).status).toBe(0);
     return ["samples.csv", "profile.csv", "profile.svg"].map((file) => readFileSync(at(jobs, file), "utf8"));
@@ -47,4 +50,5 @@ test("an exchange gives the same samples and profile on worker threads as on one
   const alone = await written("1");
   expect(await written("3")).toEqual(alone);
   expect(alone[0].trim().split("\n")).toHaveLength(401);
+  expect(alone[1]).toMatch(/^-0.5,.*\n0.5,/m);
 });

@@ -25,6 +25,7 @@ export function addExchange(program: Command): void {
     .addOption(jsonOption())
     .optionsGroup("The profile along the coordinate:")
     .option("--at <temperature>", "by default the lowest")
+    .option("--range <FROM:TO>", "in nm or degrees; by default all but the rarest values")
     .addOption(countOption("--bins <N>", "how many; by default 24"))
     .option("--discard <share>", "of the samples, left out at the start", "0.1")
     .action(async (file: string, flags: ExchangeFlags) =>

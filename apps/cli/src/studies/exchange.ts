@@ -23,6 +23,7 @@ export interface ExchangeFlags {
   readonly jobs?: number;
   readonly json?: boolean;
   readonly at?: string;
+  readonly range?: string;
   readonly bins?: number;
   readonly discard: string;
 }
@@ -86,6 +87,12 @@ function parseCoordinate(text: string): Coordinate {
   return { kind: kind as Coordinate["kind"], sites: sites.split(",").map(Number) };
 }
 
+function parseRange(text: string): [number, number] {
+  const ends = text.split(":").map((end) => (end.trim() === "" ? NaN : Number(end)));
+  if (ends.length === 2 && ends.every(Number.isFinite) && ends[0] < ends[1]) return [ends[0], ends[1]];
+  return refuse(`--range: "${text}" is not a rising FROM:TO.`, "Give two bare numbers, like 0.3:1.2.");
+}
+
 /** Checks the flags before the run, and returns what makes the profile after it. */
 function planProfile(
   flags: ExchangeFlags,
@@ -95,18 +102,21 @@ function planProfile(
 ): (result: Exchange) => Profile | null {
   const temperature = flags.at === undefined ? temperatures[0] : quantityOf("at", flags.at, "temperature", units);
   const [discard, bins] = [Number(flags.discard), flags.bins ?? 24];
-  if (!coordinate && (flags.at ?? flags.bins) !== undefined)
+  if (!coordinate && (flags.at ?? flags.bins ?? flags.range) !== undefined)
     refuse("A profile needs a coordinate.", "Add --coordinate.");
   if (temperature < Math.min(...temperatures) || temperature > Math.max(...temperatures)) {
     refuse(`--at: ${temperature} is outside the temperatures.`, "Choose one from the lowest to the highest.");
   }
   if (!(discard >= 0 && discard < 1))
     refuse(`--discard: "${flags.discard}" is not a share.`, "Give one from 0 to below 1.");
+  const given = flags.range === undefined ? undefined : parseRange(flags.range);
   return ({ temperatures: series }) => {
     if (!coordinate) return null;
     const sorted = Float64Array.from(series.flatMap((each) => each.coordinate)).sort();
+    // The rarest values give bins with huge errors, which would flatten the rest of the plot.
+    const rare = Math.floor(0.002 * sorted.length);
     const range =
-      coordinate.kind === "torsion" ? ([-180, 180] as const) : ([sorted[0], sorted[sorted.length - 1]] as const);
+      given ?? (coordinate.kind === "torsion" ? [-180, 180] : [sorted[rare], sorted[sorted.length - 1 - rare]]);
     try {
       const profile = exchangeProfile(series, { temperature, boltzmann: units.boltzmann, range, bins, discard });
       if (!profile.areErrorsReliable)
@@ -138,9 +148,9 @@ async function writeProfile(directory: string, profile: Profile, { kind }: Coord
   const inMd = (unit: string): string => (units.name === "md" ? unit : "");
   const axes = {
     x: { label: kind + (kind === "torsion" ? " (°)" : inMd(" (nm)")) },
-    y: { label: `free energy${inMd(" (kJ/mol)")}` },
+    y: { label: `free energy at T = ${cell(temperature, 4)}${inMd(" K (kJ/mol)")}` },
   };
-  const lines = [{ name: `T = ${cell(temperature, 4)}${inMd(" K")}`, x: centres, y, errors }];
+  const lines = [{ name: "free energy", x: centres, y, errors }];
   await writeWhole(join(directory, "profile.svg"), plotSvg({ ...axes, lines }));
 }
 
