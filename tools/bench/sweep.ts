@@ -45,8 +45,10 @@ try {
   console.log(
     `Two runs: ${apart.toFixed(1)} s as two processes, ${swept.toFixed(1)} s as a sweep (${(swept / apart).toFixed(2)})`,
   );
+  // Starting the process and its threads would hide any growth.
+  const start = await seconds(() => sweep("short.json", 2));
   for (const runs of [100, 1000]) {
-    const each = (await seconds(() => sweep("short.json", runs))) / runs;
+    const each = ((await seconds(() => sweep("short.json", runs))) - start) / (runs - 2);
     console.log(`${runs} runs of one step: ${(1000 * each).toFixed(0)} ms a run`);
   }
 } finally {
