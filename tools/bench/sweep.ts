@@ -8,12 +8,12 @@ import { promisify } from "node:util";
 
 const CLI = fileURLToPath(new URL("../../apps/cli/dist/index.js", import.meta.url));
 const ROUNDS = 2;
-const runFile = (count: number, cutoff: number, steps: number): string =>
+const runFile = (count: number, cutoff: number, method: string, steps: number): string =>
   JSON.stringify({
     threads: 1,
     variables: { out: "out" },
     system: { pack: { spce: count }, density: 997, temperature: 298 },
-    forces: { lj: { cutoff }, coulomb: { cutoff } },
+    forces: { lj: { cutoff }, coulomb: { method, cutoff } },
     stages: [{ thermostat: "langevin", steps }],
     output: { directory: "${out}" },
   });
@@ -32,8 +32,9 @@ async function seconds(action: () => Promise<unknown>): Promise<number> {
 }
 
 try {
-  writeFileSync(join(cwd, "long.json"), runFile(216, 0.9, 25_000));
-  writeFileSync(join(cwd, "short.json"), runFile(10, 0.3, 1));
+  writeFileSync(join(cwd, "long.json"), runFile(216, 0.9, "pme", 25_000));
+  // Choosing a mesh would take longer than all that the sweep does.
+  writeFileSync(join(cwd, "short.json"), runFile(10, 0.3, "reaction-field", 1));
   let [apart, swept] = [Infinity, Infinity];
   for (let round = 0; round < ROUNDS; round++) {
     apart = Math.min(
