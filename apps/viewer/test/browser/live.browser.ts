@@ -13,6 +13,7 @@ import {
   eventually,
   folder,
   message,
+  missedByTab,
   pixels,
   press,
   runsOn,
@@ -88,6 +89,33 @@ test("step, play, pause and reset act, and so do the mouse and the keys on the p
   await eventually(() => stepOf(page)).toBe(0);
 });
 
+test("on a phone one finger turns the picture, two zoom it, and a tap selects a body", async () => {
+  const page = await visit(scene("liquid-crystal", "&paused=1"), {
+    viewport: { width: 360, height: 640 },
+    hasTouch: true,
+  });
+  await eventually(() => stepOf(page)).toBe(0);
+  const session = await page.context().newCDPSession(page);
+  const gesture = async (from, to) => {
+    const before = await pixels(page);
+    for (const [type, xs] of Object.entries({ touchStart: from, touchMove: to, touchEnd: [] }))
+      await session.send("Input.dispatchTouchEvent", { type, touchPoints: xs.map((x, id) => ({ x, y: 240, id })) });
+    await eventually(async () => (await pixels(page)).sum).not.toBe(before.sum);
+    return (await pixels(page)).covered / before.covered;
+  };
+  await page.getByRole("application").tap();
+  await page.getByRole("heading", { name: /^body \d+ \(rod\)/ }).waitFor();
+  await press(page, "Clear the selection");
+  await page.getByRole("region", { name: "Selection" }).waitFor({ state: "detached" });
+  await gesture([100], [160]);
+  expect(await gesture([60, 300], [120, 240])).toBeLessThan(0.5);
+  await press(page, "Step");
+  await eventually(() => page.locator(".plot").first().locator("li").allTextContents()).toEqual([
+    "nematic S 1",
+    "layers τ 1",
+  ]);
+});
+
 test("choices reach the engine, a link carries them, and rb run goes on from the checkpoint", async () => {
   const page = await visit(scene("water-cluster"));
   await runsOn(page);
@@ -125,9 +153,10 @@ test("choices reach the engine, a link carries them, and rb run goes on from the
   await runsOn(other);
 });
 
-test("a short run gives the energies of the command line", async () => {
+test("a short run on two threads gives the energies of the command line", async () => {
   const text = `system: { lattice: { model: tip4p, kind: sc, cells: 6, orientation: random }, density: 997, temperature: 298 }
 precision: double
+threads: 2
 stages: [{ minimize: { steps: 5 } }, { thermostat: langevin, steps: 20 }]
 output: { directory: same, log: { every: 5 } }`;
   writeFileSync(join(folder, "same.yaml"), text);
@@ -221,6 +250,8 @@ test.each([
   await press(page, "Pause");
   await type(page, "Inspect body", "3");
   await type(page, "Time step (fs)", "0");
+  await page.getByRole("alert").waitFor();
+  expect(await missedByTab(page)).toEqual([]);
   await page.getByRole("tab", { name: "Controls" }).focus();
   for (const tab of ["Controls", "Run file", "Save"]) {
     await page.getByRole("tabpanel", { name: tab }).waitFor();

@@ -111,3 +111,14 @@ export async function accessibilityFaults(page) {
   const { violations } = await page.evaluate(() => globalThis.axe.run());
   return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }
+
+/** The controls on show that the Tab key does not reach. Arrows move among the tabs. */
+export async function missedByTab(page) {
+  const controls = page.locator(":is(button, input, select, .stage > canvas):not([aria-selected=false]):visible");
+  await controls.evaluateAll((all) =>
+    all.forEach((each) => each.addEventListener("focus", () => (each.reached = true))),
+  );
+  await controls.first().focus();
+  for (let left = await controls.count(); left > 1; left--) await page.keyboard.press("Tab");
+  return controls.evaluateAll((all) => all.filter((each) => !each.reached).map((each) => each.outerHTML));
+}
