@@ -1,5 +1,6 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { Arena, Team } from "../src/index.js";
+import { Arena } from "../src/index.js";
+import { Team } from "@rb/simd/internal";
 
 const KERNELS = `
   (func (export "fold") (param $at i32) (param $x f64)

@@ -1,12 +1,10 @@
 export type { ForceCheck } from "./check/finding.js";
-export { stageConditions, type RecordedStage } from "./conditions.js";
 export type { EnergyReport } from "./energy.js";
 export { inspectFile, type Inspection } from "./inspect.js";
 export { listMethods, type MethodSummary } from "./method-list.js";
 export { formatLog } from "./output/log.js";
 export type { Sample } from "./output/sample.js";
 export type { Plugin } from "./plugins/plugin.js";
-export { parseQuantity } from "./run-file/quantity.js";
 export { runFileSchema } from "./run-file/json-schema.js";
 export {
   createSimulation,

@@ -240,7 +240,7 @@ describe("a bad model is refused at its line", () => {
     [{ bonds: [{ sites: [0, 4], k: 1, length: 0.1 }] }, "bonds", /no site 4.*from 0 to 3/],
     [{ angles: [{ sites: [0, 1, 0], k: 1, angle: 2 }] }, "angles", /repeats the site 0/],
     [{ angles: [{ sites: [0, 1], k: 1, angle: 2 }] }, "angles", /2 sites.*Give this one 3/],
-    [{ angles: [{ sites: [0, 1, 2], k: 1, angle: 114 }] }, "angles", /up to 3.14/],
+    [{ angles: [{ sites: [0, 1, 2], k: 1, angle: 114 }] }, "angles", /means radians.*"114 deg"/],
     [{ angles: [{ sites: [0, 1, 2], energy: "cos(phi)" }] }, "angles", /"phi" is unknown/],
     [{ angles: [{ sites: [0, 1, 2], energy: "theta", parameters: { theta: 1 } }] }, "angles", /own coordinate/],
     [{ torsions: [{ sites: [0, 1, 2, 3], k: 1 }] }, "torsions", /give it k, n, \[phase\]; or c/],

@@ -6,6 +6,5 @@ import { rotnePrager } from "./hydrodynamics/rotne-prager.js";
 import { sideMethods } from "./rescaling/index.js";
 
 export { hydrodynamicThermostat, type HydrodynamicMatrix } from "./hydrodynamics/own-matrix.js";
-export { langevinB, noseCoupling, ThermalMotion } from "./rescaling/index.js";
 export const thermostatMethods: readonly Method<"thermostat">[] = [...flowMethods, ...sideMethods, rotnePrager];
 export const barostatMethods: readonly Method<"barostat">[] = [monteCarlo, cellRescaling];

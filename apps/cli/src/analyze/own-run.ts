@@ -11,7 +11,7 @@ import {
   type Frame,
   type System,
 } from "@rb/core";
-import { stageConditions } from "@rb/simulation";
+import { stageConditions } from "@rb/simulation/internal";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
 import { firstFrame, openFrameFile, refuse } from "../files.js";

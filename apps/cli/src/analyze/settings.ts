@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { AnalysisResult } from "@rb/analysis";
 import type { MethodChoice, Model, Units } from "@rb/core";
-import type { RecordedStage } from "@rb/simulation";
+import type { RecordedStage } from "@rb/simulation/internal";
 import { parse } from "yaml";
 import { refuse } from "../files.js";
 

@@ -32,7 +32,8 @@ async function inspect(file: string, flags: { frame: number; units: "md" | "redu
   if (flags.json) {
     const { box, time = null, positions, velocities } = frame;
     const motion = { positions: rows(positions), velocities: velocities ? rows(velocities) : null };
-    return printJson({ format, frames, atoms, box: box?.vectors ?? null, time, ...motion });
+    printJson({ format, frames, atoms, box: box?.vectors ?? null, time, ...motion });
+    return;
   }
   const residues = [...new Set(frame.labels?.residueNames)].filter(Boolean);
   print(

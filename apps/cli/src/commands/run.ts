@@ -39,12 +39,15 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
   if (json) {
     printJson({ ...summary, largestShift: simulation.largestShift ?? null });
   } else {
-    for (const stage of summary.stages) print(`\n${describeStage(stage, simulation.system.units)}${describeProfile(stage)}`);
+    for (const stage of summary.stages)
+      print(`\n${describeStage(stage, simulation.system.units)}${describeProfile(stage)}`);
     if (summary.citations.length > 0)
       print(`\nPlease cite:\n${summary.citations.map((line) => `  ${line}`).join("\n")}`);
   }
-  if (summary.finished)
-    return tell(`\nThe output is in ${isAbsolute(directory) ? directory : join(dirname(file), directory)}`);
+  if (summary.finished) {
+    tell(`\nThe output is in ${isAbsolute(directory) ? directory : join(dirname(file), directory)}`);
+    return;
+  }
   tell(`\nStopped at step ${simulation.step}. To go on from the checkpoint, repeat the command with --resume.`);
   process.exitCode = 1;
 }

@@ -22,7 +22,10 @@ export async function writeLammps(file: string, { out, set, overwrite, json }: L
       return Promise.resolve();
     });
   }
-  if (json) return printJson({ directory: out, files: Object.keys(files), notes });
+  if (json) {
+    printJson({ directory: out, files: Object.keys(files), notes });
+    return;
+  }
   print(`Wrote ${Object.keys(files).join(", ")} to ${out}. There, run: mpirun -np N lmp -in in.lammps`);
   print("To read its results: rb analyze stage-N.csv averages, or rb view stage-N.lammpstrj system.data");
   print(`\nWhat differs in LAMMPS:\n${notes.map((note) => `- ${note}`).join("\n")}`);

@@ -1,6 +1,6 @@
 import type { Estimate } from "@rb/analysis";
 import { InputError, type Dimension, type Units } from "@rb/core";
-import { parseQuantity } from "@rb/simulation";
+import { parseQuantity } from "@rb/simulation/internal";
 import { rounded, withError } from "../format.js";
 import { showStatus, tell } from "../terminal.js";
 

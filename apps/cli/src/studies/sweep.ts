@@ -2,7 +2,8 @@ import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { sweepCharts, type SweepPoint } from "@rb/studies";
-import { runSlurmTask, Sweep, type SweepStatus } from "@rb/studies/node";
+import { Sweep, type SweepStatus } from "@rb/studies/node";
+import { runSlurmTask } from "@rb/studies/node-internal";
 import { csv } from "../csv.js";
 import { refuse, writeWhole } from "../files.js";
 import { htmlTable, page, text } from "../html.js";
@@ -92,7 +93,10 @@ ${[...failures, ...warnings].map((line) => `<p class="warning">${text(line)}</p>
     await writeWhole(join(directory, "table.csv"), longTable(points));
   }
   for (const line of warnings) tell(`warning: ${line}`);
-  if (flags.json) return printJson({ ...status, directory, jobs });
+  if (flags.json) {
+    printJson({ ...status, directory, jobs });
+    return;
+  }
   if (stage !== undefined) print(`\n${table(rowsOf(points, stage))}\n`);
   print([`Runs: ${tally}.`, ...failures].join("\n"));
   if (stage !== undefined)

@@ -1,6 +1,7 @@
 import { dirname, resolve } from "node:path";
 import { InputError, reducedUnits } from "@rb/core";
-import { filesNear, readRunFileText } from "@rb/simulation/node";
+import { filesNear } from "@rb/simulation/node";
+import { readRunFileText } from "@rb/simulation/node-internal";
 import { applyTuning, tune, type TunedMethod, type Tuning } from "@rb/studies";
 import { checkFree, writeWhole } from "../files.js";
 import { rounded, speed } from "../format.js";

@@ -1,5 +1,6 @@
 import type { Box } from "@rb/core";
-import type { Arena, Kernel, Team } from "@rb/simd";
+import type { Arena, Kernel } from "@rb/simd";
+import type { Team } from "@rb/simd/internal";
 import type { Centre, Shape } from "./groups.js";
 import { groupCount, Reference } from "./reference.js";
 import { sliceStart } from "./slices.js";

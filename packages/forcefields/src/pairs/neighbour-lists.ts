@@ -1,5 +1,6 @@
 import { RunError, type Restorable, type Saved } from "@rb/core";
-import type { Arena, Team } from "@rb/simd";
+import type { Arena } from "@rb/simd";
+import type { Team } from "@rb/simd/internal";
 import { planGrid, type Grid } from "./grid.js";
 import { ZONES, type Images } from "./images.js";
 import { Reference } from "./reference.js";

@@ -1,5 +1,5 @@
 import { RunError, type Configuration, type Plan, type Restorable, type SiteForces, type Want } from "@rb/core";
-import { Team } from "@rb/simd";
+import { Team } from "@rb/simd/internal";
 import { listAllPairs } from "./all-pairs.js";
 import { Centres } from "./centres.js";
 import { generatePairProgram, type SiteArrays } from "./generate.js";

@@ -1,5 +1,5 @@
 import type { PairPart } from "@rb/core";
-import { fitPolynomial } from "@rb/simd";
+import { fitPolynomial } from "@rb/simd/internal";
 import { boys } from "./boys.js";
 import { chargePairs } from "./charge-pairs.js";
 

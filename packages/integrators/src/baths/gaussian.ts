@@ -1,5 +1,5 @@
 import { copyState, defineMethod, type BathContext, type Snapshot, type State, type Want } from "@rb/core";
-import { ThermalMotion } from "@rb/thermostats";
+import { ThermalMotion } from "@rb/thermostats/internal";
 import { Gear, KUTTEH_2000 } from "../whole-step/explicit/gear.js";
 import { addScaled, createFlatState, type FlatState } from "../whole-step/flat-state.js";
 import { refuseStandstill } from "./isokinetic-leapfrog.js";

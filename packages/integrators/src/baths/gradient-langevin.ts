@@ -1,6 +1,6 @@
 import { defineMethod, type BathContext, type Saved, type Thermostat, type Want } from "@rb/core";
 import type { Random } from "@rb/math";
-import { langevinB } from "@rb/thermostats";
+import { langevinB } from "@rb/thermostats/internal";
 import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
 
 type Options = Readonly<Record<string, unknown>>;

@@ -1,5 +1,5 @@
 import { defineMethod, potentialEnergy, type BathContext, type Saved, type State } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats";
+import { noseCoupling } from "@rb/thermostats/internal";
 import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
 
 /**

@@ -1,5 +1,5 @@
 import { defineMethod, type BathContext, type Saved, type Want } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats";
+import { noseCoupling } from "@rb/thermostats/internal";
 import { DEY_2018 } from "../whole-step/leapfrog/dey.js";
 import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
 

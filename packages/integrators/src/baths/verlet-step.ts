@@ -15,7 +15,7 @@ import {
   type System,
   type Want,
 } from "@rb/core";
-import { ThermalMotion } from "@rb/thermostats";
+import { ThermalMotion } from "@rb/thermostats/internal";
 import { drift, kick } from "../flows.js";
 import { LevelCaches } from "../splitting/level-caches.js";
 import { createRotor } from "../splitting/with-rotor.js";

@@ -10,7 +10,7 @@ import {
   type State,
   type Want,
 } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats";
+import { noseCoupling } from "@rb/thermostats/internal";
 import { kick, type Loads } from "../flows.js";
 import { ZHANG_2019 } from "../middle/schemes.js";
 import { withLevels } from "../splitting/arrange.js";

@@ -13,7 +13,7 @@ import {
   type StepContext,
   type Want,
 } from "@rb/core";
-import { ThermalMotion } from "@rb/thermostats";
+import { ThermalMotion } from "@rb/thermostats/internal";
 import { namingMolecule, pointConstraints } from "../constraint-methods.js";
 import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";

@@ -1,6 +1,6 @@
 import type { ToxvaerdMethod } from "@rb/constraints";
 import { defineMethod, type MethodChoice } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats";
+import { noseCoupling } from "@rb/thermostats/internal";
 import { VELOCITY_VERLET } from "../splitting/published.js";
 import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
 import { ToxvaerdStep } from "./leapfrog.js";

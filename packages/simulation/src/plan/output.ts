@@ -110,7 +110,7 @@ class StageOutput {
     return [...ANALYSES].flatMap(([name, spec]) =>
       eachOf(given.at(name), given.fields.has(name)).map((entry) => {
         const { every, ...options } = this.runFile.validator.fields(entry, spec);
-        return { name, every: stepsOf(every as Every, entry.at("every"), timestep, warn), options, entry };
+        return { name, every: stepsOf(every, entry.at("every"), timestep, warn), options, entry };
       }),
     );
   }

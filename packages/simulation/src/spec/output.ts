@@ -76,7 +76,7 @@ export const OUTPUT = {
   },
   analyses: {
     type: "fields",
-    fields: Object.fromEntries(ANALYSIS_FORMS) as OptionSpec,
+    fields: Object.fromEntries(ANALYSIS_FORMS),
     optional: true,
     summary: "Run as the simulation goes, with no trajectory. Each takes its options, or a list of them.",
   },

@@ -1,5 +1,6 @@
 import { InputError } from "@rb/core";
-import { stageConditions, type Simulation } from "@rb/simulation";
+import type { Simulation } from "@rb/simulation";
+import { stageConditions } from "@rb/simulation/internal";
 import { splitSettings } from "../settings.js";
 import type { Coordinate } from "./coordinate.js";
 

@@ -4,7 +4,8 @@ import { dirname, join, relative, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import { fileSink } from "@rb/io/node";
 import type { Simulation } from "@rb/simulation";
-import { filesNear, lockDirectory } from "@rb/simulation/node";
+import { filesNear } from "@rb/simulation/node";
+import { lockDirectory } from "@rb/simulation/node-internal";
 import {
   checkExchange,
   exchangeOn,

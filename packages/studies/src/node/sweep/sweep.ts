@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { isAbsolute, normalize, relative } from "node:path";
 import { InputError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
-import { lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node";
+import { lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
 import { gather, type SweepPoint } from "../../sweep/gather.js";
 import { parseValues, runAt } from "../../sweep/grid.js";
 import { workerPool } from "../pool.js";
@@ -102,7 +102,11 @@ export class Sweep {
         });
         if (outcome !== "stopped") options.onProgress?.(++done, count);
       };
-      await Promise.all(indices.map(runOne)).finally(() => {
+      const waiting = indices.values();
+      const lane = async (): Promise<void> => {
+        for (const index of waiting) await runOne(index);
+      };
+      await Promise.all(Array.from({ length: Math.min(size, indices.length) }, lane)).finally(() => {
         options.signal?.removeEventListener("abort", stop);
         return workers.close();
       });

@@ -2,7 +2,8 @@ import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { describeProblem, InputError, RunError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
-import { loadSimulation, lockDirectory } from "@rb/simulation/node";
+import { loadSimulation } from "@rb/simulation/node";
+import { lockDirectory } from "@rb/simulation/node-internal";
 import { quantitiesOf } from "../../sweep/gather.js";
 import { runAt } from "../../sweep/grid.js";
 import { SweepDirectory, type SweepDefinition } from "./directory.js";
@@ -25,7 +26,9 @@ export function loadRun(sweep: SweepDirectory, index: number, warn: Warn, resume
 export async function runTask({ path, definition, index, signal }: Task): Promise<"done" | "failed" | "stopped"> {
   const sweep = new SweepDirectory(path, definition);
   const cancel = new AbortController();
-  const lookForStop = (): void => void ((sweep.isCancelled || signal?.aborted === true) && cancel.abort());
+  const lookForStop = (): void => {
+    if (sweep.isCancelled || signal?.aborted) cancel.abort();
+  };
   lookForStop();
   if (cancel.signal.aborted) return "stopped";
   const earlier = sweep.result(index);

@@ -1,0 +1,3 @@
+// For other @rb packages only: this entry may change in any release.
+export { stageConditions, type RecordedStage } from "./conditions.js";
+export { parseQuantity } from "./run-file/quantity.js";

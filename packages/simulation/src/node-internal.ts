@@ -1,0 +1,4 @@
+// For other @rb packages only: this entry may change in any release.
+export { lockDirectory, lockHolder } from "./node/lock.js";
+export { loadPluginMethods } from "./node/plugin-methods.js";
+export { readRunFileText } from "./node/run-file-text.js";
