@@ -11,7 +11,7 @@ import { ROOT, start, succeed } from "./processes.js";
 
 // A space and an accent, as in many home folders.
 const SCRATCH = mkdtempSync(join(tmpdir(), "rb é "));
-const TARBALLS = join(SCRATCH, "tarballs");
+const TARBALLS = join(SCRATCH, "packed");
 const NPM = [process.execPath, process.env.npm_execpath];
 const INSTALL = [...NPM, "install", "--no-audit", "--no-fund", "--prefer-offline"];
 const IS_WINDOWS = process.platform === "win32";
