@@ -1,7 +1,9 @@
 import { fileURLToPath } from "node:url";
-import { defineConfig } from "vitest/config";
+import { defaultExclude, defineConfig } from "vitest/config";
 
 const root = fileURLToPath(new URL(".", import.meta.url));
+const TESTS = ["{packages,apps}/*/test/**/*.test.ts", "{tools,examples}/**/*.test.ts"];
+const ALONE = "{packages,apps}/*/test/**/*.alone.test.ts";
 
 export default defineConfig({
   resolve: {
@@ -13,7 +15,12 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ["{packages,apps}/*/test/**/*.test.ts", "{tools,examples}/**/*.test.ts"],
+    // Files share their imports, which saves a quarter of the time. Those that replace a module or watch threads cannot.
+    projects: [
+      { extends: true, test: { name: "shared", include: TESTS, exclude: [...defaultExclude, ALONE], isolate: false } },
+      { extends: true, test: { name: "alone", include: [ALONE] } },
+    ],
+    restoreMocks: true,
     setupFiles: ["tools/testing/setup.ts"],
     // The default leaves one core idle, which on two cores doubles the time.
     maxWorkers: "100%",

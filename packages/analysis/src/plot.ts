@@ -10,7 +10,7 @@ const DASHES = [
   { pattern: "7 4", sign: "- -" },
   { pattern: "1 4", sign: "•••" },
 ];
-const [WIDTH, HEIGHT, LEFT, LEGEND_ROW] = [560, 320, 68, 20];
+const [WIDTH, HEIGHT, LEGEND_ROW] = [560, 320, 20];
 
 export interface Chart {
   readonly x: { readonly label: string; readonly log?: boolean };
@@ -61,10 +61,28 @@ function linearTick(value: number): string {
   return (number !== 0 && Math.abs(number) < 1e-3 ? number.toExponential() : String(number)).replaceAll("-", "−");
 }
 
-function draw({ x, y, lines }: Chart, document: Document): Element {
+/** Room for the axis's label and its longest tick. */
+function leftMargin({ y, lines }: Chart): number {
+  const values = lines.flatMap((line) => line.y).filter((value): value is number => Number.isFinite(value));
+  const [low, high] = [
+    values.reduce((a, b) => Math.min(a, b), Infinity),
+    values.reduce((a, b) => Math.max(a, b), -Infinity),
+  ];
+  const step = 10 ** Math.floor(Math.log10((high - low) / 5));
+  const ticks =
+    step > 0
+      ? [low, high].flatMap((end) => [0, 1].map((k) => (Math.floor(end / step) + k) * step))
+      : values.slice(0, 1);
+  const longest = y.log ? 6 : Math.max(4, ...ticks.map((tick) => linearTick(tick).length));
+  return 34 + 8.5 * longest;
+}
+
+function draw(chart: Chart, document: Document): Element {
+  const { x, y, lines } = chart;
+  const left = leftMargin(chart);
   const legendRows = lines.length > 1 ? Math.ceil(lines.length / 3) : 0;
   const legendWidth = Math.min(
-    (WIDTH - LEFT) / Math.min(3, lines.length),
+    (WIDTH - left) / Math.min(3, lines.length),
     40 + 8 * Math.max(...lines.map(({ name }) => name.length)),
   );
   const marks = lines.flatMap((line, k) => {
@@ -105,7 +123,7 @@ function draw({ x, y, lines }: Chart, document: Document): Element {
     document,
     width: WIDTH,
     height: HEIGHT,
-    marginLeft: LEFT,
+    marginLeft: left,
     marginBottom: 44,
     marginTop: 14 + legendRows * LEGEND_ROW,
     x: axis(
