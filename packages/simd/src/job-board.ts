@@ -4,8 +4,8 @@ import type { Kernel } from "./instantiate.js";
 /** A job is the index of its kernel, how many jobs must be done before it, and the kernel's arguments. */
 const JOB_LENGTH = 32;
 const JOBS_PER_QUEUE = 256;
-/** Some tens of microseconds, which is about what it costs to sleep and be woken. */
-const SPINS = 20_000;
+/** A few milliseconds, which outlasts the serial part of a step. Sleeping through that part costs an eighth of the speed. */
+const SPINS = 400_000;
 const IDLE_MILLISECONDS = 2000;
 
 /**
