@@ -20,7 +20,7 @@ try {
   console.table(tried.map(({ integrator, ...figures }) => ({ ...integrator, ...figures })));
   const gain = best.nsPerDay / tried[0].nsPerDay;
   console.log(
-    `In ${seconds.toFixed(0)} s it chose ${best.integrator.method} at ${1000 * best.integrator.timestep} fs:`,
+    `In ${seconds.toFixed(0)} s it chose ${best.integrator.method} at ${(1000 * best.integrator.timestep).toPrecision(2)} fs:`,
     `${gain.toFixed(2)} times verlet's speed, and ${confirmed.fluctuation.toFixed(2)}% over a fresh ${confirmed.duration.toFixed(1)} ps.`,
   );
 } finally {

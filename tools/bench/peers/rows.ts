@@ -20,7 +20,8 @@ export interface Line {
 /** Enters its runs in the race, and returns what makes its lines once they have been timed. */
 type Row = (race: Race) => () => Line[];
 
-const STEPS = 1000;
+/** Enough that compiling, which takes a core for a second, hardly counts. */
+const STEPS = 2000;
 /** In ps, from the longest. */
 const LONG_STEPS = [0.005, 0.0045, 0.004, 0.003];
 const MOST = { fluctuation: 0.01, drift: 2e-4 };

@@ -10,7 +10,7 @@ const WINDOW = 10;
 const TRIAL_STEPS = 120;
 /** As a share of the kinetic energy. A top in steady precession varies by no more. */
 const ROUND_OFF = 1e-10;
-const TIMING = { rounds: 4, seconds: 0.15 };
+const TIMING = { rounds: 5, seconds: 0.15 };
 
 export interface Accuracy {
   /** In per cent. */
@@ -26,6 +26,7 @@ export interface Accuracy {
 export class Bench {
   /** The spread of the potential energy, which belongs to the state and not to the method. */
   private potentialSpread = NaN;
+  private yardstick: { readonly stage: StageSettings; readonly seconds: number } | undefined;
 
   constructor(
     public base: Base,
@@ -42,24 +43,43 @@ export class Bench {
     return (await openStage(this.base, stage, 1, this.options).catch(ifRefused)) !== undefined;
   }
 
-  /** The best of a few stretches, with no logging. Infinite if the run blows up. */
+  /**
+   * With no logging, and infinite if the run blows up. A machine's speed wanders, so later stages are timed in turns
+   * with the first, and all times are on the scale of that first timing.
+   */
   async secondsPerStep(stage: StageSettings): Promise<number> {
-    const endless = { ...atConstantEnergy(stage), steps: Number.MAX_SAFE_INTEGER };
-    const simulation = await openStage(this.base, endless, endless.steps, this.options);
-    let best = Infinity;
+    const { yardstick } = this;
+    const [seconds, beside] = await this.timeInTurns(yardstick ? [stage, yardstick.stage] : [stage]);
+    if (!Number.isFinite(seconds)) return Infinity;
+    if (yardstick) return (yardstick.seconds * seconds) / beside;
+    this.yardstick = { stage, seconds };
+    return seconds;
+  }
+
+  /** For each stage, the best of a few stretches. */
+  private async timeInTurns(stages: readonly StageSettings[]): Promise<number[]> {
+    const timers = [];
+    for (const stage of stages) {
+      const endless = { ...atConstantEnergy(stage), steps: Number.MAX_SAFE_INTEGER };
+      const simulation = await openStage(this.base, endless, endless.steps, this.options);
+      timers.push({ simulation, steps: 2, spent: 0, best: Infinity });
+    }
     try {
-      for (let round = 0, steps = 2, spent = 0; round < TIMING.rounds; round++) {
-        const [{ seconds }] = (await simulation.run({ steps })).stages;
-        // The first stretch only warms up. Later ones are long enough to hold a rebuild of the neighbour list.
-        if (round > 0) best = Math.min(best, (seconds - spent) / steps);
-        steps = Math.max(12, Math.round((TIMING.seconds * steps) / (seconds - spent)));
-        spent = seconds;
+      for (let round = 0; round < TIMING.rounds; round++) {
+        for (const timer of timers) {
+          const [{ seconds }] = (await timer.simulation.run({ steps: timer.steps })).stages;
+          const each = (seconds - timer.spent) / timer.steps;
+          // The first stretch only warms up. Later ones are long enough to hold a rebuild of the neighbour list.
+          if (round > 0) timer.best = Math.min(timer.best, each);
+          timer.steps = Math.max(12, Math.round(TIMING.seconds / each));
+          timer.spent = seconds;
+        }
       }
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
-      return Infinity;
+      return stages.map(() => Infinity);
     }
-    return best;
+    return timers.map(({ best }) => best);
   }
 
   /** Lets the stage's own bath act on the base, which may be as cold as a minimisation left it. */

@@ -108,9 +108,10 @@ export async function tune(
   for (const other of turns ? ROTORS : [])
     if (other !== rotor?.default) await attempt({ method: leader.method, rotor: other });
 
-  let best = tried[tried.length - 1];
+  const standing = [...tried];
   let last = "";
   for (let round = 0; round < 2 || bench.secondsLeft > 0; round++) {
+    const [best] = standing.sort((a, b) => speedOf(b) - speedOf(a));
     onProgress?.(`confirming ${best.stage.integrator.method} at a step of ${best.stage.integrator.timestep}`);
     const confirmed = await bench.stretch(
       best.stage,
@@ -137,7 +138,7 @@ export async function tune(
       last = ` At a step of ${best.stage.integrator.timestep} they were ${found}% and ${slope}.`;
     }
     const shrink = Math.min(0.9, Math.cbrt((SAFETY * bound) / (confirmed?.fluctuation ?? 4 * bound)));
-    best = { ...best, stage: atStep(best.stage, shrink * best.stage.integrator.timestep) };
+    standing[0] = { ...best, stage: atStep(best.stage, shrink * best.stage.integrator.timestep) };
   }
   throw unreachable(bound, last);
 }
