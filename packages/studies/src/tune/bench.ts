@@ -26,6 +26,7 @@ export interface Accuracy {
 export class Bench {
   /** The spread of the potential energy, which belongs to the state and not to the method. */
   private potentialSpread = NaN;
+  private readonly corrections = new Map<string, number>();
   private yardstick: { readonly stage: StageSettings; readonly seconds: number } | undefined;
 
   constructor(
@@ -100,7 +101,14 @@ export class Bench {
     );
     if (outcome.failure !== undefined) return Infinity;
     const ownSpread = averageOf(outcome.rows, "potential").result().std ?? NaN;
-    return ((conservation(outcome.rows, this.simulation).fluctuation.value ?? NaN) * ownSpread) / this.potentialSpread;
+    const estimate = conservation(outcome.rows, this.simulation).fluctuation.value ?? NaN;
+    return ((this.corrections.get(stage.integrator.method) ?? 1) * estimate * ownSpread) / this.potentialSpread;
+  }
+
+  /** Quick estimates scatter by a fifth, but alike for one method from one state. A long stretch takes that out. */
+  async calibrate(stage: StageSettings, { fluctuation }: Accuracy): Promise<void> {
+    const correction = fluctuation / (await this.fluctuation(stage));
+    if (correction > 0.5 && correction < 2) this.corrections.set(stage.integrator.method, correction);
   }
 
   /** Runs for the whole window, or for `seconds` if that is less, and moves the base on, so the next stretch is fresh. */

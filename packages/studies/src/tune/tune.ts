@@ -82,6 +82,7 @@ export async function tune(
   if (!first) {
     throw new RunError({ reason: "At constant energy the stage blows up.", cure: "Start from a shorter time step." });
   }
+  await bench.calibrate(stage, first);
 
   const tried: Candidate[] = [];
   const attempt = async (integrator: MethodChoice): Promise<void> => {
