@@ -10,7 +10,7 @@ const WINDOW = 10;
 const TRIAL_STEPS = 120;
 /** As a share of the kinetic energy. A top in steady precession varies by no more. */
 const ROUND_OFF = 1e-10;
-const TIMING = { rounds: 5, seconds: 0.15 };
+const TIMING = { rounds: 8, seconds: 0.15 };
 
 export interface Accuracy {
   /** In per cent. */
@@ -50,20 +50,20 @@ export class Bench {
    */
   async secondsPerStep(stage: StageSettings): Promise<number> {
     const { yardstick } = this;
-    const [seconds, beside] = await this.timeInTurns(yardstick ? [stage, yardstick.stage] : [stage]);
-    if (!Number.isFinite(seconds)) return Infinity;
-    if (yardstick) return (yardstick.seconds * seconds) / beside;
-    this.yardstick = { stage, seconds };
-    return seconds;
+    const times = await this.timeInTurns(yardstick ? [stage, yardstick.stage] : [stage]);
+    if (!times) return Infinity;
+    if (yardstick) return yardstick.seconds * median(times[0].map((each, round) => each / times[1][round]));
+    this.yardstick = { stage, seconds: median(times[0]) };
+    return this.yardstick.seconds;
   }
 
-  /** For each stage, the best of a few stretches. */
-  private async timeInTurns(stages: readonly StageSettings[]): Promise<number[]> {
+  /** For each stage, the seconds a step in each of a few stretches. None if one blows up. */
+  private async timeInTurns(stages: readonly StageSettings[]): Promise<number[][] | undefined> {
     const timers = [];
     for (const stage of stages) {
       const endless = { ...atConstantEnergy(stage), steps: Number.MAX_SAFE_INTEGER };
       const simulation = await openStage(this.base, endless, endless.steps, this.options);
-      timers.push({ simulation, steps: 2, spent: 0, best: Infinity });
+      timers.push({ simulation, steps: 2, spent: 0, times: [] as number[] });
     }
     try {
       for (let round = 0; round < TIMING.rounds; round++) {
@@ -71,16 +71,16 @@ export class Bench {
           const [{ seconds }] = (await timer.simulation.run({ steps: timer.steps })).stages;
           const each = (seconds - timer.spent) / timer.steps;
           // The first stretch only warms up. Later ones are long enough to hold a rebuild of the neighbour list.
-          if (round > 0) timer.best = Math.min(timer.best, each);
+          if (round > 0) timer.times.push(each);
           timer.steps = Math.max(12, Math.round(TIMING.seconds / each));
           timer.spent = seconds;
         }
       }
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
-      return stages.map(() => Infinity);
+      return undefined;
     }
-    return timers.map(({ best }) => best);
+    return timers.map(({ times }) => times);
   }
 
   /** Lets the stage's own bath act on the base, which may be as cold as a minimisation left it. */
@@ -135,4 +135,8 @@ export class Bench {
     this.base = { ...this.base, checkpoint: outcome.checkpoint };
     return { fluctuation: fluctuation.value ?? NaN, drift: drift.value ?? NaN, driftError: drift.error ?? 0, duration };
   }
+}
+
+function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
