@@ -9,7 +9,7 @@ import { extract, runPeer } from "./peers/engines.js";
 
 const CELLS = 10;
 const COUNT = 4 * CELLS ** 3;
-const STEPS = { melt: 500, rb: 200, lammps: 40 };
+const STEPS = { melt: 500, rb: 1000, lammps: 40 };
 
 interface Body {
   readonly position: Vec3;
@@ -87,6 +87,7 @@ function simulate(job: Job, bodies: readonly Body[], forces: object, stage: obje
   const { inertia, site, temperature, timestep } = job;
   return createSimulation({
     units: "reduced",
+    threads: 1,
     models: { p: { mass: 1, inertia: [inertia, inertia, 0], sites: [{ name: "P", position: [0, 0, 0], ...site }] } },
     system: { box: boxOf(job), bodies: bodies.map((body) => ({ model: "p", ...body })), temperature },
     forces,

@@ -40,6 +40,7 @@ async function water(rounds: number): Promise<void> {
   const runs: [Simulation, number][] = [];
   for (const bath of Object.values(baths)) {
     const runFile = {
+      threads: 1,
       system: { file: liquidFile(), residues: { SOL: "tip4p" } },
       forces: { lj: { cutoff }, coulomb: { cutoff, tolerance: 2e-3 } },
       stages: [{ integrator: { rotor: "dlm", timestep }, ...bath, steps: FOR_EVER }],

@@ -163,7 +163,7 @@ async function settle(): Promise<void> {
     for (const treatment of ["rigid", "constrained"]) {
       const models = { water: { from: "tip4p", treatment } };
       const system = { file: liquidFile(), residues: { SOL: "water" } };
-      simulations.push(await open({ models, system, stages: [{ thermostat, steps: 2 * rounds * steps }] }));
+      simulations.push(await open({ threads: 1, models, system, stages: [{ thermostat, steps: 2 * rounds * steps }] }));
     }
     const best = [Infinity, Infinity];
     // In turns, so that a busy spell of the machine does not fall on one of them.
