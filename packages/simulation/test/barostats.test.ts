@@ -90,6 +90,14 @@ describe.each(BAROSTATS)("the barostat $name", (method) => {
     ]);
   });
 
+  test("costs one evaluation of the forces a move, accepted or not", async () => {
+    const { stages } = await (await simulate(fluid({ method: name, every: 10 }))).run();
+    const { steps, forceEvaluations, averages } = stages.at(-1);
+    expect(averages.volume.std).toBeGreaterThan(0);
+    // A stage starts with an evaluation, and has no move before its first step.
+    expect(forceEvaluations).toBe(steps + steps / 10);
+  });
+
   test("keeps the conserved quantity", async () => {
     const stage = { integrator: { timestep: 0.002 }, steps: 1000 };
     const { conserved, total, volume } = await averagesOf(

@@ -12,6 +12,7 @@ import { Random } from "@rb/math";
 import { pairingOf } from "../plan/pairing.js";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
+import { handOver } from "./hand-over.js";
 import type { Profile } from "./profile.js";
 import type { Clock } from "./stage.js";
 
@@ -38,12 +39,13 @@ export function createStepper(
   const { find, warn } = plan.context;
   const { task } = stage;
   const { temperature = NaN, finalTemperature = temperature } = task.thermostat ?? {};
-  const context: BathContext = {
+  const all = counted(forces, progress);
+  const { giver, taker } = task.barostat ? handOver(plan.context.system, all) : { giver: all, taker: all };
+  const context: Omit<BathContext, "forces"> = {
     ...plan.context,
     dynamics: pairingOf(task),
     timestep: task.integrator.timestep,
     degreesOfFreedom: stage.freedom,
-    forces: counted(forces, progress),
     // Of multiple time steps, the outermost level's evaluations are counted.
     levels: levels?.map((level) =>
       level === levels.at(-1) ? { ...level, forces: counted(level.forces, progress) } : level,
@@ -60,7 +62,8 @@ export function createStepper(
     thermostat?: Thermostat,
   ): MethodKinds[Kind]["made"] => {
     const entry = stage.entry.at(kind);
-    return entry.blame(() => find(kind, choice).create(choice, { ...context, thermostat, warn: entry.warner(warn) }));
+    const own = { forces: kind === "barostat" ? giver : taker, thermostat, warn: entry.warner(warn) };
+    return entry.blame(() => find(kind, choice).create(choice, { ...context, ...own }));
   };
   const bath = task.thermostat && make("thermostat", task.thermostat);
   const thermostat = bath && "placement" in bath ? bath : undefined;

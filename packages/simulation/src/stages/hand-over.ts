@@ -1,0 +1,43 @@
+import {
+  copyConfiguration,
+  copyForceBuffer,
+  createForceBuffer,
+  createState,
+  type Configuration,
+  type Forces,
+  type System,
+} from "@rb/core";
+
+/**
+ * Two views of one `Forces`. If the next evaluation after the giver's is the taker's, at the same configuration, it is
+ * copied. So an integrator starts afresh from a barostat's accepted move at no cost, and with the same bits.
+ */
+export function handOver(system: System, forces: Forces): { giver: Forces; taker: Forces } {
+  const [place, result] = [createState(system, null), createForceBuffer(system, forces)];
+  let isKept = false;
+  const probe: Forces["probe"] = (at, out, want) => {
+    isKept = false;
+    forces.probe(at, out, want);
+  };
+  const give: Forces["evaluate"] = (at, out, want) => {
+    forces.evaluate(at, out, want);
+    copyConfiguration(place, at);
+    copyForceBuffer(result, out);
+    isKept = want === "all";
+  };
+  const take: Forces["evaluate"] = (at, out, want) => {
+    if (isKept && isSame(at, place)) copyForceBuffer(out, result);
+    else forces.evaluate(at, out, want);
+    isKept = false;
+  };
+  return { giver: { ...forces, probe, evaluate: give }, taker: { ...forces, probe, evaluate: take } };
+}
+
+function isSame(a: Readonly<Configuration>, b: Readonly<Configuration>): boolean {
+  return a.box === b.box && isEqual(a.position, b.position) && isEqual(a.orientation, b.orientation);
+}
+
+function isEqual(a: Float64Array, b: Float64Array): boolean {
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return true;
+}
