@@ -20,7 +20,8 @@ export default defineConfig({
   onSuccess() {
     if (manifest.includes("@rb/viewer")) {
       cpSync("../viewer/dist", "dist/viewer", { recursive: true });
-      writeFileSync("dist/viewer/licenses.txt", notices("../viewer"));
+      // With "license" in this name, pnpm would pack no LICENSE.
+      writeFileSync("dist/viewer/notices.txt", notices("../viewer"));
     }
     return Promise.resolve();
   },

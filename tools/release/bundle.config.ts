@@ -18,7 +18,7 @@ export default defineConfig({
   removeNodeProtocol: false,
   onSuccess() {
     cpSync("apps/cli/dist/viewer", "dist/viewer", { recursive: true });
-    writeFileSync("dist/licenses.txt", notices("apps/cli"));
+    writeFileSync("dist/notices.txt", notices("apps/cli"));
     return Promise.resolve();
   },
 });

@@ -35,7 +35,8 @@ export function isWholeRunFile(text: string): boolean {
 
 /** Rewrites a run file so that each stage takes a few steps, and writes its output often. */
 export function shorten(path: string): void {
-  const run = parse(readFileSync(path, "utf8")) as { stages?: Mapping[]; output?: unknown };
+  const run = parse(readFileSync(path, "utf8")) as { stages?: Mapping[]; output?: Mapping };
+  run.output = { ...run.output, log: { every: OUTPUT_EVERY, ...(run.output?.log as Mapping | undefined) } };
   writeOften(run.output);
   for (const stage of run.stages ?? []) {
     writeOften(stage.output);

@@ -130,7 +130,7 @@ const INSTALLS = {
       rmSync(repository, { recursive: true, force: true });
     }
     const home = join(folder, IS_WINDOWS ? "" : "lib", "node_modules", "rb");
-    expect(readFileSync(join(home, "dist", "licenses.txt"), "utf8")).toContain("==== commander");
+    expect(readFileSync(join(home, "dist", "notices.txt"), "utf8")).toContain("==== commander");
     return { home, link: join(folder, IS_WINDOWS ? "" : "bin", "rb") };
   },
 };
@@ -181,7 +181,7 @@ describe.each(Object.keys(INSTALLS))("rb from %s", (way) => {
     expect(named.some((address) => address.endsWith(".js"))).toBe(true);
     await Promise.all(named.map(text));
     expect(JSON.parse(await text("site.json")).run.name).toBe("water.yaml");
-    expect(await text("licenses.txt")).toContain("==== three");
+    expect(await text("notices.txt")).toContain("==== three");
   });
 
   test("runs a plug-in from another project, which has its own copy of the packages", async () => {
