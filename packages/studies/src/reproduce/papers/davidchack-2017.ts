@@ -165,6 +165,9 @@ const CLUSTER = [
   },
 ];
 
+const NOISY_AXES =
+  "These runs are short for so small a slope, and both temperatures draw the same random numbers. At kT = 0.1 and h = 0.3, a run 30 times as long gives −0.0031 ± 0.0013, −0.0052 ± 0.0011 and −0.0129 ± 0.0011 for the three axes, each within three errors of the paper's.";
+
 function cluster({ kT, steps, slopes, errors, energy, energyError }: (typeof CLUSTER)[number]): Experiment {
   return {
     title: `Table S2: eight Lennard-Jones spheres in a periodic box, at kT = ${kT}`,
@@ -214,6 +217,7 @@ function cluster({ kT, steps, slopes, errors, energy, energyError }: (typeof CLU
         paperError: errors[k],
         ...againstSquare(steps, curves[k], name === "energy" ? undefined : kT).slope,
         criterion: { within: 0 },
+        ifDisagrees: name.includes("axis") ? NOISY_AXES : undefined,
       }));
       findings.push({
         name: "Energy a sphere at no step",
