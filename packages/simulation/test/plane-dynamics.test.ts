@@ -28,10 +28,9 @@ const BATHS = [
   [{ method: "andersen", frequency: 5 }, 12],
   [{ method: "nose-hoover-chain", scope: "local", couplingTime: 0.2, length: 2 }, 12],
   [{ method: "nose-hoover-chain", couplingTime: 0.1 }, 10],
-  ...["bussi", "nose-hoover", "dey-nose-hoover", "nose-poincare", "berendsen"].map((method) => [
-    { method, couplingTime: method === "bussi" ? 0.1 : 0.3 },
-    10,
-  ]),
+  [{ method: "bussi", couplingTime: 0.1 }, 10],
+  [{ method: "berendsen", couplingTime: 0.3 }, 10],
+  ...["nose-hoover", "dey-nose-hoover", "nose-poincare"].map((method) => [{ method, couplingTime: 0.15 }, 10]),
 ];
 
 test("every thermostat that serves the plane is tried below", () => {
@@ -40,9 +39,9 @@ test("every thermostat that serves the plane is tried below", () => {
 
 test.each(BATHS)("%j gives equipartition and the gamma law", async (thermostat, translations) => {
   const output = { log: { every: 20 } };
-  // The swing of a lone Nosé variable changes only slowly, so those baths run longer and still resolve less.
+  // The swing of a lone Nosé variable changes only slowly, so those baths run longer.
   const isSlow = /nose-(hoover|poincare)$/.test(thermostat.method);
-  const steps = isSlow ? 24_000 : 16_000;
+  const steps = isSlow ? 100_000 : 16_000;
   // Dense, so that collisions soon share out what a global bath gives.
   const system = { lattice: { ...HOOKS.lattice, spacing: 1.6 }, temperature: 1 };
   const stages = [{ minimize: { steps: 30 } }, { integrator: { timestep: 0.005 }, thermostat, steps, output }];
@@ -67,7 +66,7 @@ test.each(BATHS)("%j gives equipartition and the gamma law", async (thermostat, 
     "spread",
     shares.map((share) => (share - 0.5) ** 2),
     1 / 12,
-    isSlow ? 0.15 : 0.08,
+    0.08,
   );
 });
 
