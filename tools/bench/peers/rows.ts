@@ -26,7 +26,7 @@ const STEPS = 2000;
 const LONG_STEPS = [0.005, 0.0045, 0.004, 0.003];
 const MOST = { fluctuation: 0.01, drift: 2e-4 };
 export const SIZES = [
-  { molecules: 40_000, replicate: [5, 2, 1], steps: 50, rounds: 2, must: "≤ 1.3" },
+  { molecules: 40_000, replicate: [5, 2, 1], steps: STEPS / 10, rounds: 4, must: "≤ 1.3" },
   { molecules: 400_000, replicate: [5, 5, 4], steps: 16, rounds: 1, must: "≤ 1.6" },
 ];
 
