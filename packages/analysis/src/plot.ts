@@ -10,7 +10,8 @@ const DASHES = [
   { pattern: "7 4", sign: "- -" },
   { pattern: "1 4", sign: "•••" },
 ];
-const [WIDTH, HEIGHT, LEGEND_ROW] = [560, 320, 20];
+/** The height is that of a chart with no legend. A letter is as wide as a bold one in a wide font. */
+const [WIDTH, HEIGHT, LEGEND_ROW, LETTER] = [560, 300, 20, 8];
 
 export interface Chart {
   readonly x: { readonly label: string; readonly log?: boolean };
@@ -40,13 +41,14 @@ export function chartsOf({ table, plots }: AnalysisResult): Chart[] {
 /** Charts one above the other, as an SVG that stands alone or inside a page. */
 export function plotSvg(...charts: readonly Chart[]): string {
   const { document } = parseHTML("<html></html>");
-  const parts = charts.map((chart, k) => {
+  let height = 0;
+  const parts = charts.map((chart) => {
     const svg = draw(chart, document);
     svg.querySelector("style")?.remove();
-    svg.setAttribute("y", String(k * HEIGHT));
+    svg.setAttribute("y", String(height));
+    height += Number(svg.getAttribute("height"));
     return svg.outerHTML;
   });
-  const height = charts.length * HEIGHT;
   const size = `width="${WIDTH}" height="${height}"`;
   return `<svg xmlns="http://www.w3.org/2000/svg" role="img" ${size} viewBox="0 0 ${WIDTH} ${height}" color="#222"><rect ${size} fill="#fff"/>${parts.join("")}</svg>`;
 }
@@ -80,11 +82,9 @@ function leftMargin({ y, lines }: Chart): number {
 function draw(chart: Chart, document: Document): Element {
   const { x, y, lines } = chart;
   const left = leftMargin(chart);
-  const legendRows = lines.length > 1 ? Math.ceil(lines.length / 3) : 0;
-  const legendWidth = Math.min(
-    (WIDTH - left) / Math.min(3, lines.length),
-    40 + 8 * Math.max(...lines.map(({ name }) => name.length)),
-  );
+  const legendWidth = LETTER * (5 + Math.max(0, ...lines.map(({ name }) => name.length)));
+  const legendColumns = Math.max(1, Math.floor((WIDTH - left) / legendWidth));
+  const legendRows = lines.length > 1 ? Math.ceil(lines.length / legendColumns) : 0;
   const marks = lines.flatMap((line, k) => {
     const colour = COLOURS[k % COLOURS.length];
     const { pattern, sign } = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
@@ -94,7 +94,10 @@ function draw(chart: Chart, document: Document): Element {
       const low = y.log ? Math.max(value - error, value / 10) : value - error;
       return { x: at ?? NaN, y: value, low, high: value + error };
     });
-    const place = { dx: (k % 3) * legendWidth, dy: (Math.floor(k / 3) - legendRows) * LEGEND_ROW };
+    const place = {
+      dx: (k % legendColumns) * legendWidth,
+      dy: (Math.floor(k / legendColumns) - legendRows) * LEGEND_ROW,
+    };
     return [
       line.errors && Plot.areaY(points, { x: "x", y1: "low", y2: "high", fill: colour, fillOpacity: 0.2 }),
       Plot.line(points, {
@@ -122,7 +125,7 @@ function draw(chart: Chart, document: Document): Element {
   const svg = Plot.plot({
     document,
     width: WIDTH,
-    height: HEIGHT,
+    height: HEIGHT + legendRows * LEGEND_ROW,
     marginLeft: left,
     marginBottom: 44,
     marginTop: 14 + legendRows * LEGEND_ROW,
