@@ -33,8 +33,14 @@ test("measures each method's order and work, variants with options too", async (
   expect(comparison.methods[0].runs.map(({ forceEvaluations }) => forceEvaluations)).toEqual([401, 201, 101]);
   const [fine, coarse] = comparison.methods[0].runs;
   expect(coarse.fluctuation / fine.fluctuation).toBeCloseTo(4, 0);
-  expect(comparison.reference.error).toBeLessThan(0.05 * comparison.methods[1].runs[0].trajectoryError);
+  expect(comparison.methods[1].reference.error).toBeLessThan(0.05 * comparison.methods[1].runs[0].trajectoryError);
   expect(comparisonCharts(comparison)).toHaveLength(4);
+});
+
+test("a variant with other forces is measured against its own trajectory", async () => {
+  const variants = ["verlet", { label: "heavy", stage: { forces: { gravity: { acceleration: [0, 0, -1.5] } } } }];
+  const { methods } = await compare(await createSimulation(TOP), { variants });
+  expect(methods.map(({ order }) => Math.round(5 * order) / 5)).toEqual([2, 2]);
 });
 
 test("finds the known bias of an average, and extrapolates it away", async () => {

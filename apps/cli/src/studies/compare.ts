@@ -107,16 +107,22 @@ function rowsOf({ methods, units, average }: Comparison): string[][] {
   return [heading, ...rows].map((row) => row.filter((_, column) => isUsed[column]));
 }
 
-function notesOf({ methods, units, duration, horizon, reference, average }: Comparison): string[] {
+function notesOf({ methods, units, duration, horizon, average }: Comparison): string[] {
   const [ps, nm, drift] =
     units === "md" ? [" ps", " nm", "kJ/mol a molecule a ps"] : ["", "", "energy a molecule a unit of time"];
+  const references = methods.map(
+    ({ reference }) =>
+      reference &&
+      `${reference.method} at ${stepCell(reference.timestep, units)} (itself good to ${rounded(reference.error, 2)}${nm})`,
+  );
+  const distinct = [...new Set(references)].filter((reference) => reference !== null);
   return [
     `Each run lasts ${rounded(duration)}${ps}. Drift is in ${drift}.`,
-    ...(reference
-      ? [
-          `Error is the RMS distance${nm && " in nm"} after ${rounded(horizon)}${ps}, in double precision, from ${reference.method} at ${stepCell(reference.timestep, units)} (itself good to ${rounded(reference.error, 2)}${nm}).`,
-        ]
-      : []),
+    ...distinct.map((reference) => {
+      const labels = methods.filter((_, k) => references[k] === reference).map(({ label }) => label);
+      const whose = distinct.length > 1 ? `With the forces of ${labels.join(", ")}, error` : "Error";
+      return `${whose} is the RMS distance${nm && " in nm"} after ${rounded(horizon)}${ps}, in double precision, from ${reference}.`;
+    }),
     ...methods.flatMap(({ label, extrapolation, runs }) => [
       ...(extrapolation ? [`${label}: mean ${average} at zero step is ${estimateCell(extrapolation.intercept)}.`] : []),
       ...runs.flatMap(({ timestep, failure }) =>

@@ -60,13 +60,21 @@ export async function compare(
       return { long: all.slice(0, long.length), short: all.slice(long.length) };
     }),
   );
-  const ends = outcomes.flatMap(({ short }) =>
-    short.flatMap((outcome) => (outcome.failure === undefined ? [outcome.state] : [])),
+  // Other forces have another trajectory, so each set of them gets a reference of its own.
+  const physics = contenders.map(({ stage }) => JSON.stringify(stage.forces));
+  const references = await Promise.all(
+    contenders.map(async ({ stage: { forces } }, k) => {
+      const ends = outcomes
+        .flatMap(({ short }, other) => (physics[other] === physics[k] ? short : []))
+        .flatMap((outcome) => (outcome.failure === undefined ? [outcome.state] : []));
+      if (physics.indexOf(physics[k]) < k || ends.length === 0) return undefined;
+      const from = { ...exact, stage: { ...exact.stage, forces } };
+      return convergedEnd({ base: from, system, workers }, horizon, shortSteps[0], ends);
+    }),
   );
-  const converged =
-    ends.length > 0 ? await convergedEnd({ base: exact, system, workers }, horizon, shortSteps[0], ends) : undefined;
 
   const methods = contenders.map(({ label, stage }, k): ComparedMethod => {
+    const converged = stage.thermostat ? undefined : references[physics.indexOf(physics[k])];
     const errors = outcomes[k].short.map((end) =>
       converged && end.failure === undefined ? distanceBetween(system, end.state, converged.state) : null,
     );
@@ -81,14 +89,12 @@ export async function compare(
     return {
       label,
       runs,
+      reference: converged ? { method: converged.method, timestep: converged.timestep, error: converged.error } : null,
       order: orderOf(shortSteps, errors, 3 * (converged?.error ?? NaN) + ROUND_OFF),
       extrapolation,
     };
   });
-  const reference = converged
-    ? { method: converged.method, timestep: converged.timestep, error: converged.error }
-    : null;
-  return { version: 1, units: system.units.name, duration, horizon, average, reference, methods };
+  return { version: 1, units: system.units.name, duration, horizon, average, methods };
 }
 
 function measure(

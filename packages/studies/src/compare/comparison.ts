@@ -39,6 +39,8 @@ export interface ComparedRun {
 export interface ComparedMethod {
   readonly label: string;
   readonly runs: readonly ComparedRun[];
+  /** The converged trajectory under this method's own forces. Null under a thermostat. */
+  readonly reference: Reference | null;
   /** Measured between the two shortest steps whose errors stand clear of the reference's. */
   readonly order: number | null;
   /** The average as `intercept + slope × timestep²`: Davidchack, Handel & Tretyakov 2009. */
@@ -51,6 +53,5 @@ export interface Comparison {
   readonly duration: number;
   readonly horizon: number;
   readonly average: string;
-  readonly reference: Reference | null;
   readonly methods: readonly ComparedMethod[];
 }
