@@ -1,6 +1,7 @@
 # Gay–Berne ellipsoids, three times as long as they are broad.
 # The layers of their lattice melt and leave a nematic: a liquid in which they share a direction.
 # Raise the temperature to 4, and that order melts too.
+# To measure it: rb analyze examples/out/liquid-crystal nematic
 units: reduced
 models:
   rod:
@@ -15,9 +16,10 @@ forces:
   gayBerne: { kappa: 3, kappaPrime: 5, mu: 2, nu: 1, cutoff: 3.8 }
 stages:
   - name: sample
-    integrator: { method: verlet, timestep: 0.004 }
+    integrator: { method: verlet, timestep: 0.003 }
     thermostat: bussi
-    duration: 40
+    duration: 30
 output:
   directory: out/liquid-crystal
   log: { every: 10 }
+  trajectory: { file: trajectory.gsd, every: 100 }

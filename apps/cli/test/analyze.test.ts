@@ -28,6 +28,9 @@ test("each stage of an output directory is analysed apart, under its own conditi
   const { quantities } = await call("analyze", out, "averages", "--columns", "potential", "--keep-all");
   expect(quantities[0].value).toBeCloseTo(stages[2].averages.potential.mean, 9);
   expect((await call("analyze", out, "rdf")).notes[0]).toMatch(/41 frames/);
+  const logAlone = async (...flags) => (await call("analyze", at("moved/log.csv"), "averages", ...flags)).stderr;
+  expect(await logAlone()).toContain("does not say its units");
+  expect(await logAlone("--units", "md")).not.toContain("units");
   expect((await call("analyze", out, "rdf", "--from", "0.6", "--to", "0.8")).notes[0]).toMatch(/11 frames/);
   const warm = await call("analyze", out, "diffusion", "--stage", "warm");
   expect(warm.table[0].values.at(-1)).toBeCloseTo(0.2, 12);

@@ -38,7 +38,7 @@ test.skipIf(process.platform === "win32")(
     const stopWith = (signal) =>
       rb([...args, "steps=1000000"], {
         cwd: broken(),
-        onStderr: (text, child) => text.includes("warm: step") && child.kill(signal),
+        onStderr: (text, child) => text.includes("warm: step") && !child.killed && child.kill(signal),
       });
     const interrupted = await stopWith("SIGINT");
     expect(interrupted.status).toBe(1);

@@ -89,7 +89,7 @@ test("bad series are refused", () => {
   expect(() => analyseFrames("diffusion", {}, one, at([0, 1, 2]))).toThrow(/3 samples/);
   expect(() => analyseFrames("diffusion", { fitTo: 50 }, one, at(list(20, (k) => k)))).toThrow(/past the end/);
   expect(() => analyseFrames("velocity-correlation", {}, one, at([0]))).toThrow(/no velocities/);
-  expect(() => analyseFrames("reorientation", {}, one, at([0]))).toThrow(/no direction/);
+  expect(() => analyseFrames("reorientation", {}, one, at([0]))).toThrow(/no orientations.*no direction/);
   expect(() => analyseFrames("rdf", { bins: 1.5 }, one, [])).toThrow(/whole number/);
   expect(() => analyseFrames("diffusion", {}, { system: systemOf(ATOM, 2) }, at([0]))).toThrow(
     /1 atoms, and the system 2/,

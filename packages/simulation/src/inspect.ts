@@ -1,6 +1,6 @@
 import { InputError, type Frame, type Units } from "@rb/core";
 import { openFrames, type FileOptions, type Source } from "@rb/io";
-import { holdsCheckpoint, readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
+import { holdsCheckpoint, readCheckpoint, shapesOf, systemOf } from "./checkpoint/checkpoint.js";
 import { SiteFrames } from "./site-frame.js";
 
 export interface Inspection {
@@ -36,7 +36,8 @@ export async function inspectFile(source: Source, options: FileOptions & { frame
 async function checkpointFrames(source: Source): Promise<Pick<Inspection, "format" | "units"> & Iterable<Frame>> {
   const checkpoint = await readCheckpoint(source);
   const { system, state } = systemOf(checkpoint);
-  return Object.assign([new SiteFrames(system).of(state, checkpoint.clock, true)], {
+  const frames = new SiteFrames(system, undefined, [shapesOf(checkpoint, system)]);
+  return Object.assign([frames.of(state, checkpoint.clock, true)], {
     format: "checkpoint",
     units: checkpoint.units,
   });

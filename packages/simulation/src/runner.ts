@@ -1,6 +1,6 @@
 import { saveState, temperatures, type Forces, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
-import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
+import { encodeCheckpoint, saveShapes, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import { nextTurn, type Storage } from "./host.js";
 import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
@@ -93,6 +93,7 @@ export class Runner {
     return encodeCheckpoint({
       units: start.system.units.name,
       models: start.models,
+      shapes: saveShapes(start.system, Object.values(begun.at(-1)?.forces ?? {})),
       molecules: start.system.molecules.type,
       state: saveState(this.state),
       clock: this.clock,

@@ -44,6 +44,24 @@ describe("trajectories of rods", () => {
     output: { trajectory },
   });
 
+  test("are not needed to see a shape: a checkpoint holds it too", async () => {
+    const simulation = await simulate(run([]));
+    await simulation.run();
+    const { frame } = await inspectFile(bytesSource("state.rbc", simulation.checkpoint()));
+    expect([...frame.labels.shapes]).toEqual([1.5, 0.5, 0.5]);
+  });
+
+  test("that every stage overrules get a warning", async () => {
+    const warningsWith = async (...outputs) => {
+      const runFile = run({ file: "a.gsd" });
+      const stages = outputs.map((output) => ({ ...runFile.stages[0], output }));
+      return (await simulate({ ...runFile, stages })).warnings.filter(({ reason }) => reason.includes("not used"));
+    };
+    expect(await warningsWith({ trajectory: [] })).toMatchObject([{ path: ["output", "trajectory"] }]);
+    expect(await warningsWith({ trajectory: false }, {})).toEqual([]);
+    expect(await warningsWith({ trajectory: { every: 2 } })).toEqual([]);
+  });
+
   test("hold the model's orientation, the shape, the dipole and the spin, and start a run again", async () => {
     const names = ["a.xyz", "a.gsd", "a.lammpstrj"];
     const path = folder({ "run.yaml": run(names.map((file) => ({ file, every: 1, velocities: true }))) });

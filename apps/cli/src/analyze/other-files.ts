@@ -3,6 +3,7 @@ import { mdUnits, reducedUnits, type Frame } from "@rb/core";
 import { describeBox } from "../format.js";
 import { completeLabels, labelsOfModel } from "./atoms.js";
 import { firstFrame, labelsFrom, openFrameFile, refuse } from "../files.js";
+import { warn } from "../terminal.js";
 import type { Input, InputFlags } from "./input.js";
 import { firstRow, readLog } from "./log.js";
 
@@ -20,6 +21,10 @@ export async function openOtherFile(path: string, flags: InputFlags): Promise<In
     if (stage === undefined) for await (const row of readLog(path)) stage = row.stage;
     const row =
       (await firstRow(path, stage)) ?? refuse("The log has no such rows.", "Check the file and --stage.", path);
+    if (!flags.units) {
+      const reason = "A log alone does not say its units, so they are taken as kJ/mol, K, nm and ps.";
+      warn({ reason, cure: "Give --units md or --units reduced, or analyse the run's directory." });
+    }
     return {
       context: { ...conditions, columns: Object.keys(row.values) },
       facts: stage === undefined ? [] : [["Stage", stage]],

@@ -131,6 +131,7 @@ test("choices reach the engine, a link carries them, and rb run goes on from the
   const text = readFileSync(join(folder, "continue.yaml"), "utf8");
   expect(text).toMatch(/optimized-verlet[^]*no-squish[^]*bussi[^]*temperature: 150/);
   expect(text).toContain("timestep: 0.003");
+  expect(text.match(/^ *output:/gm)).toEqual(["output:"]);
   writeFileSync(join(folder, "continue.yaml"), text.replace("steps: 10000", "steps: 8"));
   expect((await rb(["run", "continue.yaml"], { cwd: folder })).status).toBe(0);
   const [, first] = readFileSync(join(folder, "out/water-cluster/log.csv"), "utf8").split("\n");

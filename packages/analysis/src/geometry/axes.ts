@@ -63,6 +63,12 @@ export class Axes extends Composite {
       else this.ownAxis(p, frame, "xyz".indexOf(kind));
       const length = Math.sqrt(out[at] ** 2 + out[at + 1] ** 2 + out[at + 2] ** 2);
       if (!(length > 1e-9)) {
+        if (kind === "long" && !sites && !frame.orientations && points.end[p] - points.first[p] === 1) {
+          refuse(
+            `The frames hold no orientations, so the single site of ${points.typeOf(p).name} gives no direction.`,
+            "Write a trajectory that holds them, such as .gsd or .xyz, or select other molecules.",
+          );
+        }
         refuse(
           `Molecule ${points.molecule[p]} (${points.typeOf(p).name}) gives no direction by its ${this.describe()}.`,
           "Select only molecules that do, or choose another axis, such as two sites.",

@@ -22,11 +22,15 @@ import { decode, encode, isCheckpoint } from "./codec.js";
 export const RELEASE = manifest.version;
 
 /** All that a run needs to go on bit for bit. It holds no wall-clock time, so equal runs write equal bytes. */
+type Shape = NonNullable<ReturnType<NonNullable<ForceTerm["shapeOf"]>>>;
+
 export interface Checkpoint {
   /** The version of rb that wrote it. */
   readonly release: string;
   readonly units: Units["name"];
   readonly models: readonly Model[];
+  /** By model and site, the ellipsoids that the force terms make, for pictures. Absent if there are none. */
+  readonly shapes?: readonly (readonly (Shape | null)[])[];
   /** The index into `models` of each molecule. */
   readonly molecules: Int32Array;
   /** The true state. */
@@ -64,4 +68,17 @@ export function systemOf(checkpoint: Checkpoint): { system: System; state: State
   const state = createState(system, null);
   restoreState(state, checkpoint.state);
   return { system, state };
+}
+
+export function saveShapes({ moleculeTypes }: System, terms: readonly ForceTerm[]): Checkpoint["shapes"] {
+  const shapes = moleculeTypes.map(({ sites }) =>
+    sites.map((site) => terms.map((term) => term.shapeOf?.(site)).find(Boolean) ?? null),
+  );
+  return shapes.flat().some(Boolean) ? shapes : undefined;
+}
+
+/** A term with no forces that gives the sites of the checkpoint's system their saved shapes. */
+export function shapesOf({ shapes }: Checkpoint, { moleculeTypes }: System): ForceTerm {
+  const saved = new Map(moleculeTypes.flatMap(({ sites }, t) => sites.map((site, s) => [site, shapes?.[t][s]])));
+  return { parts: [], shapeOf: (site) => saved.get(site) ?? undefined };
 }

@@ -21,6 +21,7 @@ export function warnOfDoubts(root: Entry, stages: readonly StagePlan[], plan: Pl
     if (hasLennardJones) warnOfLoneSigma(type, sites, plan);
     if (plan.system.units.name === "md") warnOfAngstroms(type, sites, plan);
   }
+  warnOfUnusedOutput(root.at("output"), stages, plan);
   for (const stage of stages) {
     if (stage.entry.fields.has("constraints") && !stage.constraints) {
       stage.entry.at("constraints").warner(plan.warn)({
@@ -36,6 +37,21 @@ export function warnOfDoubts(root: Entry, stages: readonly StagePlan[], plan: Pl
         .reduce((outer, { substeps }) => outer / substeps, integrator.timestep);
       if (stage.terms.some(({ method }) => method.name === "bonded")) warnOfFastBonds(step, stage.entry, plan);
     }
+  }
+}
+
+function warnOfUnusedOutput(output: Entry, stages: readonly StagePlan[], { warn }: Plan): void {
+  for (const [key, shared] of output.fields) {
+    const isReplaced = ({ entry }: StagePlan): boolean => {
+      const own = entry.at("output", key);
+      return shared.overlaid(own) === own;
+    };
+    // The run's own directory holds its settings, whatever the stages say.
+    if (key === "directory" || shared.value === null || stages.length === 0 || !stages.every(isReplaced)) continue;
+    shared.warner(warn)({
+      reason: `Every stage has an output.${key} of its own, so this one is not used.`,
+      cure: "Change or remove the stages' own.",
+    });
   }
 }
 
