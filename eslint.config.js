@@ -20,5 +20,10 @@ export default defineConfig(
       "@typescript-eslint/no-unnecessary-condition": ["error", { allowConstantLoopConditions: true }],
     },
   },
+  // Its own tsconfig.json is for a copy, and would need the packages' types built.
+  {
+    files: ["examples/plugin/src/*.ts"],
+    languageOptions: { parserOptions: { projectService: false, project: "./tsconfig.json" } },
+  },
   { rules: { "no-eval": "error", "no-new-func": "error" } },
 );

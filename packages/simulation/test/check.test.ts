@@ -184,6 +184,15 @@ test.each([
   expect(failed).toEqual(names.map((name) => ["springs", name]));
 });
 
+test.each(["siteForce", "force", "torque", "virial"])("a part that assigns to %s fails", async (key) => {
+  const add = (_, out) => (out[key][2] = 0);
+  const parts = [{ kind: "direct", name: "all", add }];
+  const methods = [{ kind: "force", name: "rude", options: {}, create: () => ({ parts }) }];
+  expect(failures(await checkForces(runFile({ lj: { cutoff }, rude: {} }), { ...quiet, methods }))).toMatchObject([
+    { term: "rude", name: "adding", message: expect.stringContaining(`into ${key}.`) },
+  ]);
+});
+
 test("a jump is a note if it is asked for, and a failure if not", async () => {
   const part = { kind: "pair", name: "pairs", energy: "r^-6", cutoff, parameters: () => ({}) };
   const methods = [{ kind: "force", name: "cut", options: {}, create: () => ({ parts: [part] }) }];

@@ -83,6 +83,11 @@ test.each([
   [/It is too cold. Warm it/, idle({ create: foreign("InputError") })],
   [/parts must be a list/, idle({ create: () => ({}) })],
   [/add must be a function/, direct(undefined)],
+  [/"externel", where "external" seems meant/, force({ kind: "direct", add: () => 0, externel: true })],
+  [
+    /"modifer", where "modifier"/,
+    force({ kind: "pair", energy: "r", cutoff: 1, parameters: () => ({}), modifer: "shift" }),
+  ],
   [/2 \* q\n {4}\^/, pair("2 * q")],
   [/parameters threw/, pair("r", boom)],
   [/k = NaN/, pair("k * r", () => ({ k: NaN }))],
@@ -98,11 +103,28 @@ test.each([
   [/threw "TypeError: boom"/, later(boom)],
   [/It is too cold/, later(foreign("RunError"))],
   [/returned NaN as its energy/, () => NaN],
-  [/type undefined/, () => undefined],
+  [/type undefined as its energy. Return/, () => undefined],
   [/returned a promise/, async () => boom()],
   [/put NaN into torque\[4\]/, later((_, out) => (out.torque[4] = NaN))],
 ])("a force in the run: %s", async (message, add) => {
   expectNamed(await outcome({ apiVersion: 1, methods: [direct(add)] }), RunError, message);
+});
+
+test("a model's options are given under from, with their units, and cannot be left out", async () => {
+  const rod = {
+    ...about,
+    kind: "model",
+    name: "rod",
+    citations: ["Me (2026)"],
+    options: { length: { type: "number", dimension: "length" } },
+    create: ({ length }) => ({ sites: [0, length].map((z) => ({ name: "A", mass: 1, position: [0, 0, z] })) }),
+  };
+  const open = (model, models = {}) =>
+    simulate({ models, system: { bodies: [{ model }] }, stages: [{ steps: 0 }] }, { methods: [rod] });
+  const simulation = await open("long", { long: { from: { method: "rod", length: "4 Å" } } });
+  expect(Math.max(...simulation.system.bodies.inertia)).toBeCloseTo(2 * 0.2 ** 2, 12);
+  expect((await simulation.run()).citations).toContain("Me (2026)");
+  await expect(open("rod")).rejects.toThrow(/needs the option "length".*from: \{ method: rod, length:/s);
 });
 
 test("a pair energy that is NaN only in its core gets a warning", async () => {
@@ -213,11 +235,14 @@ describe("on disk", () => {
 
   test.each([
     ["./absent.mjs", /There is no file/],
+    ["../project", /It is a folder/],
+    ["./typed.ts", /Compile it/],
     ["mine.mjs", /write \.\/mine\.mjs/],
     ["absent", /No package/],
     ["data:text/javascript,0", /No package/],
     ["./throws.mjs", /Importing it threw "Error: no licence"/],
   ])("%s is refused at its line", async (name, message) => {
+    write("project/typed.ts", "export default {};");
     write("project/throws.mjs", 'throw new Error("no licence");');
     const error = await loadSimulation(write("project/bad.yaml", `seed: 1\nplugins: ["${name}"]`)).catch((e) => e);
     expect(error).toBeInstanceOf(InputError);

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "vite";
@@ -71,6 +71,16 @@ test("one changeset gives every package the same new version", async () => {
   const versions = new Set(PUBLISHED.map(({ folder }) => readJson(copy, folder, "package.json").version));
   expect(versions.size).toBe(1);
   expect(versions).not.toContain(PUBLISHED[0].version);
+});
+
+test("a copy of the example plug-in installs, builds, and passes rb check and its own tests", async () => {
+  const copy = join(SCRATCH, "my plug-in");
+  const filter = (path) => !["node_modules", "dist"].includes(basename(path));
+  cpSync(join(ROOT, "examples", "plugin"), copy, { recursive: true, filter });
+  await succeed([...INSTALL, ...PUBLISHED.map(({ name }) => tarball(name))], copy);
+  await succeed([...NPM, "run", "build"], copy);
+  expect(await succeed([...NPM, "exec", "--no", "--", "rb", "check", "run.yaml"], copy)).toContain("No check failed");
+  expect(await succeed([...NPM, "test"], copy)).toContain("passed");
 });
 
 describe("@rb/rotors and @rb/math alone", () => {

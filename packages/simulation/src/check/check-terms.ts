@@ -2,6 +2,7 @@ import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@
 import type { Configuration, DirectPart, PairPart, Plan } from "@rb/core";
 import { createTerms, planTerms, type TermPlan } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run.js";
+import { checkAdding } from "./adding.js";
 import { checkDirectCutoff, checkPairCutoffs } from "./continuity.js";
 import { checkGradient, checkVirial } from "./derivatives.js";
 import type { Finding, ForceCheck } from "./finding.js";
@@ -94,6 +95,7 @@ async function checkPart(
     const { cutoff, grid, mayJump, servesAnyBox, impulse } = traits;
     const { box } = scene.at;
     const findings = [checkSameForces(subject), checkGradient(subject, "force"), checkGradient(subject, "torque")];
+    if (part.kind === "direct") findings.push(await checkAdding(traits.label, part, scene));
     if (part.kind === "pair" || !part.external) {
       findings.push(checkVirial(subject, servesAnyBox, impulse), checkTranslation(subject, grid));
       if (servesAnyBox) findings.push(checkRotation(subject));

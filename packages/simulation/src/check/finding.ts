@@ -15,7 +15,8 @@ export interface ForceCheck {
     | "rotation"
     | "periodicity"
     | "cut-off"
-    | "same forces";
+    | "same forces"
+    | "adding";
   /** A `note` is no fault: a jump that was asked for, or something that this system cannot show. */
   readonly verdict: "pass" | "note" | "fail";
   /** The largest error, as a share of the typical size. */

@@ -11,11 +11,15 @@ const isPath = (name: string): boolean => /^\.\.?([\\/]|$)/.test(name) || isAbso
 export function pluginLoader(folder: string): LoadPlugin {
   return async (name) => {
     const file = locate(name, folder);
+    if (file !== undefined && /\.[cm]?ts$/.test(file)) {
+      // Only some releases of Node could import it, and a run file should mean the same on all.
+      throw new InputError({ reason: "It is TypeScript.", cure: "Compile it, and list the JavaScript." });
+    }
     if (file !== undefined) return import(pathToFileURL(file).href) as Promise<unknown>;
     if (isPath(name)) {
       throw new InputError({
-        reason: `There is no file ${resolve(folder, name)}.`,
-        cure: "Give the path of a module, with its extension, from the run file's folder.",
+        reason: existsSync(resolve(folder, name)) ? "It is a folder." : `There is no file ${resolve(folder, name)}.`,
+        cure: "Give the path of a module, with its extension, from the run file's folder. Build it if it needs that.",
       });
     }
     throw new InputError({

@@ -1,7 +1,6 @@
 import type { MethodChoice, MethodKind } from "@rb/core";
 import { Document, isMap, isScalar, visit } from "yaml";
 import type { RecordedStage } from "../conditions.js";
-import { looseName } from "../run-file/suggest.js";
 import { kindOf } from "./forces.js";
 import type { AnalysisPlan } from "./output.js";
 import { nestedChoices } from "./pairing.js";
@@ -87,15 +86,13 @@ export function citationsOf({ runFile, start, stages, context }: RunPlan): strin
         ]
       : [];
   const { models: own } = runFile.settings;
-  const builtIn = start.models.map(({ name }) =>
-    Object.hasOwn(own, name) ? own[name].from && looseName(own[name].from) : undefined,
-  );
+  const builtIn = start.models.map(({ name }) => (Object.hasOwn(own, name) ? own[name].from?.method : undefined));
   const models = runFile.validator.registry.ofKind("model");
   const all = [
     ...models
       .filter(
         ({ name }) =>
-          builtIn.includes(looseName(name)) ||
+          builtIn.includes(name) ||
           start.models.some((used) => used.name === name && !used.lj && !Object.hasOwn(own, name)),
       )
       .flatMap((m) => m.citations),

@@ -6,6 +6,7 @@ import {
   FUNCTION,
   isRecord,
   listOf,
+  misspelling,
   NAME,
   NUMBER,
   OBJECT,
@@ -60,7 +61,11 @@ export async function guardForceTerm(
 function partFault(part: PairPart | DirectPart, index: number, parts: ForceTerm["parts"]): string | undefined {
   const where = `create().parts[${index}]`;
   if (parts.findIndex(({ name }) => name === part.name) < index) return `${where} has the name of an earlier part`;
-  return ruleFault(part, PART, where) ?? ruleFault(part, PARTS[part.kind], where);
+  return (
+    ruleFault(part, PART, where) ??
+    misspelling(part, PARTS[part.kind], where) ??
+    ruleFault(part, PARTS[part.kind], where)
+  );
 }
 
 function guardPair(part: PairPart, culprit: Culprit): PairPart {
@@ -110,8 +115,9 @@ function guardDirect(part: DirectPart, culprit: Culprit): DirectPart {
       culprit.requireAtOnce(energy, where, RunError);
       if (!wasFinite) return energy;
       if (want === "all" && !Number.isFinite(energy)) {
-        const found = typeof energy === "number" ? energy : `a value of type ${typeof energy}`;
-        throw culprit.error(RunError, `${where} returned ${found} as its energy.`, cure);
+        const isNumber = typeof energy === "number";
+        const reason = `${where} returned ${isNumber ? energy : `a value of type ${typeof energy}`} as its energy.`;
+        throw culprit.error(RunError, reason, isNumber ? cure : "Return the energy as a number.");
       }
       for (let k = 0; k < count; k++) {
         const values = out[OUTPUTS[k]];

@@ -1,4 +1,5 @@
 import type { MethodKind, Option } from "@rb/core";
+import leven from "leven";
 import { UNITS_OF } from "../run-file/unit-table.js";
 
 const MAX_OPTION_DEPTH = 16;
@@ -84,6 +85,16 @@ export function ruleFault(value: unknown, rules: Rules, name: string): string | 
   if (!isRecord(value)) return `${name} must be an object`;
   const broken = Object.entries(rules).find(([key, [, test]]) => !test(value[key]));
   return broken && `${name}.${broken[0]} must be ${broken[1][0]}`;
+}
+
+/** A key that looks like one that is left out, which would take its default in silence. Other keys are the plug-in's own. */
+export function misspelling(value: object, rules: Rules, name: string): string | undefined {
+  const strays = Object.keys(value).filter((key) => !Object.hasOwn(rules, key));
+  for (const meant of Object.keys(rules).filter((key) => !(key in value))) {
+    const stray = strays.find((key) => leven(key.toLowerCase(), meant.toLowerCase()) <= meant.length / 4);
+    if (stray !== undefined) return `${name} has the key "${stray}", where "${meant}" seems meant`;
+  }
+  return undefined;
 }
 
 /** Why this is no `Method`, if so. A plug-in in JavaScript has had no compiler to tell. */

@@ -43,6 +43,7 @@ export function runFileSchema(extra?: readonly Method[]): Schema {
     title: "rb run file, version 1",
     ...mapping(RUN, { variables: { type: "object" }, stages: { type: "array", items: stage }, ...perStage }),
     definitions: {
+      model: choices("model"),
       rotor: choices("rotor"),
       integrator: choices("integrator", INTEGRATOR),
       thermostat: choices("thermostat", THERMOSTAT),

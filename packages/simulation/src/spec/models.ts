@@ -43,7 +43,7 @@ const TYPE = {
 } as const satisfies OptionSpec;
 
 export const MODEL = {
-  from: { ...TEXT, optional: true, summary: "A built-in model to start from." },
+  from: { type: "method", kind: "model", optional: true, summary: "A built-in or a plug-in's model to start from." },
   file: {
     ...TEXT,
     optional: true,

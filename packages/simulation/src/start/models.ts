@@ -48,7 +48,11 @@ export class ModelLibrary {
   /** @param entry Where the name was written. */
   definition(given: string, entry = this.entryOf(given)): Model {
     const name = findModel(given, this.ownNames, this.inherited, this.names);
-    if (name === undefined) throw entry.error(`There is no model "${given}".`, suggest(given, this.names));
+    if (name === undefined)
+      throw entry.error(
+        `There is no model "${given}".`,
+        `${suggest(given, this.names)} Others come from models or plugins.`,
+      );
     const model = this.definitions.get(name) ?? this.define(name, entry);
     this.definitions.set(name, model);
     return model;
@@ -105,7 +109,14 @@ export class ModelLibrary {
   private define(name: string, entry: Entry): Model {
     if (this.ownNames.includes(name)) return this.defineOwn(name, this.entryOf(name));
     const inherited = this.inherited.find((model) => model.name === name);
-    return inherited ?? { treatment: "rigid", ...this.builtIn(entry.with(name)), name };
+    if (inherited) return inherited;
+    const { options } = this.runFile.validator.registry.find("model", { method: name });
+    const needed = Object.keys(options).find((key) => options[key].default === undefined && !options[key].optional);
+    if (needed !== undefined) {
+      const cure = `Give it under models, like mine: { from: { method: ${name}, ${needed}: ... } }, and name that one here.`;
+      throw entry.error(`The model "${name}" needs the option "${needed}".`, cure);
+    }
+    return { treatment: "rigid", ...this.builtIn(entry.with(name)), name };
   }
 
   private defineOwn(name: string, entry: Entry): Model {
