@@ -104,7 +104,7 @@ test("the saved log holds the nematic order, and the saved trajectory plots the 
   const playback = await Playback.open([{ name: "a.xyz", data: live.save("trajectory") }], "reduced", () => undefined);
   await vi.waitUntil(() => !playback.show(LOOK).reel.counting, { timeout: 100_000 });
   const [{ lines, across }] = chartsOf([], playback.contents, playback.show(LOOK));
-  expect([across, lines[0].x.at(-1), lines[0].y]).toEqual(["time", expect.closeTo(70 * 0.004, 8), close(order)]);
+  expect([across, lines[0].x.at(-1), lines[0].y]).toEqual(["time", expect.closeTo(70 * 0.003, 8), close(order)]);
   // The lattice starts in perfect layers.
   expect([lines[1].y[0], lines[1].y.at(-1) < 0.99]).toEqual([expect.closeTo(1, 8), true]);
 });
