@@ -39,14 +39,19 @@ export async function tryExample(path: string, sandbox: Sandbox, report: Report)
 }
 
 async function tryBlock(block: Block, attempt: Attempt): Promise<void> {
-  const { language, code } = block;
-  const { place, folder, sandbox, report } = attempt;
+  const { language } = block;
   if (language === "yaml") return tryYaml(block, attempt);
   if (language === "js" || language === "ts") return tryProgram(block, attempt);
   if (NOT_RUN.includes(language)) return;
   if (language !== "sh") throw new Error(`Mark this block as yaml, js, ts, sh, ${NOT_RUN.join(", ")}.`);
+  return tryCommands(block, attempt);
+}
+
+async function tryCommands({ code, tags }: Block, { place, folder, sandbox, report }: Attempt): Promise<void> {
+  const within = tags.in ?? ".";
+  sandbox.provide(folder, [within]);
   for (const words of commandsOf(code)) {
-    const outcome = await tryCommand(words, folder, sandbox);
+    const outcome = await tryCommand(words, join(folder, within), sandbox);
     report.count(outcome);
     report.note(place, `${outcome}: ${words.join(" ")}`);
   }
