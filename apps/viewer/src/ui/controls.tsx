@@ -6,6 +6,7 @@ import type { Part } from "../page/link.js";
 import type { Viewer } from "../page/viewer.js";
 import { LAYERS, type Choices, type Layer } from "../protocol.js";
 import { withUnit } from "./format.js";
+import { NumberField } from "./number-field.js";
 
 const LAYER_NAMES: Readonly<Record<Layer, string>> = {
   box: "Box",
@@ -118,7 +119,8 @@ function LaneControls({
         <NumberField
           label={withUnit("Time step", timeUnit)}
           value={timestep * perUnit}
-          onChange={(value) => change({ timestep: value / perUnit })}
+          step="any"
+          onChange={(value) => value !== null && change({ timestep: value / perUnit })}
         />
       )}
       {shows("thermostat") && (
@@ -133,7 +135,8 @@ function LaneControls({
         <NumberField
           label={withUnit("Temperature", temperatureUnit)}
           value={temperature ?? 0}
-          onChange={(value) => change({ temperature: value })}
+          step="any"
+          onChange={(value) => value !== null && change({ temperature: value })}
         />
       )}
     </>
@@ -171,35 +174,6 @@ function MethodField(props: {
   );
 }
 
-function NumberField({
-  label,
-  value,
-  onChange,
-}: {
-  label: string;
-  value: number;
-  onChange: (value: number) => void;
-}): JSX.Element {
-  const id = useId();
-  const shown = Number(value.toPrecision(12));
-  return (
-    <div class="field">
-      <label for={id}>{label}</label>
-      <input
-        id={id}
-        type="number"
-        min={0}
-        step="any"
-        value={shown}
-        onChange={({ currentTarget }) => {
-          if (Number.isFinite(currentTarget.valueAsNumber)) onChange(currentTarget.valueAsNumber);
-          else currentTarget.value = String(shown);
-        }}
-      />
-    </div>
-  );
-}
-
 /** Files do not say whether their numbers are in reduced units. */
 function UnitsField({ viewer }: { viewer: Viewer }): JSX.Element | null {
   const subject = viewer.subject.value;
@@ -216,9 +190,8 @@ function UnitsField({ viewer }: { viewer: Viewer }): JSX.Element | null {
 function LookControls({ viewer }: { viewer: Viewer }): JSX.Element {
   const { layers, selected } = viewer.look.value;
   const last = (viewer.contents.value?.selectable ?? 1) - 1;
-  const id = useId();
-  const select = (index: number): void =>
-    void viewer.changeLook({ selected: Number.isInteger(index) ? Math.max(0, Math.min(index, last)) : null });
+  const select = (index: number | null): void =>
+    void viewer.changeLook({ selected: index === null ? null : Math.max(0, Math.min(Math.round(index), last)) });
   return (
     <fieldset class="group">
       <legend class="unseen">Picture</legend>
@@ -236,18 +209,13 @@ function LookControls({ viewer }: { viewer: Viewer }): JSX.Element {
           </label>
         ))}
       </div>
-      <div class="field">
-        <label for={id}>{viewer.subject.value?.frames ? "Inspect atom" : "Inspect body"}</label>
-        <input
-          id={id}
-          type="number"
-          min={0}
-          max={last}
-          placeholder="or click one"
-          value={selected ?? ""}
-          onChange={({ currentTarget }) => select(currentTarget.valueAsNumber)}
-        />
-      </div>
+      <NumberField
+        label={viewer.subject.value?.frames ? "Inspect atom" : "Inspect body"}
+        value={selected}
+        max={last}
+        placeholder="or click one"
+        onChange={select}
+      />
     </fieldset>
   );
 }

@@ -154,6 +154,20 @@ test("choices reach the engine, a link carries them, and rb run goes on from the
   await runsOn(other);
 });
 
+test("a number that is being typed outlasts the answer to another choice", async () => {
+  const page = await visit(scene("water-cluster"));
+  await runsOn(page);
+  const field = page.getByLabel("Time step (fs)");
+  await field.fill("3");
+  await page.getByLabel("Method", { exact: true }).selectOption("optimized-verlet");
+  await runsOn(page);
+  expect(await field.inputValue()).toBe("3");
+  await page.keyboard.press("Enter");
+  // An empty field is no choice, so the step in force comes back.
+  await type(page, "Time step (fs)", "");
+  await eventually(() => field.inputValue()).toBe("3");
+});
+
 test("a short run on two threads gives the energies of the command line", async () => {
   const text = `system: { lattice: { model: tip4p, kind: sc, cells: 6, orientation: random }, density: 997, temperature: 298 }
 precision: double
