@@ -44,6 +44,8 @@ test("rb methods lists a plug-in's methods", async () => {
   const { stdout } = await rb(["methods", "--plugin", "./idle.mjs", "--json"], { cwd });
   const mine = { kind: "force", name: "mine", term: "mine", order: null, source: "Me 2026", summary: "Mine." };
   expect(JSON.parse(stdout).methods.at(-1)).toEqual(mine);
+  const listed = (await rb(["methods", "--plugin", "./idle.mjs"], { cwd })).stdout;
+  expect(listed.match(/\(plug-in\).*/g)).toEqual(["(plug-in) Mine."]);
 });
 
 test.each([

@@ -93,6 +93,7 @@ test("of a run's directory it serves the output that lies within it, and the log
   const samples = [];
   await (await loadSimulation(write("done/run.yaml", runFile(output)))).run({ onSample: (row) => samples.push(row) });
   const { ask, site } = await start(join(folder, "done/out"));
+  await expect(siteFor([join(folder, "done")], "md")).rejects.toThrow(`Did you mean ${join(folder, "done/out")}?`);
   const { files, log } = (await site()).playback;
   expect(files.map(({ name }) => name)).toEqual(["inside.xyz", "state.rbc"]);
   for (const index of [0, 1, 2]) expect((await ask(`/files/${index}-outside.xyz`)).status).toBe(404);

@@ -106,6 +106,7 @@ test.each([
   ["  box: 2", "  box: [2, 2]", /^run\.yaml:4:.*has 2 edges/],
   ["  box: 2", "  file: absent.gro", /absent\.gro/],
   ["steps: 10", "steps: 1.5", /^run\.yaml:11:.*whole number/],
+  ["steps: 10", "temperature: 300 K", /^run\.yaml:11:.*no key "temperature"\. Put it under thermostat/],
   ["steps: 10", "name: short", /^run\.yaml:10:.*no length/],
   ["steps: 10", "minimize: {}", /^run\.yaml:10:.*takes no "integrator"/],
   ["variables", "version: 2\nnovelty: 1\nvariables", /^run\.yaml:1:.*Upgrade/],
@@ -195,7 +196,9 @@ describe("warnings", () => {
   test("name the likely unit of a bare number", async () => {
     expect(await warningsOf(GOOD.replace("2 fs", "2"))).toMatch(/^run\.yaml:10:.*Did you mean "2 fs"/);
     expect(await warningsOf(GOOD.replace("2 fs", "2 ps"))).toBe("");
-    expect(await warningsOf(GOOD.replace("box: 2", "density: 1"))).toMatch('Did you mean "1 g/cm^3"');
+    expect(await warningsOf(GOOD.replace("box: 2", "density: 1"))).toMatch(
+      /Did you mean "1 g\/cm\^3".*"units: reduced"/,
+    );
     expect(await warningsOf(one({ sites: [{ name: "O", mass: 16, sigma: 3.15, epsilon: 0.6 }] }))).toMatch(
       'Did you mean "3.15 Å"',
     );

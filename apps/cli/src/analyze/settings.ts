@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { AnalysisResult } from "@rb/analysis";
 import type { MethodChoice, Model, Units } from "@rb/core";
@@ -40,7 +40,7 @@ export const SETTINGS_FILE = "settings.yaml";
 export function readSettings(directory: string): Settings {
   const path = join(directory, SETTINGS_FILE);
   const cure = "Give the output directory of rb run, or a trajectory.";
-  if (!existsSync(path)) refuse(`There is no ${SETTINGS_FILE} here.`, cure, directory);
+  if (!existsSync(path)) refuse(`There is no ${SETTINGS_FILE} here.`, cure + runsWithin(directory), directory);
   let found: Partial<Omit<Settings, "stages"> & { version: number; stages: readonly Partial<StageSettings>[] }> | null;
   try {
     found = parse(readFileSync(path, "utf8")) as typeof found;
@@ -52,6 +52,13 @@ export function readSettings(directory: string): Settings {
     found?.output && found.stages instanceof Array && found.stages.every((stage) => stage.output?.trajectory);
   if (found?.version !== 1 || !isWhole) refuse("These are not settings as this release of rb writes them.", cure, path);
   return found as Settings;
+}
+
+function runsWithin(directory: string): string {
+  const inner = readdirSync(directory).map((name) => join(directory, name));
+  const runs = inner.filter((path) => existsSync(join(path, SETTINGS_FILE)));
+  if (runs.length === 0) return "";
+  return runs.length === 1 ? ` Did you mean ${runs[0]}?` : ` There are ${runs.length} within it, such as ${runs[0]}.`;
 }
 
 export type StoredResult = AnalysisResult & { readonly analysis: string };

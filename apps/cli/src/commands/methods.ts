@@ -14,7 +14,8 @@ export function addMethods(program: Command): void {
     .option("--plugin <module>", "a plug-in's path or package; may be repeated", collect)
     .addOption(jsonOption())
     .action(async (runFile: string | undefined, { json, plugin }: { json?: boolean; plugin?: string[] }) => {
-      const methods = listMethods(await loadPluginMethods({ runFile, plugins: plugin }));
+      const added = await loadPluginMethods({ runFile, plugins: plugin });
+      const methods = listMethods(added);
       if (json) {
         return printJson({
           methods: methods.map(({ kind, name, term, order, source, summary }) => ({
@@ -27,6 +28,8 @@ export function addMethods(program: Command): void {
           })),
         });
       }
+      const isAdded = (kind: string, name: string, term: string): boolean =>
+        added.some((method) => method.kind === kind && method.name === name && (method.term ?? name) === term);
       const sections = [...new Set(methods.map(({ kind }) => kind))].map((kind) => {
         const rows = methods
           .filter((method) => method.kind === kind)
@@ -34,7 +37,7 @@ export function addMethods(program: Command): void {
             term === name ? name : `${term}: ${name}`,
             order === null ? "" : `order ${order}`,
             source,
-            summary,
+            isAdded(kind, name, term) ? `(plug-in) ${summary}` : summary,
           ]);
         return `${kind}\n${table(rows, "", "  ")}`;
       });

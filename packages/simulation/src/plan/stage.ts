@@ -34,6 +34,7 @@ export interface StagePlan<Task = Dynamics | Minimization> {
 
 const DEFAULT_TOLERANCE = { md: 10, reduced: 1e-3 };
 const DYNAMICS_KEYS = ["integrator", "thermostat", "barostat", "levels", "start", "duration", "steps"];
+const HOLDERS = { timestep: "integrator", rotor: "integrator", temperature: "thermostat", pressure: "barostat" };
 
 export function isDynamics(stage: StagePlan): stage is StagePlan<Dynamics> {
   return "integrator" in stage.task;
@@ -46,6 +47,7 @@ export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
   if (!Array.isArray(list.value)) throw list.error("stages is not a list.", 'Start each stage with "- ".');
   const names = new Set<string>();
   return list.value.map((entry, index) => {
+    refuseMisplaced(entry);
     const settings = runFile.validator.fields(entry, STAGE, ["integrator", "thermostat", "forces", "output"]);
     const { name = `stage-${index + 1}`, minimize } = settings;
     if (names.has(name)) throw entry.at("name").error(`Two stages are named "${name}".`, "Rename one of them.");
@@ -67,6 +69,14 @@ export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
     const constraints = plan.system.constraints.length > 0 ? settings.constraints : undefined;
     return { name, entry, task, constraints, terms, output };
   });
+}
+
+/** Other engines take these beside the length of a run, so users write them there. */
+function refuseMisplaced(stage: Entry): void {
+  for (const [key, holder] of Object.entries(HOLDERS)) {
+    if (stage.fields.has(key))
+      throw stage.at(key).error(`${stage.name} has no key "${key}".`, `Put it under ${holder}.`);
+  }
 }
 
 function planDynamics(

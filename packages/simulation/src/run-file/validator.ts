@@ -114,9 +114,10 @@ export class Validator {
     if (bare && usual && this.units.name === "md" && value !== 0 && (value < usual[0] || value > usual[1])) {
       const [own] = UNITS_OF[dimension];
       const likely = likelyUnit(value, dimension, usual);
+      const ifMeant = own ? `write "${value} ${own}". For reduced units, add "units: reduced"` : "ignore this";
       entry.warner(this.warn)({
         reason: `${entry.name} is ${value}${own && ` with no unit, which means ${value} ${own}`}. That is unusual.`,
-        cure: `${likely === undefined ? "" : `Did you mean "${value} ${likely}"? `}If it is meant, ${own ? `write "${value} ${own}"` : "ignore this"}.`,
+        cure: `${likely === undefined ? "" : `Did you mean "${value} ${likely}"? `}If it is meant, ${ifMeant}.`,
       });
     }
     return value;
