@@ -11,6 +11,7 @@ import {
 } from "@rb/core";
 import { conjugate, multiplyQuaternions, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
 import { axisOf, hasAxis, turnsUnseen } from "./site-axes.js";
+import { siteShape } from "./site-shape.js";
 import type { Clock } from "./stages/stage.js";
 
 /** A selected site on a body that turns. */
@@ -112,7 +113,7 @@ export class SiteFrames {
 
 /** Files hold a shape along the model's x, y and z, so an ellipsoid whose axis is none of them has none. */
 function semiAxes(site: Site, terms: readonly ForceTerm[]): number[] | undefined {
-  const shape = terms.map((term) => term.shapeOf?.(site)).find(Boolean);
+  const shape = siteShape(site, terms);
   const axis = axisOf(site);
   if (!shape || axis.filter((component) => component !== 0).length > 1) return undefined;
   return axis.map((component) => (component === 0 ? shape.breadth : shape.length) / 2);

@@ -142,7 +142,7 @@ export class Live {
     if (!dynamics) refuse("The run file has no dynamics to go on with.", "Add a stage of it.");
     const steps = this.base?.stage.steps ?? this.ownSteps ?? dynamics.steps;
     // At the top, where users look for it, and where the stage's own would overrule what they add.
-    const { output, ...stage } = dynamics as typeof dynamics & { output: object };
+    const { output, ...stage } = dynamics;
     const runFile = { ...this.continuation({ ...stage, steps, start: undefined }), output };
     const text = stringify(runFile, { aliasDuplicateObjects: false });
     return new Blob([`# Goes on from ${CHECKPOINT}, which must lie beside this file.\n${text}`]);

@@ -1,10 +1,10 @@
 import type { DirectPart, SiteConfiguration, SiteForces } from "@rb/core";
+import { OUTPUTS } from "../plugins/guard-force.js";
 import { share, type Finding } from "./finding.js";
 import { createSubject, largest, type Scene } from "./subject.js";
 
 /** Far above the round-off of a sum in another order. */
 const TOLERANCE = 1e-9;
-const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;
 
 /** A part that assigns where it should add is right when alone, and in a run wipes out the terms before it. */
 export async function checkAdding(label: string, part: DirectPart, scene: Scene): Promise<Finding> {

@@ -16,14 +16,13 @@ import type { Source } from "@rb/io";
 import manifest from "../../package.json" with { type: "json" };
 import { readBytes } from "../host.js";
 import type { SavedFiles } from "../output/files.js";
+import { siteShape, type Shape } from "../site-shape.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { decode, encode, isCheckpoint } from "./codec.js";
 
 export const RELEASE = manifest.version;
 
 /** All that a run needs to go on bit for bit. It holds no wall-clock time, so equal runs write equal bytes. */
-type Shape = NonNullable<ReturnType<NonNullable<ForceTerm["shapeOf"]>>>;
-
 export interface Checkpoint {
   /** The version of rb that wrote it. */
   readonly release: string;
@@ -71,9 +70,7 @@ export function systemOf(checkpoint: Checkpoint): { system: System; state: State
 }
 
 export function saveShapes({ moleculeTypes }: System, terms: readonly ForceTerm[]): Checkpoint["shapes"] {
-  const shapes = moleculeTypes.map(({ sites }) =>
-    sites.map((site) => terms.map((term) => term.shapeOf?.(site)).find(Boolean) ?? null),
-  );
+  const shapes = moleculeTypes.map(({ sites }) => sites.map((site) => siteShape(site, terms) ?? null));
   return shapes.flat().some(Boolean) ? shapes : undefined;
 }
 

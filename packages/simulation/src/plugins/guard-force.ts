@@ -32,7 +32,8 @@ const PARTS: Readonly<Record<"pair" | "direct", Rules>> = {
   },
   direct: { external: optional(BOOLEAN), withinBodies: optional(BOOLEAN), add: FUNCTION },
 };
-const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;
+/** What a direct part adds to. The virial is last, since it is not always wanted. */
+export const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;
 /** A pair energy is tried at so many distances up to its cut-off or, if it has none, up to `OPEN_REACH`. */
 const TRIED_DISTANCES = 32;
 const OPEN_REACH = 4;

@@ -2,6 +2,7 @@ import { createForceBuffer, type ForceTerm, type PairPart, type Plan, type Site 
 import { createForces } from "@rb/forcefields";
 import { norm, vectorAt } from "@rb/math";
 import { probePairs } from "../check/pair-probe.js";
+import { siteShape } from "../site-shape.js";
 
 /** The room that a site takes: an ellipsoid about its axis. */
 export interface Core {
@@ -29,7 +30,7 @@ export async function findCores(plan: Plan, terms: readonly ForceTerm[], kT: num
   const walls = new Map<string, number>();
   const cores = new Map<Site, Core>();
   for (const site of sites) {
-    const shape = terms.map((term) => term.shapeOf?.(site)).find(Boolean);
+    const shape = siteShape(site, terms);
     if (!shape && site.sigma === 0 && !walls.has(site.type)) {
       walls.set(site.type, await diameterOf(site, kinds, pairPartsOf(terms), plan, kT));
     }

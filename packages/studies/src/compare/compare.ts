@@ -62,19 +62,21 @@ export async function compare(
   );
   // Other forces have another trajectory, so each set of them gets a reference of its own.
   const physics = contenders.map(({ stage }) => JSON.stringify(stage.forces));
+  const distinct = [...new Set(physics)];
   const references = await Promise.all(
-    contenders.map(async ({ stage: { forces } }, k) => {
+    distinct.map(async (shared) => {
       const ends = outcomes
-        .flatMap(({ short }, other) => (physics[other] === physics[k] ? short : []))
+        .flatMap(({ short }, k) => (physics[k] === shared ? short : []))
         .flatMap((outcome) => (outcome.failure === undefined ? [outcome.state] : []));
-      if (physics.indexOf(physics[k]) < k || ends.length === 0) return undefined;
+      if (ends.length === 0) return undefined;
+      const { forces } = contenders[physics.indexOf(shared)].stage;
       const from = { ...exact, stage: { ...exact.stage, forces } };
       return convergedEnd({ base: from, system, workers }, horizon, shortSteps[0], ends);
     }),
   );
 
   const methods = contenders.map(({ label, stage }, k): ComparedMethod => {
-    const converged = stage.thermostat ? undefined : references[physics.indexOf(physics[k])];
+    const converged = stage.thermostat ? undefined : references[distinct.indexOf(physics[k])];
     const errors = outcomes[k].short.map((end) =>
       converged && end.failure === undefined ? distanceBetween(system, end.state, converged.state) : null,
     );
