@@ -16,6 +16,10 @@ export interface AtomLabels {
   readonly residueNames?: readonly string[];
   /** Counts the residues from 0 in the order of the file, whatever numbers it prints. */
   readonly residueIndex?: Int32Array;
+  /** Counts the molecules from 0, where they are not simply the residues. */
+  readonly moleculeIndex?: Int32Array;
+  /** The model of the atom's molecule, where that is not the name of its residue. */
+  readonly moleculeNames?: readonly string[];
   readonly masses?: Float64Array;
   readonly charges?: Float64Array;
   /** Three semi-axes an atom, along its own x, y and z. Zeros for a point. */

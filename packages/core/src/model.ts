@@ -8,6 +8,10 @@ export interface Site {
   readonly type: string;
   /** The chemical symbol, for files that need one. */
   readonly element?: string;
+  /** The name of its residue in a topology or a structure. Without one, the molecule is a residue named as its model. */
+  readonly residue?: string;
+  /** Counts the residues of the molecule from 0. Absent means 0. */
+  readonly residueIndex?: number;
   /** In the model's own frame. */
   readonly position: Readonly<Vec3>;
   readonly mass: number;
