@@ -2,3 +2,5 @@
 export { lockDirectory, lockHolder } from "./node/lock.js";
 export { loadPluginMethods } from "./node/plugin-methods.js";
 export { readRunFileText } from "./node/run-file-text.js";
+export { readRunStatus } from "./node/status.js";
+export type { RunStatus } from "./output/status.js";

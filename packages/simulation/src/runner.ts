@@ -1,12 +1,14 @@
-import { saveState, temperatures, type Forces, type State } from "@rb/core";
+import { saveState, temperatures, type Forces, type Problem, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { encodeCheckpoint, saveShapes, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import { nextTurn, type Storage } from "./host.js";
 import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
+import { problemOf, type RunStatus } from "./output/status.js";
 import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
-import type { Progress, RunOptions, StageSummary } from "./simulation.js";
+import { namingPlugins } from "./plugins/plugin.js";
+import type { Progress, RunOptions, RunSummary, StageSummary } from "./simulation.js";
 import { DynamicsStage } from "./stages/dynamics.js";
 import { atMeanOf } from "./stages/mean-start.js";
 import { MinimizationStage } from "./stages/minimization.js";
@@ -16,6 +18,17 @@ import type { Clock, Stage, StageResult } from "./stages/stage.js";
 
 /** How long the loop runs before it lets signals, messages and the screen through. */
 const TURN_MILLISECONDS = 100;
+/** How far the recorded status of a run that is killed may lag behind. */
+const STATUS_MILLISECONDS = 5000;
+
+interface RunnerOptions {
+  readonly storage?: Storage;
+  readonly policy: OutputPolicy;
+  readonly resumed?: Checkpoint;
+  readonly isProfiled?: boolean;
+  /** All that the run has warned of so far. */
+  readonly warnings: () => readonly Problem[];
+}
 
 /** Takes a planned run through its stages, with its files and checkpoints. */
 export class Runner {
@@ -24,19 +37,20 @@ export class Runner {
   /** Those of the present stage, which may have worker threads. */
   private readonly joined: Forces[] = [];
   private savedFiles?: SavedFiles;
+  private savedSteps: number;
+  private lastStatus = { time: 0, warnings: 0 };
   private readonly listeners: Listeners = {};
   /** By stage: the steps that this process took, and how long they took. */
   private readonly spent: { steps: number; seconds: number; readonly profile?: Profile }[];
 
   constructor(
     private readonly plan: RunPlan,
-    private readonly storage: Storage | undefined,
-    private readonly policy: OutputPolicy,
-    private readonly resumed?: Checkpoint,
-    isProfiled = false,
+    private readonly options: RunnerOptions,
   ) {
+    const { resumed, isProfiled } = options;
     this.finished = [...(resumed?.finished ?? [])];
     this.savedFiles = resumed?.files;
+    this.savedSteps = this.status("running").steps;
     this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0, profile: isProfiled ? new Profile() : undefined }));
   }
 
@@ -48,15 +62,37 @@ export class Runner {
     return this.present?.stage.clock ?? this.plan.start.clock;
   }
 
-  /** Returns whether the last stage is done. */
-  async run(options: RunOptions): Promise<boolean> {
-    const files = this.storage && new OpenFiles(this.plan, this.storage, this.savedFiles, this.policy);
+  async run(options: RunOptions): Promise<Omit<RunSummary, "citations">> {
+    const { storage, policy } = this.options;
+    const files = storage && new OpenFiles(this.plan, storage, this.savedFiles, policy);
     Object.assign(this.listeners, { files, onSample: options.onSample });
+    try {
+      this.writeStatus(this.status("running"));
+      const finished = await namingPlugins(this.plan.runFile.validator.registry.plugins, () => this.runStages(options));
+      // Summing up a stage may warn, so it comes first.
+      const stages = this.summaries();
+      this.writeStatus(this.status(finished ? "finished" : "stopped"));
+      return { finished, stages };
+    } catch (error) {
+      try {
+        this.writeStatus({ ...this.status("failed"), error: problemOf(error) });
+      } catch {
+        // A full disk takes no status either, and the first error is the one to tell.
+      }
+      throw error;
+    } finally {
+      files?.close();
+    }
+  }
+
+  /** Returns whether the last stage is done. */
+  private async runStages(options: RunOptions): Promise<boolean> {
+    const { files } = this.listeners;
     const lastStep = this.clock.step + (options.steps ?? Infinity);
     const mustStop = (): boolean => options.signal?.aborted === true || this.clock.step >= lastStep;
     let isPaused = false;
     try {
-      let stage = this.present?.stage ?? (await this.enter(this.finished.length, this.resumed));
+      let stage = this.present?.stage ?? (await this.enter(this.finished.length, this.options.resumed));
       while (true) {
         while (!stage.done && !mustStop()) await this.takeTurn(stage, lastStep - stage.clock.step, options);
         this.writeCheckpoint();
@@ -72,11 +108,10 @@ export class Runner {
     } finally {
       // A paused run may go on at once. If it does not, its workers leave by themselves.
       if (!isPaused) for (const forces of this.joined) forces.release?.();
-      files?.close();
     }
   }
 
-  summaries(): StageSummary[] {
+  private summaries(): StageSummary[] {
     const results = [...this.finished, ...(this.present ? [this.present.stage.result()] : [])];
     return results.map(({ name, steps, ...rest }, index) => {
       const { steps: timed, seconds, profile } = this.spent[index];
@@ -103,7 +138,7 @@ export class Runner {
       finished: this.finished,
       stage: this.present
         ? { start: this.present.start, variables: this.present.stage.save() }
-        : (this.resumed?.stage ?? { start: this.clock, variables: null }),
+        : (this.options.resumed?.stage ?? { start: this.clock, variables: null }),
       files,
     });
   }
@@ -165,6 +200,10 @@ export class Runner {
     else if (!stage.done) await nextTurn();
     spent.seconds += (performance.now() - began) / 1000;
     spent.profile?.stop();
+    const { time, warnings } = this.lastStatus;
+    if (performance.now() - time > STATUS_MILLISECONDS || this.options.warnings().length > warnings) {
+      this.writeStatus(this.status("running"));
+    }
     onProgress?.(this.progress(stage, index));
   }
 
@@ -191,6 +230,42 @@ export class Runner {
   private writeCheckpoint(): void {
     const { files } = this.listeners;
     const target = this.plan.stages[this.finished.length].output.checkpoint;
-    if (target) files?.writeCheckpoint(target, this.checkpoint(files.save()));
+    if (!target || !files) return;
+    const status = this.status("running");
+    // A resumed run does not come by the warnings of earlier steps again, so they are on the disk first.
+    this.writeStatus({ ...status, savedSteps: status.steps });
+    files.writeCheckpoint(target, this.checkpoint(files.save()));
+    this.savedSteps = status.steps;
+  }
+
+  private status(outcome: RunStatus["outcome"]): RunStatus {
+    const { resumed, warnings } = this.options;
+    const present = this.present?.stage ?? {
+      steps: resumed ? resumed.clock.step - resumed.stage.start.step : 0,
+      done: false,
+    };
+    const begun = [...this.finished.map(({ steps }) => ({ steps, done: true })), present];
+    const stages = this.plan.stages.map(({ name, task }, index) => ({
+      name,
+      steps: begun.at(index)?.steps ?? 0,
+      plannedSteps: "minimize" in task ? task.minimize.steps : task.steps,
+      finished: begun.at(index)?.done ?? false,
+    }));
+    const timed = stages.filter((_, index) => isDynamics(this.plan.stages[index]));
+    const sum = (key: "steps" | "plannedSteps"): number => timed.reduce((total, stage) => total + stage[key], 0);
+    const { savedSteps } = this;
+    return {
+      outcome,
+      steps: sum("steps"),
+      plannedSteps: sum("plannedSteps"),
+      savedSteps,
+      stages,
+      warnings: warnings(),
+    };
+  }
+
+  private writeStatus(status: RunStatus): void {
+    this.listeners.files?.writeStatus(status);
+    this.lastStatus = { time: performance.now(), warnings: status.warnings.length };
   }
 }

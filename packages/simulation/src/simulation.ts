@@ -1,4 +1,13 @@
-import { describeProblem, InputError, type Frame, type Method, type State, type System, type Warn } from "@rb/core";
+import {
+  describeProblem,
+  InputError,
+  type Frame,
+  type Method,
+  type Problem,
+  type State,
+  type System,
+  type Warn,
+} from "@rb/core";
 import { bytesSource, type Source } from "@rb/io";
 import { checkTerms } from "./check/check-terms.js";
 import type { ForceCheck } from "./check/finding.js";
@@ -8,10 +17,11 @@ import { reportEnergy, type EnergyReport } from "./energy.js";
 import type { Storage } from "./host.js";
 import { summarizeMethods, type MethodSummary } from "./method-list.js";
 import type { Sample } from "./output/sample.js";
+import { decodeStatus, STATUS_FILE } from "./output/status.js";
 import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
-import { namingPlugins, type LoadPlugin } from "./plugins/plugin.js";
+import type { LoadPlugin } from "./plugins/plugin.js";
 import { parseRunFile, readRunFile, registryOf } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
@@ -142,7 +152,8 @@ export async function openSimulation(
   }: OpenOptions,
   storage?: Storage,
 ): Promise<Simulation> {
-  const warn = once(options.warn ?? ((problem) => console.warn(describeProblem(problem))));
+  const heard: Problem[] = [];
+  const warn = once(heard, options.warn ?? ((problem) => console.warn(describeProblem(problem))));
   const root = parseRunFile(input, { name, set, overrides: options.overrides });
   const given = readRunFile(root, {
     registry: await registryOf(root, methods, loadPlugin),
@@ -163,7 +174,12 @@ export async function openSimulation(
     : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
   const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
-  const runner = new Runner(plan, storage, policy, checkpoint, options.profile);
+  const statusFile = storage?.resolve(plan.directory, STATUS_FILE) ?? "";
+  const earlier =
+    options.resume && storage?.exists(statusFile) ? await decodeStatus(storage.read(statusFile)) : undefined;
+  const kept = (checkpoint && earlier?.warnings) ?? [];
+  const warnings = (): Problem[] => [...kept, ...heard.filter((problem) => !isAmong(kept, problem))];
+  const runner = new Runner(plan, { storage, policy, resumed: checkpoint, isProfiled: options.profile, warnings });
   const terms = plan.stages.flatMap(({ forces }) => Object.values(forces));
   let frames: SiteFrames | undefined;
   let obstacle: Error | undefined;
@@ -199,17 +215,21 @@ export async function openSimulation(
         reason: "The simulation is running, or has failed.",
         cure: "Await it, or create a new one.",
       });
-      const finished = await namingPlugins(runFile.validator.registry.plugins, () => runner.run(runOptions));
+      const summary = await runner.run(runOptions);
       obstacle = undefined;
-      return { finished, stages: runner.summaries(), citations: citationsOf(plan) };
+      return { ...summary, citations: citationsOf(plan) };
     },
   };
 }
 
-function once(warn: Warn): Warn {
-  const given = new Set<string>();
+function once(heard: Problem[], warn: Warn): Warn {
   return (problem) => {
-    if (!given.has(problem.reason)) warn(problem);
-    given.add(problem.reason);
+    if (isAmong(heard, problem)) return;
+    heard.push(problem);
+    warn(problem);
   };
+}
+
+function isAmong(problems: readonly Problem[], { reason }: Problem): boolean {
+  return problems.some((other) => other.reason === reason);
 }

@@ -8,6 +8,7 @@ import { SiteFrames } from "../site-frame.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { logColumns, writeLogHeader, writeLogRow } from "./log.js";
 import type { Sample } from "./sample.js";
+import { encodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
 import { ANALYSES_FILE, outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
 
 /** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
@@ -47,7 +48,8 @@ export class OpenFiles {
       for (const file of files) if (file.role === "log") this.checkColumns(file, saved?.[file.key]?.variables);
       for (const file of files) this.checkSize(file, saved?.[file.key]?.size ?? 0);
       // A checkpoint must never outlive the files that it describes.
-      for (const { role, path } of earlier) if (role === "checkpoint" || role === "analyses") storage.remove(path);
+      for (const { role, path } of earlier)
+        if (["checkpoint", "analyses", "status"].includes(role)) storage.remove(path);
       storage.replace(settings.path, new TextEncoder().encode(settings.text));
       for (const file of files) this.open(file, saved?.[file.key]);
     } catch (error) {
@@ -76,6 +78,10 @@ export class OpenFiles {
     const results = stages.flatMap(({ name, analyses = [] }) => analyses.map((result) => ({ stage: name, ...result })));
     const bytes = new TextEncoder().encode(`${JSON.stringify({ version: 1, results })}\n`);
     this.storage.replace(this.storage.resolve(this.plan.directory, ANALYSES_FILE), bytes);
+  }
+
+  writeStatus(status: RunStatus): void {
+    this.storage.replace(this.storage.resolve(this.plan.directory, STATUS_FILE), encodeStatus(status));
   }
 
   save(): SavedFiles {

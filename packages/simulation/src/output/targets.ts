@@ -2,12 +2,13 @@ import { InputError } from "@rb/core";
 import type { Storage } from "../host.js";
 import type { Target } from "../plan/output.js";
 import type { RunPlan } from "../plan/run.js";
+import { STATUS_FILE } from "./status.js";
 
 export const SETTINGS_FILE = "settings.yaml";
 export const ANALYSES_FILE = "analyses.json";
 
 export interface OutputFile extends Target {
-  readonly role: "settings" | "analyses" | "log" | "trajectory" | "checkpoint";
+  readonly role: "settings" | "status" | "analyses" | "log" | "trajectory" | "checkpoint";
   readonly path: string;
 }
 
@@ -29,8 +30,10 @@ export function outputFiles({ runFile, directory, stages }: RunPlan, storage: St
     files.set(path, other);
     return path;
   };
-  add("settings", { directory, file: SETTINGS_FILE, key: SETTINGS_FILE, entry: runFile.root.at("output") });
-  add("analyses", { directory, file: ANALYSES_FILE, key: ANALYSES_FILE, entry: runFile.root.at("output") });
+  const fixed = (file: string): Target => ({ directory, file, key: file, entry: runFile.root.at("output") });
+  add("settings", fixed(SETTINGS_FILE));
+  add("status", fixed(STATUS_FILE));
+  add("analyses", fixed(ANALYSES_FILE));
   for (const { output } of stages) {
     add("log", output.log.target);
     add("checkpoint", output.checkpoint);
