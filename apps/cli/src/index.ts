@@ -1,7 +1,9 @@
 #!/usr/bin/env node
-import { describeProblem, InputError, RunError } from "@rb/core";
+import { describeProblem, InputError, RunError, type Problem } from "@rb/core";
+import { AddressSpaceError } from "@rb/simulation/node-internal";
 import { CommanderError } from "commander";
 import { createProgram } from "./program.js";
+import { relaunchIfCramped } from "./relaunch.js";
 import { printJson, tell } from "./terminal.js";
 
 const FAILED = 1;
@@ -17,19 +19,26 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 process.stderr.on("error", () => undefined);
 
 try {
-  await createProgram().parseAsync();
+  if (!(await relaunchIfCramped())) await createProgram().parseAsync();
 } catch (error) {
   process.exitCode = report(error);
 }
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
-  const problem =
-    error instanceof InputError || error instanceof RunError
-      ? error.problem
-      : { reason: `rb failed unexpectedly (${String(error)}).`, cure: "Please report it. RB_DEBUG=1 shows where." };
+  const problem = problemOf(error);
   tell(`error: ${describeProblem(problem)}`);
   if (process.env.RB_DEBUG) console.error(error);
   if (process.argv.includes("--json")) printJson({ error: problem });
   return error instanceof InputError ? BAD_INPUT : FAILED;
+}
+
+function problemOf(error: unknown): Problem {
+  if (error instanceof InputError || error instanceof RunError || error instanceof AddressSpaceError) {
+    return error.problem;
+  }
+  if (error instanceof RangeError && error.message.includes("allocation failed")) {
+    return { reason: "There is too little memory.", cure: "Raise any ulimit -v, or run fewer jobs at a time." };
+  }
+  return { reason: `rb failed unexpectedly (${String(error)}).`, cure: "Please report it. RB_DEBUG=1 shows where." };
 }

@@ -1,27 +1,42 @@
-export const PAGE_BYTES = 65_536;
-const ALIGNMENT = 64;
-export const MAX_PAGES = 65_536;
+import { commonMemory, type Block } from "./common-memory.js";
+import { ALIGNMENT, createMemory, growTo, MAX_PAGES } from "./memory.js";
 
 interface ViewConstructor<View> {
   readonly BYTES_PER_ELEMENT: number;
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): View;
 }
 
+/** From the buffers of views, and from kernels, to the arena that must outlive them. */
+export const arenaOf = new WeakMap<object, Arena>();
+const collected = new FinalizationRegistry<Block[]>((blocks) => commonMemory()?.takeBack(blocks));
+
 /**
  * The memory that kernels work in. A view's `byteOffset` is its address in a kernel.
- * It is shared, so workers can join in and growing it leaves earlier views valid.
+ * Under a limit on the address space, the arenas of a thread are parts of one memory.
  */
 export class Arena {
-  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
+  private readonly common = commonMemory();
+  readonly memory = this.common?.memory ?? createMemory(MAX_PAGES);
+  private readonly borrowed: Block[] = [];
   private end = ALIGNMENT;
 
-  /** A zeroed array that lives as long as the arena. Throws a RangeError past 4 GiB. */
+  constructor() {
+    if (this.common) collected.register(this, this.borrowed);
+  }
+
+  /** A zeroed array. Throws a RangeError past 4 GiB. */
   allocate<View>(type: ViewConstructor<View>, length: number): View {
-    const address = this.end;
-    const end = address + Math.ceil((length * type.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
-    const missingBytes = end - this.memory.buffer.byteLength;
-    if (missingBytes > 0) this.memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
-    this.end = end;
-    return new type(this.memory.buffer, address, length);
+    const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
+    if (!this.common) {
+      growTo(this.memory, this.end + bytes);
+      this.end += bytes;
+      return new type(this.memory.buffer, this.end - bytes, length);
+    }
+    const block = this.common.lend(bytes);
+    this.borrowed.push(block);
+    // Another object for the same bytes, which only this view and its subarrays keep alive.
+    const buffer = structuredClone(this.memory.buffer);
+    arenaOf.set(buffer, this);
+    return new type(buffer, block.start, length);
   }
 }

@@ -1,3 +1,5 @@
+import { SMALL_WORKER } from "./address-space.js";
+
 /** What becomes of a worker, as far as its host tells. */
 export interface WorkerEvents {
   readonly onRefusal: () => void;
@@ -37,7 +39,13 @@ function nodeHost({ process }: Globals): ThreadHost | undefined {
     spawn(program, workerData, { onRefusal, onExit }) {
       const source = `${program}(process.getBuiltinModule("node:worker_threads").workerData)`;
       // The loaders and preloads of this process would only slow its start.
-      const worker = new Worker(source, { eval: true, workerData, execArgv: [], env: {} });
+      const worker = new Worker(source, {
+        eval: true,
+        workerData,
+        execArgv: [],
+        env: {},
+        resourceLimits: SMALL_WORKER,
+      });
       let hasStarted = false;
       worker.on("online", () => (hasStarted = true));
       // An exit follows every error.

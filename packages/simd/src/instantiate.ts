@@ -1,5 +1,6 @@
 import compile from "watr/compile";
-import { MAX_PAGES, type Arena } from "./arena.js";
+import { arenaOf, type Arena } from "./arena.js";
+import { MAX_PAGES } from "./memory.js";
 
 /** An exported WebAssembly function. Arguments are addresses, counts and scalars. */
 export type Kernel = (...args: number[]) => number;
@@ -28,5 +29,6 @@ function assemble(functions: string): Promise<WebAssembly.Module> {
 
 export async function kernelsOf(module: WebAssembly.Module, arena: Arena): Promise<Record<string, Kernel>> {
   const { exports } = await WebAssembly.instantiate(module, { env: { memory: arena.memory } });
+  for (const kernel of Object.values(exports)) arenaOf.set(kernel, arena);
   return exports as Record<string, Kernel>;
 }

@@ -1,7 +1,9 @@
-import { PAGE_BYTES, type Arena } from "./arena.js";
+import { freeAddressSpace, WORKER_BYTES } from "./address-space.js";
+import type { Arena } from "./arena.js";
 import { threadHost } from "./host-threads.js";
 import { compileModule, kernelsOf, type Kernel } from "./instantiate.js";
 import { awaitNews, createJobBoard, takeJob, workerProgram, type Contract, type JobBoard } from "./job-board.js";
+import { PAGE_BYTES } from "./memory.js";
 
 /** Counted in single waits, so that a process that was suspended does not blame its workers. */
 const PATIENCE_SECONDS = 60;
@@ -107,7 +109,8 @@ export class Team {
 
   private hire(seat: number): void {
     const { board, module, host } = this;
-    if (!host) return this.goAlone();
+    // Those of the seats before it may not have reserved theirs yet.
+    if (!host || freeAddressSpace() < (seat + 2) * WORKER_BYTES) return this.goAlone();
     const ticket = ++this.tickets;
     const contract: Contract = { board, module, memory: this.arena.memory, seat, ticket };
     const onExit = (): void => {

@@ -4,3 +4,12 @@ export { loadPluginMethods } from "./node/plugin-methods.js";
 export { readRunFileText } from "./node/run-file-text.js";
 export { readRunStatus } from "./node/status.js";
 export type { RunStatus } from "./output/status.js";
+export {
+  addressLimit,
+  AddressSpaceError,
+  commonMemory,
+  GUARDED_BYTES,
+  roomForWorkers,
+  SMALL_WORKER,
+  UNGUARDED_FLAG,
+} from "@rb/simd/internal";

@@ -45,7 +45,7 @@ export async function createPairForces(
     onAlone: () =>
       plan.warn?.({
         reason: `Worker threads cannot be had here, so one thread does the work of ${queues}, with the same results.`,
-        cure: "Use Node 20.16 or later, or a worker of a cross-origin-isolated page; or set threads to 1.",
+        cure: "Raise any ulimit -v, or in a browser use a worker of a cross-origin-isolated page; or set threads to 1.",
       }),
     failure: (reason) =>
       new RunError({

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import { InputError, RunError, type Problem } from "@rb/core";
 import { filesNear } from "@rb/simulation/node";
+import { AddressSpaceError, commonMemory, roomForWorkers, SMALL_WORKER } from "@rb/simulation/node-internal";
 import { inThisThread, JOBS, type Workers } from "../workers.js";
 import { exchangeJob } from "./exchange/lane.js";
 import { runTask } from "./sweep/task.js";
@@ -18,8 +19,15 @@ export interface WorkerPool extends Workers<NodeJobs> {
   close(): Promise<void>;
 }
 
+/** What a worker is told as it starts. */
+interface Briefing {
+  readonly runFile: string;
+  /** Its share of a limited address space, in bytes. */
+  readonly allowance?: number;
+}
+
 /**
- * Threads that start as they are needed.
+ * Threads that start as they are needed: fewer than `size`, if a limit on the address space has no room for all.
  * @param runFile The run file whose plug-ins and files the jobs use.
  */
 export function workerPool({
@@ -27,12 +35,26 @@ export function workerPool({
   runFile = "run.yaml",
   isOnThisThread = size === 1,
 }: { size?: number; runFile?: string; isOnThisThread?: boolean } = {}): WorkerPool {
-  if (isOnThisThread)
-    return { ...inThisThread<NodeJobs>(filesNear(runFile), nodeJobs()), close: () => Promise.resolve() };
+  const { count, allowance } = roomForWorkers(size);
+  return isOnThisThread || count === 0 ? thisThread(runFile) : threads(count, { runFile, allowance });
+}
+
+/** Up to `most` pools of one thread each, for jobs that must come back to the thread that keeps their state. */
+export function workerLanes(most: number, runFile: string): WorkerPool[] {
+  const { count, allowance } = roomForWorkers(most);
+  return count <= 1 ? [thisThread(runFile)] : Array.from({ length: count }, () => threads(1, { runFile, allowance }));
+}
+
+function thisThread(runFile: string): WorkerPool {
+  return { ...inThisThread<NodeJobs>(filesNear(runFile), nodeJobs()), close: () => Promise.resolve() };
+}
+
+function threads(size: number, briefing: Briefing): WorkerPool {
+  const resourceLimits = briefing.allowance === undefined ? undefined : SMALL_WORKER;
   const [all, idle] = [new Set<Worker>(), [] as Worker[]];
   const waiting: ((worker: Worker) => void)[] = [];
   const start = (): Worker => {
-    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: runFile });
+    const worker = new Worker(new URL("./worker.js", import.meta.url), { workerData: briefing, resourceLimits });
     all.add(worker);
     return worker;
   };
@@ -69,13 +91,16 @@ function ask(worker: Worker, request: Request, onDeath: () => void): Promise<Rep
 
 /** The worker's side. */
 export function serve(): void {
-  const jobs = inThisThread<NodeJobs>(filesNear(workerData as string), nodeJobs());
+  const { runFile, allowance } = workerData as Briefing;
+  commonMemory(allowance);
+  const jobs = thisThread(runFile);
   const reply = (message: Reply): void => parentPort?.postMessage(message);
   parentPort?.on("message", ({ name, input }: Request) => {
     void jobs.run(name, input).then(
       (result) => reply({ result }),
       (error: unknown) => {
-        if (!(error instanceof InputError || error instanceof RunError)) throw error;
+        if (!(error instanceof InputError || error instanceof RunError || error instanceof AddressSpaceError))
+          throw error;
         reply({ problem: error.problem, isInput: error instanceof InputError });
       },
     );

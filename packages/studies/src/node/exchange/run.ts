@@ -16,7 +16,7 @@ import {
 } from "../../exchange/exchange.js";
 import type { ExchangePlan } from "../../exchange/plan.js";
 import { prepare, splitSettings } from "../../settings.js";
-import { workerPool } from "../pool.js";
+import { workerLanes } from "../pool.js";
 import { readStored, writeStored } from "../sweep/directory.js";
 
 export interface ExchangeOnDisk extends ExchangePlan {
@@ -49,8 +49,7 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
     refuse(directory, `This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.");
   }
   const unlock = lockDirectory(directory);
-  const size = Math.min(jobs, temperatures.length);
-  const pools = Array.from({ length: size }, () => workerPool({ size: 1, runFile, isOnThisThread: size === 1 }));
+  const pools = workerLanes(Math.min(jobs, temperatures.length), runFile);
   try {
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
     const identity = identityOf(simulation, plan);

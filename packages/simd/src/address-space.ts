@@ -1,0 +1,44 @@
+// Clusters limit a job's address space (`ulimit -v`), of which V8 reserves far more than it uses.
+
+const MIB = 2 ** 20;
+/** What Node reserves for each WebAssembly memory, however small, unless it is told to check bounds instead. */
+export const GUARDED_BYTES = 10_240 * MIB;
+export const UNGUARDED_FLAG = "--disable-wasm-trap-handler";
+/** For a worker's compiled JavaScript, V8 would reserve 512 MiB, and end the process if that failed. */
+export const SMALL_WORKER = { codeRangeSizeMb: 48 };
+/** What such a worker reserves as it starts: that, its stack, its heap and an arena of malloc. */
+export const WORKER_BYTES = 192 * MIB;
+
+const node = (globalThis as { process?: Partial<Pick<NodeJS.Process, "getBuiltinModule" | "platform">> }).process;
+
+/** A number from one of Linux's tables about this process. */
+function lookUp(table: string, pattern: RegExp): number | undefined {
+  const fs = node?.platform === "linux" ? node.getBuiltinModule?.("node:fs") : undefined;
+  const path = `/proc/self/${table}`;
+  const found = fs?.existsSync(path) ? pattern.exec(fs.readFileSync(path, "utf8")) : null;
+  return found ? Number(found[1]) : undefined;
+}
+
+let limit: number | undefined;
+
+/** In bytes. It is infinite where there is none. */
+export function addressLimit(): number {
+  return (limit ??= lookUp("limits", /^Max address space +(\d+)/m) ?? Infinity);
+}
+
+/** The bytes that this process can still reserve. */
+export function freeAddressSpace(): number {
+  if (addressLimit() === Infinity) return Infinity;
+  return addressLimit() - 1024 * (lookUp("status", /^VmSize:\s+(\d+)/m) ?? 0);
+}
+
+/** The limit on the address space leaves no room for what kernels need. */
+export class AddressSpaceError extends RangeError {
+  readonly problem: { readonly reason: string; readonly cure: string };
+
+  constructor(cure: string) {
+    const reason = `The limit on the address space (ulimit -v ${addressLimit() / 1024}) leaves too little memory for the kernels.`;
+    super(`${reason} ${cure}`);
+    this.problem = { reason, cure };
+  }
+}
