@@ -1,5 +1,5 @@
 import { InputError, type Frame } from "@rb/core";
-import { atomicWeight, elementsOf, labelsOf } from "./elements.js";
+import { elementsOf, standardMasses } from "./elements.js";
 import type { FileOptions } from "./format.js";
 import { openFrames } from "./open-frames.js";
 import type { Source } from "./source.js";
@@ -32,10 +32,11 @@ export async function readAtoms(source: Source, options: FileOptions = {}): Prom
     const reason = "The file holds several frames, and the first is taken.";
     options.warn?.({ reason, cure: "To take another, write it to a file of its own.", location });
   }
-  const labels = labelsOf(frame);
+  const { labels } = frame;
+  const masses = labels.masses ?? (options.units === "reduced" ? undefined : standardMasses(labels));
   const atoms = elementsOf(labels).map((symbol, i): Atom => {
     const element = symbol === "X" ? undefined : symbol;
-    const mass = labels.masses?.[i] ?? (options.units === "reduced" ? undefined : atomicWeight(symbol));
+    const mass = Number.isNaN(masses?.[i]) ? undefined : masses?.[i];
     return { name: labels.names[i], type: labels.types?.[i], element, mass, charge: labels.charges?.[i] };
   });
   return { frame, atoms };

@@ -1,79 +1,170 @@
-import type { AtomLabels, Frame } from "@rb/core";
-import { quote } from "./fields.js";
-import type { WriteContext } from "./format.js";
+import type { AtomLabels } from "@rb/core";
+import { asElement, atomicWeight, elementOfNumber, elementOfWeight } from "./periodic-table.js";
 
-const SYMBOLS = new Set(
-  `X H He Li Be B C N O F Ne Na Mg Al Si P S Cl Ar K Ca Sc Ti V Cr Mn Fe Co Ni Cu Zn Ga Ge As Se Br Kr Rb Sr Y Zr Nb Mo
-   Tc Ru Rh Pd Ag Cd In Sn Sb Te I Xe Cs Ba La Ce Pr Nd Pm Sm Eu Gd Tb Dy Ho Er Tm Yb Lu Hf Ta W Re Os Ir Pt Au Hg Tl Pb
-   Bi Po At Rn Fr Ra Ac Th Pa U Np Pu Am Cm Bk Cf Es Fm Md No Lr Rf Db Sg Bh Hs Mt Ds Rg Cn Nh Fl Mc Lv Ts Og`.split(
-    /\s+/,
-  ),
+const setOf = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/));
+
+/** Symbols that in a label are nearly always something else: Os is an ether's oxygen, Ho a hydroxyl's hydrogen. */
+const UNLIKELY = setOf(`Os Ho Hs Nh No Np Cn Cm Cf Po Pa Pm Pu Sg Og Fm Fr Fl Ac Am At Bh Bk Db Ds Es Lr Lv Mc Md Mt
+  Ra Rf Rg Rn Tc Ts`);
+/** Those that a label in capitals may mean. */
+const IN_CAPITALS = setOf(`He Li Be Ne Na Mg Al Si Cl Ar Ca Ti Cr Mn Fe Co Ni Cu Zn Se Br Kr Rb Sr Zr Mo Pd Ag Cd Xe Cs
+  Ba Pt Au Hg Pb`);
+/** Those that it means even among carbons, where CA, NA and HG are an organic molecule's own atoms. */
+const AMONG_CARBONS = setOf("Cl Br Si Se Fe Cu Zn Mg Li Al Ti Zr Mo Ag Au");
+/** CHARMM's ions. */
+const SPELLED_OUT = new Map(
+  Object.entries({ LIT: "Li", SOD: "Na", POT: "K", RUB: "Rb", CES: "Cs", CAL: "Ca", BAR: "Ba", CLA: "Cl", IOD: "I" }),
 );
+const AMINO_ACID =
+  /^[NC]?(ALA|ARG|AS[NPH]|CY[SXM]|GL[NUYH]|HI[SDEP]|HS[DEP]|ILE|LEU|LY[SN]|MET|PHE|PRO|SER|THR|TRP|TYR|VAL)$/i;
+const MASSLESS = /^(?:(?:M|MW|MCH?[A-Z]?|EPW?|LP[A-Z]?|DUM?|COM|X|OM)\d*|MN[A-Z]?\d|[HO]W4|[NC]_COM)$/i;
+/** In a file without hydrogens, these show that the names are those of beads: Martini's, or A, B and C. */
+const BEAD = /^(A|BB|W|WF)$/;
+const DEUTERIUM = 2.014;
 
-/** The chemical symbol that `text` spells in any letter case. "X" stands for no element. */
-export function asElement(text: string): string | undefined {
-  const symbol = text.slice(0, 1).toUpperCase() + text.slice(1).toLowerCase();
-  return SYMBOLS.has(symbol) ? symbol : undefined;
+/** What the names around an atom say about its own. */
+interface Company {
+  /** Capitals are whole symbols, as in a salt or a lone ion. */
+  readonly isInorganic: boolean;
+  /** Every name starts with a one-letter symbol, whatever its case. */
+  readonly isAminoAcid: boolean;
+  readonly isAlone: boolean;
 }
 
-/** IUPAC's standard atomic weights from H to Cf, or the mass of a long-lived isotope where there is none. */
-const WEIGHTS = [
-  1.008, 4.0026, 6.94, 9.0122, 10.81, 12.011, 14.007, 15.999, 18.998, 20.18, 22.99, 24.305, 26.982, 28.085, 30.974,
-  32.06, 35.45, 39.948, 39.098, 40.078, 44.956, 47.867, 50.942, 51.996, 54.938, 55.845, 58.933, 58.693, 63.546, 65.38,
-  69.723, 72.63, 74.922, 78.971, 79.904, 83.798, 85.468, 87.62, 88.906, 91.224, 92.906, 95.95, 97.907, 101.07, 102.906,
-  106.42, 107.868, 112.414, 114.818, 118.71, 121.76, 127.6, 126.904, 131.293, 132.905, 137.327, 138.905, 140.116,
-  140.908, 144.242, 144.913, 150.36, 151.964, 157.25, 158.925, 162.5, 164.93, 167.259, 168.934, 173.054, 174.967,
-  178.49, 180.948, 183.84, 186.207, 190.23, 192.217, 195.084, 196.967, 200.592, 204.38, 207.2, 208.98, 208.982, 209.987,
-  222.018, 223.02, 226.025, 227.028, 232.038, 231.036, 238.029, 237.048, 244.064, 243.061, 247.07, 247.07, 251.08,
-];
-const WEIGHT_OF = new Map([...SYMBOLS].slice(1).map((symbol, k) => [symbol, WEIGHTS.at(k)]));
+const lettersOf = (label: string): string => /[a-z]+/i.exec(label)?.[0] ?? "";
 
-/** The elements that force fields mostly use. */
-const COMMON = ["H", "C", "N", "O", "F", "Na", "P", "S", "Cl", "Ar"];
-
-export function atomicWeight(symbol: string): number | undefined {
-  return WEIGHT_OF.get(symbol);
+/** The element that a format's own column gives: Zn, ZN or Zn2+. Deuterium is hydrogen. */
+export function statedElement(text: string): string | undefined {
+  const letters = /^([a-z]{1,2})(?:\d?[+-]\d?)?$/i.exec(text)?.[1] ?? "";
+  return /^d$/i.test(letters) ? "H" : asElement(letters);
 }
 
-/** By its atomic number if the topology has one, and otherwise by its mass. CH2, at 14.027, is not nitrogen. */
-export function elementOf(atomicNumber: number | undefined, mass: number): string | undefined {
-  if (atomicNumber !== undefined && atomicNumber > 0) return [...SYMBOLS].at(atomicNumber);
-  return COMMON.find((symbol) => Math.abs((atomicWeight(symbol) ?? NaN) - mass) < 0.01);
+/** A column that may hold symbols or names, as XYZ's first does: the elements, if each entry is spelled as a symbol. */
+export function symbolsIn(column: readonly string[]): string[] | undefined {
+  const distinct = [...new Set(column)];
+  if (!distinct.every((text) => text === "D" || asElement(text) === text)) return undefined;
+  return column.map((text) => (text === "D" ? "H" : text));
 }
 
-/** The symbols that the texts spell, if they all spell one. */
-export function asElements(texts: readonly string[]): string[] | undefined {
-  const symbols = texts.map(asElement);
-  return symbols.every((symbol) => symbol !== undefined) ? symbols : undefined;
+export function isUnlikely(symbol: string): boolean {
+  return UNLIKELY.has(symbol);
 }
 
-/** An element for each atom, for files that must have one. Without better knowledge CA is carbon, unless it is an ion. */
-export function elementsOf({ names, elements, residueNames }: AtomLabels): readonly string[] {
-  const letters = (text: string): string => /[a-z]+/i.exec(text)?.[0] ?? "";
+/**
+ * The element of each atom, or "X" where it has none or nothing shows which. The file's own elements go first. Names
+ * and then types are read in the light of the masses, if there are any, and of the other names in the residue.
+ */
+export function elementsOf(labels: AtomLabels): readonly string[] {
+  const { names, types, elements } = labels;
+  if (elements?.every((text) => asElement(text) === text)) return elements;
+  // GSD and reduced units give every particle the mass 1, which tells nothing.
+  const masses = labels.masses?.some((mass) => mass !== 1) ? labels.masses : undefined;
+  const areBeads = names.some((name) => BEAD.test(name)) && !names.some((name) => /^\d?H/.test(name));
+  const companies = companiesOf(labels);
+  const known = new Map<Company, Map<string, string>>();
   return names.map((name, i) => {
-    if (elements) return asElement(elements[i]) ?? "X";
-    const stem = letters(name);
-    const whole = /^[A-Z][a-z]$/.test(stem) || stem === letters(residueNames?.[i] ?? "");
-    return (whole ? asElement(stem) : undefined) ?? /^[HCNOPSF]/.exec(stem.toUpperCase())?.[0] ?? "X";
+    const [company, type, mass] = [companies[i], types?.[i] ?? "", masses?.[i] ?? NaN];
+    const read = (): string | undefined => {
+      if (!Number.isNaN(mass)) return byMass(mass, [name, type], company);
+      return areBeads || MASSLESS.test(name) ? undefined : byLabels(name, type, company);
+    };
+    const memory = known.get(company) ?? new Map<string, string>();
+    const key = `${name} ${type} ${mass} ${elements?.[i] ?? ""}`;
+    const element = memory.get(key) ?? statedElement(elements?.[i] ?? "") ?? read() ?? "X";
+    known.set(company, memory.set(key, element));
+    return element;
   });
 }
 
-/** The frame's labels, or placeholders if it came from a file without any. */
-export function labelsOf(frame: Frame): AtomLabels {
-  return frame.labels ?? { names: new Array<string>(frame.positions.length / 3).fill("X") };
+/** The element of a topology's atom: by its atomic number if it has one, and otherwise by its mass and name. */
+export function elementOf(atomicNumber: number | undefined, mass: number, name = ""): string | undefined {
+  return (
+    elementOfNumber(atomicNumber ?? 0) ??
+    byMass(mass, [name], { isInorganic: false, isAminoAcid: false, isAlone: false })
+  );
 }
 
-/** A name that cannot break the layout of a text file: one field of plain characters. */
-export function asField(name: string): string {
-  return name.replace(/[^!-~]|["'#\\]/g, "_") || "_";
-}
-
-/** Names as fields of at most `width` characters. A name that is cut may come to mean another model, so we say so. */
-export function asNarrowFields(names: readonly string[], width: number, context: WriteContext): string[] {
-  return names.map((name) => {
-    const field = asField(name).slice(0, width);
-    if (name.length > width)
-      context.warn(`The name ${quote(name)} is cut to "${field}".`, "To keep it whole, write xyz.");
-    return field;
+/** The standard atomic weight of each atom's element; 0 for a name of a massless site; NaN where neither is known. */
+export function standardMasses(labels: AtomLabels): Float64Array {
+  return Float64Array.from(elementsOf(labels), (element, i) => {
+    if (element === "H" && labels.names[i].startsWith("D")) return DEUTERIUM;
+    return atomicWeight(element) ?? (MASSLESS.test(labels.names[i]) && labels.names[i] !== "X" ? 0 : NaN);
   });
+}
+
+/** Without residues the whole file is the company. */
+function companiesOf({ names, residueNames, residueIndex }: AtomLabels): Company[] {
+  const members = new Map<number, number[]>();
+  names.forEach((_, atom) => {
+    const residue = residueIndex?.[atom] ?? 0;
+    if (!members.get(residue)?.push(atom)) members.set(residue, [atom]);
+  });
+  const known = new Map<string, Company>();
+  const companies = new Array<Company>(names.length);
+  for (const atoms of members.values()) {
+    const residue = residueNames?.[atoms[0]] ?? "";
+    const own = [...new Set(atoms.map((atom) => names[atom]))];
+    const key = `${residue} ${Math.min(atoms.length, 2)} ${own.join()}`;
+    const company = known.get(key) ?? companyOf(own, residue, atoms.length === 1 && residueIndex !== undefined);
+    known.set(key, company);
+    for (const atom of atoms) companies[atom] = company;
+  }
+  return companies;
+}
+
+function companyOf(names: readonly string[], residue: string, isAlone: boolean): Company {
+  const stems = new Set(names.map((name) => lettersOf(name).toUpperCase()));
+  const isAminoAcid = AMINO_ACID.test(residue) || ["N", "CA", "C"].every((name) => names.includes(name));
+  const isSymbol = (stem: string): boolean => /^[HBCNOFPSKI]$/.test(stem) || IN_CAPITALS.has(asElement(stem) ?? "");
+  // A bare list of symbols, as in XYZ, may hold carbon beside calcium.
+  const isOrganic = stems.has("C") && (residue !== "" || names.some((name) => /\d/.test(name)));
+  return { isAminoAcid, isAlone, isInorganic: !isAminoAcid && !isOrganic && [...stems].every(isSymbol) };
+}
+
+function byLabels(name: string, type: string, company: Company): string | undefined {
+  const [named, typed] = [name, type].map((label) => byLabel(label, company));
+  // A force field's type settles whether CL1 is a chlorine or a carbon.
+  if (named && typed && named !== typed && named.startsWith(typed[0]) && !company.isInorganic) {
+    return named.length === 1 && !AMONG_CARBONS.has(typed) ? named : typed;
+  }
+  return named ?? typed;
+}
+
+function byLabel(label: string, { isInorganic, isAminoAcid, isAlone }: Company): string | undefined {
+  const stem = lettersOf(label);
+  // Mineralogists list water by its oxygen.
+  if (/^wat$/i.test(stem)) return "O";
+  if (stem === "DW") return "H";
+  if (isAlone && stem.length > 2) return SPELLED_OUT.get(stem.toUpperCase());
+  const symbol = asElement(stem) ?? "";
+  if (symbol.length === 2 && !UNLIKELY.has(symbol) && !isAminoAcid) {
+    const isMeant = isInorganic ? IN_CAPITALS.has(symbol) : AMONG_CARBONS.has(symbol);
+    if (stem === symbol || /[+-]/.test(label) || isMeant) return symbol;
+  }
+  if (/^(CL|BR)[A-Z]$/.test(stem) && !isAminoAcid) return asElement(stem.slice(0, 2));
+  if (/^[BKI]$/.test(symbol)) return symbol;
+  // A word, such as "site" or "opls", is no atom's name.
+  const isWord = stem.length > 4 || (stem.length > 2 && stem !== stem.toUpperCase());
+  return isWord ? undefined : /^[HCNOPSF]/.exec(stem.toUpperCase())?.[0];
+}
+
+/** The element that the labels may mean and the mass allows, or else the one that has just this mass. */
+function byMass(mass: number, labels: readonly string[], company: Company): string | undefined {
+  // Martini's beads weigh 36, 45, 54 or 72, so SC1 at 45 is no scandium: a round mass needs a likely label.
+  const spelled = (label: string): (string | undefined)[] =>
+    Number.isInteger(mass) ? [] : [2, 1].map((end) => asElement(lettersOf(label).slice(0, end)));
+  const candidates = labels
+    .flatMap((label) => [byLabel(label, company), ...spelled(label)])
+    .filter((symbol) => symbol !== undefined);
+  const excess = (symbol: string): number => mass - (atomicWeight(symbol) ?? NaN);
+  // A united atom carries up to four hydrogens, and repartitioning moves up to 3 amu from an atom to each of its own.
+  const isShifted = (symbol: string): boolean =>
+    symbol === "H"
+      ? mass >= 1 && mass < 4.1
+      : /^[CNOS]$/.test(symbol) && excess(symbol) > -6.2 && excess(symbol) < 4.2 && mass !== 36;
+  return (
+    candidates.find((symbol) => Math.abs(excess(symbol)) < Math.min(0.6, 0.05 * mass)) ??
+    candidates.find(isShifted) ??
+    elementOfWeight(mass)
+  );
 }

@@ -1,5 +1,5 @@
 export { readAtoms, type Atom } from "./atoms.js";
-export { elementsOf } from "./elements.js";
+export { elementsOf, standardMasses } from "./elements.js";
 export { formatOf, type FormatInfo } from "./format-table.js";
 export type { FileOptions } from "./format.js";
 export { createFrameWriter, type FrameWriter } from "./frame-writer.js";

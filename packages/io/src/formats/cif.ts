@@ -1,7 +1,7 @@
 import type { Box, Frame } from "@rb/core";
 import { dot, type Vec3 } from "@rb/math";
 import { cellFromParameters, cosineOfDegrees } from "../cell.js";
-import { asElement } from "../elements.js";
+import { elementsOf, isUnlikely, statedElement } from "../elements.js";
 import { parseReal, quote } from "../fields.js";
 import type { Reader } from "../format.js";
 import { LineReader } from "../line-reader.js";
@@ -58,7 +58,13 @@ class Structure {
     const [labels, symbols] = [TAGS.label, ["_atom_site_type_symbol"]].map((tags) => this.column(tags));
     const names = rows.map((_, row) => labels?.[row].text ?? symbols?.[row].text ?? "X");
     const types = names.map((name, row) => symbols?.[row].text ?? name);
-    const elements = types.map(elementOfSymbol);
+    const formula =
+      this.items
+        .get("_chemical_formula_sum")
+        ?.at(0)
+        ?.text?.match(/[A-Z][a-z]?/g) ?? undefined;
+    const stated = names.map((name, row) => elementOfSite(symbols?.[row].text, name, formula));
+    const elements = elementsOf({ names, types, elements: stated });
     const charges = this.column(TAGS.charge)?.map((value) => this.number(value, "charge"));
     this.column(["_atom_site_occupancy"])?.forEach((value, row) => {
       if (value.text === undefined || this.number(value, "occupancy") >= FULL_OCCUPANCY) return;
@@ -83,7 +89,7 @@ class Structure {
   }
 
   /** Each listed atom, followed by its distinct images. */
-  private atoms(box: Box | null, names: string[], elements: string[]): { row: number; position: Vec3 }[] {
+  private atoms(box: Box | null, names: string[], elements: readonly string[]): { row: number; position: Vec3 }[] {
     const { context, rows } = this;
     const columns = this.coordinateTags.map((tag) => this.column([tag]) ?? this.lack(tag));
     const points = rows.map((_, row) => columns.map((column) => this.number(column[row], "coordinate")) as Vec3);
@@ -164,10 +170,14 @@ class Structure {
   }
 }
 
-/** Symbols and labels start with their element: Zn2+, O1, or Ow for the oxygen of water. */
-function elementOfSymbol(symbol: string): string {
-  const letters = /^[a-z]*/i.exec(symbol)?.[0] ?? "";
-  return (
-    asElement(letters) ?? asElement(/^[A-Z][a-z]/.exec(letters)?.[0] ?? "") ?? asElement(letters.slice(0, 1)) ?? "X"
-  );
+/**
+ * A type's symbol starts with its element: Zn2+, CL or C_co2. So should a label, but Ho1 is as often a hydroxyl's
+ * hydrogen, so the formula must bear it out. Empty where the element is left to the rules for names.
+ */
+function elementOfSite(symbol: string | undefined, label: string, formula: readonly string[] | undefined): string {
+  const letters = /^[a-z]*/i.exec(symbol ?? label)?.[0] ?? "";
+  const element = statedElement(letters) ?? "";
+  if (formula && element !== "" && !formula.includes(element) && !formula.includes(letters)) return "";
+  if (symbol !== undefined || formula) return element;
+  return letters !== element ? "" : isUnlikely(element) ? "X" : element;
 }

@@ -1,6 +1,6 @@
 import type { Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
-import { asNarrowFields, labelsOf } from "../elements.js";
+import { asNarrowFields, labelsOf } from "../names.js";
 import { clockInTitle, numberRuns, parseCount, parseReal, quote, splitFields, titleWithClock } from "../fields.js";
 import type { Format, WriteContext } from "../format.js";
 import { LineReader, type Block } from "../line-reader.js";

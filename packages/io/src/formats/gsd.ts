@@ -2,7 +2,7 @@ import type { AtomLabels, Box, Frame, Saved } from "@rb/core";
 import { multiplyQuaternions, quaternionAt, scale, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
-import { labelsOf } from "../elements.js";
+import { labelsOf } from "../names.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
 import { identityQuaternions } from "../quaternions.js";
 import { distinctTypes } from "../types.js";

@@ -2,7 +2,7 @@ import type { AtomLabels, Frame } from "@rb/core";
 import { quaternionAt, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { cellComponents } from "../cell.js";
-import { asField, labelsOf } from "../elements.js";
+import { asField, labelsOf } from "../names.js";
 import { compact } from "../fields.js";
 import type { Format, WriteContext } from "../format.js";
 import { identityQuaternions } from "../quaternions.js";

@@ -1,5 +1,5 @@
 import type { Frame } from "@rb/core";
-import { asElements } from "../elements.js";
+import { elementsOf, symbolsIn } from "../elements.js";
 import { numberDistinct, parseCount, parseReal, quote, splitFields } from "../fields.js";
 import { LineReader } from "../line-reader.js";
 import { withoutAbsent } from "../objects.js";
@@ -146,7 +146,8 @@ async function readAtoms(
   if (!positions)
     throw context.error("The dump holds no positions.", "Add x y z or xu yu zu to its columns.", itemLine);
   if (suffix.startsWith("s")) unscale(positions, bounds, flat ? 2 : 3);
-  const [species, molecules] = [strings("element"), strings("mol")];
+  const [types, masses, molecules] = [strings("type"), reals(["mass"]), strings("mol")];
+  const species = unlessDefault(strings("element"), types, masses);
   const [orientations, images] = [reals(DUMP_COLUMNS.orientations), reals(DUMP_COLUMNS.images)];
   const atoms = withoutAbsent({
     positions,
@@ -159,16 +160,25 @@ async function readAtoms(
     dimensions: flat ? (2 as const) : undefined,
     lines: table.lines,
     labels: withoutAbsent({
-      names: strings("typelabel") ?? species ?? strings("type") ?? texts.map(() => "X"),
-      elements: species && asElements(species),
+      names: strings("typelabel") ?? species ?? types ?? texts.map(() => "X"),
+      elements: species && symbolsIn(species),
       residueIndex: molecules && numberDistinct(molecules),
-      masses: reals(["mass"]),
+      masses,
       charges: reals(["q"]),
       shapes: reals(DUMP_COLUMNS.diameters)?.map((diameter) => diameter / 2),
     }),
   });
   context.warnOfUnreadColumns(unused, itemLine);
   return atoms;
+}
+
+/** LAMMPS calls every atom C until `dump_modify element` names them. Only masses, or a single type, bear that out. */
+function unlessDefault(species?: string[], types: string[] = [], masses?: Float64Array): string[] | undefined {
+  if (!species?.every((symbol) => symbol === "C")) return species;
+  const areCarbon = masses
+    ? elementsOf({ names: species, masses }).every((element) => element === "C")
+    : new Set(types).size <= 1;
+  return areCarbon ? species : undefined;
 }
 
 /** Turns fractions of the cell vectors into positions, in place. */

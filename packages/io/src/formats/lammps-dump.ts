@@ -1,5 +1,6 @@
 import type { Frame } from "@rb/core";
-import { elementsOf, labelsOf } from "../elements.js";
+import { elementsOf } from "../elements.js";
+import { labelsOf } from "../names.js";
 import { compact } from "../fields.js";
 import type { Format } from "../format.js";
 import { Rows } from "../table.js";

@@ -1,6 +1,6 @@
 import type { Box, Frame } from "@rb/core";
 import { cellFromParameters, cosineOfDegrees } from "../cell.js";
-import { asElement } from "../elements.js";
+import { elementsOf, isUnlikely } from "../elements.js";
 import { numberRuns, parseCount, parseReal, quote, splitFields } from "../fields.js";
 import type { Reader } from "../format.js";
 import { LineReader } from "../line-reader.js";
@@ -70,16 +70,17 @@ function frameOf(sections: Sections, reader: LineReader, context: ReadContext): 
   );
   const [names, types] = [table.strings(1), table.strings(5)];
   const hasResidues = atoms.every(({ fields }) => fields.length > 7);
+  const labels = {
+    names,
+    types,
+    elements: types.map((type, i) => elementOfSybyl(type, names[i])),
+    ...(hasResidues && { residueNames: table.strings(7), residueIndex: numberRuns(table.strings(6)) }),
+    ...(hasCharges && { charges: table.reals([8], "charge") }),
+  };
   const frame: Frame = {
     positions: table.reals([2, 3, 4], "position"),
     box: boxOf(sections.get("CRYSIN")?.at(0), context),
-    labels: {
-      names,
-      types,
-      elements: types.map(elementOfType),
-      ...(hasResidues && { residueNames: table.strings(7), residueIndex: numberRuns(table.strings(6)) }),
-      ...(hasCharges && { charges: table.reals([8], "charge") }),
-    },
+    labels: { ...labels, elements: elementsOf(labels) },
     lines,
   };
   return context.fromFile(frame, ANGSTROM_PS);
@@ -101,8 +102,10 @@ function boxOf(row: Row | undefined, context: ReadContext): Box | null {
   return context.box(cellFromParameters(numbers, numbers.slice(3, 6).map(cosineOfDegrees)), row.line);
 }
 
-/** SYBYL's types are a symbol, as in Cl or C.ar. Amber's have one case: ca and CT are carbons, but cl is chlorine. */
-function elementOfType(type: string): string {
-  const symbol = /^([A-Z][a-z]?)(?:\.|$)/.exec(type)?.[1] ?? /^(?:cl|br|zn|mg|fe|si|[hcnopsfi])/i.exec(type)?.[0];
-  return asElement(symbol ?? "X") ?? "X";
+/** SYBYL's types are a symbol, as in Cl or C.ar. Those of a force field only look like one: Os, Sm or Ca. */
+function elementOfSybyl(type: string, name: string): string {
+  const [, symbol = "", dot] = (/^([A-Z][a-z]?)(?:(\.)|$)/.exec(type) ?? []) as (string | undefined)[];
+  if (/^(Du|LP)$/.test(type)) return "X";
+  const isNamedSo = name.replace(/\d+$/, "").toUpperCase() === symbol.toUpperCase() && !isUnlikely(symbol);
+  return dot || isNamedSo || /^([HCNOFPSKI]|Li|Mg|Al|Si|Cl|Mn|Fe|Cu|Zn|Se|Br|Mo|Sn)$/.test(symbol) ? symbol : "";
 }

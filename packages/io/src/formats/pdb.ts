@@ -1,6 +1,7 @@
 import type { Box, Frame } from "@rb/core";
 import { cellFromParameters, cellParameters, cosineOfDegrees, DEGREE } from "../cell.js";
-import { asElements, asNarrowFields, elementsOf, labelsOf } from "../elements.js";
+import { elementsOf, statedElement } from "../elements.js";
+import { asNarrowFields, labelsOf } from "../names.js";
 import { clockInTitle, numberRuns, parseReal, quote, splitFields, titleWithClock } from "../fields.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
 import { LineReader } from "../line-reader.js";
@@ -56,16 +57,16 @@ class Model {
   }
 
   frame(box: Box | null): Frame {
-    const elements = asElements(this.atoms.map((atom) => atom.element));
+    const stated = this.atoms.map((atom) => statedElement(atom.element) ?? "");
     const positions = new Float64Array(3 * this.atoms.length);
     this.atoms.forEach((atom, i) => positions.set(atom.position, 3 * i));
     const labels = {
       names: this.atoms.map((atom) => atom.name),
-      ...(elements && { elements }),
       residueNames: this.atoms.map((atom) => atom.residueName),
       residueIndex: numberRuns(this.residues),
     };
-    return { positions, box, labels, lines: Int32Array.from(this.lines) };
+    const elements = stated.some(Boolean) && elementsOf({ ...labels, elements: stated });
+    return { positions, box, labels: { ...labels, ...(elements && { elements }) }, lines: Int32Array.from(this.lines) };
   }
 }
 

@@ -10,6 +10,8 @@ export interface Comment {
   readonly properties?: ReadonlyMap<string, { readonly first: number; readonly width: number }>;
   readonly timeUnit?: string;
   readonly isReduced: boolean;
+  /** LAMMPS's `dump xyz`, whose numbers in place of names are types. */
+  readonly isByLammps: boolean;
   readonly line: number;
 }
 
@@ -52,7 +54,8 @@ export function parseComment(text: string, reader: LineReader, context: ReadCont
   }
   const corner = components && origin !== undefined ? numbers("Origin", origin, 3) : undefined;
   const time = parseReal(values.get("time"));
-  const step = parseCount(values.get("step") ?? values.get("timestep"));
+  const lammpsStep = /^\s*Atoms\. Timestep: (\d+)/.exec(text)?.[1];
+  const step = parseCount(values.get("step") ?? values.get("timestep") ?? lammpsStep);
   return {
     header: {
       box: components ? context.box(components, line) : null,
@@ -64,6 +67,7 @@ export function parseComment(text: string, reader: LineReader, context: ReadCont
     properties: properties === undefined ? undefined : parseProperties(properties, reader),
     timeUnit: values.get("time_unit"),
     isReduced: values.get("units")?.toLowerCase() === "reduced",
+    isByLammps: lammpsStep !== undefined,
     line,
   };
 }

@@ -1,6 +1,8 @@
 import type { AtomLabels, Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
-import { asElements, asField, elementsOf, labelsOf } from "../elements.js";
+import { elementsOf, symbolsIn } from "../elements.js";
+import { asField, labelsOf } from "../names.js";
+import { asElement, elementOfNumber } from "../periodic-table.js";
 import { compact, numberDistinct, numberRuns, parseCount, parseReal, quote, splitFields } from "../fields.js";
 import type { Format } from "../format.js";
 import { LineReader } from "../line-reader.js";
@@ -46,7 +48,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     const { texts, lines } = await reader.block(count, "atoms");
     const split = (text: string): string[] => (text.includes('"') ? splitQuoted(text) : splitFields(text));
     const table = new Table(reader, texts.map(split), lines);
-    const atoms = comment.properties ? extendedAtoms(table, comment, context) : plainAtoms(table);
+    const atoms = comment.properties ? extendedAtoms(table, comment, context) : plainAtoms(table, comment);
     reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
     await reader.checkNoMoreAtoms(count, (text) => split(text).length >= 4 && !COUNT_LINE.test(text));
     const frame = { ...atoms, ...comment.header, lines };
@@ -58,10 +60,22 @@ function splitQuoted(text: string): string[] {
   return (text.match(/"[^"]*"|\S+/g) ?? []).map((field) => field.replace(/^"(.*)"$/, "$1"));
 }
 
-function plainAtoms(table: Table): Omit<Frame, "box"> {
+/** Whole numbers are atomic numbers, unless they count from 0 or 1 without a gap, as types and serial numbers do. */
+function isNumbering(column: readonly string[]): boolean {
+  const numbers = [...new Set(column)].map(parseCount);
+  return numbers.includes(0) || numbers.every((number) => number <= numbers.length);
+}
+
+function ofAtomicNumbers(column: readonly string[]): string[] | undefined {
+  const symbols = column.map((text) => elementOfNumber(parseCount(text)));
+  return symbols.every((symbol) => symbol !== undefined) ? symbols : undefined;
+}
+
+function plainAtoms(table: Table, { isByLammps }: Comment): Omit<Frame, "box"> {
   table.expectWidth(4, Infinity, "a name and x, y and z");
-  const names = table.strings(0);
-  const elements = asElements(names);
+  const column = table.strings(0);
+  const names = (isByLammps || isNumbering(column) ? undefined : ofAtomicNumbers(column)) ?? column;
+  const elements = symbolsIn(names);
   return { positions: table.reals([1, 2, 3], "position"), labels: { names, ...(elements && { elements }) } };
 }
 
@@ -104,13 +118,15 @@ function extendedAtoms(
   const { positions, ...vectors } = reals(FRAME_COLUMNS);
   if (!positions) throw context.error("Properties lists no positions.", "Add pos:R:3.", line);
   if (vectors.orientations) normalizeAll(vectors.orientations, context, table.lines);
-  const species = strings("species", "element");
-  const elements = species && asElements(species);
+  const [given, numbers] = [strings("species", "element"), strings("z", "numbers")];
+  const species = given ?? (numbers && (ofAtomicNumbers(numbers) ?? numbers));
+  const elements =
+    species && (symbolsIn(species) ?? (species.every(asElement) ? elementsOf({ names: species }) : undefined));
   const residueNames = strings("resname", "residuenames");
   const [molecules, residues] = [strings("molecule"), strings("resid", "residuenumbers")];
   const residueIndex = molecules ? numberDistinct(molecules) : residues && numberRuns(residues);
   const labels: AtomLabels = {
-    names: strings("name", "atomtypes") ?? species ?? strings("type", "z") ?? table.rows.map(() => "X"),
+    names: strings("name", "atomtypes") ?? species ?? strings("type") ?? table.rows.map(() => "X"),
     ...(elements && { elements }),
     ...(residueNames && { residueNames }),
     ...(residueIndex && { residueIndex }),
