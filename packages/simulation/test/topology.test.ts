@@ -2,6 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { loadSimulation } from "@rb/simulation/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { folder, maxDifference, publicFile, relativeRms, testWithPublicFiles } from "#testing";
+import { ODD_TOPOLOGIES, runFileOf, STRUCTURE, topologyOf } from "./odd-topologies.js";
 import { extendedXyz, simulate } from "./support.js";
 
 const FIELD = `[ defaults ]\n1 3 yes 0.5 0.25
@@ -83,6 +84,15 @@ describe("system.topology", () => {
       const top = `${FIELD}[ moleculetype ]\nR 3\n[ atoms ]\n${atoms}\n${joints}\n${virtual}\n[ molecules ]\nR 1`;
       return start({}, { forces: {} }, { "a.top": top, "a.xyz": extendedXyz([..."CCCCC"], [...four, [0, 0, 0]]) });
     };
+
+    test.each(ODD_TOPOLOGIES)("on %s", async (_, odd, expected) => {
+      const simulation = await simulate(runFileOf(odd), {
+        files: { "odd.gro": STRUCTURE, "odd.top": topologyOf(odd) },
+      });
+      // GROMACS works in single precision, and prints six digits.
+      const { potential } = (await simulation.energy()).energy;
+      expect(Math.abs(potential - expected)).toBeLessThan(3e-4 + 5e-6 * Math.abs(expected));
+    });
 
     test("on Morse, Urey–Bradley and Fourier terms", async () => {
       const { energy } = await (await molecule(flexible, "[ virtual_sites1 ]\n5 1 1")).energy();

@@ -114,7 +114,8 @@ export class ForceField {
   }
 
   private enter(table: TableName, rows: readonly Row[]): void {
-    let previous = "";
+    /** Of each function, the types of the line that was entered last, as they were written. */
+    const latest = new Map<string, string>();
     for (const row of rows) {
       const isShort = table === "dihedraltypes" && /^\d$/.test(row.fields.at(2) ?? "");
       const width = isShort ? 2 : TABLES[table];
@@ -123,21 +124,27 @@ export class ForceField {
       const [a, b] = row.fields;
       // Two names are the outer atoms of an improper, and the inner ones of any other dihedral.
       const short = form === 2 ? [a, WILDCARD, WILDCARD, b] : [WILDCARD, a, b, WILDCARD];
-      const key = keyOf(table, form, isShort ? short : row.fields.slice(0, width));
+      const types = isShort ? short : row.fields.slice(0, width);
+      const [key, family] = [keyOf(table, form, types), keyOf(table, form, [])];
       const term = { row, first: width + 1 };
       const { order = this.entries.size, terms = [] } = this.entries.get(key) ?? {};
-      if (table !== "dihedraltypes" || form !== 9) this.entries.set(key, { order, terms: [term] });
-      else if (!terms.some((other) => numbersOf(other) === numbersOf(term))) {
-        if (terms.length > 0 && key !== previous) {
-          throw row.error(
-            "These atom types have a block of dihedrals already.",
-            "Put all their terms on adjacent lines.",
-          );
-        }
-        terms.push(term);
-        this.entries.set(key, { order, terms });
+      const before = latest.get(family) ?? "";
+      if (terms.length > 0 && (table !== "dihedraltypes" || form !== 9)) {
+        // grompp overwrites every term of a block.
+        terms.fill(term);
+        continue;
       }
-      previous = key;
+      // Each line of a block counts, even one that is repeated. A second copy of the block does not.
+      if (terms.length > 0 && before !== types.join(" ")) {
+        if (terms.some((other) => numbersOf(other) === numbersOf(term))) continue;
+        if (keyOf(table, form, before.split(" ")) !== key) {
+          const cure = "Put all their terms on adjacent lines.";
+          throw row.error("These atom types have a block of dihedrals already.", cure);
+        }
+      }
+      terms.push(term);
+      this.entries.set(key, { order, terms });
+      latest.set(family, types.join(" "));
     }
   }
 }

@@ -1,6 +1,7 @@
 import { DEGREE } from "../cell.js";
 import { elementOf } from "../elements.js";
 import { quote } from "../fields.js";
+import { ConstantTerms } from "./gromacs-constant-terms.js";
 import {
   perturbed,
   stateA,
@@ -12,6 +13,7 @@ import {
 import { unsupported, type MoleculeSections, type Section } from "./gromacs-sections.js";
 import { emptyMolecule, neighboursOf, type Molecule, type Pair } from "./molecule.js";
 import type { Row } from "./row.js";
+import { bondsToHold, type AddedConstraints } from "./to-model.js";
 import { readCentre, readVirtualSite } from "./virtual-sites.js";
 
 const MOST_EXCLUSIONS = 2_000_000;
@@ -22,15 +24,31 @@ export class MoleculeReader {
   readonly types: AtomType[] = [];
   /** The bonds that `nrexcl` counts. */
   private readonly links: Pair[] = [];
+  private readonly constant: ConstantTerms;
+  /** The number and name of the latest atom's residue. */
+  private residue = "";
 
   constructor(
     { row, sections }: MoleculeSections,
     private readonly field: ForceField,
     private readonly reordersImpropers: boolean,
+    added: AddedConstraints,
   ) {
-    this.molecule = emptyMolecule(row.fields[0], row.location);
-    for (const section of sections) for (const line of section.rows) this.read(section, line);
+    const molecule = (this.molecule = emptyMolecule(row.fields[0], row.location));
+    const readAll = (some: readonly Section[]): void => {
+      for (const section of some) for (const line of section.rows) this.read(section, line);
+    };
+    // Which angles and dihedrals count depends on the virtual sites and the constraints.
+    const isLate = ({ name }: Section): boolean => name === "angles" || name === "dihedrals";
+    readAll(sections.filter((section) => !isLate(section)));
     if (this.types.length === 0) throw row.error("This molecule has no atoms.", "List them under [ atoms ].");
+    const held = new Set(bondsToHold(molecule, added));
+    const constant = (this.constant = new ConstantTerms(molecule.virtualSites, [...molecule.constraints, ...held]));
+    molecule.bonds = molecule.bonds.filter(
+      (bond) => !(bond.isChemical && constant.hasBond(bond.sites, held.has(bond))),
+    );
+    molecule.constraints = molecule.constraints.filter(({ sites }) => !constant.hasBond(sites, true));
+    readAll(sections.filter(isLate));
     this.excludeNeighbours(row);
   }
 
@@ -69,11 +87,16 @@ export class MoleculeReader {
     if (fields.length > 8 && (fields[8] !== type.name || chargeB !== charge || massB !== mass)) throw perturbed(row);
     if (mass < 0) throw row.error(`The mass is ${mass}.`, "Give 0 or more.");
     const element = elementOf(type.atomicNumber, mass);
+    const residue = `${fields[2]} ${fields[3]}`;
+    const residueIndex = (this.molecule.atoms.at(-1)?.residueIndex ?? -1) + Number(residue !== this.residue);
+    this.residue = residue;
     this.types.push(type);
     this.molecule.atoms.push({
       name: fields[4],
       type: type.name,
       ...(element && { element }),
+      residue: fields[3],
+      residueIndex,
       mass,
       charge,
       ...type.lj,
@@ -125,6 +148,7 @@ export class MoleculeReader {
   private readAngle(row: Row): void {
     const [a, b, c] = this.sites(row, 3);
     const form = this.form(row, 3, "angles", [1, 2, 5]);
+    if (this.constant.hasAngle([a, b, c])) return;
     const [degrees, k, length, across] = stateA(
       this.parameters(row, [a, b, c], "angletypes", form)[0],
       form === 5 ? 4 : 2,
@@ -138,6 +162,7 @@ export class MoleculeReader {
   private readDihedral(row: Row): void {
     const sites = this.sites(row, 4);
     const form = this.form(row, 4, "dihedrals", [1, 2, 3, 4, 5, 9]);
+    if ([1, 2, 9].includes(form) && this.constant.hasDihedral(sites)) return;
     const { torsions, impropers } = this.molecule;
     if (form === 4 && this.reordersImpropers) {
       throw row.error(

@@ -6,12 +6,16 @@ import { Preprocessor, type IncludeOptions, type TextFile } from "./gromacs-prep
 import { groupSections, type MoleculeSections } from "./gromacs-sections.js";
 import { combinations, type Contents } from "./molecule.js";
 import type { Row } from "./row.js";
+import type { AddedConstraints } from "./to-model.js";
 
 const MOST_ATOMS = 10_000_000;
 const MOST_TYPES = 2000;
 
 /** The molecules that `[ molecules ]` names, or all if it is missing. */
-export async function readGromacs(file: TextFile, options: IncludeOptions & { warn?: Warn }): Promise<Contents> {
+export async function readGromacs(
+  file: TextFile,
+  options: IncludeOptions & { constraints?: AddedConstraints; warn?: Warn },
+): Promise<Contents> {
   const text = new Preprocessor(options);
   const given = [...text.macros.keys()];
   await text.read(file);
@@ -32,8 +36,8 @@ export async function readGromacs(file: TextFile, options: IncludeOptions & { wa
   const field = new ForceField(sections, defined[0].row);
   const readers = new Map<MoleculeSections, MoleculeReader>();
   const read = (type: MoleculeSections): MoleculeReader => {
-    const reader =
-      readers.get(type) ?? new MoleculeReader(type, field, text.macros.has("_FF_AMBER_LEAP_ATOM_REORDERING"));
+    const reorders = text.macros.has("_FF_AMBER_LEAP_ATOM_REORDERING");
+    const reader = readers.get(type) ?? new MoleculeReader(type, field, reorders, options.constraints ?? "none");
     readers.set(type, reader);
     return reader;
   };

@@ -10,6 +10,8 @@ export type Construction = Omit<VirtualSite, "site" | "from"> | { readonly place
 
 export interface Follower extends Pick<VirtualSite, "site" | "from"> {
   readonly construction: Construction;
+  /** GROMACS's name of the construction, such as `3fd`. */
+  readonly form: string;
   readonly location: Location;
 }
 
@@ -19,11 +21,11 @@ export interface Molecule {
   readonly location: Location;
   readonly atoms: Omit<Site, "position">[];
   /** One that is not chemical, such as a Urey–Bradley term, is never made a constraint. */
-  readonly bonds: (BondedTerm & { sites: Pair; length: number; isChemical: boolean })[];
+  bonds: (BondedTerm & { sites: Pair; length: number; isChemical: boolean })[];
   readonly angles: BondedTerm[];
   readonly torsions: BondedTerm[];
   readonly impropers: BondedTerm[];
-  readonly constraints: { sites: Pair; length: number }[];
+  constraints: { sites: Pair; length: number }[];
   readonly exclusions: Pair[];
   /** Added to whatever else acts between the two. `coulomb` scales the product of their charges. */
   readonly pairs: ({ sites: Pair; coulomb: number; location: Location } & LennardJones)[];
@@ -34,6 +36,8 @@ export interface Molecule {
 export interface Contents {
   readonly types: readonly Molecule[];
   readonly molecules: readonly { readonly type: Molecule; readonly count: number }[];
+  /** True if the file says that the system has a box. */
+  readonly periodic?: boolean;
   readonly mixing: Mixing;
   readonly overrides: readonly ({ readonly types: readonly [string, string] } & LennardJones)[];
 }

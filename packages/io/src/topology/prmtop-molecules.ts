@@ -18,13 +18,14 @@ export function splitMolecules(
   }
   const pieces: { first: number; residues: string[]; molecule: Molecule }[] = [];
   let end = -1;
+  let residue = "";
   const pieceOf = whole.atoms.map((site, atom) => {
     if (atom > end) pieces.push({ first: atom, residues: [], molecule: emptyMolecule("", whole.location) });
     end = Math.max(end, reach[atom]);
     const piece = pieces[pieces.length - 1];
-    const residue = residueAt.get(atom);
-    if (residue) piece.residues.push(residue);
-    piece.molecule.atoms.push(site);
+    residue = residueAt.get(atom) ?? residue;
+    if (residueAt.has(atom) || atom === piece.first) piece.residues.push(residue);
+    piece.molecule.atoms.push({ ...site, ...(residue && { residue }), residueIndex: piece.residues.length - 1 });
     return piece;
   });
   const local = (sites: readonly number[]): number[] => sites.map((site) => site - pieceOf[site].first);
@@ -43,7 +44,7 @@ export function splitMolecules(
     const key = JSON.stringify([residues, molecule]);
     let type = types.get(key);
     if (!type) {
-      const stem = residues.length === 1 ? residues[0] : "MOL";
+      const stem = (residues.length === 1 && residues[0]) || "MOL";
       const use = (uses.get(stem) ?? 0) + 1;
       uses.set(stem, use);
       type = asWater({ ...molecule, name: use > 1 ? `${stem}.${use}` : stem });
@@ -65,7 +66,7 @@ function asWater(molecule: Molecule): Molecule {
   if (bond && other && across && (elements === "OHH" || (elements === "OHHM" && toExtra))) {
     const constraints = bonds.filter(({ sites }) => !sites.includes(3)).map(({ sites, length }) => ({ sites, length }));
     const weight = (toExtra ?? 0) / Math.sqrt(2 * bond ** 2 + 2 * other ** 2 - across ** 2);
-    const extra = { site: 3, from: [0, 1, 2], construction: { weights: [weight, weight] }, location };
+    const extra = { site: 3, from: [0, 1, 2], construction: { weights: [weight, weight] }, form: "3", location };
     return { ...molecule, bonds: [], angles: [], constraints, virtualSites: toExtra ? [extra] : [] };
   }
   const massless = atoms.find(({ mass }) => mass === 0);

@@ -13,6 +13,8 @@ const CHARGE_FACTOR = 18.2223;
 /** Coefficients have nine digits, and σ and ε are found from their powers. */
 const ROUND_OFF = 1e-6;
 const MOST_TYPES = 2000;
+/** The place in POINTERS of the kind of box, which is 0 for none. */
+const IFBOX = 27;
 
 const UNSUPPORTED =
   /^(CMAP|CHARMM|AMOEBA|PERT|POLARIZABILITY|DIPOLE_DAMP|LENNARD_JONES_(14|CCOEF|DCOEF|DVALUE)|LES_|CAP_INFO)/;
@@ -68,7 +70,7 @@ export function readPrmtop(file: TextFile, warn?: Warn): Contents {
   const residues = flags.texts("RESIDUE_LABEL", pointers[11]);
   const starts = flags.integers("RESIDUE_POINTER", pointers[11], 1, count);
   const residueAt = new Map(starts.map((start, k) => [start - 1, residues[k]]));
-  return { ...splitMolecules(whole, residueAt), mixing: "lorentz-berthelot", overrides };
+  return { ...splitMolecules(whole, residueAt), periodic: pointers[IFBOX] > 0, mixing: "lorentz-berthelot", overrides };
 }
 
 /** Amber's names, with the index of the Lennard-Jones type added where one name has several. */

@@ -16,7 +16,7 @@ export interface TopologyOptions extends IncludeOptions {
 }
 
 /** A force field for some molecules, in nm, amu, kJ/mol and e. */
-export interface Topology extends Pick<Contents, "mixing" | "overrides"> {
+export interface Topology extends Pick<Contents, "mixing" | "overrides" | "periodic"> {
   /** Those that are not rigid have no positions. */
   readonly models: readonly Model[];
   /** In the order of the atoms. A name may come more than once. Empty if the file lists none. */
@@ -32,7 +32,7 @@ export async function readTopology(path: string, options: TopologyOptions): Prom
   if (isAmber && options.defines?.length) {
     warn?.({ reason: "A prmtop makes no use of defines.", cure: "Remove them.", location: { file: file.name } });
   }
-  const { types, molecules, mixing, overrides } = isAmber ? readPrmtop(file, warn) : await readGromacs(file, options);
+  const { types, molecules, ...rules } = isAmber ? readPrmtop(file, warn) : await readGromacs(file, options);
   const firstAtom = new Map<Molecule, number>();
   let atoms = 0;
   for (const { type, count } of molecules) {
@@ -44,5 +44,5 @@ export async function readTopology(path: string, options: TopologyOptions): Prom
     const fits = first !== undefined && structure?.positions.length === 3 * atoms;
     return toModel(type, constraints, fits ? shapeInFrame(type, structure, first) : undefined, warn);
   });
-  return { models, molecules: molecules.map(({ type, count }) => ({ model: type.name, count })), mixing, overrides };
+  return { models, molecules: molecules.map(({ type, count }) => ({ model: type.name, count })), ...rules };
 }

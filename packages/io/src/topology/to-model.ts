@@ -18,15 +18,20 @@ export function toModel(given: Molecule, added: AddedConstraints, example?: read
   return shape ? rigidModel(molecule, shape, warn) : jointedModel(molecule);
 }
 
-function constraintsOf(molecule: Molecule, added: AddedConstraints): Molecule["constraints"] {
-  const { atoms } = molecule;
+/** The bonds that `added` asks to have held. */
+export function bondsToHold({ atoms, bonds }: Molecule, added: AddedConstraints): Molecule["bonds"] {
   const isHydrogen = (site: number): boolean => {
     const { element, name, mass } = atoms[site];
     return element ? element === "H" : /^\d*H/i.test(name) && mass < HEAVIEST_HYDROGEN;
   };
-  const chosen = molecule.bonds
-    .filter(({ isChemical, sites }) => isChemical && sites.every((site) => atoms[site].mass > 0))
-    .filter(({ sites }) => added === "bonds" || (added === "h-bonds" && sites.some(isHydrogen)));
+  return bonds.filter(
+    ({ isChemical, sites }) => isChemical && (added === "bonds" || (added === "h-bonds" && sites.some(isHydrogen))),
+  );
+}
+
+function constraintsOf(molecule: Molecule, added: AddedConstraints): Molecule["constraints"] {
+  const { atoms } = molecule;
+  const chosen = bondsToHold(molecule, added).filter(({ sites }) => sites.every((site) => atoms[site].mass > 0));
   const held = new Map(chosen.map(({ sites, length }) => [pairKey(sites), { sites, length }]));
   const own = new Map<string, number>();
   for (const constraint of molecule.constraints) {

@@ -25,16 +25,18 @@ function alongNormal([i, j, k, l]: readonly Vec3[], a: number, b: number, distan
   return add(i, along(cross(arm(k, a), arm(l, b)), distance));
 }
 
+type Recipe = [name: string, count: number, make: (parameters: number[]) => Construction];
+
 /** By number of atoms and function type, from GROMACS's reference manual under "Virtual interaction sites". */
-const CONSTRUCTIONS: Readonly<Record<string, [count: number, make: (p: number[]) => Construction] | undefined>> = {
-  "1 1": [0, () => ({ weights: [] })],
-  "2 1": [1, (weights) => ({ weights })],
-  "2 2": [1, ([distance]) => ({ weights: [1], distance })],
-  "3 1": [2, (weights) => ({ weights })],
-  "3 2": [2, ([a, distance]) => ({ weights: [1 - a, a], distance })],
-  "3 3": [2, ([angle, d]) => ({ place: (from) => atFixedAngle(from, angle, d) })],
-  "3 4": [3, ([a, b, c]) => ({ weights: [a, b], cross: c })],
-  "4 2": [3, ([a, b, d]) => ({ place: (from) => alongNormal(from, a, b, d) })],
+const CONSTRUCTIONS: Readonly<Record<string, Recipe | undefined>> = {
+  "1 1": ["1", 0, () => ({ weights: [] })],
+  "2 1": ["2", 1, (weights) => ({ weights })],
+  "2 2": ["2fd", 1, ([distance]) => ({ weights: [1], distance })],
+  "3 1": ["3", 2, (weights) => ({ weights })],
+  "3 2": ["3fd", 2, ([a, distance]) => ({ weights: [1 - a, a], distance })],
+  "3 3": ["3fad", 2, ([angle, d]) => ({ place: (from) => atFixedAngle(from, angle, d) })],
+  "3 4": ["3out", 3, ([a, b, c]) => ({ weights: [a, b], cross: c })],
+  "4 2": ["4fdn", 3, ([a, b, d]) => ({ place: (from) => alongNormal(from, a, b, d) })],
 };
 
 /** A line of `[ virtual_sites1 ]` to `[ virtual_sites4 ]`. */
@@ -43,11 +45,11 @@ export function readVirtualSite(row: Row, size: number, atom: (column: number) =
   const found = CONSTRUCTIONS[`${size} ${form}`];
   if (!found)
     throw row.error(`Virtual sites of function ${form} from ${size} atoms are not supported.`, "Use another.");
-  const [count, make] = found;
+  const [name, count, make] = found;
   if (count > 0)
     row.expect([size + 2 + count], `the atoms, the function and ${count} parameters, which rb does not derive`);
   const from = Array.from({ length: size }, (_, k) => atom(k + 1));
-  return { site: atom(0), from, construction: make(row.reals(size + 2)), location: row.location };
+  return { site: atom(0), from, construction: make(row.reals(size + 2)), form: name, location: row.location };
 }
 
 /** A line of `[ virtual_sitesn ]`: a centre of geometry, of mass, or of given weights. */
@@ -60,5 +62,5 @@ export function readCentre(row: Row, { atoms }: Molecule, atom: (column: number)
     throw row.error("This centre cannot be found.", "Use function 1, 2 or 3, and weights that sum to more than 0.");
   }
   const construction = { weights: weights.slice(1).map((weight) => weight / total) };
-  return { site: atom(0), from: columns.map(atom), construction, location: row.location };
+  return { site: atom(0), from: columns.map(atom), construction, form: "n", location: row.location };
 }

@@ -1,5 +1,5 @@
 import type { OptionSpec } from "@rb/core";
-import { TEXT, vector } from "./shared.js";
+import { COUNT, TEXT, vector } from "./shared.js";
 import { TOPOLOGY } from "./topology.js";
 
 const MOMENTS = vector("inertia");
@@ -8,6 +8,8 @@ const SITE = {
   name: { ...TEXT, summary: "Such as O or H." },
   type: { ...TEXT, optional: true, summary: "The label that selections use; `model.name` by default." },
   element: { ...TEXT, optional: true, summary: "The chemical symbol that trajectories show." },
+  residue: { ...TEXT, optional: true, summary: "The name of its residue in trajectories: the model's by default." },
+  residueIndex: { ...COUNT, optional: true, summary: "Which residue of the molecule that is, from 0." },
   position: {
     ...vector("length"),
     optional: true,
