@@ -1,3 +1,4 @@
+import { channel } from "node:diagnostics_channel";
 import {
   accessSync,
   closeSync,
@@ -33,6 +34,9 @@ function describeFailure(file: string, action: "read" | "written", error: unknow
   return { reason: `The file cannot be ${action}: ${cause}.`, cure, location: { file } };
 }
 
+/** Hears the path of each file that is opened for reading. By this a command knows its inputs. */
+const reads = channel("rb:read");
+
 /** A file on disk. Throws at once if it is missing or unreadable, and holds it open only while it is being read. */
 export function fileSource(path: string): Source {
   const fail = (error: unknown): never => {
@@ -45,6 +49,7 @@ export function fileSource(path: string): Source {
   }
   const stats = statSync(path);
   if (!stats.isFile()) fail(stats.isDirectory() ? { code: "EISDIR" } : { message: "it is a pipe or a device" });
+  reads.publish(path);
   return {
     name: path,
     async open() {

@@ -6,19 +6,29 @@ export interface OpenFile extends Sink {
   close(): void;
 }
 
+/** A file that is replaced whole is first written under its name with this added. */
+export const DRAFT_ENDING = ".part";
+
+/** What stands where output is to go. */
+export type Occupant = "nothing" | "input" | "earlier output" | "other file" | "folder" | "device";
+
 /** Where a run's output goes. Every method but `resolve` takes a path that `resolve` gave. */
 export interface Storage {
   /** The one name of a path of the run file. A later part is relative to the earlier ones, unless it is absolute. */
   resolve(...parts: string[]): string;
   /** How a run file in `directory` would name `path`. */
   relative(directory: string, path: string): string;
-  /** The run file itself, which no output may replace. */
-  readonly runFile?: string;
   exists(path: string): boolean;
   /** In bytes; 0 if there is no such file. */
   size(path: string): number;
-  /** Whether the file exists and has just this text. */
-  holds(path: string, text: string): boolean;
+  /** The same for all names of one file or folder, whether or not it exists yet. */
+  identity(path: string): string;
+  /** @param signature By which the start of a file shows that it is earlier output. */
+  occupant(path: string, signature?: RegExp): Occupant;
+  /** The first lines of a file. */
+  start(path: string): string;
+  /** Empty if there is no such file. */
+  text(path: string): string;
   read(path: string): Source;
   /** Keeps the first `keep` bytes, and goes on from there. */
   open(path: string, keep: number): OpenFile;

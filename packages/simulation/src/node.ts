@@ -1,17 +1,17 @@
 import { dirname, resolve } from "node:path";
 import { InputError } from "@rb/core";
-import { gromacsFolders } from "@rb/io/node";
 import { diskStorage } from "./node/disk.js";
-import { pluginLoader, renamePlugin } from "./node/plugins.js";
+import { inputsOf, readingNear } from "./node/inputs.js";
+import { renamePlugin } from "./node/plugins.js";
 import { readRunFileText } from "./node/run-file-text.js";
 import { openSimulation, type Simulation, type SimulationOptions } from "./simulation.js";
 
 export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin"> {
   /** The run file as it was read earlier, in place of what it holds now. */
   readonly text?: string;
-  /** Go on from the run's checkpoint, or from the beginning if it has none yet. */
+  /** Go on from the run's checkpoint, or from the beginning if it has not come as far as to write one. */
   readonly resume?: boolean;
-  /** Replace earlier output. */
+  /** Replace earlier output, and any file that the run file names as output. An input is never replaced. */
   readonly overwrite?: boolean;
 }
 
@@ -23,12 +23,15 @@ export async function loadSimulation(path: string, options: LoadOptions = {}): P
   const text = options.text ?? (await readRunFileText(path));
   const folder = resolve(dirname(path));
   const rename = (name: string, directory: string): string => renamePlugin(name, folder, resolve(folder, directory));
-  return openSimulation(text, { ...options, ...filesNear(path), renamePlugin: rename }, diskStorage(path));
+  const inputs = new Set([resolve(path)]);
+  const onInput = (file: string): void => void inputs.add(resolve(folder, file));
+  const near = { ...readingNear(path, inputs), renamePlugin: rename, onInput };
+  const simulation = await openSimulation(text, { ...options, ...near }, diskStorage(path, inputs));
+  inputsOf.set(simulation, inputs);
+  return simulation;
 }
 
 /** Options with which `createSimulation` finds files and plug-ins as the run file at `path` does. */
 export function filesNear(path: string): SimulationOptions {
-  const storage = diskStorage(path);
-  const read: SimulationOptions["read"] = (file) => storage.read(storage.resolve(file));
-  return { name: path, read, includeFolders: gromacsFolders(), loadPlugin: pluginLoader(resolve(dirname(path))) };
+  return readingNear(path, new Set());
 }

@@ -3,7 +3,8 @@ import { createForces } from "@rb/forcefields";
 import { encodeCheckpoint, saveShapes, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import { nextTurn, type Storage } from "./host.js";
-import { OpenFiles, type OutputPolicy, type SavedFiles } from "./output/files.js";
+import type { OutputPolicy } from "./output/earlier.js";
+import { OpenFiles, type SavedFiles } from "./output/files.js";
 import { problemOf, type RunStatus } from "./output/status.js";
 import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
@@ -64,7 +65,7 @@ export class Runner {
 
   async run(options: RunOptions): Promise<Omit<RunSummary, "citations">> {
     const { storage, policy } = this.options;
-    const files = storage && new OpenFiles(this.plan, storage, this.savedFiles, policy);
+    const files = storage && (await OpenFiles.open(this.plan, storage, this.savedFiles, policy));
     Object.assign(this.listeners, { files, onSample: options.onSample });
     try {
       this.writeStatus(this.status("running"));

@@ -22,7 +22,7 @@ import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
-import { parseRunFile, readRunFile, registryOf } from "./run-file/run-file.js";
+import { parseRunFile, readRunFile, registryOf, type RunFile } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
 import type { StageResult } from "./stages/stage.js";
@@ -137,6 +137,8 @@ interface OpenOptions extends SimulationOptions {
   readonly overwrite?: boolean;
   /** How a run file in this output directory would name a plug-in. */
   readonly renamePlugin?: (name: string, directory: string) => string;
+  /** Hears of each file that the run file names as input, although a resumed run does not read it again. */
+  readonly onInput?: (path: string) => void;
 }
 
 export async function openSimulation(
@@ -173,12 +175,13 @@ export async function openSimulation(
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
     : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
-  const policy = options.overwrite ? "overwrite" : options.resume ? "resume" : "new";
+  for (const file of namedInputs(runFile)) options.onInput?.(file);
   const statusFile = storage?.resolve(plan.directory, STATUS_FILE) ?? "";
   const earlier =
     options.resume && storage?.exists(statusFile) ? await decodeStatus(storage.read(statusFile)) : undefined;
   const kept = (checkpoint && earlier?.warnings) ?? [];
   const warnings = (): Problem[] => [...kept, ...heard.filter((problem) => !isAmong(kept, problem))];
+  const policy = { overwrite: options.overwrite, resume: options.resume };
   const runner = new Runner(plan, { storage, policy, resumed: checkpoint, isProfiled: options.profile, warnings });
   const terms = plan.stages.flatMap(({ forces }) => Object.values(forces));
   let frames: SiteFrames | undefined;
@@ -220,6 +223,11 @@ export async function openSimulation(
       return { ...summary, citations: citationsOf(plan) };
     },
   };
+}
+
+function namedInputs({ settings: { system, models } }: RunFile): string[] {
+  const topology = typeof system.topology === "string" ? system.topology : system.topology?.file;
+  return [system.file, topology, ...Object.values(models).map(({ file }) => file)].filter((file) => file !== undefined);
 }
 
 function once(heard: Problem[], warn: Warn): Warn {

@@ -89,14 +89,6 @@ describe("resuming", () => {
     expect(contents(at)).toEqual(contents(whole));
   });
 
-  test("starts from the beginning if the same run left no checkpoint", async () => {
-    const { at } = await finished();
-    const before = contents(at);
-    rmSync(at("out", "state.rbc"));
-    await run(at, { resume: true });
-    expect(contents(at)).toEqual(before);
-  });
-
   test("refuses changed physics, a damaged or newer checkpoint and a shortened log, and touches nothing", async () => {
     const { at } = await finished();
     const before = contents(at);

@@ -1,17 +1,18 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { RunError } from "@rb/core";
 import { fileSink, fileSource } from "@rb/io/node";
-import type { Storage } from "../host.js";
+import { DRAFT_ENDING, type Storage } from "../host.js";
+import { attempt as attemptAt, replaceFile } from "./draft.js";
 import { lockDirectory } from "./lock.js";
+import { identityOf, occupantOf, startOf } from "./occupant.js";
 
-/** The disk, as seen from a run file. */
-export function diskStorage(runFile: string): Storage {
+/**
+ * The disk, as seen from a run file.
+ * @param inputs The files that the run has read.
+ */
+export function diskStorage(runFile: string, inputs: Iterable<string> = []): Storage {
   const base = resolve(dirname(runFile));
-  const open: Storage["open"] = (path, keep) => {
-    attempt(path, () => mkdirSync(dirname(path), { recursive: true }));
-    return fileSink(path, { keep });
-  };
+  const makeFolderOf = (path: string): void => void attempt(path, () => mkdirSync(dirname(path), { recursive: true }));
   const startedIn = process.cwd();
   const shortest = (path: string): string => {
     const near = relative(startedIn, path) || ".";
@@ -20,24 +21,24 @@ export function diskStorage(runFile: string): Storage {
   return {
     resolve: (...parts) => shortest(resolve(base, ...parts)),
     relative: (directory, path) => relative(directory, path).replaceAll(sep, "/"),
-    runFile: shortest(resolve(runFile)),
     exists: existsSync,
     size: (path) => attempt(path, () => statSync(path, { throwIfNoEntry: false })?.size ?? 0),
-    holds: (path, text) => existsSync(path) && attempt(path, () => readFileSync(path, "utf8")) === text,
+    identity: identityOf,
+    occupant: (path, signature) => occupantOf(path, inputs, signature),
+    start: startOf,
+    text: (path) => (existsSync(path) ? attempt(path, () => readFileSync(path, "utf8")) : ""),
     read: fileSource,
-    open,
+    open(path, keep) {
+      makeFolderOf(path);
+      // Emptying a file in place would also empty the backup that is a hard link to it.
+      const found = attempt(path, () => lstatSync(path, { throwIfNoEntry: false }));
+      if (keep === 0 && found?.isFile() && found.nlink > 1) attempt(path, () => rmSync(path));
+      return fileSink(path, { keep });
+    },
     replace(path, bytes) {
-      const draft = `${path}.part`;
-      const file = open(draft, 0);
-      try {
-        file.append(bytes);
-        file.sync();
-        file.close();
-        attempt(path, () => renameSync(draft, path));
-      } finally {
-        file.close();
-        rmSync(draft, { force: true });
-      }
+      makeFolderOf(path);
+      // One run writes here at a time, so the next one takes up the draft that a killed one left.
+      replaceFile(path, bytes, path + DRAFT_ENDING);
     },
     remove: (path) => attempt(path, () => rmSync(path)),
     lock: (directory) =>
@@ -49,14 +50,5 @@ export function diskStorage(runFile: string): Storage {
 }
 
 function attempt<Result>(path: string, action: () => Result): Result {
-  try {
-    return action();
-  } catch (error) {
-    if (!(error instanceof Error && "syscall" in error)) throw error;
-    throw new RunError({
-      reason: `Output cannot be written here (${error.message.split(",")[0]}).`,
-      cure: "Check the permissions and the free space, or choose another output.directory.",
-      location: { file: path },
-    });
-  }
+  return attemptAt(path, action, "choose another output.directory");
 }

@@ -1,7 +1,8 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { closeSync, fstatSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { InputError } from "@rb/core";
+import { identityOf } from "./occupant.js";
 
 const RIVAL_MILLISECONDS = 100;
 
@@ -12,7 +13,6 @@ const RIVAL_MILLISECONDS = 100;
  */
 export function lockDirectory(directory: string, isAbandoned = false): () => void {
   const path = join(directory, ".lock");
-  const own = `${process.pid} ${hostname()}`;
   const refuse = (): never => {
     throw new InputError({
       reason: `Another run (${lockHolder(directory) ?? "just starting"}) is writing to this directory.`,
@@ -20,25 +20,35 @@ export function lockDirectory(directory: string, isAbandoned = false): () => voi
       location: { file: directory },
     });
   };
-  if (!claim(path, own)) {
+  const takeOver = (): number => {
     // Its holder may have made it and not yet signed it.
     if (readLock(path) === "") letRivalsFinish();
     if (!isAbandoned && lockHolder(directory) !== undefined) refuse();
     rmSync(path, { force: true });
-    if (!claim(path, own)) refuse();
+    const own = claim(path) ?? refuse();
     // Two that find one dead lock both take it over, and the later one keeps it.
     letRivalsFinish();
-    if (readLock(path) !== own) refuse();
-  }
-  return () => rmSync(path, { force: true });
+    if (isOpenAs(own, path)) return own;
+    closeSync(own);
+    return refuse();
+  };
+  const descriptor = claim(path) ?? takeOver();
+  return () => {
+    closeSync(descriptor);
+    rmSync(path, { force: true });
+  };
 }
 
-function claim(path: string, signature: string): boolean {
+/** The holder keeps the file open, and signs it with its process, its machine and the descriptor. */
+function claim(path: string): number | undefined {
+  let descriptor: number | undefined;
   try {
-    writeFileSync(path, signature, { flag: "wx" });
-    return true;
+    descriptor = openSync(path, "wx");
+    writeFileSync(descriptor, `${process.pid} ${hostname()} ${descriptor}`);
+    return descriptor;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "EEXIST") return false;
+    if (descriptor !== undefined) closeSync(descriptor);
+    if ((error as NodeJS.ErrnoException).code === "EEXIST") return undefined;
     throw error;
   }
 }
@@ -57,10 +67,23 @@ function readLock(path: string): string | undefined {
 
 /** Who is writing to a directory, if anyone. */
 export function lockHolder(directory: string): string | undefined {
-  const text = readLock(join(directory, ".lock"));
-  if (text === undefined) return undefined;
-  const [pid, host = hostname()] = text.split(" ");
-  return host !== hostname() || isAlive(Number(pid)) ? `process ${pid} on ${host}` : undefined;
+  const path = join(directory, ".lock");
+  const text = readLock(path)?.trim();
+  if (!text) return undefined;
+  const [pid, host = hostname(), descriptor] = text.split(" ");
+  if (!/^\d+$/.test(pid)) return "of another program";
+  // Containers give out the same ids again. All threads share descriptors, so one tells if this very process holds it.
+  const isHeld = Number(pid) === process.pid ? isOpenAs(Number(descriptor), path) : isAlive(Number(pid));
+  return host !== hostname() || isHeld ? `process ${pid} on ${host}` : undefined;
+}
+
+function isOpenAs(descriptor: number, path: string): boolean {
+  try {
+    const { dev, ino } = fstatSync(descriptor, { bigint: true });
+    return `${dev}:${ino}` === identityOf(path);
+  } catch {
+    return false;
+  }
 }
 
 function isAlive(pid: number): boolean {

@@ -10,7 +10,7 @@ const isPath = (name: string): boolean => /^\.\.?([\\/]|$)/.test(name) || isAbso
 /** Imports plug-ins as a module in `folder` would. */
 export function pluginLoader(folder: string): LoadPlugin {
   return async (name) => {
-    const file = locate(name, folder);
+    const file = locatePlugin(name, folder);
     if (file !== undefined && /\.[cm]?ts$/.test(file)) {
       // Only some releases of Node could import it, and a run file should mean the same on all.
       throw new InputError({ reason: "It is TypeScript.", cure: "Compile it, and list the JavaScript." });
@@ -33,13 +33,13 @@ export function pluginLoader(folder: string): LoadPlugin {
 
 /** How a run file in `directory` would name the plug-in that one in `folder` calls `name`. */
 export function renamePlugin(name: string, folder: string, directory: string): string {
-  const file = locate(name, folder);
-  if (file === undefined || (!isPath(name) && locate(name, directory) === file)) return name;
+  const file = locatePlugin(name, folder);
+  if (file === undefined || (!isPath(name) && locatePlugin(name, directory) === file)) return name;
   const path = relative(directory, file).replaceAll(sep, "/");
   return isPath(path) ? path : `./${path}`;
 }
 
-function locate(name: string, folder: string): string | undefined {
+export function locatePlugin(name: string, folder: string): string | undefined {
   try {
     const from = pathToFileURL(resolve(folder, "run.yaml"));
     const file = isPath(name) ? resolve(folder, name) : fileURLToPath(moduleResolve(name, from));

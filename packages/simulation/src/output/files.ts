@@ -6,64 +6,57 @@ import { recordSettings, settingsAsYaml } from "../plan/record.js";
 import type { RunPlan } from "../plan/run.js";
 import { SiteFrames } from "../site-frame.js";
 import type { Clock, StageResult } from "../stages/stage.js";
+import { filesToReplace, type OutputPolicy } from "./earlier.js";
 import { logColumns, writeLogHeader, writeLogRow } from "./log.js";
 import type { Sample } from "./sample.js";
 import { encodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
-import { ANALYSES_FILE, outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
+import { ANALYSES_FILE, isStream, outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
 
 /** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
 export type SavedFiles = Readonly<Record<string, { readonly size: number; readonly variables: Saved } | undefined>>;
-
-/** What becomes of earlier output that no checkpoint accounts for. */
-export type OutputPolicy = "new" | "resume" | "overwrite";
 
 /** The run's files while it runs. */
 export class OpenFiles {
   private readonly logs = new Map<string, { file: OpenFile; columns: readonly string[] }>();
   private readonly trajectories = new Map<string, { file: OpenFile; writer: FrameWriter; frames: SiteFrames }>();
   private readonly releases: (() => void)[] = [];
+  /** Opens the files, if that has been put off. */
+  private pending?: () => void;
+  private status?: RunStatus;
 
-  /**
-   * Nothing is touched until everything has been checked.
-   * @param saved Where the files are to go on from. Those that it does not name start empty.
-   */
-  constructor(
+  private constructor(
     private readonly plan: RunPlan,
     private readonly storage: Storage,
+  ) {}
+
+  /**
+   * Nothing is touched until everything has been checked, and earlier output stays until the run has its own to write.
+   * @param saved Where the files are to go on from. Those that it does not name start empty.
+   */
+  static async open(
+    plan: RunPlan,
+    storage: Storage,
     saved: SavedFiles | undefined,
     policy: OutputPolicy,
-  ) {
-    const files = outputFiles(plan, storage);
-    const isNew = ({ role, key }: OutputFile): boolean =>
-      !saved || ((role === "log" || role === "trajectory") && !saved[key]);
+  ): Promise<OpenFiles> {
+    const files = new OpenFiles(plan, storage);
     try {
-      for (const directory of new Set(files.map((file) => storage.resolve(file.directory)))) {
-        this.releases.push(storage.lock(directory));
-      }
-      const earlier = files.filter((file) => isNew(file) && storage.exists(file.path));
-      // A run that was killed before its first checkpoint left these very settings, and starts again.
-      const settings = { path: storage.resolve(plan.directory, SETTINGS_FILE), text: this.settingsText() };
-      const isSameRun = policy === "resume" && !saved && storage.holds(settings.path, settings.text);
-      if (earlier.length > 0 && policy !== "overwrite" && !isSameRun) throw earlierOutputError(earlier[0], policy);
-      for (const file of files) if (file.role === "log") this.checkColumns(file, saved?.[file.key]?.variables);
-      for (const file of files) this.checkSize(file, saved?.[file.key]?.size ?? 0);
-      // A checkpoint must never outlive the files that it describes.
-      for (const { role, path } of earlier)
-        if (["checkpoint", "analyses", "status"].includes(role)) storage.remove(path);
-      storage.replace(settings.path, new TextEncoder().encode(settings.text));
-      for (const file of files) this.open(file, saved?.[file.key]);
+      await files.claim(saved, policy);
+      return files;
     } catch (error) {
-      this.close();
+      files.close();
       throw error;
     }
   }
 
   writeRow({ key }: Target, sample: Sample): void {
+    this.begin();
     const log = this.logs.get(key);
     if (log) writeLogRow(log.file, log.columns, sample);
   }
 
   writeFrame({ key, velocities }: TrajectoryPlan, state: Readonly<State>, clock: Clock): void {
+    this.begin();
     const trajectory = this.trajectories.get(key);
     trajectory?.writer.write(trajectory.frames.of(state, clock, velocities));
   }
@@ -81,10 +74,13 @@ export class OpenFiles {
   }
 
   writeStatus(status: RunStatus): void {
+    this.status = status;
+    if (this.pending) return;
     this.storage.replace(this.storage.resolve(this.plan.directory, STATUS_FILE), encodeStatus(status));
   }
 
   save(): SavedFiles {
+    this.begin();
     return Object.fromEntries<SavedFiles[string]>([
       ...[...this.logs].map(([key, { file, columns }]) => [key, { size: file.size, variables: columns }] as const),
       ...[...this.trajectories].map(
@@ -103,8 +99,38 @@ export class OpenFiles {
     }
   }
 
-  private open({ role, key, path }: OutputFile, saved: SavedFiles[string]): void {
-    if (role !== "log" && role !== "trajectory") return;
+  private async claim(saved: SavedFiles | undefined, policy: OutputPolicy): Promise<void> {
+    const { plan, storage } = this;
+    const files = outputFiles(plan, storage);
+    const streams = files.filter(isStream);
+    const directories = files.map((file) => storage.resolve(file.directory));
+    for (const directory of new Map(directories.map((path) => [storage.identity(path), path])).values()) {
+      this.releases.push(storage.lock(directory));
+    }
+    for (const file of streams) this.checkSize(file, saved?.[file.key]?.size ?? 0);
+    const settings = { path: storage.resolve(plan.directory, SETTINGS_FILE), text: this.settingsText() };
+    const earlier = await filesToReplace(plan, storage, { ...policy, files, saved, settings: settings.text });
+    for (const file of files) if (file.role === "log") this.checkColumns(file, saved?.[file.key]?.variables);
+    // One file that may not be written must stop the run before another is cut back.
+    for (const { path } of streams) if (storage.size(path) > 0) storage.open(path, storage.size(path)).close();
+    this.pending = () => {
+      // A checkpoint or a status must never outlive the files that it describes.
+      for (const file of earlier) if (file.role !== "settings" && !isStream(file)) storage.remove(file.path);
+      const isRunFile = storage.occupant(settings.path) === "input";
+      if (!isRunFile) storage.replace(settings.path, new TextEncoder().encode(settings.text));
+      for (const file of streams) this.openStream(file, saved?.[file.key]);
+      if (this.status) this.writeStatus(this.status);
+    };
+    if (!policy.overwrite || earlier.length === 0) this.begin();
+  }
+
+  private begin(): void {
+    const { pending } = this;
+    this.pending = undefined;
+    pending?.();
+  }
+
+  private openStream({ role, key, path }: OutputFile, saved: SavedFiles[string]): void {
     const file = this.storage.open(path, saved?.size ?? 0);
     this.releases.push(() => file.close());
     if (role === "log") {
@@ -150,13 +176,4 @@ export class OpenFiles {
     const topology = given && { ...given, file: moved(given.file), include: given.include?.map(moved) };
     return settingsAsYaml({ ...recordSettings(plan), system: { ...system, file, topology } });
   }
-}
-
-function earlierOutputError({ path, entry }: OutputFile, policy: OutputPolicy): InputError {
-  return entry.error(
-    `${path} holds earlier output.`,
-    policy === "resume"
-      ? "No checkpoint of this run accounts for it: move it away, or start again with --overwrite."
-      : "Continue that run with --resume, replace it with --overwrite, or choose another output.directory.",
-  );
 }

@@ -10,25 +10,30 @@ export const ANALYSES_FILE = "analyses.json";
 export interface OutputFile extends Target {
   readonly role: "settings" | "status" | "analyses" | "log" | "trajectory" | "checkpoint";
   readonly path: string;
+  /** Whether the run file gives its name. */
+  readonly isNamed: boolean;
 }
 
-/** Every file that the run writes, once each. Refuses a run whose files would spoil each other or its input. */
+/** Whether the file grows as the run goes on. Any other is replaced whole. */
+export function isStream({ role }: OutputFile): boolean {
+  return role === "log" || role === "trajectory";
+}
+
+/** Every file that the run writes, once each. Refuses a run whose files would spoil each other. */
 export function outputFiles({ runFile, directory, stages }: RunPlan, storage: Storage): OutputFile[] {
   const files = new Map<string, OutputFile & { content: string }>();
-  const { file: structure } = runFile.settings.system;
-  const inputs = [storage.runFile, structure === undefined ? undefined : storage.resolve(structure)];
   const add = (role: OutputFile["role"], target: Target | undefined, content = ""): string | undefined => {
     if (!target) return undefined;
     const path = storage.resolve(target.directory, target.file);
     const fail = (reason: string): never => {
       throw new InputError(target.entry.locate({ reason, cure: "Give it another file or directory.", path: ["file"] }));
     };
-    if (inputs.includes(path)) fail(`The ${role} would replace ${path}, which is input of this run.`);
-    const other = files.get(path) ?? { ...target, role, path, content };
+    const [identity, isNamed] = [storage.identity(path), target.entry.at("file").value !== null];
+    const other = files.get(identity) ?? { ...target, role, path, content, isNamed };
     if (other.role !== role || other.key !== target.key) fail(`${path} is also the run's ${other.role}.`);
     if (other.content !== content) fail(`Stages write different sites or quantities to ${path}.`);
-    files.set(path, other);
-    return path;
+    files.set(identity, { ...other, isNamed: other.isNamed || isNamed });
+    return identity;
   };
   const fixed = (file: string): Target => ({ directory, file, key: file, entry: runFile.root.at("output") });
   add("settings", fixed(SETTINGS_FILE));

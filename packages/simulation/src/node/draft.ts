@@ -1,0 +1,58 @@
+import { renameSync, rmSync } from "node:fs";
+import { RunError } from "@rb/core";
+import { fileSink, type FileSink } from "@rb/io/node";
+
+/** A file that takes its name only once it is whole, so that a failure leaves what was there. */
+export class Draft {
+  readonly sink: FileSink;
+
+  /** @param draft Where it is written meanwhile. By default no two processes share that. */
+  constructor(
+    private readonly path: string,
+    private readonly draft = `${path}.${process.pid}.partial`,
+  ) {
+    // A link that was left under this name must not be written through.
+    attempt(path, () => rmSync(draft, { force: true }));
+    this.sink = fileSink(draft);
+  }
+
+  commit(): void {
+    this.sink.sync();
+    this.sink.close();
+    attempt(this.path, () => renameSync(this.draft, this.path));
+  }
+
+  /** Does nothing to a file that has been committed. */
+  discard(): void {
+    try {
+      this.sink.close();
+    } finally {
+      rmSync(this.draft, { force: true });
+    }
+  }
+}
+
+/** Whatever happens meanwhile, the file holds either all of the old content or all of the new. */
+export function replaceFile(path: string, content: string | Uint8Array, draftPath?: string): void {
+  const draft = new Draft(path, draftPath);
+  try {
+    draft.sink.append(typeof content === "string" ? new TextEncoder().encode(content) : content);
+    draft.commit();
+  } finally {
+    draft.discard();
+  }
+}
+
+/** Puts a failure of the system to write at `path` into words. */
+export function attempt<Result>(path: string, action: () => Result, cure = "give another path"): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof Error && "syscall" in error)) throw error;
+    throw new RunError({
+      reason: `Output cannot be written here (${error.message.split(",")[0]}).`,
+      cure: `Check the permissions and the free space, or ${cure}.`,
+      location: { file: path },
+    });
+  }
+}

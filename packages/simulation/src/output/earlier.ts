@@ -1,0 +1,134 @@
+import { openFrames } from "@rb/io";
+import { parse } from "yaml";
+import { DRAFT_ENDING, type Storage } from "../host.js";
+import type { RunPlan } from "../plan/run.js";
+import { isDynamics } from "../plan/stage.js";
+import type { SavedFiles } from "./files.js";
+import { decodeStatus, STATUS_FILE } from "./status.js";
+import { ANALYSES_FILE, isStream, SETTINGS_FILE, type OutputFile } from "./targets.js";
+
+/** What a run may do with the output of an earlier one. */
+export interface OutputPolicy {
+  readonly overwrite?: boolean;
+  readonly resume?: boolean;
+}
+
+interface Claim extends OutputPolicy {
+  readonly files: readonly OutputFile[];
+  /** The files from which the run goes on. */
+  readonly saved?: SavedFiles;
+  /** The text of its own settings file. */
+  readonly settings: string;
+}
+
+const SETTINGS = /^# Every value that this run used/;
+
+/** How each kind of file begins, in every release. A trajectory may look like that of any other program. */
+const SIGNATURES: Readonly<Record<OutputFile["role"], RegExp | undefined>> = {
+  settings: SETTINGS,
+  status: /^\{\s*"version": ?\d+,\s*"outcome":/,
+  analyses: /^\{\s*"version": ?\d+,\s*"results": ?\[\s*(\]|\{\s*"stage":)/,
+  log: /^stage,step,time,potential,/,
+  checkpoint: /^RBCHKPT\n/,
+  trajectory: undefined,
+};
+
+const MOVE_AWAY = "Move that away, or choose another output.directory.";
+
+/** The files that the run is to replace. Refuses the run if one of them is input, is not rb's, or is not to be lost. */
+export async function filesToReplace(plan: RunPlan, storage: Storage, claim: Claim): Promise<OutputFile[]> {
+  const earlierSettings = storage.text(storage.resolve(plan.directory, SETTINGS_FILE));
+  const earlier = claim.files.filter((file) => replacesFile(file, storage, claim, earlierSettings));
+  if (earlier.length === 0 || claim.overwrite) return earlier;
+  const [{ path, entry }] = earlier;
+  if (!claim.resume) {
+    throw entry.error(
+      `${path} holds earlier output.`,
+      "Continue that run with --resume, replace it with --overwrite, or choose another output.directory.",
+    );
+  }
+  const isSameRun = !claim.saved && earlierSettings === claim.settings;
+  if (!claim.saved && (await diedBeforeSaving(plan, storage, earlier, isSameRun))) return earlier;
+  throw isSameRun
+    ? entry.error(
+        `${storage.resolve(plan.directory)} holds this run's output, but its checkpoint is gone.`,
+        "Put the checkpoint back. To lose that output and start again, remove it or use rb run --overwrite.",
+      )
+    : entry.error(
+        `${path} holds earlier output.`,
+        "No checkpoint of this run accounts for it: move it away, or start again with rb run --overwrite.",
+      );
+}
+
+/** Whether a file is there which the run does not go on from. Refuses one that is not the run's to replace. */
+function replacesFile(file: OutputFile, storage: Storage, claim: Claim, earlierSettings: string): boolean {
+  const { role, key, path, entry, isNamed } = file;
+  const { saved, overwrite } = claim;
+  const occupant = storage.occupant(path, SIGNATURES[role]);
+  const isContinued = saved !== undefined && (!isStream(file) || saved[key] !== undefined);
+  // The recorded settings may be the run file of the run that goes on.
+  const isOwnSettings = isContinued && role === "settings" && SETTINGS.test(earlierSettings);
+  const input = [...(isOwnSettings ? [] : [path]), path + DRAFT_ENDING].find(
+    (name) => storage.occupant(name) === "input",
+  );
+  if (input !== undefined) {
+    const cure = "Give the output another file or directory.";
+    throw entry.at("file").error(`The ${role} would replace ${input}, which is input of this run.`, cure);
+  }
+  if (occupant === "nothing" || (occupant === "device" && isStream(file))) return false;
+  if (occupant === "folder" || occupant === "device") {
+    throw entry.error(`The ${role} cannot be written to the ${occupant} ${path}.`, "Give it a plain file.");
+  }
+  const isOurs =
+    occupant !== "other file" ||
+    (role === "trajectory" && (isContinued || recordedFiles(earlierSettings).includes(file.file)));
+  if (!isOurs && !(isNamed && overwrite)) {
+    const cure = isNamed ? "Give the output another name, or replace that with --overwrite." : MOVE_AWAY;
+    throw entry.error(`The ${role} would replace ${path}, which no run of rb wrote here.`, cure);
+  }
+  return !isContinued;
+}
+
+async function diedBeforeSaving(
+  plan: RunPlan,
+  storage: Storage,
+  found: readonly OutputFile[],
+  isSameRun: boolean,
+): Promise<boolean> {
+  if (found.some(({ role }) => role === "checkpoint" || role === "analyses")) return false;
+  const record = found.find(({ role }) => role === "status");
+  const status = record && (await decodeStatus(storage.read(record.path)));
+  if (status && (status.outcome === "finished" || status.savedSteps > 0)) return false;
+  if (status && isSameRun) return true;
+  // Otherwise the files must tell: a run writes its first checkpoint right after the row and the frame of its start.
+  const most = isDynamics(plan.stages[0]) ? 1 : 0;
+  for (const file of found.filter(isStream)) if (await holdsMoreThan(most, file, storage)) return false;
+  return true;
+}
+
+/** Of rows or of frames. What cannot be read may hold any number. */
+async function holdsMoreThan(most: number, { role, path }: OutputFile, storage: Storage): Promise<boolean> {
+  if (storage.size(path) === 0) return false;
+  if (role === "log") return storage.start(path).trim().split("\n").length - 1 > most;
+  try {
+    const frames = (await openFrames(storage.read(path), { warn: () => undefined }))[Symbol.asyncIterator]();
+    for (let count = 0; count <= most; count++) if ((await frames.next()).done) return false;
+    await frames.return?.();
+    return true;
+  } catch {
+    return true;
+  }
+}
+
+/** The names of the files that a run writes, by the text of its settings file. None if rb did not write that text. */
+export function recordedFiles(settings: string): string[] {
+  if (!SETTINGS.test(settings)) return [];
+  type Part = false | { file: string };
+  try {
+    const { stages } = parse(settings) as { stages: { output: { log: Part; checkpoint: Part; trajectory: Part[] } }[] };
+    const parts = stages.flatMap(({ output }) => [output.checkpoint, output.log, ...output.trajectory]);
+    return [STATUS_FILE, ...parts.flatMap((part) => (part ? [part.file] : [])), ANALYSES_FILE, SETTINGS_FILE];
+  } catch {
+    return [];
+  }
+}
