@@ -1,4 +1,5 @@
 import { InputError, type Method, type MethodKind, reducedUnits } from "@rb/core";
+import { programMethods } from "./plugins/plugin.js";
 import { Registry } from "./registry.js";
 import { Entry } from "./run-file/entry.js";
 import { Validator } from "./run-file/validator.js";
@@ -16,7 +17,7 @@ export interface MethodSummary extends Pick<Method, "options" | "serves" | "take
 
 /** Every method that a run file can name. */
 export function listMethods(extra?: readonly Method[]): MethodSummary[] {
-  return summarizeMethods(new Registry(extra));
+  return summarizeMethods(new Registry([], [programMethods(extra)]));
 }
 
 export function summarizeMethods(registry: Registry): MethodSummary[] {

@@ -2,7 +2,7 @@ import { InputError, type FindMethod, type Method, type MethodKind } from "@rb/c
 import { forceMethods, modelMethods } from "@rb/forcefields";
 import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrators";
 import { barostatMethods, thermostatMethods } from "@rb/thermostats";
-import type { LoadedPlugin } from "./plugins/plugin.js";
+import type { MethodSource } from "./plugins/plugin.js";
 import { Entry } from "./run-file/entry.js";
 import { looseName, suggest } from "./run-file/suggest.js";
 
@@ -12,7 +12,7 @@ export class Registry {
 
   constructor(
     extra: readonly Method[] = [],
-    readonly plugins: readonly LoadedPlugin[] = [],
+    readonly sources: readonly MethodSource[] = [],
   ) {
     const builtIn = [
       rotorMethods,
@@ -33,10 +33,19 @@ export class Registry {
       owners.set(method, owner);
     };
     for (const method of extra) register(method, "this program");
-    for (const { name, entry, methods } of plugins) {
-      for (const method of methods) register(method, `the plug-in "${name}"`, entry);
+    for (const { owner, entry, methods } of sources) {
+      for (const method of methods) register(method, owner, entry);
     }
     this.methods = [...owners.keys()];
+  }
+
+  get plugins(): MethodSource[] {
+    return this.sources.filter(({ name }) => name !== undefined);
+  }
+
+  /** Undefined for a built-in method. */
+  sourceOf(method: Method): MethodSource | undefined {
+    return this.sources.find(({ methods }) => methods.includes(method));
   }
 
   ofKind<Kind extends MethodKind>(kind: Kind): Method<Kind>[] {

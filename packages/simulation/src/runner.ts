@@ -69,7 +69,7 @@ export class Runner {
     Object.assign(this.listeners, { files, onSample: options.onSample });
     try {
       this.writeStatus(this.status("running"));
-      const finished = await namingPlugins(this.plan.runFile.validator.registry.plugins, () => this.runStages(options));
+      const finished = await namingPlugins(this.plan.runFile.validator.registry.sources, () => this.runStages(options));
       // Summing up a stage may warn, so it comes first.
       const stages = this.summaries();
       this.writeStatus(this.status(finished ? "finished" : "stopped"));

@@ -22,6 +22,7 @@ import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
+import { rehearseStages } from "./plugins/rehearse-stages.js";
 import { parseRunFile, readRunFile, registryOf, type RunFile } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
@@ -176,6 +177,7 @@ export async function openSimulation(
     : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
   for (const file of namedInputs(runFile)) options.onInput?.(file);
+  rehearseStages(plan);
   const statusFile = storage?.resolve(plan.directory, STATUS_FILE) ?? "";
   const earlier =
     options.resume && storage?.exists(statusFile) ? await decodeStatus(storage.read(statusFile)) : undefined;

@@ -129,6 +129,8 @@ describe("every built-in term passes", () => {
   }
 });
 
+const about = { kind: "force", source: "Me 2026", citations: [], summary: "Mine." };
+
 /** U = Σ (c − r)² between sites, with faults to order. */
 function springs({ force = 1, virial = 1, torque = 0, offset = 0, lazy = 1, wraps = true, field = 0, stray = 0 }) {
   const add = ({ sitePosition: x, box }, out, want, { sites }) => {
@@ -157,7 +159,7 @@ function springs({ force = 1, virial = 1, torque = 0, offset = 0, lazy = 1, wrap
     return energy;
   };
   return {
-    kind: "force",
+    ...about,
     name: "springs",
     options: { cutoff: { type: "number", default: cutoff } },
     create: (_, { system }) => ({ parts: [{ kind: "direct", name: "all", add: (...args) => add(...args, system) }] }),
@@ -187,7 +189,7 @@ test.each([
 test.each(["siteForce", "force", "torque", "virial"])("a part that assigns to %s fails", async (key) => {
   const add = (_, out) => (out[key][2] = 0);
   const parts = [{ kind: "direct", name: "all", add }];
-  const methods = [{ kind: "force", name: "rude", options: {}, create: () => ({ parts }) }];
+  const methods = [{ ...about, name: "rude", options: {}, create: () => ({ parts }) }];
   expect(failures(await checkForces(runFile({ lj: { cutoff }, rude: {} }), { ...quiet, methods }))).toMatchObject([
     { term: "rude", name: "adding", message: expect.stringContaining(`into ${key}.`) },
   ]);
@@ -195,7 +197,7 @@ test.each(["siteForce", "force", "torque", "virial"])("a part that assigns to %s
 
 test("a jump is a note if it is asked for, and a failure if not", async () => {
   const part = { kind: "pair", name: "pairs", energy: "r^-6", cutoff, parameters: () => ({}) };
-  const methods = [{ kind: "force", name: "cut", options: {}, create: () => ({ parts: [part] }) }];
+  const methods = [{ ...about, name: "cut", options: {}, create: () => ({ parts: [part] }) }];
   const checks = await checkForces(runFile({ lj: { cutoff, modifier: "none" }, cut: {} }), { ...quiet, methods });
   expect(checks.filter(({ verdict }) => verdict !== "pass")).toMatchObject([
     { term: "lj", name: "cut-off", verdict: "note" },

@@ -12,7 +12,7 @@ export function checkDefaults(registry: Registry): void {
     if ("forms" in option) for (const form of option.forms) visit(form, key);
     if ("fields" in option) for (const [field, inner] of Object.entries(option.fields)) visit(inner, `${key}.${field}`);
   };
-  for (const { name, entry, methods } of registry.plugins) {
+  for (const { owner, entry, methods } of registry.sources) {
     for (const method of methods) {
       try {
         for (const [key, option] of Object.entries(method.options)) visit(option, key);
@@ -20,10 +20,7 @@ export function checkDefaults(registry: Registry): void {
         // A default that names its own method never ends.
         const { reason, cure } =
           error instanceof InputError ? error.problem : { reason: "It refers to itself.", cure: "Correct it." };
-        throw entry.error(
-          `The ${method.kind} "${method.name}" of the plug-in "${name}" has a bad default. ${reason}`,
-          cure,
-        );
+        throw entry.error(`The ${method.kind} "${method.name}" of ${owner} has a bad default. ${reason}`, cure);
       }
     }
   }

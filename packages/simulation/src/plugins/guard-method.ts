@@ -1,4 +1,13 @@
-import { InputError, mdUnits, RunError, type Method, type MethodKinds, type Plan, type Warn } from "@rb/core";
+import {
+  InputError,
+  mdUnits,
+  RunError,
+  type IntegratorContext,
+  type Method,
+  type MethodKinds,
+  type Plan,
+  type Warn,
+} from "@rb/core";
 import { Registry } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
@@ -16,10 +25,10 @@ const CLAIMS: Rules = {
   samples: optional(TEXT),
 };
 
-/** The same method, but whatever it or its product throws, and any NaN that they give, names the plug-in. */
-export function guardMethod(method: Method, plugin: string, hear: Warn): Method {
+/** The same method, but whatever it or its product throws, and any NaN that they give, names its owner. */
+export function guardMethod(method: Method, owner: string, hear: Warn): Method {
   const { kind, name, term, source, citations, summary, options, serves, takesOver } = method;
-  const culprit = new Culprit(`The ${kind} "${name}" of the plug-in "${plugin}"`, hear);
+  const culprit = new Culprit(`The ${kind} "${name}" of ${owner}`, hear);
   const require = (fault: string | undefined): void => {
     if (fault !== undefined) throw culprit.error(InputError, `${fault}.`);
   };
@@ -54,7 +63,8 @@ export function guardMethod(method: Method, plugin: string, hear: Warn): Method 
       }
       const made = culprit.attempt("create", RunError, () => method.create(given, context));
       const role = kind === "thermostat" && takesOver ? "integrator" : kind;
-      return guardStepPart(made, role, culprit) as MethodKinds[typeof kind]["made"];
+      const bath = kind === "integrator" ? (context as IntegratorContext).thermostat : undefined;
+      return guardStepPart(made, role, culprit, bath) as MethodKinds[typeof kind]["made"];
     },
   };
 }

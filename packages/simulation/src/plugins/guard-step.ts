@@ -1,4 +1,4 @@
-import { InputError, RunError, type MethodKind } from "@rb/core";
+import { InputError, RunError, type MethodKind, type Snapshot, type Thermostat } from "@rb/core";
 import type { Culprit } from "./culprit.js";
 import { COUNT, FUNCTION, isRecord, isSaved, NUMBER, oneOf, ruleFault, type Rules } from "./shape.js";
 
@@ -20,8 +20,11 @@ const PRODUCTS: Readonly<Record<Role, Rules>> = {
 
 const STATE_KEYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
 
-/** Stands in for a piece of the time step that a plug-in made, and watches every call of it. */
-export function guardStepPart(made: unknown, role: Role, culprit: Culprit): object {
+/**
+ * Stands in for a piece of the time step that a plug-in made, and watches every call of it.
+ * @param bath An integrator's thermostat, whose energy belongs to the conserved quantity even if `observe` omits it.
+ */
+export function guardStepPart(made: unknown, role: Role, culprit: Culprit, bath?: Thermostat): object {
   culprit.requireAtOnce(made, "create", InputError);
   const fault = culprit.attempt("create", RunError, () => ruleFault(made, PRODUCTS[role], "create()"));
   if (fault !== undefined) throw culprit.error(InputError, `${fault}.`);
@@ -33,7 +36,10 @@ export function guardStepPart(made: unknown, role: Role, culprit: Culprit): obje
       try {
         // A NaN that it was handed is another's fault.
         const wasSound = !args.some(holdsNaN);
+        const snapshot = name === "observe" ? (args[0] as Snapshot) : undefined;
+        if (snapshot) snapshot.bathEnergy = 0;
         const result = (part[name] as Call)(...args);
+        if (snapshot?.bathEnergy === 0 && bath) snapshot.bathEnergy = bath.bathEnergy();
         culprit.requireAtOnce(result, name, RunError);
         if (name === "save" && !isSaved(result)) {
           const cure = "Return numbers, text, booleans, null, Float64Array, Int32Array, and lists and objects of them.";

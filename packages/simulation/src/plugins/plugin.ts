@@ -1,5 +1,5 @@
-import { InputError, RunError, type Method, type Problem, type Warn } from "@rb/core";
-import type { Entry } from "../run-file/entry.js";
+import { InputError, RunError, type Method, type Problem } from "@rb/core";
+import { Entry } from "../run-file/entry.js";
 import { firstLine } from "./culprit.js";
 import { guardMethod } from "./guard-method.js";
 import { isRecord, methodFault } from "./shape.js";
@@ -16,9 +16,12 @@ export interface Plugin {
 /** Imports the module that an entry of `plugins` names. */
 export type LoadPlugin = (name: string) => Promise<unknown>;
 
-/** A plug-in whose methods are checked, and name it in whatever goes wrong with them. */
-export interface LoadedPlugin {
-  readonly name: string;
+/** A plug-in, or the program around a run. Its methods are checked, and name it in whatever goes wrong with them. */
+export interface MethodSource {
+  /** As `plugins` lists it. A program has none. */
+  readonly name?: string;
+  /** What messages call it. */
+  readonly owner: string;
   /** Where it is listed. */
   readonly entry: Entry;
   readonly methods: readonly Method[];
@@ -28,7 +31,7 @@ export interface LoadedPlugin {
 
 /** Runs `action`. The engine reports a state that a plug-in has spoilt as a blow-up, so this puts the cause first. */
 export async function namingPlugins<Result>(
-  plugins: readonly LoadedPlugin[],
+  plugins: readonly MethodSource[],
   action: () => Promise<Result>,
 ): Promise<Result> {
   for (const { last } of plugins) last.fault = undefined;
@@ -42,8 +45,8 @@ export async function namingPlugins<Result>(
 }
 
 /** @param list Where the names were written. A module that is listed twice counts once. */
-export async function loadPlugins(names: readonly string[], list: Entry, load?: LoadPlugin): Promise<LoadedPlugin[]> {
-  const loaded = new Map<unknown, LoadedPlugin>();
+export async function loadPlugins(names: readonly string[], list: Entry, load?: LoadPlugin): Promise<MethodSource[]> {
+  const loaded = new Map<unknown, MethodSource>();
   for (const [index, name] of names.entries()) {
     const entry = list.at(index);
     if (!load) {
@@ -52,9 +55,8 @@ export async function loadPlugins(names: readonly string[], list: Entry, load?: 
     }
     try {
       const module = await load(name);
-      if (loaded.has(module)) continue;
-      const last: LoadedPlugin["last"] = {};
-      loaded.set(module, { name, entry, last, methods: methodsOf(module, name, (fault) => (last.fault = fault)) });
+      if (!loaded.has(module))
+        loaded.set(module, { name, ...guarded(methodsOf(module), `the plug-in "${name}"`, entry) });
     } catch (error) {
       const { reason, cure } =
         error instanceof InputError
@@ -66,7 +68,7 @@ export async function loadPlugins(names: readonly string[], list: Entry, load?: 
   return [...loaded.values()];
 }
 
-function methodsOf(module: unknown, name: string, hear: Warn): Method[] {
+function methodsOf(module: unknown): unknown[] {
   const plugin = isRecord(module) ? module.default : undefined;
   if (!isRecord(plugin)) throw new InputError({ reason: "Its default export is missing or no object.", cure: SHAPE });
   const { apiVersion, methods } = plugin;
@@ -76,10 +78,24 @@ function methodsOf(module: unknown, name: string, hear: Warn): Method[] {
   }
   if (apiVersion !== API_VERSION) throw new InputError({ reason: "It has no valid apiVersion.", cure: SHAPE });
   if (!Array.isArray(methods)) throw new InputError({ reason: "It has no list of methods.", cure: SHAPE });
-  return Array.from(methods, (method: unknown, index) => {
+  return methods as unknown[];
+}
+
+/** The option `methods`, checked like those of a plug-in. */
+export function programMethods(methods: readonly Method[] = []): MethodSource {
+  if (!Array.isArray(methods)) {
+    throw new InputError({ reason: "The option methods is no list.", cure: "Write methods: [mine]." });
+  }
+  return guarded(methods, "this program", Entry.of(null));
+}
+
+function guarded(given: readonly unknown[], owner: string, entry: Entry): MethodSource {
+  const last: MethodSource["last"] = {};
+  const methods = Array.from(given, (method, index) => {
     const fault = methodFault(method);
-    if (fault === undefined) return guardMethod(method as Method, name, hear);
+    if (fault === undefined) return guardMethod(method as Method, owner, (problem) => (last.fault = problem));
     const which = isRecord(method) && typeof method.name === "string" ? `"${method.name}"` : index;
-    throw new InputError({ reason: `Its method ${which} is malformed: ${fault}.`, cure: "Correct the plug-in." });
+    throw new InputError({ reason: `The method ${which} is malformed: ${fault}.`, cure: "Correct it." });
   });
+  return { owner, entry, last, methods };
 }

@@ -1,7 +1,7 @@
 import { mdUnits, reducedUnits, type Method, type Warn } from "@rb/core";
 import { Random } from "@rb/math";
 import { checkDefaults } from "../plugins/defaults.js";
-import { loadPlugins, type LoadPlugin } from "../plugins/plugin.js";
+import { loadPlugins, programMethods, type LoadPlugin } from "../plugins/plugin.js";
 import { Registry } from "../registry.js";
 import { Entry, type Scalar } from "./entry.js";
 import { RUN, type RunSettings } from "../spec/run.js";
@@ -43,7 +43,7 @@ export async function registryOf(root: Entry, methods?: readonly Method[], load?
   const list = root.at("plugins");
   const validator = new Validator(mdUnits, new Registry(), () => undefined);
   const names = list.value === null ? [] : (validator.value(list, RUN.plugins) as string[]);
-  const registry = new Registry(methods, await loadPlugins(names, list, load));
+  const registry = new Registry([], [programMethods(methods), ...(await loadPlugins(names, list, load))]);
   checkDefaults(registry);
   return registry;
 }

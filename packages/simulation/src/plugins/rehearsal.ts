@@ -1,0 +1,101 @@
+import {
+  copyState,
+  createForceBuffer,
+  createState,
+  type Forces,
+  type Method,
+  type Snapshot,
+  type State,
+  type System,
+} from "@rb/core";
+import { Random } from "@rb/math";
+import type { ReadyStage, RunPlan } from "../plan/run.js";
+import type { Dynamics } from "../plan/stage.js";
+import { createStepper, type Stepper } from "../stages/stepper.js";
+import { drawVelocities } from "../start/velocities.js";
+
+const USUAL_TEMPERATURE = { md: 300, reduced: 1 };
+
+/** A constant force and torque on each body, in place of a stage's terms. */
+export type Push = Pick<State, "momentum" | "angularMomentum">;
+
+export interface Staging {
+  /** Laid over the stage's own. */
+  readonly task?: Partial<Dynamics>;
+  /** Stands in for a method that the stage names. */
+  readonly replace?: (method: Method) => Method;
+  readonly push?: Push;
+}
+
+/** The run's first positions with thermal momenta, which it may not have itself. */
+export function thermalState({ context, runFile }: RunPlan, stage: ReadyStage<Dynamics>, purpose: string): State {
+  const { system, start } = context;
+  const state = createState(system, start.box);
+  state.position.set(start.position);
+  state.orientation.set(start.orientation);
+  const given = [stage.task.thermostat?.temperature, runFile.settings.system.temperature];
+  const temperature = given.find(Boolean) ?? USUAL_TEMPERATURE[runFile.settings.units];
+  drawVelocities(system, state, temperature, stage.freedom, new Random(purpose), stage.solver);
+  return state;
+}
+
+/** A stage's methods, made afresh and started on a copy of a state, without its force terms. The run sees none of it. */
+export class Rehearsal {
+  readonly stepper: Stepper;
+  /** How often the forces of each level were evaluated. */
+  readonly evaluations: number[];
+  private readonly snapshot: Snapshot;
+  private readonly progress = { steps: 0, forceEvaluations: 0 };
+
+  constructor(plan: RunPlan, stage: ReadyStage<Dynamics>, start: Readonly<State>, staging: Staging = {}) {
+    const { task, replace = (method: Method): Method => method, push } = staging;
+    const { system } = plan.context;
+    const find: typeof plan.context.find = (kind, choice) =>
+      replace(plan.context.find(kind, choice)) as Method<typeof kind>;
+    const evaluations = (stage.levels ?? []).map(() => 0);
+    const forces = constantForces(system, push);
+    const levels = stage.levels?.map(({ substeps }, level) => ({
+      substeps,
+      forces: constantForces(system, level === 0 ? push : undefined, () => evaluations[level]++),
+    }));
+    this.evaluations = evaluations;
+    this.stepper = createStepper(
+      { ...plan, context: { ...plan.context, find, warn: () => undefined } },
+      { ...stage, task: { ...stage.task, ...task } },
+      { forces, levels },
+      { step: 0, time: 0 },
+      this.progress,
+    );
+    this.snapshot = { state: createState(system, null), forces: createForceBuffer(system, forces), bathEnergy: 0 };
+    copyState(this.snapshot.state, start);
+    this.stepper.integrator.start(this.snapshot.state);
+  }
+
+  /** Takes steps, and returns what an observer then sees. */
+  run(steps: number): Snapshot {
+    const { integrator } = this.stepper;
+    for (let k = 0; k < steps; k++, this.progress.steps++) integrator.step("all");
+    integrator.observe(this.snapshot, "all");
+    return this.snapshot;
+  }
+}
+
+function constantForces(system: System, push?: Push, onEvaluate?: () => void): Forces {
+  const probe: Forces["probe"] = (_, out) => {
+    for (const values of [out.force, out.torque, out.energy, out.virial]) values.fill(0);
+    out.force.set(push?.momentum ?? []);
+    out.torque.set(push?.angularMomentum ?? []);
+  };
+  return {
+    parts: [],
+    conservesMomentum: !push,
+    siteForce: new Float64Array(3 * system.sites.count),
+    probe,
+    evaluate(at, out, want) {
+      onEvaluate?.();
+      probe(at, out, want);
+    },
+    save: () => null,
+    restore: () => undefined,
+  };
+}
