@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished, test } from "vitest";
@@ -34,6 +34,17 @@ export function folder(files: Readonly<Record<string, string | object>> = {}): (
     writeFileSync(join(directory, name), typeof content === "string" ? content : JSON.stringify(content, null, 1));
   }
   return (...parts) => join(directory, ...parts);
+}
+
+/** The bytes of every plain file within a folder, as text by their paths. */
+export function contentsOf(directory: string): Record<string, string> {
+  const entries = readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
+    const path = join(directory, entry.name);
+    if (entry.isFile()) return [[entry.name, readFileSync(path, "latin1")] as const];
+    const inner = entry.isDirectory() ? Object.entries(contentsOf(path)) : [];
+    return inner.map(([name, bytes]) => [`${entry.name}/${name}`, bytes] as const);
+  });
+  return Object.fromEntries(entries);
 }
 
 /** Largest absolute difference between two equally long lists of numbers, nested or flat. NaN if either has one. */

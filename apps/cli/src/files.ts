@@ -1,8 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
-import { dirname } from "node:path";
 import { InputError, type AtomLabels, type Frame, type Units, type Warn } from "@rb/core";
 import { openFrames, type FileOptions } from "@rb/io";
-import { fileSink, fileSource, type FileSink } from "@rb/io/node";
+import { fileSource } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
 import { warn as tellWarning } from "./terminal.js";
 
@@ -44,50 +42,4 @@ export async function labelsFrom(structure: string, frame: Frame, units: Units["
   if (labels.names.length === atoms) return labels;
   const reason = `The structure has ${labels.names.length} atoms, and the trajectory ${atoms}.`;
   return refuse(reason, "Give a structure of the same atoms.", structure);
-}
-
-/** Asked before any work is done. */
-export function checkFree(path: string, overwrite: boolean | undefined, inputs: readonly (string | undefined)[]): void {
-  if (!existsSync(dirname(path))) refuse("Its folder does not exist.", "Create it, or check the path.", path);
-  if (!existsSync(path)) return;
-  const found = statSync(path);
-  const isSame = (input?: string): boolean =>
-    input !== undefined && existsSync(input) && statSync(input).ino === found.ino && statSync(input).dev === found.dev;
-  if (inputs.some(isSame)) refuse("The output would replace the input.", "Give another name.", path);
-  if (!found.isFile()) refuse("This is not a plain file.", "Give the name of a file.", path);
-  if (!overwrite) refuse("This exists already.", "Give another name, or replace it with --overwrite.", path);
-}
-
-/** The file appears only once it is complete, so a failure leaves what was there. */
-export async function writeWhole(path: string, content: string | ((sink: FileSink) => Promise<void>)): Promise<void> {
-  const partial = `${path}.${process.pid}.partial`;
-  const sink = fileSink(partial);
-  try {
-    if (typeof content === "string") sink.append(new TextEncoder().encode(content));
-    else await content(sink);
-    sink.close();
-    renameSync(partial, path);
-  } finally {
-    sink.close();
-    rmSync(partial, { force: true });
-  }
-}
-
-/** Like `checkFree`, but a page that begins with `signature` is the command's own from before, and may go. */
-export function checkReplaceable(
-  path: string,
-  signature: string,
-  overwrite: boolean | undefined,
-  inputs: readonly string[],
-): void {
-  const isOurs = existsSync(path) && statSync(path).isFile() && readFileSync(path, "utf8").startsWith(signature);
-  checkFree(path, overwrite ?? isOurs, inputs);
-}
-
-export function makeDirectory(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true });
-  } catch (error) {
-    refuse(`This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.", path);
-  }
 }

@@ -14,13 +14,17 @@ p, li { margin: 6px 0 } .note, .warning, code { font-size: .9rem }
 @media print { section { break-inside: avoid } }`;
 
 /** How a command's pages begin. By this it knows a page as its own, which it may replace. */
-export function signature(command: string): string {
+export function signature(command: string): RegExp {
+  return new RegExp(`^${opening(command)}`);
+}
+
+function opening(command: string): string {
   return `<!doctype html>\n<html lang="en">\n<meta name="generator" content="rb ${command}">`;
 }
 
 /** One page that needs no other file and runs no script. */
 export function page(command: string, title: string, body: string): string {
-  return `${signature(command)}
+  return `${opening(command)}
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">

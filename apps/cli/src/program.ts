@@ -15,6 +15,7 @@ import { addRun } from "./commands/run.js";
 import { addSweep } from "./commands/sweep.js";
 import { addTune } from "./commands/tune.js";
 import { addView } from "./commands/view.js";
+import { beginCommand } from "./outputs.js";
 
 const COMMANDS = [
   addInit,
@@ -40,6 +41,7 @@ export function createProgram(): Command {
     .description("Rigid-body molecular dynamics. Start with: rb init && rb run run.yaml")
     .version(manifest.version)
     .showHelpAfterError("Add --help for the usage.")
+    .hook("preAction", beginCommand)
     .exitOverride();
   for (const add of COMMANDS) add(program);
   return program;

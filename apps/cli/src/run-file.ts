@@ -1,6 +1,8 @@
 import type { Simulation } from "@rb/simulation";
 import { loadSimulation, type LoadOptions } from "@rb/simulation/node";
+import { STOP_SIGNALS } from "@rb/simulation/node-internal";
 import { InvalidArgumentError, Option } from "commander";
+import { refuse } from "./files.js";
 import { describeBox, rounded } from "./format.js";
 import { tell, warn } from "./terminal.js";
 
@@ -21,10 +23,10 @@ export function assignments(text: string, earlier: Record<string, string> = {}):
   return { ...earlier, [name]: text.slice(at + 1).trim() };
 }
 
-/** Aborts on Ctrl-C or SIGTERM. It outlasts the first, as npm passes on a Ctrl-C that the terminal has sent us already. */
+/** Aborts on Ctrl-C, SIGTERM or SIGHUP. It outlasts the first, as npm passes on a Ctrl-C that the terminal has sent us already. */
 export function stopSignal(): AbortSignal {
   const stop = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"] as const) process.on(signal, () => stop.abort());
+  for (const signal of STOP_SIGNALS) process.on(signal, () => stop.abort());
   return stop.signal;
 }
 
@@ -43,6 +45,12 @@ export async function load(file: string, options: LoadOptions): Promise<Simulati
     );
   }
   return simulation;
+}
+
+/** No flag is accepted and then ignored. */
+export function refuseUnused<Flags>(flags: Flags, keys: readonly (keyof Flags & string)[], why: string): void {
+  const key = keys.find((each) => flags[each] !== undefined);
+  if (key) refuse(`--${key} has no use here: ${why}.`, "Leave it out.");
 }
 
 export function jobsOption(): Option {

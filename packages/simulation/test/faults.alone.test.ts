@@ -1,11 +1,11 @@
-import { appendFileSync, chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { folder } from "#testing";
+import { contentsOf, folder } from "#testing";
 
 /** How many more bytes the disk takes. Like a real one, it writes what fits before it fails. */
 const disk = vi.hoisted(() => ({ free: Infinity, written: 0, middles: {} }));
@@ -38,8 +38,7 @@ const RUN = {
   output: { log: { every: 1 }, trajectory: TRAJECTORIES.map((file) => ({ file, every: 2 })), checkpoint: { every: 8 } },
 };
 
-const contents = (at) =>
-  Object.fromEntries(readdirSync(at("out")).map((file) => [file, readFileSync(at("out", file), "latin1")]));
+const contents = (at) => contentsOf(at("out"));
 const rewrite = (at, runFile) => writeFileSync(at("run.yaml"), JSON.stringify(runFile, null, 1));
 
 async function resume(at, steps) {

@@ -2,7 +2,7 @@ import { cpSync, linkSync, mkdirSync, readdirSync, readFileSync, rmSync, symlink
 import { hostname } from "node:os";
 import { loadSimulation } from "@rb/simulation/node";
 import { describe, expect, test } from "vitest";
-import { folder } from "#testing";
+import { contentsOf, folder } from "#testing";
 
 const INPUTS = {
   "guest.xyz": "1\n\nAr 0 0 0\n",
@@ -27,17 +27,11 @@ const prepare = (runFile = RUN) => folder({ "run.yaml": runFile, ...INPUTS, ...T
 const rewrite = (at, runFile) => writeFileSync(at("run.yaml"), JSON.stringify(runFile));
 const run = async (at, options, runOptions) =>
   (await loadSimulation(at("run.yaml"), { warn: () => undefined, ...options })).run(runOptions);
-const contents = (directory) =>
-  Object.fromEntries(
-    readdirSync(directory, { recursive: true, withFileTypes: true })
-      .filter((entry) => entry.isFile())
-      .map(({ parentPath, name }) => [`${parentPath}/${name}`, readFileSync(`${parentPath}/${name}`, "latin1")]),
-  );
 
 async function expectRefusal(at, options, message) {
-  const before = contents(at());
+  const before = contentsOf(at());
   await expect(run(at, options)).rejects.toThrow(message);
-  expect(contents(at())).toEqual(before);
+  expect(contentsOf(at())).toEqual(before);
 }
 
 describe("an input", () => {
@@ -128,13 +122,13 @@ describe("resuming with no checkpoint", () => {
     await run(at, {}, { onSample });
     rewrite(at, RUN);
     await run(at, { overwrite: true });
-    const whole = contents(at("out"));
+    const whole = contentsOf(at("out"));
     rmSync(at("out"), { recursive: true });
     for (const name of gone) rmSync(at("died", name));
     expect(readdirSync(at("died"))).not.toContain("state.rbc");
     cpSync(at("died"), at("out"), { recursive: true });
     await run(at, { resume: true });
-    expect(contents(at("out"))).toEqual(whole);
+    expect(contentsOf(at("out"))).toEqual(whole);
   });
 });
 

@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { rmSync, statSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { Random } from "@rb/math";
 import { expect, test } from "vitest";
-import { folder } from "#testing";
+import { contentsOf, folder } from "#testing";
 import { RB, start, succeed } from "./processes.js";
 
 const KILLS = 100;
@@ -26,8 +26,7 @@ const RUN = {
   },
 };
 
-const contents = (at) =>
-  Object.fromEntries(readdirSync(at("out")).map((file) => [file, readFileSync(at("out", file), "latin1")]));
+const contents = (at) => contentsOf(at("out"));
 const stat = (path) => statSync(path, { throwIfNoEntry: false });
 
 test(`a run that is killed ${KILLS} times ends with the bytes of an unbroken one`, async () => {

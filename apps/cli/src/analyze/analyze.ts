@@ -1,7 +1,10 @@
 import { statSync } from "node:fs";
 import type { Accumulator } from "@rb/analysis";
+import { writtenFiles } from "@rb/simulation/node-internal";
 import { print, printJson, tell, warn } from "../terminal.js";
-import { checkFree, refuse, writeWhole } from "../files.js";
+import { refuse } from "../files.js";
+import { addInputs, claimOutput, writeTogether } from "../outputs.js";
+import { refuseUnused } from "../run-file.js";
 import { feed, startAnalysis, type Input } from "./input.js";
 import { openOtherFile } from "./other-files.js";
 import { openOwnRun } from "./own-run.js";
@@ -35,10 +38,8 @@ export async function analyze(
   const entry = statSync(path, { throwIfNoEntry: false });
   if (!entry) refuse("There is no such file or directory.", "A run writes its output beside its run file.", path);
   const isDirectory = entry.isDirectory();
-  const unused = (keys: readonly (keyof Flags)[], why: string): void => {
-    const key = keys.find((each) => flags[each] !== undefined);
-    if (key) refuse(`--${key} has no use here: ${why}.`, "Leave it out.");
-  };
+  if (isDirectory) addInputs(...writtenFiles(path));
+  const unused = (keys: readonly (keyof Flags)[], why: string): void => refuseUnused(flags, keys, why);
   if (isDirectory) unused(OF_OTHER_FILES, "the run's own settings say it");
   else unused(["trajectory"], "it chooses among the files of an output directory");
   if (name === undefined) {
@@ -60,9 +61,9 @@ export async function analyze(
   if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot))
     refuse("A plot is an SVG file.", "End its name in .svg.");
   const { csv, summary, plot } = flags;
-  const outputs = [csv, summary, plot].filter((file) => file !== undefined);
-  if (new Set(outputs).size < outputs.length) refuse("Two outputs have the same name.", "Give each its own.");
-  for (const file of outputs) checkFree(file, flags.overwrite, input.files);
+  addInputs(...input.files);
+  for (const file of [csv, summary, plot])
+    if (file !== undefined) claimOutput(file, { overwrite: flags.overwrite, isNamed: true });
   for (const [label, fact] of input.facts.slice(0, 2)) tell(`${label}: ${fact}`);
   if (input.context.partial && accumulator.addFrame) {
     const reason = "The trajectory holds only some sites: centres, axes and indices are those of what it holds.";
@@ -71,12 +72,14 @@ export async function analyze(
   if (stored) tell("This was worked out during the run.");
   else for (const fault of (await feed(input, [accumulator as Accumulator], flags)).values()) throw fault;
   const result = accumulator.result();
-  if (csv !== undefined) await writeWhole(csv, tableAsCsv(result));
-  if (summary !== undefined) await writeWhole(summary, quantitiesAsCsv(result));
+  const files = new Map<string, string>();
+  if (csv !== undefined) files.set(csv, tableAsCsv(result));
+  if (summary !== undefined) files.set(summary, quantitiesAsCsv(result));
   if (plot !== undefined) {
     const { chartsOf, plotSvg } = await import("@rb/analysis/plot");
-    await writeWhole(plot, plotSvg(...chartsOf(result)));
+    files.set(plot, plotSvg(...chartsOf(result)));
   }
+  await writeTogether(files);
   if (flags.json) printJson({ analysis: name, ...result });
   else print(asText(result));
   result.warnings.forEach(warn);

@@ -1,7 +1,7 @@
 import { basename, join, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import { print, printJson, tell } from "../terminal.js";
-import { checkReplaceable, writeWhole } from "../files.js";
+import { addInputs, claimOutput, writeWhole } from "../outputs.js";
 import { signature } from "../html.js";
 import { attempt, feed, startAnalysis, type Input, type InputFlags } from "./input.js";
 import { openOwnRun } from "./own-run.js";
@@ -17,7 +17,9 @@ export interface ReportFlags extends InputFlags {
 export async function writeReport(directory: string, flags: ReportFlags): Promise<void> {
   const path = flags.report ?? join(directory, "report.html");
   const input = await openOwnRun(directory, flags, false);
-  checkReplaceable(path, signature("analyze"), flags.overwrite, input.files);
+  addInputs(...input.files);
+  const isNamed = flags.report !== undefined;
+  claimOutput(path, { overwrite: flags.overwrite, isNamed, signature: signature("analyze"), renews: true });
   const { system, ensemble } = input.context;
   const turns = system?.moleculeTypes.some(
     ({ sites, bodies }) => sites.length > 1 || bodies[0].inertia.some((i) => i > 0),

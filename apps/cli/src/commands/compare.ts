@@ -18,7 +18,7 @@ export function addCompare(program: Command): void {
     .option("--horizon <time>", "when trajectories are compared; by default 24 of the longest steps")
     .option("--average <column>", "whose bias is measured under a thermostat; by default potential")
     .option("--html <file>", "the page with the plots; by default beside the run file")
-    .option("--overwrite", "replace that file, even if it is no such page")
+    .option("--overwrite", "replace the file that --html names, even if it is no such page")
     .addOption(jobsOption())
     .addOption(setOption())
     .addOption(jsonOption())

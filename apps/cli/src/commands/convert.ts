@@ -1,7 +1,8 @@
 import type { Frame, Units } from "@rb/core";
 import { createFrameWriter, createUnwrapper, formatOf, wrapFrame, type WrapUnit } from "@rb/io";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { checkFree, labelsFrom, openFrameFile, refuse, writeWhole, type FrameFile } from "../files.js";
+import { labelsFrom, openFrameFile, refuse, type FrameFile } from "../files.js";
+import { addInputs, claimOutput, writeWhole } from "../outputs.js";
 import { jsonOption } from "../run-file.js";
 import { print, printJson, warn } from "../terminal.js";
 
@@ -47,7 +48,8 @@ async function convert(input: string, output: string, flags: Flags): Promise<voi
   const file = await openFrameFile(input, flags.units ?? "md", { format: flags.inputFormat });
   const units = flags.units ?? file.units ?? "md";
   const format = formatOf(output, flags.format).name;
-  checkFree(output, flags.overwrite, [input, structure]);
+  addInputs(structure);
+  claimOutput(output, { overwrite: flags.overwrite, isNamed: true });
   const count = range.start < 0 || range.stop < 0 ? await countFrames(file) : 0;
   const [start, stop] = [range.start, range.stop].map((index) => (index < 0 ? Math.max(0, count + index) : index));
   const unwrap = flags.unwrap && createUnwrapper(flags.unwrap);

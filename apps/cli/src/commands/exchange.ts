@@ -9,9 +9,10 @@ export function addExchange(program: Command): void {
     .argument("<file>", "the run file")
     .requiredOption("--temperatures <list>", "like 280K,300K,320K; or FROM:TO:COUNT, like 273K:600K:10")
     .addOption(
-      new Option("--spacing <rule>", "of FROM:TO:COUNT: equal ratios, or equal steps of 1/T")
-        .choices(["geometric", "inverse"])
-        .default("geometric"),
+      new Option("--spacing <rule>", "of FROM:TO:COUNT: equal ratios, as by default, or equal steps of 1/T").choices([
+        "geometric",
+        "inverse",
+      ]),
     )
     .option("--every <interval>", "between attempts to swap: steps, or a time like 1ps", "100")
     .option("--coordinate <KIND:SITES>", "like torsion:6,8,14,16 or distance:0,5 or x:0, with sites from 0")
@@ -27,7 +28,7 @@ export function addExchange(program: Command): void {
     .option("--at <temperature>", "by default the lowest")
     .option("--range <FROM:TO>", "in nm or degrees; by default all but the rarest values")
     .addOption(countOption("--bins <N>", "how many; by default 24"))
-    .option("--discard <share>", "of the samples, left out at the start", "0.1")
+    .option("--discard <share>", "of the samples, left out at the start; by default 0.1")
     .action(async (file: string, flags: ExchangeFlags) =>
       (await import("../studies/exchange.js")).exchange(file, flags),
     );

@@ -18,7 +18,9 @@ function addLammpsTarget(command: Command): void {
     .argument("<file>", "the run file")
     .requiredOption("--out <directory>", "where they go")
     .addOption(setOption())
-    .option("--overwrite", "replace files that exist")
+    .option("--overwrite", "replace an earlier export")
     .addOption(jsonOption())
-    .action(async (file: string, flags: LammpsFlags) => (await import("../studies/lammps.js")).writeLammps(file, flags));
+    .action(async (file: string, flags: LammpsFlags) =>
+      (await import("../studies/lammps.js")).writeLammps(file, flags),
+    );
 }

@@ -1,7 +1,6 @@
-import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { InputError } from "@rb/core";
 import type { Command } from "commander";
+import { claimOutput, makeDirectory, writeWhole } from "../outputs.js";
 import { jsonOption } from "../run-file.js";
 import { print, printJson } from "../terminal.js";
 
@@ -55,25 +54,17 @@ export function addInit(program: Command): void {
   program
     .command("init")
     .description("write a commented run file to start from")
-    .argument("[file]", "where to write it", "run.yaml")
-    .option("--overwrite", "replace the file if it exists")
+    .argument("[file]", "where to write it; by default run.yaml")
+    .option("--overwrite", "replace the file if it is named here, or if rb init wrote it")
     .addOption(jsonOption())
-    .action((file: string, { overwrite, json }: { overwrite?: boolean; json?: boolean }) => {
-      try {
-        mkdirSync(dirname(file), { recursive: true });
-        writeFileSync(
-          file,
-          TEMPLATE.replace("FILE", () => basename(file)),
-          { flag: overwrite ? "w" : "wx" },
-        );
-      } catch (error) {
-        const { code, message } = error as NodeJS.ErrnoException;
-        const [reason, cure] =
-          code === "EEXIST"
-            ? ["This exists already.", "Give another name, or replace it with --overwrite."]
-            : [`The file cannot be written (${message.split(",")[0]}).`, "Give another path."];
-        throw new InputError({ reason, cure, location: { file } });
-      }
+    .action(async (named: string | undefined, { overwrite, json }: { overwrite?: boolean; json?: boolean }) => {
+      const file = named ?? "run.yaml";
+      makeDirectory(dirname(file));
+      claimOutput(file, { overwrite, isNamed: named !== undefined, signature: /^# A run file of rb\./ });
+      await writeWhole(
+        file,
+        TEMPLATE.replace("FILE", () => basename(file)),
+      );
       if (json) printJson({ file });
       else print(`Wrote ${file}. Run it with: rb run ${file}`);
     });

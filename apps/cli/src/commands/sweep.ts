@@ -20,7 +20,7 @@ export function addSweep(program: Command): void {
     .addOption(new Option("--resume", "run only what is unfinished or has failed").conflicts(["status", "cancel"]))
     .addOption(new Option("--status", "show the runs' states and the results so far").conflicts("cancel"))
     .option("--cancel", "make every run save and stop")
-    .addOption(new Option("--executor <name>", "where the runs go").choices(["local", "slurm"]).default("local"))
+    .addOption(new Option("--executor <name>", "where the runs go; by default local").choices(["local", "slurm"]))
     .addOption(jobsOption())
     .addOption(jsonOption())
     .optionsGroup("With --executor slurm:")

@@ -5,9 +5,9 @@ import { filesNear } from "@rb/simulation/node";
 import { compare, comparisonCharts, type Comparison, type Variant } from "@rb/studies";
 import { workerPool } from "@rb/studies/node";
 import { parse } from "yaml";
-import { checkReplaceable, writeWhole } from "../files.js";
 import { rounded } from "../format.js";
 import { htmlTable, page, signature, text } from "../html.js";
+import { claimOutput, writeWhole } from "../outputs.js";
 import { load } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 import { cell, estimateCell, quantityOf, showProgress, stepCell } from "./shared.js";
@@ -28,12 +28,13 @@ export interface CompareFlags {
 
 export async function runCompare(file: string, flags: CompareFlags): Promise<void> {
   const { html = `${file.replace(/\.(ya?ml|json)$/i, "")}.compare.html` } = flags;
-  checkReplaceable(html, signature("compare"), flags.overwrite, [file]);
   const variants = [
     ...(flags.methods?.split(",").map((name) => name.trim()) ?? []),
     ...(flags.variant ?? []).map(variantOf),
   ];
   const simulation = await load(file, { set: flags.set });
+  const isNamed = flags.html !== undefined;
+  claimOutput(html, { overwrite: flags.overwrite, isNamed, signature: signature("compare"), renews: true });
   const timeOf = (flag: string, given: string): number => quantityOf(flag, given, "time", simulation.system.units);
   const workers = workerPool({ size: flags.jobs, runFile: file });
   const plan = {

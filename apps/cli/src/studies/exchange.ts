@@ -6,14 +6,15 @@ import type { Simulation } from "@rb/simulation";
 import { exchangeProfile, temperatureLadder, type Coordinate, type Exchange } from "@rb/studies";
 import { runExchange } from "@rb/studies/node";
 import { csv } from "../csv.js";
-import { refuse, writeWhole } from "../files.js";
-import { load, stopSignal } from "../run-file.js";
+import { refuse } from "../files.js";
+import { writeTogether, writeWhole } from "../outputs.js";
+import { load, refuseUnused, stopSignal } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 import { cell, estimateCell, quantityOf, showProgress } from "./shared.js";
 
 export interface ExchangeFlags {
   readonly temperatures: string;
-  readonly spacing: "geometric" | "inverse";
+  readonly spacing?: "geometric" | "inverse";
   readonly every: string;
   readonly coordinate?: string;
   readonly set?: Record<string, string>;
@@ -25,7 +26,7 @@ export interface ExchangeFlags {
   readonly at?: string;
   readonly range?: string;
   readonly bins?: number;
-  readonly discard: string;
+  readonly discard?: string;
 }
 
 type Profile = WhamProfile & { readonly temperature: number };
@@ -48,7 +49,8 @@ export async function exchange(file: string, flags: ExchangeFlags): Promise<void
   const plan = { runFile: file, directory, temperatures, every, coordinate, jobs, resume, overwrite, onProgress };
   const result = await runExchange(simulation, { ...plan, signal: stopSignal() });
 
-  await writeWhole(join(directory, "samples.csv"), samplesCsv(result, every));
+  const hasBegun = result.temperatures.length > 0;
+  if (hasBegun) await writeWhole(join(directory, "samples.csv"), samplesCsv(result, every));
   const profile = result.finished ? profileOf(result) : null;
   if (profile && coordinate) await writeProfile(directory, profile, coordinate, units);
   const summaries = result.temperatures.map(({ temperature, acceptance, averages }) => ({
@@ -57,20 +59,24 @@ export async function exchange(file: string, flags: ExchangeFlags): Promise<void
     averages,
   }));
   if (flags.json) printJson({ ...result, temperatures: summaries, profile, directory });
-  else print(describe(result, profile, units));
-  tell(`The output is in ${directory}`);
+  else if (hasBegun) print(describe(result, profile, units));
+  if (hasBegun) tell(`The output is in ${directory}`);
   if (result.finished) return;
-  tell(`Stopped after ${result.rounds} rounds. To go on, repeat the command with --resume.`);
+  if (hasBegun) tell(`Stopped after ${result.rounds} rounds. To go on, repeat the command with --resume.`);
+  else tell("Stopped while the start was being prepared, so nothing is written. To begin again, repeat the command.");
   process.exitCode = 1;
 }
 
 function temperaturesOf({ temperatures, spacing }: ExchangeFlags, units: Units): number[] {
   const read = (text: string): number => quantityOf("temperatures", text, "temperature", units);
-  if (!temperatures.includes(":")) return temperatures.split(",").map(read);
+  if (!temperatures.includes(":")) {
+    refuseUnused({ spacing }, ["spacing"], "the temperatures are listed");
+    return temperatures.split(",").map(read);
+  }
   const [, from, to, count] =
     /^([^:]+):([^:]+):\s*([1-9]\d{0,3})$/.exec(temperatures) ??
     refuse(`--temperatures: "${temperatures}" is not FROM:TO:COUNT.`, "Write it like 273K:600K:10.");
-  return temperatureLadder(read(from), read(to), Number(count), spacing);
+  return temperatureLadder(read(from), read(to), Number(count), spacing ?? "geometric");
 }
 
 function stepsOf(text: string, { settings, system }: Simulation): number {
@@ -101,14 +107,14 @@ function planProfile(
   units: Units,
 ): (result: Exchange) => Profile | null {
   const temperature = flags.at === undefined ? temperatures[0] : quantityOf("at", flags.at, "temperature", units);
-  const [discard, bins] = [Number(flags.discard), flags.bins ?? 24];
-  if (!coordinate && (flags.at ?? flags.bins ?? flags.range) !== undefined)
+  const [discard, bins] = [Number(flags.discard ?? 0.1), flags.bins ?? 24];
+  if (!coordinate && (flags.at ?? flags.bins ?? flags.range ?? flags.discard) !== undefined)
     refuse("A profile needs a coordinate.", "Add --coordinate.");
   if (temperature < Math.min(...temperatures) || temperature > Math.max(...temperatures)) {
     refuse(`--at: ${temperature} is outside the temperatures.`, "Choose one from the lowest to the highest.");
   }
   if (!(discard >= 0 && discard < 1))
-    refuse(`--discard: "${flags.discard}" is not a share.`, "Give one from 0 to below 1.");
+    refuse(`--discard: "${flags.discard ?? ""}" is not a share.`, "Give one from 0 to below 1.");
   const given = flags.range === undefined ? undefined : parseRange(flags.range);
   return ({ temperatures: series }) => {
     if (!coordinate) return null;
@@ -144,14 +150,16 @@ async function writeProfile(directory: string, profile: Profile, { kind }: Coord
   const { centres, freeEnergy, temperature } = profile;
   const [y, errors] = [freeEnergy.map(({ value }) => value), freeEnergy.map(({ error }) => error)];
   const rows = centres.map((centre, k) => [centre, y[k], errors[k]]);
-  await writeWhole(join(directory, "profile.csv"), csv([[kind, "freeEnergy", "error"], ...rows]));
   const inMd = (unit: string): string => (units.name === "md" ? unit : "");
   const axes = {
     x: { label: kind + (kind === "torsion" ? " (°)" : inMd(" (nm)")) },
     y: { label: `free energy at T = ${cell(temperature, 4)}${inMd(" K (kJ/mol)")}` },
   };
   const lines = [{ name: "free energy", x: centres, y, errors }];
-  await writeWhole(join(directory, "profile.svg"), plotSvg({ ...axes, lines }));
+  await writeTogether([
+    [join(directory, "profile.csv"), csv([[kind, "freeEnergy", "error"], ...rows])],
+    [join(directory, "profile.svg"), plotSvg({ ...axes, lines })],
+  ]);
 }
 
 function describe(

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { filesNear } from "@rb/simulation/node";
 import { exportLammps } from "@rb/studies";
-import { checkFree, makeDirectory, writeWhole } from "../files.js";
+import { claimOutput, makeDirectory, writeTogether } from "../outputs.js";
 import { load } from "../run-file.js";
 import { print, printJson } from "../terminal.js";
 
@@ -12,21 +12,26 @@ export interface LammpsFlags {
   readonly json?: boolean;
 }
 
+const SIGNATURES = { "in.lammps": /^# Written by rb\./, "system.data": /^LAMMPS data file written by rb,/ };
+
 export async function writeLammps(file: string, { out, set, overwrite, json }: LammpsFlags): Promise<void> {
   const { files, notes } = await exportLammps(await load(file, { set }), filesNear(file));
+  const names = Object.keys(files) as (keyof typeof files)[];
+  for (const name of names) claimOutput(join(out, name), { overwrite, isNamed: false, signature: SIGNATURES[name] });
   makeDirectory(out);
-  for (const name of Object.keys(files)) checkFree(join(out, name), overwrite, [file]);
-  for (const [name, pieces] of Object.entries(files)) {
-    await writeWhole(join(out, name), (sink) => {
-      for (const piece of pieces) sink.append(new TextEncoder().encode(piece));
-      return Promise.resolve();
-    });
-  }
+  await writeTogether(
+    names.map((name) => [
+      join(out, name),
+      (sink) => {
+        for (const piece of files[name]) sink.append(new TextEncoder().encode(piece));
+      },
+    ]),
+  );
   if (json) {
-    printJson({ directory: out, files: Object.keys(files), notes });
+    printJson({ directory: out, files: names, notes });
     return;
   }
-  print(`Wrote ${Object.keys(files).join(", ")} to ${out}. There, run: mpirun -np N lmp -in in.lammps`);
+  print(`Wrote ${names.join(", ")} to ${out}. There, run: mpirun -np N lmp -in in.lammps`);
   print("To read its results: rb analyze stage-N.csv averages, or rb view stage-N.lammpstrj system.data");
   print(`\nWhat differs in LAMMPS:\n${notes.map((note) => `- ${note}`).join("\n")}`);
 }

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { plotSvg } from "@rb/analysis/plot";
+import { replaceFile } from "@rb/simulation/node-internal";
 import {
   reproduce,
   type ExperimentResult,
@@ -10,8 +11,8 @@ import {
 } from "@rb/studies";
 import { workerPool } from "@rb/studies/node";
 import manifest from "../../package.json" with { type: "json" };
-import { checkReplaceable, makeDirectory, writeWhole } from "../files.js";
 import { htmlTable, page, signature, text } from "../html.js";
+import { claimOutput, makeDirectory, writeWhole } from "../outputs.js";
 import { print, printJson, table, tell } from "../terminal.js";
 import { notesOf, rowsOf, summaryOf, tally } from "./reproduction-text.js";
 import { showProgress } from "./shared.js";
@@ -28,9 +29,9 @@ export async function runReproduce(
   papers: string[],
   { quick, out, overwrite, jobs, json }: ReproduceFlags,
 ): Promise<void> {
-  makeDirectory(join(out, "results"));
   const html = join(out, "index.html");
-  checkReplaceable(html, signature("reproduce"), overwrite, []);
+  claimOutput(html, { isNamed: false, signature: signature("reproduce"), renews: true });
+  makeDirectory(join(out, "results"));
   const workers = workerPool({ size: jobs });
   const reproduction = await reproduce({
     papers: papers.length > 0 ? papers : undefined,
@@ -63,6 +64,7 @@ function storeIn(directory: string, overwrite = false): ReproductionPlan["store"
     join(directory, "results", `${key.replace(/[^\w-]+/g, "-").slice(0, 120)}.json`);
   return {
     get(key) {
+      claimOutput(pathOf(key), { isNamed: false, signature: /^\{"version":\d+,"release":/, renews: true });
       if (overwrite || !existsSync(pathOf(key))) return undefined;
       try {
         const stored = JSON.parse(readFileSync(pathOf(key), "utf8")) as {
@@ -76,8 +78,7 @@ function storeIn(directory: string, overwrite = false): ReproductionPlan["store"
       }
     },
     set(key, result) {
-      writeFileSync(`${pathOf(key)}.part`, JSON.stringify({ version: 1, release: manifest.version, key, result }));
-      renameSync(`${pathOf(key)}.part`, pathOf(key));
+      replaceFile(pathOf(key), JSON.stringify({ version: 1, release: manifest.version, key, result }));
     },
   };
 }

@@ -5,9 +5,10 @@ import { sweepCharts, type SweepPoint } from "@rb/studies";
 import { Sweep, type SweepStatus } from "@rb/studies/node";
 import { runSlurmTask } from "@rb/studies/node-internal";
 import { csv } from "../csv.js";
-import { refuse, writeWhole } from "../files.js";
-import { htmlTable, page, text } from "../html.js";
-import { stopSignal } from "../run-file.js";
+import { refuse } from "../files.js";
+import { htmlTable, page, signature, text } from "../html.js";
+import { claimOutput, writeTogether } from "../outputs.js";
+import { refuseUnused, stopSignal } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 import { estimateCell, showProgress } from "./shared.js";
 
@@ -21,7 +22,7 @@ export interface SweepFlags {
   resume?: boolean;
   status?: boolean;
   cancel?: boolean;
-  executor: "local" | "slurm";
+  executor?: "local" | "slurm";
   jobs?: number;
   json?: boolean;
   partition?: string;
@@ -34,6 +35,8 @@ export interface SweepFlags {
 
 /** The columns of the log that the terminal has room for. The files have all. */
 const SHOWN = /^(potential|temperature|pressure|density)$|: /;
+const OF_SBATCH = ["partition", "account", "time", "memory"] as const;
+const TABLE = /^.*"replicas","stage","quantity",/;
 const LONGEST_POLL_MILLISECONDS = 30_000;
 
 export async function runSweep(file: string, flags: SweepFlags): Promise<void> {
@@ -41,19 +44,20 @@ export async function runSweep(file: string, flags: SweepFlags): Promise<void> {
   const isDirectory = statSync(file, { throwIfNoEntry: false })?.isDirectory() ?? false;
   const directory = isDirectory ? file : (flags.out ?? `${file.replace(/\.(ya?ml|json)$/i, "")}.sweep`);
   const isNew = !(isDirectory || flags.resume || flags.status || flags.cancel);
-  const unused = (keys: readonly (keyof SweepFlags)[], why: string): void => {
-    const key = keys.find((each) => flags[each] !== undefined);
-    if (key) refuse(`--${key} has no use here: ${why}.`, "Leave it out.");
-  };
-  if (!isNew) unused(["vary", "replicas", "threads", "set"], "a sweep keeps what it was started with");
-  if (flags.executor === "local")
-    unused(["partition", "account", "time", "memory", "wait"], "it is for --executor slurm");
-  else unused(["jobs"], "Slurm does the scheduling");
-  const sweep = isNew ? await Sweep.create(file, directory, { ...flags, warn }) : Sweep.open(directory);
   const isToRun = isNew || flags.resume === true;
+  const unused = (keys: readonly (keyof SweepFlags)[], why: string): void => refuseUnused(flags, keys, why);
+  if (isDirectory) unused(["out"], "the sweep's directory is given already");
+  if (!isNew) unused(["vary", "replicas", "threads", "set"], "a sweep keeps what it was started with");
+  if (!isToRun)
+    unused(["jobs", ...OF_SBATCH, ...(flags.wait ? [] : ["executor" as const])], "nothing is run without --resume");
+  else if (flags.executor === "slurm") unused(["jobs"], "Slurm does the scheduling");
+  else unused([...OF_SBATCH, "wait"], "it is for --executor slurm");
+  const sweep = isNew ? await Sweep.create(file, directory, { ...flags, warn }) : Sweep.open(directory);
   let jobs: string[] | undefined;
   if (flags.cancel) await sweep.cancel();
-  else if (isToRun && flags.executor === "local") {
+  claimOutput(join(directory, "index.html"), { isNamed: false, signature: signature("sweep"), renews: true });
+  claimOutput(join(directory, "table.csv"), { isNamed: false, signature: TABLE, renews: true });
+  if (isToRun && flags.executor !== "slurm") {
     const onProgress = (done: number, total: number): void => showProgress(`${done} of ${total} runs have ended`);
     await sweep.run({ jobs: flags.jobs, signal: stopSignal(), onProgress });
   } else if (isToRun) {
@@ -89,8 +93,10 @@ async function report(directory: string, status: SweepStatus, flags: SweepFlags,
     const body = `<p>${text(`Stage ${stage}. Runs: ${tally}. Errors and bands are one standard error.`)}</p>
 ${[...failures, ...warnings].map((line) => `<p class="warning">${text(line)}</p>`).join("")}
 <section>${htmlTable(rowsOf(points, stage))}</section><section><div class="split">${plots.join("")}</div></section>`;
-    await writeWhole(join(directory, "index.html"), page("sweep", `The sweep ${directory}`, body));
-    await writeWhole(join(directory, "table.csv"), longTable(points));
+    await writeTogether([
+      [join(directory, "index.html"), page("sweep", `The sweep ${directory}`, body)],
+      [join(directory, "table.csv"), longTable(points)],
+    ]);
   }
   for (const line of warnings) tell(`warning: ${line}`);
   if (flags.json) {

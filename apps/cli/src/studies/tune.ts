@@ -3,8 +3,8 @@ import { InputError, reducedUnits } from "@rb/core";
 import { filesNear } from "@rb/simulation/node";
 import { readRunFileText } from "@rb/simulation/node-internal";
 import { applyTuning, tune, type TunedMethod, type Tuning } from "@rb/studies";
-import { checkFree, writeWhole } from "../files.js";
 import { rounded, speed } from "../format.js";
+import { claimOutput, writeWhole } from "../outputs.js";
 import { load } from "../run-file.js";
 import { print, printJson, table, tell } from "../terminal.js";
 import { quantityOf, showProgress, stepCell } from "./shared.js";
@@ -20,11 +20,14 @@ export interface TuneFlags {
   json?: boolean;
 }
 
+/** A tuned run file is known by the form in which its integrator is written. */
+const TUNED = /integrator"?:\s*\{\s*method: [^]*?timestep: /;
 const SECONDS: Readonly<Record<string, number>> = { "": 1, s: 1, m: 60, min: 60, h: 3600 };
 
 export async function runTune(file: string, flags: TuneFlags): Promise<void> {
   const { out = `${file.replace(/\.(ya?ml|json)$/i, "")}.tuned.yaml` } = flags;
-  checkFree(out, flags.overwrite, [file]);
+  const simulation = await load(file, { set: flags.set });
+  claimOutput(out, { overwrite: flags.overwrite, isNamed: flags.out !== undefined, signature: TUNED });
   const plain = (flag: string, given?: string): number | undefined =>
     given === undefined ? undefined : quantityOf(flag, given, "none", reducedUnits);
   const goal = {
@@ -34,7 +37,7 @@ export async function runTune(file: string, flags: TuneFlags): Promise<void> {
     budget: secondsOf(flags.budget),
     onProgress: showProgress,
   };
-  const tuning = await tune(await load(file, { set: flags.set }), goal, { ...filesNear(file), set: flags.set });
+  const tuning = await tune(simulation, goal, { ...filesNear(file), set: flags.set });
   await writeWhole(out, applyTuning(await readRunFileText(file), tuning));
   if (flags.json) printJson({ ...tuning, file: out });
   else print(describe(tuning));

@@ -1,9 +1,10 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { createSimulation } from "@rb/simulation";
+import { readRunFileText } from "@rb/simulation/node-internal";
 import { MOST_SITES, type Site } from "@rb/viewer/site";
 import { refuse } from "../files.js";
 import { warn } from "../terminal.js";
@@ -30,9 +31,7 @@ export function addressOf(index: number, path: string): string {
 
 /** The viewer with a run file, and with each file that the engine reads for it. Refuses what the page would refuse. */
 export async function runSite(file: string): Promise<Resources> {
-  // This refuses a path that is no file, in the usual words.
-  fileSource(file);
-  const text = readFileSync(file, "utf8");
+  const text = await readRunFileText(file);
   const paths = new Map<string, string>();
   await createSimulation(text, {
     name: file,

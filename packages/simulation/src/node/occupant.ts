@@ -1,7 +1,7 @@
 import { closeSync, openSync, readFileSync, readSync, statSync, type BigIntStats } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { Occupant } from "../host.js";
-import { recordedFiles } from "../output/earlier.js";
+import { recordedFiles, SIGNATURES } from "../output/earlier.js";
 import { SETTINGS_FILE } from "../output/targets.js";
 
 /** A signature stands within so many bytes of a file's start. */
@@ -31,8 +31,11 @@ export function identityOf(path: string): string {
 /** The files that a run has written to its output directory, by its settings there. Those come last. */
 export function writtenFiles(directory: string): string[] {
   const settings = join(directory, SETTINGS_FILE);
-  const names = recordedFiles(statOf(settings)?.isFile() ? readFileSync(settings, "utf8") : "");
-  return [...new Set(names)].map((name) => resolve(directory, name)).filter((path) => statOf(path)?.isFile());
+  const recorded = recordedFiles(statOf(settings)?.isFile() ? readFileSync(settings, "utf8") : "");
+  const found = recorded.filter(
+    ({ role, file }) => occupantOf(resolve(directory, file), [], SIGNATURES[role] ?? /^/) === "earlier output",
+  );
+  return [...new Set(found.map(({ file }) => resolve(directory, file)))];
 }
 
 /** Empty if the file cannot be read. */

@@ -24,7 +24,7 @@ interface Claim extends OutputPolicy {
 const SETTINGS = /^# Every value that this run used/;
 
 /** How each kind of file begins, in every release. A trajectory may look like that of any other program. */
-const SIGNATURES: Readonly<Record<OutputFile["role"], RegExp | undefined>> = {
+export const SIGNATURES: Readonly<Record<OutputFile["role"], RegExp | undefined>> = {
   settings: SETTINGS,
   status: /^\{\s*"version": ?\d+,\s*"outcome":/,
   analyses: /^\{\s*"version": ?\d+,\s*"results": ?\[\s*(\]|\{\s*"stage":)/,
@@ -81,7 +81,8 @@ function replacesFile(file: OutputFile, storage: Storage, claim: Claim, earlierS
   }
   const isOurs =
     occupant !== "other file" ||
-    (role === "trajectory" && (isContinued || recordedFiles(earlierSettings).includes(file.file)));
+    (role === "trajectory" &&
+      (isContinued || recordedFiles(earlierSettings).some((other) => other.file === file.file)));
   if (!isOurs && !(isNamed && overwrite)) {
     const cure = isNamed ? "Give the output another name, or replace that with --overwrite." : MOVE_AWAY;
     throw entry.error(`The ${role} would replace ${path}, which no run of rb wrote here.`, cure);
@@ -120,14 +121,23 @@ async function holdsMoreThan(most: number, { role, path }: OutputFile, storage: 
   }
 }
 
-/** The names of the files that a run writes, by the text of its settings file. None if rb did not write that text. */
-export function recordedFiles(settings: string): string[] {
+/** The files that a run writes, by the text of its settings file. None if rb did not write that text. */
+export function recordedFiles(settings: string): Pick<OutputFile, "role" | "file">[] {
   if (!SETTINGS.test(settings)) return [];
   type Part = false | { file: string };
   try {
-    const { stages } = parse(settings) as { stages: { output: { log: Part; checkpoint: Part; trajectory: Part[] } }[] };
-    const parts = stages.flatMap(({ output }) => [output.checkpoint, output.log, ...output.trajectory]);
-    return [STATUS_FILE, ...parts.flatMap((part) => (part ? [part.file] : [])), ANALYSES_FILE, SETTINGS_FILE];
+    const { stages } = parse(settings) as {
+      stages: { output: Record<"checkpoint" | "log" | "trajectory", Part | Part[]> }[];
+    };
+    const named = (["checkpoint", "log", "trajectory"] as const).flatMap((role) =>
+      stages.flatMap(({ output }) => output[role]).flatMap((part) => (part ? [{ role, file: part.file }] : [])),
+    );
+    return [
+      { role: "status", file: STATUS_FILE },
+      ...named,
+      { role: "analyses", file: ANALYSES_FILE },
+      { role: "settings", file: SETTINGS_FILE },
+    ];
   } catch {
     return [];
   }

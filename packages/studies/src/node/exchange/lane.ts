@@ -11,7 +11,7 @@ export function exchangeJob(): (order: Order, options: SimulationOptions) => Ret
       const text = stringify(runFile, { aliasDuplicateObjects: false });
       // The run file's warnings were given when it was first loaded.
       const warn = (): void => undefined;
-      return loadSimulation(name, { text, replica, checkpoint, resume: !!checkpoint, overwrite: !checkpoint, warn });
+      return loadSimulation(name, { text, replica, checkpoint, resume: !!checkpoint, warn });
     });
     return lane(order);
   };

@@ -1,11 +1,10 @@
-import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { InputError } from "@rb/core";
-import { fileSink } from "@rb/io/node";
 import type { Simulation } from "@rb/simulation";
 import { filesNear } from "@rb/simulation/node";
-import { lockDirectory } from "@rb/simulation/node-internal";
+import { inputsOf, lockDirectory, replaceFile } from "@rb/simulation/node-internal";
 import {
   checkExchange,
   exchangeOn,
@@ -17,7 +16,9 @@ import {
 import type { ExchangePlan } from "../../exchange/plan.js";
 import { prepare, splitSettings } from "../../settings.js";
 import { workerLanes } from "../pool.js";
+import { staysInside, type StageOutput } from "../stage-output.js";
 import { readStored, writeStored } from "../sweep/directory.js";
+import { breakLocks, checkOutput, clearOutput } from "./earlier.js";
 
 export interface ExchangeOnDisk extends ExchangePlan {
   /** The path that the simulation was loaded from. */
@@ -30,7 +31,8 @@ export interface ExchangeOnDisk extends ExchangePlan {
   readonly overwrite?: boolean;
 }
 
-const OUTPUT = ["temperatures", "samples.csv", "profile.csv", "profile.svg"];
+/** The directory is locked, so the next exchange takes up the draft that a killed one left. */
+const DRAFT = ".draft";
 
 interface Stored {
   /** As JSON, each thing that must not have changed when the run is resumed. */
@@ -43,6 +45,9 @@ interface Stored {
 export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
   checkExchange(simulation, plan);
   const { runFile, directory, temperatures, jobs = availableParallelism() } = plan;
+  if (!staysInside(splitSettings(simulation).stage.output as StageOutput)) {
+    refuse(runFile, "All temperatures would write to one file outside their folders.", "Give plain file names.");
+  }
   try {
     mkdirSync(directory, { recursive: true });
   } catch (error) {
@@ -54,13 +59,16 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
     const identity = identityOf(simulation, plan);
     const checkpoint = earlier(file, identity, plan);
+    checkOutput(directory, inputsOf.get(simulation) ?? [runFile]);
+    breakLocks(directory);
+    const draft = join(directory, DRAFT);
     if (!checkpoint) {
-      writeStored(file, { identity });
+      // An earlier exchange stays until this one has a start.
       const base = await prepare(simulation, filesNear(runFile), plan.signal);
       if (plan.signal?.aborted) return NOT_BEGUN;
-      const sink = fileSink(start);
-      sink.append(base.checkpoint);
-      sink.close();
+      writeStored(file, { identity }, draft);
+      clearOutput(directory);
+      replaceFile(start, base.checkpoint, draft);
     }
     const fromRunFile = (path: string): string => relative(resolve(dirname(runFile)), resolve(path));
     const digits = String(temperatures.length - 1).length;
@@ -73,10 +81,8 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
         rungs: checkpoint.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64"))),
       },
       save({ rungs, ...rest }) {
-        writeStored(file, {
-          identity,
-          checkpoint: { ...rest, rungs: rungs.map((bytes) => Buffer.from(bytes).toString("base64")) },
-        });
+        const encoded = rungs.map((bytes) => Buffer.from(bytes).toString("base64"));
+        writeStored(file, { identity, checkpoint: { ...rest, rungs: encoded } }, draft);
       },
     };
     return await exchangeOn(host, simulation, plan);
@@ -99,7 +105,7 @@ function identityOf(simulation: Simulation, { temperatures, every, coordinate }:
   return Object.fromEntries(Object.entries(parts).map(([name, value]) => [name, JSON.stringify(value ?? null)]));
 }
 
-/** The checkpoint to go on from, if there is one. If not, what an earlier exchange left is cleared. */
+/** The checkpoint to go on from, if there is one. Refuses to lose an earlier exchange unasked. */
 function earlier(
   file: string,
   identity: Stored["identity"],
@@ -107,16 +113,18 @@ function earlier(
 ): Stored["checkpoint"] {
   if (resume && overwrite) refuse(directory, "A run cannot both resume and overwrite.", "Choose one.");
   if (!existsSync(file)) {
-    const isEmpty = readdirSync(directory).every((name) => name === ".lock");
-    return isEmpty ? undefined : refuse(directory, "This folder holds something else.", "Give a new or empty one.");
+    const names = readdirSync(directory).filter((name) => name !== ".lock" && name !== DRAFT);
+    if (names.length === 0) return undefined;
+    if (resume && names.includes("temperatures")) {
+      const reason = "This holds an exchange's output, but its checkpoint exchange.json is gone.";
+      refuse(directory, reason, "Put that back, or start again in another directory.");
+    }
+    refuse(directory, "This folder holds something else.", "Give a new or empty one.");
   }
   if (!resume && !overwrite)
     refuse(directory, "This holds an earlier exchange.", "Go on with --resume, or replace it with --overwrite.");
   const stored = (overwrite ? {} : readStored(file)) as Partial<Stored>;
-  if (!stored.checkpoint) {
-    for (const name of OUTPUT) rmSync(join(directory, name), { recursive: true, force: true });
-    return undefined;
-  }
+  if (!stored.checkpoint) return undefined;
   const changed = Object.keys(identity).find((name) => identity[name] !== stored.identity?.[name]);
   if (changed !== undefined) {
     refuse(

@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError, RunError } from "@rb/core";
+import { InputError } from "@rb/core";
+import { attempt, replaceFile } from "@rb/simulation/node-internal";
 import type { SweepQuantity } from "../../sweep/gather.js";
 import { runCount, type Grid } from "../../sweep/grid.js";
 
@@ -95,13 +96,7 @@ export function readStored(file: string): object | undefined {
 }
 
 /** A reader sees all of the file or none of it. */
-export function writeStored(file: string, content: object): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(`${file}.${process.pid}`, JSON.stringify({ version: VERSION, ...content }));
-    renameSync(`${file}.${process.pid}`, file);
-  } catch (error) {
-    const reason = `The file cannot be written (${(error as Error).message.split(",")[0]}).`;
-    throw new RunError({ reason, cure: "Check the permissions and the free space.", location: { file } });
-  }
+export function writeStored(file: string, content: object, draft?: string): void {
+  attempt(file, () => mkdirSync(dirname(file), { recursive: true }));
+  replaceFile(file, JSON.stringify({ version: VERSION, ...content }), draft);
 }

@@ -1,9 +1,10 @@
 import { execFile } from "node:child_process";
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { InputError, RunError } from "@rb/core";
+import { replaceFile, STOP_SIGNALS } from "@rb/simulation/node-internal";
 import { readStored, SweepDirectory, writeStored } from "./directory.js";
 import { runTask } from "./task.js";
 
@@ -59,7 +60,7 @@ export async function submit(sweep: SweepDirectory, runs: readonly number[], opt
   for (let first = 0, number = batches(sweep).length; first < runs.length; first += size, number++) {
     const [file, batch] = [join(folder, `batch-${number}.json`), { runs: runs.slice(first, first + size) }];
     writeStored(file, batch);
-    writeFileSync(join(folder, "job.sh"), SCRIPT);
+    replaceFile(join(folder, "job.sh"), SCRIPT);
     const reply = await slurm("sbatch", [
       ...[
         "--parsable",
@@ -98,7 +99,7 @@ export async function cancelJobs(sweep: SweepDirectory): Promise<void> {
  */
 export async function runSlurmTask(batchFile: string): Promise<boolean> {
   const stop = new AbortController();
-  for (const signal of ["SIGUSR2", "SIGTERM"] as const) process.on(signal, () => stop.abort(signal));
+  for (const signal of ["SIGUSR2", ...STOP_SIGNALS] as const) process.on(signal, () => stop.abort(signal));
   const { SLURM_ARRAY_JOB_ID: job = "", SLURM_ARRAY_TASK_ID: task = "" } = process.env;
   const index = task === "" ? undefined : (readStored(batchFile) as Batch | undefined)?.runs.at(Number(task));
   if (index === undefined)

@@ -1,12 +1,13 @@
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { isAbsolute, normalize, relative } from "node:path";
+import { relative } from "node:path";
 import { InputError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
 import { gather, type SweepPoint } from "../../sweep/gather.js";
 import { parseValues, runAt } from "../../sweep/grid.js";
 import { workerPool } from "../pool.js";
+import { staysInside, type StageOutput } from "../stage-output.js";
 import { SweepDirectory } from "./directory.js";
 import { cancelJobs, queuedRuns, submit, type SlurmOptions } from "./slurm.js";
 import { loadRun } from "./task.js";
@@ -60,7 +61,7 @@ export class Sweep {
       replicas,
       threads,
     });
-    checkOutputStaysInside(await loadAnyPoint(directory, warn));
+    checkStages(await loadAnyPoint(directory, warn));
     const isTaken = (): boolean => existsSync(path) && readdirSync(path).some((name) => name !== ".lock");
     if (!isTaken()) mkdirSync(path, { recursive: true });
     const unlock = isTaken() ? undefined : lockDirectory(path);
@@ -194,19 +195,11 @@ async function loadAnyPoint(directory: SweepDirectory, warn: Warn): Promise<Simu
   throw faults[0];
 }
 
-function checkOutputStaysInside({ settings }: Simulation): void {
-  type Part = false | { file: string };
-  type Output = { directory: string; log: Part; checkpoint: Part; trajectory: Part[] };
-  const { output, stages } = settings as { output: Output; stages: { name: string; output: Output }[] };
+function checkStages({ settings }: Simulation): void {
+  const { output, stages } = settings as { output: StageOutput; stages: { name: string; output: StageOutput }[] };
   if (stages.length === 0) throw new InputError({ reason: "The run file has no stages.", cure: "Add one." });
   for (const { name, output: own } of stages) {
-    const files = [own.log, own.checkpoint, ...own.trajectory].flatMap((part) => (part ? [part.file] : []));
-    if (
-      own.checkpoint &&
-      own.directory === output.directory &&
-      !files.some((file) => isAbsolute(file) || normalize(file).startsWith(".."))
-    )
-      continue;
+    if (own.checkpoint && own.directory === output.directory && staysInside(own)) continue;
     throw new InputError({
       reason: `The stage "${name}" writes outside the run's own folder, or has no checkpoint.`,
       cure: "In a sweep, leave checkpoints on, give plain file names, and give no stage a directory.",

@@ -1,0 +1,115 @@
+import { subscribe } from "node:diagnostics_channel";
+import { accessSync, constants, existsSync, mkdirSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import type { FileSink } from "@rb/io/node";
+import { Draft, identityOf, occupantOf, STOP_SIGNALS } from "@rb/simulation/node-internal";
+import { refuse } from "./files.js";
+
+type Content = string | ((sink: FileSink) => void | Promise<void>);
+
+interface Claim {
+  /** Whether what is there may go. Another program's file goes only if the user gave its name, too. */
+  readonly overwrite?: boolean;
+  /** Whether the user gave this very file as the output, and not its folder or nothing. */
+  readonly isNamed: boolean;
+  /** How the file begins if this command wrote it, in any release. */
+  readonly signature?: RegExp;
+  /** Whether the command's own earlier output goes unasked. */
+  readonly renews?: boolean;
+}
+
+/** Of the command that is running. Every file that is read through `fileSource` is among them. */
+const inputs = new Set<string>();
+const outputs = new Set<string>();
+subscribe("rb:read", (path) => addInputs(path as string));
+
+export function beginCommand(): void {
+  inputs.clear();
+  outputs.clear();
+}
+
+/** For files that have not been read yet, or that belong to the input without being read. */
+export function addInputs(...paths: readonly (string | undefined)[]): void {
+  for (const path of paths) if (path !== undefined) inputs.add(resolve(path));
+}
+
+/** Refuses a path that the command may not write. It is asked before any work is done. */
+export function claimOutput(path: string, { overwrite, isNamed, signature, renews }: Claim): void {
+  if (isNamed && !existsSync(dirname(path)))
+    refuse("Its folder does not exist.", "Create it, or check the path.", path);
+  if (existsSync(dirname(path))) checkWritable(dirname(path));
+  if (outputs.has(identityOf(path))) refuse("Two outputs have the same name.", "Give each its own.", path);
+  outputs.add(identityOf(path));
+  const occupant = checkedOccupant(path, signature);
+  if (occupant === "nothing" || (renews && occupant === "earlier output")) return;
+  if (occupant === "other file" && !isNamed) {
+    refuse(
+      "This exists already, and this command did not write it.",
+      "Move it away, or send the output elsewhere.",
+      path,
+    );
+  }
+  if (!overwrite) refuse("This exists already.", "Give another name, or replace it with --overwrite.", path);
+}
+
+function checkedOccupant(path: string, signature?: RegExp): "nothing" | "earlier output" | "other file" {
+  const occupant = occupantOf(path, inputs, signature);
+  if (occupant === "input") refuse("The output would replace the input.", "Send it elsewhere.", path);
+  if (occupant === "folder" || occupant === "device")
+    refuse("This is not a plain file.", "Give the name of a file.", path);
+  return occupant;
+}
+
+function checkWritable(folder: string): void {
+  try {
+    accessSync(folder, constants.W_OK);
+  } catch {
+    refuse("This folder cannot be written to.", "Change its permissions, or send the output elsewhere.", folder);
+  }
+}
+
+export function writeWhole(path: string, content: Content): Promise<void> {
+  return writeTogether([[path, content]]);
+}
+
+/** The files appear only once all are complete, so a failure or a signal leaves what was there. */
+export async function writeTogether(files: Iterable<readonly [path: string, content: Content]>): Promise<void> {
+  const drafts = new Map<string, Draft>();
+  const tidy = (): void => {
+    for (const draft of drafts.values()) draft.discard();
+    for (const signal of caught) process.off(signal, quit);
+  };
+  const quit = (signal: NodeJS.Signals): void => {
+    tidy();
+    process.kill(process.pid, signal);
+  };
+  // A command that listens for a signal itself goes on to write its files.
+  const caught = STOP_SIGNALS.filter((signal) => process.listenerCount(signal) === 0);
+  for (const signal of caught) process.on(signal, quit);
+  try {
+    for (const [path, content] of files) {
+      const draft = new Draft(path);
+      drafts.set(path, draft);
+      if (typeof content === "string") draft.sink.append(new TextEncoder().encode(content));
+      else await content(draft.sink);
+      draft.sink.sync();
+    }
+    // Node hears a signal only between two of these.
+    await setImmediate();
+    await setImmediate();
+    // More may have been read since the paths were claimed.
+    for (const path of drafts.keys()) checkedOccupant(path);
+    for (const draft of drafts.values()) draft.commit();
+  } finally {
+    tidy();
+  }
+}
+
+export function makeDirectory(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    refuse(`This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.", path);
+  }
+}
