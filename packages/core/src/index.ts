@@ -26,7 +26,7 @@ export {
   type Plan,
   type StepContext,
 } from "./method.js";
-export type { BondedKind, BondedTerm, Model, Pair14, Site, SiteDefinition } from "./model.js";
+export type { BondedKind, BondedTerm, Model, Pair14, Site, SiteDefinition, SiteName } from "./model.js";
 export { createMoleculeType, type MoleculeType } from "./molecule-type.js";
 export {
   countDegreesOfFreedom,
@@ -54,6 +54,6 @@ export { scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
 export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
-export { createSystem, describeBody, type System } from "./system.js";
+export { createSystem, describeBody, namesOf, type System } from "./system.js";
 export { MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";
 export { spreadVirtualForces } from "./virtual-sites.js";

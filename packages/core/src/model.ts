@@ -27,6 +27,9 @@ export interface Site {
   readonly bornScreening?: number;
 }
 
+/** What files and selections call a site. */
+export type SiteName = Pick<Site, "name" | "residue" | "residueIndex">;
+
 export type SiteDefinition = Pick<Site, "name"> & Partial<Site>;
 
 /**

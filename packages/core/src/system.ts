@@ -1,6 +1,6 @@
 import { conjugate, norm, rotate, scale } from "@rb/math";
 import type { Constraint } from "./constraint.js";
-import type { VirtualSite } from "./model.js";
+import type { SiteName, VirtualSite } from "./model.js";
 import type { MoleculeType } from "./molecule-type.js";
 import type { Units } from "./units.js";
 
@@ -46,6 +46,10 @@ export interface System {
   readonly constraints: readonly Constraint[];
   /** The massless sites that follow several bodies, with sites by their index in the system. */
   readonly virtualSites: readonly VirtualSite[];
+  /** By molecule, what a structure called its sites, where that is not what its model does. See `namesOf`. */
+  readonly names?: readonly (readonly SiteName[] | undefined)[];
+  /** In selections, a word that is both a site type and a name means the type, as it did when they were recorded. */
+  readonly prefersTypes?: boolean;
 }
 
 /** @param molecules The type of each molecule, in order. */
@@ -112,6 +116,11 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
     constraints,
     virtualSites,
   };
+}
+
+/** What files and selections call the sites of a molecule. */
+export function namesOf({ names, molecules, moleculeTypes }: System, molecule: number): readonly SiteName[] {
+  return names?.[molecule] ?? moleculeTypes[molecules.type[molecule]].sites;
 }
 
 /** Names a body for a message, such as `body 17 (tip4p)`. Bodies count from 0. */

@@ -1,3 +1,4 @@
 // For other @rb packages only: this entry may change in any release.
+export { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 export { stageConditions, type RecordedStage } from "./conditions.js";
 export { parseQuantity } from "./run-file/quantity.js";

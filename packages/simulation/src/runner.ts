@@ -1,6 +1,7 @@
 import { saveState, temperatures, type Forces, type Problem, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { encodeCheckpoint, saveShapes, type Checkpoint } from "./checkpoint/checkpoint.js";
+import { saveNames } from "./checkpoint/names.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import { nextTurn, type Storage } from "./host.js";
 import type { OutputPolicy } from "./output/earlier.js";
@@ -131,6 +132,7 @@ export class Runner {
       models: start.models,
       shapes: saveShapes(start.system, Object.values(begun.at(-1)?.forces ?? {})),
       molecules: start.system.molecules.type,
+      names: saveNames(start.system),
       state: saveState(this.state),
       clock: this.clock,
       threads: this.plan.threads,

@@ -1,14 +1,17 @@
 import {
+  namesOf,
   placeSites,
   siteVelocities,
   type AtomLabels,
   type BodyType,
   type ForceTerm,
   type Frame,
+  type MoleculeType,
   type Site,
   type State,
   type System,
 } from "@rb/core";
+import { elementsOf } from "@rb/io";
 import { conjugate, multiplyQuaternions, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
 import { axisOf, hasAxis, turnsUnseen } from "./site-axes.js";
 import { siteShape } from "./site-shape.js";
@@ -57,14 +60,10 @@ export class SiteFrames {
     });
     // A body of one site may have been given its mass outright.
     const masses = Float64Array.from(described, ({ mass }, k) => (types[k].sites.length === 1 ? types[k].mass : mass));
-    let residue = -1;
+    const elements = new Map(moleculeTypes.map((type) => [type, elementsOfSites(type)]));
     this.labels = {
-      names: described.map(({ name }) => name),
-      elements: described.map(
-        ({ element, name, mass }) => element ?? (mass > 0 ? name.replace(/(?<=\D)\d+$/, "") : "X"),
-      ),
-      residueNames: types.map(({ name }) => name),
-      residueIndex: Int32Array.from(owners, (m, k) => (m === owners[k - 1] ? residue : ++residue)),
+      ...nameLabels(system, owners, local),
+      elements: types.map((type, k) => elements.get(type)?.[local[k]] ?? "X"),
       masses,
       charges: Float64Array.from(described, ({ charge }) => charge),
       ...(shapes.some(Boolean) && { shapes: Float64Array.from(shapes.flatMap((shape) => shape ?? [0, 0, 0])) }),
@@ -109,6 +108,37 @@ export class SiteFrames {
     for (let k = 0; k < picked.length; k++) picked[k] = this.everySite[3 * this.selected[Math.floor(k / 3)] + (k % 3)];
     return picked;
   }
+}
+
+/** @param local The place of each site in its molecule, which `owners` gives. */
+function nameLabels(system: System, owners: readonly number[], local: readonly number[]): AtomLabels {
+  const called = owners.map((m, k) => namesOf(system, m)[local[k]]);
+  const moleculeNames = owners.map((m) => system.moleculeTypes[system.molecules.type[m]].name);
+  const residueNames = called.map(({ residue }, k) => residue ?? moleculeNames[k]);
+  const numbered = (goesOn: (k: number) => boolean): Int32Array => {
+    let count = -1;
+    return Int32Array.from(owners, (m, k) => (m === owners[k - 1] && goesOn(k) ? count : ++count));
+  };
+  const moleculeIndex = numbered(() => true);
+  const residueIndex = numbered(
+    (k) =>
+      residueNames[k] === residueNames[k - 1] && (called[k].residueIndex ?? 0) === (called[k - 1].residueIndex ?? 0),
+  );
+  return {
+    names: called.map(({ name }) => name),
+    residueNames,
+    residueIndex,
+    ...(moleculeIndex.at(-1) !== residueIndex.at(-1) && { moleculeIndex }),
+    ...(residueNames.some((name, k) => name !== moleculeNames[k]) && { moleculeNames }),
+  };
+}
+
+/** Where a model gives none, they are read from the sites' names and masses as a file's would be. */
+function elementsOfSites({ sites, mass: whole }: MoleculeType): readonly string[] {
+  const names = sites.map(({ name }) => name);
+  const masses = Float64Array.from(sites, ({ mass }) => (sites.length === 1 ? whole : mass));
+  const read = elementsOf({ names, masses });
+  return sites.map(({ element }, s) => element ?? read[s]);
 }
 
 /** Files hold a shape along the model's x, y and z, so an ellipsoid whose axis is none of them has none. */

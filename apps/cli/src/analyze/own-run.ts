@@ -1,20 +1,12 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, join, relative } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
-import {
-  createMoleculeType,
-  createSystem,
-  mdUnits,
-  reducedUnits,
-  selectSites,
-  type Box,
-  type Frame,
-  type System,
-} from "@rb/core";
-import { stageConditions } from "@rb/simulation/internal";
+import { namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
+import { fileSource } from "@rb/io/node";
+import { readCheckpoint, stageConditions, systemOf } from "@rb/simulation/internal";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
-import { firstFrame, openFrameFile, refuse } from "../files.js";
+import { openFrameFile, refuse } from "../files.js";
 import type { Input, InputFlags } from "./input.js";
 import { firstRow, readLog } from "./log.js";
 import {
@@ -38,8 +30,9 @@ export async function openOwnRun(directory: string, flags: InputFlags, wantsVelo
   const trajectory = chooseTrajectory(stage, flags.trajectory, wantsVelocities, (file) =>
     existsSync(run.path(stage, file)),
   );
-  const { system, box } = await run.system();
-  const sites = selectSites(system, trajectory?.select ?? "all");
+  const { system: recorded, box } = await run.system();
+  const sites = selectSites(recorded, trajectory?.select ?? "all");
+  const system = { ...recorded, prefersTypes: false };
   const partial = sites.length < system.sites.count;
   const fixedBox = settings.stages.some(({ barostat }) => barostat) ? undefined : box;
   const conditions = stageConditions(stage);
@@ -110,7 +103,7 @@ class OutputDirectory {
 
   /** From a checkpoint if there is one, which is quicker than building the start again and needs no input files. */
   async system(): Promise<{ system: System; box: Box | null }> {
-    const { stages, models, units, dimensions } = this.settings;
+    const { stages, models } = this.settings;
     const checkpoint = stages
       .flatMap((stage) => (stage.output.checkpoint ? [this.path(stage, stage.output.checkpoint.file)] : []))
       .find((path) => existsSync(path));
@@ -118,16 +111,10 @@ class OutputDirectory {
       const { system, state } = await loadSimulation(join(this.directory, SETTINGS_FILE), { warn: () => undefined });
       return { system, box: state.box };
     }
-    const { labels, box } = await firstFrame(checkpoint, units);
-    const names =
-      labels?.residueNames?.filter((_, s) => labels.residueIndex?.[s] !== labels.residueIndex?.[s - 1]) ?? [];
-    const stray = names.find((name) => !Object.hasOwn(models, name));
+    const { system, state } = systemOf(await readCheckpoint(fileSource(checkpoint)));
+    const stray = system.moleculeTypes.find(({ name }) => !Object.hasOwn(models, name))?.name;
     if (stray) refuse(`The model "${stray}" is not in the run's settings.`, "Use this run's checkpoint.", checkpoint);
-    const types = new Map(
-      [...new Set(names)].map((name) => [name, createMoleculeType({ ...models[name], name }, undefined, dimensions)]),
-    );
-    const molecules = names.flatMap((name) => types.get(name) ?? []);
-    return { system: createSystem(molecules, units === "md" ? mdUnits : reducedUnits), box };
+    return { system, box: state.box };
   }
 
   /** Times are worked out from the steps, since some formats round them and others leave them out. */
@@ -197,7 +184,8 @@ function chooseTrajectory(
   return found.sort((a, b) => rank(b) - rank(a) || a.every - b.every).at(0);
 }
 
-function subsystem({ molecules, moleculeTypes, sites, units, dimensions }: System, selected: Int32Array): System {
+function subsystem(whole: System, selected: Int32Array): System {
+  const { molecules, moleculeTypes, sites, units, dimensions } = whole;
   const residueIndex = selected.map((s) => sites.molecule[s]);
   const types = Array.from(residueIndex, (m) => moleculeTypes[molecules.type[m]]);
   const described = types.map((type, k) => type.sites[selected[k] - molecules.firstSite[residueIndex[k]]]);
@@ -208,10 +196,13 @@ function subsystem({ molecules, moleculeTypes, sites, units, dimensions }: Syste
     masses: Float64Array.from(described, ({ mass }) => mass),
     charges: Float64Array.from(described, ({ charge }) => charge),
   };
-  return systemFromLabels(
+  const { system } = systemFromLabels(
     labels,
     units,
     described.map(({ type }) => type),
     dimensions,
-  ).system;
+  );
+  const called = Array.from(residueIndex, (m, k) => namesOf(whole, m)[selected[k] - molecules.firstSite[m]]);
+  const { count, firstSite } = system.molecules;
+  return { ...system, names: Array.from({ length: count }, (_, m) => called.slice(firstSite[m], firstSite[m + 1])) };
 }

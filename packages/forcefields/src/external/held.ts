@@ -16,7 +16,8 @@ export const SELECTION = { type: "either", forms: [TEXT, { type: "list", of: TEX
 export const selectOption = {
   ...SELECTION,
   default: "all",
-  summary: "Models (`tip4p`), site types (`tip4p.O`) or molecules by index (`0-99`).",
+  summary:
+    "Models (`tip4p`), site types (`tip4p.O`), `name CA`, `type CT`, `resname ALA`, or molecules by index (`0-99`).",
 } as const;
 
 export const onOption = {

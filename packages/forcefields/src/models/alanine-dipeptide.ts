@@ -30,6 +30,12 @@ const ATOMS: readonly (readonly [name: string, type: keyof typeof TYPES, charge:
   ["CAT", "CT", -0.149, 16, 180], ["HT1", "H1", 0.0976, 18, 0], ["HT2", "H1", 0.0976, 18, 120], ["HT3", "H1", 0.0976, 18, -120],
 ];
 
+const RESIDUES = [
+  { name: "ACE", first: 0 },
+  { name: "ALA", first: 6 },
+  { name: "NME", first: 16 },
+];
+
 type Table<Row> = Readonly<Record<string, Row | undefined>>;
 type Spring = readonly [k: number, rest: number];
 type Wave = readonly [k: number, n: number, phase: number];
@@ -108,9 +114,12 @@ function model(): Omit<Model, "name"> {
     scale14: { lj: 0.5, coulomb: 1 / 1.2 },
     sites: ATOMS.map(([name, type, charge], s) => {
       const { radius, depth, ...rest } = TYPES[type];
+      const residueIndex = RESIDUES.findLastIndex(({ first }) => first <= s);
       return {
         name,
         type,
+        residue: RESIDUES[residueIndex].name,
+        residueIndex,
         ...rest,
         charge,
         sigma: radius / 5 / 2 ** (1 / 6),

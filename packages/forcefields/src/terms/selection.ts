@@ -1,4 +1,5 @@
 import type { OptionValue, PairPart, Site, System } from "@rb/core";
+import { selected } from "../external/held.js";
 import { refusal } from "./define.js";
 
 export const betweenOption = {
@@ -25,7 +26,8 @@ export class ModelSites {
   private readonly byPosition = new Map<Site["position"], Site[]>();
   private readonly known: ReadonlySet<Site>;
 
-  constructor({ moleculeTypes }: System) {
+  constructor(private readonly system: System) {
+    const { moleculeTypes } = system;
     this.all = moleculeTypes.flatMap(({ sites }) => sites);
     const keyed = moleculeTypes.flatMap(({ name, sites }) =>
       sites.map((site) => [JSON.stringify([name, site.type, site.sigma, site.epsilon]), site] as const),
@@ -46,21 +48,37 @@ export class ModelSites {
     return this.byPosition.get(site.position)?.find(({ type }) => type === site.type) ?? site;
   }
 
-  select(selection: Between[number], path: Path): Set<Site> {
-    const cure = (): string => `Use one of: ${[...this.bySelector.keys()].join(", ")}.`;
+  /** @param isKey Whether the selection is the key of a table of parameters, in which a bare word is a type. */
+  select(selection: Between[number], path: Path, isKey = false): Set<Site> {
     const selectors = typeof selection === "string" ? [selection] : selection;
-    if (selectors.length === 0) throw refusal("The selection is empty.", cure(), ...path);
+    if (selectors.length === 0) {
+      throw refusal("The selection is empty.", `Use one of: ${[...this.bySelector.keys()].join(", ")}.`, ...path);
+    }
     return new Set(
       selectors.flatMap((selector) => {
         const sites = this.bySelector.get(selector);
-        if (sites) return sites;
-        if (!/^\d+(\s*-\s*\d+)?$/.test(selector)) {
-          throw refusal(`The selection "${selector}" matches nothing.`, cure(), ...path);
-        }
+        if (sites && (isKey || selector === "all")) return sites;
+        if (sites || !/^\d+(\s*-\s*\d+)?$/.test(selector)) return this.wholeTypes(selector, path, sites);
         const reason = `A pair term cannot select molecules by their index, as "${selector}" does.`;
         throw refusal(reason, "Give those molecules a model of their own, with `from`, and select that.", ...path);
       }),
     );
+  }
+
+  /** @param plain The sites that the selector names as a model or a type. */
+  private wholeTypes(selector: string, path: Path, plain?: Site[]): Site[] {
+    const { molecules, moleculeTypes, sites } = this.system;
+    const picked = selected(this.system, selector, [...path]);
+    if (plain) return plain;
+    const types = moleculeTypes.map(() => new Set<string>());
+    for (const site of picked) {
+      const m = sites.molecule[site];
+      types[molecules.type[m]].add(moleculeTypes[molecules.type[m]].sites[site - molecules.firstSite[m]].type);
+    }
+    const whole = moleculeTypes.map((model, t) => model.sites.filter(({ type }) => types[t].has(type)));
+    if (molecules.type.reduce((sum, t) => sum + whole[t].length, 0) === picked.length) return whole.flat();
+    const reason = `A pair term tells sites apart by model and type, and "${selector}" picks only some sites of a type.`;
+    throw refusal(reason, "Give those sites a type of their own, and select that.", ...path);
   }
 
   /** Whether a is in the first selection and b in the second. */
@@ -80,7 +98,7 @@ export class ModelSites {
   bySite(values: Readonly<Record<string, number>>, path: Path): (site: Site) => number | undefined {
     const found = new Map<Site, number>();
     for (const [selector, value] of Object.entries(values)) {
-      for (const site of this.select(selector, [...path, selector])) found.set(site, value);
+      for (const site of this.select(selector, [...path, selector], true)) found.set(site, value);
     }
     return (site) => found.get(this.original(site));
   }
@@ -92,7 +110,9 @@ export class ModelSites {
   ): (a: Site, b: Site) => Entry | undefined {
     const found = new Map(this.all.map((site) => [site, new Map<Site, Entry>()]));
     entries.forEach((entry, e) => {
-      const [first, second] = entry.between.map((selection, k) => this.select(selection, [...path, e, "between", k]));
+      const [first, second] = entry.between.map((selection, k) =>
+        this.select(selection, [...path, e, "between", k], true),
+      );
       for (const a of first) {
         for (const b of second) {
           found.get(a)?.set(b, entry);

@@ -86,7 +86,7 @@ export class MoleculeReader {
     const [chargeB = type.charge, massB = type.mass] = row.reals(9);
     if (fields.length > 8 && (fields[8] !== type.name || chargeB !== charge || massB !== mass)) throw perturbed(row);
     if (mass < 0) throw row.error(`The mass is ${mass}.`, "Give 0 or more.");
-    const element = elementOf(type.atomicNumber, mass);
+    const element = elementOf(type.atomicNumber, mass, fields[4]);
     const residue = `${fields[2]} ${fields[3]}`;
     const residueIndex = (this.molecule.atoms.at(-1)?.residueIndex ?? -1) + Number(residue !== this.residue);
     this.residue = residue;

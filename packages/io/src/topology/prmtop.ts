@@ -50,7 +50,7 @@ export function readPrmtop(file: TextFile, warn?: Warn): Contents {
   const [numbers, radii, screening] = ["ATOMIC_NUMBER", "RADII", "SCREEN"].map(optional);
   if (masses.some((mass) => mass < 0)) throw flags.error("MASS", "A mass is negative.");
   flags.texts("ATOM_NAME", count).forEach((name, i) => {
-    const element = elementOf(numbers?.[i], masses[i]);
+    const element = elementOf(numbers?.[i], masses[i], name);
     whole.atoms.push({
       name,
       type: labels[i],

@@ -19,6 +19,7 @@ import type { SavedFiles } from "../output/files.js";
 import { siteShape, type Shape } from "../site-shape.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { decode, encode, isCheckpoint } from "./codec.js";
+import { withNames, type SavedNames } from "./names.js";
 
 export const RELEASE = manifest.version;
 
@@ -32,6 +33,7 @@ export interface Checkpoint {
   readonly shapes?: readonly (readonly (Shape | null)[])[];
   /** The index into `models` of each molecule. */
   readonly molecules: Int32Array;
+  readonly names?: SavedNames;
   /** The true state. */
   readonly state: Saved;
   readonly clock: Clock;
@@ -66,7 +68,7 @@ export function systemOf(checkpoint: Checkpoint): { system: System; state: State
   const system = createSystem(molecules, checkpoint.units === "md" ? mdUnits : reducedUnits);
   const state = createState(system, null);
   restoreState(state, checkpoint.state);
-  return { system, state };
+  return { system: withNames(system, checkpoint.names), state };
 }
 
 export function saveShapes({ moleculeTypes }: System, terms: readonly ForceTerm[]): Checkpoint["shapes"] {

@@ -69,9 +69,20 @@ export class Assigner {
   }
 
   private byResidues(residues: Readonly<Record<string, string>>): Assignment[] {
-    return this.residues().flatMap((group) => {
-      const { name, atoms: all } = group;
-      const model = this.modelOf(name, residues, all[0]);
+    const groups: (Group & { definition: Model; hasMore: boolean })[] = [];
+    for (const group of this.residues()) {
+      const definition = this.modelOf(group, residues);
+      const last = groups.at(-1);
+      const isPart = last?.hasMore && last.definition === definition;
+      const whole = isPart ? last : { ...group, atoms: [], definition, hasMore: false };
+      if (!isPart) groups.push(whole);
+      for (const atom of group.atoms) whole.atoms.push(atom);
+      // The residues of a peptide are one molecule.
+      const mayBePart = group.model !== undefined || definition.sites.at(-1)?.residueIndex;
+      whole.hasMore = Boolean(mayBePart) && whole.atoms.length < neededSites(definition).length;
+    }
+    return groups.flatMap((group) => {
+      const { name, atoms: all, definition: model } = group;
       if (group.centre !== undefined) return [this.rigidBody(model, group)];
       const readings = this.readings(all);
       // Some programs put a whole solvent into one residue; but four atoms are never read as many molecules of two.
@@ -133,16 +144,16 @@ export class Assigner {
     return everyAtom.map((atom) => ({ name: this.nameOf(atom), atoms: [atom] }));
   }
 
-  private modelOf(residue: string, residues: Readonly<Record<string, string>>, atom: number): Model {
-    const key = findName(residue, Object.keys(residues));
+  private modelOf({ name, model: residue = name, atoms }: Group, residues: Readonly<Record<string, string>>): Model {
+    const key = findName(name, Object.keys(residues)) ?? findName(residue, Object.keys(residues));
     if (key !== undefined) return this.models.definition(residues[key], this.entry.at("residues", key));
     const isOnlyChoice = this.frame.labels?.bodies && this.models.ownNames.length === 1;
     if (this.models.has(residue)) return this.models.definition(residue, this.entry.at("file"));
     if (residue !== "" && !isOnlyChoice) {
       throw this.errorAt(
-        atom,
-        `The residue "${residue}" has no model.`,
-        `Name one under system, like residues: { ${residue}: tip4p }.`,
+        atoms[0],
+        `The residue "${name}" ${residue === name ? "has no model" : `was written with the model "${residue}", which this run lacks`}.`,
+        `Name one under system, like residues: { ${name}: tip4p }.`,
       );
     }
     if (this.models.ownNames.length === 1) return this.models.definition(this.models.ownNames[0], this.entry);

@@ -4,6 +4,8 @@ import { add, scale, vectorAt } from "@rb/math";
 /** Atoms that a file says belong together. */
 export interface Group {
   readonly name: string;
+  /** The model of their molecule, where the file tells that apart from the residue's name. */
+  readonly model?: string;
   readonly atoms: number[];
   /** In a rigid body of HOOMD-blue, the particle at its centre: the first of the atoms. */
   readonly centre?: number;
@@ -11,7 +13,7 @@ export interface Group {
 
 /** HOOMD-blue's rigid bodies, each named by the type of its central particle, or else the residues. */
 export function groupsOf({ labels }: Frame): Group[] | undefined {
-  const { names = [], bodies, residueIndex, residueNames } = labels ?? {};
+  const { names = [], bodies, residueIndex, residueNames, moleculeNames } = labels ?? {};
   const groups = new Map<number, Group>();
   if (bodies?.some((centre) => centre >= 0)) {
     bodies.forEach((centre, atom) => {
@@ -22,7 +24,8 @@ export function groupsOf({ labels }: Frame): Group[] | undefined {
     return [...groups.values()];
   }
   residueIndex?.forEach((residue, atom) => {
-    const group = groups.get(residue) ?? { name: residueNames?.[atom] ?? "", atoms: [] };
+    const [name = "", model] = [residueNames?.[atom], moleculeNames?.[atom]];
+    const group = groups.get(residue) ?? { name, ...(model && model !== name && { model }), atoms: [] };
     groups.set(residue, group);
     group.atoms.push(atom);
   });

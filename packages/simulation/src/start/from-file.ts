@@ -11,6 +11,7 @@ import { findMisdirected } from "./directions.js";
 import { brokenBond, unwrapped } from "./file-groups.js";
 import { fitMolecule } from "./fit.js";
 import type { ModelLibrary } from "./models.js";
+import { namesInFile } from "./names.js";
 import { bodiesOf, type Placement } from "./placement.js";
 import { assignInOrder, loadTopology, type InputFiles } from "./topology.js";
 import { makeWhole, walkOf, type Walk } from "./whole.js";
@@ -87,7 +88,11 @@ async function startFromCheckpoint(
       clock,
     };
   }
-  const placed = Array.from(system.molecules.type, (t, m) => ({ type: types[t], bodies: bodiesOf(system, state, m) }));
+  const placed = Array.from(system.molecules.type, (t, m) => {
+    // A model of the same mechanics may have other massless sites.
+    const names = system.names?.[m]?.length === types[t].sites.length ? system.names[m] : undefined;
+    return { type: types[t], bodies: bodiesOf(system, state, m), names };
+  });
   return { placed, box: state.box, clock };
 }
 
@@ -119,10 +124,10 @@ function fitFrame(
     seen.set(model, prepared);
     return prepared;
   };
-  const assigned =
-    listed && !settings.residues && !settings.molecules
-      ? assignInOrder(listed, frame, file, runFile, models)
-      : assigner.assign();
+  const isListed = listed && !settings.residues && !settings.molecules;
+  const assigned = isListed ? assignInOrder(listed, frame, file, runFile, models) : assigner.assign();
+  // As in GROMACS, a topology's names go before a structure's.
+  const names = isListed ? [] : namesInFile(frame.labels, assigned, models);
   const bond = brokenBond(
     frame,
     assigned.map(({ atoms }) => atoms),
@@ -131,10 +136,10 @@ function fitFrame(
     const reason = `The file bonds atoms ${bond[0] + 1} and ${bond[1] + 1}, but the models put them in different molecules.`;
     throw assigner.errorAt(bond[0], reason, "Name models of the file's whole molecules, in its order.");
   }
-  const placed = assigned.map((assignment) => {
+  const placed = assigned.map((assignment, m) => {
     const { model, atoms } = assignment;
     const { walk, type } = seen.get(model) ?? prepare(model, atoms);
-    return fitMolecule(type, assignment, frame, walk);
+    return { ...fitMolecule(type, assignment, frame, walk), names: names.at(m) };
   });
   if (placed.length === 0) return { placed, box };
   const worst = placed.reduce((a, b) => (b.shift > a.shift ? b : a));

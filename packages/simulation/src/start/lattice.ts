@@ -65,8 +65,8 @@ export function replicate(
     mostSites,
   );
   const copies = cellOrigins(cell, counts).flatMap((origin) =>
-    placed.map(({ type, bodies }) => ({
-      type,
+    placed.map(({ bodies, ...molecule }) => ({
+      ...molecule,
       bodies: bodies.map((body) => ({ ...body, position: add(body.position, origin) })),
     })),
   );

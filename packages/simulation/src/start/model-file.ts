@@ -3,6 +3,7 @@ import { readAtoms, type Atom } from "@rb/io";
 import { norm, subtract, vectorAt, type Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
+import { residuesOf } from "./names.js";
 import type { InputFiles } from "./topology.js";
 import { makeWhole, nearestFirst } from "./whole.js";
 
@@ -26,11 +27,25 @@ export async function readModelFiles(runFile: RunFile, read: InputFiles["read"])
     const { frame, atoms } = await entry.at("file").blame(() => readAtoms(read(file), { units: units.name, warn }));
     const isFixed = settings.treatment === "fixed";
     const positions = isFixed ? atoms.map((_, atom) => vectorAt(frame.positions, atom)) : wholeMolecule(frame, atoms);
-    const sites = describeSites(name, settings, atoms, entry).map((site, s) => ({ ...site, position: positions[s] }));
+    const residues = residuesOf(frame.labels, [...atoms.keys()]);
+    const sites = describeSites(name, settings, atoms, entry).map((site, s) => {
+      return { ...site, ...residues.at(s), position: positions[s] };
+    });
     for (const doubt of doubtsAbout(name, frame, sites, settings)) entry.at("file").warner(warn)(doubt);
     found.set(name, { sites, ...(isFixed && frame.box && { cell: frame.box.vectors }) });
   }
-  return found;
+  return withDistinctResidues(found);
+}
+
+/** Programs call any lone molecule UNL or MOL. Two models with one such name could not be told apart in a trajectory. */
+function withDistinctResidues(models: ReadonlyMap<string, FileModel>): Map<string, FileModel> {
+  const lone = [...models.values()].map(({ sites }) => (sites.at(-1)?.residueIndex ? undefined : sites[0].residue));
+  return new Map(
+    [...models].map(([name, model], k) => {
+      const isShared = lone[k] !== undefined && lone.indexOf(lone[k]) !== lone.lastIndexOf(lone[k]);
+      return [name, isShared ? { ...model, sites: model.sites.map((site) => ({ ...site, residue: name })) } : model];
+    }),
+  );
 }
 
 function checkKeys(settings: Settings, entry: Entry): void {

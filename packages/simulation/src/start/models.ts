@@ -42,12 +42,17 @@ export class ModelLibrary {
   }
 
   has(name: string): boolean {
-    return findModel(name, this.ownNames, this.inherited, this.names) !== undefined;
+    return this.find(name) !== undefined;
+  }
+
+  /** The name of the model that a file or a run file means. */
+  find(given: string): string | undefined {
+    return findModel(given, this.ownNames, this.inherited, this.names);
   }
 
   /** @param entry Where the name was written. */
   definition(given: string, entry = this.entryOf(given)): Model {
-    const name = findModel(given, this.ownNames, this.inherited, this.names);
+    const name = this.find(given);
     if (name === undefined)
       throw entry.error(
         `There is no model "${given}".`,
@@ -97,7 +102,7 @@ export class ModelLibrary {
     if (problem) throw new InputError(this.runFile.root.locate(problem));
   }
 
-  private get names(): string[] {
+  get names(): string[] {
     const others = [...this.inherited, ...this.runFile.validator.registry.ofKind("model")];
     return [...new Set([...this.ownNames, ...others.map(({ name }) => name)])];
   }

@@ -6,6 +6,7 @@ import {
   minimumImage,
   type Box,
   type MoleculeType,
+  type SiteName,
   type State,
   type System,
   type Units,
@@ -25,6 +26,8 @@ export interface BodyState {
 export interface Placement {
   readonly type: MoleculeType;
   readonly bodies: readonly BodyState[];
+  /** What `system.file` calls its sites, if not what its model does. */
+  readonly names?: readonly SiteName[];
 }
 
 /** The molecule's periodic image that is nearest to the origin. */

@@ -7,6 +7,7 @@ import { startFromFile, type FileStart } from "./from-file.js";
 import { buildLattice, replicate } from "./lattice.js";
 import { readModelFiles } from "./model-file.js";
 import { ModelLibrary } from "./models.js";
+import { namesOfAll } from "./names.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
 import { assemble, checkSiteCount, densityShare, nearOrigin, type Placement } from "./placement.js";
@@ -74,7 +75,9 @@ export async function buildStart(
     throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
   const cluster = packing && settings.box === "none" && packed.map((molecule) => nearOrigin(molecule, packing.box));
-  const { system, state } = cluster ? assemble(cluster, null, units) : assemble(packed, packing?.box ?? box, units);
+  const assembled = cluster ? assemble(cluster, null, units) : assemble(packed, packing?.box ?? box, units);
+  const names = namesOfAll(placed, packed);
+  const { system, state } = { ...assembled, ...(names && { system: { ...assembled.system, names } }) };
   if (dimensions === 2) entry.blame(() => settleInPlane(system, state));
   models.checkExpressions({ ...context, system, start: state });
   const definitions = system.moleculeTypes.map(({ name }) => models.definition(name));
