@@ -111,6 +111,7 @@ function model(): Omit<Model, "name"> {
   return {
     treatment: "constrained",
     constraints: "h-bonds",
+    lj: { mixing: "lorentz-berthelot" },
     scale14: { lj: 0.5, coulomb: 1 / 1.2 },
     sites: ATOMS.map(([name, type, charge], s) => {
       const { radius, depth, ...rest } = TYPES[type];

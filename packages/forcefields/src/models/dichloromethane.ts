@@ -21,6 +21,7 @@ export const dichloromethaneStandIn = builtInModel(
     citation: "Jorgensen, Maxwell & Tirado-Rives, J. Am. Chem. Soc. 118, 11225 (1996)",
   },
   () => ({
+    lj: { mixing: "geometric" },
     sites: [
       { name: "C", element: "C", mass: 12.011, sigma: 0.35, epsilon: 0.276144, position: [0, 0, 0] },
       ...pair({ name: "H", element: "H", mass: 1.008, sigma: 0.25, epsilon: 0.12552 }, 0.109, 107.8, true),

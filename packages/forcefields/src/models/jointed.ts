@@ -60,6 +60,7 @@ const tolueneDumbbell = builtInModel(
   },
   () => ({
     treatment: "constrained",
+    lj: { mixing: "lorentz-berthelot" },
     sites: [
       {
         name: "A",

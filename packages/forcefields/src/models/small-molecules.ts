@@ -1,4 +1,4 @@
-import { mdUnits, type Method, type SiteDefinition } from "@rb/core";
+import { mdUnits, type Method, type Model, type SiteDefinition } from "@rb/core";
 import type { Vec3 } from "@rb/math";
 import { builtInModel, type ModelSource } from "./built-in.js";
 
@@ -6,8 +6,19 @@ const KELVIN = mdUnits.boltzmann;
 const DEGREE = Math.PI / 180;
 const ORIGIN: Vec3 = [0, 0, 0];
 
-const POTOFF = { source: "Potoff 2001", citation: "Potoff & Siepmann, AIChE J. 47, 1676 (2001)" };
-const JOUNG = { source: "Joung 2008", citation: "Joung & Cheatham, J. Phys. Chem. B 112, 9020 (2008)" };
+/** Its mixing rule is left out if it fitted one kind of site alone. */
+type Paper = Pick<ModelSource, "source" | "citation"> & Partial<Pick<NonNullable<Model["lj"]>, "mixing">>;
+
+const POTOFF: Paper = {
+  source: "Potoff 2001",
+  citation: "Potoff & Siepmann, AIChE J. 47, 1676 (2001)",
+  mixing: "lorentz-berthelot",
+};
+const JOUNG: Paper = {
+  source: "Joung 2008",
+  citation: "Joung & Cheatham, J. Phys. Chem. B 112, 9020 (2008)",
+  mixing: "lorentz-berthelot",
+};
 
 type Atom = Omit<SiteDefinition, "position">;
 
@@ -32,10 +43,10 @@ function inPlane(radius: number, degrees: number): Vec3 {
 function model(
   name: string,
   summary: string,
-  paper: Pick<ModelSource, "source" | "citation">,
+  { mixing, ...paper }: Paper,
   sites: readonly SiteDefinition[],
 ): Method<"model"> {
-  return builtInModel({ name, summary, ...paper }, () => ({ sites }));
+  return builtInModel({ name, summary, ...paper }, () => ({ sites, ...(mixing && { lj: { mixing } }) }));
 }
 
 /** In nm, amu, e and kJ/mol. */
@@ -51,7 +62,11 @@ export const SMALL_MOLECULES: readonly Method<"model">[] = [
   model(
     "methanol",
     "TraPPE-UA methanol, held rigid: the methyl group is one site.",
-    { source: "Chen 2001", citation: "Chen, Potoff & Siepmann, J. Phys. Chem. B 105, 3093 (2001)" },
+    {
+      source: "Chen 2001",
+      citation: "Chen, Potoff & Siepmann, J. Phys. Chem. B 105, 3093 (2001)",
+      mixing: "lorentz-berthelot",
+    },
     [
       { ...atom("C", 15.035, 0.265, 0.375, 98 * KELVIN), position: inPlane(0.143, 0) },
       { ...atom("O", 15.9994, -0.7, 0.302, 93 * KELVIN), position: ORIGIN },
@@ -61,7 +76,11 @@ export const SMALL_MOLECULES: readonly Method<"model">[] = [
   model(
     "benzene",
     "OPLS benzene: twelve sites in a plane, fitted with geometric mixing.",
-    { source: "Jorgensen 1990", citation: "Jorgensen & Severance, J. Am. Chem. Soc. 112, 4768 (1990)" },
+    {
+      source: "Jorgensen 1990",
+      citation: "Jorgensen & Severance, J. Am. Chem. Soc. 112, 4768 (1990)",
+      mixing: "geometric",
+    },
     [
       ...hexagon(atom("C", 12.011, -0.115, 0.355, 0.29288), 0.14),
       ...hexagon(atom("H", 1.008, 0.115, 0.242, 0.12552), 0.14 + 0.108),

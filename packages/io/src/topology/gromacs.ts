@@ -1,4 +1,4 @@
-import { InputError, type Warn } from "@rb/core";
+import { InputError } from "@rb/core";
 import { quote } from "../fields.js";
 import { ForceField } from "./gromacs-force-field.js";
 import { MoleculeReader } from "./gromacs-molecule.js";
@@ -14,18 +14,16 @@ const MOST_TYPES = 2000;
 /** The molecules that `[ molecules ]` names, or all if it is missing. */
 export async function readGromacs(
   file: TextFile,
-  options: IncludeOptions & { constraints?: AddedConstraints; warn?: Warn },
+  options: IncludeOptions & { constraints?: AddedConstraints },
 ): Promise<Contents> {
   const text = new Preprocessor(options);
   const given = [...text.macros.keys()];
   await text.read(file);
   const location = { file: file.name };
-  for (const name of given.filter((each) => !text.consulted.has(each))) {
-    options.warn?.({
-      reason: `The topology makes no use of the define ${quote(name)}.`,
-      cure: "Check its spelling.",
-      location,
-    });
+  const idle = given.find((name) => !text.consulted.has(name));
+  if (idle !== undefined) {
+    const reason = `The topology makes no use of the define ${quote(idle)}.`;
+    throw new InputError({ reason, cure: "Check its spelling, or remove it.", location });
   }
   const sections = groupSections(text.rows);
   const defined = [...sections.moleculeTypes.values()];

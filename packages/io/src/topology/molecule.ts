@@ -36,7 +36,7 @@ export interface Molecule {
 export interface Contents {
   readonly types: readonly Molecule[];
   readonly molecules: readonly { readonly type: Molecule; readonly count: number }[];
-  /** True if the file says that the system has a box. */
+  /** Whether the system has a box. Only a prmtop says. */
   readonly periodic?: boolean;
   readonly mixing: Mixing;
   readonly overrides: readonly ({ readonly types: readonly [string, string] } & LennardJones)[];

@@ -1,4 +1,4 @@
-import type { Frame, Model, Warn } from "@rb/core";
+import { InputError, type Frame, type Model, type Warn } from "@rb/core";
 import type { IncludeOptions } from "./gromacs-preprocessor.js";
 import { readGromacs } from "./gromacs.js";
 import type { Contents, Molecule } from "./molecule.js";
@@ -30,7 +30,8 @@ export async function readTopology(path: string, options: TopologyOptions): Prom
   const file = { path, name: source.name, lines: await readLines(source) };
   const isAmber = file.lines.some((line) => /^\s*%FLAG/i.test(line));
   if (isAmber && options.defines?.length) {
-    warn?.({ reason: "A prmtop makes no use of defines.", cure: "Remove them.", location: { file: file.name } });
+    const location = { file: file.name };
+    throw new InputError({ reason: "A prmtop makes no use of defines.", cure: "Remove them.", location });
   }
   const { types, molecules, ...rules } = isAmber ? readPrmtop(file, warn) : await readGromacs(file, options);
   const firstAtom = new Map<Molecule, number>();

@@ -93,7 +93,8 @@ export function citationsOf({ runFile, start, stages, context }: RunPlan): strin
       .filter(
         ({ name }) =>
           builtIn.includes(name) ||
-          start.models.some((used) => used.name === name && !used.lj && !Object.hasOwn(own, name)),
+          // A topology's model may have a built-in one's name. It always lists overrides, if only none.
+          start.models.some((used) => used.name === name && !used.lj?.overrides && !Object.hasOwn(own, name)),
       )
       .flatMap((m) => m.citations),
     ...stages.flatMap((stage) => [

@@ -8,6 +8,8 @@ const CELLS = { type: "number", integer: true, min: 1 } as const;
 const FACTOR = { type: "number", above: 0 } as const;
 const QUATERNION = { type: "list", length: 4, of: { type: "number" } } as const;
 
+const WHOSE = { type: "choice", choices: ["model", "file"], optional: true } as const;
+
 const BODY = {
   model: { ...TEXT, summary: "The name of its model." },
   position: {
@@ -69,6 +71,8 @@ export const SYSTEM = {
   molecules: { type: "map", of: COUNT, optional: true, summary: "Or: how many of each model `file` holds, in order." },
   topology: TOPOLOGY_FILE,
   refit: { type: "boolean", default: false, summary: "Accept a file whose geometry is not the model's." },
+  charges: { ...WHOSE, summary: "Whose charges to take where those of `file` are not the models'." },
+  masses: { ...WHOSE, summary: "Likewise for masses." },
   bodies: { type: "list", of: { type: "fields", fields: BODY }, optional: true, summary: "Molecules, one by one." },
   lattice: { type: "fields", fields: LATTICE, optional: true, summary: "Molecules on a lattice, and its box." },
   replicate: {

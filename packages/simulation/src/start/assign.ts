@@ -1,4 +1,4 @@
-import { InputError, type Frame, type Model } from "@rb/core";
+import { InputError, type Frame, type Model, type Warn } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { SystemSettings } from "../spec/system.js";
 import { findName } from "../run-file/suggest.js";
@@ -11,6 +11,8 @@ export interface Assignment {
   readonly atoms: readonly number[];
   /** The particle that has the motion of the whole, in a rigid body of HOOMD-blue. */
   readonly centre?: number;
+  /** Whether the name of its residue alone chose the model. */
+  readonly isByName?: boolean;
 }
 
 /** The names that other programs give to the massless sites of water. */
@@ -18,11 +20,17 @@ const MASSLESS_NAME = /^(M|MW|EP|EPW|L|LP|X|[HO]W4)\d?$/i;
 
 /** Decides which atoms of a file are which molecules, from `molecules`, from `residues` or from the names alone. */
 export class Assigner {
+  /** The keys of `system.residues` that have named a model. */
+  private readonly usedKeys = new Set<string>();
+  /** The residues that took their model without such a key. */
+  private readonly unmapped = new Map<string, Model>();
+
   constructor(
     private readonly frame: Frame,
     private readonly settings: SystemSettings,
     private readonly entry: Entry,
     private readonly models: ModelLibrary,
+    private readonly warn: Warn,
   ) {}
 
   assign(): Assignment[] {
@@ -81,6 +89,7 @@ export class Assigner {
       const mayBePart = group.model !== undefined || definition.sites.at(-1)?.residueIndex;
       whole.hasMore = Boolean(mayBePart) && whole.atoms.length < neededSites(definition).length;
     }
+    this.checkUnusedKeys(residues, new Set(groups.map(({ definition }) => definition)));
     return groups.flatMap((group) => {
       const { name, atoms: all, definition: model } = group;
       if (group.centre !== undefined) return [this.rigidBody(model, group)];
@@ -99,8 +108,30 @@ export class Assigner {
       }
       const [atoms, sizeOf] = reading;
       const size = sizeOf(model);
-      return range(0, atoms.length / size).map((m) => this.match(model, atoms.slice(m * size, (m + 1) * size)));
+      return range(0, atoms.length / size).map((m) => ({
+        ...this.match(model, atoms.slice(m * size, (m + 1) * size)),
+        isByName: this.unmapped.has(name),
+      }));
     });
+  }
+
+  /** One list may serve several files. But a key that misses must not leave a like model in the place of its own. */
+  private checkUnusedKeys(residues: Readonly<Record<string, string>>, used: ReadonlySet<Model>): void {
+    for (const key of Object.keys(residues).filter((each) => !this.usedKeys.has(each))) {
+      const entry = this.entry.at("residues", key);
+      const meant = this.models.definition(residues[key], entry);
+      const missing = `${this.settings.file} has no residue "${key}"`;
+      const other = [...this.unmapped].find(([, model]) => areAlike(model, meant));
+      if (other && !used.has(meant)) {
+        const [residue, { name }] = other;
+        const reason = `${missing}, so "${meant.name}" would go unused, and ${residue ? `its residue "${residue}"` : "its atoms"} would be "${name}".`;
+        throw entry.error(
+          reason,
+          residue ? `Write ${residue}: ${meant.name}, or remove the entry.` : "Use system.molecules.",
+        );
+      }
+      entry.warner(this.warn)({ reason: `${missing}.`, cure: "Check its spelling, or remove the entry." });
+    }
   }
 
   /** The central particle is a site of the model only if the count calls for it. */
@@ -144,9 +175,19 @@ export class Assigner {
     return everyAtom.map((atom) => ({ name: this.nameOf(atom), atoms: [atom] }));
   }
 
-  private modelOf({ name, model: residue = name, atoms }: Group, residues: Readonly<Record<string, string>>): Model {
-    const key = findName(name, Object.keys(residues)) ?? findName(residue, Object.keys(residues));
-    if (key !== undefined) return this.models.definition(residues[key], this.entry.at("residues", key));
+  private modelOf(group: Group, residues: Readonly<Record<string, string>>): Model {
+    const keys = Object.keys(residues);
+    const key = findName(group.name, keys) ?? findName(group.model ?? group.name, keys);
+    if (key === undefined) {
+      const model = this.modelByName(group);
+      this.unmapped.set(group.name, model);
+      return model;
+    }
+    this.usedKeys.add(key);
+    return this.models.definition(residues[key], this.entry.at("residues", key));
+  }
+
+  private modelByName({ name, model: residue = name, atoms }: Group): Model {
     const isOnlyChoice = this.frame.labels?.bodies && this.models.ownNames.length === 1;
     if (this.models.has(residue)) return this.models.definition(residue, this.entry.at("file"));
     if (residue !== "" && !isOnlyChoice) {
@@ -202,6 +243,12 @@ export class Assigner {
 function neededSites({ sites }: Model): number[] {
   const massive = range(0, sites.length).filter((s) => sites[s].mass);
   return massive.length > 0 ? massive : range(0, sites.length);
+}
+
+/** Whether a file's atoms could be either. */
+function areAlike(a: Model, b: Model): boolean {
+  const [first, second] = [a, b].map((model) => neededSites(model).map((s) => model.sites[s].mass ?? 0));
+  return first.length === second.length && first.every((mass, s) => Math.abs(mass - second[s]) <= 0.05 * mass);
 }
 
 function range(first: number, end: number): number[] {

@@ -2,16 +2,20 @@ import type { Box, Frame, Model, MoleculeType } from "@rb/core";
 import type { Source, Topology } from "@rb/io";
 import { holdsCheckpoint, readCheckpoint, systemOf } from "../checkpoint/checkpoint.js";
 import { differences } from "../checkpoint/difference.js";
+import { readBytes } from "../host.js";
 import { inspectFile } from "../inspect.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { SiteFrames } from "../site-frame.js";
 import type { Clock } from "../stages/stage.js";
 import { Assigner } from "./assign.js";
+import { findCutName } from "./cut-names.js";
 import { findMisdirected } from "./directions.js";
 import { brokenBond, unwrapped } from "./file-groups.js";
+import { settleFileValues } from "./file-values.js";
 import { fitMolecule } from "./fit.js";
 import type { ModelLibrary } from "./models.js";
 import { namesInFile } from "./names.js";
+import { findEndless } from "./periodic.js";
 import { bodiesOf, type Placement } from "./placement.js";
 import { assignInOrder, loadTopology, type InputFiles } from "./topology.js";
 import { makeWhole, walkOf, type Walk } from "./whole.js";
@@ -26,6 +30,13 @@ export interface FileStart {
   readonly largestShift?: number;
 }
 
+/** The file that a frame is from. */
+interface Origin {
+  readonly name: string;
+  readonly format: string;
+  readonly isKnownToCut?: boolean;
+}
+
 /** @param givenBox The run file's box, which makes molecules whole if the file has none. */
 export async function startFromFile(
   source: Source,
@@ -38,14 +49,24 @@ export async function startFromFile(
   const { units, warn } = runFile.validator;
   const entry = runFile.root.at("system", "file");
   if (await holdsCheckpoint(source)) return startFromCheckpoint(source, runFile, models, files);
-  const { frame, frames } = await inspectFile(source, { units: units.name, warn, frame: index });
+  const { frame, frames, format } = await inspectFile(source, { units: units.name, warn, frame: index });
   if (frames > 1 && index === undefined) {
     const reason = `${source.name} holds ${frames} frames, and the run starts from the first.`;
     entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
   }
   if (frame.dimensions !== undefined) requireDimensions(frame.dimensions, source, runFile);
   const whole = { ...unwrapped(frame), box: frame.box ?? givenBox };
-  return fitFrame(whole, source.name, runFile, models, await loadTopology(runFile, files, models, whole));
+  const topology = await loadTopology(runFile, files, models, whole);
+  if (topology?.periodic && !whole.box && runFile.settings.system.box === undefined) {
+    throw entry.error(
+      `The topology is of a periodic system, but ${source.name} has no box.`,
+      "Use coordinates with their box, or give system.box. For a cluster in open space, set box: none.",
+    );
+  }
+  // Without a legend, which the reader turns into the molecules' names, rb's title leaves open whether names were cut.
+  const isKnownToCut =
+    !frame.labels?.moleculeNames && new TextDecoder().decode(await readBytes(source, 200)).includes("Written by rb");
+  return fitFrame(whole, { name: source.name, format, isKnownToCut }, runFile, models, topology?.molecules);
 }
 
 function requireDimensions(found: number, { name }: Source, { settings, root }: RunFile): void {
@@ -70,7 +91,11 @@ async function startFromCheckpoint(
   const { system, state } = systemOf(checkpoint);
   requireDimensions(system.dimensions, source, runFile);
   const frame = new SiteFrames(system).of(state, clock, true);
-  const listed = await loadTopology(runFile, files, models, frame);
+  const { frame: index = 0, residues, molecules, charges, masses } = runFile.settings.system;
+  if (index !== 0 && index !== -1) {
+    throw runFile.root.at("system", "frame").error(`A checkpoint has no frame ${index}.`, "Remove it.");
+  }
+  const listed = (await loadTopology(runFile, files, models, frame))?.molecules;
   models.inherit(checkpoint.models);
   for (const { name, sites } of system.moleculeTypes)
     models.supplyShape(
@@ -78,13 +103,18 @@ async function startFromCheckpoint(
       sites.map(({ position }) => position),
     );
   const types = system.moleculeTypes.map(({ name }) => models.get(name, entry));
-  const { residues, molecules } = runFile.settings.system;
   const hasSameBodies = types.every(
     (type, t) => differences(mechanicsOf(system.moleculeTypes[t]), mechanicsOf(type)).length === 0,
   );
-  if (residues || molecules || !hasSameBodies) {
+  if (residues || molecules || !hasSameBodies || charges === "file" || masses === "file") {
     return {
-      ...fitFrame({ ...frame, dipoles: undefined }, source.name, runFile, models, listed),
+      ...fitFrame(
+        { ...frame, dipoles: undefined },
+        { name: source.name, format: "checkpoint" },
+        runFile,
+        models,
+        listed,
+      ),
       clock,
     };
   }
@@ -103,16 +133,16 @@ function mechanicsOf({ bodies, constraints }: MoleculeType): object {
 
 function fitFrame(
   frame: Frame,
-  file: string,
+  { name: file, format, isKnownToCut = false }: Origin,
   runFile: RunFile,
   models: ModelLibrary,
-  listed?: Topology["molecules"],
+  listed: Topology["molecules"] = [],
 ): FileStart {
   const { box } = frame;
   const settings = runFile.settings.system;
   const entry = runFile.root.at("system");
   const { units, warn } = runFile.validator;
-  const assigner = new Assigner(frame, { ...settings, file }, entry, models);
+  const assigner = new Assigner(frame, { ...settings, file }, entry, models, warn);
   const seen = new Map<Model, { walk: Walk; type: MoleculeType }>();
   // The first molecule of each model gives it a shape, if it has none.
   const prepare = (model: Model, atoms: readonly number[]): { walk: Walk; type: MoleculeType } => {
@@ -124,7 +154,7 @@ function fitFrame(
     seen.set(model, prepared);
     return prepared;
   };
-  const isListed = listed && !settings.residues && !settings.molecules;
+  const isListed = listed.length > 0 && !settings.residues && !settings.molecules;
   const assigned = isListed ? assignInOrder(listed, frame, file, runFile, models) : assigner.assign();
   // As in GROMACS, a topology's names go before a structure's.
   const names = isListed ? [] : namesInFile(frame.labels, assigned, models);
@@ -136,6 +166,13 @@ function fitFrame(
     const reason = `The file bonds atoms ${bond[0] + 1} and ${bond[1] + 1}, but the models put them in different molecules.`;
     throw assigner.errorAt(bond[0], reason, "Name models of the file's whole molecules, in its order.");
   }
+  const byName = assigned.filter(({ isByName }) => isByName);
+  const cut = findCutName(frame, format, byName, models, isKnownToCut);
+  if (cut) throw entry.at("file").error(cut.reason, cut.cure);
+  // A checkpoint of another model holds that model's values, and only the run file can have named another.
+  settleFileValues(frame, assigned, runFile, models, settings.refit || format === "checkpoint");
+  const endless = findEndless(frame, assigned);
+  if (endless) throw assigner.errorAt(endless.atom, endless.reason, endless.cure);
   const placed = assigned.map((assignment, m) => {
     const { model, atoms } = assignment;
     const { walk, type } = seen.get(model) ?? prepare(model, atoms);

@@ -1,4 +1,12 @@
-import { minimumImage, type Frame, type Model, type Problem, type SiteDefinition } from "@rb/core";
+import {
+  minimumImage,
+  type Frame,
+  type Model,
+  type MoleculeType,
+  type Problem,
+  type SiteDefinition,
+  type System,
+} from "@rb/core";
 import { readAtoms, type Atom } from "@rb/io";
 import { norm, subtract, vectorAt, type Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
@@ -48,6 +56,27 @@ function withDistinctResidues(models: ReadonlyMap<string, FileModel>): Map<strin
   );
 }
 
+/** A file without charges, or with only zeros, does not say that its atoms are neutral. Beside charges, the user must. */
+export function requireCharges(
+  { moleculeTypes }: System,
+  files: ReadonlyMap<string, FileModel>,
+  runFile: RunFile,
+): void {
+  const { settings, root, validator } = runFile;
+  const isCharged = ({ sites }: MoleculeType): boolean => sites.some(({ charge, dipole }) => charge !== 0 || dipole);
+  const charged = moleculeTypes.find(isCharged);
+  for (const { name } of moleculeTypes.filter((type) => files.has(type.name) && !isCharged(type))) {
+    const { file = "", charges, types = {} } = settings.models[name];
+    const isSaid = charges ?? Object.values(types).some(({ charge }) => charge !== undefined);
+    if (isSaid || settings.system.charges === "file" || root.at("forces", "coulomb").value === false) continue;
+    const lack = `${file} has no charges${files.get(name)?.sites[0].charge === undefined ? "" : " but zeros"}`;
+    const cure = "Give charges, or a charge under each of types. That may be 0.";
+    const entry = root.at("models", name, "file");
+    if (charged) throw entry.error(`${lack}, so the charges of "${charged.name}" would not feel "${name}".`, cure);
+    entry.warner(validator.warn)({ reason: `${lack}, so its atoms are neutral.`, cure });
+  }
+}
+
 function checkKeys(settings: Settings, entry: Entry): void {
   const hasFile = settings.file !== undefined;
   const stray = (hasFile ? ["from", "sites"] : ["types", "charges"]).find((key) => entry.fields.has(key));
@@ -86,6 +115,17 @@ function describeSites(model: string, settings: Settings, atoms: readonly Atom[]
     "no parameters",
     "List each under types, by its name, type or element, with a sigma and an epsilon, or with epsilon: 0.",
   );
+  // A slip of the letter case would leave an atom with its element's parameters.
+  const labels = [...new Set(atoms.flatMap(({ name, type = name }) => [name, type]))].filter(
+    (label) => !keys.includes(label),
+  );
+  for (const key of Object.keys(types).filter(
+    (each) => !keys.includes(each) && !atoms.some(({ element }) => element === each),
+  )) {
+    const meant = labels.find((label) => label !== key && label.toLowerCase() === key.toLowerCase());
+    if (meant)
+      throw entry.at("types", key).error(`No atom of ${file} is called ${key}.`, `Write ${meant}, or remove it.`);
+  }
   const sites = atoms.map(({ name, element, mass, charge }, s): SiteDefinition => {
     const key = keys[s] ?? name;
     // A mass that is given outright replaces those of the elements.
@@ -109,9 +149,10 @@ function doubtsAbout(
 ): Problem[] {
   const { file = "", types = {} } = settings;
   const doubts = [];
-  if (sites.every(({ charge }) => charge === undefined)) {
-    const cure = "Give charges, or a charge under each of types. That may be 0.";
-    doubts.push({ reason: `${file} has no charges, so its atoms are neutral.`, cure });
+  const used = new Set(sites.map(({ type = "" }) => type.slice(model.length + 1)));
+  const idle = Object.keys(types).filter((key) => !used.has(key));
+  if (idle.length > 0) {
+    doubts.push({ reason: `No atom of ${file} takes the types ${listOf(idle)}.`, cure: "Check their spelling." });
   }
   // CA may be a carbon or calcium, and CL a carbon or chlorine.
   const isGuess = ({ name, type = "", mass }: SiteDefinition): boolean =>

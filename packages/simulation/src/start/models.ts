@@ -20,8 +20,13 @@ import { straighten } from "./straighten.js";
 /** What has gone into the sites by the time that a model is defined. */
 const FILE_KEYS = ["file", "types", "charges"];
 
+/** What acts only within a molecule that changes its shape. */
+const INNER_KEYS = ["bonds", "angles", "torsions", "impropers", "pairs14"] as const;
+
 /** The models that a run can name: the run file's own, then a checkpoint's, then the built-in ones. */
 export class ModelLibrary {
+  /** The names of the models that `system.topology` gave. */
+  ofTopology?: readonly string[];
   private readonly types = new Map<string, MoleculeType>();
   private readonly definitions = new Map<string, Model>();
   private inherited: readonly Model[] = [];
@@ -95,6 +100,12 @@ export class ModelLibrary {
     this.definitions.set(model.name, { ...model, sites });
   }
 
+  /** Puts a changed model in the place of the one of its name. */
+  replace(model: Model): void {
+    this.definitions.set(model.name, model);
+    this.types.delete(model.name);
+  }
+
   /** Points at the line of a bonded energy that cannot be read, which only the force term can tell. */
   checkExpressions(plan: Plan): void {
     if (!plan.system.moleculeTypes.some(({ bonded }) => bonded?.length)) return;
@@ -148,12 +159,21 @@ export class ModelLibrary {
         throw site.at("axis").error("This axis has no direction.", "Give a vector that is not zero.");
       }
     });
-    if (!treatment && (given.bonds ?? given.angles ?? given.torsions ?? given.impropers)) {
-      entry.warner(this.runFile.validator.warn)({
-        reason: `The model "${name}" has bonded terms but no treatment, so it is rigid and they have no effect.`,
-        cure: "Set treatment to flexible or constrained, or to rigid if that is meant.",
-      });
+    const idle = treatment ? undefined : INNER_KEYS.find((key) => hasEnergy(given[key]));
+    if (idle) {
+      throw entry
+        .at(idle)
+        .error(
+          `The model "${name}" has ${idle} but no treatment. It would be rigid, and they would have no effect.`,
+          "Set treatment to flexible or constrained, or to rigid if that is meant.",
+        );
     }
+    const types = new Set(model.sites.map((site) => site.type ?? `${name}.${site.name}`));
+    given.lj?.overrides?.forEach(({ between }, k) => {
+      if (between.some((type) => types.has(type))) return;
+      const reason = `Neither ${between.join(" nor ")} is a site type of "${name}".`;
+      throw entry.at("lj", "overrides", k, "between").error(reason, suggest(between[0], [...types]));
+    });
     const { cell } = model;
     if (cell) entry.at("cell").blame(() => createBox(cell));
     return linear ? { ...model, sites: entry.at("linear").blame(() => straighten(model.sites)) } : model;
@@ -172,6 +192,13 @@ export class ModelLibrary {
     if (refusal) throw new InputError(entry.locate(refusal));
     return method.create(choice, undefined);
   }
+}
+
+/** A bond that has only sites and a length says no more than that they are joined. */
+function hasEnergy(terms: readonly object[] = []): boolean {
+  return terms.some((term) =>
+    Object.entries(term).some(([key, value]) => value && key !== "sites" && key !== "length"),
+  );
 }
 
 /** With at most one massive site, a model's sites may well all be at its origin. */

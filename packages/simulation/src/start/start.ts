@@ -4,16 +4,18 @@ import { dot, norm, Random } from "@rb/math";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
+import { refuseIdleKeys } from "./idle-keys.js";
 import { buildLattice, replicate } from "./lattice.js";
-import { readModelFiles } from "./model-file.js";
+import { readModelFiles, requireCharges } from "./model-file.js";
 import { ModelLibrary } from "./models.js";
 import { namesOfAll } from "./names.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
+import { findEndlessModel } from "./periodic.js";
 import { assemble, checkSiteCount, densityShare, nearOrigin, type Placement } from "./placement.js";
 import { boxInRun, boxOfShape, checkPlanarSettings, dimensionsOf, settleInPlane } from "./plane.js";
 import { pose, unitQuaternion } from "./pose.js";
-import { loadTopology } from "./topology.js";
+import { loadTopology, requireTopologyUsed } from "./topology.js";
 
 /** In cells: more than a box rounded to three decimals explains. */
 const SEAM = 2e-3;
@@ -38,17 +40,11 @@ export async function buildStart(
   const { system: settings, precision } = runFile.settings;
   const { units, warn, registry } = runFile.validator;
   const entry = runFile.root.at("system");
-  for (const [key, needed] of Object.entries({ frame: "file", residues: "file", molecules: "file" })) {
-    if (!entry.fields.has(key) || entry.fields.has(needed)) continue;
-    throw entry.at(key).error(`system.${key} has no effect without system.${needed}.`, `Add ${needed}, or remove it.`);
-  }
-  if (settings.density !== undefined && !settings.pack && (!settings.lattice || settings.lattice.spacing)) {
-    const reason = "system.density has no effect without system.pack, or a lattice that has no spacing.";
-    throw entry.at("density").error(reason, "Add one of those, or remove it.");
-  }
+  refuseIdleKeys(runFile);
   const dimensions = dimensionsOf(runFile);
   if (dimensions === 2) checkPlanarSettings(runFile);
-  const models = new ModelLibrary(runFile, await readModelFiles(runFile, read));
+  const files = await readModelFiles(runFile, read);
+  const models = new ModelLibrary(runFile, files);
   const { box: shape = "none", file } = settings;
   const givenBox = shape === "none" ? null : entry.at("box").blame(() => boxOfShape(shape, dimensions));
   let fromFile: FileStart = { placed: [], box: null };
@@ -81,6 +77,8 @@ export async function buildStart(
   if (dimensions === 2) entry.blame(() => settleInPlane(system, state));
   models.checkExpressions({ ...context, system, start: state });
   const definitions = system.moleculeTypes.map(({ name }) => models.definition(name));
+  requireCharges(system, files, runFile);
+  requireTopologyUsed(system, models, runFile);
   for (const model of definitions) warnOfSeams(model, state.box, entry.at("box").warner(warn));
   const { clock = { step: 0, time: 0 }, largestShift } = fromFile;
   return {
@@ -115,8 +113,13 @@ function arrange(
   }
   const framework = [...new Set(placed.map(({ type }) => models.definition(type.name)))].find(({ cell }) => cell);
   box ??= framework?.cell ? createBox(framework.cell) : null;
+  const cell = box ?? givenBox;
+  for (const type of new Set(placed.slice(fromFile.placed.length).map((molecule) => molecule.type))) {
+    const within = copies || settings.box === undefined ? cell : givenBox;
+    const endless = within && findEndlessModel(models.definition(type.name), type, within);
+    if (endless) throw runFile.root.at("models", type.name).error(endless.reason, endless.cure);
+  }
   if (copies) {
-    const cell = box ?? givenBox;
     if (!cell || placed.length === 0) {
       const [reason, cure] = cell
         ? ["There is nothing to replicate, as pack comes later.", "Give a file, bodies or a lattice."]
@@ -152,6 +155,12 @@ function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placem
     const orientation = entry.blame(() => unitQuaternion(body.orientation));
     const moving = (["velocity", "angularVelocity"] as const).find((key) => norm(body[key]) > 0);
     if (type.fixed && moving) throw entry.at(moving).error(`"${type.name}" is fixed.`, `Remove the ${moving}.`);
+    const turns = type.bodies.length > 1 || type.bodies[0].inertia.some((moment) => moment > 0);
+    if (!turns && norm(body.angularVelocity) > 0) {
+      throw entry
+        .at("angularVelocity")
+        .error(`"${type.name}" has no moment of inertia.`, "Remove the angularVelocity.");
+    }
     if (type.bodies.some(({ pivoted }) => pivoted) && norm(body.velocity) > 0) {
       throw entry.at("velocity").error(`"${type.name}" has a pivot, which cannot move.`, "Remove the velocity.");
     }

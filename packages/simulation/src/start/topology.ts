@@ -1,4 +1,4 @@
-import type { Frame, Model } from "@rb/core";
+import { InputError, type Frame, type Model, type System } from "@rb/core";
 import { readTopology, type Source, type Topology } from "@rb/io";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Assignment } from "./assign.js";
@@ -10,13 +10,13 @@ export interface InputFiles {
   readonly includeFolders?: readonly string[];
 }
 
-/** Adds the models of `system.topology` to the library, and gives its list of molecules if it has one. */
+/** Adds the models of `system.topology` to the library. */
 export async function loadTopology(
   { settings, root, validator }: RunFile,
   { read, includeFolders = [] }: InputFiles,
   models: ModelLibrary,
   structure?: Frame,
-): Promise<Topology["molecules"] | undefined> {
+): Promise<Topology | undefined> {
   const given = settings.system.topology;
   if (given === undefined) return undefined;
   const entry = root.at("system", "topology");
@@ -32,8 +32,19 @@ export async function loadTopology(
       warn: validator.warn,
     }),
   );
+  if (include.length > 0 && topology.periodic !== undefined) {
+    throw entry.at("include").error("A prmtop includes no other files.", "Remove it.");
+  }
   models.inherit(withMixing(topology));
-  return topology.molecules.length > 0 ? topology.molecules : undefined;
+  models.ofTopology = topology.models.map(({ name }) => name);
+  return topology;
+}
+
+export function requireTopologyUsed({ moleculeTypes }: System, { ofTopology }: ModelLibrary, { root }: RunFile): void {
+  if (!ofTopology || moleculeTypes.some(({ name }) => ofTopology.includes(name))) return;
+  throw root
+    .at("system", "topology")
+    .error("The system has none of the topology's molecules.", `Name one of ${ofTopology.join(", ")}, or remove it.`);
 }
 
 /** Each model keeps its force field's rules, so that a checkpoint needs no topology. */
@@ -77,6 +88,14 @@ export function assignInOrder(
   const expected = assigned.flatMap(({ model }) => model.sites.map(({ name }) => name));
   const initial = (name: string): string | undefined => /[a-z]/i.exec(name)?.[0].toUpperCase();
   const names = frame.labels?.names ?? [];
+  const swapped = findSwapped(assigned, names);
+  if (swapped !== undefined) {
+    throw new InputError({
+      reason: `Atom ${swapped + 1} is "${names[swapped]}" here, but "${expected[swapped]}" in the topology, which has the same atoms in another order.`,
+      cure: "Put them in one order. Or list the molecules under system.molecules, which pairs atoms by name.",
+      location: { file, line: frame.lines?.[swapped] },
+    });
+  }
   // LAMMPS numbers its types, and XYZ calls a massless site X.
   const odd = names.findIndex((name, atom) => ![undefined, "X", initial(expected[atom])].includes(initial(name)));
   if (odd >= 0) {
@@ -87,4 +106,30 @@ export function assignInOrder(
     });
   }
   return assigned;
+}
+
+/** An atom that is in the place of a different one, in a residue or a system that has just the topology's names. */
+function findSwapped(assigned: readonly Assignment[], names: readonly string[]): number | undefined {
+  const sites = assigned.flatMap(({ model }) => model.sites);
+  const residues = assigned.flatMap(({ model, atoms }) => {
+    const starts = atoms.filter((_, s) => s === 0 || model.sites[s].residueIndex !== model.sites[s - 1].residueIndex);
+    return starts.map((first, k) => [first, starts.at(k + 1) ?? atoms[0] + atoms.length]);
+  });
+  for (const [first, end] of [...residues, [0, sites.length]]) {
+    const [own, found] = [sites.slice(first, end), names.slice(first, end)];
+    if (own.every(({ name }, k) => name === found[k])) continue;
+    if (
+      own
+        .map(({ name }) => name)
+        .sort()
+        .join() !== found.toSorted().join()
+    )
+      continue;
+    const keyOf = (name: string, { type, charge, mass }: Model["sites"][number]): string =>
+      [name, type, charge, mass].join();
+    const known = new Set(own.map((site) => keyOf(site.name, site)));
+    const odd = own.findIndex((site, k) => !known.has(keyOf(found[k], site)));
+    if (odd >= 0) return first + odd;
+  }
+  return undefined;
 }

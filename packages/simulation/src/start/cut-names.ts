@@ -1,0 +1,74 @@
+import { InputError, minimumImage, type Frame, type Model, type Problem } from "@rb/core";
+import { norm, subtract, vectorAt } from "@rb/math";
+import type { Assignment } from "./assign.js";
+import type { ModelLibrary } from "./models.js";
+
+/** How many characters of a residue's name a format holds, and to how many nm it rounds. */
+const NARROW: Readonly<Record<string, { width: number; step: number } | undefined>> = {
+  gro: { width: 5, step: 1e-3 },
+  pdb: { width: 4, step: 1e-4 },
+};
+const STANDARD_ERRORS = 4;
+/** As a share of the rounding step: a mean of rounded distances is a little too long, however many there are. */
+const BIAS = 0.05;
+
+/**
+ * A name that fills its column may be the start of a longer one, as `tip4p` is of `tip4p-2005`. The mean distances
+ * within the molecules tell those apart, far below the rounding of one coordinate.
+ * @param byName The molecules that took their model from the name of their residue.
+ * @param isKnownToCut Whether the file's writer cut names without a trace, so that doubt is enough.
+ */
+export function findCutName(
+  frame: Frame,
+  format: string,
+  byName: readonly Assignment[],
+  models: ModelLibrary,
+  isKnownToCut: boolean,
+): Problem | undefined {
+  const narrow = NARROW[format];
+  if (!narrow) return undefined;
+  for (const model of new Set(byName.map((molecule) => molecule.model))) {
+    const molecules = byName.filter((molecule) => molecule.model === model);
+    const residue = frame.labels?.residueNames?.[Math.max(...molecules[0].atoms)] ?? "";
+    if (residue.length !== narrow.width) continue;
+    // The difference of two rounded coordinates has the standard deviation step / √6.
+    const tolerance = narrow.step * (BIAS + STANDARD_ERRORS / Math.sqrt(6 * molecules.length));
+    const means = meanDistances(frame, molecules);
+    const fits = ({ sites }: Model): boolean =>
+      sites.length === model.sites.length &&
+      sites.every(({ position }, s) => {
+        const own = position && sites[0].position && norm(subtract(position, sites[0].position));
+        return !(Math.abs((own ?? NaN) - means[s]) > tolerance);
+      });
+    const rivals = models.names
+      .filter((name) => name.length > narrow.width && name.startsWith(residue) && name !== model.name)
+      .filter((name) => definitionsOf(name, models).some(fits));
+    if (rivals.length === 0 || (fits(model) && !isKnownToCut)) continue;
+    return {
+      reason: `The residue name "${residue}" may have been cut short: its molecules fit ${rivals.join(" and ")}${fits(model) ? " as well as" : ", and not"} ${model.name}.`,
+      cure: `Say which model it is under system, like residues: { ${residue}: ${rivals[0]} }.`,
+    };
+  }
+  return undefined;
+}
+
+/** None for a plug-in's model that needs options, as no file can have been written with it under that name. */
+function definitionsOf(name: string, models: ModelLibrary): Model[] {
+  try {
+    return [models.definition(name)];
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
+/** From the first site to each. NaN for a site that the file lacks. */
+function meanDistances({ positions, box }: Frame, molecules: readonly Assignment[]): number[] {
+  return molecules[0].atoms.map((_, s) =>
+    molecules.reduce((mean, { atoms }) => {
+      if (atoms[0] < 0 || atoms[s] < 0) return NaN;
+      const arm = minimumImage(box, subtract(vectorAt(positions, atoms[s]), vectorAt(positions, atoms[0])));
+      return mean + norm(arm) / molecules.length;
+    }, 0),
+  );
+}
