@@ -14,6 +14,7 @@ const MODELS = {
   rigid: { sites: SITES },
   constrained: { sites: SITES, treatment: "constrained" },
   sphere: { mass: 1, inertia: [0.1, 0.1, 0.1], sites: [{ name: "S", sigma: 1.2, epsilon: 1 }] },
+  linear: { sites: SITES.slice(0, 2) },
 };
 
 /** Eight molecules in double precision, with forces that no kernel need approximate. */
