@@ -1,8 +1,7 @@
 // Holds 512 SPC/E waters under Langevin, at constant volume and with each barostat, to the averages of GROMACS.
 // npx tsx tools/checks/water-ensembles.ts [PICOSECONDS a stage]
 import { readFileSync } from "node:fs";
-import { conjugate, quaternionAt, rotate } from "@rb/math";
-import { createSimulation, type Simulation, type StageSummary } from "@rb/simulation";
+import { createSimulation, type StageSummary } from "@rb/simulation";
 
 interface Measured {
   readonly mean: number;
@@ -25,25 +24,6 @@ const duration = Number(process.argv.at(2) ?? 60);
 if (!(duration >= SETTLING_TIME)) throw new Error(`A stage must last at least ${SETTLING_TIME} ps.`);
 const file = new URL("../reference/peers/09-ensemble-spce.json", import.meta.url);
 const peer = JSON.parse(readFileSync(file, "utf8")) as Peer;
-
-/**
- * Between kicks, the middle scheme's momenta are at the bath's temperature. At a whole step they read lower, by the
- * mean kinetic energy of half a kick. One frame gives that to a few per cent.
- */
-async function onStepTemperatures(simulation: Simulation): Promise<{ translational: number; rotational: number }> {
-  const { forces, torques } = await simulation.energy();
-  const { bodies, units } = simulation.system;
-  let [pushed, turned] = [0, 0];
-  for (let i = 0; i < bodies.count; i++) {
-    const torque = rotate(conjugate(quaternionAt(simulation.state.orientation, i)), torques[i]);
-    for (let axis = 0; axis < 3; axis++) {
-      pushed += forces[i][axis] ** 2 / bodies.mass[i];
-      turned += torque[axis] ** 2 / bodies.inertia[3 * i + axis];
-    }
-  }
-  const scale = (TIMESTEP / 2) ** 2 / (3 * bodies.count * units.boltzmann);
-  return { translational: TEMPERATURE - scale * pushed, rotational: TEMPERATURE - scale * turned };
-}
 
 function compare({ name, averages }: StageSummary, column: string, expected: Measured, unit = 1): void {
   const [mean, error] = [averages[column].mean / unit, (averages[column].error ?? NaN) / unit];
@@ -77,15 +57,14 @@ const simulation = await createSimulation({
   output: { log: { every: 25 } },
 });
 const [fixed, ...free] = (await simulation.run()).stages.slice(2);
-const { translational, rotational } = await onStepTemperatures(simulation);
-const predicted = (mean: number): Measured => ({ mean, standardError: 0.05 * (TEMPERATURE - mean) });
+const bath = { mean: TEMPERATURE, standardError: 0 };
 
 console.log(`${duration} ps a stage. Energies are in kJ/mol a molecule, and densities in g/cm³.\n`);
 console.log("| Stage | Mean of | rb | Reference | Joint errors apart |\n|---|---|---|---|---|");
 compare(fixed, "potential", peer.nvt.potentialEnergyPerMolecule, peer.molecules);
 compare(fixed, "pressure", peer.nvt.pressure);
-compare(fixed, "temperatureTranslational", predicted(translational));
-compare(fixed, "temperatureRotational", predicted(rotational));
+compare(fixed, "temperatureTranslational", bath);
+compare(fixed, "temperatureRotational", bath);
 for (const result of free) {
   compare(result, "potential", peer.npt.potentialEnergyPerMolecule, peer.molecules);
   compare(result, "density", peer.npt.density, 1000);

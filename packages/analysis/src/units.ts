@@ -1,7 +1,7 @@
 import type { Units } from "@rb/core";
 
 const COLUMN_UNITS: readonly (readonly [RegExp, string])[] = [
-  [/^temperature(Translational|Rotational)?$/, "K"],
+  [/^temperature(Translational|Rotational)?(WholeStep)?$/, "K"],
   [/^pressure([XYZ]{2})?$/, "bar"],
   [/^volume$/, "nm³"],
   [/^density$/, "kg/m³"],

@@ -3,6 +3,14 @@ import type { ForceBuffer, Want } from "./forces.js";
 import type { Restorable } from "./saved.js";
 import type { State } from "./state.js";
 
+/** What must be added to the motion at a whole step for it to measure the temperature of the positions. */
+export interface ExcessMotion {
+  /** To Σ M V[a] V[b] over the molecules' centres, row by row. */
+  readonly centres: Float64Array;
+  /** To the kinetic energy about those centres. */
+  rotational: number;
+}
+
 /** The true state at a whole step, as observers see it. */
 export interface Snapshot {
   readonly state: State;
@@ -10,6 +18,8 @@ export interface Snapshot {
   readonly forces: ForceBuffer;
   /** What the baths hold or have taken: the total energy plus this is the conserved quantity. */
   bathEnergy: number;
+  /** An observer of temperatures gives it, at zero, with `all`. An integrator with exact momenta leaves it so. */
+  readonly excess?: ExcessMotion;
 }
 
 /**

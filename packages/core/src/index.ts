@@ -1,6 +1,6 @@
 export { boxOfVectors, cellVectors, createBox, createPlanarBox, minimumImage, type Box } from "./box.js";
 export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
-export type { Barostat, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
+export type { Barostat, ExcessMotion, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
 export { describeProblem, InputError, RunError, type Location, type Problem, type Warn } from "./errors.js";
 export type { DirectPart, ForceTerm, PairPart, Precision, SiteConfiguration, SiteForces } from "./force-term.js";
 export {
@@ -49,6 +49,7 @@ export type {
   OptionValues,
 } from "./options.js";
 export type { BodyType } from "./rigid-body.js";
+export { RigidRotation } from "./rigid-rotation.js";
 export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
 export { scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";

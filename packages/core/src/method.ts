@@ -18,6 +18,8 @@ export interface Claims {
   readonly symplectic?: boolean;
   /** Kept to round-off wherever the exact motion keeps them. */
   readonly conserves?: readonly ("energy" | "momentum" | "angularMomentum")[];
+  /** Of a thermostat that keeps momentum: what it does to the motion about molecules' centres apart from the rest. */
+  readonly rotation?: "scaled" | "stirred";
   readonly samples?: "canonical" | "isokinetic" | "isothermal-isobaric";
 }
 

@@ -1,4 +1,6 @@
 import { rotationMatrix } from "@rb/math";
+import type { ExcessMotion } from "./dynamics.js";
+import { RigidRotation } from "./rigid-rotation.js";
 import type { State } from "./state.js";
 import type { System } from "./system.js";
 
@@ -9,20 +11,45 @@ export interface DegreesOfFreedom {
   readonly rotational: number;
   /** Whether the motion of the whole system's centre of mass is conserved, and so is left out. */
   readonly excludesCentreOfMass: boolean;
+  /**
+   * For a cluster in open space that keeps an angular momentum of zero: the degrees of freedom of its turning as a whole,
+   * which are left out too. The centres give up as many of them as they can.
+   */
+  readonly excludedRotations?: number;
 }
 
 /** The one place where degrees of freedom are counted. */
-export function countDegreesOfFreedom(system: System, conservesMomentum: boolean, constraints = 0): DegreesOfFreedom {
+export function countDegreesOfFreedom(
+  system: System,
+  conservesMomentum: boolean,
+  constraints = 0,
+  keepsNoAngularMomentum = false,
+): DegreesOfFreedom {
   const { count, inverseMass, inertia } = system.bodies;
   const { dimensions } = system;
   const moving = inverseMass.filter((value) => value > 0).length;
   const centres = system.molecules.firstBody.filter((first) => inverseMass[first] > 0).length;
   const excludesCentreOfMass = conservesMomentum && moving === count;
+  const spins = inertia.filter((moment) => moment > 0).length;
+  const translational = dimensions * (centres - (excludesCentreOfMass ? 1 : 0));
+  const rotational = spins + dimensions * (moving - centres) - constraints;
+  const excludedRotations = rotationsOfPoints(spins > 0 ? Infinity : count, dimensions);
+  // A lone body, rigid or held by constraints, would have no motion left.
+  if (!keepsNoAngularMomentum || !excludesCentreOfMass || translational + rotational <= excludedRotations) {
+    return { translational, rotational, excludesCentreOfMass };
+  }
+  const ofCentres = rotationsOfPoints(centres, dimensions);
   return {
-    translational: dimensions * (centres - (excludesCentreOfMass ? 1 : 0)),
-    rotational: inertia.filter((moment) => moment > 0).length + dimensions * (moving - centres) - constraints,
+    translational: translational - ofCentres,
+    rotational: rotational - (excludedRotations - ofCentres),
     excludesCentreOfMass,
+    excludedRotations,
   };
+}
+
+function rotationsOfPoints(count: number, dimensions: 2 | 3): number {
+  if (count < 2) return 0;
+  return dimensions === 2 ? 1 : Math.min(count, 3);
 }
 
 /** Of the molecules' centres of mass, and of all motion about them. So it is the same for rigid and constrained water. */
@@ -80,17 +107,29 @@ export function temperatures(
   system: System,
   state: Readonly<State>,
   freedom: DegreesOfFreedom,
+  excess?: ExcessMotion,
 ): { total: number; translational: number; rotational: number } {
   const kinetic = kineticEnergy(system, state);
+  const centres = freedomOfCentres(system, state, freedom);
   const drift = freedom.excludesCentreOfMass ? Math.hypot(...totalMomentum(state)) ** 2 / (2 * totalMass(system)) : 0;
-  const thermal = Math.max(0, kinetic.translational - drift);
+  const ofExcess = excess ? (excess.centres[0] + excess.centres[4] + excess.centres[8]) / 2 : 0;
+  const translational = Math.max(0, kinetic.translational + ofExcess - drift);
+  const rotational = kinetic.rotational + (excess?.rotational ?? 0);
+  const all = freedom.translational + freedom.rotational;
   const from = (energy: number, count: number): number =>
     count > 0 ? (2 * energy) / (count * system.units.boltzmann) : 0;
   return {
-    total: from(thermal + kinetic.rotational, freedom.translational + freedom.rotational),
-    translational: from(thermal, freedom.translational),
-    rotational: from(kinetic.rotational, freedom.rotational),
+    total: from(translational + rotational, all),
+    translational: from(translational, centres),
+    rotational: from(rotational, all - centres),
   };
+}
+
+/** How an excluded rotation is shared between the centres and the motion about them depends on the cluster's shape. */
+function freedomOfCentres(system: System, state: Readonly<State>, freedom: DegreesOfFreedom): number {
+  const { count } = system.molecules;
+  if (!freedom.excludedRotations || count === 1 || freedom.rotational === 0) return freedom.translational;
+  return system.dimensions * (count - 1) - new RigidRotation(system).freedomOfCentres(state);
 }
 
 export function totalMass(system: System): number {

@@ -127,6 +127,7 @@ export class Runner {
     const begun = stages.slice(0, this.finished.length + 1);
     const chosenBy = ({ forces }: ReadyStage): Checkpoint["chosen"][number] =>
       Object.fromEntries(Object.entries(forces).map(([label, { chosen }]) => [label, chosen]));
+    const lacksRotation = begun.at(-1)?.freedom.excludedRotations !== undefined;
     return encodeCheckpoint({
       units: start.system.units.name,
       models: start.models,
@@ -140,7 +141,7 @@ export class Runner {
       chosen: begun.map(chosenBy),
       finished: this.finished,
       stage: this.present
-        ? { start: this.present.start, variables: this.present.stage.save() }
+        ? { start: this.present.start, variables: this.present.stage.save(), lacksRotation }
         : (this.options.resumed?.stage ?? { start: this.clock, variables: null }),
       files,
     });

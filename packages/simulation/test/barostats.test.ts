@@ -217,10 +217,14 @@ describe("stages", () => {
     const runFile = { ...fluid("monte-carlo"), precision: "double" };
     runFile.stages.push({ start: "mean", steps: 0 });
     const simulation = await simulate(runFile);
-    const [before, after] = (await simulation.run()).stages.slice(-2).map(({ averages }) => averages);
+    const stages = (await simulation.run()).stages.slice(-2);
+    const [before, after] = stages.map(({ averages }) => averages);
     expect(before.volume.std).toBeGreaterThan(1);
     expect(after.volume.mean).toBeCloseTo(before.volume.mean, 10);
-    expect(after.total.mean).toBeCloseTo(before.total.mean, 9);
+    // The energy of the drift goes with it: the other motions keep theirs.
+    const [bathed, free] = stages.map(({ degreesOfFreedom }) => degreesOfFreedom);
+    expect(bathed - free).toBe(3);
+    expect(after.total.mean).toBeCloseTo(before.total.mean - (3 / bathed) * before.kinetic.mean, 9);
     expect(Math.hypot(...totalMomentum(simulation.state)), "the drift that the bath left").toBeLessThan(1e-12);
 
     const at = folder({ "run.yaml": runFile });

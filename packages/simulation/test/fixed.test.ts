@@ -27,13 +27,13 @@ const waters = (water, stages) => ({
 
 test.each(["rigid", "constrained"])("10 waters with 5 held still have 30 degrees of freedom (%s)", async (water) => {
   const simulation = await simulate(
-    waters(water, [{ minimize: { steps: 5 } }, { steps: 20, output: { log: { every: 1 } } }]),
+    waters(water, [{ minimize: { steps: 5 } }, { steps: 20, output: { log: { every: 1, columns: ["wholeStep"] } } }]),
   );
   const before = sitesOf(simulation).positions;
   expect((await simulation.energy()).degreesOfFreedom).toBe(30);
   const samples = await samplesOf(simulation);
-  for (const { values } of samples)
-    expect(values.temperature).toBeCloseTo((2 * values.kinetic) / (30 * 0.00831446261815324), 9);
+  for (const { values } of samples.slice(1))
+    expect(values.temperatureWholeStep).toBeCloseTo((2 * values.kinetic) / (30 * 0.00831446261815324), 9);
   expect(samples[0].values.temperature).toBeCloseTo(300, 9);
   const { positions, velocities } = sitesOf(simulation);
   expect(positions.slice(0, 45)).toEqual(before.slice(0, 45));

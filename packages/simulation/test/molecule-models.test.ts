@@ -86,7 +86,8 @@ describe("constraints", () => {
       [2, 3],
     ].map((sites) => ({ sites }));
     const simulation = await lone({ treatment: "constrained", sites, constraints });
-    expect((await simulation.energy()).degreesOfFreedom).toBe(12 - 4 - 3);
+    // It neither drifts nor turns, which leaves the two angles of the branch.
+    expect((await simulation.energy()).degreesOfFreedom).toBe(12 - 4 - 6);
     expect(simulation.system.moleculeTypes[0].ownPairs.excluded).toEqual([[1, 2, 3], [2, 3], [3], []]);
   });
 

@@ -63,9 +63,12 @@ test("three levels of flexible and rigid water log the energies and the pressure
     output: { log: { every: 4 } },
   });
   const { values } = (await samplesOf(simulation)).at(-1);
-  const { energy, pressure } = await simulation.energy();
+  const { energy, pressure, kineticEnergy } = await simulation.energy();
   for (const term of ["bonded", "lj", "coulomb"]) expect(values[term] / energy[term]).toBeCloseTo(1, 11);
-  expect(values.pressure / pressure).toBeCloseTo(1, 10);
+  // The log's ideal part is that of its own temperature, of 21 degrees of freedom, and not of the whole step's momenta.
+  const { boltzmann, pressure: unit } = simulation.system.units;
+  const excess = (21 * boltzmann * values.temperatureTranslational - 2 * kineticEnergy.translational) / 3;
+  expect((values.pressure - (unit * excess) / values.volume) / pressure).toBeCloseTo(1, 10);
 });
 
 describe("between a fast and a slow spring", () => {

@@ -38,7 +38,7 @@ test("every thermostat that serves the plane is tried below", () => {
 });
 
 test.each(BATHS)("%j gives equipartition and the gamma law", async (thermostat, translations) => {
-  const output = { log: { every: 20 } };
+  const output = { log: { every: 20, columns: ["wholeStep"] } };
   // The swing of a lone Nosé variable changes only slowly, so those baths run longer.
   const isSlow = /nose-(hoover|poincare)$/.test(thermostat.method);
   const steps = isSlow ? 100_000 : 16_000;
@@ -49,7 +49,7 @@ test.each(BATHS)("%j gives equipartition and the gamma law", async (thermostat, 
   const rows = (await samplesOf(simulation)).slice(20).map(({ values }) => values);
   expect(outOfPlane(simulation.state)).toBe(0);
   const shape = (translations + 6) / 2;
-  expect(rows[0].kinetic / rows[0].temperature).toBeCloseTo(shape, 10);
+  expect(rows[0].kinetic / rows[0].temperatureWholeStep).toBeCloseTo(shape, 10);
   for (const name of ["temperatureTranslational", "temperatureRotational"]) {
     expectMean(
       name,

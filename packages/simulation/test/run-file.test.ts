@@ -223,7 +223,8 @@ describe("warnings", () => {
   });
 
   test("tell of a step too long for a bond, and of a solver with nothing to solve", async () => {
-    const of = (stage) => warningsOf({ ...one({ from: "q-spc-fw" }), stages: [{ ...stage, steps: 1 }] });
+    const long = { integrator: { timestep: "2 fs" }, steps: 1 };
+    const of = (stage) => warningsOf({ ...one({ from: "q-spc-fw" }), stages: [{ ...long, ...stage }] });
     // 2π √(μ/k) is 9.2 fs.
     expect(await of({})).toMatch("vibrates once in 4.6 time steps");
     expect(await of({ levels: [{ forces: ["bonded"], substeps: 2 }, { forces: ["lj", "coulomb"] }] })).toBe("");

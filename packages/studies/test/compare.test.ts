@@ -46,13 +46,13 @@ test("a variant with other forces is measured against its own trajectory", async
 test("finds the known bias of an average, and extrapolates it away", async () => {
   // With the bath in the middle, a harmonic well's on-step kinetic energy is (1 - h²/4) kT/2 for each coordinate.
   const stage = { integrator: { timestep: 0.5 }, thermostat: "langevin", duration: 600 };
-  const plan = { variants: ["verlet"], timesteps: [0.4, 0.8, 1.2], average: "temperature" };
+  const plan = { variants: ["verlet"], timesteps: [0.4, 0.8, 1.2], average: "kinetic" };
   const [{ extrapolation, runs }] = (await compare(await createSimulation(trapped(100, stage)), plan)).methods;
   const { intercept, slope } = extrapolation;
-  expect(Math.abs(intercept.value - 1)).toBeLessThan(3 * intercept.error);
-  expect(Math.abs(slope.value + 0.25)).toBeLessThan(3 * slope.error);
-  expect(slope.error).toBeLessThan(0.02);
-  expect(runs[2].bias).toBeCloseTo(-0.36, 1);
+  expect(Math.abs(intercept.value - 150)).toBeLessThan(3 * intercept.error);
+  expect(Math.abs(slope.value + 150 / 4)).toBeLessThan(3 * slope.error);
+  expect(slope.error / 150).toBeLessThan(0.02);
+  expect(runs[2].bias / 150).toBeCloseTo(-0.36, 1);
 });
 
 test("a method that blows up is a result, and a wrong name is refused before anything runs", async () => {

@@ -15,6 +15,9 @@ interface LangevinOptions {
 class LangevinBath extends StochasticBath {
   /** Of each body's translation. */
   private readonly friction: Float64Array;
+  /** The molecules of several bodies whose centres have a friction apart from the motion about them. */
+  private readonly centres: readonly { readonly molecule: number; readonly friction: number }[];
+  private readonly centreMomentum: Float64Array;
   private readonly before: Float64Array;
   private readonly change: Float64Array;
 
@@ -24,6 +27,8 @@ class LangevinBath extends StochasticBath {
   ) {
     super(context, "langevin");
     this.friction = frictionByBody(context.system, options);
+    this.centres = this.setCentresApart();
+    this.centreMomentum = new Float64Array(3 * this.centres.length);
     this.before = new Float64Array(context.constraints ? 3 * context.system.bodies.count : 0);
     this.change = this.before.slice();
   }
@@ -62,6 +67,7 @@ class LangevinBath extends StochasticBath {
     let spinVariance = NaN;
     let twiceInTranslation = 0;
     let twiceInRotation = 0;
+    for (let k = 0; k < this.centreMomentum.length; k++) this.centreMomentum[k] = this.sumOver(k, momentum);
     for (let i = 0; i < count; i++) {
       if (this.friction[i] !== friction) {
         friction = this.friction[i];
@@ -86,7 +92,53 @@ class LangevinBath extends StochasticBath {
         }
       }
     }
+    twiceInTranslation += this.relaxCentres(momentum, dt, kT);
     return (twiceInRotation + (countsTranslations ? twiceInTranslation : 0)) / 2;
+  }
+
+  /** Gives `rotationalFriction` to the bodies of each molecule that has several, unless `localFriction` tells them apart. */
+  private setCentresApart(): LangevinBath["centres"] {
+    const { molecules, bodies } = this.context.system;
+    const { rotationalFriction } = this.options;
+    if (rotationalFriction === undefined) return [];
+    return Array.from(molecules.type).flatMap((_, molecule) => {
+      const first = molecules.firstBody[molecule];
+      const own = this.friction.subarray(first, molecules.firstBody[molecule + 1]);
+      const [friction] = own;
+      if (own.length === 1 || bodies.inverseMass[first] === 0 || own.some((rate) => rate !== friction)) return [];
+      own.fill(rotationalFriction);
+      return [{ molecule, friction }];
+    });
+  }
+
+  /** Replaces what those bodies' flows did to their centres by the centres' own flow. Returns twice the energy gained. */
+  private relaxCentres(momentum: Float64Array, dt: number, kT: number): number {
+    const { molecules, moleculeTypes, bodies, dimensions } = this.context.system;
+    let twiceGained = 0;
+    for (let c = 0; c < this.centres.length; c++) {
+      const { molecule, friction } = this.centres[c];
+      const { mass } = moleculeTypes[molecules.type[molecule]];
+      const noise = Math.sqrt(-mass * kT * Math.expm1(-2 * friction * dt));
+      this.random.seek(this.applications, 2 * bodies.count + molecule);
+      for (let axis = 0; axis < dimensions; axis++) {
+        const found = this.sumOver(3 * c + axis, momentum);
+        const wanted = Math.exp(-friction * dt) * this.centreMomentum[3 * c + axis] + noise * this.random.normal();
+        for (let i = molecules.firstBody[molecule]; i < molecules.firstBody[molecule + 1]; i++) {
+          momentum[3 * i + axis] += (bodies.mass[i] / mass) * (wanted - found);
+        }
+        twiceGained += (wanted * wanted - found * found) / mass;
+      }
+    }
+    return twiceGained;
+  }
+
+  /** The present value of an entry of `centreMomentum`. */
+  private sumOver(entry: number, momentum: Float64Array): number {
+    const { firstBody } = this.context.system.molecules;
+    const { molecule } = this.centres[Math.floor(entry / 3)];
+    let sum = 0;
+    for (let i = firstBody[molecule]; i < firstBody[molecule + 1]; i++) sum += momentum[3 * i + (entry % 3)];
+    return sum;
   }
 
   /**
@@ -140,7 +192,11 @@ export const langevin = defineMethod({
   summary: "Friction and noise on every translation and rotation, in the middle of the step (Langevin C).",
   options: {
     friction: { ...RATE, default: 1, summary: "The rate at which every translation and rotation is damped." },
-    rotationalFriction: { ...RATE, optional: true, summary: "Replaces `friction` for the rotations of rigid bodies." },
+    rotationalFriction: {
+      ...RATE,
+      optional: true,
+      summary: "Replaces `friction` for motion about a molecule's centre.",
+    },
     localFriction: {
       type: "map",
       of: RATE,
@@ -149,20 +205,17 @@ export const langevin = defineMethod({
     },
   },
   serves: ["constraints", "levels", "barostat", "plane"],
-  claims({ friction, localFriction = {} }) {
+  claims({ friction, rotationalFriction = 0, localFriction = {} }) {
     const damps = friction > 0 || Object.values(localFriction).some((rate) => rate > 0);
-    return { samples: "canonical", conserves: damps ? [] : ["momentum"] };
+    return {
+      samples: "canonical",
+      conserves: damps ? [] : ["momentum"],
+      rotation: rotationalFriction > 0 ? "stirred" : undefined,
+    };
   },
-  refuse(options, { system, warn }) {
+  refuse(options, { system }) {
     // Throws for a selection that is empty or at odds with another.
     frictionByBody(system, options);
-    if (options.rotationalFriction !== undefined && system.bodies.count > system.molecules.count) {
-      warn({
-        reason: "rotationalFriction acts on rigid bodies, and not on the turning of a molecule of several bodies.",
-        cure: "Make the molecules rigid, or set friction alone.",
-        path: ["rotationalFriction"],
-      });
-    }
     return undefined;
   },
   create: (options, context) => new LangevinBath(options, context),

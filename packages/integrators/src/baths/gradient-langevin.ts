@@ -10,6 +10,7 @@ type Options = Readonly<Record<string, unknown>>;
  * no momenta. Observers are given fresh thermal ones, so that temperature, pressure and a later stage are right.
  */
 class GradientLangevin extends VerletStep {
+  protected readonly actsInFlight = false;
   private readonly random: Random;
   private readonly firstForce = new Float64Array(this.working.position.length);
   private readonly move = new Float64Array(this.working.position.length);

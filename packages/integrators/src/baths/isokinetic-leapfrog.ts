@@ -7,6 +7,7 @@ import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
  * 2 − 1/β of that, so that they are the mean of those half a step before and after.
  */
 class IsokineticLeapfrog extends VerletStep {
+  protected readonly actsInFlight = false;
   /** 2 (1/β − 1)/h, or NaN before the temperature is first reached. */
   private friction = NaN;
   private heatTaken = 0;

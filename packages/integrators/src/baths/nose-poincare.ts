@@ -8,6 +8,7 @@ import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
  * so that it holds in a ramp, and a free rotation of the virtual momenta for Δt/s is one of the true ones for Δt.
  */
 abstract class NosePoincare extends VerletStep {
+  protected readonly actsInFlight = true;
   protected readonly mass: number;
   /** π. */
   protected push = 0;

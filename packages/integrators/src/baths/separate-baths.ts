@@ -8,6 +8,7 @@ import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
  * Eq. (C6) needs the time step as a factor. Each array holds the value for translation, then that for rotation.
  */
 class SeparateBaths extends VerletStep {
+  protected readonly actsInFlight = true;
   /** ν ζ. */
   private readonly friction = new Float64Array(2);
   private readonly freedom: readonly number[];
@@ -94,7 +95,7 @@ export const deyNoseHoover = defineMethod({
   },
   serves: ["constraints", "levels", "barostat", "plane"],
   takesOver: VERLET_LIKE,
-  claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
+  claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"], rotation: "scaled" }),
   refuse: (options, plan) =>
     couplingsOf(options)
       .map((coupling) => noseCoupling.refuse(coupling, plan, coupling.key))

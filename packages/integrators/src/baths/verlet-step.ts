@@ -17,6 +17,7 @@ import {
 } from "@rb/core";
 import { ThermalMotion } from "@rb/thermostats/internal";
 import { drift, kick } from "../flows.js";
+import { addHalfSteps, verletWeights } from "../half-steps.js";
 import { LevelCaches } from "../splitting/level-caches.js";
 import { createRotor } from "../splitting/with-rotor.js";
 import { Leapfrog, RuleRotor, type TurnRule } from "../whole-step/leapfrog/leapfrog.js";
@@ -39,6 +40,8 @@ export abstract class VerletStep implements Integrator {
   readonly working: State;
   protected readonly thermal: ThermalMotion;
   protected readonly levels: LevelCaches;
+  /** Whether the bath regulates the momenta in flight, and not those at whole steps. */
+  protected abstract readonly actsInFlight: boolean;
   private readonly rotor: FreeRotation;
   private readonly rule: TurnRule | undefined;
   private readonly reference: Float64Array;
@@ -73,7 +76,10 @@ export abstract class VerletStep implements Integrator {
   observe(out: Snapshot, want: Want): void {
     copyState(out.state, this.working);
     out.bathEnergy = this.bathEnergy();
-    if (want === "all") this.levels.observe(out.forces);
+    if (want !== "all") return;
+    const { context, levels } = this;
+    levels.observe(out.forces);
+    if (this.actsInFlight) addHalfSteps(out, context, verletWeights(context), levels.observed(out.forces));
   }
 
   save(): Saved {

@@ -2,6 +2,7 @@ import {
   createState,
   defineMethod,
   kineticEnergy,
+  pressureTensor,
   type BathContext,
   type Method,
   type MethodChoice,
@@ -70,8 +71,10 @@ class Sinr extends Splitting {
 
   /** The bath has taken whatever work the forces have done, less what the kinetic energy has kept of it. */
   override observe(out: Snapshot, want: Want): void {
-    super.observe(out, want);
+    super.observe({ ...out, excess: undefined }, want);
+    out.bathEnergy = 0;
     if (!this.hasStepped) return;
+    if (want === "all") this.restoreIdealPressure(out);
     out.bathEnergy = this.translations.work + this.rotations.work - (this.kinetic - this.startingKinetic);
   }
 
@@ -107,6 +110,16 @@ class Sinr extends Splitting {
       translations.stir(kT, mass, this.options.friction * dt, this.stirrings);
       rotations.stir(kT, mass, this.options.friction * dt, this.stirrings++);
     }
+  }
+
+  /** The momenta are not canonical, so the virial makes up what their part of the pressure lacks of N kT/V. */
+  private restoreIdealPressure({ state, forces: { virial } }: Snapshot): void {
+    const { system } = this.bath;
+    const kinetic = pressureTensor(system, state, new Float64Array(9));
+    if (!kinetic || !state.box) return;
+    const toEnergy = state.box.volume / system.units.pressure;
+    const ideal = (this.bath.degreesOfFreedom.translational / system.dimensions) * this.kT;
+    kinetic.forEach((entry, k) => (virial[k] += (k % 4 === 0 ? ideal : 0) - entry * toEnergy));
   }
 
   private get kT(): number {
@@ -154,7 +167,7 @@ function sinrMethod(name: string, summary: string, innerStep: readonly Substep[]
     claims: () => ({ samples: "isokinetic", conserves: [] }),
     refuse({ length }, plan) {
       plan.warn({
-        reason: `Under ${name} positions are canonical but momenta are not: the translational temperature reads ${length}/${length + 1} of the bath's, and so does the ideal-gas part of the pressure.`,
+        reason: `Under ${name} positions are canonical but momenta are not: the translational temperature reads ${length}/${length + 1} of the bath's.`,
         cure: "Use it for averages over positions.",
       });
       // The coupling may well be shorter than the outer step, which leaves only the temperature to be checked.

@@ -41,6 +41,11 @@ export class LevelCaches implements Restorable {
     });
   }
 
+  /** Each level's forces at the last `observe`, which filled `all`. */
+  observed(all: ForceBuffer): readonly ForceBuffer[] {
+    return this.shares.length === 0 ? [all] : this.shares.map(({ buffer }) => buffer);
+  }
+
   save(): Saved {
     return this.caches.map((cache) => cache.save());
   }

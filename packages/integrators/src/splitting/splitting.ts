@@ -13,6 +13,7 @@ import {
 } from "@rb/core";
 import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";
+import { addHalfSteps, halfStepWeights } from "../half-steps.js";
 import { LevelCaches } from "./level-caches.js";
 import { GradientForces } from "./shift.js";
 import type { Substep, Table } from "./table.js";
@@ -27,16 +28,18 @@ export class Splitting implements Integrator {
   private readonly substeps: readonly Required<Substep>[];
   private readonly lag: readonly Required<Substep>[];
   private readonly lastDrift: number;
+  private readonly halfSteps: readonly number[];
   /** The positions when they were last on the constraints. */
   private readonly reference: Float64Array;
   /** Until its first step, even a leapfrog holds the true state as it was given. */
   protected hasStepped = false;
 
   constructor(
-    { substeps, gradient, lag = [] }: Table,
+    table: Table,
     private readonly rotor: FreeRotation,
     protected readonly context: IntegratorContext,
   ) {
+    const { substeps, gradient, lag = [] } = table;
     const { system, constraints } = context;
     const complete = ({ flow, weight, level = 0 }: Substep): Required<Substep> => ({ flow, weight, level });
     this.working = createState(system, null);
@@ -47,6 +50,7 @@ export class Splitting implements Integrator {
     this.substeps = substeps.map(complete);
     this.lag = lag.map(complete);
     this.lastDrift = substeps.findLastIndex(({ flow }) => flow === "drift");
+    this.halfSteps = halfStepWeights(table);
     this.reference = new Float64Array(constraints ? this.working.position.length : 0);
   }
 
@@ -94,7 +98,9 @@ export class Splitting implements Integrator {
       constraints?.projectMomenta(out.state.position, out.state.momentum);
     }
     out.bathEnergy = thermostat?.bathEnergy() ?? 0;
-    if (want === "all") this.levels.observe(out.forces);
+    if (want !== "all") return;
+    this.levels.observe(out.forces);
+    addHalfSteps(out, this.context, this.halfSteps, this.levels.observed(out.forces));
   }
 
   save(): Saved {

@@ -17,6 +17,7 @@ import { ThermalMotion } from "@rb/thermostats/internal";
 import { namingMolecule, pointConstraints } from "../constraint-methods.js";
 import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";
+import { addHalfSteps } from "../half-steps.js";
 
 /** Toxvaerd et al. 2009, Eq. (25), as Q dξ/dt = 2K − g kT. */
 export interface NoseHoover {
@@ -99,6 +100,7 @@ export class ToxvaerdStep implements Integrator {
     }
     out.bathEnergy = this.bathEnergy;
     if (want === "all") this.cache.observe(out.forces);
+    addHalfSteps(out, this.context);
   }
 
   save(): Saved {

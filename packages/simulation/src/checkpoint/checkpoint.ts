@@ -44,8 +44,8 @@ export interface Checkpoint {
   readonly chosen: readonly Readonly<Record<string, ForceTerm["chosen"]>>[];
   /** The stages before the present one. */
   readonly finished: readonly StageResult[];
-  /** When the present stage began, and its own variables. */
-  readonly stage: { readonly start: Clock; readonly variables: Saved };
+  /** When the present stage began, its own variables, and whether it keeps a cluster with no angular momentum. */
+  readonly stage: { readonly start: Clock; readonly variables: Saved; readonly lacksRotation?: boolean };
   readonly files: SavedFiles;
 }
 

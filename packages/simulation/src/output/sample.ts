@@ -25,9 +25,11 @@ export interface Sample {
   readonly values: Values;
 }
 
+const TEMPERATURES = ["temperature", "temperatureTranslational", "temperatureRotational"];
+
 export const STANDARD_COLUMNS: readonly string[] = [
   ...["stage", "step", "time", "potential", "kinetic", "total", "conserved"],
-  ...["temperature", "temperatureTranslational", "temperatureRotational", "pressure", "volume", "density"],
+  ...[...TEMPERATURES, "pressure", "volume", "density"],
 ];
 
 const AXES = ["X", "Y", "Z"];
@@ -39,6 +41,7 @@ export const OPTIONAL_COLUMNS: Readonly<Record<string, readonly string[]>> = {
   pressureTensor: pairs("pressure", AXES),
   box: pairs("box", ["A", "B", "C"]),
   dipole: pairs("dipole", [""]),
+  wholeStep: TEMPERATURES.map((name) => `${name}WholeStep`),
 };
 
 export function energyByTerm({ parts }: Pick<Forces, "parts">, buffer: ForceBuffer): Record<string, number> {
@@ -55,19 +58,21 @@ export function measure(
   system: System,
   forces: Pick<Forces, "parts">,
   freedom: DegreesOfFreedom,
-  { state, forces: buffer, bathEnergy }: Snapshot,
+  { state, forces: buffer, bathEnergy, excess }: Snapshot,
   optional: readonly string[],
 ): Values {
   const potential = potentialEnergy(buffer);
   const { translational, rotational } = kineticEnergy(system, state);
   const kinetic = translational + rotational;
-  const temperature = temperatures(system, state, freedom);
-  const tensor = pressureTensor(system, state, buffer.virial);
+  const temperature = temperatures(system, state, freedom, excess);
+  const virial = buffer.virial.map((entry, k) => entry + (excess?.centres[k] ?? 0));
+  const tensor = pressureTensor(system, state, virial);
   const amount = system.units.name === "md" ? MASS_DENSITY * totalMass(system) : system.molecules.count;
   const extras: Record<string, ArrayLike<number> | null | undefined> = {
     pressureTensor: tensor,
     box: state.box?.vectors.flat(),
     dipole: optional.includes("dipole") ? totalDipole(system, state) : undefined,
+    wholeStep: optional.includes("wholeStep") ? Object.values(temperatures(system, state, freedom)) : undefined,
   };
   const extraValues = optional.flatMap((group) =>
     Array.from(extras[group] ?? [], (value, k): [string, number] => [OPTIONAL_COLUMNS[group][k], value]),

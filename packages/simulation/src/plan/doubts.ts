@@ -2,13 +2,11 @@ import type { MoleculeType, Plan } from "@rb/core";
 import { norm, subtract } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import { kindOf } from "./forces.js";
-import { isDynamics, type StagePlan } from "./stage.js";
+import type { StagePlan } from "./stage.js";
 
 const LENNARD_JONES = ["lj", "softSphere", "wca"];
 /** In nm. Read as Å, the range holds every chemical bond. */
 const MISREAD_BOND = [0.7, 2.5];
-/** With five, the energy of a bond's stretch is out by 65%. */
-const STEPS_A_PERIOD = 5;
 
 /** Warns of what is valid and would run, but is hardly meant. */
 export function warnOfDoubts(root: Entry, stages: readonly StagePlan[], plan: Plan): void {
@@ -28,14 +26,6 @@ export function warnOfDoubts(root: Entry, stages: readonly StagePlan[], plan: Pl
         reason: "No molecule has constraints, so this solver is not used.",
         cure: "Give a model treatment: constrained, or remove it.",
       });
-    }
-    if (isDynamics(stage)) {
-      const { integrator, levels = [] } = stage.task;
-      const level = levels.findIndex(({ forces }) => forces.some((name) => /^bonded(\.bonds)?$/.test(name)));
-      const step = levels
-        .slice(Math.max(0, level))
-        .reduce((outer, { substeps }) => outer / substeps, integrator.timestep);
-      if (stage.terms.some(({ method }) => method.name === "bonded")) warnOfFastBonds(step, stage.entry, plan);
     }
   }
 }
@@ -80,20 +70,4 @@ function warnOfAngstroms({ name, sites }: MoleculeType, entry: Entry, { warn }: 
     reason: `In the model "${name}", the nearest atom to ${first.name} is ${nearest.toPrecision(3)} nm away. That is unusual.`,
     cure: 'Bare positions are in nm. Write them like "0.96 Å", or with nm if that is meant.',
   });
-}
-
-function warnOfFastBonds(step: number, entry: Entry, { system, warn }: Plan): void {
-  for (const { name, sites, bonded = [] } of system.moleculeTypes) {
-    let shortest = Infinity;
-    for (const { kind, k, sites: ends } of bonded) {
-      const [a, b] = ends.map((s) => sites[s].mass);
-      if (kind === "bonds" && k && a * b > 0)
-        shortest = Math.min(shortest, 2 * Math.PI * Math.sqrt((a * b) / (a + b) / k));
-    }
-    if (shortest >= STEPS_A_PERIOD * step) continue;
-    entry.at("integrator").warner(warn)({
-      reason: `A bond of "${name}" vibrates once in ${(shortest / step).toPrecision(2)} time steps, too few to follow it.`,
-      cure: `Use a step of ${(shortest / (2 * STEPS_A_PERIOD)).toPrecision(1)} or less, put bonded on an inner level, or constrain the bonds.`,
-    });
-  }
 }

@@ -1,11 +1,4 @@
-import {
-  countDegreesOfFreedom,
-  type ConstraintSolver,
-  type DegreesOfFreedom,
-  type ForceTerm,
-  type MethodChoice,
-  type Plan,
-} from "@rb/core";
+import { type ConstraintSolver, type DegreesOfFreedom, type ForceTerm, type MethodChoice, type Plan } from "@rb/core";
 import { Random } from "@rb/math";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
@@ -19,9 +12,10 @@ import { drawVelocities } from "../start/velocities.js";
 import { warnOfCutoffJumps } from "./cutoff-jump.js";
 import { warnOfDoubts } from "./doubts.js";
 import { createTerms, planTerms, type TermPlan } from "./forces.js";
+import { freedomOf, lacksRotation } from "./freedom.js";
 import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
-import { isDynamics, planStages, type Dynamics, type StagePlan } from "./stage.js";
+import { isDynamics, planStages, type StagePlan } from "./stage.js";
 import { chooseThreads } from "./threads.js";
 
 export type Terms = Readonly<Record<string, ForceTerm>>;
@@ -84,39 +78,37 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   const firstSolver = system.constraints.length > 0 ? solverOf(firstChoice, root.at("models")) : undefined;
   const largestShift = firstSolver && !checkpoint ? constrainStart(start, firstSolver, runFile) : start.largestShift;
 
-  const stages: ReadyStage[] = [];
-  for (const [index, stage] of planned.entries()) {
-    const forces = await termsOf(stage.terms, checkpoint?.chosen.at(index));
+  const termsByStage: Terms[] = [];
+  for (const [index, stage] of planned.entries())
+    termsByStage.push(await termsOf(stage.terms, checkpoint?.chosen.at(index)));
+  const baseTerms = async (): Promise<Terms> =>
+    root.fields.has("forces") || planned.length === 0
+      ? termsOf(planTerms(root.at("forces"), undefined, validator, context))
+      : termsByStage[0];
+  const first = planned.findIndex(isDynamics);
+  const unbathed = { forces: first < 0 ? await baseTerms() : termsByStage[first], solver: firstSolver };
+  const temperature = checkpoint ? undefined : settings.system.temperature;
+  const isFreeCluster = freedomOf(context, unbathed, true).excludedRotations !== undefined;
+  const startsStill = temperature === undefined ? lacksRotation(system, state) : isFreeCluster;
+
+  let isStill = startsStill;
+  const stages = planned.map((stage, index): ReadyStage => {
+    const forces = termsByStage[index];
     const solver = stage.constraints && solverOf(stage.constraints, stage.entry.at("constraints"));
     const dynamics = isDynamics(stage) ? stage.task : undefined;
     if (dynamics?.barostat) warnOfCutoffJumps(forces, stage.entry.at("barostat"), context);
     const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
-    stages.push({ ...stage, index, forces, levels, solver, freedom: freedomOf(context, forces, solver, dynamics) });
-  }
+    if (index === checkpoint?.finished.length) isStill = checkpoint.stage.lacksRotation ?? startsStill;
+    else if (dynamics?.start === "mean") isStill = true;
+    const freedom = freedomOf(context, { forces, solver, thermostat: dynamics?.thermostat }, isStill);
+    isStill = freedom.excludedRotations !== undefined;
+    return { ...stage, index, forces, levels, solver, freedom };
+  });
   for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box);
-  const baseTerms = async (): Promise<Terms> =>
-    root.fields.has("forces") || stages.length === 0
-      ? termsOf(planTerms(root.at("forces"), undefined, validator, context))
-      : stages[0].forces;
-  const freedom =
-    stages.find((stage) => isDynamics(stage))?.freedom ?? freedomOf(context, await baseTerms(), firstSolver);
-  const { temperature } = settings.system;
-  if (!checkpoint && temperature !== undefined) {
-    drawVelocities(system, state, temperature, freedom, new Random(settings.seed, "velocities"), firstSolver);
+  const freedom = first < 0 ? freedomOf(context, unbathed, startsStill) : stages[first].freedom;
+  if (temperature !== undefined) {
+    const random = new Random(settings.seed, "velocities");
+    drawVelocities(system, state, temperature, freedom, random, firstSolver, isFreeCluster);
   }
   return { runFile, start: { ...start, largestShift }, context, threads, directory, stages, freedom, baseTerms };
-}
-
-function freedomOf(
-  { system, find }: Plan,
-  terms: Terms,
-  solver?: ConstraintSolver,
-  dynamics?: Dynamics,
-): DegreesOfFreedom {
-  const isIsolated = Object.values(terms).every(({ parts }) =>
-    parts.every((part) => part.kind === "pair" || !part.external),
-  );
-  const bath = dynamics?.thermostat;
-  const keptByBath = !bath || find("thermostat", bath).claims?.(bath, find).conserves?.includes("momentum");
-  return countDegreesOfFreedom(system, isIsolated && keptByBath === true, solver?.independentCount);
 }

@@ -5,6 +5,7 @@ import { INTEGRATOR, STAGE, THERMOSTAT } from "../spec/stage.js";
 import { planTerms, type TermPlan } from "./forces.js";
 import { planOutput, type OutputPlan } from "./output.js";
 import { checkPairing } from "./pairing.js";
+import { fastestVibration, timestepFor } from "./vibrations.js";
 
 type StageSettings = OptionValues<typeof STAGE>;
 
@@ -33,6 +34,8 @@ export interface StagePlan<Task = Dynamics | Minimization> {
 }
 
 const DEFAULT_TOLERANCE = { md: 10, reduced: 1e-3 };
+/** With five, the energy of a bond's stretch is out by 65%. */
+const FEWEST_STEPS_A_PERIOD = 5;
 const DYNAMICS_KEYS = ["integrator", "thermostat", "barostat", "levels", "start", "duration", "steps"];
 const HOLDERS = { timestep: "integrator", rotor: "integrator", temperature: "thermostat", pressure: "barostat" };
 
@@ -58,8 +61,10 @@ export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
       throw entry.at(stray).error(`A stage that minimises takes no "${stray}".`, cure);
     }
     const tolerance = minimize?.tolerance ?? DEFAULT_TOLERANCE[runFile.settings.units];
-    const task = minimize ? { minimize: { ...minimize, tolerance } } : planDynamics(runFile, entry, settings, plan);
     const terms = planTerms(runFile.root.at("forces"), entry.fields.get("forces"), runFile.validator, plan);
+    const task = minimize
+      ? { minimize: { ...minimize, tolerance } }
+      : planDynamics(runFile, entry, settings, terms, plan);
     const output = planOutput(runFile, entry, plan, "integrator" in task ? task.integrator.timestep : undefined);
     if (settings.start === "mean" && (index === 0 || list.at(index - 1).fields.has("minimize"))) {
       throw entry
@@ -83,14 +88,18 @@ function planDynamics(
   { validator, settings }: RunFile,
   entry: Entry,
   { duration, steps, barostat, levels, start }: StageSettings,
+  terms: readonly TermPlan[],
   plan: Plan,
 ): Dynamics {
-  const integrator = validator.choice(
-    entry.at("integrator"),
-    "integrator",
-    INTEGRATOR,
-    "verlet",
-  ) as Dynamics["integrator"];
+  const fastest = fastestVibration(plan.system, terms, levels);
+  const { method, ...options } = validator.choice(entry.at("integrator"), "integrator", INTEGRATOR, "verlet");
+  const integrator = { method, timestep: timestepFor(fastest), ...options };
+  if (fastest && fastest.span < FEWEST_STEPS_A_PERIOD * integrator.timestep) {
+    entry.at("integrator").warner(validator.warn)({
+      reason: `${fastest.kind === "bonds" ? "A bond" : "An angle"} of "${fastest.model}" vibrates once in ${(fastest.span / integrator.timestep).toPrecision(2)} time steps, too few to follow it.`,
+      cure: `Use a step of ${timestepFor(fastest)} or less, put bonded on an inner level, or constrain the ${fastest.kind}.`,
+    });
+  }
   const bath = entry.fields.get("thermostat");
   const thermostat =
     bath && bath.value !== "none" && bath.value !== false

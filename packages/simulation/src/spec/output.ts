@@ -17,7 +17,7 @@ export const LOG = {
   every: { ...EVERY, default: 100 },
   columns: {
     type: "list",
-    of: { type: "choice", choices: ["pressureTensor", "box", "dipole"] },
+    of: { type: "choice", choices: ["pressureTensor", "box", "dipole", "wholeStep"] },
     default: [],
     summary: "Beyond the standard ones.",
   },

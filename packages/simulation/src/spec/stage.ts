@@ -14,7 +14,14 @@ const MINIMIZE = {
 
 /** Of every integrator, beside its own options. */
 export const INTEGRATOR = {
-  timestep: { type: "number", dimension: "time", above: 0, usual: [1e-6, 0.09], default: 0.002, summary: "The step." },
+  timestep: {
+    type: "number",
+    dimension: "time",
+    above: 0,
+    usual: [1e-6, 0.09],
+    optional: true,
+    summary: "The step: by default 0.002, or a round one within a tenth of the period of the fastest bond or angle.",
+  },
 } as const satisfies OptionSpec;
 
 /** Of every thermostat, beside its own options. */

@@ -64,7 +64,7 @@ export class DynamicsStage implements Stage {
     this.forces.forces.probe(state, this.snapshot.forces, "all");
     requireFinite(this.plan.context.system, this.snapshot.forces, this.start.step);
     this.stepper.integrator.start(state);
-    this.reporter.report(0, this.clock, this.observe("all"));
+    this.reporter.report(0, this.clock, this.observeRow());
   }
 
   advance(): void {
@@ -84,7 +84,7 @@ export class DynamicsStage implements Stage {
     }
     this.guard.check(integrator.working, step);
     this.steps++;
-    if (want) this.reporter.report(this.steps, this.clock, this.observe(want));
+    if (want) this.reporter.report(this.steps, this.clock, want === "all" ? this.observeRow() : this.observe(want));
   }
 
   state(): Readonly<State> {
@@ -99,7 +99,7 @@ export class DynamicsStage implements Stage {
   }
 
   result(): StageResult {
-    const averages = this.reporter.results(() => this.reporter.measure(this.observe("all")));
+    const averages = this.reporter.results(() => this.reporter.measure(this.observeRow()));
     const analyses = this.stage.output.analyses.length > 0 ? this.reporter.analyses.results(this.done) : undefined;
     const { conserved, kinetic } = averages;
     if (
@@ -113,7 +113,9 @@ export class DynamicsStage implements Stage {
         cure: "Shorten the time step, and let no potential jump at its cut-off.",
       });
     }
-    return { name: this.stage.name, steps: this.steps, forceEvaluations: this.forceEvaluations, averages, analyses };
+    const { name, freedom } = this.stage;
+    const degreesOfFreedom = freedom.translational + freedom.rotational;
+    return { name, steps: this.steps, forceEvaluations: this.forceEvaluations, degreesOfFreedom, averages, analyses };
   }
 
   save(): Saved {
@@ -137,8 +139,13 @@ export class DynamicsStage implements Stage {
     this.forceEvaluations = forceEvaluations as number;
   }
 
-  private observe(want: Want): Snapshot {
-    const { snapshot } = this;
+  /** Before its first step a stage has no half steps, and shows the temperature that it was given. */
+  private observeRow(): Snapshot {
+    const excess = this.steps > 0 ? { centres: new Float64Array(9), rotational: 0 } : undefined;
+    return this.observe("all", { ...this.snapshot, excess });
+  }
+
+  private observe(want: Want, snapshot = this.snapshot): Snapshot {
     const { integrator, barostat } = this.stepper;
     integrator.observe(snapshot, want);
     if (barostat && snapshot.state.box) snapshot.bathEnergy += barostat.bathEnergy(snapshot.state.box);

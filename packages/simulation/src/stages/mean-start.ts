@@ -4,6 +4,7 @@ import {
   createState,
   kineticEnergy,
   potentialEnergy,
+  RigidRotation,
   RunError,
   scaleCentres,
   scaleMomenta,
@@ -17,7 +18,7 @@ import type { StageResult } from "./stage.js";
 
 /** A state rescaled to a stage's mean volume and total energy, so that constant energy keeps its temperature and pressure. */
 export function atMeanOf(
-  { name, averages }: StageResult,
+  { name, averages, degreesOfFreedom }: StageResult,
   system: System,
   last: Readonly<State>,
   forces: Forces,
@@ -27,13 +28,17 @@ export function atMeanOf(
   copyState(state, last);
   // What a bath left of a drift would now last for good, and add to every displacement.
   if (freedom.excludesCentreOfMass) removeDrift(system, state);
+  if (freedom.excludedRotations) new RigidRotation(system).remove(state);
+  // Nor may the energy of those motions pass to the others, which in a small cluster are few.
+  const share = degreesOfFreedom ? (freedom.translational + freedom.rotational) / degreesOfFreedom : 1;
+  const total = averages.potential.mean + share * averages.kinetic.mean;
   const root = system.dimensions === 2 ? Math.sqrt : Math.cbrt;
   const stretch = state.box ? root(averages.volume.mean / state.box.volume) : 1;
   if (stretch !== 1) scaleCentres(system, state, [stretch, stretch, stretch]);
   const buffer = createForceBuffer(system, forces);
   forces.probe(state, buffer, "all");
   const { translational, rotational } = kineticEnergy(system, state);
-  const factor = Math.sqrt((averages.total.mean - potentialEnergy(buffer)) / (translational + rotational));
+  const factor = Math.sqrt((total - potentialEnergy(buffer)) / (translational + rotational));
   if (!Number.isFinite(factor)) {
     throw new RunError({
       reason: `No scaling of the velocities gives the mean energy of the stage "${name}".`,

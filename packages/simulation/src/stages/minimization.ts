@@ -12,7 +12,7 @@ import { Minimizer } from "@rb/integrators";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Values } from "../output/sample.js";
 import type { Minimization } from "../plan/stage.js";
-import { carryMomenta } from "./carry-momenta.js";
+import { carryMomenta, stopTurning } from "./carry-momenta.js";
 import { requireFinite } from "./guard.js";
 import type { Reporter } from "./reporter.js";
 import type { Clock, Stage, StageResult } from "./stage.js";
@@ -67,6 +67,7 @@ export class MinimizationStage implements Stage {
       return;
     }
     if (this.stage.solver) carryMomenta(this.plan.context.system, working, this.stage.solver);
+    if (this.stage.freedom.excludedRotations) stopTurning(this.plan.context.system, working);
     this.forces.probe(working, minimizer.buffer, "all");
     const snapshot = { state: working, forces: minimizer.buffer, bathEnergy: 0 };
     this.outcome = {

@@ -13,6 +13,8 @@ export interface StageResult {
   /** Time steps, or the iterations of a minimisation. */
   readonly steps: number;
   readonly forceEvaluations: number;
+  /** Of a stage of dynamics: those that its `temperature` counts. */
+  readonly degreesOfFreedom?: number;
   /** Over the stage's rows of the log. A minimisation has one row: its result. */
   readonly averages: Readonly<Record<string, Average>>;
   /** Those of `output.analyses`. */

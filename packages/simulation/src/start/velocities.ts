@@ -1,4 +1,5 @@
 import {
+  RigidRotation,
   scaleMomenta,
   temperatures,
   totalMass,
@@ -10,7 +11,13 @@ import {
 } from "@rb/core";
 import type { Random } from "@rb/math";
 
-/** Maxwell–Boltzmann momenta with no total momentum, scaled so that translation and rotation each read `temperature`. */
+/** A dimer needs the most: each round leaves it about a third of the error. */
+const MOST_ROUNDS = 200;
+
+/**
+ * Maxwell–Boltzmann momenta with no total momentum, scaled so that translation and rotation each read `temperature`.
+ * @param isCluster Gives it no angular momentum either.
+ */
 export function drawVelocities(
   system: System,
   state: State,
@@ -18,6 +25,7 @@ export function drawVelocities(
   freedom: DegreesOfFreedom,
   random: Random,
   constraints?: ConstraintSolver,
+  isCluster = false,
 ): void {
   const { count, mass, inverseMass, inertia } = system.bodies;
   const { momentum, angularMomentum } = state;
@@ -33,9 +41,18 @@ export function drawVelocities(
   if ((system.molecules.count > 1 || freedom.excludesCentreOfMass) && inverseMass.every((value) => value > 0)) {
     removeDrift(system, state);
   }
-  const drawn = temperatures(system, state, freedom);
   const factor = (found: number): number => (found > 0 ? Math.sqrt(temperature / found) : 0);
-  scaleMomenta(system, state, factor(drawn.translational), factor(drawn.rotational));
+  const scaleApart = (): void => {
+    const drawn = temperatures(system, state, freedom);
+    scaleMomenta(system, state, factor(drawn.translational), factor(drawn.rotational));
+  };
+  if (!isCluster) return scaleApart();
+  // Two factors bring back some of the angular momentum, so take it away in turn.
+  const rotation = new RigidRotation(system);
+  const roundOff = Number.EPSILON ** 2 * count * system.units.boltzmann * temperature;
+  for (let round = 0; rotation.remove(state) > roundOff && round < MOST_ROUNDS; round++) scaleApart();
+  const common = factor(temperatures(system, state, freedom).total);
+  scaleMomenta(system, state, common, common);
 }
 
 /** Brings the centre of mass of the whole system to rest. */

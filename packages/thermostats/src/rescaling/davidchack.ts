@@ -114,6 +114,7 @@ function claims({ friction, rotationalFriction = friction, sharedFriction = rota
   return {
     samples: friction + sharedFriction > 0 ? "canonical" : undefined,
     conserves: friction === 0 ? ["momentum"] : [],
+    rotation: sharedFriction > 0 ? "stirred" : undefined,
   };
 }
 

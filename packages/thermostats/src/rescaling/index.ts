@@ -7,5 +7,5 @@ export { langevinB };
 export { noseCoupling } from "./nose-coupling.js";
 export { ThermalMotion } from "./thermal-motion.js";
 
-/** The baths that act at the sides of a step. */
-export const sideMethods: readonly Method<"thermostat">[] = [bussi, berendsen, noseHoover, langevinA, langevinB];
+/** The baths that scale momenta. */
+export const rescalingMethods: readonly Method<"thermostat">[] = [bussi, berendsen, noseHoover, langevinA, langevinB];

@@ -6,7 +6,6 @@ import { ThermalMotion } from "./thermal-motion.js";
 
 /** Scales all thermal motion by one factor, so that its energy relaxes towards g kT/2. */
 abstract class Relaxation extends StochasticBath {
-  override readonly placement = "side";
   private readonly thermal: ThermalMotion;
 
   constructor(
@@ -34,6 +33,8 @@ abstract class Relaxation extends StochasticBath {
 
 /** The exact solution of K̇ = (g kT/2 − K)/τ. Kleinerman et al. 2008, Eq. (35), is its first order in Δt/τ. */
 class Berendsen extends Relaxation {
+  override readonly placement = "side";
+
   protected factor(kept: number, given: number, freedom: number): number {
     return Math.sqrt(kept + given * freedom);
   }
@@ -42,6 +43,7 @@ class Berendsen extends Relaxation {
 /**
  * Bussi et al. 2007, Eq. (A7): the length that the mass-weighted momentum would have after an exact Ornstein–Uhlenbeck
  * step. The sign is that of its part along the old direction, which matters with few degrees of freedom.
+ * It acts in the middle of the step (Zhang et al. 2019), where the momenta have the temperature of the positions.
  */
 class Bussi extends Relaxation {
   protected factor(kept: number, given: number, freedom: number): number {

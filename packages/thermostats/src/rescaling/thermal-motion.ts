@@ -1,4 +1,12 @@
-import { kineticEnergy, scaleMomenta, totalMass, type State, type StepContext, type System } from "@rb/core";
+import {
+  kineticEnergy,
+  RigidRotation,
+  scaleMomenta,
+  totalMass,
+  type State,
+  type StepContext,
+  type System,
+} from "@rb/core";
 
 /** Below this share of a drift's energy, what is left after taking the drift away is round-off. */
 const ROUND_OFF = 1e-12;
@@ -14,11 +22,13 @@ export class ThermalMotion {
   /** Zero if no drift is left out. */
   private readonly inverseTotalMass: number;
   private readonly drift = new Float64Array(3);
+  private readonly rotation: RigidRotation | undefined;
 
   constructor({ system, degreesOfFreedom }: Pick<StepContext, "system" | "degreesOfFreedom">) {
     this.system = system;
     this.freedom = degreesOfFreedom.translational + degreesOfFreedom.rotational;
     this.inverseTotalMass = degreesOfFreedom.excludesCentreOfMass ? 1 / totalMass(system) : 0;
+    this.rotation = degreesOfFreedom.excludedRotations ? new RigidRotation(system) : undefined;
   }
 
   /** Returns the sum of the two kinetic energies. */
@@ -34,6 +44,8 @@ export class ThermalMotion {
   scale(state: State, translational: number, rotational = translational): void {
     const { count, mass } = this.system.bodies;
     const { momentum } = state;
+    // The product of a bath's factors can wander without bound, and would raise round-off to a thermal rotation.
+    this.rotation?.remove(state);
     this.findDrift(momentum);
     scaleMomenta(this.system, state, translational, rotational);
     for (let axis = 0; axis < 3; axis++) {

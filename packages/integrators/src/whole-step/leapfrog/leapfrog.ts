@@ -1,5 +1,6 @@
 import type { FreeRotation, IntegratorContext, Snapshot, State, System, Want } from "@rb/core";
 import { drift, kick } from "../../flows.js";
+import { addHalfSteps } from "../../half-steps.js";
 import { turns, turnsTooFar } from "../bodies.js";
 import { multiply, normalize, toBody } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
@@ -111,6 +112,7 @@ export class Leapfrog extends WholeStep {
     const { system, timestep } = this.context;
     // A step that leaves a lag also leaves its forces, so nothing is evaluated here.
     if (this.lag[0] > 0) kick(system, out.state, this.cache.current("forces"), this.lag[0] * timestep);
+    if (this.context.thermostat?.placement !== "side") addHalfSteps(out, this.context);
   }
 
   protected advance(want: Want): void {

@@ -25,18 +25,26 @@ export async function equilibrate(runFile: object): Promise<Base> {
   return prepare(await createSimulation(runFile, QUIET), QUIET);
 }
 
-/** One stage from a start, with about a thousand rows. `watch` sees the simulation at each of them. */
+/**
+ * One stage from a start, with about a thousand rows. `watch` sees the simulation at each of them.
+ * Their temperatures are those of whole steps, which the papers print.
+ */
 export async function runFrom(
   start: Base,
   { duration, ...changes }: StageChanges,
   watch?: (simulation: Simulation) => void,
 ): Promise<Run> {
   const steps = Math.round(duration / changes.integrator.timestep);
-  const simulation = await openStage(start, { ...start.stage, ...changes, steps }, Math.ceil(steps / ROWS) || 1, QUIET);
+  const every = Math.ceil(steps / ROWS) || 1;
+  const options = { overrides: { output: { log: { columns: ["wholeStep"] } } } };
+  const simulation = await openStage(start, { ...start.stage, ...changes, steps }, every, options);
   const rows: Sample[] = [];
   const { stages } = await simulation.run({
-    onSample(row) {
-      rows.push(row);
+    onSample({ values, ...row }) {
+      const atWholeStep = Object.keys(values).map(
+        (name) => [name, values[`${name}WholeStep`] ?? values[name]] as const,
+      );
+      rows.push({ ...row, values: Object.fromEntries(atWholeStep) });
       watch?.(simulation);
     },
   });
