@@ -50,12 +50,11 @@ describe("GROMACS", () => {
     expect(overridden.overrides).toEqual([{ types: ["HC", "OH"], sigma: 0.2, epsilon: 0.3 }]);
   });
 
-  test("follows defines, and warns of one that nothing asks about", async () => {
-    const warnings = [];
-    const stiff = await modelOf(CHAIN, { defines: ["STIFF", "STIF"], warn: ({ reason }) => warnings.push(reason) });
+  test("follows defines, and refuses one that nothing asks about", async () => {
+    const stiff = await modelOf(CHAIN, { defines: ["STIFF"] });
     expect(stiff.angles[1]).toMatchObject({ k: 500, angle: 100 * DEGREE });
     expect((await modelOf(CHAIN)).angles[1].k).toBe(418.4);
-    expect(warnings).toEqual([expect.stringContaining('"STIF"')]);
+    expect(await complaint(CHAIN, { defines: ["STIF"] })).toMatch(/no use of the define "STIF"/);
   });
 
   test("looks for an include beside the file that has it, then in the given folders", async () => {

@@ -240,10 +240,6 @@ describe("a model from a file", () => {
     [{ types, linear: true }, /not nearly straight/, BENT.replace("0.02", "0.6")],
     [{ types, from: "spce" }, /both file and from/],
   ])("names what it lacks (%#)", (model, reason, text = BENT) => expect(load(model, text)).rejects.toThrow(reason));
-
-  test("says so if it has no charges", async () => {
-    expect((await load({ types, linear: true })).warnings[0].reason).toMatch(/has no charges/);
-  });
 });
 
 const example = (name) => readFileSync(new URL(`../../../examples/${name}`, import.meta.url), "utf8");

@@ -225,8 +225,7 @@ test("bonded terms are on unless they are turned off or given another label", as
   expect(await terms({ lj: {} })).toEqual(["bonded", "lj", "potential"]);
   expect(await terms({ lj: {}, bonded: false })).toEqual(["lj", "potential"]);
   expect(await terms({ springs: { kind: "bonded" } })).toEqual(["springs", "potential"]);
-  const { warnings } = await lone(chain(4, { treatment: undefined }));
-  expect(warnings.map(({ reason }) => reason).join()).toMatch(/bonded terms but no treatment/);
+  await expect(lone(chain(4, { treatment: undefined }))).rejects.toThrow(/has bonds but no treatment/);
 });
 
 describe("a bad model is refused at its line", () => {

@@ -119,9 +119,12 @@ describe("system.topology", () => {
     });
   });
 
-  test("refuses another number of atoms, and warns of another order", async () => {
+  test("refuses another number of atoms or another order, and warns of other names", async () => {
     await expect(start({}, {}, { "a.top": `${TOP}B 1` })).rejects.toThrow(/7 atoms, but a.xyz holds 6/);
-    const { warnings } = await start({}, {}, { "a.xyz": extendedXyz([..."OCHCNO"], POINTS) });
+    const named = (names) => start({}, {}, { "a.xyz": extendedXyz(names, POINTS) });
+    await expect(named([..."OCHCNO"])).rejects.toThrow(/a.xyz:4: Atom 2 is "C" here, but "H1" .* another order/);
+    await expect(named([..."HCCNOO"])).rejects.toThrow(/a.xyz:3: .* another order/);
+    const { warnings } = await named([..."ODCCNO"]);
     expect(warnings).toMatchObject([{ location: { file: "a.xyz", line: 4 } }]);
   });
 

@@ -3,11 +3,10 @@ import { norm, subtract, vectorAt } from "@rb/math";
 import type { Assignment } from "./assign.js";
 import type { ModelLibrary } from "./models.js";
 
-/** How many characters of a residue's name a format holds, and to how many nm it rounds. */
-const NARROW: Readonly<Record<string, { width: number; step: number } | undefined>> = {
-  gro: { width: 5, step: 1e-3 },
-  pdb: { width: 4, step: 1e-4 },
-};
+/** How many characters of a residue's name a format holds. Any other file may have been converted from these. */
+const WIDTHS: Readonly<Record<string, number>> = { gro: 5, pdb: 4 };
+/** To how many nm a GRO file rounds. */
+const STEP = 1e-3;
 const STANDARD_ERRORS = 4;
 /** As a share of the rounding step: a mean of rounded distances is a little too long, however many there are. */
 const BIAS = 0.05;
@@ -25,14 +24,12 @@ export function findCutName(
   models: ModelLibrary,
   isKnownToCut: boolean,
 ): Problem | undefined {
-  const narrow = NARROW[format];
-  if (!narrow) return undefined;
   for (const model of new Set(byName.map((molecule) => molecule.model))) {
     const molecules = byName.filter((molecule) => molecule.model === model);
     const residue = frame.labels?.residueNames?.[Math.max(...molecules[0].atoms)] ?? "";
-    if (residue.length !== narrow.width) continue;
+    if (!Object.values(WIDTHS).includes(residue.length)) continue;
     // The difference of two rounded coordinates has the standard deviation step / √6.
-    const tolerance = narrow.step * (BIAS + STANDARD_ERRORS / Math.sqrt(6 * molecules.length));
+    const tolerance = STEP * (BIAS + STANDARD_ERRORS / Math.sqrt(6 * molecules.length));
     const means = meanDistances(frame, molecules);
     const fits = ({ sites }: Model): boolean =>
       sites.length === model.sites.length &&
@@ -41,9 +38,9 @@ export function findCutName(
         return !(Math.abs((own ?? NaN) - means[s]) > tolerance);
       });
     const rivals = models.names
-      .filter((name) => name.length > narrow.width && name.startsWith(residue) && name !== model.name)
+      .filter((name) => name.startsWith(residue) && name !== model.name)
       .filter((name) => definitionsOf(name, models).some(fits));
-    if (rivals.length === 0 || (fits(model) && !isKnownToCut)) continue;
+    if (rivals.length === 0 || (fits(model) && !(isKnownToCut && residue.length === WIDTHS[format]))) continue;
     return {
       reason: `The residue name "${residue}" may have been cut short: its molecules fit ${rivals.join(" and ")}${fits(model) ? " as well as" : ", and not"} ${model.name}.`,
       cure: `Say which model it is under system, like residues: { ${residue}: ${rivals[0]} }.`,

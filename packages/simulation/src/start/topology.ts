@@ -88,11 +88,11 @@ export function assignInOrder(
   const expected = assigned.flatMap(({ model }) => model.sites.map(({ name }) => name));
   const initial = (name: string): string | undefined => /[a-z]/i.exec(name)?.[0].toUpperCase();
   const names = frame.labels?.names ?? [];
-  const swapped = findSwapped(assigned, names);
+  const swapped = findSwapped(assigned, names, String) ?? findSwapped(assigned, names, initial);
   if (swapped !== undefined) {
     throw new InputError({
       reason: `Atom ${swapped + 1} is "${names[swapped]}" here, but "${expected[swapped]}" in the topology, which has the same atoms in another order.`,
-      cure: "Put them in one order. Or list the molecules under system.molecules, which pairs atoms by name.",
+      cure: "Put them in one order. If both files name each atom alike, system.molecules pairs them by name.",
       location: { file, line: frame.lines?.[swapped] },
     });
   }
@@ -108,27 +108,31 @@ export function assignInOrder(
   return assigned;
 }
 
-/** An atom that is in the place of a different one, in a residue or a system that has just the topology's names. */
-function findSwapped(assigned: readonly Assignment[], names: readonly string[]): number | undefined {
+/**
+ * An atom that is in the place of a different one, in a residue or a system that has just the topology's atoms.
+ * @param read What counts of a name.
+ */
+function findSwapped(
+  assigned: readonly Assignment[],
+  names: readonly string[],
+  read: (name: string) => unknown,
+): number | undefined {
   const sites = assigned.flatMap(({ model }) => model.sites);
+  const [expected, found] = [sites.map(({ name }) => name), names].map((each) =>
+    each.map((name) => String(read(name))),
+  );
   const residues = assigned.flatMap(({ model, atoms }) => {
     const starts = atoms.filter((_, s) => s === 0 || model.sites[s].residueIndex !== model.sites[s - 1].residueIndex);
     return starts.map((first, k) => [first, starts.at(k + 1) ?? atoms[0] + atoms.length]);
   });
+  const keyOf = (name: string, atom: number): string =>
+    [name, sites[atom].type, sites[atom].charge, sites[atom].mass].join();
   for (const [first, end] of [...residues, [0, sites.length]]) {
-    const [own, found] = [sites.slice(first, end), names.slice(first, end)];
-    if (own.every(({ name }, k) => name === found[k])) continue;
-    if (
-      own
-        .map(({ name }) => name)
-        .sort()
-        .join() !== found.toSorted().join()
-    )
-      continue;
-    const keyOf = (name: string, { type, charge, mass }: Model["sites"][number]): string =>
-      [name, type, charge, mass].join();
-    const known = new Set(own.map((site) => keyOf(site.name, site)));
-    const odd = own.findIndex((site, k) => !known.has(keyOf(found[k], site)));
+    const [own, given] = [expected, found].map((each) => each.slice(first, end));
+    if (own.every((name, k) => name === given[k]) || own.toSorted().join() !== given.toSorted().join()) continue;
+    // The hydrogens of a methyl group may change places.
+    const known = new Set(own.map((name, k) => keyOf(name, first + k)));
+    const odd = given.findIndex((name, k) => !known.has(keyOf(name, first + k)));
     if (odd >= 0) return first + odd;
   }
   return undefined;
