@@ -157,7 +157,7 @@ export async function openSimulation(
 ): Promise<Simulation> {
   const heard: Problem[] = [];
   const warn = once(heard, options.warn ?? ((problem) => console.warn(describeProblem(problem))));
-  const root = parseRunFile(input, { name, set, overrides: options.overrides });
+  const root = parseRunFile(input, { name, set, overrides: options.overrides, resume: options.resume });
   const given = readRunFile(root, {
     registry: await registryOf(root, methods, loadPlugin),
     warn,

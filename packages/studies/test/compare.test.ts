@@ -61,6 +61,7 @@ test("a method that blows up is a result, and a wrong name is refused before any
   expect(runs.map(({ failure }) => failure)).toEqual([null, expect.stringMatching(/step \d+/)]);
   await expect(compare(simulation, { variants: ["verlett"] })).rejects.toThrow('"verlett"');
   await expect(compare(simulation, { average: "entropy" })).rejects.toThrow('no column "entropy"');
+  await expect(compare(simulation, { average: "total" })).rejects.toThrow("only under a thermostat");
 });
 
 const IONS = {

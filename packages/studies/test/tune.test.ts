@@ -32,6 +32,7 @@ test("a run with no dynamics, or no forces, is refused", async () => {
   const without = async (from, to) => tune(await createSimulation(RUN_FILE.replace(from, to)), { budget: 1000 });
   await expect(without(/integrator.*4000/, "minimize: {}")).rejects.toThrow("no stage of dynamics");
   await expect(without(/trap: {.*?" }/, "")).rejects.toThrow("never changes");
+  await expect(tune(await createSimulation(RUN_FILE), { forceError: 1e-4 })).rejects.toThrow("no Ewald sum");
 });
 
 test("a stage with a bath is tuned at the bath's temperature, however cold it starts", async () => {

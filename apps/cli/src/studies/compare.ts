@@ -126,6 +126,9 @@ function notesOf({ methods, units, duration, horizon, average }: Comparison): st
     }),
     ...methods.flatMap(({ label, extrapolation, runs }) => [
       ...(extrapolation ? [`${label}: mean ${average} at zero step is ${estimateCell(extrapolation.intercept)}.`] : []),
+      ...(!extrapolation && runs.length > 1 && runs.some((run) => run.average?.error === null)
+        ? [`${label}: the runs are too short for error bars, so there is no bias. Give a longer --duration.`]
+        : []),
       ...runs.flatMap(({ timestep, failure }) =>
         failure === null ? [] : [`${label} at ${stepCell(timestep, units)}: ${failure}`],
       ),

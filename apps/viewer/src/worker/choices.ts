@@ -29,7 +29,11 @@ export function applyChoices(stage: Stage, choices: Choices, methods: readonly M
   // A thermostat that is woven into a time step brings that step along.
   const hosts = methods.find(({ kind, name }) => kind === "thermostat" && name === bath)?.takesOver;
   const method = hosts && !hosts.includes(wanted) && wanted === own.method ? hosts[0] : wanted;
-  const rotor = method === wanted ? choices.rotor : undefined;
+  const known = methods.find(({ kind, name }) => kind === "integrator" && name === method)?.options;
+  const rotor =
+    method === wanted && !Object.entries(known ?? {}).some(([key, { optional }]) => key === "rotor" && optional)
+      ? choices.rotor
+      : undefined;
   const integrator = {
     ...(method === own.method ? stage.integrator : { method }),
     ...(rotor !== undefined && (method !== own.method || rotor !== own.rotor) && { rotor: { method: rotor } }),

@@ -5,7 +5,7 @@ type Definition<Spec> = Omit<Method<"integrator", OptionValues<Spec>>, "kind" | 
 /** Gear's derivatives, and the q·p of the midpoint rules, are lost when a barostat starts a method afresh. */
 const CARRY_MORE_THAN_THE_STATE = ["gear", "implicit-midpoint", "energy-momentum"];
 
-/** An integrator that turns the bodies itself. It accepts a `rotor` left over from a splitting, with a warning. */
+/** An integrator that turns the bodies itself. It knows the key `rotor`, so that a run can say why it refuses one. */
 export function defineWholeStep<const Spec extends OptionSpec>(definition: Definition<Spec>): Method<"integrator"> {
   const method = defineMethod<"integrator", Spec>({ kind: "integrator", ...definition });
   return {
@@ -13,17 +13,7 @@ export function defineWholeStep<const Spec extends OptionSpec>(definition: Defin
     serves: method.serves ?? (CARRY_MORE_THAN_THE_STATE.includes(method.name) ? [] : ["barostat"]),
     options: {
       ...method.options,
-      rotor: { type: "method", kind: "rotor", optional: true, summary: "Not used: this method has its own rotation." },
-    },
-    refuse(options, plan) {
-      if (options.rotor !== undefined) {
-        plan.warn({
-          reason: `The integrator ${method.name} turns the bodies itself, and does not use the rotor.`,
-          cure: "Remove `rotor`, or choose a splitting such as verlet.",
-          path: ["rotor"],
-        });
-      }
-      return method.refuse?.(options, plan);
+      rotor: { type: "method", kind: "rotor", optional: true, summary: "Refused: this method has its own rotation." },
     },
   };
 }

@@ -9,15 +9,12 @@ const IMPLICIT = ["implicit-midpoint", "gauss-lobatto", "lobatto-iiia-b"];
 function ask(choice, { system, state }, more = {}) {
   const warnings = [];
   const plan = { system, start: state, precision: "double", warn: (problem) => warnings.push(problem), ...more };
-  return { refusal: methodNamed(choice.method).refuse(optionsOf(choice), plan), warnings };
+  return { refusal: methodNamed(choice.method).refuse?.(optionsOf(choice), plan), warnings };
 }
 
 describe("before step one", () => {
-  test.each(NAMES)("%s accepts linear bodies and atoms, and warns only of an unused rotor", (method) => {
+  test.each(NAMES)("%s accepts linear bodies and atoms", (method) => {
     expect(ask({ method }, cluster(LINEAR_MODELS))).toEqual({ refusal: undefined, warnings: [] });
-    const { refusal, warnings } = ask({ method, rotor: { method: "exact" } }, cluster(LINEAR_MODELS));
-    expect(refusal).toBeUndefined();
-    expect(warnings).toMatchObject([{ reason: expect.stringMatching(`${method} .* does not use`), path: ["rotor"] }]);
   });
 
   test.each(["dey-leapfrog", "dey-verlet", "dey-feedback"])("%s refuses a body that is not linear", (method) => {

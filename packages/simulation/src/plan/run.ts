@@ -17,6 +17,7 @@ import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
 import { isDynamics, planStages, type StagePlan } from "./stage.js";
 import { chooseThreads } from "./threads.js";
+import { refuseUnusedOptions } from "./unused-options.js";
 
 export type Terms = Readonly<Record<string, ForceTerm>>;
 
@@ -56,6 +57,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   const threads = chooseThreads(runFile, system, checkpoint);
   const directory = runDirectory(runFile);
   const planned = planStages(runFile, context);
+  refuseUnusedOptions(runFile, planned, context, checkpoint !== undefined);
   warnOfDoubts(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
 

@@ -23,13 +23,15 @@ export interface RunFile {
 /** A run file's entries, with its variables filled in. */
 export function parseRunFile(
   input: string | object,
-  options: { name: string; set: Readonly<Record<string, Scalar>>; overrides?: object },
+  options: { name: string; set: Readonly<Record<string, Scalar>>; overrides?: object; resume?: boolean },
 ): Entry {
   const parsed = typeof input === "string" ? parseYaml(input, options.name) : Entry.of(input);
   if (!(parsed.value instanceof Map)) {
     throw parsed.error("This is not a run file: it has no keys.", "`rb init` writes one to start from.");
   }
-  const root = substituteVariables(parsed, options.set).overlaid(Entry.of(options.overrides, [], parsed.location));
+  const root = substituteVariables(parsed, options.set, options.resume).overlaid(
+    Entry.of(options.overrides, [], parsed.location),
+  );
   const version = root.at("version");
   if (typeof version.value === "number" && version.value > RUN_FILE_VERSION) {
     const reason = `The run file has version ${version.value}, and this release reads up to ${RUN_FILE_VERSION}.`;

@@ -7,8 +7,15 @@ import { MAX_REPEATED_VALUES } from "./yaml.js";
 const LETTERS_PER_VALUE = 100;
 const REFERENCE = /\$\{([^{}]*)\}/g;
 
-/** Replaces each `${NAME}` in the run file's values by its variable, and drops `variables`. */
-export function substituteVariables(root: Entry, overrides: Readonly<Record<string, Scalar>>): Entry {
+/**
+ * Replaces each `${NAME}` in the run file's values by its variable, and drops `variables`.
+ * @param isResumed A run that has begun goes on, even if it was set a variable that it does not use.
+ */
+export function substituteVariables(
+  root: Entry,
+  overrides: Readonly<Record<string, Scalar>>,
+  isResumed = false,
+): Entry {
   const declared = root.at("variables");
   if (declared.value !== null && !(declared.value instanceof Map)) {
     throw declared.error("variables is not a mapping.", "Write it like variables: { T: 298 K }.");
@@ -26,6 +33,7 @@ export function substituteVariables(root: Entry, overrides: Readonly<Record<stri
     variables.set(name, declared.at(name).with(value));
   }
 
+  const used = new Set<string>();
   let repeated = 0;
   const substitute = (entry: Entry, within: readonly string[]): Entry => {
     const { value } = entry;
@@ -43,6 +51,7 @@ export function substituteVariables(root: Entry, overrides: Readonly<Record<stri
         throw entry.error(`The variable "${name}" is not declared.`, cure);
       }
       if (within.length > 0) throw variable.error("A variable refers to a variable.", "Write its value out.");
+      used.add(name);
       return substitute(variable, [name]).value;
     };
     if (/^\$\{[^{}]*\}$/.test(value)) return entry.with(lookUp(value.slice(2, -1)));
@@ -54,5 +63,9 @@ export function substituteVariables(root: Entry, overrides: Readonly<Record<stri
       }),
     );
   };
-  return substitute(root.without("variables"), []);
+  const substituted = substitute(root.without("variables"), []);
+  const idle = isResumed ? undefined : Object.keys(overrides).find((name) => !used.has(name));
+  if (idle === undefined) return substituted;
+  const cure = `Write \${${idle}} where its value belongs. For independent runs, vary the seed or use replicas.`;
+  throw declared.at(idle).error(`"${idle}" is set, but nothing in the run file uses it.`, cure);
 }

@@ -10,7 +10,7 @@ const USUAL_METHODS = ["verlet", "ps1", "optimized-verlet", "gradient-like"];
 /** Whatever the user named and would be refused is refused here, before any stage has prepared the state. */
 export async function chooseContenders(
   simulation: Simulation,
-  { variants, average }: ComparisonPlan,
+  { variants, average, horizon }: ComparisonPlan,
   options: SimulationOptions,
 ): Promise<Contender[]> {
   const { system, stages, ...rest } = splitSettings(simulation);
@@ -46,6 +46,16 @@ export async function chooseContenders(
       continue;
     }
     if (average !== undefined) await checkColumn(opened, average);
+  }
+  const heated = contenders.filter(({ stage }) => stage.thermostat).length;
+  if (average !== undefined && heated === 0) {
+    const reason = `The average of ${average} is compared only under a thermostat, and no method has one.`;
+    throw new InputError({ reason, cure: "Leave it out, or give the stage a thermostat." });
+  }
+  if (horizon !== undefined && heated > 0 && heated === contenders.length) {
+    const reason =
+      "Trajectories are compared at the horizon only at constant energy, and every method has a thermostat.";
+    throw new InputError({ reason, cure: "Leave it out, or give a variant thermostat: none." });
   }
   return contenders;
 }

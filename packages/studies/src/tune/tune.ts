@@ -1,6 +1,6 @@
 import { InputError, RunError, type MethodChoice, type Units } from "@rb/core";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
-import { prepare, type StageSettings } from "../settings.js";
+import { prepare, splitSettings, type StageSettings } from "../settings.js";
 import { Bench, type Accuracy } from "./bench.js";
 import { ewaldLabels, fastestEwald, withEwald } from "./ewald.js";
 import { atStep, longestStep, SAFETY, speedOf, type Candidate } from "./search.js";
@@ -64,6 +64,9 @@ export async function tune(
   const { fluctuation: bound = 1, drift = units === "md" ? USUAL_DRIFT : Infinity, budget = 150, onProgress } = goal;
   if (![bound, drift, budget, goal.forceError ?? 1].every((value) => value > 0)) {
     throw new InputError({ reason: "A bound or the budget is not above zero.", cure: "Give positive numbers." });
+  }
+  if (goal.forceError !== undefined && ewaldLabels(splitSettings(simulation).stage).length === 0) {
+    throw new InputError({ reason: "A force error is given, but the stage has no Ewald sum.", cure: "Leave it out." });
   }
   const base = await prepare(simulation, options);
   const bench = new Bench(base, simulation, options, performance.now() + 1000 * budget);
