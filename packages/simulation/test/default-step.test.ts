@@ -48,3 +48,17 @@ test("rigid water keeps 2 fs, and an inner level lengthens the step of flexible 
   const levels = [{ forces: ["bonded"], substeps: 2 }, { forces: ["lj", "coulomb"] }];
   expect(await stepOf({ from: "q-spc-fw" }, { levels })).toBe(0.001);
 });
+
+// Two sites of mass 2, 0.1 apart: a mass of 4 and a moment of 0.01.
+test.each([
+  ["a trap on its centre", (k) => ({ kind: "trap", stiffness: [0, 4 * k, 0] })],
+  ["a trap on its sites", (k) => ({ kind: "trap", stiffness: 2 * k, on: "sites" })],
+  ["a trap on its orientation", (k) => ({ kind: "trap", angularStiffness: 0.01 * k })],
+  ["a wall", (k) => ({ kind: "wall", stiffness: 4 * k, radius: 5, on: "centres" })],
+  ["a spring to another", (k) => ({ kind: "distance", stiffness: 2 * k, between: ["0", "1"] })],
+])("%s sets the step of a rigid body", async (_, term) => {
+  const system = { bodies: [0, 1].map((z) => ({ model: "m", position: [0, 0, z] })) };
+  const stepAt = (period) =>
+    stepOf({ sites: sites([0, 0, 0], [0.1, 0, 0]) }, {}, { system, forces: { held: term(stiffnessFor(period)) } });
+  expect([await stepAt(0.0099), await stepAt(0.0101)]).toEqual([0.0005, 0.001]);
+});

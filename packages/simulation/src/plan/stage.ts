@@ -96,8 +96,8 @@ function planDynamics(
   const integrator = { method, timestep: timestepFor(fastest), ...options };
   if (fastest && fastest.span < FEWEST_STEPS_A_PERIOD * integrator.timestep) {
     entry.at("integrator").warner(validator.warn)({
-      reason: `${fastest.kind === "bonds" ? "A bond" : "An angle"} of "${fastest.model}" vibrates once in ${(fastest.span / integrator.timestep).toPrecision(2)} time steps, too few to follow it.`,
-      cure: `Use a step of ${timestepFor(fastest)} or less, put bonded on an inner level, or constrain the ${fastest.kind}.`,
+      reason: `${fastest.name} vibrates once in ${(fastest.span / integrator.timestep).toPrecision(2)} time steps, too few to follow it.`,
+      cure: `Use a step of ${timestepFor(fastest)} or less, ${fastest.cure}.`,
     });
   }
   const bath = entry.fields.get("thermostat");

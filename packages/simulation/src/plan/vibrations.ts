@@ -2,6 +2,7 @@ import type { MoleculeType, System } from "@rb/core";
 import { dot, norm, subtract } from "@rb/math";
 import { Algebra, differentiate, evaluate, parse } from "@rb/simd";
 import type { TermPlan } from "./forces.js";
+import { restraintPeriod } from "./restraint-period.js";
 import type { Dynamics } from "./stage.js";
 
 type Spring = NonNullable<MoleculeType["bonded"]>[number];
@@ -14,28 +15,39 @@ const STEPS_A_PERIOD = 10;
 const ROUND = [5, 2, 1];
 
 export interface Vibration {
-  readonly model: string;
-  readonly kind: "bonds" | "angles";
+  /** Such as `A bond of "water"`. */
+  readonly name: string;
+  /** Another cure than a shorter step. */
+  readonly cure: string;
   /** Its period, times the number of its level's steps in a time step. */
   readonly span: number;
 }
 
-/** The bond or angle with the fewest steps in its period, each vibrating on its own. */
+/** The bond, angle or restraint with the fewest steps in its period, each vibrating on its own. */
 export function fastestVibration(
-  { moleculeTypes }: System,
+  system: System,
   terms: readonly TermPlan[],
   levels: Dynamics["levels"] = [],
 ): Vibration | undefined {
-  const label = terms.find(({ method }) => method.name === "bonded")?.label;
-  if (label === undefined) return undefined;
-  const levelOf = (name: string): number => levels.findIndex(({ forces }) => forces.includes(name));
-  const vibrations = moleculeTypes.flatMap((type) =>
-    (["bonds", "angles"] as const).map((kind) => {
-      const level = [`${label}.${kind}`, label].map(levelOf).find((found) => found >= 0) ?? levels.length;
-      const substeps = levels.slice(level).reduce((product, each) => product * each.substeps, 1);
-      return { model: type.name, kind, span: substeps * shortestPeriod(type, kind) };
-    }),
-  );
+  const substepsOf = (...names: string[]): number => {
+    const level = names.map((name) => levels.findIndex(({ forces }) => forces.includes(name))).find((at) => at >= 0);
+    return levels.slice(level ?? levels.length).reduce((product, each) => product * each.substeps, 1);
+  };
+  const vibrations = terms.flatMap((term): Vibration[] => {
+    const { label } = term;
+    const inner = `put ${label} on an inner level`;
+    if (term.method.name !== "bonded") {
+      const span = substepsOf(label) * restraintPeriod(system, term);
+      return [{ name: `The spring "${label}"`, cure: `${inner}, or soften it`, span }];
+    }
+    return system.moleculeTypes.flatMap((type) =>
+      (["bonds", "angles"] as const).map((kind) => ({
+        name: `${kind === "bonds" ? "A bond" : "An angle"} of "${type.name}"`,
+        cure: `${inner}, or constrain the ${kind}`,
+        span: substepsOf(`${label}.${kind}`, label) * shortestPeriod(type, kind),
+      })),
+    );
+  });
   return vibrations.filter(({ span }) => span < Infinity).sort((a, b) => a.span - b.span)[0];
 }
 
@@ -47,7 +59,7 @@ export function timestepFor(vibration: Vibration | undefined): number {
 }
 
 /** ω² = k G, with the diagonal of Wilson's G matrix. A site of a rigid fragment moves with that fragment's mass. */
-function shortestPeriod({ sites, bodies, bonded = [] }: MoleculeType, kind: Vibration["kind"]): number {
+function shortestPeriod({ sites, bodies, bonded = [] }: MoleculeType, kind: "bonds" | "angles"): number {
   const inverseMass = sites.map(() => 0);
   for (const body of bodies) for (const s of body.sites) inverseMass[s] = 1 / body.mass;
   const curvatures = new Map<string, (values: Record<string, number>) => number>();

@@ -20,7 +20,8 @@ export const INTEGRATOR = {
     above: 0,
     usual: [1e-6, 0.09],
     optional: true,
-    summary: "The step: by default 0.002, or a round one within a tenth of the period of the fastest bond or angle.",
+    summary:
+      "The step: by default 0.002, or a round one within a tenth of the period of the fastest bond, angle or restraint.",
   },
 } as const satisfies OptionSpec;
 
