@@ -8,9 +8,10 @@ import {
   type Restorable,
   type System,
   type Units,
+  type Warn,
 } from "@rb/core";
 
-/** A row of the log. */
+/** A row of the log. It may lack any value. */
 export interface Row {
   readonly step?: number;
   readonly time: number;
@@ -26,26 +27,47 @@ export interface AnalysisContext {
   readonly system?: System;
   /** The frames show only some of the run's sites. */
   readonly partial?: boolean;
+  /** If they show a site of every molecule, and no body is held: the whole mass of each molecule. */
+  readonly moleculeMasses?: readonly number[];
   /** The frames have whole molecules and continuous paths. */
   readonly unwrapped?: boolean;
   /** The keys of the rows' values. Absent if there are no rows. */
   readonly columns?: readonly string[];
+  /** Another program named the columns, so one that rb does not know need not be an energy. */
+  readonly hasOtherColumns?: boolean;
   /** The box, if it never changes. */
   readonly box?: Box | null;
   readonly ensemble?: (typeof ENSEMBLES)[number];
   /** The bath's. Without one, the mean of the rows serves. */
   readonly temperature?: number;
   readonly pressure?: number;
+  /**
+   * Those that the temperature counts. Left out, they follow from the kinetic energy and the temperature. Null says
+   * that they are not known and do not follow, as rb takes the two from different momenta.
+   */
+  readonly degreesOfFreedom?: number | null;
   /** The name of the thermostat, if it acts on each body's own motion and so alters the dynamics. */
   readonly friction?: string;
   /** Of the medium around the sample: Infinity for tin foil. */
   readonly permittivity?: number;
+  /** Hears of an option that can have no effect, which is otherwise refused. */
+  readonly onUnusedOption?: Warn;
 }
 
 /** A value and its standard error. Either is null where the data cannot give it. */
 export interface Estimate {
   readonly value: number | null;
   readonly error: number | null;
+  /** Why a value has no error: its series is too short for its correlation time. */
+  readonly tooShort?: true;
+}
+
+export const NOT_GIVEN: Estimate = { value: null, error: null };
+
+/** What is not finite is not given. A value from a series has no error only if the series is too short. */
+export function estimateOf(value: number, error: number | null): Estimate {
+  if (!Number.isFinite(value)) return NOT_GIVEN;
+  return error !== null && Number.isFinite(error) ? { value, error } : { value, error: null, tooShort: true };
 }
 
 export interface Quantity extends Estimate {
@@ -62,7 +84,7 @@ export interface Column {
 
 /** A plain answer to a question about the soundness of a run. */
 export interface Verdict {
-  readonly topic: "equilibration" | "drift" | "equipartition";
+  readonly topic: "completion" | "equilibration" | "drift" | "equipartition";
   readonly status: "good" | "bad" | "unknown";
   readonly text: string;
 }
@@ -95,6 +117,10 @@ export interface Analysis<Options = Readonly<Record<string, unknown>>> {
   readonly options: OptionSpec;
   /** Without `plane`, a system of two dimensions is refused. */
   readonly serves?: readonly "plane"[];
+  /** It reads the log, and needs no frames where the log has its columns. */
+  readonly readsLog?: true;
+  /** The conditions of the run that its formulas take. */
+  readonly uses?: readonly ("ensemble" | "temperature" | "pressure")[];
   /** Throws an `InputError` if the run cannot answer the question. */
   create(options: Options, context: AnalysisContext): Accumulator;
 }
@@ -107,6 +133,11 @@ export function defineAnalysis<const Spec extends OptionSpec>(
 
 export function refuse(reason: string, cure: string): never {
   throw new InputError({ reason, cure });
+}
+
+export function refuseUnused({ onUnusedOption }: AnalysisContext, reason: string, cure: string): void {
+  if (onUnusedOption) onUnusedOption({ reason, cure });
+  else refuse(reason, cure);
 }
 
 export function column(name: string, unit: string, estimates: readonly Estimate[]): Column {

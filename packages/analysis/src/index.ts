@@ -11,7 +11,7 @@ export {
   type Verdict,
 } from "./analysis.js";
 export { systemFromLabels } from "./labelled-system.js";
-export { RunningAverage, type Average } from "./running-average.js";
+export { estimateOfAverage, meanOfRuns, RunningAverage, type Average } from "./running-average.js";
 export { analyses, createAnalysis } from "./table.js";
 export { columnUnit } from "./units.js";
 export { wham, type WhamOptions, type WhamProfile, type WhamSeries } from "./wham.js";

@@ -1,5 +1,5 @@
 import type { Box, Frame, Problem, System } from "@rb/core";
-import { refuse, type AnalysisContext } from "./analysis.js";
+import { refuse, type AnalysisContext, type Row } from "./analysis.js";
 
 export function needSystem({ system }: AnalysisContext): System {
   return system ?? refuse("This analysis reads frames, and there are none.", "Give a trajectory, or write one.");
@@ -14,6 +14,13 @@ export function needColumns({ columns }: AnalysisContext, names: readonly string
     `The log has no column "${missing}".`,
     group ? `Run with ${group} among output.log.columns.` : `It has: ${columns.join(", ")}.`,
   );
+}
+
+/** For an analysis that cannot step over a gap. */
+export function needValues({ time, values }: Row, names: readonly string[]): void {
+  const missing = names.find((name) => !Number.isFinite(values[name]));
+  if (missing === undefined) return;
+  refuse(`At time ${time} the log has no ${missing}.`, "Fill it in, or choose a range without it by --from and --to.");
 }
 
 export function needBox({ box }: Frame): Box {

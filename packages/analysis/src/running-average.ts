@@ -1,24 +1,25 @@
 import type { Restorable, Saved } from "@rb/core";
+import type { Estimate } from "./analysis.js";
+import { addSample, blocked, errorOfIndependent, summarise, type Level } from "./statistics/blocking.js";
 
 export interface Average {
   readonly mean: number;
-  /** The standard error of the mean, allowing for correlation. Null with fewer than two samples. */
+  /** The standard error of the mean, allowing for correlation. Null where the samples cannot give it. */
   readonly error: number | null;
   /** The standard deviation of the samples. Null with fewer than two. */
   readonly std: number | null;
+  /** Why there is no error: the series is too short for its correlation time. */
+  readonly tooShort?: true;
 }
 
-/** Welford's sums over the blocks of one length, and the block that waits for its partner. */
-type Level = { count: number; mean: number; squares: number; waiting: number };
+export function estimateOfAverage({ mean, error, tooShort }: Average): Estimate {
+  return { value: mean, error, ...(tooShort && { tooShort }) };
+}
 
-/** An error estimated from fewer blocks than this is itself uncertain by more than 40%. */
-const FEWEST_BLOCKS = 4;
+/** A level as the first release saved it. */
+type EarlyLevel = Omit<Level, "steps" | "latest"> & { waiting: number };
 
-/**
- * The mean of a correlated series and its error, in memory that grows as the logarithm of its length.
- * Blocks are doubled as in Flyvbjerg & Petersen, J. Chem. Phys. 91, 461 (1989), and their length is chosen as in
- * Lee et al., Phys. Rev. E 83, 066706 (2011).
- */
+/** The mean of a correlated series and its error, in memory that grows as the logarithm of its length. */
 export class RunningAverage implements Restorable {
   private levels: Level[] = [];
 
@@ -26,34 +27,19 @@ export class RunningAverage implements Restorable {
     return this.levels.at(0)?.count ?? 0;
   }
 
+  /** The error, or for a series that is too short a lower bound. It serves a test of agreement, and is no error bar. */
+  get leastError(): number {
+    return summarise(this.levels).error;
+  }
+
   add(sample: number): void {
-    for (let depth = 0, value = sample; ; depth++) {
-      const level = (this.levels[depth] ??= { count: 0, mean: 0, squares: 0, waiting: 0 });
-      const deviation = value - level.mean;
-      level.mean += deviation / ++level.count;
-      level.squares += deviation * (value - level.mean);
-      if (level.count % 2 === 1) {
-        level.waiting = value;
-        return;
-      }
-      value = (level.waiting + value) / 2;
-    }
+    addSample(this.levels, sample);
   }
 
   /** The mean is NaN before the first sample. */
   result(): Average {
-    const { count } = this;
-    const mean = this.levels.at(0)?.mean ?? NaN;
-    if (count < 2) return { mean, error: null, std: null };
-    const errors = this.levels
-      .filter((level, depth) => depth === 0 || level.count >= FEWEST_BLOCKS)
-      .map((level, depth) => Math.sqrt(((level.squares / (level.count - 1)) * 2 ** depth) / count));
-    const settled = errors.findIndex((error, depth) => 8 ** depth > 2 * count * (error / errors[0]) ** 4);
-    const depth = settled >= 0 ? settled : Math.max(0, errors.indexOf(Math.max(...errors)));
-    // Neighbouring blocks are still correlated, which hides a share (correlation time / block length) of the variance.
-    const inefficiency = (errors[depth] / errors[0]) ** 2;
-    const hidden = inefficiency > 1 ? (inefficiency - 1 / inefficiency) / 2 ** (depth + 1) : 0;
-    return { mean, error: errors[depth] * Math.sqrt(1 + hidden), std: errors[0] * Math.sqrt(count) };
+    const { mean, error, std, isTooShort } = summarise(this.levels);
+    return isTooShort ? { mean, error: null, std: this.count < 2 ? null : std, tooShort: true } : { mean, error, std };
   }
 
   save(): Saved {
@@ -61,6 +47,26 @@ export class RunningAverage implements Restorable {
   }
 
   restore(saved: Saved): void {
-    this.levels = (saved as Level[]).map((level) => ({ ...level }));
+    this.levels = (saved as (Level | EarlyLevel)[]).map((level, depth, all) => {
+      if (!("waiting" in level)) return { ...level };
+      const { count, mean, squares, waiting } = level;
+      // The next level shows the steps within pairs, which stand for all.
+      const paired = count % 2 === 0 ? squares : squares - ((waiting - mean) ** 2 * count) / Math.max(1, count - 1);
+      const inPairs = 2 * Math.max(0, paired - 2 * (all.at(depth + 1)?.squares ?? 0));
+      const steps = (inPairs * (count - 1)) / Math.max(1, Math.floor(count / 2));
+      return { count, mean, squares, steps, latest: waiting };
+    });
   }
+}
+
+/** The mean over independent runs. Their scatter gives an error even where each is too short for its own. */
+export function meanOfRuns(runs: readonly Estimate[]): Estimate {
+  const values = runs.map(({ value }) => value ?? NaN);
+  const { mean, std } = blocked(values);
+  // Copies of one run know no more than it does.
+  if (values.every((value) => value === values[0])) return runs[0];
+  const own = Math.hypot(...runs.map(({ error }) => error ?? NaN)) / runs.length;
+  // A few runs often agree by chance, which their own errors guard against far more tightly than Student's t.
+  const error = Number.isNaN(own) ? errorOfIndependent(values) : Math.max(own, std / Math.sqrt(runs.length));
+  return { value: mean, error };
 }

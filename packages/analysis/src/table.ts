@@ -14,7 +14,7 @@ import { surfaceTension } from "./analyses/surface-tension.js";
 import { torsions } from "./analyses/torsions.js";
 import { angularVelocityCorrelation, velocityCorrelation } from "./analyses/velocity-correlations.js";
 import { viscosity } from "./analyses/viscosity.js";
-import { refuse, type Accumulator, type Analysis, type AnalysisContext } from "./analysis.js";
+import { refuse, type Accumulator, type Analysis, type AnalysisContext, type AnalysisResult } from "./analysis.js";
 import { readOptions } from "./options.js";
 
 /** Of what an accumulator saves. */
@@ -57,6 +57,7 @@ export function createAnalysis(
   return {
     ...accumulator,
     addFrame: addFrame && ((frame) => addFrame(checked(frame, context))),
+    result: () => explained(accumulator.result()),
     save: () => ({ version: VERSION, variables: accumulator.save() }),
     restore(saved) {
       const { version, variables } = saved as { version: number; variables: Saved };
@@ -65,6 +66,16 @@ export function createAnalysis(
       accumulator.restore(variables);
     },
   };
+}
+
+/** Says why error bars are missing. */
+function explained(result: AnalysisResult): AnalysisResult {
+  const short = result.quantities.filter(({ tooShort }) => tooShort).map(({ name }) => name);
+  const hasBare = result.table.some(({ values, errors }) => errors?.some((e, k) => e === null && values[k] !== null));
+  const bare = [...short, ...(hasBare ? ["some values of the table"] : [])];
+  if (bare.length === 0) return result;
+  const note = `No error bar is given where the series is too short for its correlation time: ${bare.join("; ")}.`;
+  return { ...result, notes: [...result.notes, note] };
 }
 
 function checked(frame: Frame, { system }: AnalysisContext): Frame {

@@ -1,6 +1,7 @@
 import type { Units } from "@rb/core";
 
 const COLUMN_UNITS: readonly (readonly [RegExp, string])[] = [
+  [/^(potential|kinetic|total|conserved)$/, "kJ/mol"],
   [/^temperature(Translational|Rotational)?(WholeStep)?$/, "K"],
   [/^pressure([XYZ]{2})?$/, "bar"],
   [/^volume$/, "nm³"],
@@ -20,7 +21,12 @@ export function unit(units: Units, name: string): string {
 
 /** The unit of a column of the log. All but those listed are energies. */
 export function columnUnit(units: Units, column: string): string {
-  return unit(units, COLUMN_UNITS.find(([pattern]) => pattern.test(column))?.[1] ?? "kJ/mol");
+  return knownUnit(units, column) ?? unit(units, "kJ/mol");
+}
+
+export function knownUnit(units: Units, column: string): string | undefined {
+  const name = COLUMN_UNITS.find(([pattern]) => pattern.test(column))?.[1];
+  return name && unit(units, name);
 }
 
 /** The factor from the engine's own unit to a customary one. */

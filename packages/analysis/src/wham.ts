@@ -1,5 +1,6 @@
 import { InputError } from "@rb/core";
-import type { Estimate } from "./analysis.js";
+import { estimateOf, type Estimate } from "./analysis.js";
+import { blocked } from "./statistics/blocking.js";
 
 /** Samples at one temperature, in the order of time. */
 export interface WhamSeries {
@@ -22,7 +23,7 @@ export interface WhamProfile {
   /** −kT ln of the probability density, in each bin. Null where no sample fell. */
   readonly freeEnergy: readonly Estimate[];
   readonly meanEnergy: Estimate;
-  /** False if the series are too short for their correlation, so that the errors are too small. */
+  /** False if the series are too short for their correlation, so that no errors are given. */
   readonly areErrorsReliable: boolean;
 }
 
@@ -68,18 +69,14 @@ export function wham(series: readonly WhamSeries[], options: WhamOptions): WhamP
   const whole = estimate(-1);
   const partial = Array.from({ length: BLOCKS }, (_, block) => estimate(block, whole.offsets).values);
   const spreads = whole.values.map((_, k) => jackknife(partial.map((values) => values[k])));
-  const finite = (value: number): number | null => (Number.isFinite(value) ? value : null);
-  const [meanEnergy, ...freeEnergy] = whole.values.map((value, k) => ({
-    value: finite(value),
-    error: finite(spreads[k].error),
-  }));
   const correlations = spreads.map(({ correlation }) => correlation).filter(Number.isFinite);
-  return {
-    centres: freeEnergy.map((_, bin) => range[0] + (bin + 0.5) * width),
-    freeEnergy,
-    meanEnergy,
-    areErrorsReliable: mean(correlations) < MOST_CORRELATION,
-  };
+  const short = series.filter(({ coordinate }) => blocked(coordinate).isTooShort);
+  const areErrorsReliable = mean(correlations) < MOST_CORRELATION && 2 * short.length <= series.length;
+  const [meanEnergy, ...freeEnergy] = whole.values.map((value, k) =>
+    estimateOf(value, areErrorsReliable ? spreads[k].error : null),
+  );
+  const centres = freeEnergy.map((_, bin) => range[0] + (bin + 0.5) * width);
+  return { centres, freeEnergy, meanEnergy, areErrorsReliable };
 }
 
 function check(series: readonly WhamSeries[], { temperature, range, bins }: WhamOptions): void {

@@ -12,7 +12,8 @@ test("a free body of speed 1 in a box of 10 has a squared displacement of 10000 
   const frames = list(33, (k) => frame(2.5 * k, [[wrap(2.5 * k * 0.6), wrap(2.5 * k * 0.8), 1]]));
   const long = list(81, (k) => frame(2.5 * k, [[wrap(2.5 * k), 0, 1]]));
   expect(valueAt(analyseFrames("diffusion", {}, one, long), 100)).toBeCloseTo(10000, 8);
-  const { table, warnings } = analyseFrames("diffusion", {}, one, frames);
+  const { quantities, table, warnings } = analyseFrames("diffusion", {}, one, frames);
+  expect(quantities[0].value).toBeNull();
   expect(
     maxDifference(
       table[1].values,

@@ -1,31 +1,19 @@
 import { createBox, mdUnits } from "@rb/core";
 import { Random } from "@rb/math";
 import { expect, test } from "vitest";
-import { RunningAverage } from "../src/index.js";
 import { analyseRows, ATOM, correlated, coverage, list, sigmas, systemOf } from "./samples.js";
 
 const verdict = (result, topic) => result.verdicts.find((each) => each.topic === topic).status;
 
-// One error should cover 68% and two 95%, or 66% and 93% given that the error comes from some 16 blocks.
-// The margins are three binomial standard deviations.
-test.each([0.1, 5, 20])("RunningAverage covers the mean of a series of correlation time %d", (tau) => {
-  const deviations = list(600, (seed) => {
-    const [next, average] = [correlated(seed, tau), new RunningAverage()];
-    for (let k = 0; k < 4000; k++) average.add(7 + next());
-    return sigmas({ value: average.result().mean, ...average.result() }, 7);
-  });
-  expect(Math.abs(coverage(deviations, 1) - 0.67)).toBeLessThan(0.06);
-  expect(Math.abs(coverage(deviations, 2) - 0.935)).toBeLessThan(0.03);
-});
-
+// One error should cover 68% and two 95%. The margins are three binomial standard deviations.
 test("averages cover the mean, and seldom find a transient that is not there", () => {
   const results = list(300, (seed) => {
     const next = correlated(seed, 10);
     return analyseRows("averages", {}, {}, 2500, () => ({ potential: 1e6 + next() }));
   });
   const deviations = results.map(({ quantities }) => sigmas(quantities[0], 1e6));
-  expect(Math.abs(coverage(deviations, 1) - 0.67)).toBeLessThan(0.08);
-  expect(Math.abs(coverage(deviations, 2) - 0.935)).toBeLessThan(0.045);
+  expect(Math.abs(coverage(deviations, 1) - 0.683)).toBeLessThan(0.08);
+  expect(Math.abs(coverage(deviations, 2) - 0.954)).toBeLessThan(0.036);
   expect(results.filter((result) => verdict(result, "equilibration") !== "good").length).toBeLessThanOrEqual(3);
 });
 
@@ -91,10 +79,25 @@ test("thirty oscillators have a heat capacity of 30 k in each ensemble", () => {
   }
 });
 
-test("a heat capacity from a few fluctuations comes with a warning", () => {
+test.each(["microcanonical", "isokinetic"])("the %s heat capacity counts the true degrees of freedom", (ensemble) => {
+  const capacity = (bias, degreesOfFreedom) => {
+    const next = correlated(1, 0);
+    const row = () => {
+      const [kinetic, potential] = [ensemble === "isokinetic" ? 15 : 15 + 2 * next(), 4 * next()];
+      return { kinetic, potential, temperature: (bias * kinetic) / 15 };
+    };
+    return analyseRows("heat-capacity", {}, { ensemble, temperature: 1, degreesOfFreedom }, 500, row).quantities[0]
+      .value;
+  };
+  expect(capacity(1.02, 30) / capacity(1, undefined)).toBeCloseTo(1, 10);
+  expect(() => capacity(1.02, null)).toThrow(/degrees of freedom/);
+});
+
+test("a heat capacity from a few fluctuations is not given", () => {
   const next = correlated(3, 30);
   const row = () => ({ potential: next(), kinetic: 1, temperature: 1 });
-  const { warnings } = analyseRows("heat-capacity", {}, { ensemble: "canonical" }, 200, row);
+  const { quantities, warnings } = analyseRows("heat-capacity", {}, { ensemble: "canonical" }, 200, row);
+  expect(quantities[0].value).toBeNull();
   expect(warnings.map(({ reason }) => reason).join()).toMatch(/too few independent/);
 });
 

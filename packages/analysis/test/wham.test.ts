@@ -45,9 +45,10 @@ test("at one temperature WHAM is the histogram, and an empty bin has no value", 
   expect(freeEnergy.map(({ value }) => value)).toEqual([ofShare(0.25), null, ofShare(0.5), ofShare(0.25)]);
 });
 
-test("WHAM says when the series are too short for their correlation", () => {
-  const isReliable = (memory) => wham(oscillators(1, 500, memory), OPTIONS).areErrorsReliable;
-  expect([0.5, 0.998].map(isReliable)).toEqual([true, false]);
+test("WHAM gives no errors when the series are too short for their correlation", () => {
+  const [long, short] = [0.5, 0.998].map((memory) => wham(oscillators(1, 500, memory), OPTIONS));
+  expect([long.areErrorsReliable, short.areErrorsReliable]).toEqual([true, false]);
+  expect(short.meanEnergy).toMatchObject({ error: null, tooShort: true });
 });
 
 test("WHAM refuses what it cannot join or reach", () => {

@@ -249,11 +249,12 @@ export class Runner {
       done: false,
     };
     const begun = [...this.finished.map(({ steps }) => ({ steps, done: true })), present];
-    const stages = this.plan.stages.map(({ name, task }, index) => ({
+    const stages = this.plan.stages.map(({ name, task, freedom }, index) => ({
       name,
       steps: begun.at(index)?.steps ?? 0,
       plannedSteps: "minimize" in task ? task.minimize.steps : task.steps,
       finished: begun.at(index)?.done ?? false,
+      degreesOfFreedom: "minimize" in task ? undefined : freedom.translational + freedom.rotational,
     }));
     const timed = stages.filter((_, index) => isDynamics(this.plan.stages[index]));
     const sum = (key: "steps" | "plannedSteps"): number => timed.reduce((total, stage) => total + stage[key], 0);

@@ -54,3 +54,29 @@ test("an analysis that the stage cannot answer is refused before step one", asyn
   );
   await expect(simulate({ ...RUN, output: { analyses: { rfd: {} } } })).rejects.toThrow('no key "rfd"');
 });
+
+test("an analysis of the log takes rows at its own interval, or else the log's, also after a resume", async () => {
+  const averages = (logEvery, asked) => ({
+    ...SMALL_WATER,
+    stages: [{ steps: 24 }],
+    output: { log: { every: logEvery }, analyses: { averages: asked } },
+  });
+  const [dense] = (await (await simulate(averages(3, {}))).run()).stages;
+  const at = folder({ "run.yaml": averages(8, [{ every: 3 }, {}]) });
+  const load = (file, resume) => loadSimulation(at(file), { resume, warn: () => undefined });
+  await (await load("run.yaml")).run({ steps: 10 });
+  const [{ analyses }] = (await (await load("run.yaml", true)).run()).stages;
+  expect(analyses[0]).toEqual(dense.analyses[0]);
+  expect(analyses[1].notes[0]).toMatch("From 4 rows");
+  expect(readFileSync(at("out", "log.csv"), "utf8").trim().split("\n")).toHaveLength(5);
+  const recorded = (await load("out/settings.yaml")).settings.stages[0].output.analyses.averages;
+  expect(recorded.map(({ every }) => every)).toEqual([3, undefined]);
+});
+
+test("what can have no effect is refused before step one", async () => {
+  const stages = [{ minimize: { steps: 1 }, output: { analyses: { rdf: {} } } }];
+  await expect(simulate({ ...SMALL_WATER, stages })).rejects.toThrow("no samples to analyse");
+  await expect(simulate({ ...RUN, output: { analyses: { rdf: { intramolecular: true } } } })).rejects.toThrow(
+    "no pairs",
+  );
+});

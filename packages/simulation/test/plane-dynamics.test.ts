@@ -10,7 +10,7 @@ const serving = (kind) => new Registry().ofKind(kind).filter(({ serves }) => ser
 function expectMean(name, values, exact, resolution) {
   const average = new RunningAverage();
   for (const value of values) average.add(value);
-  const { mean, error } = average.result();
+  const [{ mean }, error] = [average.result(), average.leastError];
   expect(Math.abs(mean - exact), `${name}: ${mean} ± ${error}`).toBeLessThan(4 * error);
   expect(error / exact, `error of ${name}`).toBeLessThan(resolution);
 }

@@ -7,6 +7,8 @@ import { unit } from "../units.js";
 export const compressibility = defineAnalysis({
   name: "compressibility",
   serves: ["plane"],
+  readsLog: true,
+  uses: ["ensemble", "temperature"],
   summary: "Isothermal compressibility from the fluctuations of the volume.",
   options: {},
   create(_, context) {
@@ -24,18 +26,22 @@ export const compressibility = defineAnalysis({
       addRow: log.add,
       result() {
         needSamples(log.batches.count, FEWEST_TO_JUDGE);
-        const [found] = log.estimate((of) => {
-          const kT = units.boltzmann * (temperature ?? of("temperature").mean);
-          return [of("volume").variance / (kT * of("volume").mean * units.pressure)];
-        }, log.settling().first);
-        const { notes, warnings } = log.remarks(units, "volume");
+        const { found, warnings } = log.fluctuations(
+          ["volume"],
+          (of) => {
+            const kT = units.boltzmann * (temperature ?? of("temperature").mean);
+            return [of("volume").variance / (kT * of("volume").mean * units.pressure)];
+          },
+          log.settling().first,
+        );
+        const remarks = log.remarks(units);
         return {
           title: "Compressibility",
-          quantities: [{ name: "isothermal compressibility", ...found, unit: unit(units, "1/bar") }],
+          quantities: [{ name: "isothermal compressibility", ...found[0], unit: unit(units, "1/bar") }],
           table: [log.timeColumn(units), { name: "volume", unit: unit(units, "nm³"), values: log.series("volume") }],
           plots: [{ label: "volume", columns: ["volume"] }],
-          notes: ["From var(V) / (kT ⟨V⟩).", ...notes],
-          warnings,
+          notes: ["From var(V) / (kT ⟨V⟩).", ...remarks.notes],
+          warnings: [...remarks.warnings, ...warnings],
         };
       },
     };

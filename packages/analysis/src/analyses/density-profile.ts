@@ -5,6 +5,7 @@ import { fraction, Points } from "../geometry/points.js";
 import { needBox, needSamples } from "../needs.js";
 import { BINS, BY, DIRECTION, SELECT } from "../options.js";
 import { together } from "../restorable.js";
+import { mixtureNotes } from "../species.js";
 import { Batches } from "../statistics/batches.js";
 import { customary, framesText, unit } from "../units.js";
 
@@ -86,7 +87,7 @@ export const densityProfile = defineAnalysis({
             ...profiles,
           ],
           plots: [{ label: name, columns: [name] }],
-          notes: [`Of ${points.count} ${by}s, over ${framesText(batches.count)}.`],
+          notes: [`Of ${points.count} ${by}s, over ${framesText(batches.count)}.`, ...mixtureNotes(points)],
           warnings: [],
         };
       },

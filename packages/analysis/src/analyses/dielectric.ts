@@ -1,11 +1,11 @@
-import type { Frame, Problem } from "@rb/core";
+import type { Frame } from "@rb/core";
 import { defineAnalysis, refuse, type Row } from "../analysis.js";
 import { moleculeDipole } from "../geometry/axes.js";
 import { Points } from "../geometry/points.js";
 import { needBox, needColumns, needSamples } from "../needs.js";
 import { together } from "../restorable.js";
 import { Batches } from "../statistics/batches.js";
-import { FEWEST_INDEPENDENT, LogSeries } from "../statistics/log-series.js";
+import { LogSeries } from "../statistics/log-series.js";
 import { unit } from "../units.js";
 
 const DIPOLE = ["dipoleX", "dipoleY", "dipoleZ"];
@@ -13,6 +13,8 @@ const DIPOLE = ["dipoleX", "dipoleY", "dipoleZ"];
 /** (ε − 1)(2ε′ + 1) / (2ε′ + ε) = var(M) / (3 ε0 V kT) within a medium ε′: Neumann, Mol. Phys. 50, 841 (1983). */
 export const dielectric = defineAnalysis({
   name: "dielectric",
+  readsLog: true,
+  uses: ["temperature"],
   summary: "Static dielectric constant from the total dipole, for the run's own boundary.",
   options: {
     boundary: {
@@ -46,7 +48,8 @@ export const dielectric = defineAnalysis({
     const points = fromLog ? undefined : new Points(context, "all", "molecule");
     const addRow = (row: Row): void => {
       if (fromLog) log.add(row);
-      temperatures.add([context.temperature ?? row.values.temperature]);
+      const temperature = context.temperature ?? row.values.temperature;
+      if (Number.isFinite(temperature)) temperatures.add([temperature]);
     };
     return {
       ...together(log, temperatures),
@@ -55,25 +58,25 @@ export const dielectric = defineAnalysis({
       result() {
         needSamples(log.batches.count, 10);
         const kT = units.boltzmann * (context.temperature ?? temperatures.mean()[0]);
-        const [constant] = log.estimate((of) => {
-          const variance = DIPOLE.reduce((sum, name) => sum + of(name).variance, 0);
-          const y = (4 * Math.PI * units.coulomb * variance) / (3 * of("volume").mean * kT);
-          const screening = 1 - y / (2 * outside + 1);
-          return [screening > 0 ? 1 + y / screening : NaN];
-        }, 0);
-        if (DIPOLE.every((name) => log.average(name, 0).std === 0)) {
+        const {
+          found: [constant],
+        } = log.fluctuations(
+          DIPOLE,
+          (of) => {
+            const variance = DIPOLE.reduce((sum, name) => sum + of(name).variance, 0);
+            const y = (4 * Math.PI * units.coulomb * variance) / (3 * of("volume").mean * kT);
+            const screening = 1 - y / (2 * outside + 1);
+            return [screening > 0 ? 1 + y / screening : NaN];
+          },
+          0,
+        );
+        if (DIPOLE.every((name) => log.std(name, 0) === 0)) {
           refuse(
             "The total dipole never changes, or the sites have no charges.",
             "Give them with --charges or --model.",
           );
         }
-        const independent = 3 / DIPOLE.reduce((sum, name) => sum + 1 / log.independentSamples(name, 0), 0);
-        const warnings: Problem[] = [];
-        if (independent < FEWEST_INDEPENDENT || constant.value === null) {
-          const reason =
-            "The total dipole has changed too few times: the constant is not converged, and its error is too small.";
-          warnings.push({ reason, cure: "Run longer: water needs a nanosecond or more." });
-        }
+        const reason = "The total dipole has changed too few times, so no dielectric constant is given.";
         return {
           title: "Dielectric constant",
           quantities: [{ name: "dielectric constant", ...constant, unit: "" }],
@@ -88,7 +91,7 @@ export const dielectric = defineAnalysis({
               : `For a reaction field of permittivity ${outside}.`,
             ...(hasIons && !fromLog ? ["The translation of ions is left out of the dipole."] : []),
           ],
-          warnings,
+          warnings: constant.value === null ? [{ reason, cure: "Run longer: water needs a nanosecond or more." }] : [],
         };
       },
     };

@@ -1,12 +1,23 @@
-import type { Box, Problem } from "@rb/core";
+import type { Box } from "@rb/core";
 import { dot } from "@rb/math";
-import { brief, column, defineAnalysis, type Estimate, type Quantity } from "../analysis.js";
+import {
+  brief,
+  column,
+  defineAnalysis,
+  estimateOf,
+  NOT_GIVEN,
+  refuseUnused,
+  type AnalysisResult,
+  type Estimate,
+  type Quantity,
+} from "../analysis.js";
 import { describeFlow, Flow, KEEP_FLOW } from "../geometry/flow.js";
 import { Paths } from "../geometry/paths.js";
 import { Points } from "../geometry/points.js";
 import { frictionWarnings } from "../needs.js";
 import { BY, FIT, SELECT } from "../options.js";
 import { together } from "../restorable.js";
+import { BySpecies } from "../species.js";
 import { Batches } from "../statistics/batches.js";
 import { Correlator, squaredDifference } from "../statistics/correlator.js";
 import { checkWindow, describeWindow, givenWindow, TRUSTED_SHARE, type Window } from "../statistics/fit-window.js";
@@ -16,11 +27,14 @@ import { STRESS_COLUMNS, viscosity } from "./viscosity.js";
 
 /** D∞ = D + ξ kT / (6π η L) in a cube: Yeh & Hummer, J. Phys. Chem. B 108, 15873 (2004). */
 const XI = 2.837297;
+/** How far the exponent of the curve may be from 1: always, and at most if noise explains it. */
+const [SLIGHT_BEND, MOST_BEND] = [0.25, 0.5];
 
 export const diffusion = defineAnalysis({
   name: "diffusion",
   serves: ["plane"],
-  summary: "Mean squared displacement and self-diffusion, with the Yeh–Hummer size correction.",
+  uses: ["temperature"],
+  summary: "Mean squared displacement and self-diffusion of each species, with the Yeh–Hummer size correction.",
   options: {
     select: SELECT,
     by: { ...BY, default: "centre" },
@@ -39,8 +53,25 @@ export const diffusion = defineAnalysis({
     const { dimensions } = points.system;
     const paths = new Paths(points, context.unwrapped ?? false);
     const flow = Flow.of(context, options.keepFlow);
-    const correlator = new Correlator(squaredDifference(points.count));
+    const correlators = new BySpecies(points, (count) => new Correlator(squaredDifference(count)));
     const given = givenWindow(options);
+    if (options.viscosity !== undefined && dimensions === 2) {
+      refuseUnused(
+        context,
+        "In two dimensions there is no size correction, so the viscosity has no use.",
+        "Leave it out.",
+      );
+    } else if (
+      options.viscosity !== undefined &&
+      context.temperature === undefined &&
+      !columns.includes("temperature")
+    ) {
+      refuseUnused(
+        context,
+        "The size correction needs the temperature beside the viscosity.",
+        "Give it with --temperature.",
+      );
+    }
     const hasStress = [...STRESS_COLUMNS, "volume", "temperature"].every((name) => columns.includes(name));
     const stress =
       hasStress && dimensions === 3 && options.viscosity === undefined ? viscosity.create({}, context) : undefined;
@@ -57,90 +88,115 @@ export const diffusion = defineAnalysis({
       const measured = temperatures.count >= 100 ? stress?.result() : undefined;
       const sound = measured?.warnings.length === 0 ? measured.quantities[0] : undefined;
       const { value, error } = sound ?? { value: options.viscosity, error: 0 };
-      if (!value || value < 2 * (error ?? 0))
+      if (!value || error === null || value < 2 * error)
         return "it needs the viscosity (--viscosity, or a longer log of the pressure tensor)";
       const friction = (6 * Math.PI * Math.cbrt(volume) * value) / (customary(units, 1e-4) * units.pressure);
       const term = (customary(units, 1000) * XI * units.boltzmann * temperature) / friction;
-      return { value: term, error: (term * (error ?? 0)) / value };
+      return { value: term, error: (term * error) / value };
+    }
+
+    function resultOf(
+      correlator: Correlator,
+      of: string,
+      count: number,
+      correction: Estimate | string,
+    ): AnalysisResult {
+      const lags = correlator.lagsReaching(given?.[1]);
+      const [curve] = correlator.mean(lags);
+      const exponent = (window: Window): number => slopeWithin(lags, curve, window, Math.log);
+      const longest = Math.max(TRUSTED_SHARE * correlator.duration, lags[2]);
+      const squaredSpacing = (boxes.mean()[0] / points.system.molecules.count) ** (2 / dimensions);
+      // Diffusion has set in once a molecule has left its neighbours and the curve is straight. Later lags are noisier.
+      const onset = lags.find(
+        (lag, k) =>
+          k > 0 && 4 * lag <= longest && curve[k] >= squaredSpacing && Math.abs(exponent([lag, 4 * lag]) - 1) < 0.1,
+      );
+      const window = given ?? (onset === undefined ? [longest / 4, longest] : [onset, 4 * onset]);
+      checkWindow(window, lags, correlator.duration, units);
+      // 1 nm²/ps is 1e-6 m²/s.
+      const [slope, ...displacements] = correlator.estimate(
+        lags,
+        (squares) => [(customary(units, 1000) * slopeWithin(lags, squares, window)) / (2 * dimensions), ...squares],
+        (k) => (k === 0 ? window[1] : lags[k - 1]),
+      );
+      const [power] = correlator.estimate(
+        lags,
+        (squares) => [slopeWithin(lags, squares, window, Math.log)],
+        () => 0,
+      );
+      // The curve of a few molecules bends by chance.
+      const isDiffusive =
+        Math.abs((power.value ?? 0) - 1) < Math.min(MOST_BEND, Math.max(SLIGHT_BEND, 3 * (power.error ?? 0)));
+      const warnings = frictionWarnings(context, "diffusion");
+      if (!isDiffusive) {
+        const reason = `The motion is not diffusive within the fit: the curve grows as t^${brief(power.value ?? 0)}${given ? "" : ", so no D is given"}.`;
+        warnings.push({ reason, cure: "Run longer, or fit at longer lags." });
+      }
+      if (paths.doubtfulMoves > 0) {
+        warnings.push({
+          reason: `${paths.doubtfulMoves} moves between frames came near half the box, so paths may be unwrapped wrongly, and no D is given.`,
+          cure: "Write frames more often, or give --unwrapped if they were never wrapped.",
+        });
+      }
+      if (typeof correction === "string" && options.viscosity !== undefined) {
+        const reason = `The viscosity that was given is not used, as there is no size correction: ${correction}.`;
+        warnings.push({ reason, cure: "Leave it out here." });
+      }
+      const found = (isDiffusive || given) && paths.doubtfulMoves === 0 ? slope : NOT_GIVEN;
+      const quantity = (name: string, estimate: Estimate): Quantity => ({
+        name,
+        ...estimate,
+        unit: unit(units, "1e-9 m²/s"),
+      });
+      return {
+        title: "Diffusion",
+        quantities: [
+          quantity(`D${of}`, found),
+          ...(typeof correction === "string"
+            ? []
+            : [
+                quantity("Yeh–Hummer correction", correction),
+                quantity(`D${of}, infinite box`, sum(found, correction)),
+              ]),
+        ],
+        table: [
+          { name: "lag", unit: unit(units, "ps"), values: lags },
+          column(`MSD${of}`, unit(units, "nm²"), displacements),
+        ],
+        plots: [{ label: "mean squared displacement", columns: [`MSD${of}`] }],
+        notes: [
+          `${count} ${options.by}s, fitted from ${describeWindow(window, units)}.`,
+          describeFlow(flow),
+          ...(typeof correction === "string" ? [`There is no Yeh–Hummer size correction: ${correction}.`] : []),
+        ],
+        warnings,
+      };
     }
 
     return {
-      ...together(paths, flow, correlator, stress, boxes, temperatures),
+      ...together(paths, flow, correlators, stress, boxes, temperatures),
       addFrame(frame) {
         paths.add(frame);
-        correlator.add(frame.time, flow?.relativeDisplacements(frame, paths) ?? paths.displacement);
+        const displacements = flow?.relativeDisplacements(frame, paths) ?? paths.displacement;
+        correlators.add(displacements, (correlator, own) => correlator.add(frame.time, own));
         boxes.add([frame.box?.volume ?? 0, isCubic(frame.box) ? 0 : 1]);
       },
       addRow: columns.includes("temperature")
         ? (row) => {
-            temperatures.add([row.values.temperature]);
+            if (Number.isFinite(row.values.temperature)) temperatures.add([row.values.temperature]);
             stress?.addRow?.(row);
           }
         : undefined,
       result() {
-        const lags = correlator.lags(given && given[1] > correlator.duration / 2 ? 1 : 0.5);
-        const [curve] = correlator.mean(lags);
-        const exponent = (window: Window): number => slopeWithin(lags, curve, window, Math.log);
-        const longest = Math.max(TRUSTED_SHARE * correlator.duration, lags[2]);
-        const squaredSpacing = (boxes.mean()[0] / points.system.molecules.count) ** (2 / dimensions);
-        // Diffusion has set in once a molecule has left its neighbours and the curve is straight. Later lags are noisier.
-        const onset = lags.find(
-          (lag, k) =>
-            k > 0 && 4 * lag <= longest && curve[k] >= squaredSpacing && Math.abs(exponent([lag, 4 * lag]) - 1) < 0.1,
-        );
-        const window = given ?? (onset === undefined ? [longest / 4, longest] : [onset, 4 * onset]);
-        const warnings: Problem[] = [
-          ...frictionWarnings(context, "diffusion"),
-          ...checkWindow(window, lags, correlator.duration, units),
-        ];
-        if (!(Math.abs(exponent(window) - 1) < 0.25)) {
-          const reason = `The motion is not diffusive within the fit: the curve grows as t^${brief(exponent(window) || 0)}.`;
-          warnings.push({ reason, cure: "Run longer, or fit at longer lags." });
-        }
-        if (paths.doubtfulMoves > 0) {
-          warnings.push({
-            reason: `${paths.doubtfulMoves} moves between frames came near half the box, so paths may be unwrapped wrongly.`,
-            cure: "Write frames more often, or give --unwrapped if they were never wrapped.",
-          });
-        }
-        // 1 nm²/ps is 1e-6 m²/s.
-        const [found, ...displacements] = correlator.estimate(lags, (squares) => [
-          (customary(units, 1000) * slopeWithin(lags, squares, window)) / (2 * dimensions),
-          ...squares,
-        ]);
         const correction = sizeCorrection();
-        const quantity = (name: string, estimate: Estimate): Quantity => ({
-          name,
-          ...estimate,
-          unit: unit(units, "1e-9 m²/s"),
-        });
-        return {
-          title: "Diffusion",
-          quantities: [
-            quantity("D", found),
-            ...(typeof correction === "string"
-              ? []
-              : [quantity("Yeh–Hummer correction", correction), quantity("D, infinite box", sum(found, correction))]),
-          ],
-          table: [
-            { name: "lag", unit: unit(units, "ps"), values: lags },
-            column("MSD", unit(units, "nm²"), displacements),
-          ],
-          plots: [{ label: "mean squared displacement", columns: ["MSD"] }],
-          notes: [
-            `${points.count} ${options.by}s, fitted from ${describeWindow(window, units)}.`,
-            describeFlow(flow),
-            ...(typeof correction === "string" ? [`There is no Yeh–Hummer size correction: ${correction}.`] : []),
-          ],
-          warnings,
-        };
+        return correlators.result((correlator, of, count) => resultOf(correlator, of, count, correction));
       },
     };
   },
 });
 
 function sum(a: Estimate, b: Estimate): Estimate {
-  return { value: (a.value ?? NaN) + (b.value ?? NaN), error: a.error && Math.hypot(a.error, b.error ?? 0) };
+  return estimateOf((a.value ?? NaN) + (b.value ?? NaN), Math.hypot(a.error ?? NaN, b.error ?? NaN));
 }
 
 function isCubic(box: Box | null): boolean {

@@ -1,15 +1,15 @@
-import { brief, defineAnalysis, type Quantity, type Verdict } from "../analysis.js";
+import { brief, defineAnalysis, estimateOf, type Quantity, type Verdict } from "../analysis.js";
 import { needColumns, needSamples } from "../needs.js";
 import { TIME } from "../options.js";
 import { Composite, together } from "../restorable.js";
 import { RunningAverage } from "../running-average.js";
-import { finite } from "../statistics/batches.js";
+import { errorOfIndependent } from "../statistics/blocking.js";
 import { slopeOf } from "../statistics/line.js";
 import { LogSeries } from "../statistics/log-series.js";
-import { averageOf } from "../statistics/settling.js";
 import { timeText, unit } from "../units.js";
 
 const SEGMENTS = 8;
+const FEWEST_IN_WINDOW = 10;
 /** Of the kinetic energy: over the whole run, or over 1000 steps if a bath takes the heat away. */
 const TOLERATED_DRIFT = 0.01;
 
@@ -59,9 +59,16 @@ class Scatter extends Composite {
 export const drift = defineAnalysis({
   name: "drift",
   serves: ["plane"],
+  readsLog: true,
+  uses: ["ensemble", "temperature"],
   summary: "Drift and fluctuation of the conserved energy.",
   options: {
-    window: { ...TIME, optional: false, default: 10, summary: "The time over which a fluctuation is taken." },
+    window: {
+      ...TIME,
+      optional: false,
+      default: 10,
+      summary: "The time over which a fluctuation is taken. It is at least ten rows.",
+    },
   },
   create({ window }, context) {
     const { units, ensemble } = context;
@@ -74,34 +81,34 @@ export const drift = defineAnalysis({
       ...together(log, whole, recent, windows, clock),
       addRow(row) {
         const sample = [row.time, row.values.conserved, row.values.potential];
+        if (!sample.every(Number.isFinite)) return;
         clock.fill(row.step ?? 0, whole.count === 0 ? 0 : 1);
         clock[2] = row.time;
         log.add(row);
         whole.add(sample);
         recent.add(sample);
-        if (row.time - recent.start < window * (1 - 1e-9) || recent.count < 10) return;
+        if (row.time - recent.start < window * (1 - 1e-9) || recent.count < FEWEST_IN_WINDOW) return;
         windows.add(recent.fluctuation);
         recent.clear();
         recent.add(sample);
       },
       result() {
         needSamples(whole.count, 4);
-        const [times, energies] = [log.series("time"), log.series("conserved")];
+        const [times, energies] = [log.known("time"), log.known("conserved")];
         // Round-off makes the energy a random walk, for which the usual error of a slope is far too small.
         const edge = (k: number): number => Math.floor((k * times.length) / SEGMENTS);
         const slopes = Array.from({ length: SEGMENTS }, (_, k) =>
           slopeOf(times.slice(edge(k), edge(k + 1)), energies.slice(edge(k), edge(k + 1))),
         );
-        const error = (averageOf(slopes).std ?? NaN) / Math.sqrt(SEGMENTS);
+        const error = errorOfIndependent(slopes);
         const rate = (name: string, divisor: number): Quantity => ({
           name,
-          value: finite(whole.slope / divisor),
-          error: finite(error / divisor),
+          ...estimateOf(whole.slope / divisor, error / divisor),
           unit: unit(units, "kJ/mol/ps"),
         });
         const taken = windows.count > 0 ? windows.result() : { mean: whole.fluctuation, error: null };
         const duration = clock[2] - whole.start;
-        const share = Math.abs(whole.slope * duration) / log.average("kinetic", 0).value;
+        const share = Math.abs(whole.slope * duration) / (log.average("kinetic", 0).value ?? NaN);
         const hasBath = ensemble === undefined ? context.temperature !== undefined : ensemble !== "microcanonical";
         return {
           title: "Energy conservation",
@@ -110,8 +117,7 @@ export const drift = defineAnalysis({
             ...(context.system && !context.partial ? [rate("drift per molecule", context.system.molecules.count)] : []),
             {
               name: "fluctuation",
-              value: finite(100 * taken.mean),
-              error: taken.error && 100 * taken.error,
+              ...estimateOf(100 * taken.mean, taken.error && 100 * taken.error),
               unit: "%",
             },
           ],
@@ -121,7 +127,7 @@ export const drift = defineAnalysis({
           ],
           plots: [{ label: "change in energy", columns: ["change"] }],
           notes: [
-            `The fluctuation is sd(conserved)/sd(potential) over ${timeText(units, Math.min(window, duration))}, with the linear drift removed.`,
+            `The fluctuation is sd(conserved)/sd(potential) over ${timeText(units, windows.count > 0 ? (recent.start - whole.start) / windows.count : duration)}, with the linear drift removed.`,
           ],
           warnings: [],
           verdicts: [judge(share, hasBath ? clock[1] - clock[0] : 0)],

@@ -1,4 +1,4 @@
-import { defineAnalysis, refuse, type AnalysisContext, type Row } from "../analysis.js";
+import { defineAnalysis, NOT_GIVEN, refuse, type AnalysisContext, type Row } from "../analysis.js";
 import { needColumns, needSamples } from "../needs.js";
 import { together } from "../restorable.js";
 import { FEWEST_TO_JUDGE, LogSeries } from "../statistics/log-series.js";
@@ -15,6 +15,8 @@ const FORMULAS = {
 export const heatCapacity = defineAnalysis({
   name: "heat-capacity",
   serves: ["plane"],
+  readsLog: true,
+  uses: ["ensemble", "temperature", "pressure"],
   summary: "Heat capacity from fluctuations, by the formula of the run's ensemble.",
   options: {},
   create(_, context) {
@@ -27,6 +29,10 @@ export const heatCapacity = defineAnalysis({
       );
     const isobaric = ensemble === "isothermal-isobaric";
     needColumns(context, ["potential", "kinetic", "temperature", ...(isobaric ? ["volume"] : [])]);
+    const { degreesOfFreedom } = context;
+    if (degreesOfFreedom === null && (ensemble === "microcanonical" || ensemble === "isokinetic")) {
+      refuse("The formula needs the degrees of freedom, which this log does not show.", "Analyse the run's directory.");
+    }
     const pressure = isobaric ? needPressure(context) / units.pressure : 0;
     const energies: Record<typeof ensemble, [string, Measure]> = {
       microcanonical: ["kinetic energy", (values) => values.kinetic],
@@ -44,30 +50,41 @@ export const heatCapacity = defineAnalysis({
         needSamples(log.batches.count, FEWEST_TO_JUDGE);
         const k = units.boltzmann;
         const molecules = system && !context.partial ? system.molecules.count : NaN;
-        const [total, each] = log.estimate((of) => {
-          const halfFreedom = of("kinetic").mean / (k * of("temperature").mean);
-          const temperature = context.temperature ?? of("temperature").mean;
-          const capacity =
-            ensemble === "microcanonical"
-              ? k / (1 - (1 - 1 / halfFreedom) * of("kinetic").mean * of("inverse").mean)
-              : of("fluctuating").variance / (k * temperature ** 2) + (ensemble === "isokinetic" ? k * halfFreedom : 0);
-          return [capacity, (customary(units, 1000) * capacity) / molecules];
-        }, log.settling().first);
-        const { notes, warnings } = log.remarks(units, "fluctuating");
-        if (!((total.value ?? 0) > 2 * (total.error ?? 0))) {
-          warnings.push({ reason: "The heat capacity is lost in the noise.", cure: "Run longer." });
-        }
+        const { found, warnings } = log.fluctuations(
+          ["fluctuating"],
+          (of) => {
+            const halfFreedom = degreesOfFreedom
+              ? degreesOfFreedom / 2
+              : of("kinetic").mean / (k * of("temperature").mean);
+            const temperature = context.temperature ?? of("temperature").mean;
+            const capacity =
+              ensemble === "microcanonical"
+                ? k / (1 - (1 - 1 / halfFreedom) * of("kinetic").mean * of("inverse").mean)
+                : of("fluctuating").variance / (k * temperature ** 2) +
+                  (ensemble === "isokinetic" ? k * halfFreedom : 0);
+            return [capacity, (customary(units, 1000) * capacity) / molecules];
+          },
+          log.settling().first,
+        );
+        // At constant energy the formula has a pole, past which noise can carry it.
+        const isLost = found[0].value !== null && !(found[0].value > 2 * (found[0].error ?? 0));
+        if (isLost)
+          warnings.push({ reason: "The heat capacity is lost in the noise, so it is not given.", cure: "Run longer." });
+        const [total, each] = isLost ? [NOT_GIVEN, NOT_GIVEN] : found;
+        const remarks = log.remarks(units);
         const symbol = isobaric ? "Cp" : "Cv";
         return {
           title: "Heat capacity",
           quantities: [
             { name: symbol, ...total, unit: unit(units, "kJ/mol/K") },
-            ...(each.value === null ? [] : [{ name: `${symbol} per molecule`, ...each, unit: unit(units, "J/mol/K") }]),
+            ...(Number.isNaN(molecules)
+              ? []
+              : [{ name: `${symbol} per molecule`, ...each, unit: unit(units, "J/mol/K") }]),
           ],
           table: [log.timeColumn(units), { name, unit: unit(units, "kJ/mol"), values: log.series("fluctuating") }],
           plots: [{ label: name, columns: [name] }],
-          notes: [`Classical, in the ${ensemble} ensemble: ${FORMULAS[ensemble]}.`, ...notes],
-          warnings,
+          notes: [`Classical, in the ${ensemble} ensemble: ${FORMULAS[ensemble]}.`, ...remarks.notes],
+          warnings: [...remarks.warnings, ...warnings],
         };
       },
     };

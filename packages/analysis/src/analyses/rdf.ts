@@ -1,9 +1,10 @@
-import { brief, column, defineAnalysis, refuse } from "../analysis.js";
+import { brief, column, defineAnalysis, refuse, refuseUnused } from "../analysis.js";
 import { PairHistogram } from "../geometry/pair-histogram.js";
 import { Points } from "../geometry/points.js";
 import { needBox, needSamples } from "../needs.js";
 import { BINS, BY, SELECTION } from "../options.js";
 import { together } from "../restorable.js";
+import { mixtureNotes } from "../species.js";
 import { Batches } from "../statistics/batches.js";
 import { framesText, unit } from "../units.js";
 
@@ -25,6 +26,13 @@ export const rdf = defineAnalysis({
   create(options, context) {
     const { units } = context;
     const { bins, select = "all", by = (options.select ?? options.with) ? "site" : "centre" } = options;
+    if (options.intramolecular && by === "centre") {
+      refuseUnused(
+        context,
+        "A molecule has one centre, so intramolecular adds no pairs.",
+        "Set by to site, or leave it out.",
+      );
+    }
     const own = new Points(context, select, by);
     const other = options.with === undefined ? own : new Points(context, options.with, by);
     const [tags, otherTags] = [own, other].map((points) => (options.intramolecular ? points.first : points.molecule));
@@ -85,6 +93,7 @@ export const rdf = defineAnalysis({
           plots: [{ label: "g(r)", columns: ["g(r)"] }],
           notes: [
             `Between ${own.count} ${by}s (${String(select)})${options.with ? ` and ${other.count} (${String(options.with)})` : ""}, over ${framesText(batches.count)}.`,
+            ...mixtureNotes(own, other),
           ],
           warnings: [],
         };

@@ -4,6 +4,7 @@ import { Points } from "../geometry/points.js";
 import { frictionWarnings } from "../needs.js";
 import { SELECT } from "../options.js";
 import { together } from "../restorable.js";
+import { BySpecies } from "../species.js";
 import { Correlator } from "../statistics/correlator.js";
 import { slopeWithin } from "../statistics/line.js";
 import { unit } from "../units.js";
@@ -17,51 +18,61 @@ export const reorientation = defineAnalysis({
   options: { select: SELECT, axis: AXIS },
   create({ select, axis }, context) {
     const { units } = context;
-    const axes = new Axes(new Points(context, select, "molecule"), axis, "dipole");
-    const correlator = new Correlator(legendre, 2);
+    const points = new Points(context, select, "molecule");
+    const axes = new Axes(points, axis, "dipole");
+    const correlators = new BySpecies(points, () => new Correlator(legendre, 2));
     return {
-      ...together(axes, correlator),
-      addFrame: (frame) => correlator.add(frame.time, axes.of(frame)),
-      result() {
-        const all = correlator.lags(0.5);
-        const means = correlator.mean(all);
-        const last = all.find((_, k) => Math.max(means[0][k], means[1][k]) < TAIL_START / 5) ?? Infinity;
-        const lags = all.filter((lag, k) => k < 5 || lag <= last);
-        const warnings = frictionWarnings(context, "reorientation");
-        const quantities = means.map((mean, c) => {
-          const below = mean.findIndex((value) => value < TAIL_START);
-          const end = below < 0 ? mean.length - 1 : below - 1;
-          const fault =
-            end < 3
-              ? {
-                  reason: `C${c + 1} decays within three frames, so its time is not given.`,
-                  cure: "Write frames more often.",
-                }
-              : mean[end] > 1 / Math.E
-                ? { reason: `C${c + 1} has not decayed to 1/e, so its time is not given.`, cure: "Run longer." }
-                : undefined;
-          if (fault) warnings.push(fault);
-          const [time] = correlator.estimate(all, (...curves) => [fault ? NaN : integralTime(all, curves[c], end)]);
-          return { name: `τ${c + 1}`, ...time, unit: unit(units, "ps") };
-        });
-        return {
-          title: "Reorientation",
-          quantities,
-          table: [
-            { name: "lag", unit: unit(units, "ps"), values: lags },
-            ...[0, 1].map((c) =>
-              column(
-                `C${c + 1}`,
-                "",
-                correlator.estimate(lags, (...curves) => curves[c]),
+      ...together(axes, correlators),
+      addFrame: (frame) => correlators.add(axes.of(frame), (correlator, own) => correlator.add(frame.time, own)),
+      result: () =>
+        correlators.result((correlator, of) => {
+          const all = correlator.lags(0.5);
+          const means = correlator.mean(all);
+          const last = all.find((_, k) => Math.max(means[0][k], means[1][k]) < TAIL_START / 5) ?? Infinity;
+          const lags = all.filter((lag, k) => k < 5 || lag <= last);
+          const warnings = frictionWarnings(context, "reorientation");
+          const quantities = means.map((mean, c) => {
+            const below = mean.findIndex((value) => value < TAIL_START);
+            const end = below < 0 ? mean.length - 1 : below - 1;
+            const fault =
+              end < 3
+                ? {
+                    reason: `C${c + 1} decays within three frames, so its time is not given.`,
+                    cure: "Write frames more often.",
+                  }
+                : mean[end] > 1 / Math.E
+                  ? { reason: `C${c + 1} has not decayed to 1/e, so its time is not given.`, cure: "Run longer." }
+                  : undefined;
+            if (fault) warnings.push(fault);
+            const [time] = correlator.estimate(
+              all,
+              (...curves) => [fault ? NaN : integralTime(all, curves[c], end)],
+              () => all[end],
+            );
+            return { name: `τ${c + 1}${of}`, ...time, unit: unit(units, "ps") };
+          });
+          return {
+            title: "Reorientation",
+            quantities,
+            table: [
+              { name: "lag", unit: unit(units, "ps"), values: lags },
+              ...[0, 1].map((c) =>
+                column(
+                  `C${c + 1}${of}`,
+                  "",
+                  correlator.estimate(
+                    lags,
+                    (...curves) => curves[c],
+                    (k) => lags[k],
+                  ),
+                ),
               ),
-            ),
-          ],
-          plots: [{ label: "correlation", columns: ["C1", "C2"] }],
-          notes: [`Of each molecule's ${axes.describe()}. A time is the curve's integral, with an exponential tail.`],
-          warnings,
-        };
-      },
+            ],
+            plots: [{ label: "correlation", columns: [`C1${of}`, `C2${of}`] }],
+            notes: [`Of each molecule's ${axes.describe()}. A time is the curve's integral, with an exponential tail.`],
+            warnings,
+          };
+        }),
     };
   },
 });

@@ -5,6 +5,7 @@ import { fraction, Points } from "../geometry/points.js";
 import { needBox, needSamples } from "../needs.js";
 import { SELECT } from "../options.js";
 import { together } from "../restorable.js";
+import { mixtureNotes } from "../species.js";
 import { LogSeries } from "../statistics/log-series.js";
 import { unit } from "../units.js";
 
@@ -45,17 +46,17 @@ export const smectic = defineAnalysis({
       },
       result() {
         needSamples(log.batches.count, 1);
-        const { value, error } = log.average("tau", 0);
         // N τ² is exponential for each wave, and the mean of the largest of M is near ln M + Euler's constant.
         const noise = Math.sqrt((Math.log(last[1]) + 0.58) / points.count);
         return {
           title: "Smectic order",
-          quantities: [{ name: "tau", value, error, unit: "" }],
+          quantities: [{ name: "tau", ...log.average("tau", 0), unit: "" }],
           table: [log.timeColumn(context.units), { name: "tau", unit: "", values: log.series("tau") }],
           plots: [{ label: "order parameter τ", columns: ["tau"] }],
           notes: [
             `The strongest of ${last[1]} waves in the last frame has the length ${`${brief(last[0])} ${unit(context.units, "nm")}`.trim()}.`,
             `${points.count} molecules placed at random give about ${brief(noise)}, not zero.`,
+            ...mixtureNotes(points),
           ],
           warnings: [],
         };

@@ -12,6 +12,7 @@ const BOX_COLUMNS = ["A", "B", "C"].map((vector) => AXES.map((axis) => `box${vec
 /** Kirkwood & Buff, J. Chem. Phys. 17, 338 (1949). */
 export const surfaceTension = defineAnalysis({
   name: "surface-tension",
+  readsLog: true,
   summary: "Surface tension of a slab, from the pressure tensor.",
   options: {
     normal: { ...DIRECTION, summary: "The direction across the surfaces." },
@@ -25,6 +26,7 @@ export const surfaceTension = defineAnalysis({
     if (!context.box) needColumns(context, BOX_COLUMNS.flat(), "box");
     const log = LogSeries.watching(context.columns, [], {
       tension(values) {
+        if (!context.box && !BOX_COLUMNS.flat().every((name) => name in values)) return NaN;
         const box = context.box ?? createBox(BOX_COLUMNS.map((row) => row.map((name) => values[name])));
         const excess = diagonal.reduce((sum, name, k) => sum + (k === across ? 1 : -0.5) * values[name], 0);
         // 1 bar nm is 0.1 mN/m.
@@ -37,11 +39,10 @@ export const surfaceTension = defineAnalysis({
       result() {
         needSamples(log.batches.count, 2);
         const { notes, warnings } = log.remarks(units);
-        const { value, error } = log.average("tension", log.settling().first);
         const described = { name: "surface tension", unit: unit(units, "mN/m") };
         return {
           title: "Surface tension",
-          quantities: [{ ...described, value, error }],
+          quantities: [{ ...described, ...log.average("tension", log.settling().first) }],
           table: [log.timeColumn(units), { ...described, values: log.series("tension") }],
           plots: [{ label: described.name, columns: [described.name] }],
           notes: [

@@ -1,5 +1,5 @@
-import { column, defineAnalysis, type Estimate } from "../analysis.js";
-import { frictionWarnings, needColumns } from "../needs.js";
+import { column, defineAnalysis, NOT_GIVEN, type Estimate } from "../analysis.js";
+import { frictionWarnings, needColumns, needValues } from "../needs.js";
 import { FIT } from "../options.js";
 import { together } from "../restorable.js";
 import { Batches } from "../statistics/batches.js";
@@ -19,19 +19,24 @@ const COARSEST = 0.25;
  */
 export const viscosity = defineAnalysis({
   name: "viscosity",
+  readsLog: true,
+  uses: ["temperature"],
   summary: "Shear viscosity by the Green–Kubo integral of the pressure tensor.",
   options: FIT,
   create(options, context) {
     const { units, temperature } = context;
     needColumns(context, STRESS_COLUMNS, "pressureTensor");
-    needColumns(context, temperature === undefined ? ["volume", "temperature"] : ["volume"]);
+    const needed = [...STRESS_COLUMNS, "volume", ...(temperature === undefined ? ["temperature"] : [])];
+    needColumns(context, needed);
     const given = givenWindow(options);
     const impulse = new Float64Array(9);
     const correlator = new Correlator(squaredDifference(10));
     const state = new Batches(2);
     return {
       ...together(impulse, correlator, state),
-      addRow({ time, values }) {
+      addRow(row) {
+        needValues(row, needed);
+        const { time, values } = row;
         const mean = (values.pressureXX + values.pressureYY + values.pressureZZ) / 3;
         for (let k = 0; k < 9; k++) {
           const mirrored = STRESS_COLUMNS[3 * (k % 3) + Math.floor(k / 3)];
@@ -41,20 +46,27 @@ export const viscosity = defineAnalysis({
         state.add([values.volume, temperature ?? values.temperature]);
       },
       result() {
-        const lags = correlator.lags(0.5);
+        const lags = correlator.lagsReaching(given?.[1]);
         const { interval, duration } = correlator;
         const [volume, meanTemperature] = state.mean();
         // 1 bar ps is 1e-4 mPa s.
         const factor =
           (customary(units, 1e-4) * volume * interval ** 2) / (2 * units.pressure * units.boltzmann * meanTemperature);
         const level = (curve: number[], window: Window): number => factor * slopeWithin(lags, curve, window);
-        const over = (window: Window): Estimate => correlator.estimate(lags, (curve) => [level(curve, window)])[0];
+        const over = (window: Window): Estimate =>
+          correlator.estimate(
+            lags,
+            (curve) => [level(curve, window)],
+            () => window[1],
+          )[0];
         const firstShare = (window: Window): number =>
           (over([0, interval]).value ?? 0) / Math.abs(over(window).value ?? 0);
         const isPlateau = ([from, to]: Window): boolean => {
-          const [rise] = correlator.estimate(lags, (curve) => [
-            level(curve, [from, to]) - level(curve, [from / 2, from]),
-          ]);
+          const [rise] = correlator.estimate(
+            lags,
+            (curve) => [level(curve, [from, to]) - level(curve, [from / 2, from])],
+            () => to,
+          );
           const decayTime = interval / (2 * firstShare([from, to]));
           return from >= 8 * decayTime && Math.abs(rise.value ?? Infinity) <= (rise.error ?? 0);
         };
@@ -63,9 +75,11 @@ export const viscosity = defineAnalysis({
           candidates.push([from, 2 * from]);
         const plateau = given ?? candidates.find(isPlateau);
         const window = plateau ?? candidates[candidates.length - 1];
-        const warnings = [...frictionWarnings(context, "the viscosity"), ...checkWindow(window, lags, duration, units)];
+        checkWindow(window, lags, duration, units);
+        const warnings = frictionWarnings(context, "the viscosity");
         const isCoarse = firstShare(window) > COARSEST;
-        const { value, error } = over(window);
+        const found = over(window);
+        const { value, error } = found;
         if (isCoarse && !(Math.abs(value ?? 0) > 4 * (error ?? Infinity) && plateau)) {
           // An integral that is small by chance looks like a decay that is too quick.
           const reason =
@@ -76,19 +90,23 @@ export const viscosity = defineAnalysis({
           warnings.push({ reason, cure: "Write the log more often: about every 10 fs for water." });
         } else if (!plateau) {
           warnings.push({
-            reason: "The integral has not levelled off, so the viscosity is doubtful.",
-            cure: "Run longer.",
+            reason: "The integral has not levelled off, so no viscosity is given.",
+            cure: "Run longer, or choose the lags with fitFrom and fitTo.",
           });
         }
         const shown = lags.filter((lag) => lag <= 2 * window[1]).slice(1);
-        const running = correlator.estimate(lags, (curve) => shown.map((to, k) => level(curve, [lags[k], to])));
+        const running = correlator.estimate(
+          lags,
+          (curve) => shown.map((to, k) => level(curve, [lags[k], to])),
+          (k) => shown[k],
+        );
         const viscosityUnit = unit(units, "mPa s");
         return {
           title: "Viscosity",
           quantities: [
             {
               name: "shear viscosity",
-              ...(isCoarse ? { value: null, error: null } : { value, error }),
+              ...(isCoarse || !plateau ? NOT_GIVEN : found),
               unit: viscosityUnit,
             },
           ],

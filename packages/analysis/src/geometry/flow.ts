@@ -23,11 +23,11 @@ export class Flow extends Composite {
   /** Whether the paths that it is given are those of the whole system, which then need not be followed twice. */
   private isSame?: boolean;
 
-  /** There is none to subtract from a lone molecule, under friction, beside a held body, or from a part of the system. */
+  /** There is none to subtract from a lone molecule, under friction, beside a held body, or from only some molecules. */
   static of(context: AnalysisContext, keep: boolean): Flow | undefined {
     const { molecules, bodies } = needSystem(context);
     const isFree = molecules.count > 1 && context.friction === undefined && !bodies.inverseMass.includes(0);
-    return isFree && !keep && !context.partial ? new Flow(context) : undefined;
+    return isFree && !keep && (!context.partial || context.moleculeMasses) ? new Flow(context) : undefined;
   }
 
   private constructor(context: AnalysisContext) {
@@ -35,7 +35,11 @@ export class Flow extends Composite {
     const hasMasses = needSystem(context).moleculeTypes.every(({ mass }) => mass > 0);
     const points = (this.points = new Points(context, "all", hasMasses ? "centre" : "site"));
     this.paths = new Paths(points, context.unwrapped ?? false);
-    const masses = Float64Array.from(points.molecule, (_, p) => (hasMasses ? points.typeOf(p).mass : 1));
+    const masses = Float64Array.from(points.molecule, (m, p) => {
+      const { mass, sites } = points.typeOf(p);
+      const whole = context.moleculeMasses?.[m];
+      return hasMasses ? (whole ?? mass) : (whole ?? sites.length) / sites.length;
+    });
     const total = masses.reduce((sum, mass) => sum + mass);
     this.shares = masses.map((mass) => mass / total);
   }

@@ -1,8 +1,9 @@
-import type { Estimate } from "../analysis.js";
+import { estimateOf, type Estimate } from "../analysis.js";
 import { Composite } from "../restorable.js";
+import { errorOfMean } from "./blocking.js";
 
-const MOST_GROUPS = 16;
-const FEWEST_GROUPS = 4;
+/** Half as many still show whether the series is long enough for an error. */
+const CAPACITY = 128;
 
 /** Sums of a series of vectors over consecutive batches. When all are full, neighbours merge, so memory is fixed. */
 export class Batches extends Composite {
@@ -12,7 +13,7 @@ export class Batches extends Composite {
 
   constructor(
     readonly width: number,
-    private readonly capacity = MOST_GROUPS,
+    private readonly capacity = CAPACITY,
   ) {
     super();
     this.sums = new Float64Array(width * capacity);
@@ -63,23 +64,28 @@ export class Batches extends Composite {
   }
 
   /**
-   * Functions of the mean vector, with errors from leaving out each of up to 16 stretches of the series in turn:
-   * the jackknife for unequal groups, Busing, Meijer & van der Leeden, Stat. Comput. 9, 3 (1999).
+   * Functions of the mean vector, from a batch on. Leaving out each batch in turn gives a series of pseudo-values, and
+   * the error of their mean is that of the function: Künsch, Ann. Stat. 17, 1217 (1989).
    */
-  estimate(derive: (mean: Float64Array) => readonly number[], first = 0): Estimate[] {
+  estimate(
+    derive: (mean: Float64Array) => readonly number[],
+    first = 0,
+    errorOf: (pseudoValues: number[]) => number | null = errorOfMean,
+  ): Estimate[] {
     const mean = this.mean(first);
     const values = derive(mean);
-    const groups = Math.min(MOST_GROUPS, this.length - first);
-    const edge = (g: number): number =>
-      g === groups ? this.capacity : first + Math.floor((g * (this.length - first)) / groups);
-    const variances = values.map(() => (groups < FEWEST_GROUPS ? NaN : 0));
-    for (let g = 0; groups >= FEWEST_GROUPS && g < groups; g++) {
-      const odds = this.samplesIn(first, this.capacity) / this.samplesIn(edge(g), edge(g + 1)) - 1;
-      const own = this.mean(edge(g), edge(g + 1));
-      const without = derive(mean.map((value, k) => value + (value - own[k]) / odds));
-      without.forEach((value, k) => (variances[k] += (odds * (value - values[k]) ** 2) / groups));
-    }
-    return values.map((value, k) => ({ value: finite(value), error: finite(Math.sqrt(variances[k])) }));
+    const samples = this.samplesIn(first, this.capacity);
+    const odds = samples / this.batchSize - 1;
+    const without = Array.from({ length: this.length - first }, (_, b) => {
+      const own = this.mean(first + b, first + b + 1);
+      return derive(mean.map((value, k) => value + (value - own[k]) / odds));
+    });
+    // The samples beyond the last full batch count in the value too.
+    const share = Math.sqrt((without.length * this.batchSize) / samples);
+    return values.map((value, k) => {
+      const error = errorOf(without.map((others) => value + odds * (value - others[k])));
+      return estimateOf(value, error && share * error);
+    });
   }
 
   private samplesIn(first: number, end: number): number {
@@ -89,8 +95,4 @@ export class Batches extends Composite {
   protected parts(): Float64Array[] {
     return [this.sums, this.counts];
   }
-}
-
-export function finite(value: number): number | null {
-  return Number.isFinite(value) ? value : null;
 }

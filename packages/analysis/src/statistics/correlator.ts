@@ -1,12 +1,15 @@
 import type { Restorable, Saved } from "@rb/core";
-import { refuse, type Estimate } from "../analysis.js";
+import { estimateOf, refuse, type Estimate } from "../analysis.js";
 import { needSamples } from "../needs.js";
 import { together } from "../restorable.js";
 import { Batches } from "./batches.js";
+import { errorOfIndependent } from "./blocking.js";
 
 /** Enough for 2^40 samples. */
 const LEVELS = 36;
 const FEWEST_SAMPLES = 10;
+/** Errors come from half as many stretches of the run or more. */
+const STRETCHES = 16;
 
 /** Adds what a pair of samples contributes to each curve, from `out[at]` on. */
 export type Kernel = (earlier: Float64Array, later: Float64Array, out: Float64Array, at: number) => void;
@@ -40,7 +43,7 @@ export class Correlator implements Restorable {
     private readonly points = 16,
   ) {
     this.stride = curves + 1;
-    this.batches = new Batches((this.stride * (LEVELS + 1) * points) / 2);
+    this.batches = new Batches((this.stride * (LEVELS + 1) * points) / 2, STRETCHES);
   }
 
   get duration(): number {
@@ -84,9 +87,25 @@ export class Correlator implements Restorable {
     return lags;
   }
 
-  /** Functions of the curves at the first so many lags. */
-  estimate(lags: readonly number[], derive: (...curves: number[][]) => readonly number[]): Estimate[] {
-    return this.batches.estimate((mean) => derive(...this.curvesOf(mean, lags)));
+  /** The lags up to half the run, or all of them if a longer one is asked for. */
+  lagsReaching(longest = 0): number[] {
+    return this.lags(longest > this.duration / 2 ? 1 : 0.5);
+  }
+
+  /**
+   * Functions of the curves at the first so many lags.
+   * @param memoryOf The correlation time of each result: the longest lag that it uses, or the time in which the
+   * process forgets, if that is longer. A result has an error only if a stretch of the run is about as long.
+   */
+  estimate(
+    lags: readonly number[],
+    derive: (...curves: number[][]) => readonly number[],
+    memoryOf: (result: number) => number,
+  ): Estimate[] {
+    const longest = ((1 + 1e-5) * this.duration) / (STRETCHES / 2);
+    return this.batches
+      .estimate((mean) => derive(...this.curvesOf(mean, lags)), 0, errorOfIndependent)
+      .map((found, k) => (memoryOf(k) <= longest ? found : estimateOf(found.value ?? NaN, null)));
   }
 
   mean(lags: readonly number[]): number[][] {

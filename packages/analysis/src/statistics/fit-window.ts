@@ -1,4 +1,4 @@
-import type { Problem, Units } from "@rb/core";
+import type { Units } from "@rb/core";
 import { refuse } from "../analysis.js";
 import { timeText } from "../units.js";
 import { slopeWithin } from "./line.js";
@@ -16,17 +16,13 @@ export function givenWindow({ fitFrom, fitTo }: { fitFrom?: number; fitTo?: numb
   return from < to ? [from, to] : refuse(`fitFrom (${from}) is not below fitTo (${to}).`, "Swap them.");
 }
 
-export function checkWindow(window: Window, lags: readonly number[], duration: number, units: Units): Problem[] {
+export function checkWindow(window: Window, lags: readonly number[], duration: number, units: Units): void {
   if (window[1] > duration * (1 + 1e-5) || Number.isNaN(slopeWithin(lags, lags, window))) {
     refuse(
       `The fit from ${describeWindow(window, units)} does not have two lags, or reaches past the end of the run.`,
       `Choose it between ${describeWindow([lags[1], duration / 2], units)}.`,
     );
   }
-  if (window[1] <= 1.5 * TRUSTED_SHARE * duration) return [];
-  return [
-    { reason: "The fit reaches beyond an eighth of the run, so its error bar is too small.", cure: "Run longer." },
-  ];
 }
 
 export function describeWindow([from, to]: Window, units: Units): string {

@@ -1,16 +1,10 @@
-import { RunningAverage, type Average } from "../running-average.js";
+import { blocked } from "./blocking.js";
 import { meanOf, slopeOf } from "./line.js";
 
 /** The cut is the most extreme of many, and the noise is itself estimated, so the bar is high. */
 const SIGNIFICANT = 6;
 /** A stationary series of only seven correlation times passes that bar one time in six, and these about one in fifty. */
 const CERTAIN = { errors: 14, deviations: 8 };
-
-export function averageOf(series: readonly number[]): Average {
-  const average = new RunningAverage();
-  for (const value of series) average.add(value);
-  return average.result();
-}
 
 /**
  * How many values at the start of a series belong to a transient; at most half. The cut minimises the marginal
@@ -31,8 +25,8 @@ export function findTransient(series: readonly number[]): { length: number; isCe
   }
   // A trend would pass for slow noise, and hide itself.
   const trend = slopeOf([...late.keys()], late);
-  const { error, std } = averageOf(late.map((value, k) => value - trend * k));
-  if (cut === 0 || error === null || std === null) return { length: 0, isCertain: false };
+  const { error, std } = blocked(late.map((value, k) => value - trend * k));
+  if (cut === 0) return { length: 0, isCertain: false };
   let [excess, inErrors, inDeviations] = [0, 0, 0];
   for (let length = 1; length <= cut; length++) {
     excess += series[length - 1] - level;

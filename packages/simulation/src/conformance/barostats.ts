@@ -92,8 +92,7 @@ function deviation(series: readonly number[], expected: number): number {
 function average(series: readonly number[]): { mean: number; error: number } {
   const running = new RunningAverage();
   for (const value of series) running.add(value);
-  const { mean, error } = running.result();
-  return { mean, error: error ?? NaN };
+  return { mean: running.result().mean, error: running.leastError };
 }
 
 /**

@@ -22,6 +22,8 @@ export interface RunStatus {
     readonly steps: number;
     readonly plannedSteps: number;
     readonly finished: boolean;
+    /** Of a stage of dynamics: those that its temperature counts. */
+    readonly degreesOfFreedom?: number;
   }[];
   /** Those of loading and of running, from before a resume too. */
   readonly warnings: readonly Problem[];

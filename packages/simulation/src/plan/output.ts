@@ -3,7 +3,7 @@ import { formatOf } from "@rb/io";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { SiteFrames } from "../site-frame.js";
-import { ANALYSES, CHECKPOINT, LOG, OUTPUT, TRAJECTORY } from "../spec/output.js";
+import { ANALYSES, CHECKPOINT, FRAMES, LOG, OUTPUT, TRAJECTORY } from "../spec/output.js";
 
 type Every = OptionValues<typeof LOG>["every"];
 
@@ -25,8 +25,10 @@ export interface TrajectoryPlan extends Target {
 
 export interface AnalysisPlan {
   readonly name: string;
-  /** Between frames. Rows come as the log takes them. */
+  /** Between samples. */
   readonly every: number;
+  /** If it reads rows, it takes those of the log, as no interval was given. */
+  readonly followsLog: boolean;
   readonly options: Readonly<Record<string, unknown>>;
   readonly entry: Entry;
 }
@@ -110,7 +112,8 @@ class StageOutput {
     return [...ANALYSES].flatMap(([name, spec]) =>
       eachOf(given.at(name), given.fields.has(name)).map((entry) => {
         const { every, ...options } = this.runFile.validator.fields(entry, spec);
-        return { name, every: stepsOf(every, entry.at("every"), timestep, warn), options, entry };
+        const steps = stepsOf(every ?? FRAMES.default, entry.at("every"), timestep, warn);
+        return { name, every: steps, followsLog: every === undefined, options, entry };
       }),
     );
   }

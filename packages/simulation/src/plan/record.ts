@@ -54,12 +54,18 @@ function recordStage(stage: ReadyStage): object {
         velocities,
       })),
       checkpoint: checkpoint ? { file: checkpoint.file, ...timed(checkpoint.every) } : false,
-      analyses: analyses.length > 0 ? recordAnalyses(analyses) : undefined,
+      analyses: analyses.length > 0 ? recordAnalyses(analyses.map(asAsked)) : undefined,
     },
   };
 }
 
-export function recordAnalyses(analyses: readonly AnalysisPlan[]): object {
+type RecordedAnalysis = Pick<AnalysisPlan, "name" | "options"> & { readonly every?: number };
+
+function asAsked(analysis: AnalysisPlan): RecordedAnalysis {
+  return analysis.followsLog ? { ...analysis, every: undefined } : analysis;
+}
+
+export function recordAnalyses(analyses: readonly RecordedAnalysis[]): object {
   const named = (name: string): object[] =>
     analyses.filter((each) => each.name === name).map(({ every, options }) => ({ every, ...options }));
   return Object.fromEntries(analyses.map(({ name }) => [name, named(name)]));

@@ -106,7 +106,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     isStill = freedom.excludedRotations !== undefined;
     return { ...stage, index, forces, levels, solver, freedom };
   });
-  for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box);
+  for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box, !checkpoint);
   const freedom = first < 0 ? freedomOf(context, unbathed, startsStill) : stages[first].freedom;
   if (temperature !== undefined) {
     const random = new Random(settings.seed, "velocities");

@@ -44,9 +44,12 @@ const SWITCH = { type: "boolean" } as const;
 
 const ONE_TRAJECTORY = { type: "fields", fields: TRAJECTORY } as const;
 
+export const FRAMES = { ...EVERY, default: 100 } as const;
+const ROWS = { ...EVERY, optional: true, summary: `${EVERY.summary} Left out, the log's rows serve.` } as const;
+
 /** The options of each analysis during a run. */
 export const ANALYSES = new Map(
-  analyses.map(({ name, options }) => [name, { every: { ...EVERY, default: 100 }, ...options }] as const),
+  analyses.map(({ name, options, readsLog }) => [name, { every: readsLog ? ROWS : FRAMES, ...options }] as const),
 );
 
 const ANALYSIS_FORMS = analyses.map(({ name, summary }): [string, Option] => {

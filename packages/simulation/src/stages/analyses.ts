@@ -11,17 +11,29 @@ import type { Clock } from "./stage.js";
 
 export type NamedResult = AnalysisResult & { readonly analysis: string };
 
+interface Running extends AnalysisPlan {
+  readonly accumulator: Accumulator;
+  /** Rows are measured for it at its own interval, and not taken from the log. */
+  hasOwnRows: boolean;
+}
+
 /** A stage's `output.analyses`. Making it refuses an analysis that the stage cannot answer. */
 export class RunningAnalyses implements Restorable {
-  private readonly running: readonly (AnalysisPlan & { accumulator: Accumulator })[];
+  private readonly running: readonly Running[];
   private frames?: SiteFrames;
 
+  /** @param refusesUnused Not so for a run that has begun, whose options may no longer change. */
   constructor(
     private readonly plan: Pick<RunPlan, "context" | "runFile">,
     stage: ReadyStage,
     box: Box | null,
+    refusesUnused = false,
   ) {
     const { system } = plan.context;
+    const asked = stage.entry.at("output", "analyses");
+    if (refusesUnused && "minimize" in stage.task && [...asked.fields.values()].some(({ value }) => value !== false)) {
+      throw asked.error("A minimisation has no samples to analyse.", "Move the analyses to a stage of dynamics.");
+    }
     const recorded = { ...stage.task, forces: recordForces(stage) };
     this.running = stage.output.analyses.map((planned) => {
       const context = {
@@ -29,15 +41,16 @@ export class RunningAnalyses implements Restorable {
         units: system.units,
         system,
         unwrapped: true,
+        degreesOfFreedom: stage.freedom.translational + stage.freedom.rotational,
+        onUnusedOption: refusesUnused ? undefined : planned.entry.warner(plan.context.warn),
         columns: logColumns([stage])
           .filter((column) => !/^(stage|step|time)$/.test(column))
           .filter((column) => box !== null || !/^(pressure|volume$|density$|box)/.test(column)),
         box: "barostat" in stage.task && stage.task.barostat ? undefined : box,
       };
-      return {
-        ...planned,
-        accumulator: planned.entry.blame(() => createAnalysis(planned.name, planned.options, context)),
-      };
+      const accumulator = planned.entry.blame(() => createAnalysis(planned.name, planned.options, context));
+      const hasOwnRows = !accumulator.addFrame && !planned.followsLog && planned.every !== stage.output.log.every;
+      return { ...planned, accumulator, hasOwnRows };
     });
   }
 
@@ -46,8 +59,19 @@ export class RunningAnalyses implements Restorable {
     return false;
   }
 
-  addRow(sample: Sample): void {
-    for (const { accumulator } of this.running) accumulator.addRow?.(sample);
+  wantsRow(steps: number): boolean {
+    for (const { every, hasOwnRows } of this.running) if (hasOwnRows && steps % every === 0) return true;
+    return false;
+  }
+
+  addLogRow(sample: Sample): void {
+    for (const { accumulator, hasOwnRows } of this.running) if (!hasOwnRows) accumulator.addRow?.(sample);
+  }
+
+  addOwnRow(steps: number, sample: Sample): void {
+    for (const { accumulator, every, hasOwnRows } of this.running) {
+      if (hasOwnRows && steps % every === 0) accumulator.addRow?.(sample);
+    }
   }
 
   addFrame(steps: number, state: Readonly<State>, clock: Clock): void {
@@ -76,10 +100,15 @@ export class RunningAnalyses implements Restorable {
   }
 
   save(): Saved {
-    return this.running.map(({ accumulator }) => accumulator.save());
+    return this.running.map(({ accumulator, hasOwnRows }) => ({ ...(accumulator.save() as object), hasOwnRows }));
   }
 
   restore(saved: Saved): void {
-    this.running.forEach(({ accumulator }, k) => accumulator.restore((saved as Saved[])[k]));
+    this.running.forEach((running, k) => {
+      const own = (saved as { hasOwnRows?: boolean }[])[k];
+      running.accumulator.restore(own);
+      // The first release gave all the log's rows, and a series keeps its spacing.
+      running.hasOwnRows = own.hasOwnRows ?? false;
+    });
   }
 }

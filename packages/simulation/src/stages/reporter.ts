@@ -32,7 +32,7 @@ export class Reporter implements Restorable {
   /** What must be observed after so many steps of the stage, if anything. */
   wanted(steps: number): Want | undefined {
     const { log, trajectories } = this.stage.output;
-    if (steps % log.every === 0) return "all";
+    if (steps % log.every === 0 || this.analyses.wantsRow(steps)) return "all";
     for (let k = 0; k < trajectories.length; k++) if (steps % trajectories[k].every === 0) return "forces";
     return this.analyses.wantsFrame(steps) ? "forces" : undefined;
   }
@@ -45,14 +45,18 @@ export class Reporter implements Restorable {
   report(steps: number, clock: Clock, snapshot: Snapshot): void {
     const { name, output } = this.stage;
     const { files, onSample } = this.listeners;
-    if (
-      this.isDue(steps, output.log.every, ({ log }) => (log.target?.key === output.log.target?.key ? log : undefined))
-    ) {
+    const isLogged = this.isDue(steps, output.log.every, ({ log }) =>
+      log.target?.key === output.log.target?.key ? log : undefined,
+    );
+    if (isLogged || this.analyses.wantsRow(steps)) {
       const sample = { stage: name, ...clock, values: this.measure(snapshot) };
-      this.average(sample.values);
-      this.analyses.addRow(sample);
-      if (output.log.target) files?.writeRow(output.log.target, sample);
-      onSample?.(sample);
+      this.analyses.addOwnRow(steps, sample);
+      if (isLogged) {
+        this.average(sample.values);
+        this.analyses.addLogRow(sample);
+        if (output.log.target) files?.writeRow(output.log.target, sample);
+        onSample?.(sample);
+      }
     }
     this.analyses.addFrame(steps, snapshot.state, clock);
     for (const trajectory of output.trajectories) {

@@ -1,3 +1,4 @@
+import { estimateOfAverage } from "@rb/analysis";
 import { InputError, type System } from "@rb/core";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
 import { distanceBetween } from "../distance.js";
@@ -131,7 +132,7 @@ function measure(
   const { fluctuation, drift } = conservation(rows, { system });
   const found =
     column === undefined ? undefined : averageOf(rows.slice(Math.floor(SETTLING * rows.length)), column).result();
-  const average = found ? { value: found.mean, error: found.error } : null;
+  const average = found ? estimateOfAverage(found) : null;
   return { failure: null, fluctuation: fluctuation.value, drift, average, forceEvaluations, seconds };
 }
 

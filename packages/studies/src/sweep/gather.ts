@@ -1,4 +1,4 @@
-import { columnUnit, type Estimate } from "@rb/analysis";
+import { columnUnit, estimateOfAverage, meanOfRuns, type Estimate } from "@rb/analysis";
 import type { Chart } from "@rb/analysis/plot";
 import type { Units } from "@rb/core";
 import type { StageSummary } from "@rb/simulation";
@@ -15,18 +15,17 @@ export interface SweepPoint {
   readonly values: Readonly<Record<string, string>>;
   /** How many have finished. */
   readonly replicas: number;
-  /** The error is the standard error over the replicas, or with only one the run's own. */
-  readonly quantities: readonly SweepQuantity[];
+  /** The error is that of the mean over the replicas that gave a value, or with only one the run's own. */
+  readonly quantities: readonly (SweepQuantity & { readonly replicas: number })[];
 }
 
 export function quantitiesOf(stages: readonly StageSummary[], units: Units): SweepQuantity[] {
   return stages.flatMap(({ name: stage, averages, analyses = [] }) => [
-    ...Object.entries(averages).map(([name, { mean, error }]) => ({
+    ...Object.entries(averages).map(([name, average]) => ({
       stage,
       name,
       unit: columnUnit(units, name),
-      value: mean,
-      error,
+      ...estimateOfAverage(average),
     })),
     ...analyses.flatMap((result, k) => {
       const earlier = analyses.slice(0, k).filter(({ analysis }) => analysis === result.analysis).length;
@@ -50,13 +49,9 @@ export function gather(grid: Grid, resultOf: (index: number) => readonly SweepQu
   });
 }
 
-function overReplicas(quantities: readonly SweepQuantity[]): SweepQuantity {
-  const count = quantities.length;
-  if (count === 1) return quantities[0];
-  const values = quantities.map(({ value }) => value ?? NaN);
-  const mean = values.reduce((sum, value) => sum + value) / count;
-  const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
-  return { ...quantities[0], value: mean, error: Math.sqrt(squares / (count - 1) / count) };
+function overReplicas(quantities: readonly SweepQuantity[]): SweepPoint["quantities"][number] {
+  const { stage, name, unit } = quantities[0];
+  return { stage, name, unit, ...meanOfRuns(quantities), replicas: quantities.length };
 }
 
 /** Each quantity of a stage against the first variable that is a number, with a line for each value of the others. */

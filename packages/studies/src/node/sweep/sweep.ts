@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { relative } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { InputError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
@@ -141,9 +142,10 @@ export class Sweep {
       const result = results[index];
       return result && "quantities" in result ? result.quantities : undefined;
     });
-    const areCopies = points.some(
-      ({ replicas, quantities }) => replicas > 1 && quantities.every(({ error }) => !error),
-    );
+    const areCopies = runs.some(({ index, replica, state }) => {
+      const isRepeat = state === "done" && index > 0 && replica > runs[index - 1].replica;
+      return isRepeat && isDeepStrictEqual(results[index], results[index - 1]);
+    });
     const copies = areCopies
       ? ["The replicas are identical, as nothing in the run file is random. Give system.temperature."]
       : [];

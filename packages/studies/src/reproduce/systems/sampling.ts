@@ -23,8 +23,8 @@ export function after(start: Base, { simulation }: Run): Base {
 
 /** The mean of a column, with the error from blocks long enough to be independent. */
 export function average(rows: readonly Sample[], name: string): Measurement {
-  const { mean, error } = averageOf(rows, name).result();
-  return { ours: mean, error: error ?? NaN };
+  const running = averageOf(rows, name);
+  return { ours: running.result().mean, error: running.leastError };
 }
 
 export function magnitude({ ours, error }: Measurement): Measurement {
