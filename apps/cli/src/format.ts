@@ -1,3 +1,4 @@
+import type { Estimate } from "@rb/analysis";
 import type { Box, Units } from "@rb/core";
 
 export function rounded(value: number, digits = 6): string {
@@ -11,6 +12,20 @@ export function withError(mean: number, error: number | null): [mean: string, er
   const decimals = 1 - Math.floor(Math.log10(error));
   if (decimals > 9 || decimals < -6) return [rounded(mean, 12), `± ${rounded(error, 2)}`];
   return [mean.toFixed(Math.max(0, decimals)), `± ${error.toFixed(Math.max(0, decimals))}`];
+}
+
+const TOO_SHORT = "(too short)";
+
+/** A value and its error, or the reason that it has none. */
+export function estimateCells({ value, error, tooShort }: Estimate): [value: string, error: string] {
+  if (value === null) return ["not given", ""];
+  return tooShort ? [rounded(value, 5), TOO_SHORT] : withError(value, error);
+}
+
+/** What to put below some text, if it holds a value with no error bar. */
+export function tooShortLegend(text: string): string[] {
+  const meaning = "the series is too short for its correlation time, so there is no error bar. Run longer to get one.";
+  return text.includes(TOO_SHORT) ? [`${TOO_SHORT}: ${meaning}`] : [];
 }
 
 export function duration(seconds: number): string {

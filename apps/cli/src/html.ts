@@ -1,3 +1,5 @@
+import type { Verdict } from "@rb/analysis";
+
 const STYLE = `
 body { font: 16px/1.5 system-ui, sans-serif; color: #1d2329; background: #f5f6f8; max-width: 1080px; margin: 0 auto; padding: 24px 16px 48px; overflow-wrap: anywhere }
 h1 { font-size: 1.7rem; margin: 0 0 8px } h2 { font-size: 1.15rem; margin: 0 0 10px } h3 { font-size: 1rem; margin: 18px 0 6px }
@@ -43,6 +45,12 @@ export function htmlTable([heading, ...rows]: readonly (readonly string[])[]): s
   const row = (cells: readonly string[], tag: string): string =>
     `<tr>${cells.map((cell) => `<${tag}>${text(cell)}</${tag}>`).join("")}</tr>`;
   return `<div class="wide"><table><thead>${row(heading, "th")}</thead>${rows.map((cells) => row(cells, "td")).join("\n")}</table></div>`;
+}
+
+const MARKS = { good: "✓", bad: "✗", unknown: "?" };
+
+export function verdictLine({ status, text: said }: Pick<Verdict, "status" | "text">): string {
+  return `<p class="verdict ${status}"><b>${MARKS[status]}</b>${text(said)}</p>`;
 }
 
 export function text(raw: string): string {

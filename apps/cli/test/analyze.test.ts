@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { loadSimulation } from "@rb/simulation/node";
 import { expect, test } from "vitest";
 import { folder, maxDifference } from "#testing";
@@ -28,7 +28,9 @@ test("each stage of an output directory is analysed apart, under its own conditi
   const { quantities } = await call("analyze", out, "averages", "--columns", "potential", "--keep-all");
   expect(quantities[0].value).toBeCloseTo(stages[2].averages.potential.mean, 9);
   expect((await call("analyze", out, "rdf")).notes[0]).toMatch(/41 frames/);
-  const logAlone = async (...flags) => (await call("analyze", at("moved/log.csv"), "averages", ...flags)).stderr;
+  cpSync(at("moved/log.csv"), at("log.csv"));
+  const logAlone = async (...flags) => (await call("analyze", at("log.csv"), "averages", ...flags)).stderr;
+  expect((await call("analyze", at("moved/log.csv"), "averages")).stderr).not.toContain("units");
   expect(await logAlone()).toContain("does not say its units");
   expect(await logAlone("--units", "md")).not.toContain("units");
   expect((await call("analyze", out, "rdf", "--from", "0.6", "--to", "0.8")).notes[0]).toMatch(/11 frames/);
@@ -48,11 +50,14 @@ test("each stage of an output directory is analysed apart, under its own conditi
   expect(readFileSync(at("g.svg"), "utf8")).toMatch(/^<svg xmlns.*r \(nm\)/s);
   await expect(call("analyze", out, "rdf", "--csv", at("g.csv"))).rejects.toThrow(/exists already/);
 
+  await expect(call("analyze", out, "averages", "--trajectory", "all.trr")).rejects.toThrow(/--trajectory has no use/);
+  expect((await call("analyze", out, "rdf", "--ensemble", "canonical")).stderr).toMatch(/not depend on --ensemble/);
+
   appendFileSync(at("moved/log.csv"), "warm,601,1.2");
   rmSync(at("moved/state.rbc"));
   const report = await call("analyze", out);
   expect(report.stderr).toMatch(/last row is incomplete/);
-  expect(report.verdicts.map(({ topic }) => topic)).toEqual(["equilibration", "equipartition", "drift"]);
+  expect(report.verdicts.map(({ topic }) => topic)).toEqual(["completion", "equilibration", "equipartition", "drift"]);
   const page = readFileSync(report.file, "utf8");
   expect(page).toContain("=&#60;b&#62;&#34;a&#34;,b");
   expect(page).not.toMatch(/<script|src=|href=/);

@@ -47,7 +47,7 @@ test.each([
 test("a log reads with any line ends, and other separators are named", async () => {
   const energies = async (text) => {
     const found = [];
-    for await (const { values } of readLog(folder({ "log.csv": text })("log.csv"))) found.push(values.total);
+    for await (const { values } of readLog({ path: folder({ "log.csv": text })("log.csv") })) found.push(values.total);
     return found;
   };
   const log = "stage,time,total\na,0,1.5\na,1,2.5\n";

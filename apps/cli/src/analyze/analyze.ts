@@ -1,13 +1,15 @@
 import { statSync } from "node:fs";
-import type { Accumulator } from "@rb/analysis";
+import { analyses, type Accumulator } from "@rb/analysis";
 import { writtenFiles } from "@rb/simulation/node-internal";
 import { print, printJson, tell, warn } from "../terminal.js";
 import { refuse } from "../files.js";
 import { addInputs, claimOutput, writeTogether } from "../outputs.js";
 import { refuseUnused } from "../run-file.js";
 import { feed, startAnalysis, type Input } from "./input.js";
+import { openLoneLog } from "./lone-log.js";
 import { openOtherFile } from "./other-files.js";
-import { openOwnRun } from "./own-run.js";
+import { completion } from "./outcome.js";
+import { openOwnRun, outcomeOf } from "./own-run.js";
 import type { ReportFlags } from "./report.js";
 import { asText, quantitiesAsCsv, tableAsCsv } from "./tables.js";
 
@@ -17,17 +19,9 @@ export interface Flags extends ReportFlags {
   plot?: string;
 }
 
-const OF_OTHER_FILES = [
-  "structure",
-  "model",
-  "charges",
-  "masses",
-  "interval",
-  "unwrapped",
-  "units",
-  "temperature",
-  "pressure",
-] as const;
+const OF_FRAMES = ["structure", "model", "charges", "masses", "interval", "unwrapped"] as const;
+const OF_OTHER_FILES = [...OF_FRAMES, "units", "temperature", "pressure"] as const;
+const CONDITIONS = ["ensemble", "temperature", "pressure"] as const;
 
 export async function analyze(
   path: string,
@@ -48,16 +42,20 @@ export async function analyze(
     return (await import("./report.js")).writeReport(path, flags);
   }
   unused(["report"], "a report holds all analyses, so none is named");
+  const isLog = !isDirectory && /\.csv$/i.test(path);
+  if (isLog) unused(OF_FRAMES, "it describes the frames of a trajectory, and this is a log");
+  const run = isDirectory ? await outcomeOf(path) : undefined;
   const open = (wantsVelocities: boolean): Promise<Input> =>
-    isDirectory ? openOwnRun(path, flags, wantsVelocities) : openOtherFile(path, flags);
+    run ? openOwnRun(path, flags, wantsVelocities, run) : (isLog ? openLoneLog : openOtherFile)(path, flags);
   let input = await open(false);
-  const isAsStored = Object.keys(options).length === 0 && flags.trajectory === undefined;
+  const isAsStored = Object.keys(options).length === 0 && (flags.trajectory ?? flags.ensemble) === undefined;
   const stored = isAsStored ? input.stored?.find(({ analysis }) => analysis === name) : undefined;
   let accumulator: Pick<Accumulator, "result"> & Partial<Accumulator> = stored
     ? { result: () => stored }
     : startAnalysis(input, name, options);
   if (accumulator.needsVelocities && isDirectory)
     accumulator = startAnalysis((input = await open(true)), name, options);
+  if (!accumulator.addFrame) unused(["trajectory"], `${name} reads the log`);
   if (flags.plot !== undefined && !/\.svg$/i.test(flags.plot))
     refuse("A plot is an SVG file.", "End its name in .svg.");
   const { csv, summary, plot } = flags;
@@ -65,6 +63,13 @@ export async function analyze(
   for (const file of [csv, summary, plot])
     if (file !== undefined) claimOutput(file, { overwrite: flags.overwrite, isNamed: true });
   for (const [label, fact] of input.facts.slice(0, 2)) tell(`${label}: ${fact}`);
+  if (run && run.outcome !== "finished")
+    warn({ reason: completion(run).text, cure: "The figures are of what it wrote." });
+  // What is true of the run changes no result that does not need it, so it is named and not refused.
+  const { uses = [] } = analyses.find((each) => each.name === name) ?? {};
+  for (const key of CONDITIONS.filter((each) => flags[each] !== undefined && !uses.includes(each))) {
+    warn({ reason: `The analysis ${name} does not depend on --${key}.`, cure: "Leave it out." });
+  }
   if (input.context.partial && accumulator.addFrame) {
     const reason = "The trajectory holds only some sites: centres, axes and indices are those of what it holds.";
     warn({ reason, cure: "For whole molecules, write it with select: all." });

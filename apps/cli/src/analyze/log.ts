@@ -1,25 +1,36 @@
 import { createReadStream } from "node:fs";
 import type { Row } from "@rb/analysis";
+import type { Warn } from "@rb/core";
 import { fileSource } from "@rb/io/node";
-import { warn } from "../terminal.js";
 import { refuse } from "../files.js";
 
 export type LogRow = Row & { readonly stage?: string };
 
+export interface Log {
+  readonly path: string;
+  /** It is the log of a run that has not finished, so a last line with no line end may stop within a number. */
+  readonly mayBeCut: boolean;
+  readonly warn: Warn;
+}
+
 const LONGEST_RECORD = 1 << 20;
 
 /** The rows of a CSV log, of one stage or of all. An empty cell gives no value. */
-export async function* readLog(path: string, stage?: string): AsyncGenerator<LogRow> {
+export async function* readLog({ path, mayBeCut, warn }: Log, stage?: string): AsyncGenerator<LogRow> {
   let header: string[] | undefined;
+  let isUnnamed: boolean | undefined;
   for await (const [cells, line, isEnded] of records(path)) {
+    if (cells.every((cell) => cell.trim() === "")) continue;
     if (!header) {
       header = cells.map((cell) => cell.trim());
+      const twice = header.find((column, k, all) => column !== "" && all.indexOf(column) < k);
+      if (twice) refuse(`Two columns are named "${twice}".`, "Give each its own name.", path, line);
       if (header.includes("time")) continue;
       if (header.some((cell) => /[;\t]/.test(cell)))
         refuse("The columns are not separated by commas.", "Save it with commas, and with decimal points.", path, line);
       refuse('The log has no column "time".', "Name the columns on its first line.", path);
     }
-    if (!isEnded && (header[0] === "stage" || cells.length < header.length)) {
+    if (!isEnded && (mayBeCut || cells.length < header.length)) {
       warn({
         reason: "The last row is incomplete and was left out.",
         cure: "The rest is whole.",
@@ -32,10 +43,13 @@ export async function* readLog(path: string, stage?: string): AsyncGenerator<Log
     }
     // The log puts an apostrophe before a name that a spreadsheet would take for a formula.
     const name = header.includes("stage") ? cells[header.indexOf("stage")].replace(/^'(?=[=+\-@\t\r])/, "") : undefined;
+    if (name !== undefined && (name.trim() === "") !== (isUnnamed ??= name.trim() === "")) {
+      refuse("Some rows name their stage, and others do not.", "Name it in every row.", path, line);
+    }
     if (stage !== undefined && name !== stage) continue;
     const numbers: Record<string, number> = {};
     header.forEach((column, k) => {
-      if (column === "stage" || (column !== "time" && cells[k] === "")) return;
+      if (column === "stage" || column === "" || (column !== "time" && cells[k].trim() === "")) return;
       numbers[column] = cells[k].trim() === "" ? NaN : Number(cells[k]);
       if (!Number.isFinite(numbers[column])) refuse(`The ${column} is "${cells[k]}".`, "Give a number.", path, line);
     });
@@ -44,9 +58,25 @@ export async function* readLog(path: string, stage?: string): AsyncGenerator<Log
   }
 }
 
-export async function firstRow(path: string, stage?: string): Promise<LogRow | undefined> {
-  for await (const row of readLog(path, stage)) return row;
+export async function firstRow(log: Log, stage?: string): Promise<LogRow | undefined> {
+  for await (const row of readLog({ ...log, warn: () => undefined }, stage)) return row;
   return undefined;
+}
+
+/** The columns that have a value in any row of a stage, in the order of the header. Undefined if it has no rows. */
+export async function columnsOf(log: Log, stage?: string): Promise<string[] | undefined> {
+  let named: string[] = [];
+  for await (const [cells] of records(log.path)) {
+    named = cells.map((cell) => cell.trim()).filter((name) => !["", "stage", "step", "time"].includes(name));
+    if (named.length > 0) break;
+  }
+  let filled: Set<string> | undefined;
+  for await (const { values } of readLog({ ...log, warn: () => undefined }, stage)) {
+    filled ??= new Set();
+    for (const name in values) filled.add(name);
+    if (filled.size === named.length) break;
+  }
+  return filled && named.filter((name) => filled.has(name));
 }
 
 async function* records(path: string): AsyncGenerator<[cells: string[], line: number, isEnded: boolean]> {

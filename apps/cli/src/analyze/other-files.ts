@@ -3,35 +3,17 @@ import { mdUnits, reducedUnits, type Frame } from "@rb/core";
 import { describeBox } from "../format.js";
 import { completeLabels, labelsOfModel } from "./atoms.js";
 import { firstFrame, labelsFrom, openFrameFile, refuse } from "../files.js";
-import { warn } from "../terminal.js";
 import type { Input, InputFlags } from "./input.js";
-import { firstRow, readLog } from "./log.js";
 
 const PER_ATOM = ["positions", "velocities", "orientations", "angularMomenta", "dipoles", "images"] as const;
 
-/** A trajectory or a CSV log on its own. All that is known of the run is what the flags say. */
+/** A trajectory on its own. All that is known of the run is what the flags say. */
 export async function openOtherFile(path: string, flags: InputFlags): Promise<Input> {
   const { temperature, pressure, ensemble, unwrapped, structure, interval } = flags;
   const ownUnits = path.endsWith(".rbc") ? (await openFrameFile(path, "md")).units : undefined;
   const unitsName = flags.units ?? ownUnits ?? "md";
   const units = unitsName === "md" ? mdUnits : reducedUnits;
   const conditions = { units, temperature, pressure, ensemble, unwrapped };
-  if (/\.csv$/i.test(path)) {
-    let stage = flags.stage;
-    if (stage === undefined) for await (const row of readLog(path)) stage = row.stage;
-    const row =
-      (await firstRow(path, stage)) ?? refuse("The log has no such rows.", "Check the file and --stage.", path);
-    if (!flags.units) {
-      const reason = "A log alone does not say its units, so they are taken as kJ/mol, K, nm and ps.";
-      warn({ reason, cure: "Give --units md or --units reduced, or analyse the run's directory." });
-    }
-    return {
-      context: { ...conditions, columns: Object.keys(row.values) },
-      facts: stage === undefined ? [] : [["Stage", stage]],
-      files: [path],
-      rows: () => readLog(path, stage),
-    };
-  }
   if (flags.stage !== undefined)
     refuse("A trajectory alone has no stages.", "Use --from and --to, or give the directory.");
   // Its warnings come when it is read again.

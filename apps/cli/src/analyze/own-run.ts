@@ -1,14 +1,16 @@
 import { existsSync } from "node:fs";
-import { isAbsolute, join, relative } from "node:path";
+import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
-import { namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
+import { InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { readCheckpoint, stageConditions, systemOf } from "@rb/simulation/internal";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
 import { openFrameFile, refuse } from "../files.js";
-import type { Input, InputFlags } from "./input.js";
-import { firstRow, readLog } from "./log.js";
+import { warn } from "../terminal.js";
+import { attempt, type Input, type InputFlags } from "./input.js";
+import { columnsOf, firstRow, readLog, type Log } from "./log.js";
+import { readOutcome, type RunOutcome } from "./outcome.js";
 import {
   readSettings,
   SETTINGS_FILE,
@@ -20,13 +22,33 @@ import {
 
 type Clock = { readonly step?: number; readonly time?: number };
 
+export function outcomeOf(directory: string): Promise<RunOutcome> {
+  const run = new OutputDirectory(directory, readSettings(directory), true);
+  return readOutcome(directory, run.settings.stages, { checkpoints: run.checkpoints(), logs: run.logs() });
+}
+
+/** The run that wrote a log, if the log still lies in that run's directory. */
+export async function runOfLog(path: string): Promise<(RunOutcome & Pick<Settings, "units">) | undefined> {
+  const directory = dirname(path);
+  const settings = attempt(() => readSettings(directory));
+  if (settings instanceof InputError) return undefined;
+  const isItsLog = new OutputDirectory(directory, settings, true).logs().some((log) => resolve(log) === resolve(path));
+  return isItsLog ? { ...(await outcomeOf(directory)), units: settings.units } : undefined;
+}
+
 /** One stage of dynamics of an output directory: by default the last that has begun. */
-export async function openOwnRun(directory: string, flags: InputFlags, wantsVelocities: boolean): Promise<Input> {
-  const run = new OutputDirectory(directory, readSettings(directory));
+export async function openOwnRun(
+  directory: string,
+  flags: InputFlags,
+  wantsVelocities: boolean,
+  outcome: RunOutcome,
+): Promise<Input> {
+  const run = new OutputDirectory(directory, readSettings(directory), outcome.outcome !== "finished");
   const { settings } = run;
   const stage = await run.stage(flags.stage);
   const log = run.logOf(stage);
-  const row = log === undefined ? undefined : await firstRow(log, stage.name);
+  const columns = log && (await columnsOf(log, stage.name));
+  const progress = outcome.stages.find(({ name }) => name === stage.name);
   const trajectory = chooseTrajectory(stage, flags.trajectory, wantsVelocities, (file) =>
     existsSync(run.path(stage, file)),
   );
@@ -49,20 +71,25 @@ export async function openOwnRun(directory: string, flags: InputFlags, wantsVelo
       units: system.units,
       system: partial ? subsystem(system, sites) : system,
       partial,
+      moleculeMasses: partial ? massesIfAllShown(system, sites) : undefined,
       unwrapped: true,
-      columns: row && Object.keys(row.values),
+      columns,
+      degreesOfFreedom: progress?.degreesOfFreedom,
       box: fixedBox,
     },
     facts: [
       ["System", `${counts.join(", ")}${fixedBox === undefined ? "" : ` in ${describeBox(fixedBox, settings.units)}`}`],
-      ["Stage", `${stage.name}: ${stage.steps} steps of ${rounded(timestep)}${ps} by ${method}`],
+      [
+        "Stage",
+        `${stage.name}: ${progress?.finished ? "" : `${progress?.steps ?? 0} of `}${stage.steps} steps of ${rounded(timestep)}${ps} by ${method}`,
+      ],
       ["Thermostat", bath ?? "none"],
       ...(stage.barostat ? [["Barostat", stage.barostat.method] as const] : []),
       ["All stages", settings.stages.map(({ name }) => name).join(", ")],
     ],
-    files: [...(log === undefined ? [] : [log]), ...(trajectory ? [run.path(stage, trajectory.file)] : [])],
+    files: [...(log ? [log.path] : []), ...(trajectory ? [run.path(stage, trajectory.file)] : [])],
     stored: flags.from === undefined && flags.to === undefined ? storedResults(directory, stage.name) : [],
-    rows: log !== undefined && row ? () => readLog(log, stage.name) : undefined,
+    rows: log && columns ? () => readLog(log, stage.name) : undefined,
     frames: trajectory && (() => run.frames(stage, trajectory)),
   };
 }
@@ -73,6 +100,7 @@ class OutputDirectory {
   constructor(
     private readonly directory: string,
     readonly settings: Settings,
+    private readonly mayBeCut: boolean,
   ) {
     this.dynamics = settings.stages.filter(({ integrator }) => integrator);
   }
@@ -83,9 +111,20 @@ class OutputDirectory {
     return join(this.directory, relative(this.settings.output.directory, output.directory), file);
   }
 
-  logOf(stage: StageSettings): string | undefined {
+  logOf(stage: StageSettings): Log | undefined {
     const path = stage.output.log && this.path(stage, stage.output.log.file);
-    return path && existsSync(path) ? path : undefined;
+    return path && existsSync(path) ? { path, mayBeCut: this.mayBeCut, warn } : undefined;
+  }
+
+  logs(): string[] {
+    return [...new Set(this.settings.stages.flatMap((stage) => this.logOf(stage)?.path ?? []))];
+  }
+
+  checkpoints(): string[] {
+    const paths = this.settings.stages.flatMap((stage) =>
+      stage.output.checkpoint ? [this.path(stage, stage.output.checkpoint.file)] : [],
+    );
+    return [...new Set(paths)].filter((path) => existsSync(path));
   }
 
   async stage(name: string | undefined): Promise<StageSettings> {
@@ -103,10 +142,8 @@ class OutputDirectory {
 
   /** From a checkpoint if there is one, which is quicker than building the start again and needs no input files. */
   async system(): Promise<{ system: System; box: Box | null }> {
-    const { stages, models } = this.settings;
-    const checkpoint = stages
-      .flatMap((stage) => (stage.output.checkpoint ? [this.path(stage, stage.output.checkpoint.file)] : []))
-      .find((path) => existsSync(path));
+    const { models } = this.settings;
+    const checkpoint = this.checkpoints().at(0);
     if (checkpoint === undefined) {
       const { system, state } = await loadSimulation(join(this.directory, SETTINGS_FILE), { warn: () => undefined });
       return { system, box: state.box };
@@ -182,6 +219,15 @@ function chooseTrajectory(
   const rank = ({ velocities, select }: Trajectory): number =>
     Number(wantsVelocities && velocities) * 2 + Number(select === "all");
   return found.sort((a, b) => rank(b) - rank(a) || a.every - b.every).at(0);
+}
+
+/** With a site of every molecule, the frames show how the whole system moves. */
+function massesIfAllShown(
+  { molecules, moleculeTypes, sites, bodies }: System,
+  selected: Int32Array,
+): number[] | undefined {
+  if (new Set(selected.map((s) => sites.molecule[s])).size < molecules.count || bodies.inverseMass.includes(0)) return;
+  return Array.from(molecules.type, (type) => moleculeTypes[type].mass);
 }
 
 function subsystem(whole: System, selected: Int32Array): System {

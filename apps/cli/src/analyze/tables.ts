@@ -1,15 +1,11 @@
-import type { AnalysisResult, Estimate } from "@rb/analysis";
+import type { AnalysisResult } from "@rb/analysis";
 import { csv } from "../csv.js";
-import { rounded, withError } from "../format.js";
+import { estimateCells, rounded } from "../format.js";
 import { table } from "../terminal.js";
 
 /** A longer table is thinned for the terminal. */
 const SHOWN_ROWS = 25;
 const SHOWN_COLUMNS = 4;
-
-export function cells({ value, error }: Estimate): [value: string, error: string] {
-  return value === null ? ["not given", ""] : withError(value, error);
-}
 
 function heading({ name, unit }: { name: string; unit: string }): string {
   return unit ? `${name} (${unit})` : name;
@@ -17,7 +13,7 @@ function heading({ name, unit }: { name: string; unit: string }): string {
 
 export function asText({ title, quantities, table: columns, notes, verdicts = [] }: AnalysisResult): string {
   const summary = table(
-    quantities.map((quantity) => [quantity.name, ...cells(quantity), quantity.unit]),
+    quantities.map((quantity) => [quantity.name, ...estimateCells(quantity), quantity.unit]),
     "lrll",
     "  ",
   );
@@ -25,7 +21,9 @@ export function asText({ title, quantities, table: columns, notes, verdicts = []
   const stride = Math.ceil(count / SHOWN_ROWS);
   const rows = [...columns[0].values.keys()]
     .filter((k) => k % stride === 0)
-    .map((k) => columns.flatMap(({ values, errors }) => cells({ value: values[k], error: errors?.[k] ?? null })));
+    .map((k) =>
+      columns.flatMap(({ values, errors }) => estimateCells({ value: values[k], error: errors?.[k] ?? null })),
+    );
   const curves = table(
     [columns.flatMap((column) => [heading(column), ""]), ...rows],
     "rl".repeat(columns.length),

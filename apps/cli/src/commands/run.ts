@@ -1,9 +1,9 @@
 import { dirname, isAbsolute, join } from "node:path";
-import { columnUnit } from "@rb/analysis";
+import { columnUnit, estimateOfAverage } from "@rb/analysis";
 import type { Units } from "@rb/core";
 import type { StageSummary } from "@rb/simulation";
 import type { Command } from "commander";
-import { duration, rounded, speed, withError } from "../format.js";
+import { duration, estimateCells, rounded, speed, tooShortLegend } from "../format.js";
 import { progressDisplay } from "../progress.js";
 import { jsonOption, load, setOption, stopSignal } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
@@ -39,8 +39,10 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
   if (json) {
     printJson({ ...summary, largestShift: simulation.largestShift ?? null });
   } else {
-    for (const stage of summary.stages)
-      print(`\n${describeStage(stage, simulation.system.units)}${describeProfile(stage)}`);
+    const stages = summary.stages.map(
+      (stage) => describeStage(stage, simulation.system.units) + describeProfile(stage),
+    );
+    for (const text of [...stages, ...tooShortLegend(stages.join())]) print(`\n${text}`);
     if (summary.citations.length > 0)
       print(`\nPlease cite:\n${summary.citations.map((line) => `  ${line}`).join("\n")}`);
   }
@@ -71,17 +73,15 @@ function describeStage(stage: StageSummary, units: Units): string {
     const outcome = `potential ${rounded(averages.potential.mean)}${energy}, largest force ${rounded(largestForce, 3)}${force}`;
     return `${name}: ${steps} iterations${took}; ${outcome}`;
   }
-  const rows = Object.entries(averages).map(([column, { mean, error, std }]) => [
+  const rows = Object.entries(averages).map(([column, average]) => [
     column,
-    ...withError(mean, error),
-    std === null ? "" : rounded(std, 3),
+    ...estimateCells(estimateOfAverage(average)),
+    average.std === null ? "" : rounded(average.std, 3),
     columnUnit(units, column),
   ]);
   const heading = `${name}: ${steps} steps${took}${nsPerDay === null ? "" : `, ${speed(nsPerDay, units.name)}`}`;
   const analyses = (stage.analyses ?? []).map(({ title, quantities }) => {
-    const found = quantities.flatMap(({ name, value, error, unit }) =>
-      value === null ? [] : [[name, ...withError(value, error), unit]],
-    );
+    const found = quantities.map((quantity) => [quantity.name, ...estimateCells(quantity), quantity.unit]);
     return `\n  ${title}\n${table(found, "lrll", "    ")}`;
   });
   return [

@@ -5,7 +5,7 @@ import { filesNear } from "@rb/simulation/node";
 import { compare, comparisonCharts, type Comparison, type Variant } from "@rb/studies";
 import { workerPool } from "@rb/studies/node";
 import { parse } from "yaml";
-import { rounded } from "../format.js";
+import { rounded, tooShortLegend } from "../format.js";
 import { htmlTable, page, signature, text } from "../html.js";
 import { claimOutput, writeWhole } from "../outputs.js";
 import { load } from "../run-file.js";
@@ -133,5 +133,6 @@ function notesOf({ methods, units, duration, horizon, average }: Comparison): st
         failure === null ? [] : [`${label} at ${stepCell(timestep, units)}: ${failure}`],
       ),
     ]),
+    ...tooShortLegend(methods.flatMap(({ runs }) => runs.map((run) => estimateCell(run.average))).join()),
   ];
 }

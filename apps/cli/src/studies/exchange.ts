@@ -1,5 +1,5 @@
 import { join, parse } from "node:path";
-import type { WhamProfile } from "@rb/analysis";
+import { estimateOfAverage, type WhamProfile } from "@rb/analysis";
 import { plotSvg } from "@rb/analysis/plot";
 import { InputError, type Units } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
@@ -7,6 +7,7 @@ import { exchangeProfile, temperatureLadder, type Coordinate, type Exchange } fr
 import { runExchange } from "@rb/studies/node";
 import { csv } from "../csv.js";
 import { refuse } from "../files.js";
+import { tooShortLegend } from "../format.js";
 import { writeTogether, writeWhole } from "../outputs.js";
 import { load, refuseUnused, stopSignal } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
@@ -59,7 +60,7 @@ export async function exchange(file: string, flags: ExchangeFlags): Promise<void
     averages,
   }));
   if (flags.json) printJson({ ...result, temperatures: summaries, profile, directory });
-  else if (hasBegun) print(describe(result, profile, units));
+  else if (hasBegun) print(describe(result, Math.floor(lastStage(simulation).steps / every), profile, units));
   if (hasBegun) tell(`The output is in ${directory}`);
   if (result.finished) return;
   if (hasBegun) tell(`Stopped after ${result.rounds} rounds. To go on, repeat the command with --resume.`);
@@ -79,11 +80,15 @@ function temperaturesOf({ temperatures, spacing }: ExchangeFlags, units: Units):
   return temperatureLadder(read(from), read(to), Number(count), spacing ?? "geometric");
 }
 
-function stepsOf(text: string, { settings, system }: Simulation): number {
+function lastStage({ settings }: Simulation): { steps: number; integrator?: { timestep: number } } {
+  const stages = settings.stages as ReturnType<typeof lastStage>[];
+  return stages.findLast(({ integrator }) => integrator) ?? { steps: 0 };
+}
+
+function stepsOf(text: string, simulation: Simulation): number {
   if (!Number.isNaN(Number(text))) return Number(text);
-  const stages = settings.stages as { integrator?: { timestep: number } }[];
-  const timestep = stages.findLast(({ integrator }) => integrator)?.integrator?.timestep ?? NaN;
-  return Math.round(quantityOf("every", text, "time", system.units) / timestep);
+  const timestep = lastStage(simulation).integrator?.timestep ?? NaN;
+  return Math.round(quantityOf("every", text, "time", simulation.system.units) / timestep);
 }
 
 function parseCoordinate(text: string): Coordinate {
@@ -127,7 +132,7 @@ function planProfile(
       const profile = exchangeProfile(series, { temperature, boltzmann: units.boltzmann, range, bins, discard });
       if (!profile.areErrorsReliable)
         warn({
-          reason: "The run is short for its correlation, so the profile's errors are too small.",
+          reason: "The run is too short for its correlation time, so the profile has no error bars.",
           cure: "Lengthen the last stage, and use --resume.",
         });
       return { temperature, ...profile };
@@ -163,19 +168,21 @@ async function writeProfile(directory: string, profile: Profile, { kind }: Coord
 }
 
 function describe(
-  { temperatures, rounds, roundTrips, roundTripTime }: Exchange,
+  { finished, temperatures, rounds, roundTrips, roundTripTime }: Exchange,
+  plannedRounds: number,
   profile: Profile | null,
   units: Units,
 ): string {
   const ladder = temperatures.map(({ temperature, acceptance, averages: { potential } }, k) => [
     String(k),
     cell(temperature, 5),
-    estimateCell({ value: potential.mean, error: potential.error }),
+    estimateCell(estimateOfAverage(potential)),
     cell(acceptance, 2),
   ]);
   const each =
     roundTripTime === null ? "" : `, one in ${cell(roundTripTime)}${units.name === "md" ? " ps" : ""} for each replica`;
   const lines = [
+    `The exchange ${finished ? "finished" : "was interrupted"}: ${rounds} of ${plannedRounds} rounds are done.`,
     table([["", "temperature", "potential", "acceptance upwards"], ...ladder], "rrrr"),
     `${rounds} rounds of swaps; ${roundTrips} round trips${each}`,
   ];
@@ -183,5 +190,5 @@ function describe(
     const rows = profile.centres.map((centre, k) => [cell(centre, 4), estimateCell(profile.freeEnergy[k])]);
     lines.push(table([["coordinate", `free energy at ${cell(profile.temperature, 5)}`], ...rows], "rr"));
   }
-  return lines.join("\n\n");
+  return [...lines, ...tooShortLegend(lines.join())].join("\n\n");
 }

@@ -1,7 +1,7 @@
 import type { Estimate } from "@rb/analysis";
 import { InputError, type Dimension, type Units } from "@rb/core";
 import { parseQuantity } from "@rb/simulation/internal";
-import { rounded, withError } from "../format.js";
+import { estimateCells, rounded } from "../format.js";
 import { showStatus, tell } from "../terminal.js";
 
 /** The value of a flag, which may carry a unit. */
@@ -25,7 +25,7 @@ export function cell(value: number | null | undefined, digits = 3): string {
 }
 
 export function estimateCell(estimate: Estimate | null): string {
-  return !estimate || estimate.value === null ? "–" : withError(estimate.value, estimate.error).join(" ").trim();
+  return !estimate || estimate.value === null ? "–" : estimateCells(estimate).join(" ").trim();
 }
 
 export function stepCell(timestep: number, units: Units["name"]): string {

@@ -6,7 +6,8 @@ import { Sweep, type SweepStatus } from "@rb/studies/node";
 import { runSlurmTask } from "@rb/studies/node-internal";
 import { csv } from "../csv.js";
 import { refuse } from "../files.js";
-import { htmlTable, page, signature, text } from "../html.js";
+import { tooShortLegend } from "../format.js";
+import { htmlTable, page, signature, text, verdictLine } from "../html.js";
 import { claimOutput, writeTogether } from "../outputs.js";
 import { refuseUnused, stopSignal } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
@@ -87,12 +88,19 @@ async function report(directory: string, status: SweepStatus, flags: SweepFlags,
     const settings = [...Object.entries(values).map(([name, value]) => `${name} = ${value}`), `replica ${replica}`];
     return failure === null ? [] : [`${folder} (${settings.join(", ")}) failed: ${failure}`];
   });
+  const done = runs.filter(({ state }) => state === "done").length;
+  const isBusy = states.includes("running") || states.includes("queued");
+  const headline = done === runs.length ? "finished" : isBusy ? "is still running" : "did not finish";
+  const progress = `The sweep ${headline}: ${done} of ${runs.length} runs are done${done < runs.length ? ", and only those count" : ""}.`;
+  const rows = stage === undefined ? [] : rowsOf(points, stage);
+  const legend = tooShortLegend(rows.join());
   if (stage !== undefined) {
     const { plotSvg } = await import("@rb/analysis/plot");
     const plots = sweepCharts(points, stage).map((chart) => `<div class="plots">${plotSvg(chart)}</div>`);
-    const body = `<p>${text(`Stage ${stage}. Runs: ${tally}. Errors and bands are one standard error.`)}</p>
+    const body = `${verdictLine({ status: done === runs.length ? "good" : isBusy ? "unknown" : "bad", text: progress })}
+<p>${text(`Stage ${stage}. Runs: ${tally}. Errors and bands are one standard error.`)}</p>
 ${[...failures, ...warnings].map((line) => `<p class="warning">${text(line)}</p>`).join("")}
-<section>${htmlTable(rowsOf(points, stage))}</section><section><div class="split">${plots.join("")}</div></section>`;
+<section>${htmlTable(rows)}<p class="note">${text(legend.join())}</p></section><section><div class="split">${plots.join("")}</div></section>`;
     await writeTogether([
       [join(directory, "index.html"), page("sweep", `The sweep ${directory}`, body)],
       [join(directory, "table.csv"), longTable(points)],
@@ -103,8 +111,8 @@ ${[...failures, ...warnings].map((line) => `<p class="warning">${text(line)}</p>
     printJson({ ...status, directory, jobs });
     return;
   }
-  if (stage !== undefined) print(`\n${table(rowsOf(points, stage))}\n`);
-  print([`Runs: ${tally}.`, ...failures].join("\n"));
+  if (stage !== undefined) print(`\n${[table(rows), ...legend].join("\n\n")}\n`);
+  print([progress, `Runs: ${tally}.`, ...failures].join("\n"));
   if (stage !== undefined)
     tell(`All results are in ${join(directory, "table.csv")}, and the plots in ${join(directory, "index.html")}`);
   if (states.includes("unfinished")) tell(`To go on: rb sweep ${directory} --resume`);
@@ -122,7 +130,12 @@ function rowsOf(points: readonly SweepPoint[], stage: string): string[][] {
   const rows = points.map((point) => [
     ...Object.values(point.values),
     String(point.replicas),
-    ...[...units.keys()].map((name) => estimateCell(own(point).find((quantity) => quantity.name === name) ?? null)),
+    ...[...units.keys()].map((name) => {
+      const found = own(point).find((quantity) => quantity.name === name);
+      return (
+        estimateCell(found ?? null) + (found && found.replicas < point.replicas ? ` (from ${found.replicas})` : "")
+      );
+    }),
   ]);
   return [heading, ...rows];
 }
@@ -130,8 +143,8 @@ function rowsOf(points: readonly SweepPoint[], stage: string): string[][] {
 /** One row for each point, stage and quantity. */
 function longTable(points: readonly SweepPoint[]): string {
   const asNumber = (value: string): string | number => (Number.isFinite(Number(value)) ? Number(value) : value);
-  const rows = points.flatMap(({ values, replicas, quantities }) =>
-    quantities.map(({ stage, name, value, error, unit }) => [
+  const rows = points.flatMap(({ values, quantities }) =>
+    quantities.map(({ replicas, stage, name, value, error, unit }) => [
       ...Object.values(values).map(asNumber),
       replicas,
       stage,

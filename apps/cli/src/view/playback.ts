@@ -4,6 +4,7 @@ import type { Units } from "@rb/core";
 import { readLog, type LogRow } from "../analyze/log.js";
 import { readSettings, type StageSettings } from "../analyze/settings.js";
 import { firstFrame, refuse } from "../files.js";
+import { warn } from "../terminal.js";
 import { addressOf, siteOf, type Resource, type Resources } from "./site.js";
 
 const MOST_ROWS = 2000;
@@ -67,7 +68,7 @@ function thinnedLog(find: () => string | undefined): Resource {
     let kept: LogRow[] = [];
     let last: LogRow | undefined;
     let [count, stride] = [0, 1];
-    for await (last of readLog(path)) {
+    for await (last of readLog({ path, mayBeCut: true, warn })) {
       if (count++ % stride === 0 && kept.push(last) > MOST_ROWS)
         [kept, stride] = [kept.filter((_, k) => k % 2 === 0), 2 * stride];
     }
