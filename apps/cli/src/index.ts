@@ -4,7 +4,7 @@ import { AddressSpaceError } from "@rb/simulation/node-internal";
 import { CommanderError } from "commander";
 import { createProgram } from "./program.js";
 import { relaunchIfCramped } from "./relaunch.js";
-import { printJson, tell } from "./terminal.js";
+import { outliveTerminal, printJson, tell } from "./terminal.js";
 
 const FAILED = 1;
 const BAD_INPUT = 2;
@@ -15,8 +15,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   tell(`error: Standard output cannot be written (${error.message.split(",")[0]}). Send it to another place.`);
   process.exitCode = FAILED;
 });
-// A run outlives the terminal or the file that takes its progress.
-process.stderr.on("error", () => undefined);
+outliveTerminal();
 
 try {
   if (!(await relaunchIfCramped())) await createProgram().parseAsync();

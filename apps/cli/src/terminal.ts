@@ -1,4 +1,14 @@
+import { closeSync } from "node:fs";
+import { isatty } from "node:tty";
 import { describeProblem, type Warn } from "@rb/core";
+
+/** Lets a command end in good order when the terminal, or the file that takes its progress, is gone. */
+export function outliveTerminal(): void {
+  process.stderr.on("error", () => undefined);
+  const terminals = [0, 1, 2].filter(isatty);
+  // On leaving, Node restores each terminal that is still open, and aborts if that has hung up.
+  process.on("exit", () => terminals.filter((descriptor) => !isatty(descriptor)).forEach(closeSync));
+}
 
 /** Names from files must not be able to steer the terminal. */
 function printable(text: string): string {
