@@ -113,6 +113,16 @@ describe("resuming with no checkpoint", () => {
     await expectRefusal(at, { resume: true }, "No checkpoint of this run accounts for it");
   });
 
+  test("is refused if only an earlier stage's is left", async () => {
+    const at = prepare({
+      ...RUN,
+      stages: ["a", "b"].map((file) => ({ ...RUN.stages[0], output: { checkpoint: { file } } })),
+    });
+    await run(at);
+    rmSync(at("out", "b"));
+    await expectRefusal(at, { resume: true }, "its checkpoint is gone");
+  });
+
   test.each([
     ["as it was", [], RUN],
     ["with no status and other settings", ["status.json"], { ...RUN, seed: 2 }],

@@ -1,10 +1,11 @@
+import type { InputError } from "@rb/core";
 import { openFrames } from "@rb/io";
 import { parse } from "yaml";
 import { DRAFT_ENDING, type Storage } from "../host.js";
 import type { RunPlan } from "../plan/run.js";
 import { isDynamics } from "../plan/stage.js";
 import type { SavedFiles } from "./files.js";
-import { decodeStatus, STATUS_FILE } from "./status.js";
+import { decodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
 import { ANALYSES_FILE, isStream, SETTINGS_FILE, type OutputFile } from "./targets.js";
 
 /** What a run may do with the output of an earlier one. */
@@ -39,6 +40,7 @@ const MOVE_AWAY = "Move that away, or choose another output.directory.";
 export async function filesToReplace(plan: RunPlan, storage: Storage, claim: Claim): Promise<OutputFile[]> {
   const earlierSettings = storage.text(storage.resolve(plan.directory, SETTINGS_FILE));
   const earlier = claim.files.filter((file) => replacesFile(file, storage, claim, earlierSettings));
+  if (claim.resume && (await isLastCheckpointGone(plan, storage, claim))) throw checkpointGone(plan, storage);
   if (earlier.length === 0 || claim.overwrite) return earlier;
   const [{ path, entry }] = earlier;
   if (!claim.resume) {
@@ -49,15 +51,35 @@ export async function filesToReplace(plan: RunPlan, storage: Storage, claim: Cla
   }
   const isSameRun = !claim.saved && earlierSettings === claim.settings;
   if (!claim.saved && (await diedBeforeSaving(plan, storage, earlier, isSameRun))) return earlier;
-  throw isSameRun
-    ? entry.error(
-        `${storage.resolve(plan.directory)} holds this run's output, but its checkpoint is gone.`,
-        "Put the checkpoint back. To lose that output and start again, remove it or use rb run --overwrite.",
-      )
-    : entry.error(
-        `${path} holds earlier output.`,
-        "No checkpoint of this run accounts for it: move it away, or start again with rb run --overwrite.",
-      );
+  if (isSameRun) throw checkpointGone(plan, storage);
+  throw entry.error(
+    `${path} holds earlier output.`,
+    "No checkpoint of this run accounts for it: move it away, or start again with rb run --overwrite.",
+  );
+}
+
+function checkpointGone({ runFile, directory }: RunPlan, storage: Storage): InputError {
+  return runFile.root
+    .at("output")
+    .error(
+      `${storage.resolve(directory)} holds this run's output, but its checkpoint is gone.`,
+      "Put the checkpoint back. To lose that output and start again, remove it or use rb run --overwrite.",
+    );
+}
+
+/** Stages may have checkpoints of their own. Going on from an earlier stage's would cut off what the later ones wrote. */
+async function isLastCheckpointGone(plan: RunPlan, storage: Storage, { files, saved }: Claim): Promise<boolean> {
+  const isCut = (file: OutputFile): boolean => storage.size(file.path) > (saved?.[file.key]?.size ?? Infinity);
+  const status = files.some(isCut) ? await statusAmong(files, storage) : undefined;
+  if (status?.outcome !== "finished" && status?.outcome !== "stopped") return false;
+  const last = status.stages.findLastIndex(({ steps, finished }) => steps > 0 || finished);
+  const target = plan.stages.at(Math.max(0, last))?.output.checkpoint;
+  return target !== undefined && !storage.exists(storage.resolve(target.directory, target.file));
+}
+
+async function statusAmong(files: readonly OutputFile[], storage: Storage): Promise<RunStatus | undefined> {
+  const file = files.find(({ role, path }) => role === "status" && storage.exists(path));
+  return file && decodeStatus(storage.read(file.path));
 }
 
 /** Whether a file is there which the run does not go on from. Refuses one that is not the run's to replace. */
@@ -97,8 +119,7 @@ async function diedBeforeSaving(
   isSameRun: boolean,
 ): Promise<boolean> {
   if (found.some(({ role }) => role === "checkpoint" || role === "analyses")) return false;
-  const record = found.find(({ role }) => role === "status");
-  const status = record && (await decodeStatus(storage.read(record.path)));
+  const status = await statusAmong(found, storage);
   if (status && (status.outcome === "finished" || status.savedSteps > 0)) return false;
   if (status && isSameRun) return true;
   // Otherwise the files must tell: a run writes its first checkpoint right after the row and the frame of its start.

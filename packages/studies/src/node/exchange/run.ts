@@ -32,7 +32,7 @@ export interface ExchangeOnDisk extends ExchangePlan {
 }
 
 /** The directory is locked, so the next exchange takes up the draft that a killed one left. */
-const DRAFT = ".draft";
+const DRAFT = ".part";
 
 interface Stored {
   /** As JSON, each thing that must not have changed when the run is resumed. */

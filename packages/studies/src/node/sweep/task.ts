@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { describeProblem, InputError, RunError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
-import { lockDirectory } from "@rb/simulation/node-internal";
+import { lockDirectory, readRunStatus } from "@rb/simulation/node-internal";
 import { quantitiesOf } from "../../sweep/gather.js";
 import { runAt } from "../../sweep/grid.js";
 import { SweepDirectory, type SweepDefinition } from "./directory.js";
@@ -44,9 +44,11 @@ export async function runTask({ path, definition, index, signal }: Task): Promis
     const doubts = stages.flatMap(({ analyses = [] }) =>
       analyses.flatMap((result) => result.warnings.map(describeProblem)),
     );
+    // The status also holds the warnings from before a resume.
+    const heard = (await readRunStatus(sweep.runFolder(index)))?.warnings ?? [];
     sweep.setResult(index, {
       quantities: quantitiesOf(stages, simulation.system.units),
-      warnings: [...warnings, ...doubts],
+      warnings: [...heard.map(describeProblem), ...doubts],
     });
     return "done";
   } catch (error) {
