@@ -22,6 +22,8 @@ interface Claim {
 /** Of the command that is running. Every file that is read through `fileSource` is among them. */
 const inputs = new Set<string>();
 const outputs = new Set<string>();
+/** The drafts of each call of `writeTogether` that is under way. */
+const writing = new Set<ReadonlyMap<string, Draft>>();
 subscribe("rb:read", (path) => addInputs(path as string));
 
 export function beginCommand(): void {
@@ -76,17 +78,8 @@ export function writeWhole(path: string, content: Content): Promise<void> {
 /** The files appear only once all are complete, so a failure or a signal leaves what was there. */
 export async function writeTogether(files: Iterable<readonly [path: string, content: Content]>): Promise<void> {
   const drafts = new Map<string, Draft>();
-  const tidy = (): void => {
-    for (const draft of drafts.values()) draft.discard();
-    for (const signal of caught) process.off(signal, quit);
-  };
-  const quit = (signal: NodeJS.Signals): void => {
-    tidy();
-    process.kill(process.pid, signal);
-  };
-  // A command that listens for a signal itself goes on to write its files.
-  const caught = STOP_SIGNALS.filter((signal) => process.listenerCount(signal) === 0);
-  for (const signal of caught) process.on(signal, quit);
+  if (writing.size === 0) catchSignals();
+  writing.add(drafts);
   try {
     for (const [path, content] of files) {
       const draft = new Draft(path);
@@ -102,8 +95,25 @@ export async function writeTogether(files: Iterable<readonly [path: string, cont
     for (const path of drafts.keys()) checkedOccupant(path);
     for (const draft of drafts.values()) draft.commit();
   } finally {
-    tidy();
+    for (const draft of drafts.values()) draft.discard();
+    writing.delete(drafts);
+    if (writing.size === 0) releaseSignals();
   }
+}
+
+/** A command that listens for a signal itself goes on to write its files. */
+function catchSignals(): void {
+  for (const signal of STOP_SIGNALS) if (process.listenerCount(signal) === 0) process.on(signal, quit);
+}
+
+function releaseSignals(): void {
+  for (const signal of STOP_SIGNALS) process.off(signal, quit);
+}
+
+function quit(signal: NodeJS.Signals): void {
+  for (const drafts of writing) for (const draft of drafts.values()) draft.discard();
+  releaseSignals();
+  process.kill(process.pid, signal);
 }
 
 export function makeDirectory(path: string): void {

@@ -1,7 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { plotSvg } from "@rb/analysis/plot";
-import { replaceFile } from "@rb/simulation/node-internal";
 import {
   reproduce,
   type ExperimentResult,
@@ -78,7 +77,7 @@ function storeIn(directory: string, overwrite = false): ReproductionPlan["store"
       }
     },
     set(key, result) {
-      replaceFile(pathOf(key), JSON.stringify({ version: 1, release: manifest.version, key, result }));
+      return writeWhole(pathOf(key), JSON.stringify({ version: 1, release: manifest.version, key, result }));
     },
   };
 }

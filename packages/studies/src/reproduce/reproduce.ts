@@ -43,7 +43,7 @@ export async function reproduce(plan: ReproductionPlan = {}): Promise<Reproducti
     const key = `${name} ${effort} ${title}`;
     try {
       const result = store?.get(key) ?? (await workers.run("experiment", { paper: name, index, effort }));
-      store?.set(key, result);
+      await store?.set(key, result);
       const findings = result.findings.map((finding) => ({ ...finding, agrees: agrees(finding) }));
       return { title, standIn, failure: null, findings, charts: result.charts ?? [] };
     } catch (error) {
