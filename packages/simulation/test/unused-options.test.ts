@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { simulate } from "./support.js";
 
-const runFile = (stage, treatment = "rigid") => ({
+const runFile = (stage) => ({
   variables: { T: 300, label: 1 },
-  models: { w: { from: "spce", treatment } },
+  models: { w: { from: "spce" } },
   system: { bodies: [{ model: "w" }], temperature: "${T}" },
   forces: { lj: false, coulomb: false, trap: { stiffness: 1 }, gravity: { acceleration: [0, 0, 1] } },
   stages: [stage.minimize ? stage : { steps: 1, ...stage }],
@@ -15,10 +15,9 @@ test.each([
   [/mass and couplingTime both/, { thermostat: { method: "nose-hoover", mass: 3, couplingTime: 2 } }],
   [/rate and couplingTime both/, { thermostat: { method: "dey-nose-hoover", rate: 3, couplingTime: 2 } }],
   [/sideBath does not change/, { integrator: { sideBath: "innermost" }, thermostat: "nose-poincare", levels }],
-  [/separate atoms/, { thermostat: { method: "langevin", rotationalFriction: 5 } }, "constrained"],
   [/runs no analyses/, { minimize: {}, output: { analyses: { rdf: true } } }],
-])("an option that would be ignored is refused: %s", async (message, stage, treatment) => {
-  await expect(simulate(runFile(stage, treatment))).rejects.toThrow(message);
+])("an option that would be ignored is refused: %s", async (message, stage) => {
+  await expect(simulate(runFile(stage))).rejects.toThrow(message);
 });
 
 test("recorded settings, which spell out a default beside its rival, still open", async () => {

@@ -1,4 +1,4 @@
-import type { MethodChoice, Plan, System } from "@rb/core";
+import type { MethodChoice, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { isDynamics, type Dynamics, type StagePlan } from "./stage.js";
@@ -66,16 +66,4 @@ function* ofDynamics({ entry, task }: StagePlan<Dynamics>, { validator }: RunFil
     if (!asks("thermostat", thermostat, winner) || !asks("thermostat", thermostat, loser)) continue;
     yield [entry.at("thermostat", loser), `${winner} and ${loser} both set the same coupling.`, "Give only one."];
   }
-  if (thermostat.method === "langevin" && asks("thermostat", thermostat, "rotationalFriction")) {
-    if (thermostat.rotationalFriction === thermostat.friction || !turnsOnlyAsAtoms(plan.system)) return;
-    yield [
-      entry.at("thermostat", "rotationalFriction"),
-      "rotationalFriction acts on rigid bodies, and these molecules are made of separate atoms.",
-      "Make them rigid, use langevin-b, or set friction alone.",
-    ];
-  }
-}
-
-function turnsOnlyAsAtoms({ bodies, molecules }: System): boolean {
-  return bodies.count > molecules.count && bodies.inertia.every((moment) => moment === 0);
 }
