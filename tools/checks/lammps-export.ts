@@ -80,10 +80,45 @@ const rods = (mu: number, nu: number, sigma0: number): Case => ({
     { thermostat: { method: "bussi", temperature: 1 }, barostat: { method: "monte-carlo", pressure: 0.05 } },
   ],
 });
+/** Molecules on a lattice, with rb's default terms and mixing rule, unshifted and with a tight Ewald sum. */
+function crystal(model: string | object, spacing: number, more: { lj?: object; baths?: object[] } = {}): Case {
+  const [name, models] = typeof model === "string" ? [model, {}] : ["own", { own: { sites: model } }];
+  const lattice = {
+    model: name,
+    kind: "sc",
+    cells: Math.max(3, Math.ceil(2 / spacing)),
+    spacing,
+    orientation: "random",
+  };
+  const forces = {
+    lj: { modifier: "none", ...more.lj },
+    coulomb: { method: "ewald", modifier: "none", tolerance: 1e-7 },
+  };
+  return { runFile: { models, system: { lattice, temperature: 300 }, forces }, baths: more.baths ?? [langevin] };
+}
+const atom = (name: string, x: number, charge: number, sigma = 0.3): object => ({
+  name,
+  position: [x, 0, 0],
+  ...{ mass: 14, charge, sigma, epsilon: 0.5 },
+});
 const CASES: Record<string, Case> = {
   "SPC/E, triclinic": fromPeer("03-spce-triclinic-ewald", "ewald", [langevin]),
   TIP4P: fromPeer("01-tip4p-ewald", "pme", [langevin, barostat]),
   "CO2 mixture": fromPeer("05a-mixture-ewald", "ewald", [langevin, bussi]),
+  "Coincident sites": crystal(
+    [atom("A", 0, 0.1), { name: "Q", position: [0, 0, 0], charge: -0.5 }, atom("B", 0.12, 0.4)],
+    0.45,
+  ),
+  "Longer than the cut-off": crystal([atom("A", 0, 0.5), atom("B", 0.5, 0), atom("C", 1, -0.5)], 1.3),
+  "Benzene, its own mixing": crystal("benzene", 0.7, {
+    baths: ["semi-isotropic", "by-axis"].map((scaling) => ({
+      ...barostat,
+      barostat: { ...barostat.barostat, scaling },
+    })),
+  }),
+  "Net charge, overrides": crystal([atom("A", 0, 0.3), atom("B", 0.15, -0.29, 0.2)], 0.45, {
+    lj: { between: ["name A", "all"], overrides: [{ between: ["name A", "name B"], epsilon: 2 }] },
+  }),
   "Gay-Berne (2, 1)": rods(2, 1, 1),
   "Gay-Berne (1, 3)": rods(1, 3, 1.7),
 };

@@ -1,4 +1,5 @@
 // For other @rb packages only: this entry may change in any release.
 export { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 export { stageConditions, type RecordedStage } from "./conditions.js";
+export { lennardJonesPairs } from "./recorded-pairs.js";
 export { parseQuantity } from "./run-file/quantity.js";

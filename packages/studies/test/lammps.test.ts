@@ -57,6 +57,47 @@ test("the script is in kcal/mol, Å, fs and atm, and says which methods stand in
   }
 });
 
+const own = (...sites) => ({
+  models: {
+    m: {
+      sites: sites.map(([name, x, charge]) => ({
+        name,
+        position: [x, 0, 0],
+        charge,
+        mass: 9,
+        sigma: 0.3,
+        epsilon: 4.184,
+      })),
+    },
+  },
+  system: { bodies: [{ model: "m" }], box: 2 },
+});
+
+test("sites at one point share one charge, and LAMMPS never measures their distance", async () => {
+  const { script, data } = await exported(own(["A", 0, 0.25], ["Q", 0, -0.75], ["Q", 0.1, 0.5]));
+  expect(script).toContain("group point0 type 1 2\nneigh_modify exclude molecule/intra point0");
+  const atoms = data.split("Atoms # full\n\n")[1].split("\n").slice(0, 3);
+  expect(atoms.map((row) => row.split(" ").slice(2, 4).join(" "))).toEqual(["1 -0.5", "2 0", "3 0.5"]);
+});
+
+test("the real-space cut-off spans a molecule's charges, and selections by name hold", async () => {
+  const lj = { ...ending, between: ["name A", "name B"] };
+  const { script } = await exported({ ...own(["A", 0, 1], ["B", 0.8, -1]), forces: { ...WATER.forces, lj } });
+  expect(script).toContain("lj/cut/coul/long 6 8.008\npair_coeff 1 1 0 0\npair_coeff 1 2 1 3\npair_coeff 2 2 0 0");
+});
+
+test.each([
+  [{ scaling: "semi-isotropic" }, "x 1 1 2000 y 1 1 2000 z 1 1 2000 couple xy"],
+  [{ axes: ["z"] }, "200 z 1 1 2000 couple none"],
+])("a barostat with %j keeps its axes", async (options, keywords) => {
+  const barostat = { method: "monte-carlo", pressure: 1.01325, ...options };
+  const { script } = await exported({
+    ...own(["A", 0, 0], ["B", 0.1, 0]),
+    ...withStage({ thermostat: { method: "bussi", temperature: 300 }, barostat }),
+  });
+  expect(script).toContain(`${keywords}\n`);
+});
+
 test("names stay text in the script and the data file", async () => {
   const name = 'x &\nprint "$(1)" $y';
   const { script, data } = await exported({
@@ -81,6 +122,10 @@ test.each([
       },
     },
     ["lj with the modifier force-shift", "coulomb by the method reaction-field", "the force term trap"],
+  ],
+  [
+    { ...own(["A", 0, 1]), ...withStage({ thermostat: { method: "bussi", temperature: 9 }, barostat: "monte-carlo" }) },
+    ["a net charge"],
   ],
   [{ stages: [...WATER.stages, { minimize: {} }] }, ["a minimisation after dynamics"]],
   [{ stages: [...WATER.stages, { steps: 1, forces: { coulomb: false } }] }, ["forces that change"]],

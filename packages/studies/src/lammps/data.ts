@@ -90,7 +90,7 @@ export function* dataFile(
   box: Box,
   diameters?: readonly number[],
 ): Generator<string> {
-  const { system, types, typeOf, scales } = target;
+  const { system, types, typeOf, chargeOf, scales } = target;
   const { molecules, sites } = system;
   const firstOf = (s: number): number => molecules.firstSite[sites.molecule[s]];
   const typeAt = (s: number): number => typeOf[molecules.type[sites.molecule[s]]][s - firstOf(s)];
@@ -127,7 +127,13 @@ export function* dataFile(
   }
   yield* section("Masses", types.length, (t) => line(t + 1, types[t].mass || NO_MASS));
   yield* section("Atoms # full", sites.count, (s) =>
-    line(s + 1, sites.molecule[s] + 1, typeAt(s), sites.charge[s], place(s)),
+    line(
+      s + 1,
+      sites.molecule[s] + 1,
+      typeAt(s),
+      chargeOf[molecules.type[sites.molecule[s]]][s - firstOf(s)],
+      place(s),
+    ),
   );
   yield* section("Velocities", sites.count, velocity);
   const bond = (s: number): string | undefined =>

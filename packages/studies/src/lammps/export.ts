@@ -7,6 +7,9 @@ import { interactions } from "./pairs.js";
 import { stageCommands, type Movers } from "./stages.js";
 import { inert, line, Target } from "./target.js";
 
+/** A smaller net charge comes from rounding, and its background has no pressure to speak of. */
+const ROUNDED_CHARGE = 0.1;
+
 export interface LammpsExport {
   /** The text of each file, in pieces, as `writeFile` of `node:fs/promises` takes it. */
   readonly files: Readonly<Record<"in.lammps" | "system.data", Iterable<string>>>;
@@ -29,7 +32,7 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
   const target = new Target(simulation.system);
   const first = stages.findIndex(({ integrator }) => integrator);
   const { forces } = stages[first] as StageSettings;
-  const { commands, diameters } = interactions(target, forces);
+  const { commands, diameters } = await interactions(target, simulation, forces);
   const { box } = simulation.state;
   if (box) checkShapes(target, box, diameters);
   else target.refuse("open space (give system.box)");
@@ -47,6 +50,11 @@ export async function exportLammps(simulation: Simulation, options: SimulationOp
     target.refuse("a minimisation after dynamics");
     return [];
   });
+  const netCharge = simulation.system.sites.charge.reduce((sum, charge) => sum + charge, 0);
+  if (Math.abs(netCharge) > ROUNDED_CHARGE && commands.some((command) => command.startsWith("kspace_style"))) {
+    target.notes.add("The pressure of LAMMPS lacks the share of the background that cancels the net charge.");
+    if (stages.some(({ barostat }) => barostat)) target.refuse("a barostat for a system with a net charge");
+  }
   target.throwRefusals();
 
   let start = simulation;

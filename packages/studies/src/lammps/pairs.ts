@@ -1,6 +1,7 @@
-import { line, type AtomType, type Target } from "./target.js";
-
-type Between = readonly (string | readonly string[])[];
+import { norm, subtract } from "@rb/math";
+import type { Simulation } from "@rb/simulation";
+import { lennardJonesPairs } from "@rb/simulation/internal";
+import { line, type Target } from "./target.js";
 
 /** A force term as a run records it. */
 interface Term {
@@ -12,15 +13,13 @@ interface Term {
 }
 
 interface LennardJones extends Term {
-  readonly mixing: string;
   readonly tail: boolean;
-  readonly between?: Between;
-  readonly overrides?: readonly { between: Between; sigma?: number; epsilon?: number }[];
 }
 
 interface Coulomb extends Term {
   readonly alpha: number;
   readonly tolerance?: number;
+  readonly slab?: string;
 }
 
 type GayBerneTerm = Term &
@@ -35,8 +34,14 @@ export interface Interactions {
 
 const COMMON = ["kind", "method", "cutoff", "modifier", "cutoffBy"];
 const DEFAULT_TOLERANCE = 1e-3;
+/** LAMMPS has 32 groups, of which the script needs up to three for itself. */
+const MOST_GROUPS = 29;
 
-export function interactions(target: Target, forces: Readonly<Record<string, unknown>>): Interactions {
+export async function interactions(
+  target: Target,
+  simulation: Simulation,
+  forces: Readonly<Record<string, unknown>>,
+): Promise<Interactions> {
   const terms = new Map<string, Term>();
   for (const [label, term] of Object.entries(forces) as [string, Term | false][]) {
     if (!term) continue;
@@ -52,24 +57,28 @@ export function interactions(target: Target, forces: Readonly<Record<string, unk
   if (gayBerne && terms.size > 1) target.refuse("gayBerne together with other terms");
   if (gayBerne) return ellipsoids(target, gayBerne);
   if (terms.size === 0) target.refuse("a system with none of lj, coulomb and gayBerne");
-  return {
-    commands: points(target, terms.get("lj") as LennardJones | undefined, terms.get("coulomb") as Coulomb | undefined),
-  };
+  const [lj, coulomb] = [terms.get("lj") as LennardJones | undefined, terms.get("coulomb") as Coulomb | undefined];
+  return { commands: await points(target, simulation, lj, coulomb) };
 }
 
-function points(target: Target, lj: LennardJones | undefined, given: Coulomb | undefined): string[] {
+async function points(target: Target, simulation: Simulation, lj?: LennardJones, given?: Coulomb): Promise<string[]> {
   const { length, energy } = target.scales;
-  const coulomb = target.system.sites.charge.some((charge) => charge !== 0) ? given : undefined;
+  const coulomb = target.chargeOf.flat().some((charge) => charge !== 0) ? given : undefined;
   if (lj) target.allowOnly("lj", lj, [...COMMON, "mixing", "tail", "between", "overrides"]);
   const cutoff = length * ((lj ?? given)?.cutoff ?? 0);
   const commands = [
-    coulomb ? line("pair_style lj/cut/coul/long", cutoff, length * coulomb.cutoff) : line("pair_style lj/cut", cutoff),
+    coulomb
+      ? line("pair_style lj/cut/coul/long", cutoff, length * realSpaceCutoff(target, coulomb))
+      : line("pair_style lj/cut", cutoff),
   ];
+  // Every pair is written out, so no mixing rule of LAMMPS comes into it.
+  const valuesOf = lj && (await lennardJonesPairs(simulation, lj));
   target.types.forEach((a, i) =>
     target.types.forEach((b, j) => {
       if (j < i) return;
-      const [epsilon, sigma] = lj ? mixed(lj, a, b) : [0, 0];
-      commands.push(line("pair_coeff", i + 1, j + 1, energy * epsilon, length * sigma));
+      const { epsilon = 0, sigma = 0 } = valuesOf?.(a.site, b.site) ?? {};
+      const values = [energy * epsilon, length * sigma].map((value) => Number(value.toPrecision(13)));
+      commands.push(line("pair_coeff", i + 1, j + 1, ...values));
     }),
   );
   if (lj?.tail && lj.modifier === "shift") {
@@ -79,20 +88,35 @@ function points(target: Target, lj: LennardJones | undefined, given: Coulomb | u
   }
   if (lj)
     commands.push(lj.tail ? "pair_modify tail yes" : `pair_modify shift ${lj.modifier === "shift" ? "yes" : "no"}`);
-  return [...commands, ...(coulomb ? longRange(target, coulomb) : [])];
+  return [...commands, ...(coulomb ? [...longRange(target, coulomb), ...coincidentExclusions(target)] : [])];
 }
 
-/** Every pair is written out, so no mixing rule of LAMMPS comes into it. */
-function mixed(lj: LennardJones, a: AtomType, b: AtomType): [epsilon: number, sigma: number] {
-  const holds = (selection: Between[number], { model, site }: AtomType): boolean =>
-    [selection].flat().some((name) => ["all", model, site.type].includes(name));
-  const joins = ([first, second]: Between): boolean =>
-    (holds(first, a) && holds(second, b)) || (holds(first, b) && holds(second, a));
-  const override = lj.overrides?.findLast(({ between }) => joins(between));
-  const [s, t] = [a.site.sigma, b.site.sigma];
-  const sigma = override?.sigma ?? (lj.mixing === "geometric" ? Math.sqrt(s * t) : (s + t) / 2);
-  const epsilon = override?.epsilon ?? Math.sqrt(a.site.epsilon * b.site.epsilon);
-  return sigma > 0 && joins(lj.between ?? ["all", "all"]) ? [epsilon, sigma] : [0, 0];
+/** LAMMPS takes a molecule's own pairs out of the sum over waves only within the cut-off. */
+function realSpaceCutoff({ system, notes }: Target, { cutoff }: Coulomb): number {
+  let span = 0;
+  for (const { sites, bodies, fixed } of system.moleculeTypes) {
+    const charged = bodies.length === 1 && !fixed ? sites.filter(({ charge }) => charge !== 0) : [];
+    for (const a of charged) for (const b of charged) span = Math.max(span, norm(subtract(a.position, b.position)));
+  }
+  if (1.001 * span <= cutoff) return cutoff;
+  notes.add("The real part of coulomb has a longer cut-off, since LAMMPS needs it to span each molecule's charges.");
+  return 1.001 * span;
+}
+
+/** With a sum over waves LAMMPS keeps excluded pairs in its list, and would divide by their distance of zero. */
+function coincidentExclusions(target: Target): string[] {
+  const { coincident } = target;
+  if (coincident.length > MOST_GROUPS)
+    target.refuse(`over ${MOST_GROUPS} points of the models that hold several sites`);
+  if (coincident.length > 0) {
+    target.notes.add(
+      "Where sites of a molecule coincide, the first carries the charge of all. The energy is the same, although LAMMPS warns of neighbor exclusions.",
+    );
+  }
+  return coincident.flatMap((types, k) => [
+    line(`group point${k} type`, ...types),
+    `neigh_modify exclude molecule/intra point${k}`,
+  ]);
 }
 
 function longRange(target: Target, coulomb: Coulomb): string[] {
@@ -101,7 +125,9 @@ function longRange(target: Target, coulomb: Coulomb): string[] {
     target.refuse(`coulomb by the method ${method}`);
     return [];
   }
-  target.allowOnly("coulomb", coulomb, [...COMMON, "tolerance", "alpha", "grid", "order", "kMax", "kCutoff"]);
+  const tuning = ["tolerance", "alpha", "grid", "order", "kMax", "kCutoff", "retune"];
+  target.allowOnly("coulomb", coulomb, [...COMMON, ...tuning, "slab", "slabFactor"]);
+  if ((coulomb.slab ?? "none") !== "none") target.refuse("coulomb with the slab correction");
   const style = method === "pme" ? "pppm" : "ewald";
   // LAMMPS measures the error against the force between two charges 1 Å apart, about 30 times a liquid's forces.
   const accuracy = tolerance / 30;

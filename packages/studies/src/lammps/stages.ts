@@ -16,6 +16,7 @@ interface Output {
 
 /** Time steps, where our method has no time that LAMMPS's could take. */
 const [BATH_STEPS, BAROSTAT_STEPS] = [100, 1000];
+const BAROSTAT_OPTIONS = ["method", "pressure", "scaling", "axes", "every", "couplingTime", "compressibility"];
 
 export function stageCommands(
   target: Target,
@@ -130,13 +131,19 @@ function pressureControl(
 ): string | undefined {
   if (!barostat) return undefined;
   if (!["monte-carlo", "cell-rescaling"].includes(barostat.method)) target.refuse(`the barostat ${barostat.method}`);
-  if ((barostat.coupling ?? "isotropic") !== "isotropic") target.refuse("a barostat that is not isotropic");
+  else target.allowOnly("a barostat", barostat, BAROSTAT_OPTIONS);
   if (movers.length > 1) target.refuse("a barostat for a mixture of molecules and lone atoms");
   target.notes.add(
-    `The Martyna-Tobias-Klein barostat with a time of ${BAROSTAT_STEPS} steps stands in for ${barostat.method} and its options.`,
+    `The Martyna-Tobias-Klein barostat with a time of ${BAROSTAT_STEPS} steps stands in for ${barostat.method}, along the same axes.`,
   );
   const value = (barostat.pressure as number) * target.scales.pressure;
-  return line("iso", value, value, BAROSTAT_STEPS * timestep);
+  const coupling = line(value, value, BAROSTAT_STEPS * timestep);
+  const axes = ["x", "y", "z"].filter((axis) => (barostat.axes as string[] | undefined)?.includes(axis));
+  const together = axes.filter(
+    (axis) => barostat.scaling === "isotropic" || (barostat.scaling === "semi-isotropic" && axis !== "z"),
+  );
+  if (together.length === 3) return `iso ${coupling}`;
+  return line(...axes.map((axis) => `${axis} ${coupling}`), "couple", together.length > 1 ? together.join("") : "none");
 }
 
 /** Files have names of our making, so that no text of the run file is in a command. */

@@ -1,4 +1,5 @@
 import { InputError, type Site, type System } from "@rb/core";
+import { coincidentSites, mergedCharges } from "./coincident.js";
 
 /** Factors from our units to those of a unit style of LAMMPS. */
 export interface Scales {
@@ -25,6 +26,10 @@ export class Target {
   readonly types: AtomType[] = [];
   /** For each molecule type, each site's atom type from 1. */
   readonly typeOf: readonly (readonly number[])[];
+  /** For each molecule type, each site's charge. */
+  readonly chargeOf: readonly (readonly number[])[];
+  /** For each point of a molecule that holds several sites, their atom types, which no other site has. */
+  readonly coincident: readonly (readonly number[])[];
   /** Each way in which LAMMPS's run differs from ours. */
   readonly notes = new Set<string>();
   private readonly refusals = new Set<string>();
@@ -32,14 +37,20 @@ export class Target {
   constructor(readonly system: System) {
     this.scales = system.units.name === "md" ? REAL : REDUCED;
     const known = new Map<string, number>();
-    this.typeOf = system.moleculeTypes.map(({ name, sites, mass: whole }) =>
-      sites.map((site) => {
+    const sets = system.moleculeTypes.map((type) =>
+      type.bodies.length === 1 && !type.fixed ? coincidentSites(type) : [],
+    );
+    this.typeOf = system.moleculeTypes.map(({ name, sites, mass: whole }, t) =>
+      sites.map((site, s) => {
         const mass = sites.length === 1 ? whole : site.mass;
-        const key = JSON.stringify([name, site.name, site.type, mass, site.sigma, site.epsilon]);
+        const point = sets[t].findIndex((set) => set.includes(s));
+        const key = JSON.stringify([name, site.name, site.type, mass, site.sigma, site.epsilon, point]);
         if (!known.has(key)) known.set(key, this.types.push({ model: name, site, mass }));
         return known.get(key) ?? 0;
       }),
     );
+    this.chargeOf = system.moleculeTypes.map((type, t) => mergedCharges(type, sets[t]));
+    this.coincident = sets.flatMap((own, t) => own.map((set) => [...new Set(set.map((s) => this.typeOf[t][s]))]));
   }
 
   /** Refusals are gathered, so that one attempt names them all. */
