@@ -7,7 +7,7 @@ system:
   box: [1.96, 1.96, 6]
   temperature: 300 K
 forces:
-  lj: { cutoff: 0.9 nm, tail: false } # the tail is that of a uniform fluid
+  lj: { cutoff: 0.9 nm } # a slab gets no tail correction
   coulomb: { method: pme, cutoff: 0.9 nm }
 stages:
   - { name: relax, minimize: { steps: 50 } }

@@ -1,6 +1,8 @@
+import type { Box } from "./box.js";
 import type { Want } from "./forces.js";
 import type { Site } from "./model.js";
 import type { Configuration } from "./state.js";
+import type { Wall } from "./surroundings.js";
 
 /** `mixed` does pair and mesh arithmetic in single precision and keeps the state in double. */
 export type Precision = "mixed" | "double";
@@ -9,9 +11,15 @@ export type Precision = "mixed" | "double";
 export interface ForceTerm {
   readonly parts: readonly (PairPart | DirectPart)[];
   /** The options that it chose itself, such as `alpha` and `grid`. Given back as options, they make the same term. */
-  readonly chosen?: Readonly<Record<string, number | readonly number[] | string | boolean>>;
+  readonly chosen?: Readonly<Record<string, number | readonly number[] | string | readonly string[] | boolean>>;
   /** The ellipsoid that it makes of a site, about the site's axis, for trajectories to show. */
   readonly shapeOf?: (site: Site) => { readonly breadth: number; readonly length: number } | undefined;
+  /** If it keeps molecules on one side of a surface. The tail and the slab correction follow that. */
+  readonly wall?: Wall;
+  /** For a term that makes a slab of the system: the longer cell in which all pair parts then look for images. */
+  readonly cell?: (box: Box) => Box;
+  /** For a term tuned to its box: once `box` has moved past its tolerance, a function that makes the term afresh. */
+  readonly retune?: (box: Box) => (() => Promise<ForceTerm>) | undefined;
 }
 
 /** A potential between sites of different molecules. All such parts are differentiated and fused in SIMD kernels. */
@@ -33,8 +41,11 @@ export interface PairPart {
   readonly switchStart?: number;
   /** Points with rising r. In `energy`, the name `table` is then the natural cubic spline through them. */
   readonly table?: readonly (readonly [r: number, energy: number])[];
-  /** Which of a model's `scale14` factors applies to it. Without one, it leaves out 1-4 pairs like bonded ones. */
-  readonly scale14?: "lj" | "coulomb";
+  /**
+   * What it gives a 1-4 pair: its energy times the model's `scale14.lj`, plain f q q / r times `scale14.coulomb`, or its
+   * energy times a number. Left out, its energy has the factor of charges if it reads them and no ε, and else that of `lj`.
+   */
+  readonly scale14?: "lj" | "coulomb" | number;
   /**
    * The parameters' values for a as site i and b as site j; `undefined` if they do not interact. The energy must be the
    * same either way round. Only with cosines may one order alone give values, and that order then holds.

@@ -8,6 +8,7 @@ import type { Model } from "./model.js";
 import type { DegreesOfFreedom } from "./observables.js";
 import type { MethodChoice, OptionSpec, OptionValues } from "./options.js";
 import type { Configuration } from "./state.js";
+import type { Surroundings } from "./surroundings.js";
 import type { System } from "./system.js";
 
 /** What a method promises. Tests hold it to each claim, and the engine counts degrees of freedom by them. */
@@ -34,6 +35,7 @@ export interface Plan {
   readonly precision: Precision;
   readonly warn: Warn;
   readonly find: FindMethod;
+  readonly surroundings?: Surroundings;
   /** What the stage pairs, if it is one of dynamics. */
   readonly dynamics?: {
     readonly integrator: MethodChoice;

@@ -44,7 +44,8 @@ export async function createForces(
   const pairParts = parts.flatMap(({ part, ...place }) => (part.kind === "pair" ? [{ part, ...place }] : []));
   const directParts = parts.flatMap(({ part, index }) => (part.kind === "direct" ? [{ part, index }] : []));
   const external = directParts.filter(({ part }) => part.external);
-  const problem = refuseBox(pairParts, plan.start.box);
+  const cellOf = longestCell(terms, plan.start.box);
+  const problem = refuseBox(pairParts, cellOf(plan.start.box));
   if (problem) throw new InputError(problem);
 
   const arena = new Arena();
@@ -60,6 +61,7 @@ export async function createForces(
     if (part) internal.push({ part, index: pairPart.index });
   }
   const at = { box: plan.start.box, position: plan.start.position, orientation: plan.start.orientation, sitePosition };
+  const inCell = { ...at };
   const sum = {
     siteForce,
     force: new Float64Array(3 * system.bodies.count),
@@ -76,11 +78,11 @@ export async function createForces(
     want: Want,
     isProbe: boolean,
   ): void {
-    const problem = refuseBox(pairParts, box);
+    const problem = refuseBox(pairParts, (inCell.box = cellOf(box)));
     if (problem) throw new RunError({ reason: `The box has shrunk. ${problem.reason}`, cure: problem.cure });
     at.box = box;
-    at.position = position;
-    at.orientation = orientation;
+    at.position = inCell.position = position;
+    at.orientation = inCell.orientation = orientation;
     placeSites(sitePosition, system, at);
     siteForce.fill(0);
     sum.force.fill(0);
@@ -89,7 +91,7 @@ export async function createForces(
     out.energy.fill(0);
     if (hasStrays(sitePosition, farthest)) return blameStrays(out, system, sitePosition, siteForce, farthest);
 
-    pairs?.begin(at, want, isProbe);
+    pairs?.begin(inCell, want, isProbe);
     for (let k = 0; k < internal.length; k++) out.energy[internal[k].index] += internal[k].part.add(at, sum, want);
     pairs?.end(sum, want);
     if (pairs && want === "all") {
@@ -117,6 +119,12 @@ export async function createForces(
     save: () => pairs?.save() ?? null,
     restore: (saved) => pairs?.restore(saved),
   };
+}
+
+function longestCell(terms: Readonly<Record<string, ForceTerm>>, first: Box | null): (box: Box | null) => Box | null {
+  const cells = Object.values(terms).flatMap(({ cell }) => cell ?? []);
+  const longest = first && cells.toSorted((a, b) => a(first).volume - b(first).volume).at(-1);
+  return (box) => (box && longest ? longest(box) : box);
 }
 
 function refuseBox(parts: readonly LabelledPart[], box: Box | null): Problem | undefined {

@@ -32,7 +32,13 @@ describe("options", () => {
       "cutoff",
       /default cut-off/,
     ],
-    ["lj", {}, planOf(reduced.system, reduced.state), "cutoff", /no default cut-off.*at most 2.5,/],
+    [
+      "lj",
+      {},
+      planOf(reduced.system, { ...reduced.state, box: createBox(0.1) }),
+      "cutoff",
+      /need a cut-off.*at most 0.05,/,
+    ],
     ["lj", { tail: true }, inOpenSpace, "tail", /open space/],
     ["lj", { modifier: "switch" }, inOpenSpace, "modifier", /needs a cut-off/],
     ["lj", { modifier: "shift", switchStart: 0.7 }, inBox, "switchStart", /no effect/],
@@ -86,8 +92,8 @@ describe("the tail", () => {
     },
   );
 
-  test("draws a warning in a box with vacuum, but not in a liquid or a gas", async () => {
-    const warnings = async (start: typeof inBox.start, options = {}) => {
+  test("draws a warning if it is asked for in a box with vacuum, but not in a liquid or a gas", async () => {
+    const warnings = async (start: typeof inBox.start, options = { tail: true }) => {
       const found: Problem[] = [];
       await makeTerm({ method: "lj", ...options }, { ...inBox, start, warn: (problem) => found.push(problem) });
       return found.map(({ path }) => path);

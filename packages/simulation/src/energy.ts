@@ -12,6 +12,7 @@ import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { energyByTerm, scalarPressure } from "./output/sample.js";
 import type { RunPlan } from "./plan/run.js";
 import { requireFinite } from "./stages/guard.js";
+import { tunedFor } from "./stages/retuning.js";
 
 export interface EnergyReport {
   readonly degreesOfFreedom: number;
@@ -35,7 +36,10 @@ export interface EnergyReport {
 
 export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: number): Promise<EnergyReport> {
   const { system } = plan.context;
-  const forces = await createForces(await plan.baseTerms(), { ...plan.context, start: state });
+  const forces = await createForces(await tunedFor(await plan.baseTerms(), state.box), {
+    ...plan.context,
+    start: state,
+  });
   const buffer = createForceBuffer(system, forces);
   forces.evaluate(state, buffer, "all");
   requireFinite(system, buffer, step);

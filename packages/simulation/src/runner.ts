@@ -7,6 +7,7 @@ import { nextTurn, type Storage } from "./host.js";
 import type { OutputPolicy } from "./output/earlier.js";
 import { OpenFiles, type SavedFiles } from "./output/files.js";
 import { problemOf, type RunStatus } from "./output/status.js";
+import { chosenBy, termsKey } from "./plan/forces.js";
 import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
 import { namingPlugins } from "./plugins/plugin.js";
@@ -16,6 +17,7 @@ import { atMeanOf } from "./stages/mean-start.js";
 import { MinimizationStage } from "./stages/minimization.js";
 import { Profile } from "./stages/profile.js";
 import { Reporter, type Listeners } from "./stages/reporter.js";
+import { Retuning } from "./stages/retuning.js";
 import type { Clock, Stage, StageResult } from "./stages/stage.js";
 
 /** How long the loop runs before it lets signals, messages and the screen through. */
@@ -38,6 +40,7 @@ export class Runner {
   private present?: { stage: Stage; start: Clock };
   /** Those of the present stage, which may have worker threads. */
   private readonly joined: Forces[] = [];
+  private readonly retuning: Retuning;
   private savedFiles?: SavedFiles;
   private savedSteps: number;
   private lastStatus = { time: 0, warnings: 0 };
@@ -51,6 +54,7 @@ export class Runner {
   ) {
     const { resumed, isProfiled } = options;
     this.finished = [...(resumed?.finished ?? [])];
+    this.retuning = new Retuning(plan);
     this.savedFiles = resumed?.files;
     this.savedSteps = this.status("running").steps;
     this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0, profile: isProfiled ? new Profile() : undefined }));
@@ -96,7 +100,11 @@ export class Runner {
     try {
       let stage = this.present?.stage ?? (await this.enter(this.finished.length, this.options.resumed));
       while (true) {
-        while (!stage.done && !mustStop()) await this.takeTurn(stage, lastStep - stage.clock.step, options);
+        while (!stage.done && !mustStop()) {
+          if (stage instanceof DynamicsStage && this.needsRetuning(stage))
+            stage = await this.enter(this.finished.length, undefined, undefined, stage);
+          await this.takeTurn(stage, lastStep - stage.clock.step, options);
+        }
         this.writeCheckpoint();
         this.savedFiles = files?.save();
         if (this.plan.stages[this.finished.length].output.analyses.length > 0) files?.writeAnalyses(this.summaries());
@@ -125,8 +133,8 @@ export class Runner {
   checkpoint(files = this.savedFiles ?? {}): Uint8Array {
     const { runFile, start, stages } = this.plan;
     const begun = stages.slice(0, this.finished.length + 1);
-    const chosenBy = ({ forces }: ReadyStage): Checkpoint["chosen"][number] =>
-      Object.fromEntries(Object.entries(forces).map(([label, { chosen }]) => [label, chosen]));
+    const ahead = stages.filter(({ forces }) => !begun.some((stage) => stage.forces === forces));
+    const chosenAhead = Object.fromEntries(ahead.map(({ terms, forces }) => [termsKey(terms), chosenBy(forces)]));
     const lacksRotation = begun.at(-1)?.freedom.excludedRotations !== undefined;
     return encodeCheckpoint({
       units: start.system.units.name,
@@ -138,7 +146,9 @@ export class Runner {
       clock: this.clock,
       threads: this.plan.threads,
       settings: { run: runIdentity(runFile), stages: begun.map(stageIdentity) },
-      chosen: begun.map(chosenBy),
+      chosen: begun.map(({ forces }) => chosenBy(forces)),
+      chosenAhead: ahead.length > 0 ? chosenAhead : undefined,
+      retuned: this.present ? this.retuning.save() : this.options.resumed?.retuned,
       finished: this.finished,
       stage: this.present
         ? { start: this.present.start, variables: this.present.stage.save(), lacksRotation }
@@ -147,11 +157,27 @@ export class Runner {
     });
   }
 
-  /** @param before The result of the stage that ends here. */
-  private async enter(index: number, resumed?: Checkpoint, before?: StageResult): Promise<Stage> {
-    const planned = this.plan.stages[index];
+  /** Asked between steps, so never between the two energies of a barostat's trial. */
+  private needsRetuning(stage: Stage): boolean {
+    return stage instanceof DynamicsStage && this.retuning.isDue(stage.box);
+  }
+
+  /**
+   * @param before The result of the stage that ends here.
+   * @param outgrown The same stage so far, whose terms are to be tuned afresh.
+   */
+  private async enter(
+    index: number,
+    resumed?: Checkpoint,
+    before?: StageResult,
+    outgrown?: DynamicsStage,
+  ): Promise<Stage> {
     const { state } = this;
-    const start = resumed?.stage.start ?? this.clock;
+    const planned = await (resumed
+      ? this.retuning.restore(this.plan.stages[index], resumed.retuned)
+      : this.retuning.tune(this.plan.stages[index], state.box));
+    const start = resumed?.stage.start ?? outgrown?.start ?? this.clock;
+    const soFar = outgrown?.handOver();
     const context = { ...this.plan.context, start: state };
     const { profile } = this.spent[index];
     for (const earlier of this.joined.splice(0)) earlier.release?.();
@@ -177,10 +203,11 @@ export class Runner {
     profile?.watch("output", reporter, "report");
     // A checkpoint taken before the first stage began has no variables.
     if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
+    else if (soFar && stage instanceof DynamicsStage) stage.takeOver(soFar);
     else stage.begin(first);
     if (before) this.finished.push(before);
     this.present = { stage, start };
-    if (!resumed && index === 0) this.writeCheckpoint();
+    if (!resumed && !outgrown && index === 0) this.writeCheckpoint();
     return stage;
   }
 
@@ -198,7 +225,13 @@ export class Runner {
     do {
       stage.advance();
       if (stage.steps % every === 0 && isTimed && !stage.done) save();
-    } while (!stage.done && stage.steps < last && !signal?.aborted && performance.now() - began < TURN_MILLISECONDS);
+    } while (
+      !this.needsRetuning(stage) &&
+      !stage.done &&
+      stage.steps < last &&
+      !signal?.aborted &&
+      performance.now() - began < TURN_MILLISECONDS
+    );
     spent.steps += stage.steps - first;
     if (pause && stage instanceof DynamicsStage && stage.steps % pause.every === 0) await stage.show(pause);
     else if (!stage.done) await nextTurn();

@@ -176,12 +176,6 @@ describe("warnings", () => {
     expect(await warningsOf({ ...WATER, forces, stages })).toBe("");
   });
 
-  test("a box that outgrows its mesh", async () => {
-    const barostat = { method: "monte-carlo", pressure: -20_000, every: 2 };
-    const stages = [RELAX, { thermostat: "langevin", barostat, steps: 30 }];
-    expect(await warningsOf({ ...WATER, stages })).toMatch(/grown by over 3%.*"coulomb"/);
-  });
-
   test("cell rescaling that is too quick, and an error if it is wild", async () => {
     const coupled = (couplingTime) => fluid({ method: "cell-rescaling", couplingTime }, brief);
     expect(await warningsOf(coupled(2))).toBe("");

@@ -221,10 +221,11 @@ test("a chain longer than the box is made whole along its bonds, in any order of
 });
 
 test("bonded terms are on unless they are turned off or given another label", async () => {
-  const terms = async (forces) => Object.keys((await (await lone(chain(4), { forces })).energy()).energy);
+  const terms = async (forces) =>
+    Object.keys((await (await lone(chain(4), { forces: { coulomb: false, ...forces } })).energy()).energy);
   expect(await terms({ lj: {} })).toEqual(["bonded", "lj", "potential"]);
   expect(await terms({ lj: {}, bonded: false })).toEqual(["lj", "potential"]);
-  expect(await terms({ springs: { kind: "bonded" } })).toEqual(["springs", "potential"]);
+  expect(await terms({ springs: { kind: "bonded" } })).toEqual(["springs", "lj", "potential"]);
   await expect(lone(chain(4, { treatment: undefined }))).rejects.toThrow(/has bonds but no treatment/);
 });
 

@@ -23,10 +23,10 @@ test("selections, overrides, modifiers and tables hold within a flexible molecul
   });
   const { energy } = await simulation.energy();
   const well = (r) => 4 * (r ** -12 - r ** -6);
-  // A with D is a scaled 1-4 pair, and A with E the only ordinary one.
+  // A with D and B with E are scaled 1-4 pairs, and A with E is the only ordinary one.
   expect(energy.lj).toBeCloseTo(0.5 * 3 * well(3) + well(4), 14);
-  expect(energy.pair).toBeCloseTo(4 * (1 / 4 - 1 / 5 - 1 / 25), 14);
-  expect(energy.line).toBeCloseTo(2, 13);
+  expect(energy.pair).toBeCloseTo(4 * (1 / 4 - 1 / 5 - 1 / 25) + 2 * 0.5 * 4 * (1 / 3 - 1 / 5 - 2 / 25), 14);
+  expect(energy.line).toBeCloseTo(2 + 2 * 0.5 * 3, 13);
 });
 
 const dipoles = {
@@ -35,10 +35,12 @@ const dipoles = {
   system: { box: "none", bodies: [0, 2].map((z) => ({ model: "p", position: [0, 0, z] })) },
 };
 
-test("dipoles get their term by default, and a warning if the terms given leave them out", async () => {
+test("dipoles get their term by default, beside other terms too", async () => {
   expect((await (await simulate(dipoles)).energy()).energy.dipole).toBeCloseTo(-2 / 8, 14);
-  const { warnings } = await simulate({ ...dipoles, forces: { pair: { energy: "1/r" } } });
-  expect(warnings.map(({ reason }) => reason)).toEqual(["Some sites have a dipole, which no force term uses."]);
+  const beside = async (energy) =>
+    (await (await simulate({ ...dipoles, forces: { pair: { energy } } })).energy()).energy;
+  expect((await beside("1/r")).dipole).toBeCloseTo(-2 / 8, 14);
+  expect((await beside("(cosIJ - 3 * cosI * cosJ) / r^3")).potential).toBeCloseTo(-2 / 8, 14);
 });
 
 test("a bad pair expression is refused with a caret under the place", async () => {

@@ -233,15 +233,16 @@ describe("warnings", () => {
     );
   });
 
-  test("tell of a nearly straight molecule, unused charges, and a tail correction in vacuum", async () => {
+  test("tell of a nearly straight molecule, and of a tail correction that is asked for in vacuum", async () => {
     const bent = { sites: CO2.sites.with(0, { ...CO2.sites[0], position: [0, 0.002, 0] }) };
     expect(await warningsOf(one(bent))).toMatch("nearly straight");
-    expect(await warningsOf({ ...one(CO2), forces: { lj: {} } })).toMatch("a charge, which no force term uses");
     const bodies = Array.from({ length: 216 }, (_, k) => ({
       model: "spce",
       position: [k % 6, Math.floor(k / 6) % 6, Math.floor(k / 36)].map((n) => 0.31 * n),
     }));
-    expect(await warningsOf({ system: { bodies, box: [1.86, 1.86, 8] } })).toMatch(/tail/);
+    expect(await warningsOf({ system: { bodies, box: [1.86, 1.86, 8] }, forces: { lj: { tail: true } } })).toMatch(
+      /tail/,
+    );
     expect(await warningsOf({ system: { bodies, box: 1.86 } })).toBe("");
   });
 });

@@ -82,7 +82,11 @@ describe("system.topology", () => {
     const molecule = (joints, virtual) => {
       const atoms = [1, 2, 3, 4, 5].map((n) => `${n} A 1 R C 1 0 ${n < 5 ? 12 : 0}`).join("\n");
       const top = `${FIELD}[ moleculetype ]\nR 3\n[ atoms ]\n${atoms}\n${joints}\n${virtual}\n[ molecules ]\nR 1`;
-      return start({}, { forces: {} }, { "a.top": top, "a.xyz": extendedXyz([..."CCCCC"], [...four, [0, 0, 0]]) });
+      return start(
+        {},
+        { forces: { lj: false } },
+        { "a.top": top, "a.xyz": extendedXyz([..."CCCCC"], [...four, [0, 0, 0]]) },
+      );
     };
 
     test.each(ODD_TOPOLOGIES)("on %s", async (_, odd, expected) => {

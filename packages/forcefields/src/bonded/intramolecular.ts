@@ -1,7 +1,12 @@
-import { InputError, type DirectPart, type MoleculeType, type PairPart, type Plan, type Units } from "@rb/core";
+import { InputError } from "@rb/core";
+import type { DirectPart, MoleculeType, PairPart, Plan, Site, Units } from "@rb/core";
 import { isCutByMolecule, pairEnergy, reading, usesAxes } from "../pairs/pair-energy.js";
 import { distance } from "./coordinates.js";
 import { listedPart, type Formula, type ListedTerm } from "./listed-part.js";
+
+type OwnPairs = NonNullable<MoleculeType["ownPairs"]>;
+
+const FILE_ROUNDING = 1e-4;
 
 /** What a pair part gives within molecules, which the pair kernels leave out. Undefined if it gives nothing. */
 export function intramolecularPairs(part: PairPart, { system }: Pick<Plan, "system">): Promise<DirectPart | undefined> {
@@ -21,29 +26,59 @@ function* ordinaryPairs(part: PairPart, { sites, ownPairs }: MoleculeType): Gene
     const excluded = new Set(later);
     for (let b = a + 1; b < sites.length; b++) {
       if (excluded.has(b)) continue;
-      const parameters = part.parameters(sites[a], sites[b]) ?? part.parameters(sites[b], sites[a]);
+      const parameters = parametersOf(part, sites[a], sites[b]);
       if (parameters) yield { sites: [a, b], energy, parameters };
     }
   }
 }
 
-function* pairs14(part: PairPart, { sites, ownPairs }: MoleculeType, units: Units): Generator<ListedTerm> {
-  if (!ownPairs || !part.scale14) return;
-  const factor = ownPairs.scale14[part.scale14];
-  const [whole, scaled] = [formulaOf(part, 1), formulaOf(part, factor)];
+function* pairs14(part: PairPart, type: MoleculeType, units: Units): Generator<ListedTerm> {
+  const { sites, ownPairs } = type;
+  if (!ownPairs) return;
+  const factors = commonFactors(sites, ownPairs);
+  const formulas = new Map<number, Formula>();
   for (const { sites: pair, sigma, epsilon, chargeProduct } of ownPairs.pairs14) {
     const [a, b] = pair.map((s) => sites[s]);
+    const changed = (change: Partial<Site>) => parametersOf(part, { ...a, ...change }, { ...b, ...change });
     if (part.scale14 === "coulomb") {
-      const qq = units.coulomb * (chargeProduct ?? factor * a.charge * b.charge);
-      const isSelected = part.parameters({ ...a, charge: 1 }, { ...b, charge: 1 }) !== undefined;
-      if (qq !== 0 && isSelected) yield { sites: pair, energy: "qq / r", parameters: { qq } };
+      const qq = units.coulomb * (chargeProduct ?? ownPairs.scale14.coulomb * a.charge * b.charge);
+      if (qq !== 0 && changed({ charge: 1 })) yield { sites: pair, energy: "qq / r", parameters: { qq } };
       continue;
     }
-    // Any mixing rule gives two sites with the same sigma and epsilon just those.
-    const own = sigma === undefined || epsilon === undefined ? undefined : { sigma, epsilon };
-    const parameters = part.parameters({ ...a, ...own }, { ...b, ...own });
-    if (parameters && (own || factor !== 0)) yield { sites: pair, energy: own ? whole : scaled, parameters };
+    const reads = (key: "epsilon" | "charge"): boolean =>
+      JSON.stringify(changed({ sigma: 1, [key]: 1 })) !== JSON.stringify(changed({ sigma: 1, [key]: 2 }));
+    let [parameters, factor] = [parametersOf(part, a, b), part.scale14];
+    if (typeof factor !== "number") {
+      const isMixed = factor === "lj" || reads("epsilon");
+      // Any mixing rule gives two sites with the same sigma and epsilon just those.
+      if (isMixed && sigma !== undefined && epsilon !== undefined)
+        [parameters, factor] = [changed({ sigma, epsilon }), 1];
+      else if (isMixed) factor = ownPairs.scale14.lj;
+      else factor = reads("charge") ? factors.coulomb : factors.lj;
+    }
+    if (!parameters || factor === 0) continue;
+    const energy = formulas.get(factor) ?? formulaOf(part, factor);
+    formulas.set(factor, energy);
+    yield { sites: pair, energy, parameters };
   }
+}
+
+/** A topology file gives each 1-4 pair values of its own, with the force field's factors already in them. */
+function commonFactors(sites: readonly Site[], { pairs14, scale14 }: OwnPairs): OwnPairs["scale14"] {
+  const common = (own: "epsilon" | "chargeProduct", mix: (a: Site, b: Site) => number): number | undefined => {
+    const ratios = pairs14
+      .filter(({ sites: [a, b] }) => mix(sites[a], sites[b]) !== 0)
+      .map((pair) => (pair[own] ?? NaN) / mix(sites[pair.sites[0]], sites[pair.sites[1]]));
+    return ratios.every((ratio) => Math.abs(ratio - ratios[0]) < FILE_ROUNDING) ? ratios.at(0) : undefined;
+  };
+  return {
+    lj: common("epsilon", (a, b) => Math.sqrt(a.epsilon * b.epsilon)) ?? scale14.lj,
+    coulomb: common("chargeProduct", (a, b) => a.charge * b.charge) ?? scale14.coulomb,
+  };
+}
+
+function parametersOf(part: PairPart, a: Site, b: Site): ReturnType<PairPart["parameters"]> {
+  return part.parameters(a, b) ?? part.parameters(b, a);
 }
 
 /** A cut-off by molecule never parts a molecule from itself. */

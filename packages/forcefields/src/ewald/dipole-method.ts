@@ -5,8 +5,10 @@ import { constantPart, dipolePairs, hasDipole } from "../terms/dipole-pairs.js";
 import { checkDipoles } from "../terms/dipole.js";
 import { dipoleSum } from "./dipole-sum.js";
 import { lessFixedAlone } from "./fixed.js";
-import { goalOf, sharedOptions, threeOf, warnOfDoubts, waveOptions } from "./goal.js";
-import { tuneWaves } from "./tuning.js";
+import { sharedOptions, waveOptions } from "./goal.js";
+import { dipoleSlabSum, inCell, slabParts } from "./slab.js";
+import { TunedSum, waveTuner } from "./tuned-sum.js";
+import type { WaveSettings } from "./wave-sum.js";
 
 export const dipoleEwald = defineTerm({
   name: "ewald",
@@ -24,22 +26,12 @@ export const dipoleEwald = defineTerm({
   },
   prepare(options, plan) {
     const { system } = plan;
-    const goal = goalOf(options, plan, true);
-    const { cutoff } = goal;
+    const sum = new TunedSum(waveTuner, options, plan, true);
+    const { cutoff } = sum.goal;
     const warn = checkDipoles(plan);
-    const given = { alpha: options.alpha, kCutoff: options.kCutoff, kMax: threeOf(options.kMax) };
-    const tuned = system.moleculeTypes.some(({ sites }) => sites.some(hasDipole)) ? tuneWaves(goal, given) : undefined;
-    return async (): Promise<ForceTerm> => {
-      warn();
-      if (!tuned) {
-        const parts = ["real", "mesh", "self", "excluded"].map(
-          (name) => ({ kind: "direct", name, add: () => 0 }) as const,
-        );
-        return { parts, chosen: { cutoff } };
-      }
-      const { error, ...chosen } = tuned;
-      const { alpha } = chosen;
-      warnOfDoubts(options, plan, goal, error);
+    const tuned = system.moleculeTypes.some(({ sites }) => sites.some(hasDipole)) ? sum.tune() : undefined;
+    const partsOf = async (settings: WaveSettings): Promise<ForceTerm["parts"]> => {
+      const { alpha } = settings;
       const height = (2 * alpha) / Math.sqrt(Math.PI);
       const gaussian = `${height} * exp(-(${alpha} * r)^2)`;
       const field = `(erfc(${alpha} * r) / r + ${gaussian})`;
@@ -54,13 +46,22 @@ export const dipoleEwald = defineTerm({
         -2 * alpha ** 2 * height * boys(1, alpha ** 2 * r2),
         -4 * alpha ** 4 * height * boys(2, alpha ** 2 * r2),
       ];
-      const parts: ForceTerm["parts"] = [
+      const mesh = await lessFixedAlone(plan, (some) => dipoleSum(settings, some));
+      return [
         { ...real, cutoff, modifier: options.modifier },
-        { kind: "direct", name: "mesh", add: await lessFixedAlone(plan, (some) => dipoleSum(tuned, some)) },
+        inCell({ kind: "direct", name: "mesh", add: mesh }, sum.slab, plan),
         constantPart("self", system, screening, (a, b) => a === b),
         constantPart("excluded", system, screening, (a, b) => a !== b),
+        ...(await slabParts(sum.slab, plan, dipoleSlabSum)),
       ];
-      return { parts, chosen: { cutoff, ...chosen } };
+    };
+    return () => {
+      warn();
+      if (tuned) return sum.create(tuned, partsOf);
+      const parts = ["real", "mesh", "self", "excluded"].map(
+        (name) => ({ kind: "direct", name, add: () => 0 }) as const,
+      );
+      return { parts, chosen: { cutoff } };
     };
   },
 });

@@ -1,16 +1,18 @@
-import { InputError, type Plan } from "@rb/core";
+import { InputError, type Box, type Plan } from "@rb/core";
 import { cutoffOption, resolveCutoff } from "../terms/cutoff.js";
+import { sitesReach, stageReach, wellReach, type Reach } from "../terms/reach.js";
 import { dipoleSources } from "./dipole-sum.js";
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import { lanesOf } from "./routine.js";
+import { slabOptions, type SlabOptions } from "./slab.js";
 import { MAX_INDEX, type Goal } from "./tuning.js";
 import { chargedSites, periodicBox } from "./waves.js";
 
 /** The relative force error that single precision leaves, with a margin. */
 const MIXED_PRECISION_ERROR = 1e-5;
 /** The estimate errs on the safe side, so a smaller miss than this may be none. */
-const CLEAR_MISS = 4;
+export const CLEAR_MISS = 4;
 /** The largest α times the cut-off. erfc is at round-off by 6, and the real-space polynomial grows with it. */
 const MAX_REACH = 10;
 
@@ -37,11 +39,18 @@ export const sharedOptions = {
     usual: [0.8, 20],
     summary: "The splitting parameter: the real-space potential is erfc(alpha r)/r.",
   },
+  ...slabOptions,
 } as const;
 
 export function countsOption(min: number, max: number, summary: string) {
   const count = { type: "number", integer: true, min, max } as const;
   return { type: "either", forms: [count, { type: "list", of: count, length: 3 }], optional: true, summary } as const;
+}
+
+export function retuneOption<const Choices extends readonly string[]>(choices: Choices) {
+  const summary =
+    "What is chosen afresh once a barostat has moved the box past the tolerance. Left out, all that is left out.";
+  return { type: "list", of: { type: "choice", choices }, optional: true, summary } as const;
 }
 
 export const waveOptions = {
@@ -54,13 +63,15 @@ export const waveOptions = {
     usual: [4, 200],
     summary: "The largest length of a wave vector, 2π included. With kMax alone there is no such limit.",
   },
+  retune: retuneOption(["alpha", "kMax", "kCutoff"]),
 } as const;
 
-export interface Options {
+export interface Options extends SlabOptions {
   readonly cutoff?: number;
   readonly tolerance: number;
   readonly modifier: "none" | "shift";
   readonly alpha?: number;
+  readonly retune?: readonly string[];
 }
 
 export function threeOf(counts: number | Counts | undefined): Counts | undefined {
@@ -70,7 +81,7 @@ export function threeOf(counts: number | Counts | undefined): Counts | undefined
 export function goalOf(options: Options, plan: Plan, withDipoles = false): Goal {
   const { system, precision } = plan;
   const box = periodicBox(plan.start);
-  const cutoff = resolveCutoff(options.cutoff, plan);
+  const cutoff = resolveCutoff(options.cutoff, plan, () => anyReach(plan, box));
   if (options.alpha !== undefined && options.alpha * cutoff > MAX_REACH) {
     throw new InputError({
       reason: `With alpha times the cut-off at ${(options.alpha * cutoff).toPrecision(3)}, the real-space sum ends long before the cut-off.`,
@@ -86,6 +97,15 @@ export function goalOf(options: Options, plan: Plan, withDipoles = false): Goal 
     charges: (withDipoles ? dipoleSources(system).sources : chargedSites(system)).length,
     lanes: lanesOf(precision),
   };
+}
+
+/** The sum is the same at any cut-off, so one that suits the sites' size or spacing is shortened to fit any box. */
+function anyReach(plan: Plan, box: Box): Reach | undefined {
+  const { system } = plan;
+  const spacing = Math.cbrt(box.volume / system.molecules.count);
+  const ofSites = sitesReach(system) ?? (system.units.name === "md" ? undefined : wellReach(system.units, spacing, 0));
+  const reach = stageReach(plan, ofSites);
+  return reach && { usual: reach.usual, least: 0 };
 }
 
 export function warnOfDoubts({ tolerance }: Options, { precision, warn }: Plan, goal: Goal, error: number): void {

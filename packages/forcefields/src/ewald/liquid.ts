@@ -18,6 +18,8 @@ export interface Liquid {
   readonly structure: (k: number) => number;
   /** The RMS force on a molecule, over the Coulomb constant. */
   readonly force: number;
+  /** The same molecules in another volume. */
+  readonly inVolume: (volume: number) => Liquid;
 }
 
 /**
@@ -39,20 +41,23 @@ export function describeLiquid(system: System, box: Box, cutoff: number, withDip
   const ofCharges = tabulateFormFactor(system.moleculeTypes, shares, cutoff);
   const dipoles = withDipoles ? mean(({ sites }) => sites.reduce((sum, { dipole = 0 }) => sum + dipole ** 2, 0)) : 0;
   const formFactor = (k: number, limit = k): number => ofCharges(k) + (dipoles * Math.min(k, limit) ** 2) / 3;
-  const density = count / box.volume;
   const size = Math.cbrt(mean(({ sites }) => sites.reduce((sum, site) => sum + site.sigma ** 3, 0)));
-  const spacing = Math.min(Math.cbrt(1 / density), Math.max(PACKED_SPACING * size, cutoff / 3));
-  // Charges that all but cancel must not ask for an error of zero.
-  const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * ofCharges(Infinity), Number.MIN_VALUE);
-  const filled = density * spacing ** 3;
-  // In a sparse system, net charges act unscreened, and the squared force falls with the chance of having a neighbour.
-  const unscreened = (1 - filled) ** 3 * formFactor(0);
-  const force = ((FORCE_FACTOR * (strength + unscreened)) / spacing ** 2) * Math.sqrt(filled);
-  const structure = (k: number): number => {
-    const dense = Math.min(Math.max(((k * spacing) / STRUCTURE.neutralAt) ** 3, STRUCTURE.screened), STRUCTURE.peak);
-    return 1 + filled * (dense - 1);
+  const inVolume = (volume: number): Liquid => {
+    const density = count / volume;
+    const spacing = Math.min(Math.cbrt(1 / density), Math.max(PACKED_SPACING * size, cutoff / 3));
+    // Charges that all but cancel must not ask for an error of zero.
+    const strength = Math.max(formFactor((2 * Math.PI) / spacing), 1e-3 * ofCharges(Infinity), Number.MIN_VALUE);
+    const filled = density * spacing ** 3;
+    // In a sparse system, net charges act unscreened, and the squared force falls with the chance of having a neighbour.
+    const unscreened = (1 - filled) ** 3 * formFactor(0);
+    const force = ((FORCE_FACTOR * (strength + unscreened)) / spacing ** 2) * Math.sqrt(filled);
+    const structure = (k: number): number => {
+      const dense = Math.min(Math.max(((k * spacing) / STRUCTURE.neutralAt) ** 3, STRUCTURE.screened), STRUCTURE.peak);
+      return 1 + filled * (dense - 1);
+    };
+    return { density, formFactor, structure, force, inVolume };
   };
-  return { density, formFactor, structure, force };
+  return inVolume(box.volume);
 }
 
 /** The table is even in log k, from 0.01 to 1,600 over the cut-off. */

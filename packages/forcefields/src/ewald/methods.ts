@@ -4,10 +4,11 @@ import { screenedCoulomb } from "../terms/screened-coulomb.js";
 import { backgroundPart, netCharge, selfPart } from "./corrections.js";
 import { excludedPart } from "./excluded.js";
 import { lessFixedAlone, sourcesOn } from "./fixed.js";
-import { countsOption, goalOf, sharedOptions, threeOf, warnOfDoubts, waveOptions, type Options } from "./goal.js";
-import type { Counts } from "./mesh-layout.js";
+import { countsOption, retuneOption, sharedOptions, waveOptions, type Options } from "./goal.js";
 import { meshSum } from "./mesh-sum.js";
-import { MAX_GRID, ORDERS, tuneMesh, tuneWaves, type Goal, type Tuned } from "./tuning.js";
+import { chargeSlabSum, inCell, slabParts } from "./slab.js";
+import { meshTuner, TunedSum, waveTuner, type Given, type Tuner } from "./tuned-sum.js";
+import { MAX_GRID, ORDERS } from "./tuning.js";
 import { waveSum } from "./wave-sum.js";
 
 export const pme = defineMethod({
@@ -21,12 +22,9 @@ export const pme = defineMethod({
     ...sharedOptions,
     grid: countsOption(ORDERS.min, MAX_GRID, "Mesh points along each cell vector, with no prime factor above 7."),
     order: { type: "number", integer: true, ...ORDERS, optional: true, summary: "Of the B-splines: 4 is cubic." },
+    retune: retuneOption(["alpha", "grid", "order"]),
   },
-  ...splitSum(
-    (goal, { alpha, grid, order }: Options & { grid?: number | Counts; order?: number }) =>
-      tuneMesh(goal, { alpha, order, grid: threeOf(grid) }),
-    meshSum,
-  ),
+  ...splitSum(meshTuner, meshSum),
 });
 
 export const ewald = defineMethod({
@@ -40,27 +38,24 @@ export const ewald = defineMethod({
     ...sharedOptions,
     ...waveOptions,
   },
-  ...splitSum(
-    (goal, { alpha, kMax, kCutoff }: Options & { kMax?: number | Counts; kCutoff?: number }) =>
-      tuneWaves(goal, { alpha, kCutoff, kMax: threeOf(kMax) }),
-    waveSum,
-  ),
+  ...splitSum(waveTuner, waveSum),
 });
 
 /** All that the two methods share. They differ in how the reciprocal sum is tuned and done. */
-function splitSum<Given extends Options, Settings extends { readonly alpha: number }>(
-  tune: (goal: Goal, options: Given) => Tuned<Settings>,
+function splitSum<Settings extends { readonly alpha: number }>(
+  tuner: Tuner<Settings>,
   reciprocalSum: (settings: Settings, plan: Plan) => Promise<DirectPart["add"]>,
-): { refuse(options: Given, plan: Plan): Problem | undefined; create(options: Given, plan: Plan): Promise<ForceTerm> } {
+) {
   return {
-    refuse: (options, plan) =>
+    refuse: (options: Options & Given<Settings>, plan: Plan): Problem | undefined =>
       problemOf(() => {
-        const goal = goalOf(options, plan);
-        if (goal.charges > 0) tune(goal, options);
+        const sum = new TunedSum(tuner, options, plan);
+        if (sum.goal.charges > 0) sum.tune();
       }),
-    async create(options, plan) {
+    async create(options: Options & Given<Settings>, plan: Plan): Promise<ForceTerm> {
       const { system } = plan;
-      const goal = goalOf(options, plan);
+      const sum = new TunedSum(tuner, options, plan);
+      const { goal, slab } = sum;
       const { cutoff, tolerance } = goal;
       const real = (alpha: number) => {
         // In double precision, a sum with hand-set parameters is that very sum, whatever the tolerance.
@@ -77,30 +72,38 @@ function splitSum<Given extends Options, Settings extends { readonly alpha: numb
         const zeros = ["mesh", "self", "excluded"].map((name) => ({ kind: "direct", name, add: () => 0 }) as const);
         return { parts: [real(1 / cutoff), ...zeros], chosen: { cutoff } };
       }
-      const tuned = tune(goal, options);
-      const { error, ...chosen } = tuned;
-      const { alpha } = tuned;
-      warnOfDoubts(options, plan, goal, error);
-      warnOfCharge(plan);
+      warnOfCharge(plan, slab !== undefined);
       const moving = sourcesOn("moving", system);
-      const parts: ForceTerm["parts"] = [
-        real(alpha),
-        { kind: "direct", name: "mesh", add: await lessFixedAlone(plan, (some) => reciprocalSum(tuned, some)) },
-        selfPart(moving, alpha),
-        excludedPart(moving, alpha),
-        ...(netCharge(system) === 0 && netCharge(moving) === 0 ? [] : [backgroundPart(system, alpha)]),
-      ];
-      return { parts, chosen: { cutoff, ...chosen } };
+      const isNeutral = netCharge(system) === 0 && netCharge(moving) === 0;
+      return sum.create(sum.tune(), async (settings) => {
+        const { alpha } = settings;
+        const mesh = await lessFixedAlone(plan, (some) => reciprocalSum(settings, some));
+        return [
+          real(alpha),
+          inCell({ kind: "direct", name: "mesh", add: mesh }, slab, plan),
+          selfPart(moving, alpha),
+          excludedPart(moving, alpha),
+          ...(isNeutral ? [] : [inCell(backgroundPart(system, alpha), slab, plan)]),
+          ...(await slabParts(slab, plan, chargeSlabSum)),
+        ];
+      });
     },
   };
 }
 
-function warnOfCharge({ system, warn }: Plan): void {
+function warnOfCharge({ system, warn }: Plan, isSlab: boolean): void {
   const charge = netCharge(system);
-  if (charge !== 0) {
-    warn({
-      reason: `The system has a net charge of ${Number(charge.toPrecision(6))}, so a uniform background is added to make it neutral.`,
-      cure: "Add counter-ions or check the charges: the background is an artefact, above all where the system is not uniform.",
-    });
-  }
+  if (charge === 0) return;
+  const subject = `The ${isSlab ? "slab" : "system"} has a net charge of ${Number(charge.toPrecision(6))}`;
+  warn(
+    isSlab
+      ? {
+          reason: `${subject}, so its energy is that of an endless charged sheet, less an infinite constant.`,
+          cure: "Add counter-ions or check the charges: the forces are right, but the pressure along the slab means little.",
+        }
+      : {
+          reason: `${subject}, so a uniform background is added to make it neutral.`,
+          cure: "Add counter-ions or check the charges: the background is an artefact, above all where the system is not uniform.",
+        },
+  );
 }

@@ -18,7 +18,8 @@ const MAX_WAVES = 2 ** 23;
 const MAX_PHASES = 2 ** 26;
 
 /** The real-space error falls much faster with α than the other grows, so the cheapest split gives it the less. */
-const REAL_SHARE = 0.5;
+export const REAL_SHARE = 0.5;
+const COARSER = 0.6;
 
 export interface Goal {
   readonly liquid: Liquid;
@@ -59,23 +60,43 @@ export function tuneMesh(goal: Goal, given: Partial<MeshSettings>): Tuned<MeshSe
 }
 
 export function tuneWaves(goal: Goal, given: Partial<WaveSettings>): Tuned<WaveSettings> {
-  const { liquid, box } = goal;
-  const spacings = perAxis((axis) => (2 * Math.PI) / norm(box.vectors[axis]));
+  const { liquid } = goal;
+  const { spacings, margin } = latticeOf(goal.box);
   const first = given.alpha ?? splittingFor(goal);
   const allowed = reciprocalBudget(goal, first);
-  // The sum is over a lattice, which near a coarse cut-off can hold more of the error than the integral does.
-  const margin = Math.min(...spacings) / 4;
-  const errorAt = (alpha: number, k: number): number => truncationError(liquid, alpha, Math.max(k - margin, 0));
-  const needed = (): number => solve((k) => errorAt(first, k) <= allowed, margin, margin + 20 * first);
+  const needed = (): number =>
+    solve((k) => truncationError(liquid, first, k - margin) <= allowed, margin, margin + 20 * first);
   const kCutoff = given.kCutoff ?? (given.kMax ? undefined : needed());
   const kMax =
     given.kMax ?? perAxis((axis) => Math.max(1, Math.floor(((kCutoff ?? 0) * BOUNDARY_SLACK) / spacings[axis])));
   checkWaves(kMax, goal.charges, given.kMax ? "kMax" : given.kCutoff ? "kCutoff" : "tolerance");
-  const reach = Math.min(kCutoff ?? Infinity, ...spacings.map((spacing, axis) => (kMax[axis] + 1) * spacing));
-  const enough = errorAt(first, reach) <= allowed;
-  const alpha = given.alpha ?? (enough ? first : bestSplitting(goal, first, (tried) => errorAt(tried, reach)));
-  const error = Math.hypot(realSpaceError(liquid, alpha, goal.cutoff), errorAt(alpha, reach));
+  const errorAt = (alpha: number): number => waveError(goal, { alpha, kMax, kCutoff });
+  const enough = errorAt(first) <= allowed;
+  const alpha = given.alpha ?? (enough ? first : bestSplitting(goal, first, errorAt));
+  const error = Math.hypot(realSpaceError(liquid, alpha, goal.cutoff), errorAt(alpha));
   return { alpha, kMax, ...(kCutoff === undefined ? {} : { kCutoff }), error };
+}
+
+export function waveError({ liquid, box }: Goal, { alpha, kMax, kCutoff = Infinity }: WaveSettings): number {
+  const { spacings, margin } = latticeOf(box);
+  const reach = Math.min(kCutoff, ...spacings.map((spacing, axis) => (kMax[axis] + 1) * spacing));
+  return truncationError(liquid, alpha, Math.max(reach - margin, 0));
+}
+
+/** The sum is over a lattice, which near a coarse cut-off can hold more of the error than the integral does. */
+function latticeOf(box: Box): { spacings: Counts; margin: number } {
+  const spacings = perAxis((axis) => (2 * Math.PI) / norm(box.vectors[axis]));
+  return { spacings, margin: Math.min(...spacings) / 4 };
+}
+
+/** The coarsest mesh that meets the goal with the same α and order, if it has under a quarter of the points. */
+export function coarserMesh(goal: Goal, { alpha, grid, order }: MeshSettings): Tuned<MeshSettings> | undefined {
+  const points = ([x, y, z]: Counts): number => x * y * z;
+  const coarse = perAxis((axis) => Math.max(order, Math.floor(COARSER * grid[axis])));
+  if (4 * points(coarse) > points(grid)) return undefined;
+  if (meshError(goal.liquid, alpha, goal.box, coarse, order) > reciprocalBudget(goal, alpha)) return undefined;
+  const tuned = tuneMesh(goal, { alpha, order });
+  return points(tuned.grid) < points(grid) ? tuned : undefined;
 }
 
 function splittingFor({ liquid, cutoff, tolerance }: Goal): number {
@@ -83,7 +104,7 @@ function splittingFor({ liquid, cutoff, tolerance }: Goal): number {
 }
 
 /** What the real-space error leaves of the tolerance. If a hand-set α leaves little, there is no use in straining. */
-function reciprocalBudget({ liquid, cutoff, tolerance }: Goal, alpha: number): number {
+export function reciprocalBudget({ liquid, cutoff, tolerance }: Goal, alpha: number): number {
   return Math.sqrt(Math.max(tolerance ** 2 - realSpaceError(liquid, alpha, cutoff) ** 2, tolerance ** 2 / 4));
 }
 

@@ -113,7 +113,7 @@ function wall(surface: OptionValues<typeof SURFACE>, plan: Plan, profile: Profil
       cure: "Move the wall, or push the molecules in with a harmonic wall in a run of its own.",
     });
   }
-  return externalTerm("wall", (at, out) => {
+  const term = externalTerm("wall", (at, out) => {
     held.locate(position, at);
     let energy = 0;
     for (let n = 0; n < held.count; n++) {
@@ -131,4 +131,6 @@ function wall(surface: OptionValues<typeof SURFACE>, plan: Plan, profile: Profil
     held.push(out, force);
     return energy;
   });
+  if (keep === "outside" || (!profile.isHard && profile.energy(-1) === 0)) return term;
+  return { ...term, wall: { normal: normal && unitVector(normal, "normal"), point, molecules: held.molecule } };
 }

@@ -1,9 +1,11 @@
-import { InputError, type Box, type Plan, type Problem } from "@rb/core";
+import type { Box, Plan } from "@rb/core";
+import { refusal } from "./define.js";
+import { ATOMISTIC_CUTOFF, stageReach, type Reach } from "./reach.js";
 
-/** In nm. */
-const DEFAULT_CUTOFF = 0.9;
 /** A width comes from cross products, so a cut-off of exactly half the box may exceed it by round-off. */
 const WIDTH_ROUND_OFF = 1e-12;
+/** A default that is shortened to fit the box takes this share of the room, and leaves the rest to a barostat. */
+const SHARE_OF_ROOM = 0.9;
 
 export const cutoffOption = {
   type: "number",
@@ -11,35 +13,39 @@ export const cutoffOption = {
   above: 0,
   optional: true,
   usual: [0.3, 3],
-  summary: "Sites farther apart do not interact. Left out, it is 0.9 nm in a periodic box and infinite in open space.",
+  summary:
+    "Sites farther apart do not interact. Left out, it is 0.9 nm for atoms and 3 sigma for larger sites in a periodic box, and infinite in open space.",
 } as const;
 
-/** The cut-off that applies. Throws an InputError for one that `refuseCutoff` refuses. */
-export function resolveCutoff(cutoff: number | undefined, plan: Plan): number {
-  const problem = refuseCutoff(cutoff, plan);
-  if (problem) throw new InputError(problem);
-  return cutoff ?? (plan.start.box ? DEFAULT_CUTOFF : Infinity);
-}
-
-export function refuseCutoff(cutoff: number | undefined, plan: Plan): Problem | undefined {
-  const { box } = plan.start;
-  if (!box) return undefined;
-  const unit = plan.system.units.name === "md" ? " nm" : "";
+/** The cut-off that applies. Throws an InputError for one that does not fit the box. */
+export function resolveCutoff(
+  cutoff: number | undefined,
+  plan: Plan,
+  reachOf: () => Reach | undefined = () => stageReach(plan),
+): number {
+  const {
+    system,
+    start: { box },
+  } = plan;
+  if (!box) return cutoff ?? Infinity;
+  const unit = system.units.name === "md" ? " nm" : "";
+  const room = largestCutoff(box);
   // Rounded down, so that the figure we print is accepted.
-  const largest = `${Math.floor(largestCutoff(box) * 1e6) / 1e6}${unit}`;
-  if (cutoff === undefined && plan.system.units.name === "reduced") {
-    return {
-      reason: "A periodic system in reduced units has no default cut-off.",
-      cure: `Give a cutoff of at most ${largest}, half the smallest width of the box.`,
-      path: ["cutoff"],
-    };
+  const cure = `Give a cutoff of at most ${Math.floor(room * 1e6) / 1e6}${unit}`;
+  const reach = cutoff === undefined ? reachOf() : undefined;
+  if (reach) {
+    const fitted = Number(Math.min(reach.usual, Math.max(reach.least, SHARE_OF_ROOM * room)).toPrecision(4));
+    if (reach.least <= room) return Math.min(fitted, room);
+    const reason = `Sites of this size need a cut-off of ${fitted}${unit} or more, which is more than half the smallest width of the box.`;
+    throw refusal(reason, `${cure}, or use a larger box.`, "cutoff");
   }
-  if ((cutoff ?? DEFAULT_CUTOFF) <= largestCutoff(box)) return undefined;
-  return {
-    reason: `The ${cutoff === undefined ? "default " : ""}cut-off of ${cutoff ?? DEFAULT_CUTOFF}${unit} is more than half the smallest width of the box.`,
-    cure: `Give a cutoff of at most ${largest}, or use a larger box.`,
-    path: ["cutoff"],
-  };
+  if (cutoff === undefined && system.units.name === "reduced") {
+    const reason = "In reduced units the default cut-off follows the size of the sites, and these have no sigma.";
+    throw refusal(reason, `${cure}, half the smallest width of the box.`, "cutoff");
+  }
+  if ((cutoff ?? ATOMISTIC_CUTOFF) <= room) return cutoff ?? ATOMISTIC_CUTOFF;
+  const reason = `The ${cutoff === undefined ? "default " : ""}cut-off of ${cutoff ?? ATOMISTIC_CUTOFF}${unit} is more than half the smallest width of the box.`;
+  throw refusal(reason, `${cure}, or use a larger box.`, "cutoff");
 }
 
 /** Half the smallest distance between opposite faces. */

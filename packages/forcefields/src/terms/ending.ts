@@ -2,6 +2,7 @@ import type { ForceTerm, PairPart, Plan } from "@rb/core";
 import { isSwitch } from "../pairs/pair-energy.js";
 import { cutoffOption, resolveCutoff } from "./cutoff.js";
 import { refusal } from "./define.js";
+import type { Reach } from "./reach.js";
 import { betweenOption } from "./selection.js";
 
 /** As a share of the cut-off. */
@@ -38,8 +39,12 @@ export const pairOptions = {
   between: betweenOption,
 } as const;
 
-export function resolveEnding(options: Partial<Ending> & Pick<Ending, "modifier">, plan: Plan): Ending {
-  const cutoff = resolveCutoff(options.cutoff, plan);
+export function resolveEnding(
+  options: Partial<Ending> & Pick<Ending, "modifier">,
+  plan: Plan,
+  reachOf?: () => Reach | undefined,
+): Ending {
+  const cutoff = resolveCutoff(options.cutoff, plan, reachOf);
   const { modifier, cutoffBy = "site" } = options;
   if (cutoffBy === "molecule" && cutoff < Infinity && modifier !== "none" && !isSwitch(modifier)) {
     const reason = `The modifier ${modifier} acts site by site, and this cut-off is by molecule.`;

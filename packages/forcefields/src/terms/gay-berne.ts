@@ -1,6 +1,7 @@
 import type { NumberOption, PairPart, Site } from "@rb/core";
 import { defineTerm, refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
+import { longest, wellReach } from "./reach.js";
 import { ModelSites } from "./selection.js";
 import { checkTurning } from "./turning.js";
 
@@ -59,7 +60,6 @@ export const gayBerne = defineTerm({
   },
   prepare(options, plan) {
     const { mu, nu, between } = options;
-    const ending = resolveEnding(options, plan);
     const sites = new ModelSites(plan.system);
     const inOrder = sites.ordered(between);
     const [sigma0, epsilon0, kappa, kappaPrime, width] = (
@@ -89,6 +89,11 @@ export const gayBerne = defineTerm({
       return i && j && i.epsilon0 * j.epsilon0 > 0 ? pairParameters(i, j, mu) : undefined;
     }, between);
     const size = (particle: Particle): number => particle.sigma0 * Math.max(1, particle.kappa);
+    const ending = resolveEnding(options, plan, () =>
+      longest(
+        [...particles.values()].map((each) => wellReach(plan.system.units, each.width, each.epsilon0, size(each))),
+      ),
+    );
     for (const [a, i] of particles) {
       for (const [b, j] of particles) {
         const contact = rootMeanSquare(size(i), size(j));

@@ -1,11 +1,13 @@
-import type { ForceTerm, OptionValues, PairPart, Plan } from "@rb/core";
+import type { ForceTerm, OptionValues, PairPart, Plan, System } from "@rb/core";
 import { largestCutoff } from "./cutoff.js";
 import { defineTerm, refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { mixedParameters, mixingOptions } from "./mixing.js";
 import type { InversePower } from "./modifiers.js";
+import { longest, sitesReach, wellReach, type Reach } from "./reach.js";
 import { ModelSites } from "./selection.js";
-import { hasVacuum, tailPart } from "./tail.js";
+import { tailPart } from "./tail.js";
+import { isUniform } from "./uniform.js";
 
 const powerOptions = {
   ...pairOptions,
@@ -13,7 +15,7 @@ const powerOptions = {
     type: "boolean",
     optional: true,
     summary:
-      "Restores to energy and pressure what cut-off and modifier remove from a uniform fluid. Left out, it is on in a periodic box.",
+      "Restores to energy and pressure what cut-off and modifier remove from a uniform fluid. Left out, it is on in a periodic box, but for a slab or a droplet.",
   },
   ...mixingOptions,
 } as const;
@@ -89,18 +91,25 @@ function wellParameters(sigma: number, epsilon: number): Record<string, number> 
   return { repulsion: 4 * epsilon * sigma ** 12, attraction: -4 * epsilon * sigma ** 6 };
 }
 
+function mixedReach(options: OptionValues<typeof mixingOptions>, system: System): Reach | undefined {
+  const wellOf = mixedParameters(options, system, (sigma, epsilon) => ({ sigma, epsilon }));
+  const { kinds } = new ModelSites(system);
+  const wells = kinds.flatMap((a) => kinds.map((b) => wellOf(a, b))).filter((well) => well !== undefined);
+  if (wells.length === 0) return sitesReach(system);
+  return longest(wells.map(({ sigma, epsilon }) => wellReach(system.units, sigma, epsilon)));
+}
+
 function inversePowers(
   options: OptionValues<typeof powerOptions>,
   plan: Plan,
   terms: readonly InversePower[],
   strengths: (sigma: number, epsilon: number) => Record<string, number>,
 ): () => ForceTerm {
-  const { tail = plan.start.box !== null } = options;
-  if (tail && !plan.start.box) {
+  if (options.tail && !plan.start.box) {
     const reason = "A tail correction needs a density, and open space has none.";
     throw refusal(reason, "Leave tail out, or give the system a box.", "tail");
   }
-  const ending = resolveEnding(options, plan);
+  const ending = resolveEnding(options, plan, () => mixedReach(options, plan.system));
   const pairs: PairPart = {
     kind: "pair",
     scale14: "lj",
@@ -110,10 +119,12 @@ function inversePowers(
     parameters: mixedParameters(options, plan.system, strengths),
   };
   return () => {
-    if (tail && hasVacuum(plan, ending.cutoff)) {
+    const { tail = isUniform(plan, ending.cutoff) } = options;
+    if (options.tail && !isUniform(plan, ending.cutoff)) {
       plan.warn({
-        reason: "The tail correction assumes a uniform fluid, but part of this box is nearly empty.",
-        cure: "For a slab, a droplet or a cluster, set tail to false and use a longer cut-off.",
+        reason:
+          "The tail correction assumes a uniform fluid, but this one lies between walls or leaves part of the box nearly empty.",
+        cure: "For a slab, a droplet or a cluster, leave tail out and use a longer cut-off.",
         path: ["tail"],
       });
     }

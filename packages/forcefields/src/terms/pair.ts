@@ -5,6 +5,7 @@ import { splineBins } from "../pairs/spline.js";
 import { checkSymmetry } from "../pairs/symmetry.js";
 import { defineTerm, refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
+import { expressionReach } from "./reach.js";
 import { ModelSites, requiredBetween } from "./selection.js";
 import { checkTurning } from "./turning.js";
 
@@ -71,6 +72,12 @@ export const userPair = defineTerm({
       optional: true,
       summary: "Rows of r and energy in the run's units, joined by a cubic spline. The last r is the default cut-off.",
     },
+    scale14: {
+      type: "number",
+      min: 0,
+      optional: true,
+      summary: "The factor on the energy of pairs three bonds apart. Left out, it is the model's scale14.lj.",
+    },
     ...pairOptions,
   },
   prepare(options, plan) {
@@ -86,7 +93,6 @@ export const userPair = defineTerm({
       const reason = "With a cut-off by molecule, two sites can lie beyond the end of the table.";
       throw refusal(reason, "Leave cutoffBy out, or give an expression.", "cutoffBy");
     }
-    const ending = resolveEnding({ ...options, cutoff: options.cutoff ?? table?.at(-1)?.[0] }, plan);
     const used = namesUsed(energy, Object.keys(parameters), table ? [...VARIABLES, "table"] : VARIABLES);
     if (table && !used.has("table")) {
       throw refusal(
@@ -104,12 +110,17 @@ export const userPair = defineTerm({
       name: "pairs",
       energy,
       table,
-      ...ending,
+      scale14: options.scale14,
+      cutoff: Infinity,
       parameters: sites.restrict(ofPair, between),
     };
-    const part: PairPart = usesAxes(bare)
+    const endless: PairPart = usesAxes(bare)
       ? { ...bare, parameters: (a, b) => (inOrder(a, b) ? ofPair(a, b) : undefined) }
       : bare;
+    const ending = resolveEnding({ ...options, cutoff: options.cutoff ?? table?.at(-1)?.[0] }, plan, () =>
+      expressionReach(endless, sites.kinds, plan.system),
+    );
+    const part = { ...endless, ...ending };
     // This finds any pair that lacks a value.
     for (const a of sites.kinds) for (const b of sites.kinds) part.parameters(a, b);
     if (usesAxes(part)) checkSymmetry(part, sites.kinds, "The energy", ["energy"]);

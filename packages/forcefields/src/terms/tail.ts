@@ -1,13 +1,6 @@
-import { placeSites, type DirectPart, type PairPart, type Plan, type Site, type System } from "@rb/core";
-import { dot, vectorAt } from "@rb/math";
+import type { DirectPart, PairPart, Site, System } from "@rb/core";
 import type { Ending } from "./ending.js";
 import { removedIntegrals, type InversePower } from "./modifiers.js";
-
-/** A slab counts as vacuum if a uniform fluid would leave one so thick empty less often than this. */
-const CHANCE_OF_GAP = 1e-4;
-/** Slabs hold this many molecules on average, so that a little vapour does not hide a vacuum. */
-const MOLECULES_PER_SLAB = 40;
-const VACUUM_DENSITY = 0.1;
 
 /** What cut-off and modifier remove from a uniform fluid, summed over all N² ordered pairs of sites but the fixed. */
 export function tailPart(system: System, pairs: PairPart, terms: readonly InversePower[], ending: Ending): DirectPart {
@@ -37,27 +30,6 @@ export function tailPart(system: System, pairs: PairPart, terms: readonly Invers
       return energy / box.volume;
     },
   };
-}
-
-/** Whether a slab of the box, at least a cut-off thick, is far emptier than chance would leave it. */
-export function hasVacuum({ system, start }: Plan, cutoff: number): boolean {
-  const { box } = start;
-  const { count } = system.sites;
-  if (!box || count === 0) return false;
-  const position = new Float64Array(3 * count);
-  placeSites(position, system, start);
-  const share = Math.min(MOLECULES_PER_SLAB / system.molecules.count, 0.5);
-  if ((1 - share) ** system.molecules.count > CHANCE_OF_GAP) return false;
-  return box.reciprocal.slice(0, box.dimensions).some((dual, k) => {
-    const thickness = Math.max(share, cutoff / box.widths[k]);
-    const heights = Float64Array.from({ length: count }, (_, s) => dot(vectorAt(position, s), dual))
-      .map((height) => height - Math.floor(height))
-      .sort();
-    const few = 1 + Math.floor(VACUUM_DENSITY * thickness * count);
-    return heights.some(
-      (height, s) => (s + few < count ? heights[s + few] : heights[s + few - count] + 1) - height > thickness,
-    );
-  });
 }
 
 function countSites(system: System): [site: Site, count: number, fixed?: boolean][] {

@@ -1,5 +1,5 @@
 import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@rb/core";
-import type { Configuration, DirectPart, PairPart, Plan } from "@rb/core";
+import type { Box, Configuration, DirectPart, ForceTerm, PairPart, Plan } from "@rb/core";
 import { createTerms, planTerms, type TermPlan } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run.js";
 import { checkAdding } from "./adding.js";
@@ -15,6 +15,8 @@ interface Traits {
   readonly label: string;
   readonly cutoff?: number;
   readonly grid?: readonly number[];
+  /** For a slab: the longer cell that it is summed in, and the cell vector along which it does not repeat. */
+  readonly slab?: { readonly cell: Box; readonly axis: number };
   readonly mayJump: boolean;
   readonly servesAnyBox: boolean;
   readonly impulse: number;
@@ -25,17 +27,19 @@ export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>):
   const { root, validator } = plan.runFile;
   const context: Plan = { ...inSpace(plan.context), precision: "double" };
   const hasOwn = root.fields.has("forces") || plan.stages.length === 0;
-  const own = hasOwn ? planTerms(root.at("forces"), undefined, validator, context) : [];
+  const own = hasOwn ? await planTerms(root.at("forces"), undefined, validator, context) : [];
   const scene = createScene(context.system, inSpace({ ...plan.context, start: state }).start);
   const seen = new Set<string>();
   const checks: ForceCheck[] = [];
   for (const { name, terms } of [{ name: undefined, terms: own }, ...plan.stages]) {
+    const made = await createTerms(terms, context);
     for (const term of terms) {
-      const key = JSON.stringify([term.label, term.method.name, term.options]);
+      const key = JSON.stringify([term.label, term.method.name, term.options, made[term.label].chosen?.slab]);
       if (seen.has(key)) continue;
       seen.add(key);
       const stage = term.entry.path[0] === "stages" ? { stage: name } : {};
-      for (const check of await checkTerm(term, context, scene)) checks.push({ term: term.label, ...stage, ...check });
+      for (const check of await checkTerm(term, made[term.label], context, scene))
+        checks.push({ term: term.label, ...stage, ...check });
     }
   }
   return checks;
@@ -49,9 +53,13 @@ function inSpace(plan: Plan): Plan {
   return { ...plan, system: { ...system, dimensions: 3 }, start: { ...start, box } };
 }
 
-async function checkTerm(term: TermPlan, plan: Plan, scene: Scene): Promise<(Finding & { part?: string })[]> {
+async function checkTerm(
+  term: TermPlan,
+  { parts, chosen, cell }: ForceTerm,
+  plan: Plan,
+  scene: Scene,
+): Promise<(Finding & { part?: string })[]> {
   const { label, method, options } = term;
-  const { parts, chosen } = (await createTerms([term], plan))[label];
   const { cutoff, grid, modifier } = { ...options, ...chosen } as Record<string, unknown>;
   const cut = parts.filter((part): part is PairPart => part.kind === "pair" && Number.isFinite(part.cutoff));
   const mayJump = (modifier ?? cut.at(0)?.modifier) === "none";
@@ -61,6 +69,7 @@ async function checkTerm(term: TermPlan, plan: Plan, scene: Scene): Promise<(Fin
     label,
     cutoff: typeof cutoff === "number" ? cutoff : undefined,
     grid: typeof grid === "number" ? [grid, grid, grid] : Array.isArray(grid) ? grid.map(Number) : undefined,
+    slab: box && cell ? { cell: cell(box), axis: "xyz".indexOf(String(chosen?.slab)) } : undefined,
     mayJump,
     servesAnyBox: !box || !method.refuse?.(options, { ...plan, start: rotated(scene.at, ASKEW) }),
     impulse: box && edge ? edge.impulse / box.volume : 0,
@@ -92,14 +101,20 @@ async function checkPart(
     if (!Number.isFinite(potentialEnergy(subject.result) + largest(force) + largest(torque) + largest(virial))) {
       return failure("The energy, a force, a torque or the virial is not finite.");
     }
-    const { cutoff, grid, mayJump, servesAnyBox, impulse } = traits;
+    const { cutoff, grid, slab, mayJump, servesAnyBox, impulse } = traits;
     const { box } = scene.at;
     const findings = [checkSameForces(subject), checkGradient(subject, "force"), checkGradient(subject, "torque")];
     if (part.kind === "direct") findings.push(await checkAdding(traits.label, part, scene));
     if (part.kind === "pair" || !part.external) {
-      findings.push(checkVirial(subject, servesAnyBox, impulse), checkTranslation(subject, grid));
+      findings.push(checkVirial(subject, servesAnyBox, impulse), checkTranslation(subject, grid, slab?.cell));
       if (servesAnyBox) findings.push(checkRotation(subject));
-      if (box) findings.push(checkPeriodicity(subject, box.vectors));
+      if (box)
+        findings.push(
+          checkPeriodicity(
+            subject,
+            box.vectors.map((row, k) => (k === slab?.axis ? [0, 0, 0] : row)),
+          ),
+        );
       const edge =
         part.kind === "direct" && cutoff && largest(force) > 0 && checkDirectCutoff(subject, cutoff, mayJump);
       if (edge) findings.push(edge);

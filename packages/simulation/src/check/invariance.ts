@@ -12,11 +12,11 @@ export const ASKEW: Readonly<Vec3> = [0.37, -0.81, 0.59];
 const ONLY_INSIDE = "If it acts from outside, mark the part external.";
 
 /** @param grid The points of the term's mesh along each cell vector. A mesh is invariant only under whole spacings. */
-export function checkTranslation(subject: Subject, grid?: readonly number[]): Finding {
+export function checkTranslation(subject: Subject, grid?: readonly number[], cell = subject.at.box): Finding {
   const { at, length } = subject;
   const shift =
-    at.box && grid
-      ? at.box.vectors.map((row, k) => scale(row, (k + 1) / grid[k])).reduce((a, b) => add(a, b))
+    cell && grid
+      ? cell.vectors.map((row, k) => scale(row, (k + 1) / grid[k])).reduce((a, b) => add(a, b))
       : scale(ASKEW, 3 * length);
   const moved = shifted(at, () => shift);
   return compare(subject, "translation", moved, "all bodies are moved together", ONLY_INSIDE);

@@ -42,6 +42,10 @@ export interface Checkpoint {
   readonly settings: { readonly run: object; readonly stages: readonly object[] };
   /** For each stage begun, and each force term, the options that it chose. */
   readonly chosen: readonly Readonly<Record<string, ForceTerm["chosen"]>>[];
+  /** The same for later stages with other terms, by those terms, as they chose from the start of the run. */
+  readonly chosenAhead?: Readonly<Record<string, Checkpoint["chosen"][number]>>;
+  /** The options of the present stage's terms that have been tuned afresh. */
+  readonly retuned?: Checkpoint["chosen"][number];
   /** The stages before the present one. */
   readonly finished: readonly StageResult[];
   /** When the present stage began, its own variables, and whether it keeps a cluster with no angular momentum. */

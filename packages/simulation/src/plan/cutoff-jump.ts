@@ -1,13 +1,11 @@
 import type { ForceTerm, PairPart, Plan, Site } from "@rb/core";
-import { Algebra, evaluate, ExpressionError, parse } from "@rb/simd";
 import type { Entry } from "../run-file/entry.js";
+import { sampleEnergy } from "./pair-values.js";
 
 /** Of the energy at half the cut-off. What a shift leaves is round-off; plain Lennard-Jones leaves 1/64 or more. */
 const NEGLIGIBLE_JUMP = 1e-6;
 /** Parts that make up for what lies beyond the cut-off. */
 const LONG_RANGE_PARTS = ["tail", "mesh"];
-/** A potential that depends on orientation is tried side by side. */
-const SIDE_BY_SIDE = { cosI: 0, cosJ: 0, cosIJ: 1 };
 
 /**
  * A jump in the energy exerts no force, so it is missing from the virial, but a volume trial sees it.
@@ -35,25 +33,7 @@ function jumps(part: PairPart, sites: readonly Site[]): boolean {
     const key = JSON.stringify(parameters);
     if (!parameters || tried.has(key)) return false;
     tried.add(key);
-    const at = (r: number): number =>
-      Math.abs(energyOf(part, { ...SIDE_BY_SIDE, table: tableAt(part, r), ...parameters, r }));
+    const at = (r: number): number => Math.abs(sampleEnergy(part, parameters, r).energy);
     return at(part.cutoff) > NEGLIGIBLE_JUMP * at(part.cutoff / 2);
   });
-}
-
-/** The first point from r on, which is close enough to tell a jump. */
-function tableAt({ table = [] }: PairPart, r: number): number {
-  return (table.find(([at]) => at >= r) ?? table.at(-1))?.[1] ?? 0;
-}
-
-function energyOf({ energy }: PairPart, values: Readonly<Record<string, number>>): number {
-  const algebra = new Algebra();
-  const names = Object.fromEntries(Object.keys(values).map((name) => [name, algebra.variable(name)]));
-  try {
-    return evaluate(parse(algebra, energy, names), values);
-  } catch (error) {
-    // The kernels' compiler reports a bad expression, with its place.
-    if (error instanceof ExpressionError) return NaN;
-    throw error;
-  }
 }

@@ -1,50 +1,49 @@
-import { InputError, type ForceTerm, type Method, type Plan, type System } from "@rb/core";
-import { STANDARD_COLUMNS } from "../output/sample.js";
+import { InputError, type ForceTerm, type Plan, type Surroundings, type System } from "@rb/core";
 import { Entry } from "../run-file/entry.js";
-import { suggest } from "../run-file/suggest.js";
-import type { Validator } from "../run-file/validator.js";
-import { prescribedMixing } from "./mixing.js";
-import { requireServes } from "./pairing.js";
+import { Validator } from "../run-file/validator.js";
+import { DEFAULT_TERMS, hasProperty, isStoodFor } from "./default-terms.js";
+import { pairPartsOf } from "./own-terms.js";
+import { kindOf, planTerm, type TermPlan } from "./term.js";
 
-/** One key under `forces`, checked. */
-export interface TermPlan {
-  readonly label: string;
-  readonly method: Method<"force">;
-  readonly options: Readonly<Record<string, unknown>>;
-  readonly entry: Entry;
-}
+export { kindOf, type TermPlan };
 
-/** The kinds of term that use each property of a site. */
-const USERS = {
-  charge: ["coulomb", "electricField"],
-  epsilon: ["lj", "softSphere", "wca", "gayBerne"],
-  dipole: ["dipole", "electricField"],
-} as const;
+/** The kinds of term whose defaults follow the stage's other terms. */
+const FOLLOWERS = ["lj", "softSphere", "coulomb", "dipole"];
 
-export function kindOf(method: Method): string {
-  return method.term ?? method.name;
-}
-
-/** The run file's terms, with a stage's own laid over them key by key. `false` takes a term away. */
-export function planTerms(shared: Entry, own: Entry | undefined, validator: Validator, plan: Plan): TermPlan[] {
-  const given = [shared.value === null ? defaultForces(shared, plan.system) : shared, ...(own ? [own] : [])];
+/**
+ * The run file's terms, with a stage's own laid over them key by key, and the default term of each property that none
+ * of them stands for. `false` takes a term away, and nothing comes in its place.
+ */
+export async function planTerms(
+  shared: Entry,
+  own: Entry | undefined,
+  validator: Validator,
+  plan: Plan,
+): Promise<TermPlan[]> {
+  const given = [shared, ...(own ? [own] : [])];
   const layers = [impliedForces(given, plan.system), ...given];
   for (const layer of layers) validator.fields(layer, {}, [...layer.fields.keys()]);
   const labels = new Set(layers.flatMap((layer) => [...layer.fields.keys()]));
-  const terms = [...labels].flatMap((label) => {
+  const listed = [...labels].flatMap((label) => {
     const written = layers.flatMap((layer) => layer.fields.get(label) ?? []);
-    const kept = written.slice(written.findLastIndex(({ value }) => value === false || value === "none") + 1);
-    return kept.length > 0 ? [planTerm(label, kept.map(asMapping), validator, plan)] : [];
+    const kept = written.slice(written.findLastIndex(isOff) + 1);
+    return kept.length > 0 ? [planTerm(label, kept, validator, plan)] : [];
   });
-  for (const [property, kinds] of Object.entries(USERS)) {
-    const isUsed = terms.some(({ method }) => (kinds as readonly string[]).includes(kindOf(method)));
-    if (isUsed || labels.has(kinds[0]) || !anySiteHas(plan.system, property as keyof typeof USERS)) continue;
-    shared.warner(plan.warn)({
-      reason: `Some sites have ${property === "epsilon" ? "a sigma and an epsilon" : `a ${property}`}, which no force term uses.`,
-      cure: `Add "${kinds[0]}: {}" under forces, or "${kinds[0]}: false" if that is meant.`,
-    });
+  const removed = (): TermPlan[] =>
+    [...shared.fields]
+      .filter(([label, entry]) => !isOff(entry) && !listed.some((term) => term.label === label))
+      .map(([label, entry]) => planTerm(label, [entry], validator, plan));
+  const added: TermPlan[] = [];
+  for (const property of ["epsilon", "charge", "dipole"] as const) {
+    const label = DEFAULT_TERMS[property];
+    if (labels.has(label) || !plan.system.moleculeTypes.some((type) => hasProperty(property, type))) continue;
+    if (await isStoodFor(property, [...listed, ...removed()], plan)) continue;
+    added.push(defaultTerm(shared.at(label), listed, validator, plan));
   }
-  return terms;
+  if (shared.value !== null) return [...listed, ...added];
+  // A stage that sets an option of a default term leaves the log's columns in their order.
+  const order = ["bonded", ...Object.values(DEFAULT_TERMS), ...labels];
+  return [...listed, ...added].sort((a, b) => order.indexOf(a.label) - order.indexOf(b.label));
 }
 
 /** @param chosen What each term chose before, when a run is resumed. */
@@ -53,50 +52,40 @@ export async function createTerms(
   plan: Plan,
   chosen: Readonly<Record<string, ForceTerm["chosen"]>> = {},
 ): Promise<Record<string, ForceTerm>> {
-  const made: [string, ForceTerm][] = [];
-  for (const { label, method, options, entry } of terms) {
-    const context = { ...plan, warn: entry.warner(plan.warn) };
-    const term = await entry.blame(() => method.create({ ...options, ...chosen[label] }, context));
-    made.push([label, { ...term, chosen: chosen[label] ?? term.chosen }]);
-  }
-  return Object.fromEntries(made);
+  const made = new Map<string, ForceTerm>();
+  const create = async (term: TermPlan, others: Surroundings = {}): Promise<void> => {
+    const { label, method, options, entry, implied } = term;
+    const before = chosen[label];
+    // What a term's record leaves out, it went without.
+    const surroundings = { ...plan.surroundings, ...(before ? {} : others) };
+    const context = { ...plan, surroundings, warn: entry.warner(plan.warn) };
+    const retune = before &&
+      "retune" in method.options && { retune: Object.keys(before).filter((key) => !(key in options)) };
+    const given = { ...implied, ...retune, ...options, ...before };
+    const created = await entry.blame(() => method.create(given, context));
+    made.set(label, { ...created, chosen: before ?? created.chosen });
+  };
+  const follows = ({ method }: TermPlan): boolean => FOLLOWERS.includes(kindOf(method));
+  for (const term of terms.filter((each) => !follows(each))) await create(term);
+  const cutoffs = [...made.values()].flatMap(pairPartsOf).map(({ cutoff }) => cutoff);
+  const walls = [...made.values()].flatMap(({ wall }) => wall ?? []);
+  const reach = cutoffs.length > 0 ? Math.max(...cutoffs) : undefined;
+  for (const term of terms.filter(follows)) await create(term, { walls, reach });
+  const order = terms.map(({ label }) => label);
+  return Object.fromEntries([...made].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b)));
 }
 
-function planTerm(label: string, layers: readonly Entry[], validator: Validator, plan: Plan): TermPlan {
-  const last = layers[layers.length - 1];
-  const merged = last.with(new Map(layers.flatMap((layer) => [...layer.fields])));
-  const all = validator.registry.ofKind("force");
-  const kindEntry = merged.fields.get("kind");
-  const kind = kindEntry ? (validator.value(kindEntry, { type: "text" }) as string) : label;
-  const candidates = all.filter((method) => kindOf(method) === kind);
-  if (candidates.length === 0) {
-    throw (kindEntry ?? last).error(`There is no force term "${kind}".`, suggest(kind, [...new Set(all.map(kindOf))]));
-  }
-  if (!/^[A-Za-z][\w-]*$/.test(label) || STANDARD_COLUMNS.includes(label)) {
-    const cure = "Use letters, digits, - and _, start with a letter, and avoid the log's own column names.";
-    throw last.error(`"${label}" cannot label a force term.`, cure);
-  }
-  const defaultFor = plan.start.box ? undefined : candidates.find(({ name }) => name === "direct");
-  const fallback = (defaultFor ?? candidates[0]).name;
-  const method = validator.named(merged.at("method"), candidates, fallback);
-  if (plan.system.dimensions === 2) requireServes("plane", method, candidates, merged);
-  // When a stage changes the method, the run file's options that belong to the other method stay behind.
-  const inherited = validator.named(layers[0].at("method"), candidates, fallback);
-  const isLeft = (key: string): boolean =>
-    !last.fields.has(key) && key in inherited.options && !(key in method.options);
-  const entry = merged.without(...[...merged.fields.keys()].filter(isLeft));
-  const given = validator.fields(entry, method.options, ["kind", "method"]);
-  const options = kind === "lj" ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
-  const refusal = entry.blame(() => method.refuse?.(options, plan));
-  if (refusal) throw new InputError(entry.locate(refusal));
-  return { label, method, options, entry };
+export function chosenBy(terms: Readonly<Record<string, ForceTerm>>): Record<string, ForceTerm["chosen"]> {
+  return Object.fromEntries(Object.entries(terms).map(([label, { chosen }]) => [label, chosen]));
 }
 
-/** `coulomb: pme` is short for `coulomb: { method: pme }`, and `lj: true` for `lj: {}`. */
-function asMapping(entry: Entry): Entry {
-  if (entry.value === null || entry.value === true || entry.value instanceof Map) return entry;
-  if (typeof entry.value === "string") return entry.with(new Map([["method", entry]]));
-  throw entry.error(`${entry.name} is not a mapping.`, "Write its options between braces, like { cutoff: 0.9 nm }.");
+/** Tells stages with the same terms. */
+export function termsKey(terms: readonly TermPlan[]): string {
+  return JSON.stringify(terms.map(({ label, method, options }) => [label, method.term, method.name, options]));
+}
+
+function isOff({ value }: Entry): boolean {
+  return value === false || value === "none";
 }
 
 /** Molecules would fall apart without their bonded terms, so only `bonded: false` takes those away. */
@@ -108,13 +97,28 @@ function impliedForces(given: readonly Entry[], system: System): Entry {
   return Entry.of({ bonded: isNeeded ? {} : undefined }, given[0].path, given[0].location);
 }
 
-function defaultForces(absent: Entry, system: System): Entry {
-  const [lj, coulomb, dipole] = (["epsilon", "charge", "dipole"] as const).map((property) =>
-    anySiteHas(system, property) ? {} : undefined,
+/** The term as `{}` gives it. Where its default cut-off is refused, as in a small box, it takes that of the listed terms. */
+function defaultTerm(absent: Entry, listed: readonly TermPlan[], validator: Validator, plan: Plan): TermPlan {
+  const label = String(absent.path.at(-1));
+  const cutoffs = listed.flatMap(({ method, options: { cutoff } }) =>
+    typeof cutoff === "number" && kindOf(method) !== "wall" ? [cutoff] : [],
   );
-  return Entry.of({ lj, coulomb, dipole }, absent.path, absent.location);
-}
-
-function anySiteHas(system: System, property: keyof typeof USERS): boolean {
-  return system.moleculeTypes.some(({ sites }) => sites.some((site) => (site[property] ?? 0) !== 0));
+  const quiet = new Validator(validator.units, validator.registry, () => undefined);
+  const attempt = (cutoff?: number): TermPlan | InputError => {
+    try {
+      return planTerm(label, [Entry.of({ cutoff }, absent.path, absent.location)], quiet, plan);
+    } catch (error) {
+      if (error instanceof InputError) return error;
+      throw error;
+    }
+  };
+  const first = attempt();
+  const term = first instanceof InputError && cutoffs.length > 0 ? attempt(Math.max(...cutoffs)) : first;
+  if (!(term instanceof InputError)) {
+    const { cutoff, ...options } = term.options;
+    return typeof cutoff === "number" ? { ...term, options, implied: { cutoff } } : term;
+  }
+  if (listed.every(({ method }) => kindOf(method) === "bonded")) throw term;
+  const cure = `${term.problem.cure} The term ${label} is there by default: "${label}: false" takes it away.`;
+  throw new InputError({ ...term.problem, cure });
 }

@@ -35,11 +35,14 @@ export function planLevels(levels: NonNullable<Dynamics["levels"]>, terms: Terms
     });
   });
   const shares = levels.map((): Record<string, ForceTerm> => ({}));
-  for (const [label, { parts }] of Object.entries(terms)) {
+  for (const [label, term] of Object.entries(terms)) {
+    const { parts } = term;
     const named = parts.map(({ name }) => levelOf.get(`${label}.${name}`));
     const rest = levelOf.get(label) ?? Math.max(...named.map((level) => level ?? -1), -1);
     if (rest < 0) throw entry.error(`The force term "${label}" is on no level.`, "Add it to one.");
-    shares.forEach((share, level) => (share[label] = { parts: parts.filter((_, p) => (named[p] ?? rest) === level) }));
+    shares.forEach(
+      (share, level) => (share[label] = { ...term, parts: parts.filter((_, p) => (named[p] ?? rest) === level) }),
+    );
   }
   return levels.map(({ substeps }, level) => ({ terms: shares[level], substeps }));
 }

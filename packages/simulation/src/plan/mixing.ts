@@ -2,7 +2,7 @@ import { InputError, selectSites, type Site, type System } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 
 type Selection = string | readonly string[];
-type Override = { readonly between: readonly Selection[]; readonly sigma?: number; readonly epsilon?: number };
+export type Override = { readonly between: readonly Selection[]; readonly sigma?: number; readonly epsilon?: number };
 
 /** The options of a mixed term that the models' force fields prescribe. What the run file says goes before them. */
 export function prescribedMixing(
@@ -54,7 +54,7 @@ function ruleOf(
 }
 
 /** None if the selection is at fault, which the term itself reports. */
-function typesIn(system: System, selection: Selection): Set<string> {
+export function typesIn(system: System, selection: Selection): Set<string> {
   const { molecules, moleculeTypes, sites } = system;
   // A topology has many overrides, each of which names two types.
   const isType = moleculeTypes.some((model) => model.sites.some(({ type }) => type === selection));

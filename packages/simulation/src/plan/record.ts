@@ -1,6 +1,7 @@
-import type { MethodChoice, MethodKind } from "@rb/core";
+import type { MethodChoice, MethodKind, System } from "@rb/core";
 import { Document, isMap, isScalar, visit } from "yaml";
 import type { RecordedStage } from "../conditions.js";
+import { hasProperty } from "./default-terms.js";
 import { kindOf } from "./forces.js";
 import type { AnalysisPlan } from "./output.js";
 import { nestedChoices } from "./pairing.js";
@@ -17,11 +18,11 @@ export function recordSettings({ runFile, start, stages, threads, directory }: R
     models: { ...header.models, ...models },
     system,
     output: { directory },
-    stages: stages.map(recordStage),
+    stages: stages.map((stage) => recordStage(stage, start.system)),
   };
 }
 
-export function recordForces({ terms, forces }: ReadyStage): RecordedStage["forces"] {
+export function recordForces({ terms, forces }: ReadyStage, system: System): RecordedStage["forces"] {
   const recordedTerms = terms.map(({ label, method, options }) => [
     label,
     {
@@ -32,10 +33,14 @@ export function recordForces({ terms, forces }: ReadyStage): RecordedStage["forc
     },
   ]);
   // Left out, these would come back as defaults.
-  return { lj: false, coulomb: false, bonded: false, ...(Object.fromEntries(recordedTerms) as object) };
+  const hasDipoles = system.moleculeTypes.some((type) => hasProperty("dipole", type));
+  const absent = ["lj", "coulomb", "bonded", ...(hasDipoles ? ["dipole"] : [])].filter(
+    (label) => !Object.hasOwn(forces, label),
+  );
+  return Object.fromEntries([...recordedTerms, ...absent.map((label) => [label, false])]) as RecordedStage["forces"];
 }
 
-function recordStage(stage: ReadyStage): object {
+function recordStage(stage: ReadyStage, system: System): object {
   const { name, task, constraints, output } = stage;
   const { directory, log, trajectories, checkpoint, analyses } = output;
   const timed = (every: number): object => ("minimize" in task ? {} : { every });
@@ -43,7 +48,7 @@ function recordStage(stage: ReadyStage): object {
     name,
     ...task,
     constraints,
-    forces: recordForces(stage),
+    forces: recordForces(stage, system),
     output: {
       directory,
       log: log.target ? { file: log.target.file, ...timed(log.every), columns: log.columns } : false,

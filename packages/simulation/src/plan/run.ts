@@ -11,11 +11,12 @@ import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
 import { warnOfCutoffJumps } from "./cutoff-jump.js";
 import { warnOfDoubts } from "./doubts.js";
-import { createTerms, planTerms, type TermPlan } from "./forces.js";
+import { createTerms, planTerms, termsKey, type TermPlan } from "./forces.js";
 import { freedomOf, lacksRotation } from "./freedom.js";
 import { planLevels, type LevelPlan } from "./levels.js";
 import { runDirectory } from "./output.js";
 import { isDynamics, planStages, type StagePlan } from "./stage.js";
+import { refuseBarostatAcrossWalls, stretchedAxes } from "./stretched.js";
 import { chooseThreads } from "./threads.js";
 import { refuseUnusedOptions } from "./unused-options.js";
 
@@ -53,10 +54,11 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     precision: settings.precision,
     warn: validator.warn,
     find: validator.registry.find,
+    surroundings: { stretched: stretchedAxes(root.at("stages").value) },
   };
   const threads = chooseThreads(runFile, system, checkpoint);
   const directory = runDirectory(runFile);
-  const planned = planStages(runFile, context);
+  const planned = await planStages(runFile, context);
   refuseUnusedOptions(runFile, planned, context, checkpoint !== undefined);
   warnOfDoubts(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
@@ -64,8 +66,8 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   // Stages mostly share their terms, and choosing Ewald parameters once is enough.
   const made = new Map<string, Terms>();
   const termsOf = async (terms: readonly TermPlan[], chosen?: Checkpoint["chosen"][number]): Promise<Terms> => {
-    const key = JSON.stringify(terms.map(({ label, method, options }) => [label, method.term, method.name, options]));
-    const found = made.get(key) ?? (await createTerms(terms, context, chosen));
+    const key = termsKey(terms);
+    const found = made.get(key) ?? (await createTerms(terms, context, chosen ?? checkpoint?.chosenAhead?.[key]));
     made.set(key, found);
     return found;
   };
@@ -85,7 +87,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     termsByStage.push(await termsOf(stage.terms, checkpoint?.chosen.at(index)));
   const baseTerms = async (): Promise<Terms> =>
     root.fields.has("forces") || planned.length === 0
-      ? termsOf(planTerms(root.at("forces"), undefined, validator, context))
+      ? termsOf(await planTerms(root.at("forces"), undefined, validator, context))
       : termsByStage[0];
   const first = planned.findIndex(isDynamics);
   const unbathed = { forces: first < 0 ? await baseTerms() : termsByStage[first], solver: firstSolver };
@@ -99,6 +101,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     const solver = stage.constraints && solverOf(stage.constraints, stage.entry.at("constraints"));
     const dynamics = isDynamics(stage) ? stage.task : undefined;
     if (dynamics?.barostat) warnOfCutoffJumps(forces, stage.entry.at("barostat"), context);
+    if (dynamics?.barostat && !checkpoint) refuseBarostatAcrossWalls(forces, stage.entry, context);
     const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
     if (index === checkpoint?.finished.length) isStill = checkpoint.stage.lacksRotation ?? startsStill;
     else if (dynamics?.start === "mean") isStill = true;

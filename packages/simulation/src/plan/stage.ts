@@ -44,12 +44,13 @@ export function isDynamics(stage: StagePlan): stage is StagePlan<Dynamics> {
 }
 
 /** Checks every stage, so that whatever would be refused is refused before step one. */
-export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
+export async function planStages(runFile: RunFile, plan: Plan): Promise<StagePlan[]> {
   const list = runFile.root.at("stages");
   if (list.value === null) return [];
   if (!Array.isArray(list.value)) throw list.error("stages is not a list.", 'Start each stage with "- ".');
   const names = new Set<string>();
-  return list.value.map((entry, index) => {
+  const stages: StagePlan[] = [];
+  for (const [index, entry] of list.value.entries()) {
     refuseMisplaced(entry);
     const settings = runFile.validator.fields(entry, STAGE, ["integrator", "thermostat", "forces", "output"]);
     const { name = `stage-${index + 1}`, minimize } = settings;
@@ -61,7 +62,7 @@ export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
       throw entry.at(stray).error(`A stage that minimises takes no "${stray}".`, cure);
     }
     const tolerance = minimize?.tolerance ?? DEFAULT_TOLERANCE[runFile.settings.units];
-    const terms = planTerms(runFile.root.at("forces"), entry.fields.get("forces"), runFile.validator, plan);
+    const terms = await planTerms(runFile.root.at("forces"), entry.fields.get("forces"), runFile.validator, plan);
     const task = minimize
       ? { minimize: { ...minimize, tolerance } }
       : planDynamics(runFile, entry, settings, terms, plan);
@@ -72,8 +73,9 @@ export function planStages(runFile: RunFile, plan: Plan): StagePlan[] {
         .error("No dynamics comes before this stage to take the mean of.", "Add some, or remove start.");
     }
     const constraints = plan.system.constraints.length > 0 ? settings.constraints : undefined;
-    return { name, entry, task, constraints, terms, output };
-  });
+    stages.push({ name, entry, task, constraints, terms, output });
+  }
+  return stages;
 }
 
 /** Other engines take these beside the length of a run, so users write them there. */

@@ -2,8 +2,9 @@ import type { MethodChoice, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { isDynamics, type Dynamics, type StagePlan } from "./stage.js";
+import { unusedOfTerm } from "./unused-force-options.js";
 
-type Unused = readonly [entry: Entry, reason: string, cure: string];
+export type Unused = readonly [entry: Entry, reason: string, cure: string];
 
 /** Of the built-in thermostats: an option, and the one whose place it takes. */
 const RIVALS = [
@@ -25,6 +26,7 @@ export function refuseUnusedOptions(
 ): void {
   const unused = stages.flatMap((stage) => [
     ...(isDynamics(stage) ? ofDynamics(stage, runFile, plan) : ofMinimization(stage)),
+    ...stage.terms.flatMap((term) => [...unusedOfTerm(term, plan.system)]),
   ]);
   for (const [entry, reason, cure] of unused) {
     if (!isResumed) throw entry.error(reason, cure);

@@ -27,7 +27,10 @@ const PARTS: Readonly<Record<"pair" | "direct", Rules>> = {
     modifier: optional(oneOf(["none", "shift", "force-shift", "switch", "cubic-switch"])),
     switchStart: optional(NUMBER),
     table: optional(listOf(listOf(NUMBER, 2))),
-    scale14: optional(oneOf(["lj", "coulomb"])),
+    scale14: optional([
+      "lj, coulomb or a number",
+      (value) => value === "lj" || value === "coulomb" || NUMBER[1](value),
+    ]),
     parameters: FUNCTION,
   },
   direct: { external: optional(BOOLEAN), withinBodies: optional(BOOLEAN), add: FUNCTION },

@@ -34,7 +34,7 @@ export class RunningAnalyses implements Restorable {
     if (refusesUnused && "minimize" in stage.task && [...asked.fields.values()].some(({ value }) => value !== false)) {
       throw asked.error("A minimisation has no samples to analyse.", "Move the analyses to a stage of dynamics.");
     }
-    const recorded = { ...stage.task, forces: recordForces(stage) };
+    const recorded = { ...stage.task, forces: recordForces(stage, system) };
     this.running = stage.output.analyses.map((planned) => {
       const context = {
         ...conditionsOf(recorded, plan.runFile.validator.registry),

@@ -3,6 +3,7 @@ import {
   createState,
   potentialEnergy,
   RunError,
+  type Box,
   type Saved,
   type Snapshot,
   type State,
@@ -24,6 +25,8 @@ export class DynamicsStage implements Stage {
   steps = 0;
   readonly totalSteps: number;
   forceEvaluations = 0;
+  /** What tuning the terms afresh has taken from the energy. */
+  private retuningEnergy = 0;
   private readonly stepper: Stepper;
   private readonly snapshot: Snapshot;
   private readonly guard: Guard;
@@ -33,7 +36,7 @@ export class DynamicsStage implements Stage {
     private readonly stage: ReadyStage<Dynamics>,
     private readonly forces: StageForces,
     private readonly reporter: Reporter,
-    private readonly start: Clock,
+    readonly start: Clock,
     profile?: Profile,
   ) {
     const { system } = plan.context;
@@ -57,6 +60,10 @@ export class DynamicsStage implements Stage {
     const time = this.start.time + this.steps * this.stage.task.integrator.timestep;
     // 300 steps of 0.002 read 0.6, not 0.6000000000000001.
     return { step: this.start.step + this.steps, time: Number(time.toPrecision(15)) };
+  }
+
+  get box(): Box | null {
+    return this.stepper.integrator.working.box;
   }
 
   begin(state: Readonly<State>): void {
@@ -98,6 +105,18 @@ export class DynamicsStage implements Stage {
     if (next) this.stepper.integrator.start(next);
   }
 
+  /** All that the same stage needs to go on from here with terms that are tuned afresh. */
+  handOver(): { variables: Saved; snapshot: Snapshot } {
+    return { snapshot: this.observe("all"), variables: this.save() };
+  }
+
+  takeOver({ variables, snapshot }: ReturnType<DynamicsStage["handOver"]>): void {
+    this.restore(variables);
+    this.stepper.integrator.start(snapshot.state);
+    const [before, now] = [snapshot, this.observe("all")].map((at) => potentialEnergy(at.forces) + at.bathEnergy);
+    this.retuningEnergy += before - now;
+  }
+
   result(): StageResult {
     const averages = this.reporter.results(() => this.reporter.measure(this.observeRow()));
     const analyses = this.stage.output.analyses.length > 0 ? this.reporter.analyses.results(this.done) : undefined;
@@ -124,6 +143,7 @@ export class DynamicsStage implements Stage {
     return {
       steps,
       forceEvaluations,
+      ...(this.retuningEnergy !== 0 && { retuningEnergy: this.retuningEnergy }),
       averages: this.reporter.save(),
       analyses: this.reporter.analyses.save(),
       ...Object.fromEntries(parts),
@@ -131,8 +151,16 @@ export class DynamicsStage implements Stage {
   }
 
   restore(saved: Saved): void {
-    const { steps, forceEvaluations, averages, analyses, ...parts } = saved as Record<string, Saved>;
+    const {
+      steps,
+      forceEvaluations,
+      averages,
+      analyses,
+      retuningEnergy = 0,
+      ...parts
+    } = saved as Record<string, Saved>;
     this.steps = steps as number;
+    this.retuningEnergy = retuningEnergy as number;
     for (const [name, part] of Object.entries(this.stepper.parts)) part?.restore(parts[name]);
     this.reporter.restore(averages);
     this.reporter.analyses.restore(analyses);
@@ -148,6 +176,7 @@ export class DynamicsStage implements Stage {
   private observe(want: Want, snapshot = this.snapshot): Snapshot {
     const { integrator, barostat } = this.stepper;
     integrator.observe(snapshot, want);
+    snapshot.bathEnergy += this.retuningEnergy;
     if (barostat && snapshot.state.box) snapshot.bathEnergy += barostat.bathEnergy(snapshot.state.box);
     if (want === "all") requireFinite(this.plan.context.system, snapshot.forces, this.start.step + this.steps);
     return snapshot;

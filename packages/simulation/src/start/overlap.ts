@@ -147,6 +147,7 @@ function repulsion(
   return {
     kind: "pair",
     name: String(share),
+    scale14: 0,
     energy: `${stiffness} * max(0, (${contact} - r) * inverseWidth - ${1 - share})^2`,
     cutoff: Math.min(allRound ? share * largest : largest, ...box.widths.map((width) => width / 2)),
     parameters(a, b) {

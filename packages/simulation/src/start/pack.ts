@@ -73,11 +73,12 @@ async function termsOf(
   impliedOnly = false,
 ): Promise<Record<string, ForceTerm>> {
   const quiet = { ...plan, warn: () => undefined };
-  const [shared, own] = [root.at("forces"), root.at("stages", 0, "forces")].map((entry) =>
-    impliedOnly ? Entry.of({}) : entry.without(...NO_WALL),
+  const [given, own] = [root.at("forces"), root.at("stages", 0, "forces")].map((entry) =>
+    impliedOnly ? Entry.of({ lj: false }) : entry.without(...NO_WALL),
   );
+  const shared = given.overlaid(Entry.of({ coulomb: false, dipole: false }));
   try {
-    return await createTerms(planTerms(shared, own, validator, quiet).filter(isWanted), quiet);
+    return await createTerms((await planTerms(shared, own, validator, quiet)).filter(isWanted), quiet);
   } catch (error) {
     if (error instanceof InputError) return {};
     throw error;

@@ -1,4 +1,5 @@
-import { defineMethod, RunError, type BathContext, type ForceBuffer, type OptionValues, type Snapshot } from "@rb/core";
+import { defineMethod, RunError } from "@rb/core";
+import type { BathContext, ForceBuffer, OptionValues, Saved, Snapshot } from "@rb/core";
 import { BAROSTAT, refuseBarostat } from "./options.js";
 import { VolumeMoves } from "./volume-moves.js";
 
@@ -8,6 +9,8 @@ const DEFAULT_COMPRESSIBILITY = { md: 4.5e-5, reduced: 0.1 };
 const LARGEST_STRAIN = 0.3;
 /** A move that removes more than this share of the imbalance in pressure is no longer a small step. */
 const LARGEST_RELAXATION = 0.6;
+/** Where the pace is left to the defaults, it is then slowed to this share, which widens the spread of V by 1%. */
+const SLOWED_RELAXATION = 0.05;
 const SLOWER = "Use a longer couplingTime, a smaller compressibility or a smaller every.";
 
 const OPTIONS = {
@@ -25,7 +28,8 @@ const OPTIONS = {
     dimension: "compressibility",
     above: 0,
     optional: true,
-    summary: "An estimate, which sets the pace and not the ensemble: 4.5e-5 /bar by default, or 0.1 in reduced units.",
+    summary:
+      "An estimate, which sets the pace and not the ensemble: 4.5e-5 /bar by default, or 0.1 in reduced units, and less if the system proves far stiffer.",
   },
 } as const;
 
@@ -40,18 +44,21 @@ const OPTIONS = {
 class CellRescaling extends VolumeMoves {
   /** β Δt / 4τ, for the time between two moves of one group, and for one axis of all. */
   private readonly mobilityPerAxis: number;
+  private readonly maySlow: boolean;
+  private slowing = 1;
 
   constructor(options: OptionValues<typeof OPTIONS>, context: BathContext) {
     super(options, context);
     const { units, dimensions } = context.system;
     const { compressibility = DEFAULT_COMPRESSIBILITY[units.name], couplingTime, every } = options;
+    this.maySlow = options.compressibility === undefined && couplingTime >= OPTIONS.couplingTime.default;
     const interval = every * context.timestep * this.groups.length;
     this.mobilityPerAxis = (compressibility * units.pressure * interval) / (4 * dimensions * couplingTime);
   }
 
   protected move(present: Snapshot, volume: number, group: number, kT: number): number {
     const axes = this.groups[group];
-    const mobility = this.mobilityPerAxis * axes.length;
+    const mobility = this.slowing * this.mobilityPerAxis * axes.length;
     const ideal = (this.count + 0.5) * kT;
     const forceAt = (lambda: number, { virial, force }: ForceBuffer): number => {
       // The virial is that of a strain which moves the fixed bodies too.
@@ -73,14 +80,30 @@ class CellRescaling extends VolumeMoves {
     const ratio = (1 + step / lambda) ** 2;
     const cost = this.stretch(present, volume, group, ratio) - ideal * Math.log(ratio);
     const after = forceAt(lambda + step, this.trialForces);
-    if (Math.abs(step) > noise && kT > 0 && (mobility * (before - after)) / step > LARGEST_RELAXATION) {
-      this.context.warn({
-        reason: "The barostat's moves are too large for so stiff a system, so the volume will fluctuate too much.",
-        cure: SLOWER,
-      });
-    }
+    const relaxation = (mobility * (before - after)) / step;
+    if (Math.abs(step) > noise && kT > 0 && relaxation > LARGEST_RELAXATION) this.slowDown(relaxation);
     // The paper's effective energy: the cost, plus kT ln of the odds of this step against the step back.
     return cost + (step * (before + after)) / 2 + (mobility * (after * after - before * before)) / 4;
+  }
+
+  private slowDown(relaxation: number): void {
+    if (this.maySlow) {
+      this.slowing *= SLOWED_RELAXATION / relaxation;
+      return;
+    }
+    this.context.warn({
+      reason: "The barostat's moves are too large for so stiff a system, so the volume will fluctuate too much.",
+      cure: SLOWER,
+    });
+  }
+
+  override save(): Record<string, Saved> {
+    return { ...super.save(), slowing: this.slowing };
+  }
+
+  override restore(saved: Saved): void {
+    super.restore(saved);
+    this.slowing = (saved as { slowing?: number }).slowing ?? 1;
   }
 }
 

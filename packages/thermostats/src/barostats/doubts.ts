@@ -1,23 +1,7 @@
-import { copyConfiguration, createForceBuffer, createState, type BathContext, type Box } from "@rb/core";
-import { norm } from "@rb/math";
+import { copyConfiguration, createForceBuffer, createState, type BathContext } from "@rb/core";
 
-/** An Ewald sum keeps its mesh or its waves, so its error grows with the edges. In water it meets the tolerance here. */
-const MESH_STRETCH = 1.03;
 /** Moving molecules by whole cells changes a periodic energy by round-off: up to 1e-6 of it in mixed precision. */
 const PERIODIC_TO = 1e-3;
-
-export function edgesOf(box: Box | null): number[] {
-  return box?.vectors.map(norm) ?? [];
-}
-
-export function warnOfStretchedMesh({ forces, warn }: BathContext, first: readonly number[], box: Box | null): void {
-  const mesh = forces.parts.find(({ name }) => name === "mesh");
-  if (!mesh || edgesOf(box).every((edge, k) => edge <= MESH_STRETCH * first[k])) return;
-  warn({
-    reason: `An edge of the box has grown by over ${Math.round(100 * (MESH_STRETCH - 1))}% since the Ewald sum of "${mesh.term}" was tuned, so its error may exceed the tolerance.`,
-    cure: "Once the volume has settled, start a new run from the checkpoint (system.file), which tunes the sum afresh.",
-  });
-}
 
 /** Finds the terms that tell a molecule from its periodic image, such as a trap. They do not stretch with the box. */
 export function warnOfAnchors(context: BathContext): void {

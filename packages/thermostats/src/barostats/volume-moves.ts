@@ -13,7 +13,7 @@ import {
   type Snapshot,
 } from "@rb/core";
 import type { Random, Vec3 } from "@rb/math";
-import { edgesOf, warnOfAnchors, warnOfStretchedMesh } from "./doubts.js";
+import { warnOfAnchors } from "./doubts.js";
 import { axisGroups, type BarostatOptions } from "./options.js";
 
 /**
@@ -35,13 +35,12 @@ export abstract class VolumeMoves implements Barostat {
   protected moves = 0;
   private readonly trial: Configuration;
   private energyTaken = 0;
-  private firstEdges: readonly number[];
 
   constructor(
     options: BarostatOptions,
     protected readonly context: BathContext,
   ) {
-    const { system, forces, start } = context;
+    const { system, forces } = context;
     this.fixed = Int32Array.from(system.bodies.mass.keys()).filter((i) => system.bodies.inverseMass[i] === 0);
     this.count = system.molecules.count - this.fixed.length;
     this.every = options.every;
@@ -50,7 +49,6 @@ export abstract class VolumeMoves implements Barostat {
     this.random = context.random("barostat");
     this.trial = createState(system, null);
     this.trialForces = createForceBuffer(system, forces);
-    this.firstEdges = edgesOf(start.box);
     warnOfAnchors(context);
   }
 
@@ -66,7 +64,6 @@ export abstract class VolumeMoves implements Barostat {
     this.energyTaken += error - (potentialEnergy(this.trialForces) - potentialEnergy(present.forces));
     copyConfiguration(present.state, this.trial);
     copyForceBuffer(present.forces, this.trialForces);
-    warnOfStretchedMesh(this.context, this.firstEdges, present.state.box);
     return true;
   }
 
@@ -92,13 +89,12 @@ export abstract class VolumeMoves implements Barostat {
   }
 
   save(): Record<string, Saved> {
-    return { moves: this.moves, energyTaken: this.energyTaken, firstEdges: this.firstEdges };
+    return { moves: this.moves, energyTaken: this.energyTaken };
   }
 
   restore(saved: Saved): void {
-    const { moves, energyTaken, firstEdges } = saved as { moves: number; energyTaken: number; firstEdges: number[] };
+    const { moves, energyTaken } = saved as { moves: number; energyTaken: number };
     this.moves = moves;
     this.energyTaken = energyTaken;
-    this.firstEdges = [...firstEdges];
   }
 }

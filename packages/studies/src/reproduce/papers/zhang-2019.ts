@@ -172,7 +172,7 @@ const molecule: Experiment = {
     const start = await equilibrate({
       precision: "double",
       system: { bodies: Array.from({ length: count }, () => ({ model: "partridge-schwenke" })), temperature: 300 },
-      forces: { bonded: {} },
+      forces: { bonded: {}, lj: false, coulomb: false },
       stages: [{ integrator: { timestep: 0.001 }, thermostat: bath, steps: 200 }, { steps: 0 }],
     });
     const length = effort === "quick" ? 3000 : 20_000;

@@ -1,0 +1,31 @@
+import type { PairPart, Site, System } from "@rb/core";
+import { Algebra, evaluate, ExpressionError, parse } from "@rb/simd";
+
+type Values = Readonly<Record<string, number>>;
+
+/** A potential that depends on orientation is tried side by side. */
+const SIDE_BY_SIDE = { cosI: 0, cosJ: 0, cosIJ: 1 };
+
+/** Every two kinds of site, in both orders. A large model has few kinds. */
+export function pairsOfKinds({ moleculeTypes }: System): [Site, Site][] {
+  const keyed = moleculeTypes.flatMap(({ name, sites }) =>
+    sites.map((site) => [[name, site.type, site.sigma, site.epsilon, site.charge, site.dipole].join(), site] as const),
+  );
+  const kinds = [...new Map(keyed).values()];
+  return kinds.flatMap((a) => kinds.map((b): [Site, Site] => [a, b]));
+}
+
+/** A part's energy before its modifier, at `distance` or, with a table, at the first row from there on. */
+export function sampleEnergy(part: PairPart, parameters: Values, distance: number): { r: number; energy: number } {
+  const [r, table] = part.table?.find(([at]) => at >= distance) ?? part.table?.at(-1) ?? [distance, 0];
+  const values = { ...SIDE_BY_SIDE, table, ...parameters, r };
+  const algebra = new Algebra();
+  const names = Object.fromEntries(Object.keys(values).map((name) => [name, algebra.variable(name)]));
+  try {
+    return { r, energy: evaluate(parse(algebra, part.energy, names), values) };
+  } catch (error) {
+    // The kernels' compiler reports a bad expression, with its place.
+    if (error instanceof ExpressionError) return { r, energy: NaN };
+    throw error;
+  }
+}

@@ -1,0 +1,63 @@
+import { InputError, type ForceTerm, type Method, type Plan } from "@rb/core";
+import { STANDARD_COLUMNS } from "../output/sample.js";
+import type { Entry } from "../run-file/entry.js";
+import { suggest } from "../run-file/suggest.js";
+import type { Validator } from "../run-file/validator.js";
+import { prescribedMixing } from "./mixing.js";
+import { requireServes } from "./pairing.js";
+
+/** One key under `forces`, checked. */
+export interface TermPlan {
+  readonly label: string;
+  readonly method: Method<"force">;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly entry: Entry;
+  /** Options that follow from the start. Like those that the term chooses itself, a resumed run keeps them. */
+  readonly implied?: ForceTerm["chosen"];
+}
+
+/** The kinds of term that mix the sites' σ and ε. */
+const MIXED = ["lj", "wca", "softSphere"];
+
+export function kindOf(method: Method): string {
+  return method.term ?? method.name;
+}
+
+/** @param written What the run file and then the stage say under this label. */
+export function planTerm(label: string, written: readonly Entry[], validator: Validator, plan: Plan): TermPlan {
+  const layers = written.map(asMapping);
+  const last = layers[layers.length - 1];
+  const merged = last.with(new Map(layers.flatMap((layer) => [...layer.fields])));
+  const all = validator.registry.ofKind("force");
+  const kindEntry = merged.fields.get("kind");
+  const kind = kindEntry ? (validator.value(kindEntry, { type: "text" }) as string) : label;
+  const candidates = all.filter((method) => kindOf(method) === kind);
+  if (candidates.length === 0) {
+    throw (kindEntry ?? last).error(`There is no force term "${kind}".`, suggest(kind, [...new Set(all.map(kindOf))]));
+  }
+  if (!/^[A-Za-z][\w-]*$/.test(label) || STANDARD_COLUMNS.includes(label)) {
+    const cure = "Use letters, digits, - and _, start with a letter, and avoid the log's own column names.";
+    throw last.error(`"${label}" cannot label a force term.`, cure);
+  }
+  const defaultFor = plan.start.box ? undefined : candidates.find(({ name }) => name === "direct");
+  const fallback = (defaultFor ?? candidates[0]).name;
+  const method = validator.named(merged.at("method"), candidates, fallback);
+  if (plan.system.dimensions === 2) requireServes("plane", method, candidates, merged);
+  // When a stage changes the method, the run file's options that belong to the other method stay behind.
+  const inherited = validator.named(layers[0].at("method"), candidates, fallback);
+  const isLeft = (key: string): boolean =>
+    !last.fields.has(key) && key in inherited.options && !(key in method.options);
+  const entry = merged.without(...[...merged.fields.keys()].filter(isLeft));
+  const given = validator.fields(entry, method.options, ["kind", "method"]);
+  const options = MIXED.includes(kind) ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
+  const refusal = entry.blame(() => method.refuse?.(options, plan));
+  if (refusal) throw new InputError(entry.locate(refusal));
+  return { label, method, options, entry };
+}
+
+/** `coulomb: pme` is short for `coulomb: { method: pme }`, and `lj: true` for `lj: {}`. */
+function asMapping(entry: Entry): Entry {
+  if (entry.value === null || entry.value === true || entry.value instanceof Map) return entry;
+  if (typeof entry.value === "string") return entry.with(new Map([["method", entry]]));
+  throw entry.error(`${entry.name} is not a mapping.`, "Write its options between braces, like { cutoff: 0.9 nm }.");
+}
