@@ -26,6 +26,7 @@ export function waters(molecules: number, index: number): Frame {
       (offset, at) => 1.5 + 2 * centres[3 * Math.floor(at / 9) + (at % 3)] + 0.06 * offset,
     ),
     velocities: scatter(3 * atoms, index + 0.2),
+    unwrapped: true,
     box: triclinic(index),
     time: 0.5 * (index + 1),
     step: 250 * (index + 1),

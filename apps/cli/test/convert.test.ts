@@ -67,7 +67,11 @@ test("reduced units are never scaled in silence", async () => {
   writeFileSync(at("state.rbc"), simulation.checkpoint());
   expect((await call("convert", at("state.rbc"), at("a.xyz"))).stderr).toBe("");
   expect(readFileSync(at("a.xyz"), "utf8")).toMatch(/units=reduced\n\S+ 3\.0+ /);
-  expect((await call("convert", at("a.xyz"), at("b.gsd"))).stderr).toMatch("is in reduced units");
-  expect((await call("convert", at("b.gsd"), at("c.xyz"))).stderr).toMatch("does not give its units");
-  expect(await converted(at, "b.gsd")).toEqual([3]);
+  await call("convert", at("a.xyz"), at("b.gsd"));
+  await call("convert", at("b.gsd"), at("c.dcd"));
+  await call("convert", at("c.dcd"), at("d.xyz"));
+  expect(readFileSync(at("d.xyz"), "utf8")).toMatch(/units=reduced\n\S+ 3\.0+ /);
+  for (const name of ["state.rbc", "c.dcd"]) {
+    await expect(call("convert", at(name), at("e.xyz"), "--units", "md")).rejects.toThrow(/in reduced units/);
+  }
 });

@@ -120,7 +120,7 @@ export type Download = "log" | "trajectory" | "checkpoint" | "continuation";
 /** What the page can ask of the worker. A worker opens one thing in its life. */
 export interface Calls {
   openRun(run: RunSource): Promise<Contents>;
-  openFrames(files: readonly FrameSource[], units: Units["name"]): Promise<Contents>;
+  openFrames(files: readonly FrameSource[], units?: Units["name"]): Promise<Contents>;
   /** Takes so many steps, or as many as fit into one frame of the screen. */
   advance(steps: number): Promise<void>;
   /** Goes on with one simulation, or starts two side by side. */

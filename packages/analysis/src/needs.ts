@@ -1,4 +1,4 @@
-import type { Box, Frame, Problem, System } from "@rb/core";
+import { InputError, type Box, type Frame, type Problem, type System } from "@rb/core";
 import { refuse, type AnalysisContext, type Row } from "./analysis.js";
 
 export function needSystem({ system }: AnalysisContext): System {
@@ -23,11 +23,19 @@ export function needValues({ time, values }: Row, names: readonly string[]): voi
   refuse(`At time ${time} the log has no ${missing}.`, "Fill it in, or choose a range without it by --from and --to.");
 }
 
-export function needBox({ box }: Frame): Box {
+export function needBox({ box, withheld }: Frame): Box {
+  if (withheld?.box) throw new InputError(withheld.box);
   return box ?? refuse("This analysis needs a periodic box, and a frame has none.", "Use a format that stores it.");
 }
 
-export function needVelocities({ velocities }: Frame): Float64Array {
+/** Undefined if the frame has no time. One that its file gives in an unknown unit is asked about. */
+export function timeOf({ time, withheld }: Frame): number | undefined {
+  if (withheld?.time) throw new InputError(withheld.time);
+  return time;
+}
+
+export function needVelocities({ velocities, withheld }: Frame): Float64Array {
+  if (withheld?.velocities) throw new InputError(withheld.velocities);
   return (
     velocities ??
     refuse("A frame has no velocities.", "Write the trajectory with velocities: true, as .trr or .xyz, in every frame.")

@@ -1,5 +1,6 @@
 import type { Vec3 } from "@rb/math";
 import type { Box } from "./box.js";
+import type { Problem } from "./errors.js";
 
 /** Bonds, angles or torsions: one type each, and the indices of its 2, 3 or 4 atoms. */
 interface AtomGroups {
@@ -13,6 +14,8 @@ export interface AtomLabels {
   /** The force field's atom types, where a file has them besides the names. */
   readonly types?: readonly string[];
   readonly elements?: readonly string[];
+  /** True if some of the elements were read from names or types. */
+  readonly hasGuessedElements?: boolean;
   readonly residueNames?: readonly string[];
   /** Counts the residues from 0 in the order of the file, whatever numbers it prints. */
   readonly residueIndex?: Int32Array;
@@ -45,6 +48,8 @@ export interface Frame {
   readonly dipoles?: Float64Array;
   /** Three counts an atom: adding so many of each cell vector to its position unwraps it. */
   readonly images?: Int32Array;
+  /** True if the positions are known to be continuous paths, which were never wrapped into the box. */
+  readonly unwrapped?: boolean;
   readonly box: Box | null;
   /** The corner from which the cell vectors start. Absent means [0, 0, 0]. */
   readonly origin?: Readonly<Vec3>;
@@ -55,4 +60,18 @@ export interface Frame {
   readonly labels?: AtomLabels;
   /** The line of each atom in a text file, for messages. */
   readonly lines?: Int32Array;
+  /**
+   * What the file holds but the frame leaves out, since it cannot be taken as it stands: a time in an unknown unit,
+   * say. Whoever needs it throws the problem.
+   */
+  readonly withheld?: { readonly [what in "time" | "velocities" | "forces" | "box"]?: Problem };
+}
+
+/**
+ * A number for each atom that it shares with the rest of its molecule: its rigid body, or else its molecule or its
+ * residue. Undefined if the labels give none of these.
+ */
+export function moleculeKeys({ bodies, moleculeIndex, residueIndex }: AtomLabels): Int32Array | undefined {
+  if (!bodies?.some((centre) => centre >= 0)) return moleculeIndex ?? residueIndex;
+  return bodies.map((centre, atom) => (centre < 0 ? atom : centre));
 }

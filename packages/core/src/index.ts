@@ -11,7 +11,7 @@ export {
   type Forces,
   type Want,
 } from "./forces.js";
-export type { AtomLabels, Frame } from "./frame.js";
+export { moleculeKeys, type AtomLabels, type Frame } from "./frame.js";
 export {
   defineMethod,
   type BathContext,

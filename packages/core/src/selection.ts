@@ -14,7 +14,7 @@ const MOST_LISTED = 40;
 /**
  * The sites, in ascending order, that any of the selectors names. A selector is `all`; molecules by index from 0
  * (`7`, or `0-99` with both ends included); one of `name`, `type`, `resname` and `model` followed by values; or a bare
- * model (`tip4p`), site type (`tip4p.O`) or name (`OW`). A bare word that reads both as a name and as a type is refused
+ * model (`tip4p`), site type (`tip4p.O`), name (`OW`) or residue (`SOL`). A bare word that reads both as a name and as a type is refused
  * unless those are the same sites.
  */
 export function selectSites(system: System, selection: string | readonly string[]): Int32Array {
@@ -72,6 +72,8 @@ function pick(selector: string, labels: readonly Label[], system: System): Label
   }
   const [named, typed] = (["name", "type"] as const).map((each) => byKeyword(each, selector, labels));
   if (plain.length === 0 && named.length === 0) {
+    const residues = byKeyword("resname", selector, labels);
+    if (residues.length > 0) return residues;
     const words = listOf(labels.flatMap(({ model, type }) => [model, type]));
     throw new InputError({
       reason: `The selection "${selector}" matches nothing.`,

@@ -18,7 +18,8 @@ export interface Atom {
 /** The first frame of a file, and its atoms one by one: what a model is made from. */
 export async function readAtoms(source: Source, options: FileOptions = {}): Promise<{ frame: Frame; atoms: Atom[] }> {
   const frames: Frame[] = [];
-  for await (const frame of await openFrames(source, options)) if (frames.push(frame) > 1) break;
+  const file = await openFrames(source, options);
+  for await (const frame of file) if (frames.push(frame) > 1) break;
   const location = { file: source.name };
   const [frame] = frames;
   if (!frame.labels) {
@@ -33,7 +34,7 @@ export async function readAtoms(source: Source, options: FileOptions = {}): Prom
     options.warn?.({ reason, cure: "To take another, write it to a file of its own.", location });
   }
   const { labels } = frame;
-  const masses = labels.masses ?? (options.units === "reduced" ? undefined : standardMasses(labels));
+  const masses = labels.masses ?? (file.units === "reduced" ? undefined : standardMasses(labels));
   const atoms = elementsOf(labels).map((symbol, i): Atom => {
     const element = symbol === "X" ? undefined : symbol;
     const mass = Number.isNaN(masses?.[i]) ? undefined : masses?.[i];

@@ -81,3 +81,11 @@ export function inStandardOrientation(frame: Frame): Frame {
 export function centredOrigin({ vectors: [a, b, c] }: Box): Vec3 {
   return scale(add(add(a, b), c), -0.5);
 }
+
+/**
+ * The cube of 1 Å that the Protein Data Bank prescribes for a structure without a cell. NAMD and VMD write it too, it
+ * is LAMMPS's default, and converters carry it into every format.
+ */
+export function isPlaceholder({ vectors }: Box): boolean {
+  return vectors.flat().every((value, k) => Math.abs(value - (k % 4 === 0 ? 0.1 : 0)) < 1e-7);
+}

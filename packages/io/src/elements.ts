@@ -76,6 +76,17 @@ export function elementsOf(labels: AtomLabels): readonly string[] {
   });
 }
 
+/** For a format that has a place for elements. Those that are `stated` as "" are read from the other labels. */
+export function completeElements(
+  labels: AtomLabels,
+  stated: readonly string[],
+): { elements: readonly string[]; hasGuessedElements?: true } {
+  return {
+    elements: elementsOf({ ...labels, elements: stated }),
+    ...(stated.includes("") && { hasGuessedElements: true }),
+  };
+}
+
 /** The element of a topology's atom: by its atomic number if it has one, and otherwise by its mass and name. */
 export function elementOf(atomicNumber: number | undefined, mass: number, name = ""): string | undefined {
   return (
@@ -84,11 +95,25 @@ export function elementOf(atomicNumber: number | undefined, mass: number, name =
   );
 }
 
-/** The standard atomic weight of each atom's element; 0 for a name of a massless site; NaN where neither is known. */
+/**
+ * The standard atomic weight of each atom's element; 0 for a name of a massless site; NaN where neither is known.
+ * CH3 and its kin weigh their hydrogens too, if their residue does not list those.
+ */
 export function standardMasses(labels: AtomLabels): Float64Array {
-  return Float64Array.from(elementsOf(labels), (element, i) => {
-    if (element === "H" && labels.names[i].startsWith("D")) return DEUTERIUM;
-    return atomicWeight(element) ?? (MASSLESS.test(labels.names[i]) && labels.names[i] !== "X" ? 0 : NaN);
+  const { names, residueNames, residueIndex } = labels;
+  const elements = elementsOf(labels);
+  const implied = names.map((name, i) =>
+    elements[i] === "C" && !AMINO_ACID.test(residueNames?.[i] ?? "") ? Number(/^CH([1-4])/.exec(name)?.[1] ?? 0) : 0,
+  );
+  const lacking = new Map<number | undefined, number>();
+  elements.forEach((element, i) => {
+    lacking.set(residueIndex?.[i], (lacking.get(residueIndex?.[i]) ?? 0) + implied[i] - Number(element === "H"));
+  });
+  return Float64Array.from(elements, (element, i) => {
+    if (element === "H" && names[i].startsWith("D")) return DEUTERIUM;
+    const weight = atomicWeight(element) ?? (MASSLESS.test(names[i]) && names[i] !== "X" ? 0 : NaN);
+    const hydrogens = (lacking.get(residueIndex?.[i]) ?? 0) > 0 ? implied[i] : 0;
+    return hydrogens > 0 ? Number((weight + hydrogens * (atomicWeight("H") ?? NaN)).toFixed(3)) : weight;
   });
 }
 

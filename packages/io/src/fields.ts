@@ -1,3 +1,5 @@
+import { signature } from "./signature.js";
+
 const PLAIN_REAL = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?\s*$/;
 
 /** A finite decimal number, or NaN. Takes Fortran's exponents: 1.5D-3, and 1.5-103 where the letter had no room. */
@@ -50,8 +52,8 @@ export function clockInTitle(title: string): { time?: number; step?: number } {
   return { ...(Number.isNaN(time) ? {} : { time }), ...(Number.isNaN(step) ? {} : { step }) };
 }
 
-export function titleWithClock({ time, step }: { time?: number; step?: number }): string {
-  return `Written by rb${time === undefined ? "" : ` t= ${compact(time)}`}${step === undefined ? "" : ` step= ${step}`}`;
+export function titleWithClock({ time, step }: { time?: number; step?: number }, reduced: boolean): string {
+  return `${signature(reduced)}${time === undefined ? "" : ` t= ${compact(time)}`}${step === undefined ? "" : ` step= ${step}`}`;
 }
 
 /** Up to 15 digits, which hides the round-off of a change of units. */

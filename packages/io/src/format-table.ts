@@ -21,7 +21,9 @@ export interface FormatInfo {
   readonly name: string;
   readonly holds: {
     readonly manyFrames: boolean;
+    readonly times: boolean;
     readonly velocities: boolean;
+    readonly forces: boolean;
     readonly orientations: boolean;
     readonly openBox: boolean;
   };
@@ -34,7 +36,9 @@ export function formatOf(name: string, format?: string): FormatInfo {
     name: found.name,
     holds: {
       manyFrames: !found.singleFrame,
+      times: !found.timeless,
       velocities: found.keeps.includes("velocities"),
+      forces: found.keeps.includes("forces"),
       orientations: found.keeps.includes("orientations"),
       openBox: !found.needsBox,
     },

@@ -3,9 +3,17 @@ import type { ReadContext } from "./read-context.js";
 import type { FileUnits } from "./rescale.js";
 import type { Sink } from "./sink.js";
 
+/** What a file is written in: its format's usual units ("md"), reduced units, or one of LAMMPS's styles. */
+export type UnitStyle = "md" | "reduced" | "real" | "metal";
+
 export interface FileOptions {
-  /** With "md", the default, frames are in nm and ps whatever the file uses. With "reduced", nothing is scaled. */
+  /**
+   * With "md", frames are in nm and ps whatever the file uses. With "reduced", nothing is scaled. The default is "md",
+   * unless a file that is read is known to be in reduced units.
+   */
   readonly units?: "md" | "reduced";
+  /** The units of a file that is read, if it does not give them itself. */
+  readonly writtenIn?: UnitStyle;
   /** The name of a format, which overrides the file's name and content. */
   readonly format?: string;
   readonly warn?: Warn;
@@ -48,6 +56,16 @@ export interface Reader {
   /** "certain" is for a signature, and outranks the file's name. */
   recognise(head: Head): "certain" | "likely" | false;
   read(context: ReadContext): AsyncGenerator<Frame>;
+  /** The units that a file gives in its format's own way. */
+  statedUnits?(head: Head): UnitStyle | undefined;
+  /** What is taken for a file that gives no units, where the format does not prescribe them. */
+  readonly assumes?: string;
+  /** Whether a file's unit of time is its writer's choice. */
+  hasOpenClock?(head: Head): boolean;
+  /** Its residue numbers are printed in a few columns or made up, so they may repeat, and they tell no molecules. */
+  readonly numbersResidues?: true;
+  /** The units that it is written in, unless they are ours. */
+  readonly units?: FileUnits;
   /** Its reader gives only finite numbers, so its frames need not be searched for others. */
   readonly finite?: true;
 }
@@ -55,10 +73,10 @@ export interface Reader {
 /** One that can be written too. */
 export interface Format extends Reader {
   readonly keeps: readonly (typeof FRAME_EXTRAS | typeof LABEL_EXTRAS)[number][];
-  /** The units that it is written in, unless they are ours. */
-  readonly units?: FileUnits;
   readonly singleFrame?: true;
   readonly needsBox?: true;
+  /** It is written without times. */
+  readonly timeless?: true;
   /** It can hold a cell in any orientation. The others need a along x and b in the xy plane. */
   readonly anyCell?: true;
   /** Its frames may differ in their number of atoms. */

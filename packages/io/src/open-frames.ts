@@ -1,14 +1,25 @@
-import { InputError, type Frame } from "@rb/core";
-
+import { InputError, type Frame, type Units } from "@rb/core";
+import { isPlaceholder } from "./cell.js";
+import { checkDensity, decideUnits, type Reading } from "./file-units.js";
 import { formatToRead } from "./format-table.js";
-import { FRAME_EXTRAS, type FileOptions, type Reader } from "./format.js";
+import { FRAME_EXTRAS, type FileOptions, type Reader, type UnitStyle } from "./format.js";
 import { decoderFor } from "./line-reader.js";
+import { createMoleculeFinder } from "./molecules.js";
+import { withoutAbsent } from "./objects.js";
 import { ReadContext } from "./read-context.js";
 import type { Source } from "./source.js";
 
 /** The frames of a file. Each loop over them reads the file anew, and closes it when it ends or is left. */
 export interface Frames extends AsyncIterable<Frame> {
   readonly format: string;
+  /** Those of the frames. */
+  readonly units: Units["name"];
+  /** The units that the file itself gives. */
+  readonly stated?: UnitStyle;
+  /** What its numbers are taken to be, if nothing gives its units and its format does not prescribe them. */
+  readonly assumed?: string;
+  /** Whether its unit of time was its writer's choice, so that `writtenIn` may be "real" or "metal". */
+  readonly hasOpenClock: boolean;
 }
 
 const HEAD_BYTES = 1 << 14;
@@ -27,34 +38,56 @@ export async function openFrames(source: Source, options: FileOptions = {}): Pro
     const lines = decoderFor(head)
       .decode(head)
       .split(/\r{0,2}\n|\r/);
-    const format = formatToRead(source.name, { bytes: head, lines }, options.format);
-    return { format: format.name, [Symbol.asyncIterator]: () => readFrames(source, format, options) };
+    const start = { bytes: head, lines };
+    const format = formatToRead(source.name, start, options.format);
+    const reading = decideUnits(source.name, format, start, options);
+    const { units, stated, style } = reading;
+    return {
+      format: format.name,
+      units,
+      stated,
+      assumed: units === "md" && style === undefined ? format.assumes : undefined,
+      hasOpenClock: format.hasOpenClock?.(start) ?? false,
+      [Symbol.asyncIterator]: () => readFrames(source, format, options, reading),
+    };
   } finally {
     await bytes.close();
   }
 }
 
-async function* readFrames(source: Source, format: Reader, options: FileOptions): AsyncGenerator<Frame> {
+async function* readFrames(
+  source: Source,
+  format: Reader,
+  options: FileOptions,
+  reading: Reading,
+): AsyncGenerator<Frame> {
   const bytes = await source.open();
   try {
-    yield* wholeFrames(format, await ReadContext.create(source.name, bytes, options));
+    yield* wholeFrames(format, await ReadContext.create(source.name, bytes, options, reading));
   } finally {
     await bytes.close();
   }
 }
 
 async function* wholeFrames(format: Reader, context: ReadContext): AsyncGenerator<Frame> {
+  const withMolecules = createMoleculeFinder(context, format.numbersResidues ?? false);
   let count = 0;
   try {
-    for await (const frame of format.read(context)) {
+    for await (const stored of format.read(context)) {
+      const isBoxless = stored.box && !context.reduced && isPlaceholder(stored.box);
+      const frame = isBoxless ? withoutAbsent({ ...stored, box: null, origin: undefined }) : stored;
       const fault = format.finite ? undefined : findNonFinite(frame);
       if (fault)
         throw context.error(
           `In frame ${count}, ${fault}.`,
           "Use the frames before it: the run blew up or the file is damaged.",
         );
+      // The first release wrote reduced units into formats that prescribe Å, and did not say so.
+      const isInDoubt =
+        format.units && (format.assumes ?? context.isOurs) && !context.reduced && !context.reading.style;
+      if (count === 0 && isInDoubt) checkDensity(frame, context);
       count++;
-      yield frame;
+      yield withMolecules(frame);
     }
   } catch (error) {
     if (count === 0 || !(error instanceof InputError) || !context.isCut(error)) throw error;

@@ -1,6 +1,7 @@
 import { createBox, InputError, type Box, type Frame, type Location } from "@rb/core";
 import { ByteReader, concatenate } from "./byte-reader.js";
 import { quote } from "./fields.js";
+import type { Reading } from "./file-units.js";
 import type { FileOptions } from "./format.js";
 import { gunzip, isGzip } from "./gzip.js";
 import { rescale, type FileUnits } from "./rescale.js";
@@ -13,12 +14,16 @@ export class ReadContext {
 
   /** The content of the file, decompressed if need be. */
   readonly input: ByteReader;
+  /** Whether the file's title says that rb wrote it, and that some of its molecules have several residues. */
+  isOurs = false;
+  hasJoinedResidues = false;
 
   private constructor(
     readonly file: string,
     private readonly bytes: Bytes,
     private readonly compressed: boolean,
     private readonly options: FileOptions,
+    readonly reading: Reading,
   ) {
     const stored = ByteReader.of(bytes);
     const cut = (): Error => this.cutShort("within its compressed data");
@@ -26,8 +31,13 @@ export class ReadContext {
     this.input = compressed ? gunzip(stored, { cut, damaged }) : stored;
   }
 
-  static async create(file: string, bytes: Bytes, options: FileOptions): Promise<ReadContext> {
-    return new ReadContext(file, bytes, isGzip(await bytes.read(0, 2)), options);
+  static async create(
+    file: string,
+    bytes: Bytes,
+    options: FileOptions,
+    reading: Reading = { units: "md" },
+  ): Promise<ReadContext> {
+    return new ReadContext(file, bytes, isGzip(await bytes.read(0, 2)), options, reading);
   }
 
   /** For a format that cannot be read from front to back. A compressed file is unpacked into memory. */
@@ -39,7 +49,7 @@ export class ReadContext {
   }
 
   get reduced(): boolean {
-    return this.options.units === "reduced";
+    return this.reading.units === "reduced";
   }
 
   /** Converts a frame, which it may change, from the file's units to ours. */
@@ -47,11 +57,13 @@ export class ReadContext {
     return this.reduced ? frame : rescale(frame, units, "read");
   }
 
-  /** For a file that says that it is in reduced units. */
-  fromReduced(frame: Frame): Frame {
-    const cure = "Read it in reduced units: --units reduced, or units: reduced in a run file.";
-    if (!this.reduced) this.warn("The file is in reduced units, so its numbers are taken as nm and ps.", cure);
-    return frame;
+  /** The frame without its cell, of which the atoms are only the asymmetric unit. */
+  withoutCell(frame: Frame, group: string, line: number): Frame {
+    const reason = `The cell has the space group ${group}, whose operations are not applied, so it is no periodic box for these atoms.`;
+    const cure =
+      "Expand the atoms to P 1. If they fill the cell already, make the group P 1; if they are all you want, delete the cell.";
+    this.warn(reason, cure, line);
+    return { ...frame, box: null, withheld: { ...frame.withheld, box: this.error(reason, cure, line).problem } };
   }
 
   error(reason: string, cure: string, line?: number): InputError {

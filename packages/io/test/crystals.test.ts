@@ -183,3 +183,27 @@ test.each([
   }
   expect(accepted).toBeGreaterThan(20);
 });
+
+test("an atom on a mirror plane counts once, wherever it lies in whatever cell", async () => {
+  for (let k = 1; k < 120; k++) {
+    const cell = ["a", "b", "c"].map((edge) => `_cell_length_${edge} ${20 + (k % 7)}\n`).join("");
+    const tags = ["label", "fract_x", "fract_y", "fract_z"].map((tag) => `_atom_site_${tag}\n`).join("");
+    const operations = "loop_\n_space_group_symop_operation_xyz\nx,y,z\nx,-y,z\n";
+    const text = `data_a\n${cell}${operations}loop_\n${tags}O1 ${(k % 20) / 20} 0 ${(k % 11) / 10}\n`;
+    expect((await read("a.cif", text)).frame.positions.length, text).toBe(3);
+  }
+});
+
+test("mmCIF: each model is a frame with its residues, and a space group needs its operations", async () => {
+  const tags =
+    "type_symbol label_atom_id label_comp_id auth_seq_id Cartn_x Cartn_y Cartn_z occupancy pdbx_PDB_model_num";
+  const rows = [1, 2, 3].map((model) => `O O HOH 1 ${model} 0 0 0.0 ${model}\nO O HOH 2 ${model} 5 0 0.0 ${model}\n`);
+  const file = (edge, group) =>
+    `data_a\n${["a", "b", "c"].map((axis) => `_cell.length_${axis} ${edge}\n`).join("")}` +
+    `_symmetry.space_group_name_H-M '${group}'\nloop_\n${tags.replace(/(\S+) ?/g, "_atom_site.$1\n")}${rows.join("")}`;
+  const { frames } = await read("a.cif", file(20, "P 1"));
+  expect(frames.map(({ positions }) => [positions.length, positions[0]])).toEqual([0.1, 0.2, 0.3].map((x) => [6, x]));
+  expect(frames[2].labels).toMatchObject({ residueNames: ["HOH", "HOH"], residueIndex: Int32Array.of(0, 1) });
+  expect((await refusal("a.cif", file(20, "P 21 21 21"))).reason).toMatch("operations are not listed");
+  for (const edge of [1, "?"]) expect((await read("a.cif", file(edge, "P 1"))).frame.box).toBeNull();
+});

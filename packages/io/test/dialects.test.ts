@@ -23,7 +23,8 @@ test("PDB: the dummy cell is no box; alternate locations and space groups are na
     `CRYST1   10.000   10.000   10.000  90.00  90.00  90.00 P 21 21 21\n${atom("A", 1)}${atom("B", 5)}`,
   );
   expectClose(frame.positions, [0.1, 0.2, 0.3]);
-  expect(reasons.join()).toMatch(/P 21 21 21.*alternate/);
+  expect(reasons.join()).toMatch(/alternate.*P 21 21 21/);
+  expect([frame.box, frame.withheld.box.location.line]).toEqual([null, 1]);
 });
 
 test("PDB: frames that END separates share a cell, and TER separates residues", async () => {
@@ -55,21 +56,21 @@ test("XYZ: columns in any order, units of time, and a word on what is not read",
   const { frame, reasons } = await read("a.xyz", text("time_unit=fs"));
   expectClose([frame.positions, frame.velocities, frame.time], [0.4, 0.5, 0.6, 100, 200, 300, 0.002]);
   expect([frame.labels.elements, reasons]).toEqual([["Ar"], ['These columns are not read: "spin".']]);
-  expect((await read("a.xyz", text(""))).reasons[1]).toMatch(/ps is assumed/);
+  expect((await read("a.xyz", text(""))).reasons[1]).toMatch(/taken as Å\/ps/);
 });
 
 const data = (body, title = "") =>
   `${title}\n\n2 atoms\n2 atom types\n0 10 xlo xhi\n0 10 ylo yhi\n0 10 zlo zhi\n\n${body}`;
 
 test("LAMMPS data: masses, atoms and velocities out of order land on the right atoms", async () => {
-  const body = "Masses\n\n2 1.008\n1 16\n\nAtoms\n\n7 2 1 1 1\n3 1 2 2 2\n\nVelocities\n\n7 1 0 0\n3 0 2 0\n";
+  const body = "Masses\n\n2 1.008\n1 16\n\nAtoms\n\n7 2 1 1 1\n3 1 2 2 2\n\nVelocities\n\n7 0.01 0 0\n3 0 0.02 0\n";
   const { frame, reasons } = await read("a.data", data(body));
   expectClose(
     [frame.labels.masses, frame.positions, frame.velocities],
-    [16, 1.008, 0.2, 0.2, 0.2, 0.1, 0.1, 0.1, 0, 200, 0, 100, 0, 0],
+    [16, 1.008, 0.2, 0.2, 0.2, 0.1, 0.1, 0.1, 0, 2, 0, 1, 0, 0],
   );
-  expect(reasons).toEqual([expect.stringMatching(/real.*assumed/)]);
-  expectClose((await read("a.data", data(body, "units = metal"))).frame.velocities, [0, 0.2, 0, 0.1, 0, 0]);
+  expect(reasons).toEqual([expect.stringMatching(/taken as Å\/fs/)]);
+  expectClose((await read("a.data", data(body, "units = metal"))).frame.velocities, [0, 0.002, 0, 0.001, 0, 0]);
 });
 
 test("LAMMPS data: type labels, and a general triclinic box", async () => {

@@ -111,3 +111,8 @@ test("the carbon that LAMMPS prints for every unnamed type is no element", async
   expect(await elementsIn("a.dump", `${head} element x y z\n1 1 C 0 0 0\n2 2 C 1 0 0\n`)).toBe("X X");
   expect(await elementsIn("a.dump", `${head} element mass x y z\n1 1 C 16 0 0 0\n2 2 C 1.008 1 0 0\n`)).toBe("O H");
 });
+
+test("a united atom weighs its hydrogens, unless they are listed", () => {
+  const labels = labelsOf("ETH: CH3 CH2 O H", "ACE: CH3 H1 H2 H3", "TRP: CH2");
+  expect([...standardMasses(labels)].filter((mass) => mass > 2)).toEqual([15.035, 14.027, 15.999, 12.011, 12.011]);
+});

@@ -58,7 +58,7 @@ for (const [name, atoms, count, ...numbers] of FILES.trim()
     });
     // Volumes are given to five digits.
     expectClose((frame.box?.volume ?? 0) * unit ** 3, Number(numbers[6]), 1e-4 * Number(numbers[6]));
-    expect((await read("unnamed", readFileSync(publicFile(name)))).format).toBe(format);
+    expect((await read("unnamed", readFileSync(publicFile(name)), { writtenIn: "md" })).format).toBe(format);
   });
 }
 

@@ -22,7 +22,9 @@ test("a name tells the format, and an unknown one gets the list", () => {
   expect(names.map((name) => formatOf(name).name)).toEqual(["xtc", "xyz", "lammps-data", "lammps-dump", "gro"]);
   expect(formatOf("a.txt", "lammps-data").holds).toEqual({
     manyFrames: false,
+    times: false,
     velocities: true,
+    forces: false,
     orientations: true,
     openBox: false,
   });
@@ -34,7 +36,9 @@ test("what a format cannot hold is refused", () => {
   expect(() => write("a.data", trajectory(2))).toThrow(/only one frame/);
   expect(() => write("a.gsd", [{ ...waters(), box: null }])).toThrow(/needs a periodic box/);
   expect(() => write("a.dcd", [waters(1), waters(2)])).toThrow(/6 atoms/);
-  expect(() => write("a.gsd", [waters(), { ...waters(), velocities: undefined }])).toThrow(/no particles\/velocity/);
+  expect(() => write("a.gsd", [ellipsoids(), { ...ellipsoids(), orientations: undefined }])).toThrow(
+    /no particles\/orientation/,
+  );
   expect(() => write("a.xtc", [{ positions: new Float64Array(30).fill(1e7), box: null }])).toThrow(/too large/);
   expect(() => write("a.xyz", [{ positions: Float64Array.of(0, 0, 0, 0, NaN, 0), box: null }])).toThrow(RunError);
 });
@@ -50,11 +54,9 @@ test("what a format drops is said, once", () => {
   expect(warningsOf("a.data", [{ ...ellipsoids(), dipoles: new Float64Array(9) }])).toEqual([
     expect.stringContaining("dipoles"),
   ]);
-  const labels = { names: ["O", "H", "H"], residueNames: new Array(3).fill("tip4p-ew") };
-  expect(warningsOf("a.gro", [{ ...waters(1), labels }])).toEqual(['The name "tip4p-ew" is cut to "tip4p".']);
   const frames = [0, 1, 2, 4].map((index) => ({ ...waters(1, index), velocities: undefined }));
   expect(warningsOf("a.dcd", frames.slice(0, 3))).toEqual([]);
-  expect(warningsOf("a.dcd", frames)).toEqual([expect.stringContaining("wrong times")]);
+  expect(warningsOf("a.dcd", frames)).toEqual([expect.stringContaining("gets no times")]);
 });
 
 test.each(["gro", "pdb", "xyz", "data"])("odd names cannot break the layout of %s", async (extension) => {

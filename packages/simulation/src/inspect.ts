@@ -8,7 +8,7 @@ export interface Inspection {
   /** How many frames the file holds. */
   readonly frames: number;
   readonly frame: Frame;
-  /** Those that were asked for. A checkpoint keeps its own. */
+  /** Those that were asked for, or else the file's. A checkpoint keeps its own. */
   readonly units: Units["name"];
 }
 
@@ -16,6 +16,15 @@ export interface Inspection {
 export async function inspectFile(source: Source, options: FileOptions & { frame?: number } = {}): Promise<Inspection> {
   const { frame: index = 0, ...fileOptions } = options;
   const file = (await holdsCheckpoint(source)) ? await checkpointFrames(source) : await openFrames(source, fileOptions);
+  return { format: file.format, ...(await pickFrame(file, index, source.name)), units: file.units };
+}
+
+/** Counts the frames of a file, and keeps one. */
+export async function pickFrame(
+  file: AsyncIterable<Frame> | Iterable<Frame>,
+  index: number,
+  name: string,
+): Promise<Pick<Inspection, "frames" | "frame">> {
   const kept: Frame[] = [];
   let frames = 0;
   for await (const frame of file) {
@@ -27,10 +36,10 @@ export async function inspectFile(source: Source, options: FileOptions & { frame
     throw new InputError({
       reason: `There is no frame ${index}: the file holds ${frames}.`,
       cure: `Choose one from 0 to ${frames - 1}, or -1 for the last.`,
-      location: { file: source.name },
+      location: { file: name },
     });
   }
-  return { format: file.format, frames, frame: kept[0], units: "units" in file ? file.units : (options.units ?? "md") };
+  return { frames, frame: kept[0] };
 }
 
 async function checkpointFrames(source: Source): Promise<Pick<Inspection, "format" | "units"> & Iterable<Frame>> {

@@ -1,5 +1,6 @@
 // For other @rb packages only: this entry may change in any release.
-export { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
+export { holdsCheckpoint, readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 export { stageConditions, type RecordedStage } from "./conditions.js";
 export { lennardJonesPairs } from "./recorded-pairs.js";
+export { pickFrame } from "./inspect.js";
 export { parseQuantity } from "./run-file/quantity.js";

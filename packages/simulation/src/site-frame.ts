@@ -79,6 +79,7 @@ export class SiteFrames {
       positions,
       velocities: withVelocities ? this.pick() : undefined,
       ...(this.hasOrientations && this.directions(state, withVelocities)),
+      unwrapped: true,
       box: state.box,
       ...(this.system.dimensions === 2 && { dimensions: 2 }),
       ...clock,

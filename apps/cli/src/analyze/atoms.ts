@@ -1,36 +1,24 @@
-import type { AtomLabels, Model } from "@rb/core";
+import { moleculeKeys, type AtomLabels, type Model } from "@rb/core";
 import { modelMethods } from "@rb/forcefields";
+import { standardMasses } from "@rb/io";
 import { tell } from "../terminal.js";
 import { refuse } from "../files.js";
 import type { InputFlags } from "./input.js";
 
-/** Standard atomic weights of the elements that force fields commonly hold. X is a massless site. */
-const WEIGHTS = new Map(
-  Object.entries({
-    ...{ X: 0, H: 1.008, D: 2.014, He: 4.0026, Li: 6.94, B: 10.81, C: 12.011, N: 14.007, O: 15.999, F: 18.998 },
-    ...{ Ne: 20.18, Na: 22.99, Mg: 24.305, Al: 26.982, Si: 28.085, P: 30.974, S: 32.06, Cl: 35.45, Ar: 39.95 },
-    ...{ K: 39.098, Ca: 40.078, Ti: 47.867, Mn: 54.938, Fe: 55.845, Co: 58.933, Ni: 58.693, Cu: 63.546, Zn: 65.38 },
-    ...{ Se: 78.971, Br: 79.904, Kr: 83.798, Rb: 85.468, Sr: 87.62, Ag: 107.87, I: 126.9, Xe: 131.29, Cs: 132.91 },
-    ...{ Ba: 137.33, Pt: 195.08, Au: 196.97 },
-  }),
-);
+const MOST_TOLD = 12;
 
 /** The labels of a file, with the masses and charges that the elements, a model and the user add, in rising rank. */
 export function completeLabels(labels: AtomLabels, flags: InputFlags): AtomLabels {
   const { names } = labels;
-  const guessed = flags.units === "reduced" ? names.map(() => NaN) : names.map((_, atom) => massFromName(labels, atom));
+  const guessed = labels.masses || flags.units === "reduced" ? undefined : standardMasses(labels);
   const atoms = {
     ...labels,
-    masses: Float64Array.from(labels.masses ?? guessed),
+    masses: Float64Array.from(labels.masses ?? guessed ?? names.map(() => NaN)),
     charges: Float64Array.from(labels.charges ?? names.map(() => 0)),
   };
-  for (const item of flags.model?.split(",") ?? []) applyModel(atoms, item);
-  if (!labels.masses && !flags.model && !flags.masses && guessed.some((mass) => mass > 0)) {
-    const pairs = [
-      ...new Set(names.map((name, atom) => `${name} ${Number.isNaN(guessed[atom]) ? "unknown" : guessed[atom]}`)),
-    ];
-    tell(`Masses from the elements: ${pairs.slice(0, 8).join(", ")}${pairs.length > 8 ? ", …" : ""}`);
-  }
+  const stillGuessed = new Set(guessed?.keys());
+  for (const item of flags.model?.split(",") ?? [])
+    for (const atom of applyModel(atoms, item)) stillGuessed.delete(atom);
   for (const key of ["masses", "charges"] as const) {
     for (const item of flags[key]?.split(",") ?? []) {
       const [name, text = ""] = item.split("=").map((part) => part.trim());
@@ -43,7 +31,17 @@ export function completeLabels(labels: AtomLabels, flags: InputFlags): AtomLabel
       );
       if (named.length === 0) refuse(`No atom is named ${name}.`, `The names are: ${[...new Set(names)].join(", ")}.`);
       for (const atom of named) atoms[key][atom] = value;
+      if (key === "masses") for (const atom of named) stillGuessed.delete(atom);
     }
+  }
+  const { masses } = atoms;
+  if ([...stillGuessed].some((atom) => masses[atom] > 0)) {
+    const told = Array.from(
+      stillGuessed,
+      (atom) => `${names[atom]} ${Number.isNaN(masses[atom]) ? "unknown" : masses[atom]}`,
+    );
+    const pairs = [...new Set(told)];
+    tell(`Masses from the elements: ${pairs.slice(0, MOST_TOLD).join(", ")}${pairs.length > MOST_TOLD ? ", …" : ""}`);
   }
   return atoms;
 }
@@ -59,23 +57,13 @@ export function labelsOfModel(model: string | undefined, count: number, path: st
   return { names: ofAtoms.map(({ name }) => name), masses: Float64Array.from(ofAtoms, ({ mass = 0 }) => mass) };
 }
 
-/** CA is carbon unless it is a residue to itself. */
-function massFromName({ names, elements, residueIndex }: AtomLabels, atom: number): number {
-  const stem = /[a-z]+/i.exec(elements?.[atom] || names[atom])?.[0] ?? "";
-  const symbol = stem.slice(0, 1).toUpperCase() + stem.slice(1).toLowerCase();
-  const isAlone = residueIndex && ![residueIndex[atom - 1], residueIndex[atom + 1]].includes(residueIndex[atom]);
-  if (/^(M|MW|MN|MCH|EP|EPW|LP|DUM)$/.test(stem) && !isAlone) return 0;
-  const isWhole = elements?.[atom] || isAlone || stem === symbol || /^(CL|BR)$/.test(stem);
-  return (
-    (isWhole ? WEIGHTS.get(symbol) : undefined) ??
-    (/^[HCNOPSF]/.test(symbol) && !elements?.[atom] ? (WEIGHTS.get(symbol[0]) ?? NaN) : NaN)
-  );
-}
-
 type Atoms = { -readonly [Key in keyof AtomLabels]: AtomLabels[Key] } & { masses: Float64Array; charges: Float64Array };
 
-/** @param item `RESIDUE=MODEL`, or `MODEL` if all atoms belong to molecules of that model, one after another. */
-function applyModel(atoms: Atoms, item: string): void {
+/**
+ * Makes molecules of a model from some atoms, whatever numbers the file gave them, and returns those atoms.
+ * @param item `RESIDUE=MODEL`, or `MODEL` if all atoms belong to molecules of that model, one after another.
+ */
+function applyModel(atoms: Atoms, item: string): number[] {
   const [name, residue] = item.split("=").reverse() as [string, string?];
   const { sites } = builtInModel(name);
   const members = [...atoms.names.keys()].filter(
@@ -91,9 +79,12 @@ function applyModel(atoms: Atoms, item: string): void {
       refuse(`Atom ${atom} (${atoms.names[atom]}) does not fit ${name}.`, cure);
     [atoms.masses[atom], atoms.charges[atom]] = [mass, charge];
   });
-  if (residue !== undefined) return;
-  atoms.residueIndex = Int32Array.from(members, (atom) => Math.floor(atom / sites.length));
+  const keys = Int32Array.from(moleculeKeys(atoms) ?? atoms.names.keys());
+  const unused = keys.reduce((most, key) => Math.max(most, key)) + 1;
+  members.forEach((atom, k) => (keys[atom] = unused + Math.floor(k / sites.length)));
+  atoms.moleculeIndex = keys;
   atoms.residueNames ??= members.map(() => name);
+  return members;
 }
 
 function builtInModel(name: string): Omit<Model, "name"> {

@@ -1,5 +1,6 @@
 import { createAnalysis, type Accumulator, type AnalysisContext, type Row } from "@rb/analysis";
-import { InputError, type Frame, type Units } from "@rb/core";
+import { InputError, type Frame } from "@rb/core";
+import type { UnitStyle } from "@rb/io";
 import type { StoredResult } from "./settings.js";
 
 /** What the command line says of the input. */
@@ -14,7 +15,7 @@ export interface InputFlags {
   masses?: string;
   interval?: number;
   unwrapped?: boolean;
-  units?: Units["name"];
+  units?: UnitStyle;
   temperature?: number;
   pressure?: number;
   ensemble?: AnalysisContext["ensemble"];
@@ -40,7 +41,7 @@ export async function feed(
   { from = -Infinity, to = Infinity }: InputFlags,
 ): Promise<Map<Accumulator, InputError>> {
   const faults = new Map<Accumulator, InputError>();
-  async function pass<Sample extends { time?: number }>(
+  async function pass<Sample extends Pick<Frame, "time" | "withheld">>(
     samples: (() => AsyncIterable<Sample>) | undefined,
     methodOf: (accumulator: Accumulator) => ((sample: Sample) => void) | undefined,
   ): Promise<void> {
@@ -49,10 +50,12 @@ export async function feed(
     for await (const sample of samples()) {
       const { time = NaN } = sample;
       if (Number.isNaN(time) && (from > -Infinity || to < Infinity)) {
-        throw new InputError({
-          reason: "The frames do not say their times.",
-          cure: "Give --interval with --from or --to.",
-        });
+        throw new InputError(
+          sample.withheld?.time ?? {
+            reason: "The frames do not say their times.",
+            cure: "Give --interval with --from or --to.",
+          },
+        );
       }
       // Some formats store the time in single precision.
       if (time < from - 1e-7 * Math.abs(time)) continue;

@@ -18,6 +18,9 @@ export async function openLoneLog(path: string, flags: InputFlags): Promise<Inpu
   const columns =
     (await columnsOf(log, stage)) ??
     refuse("The log has no such rows.", `Check the file and --stage. Its stages: ${named.join(", ") || "none"}.`, path);
+  if (flags.units === "real" || flags.units === "metal") {
+    refuse(`A log is not converted from ${flags.units} units.`, "Give one in md or in reduced units.", path);
+  }
   const unitsName = flags.units ?? run?.units;
   if (run && unitsName !== run.units)
     refuse(`The run of this log is in ${run.units} units.`, "Leave out --units.", path);

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
 import { InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
 import { fileSource } from "@rb/io/node";
@@ -12,6 +12,7 @@ import { attempt, type Input, type InputFlags } from "./input.js";
 import { columnsOf, firstRow, readLog, type Log } from "./log.js";
 import { readOutcome, type RunOutcome } from "./outcome.js";
 import {
+  outputPath,
   readSettings,
   SETTINGS_FILE,
   storedResults,
@@ -105,10 +106,8 @@ class OutputDirectory {
     this.dynamics = settings.stages.filter(({ integrator }) => integrator);
   }
 
-  /** The directory may have been moved or renamed since the run. */
-  path({ output }: StageSettings, file: string): string {
-    if (isAbsolute(file)) return file;
-    return join(this.directory, relative(this.settings.output.directory, output.directory), file);
+  path(stage: StageSettings, file: string): string {
+    return outputPath(this.directory, this.settings, stage, file);
   }
 
   logOf(stage: StageSettings): Log | undefined {

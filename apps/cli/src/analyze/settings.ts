@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { isAbsolute, join, relative } from "node:path";
 import type { AnalysisResult } from "@rb/analysis";
 import type { MethodChoice, Model, Units } from "@rb/core";
 import type { RecordedStage } from "@rb/simulation/internal";
@@ -52,6 +52,11 @@ export function readSettings(directory: string): Settings {
     found?.output && found.stages instanceof Array && found.stages.every((stage) => stage.output?.trajectory);
   if (found?.version !== 1 || !isWhole) refuse("These are not settings as this release of rb writes them.", cure, path);
   return found as Settings;
+}
+
+/** Where a stage's file is now. The run's directory may have been moved or renamed. */
+export function outputPath(directory: string, settings: Settings, { output }: StageSettings, file: string): string {
+  return isAbsolute(file) ? file : join(directory, relative(settings.output.directory, output.directory), file);
 }
 
 function runsWithin(directory: string): string {

@@ -1,6 +1,7 @@
 import { analyses, ENSEMBLES } from "@rb/analysis";
 import type { Option as Described } from "@rb/core";
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { unitsOption } from "../frames/frame-input.js";
 import { jsonOption } from "../run-file.js";
 import { table } from "../terminal.js";
 
@@ -28,7 +29,7 @@ export function addAnalyze(program: Command): void {
     .option("--masses <list>", "likewise")
     .option("--interval <time>", "the time between frames, in place of the stored times", number(0))
     .option("--unwrapped", "molecules are whole and their paths continuous")
-    .addOption(new Option("--units <units>", "with reduced, nothing is converted").choices(["md", "reduced"]))
+    .addOption(unitsOption())
     .option("--temperature <K>", "of the run", number(0))
     .option("--pressure <bar>", "of its barostat", number(-Infinity))
     .addOption(new Option("--ensemble <name>", "what it samples").choices(ENSEMBLES))

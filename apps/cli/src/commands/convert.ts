@@ -1,22 +1,28 @@
-import type { Frame, Units } from "@rb/core";
-import { createFrameWriter, createUnwrapper, formatOf, wrapFrame, type WrapUnit } from "@rb/io";
+import { InputError, type Frame } from "@rb/core";
+import {
+  createFrameWriter,
+  createImageCounter,
+  createUnwrapper,
+  formatOf,
+  wrapFrame,
+  type FormatInfo,
+  type WrapUnit,
+} from "@rb/io";
 import { InvalidArgumentError, Option, type Command } from "commander";
-import { labelsFrom, openFrameFile, refuse, type FrameFile } from "../files.js";
+import { refuse } from "../files.js";
+import { openFrameInput, unitsOption, type FrameFlags, type FrameInput } from "../frames/frame-input.js";
 import { addInputs, claimOutput, writeWhole } from "../outputs.js";
-import { jsonOption } from "../run-file.js";
+import { jsonOption, refuseUnused } from "../run-file.js";
 import { print, printJson, warn } from "../terminal.js";
 
 /** As a slice in Python: the stop is left out, and negative numbers count from the end. */
 type Range = { readonly start: number; readonly stop: number; readonly step: number };
 
-interface Flags {
+interface Flags extends FrameFlags {
   frames?: Range;
   wrap?: WrapUnit;
   unwrap?: WrapUnit;
-  structure?: string;
-  inputFormat?: string;
   format?: string;
-  units?: Units["name"];
   overwrite?: boolean;
   json?: boolean;
 }
@@ -37,7 +43,8 @@ export function addConvert(program: Command): void {
     .option("--structure <file>", "take the atoms' names and residues from here")
     .option("--input-format <name>", "the format of <in>, if neither its name nor its content tells")
     .option("--format <name>", "the format of <out>")
-    .addOption(new Option("--units <units>", "with reduced, lengths are not converted").choices(["md", "reduced"]))
+    .addOption(unitsOption())
+    .option("--interval <time>", "the time between frames in ps, in place of the stored times", parseInterval)
     .option("--overwrite", "replace <out> if it exists")
     .addOption(jsonOption())
     .action(convert);
@@ -45,60 +52,80 @@ export function addConvert(program: Command): void {
 
 async function convert(input: string, output: string, flags: Flags): Promise<void> {
   const { structure, wrap, frames: range = { start: 0, stop: Infinity, step: 1 } } = flags;
-  const file = await openFrameFile(input, flags.units ?? "md", { format: flags.inputFormat });
-  const units = flags.units ?? file.units ?? "md";
-  const format = formatOf(output, flags.format).name;
+  const file = await openFrameInput(input, flags);
+  const { units, unitsNote } = file;
+  const target = formatOf(output, flags.format);
+  const format = target.name;
+  checkUse(file, target, flags);
   addInputs(structure);
   claimOutput(output, { overwrite: flags.overwrite, isNamed: true });
   const count = range.start < 0 || range.stop < 0 ? await countFrames(file) : 0;
   const [start, stop] = [range.start, range.stop].map((index) => (index < 0 ? Math.max(0, count + index) : index));
   const unwrap = flags.unwrap && createUnwrapper(flags.unwrap);
+  // A gsd file always has image flags, so they must be true ones.
+  const countImages = format === "gsd" ? createImageCounter() : undefined;
   let [read, written] = [0, 0];
-  let labels: Frame["labels"];
   await writeWhole(output, async (sink) => {
     const writer = createFrameWriter(output, sink, { units, format, warn });
-    for await (const stored of file) {
+    for await (const stored of file.frames()) {
       const index = read++;
-      if (index === 0) warnOfDoubts(stored, file.format, format, flags);
-      if (structure !== undefined) labels ??= await labelsFrom(structure, stored, units);
-      const labelled = labels ? { ...stored, labels } : stored;
-      if (!stored.box && (wrap ?? unwrap)) refuse("A frame has no box.", "Leave out --wrap and --unwrap.", input);
+      if (!stored.box && (wrap ?? unwrap)) {
+        throw new InputError(
+          stored.withheld?.box ?? {
+            reason: "A frame has no box.",
+            cure: "Leave out --wrap and --unwrap.",
+            location: { file: input },
+          },
+        );
+      }
       // Frames that are left out still show which way the atoms went.
-      const frame = unwrap?.(labelled) ?? labelled;
+      const moved = wrap ? wrapFrame(stored, wrap) : (unwrap?.(stored) ?? stored);
+      const frame = countImages?.(moved) ?? moved;
       if (index >= start && index < stop && (index - start) % range.step === 0) {
-        writer.write(wrap ? wrapFrame(frame, wrap) : frame);
-        written++;
+        checkLosses(frame, target, written++ === 0);
+        writer.write(frame);
       }
       if (read >= stop && written > 0) break;
     }
     if (written === 0) refuse(`The range holds none of the ${read} frames.`, `Choose from 0 to ${read - 1}.`, input);
   });
-  if (flags.json) printJson({ file: output, format, frames: written });
-  else print(`Wrote ${written} ${written === 1 ? "frame" : "frames"} to ${output} (${format})`);
+  if (flags.json) printJson({ file: output, format, frames: written, units, unitsNote: unitsNote ?? null });
+  else {
+    print(`Wrote ${written} ${written === 1 ? "frame" : "frames"} to ${output} (${format})`);
+    if (unitsNote) print(`Units of ${input}: ${unitsNote}`);
+  }
+}
+
+function checkUse({ hasStructuresUnits }: FrameInput, { name, holds }: FormatInfo, flags: Flags): void {
+  const needsMolecules = (flags.wrap ?? flags.unwrap) === "molecules";
+  if (NAMELESS.includes(name) && !needsMolecules && !hasStructuresUnits) {
+    refuseUnused(flags, ["structure"], `the ${name} format holds no names`);
+  }
+  if (!holds.times) refuseUnused(flags, ["interval"], `the ${name} format is written without times`);
 }
 
 /** The writer itself speaks up for what the format cannot hold. */
-function warnOfDoubts({ labels }: Frame, from: string, to: string, { structure, units }: Flags): void {
-  if (from === "gsd" && to !== "gsd" && units === undefined) {
-    const reason = "A gsd file does not give its units, so its numbers are taken as nm and ps.";
-    warn({ reason, cure: "Add --units reduced to leave them as they are, or --units md if that is right." });
-  }
-  if (!labels && structure === undefined && !NAMELESS.includes(to)) {
+function checkLosses({ labels, withheld = {} }: Frame, { name, holds }: FormatInfo, isFirst: boolean): void {
+  const needed =
+    (holds.velocities && withheld.velocities) || (holds.forces && withheld.forces) || (!holds.openBox && withheld.box);
+  if (needed) throw new InputError(needed);
+  if (!isFirst) return;
+  if (withheld.time && holds.times) warn({ ...withheld.time, reason: `${withheld.time.reason} They are left out.` });
+  if (!labels && !NAMELESS.includes(name)) {
     const reason = "The input does not name its atoms, so all are called X.";
     warn({ reason, cure: "Add a structure, like --structure conf.gro." });
   }
-  if (structure !== undefined && labels) {
-    warn({
-      reason: "The structure's names, masses and bonds replace the input's own.",
-      cure: "To keep those, leave out --structure.",
-    });
-  }
 }
 
-async function countFrames(file: FrameFile): Promise<number> {
+async function countFrames(file: FrameInput): Promise<number> {
   let count = 0;
-  for await (const frame of file) count += Math.sign(frame.positions.length);
+  for await (const frame of file.frames(() => undefined)) count += Math.sign(frame.positions.length);
   return count;
+}
+
+function parseInterval(text: string): number {
+  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("Give a number above 0 with no unit.");
 }
 
 function parseRange(text: string): Range {

@@ -1,9 +1,10 @@
-import { fileSource } from "@rb/io/node";
-import { inspectFile } from "@rb/simulation";
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { moleculeKeys } from "@rb/core";
+import { pickFrame } from "@rb/simulation/internal";
+import { InvalidArgumentError, type Command } from "commander";
 import { describeBox, rounded } from "../format.js";
+import { openFrameInput, unitsOption, type FrameFlags } from "../frames/frame-input.js";
 import { jsonOption } from "../run-file.js";
-import { print, printJson, table, warn } from "../terminal.js";
+import { print, printJson, table, tell } from "../terminal.js";
 
 const SHOWN_ATOMS = 5;
 
@@ -13,38 +14,57 @@ export function addInspect(program: Command): void {
     .description("what a structure, a trajectory or a checkpoint holds, in nm and ps")
     .argument("<file>", "the file")
     .option("--frame <N>", "which frame: from 0, or -1 for the last", wholeNumber, 0)
-    .addOption(
-      new Option("--units <units>", "with reduced, lengths are not converted").choices(["md", "reduced"]).default("md"),
-    )
+    .addOption(unitsOption())
     .addOption(jsonOption())
     .action(inspect);
 }
 
-async function inspect(file: string, flags: { frame: number; units: "md" | "reduced"; json?: boolean }): Promise<void> {
-  const { format, frames, frame, units } = await inspectFile(fileSource(file), {
-    frame: flags.frame,
-    units: flags.units,
-    warn,
-  });
+async function inspect(file: string, flags: FrameFlags & { frame: number; json?: boolean }): Promise<void> {
+  const input = await openFrameInput(file, flags);
+  const { format, units, unitsNote } = input;
+  const { frames, frame } = await pickFrame(input.frames(), flags.frame, file);
+  const { labels, withheld = {} } = frame;
   const atoms = frame.positions.length / 3;
+  const keys = labels && moleculeKeys(labels);
+  const molecules = keys ? new Set(keys).size : null;
+  const doubts = new Set(
+    [withheld.time, withheld.velocities].flatMap((problem) => (problem ? [`${problem.reason} ${problem.cure}`] : [])),
+  );
   const rows = (flat: Float64Array, count = atoms): number[][] =>
     Array.from({ length: count }, (_, k) => [...flat.subarray(3 * k, 3 * k + 3)]);
   if (flags.json) {
     const { box, time = null, positions, velocities } = frame;
     const motion = { positions: rows(positions), velocities: velocities ? rows(velocities) : null };
-    printJson({ format, frames, atoms, box: box?.vectors ?? null, time, ...motion });
+    printJson({
+      format,
+      frames,
+      atoms,
+      molecules,
+      units,
+      unitsNote: unitsNote ?? null,
+      box: box?.vectors ?? null,
+      time,
+      ...motion,
+    });
+    doubts.forEach(tell);
     return;
   }
+  const absent = (problem: unknown): string => (problem ? "in an unknown unit" : "not stored");
   const residues = [...new Set(frame.labels?.residueNames)].filter(Boolean);
   print(
     table([
       ["format", format],
       ["frames", String(frames)],
       ["atoms", String(atoms)],
+      ...(molecules === null ? [] : [["molecules", String(molecules)]]),
       ...(residues.length > 0 ? [["residues", residues.join(", ")]] : []),
-      ["box", describeBox(frame.box, units)],
-      ["time", frame.time === undefined ? "not stored" : `${rounded(frame.time, 10)}${units === "md" ? " ps" : ""}`],
-      ["velocities", frame.velocities ? "stored" : "not stored"],
+      ...((unitsNote ?? units === "reduced") ? [["units", unitsNote ?? "reduced"]] : []),
+      ["box", withheld.box ? "not periodic as it stands" : describeBox(frame.box, units)],
+      [
+        "time",
+        frame.time === undefined ? absent(withheld.time) : `${rounded(frame.time, 10)}${units === "md" ? " ps" : ""}`,
+      ],
+      ["velocities", frame.velocities ? "stored" : absent(withheld.velocities)],
     ]),
   );
   const first = rows(frame.positions, Math.min(atoms, SHOWN_ATOMS)).map((position, k) => [
@@ -52,6 +72,7 @@ async function inspect(file: string, flags: { frame: number; units: "md" | "redu
     ...position.map((value) => value.toFixed(5)),
   ]);
   print(`\n${table(first, "lrrr", "  ")}${atoms > SHOWN_ATOMS ? "\n  … --json gives all." : ""}`);
+  doubts.forEach(tell);
 }
 
 function wholeNumber(text: string): number {

@@ -17,9 +17,7 @@ export function addView(program: Command): void {
       "a run file; a run's output directory; or a trajectory, and a structure that names its atoms",
     )
     .option("--port <N>", "by default any that is free", parsePort)
-    .addOption(
-      new Option("--units <UNITS>", "of a structure or a trajectory; by default md").choices(["md", "reduced"]),
-    )
+    .addOption(new Option("--units <UNITS>", "of a structure or a trajectory").choices(["md", "reduced"]))
     .addOption(jsonOption())
     .action(
       async (paths: string[], { port = 0, units, json }: { port?: number; units?: Units["name"]; json?: boolean }) => {
@@ -34,7 +32,7 @@ export function addView(program: Command): void {
 const isDirectory = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
 const isRun = (path: string): boolean => isDirectory(path) || /\.(ya?ml|json)$/i.test(path);
 
-export async function siteFor(paths: readonly string[], units: Units["name"] = "md"): Promise<Resources> {
+export async function siteFor(paths: readonly string[], units?: Units["name"]): Promise<Resources> {
   const whole = paths.find(isRun);
   if (whole === undefined) return paths.length === 0 ? siteOf(() => ({})) : filesSite(paths, units);
   if (paths.length > 1) refuse("A run file or a directory is viewed alone.", "Leave out the other paths.", whole);

@@ -2,28 +2,29 @@ import { existsSync, statSync } from "node:fs";
 import { basename, isAbsolute, join, relative, resolve } from "node:path";
 import type { Units } from "@rb/core";
 import { readLog, type LogRow } from "../analyze/log.js";
-import { readSettings, type StageSettings } from "../analyze/settings.js";
-import { firstFrame, refuse } from "../files.js";
+import { outputPath, readSettings, type StageSettings } from "../analyze/settings.js";
+import { refuse } from "../files.js";
+import { firstOf, openFrameInput } from "../frames/frame-input.js";
 import { warn } from "../terminal.js";
 import { addressOf, siteOf, type Resource, type Resources } from "./site.js";
 
 const MOST_ROWS = 2000;
 
 /** The viewer with a structure or a trajectory, and any files that name its atoms. */
-export async function filesSite(paths: readonly string[], units: Units["name"]): Promise<Resources> {
-  for (const path of paths) await firstFrame(path, units);
-  return playbackSite(basename(paths[0]), units, paths, () => paths);
+export async function filesSite(paths: readonly string[], told?: Units["name"]): Promise<Resources> {
+  const alone = await Promise.all(paths.map((path) => openFrameInput(path, { units: told })));
+  // One file that is known to be in reduced units speaks for the others.
+  const units = told ?? (alone.some((file) => file.units === "reduced") ? "reduced" : undefined);
+  for (const path of paths) await firstOf(await openFrameInput(path, { units }));
+  return playbackSite(basename(paths[0]), units ?? "md", paths, () => paths);
 }
 
 /** The viewer with the output directory of a run, which may still be going on. */
 export function directorySite(directory: string): Resources {
   const settings = readSettings(directory);
   const inside = (choose: (output: StageSettings["output"]) => readonly (false | { file: string })[]): string[] => {
-    // The directory may have been moved or renamed since the run.
-    const paths = settings.stages.flatMap(({ output }) =>
-      choose(output).flatMap((part) =>
-        part ? resolve(directory, relative(settings.output.directory, output.directory), part.file) : [],
-      ),
+    const paths = settings.stages.flatMap((stage) =>
+      choose(stage.output).flatMap((part) => (part ? resolve(outputPath(directory, settings, stage, part.file)) : [])),
     );
     // Only the directory was named, so nothing outside it is served.
     const isInside = (way: string): boolean => !isAbsolute(way) && way.split(/[/\\]/)[0] !== "..";

@@ -45,8 +45,7 @@ export async function openFiles(viewer: Viewer, files: readonly File[]): Promise
   const runFile = files.find(({ name }) => /\.(ya?ml|json)$/i.test(name));
   if (!runFile) {
     const title = files.map(({ name }) => name).join(", ");
-    if (title)
-      await viewer.open({ title, frames: { files: files.map((data) => ({ name: data.name, data })), units: "md" } });
+    if (title) await viewer.open({ title, frames: { files: files.map((data) => ({ name: data.name, data })) } });
     return;
   }
   const { name, size } = runFile;

@@ -22,7 +22,7 @@ export interface Subject {
   readonly scene?: Scene;
   /** Whether it is what the site opens on, and so needs no naming in a link. */
   readonly isOwn?: boolean;
-  readonly frames?: { readonly files: readonly FrameSource[]; readonly units: Units["name"] };
+  readonly frames?: { readonly files: readonly FrameSource[]; readonly units?: Units["name"] };
 }
 
 /** The state of the page, and all that its controls can do. */
@@ -89,7 +89,7 @@ export class Viewer {
     try {
       const contents = await (run
         ? engine.call("openRun", run)
-        : engine.call("openFrames", frames?.files ?? [], frames?.units ?? "md"));
+        : engine.call("openFrames", frames?.files ?? [], frames?.units));
       const look = { layers: contents.layers, selected: null };
       const first = await engine.call("show", look);
       this.engine?.close();

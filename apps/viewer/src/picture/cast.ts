@@ -1,4 +1,4 @@
-import type { Frame, System } from "@rb/core";
+import { moleculeKeys, type Frame, type System } from "@rb/core";
 import { elementsOf } from "@rb/io";
 import { norm, subtract } from "@rb/math";
 import { boundsOf, guessBonds, Pieces } from "./bonds.js";
@@ -34,10 +34,8 @@ export function castOf(frame: Frame, hasElements: boolean, known?: Known): Cast 
   const table = new Map([...new Set(symbols)].map((symbol) => [symbol, describeElement(symbol)]));
   const elements = symbols.map((symbol) => (hasElements ? table.get(symbol) : undefined));
   const sites = known && [...known.system.molecules.type].flatMap((t) => known.system.moleculeTypes[t].sites);
-  const groupOf = (atom: number): number => {
-    const group = (labels.bodies ?? labels.residueIndex)?.[atom] ?? -1;
-    return group < 0 ? -1 - atom : group;
-  };
+  const keys = moleculeKeys(labels);
+  const groupOf = (atom: number): number => keys?.[atom] ?? atom;
 
   const sizes = elements.map((element, atom) => {
     const shape = labels.shapes?.subarray(3 * atom, 3 * atom + 3) ?? [0];

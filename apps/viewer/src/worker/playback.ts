@@ -17,6 +17,7 @@ const FOLLOW_MILLISECONDS = 1000;
 interface OpenFile {
   readonly source: Source;
   readonly frames: AsyncIterable<Frame>;
+  readonly units: Units["name"];
   readonly first: Frame;
   readonly size: number;
   readonly isRemote: boolean;
@@ -41,11 +42,14 @@ export class Playback {
   }
 
   /** Of several files it plays the one that names no atoms, or else the largest dropped or the first served. The others name its atoms. */
-  static async open(sources: readonly FrameSource[], units: Units["name"], warn: Warn): Promise<Playback> {
+  static async open(sources: readonly FrameSource[], told: Units["name"] | undefined, warn: Warn): Promise<Playback> {
+    const units = told ?? (await unitsOf(sources, warn));
     const files: OpenFile[] = [];
     // A file that is being written often ends within a frame.
     for (const each of sources)
-      files.push(await openFile(each, { units, warn: typeof each.data === "string" ? undefined : warn }));
+      files.push(
+        await openFile(each, { units, writtenIn: told, warn: typeof each.data === "string" ? undefined : warn }),
+      );
     const played =
       files.find(({ first }) => !first.labels) ?? files.reduce((a, b) => (b.size > a.size && !b.isRemote ? b : a));
     const atoms = played.first.positions.length / 3;
@@ -131,6 +135,26 @@ export class Playback {
   }
 }
 
+/** Reduced if a file says so, or if it is too dense to be read otherwise: a page has no one to ask. */
+async function unitsOf(sources: readonly FrameSource[], warn: Warn): Promise<Units["name"]> {
+  for (const each of sources) {
+    const units = await openFile(each, {}).then(
+      (file) => file.units,
+      async () => {
+        // Any other fault is met again here.
+        await openFile(each, { units: "reduced" });
+        warn({
+          reason: `${each.name} is too dense to be in Å, so it is shown in reduced units.`,
+          cure: "If it is in Å, use rb view --units md.",
+        });
+        return "reduced";
+      },
+    );
+    if (units === "reduced") return units;
+  }
+  return "md";
+}
+
 function isCheckpoint({ name }: Source): boolean {
   return name.endsWith(".rbc");
 }
@@ -143,12 +167,13 @@ async function sizeOf(source: Source): Promise<number> {
 
 async function openFile(given: FrameSource, options: FileOptions): Promise<OpenFile> {
   const source = sourceOf(given);
-  const checkpoint = {
+  const checkpoint = async (): Promise<AsyncIterable<Frame> & Pick<OpenFile, "units">> => ({
+    units: (await inspectFile(source)).units,
     async *[Symbol.asyncIterator]() {
       yield (await inspectFile(source, options)).frame;
     },
-  };
-  const frames = isCheckpoint(source) ? checkpoint : await openFrames(source, options);
+  });
+  const frames = await (isCheckpoint(source) ? checkpoint() : openFrames(source, options));
   for await (const first of frames) {
     const atoms = first.positions.length / 3;
     if (atoms > MOST_ATOMS) {
@@ -158,7 +183,14 @@ async function openFile(given: FrameSource, options: FileOptions): Promise<OpenF
         given.name,
       );
     }
-    return { source, frames, first, size: await sizeOf(source), isRemote: typeof given.data === "string" };
+    return {
+      source,
+      frames,
+      units: frames.units,
+      first,
+      size: await sizeOf(source),
+      isRemote: typeof given.data === "string",
+    };
   }
   return refuse("The file holds no frame.", "Give another.", given.name);
 }

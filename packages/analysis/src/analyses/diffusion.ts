@@ -14,7 +14,7 @@ import {
 import { describeFlow, Flow, KEEP_FLOW } from "../geometry/flow.js";
 import { Paths } from "../geometry/paths.js";
 import { Points } from "../geometry/points.js";
-import { frictionWarnings } from "../needs.js";
+import { frictionWarnings, timeOf } from "../needs.js";
 import { BY, FIT, SELECT } from "../options.js";
 import { together } from "../restorable.js";
 import { BySpecies } from "../species.js";
@@ -178,7 +178,7 @@ export const diffusion = defineAnalysis({
       addFrame(frame) {
         paths.add(frame);
         const displacements = flow?.relativeDisplacements(frame, paths) ?? paths.displacement;
-        correlators.add(displacements, (correlator, own) => correlator.add(frame.time, own));
+        correlators.add(displacements, (correlator, own) => correlator.add(timeOf(frame), own));
         boxes.add([frame.box?.volume ?? 0, isCubic(frame.box) ? 0 : 1]);
       },
       addRow: columns.includes("temperature")

@@ -1,7 +1,7 @@
 import { column, defineAnalysis } from "../analysis.js";
 import { AXIS, Axes } from "../geometry/axes.js";
 import { Points } from "../geometry/points.js";
-import { frictionWarnings } from "../needs.js";
+import { frictionWarnings, timeOf } from "../needs.js";
 import { SELECT } from "../options.js";
 import { together } from "../restorable.js";
 import { BySpecies } from "../species.js";
@@ -23,7 +23,7 @@ export const reorientation = defineAnalysis({
     const correlators = new BySpecies(points, () => new Correlator(legendre, 2));
     return {
       ...together(axes, correlators),
-      addFrame: (frame) => correlators.add(axes.of(frame), (correlator, own) => correlator.add(frame.time, own)),
+      addFrame: (frame) => correlators.add(axes.of(frame), (correlator, own) => correlator.add(timeOf(frame), own)),
       result: () =>
         correlators.result((correlator, of) => {
           const all = correlator.lags(0.5);

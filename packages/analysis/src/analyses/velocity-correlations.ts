@@ -3,7 +3,7 @@ import { column, defineAnalysis, NOT_GIVEN, refuse, type Accumulator, type Analy
 import { Flow, KEEP_FLOW } from "../geometry/flow.js";
 import { Points } from "../geometry/points.js";
 import { Spins } from "../geometry/spins.js";
-import { frictionWarnings, needVelocities } from "../needs.js";
+import { frictionWarnings, needVelocities, timeOf } from "../needs.js";
 import { BY, SELECT, TIME } from "../options.js";
 import { together } from "../restorable.js";
 import { BySpecies } from "../species.js";
@@ -60,7 +60,7 @@ function autocorrelation(
   return {
     ...together(correlators),
     needsVelocities: true,
-    addFrame: (frame) => correlators.add(measure(frame), (correlator, own) => correlator.add(frame.time, own)),
+    addFrame: (frame) => correlators.add(measure(frame), (correlator, own) => correlator.add(timeOf(frame), own)),
     result: () =>
       correlators.result((correlator, of) => {
         const all = correlator.lagsReaching(until);

@@ -20,6 +20,8 @@ export class Paths extends Composite {
   /** The number of frames, and of doubtful moves. */
   private readonly counts = new Float64Array(2);
   private readonly move = new Float64Array(3);
+  /** It is not saved, since a run's own frames have no flags. */
+  private hadFlags = false;
 
   constructor(
     readonly points: Points,
@@ -38,6 +40,9 @@ export class Paths extends Composite {
     const { box, images, origin = [0, 0, 0] } = frame;
     const positions = points.positions(frame);
     const isFirst = this.counts[0]++ === 0;
+    // Flags tell a move only if both frames have them.
+    const isTold = images ? this.hadFlags : !this.hadFlags && (this.unwrapped || frame.unwrapped);
+    this.hadFlags = images !== undefined;
     const corner = box?.reciprocal.map((dual) => dot(origin, dual)) ?? [];
     for (let p = 0, at = 0; p < points.count; p++, at += 3) {
       for (let a = 0; a < 3; a++) move[a] = positions[at + a] - wrapped[at + a];
@@ -52,7 +57,7 @@ export class Paths extends Composite {
         cells[at + k] = outside + flag;
       }
       if (isFirst) continue;
-      if (box && !images && !this.unwrapped) {
+      if (box && !isTold) {
         toNearestImage(move, 0, box);
         for (let k = 0; k < 3; k++)
           if (Math.abs(fraction(move, 0, box.reciprocal[k])) > DOUBTFUL_MOVE) this.counts[1]++;

@@ -47,13 +47,14 @@ export class Places {
   private readonly cells = new Map<number, { point: Vec3; owner: number }[]>();
 
   constructor(private readonly box: Box) {
-    this.counts = box.widths.map((width) => Math.min(Math.max(Math.floor(width / (2 * SAME_PLACE)), 1), MOST_CELLS));
+    this.counts = box.widths.map((width) => Math.min(Math.max(Math.floor(width / (4 * SAME_PLACE)), 1), MOST_CELLS));
   }
 
   /** Gives a free place to `owner`, or else returns who has it. */
   claim(point: Vec3, owner: number): number | undefined {
+    // The corners lie less than a cell apart, so round-off cannot make them miss the cell between.
     for (let corner = 0; corner < 8; corner++) {
-      const near = point.map((x, k) => x + (((corner >> k) & 1) - 0.5) / this.counts[k]) as Vec3;
+      const near = point.map((x, k) => x + (((corner >> k) & 1 ? 1 : -1) * SAME_PLACE) / this.box.widths[k]) as Vec3;
       for (const other of this.cells.get(this.cellOf(near)) ?? []) {
         const apart = minimumImage(this.box, toCartesian(this.box, subtract(point, other.point)));
         if (norm(apart) < SAME_PLACE) return other.owner;
@@ -65,6 +66,9 @@ export class Places {
   }
 
   private cellOf(point: Vec3): number {
-    return point.reduce((cell, x, k) => cell * MOST_CELLS + Math.floor((x - Math.floor(x)) * this.counts[k]), 0);
+    return point.reduce(
+      (cell, x, k) => cell * MOST_CELLS + (Math.floor((x - Math.floor(x)) * this.counts[k]) % this.counts[k]),
+      0,
+    );
   }
 }

@@ -1,10 +1,11 @@
-import type { Box, Frame } from "@rb/core";
+import type { AtomLabels, Box, Frame } from "@rb/core";
 import { dot, type Vec3 } from "@rb/math";
 import { cellFromParameters, cosineOfDegrees } from "../cell.js";
-import { elementsOf, isUnlikely, statedElement } from "../elements.js";
-import { parseReal, quote } from "../fields.js";
+import { completeElements, isUnlikely, statedElement } from "../elements.js";
+import { numberRuns, parseReal, quote } from "../fields.js";
 import type { Reader } from "../format.js";
 import { LineReader } from "../line-reader.js";
+import { NO_RESIDUE } from "../names.js";
 import type { ReadContext } from "../read-context.js";
 import { ANGSTROM_PS } from "../rescale.js";
 import { applyOperation, parseOperation, Places, toCartesian, type Operation } from "./cif-symmetry.js";
@@ -20,22 +21,42 @@ const TAGS = {
     ...["_space_group_name_h-m_alt", "_symmetry_space_group_name_h-m", "_space_group_it_number"],
     ...["_symmetry_int_tables_number", "_space_group_name_hall", "_symmetry_space_group_name_hall"],
   ],
-  label: ["_atom_site_label", "_atom_site_label_atom_id"],
+  label: ["_atom_site_label", "_atom_site_label_atom_id", "_atom_site_auth_atom_id"],
+  residueName: ["_atom_site_label_comp_id", "_atom_site_auth_comp_id"],
+  /** Water has only the author's number. */
+  residue: ["label_asym_id", "label_seq_id", "auth_seq_id", "pdbx_pdb_ins_code"].map((tag) => `_atom_site_${tag}`),
+  model: "_atom_site_pdbx_pdb_model_num",
   charge: ["_atom_site_charge", "_atom_site_partial_charge", "_atom_type_partial_charge"],
 };
 
-/** A crystal structure: each data block that has atoms is a frame of one whole cell. In Å. */
+/** A crystal structure: each data block that has atoms, or each model of one, is a frame of one whole cell. In Å. */
 export const cif: Reader = {
   name: "cif",
-  extensions: ["cif"],
+  extensions: ["cif", "mmcif", "pdbx"],
+  numbersResidues: true,
   recognise: ({ lines }) => /^\s*data_/i.test(lines.find((line) => !/^\s*(#|$)/.test(line)) ?? "") && "likely",
   async *read(context) {
     for await (const items of cifBlocks(new LineReader(context), context)) {
-      const frame = new Structure(items, context).frame();
-      if (frame) yield context.fromFile(frame, ANGSTROM_PS);
+      for (const model of modelsOf(items)) {
+        const frame = new Structure(model, context).frame();
+        if (frame) yield context.fromFile(frame, ANGSTROM_PS);
+      }
     }
   },
 };
+
+/** mmCIF lists the atoms of all its models in one loop. */
+function* modelsOf(items: CifBlock): Generator<CifBlock> {
+  const numbers = items.get(TAGS.model) ?? [];
+  const rowsOf = new Map<string | undefined, number[]>();
+  numbers.forEach(({ text }, row) => rowsOf.get(text)?.push(row) ?? rowsOf.set(text, [row]));
+  if (rowsOf.size === 0) yield items;
+  for (const rows of rowsOf.values()) {
+    const own = (tag: string, values: CifValue[]): CifValue[] =>
+      tag.startsWith("_atom_site_") && values.length === numbers.length ? rows.map((row) => values[row]) : values;
+    yield new Map([...items].map(([tag, values]) => [tag, own(tag, values)]));
+  }
+}
 
 class Structure {
   private readonly isFractional: boolean;
@@ -64,9 +85,12 @@ class Structure {
         ?.at(0)
         ?.text?.match(/[A-Z][a-z]?/g) ?? undefined;
     const stated = names.map((name, row) => elementOfSite(symbols?.[row].text, name, formula));
-    const elements = elementsOf({ names, types, elements: stated });
+    const { elements, hasGuessedElements } = completeElements({ names, types, ...this.residues() }, stated);
     const charges = this.column(TAGS.charge)?.map((value) => this.number(value, "charge"));
-    this.column(["_atom_site_occupancy"])?.forEach((value, row) => {
+    const occupancies = this.column(["_atom_site_occupancy"]) ?? [];
+    // OpenMM writes every occupancy as 0.
+    const areUnset = occupancies.every(({ text }) => parseReal(text) === 0);
+    (areUnset ? [] : occupancies).forEach((value, row) => {
       if (value.text === undefined || this.number(value, "occupancy") >= FULL_OCCUPANCY) return;
       const reason = `The atom ${quote(names[row])} has the occupancy ${value.text}.`;
       const cure = "Choose one arrangement of the disordered atoms: remove each, or give it the occupancy 1.";
@@ -82,10 +106,20 @@ class Structure {
         names: pick(names),
         types: pick(types),
         elements: pick(elements),
+        ...(hasGuessedElements && { hasGuessedElements }),
+        ...(atoms.length === rows.length && this.residues()),
         ...(charges && { charges: Float64Array.from(pick(charges)) }),
       },
       lines: Int32Array.from(pick(rows), ({ line }) => line),
     };
+  }
+
+  private residues(): Pick<AtomLabels, "residueNames" | "residueIndex"> {
+    const residueNames = this.column(TAGS.residueName)?.map(({ text }) => text ?? NO_RESIDUE);
+    if (!residueNames) return {};
+    const columns = TAGS.residue.map((tag) => this.column([tag]));
+    const keys = residueNames.map((name, row) => [name, ...columns.map((column) => column?.[row].text)].join(" "));
+    return { residueNames, residueIndex: numberRuns(keys) };
   }
 
   /** Each listed atom, followed by its distinct images. */
@@ -93,7 +127,7 @@ class Structure {
     const { context, rows } = this;
     const columns = this.coordinateTags.map((tag) => this.column([tag]) ?? this.lack(tag));
     const points = rows.map((_, row) => columns.map((column) => this.number(column[row], "coordinate")) as Vec3);
-    const operations = this.operations();
+    const operations = this.operations(box);
     if (!this.isFractional && operations.length < 2) return points.map((position, row) => ({ row, position }));
     const cell = box ?? this.lack("_cell_length_a");
     if (rows.length * operations.length > MOST_IMAGES) {
@@ -118,12 +152,16 @@ class Structure {
     });
   }
 
-  private operations(): Operation[] {
+  private operations(box: Box | null): Operation[] {
     const listed = this.find(TAGS.operations) ?? [];
     const group = TAGS.group.flatMap((tag) => this.items.get(tag) ?? []).find(({ text }) => text !== undefined);
-    if (listed.length === 0 && this.isFractional && group && !/^\s*(p\s*)?1\s*$/i.test(group.text ?? "")) {
+    if (listed.length === 0 && box && group && !/^\s*(p\s*)?1\s*$/i.test(group.text ?? "")) {
       const reason = `The space group is ${quote(group.text ?? "")}, but its symmetry operations are not listed.`;
-      throw this.context.error(reason, `List them under ${TAGS.operations[0]}, or save the file in P1.`, group.line);
+      throw this.context.error(
+        reason,
+        `List them under ${TAGS.operations[0]}, or save the file in P1. If the listed atoms are all you want, delete the cell.`,
+        group.line,
+      );
     }
     return listed.map(({ text = "?", line }) => {
       const operation = parseOperation(text);
@@ -134,7 +172,7 @@ class Structure {
 
   private box(): Box | null {
     const first = this.items.get("_cell_length_a")?.at(0);
-    if (!first) return null;
+    if (!first || (first.text === undefined && !this.isFractional)) return null;
     const parameter = (tag: string, limit: number, fallback?: number): number => {
       const given = this.items.get(tag)?.at(0);
       const value = given ? this.number(given, "cell parameter") : (fallback ?? this.lack(tag));
@@ -143,6 +181,8 @@ class Structure {
     };
     const lengths = ["a", "b", "c"].map((edge) => parameter(`_cell_length_${edge}`, 1e9));
     const angles = ["alpha", "beta", "gamma"].map((angle) => parameter(`_cell_angle_${angle}`, 180, 90));
+    // A cube of 1 Å stands for no cell, whatever group is named beside it.
+    if (!this.isFractional && lengths.every((length) => length === 1)) return null;
     return this.context.box(cellFromParameters(lengths, angles.map(cosineOfDegrees)), first.line);
   }
 

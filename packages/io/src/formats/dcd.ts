@@ -1,12 +1,22 @@
 import type { Frame } from "@rb/core";
 import { viewOf } from "../byte-reader.js";
 import { cellFromParameters, cellParameters, cosineOfDegrees } from "../cell.js";
+import { OpenClock, REAL } from "../file-units.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
 import type { ReadContext } from "../read-context.js";
 import { ANGSTROM_PS } from "../rescale.js";
+import { signature } from "../signature.js";
 
 /** CHARMM's unit of time, in ps. */
 const AKMA = 0.04888821;
+
+/** LAMMPS stores its time step in the run's own unit, and does not say which that is. */
+const BY_LAMMPS = /Written by LAMMPS/;
+/** Converters that know no times, by their titles, with the time step that they store all the same. */
+const MADE_UP_STEPS = [
+  [/Created by DCD plugin/, 1],
+  [/Cpptraj Generated/i, 0.001],
+] as const;
 
 /** Byte offsets within the first record. */
 const AT = { frames: 4, start: 8, interval: 12, steps: 16, fixed: 36, delta: 40, cell: 44, fourth: 48, version: 80 };
@@ -18,18 +28,20 @@ export const dcd: Format = {
   keeps: [],
   units: ANGSTROM_PS,
   overwrites: true,
-  recognise: ({ bytes }) => bytes.includes(0) && signature(bytes) === "CORD" && "certain",
+  recognise: ({ bytes }) => bytes.includes(0) && kindOf(bytes) === "CORD" && "certain",
+  assumes: "Å",
+  hasOpenClock: ({ lines }) => BY_LAMMPS.test(lines.join("\n").slice(0, 300)),
   read,
   encoder,
 };
 
-function signature(bytes: Uint8Array): string {
+function kindOf(bytes: Uint8Array): string {
   return String.fromCharCode(...bytes.subarray(4, 8));
 }
 
 async function* read(context: ReadContext): AsyncGenerator<Frame> {
   const start = await context.input.peek(8);
-  if (signature(start) !== "CORD") {
+  if (kindOf(start) !== "CORD") {
     throw context.error(
       "The file does not start as a dcd file of positions does.",
       "Give one with the signature CORD and 32-bit record marks.",
@@ -52,8 +64,10 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
   // X-PLOR, which has no version number, stores the time step in double precision over the flag for the cell.
   const version = field(AT.version);
   const delta = version === 0 ? header.getFloat64(AT.delta, little) : header.getFloat32(AT.delta, little);
-  const timestep = roundOffSinglePrecision(delta * (context.reduced ? 1 : AKMA));
-  await record("the title");
+  const title = new TextDecoder().decode(await record("the title"));
+  const clock = BY_LAMMPS.test(title) ? new OpenClock(context, REAL, "") : undefined;
+  const isMadeUp = MADE_UP_STEPS.some(([writer, step]) => writer.test(title) && Math.abs(delta / step - 1) < 1e-6);
+  const timestep = isMadeUp ? 0 : roundOffSinglePrecision(delta * (context.reduced || clock ? 1 : AKMA));
   const atoms = (await record("the atom count", 4)).getInt32(0, little);
   const moving = atoms - field(AT.fixed);
   if (!(moving > 0 && moving <= atoms)) {
@@ -86,7 +100,8 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
           ),
         )
       : null;
-    yield context.fromFile({ positions, box, step, ...(timestep > 0 && { time: step * timestep }) }, ANGSTROM_PS);
+    const frame = { positions, box, step, ...(timestep > 0 && { time: step * timestep }) };
+    yield clock ? clock.convert(frame) : context.fromFile(frame, ANGSTROM_PS);
   }
   if (index > 0 && index < field(AT.frames)) {
     context.warn(
@@ -138,10 +153,18 @@ function encoder(context: WriteContext): Encoder {
       if (box && !header.cell)
         throw context.error("A dcd file that starts with no box cannot get one later.", "Write xtc.");
       const impliedStep = header.start + frames * header.interval;
-      const timeIsOff = time !== undefined && Math.abs(impliedStep * header.timestep - time) > 1e-5 * Math.abs(time);
-      if (frames > 0 && (timeIsOff || impliedStep !== (step ?? impliedStep))) {
+      const isOff = (implied: number): boolean =>
+        time !== undefined && Math.abs(implied - time) > 1e-5 * Math.abs(time);
+      const sinceFirst = frames * header.interval * header.timestep;
+      if (frames > 0 && (isOff(header.firstTime + sinceFirst) || impliedStep !== (step ?? impliedStep))) {
+        header.timestep = 0;
         context.warn(
-          "A dcd file holds one time step and one interval, which these frames do not keep to: it will give wrong times.",
+          "A dcd file holds one time step and one interval, which these frames do not keep to, so it gets no times.",
+          "To keep the time of each frame, write xtc, trr or xyz.",
+        );
+      } else if (frames > 0 && isOff(impliedStep * header.timestep)) {
+        context.warn(
+          "A dcd file counts time from step 0, so its times will differ from these frames' by a constant.",
           "To keep the time of each frame, write xtc, trr or xyz.",
         );
       }
@@ -190,7 +213,7 @@ function headerRecords(
   };
   const title = (view: DataView): void => {
     view.setInt32(0, 2, true);
-    setText(view, 4, "REMARKS Written by rb".padEnd(80) + "REMARKS".padEnd(80));
+    setText(view, 4, `REMARKS ${signature(reduced)}`.padEnd(80) + "REMARKS".padEnd(80));
   };
   return [
     [84, control],

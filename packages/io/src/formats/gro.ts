@@ -1,19 +1,24 @@
-import type { Frame } from "@rb/core";
+import type { AtomLabels, Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
-import { asNarrowFields, labelsOf } from "../names.js";
 import { clockInTitle, numberRuns, parseCount, parseReal, quote, splitFields, titleWithClock } from "../fields.js";
 import type { Format, WriteContext } from "../format.js";
 import { LineReader, type Block } from "../line-reader.js";
+import { JOINED, labelsOf, narrowLabels, widenLabels } from "../names.js";
 import type { ReadContext } from "../read-context.js";
+import { isSigned } from "../signature.js";
 
 /** Where each number of the box line goes among the nine components of a, b and c. */
 const BOX_ORDER = [0, 4, 8, 1, 2, 3, 5, 6, 7];
+
+/** What follows this in our title is the legend of the names. */
+const LEGEND = " names: ";
 
 /** GROMACS's coordinate file, as its reference manual gives it under "File formats". In nm and ps. */
 export const gro: Format = {
   name: "gro",
   extensions: ["gro"],
   keeps: ["velocities"],
+  numbersResidues: true,
   recognise({ lines }) {
     const filled = lines.filter((line) => line.trim() !== "").slice(0, 3);
     // The title may be blank.
@@ -48,7 +53,11 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     boxNumbersBefore = numbers.length;
     const components = cellComponents(null);
     numbers.forEach((value, k) => (components[BOX_ORDER[k]] = value));
-    yield { ...atoms, box: context.box(components, reader.line), ...clockInTitle(title) };
+    context.isOurs = isSigned(title);
+    const legend = context.isOurs ? splitFields(title.split(LEGEND).at(1) ?? "") : [];
+    context.hasJoinedResidues = legend.includes(JOINED);
+    const labels = widenLabels(atoms.labels, legend);
+    yield { ...atoms, labels, box: context.box(components, reader.line), ...clockInTitle(title) };
   }
 }
 
@@ -67,12 +76,12 @@ async function readBoxLine(reader: LineReader, context: ReadContext, count: numb
   return numbers;
 }
 
-function parseAtoms({ texts, lines }: Block, reader: LineReader): Omit<Frame, "box"> {
+function parseAtoms({ texts, lines }: Block, reader: LineReader): Omit<Frame, "box"> & { labels: AtomLabels } {
   const positions = new Float64Array(3 * texts.length);
   const velocities = parseAtom(texts[0])?.numbers.length === 6 ? new Float64Array(positions.length) : undefined;
   const [names, residueNames, residues]: string[][] = [[], [], []];
   texts.forEach((text, i) => {
-    const atom = parseAtom(text);
+    const atom = parseAtom(text, i + 1);
     if (!atom) {
       throw reader.damaged(
         `Atom ${i + 1} of ${texts.length} should be here, but the line is ${quote(text)}.`,
@@ -102,16 +111,19 @@ interface Atom {
   readonly numbers: readonly number[];
 }
 
-function parseAtom(text: string): Atom | undefined {
-  const atom = byColumns(text.trimEnd()) ?? byBlanks(text);
+function parseAtom(text: string, serial = 1): Atom | undefined {
+  const atom = byColumns(text.trimEnd()) ?? byBlanks(text, serial);
   return atom?.numbers.length === 3 || atom?.numbers.length === 6 ? atom : undefined;
 }
+
+/** Past 99,999 a residue's or an atom's number may wrap, or be stars, hexadecimal or hybrid-36. */
+const NUMBERS_IN_PLACE = /^(?=[ \d-]{4}\d|\*{5}|[\da-z]{5})[^\t]{15}(?:[^\t]{4}\d|\*{5}|[\da-z]{5})/i;
 
 /** The width of the numbers is the distance between the first two decimal points. */
 function byColumns(text: string): Atom | undefined {
   const firstPoint = text.indexOf(".", 20);
   const width = text.indexOf(".", firstPoint + 1) - firstPoint;
-  if (width < 4 || (text.length - 20) % width !== 0 || !/^(?=[ \d-]{4}\d)[^\t]{19}[\d*]/.test(text)) return undefined;
+  if (width < 4 || (text.length - 20) % width !== 0 || !NUMBERS_IN_PLACE.test(text)) return undefined;
   const numbers: number[] = [];
   for (let at = 20; at < text.length; at += width) numbers.push(parseReal(text.slice(at, at + width)));
   if (numbers.some(Number.isNaN)) return undefined;
@@ -120,8 +132,10 @@ function byColumns(text: string): Atom | undefined {
 }
 
 /** For lines whose columns an editor or a script has moved. */
-function byBlanks(text: string): Atom | undefined {
-  const match = /^(-?\d+) ?([^\d ]\S*) (?:(\S+) \d+|(\S+)\d{5}) (.*)$/.exec(splitFields(text).join(" ").slice(0, 400));
+function byBlanks(text: string, serial: number): Atom | undefined {
+  // A writer that does not wrap its numbers lets the sixth digit push the rest of the line along.
+  const line = splitFields(serial < 100_000 ? text : text.replace(new RegExp(`(?<=\\S)${serial}\\s`), " $&")).join(" ");
+  const match = /^(-?\d+) ?([^\d ]\S*) (?:(\S+) \d+|(\S+)\d{5}) (.*)$/.exec(line.slice(0, 400));
   const numbers = match?.[5].split(" ").map(parseReal);
   if (!match || !numbers || numbers.some(Number.isNaN)) return undefined;
   return { residue: match[1], residueName: match[2], name: match[3] || match[4], numbers };
@@ -129,9 +143,7 @@ function byBlanks(text: string): Atom | undefined {
 
 function print(frame: Frame, context: WriteContext): string {
   const { positions, velocities } = frame;
-  const { residueIndex, ...labels } = labelsOf(frame);
-  const names = asNarrowFields(labels.names, 5, context);
-  const residueNames = labels.residueNames && asNarrowFields(labels.residueNames, 5, context);
+  const { names, residueNames, residueIndex, legend } = narrowLabels(labelsOf(frame), 5, context);
   const [x, v] = [Array.from(positions, (r) => r.toFixed(3)), Array.from(velocities ?? [], (u) => u.toFixed(4))];
   // Readers take the width from the file, so a number that is too long widens all columns.
   const width = x.concat(v).reduce((widest, text) => Math.max(widest, text.length), 8);
@@ -141,7 +153,7 @@ function print(frame: Frame, context: WriteContext): string {
   const atoms = names.map(
     (name, i) =>
       serial(residueIndex?.[i] ?? 0) +
-      (residueNames?.[i] ?? "MOL").padEnd(5) +
+      residueNames[i].padEnd(5) +
       name.padStart(5) +
       `${serial(i)}${triple(x, i)}${velocities ? triple(v, i) : ""}\n`,
   );
@@ -149,5 +161,6 @@ function print(frame: Frame, context: WriteContext): string {
   const numbers = BOX_ORDER.map((k) => components[k]);
   const shown = numbers.slice(3).some((value) => value !== 0) ? numbers : numbers.slice(0, 3);
   const box = shown.map((value) => ` ${value.toFixed(5).padStart(9)}`).join("");
-  return `${titleWithClock(frame)}\n${String(names.length).padStart(5)}\n${atoms.join("")}${box}\n`;
+  const title = titleWithClock(frame, context.reduced) + (legend.length > 0 ? LEGEND + legend.join(" ") : "");
+  return `${title}\n${String(names.length).padStart(5)}\n${atoms.join("")}${box}\n`;
 }

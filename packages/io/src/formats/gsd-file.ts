@@ -57,6 +57,9 @@ export function textUntilNul(bytes: Uint8Array): string {
 const getSize = (view: DataView, at: number): number => Number(view.getBigUint64(at, true));
 
 export class GsdReader {
+  /** The program that wrote the file, once its frames are being read. */
+  application = "";
+
   constructor(
     private readonly bytes: Bytes,
     private readonly context: ReadContext,
@@ -74,6 +77,7 @@ export class GsdReader {
       const reason = `The file is GSD ${version} with the schema ${JSON.stringify(schema)} ${schemaVersion}.`;
       throw context.error(reason, "Give GSD 1 or 2 with the schema hoomd 1 or 2.");
     }
+    this.application = textUntilNul(start.subarray(AT.application, AT.schema));
     const list = await this.read(getSize(header, AT.names), NAME_BYTES * getSize(header, AT.nameBlocks), "the names");
     const names = new TextDecoder().decode(list).split(/\0+/);
 
@@ -135,6 +139,7 @@ export class GsdWriter implements Restorable {
   constructor(
     private readonly sink: Sink,
     private readonly names: readonly string[],
+    private readonly application: string,
   ) {
     const text = new TextEncoder().encode(names.join("\0"));
     this.nameList = concatenate([text, new Uint8Array(2 * NAME_BYTES - (text.length % NAME_BYTES))]);
@@ -196,7 +201,7 @@ export class GsdWriter implements Restorable {
     new BigUint64Array(bytes.buffer).set([MAGIC, ...sizes.map(BigInt)]);
     viewOf(bytes).setUint32(AT.schemaVersion, (1 << 16) | 4, true);
     viewOf(bytes).setUint32(AT.version, 2 << 16, true);
-    bytes.set(new TextEncoder().encode("rb"), AT.application);
+    bytes.set(new TextEncoder().encode(this.application), AT.application);
     bytes.set(new TextEncoder().encode("hoomd"), AT.schema);
     return bytes;
   }

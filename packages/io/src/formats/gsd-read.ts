@@ -2,33 +2,57 @@ import type { AtomLabels, Frame } from "@rb/core";
 import { conjugate, multiplyQuaternions, quaternionAt } from "@rb/math";
 import { BONDED_KINDS, type Bonded } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
-import { parseReal, quote } from "../fields.js";
+import { numberDistinct, parseReal, quote } from "../fields.js";
 import { withoutAbsent } from "../objects.js";
 import { identityQuaternions, normalizeAll } from "../quaternions.js";
 import type { ReadContext } from "../read-context.js";
 import { shortestDecimal } from "../single-precision.js";
+import { looksWrapped } from "../wrapping.js";
 import { GsdReader, textUntilNul, type Entry } from "./gsd-file.js";
-import { chunkNames, TIME_CHUNK } from "./gsd-schema.js";
+import { chunkNames, MOMENTUM_CHUNKS, TIME_CHUNK } from "./gsd-schema.js";
 
 type Entries = ReadonlyMap<string, Entry>;
+
+const [VELOCITIES, MOMENTA, IMAGES] = MOMENTUM_CHUNKS;
 
 export async function* readGsd(context: ReadContext): AsyncGenerator<Frame> {
   const file = new GsdReader(await context.seekable(), context);
   const known = new Set(chunkNames());
+  const changing = await changingChunks(file, context);
   let first: Entries | undefined;
+  let before: Frame | undefined;
+  let areFlagsStale = false;
   for await (const entries of file.frames()) {
     first ??= entries;
     const unread = [...entries.keys()].filter((name) => !known.has(name) && !name.startsWith("log/"));
     if (unread.length > 0)
       context.warn(`These chunks are not read: ${quote(unread.join(", "))}.`, "The manual lists those that are.");
-    yield await readFrame(new Chunks(file, entries, first, context), context);
+    const chunks = new Chunks(file, entries, first, context);
+    const frame = await readFrame(chunks, entries === first, changing, context);
+    // A run that was appended may have stopped writing flags.
+    areFlagsStale = !entries.has(IMAGES) && (areFlagsStale || (before !== undefined && looksWrapped(before, frame)));
+    before = { positions: frame.positions.slice(), images: frame.images?.slice(), box: frame.box };
+    yield areFlagsStale ? withoutAbsent({ ...frame, images: undefined }) : frame;
   }
+}
+
+/** The names that some frame after the first has. */
+async function changingChunks(file: GsdReader, context: ReadContext): Promise<Set<string>> {
+  const names = new Set<string>();
+  let index = 0;
+  try {
+    for await (const entries of file.frames()) if (index++ > 0) for (const name of entries.keys()) names.add(name);
+  } catch (error) {
+    // The frames before a cut are still read.
+    if (!context.isCut(error)) throw error;
+  }
+  return names;
 }
 
 /** The chunks of a frame. One that is missing is taken from the first frame, if it has the right size there. */
 class Chunks {
   constructor(
-    private readonly file: GsdReader,
+    readonly file: GsdReader,
     readonly own: Entries,
     private readonly first: Entries,
     private readonly context: ReadContext,
@@ -71,7 +95,13 @@ class Chunks {
   }
 }
 
-async function readFrame(chunks: Chunks, context: ReadContext): Promise<Frame> {
+/** @param changing The chunks that later frames have. Where one of these is left out, it is the first frame's or zero. */
+async function readFrame(
+  chunks: Chunks,
+  isFirst: boolean,
+  changing: ReadonlySet<string>,
+  context: ReadContext,
+): Promise<Frame> {
   const count = (await chunks.scalar("particles/N")) ?? 0;
   // Writers leave out a chunk that holds only defaults, and only a lone particle can sensibly do without a position.
   const positions =
@@ -83,21 +113,29 @@ async function readFrame(chunks: Chunks, context: ReadContext): Promise<Frame> {
     );
   }
   const labels = await readLabels(chunks, count, context);
-  const conjugateMomenta = await chunks.table("particles/angmom", count, 4);
+  const motion = async (name: string, columns: number): Promise<Float64Array | undefined> => {
+    // Flags often equal the first frame's, but velocities that a later frame lacks were not recorded.
+    const isKnown = isFirst || chunks.own.has(name) || (name === IMAGES && changing.has(name));
+    if (!isKnown) return undefined;
+    return (
+      (await chunks.table(name, count, columns)) ?? (changing.has(name) ? new Float64Array(count * columns) : undefined)
+    );
+  };
+  const conjugateMomenta = await motion(MOMENTA, 4);
   const stored = await chunks.table("particles/orientation", count, 4);
   const turns = conjugateMomenta ?? labels.inertia ?? labels.shapes;
   const orientations = stored ? normalizeAll(stored, context) : turns && identityQuaternions(count);
-  const images = await chunks.table("particles/image", count, 3);
+  const images = await motion(IMAGES, 3);
 
-  const [x, y, z, xy, xz, yz] = Array.from(
-    (await chunks.table("configuration/box", 6, 1)) ?? [1, 1, 1, 0, 0, 0],
-    shortestDecimal,
-  );
+  const storedBox = await chunks.table("configuration/box", 6, 1);
+  const [x, y, z, xy, xz, yz] = Array.from(storedBox ?? [1, 1, 1, 0, 0, 0], shortestDecimal);
+  // The schema's default, a cube of 1, is no box for particles that lie outside it.
+  const isBoxless = !storedBox && positions.some((value) => Math.abs(value) > 0.5);
   const flat = (await chunks.scalar("configuration/dimensions")) === 2 || z === 0;
-  const box = context.box([x, 0, 0, xy * y, y, 0, ...(flat ? [0, 0, z || 1] : [xz * z, yz * z, z])]);
+  const box = isBoxless ? null : context.box([x, 0, 0, xy * y, y, 0, ...(flat ? [0, 0, z || 1] : [xz * z, yz * z, z])]);
   return withoutAbsent({
     positions,
-    velocities: await chunks.table("particles/velocity", count, 3),
+    velocities: await motion(VELOCITIES, 3),
     orientations,
     angularMomenta: conjugateMomenta && orientations && labMomenta(conjugateMomenta, orientations),
     images: images && Int32Array.from(images),
@@ -138,26 +176,27 @@ async function readLabels(chunks: Chunks, count: number, context: ReadContext): 
     bonded[kind] = { atoms, types: (await chunks.types(kind, groups)).each };
   }
   const bodies = await chunks.table("particles/body", count, 1);
+  // Where rb leaves the masses out it did not know them, and does not mean the schema's default.
+  const isOurs = /\brb\b/.test(chunks.file.application);
   return withoutAbsent({
     names: types.each,
-    masses: (await chunks.table("particles/mass", count, 1)) ?? new Float64Array(count).fill(1),
+    masses: (await chunks.table("particles/mass", count, 1)) ?? (isOurs ? undefined : new Float64Array(count).fill(1)),
     charges: await chunks.table("particles/charge", count, 1),
     inertia: await chunks.table("particles/moment_inertia", count, 3),
     shapes,
-    bodies: bodies && rigidBodies(bodies, context),
+    ...(bodies && groupsOfBodies(Int32Array.from(bodies))),
     bonded: Object.keys(bonded).length > 0 ? bonded : undefined,
   });
 }
 
-function rigidBodies(stored: Float64Array, context: ReadContext): Int32Array | undefined {
-  // Numbers below -1 mark floppy bodies, which are not rigid.
-  const bodies = Int32Array.from(stored).map((centre) => Math.max(centre, -1));
-  if (bodies.every((centre) => centre < 0 || bodies[centre] === centre)) return bodies;
-  context.warn(
-    "particles/body does not point to central particles, so it is not read.",
-    "Give each member the index of its centre.",
-  );
-  return undefined;
+/** Rigid bodies name their central particles. Floppy ones, below -1, and those of HOOMD-blue 1 only number molecules. */
+function groupsOfBodies(stored: Int32Array): Pick<AtomLabels, "bodies" | "moleculeIndex"> {
+  const areRigid = stored.every((centre) => centre < 0 || stored[centre] === centre);
+  const numbers = numberDistinct(Array.from(stored, (body, atom) => (body === -1 ? `atom ${atom}` : String(body))));
+  return {
+    ...(areRigid && { bodies: stored.map((centre) => Math.max(centre, -1)) }),
+    ...((!areRigid || stored.some((body) => body < -1)) && { moleculeIndex: numbers }),
+  };
 }
 
 function semiAxes(json: string, context: ReadContext): number[] {

@@ -2,20 +2,22 @@ import type { AtomLabels, Box, Frame, Saved } from "@rb/core";
 import { multiplyQuaternions, quaternionAt, scale, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
-import { labelsOf } from "../names.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
+import { labelsOf } from "../names.js";
 import { identityQuaternions } from "../quaternions.js";
+import { signature } from "../signature.js";
 import { distinctTypes } from "../types.js";
 import { wrapWithImages } from "../wrapping.js";
 import { GsdWriter, isGsd, type Chunk } from "./gsd-file.js";
 import { readGsd } from "./gsd-read.js";
-import { chunkNames, TIME_CHUNK } from "./gsd-schema.js";
+import { chunkNames, MOMENTUM_CHUNKS, TIME_CHUNK } from "./gsd-schema.js";
 
 /** GSD with HOOMD-blue's schema. It has no units, so numbers pass unscaled. */
 export const gsd: Format = {
   name: "gsd",
   extensions: ["gsd"],
   keeps: ["velocities", "orientations", "angularMomenta", "images", "shapes", "bodies", "bonded"],
+  assumes: "nm and ps",
   needsBox: true,
   overwrites: true,
   recognise: ({ bytes }) => isGsd(bytes) && "certain",
@@ -26,7 +28,7 @@ export const gsd: Format = {
 type Chunks = Map<string, Chunk>;
 
 function encoder(context: WriteContext): Encoder {
-  const file = new GsdWriter(context.sink, chunkNames());
+  const file = new GsdWriter(context.sink, chunkNames(), signature(context.reduced));
   /** Readers take a missing chunk from the first frame. So labels need not be repeated, and nothing can be left out. */
   let first = { names: [] as string[], labels: "" };
   return {
@@ -35,7 +37,9 @@ function encoder(context: WriteContext): Encoder {
       const moving = frame.box ? frameChunks(frame, frame.box, context.frames) : [];
       const all = new Map([...labels, ...moving]);
       if (context.frames === 0) first = { names: [...all.keys()], labels: fingerprint(labels) };
-      const missing = first.names.find((name) => !all.has(name) && name !== TIME_CHUNK);
+      const missing = first.names.find(
+        (name) => !all.has(name) && name !== TIME_CHUNK && !MOMENTUM_CHUNKS.includes(name),
+      );
       if (missing !== undefined) {
         const reason = `Frame ${context.frames} has no ${missing}, and readers would take that of the first frame.`;
         throw context.error(reason, "Give every frame the same quantities, or write xyz.");

@@ -5,6 +5,7 @@ import type { Format, WriteContext } from "../format.js";
 import { LineReader } from "../line-reader.js";
 import type { ReadContext } from "../read-context.js";
 import { ANGSTROM_PS } from "../rescale.js";
+import { signature } from "../signature.js";
 
 const WIDTH = 12;
 const PER_LINE = 6;
@@ -101,7 +102,7 @@ function print({ positions, velocities, box, time }: Frame, context: WriteContex
     }).join("");
   const cell = box && cellParameters(box);
   return [
-    `Written by rb\n${String(positions.length / 3).padStart(6)}${time?.toExponential(7).padStart(15) ?? ""}\n`,
+    `${signature(context.reduced)}\n${String(positions.length / 3).padStart(6)}${time?.toExponential(7).padStart(15) ?? ""}\n`,
     block(positions),
     block(velocities?.map((value) => value / (context.reduced ? 1 : TIME_UNITS_PER_PS)) ?? []),
     block(cell ? [...cell.lengths, ...cell.cosines.map((cosine) => Math.acos(cosine) / DEGREE)] : []),

@@ -1,6 +1,7 @@
 import type { AtomLabels, Frame } from "@rb/core";
 import { BONDED_KINDS, type Bonded } from "../bonded.js";
-import { numberDistinct, parseCount, quote, splitFields } from "../fields.js";
+import { parseCount, quote, splitFields } from "../fields.js";
+import { moleculesOfIds, residuesWithin } from "../molecules.js";
 import { withoutAbsent } from "../objects.js";
 import { identityQuaternions, normalizeAll } from "../quaternions.js";
 import type { ReadContext } from "../read-context.js";
@@ -32,8 +33,12 @@ export async function* readData(context: ReadContext): AsyncGenerator<Frame> {
   const section = file.sections.get("atoms");
   if (!section || section.table.rows.length === 0) return;
   const frame = { ...new Atoms(file, section, context).frame(), ...readBox(file, context) };
-  const units = /\bunits\s*=\s*(\w+)/i.exec(file.title)?.[1];
-  yield fromLammpsUnits(frame, units, 'End its first line with "units = real" or "units = metal".', context);
+  const convert = fromLammpsUnits(context, ', or end its first line with "units = real" or "units = metal"');
+  yield convert(frame, unitsInTitle(file.title));
+}
+
+export function unitsInTitle(title: string): string | undefined {
+  return /\bunits\s*=\s*(\w+)/i.exec(title)?.[1];
 }
 
 function readBox({ header }: DataFile, context: ReadContext): Pick<Frame, "box" | "origin"> {
@@ -83,6 +88,8 @@ class Atoms {
       this.atomsIn(motion, [0]);
     }
     const molecule = columns.indexOf("molecule");
+    const named = this.namesAndMasses();
+    const molecules = molecule < 0 ? undefined : moleculesOfIds(table.integers([molecule], "molecule"), named.names);
     return withoutAbsent({
       positions: table.reals(columnsFrom(columns.indexOf("x"), 3), "position"),
       velocities: motion?.reals([1, 2, 3], "velocity"),
@@ -95,10 +102,9 @@ class Atoms {
           : undefined,
       lines: table.lines,
       labels: withoutAbsent({
-        ...this.namesAndMasses(),
+        ...named,
         ...ellipsoids?.labels,
-        residueIndex:
-          molecule < 0 ? undefined : numberDistinct(Array.from(table.integers([molecule], "molecule"), String)),
+        ...(molecules && residuesWithin(molecules, named)),
         charges: this.reals("q", 1),
         bonded: this.bonded(),
       }),

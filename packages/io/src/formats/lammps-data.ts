@@ -2,14 +2,15 @@ import type { AtomLabels, Frame } from "@rb/core";
 import { quaternionAt, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { cellComponents } from "../cell.js";
-import { asField, labelsOf } from "../names.js";
 import { compact } from "../fields.js";
+import { REAL } from "../file-units.js";
 import type { Format, WriteContext } from "../format.js";
+import { asField, labelsOf, moleculeNumbers } from "../names.js";
 import { identityQuaternions } from "../quaternions.js";
 import { Rows } from "../table.js";
 import { atomTypes, numberedTypes } from "../types.js";
-import { ellipsoidVolume, NO_MASS, readData } from "./lammps-data-read.js";
-import { REAL } from "./lammps-units.js";
+import { ellipsoidVolume, NO_MASS, readData, unitsInTitle } from "./lammps-data-read.js";
+import { lammpsStyle } from "./lammps-units.js";
 
 /** The file of LAMMPS's `read_data`. */
 export const lammpsData: Format = {
@@ -18,6 +19,10 @@ export const lammpsData: Format = {
   prefix: "data",
   keeps: ["velocities", "orientations", "angularMomenta", "dipoles", "images", "shapes", "bonded"],
   units: REAL,
+  timeless: true,
+  assumes: "Å",
+  hasOpenClock: () => true,
+  statedUnits: ({ lines }) => lammpsStyle(unitsInTitle(lines.find((line) => line.trim() !== "") ?? "")),
   singleFrame: true,
   needsBox: true,
   recognise: ({ lines }) => lines.some((line) => /\d\s+(xlo\s+xhi|avec)\b/i.test(line)) && "likely",
@@ -28,24 +33,16 @@ export const lammpsData: Format = {
 type Style = "atomic" | "full" | "dipole" | "ellipsoid";
 
 /** The plainest style that holds the frame. None holds everything, so we say what is lost. */
-function chooseStyle(
-  frame: Frame,
-  { shapes, charges, residueIndex, bonded }: AtomLabels,
-  context: WriteContext,
-): Style {
-  const style = shapes
-    ? "ellipsoid"
-    : frame.dipoles
-      ? "dipole"
-      : (charges ?? residueIndex ?? bonded)
-        ? "full"
-        : "atomic";
+function chooseStyle(frame: Frame, labels: AtomLabels, context: WriteContext): Style {
+  const { shapes, charges, bonded } = labels;
+  const molecules = moleculeNumbers(labels);
+  const style = shapes ? "ellipsoid" : frame.dipoles ? "dipole" : (charges ?? molecules ?? bonded) ? "full" : "atomic";
   const lost = {
     orientations: !shapes && frame.orientations,
     "angular momenta": !shapes && frame.angularMomenta,
     dipoles: shapes && frame.dipoles,
     charges: shapes && charges?.some((charge) => charge !== 0),
-    molecules: style !== "full" && residueIndex && new Set(residueIndex).size < residueIndex.length,
+    molecules: style !== "full" && molecules && new Set(molecules).size < molecules.length,
     bonds: style !== "full" && bonded,
   };
   const names = Object.entries(lost).flatMap(([name, present]) => (present ? [name] : []));
@@ -117,8 +114,9 @@ function print(frame: Frame, context: WriteContext): string {
 }
 
 function fillAtoms(rows: Rows, frame: Frame, labels: AtomLabels, style: Style, types: Int32Array): void {
-  const { names, residueNames, residueIndex, masses, charges, shapes } = labels;
-  if (style === "full") rows.add("molecule", (i) => (residueIndex?.[i] ?? -1) + 1);
+  const { names, residueNames, masses, charges, shapes } = labels;
+  const molecules = moleculeNumbers(labels);
+  if (style === "full") rows.add("molecule", (i) => (molecules?.[i] ?? -1) + 1);
   rows.add("type", (i) => types[i] + 1);
   if (shapes) {
     rows.add("flag", (i) => (ellipsoidVolume(shapes, i) > 0 ? 1 : 0));

@@ -1,11 +1,13 @@
 import type { Frame } from "@rb/core";
 import { elementsOf, symbolsIn } from "../elements.js";
-import { numberDistinct, parseCount, parseReal, quote, splitFields } from "../fields.js";
+import { parseCount, parseReal, quote, splitFields } from "../fields.js";
 import { LineReader } from "../line-reader.js";
+import { moleculesOfIds } from "../molecules.js";
 import { withoutAbsent } from "../objects.js";
 import { normalizeAll } from "../quaternions.js";
 import type { ReadContext } from "../read-context.js";
 import { Table } from "../table.js";
+import { looksWrapped } from "../wrapping.js";
 import { fromLammpsUnits } from "./lammps-units.js";
 
 /** The columns that hold each per-atom quantity, in the order of a frame's numbers. */
@@ -18,6 +20,9 @@ export const DUMP_COLUMNS = {
   images: ["ix", "iy", "iz"],
   diameters: ["shapex", "shapey", "shapez"],
 } as const;
+
+/** With the name of a style, the heading of a column of zeros by which our dumps give their units. */
+export const UNITS_COLUMN = "units_";
 
 /** The box as the file gives it, which scaled positions need even if it is not periodic. */
 interface Bounds {
@@ -33,7 +38,11 @@ export async function* readDump(context: ReadContext): AsyncGenerator<Frame> {
     if (!Number.isNaN(parse(text))) return parse(text);
     throw reader.damaged(`${item} is ${quote(text)}.`, "Give one number on the line after the item.");
   };
+  const convert = fromLammpsUnits(context, ", or write it with dump_modify units yes");
   let units: string | undefined;
+  let before: Frame | undefined;
+  // Converters call positions xu whether they were wrapped or not.
+  let wasWrapped = false;
   let head: { step?: number; time?: number; count?: number; bounds?: Bounds } = {};
   for (let text; (text = await reader.nextFilled()) !== undefined;) {
     const item = /^item: ?(.*)$/.exec(splitFields(text.toLowerCase()).join(" "))?.[1] ?? "";
@@ -46,12 +55,17 @@ export async function* readDump(context: ReadContext): AsyncGenerator<Frame> {
       const { step, time, count, bounds } = head;
       const atoms = await readAtoms(item.split(" ").slice(1), count, bounds, reader, context);
       const box = bounds.periodic ? context.box(bounds.cell, reader.line) : null;
-      const frame = withoutAbsent({ ...atoms, box, origin: box ? bounds.origin : undefined, step, time });
+      const stored = { ...atoms, box, origin: box ? bounds.origin : undefined, step, time };
+      if (stored.unwrapped) {
+        wasWrapped ||= before !== undefined && looksWrapped(before, stored);
+        before = { positions: stored.positions.slice(), box };
+      }
+      const frame = withoutAbsent({ ...stored, unwrapped: wasWrapped ? undefined : stored.unwrapped });
       head = {};
       await reader.checkNoMoreAtoms(count, (next) => /^\s*[-\d]/.test(next));
       if (count === 0)
         context.warn("Frames that hold no atoms are left out.", "Check the group of the dump.", reader.line);
-      else yield fromLammpsUnits(frame, units, "Write it with dump_modify units yes.", context);
+      else yield convert(frame, units);
     } else {
       throw reader.damaged(
         `An item of a dump should be here, but the line is ${quote(text)}.`,
@@ -122,7 +136,9 @@ async function readAtoms(
       itemLine,
     );
 
-  const unused = new Set(columns.filter((name) => !/^(id|type|mu|[xyz]s?u?|i[xyz])$/.test(name)));
+  const unused = new Set(
+    columns.filter((name) => !/^(id|type|mu|[xyz]s?u?|i[xyz])$/.test(name) && !name.startsWith(UNITS_COLUMN)),
+  );
   const strings = (name: string): string[] | undefined => {
     unused.delete(name);
     return columns.includes(name) ? table.strings(columns.indexOf(name)) : undefined;
@@ -157,12 +173,13 @@ async function readAtoms(
     angularMomenta: reals(DUMP_COLUMNS.angularMomenta),
     dipoles: reals(DUMP_COLUMNS.dipoles),
     images: images && !suffix.endsWith("u") ? Int32Array.from(images) : undefined,
+    unwrapped: suffix.endsWith("u") || undefined,
     dimensions: flat ? (2 as const) : undefined,
     lines: table.lines,
     labels: withoutAbsent({
       names: strings("typelabel") ?? species ?? types ?? texts.map(() => "X"),
       elements: species && symbolsIn(species),
-      residueIndex: molecules && numberDistinct(molecules),
+      residueIndex: molecules && moleculesOfIds(Int32Array.from(molecules, Number), types ?? []),
       masses,
       charges: reals(["q"]),
       shapes: reals(DUMP_COLUMNS.diameters)?.map((diameter) => diameter / 2),

@@ -1,12 +1,13 @@
 import type { Frame } from "@rb/core";
 import { elementsOf } from "../elements.js";
-import { labelsOf } from "../names.js";
 import { compact } from "../fields.js";
-import type { Format } from "../format.js";
+import { REAL } from "../file-units.js";
+import type { Encoder, Format, WriteContext } from "../format.js";
+import { labelsOf, moleculeNumbers } from "../names.js";
 import { Rows } from "../table.js";
 import { atomTypes } from "../types.js";
-import { DUMP_COLUMNS, readDump } from "./lammps-dump-read.js";
-import { REAL } from "./lammps-units.js";
+import { DUMP_COLUMNS, readDump, UNITS_COLUMN } from "./lammps-dump-read.js";
+import { lammpsStyle } from "./lammps-units.js";
 
 /** The text of LAMMPS's `dump atom` and `dump custom`. */
 export const lammpsDump: Format = {
@@ -15,17 +16,39 @@ export const lammpsDump: Format = {
   prefix: "dump",
   keeps: ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "images", "shapes"],
   units: REAL,
+  timeless: true,
+  assumes: "Å",
+  hasOpenClock: () => true,
+  statedUnits: ({ lines }) =>
+    lammpsStyle(new RegExp(`ITEM:\\s*(?:UNITS\\s+|ATOMS.*\\s${UNITS_COLUMN})(\\w+)`, "i").exec(lines.join("\n"))?.[1]),
   anyCount: true,
   recognise: ({ lines }) =>
     /^\s*ITEM:\s*(TIME|UNITS)/i.test(lines.find((line) => line.trim() !== "") ?? "") && "certain",
   read: readDump,
-  encoder: (context) => ({ write: (frame) => context.print(print(frame, frame.step ?? context.frames)) }),
+  encoder,
 };
 
-/** Has no TIME or UNITS, which MDAnalysis cannot read, and no column of names, which ASE cannot. */
-function print(frame: Frame, step: number): string {
+function encoder(context: WriteContext): Encoder {
+  /** A file that was begun without the column of units goes on without it. */
+  let givesUnits = true;
+  return {
+    write(frame) {
+      const dependsOnTime = frame.velocities ?? frame.forces ?? frame.angularMomenta;
+      const units = context.reduced ? "lj" : dependsOnTime && "real";
+      context.print(print(frame, frame.step ?? context.frames, givesUnits ? units : undefined));
+    },
+    save: () => givesUnits,
+    restore(saved) {
+      givesUnits = saved === true;
+    },
+  };
+}
+
+/** Has no item TIME or UNITS, which MDAnalysis cannot read, and no column of names, which ASE cannot. */
+function print(frame: Frame, step: number, units: string | undefined): string {
   const labels = labelsOf(frame);
-  const { names, residueIndex } = labels;
+  const { names } = labels;
+  const molecules = moleculeNumbers(labels);
   const types = atomTypes(labels).index;
   const elements = elementsOf(labels);
   const rows = new Rows(names.length);
@@ -33,9 +56,9 @@ function print(frame: Frame, step: number): string {
     if (values) rows.addNumbers(columns.join(" "), values);
   };
   rows.add("id", (i) => i + 1);
-  if (residueIndex) rows.add("mol", (i) => residueIndex[i] + 1);
+  if (molecules) rows.add("mol", (i) => molecules[i] + 1);
   rows.add("type", (i) => types[i] + 1);
-  addReals(frame.images ? ["x", "y", "z"] : ["xu", "yu", "zu"], frame.positions);
+  addReals(frame.unwrapped ? ["xu", "yu", "zu"] : ["x", "y", "z"], frame.positions);
   for (const key of ["images", "velocities", "forces", "orientations", "angularMomenta", "dipoles"] as const) {
     addReals(DUMP_COLUMNS[key], frame[key]);
   }
@@ -45,6 +68,7 @@ function print(frame: Frame, step: number): string {
   );
   addReals(["mass"], labels.masses);
   addReals(["q"], labels.charges);
+  if (units) rows.add(UNITS_COLUMN + units, () => 0);
   if (elements.some((element) => element !== "X")) rows.add("element", (i) => elements[i]);
   const head = `ITEM: TIMESTEP\n${step}\nITEM: NUMBER OF ATOMS\n${names.length}\n${printBounds(frame)}`;
   return `${head}ITEM: ATOMS ${rows.headings.join(" ")}\n${rows.text()}`;

@@ -1,6 +1,6 @@
 import type { Box, Frame } from "@rb/core";
 import { cellFromParameters, cosineOfDegrees } from "../cell.js";
-import { elementsOf, isUnlikely } from "../elements.js";
+import { completeElements, isUnlikely } from "../elements.js";
 import { numberRuns, parseCount, parseReal, quote, splitFields } from "../fields.js";
 import type { Reader } from "../format.js";
 import { LineReader } from "../line-reader.js";
@@ -22,6 +22,7 @@ type Sections = Map<string, Row[]>;
 export const mol2: Reader = {
   name: "mol2",
   extensions: ["mol2"],
+  numbersResidues: true,
   recognise: ({ lines }) => lines.some((line) => HEADING.test(line)) && "likely",
   read,
 };
@@ -73,17 +74,28 @@ function frameOf(sections: Sections, reader: LineReader, context: ReadContext): 
   const labels = {
     names,
     types,
-    elements: types.map((type, i) => elementOfSybyl(type, names[i])),
-    ...(hasResidues && { residueNames: table.strings(7), residueIndex: numberRuns(table.strings(6)) }),
+    ...(hasResidues && {
+      residueNames: table.strings(7),
+      residueIndex: numberRuns(atoms.map(({ fields }) => `${fields[6]} ${fields[7]}`)),
+    }),
     ...(hasCharges && { charges: table.reals([8], "charge") }),
   };
+  const cell = sections.get("CRYSIN")?.at(0);
   const frame: Frame = {
     positions: table.reals([2, 3, 4], "position"),
-    box: boxOf(sections.get("CRYSIN")?.at(0), context),
-    labels: { ...labels, elements: elementsOf(labels) },
+    box: boxOf(cell, context),
+    labels: {
+      ...labels,
+      ...completeElements(
+        labels,
+        types.map((type, i) => elementOfSybyl(type, names[i])),
+      ),
+    },
     lines,
   };
-  return context.fromFile(frame, ANGSTROM_PS);
+  const group = parseCount(cell?.fields.at(6));
+  const converted = context.fromFile(frame, ANGSTROM_PS);
+  return cell && group > 1 ? context.withoutCell(converted, `number ${group}`, cell.line) : converted;
 }
 
 function boxOf(row: Row | undefined, context: ReadContext): Box | null {
@@ -95,9 +107,6 @@ function boxOf(row: Row | undefined, context: ReadContext): Box | null {
       "Give three edges and three angles.",
       row.line,
     );
-  }
-  if ((numbers.at(6) ?? 1) !== 1) {
-    context.warn("The symmetry of the space group is not applied.", "For the whole cell, use a CIF.", row.line);
   }
   return context.box(cellFromParameters(numbers, numbers.slice(3, 6).map(cosineOfDegrees)), row.line);
 }

@@ -1,14 +1,18 @@
 import type { Box, Frame } from "@rb/core";
 import { cellFromParameters, cellParameters, cosineOfDegrees, DEGREE } from "../cell.js";
-import { elementsOf, statedElement } from "../elements.js";
-import { asNarrowFields, labelsOf } from "../names.js";
+import { completeElements, elementsOf, statedElement } from "../elements.js";
 import { clockInTitle, numberRuns, parseReal, quote, splitFields, titleWithClock } from "../fields.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
 import { LineReader } from "../line-reader.js";
+import { JOINED, labelsOf, narrowLabels, widenLabels } from "../names.js";
 import type { ReadContext } from "../read-context.js";
 import { ANGSTROM_PS } from "../rescale.js";
+import { isSigned } from "../signature.js";
 
-const RECORD = /^\s*(ATOM|HETATM|CRYST1|MODEL|ENDMDL|END|TER|TITLE)(?![A-Z_])/i;
+/** HETATM fills its columns, so a number past 99,999 in hybrid-36 or hexadecimal touches it: HETATMA0000. */
+const RECORD = /^\s*(HETATM|(?:ATOM|CRYST1|MODEL|ENDMDL|END|TER|TITLE)(?![A-Z_]))/i;
+/** Starts each entry of the legend of our names. */
+const LEGEND = "REMARK 999 RB NAMES ";
 
 /** The records with which a frame can start. */
 const OPENERS = ["TITLE", "CRYST1", "MODEL", "ATOM", "HETATM"];
@@ -19,6 +23,7 @@ export const pdb: Format = {
   extensions: ["pdb", "ent"],
   keeps: [],
   units: ANGSTROM_PS,
+  numbersResidues: true,
   recognise: ({ lines }) =>
     lines.some((line) => /^\s*(ATOM\s+\d|HETATM|CRYST1|HEADER {4}|REMARK )/i.test(line)) && "likely",
   read,
@@ -56,32 +61,35 @@ class Model {
     return true;
   }
 
-  frame(box: Box | null): Frame {
+  frame(box: Box | null, legend: readonly string[]): Frame {
     const stated = this.atoms.map((atom) => statedElement(atom.element) ?? "");
     const positions = new Float64Array(3 * this.atoms.length);
     this.atoms.forEach((atom, i) => positions.set(atom.position, 3 * i));
-    const labels = {
+    const narrow = {
       names: this.atoms.map((atom) => atom.name),
       residueNames: this.atoms.map((atom) => atom.residueName),
       residueIndex: numberRuns(this.residues),
     };
-    const elements = stated.some(Boolean) && elementsOf({ ...labels, elements: stated });
-    return { positions, box, labels: { ...labels, ...(elements && { elements }) }, lines: Int32Array.from(this.lines) };
+    const labels = widenLabels(narrow, legend);
+    const elements = stated.some(Boolean) && completeElements(labels, stated);
+    return { positions, box, labels: { ...labels, ...elements }, lines: Int32Array.from(this.lines) };
   }
 }
 
 async function* read(context: ReadContext): AsyncGenerator<Frame> {
   const reader = new LineReader(context);
   let model = new Model();
-  let box: Box | null = null;
+  let cell: Cell = { box: null, line: 0 };
+  let legend: string[] = [];
   let clock = {};
   let awaitsEnd = false;
   let atomsBefore = 0;
   let begun = false;
   const finish = (): Frame => {
-    const frame = context.fromFile({ ...model.frame(box), ...clock }, ANGSTROM_PS);
+    const frame = context.fromFile({ ...model.frame(cell.box, legend), ...clock }, ANGSTROM_PS);
+    context.hasJoinedResidues = legend.includes(JOINED);
     [atomsBefore, model, clock, awaitsEnd, begun] = [model.atoms.length, new Model(), {}, false, false];
-    return frame;
+    return cell.group === undefined ? frame : context.withoutCell(frame, cell.group, cell.line);
   };
 
   for (let text = await reader.next(); text !== undefined; text = await reader.next()) {
@@ -97,8 +105,11 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
           reader.line,
         );
       }
-    } else if (record === "CRYST1") box = parseCell(text.trimStart(), reader, context);
-    else if (record === "TITLE") clock = { ...clock, ...clockInTitle(text) };
+    } else if (record === "CRYST1") cell = parseCell(text.trimStart(), reader, context);
+    else if (record === "TITLE") {
+      clock = { ...clock, ...clockInTitle(text) };
+      if (isSigned(text) && model.atoms.length === 0) [context.isOurs, legend] = [true, []];
+    } else if (text.startsWith(LEGEND)) legend.push(text.slice(LEGEND.length).trim());
     else if (record === "TER") model.chains++;
     else if (record !== undefined) {
       if (model.atoms.length > 0) yield finish();
@@ -123,13 +134,18 @@ function parseAtom(text: string, reader: LineReader): Atom {
     const [name, alternate, residueName, element] = [field(12, 16), field(16, 17), field(17, 21), field(76, 78)];
     return { name, alternate, residueName, residue: text.slice(21, 27), position, element };
   }
-  const fields = splitFields(text);
+  const fields = splitFields(text.replace(/^(HETATM|ATOM)/i, "$1 "));
   const first = fields.findIndex((field) => field.includes("."));
   const numbers = fields.slice(first, first + 3).map((field) => (field.includes(".") ? parseReal(field) : NaN));
   const whole = fields.length > first + 3 || !reader.unterminated;
   // Anything but a chain and a residue number before the first decimal point could be a damaged x.
   const residue = fields.slice(4, Math.max(first, 0)).join(" ");
-  if (/^([A-Z] ?)?-?\d+[A-Z]?$/i.test(residue) && numbers.length === 3 && !numbers.some(Number.isNaN) && whole) {
+  if (
+    /^([A-Z] ?)?(-?\d+[A-Z]?|[\dA-Z]{4}|\*+)$/i.test(residue) &&
+    numbers.length === 3 &&
+    !numbers.some(Number.isNaN) &&
+    whole
+  ) {
     const element = fields[fields.length - 1];
     return { name: fields[2], alternate: "", residueName: fields[3], residue, position: numbers, element };
   }
@@ -139,7 +155,15 @@ function parseAtom(text: string, reader: LineReader): Atom {
   );
 }
 
-function parseCell(text: string, reader: LineReader, context: ReadContext): Box | null {
+interface Cell {
+  readonly box: Box | null;
+  /** Its space group, unless that is P 1. */
+  readonly group?: string;
+  readonly line: number;
+}
+
+function parseCell(text: string, reader: LineReader, context: ReadContext): Cell {
+  const { line } = reader;
   const edges = [6, 15, 24, 33, 40, 47, 54];
   let numbers = splitFields(text.slice(6)).slice(0, 6).map(parseReal);
   if (numbers.length < 6 || numbers.some(Number.isNaN)) {
@@ -151,17 +175,12 @@ function parseCell(text: string, reader: LineReader, context: ReadContext): Box 
       "Give three edges in Å and three angles in degrees, before the atoms.",
     );
   }
-  // The format prescribes a cube of 1 Å for structures that have no cell.
-  if (numbers.every((value, k) => value === (k < 3 ? 1 : 90))) return null;
+  // In this format the cube of 1 stands for no cell in reduced units too.
+  if (numbers.every((value, k) => value === (k < 3 ? 1 : 90))) return { box: null, line };
   const group = text.slice(55, 66).trim();
-  if (/^[PCIFRHAB] [-\d]/.test(group) && !/^P 1(?: {2}|$| 1$)/.test(group)) {
-    context.warn(
-      `The space group ${group} is not applied.`,
-      "If the file holds only the asymmetric unit, expand it to P 1.",
-      reader.line,
-    );
-  }
-  return context.box(cellFromParameters(numbers.slice(0, 3), numbers.slice(3).map(cosineOfDegrees)), reader.line);
+  const box = context.box(cellFromParameters(numbers.slice(0, 3), numbers.slice(3).map(cosineOfDegrees)), line);
+  const hasSymmetry = /^[PCIFRHAB] ?[-\dA-Za-z]/.test(group) && !/^P ?1(?: {2}|$| 1$| 1 1$)/.test(group);
+  return { box, line, ...(box && hasSymmetry && { group }) };
 }
 
 function encoder(context: WriteContext): Encoder {
@@ -182,12 +201,12 @@ function encoder(context: WriteContext): Encoder {
     write(frame) {
       const labels = labelsOf(frame);
       const elements = elementsOf(labels);
-      const residueNames = labels.residueNames && asNarrowFields(labels.residueNames, 4, context);
-      const atoms = asNarrowFields(labels.names, 4, context).map((label, i) => {
+      const { names, residueNames, residueIndex, legend } = narrowLabels(labels, 4, context);
+      const atoms = names.map((label, i) => {
         // A one-letter element starts in the second column of the name.
         const name = label.length < 4 && elements[i].length === 1 ? ` ${label}` : label;
-        const residueName = (residueNames?.[i] ?? "MOL").padStart(3);
-        const residue = String(((labels.residueIndex?.[i] ?? 0) + 1) % 10_000).padStart(4);
+        const residueName = residueNames[i].padStart(3);
+        const residue = String(((residueIndex?.[i] ?? 0) + 1) % 10_000).padStart(4);
         const position = [0, 1, 2].map((k) => fixed(frame.positions[3 * i + k], 8, 3)).join("");
         return (
           `ATOM  ${String((i + 1) % 100_000).padStart(5)} ${name.padEnd(4)} ${residueName.padEnd(4)} ${residue}    ` +
@@ -196,7 +215,8 @@ function encoder(context: WriteContext): Encoder {
       });
       // A cell holds until the next, so once there was one its absence must be said.
       hadBox ||= frame.box !== null;
-      const head = `TITLE     ${titleWithClock(frame)}\n${hadBox ? cell(frame.box) : ""}`;
+      const remarks = legend.map((entry) => `${LEGEND}${entry}\n`).join("");
+      const head = `TITLE     ${titleWithClock(frame, context.reduced)}\n${remarks}${hadBox ? cell(frame.box) : ""}`;
       context.print(`${head}MODEL ${String(context.frames + 1).padStart(8)}\n${atoms.join("")}ENDMDL\n`);
     },
     save: () => hadBox,

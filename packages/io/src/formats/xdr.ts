@@ -60,16 +60,16 @@ export function startsWithInt(bytes: Uint8Array, value: number): boolean {
   return bytes.length >= 4 && viewOf(bytes).getInt32(0) === value;
 }
 
-/** XTC and TRR must have a step and a time. The frame's number stands in for one that is missing. */
+/** XTC and TRR must have a step and a time. A made-up time would be believed, so a clock that stands still says none. */
 export function clockOf({ step, time }: Frame, context: WriteContext): { step: number; time: number } {
   if (time === undefined && context.frames > 0) {
     context.warn(
-      "The frames have no times, so their numbers are written as times.",
-      "Do not take rates from this file.",
+      "The frames have no times, so all are written with the time 0.",
+      "To give them times, add --interval.",
     );
   }
   if (step !== undefined && step >= 2 ** 32) {
     context.warn("The format counts steps in 32 bits, so the count starts again from 0.", "Go by the times.");
   }
-  return { step: step ?? context.frames, time: time ?? context.frames };
+  return { step: step ?? context.frames, time: time ?? 0 };
 }

@@ -9,10 +9,17 @@ export interface Comment {
   /** The first column and the width of each property, by its name in lower case. Absent in plain XYZ. */
   readonly properties?: ReadonlyMap<string, { readonly first: number; readonly width: number }>;
   readonly timeUnit?: string;
-  readonly isReduced: boolean;
   /** LAMMPS's `dump xyz`, whose numbers in place of names are types. */
   readonly isByLammps: boolean;
   readonly line: number;
+}
+
+/** CP2K's comment, whose time is in fs. */
+const BY_CP2K = /^\s*i\s*=\s*\d+,\s*time\s*=/;
+
+export function unitsInComment(text: string): "md" | "reduced" | undefined {
+  if (/(?:^|\s)units\s*=\s*"?reduced\b/i.test(text)) return "reduced";
+  return /(?:^|\s)time_unit\s*=/i.test(text) || BY_CP2K.test(text) ? "md" : undefined;
 }
 
 const PAIR = /([^\s=,"]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|\{([^}]*)\}|(\[[^=]*\])|(\S*)))?/g;
@@ -65,8 +72,7 @@ export function parseComment(text: string, reader: LineReader, context: ReadCont
       ...(flat && { dimensions: 2 }),
     },
     properties: properties === undefined ? undefined : parseProperties(properties, reader),
-    timeUnit: values.get("time_unit"),
-    isReduced: values.get("units")?.toLowerCase() === "reduced",
+    timeUnit: values.get("time_unit") ?? (BY_CP2K.test(text) ? "fs" : undefined),
     isByLammps: lammpsStep !== undefined,
     line,
   };

@@ -1,19 +1,19 @@
 import type { AtomLabels, Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
 import { elementsOf, symbolsIn } from "../elements.js";
-import { asField, labelsOf } from "../names.js";
-import { asElement, elementOfNumber } from "../periodic-table.js";
 import { compact, numberDistinct, numberRuns, parseCount, parseReal, quote, splitFields } from "../fields.js";
+import { METAL, OpenClock } from "../file-units.js";
 import type { Format } from "../format.js";
 import { LineReader } from "../line-reader.js";
+import { asField, labelsOf, moleculeNumbers } from "../names.js";
+import { withoutAbsent } from "../objects.js";
+import { asElement, elementOfNumber } from "../periodic-table.js";
 import { normalizeAll } from "../quaternions.js";
 import type { ReadContext } from "../read-context.js";
-import { ELECTRONVOLT, type FileUnits } from "../rescale.js";
+import type { FileUnits } from "../rescale.js";
 import { Rows, Table } from "../table.js";
 import { entriesOf, FRAME_COLUMNS, LABEL_COLUMNS } from "./xyz-columns.js";
-import { parseComment, type Comment } from "./xyz-comment.js";
-
-const UNITS: FileUnits = { length: 10, time: 1, energy: 1 / ELECTRONVOLT };
+import { parseComment, unitsInComment, type Comment } from "./xyz-comment.js";
 
 const COUNT_LINE = /^\s*(\d+)(?:\s+[a-z#!].*)?\s*$/i;
 
@@ -22,7 +22,11 @@ export const xyz: Format = {
   name: "xyz",
   extensions: ["xyz", "extxyz", "exyz"],
   keeps: ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "shapes"],
-  units: UNITS,
+  units: METAL,
+  assumes: "Å",
+  numbersResidues: true,
+  hasOpenClock: () => true,
+  statedUnits: ({ lines }) => unitsInComment(lines.at(lines.findIndex((line) => line.trim() !== "") + 1) ?? ""),
   anyCell: true,
   anyCount: true,
   recognise({ lines }) {
@@ -36,6 +40,7 @@ export const xyz: Format = {
 
 async function* read(context: ReadContext): AsyncGenerator<Frame> {
   const reader = new LineReader(context);
+  const clock = new OpenClock(context, METAL, ", or put time_unit=fs or time_unit=ps on the comment lines");
   for (let countText; (countText = await reader.nextFilled()) !== undefined;) {
     const count = parseCount(COUNT_LINE.exec(countText)?.[1]);
     if (!(count > 0)) {
@@ -52,7 +57,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     reader.checkLastNumber(texts[count - 1], texts.slice(0, -1));
     await reader.checkNoMoreAtoms(count, (text) => split(text).length >= 4 && !COUNT_LINE.test(text));
     const frame = { ...atoms, ...comment.header, lines };
-    yield comment.isReduced ? context.fromReduced(frame) : context.fromFile(frame, unitsOf(frame, comment, context));
+    yield comment.timeUnit === undefined ? clock.convert(frame) : context.fromFile(frame, unitsOf(comment, context));
   }
 }
 
@@ -124,26 +129,30 @@ function extendedAtoms(
     species && (symbolsIn(species) ?? (species.every(asElement) ? elementsOf({ names: species }) : undefined));
   const residueNames = strings("resname", "residuenames");
   const [molecules, residues] = [strings("molecule"), strings("resid", "residuenumbers")];
-  const residueIndex = molecules ? numberDistinct(molecules) : residues && numberRuns(residues);
-  const labels: AtomLabels = {
+  const moleculeIndex = molecules && numberDistinct(molecules);
+  // Molecules that the file numbers are neither split nor joined.
+  if (molecules) context.isOurs = true;
+  const runs = residues && numberRuns(residues.map((number, i) => `${number} ${residueNames?.[i]} ${molecules?.[i]}`));
+  const labels: AtomLabels = withoutAbsent({
     names: strings("name", "atomtypes") ?? species ?? strings("type") ?? table.rows.map(() => "X"),
-    ...(elements && { elements }),
-    ...(residueNames && { residueNames }),
-    ...(residueIndex && { residueIndex }),
+    elements,
+    residueNames,
+    residueIndex: runs ?? moleculeIndex,
+    moleculeIndex: runs && moleculeIndex,
+    moleculeNames: strings("molname"),
     ...reals(LABEL_COLUMNS),
-  };
+  });
   context.warnOfUnreadColumns(unused, line);
   return { positions, ...vectors, labels };
 }
 
-/** The format fixes no unit of time, so we state ours, and say what we assume where a file does not. */
-function unitsOf(frame: Frame, { timeUnit, line }: Comment, context: ReadContext): FileUnits {
-  const cure = "Put time_unit=ps or time_unit=fs on the comment lines.";
-  if (timeUnit === undefined && !context.reduced && (frame.velocities || frame.time)) {
-    context.warn("The file does not give its unit of time; ps is assumed, and Å/ps for velocities.", cure, line);
-  }
-  if (!/^[pf]s$/i.test(timeUnit ?? "ps")) throw context.error(`time_unit is ${quote(timeUnit ?? "")}.`, cure, line);
-  return timeUnit?.toLowerCase() === "fs" ? { ...UNITS, time: 1000 } : UNITS;
+function unitsOf({ timeUnit = "", line }: Comment, context: ReadContext): FileUnits {
+  if (/^[pf]s$/i.test(timeUnit)) return timeUnit.toLowerCase() === "fs" ? { ...METAL, time: 1000 } : METAL;
+  throw context.error(
+    `time_unit is ${quote(timeUnit)}.`,
+    "Put time_unit=ps or time_unit=fs on the comment lines.",
+    line,
+  );
 }
 
 function print(frame: Frame, reduced: boolean): string {
@@ -160,8 +169,11 @@ function print(frame: Frame, reduced: boolean): string {
   for (const [key, { names, order }] of entriesOf(LABEL_COLUMNS)) {
     if (labels[key]) addReals(names[0], order, labels[key], compact);
   }
-  const { names, residueNames, residueIndex } = labels;
-  if (residueIndex) rows.add("molecule:I:1", (i) => String(residueIndex[i] + 1));
+  const { names, residueNames, residueIndex, moleculeIndex, moleculeNames } = labels;
+  const molecules = moleculeNumbers(labels);
+  if (molecules) rows.add("molecule:I:1", (i) => String(molecules[i] + 1));
+  if (moleculeNames) rows.add("molname:S:1", (i) => asField(moleculeNames[i]));
+  if (moleculeIndex && residueIndex) rows.add("resid:I:1", (i) => String(residueIndex[i] + 1));
   if (residueNames) rows.add("resname:S:1", (i) => asField(residueNames[i]));
   rows.add("name:S:1", (i) => asField(names[i]));
 

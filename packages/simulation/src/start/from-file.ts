@@ -1,4 +1,4 @@
-import type { Box, Frame, Model, MoleculeType } from "@rb/core";
+import { InputError, type Box, type Frame, type Model, type MoleculeType } from "@rb/core";
 import type { Source, Topology } from "@rb/io";
 import { holdsCheckpoint, readCheckpoint, systemOf } from "../checkpoint/checkpoint.js";
 import { differences } from "../checkpoint/difference.js";
@@ -55,6 +55,11 @@ export async function startFromFile(
     entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
   }
   if (frame.dimensions !== undefined) requireDimensions(frame.dimensions, source, runFile);
+  const { box, velocities } = frame.withheld ?? {};
+  if (box && !givenBox) throw new InputError({ ...box, cure: `${box.cure} Or give system.box.` });
+  if (velocities && runFile.settings.system.temperature === undefined) {
+    throw new InputError({ ...velocities, cure: `${velocities.cure} Or draw new velocities with system.temperature.` });
+  }
   const whole = { ...unwrapped(frame), box: frame.box ?? givenBox };
   const topology = await loadTopology(runFile, files, models, whole);
   if (topology?.periodic && !whole.box && runFile.settings.system.box === undefined) {

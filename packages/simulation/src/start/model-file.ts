@@ -1,4 +1,5 @@
 import {
+  InputError,
   minimumImage,
   type Frame,
   type Model,
@@ -34,6 +35,7 @@ export async function readModelFiles(runFile: RunFile, read: InputFiles["read"])
     if (!read) throw entry.at("file").error("No files can be read here.", "Use loadSimulation, or pass `read`.");
     const { frame, atoms } = await entry.at("file").blame(() => readAtoms(read(file), { units: units.name, warn }));
     const isFixed = settings.treatment === "fixed";
+    if (isFixed && frame.withheld?.box) throw new InputError(frame.withheld.box);
     const positions = isFixed ? atoms.map((_, atom) => vectorAt(frame.positions, atom)) : wholeMolecule(frame, atoms);
     const residues = residuesOf(frame.labels, [...atoms.keys()]);
     const sites = describeSites(name, settings, atoms, entry).map((site, s) => {
@@ -156,10 +158,14 @@ function doubtsAbout(
   }
   // CA may be a carbon or calcium, and CL a carbon or chlorine.
   const isGuess = ({ name, type = "", mass }: SiteDefinition): boolean =>
-    /^[A-Z]{2}/.test(name) && mass !== 0 && types[type.slice(model.length + 1)].mass === undefined;
-  const guesses = labels?.elements || labels?.masses ? [] : sites.filter(isGuess);
+    /^([A-Z]{2}|[A-Za-z]{3})/.test(name) && mass !== 0 && types[type.slice(model.length + 1)].mass === undefined;
+  const guesses = (labels?.elements && !labels.hasGuessedElements) || labels?.masses ? [] : sites.filter(isGuess);
   if (guesses.length > 0) {
-    const readings = listOf(guesses.map(({ name, element = "" }) => `${name} as ${element}`));
+    const readings = listOf(
+      guesses.map(
+        ({ name, element = "", mass = 0 }) => `${name} as ${element}${/^CH\d/.test(name) ? ` (${mass} amu)` : ""}`,
+      ),
+    );
     const cure = "Add the elements to the file, or give those names a mass under types.";
     doubts.push({ reason: `${file} gives no elements, so its names are read: ${readings}.`, cure });
   }
