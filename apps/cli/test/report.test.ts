@@ -68,6 +68,13 @@ test("a run that was stopped, killed or is going on gives its steps against thos
   expect(await rowsOf(at("copy.csv"))).toMatch("From 15 rows");
 });
 
+test("a temperature of a replica exchange has no correlations in time", async () => {
+  const { at, out } = await ran();
+  cpSync(out, at("temperatures", "0"), { recursive: true });
+  writeFileSync(at("exchange.json"), "{}");
+  await expect(call("analyze", at("temperatures", "0"), "viscosity")).rejects.toThrow("no motion to follow");
+});
+
 test("a run that blew up says why", async () => {
   const { out, failure } = await ran({ timestep: 0.2 });
   const { opening, progress } = await reportOn(out);

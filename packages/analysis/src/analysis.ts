@@ -48,6 +48,8 @@ export interface AnalysisContext {
   readonly degreesOfFreedom?: number | null;
   /** The name of the thermostat, if it acts on each body's own motion and so alters the dynamics. */
   readonly friction?: string;
+  /** The state is swapped with those of other runs, as in replica exchange, so it has no dynamics. */
+  readonly isExchanged?: boolean;
   /** Of the medium around the sample: Infinity for tin foil. */
   readonly permittivity?: number;
   /** Hears of an option that can have no effect, which is otherwise refused. */
@@ -119,6 +121,8 @@ export interface Analysis<Options = Readonly<Record<string, unknown>>> {
   readonly serves?: readonly "plane"[];
   /** It reads the log, and needs no frames where the log has its columns. */
   readonly readsLog?: true;
+  /** It correlates samples in time. */
+  readonly needsDynamics?: true;
   /** The conditions of the run that its formulas take. */
   readonly uses?: readonly ("ensemble" | "temperature" | "pressure")[];
   /** Throws an `InputError` if the run cannot answer the question. */

@@ -52,6 +52,12 @@ export function createAnalysis(
     const able = analyses.filter(({ serves }) => serves?.includes("plane")).map((each) => each.name);
     refuse(`The analysis ${name} cannot work with two dimensions.`, `These can: ${able.join(", ")}.`);
   }
+  if (context.isExchanged && analysis.needsDynamics) {
+    refuse(
+      `The states of a replica exchange jump at each swap, so ${name} has no motion to follow.`,
+      "Measure it in a run of its own.",
+    );
+  }
   const accumulator = analysis.create(readOptions(analysis.options, options), context);
   const { addFrame } = accumulator;
   return {

@@ -150,6 +150,7 @@ test.each([
   [{}, "thermostat: berendsen", "not known to sample"],
   [{}, "thermostat: { method: langevin, friction: 0 }", "no friction"],
   [{}, "thermostat: { method: langevin, finalTemperature: 2 }", "not known to sample"],
+  [{}, "thermostat: langevin\n    output: { analyses: { diffusion: {} } }", "diffusion has no motion to follow"],
   [{}, "# none", "has no thermostat"],
 ])("an exchange refuses %j %s", async (change, thermostat, reason) => {
   const simulation = await createSimulation(thermostat ? WELL.replace(/thermostat.*/, thermostat) : WELL, quiet);

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
 import { InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
 import { fileSource } from "@rb/io/node";
@@ -74,6 +74,8 @@ export async function openOwnRun(
       partial,
       moleculeMasses: partial ? massesIfAllShown(system, sites) : undefined,
       unwrapped: true,
+      isExchanged:
+        basename(resolve(directory, "..")) === "temperatures" && existsSync(join(directory, "../../exchange.json")),
       columns,
       degreesOfFreedom: progress?.degreesOfFreedom,
       box: fixedBox,

@@ -32,6 +32,7 @@ const [SLIGHT_BEND, MOST_BEND] = [0.25, 0.5];
 
 export const diffusion = defineAnalysis({
   name: "diffusion",
+  needsDynamics: true,
   serves: ["plane"],
   uses: ["temperature"],
   summary: "Mean squared displacement and self-diffusion of each species, with the Yeh–Hummer size correction.",

@@ -14,6 +14,7 @@ const TAIL_START = 0.1;
 
 export const reorientation = defineAnalysis({
   name: "reorientation",
+  needsDynamics: true,
   summary: "Orientational correlations C1 and C2 of a molecular axis, and their times.",
   options: { select: SELECT, axis: AXIS },
   create({ select, axis }, context) {

@@ -19,6 +19,7 @@ const DIED_AWAY = 0.02;
 
 export const velocityCorrelation = defineAnalysis({
   name: "velocity-correlation",
+  needsDynamics: true,
   summary: "Autocorrelation of the velocities.",
   options: { select: SELECT, by: { ...BY, default: "centre" }, until: UNTIL, keepFlow: KEEP_FLOW },
   create({ select, by, until, keepFlow }, context) {
@@ -34,6 +35,7 @@ export const velocityCorrelation = defineAnalysis({
 
 export const angularVelocityCorrelation = defineAnalysis({
   name: "angular-velocity-correlation",
+  needsDynamics: true,
   summary: "Autocorrelation of the molecules' angular velocities, in the lab frame.",
   options: { select: SELECT, until: UNTIL },
   create({ select, until }, context) {

@@ -19,6 +19,7 @@ const COARSEST = 0.25;
  */
 export const viscosity = defineAnalysis({
   name: "viscosity",
+  needsDynamics: true,
   readsLog: true,
   uses: ["temperature"],
   summary: "Shear viscosity by the Green–Kubo integral of the pressure tensor.",

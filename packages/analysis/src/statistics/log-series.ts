@@ -156,6 +156,8 @@ export class LogSeries implements Restorable {
       variance += this.std(name, first) ** 2;
       lost += blocked(this.known(name, first)).error ** 2;
     }
+    // The noise of a sum of independent variances falls as the root of their number.
+    lost /= Math.sqrt(fluctuating.length);
     if (variance >= FEWEST_FOR_VARIANCE.error * lost) return { found, warnings: [] };
     if (variance >= FEWEST_FOR_VARIANCE.value * lost) {
       return { found: found.map(({ value }) => estimateOf(value ?? NaN, null)), warnings: [] };

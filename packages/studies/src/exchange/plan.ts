@@ -1,3 +1,4 @@
+import { analyses } from "@rb/analysis";
 import { InputError } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { stageConditions } from "@rb/simulation/internal";
@@ -20,7 +21,10 @@ export interface ExchangePlan {
 const MOST_TEMPERATURES = 1000;
 
 /** Refuses whatever would not sample the Boltzmann distribution at each temperature. */
-export function checkPlan(simulation: Simulation, { temperatures, every }: ExchangePlan): void {
+export function checkPlan(
+  simulation: Simulation,
+  { temperatures, every, resume }: ExchangePlan & { readonly resume?: boolean },
+): void {
   const refuse = (reason: string, cure: string): never => {
     throw new InputError({ reason, cure });
   };
@@ -38,6 +42,14 @@ export function checkPlan(simulation: Simulation, { temperatures, every }: Excha
   }
   if (stageIndex < stages.length - 1) {
     refuse(`A minimisation follows the stage "${name}", and would not be run.`, "Remove it.");
+  }
+  const asked = Object.keys((stage.output as { analyses?: object }).analyses ?? {});
+  const dynamic = analyses.find((each) => each.needsDynamics && asked.includes(each.name));
+  if (dynamic && !resume) {
+    refuse(
+      `The states jump at each swap, so ${dynamic.name} has no motion to follow.`,
+      "Take it out of output.analyses.",
+    );
   }
   const cure = "Use a canonical thermostat at a constant temperature, such as langevin or bussi.";
   if (!thermostat) return refuse(`The stage "${name}" has no thermostat.`, cure);
