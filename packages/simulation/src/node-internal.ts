@@ -1,4 +1,5 @@
 // For other @rb packages only: this entry may change in any release.
+export { DEFAULTS } from "./checkpoint/first-defaults.js";
 export { lockDirectory, lockHolder } from "./node/lock.js";
 export { loadPluginMethods } from "./node/plugin-methods.js";
 export { readRunFileText } from "./node/run-file-text.js";

@@ -9,6 +9,8 @@ import { openSimulation, type Simulation, type SimulationOptions } from "./simul
 export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin"> {
   /** The run file as it was read earlier, in place of what it holds now. */
   readonly text?: string;
+  /** With `text`: the set of defaults in force when it was stored. The first release's is 1. */
+  readonly defaults?: number;
   /** Go on from the run's checkpoint, or from the beginning if it has not come as far as to write one. */
   readonly resume?: boolean;
   /** Replace earlier output, and any file that the run file names as output. An input is never replaced. */

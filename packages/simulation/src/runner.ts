@@ -2,6 +2,7 @@ import { saveState, temperatures, type Forces, type Problem, type State } from "
 import { createForces } from "@rb/forcefields";
 import { encodeCheckpoint, saveShapes, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { saveNames } from "./checkpoint/names.js";
+import { DEFAULTS } from "./checkpoint/first-defaults.js";
 import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
 import { nextTurn, type Storage } from "./host.js";
 import type { OutputPolicy } from "./output/earlier.js";
@@ -10,6 +11,7 @@ import { problemOf, type RunStatus } from "./output/status.js";
 import { chosenBy, termsKey } from "./plan/forces.js";
 import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
+import { stretchedAxes } from "./plan/stretched.js";
 import { namingPlugins } from "./plugins/plugin.js";
 import type { Progress, RunOptions, RunSummary, StageSummary } from "./simulation.js";
 import { DynamicsStage } from "./stages/dynamics.js";
@@ -137,6 +139,7 @@ export class Runner {
     const chosenAhead = Object.fromEntries(ahead.map(({ terms, forces }) => [termsKey(terms), chosenBy(forces)]));
     const lacksRotation = begun.at(-1)?.freedom.excludedRotations !== undefined;
     return encodeCheckpoint({
+      defaults: runFile.validator.earlier ? 1 : DEFAULTS,
       units: start.system.units.name,
       models: start.models,
       shapes: saveShapes(start.system, Object.values(begun.at(-1)?.forces ?? {})),
@@ -194,7 +197,8 @@ export class Runner {
         planned.levels.map(async ({ terms, substeps }) => ({ forces: await forcesOf(terms), substeps })),
       ));
     const isAtMean = before && isDynamics(planned) && planned.task.start === "mean";
-    const first = isAtMean ? atMeanOf(before, context.system, state, forces, planned.freedom) : state;
+    const axes = isAtMean ? stretchedAxes([this.plan.stages[index - 1].entry]) : [];
+    const first = isAtMean ? atMeanOf(before, axes, context.system, state, forces, planned.freedom) : state;
     const reporter = new Reporter(this.plan, planned, forces, this.listeners, first.box);
     const stage = isDynamics(planned)
       ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start, profile)

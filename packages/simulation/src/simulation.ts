@@ -12,6 +12,7 @@ import { bytesSource, type Source } from "@rb/io";
 import { checkTerms } from "./check/check-terms.js";
 import type { ForceCheck } from "./check/finding.js";
 import { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
+import { withFirstDefaults } from "./checkpoint/first-defaults.js";
 import { checkSameRun, latestCheckpoint } from "./checkpoint/resume.js";
 import { reportEnergy, type EnergyReport } from "./energy.js";
 import type { Storage } from "./host.js";
@@ -136,6 +137,7 @@ export function createSimulation(runFile: string | object, options: SimulationOp
 interface OpenOptions extends SimulationOptions {
   readonly resume?: boolean;
   readonly overwrite?: boolean;
+  readonly defaults?: number;
   /** How a run file in this output directory would name a plug-in. */
   readonly renamePlugin?: (name: string, directory: string) => string;
   /** Hears of each file that the run file names as input, although a resumed run does not read it again. */
@@ -165,12 +167,14 @@ export async function openSimulation(
   });
   // The settings are recorded in the output directory, and must find the plug-ins from there.
   const plugins = given.settings.plugins?.map((plugin) => renamePlugin(plugin, runDirectory(given)));
-  const runFile = plugins ? { ...given, settings: { ...given.settings, plugins } } : given;
+  const located = plugins ? { ...given, settings: { ...given.settings, plugins } } : given;
   const checkpoint = options.checkpoint
     ? await readCheckpoint(bytesSource("checkpoint", options.checkpoint))
     : options.resume && storage
-      ? await latestCheckpoint(runFile, storage)
+      ? await latestCheckpoint(located, storage)
       : undefined;
+  const defaults = checkpoint ? (checkpoint.defaults ?? 1) : options.defaults;
+  const runFile = defaults === 1 ? withFirstDefaults(located) : located;
   if (checkpoint) checkSameRun(checkpoint, runFile);
   const start = checkpoint
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }

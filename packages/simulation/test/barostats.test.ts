@@ -207,6 +207,18 @@ describe("stages", () => {
     expect(resumed).toEqual(samples.slice(17));
   });
 
+  test("start: mean stretches only the axes that the barostat moved", async () => {
+    const runFile = fluid({ method: "monte-carlo", axes: ["z"], every: 5 }, { stage: { steps: 100 } });
+    runFile.stages.push({ start: "mean", steps: 0 });
+    const simulation = await simulate(runFile);
+    const [x, y] = simulation.state.box.widths;
+    const [before, after] = (await simulation.run()).stages.slice(-2).map(({ averages }) => averages.volume);
+    expect(before.std).toBeGreaterThan(1);
+    expect(after.mean).toBeCloseTo(before.mean, 10);
+    expect(simulation.state.box.widths[0]).toBeCloseTo(x, 12);
+    expect(simulation.state.box.widths[1]).toBeCloseTo(y, 12);
+  });
+
   test("start: mean begins at the mean volume and energy of the stage before, also across a resume", async () => {
     const runFile = { ...fluid("monte-carlo"), precision: "double" };
     runFile.stages.push({ start: "mean", steps: 0 });

@@ -75,3 +75,18 @@ test.each([
   writeFileSync(at("output", "state.rbc"), encode({ ...checkpoint, release: "0.0.1-other" }));
   expect((await expectToGoOn(at)).warnings.join()).toMatch(/0\.0\.1-other wrote.*other round-off/);
 });
+
+const FIRST_DEFAULTS = readdirSync(KEPT).filter((name) => name.startsWith("first-defaults"));
+
+test.each(FIRST_DEFAULTS)("the kept run %s keeps its defaults when it is stopped and resumed again", async (name) => {
+  const at = copyOf(name);
+  const quiet = { warn: () => undefined };
+  await (await loadSimulation(at("run.json"), { resume: true, ...quiet })).run({ steps: 1 });
+  expect((await expectToGoOn(at)).from).toBe(28);
+
+  // A new run of the same file gets other settings, or is refused.
+  const stagesOf = async (options) => (await loadSimulation(at("run.json"), { ...quiet, ...options })).settings.stages;
+  const kept = await stagesOf({ resume: true });
+  expect(await stagesOf({}).catch(() => [])).not.toEqual(kept);
+  expect(await stagesOf({ defaults: 1 })).toMatchObject(kept);
+});

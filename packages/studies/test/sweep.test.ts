@@ -93,3 +93,15 @@ test("a fault of the run file, or output that runs would share, is refused at on
   await expect(Sweep.create(at("run.yaml"), at("out"), { vary: { t: "1,2" } })).rejects.toThrow('Did you mean "T"');
   await expect(Sweep.create(at("shared.yaml"), at("out"))).rejects.toThrow("outside the run's own folder");
 });
+
+test("a sweep that the first release stored keeps its defaults in the runs that had not begun", async () => {
+  const text = "{ system: { bodies: [{ model: q-spc-fw }], temperature: 300 }, stages: [{ steps: 1 }] }";
+  const at = folder({ "run.yaml": text });
+  await (await Sweep.create(at("run.yaml"), at("new"))).run({ jobs: 1 });
+  await Sweep.create(at("run.yaml"), at("old"));
+  const stored = { version: 1, runFile: "../run.yaml", text, vary: [], set: {}, replicas: 1, threads: 1 };
+  writeFileSync(at("old", "sweep.json"), JSON.stringify(stored));
+  await Sweep.open(at("old")).run({ jobs: 1 });
+  expect(readFileSync(at("new", "runs", "0", "settings.yaml"), "utf8")).toMatch("timestep: 0.0005");
+  expect(readFileSync(at("old", "runs", "0", "settings.yaml"), "utf8")).toMatch("timestep: 0.002");
+});

@@ -27,6 +27,8 @@ export const RELEASE = manifest.version;
 export interface Checkpoint {
   /** The version of rb that wrote it. */
   readonly release: string;
+  /** The set of defaults that the run began with. The first release wrote none. */
+  readonly defaults?: number;
   readonly units: Units["name"];
   readonly models: readonly Model[];
   /** By model and site, the ellipsoids that the force terms make, for pictures. Absent if there are none. */

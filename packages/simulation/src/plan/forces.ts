@@ -20,7 +20,7 @@ export async function planTerms(
   validator: Validator,
   plan: Plan,
 ): Promise<TermPlan[]> {
-  const given = [shared, ...(own ? [own] : [])];
+  const given = [validator.earlier?.forces(shared, plan) ?? shared, ...(own ? [own] : [])];
   const layers = [impliedForces(given, plan.system), ...given];
   for (const layer of layers) validator.fields(layer, {}, [...layer.fields.keys()]);
   const labels = new Set(layers.flatMap((layer) => [...layer.fields.keys()]));
@@ -29,6 +29,7 @@ export async function planTerms(
     const kept = written.slice(written.findLastIndex(isOff) + 1);
     return kept.length > 0 ? [planTerm(label, kept, validator, plan)] : [];
   });
+  if (validator.earlier) return listed;
   const removed = (): TermPlan[] =>
     [...shared.fields]
       .filter(([label, entry]) => !isOff(entry) && !listed.some((term) => term.label === label))

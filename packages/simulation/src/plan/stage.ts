@@ -95,7 +95,7 @@ function planDynamics(
 ): Dynamics {
   const fastest = fastestVibration(plan.system, terms, levels);
   const { method, ...options } = validator.choice(entry.at("integrator"), "integrator", INTEGRATOR, "verlet");
-  const integrator = { method, timestep: timestepFor(fastest), ...options };
+  const integrator = { method, timestep: validator.earlier?.timestep ?? timestepFor(fastest), ...options };
   if (fastest && fastest.span < FEWEST_STEPS_A_PERIOD * integrator.timestep) {
     entry.at("integrator").warner(validator.warn)({
       reason: `${fastest.name} vibrates once in ${(fastest.span / integrator.timestep).toPrecision(2)} time steps, too few to follow it.`,

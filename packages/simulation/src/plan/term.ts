@@ -49,10 +49,12 @@ export function planTerm(label: string, written: readonly Entry[], validator: Va
     !last.fields.has(key) && key in inherited.options && !(key in method.options);
   const entry = merged.without(...[...merged.fields.keys()].filter(isLeft));
   const given = validator.fields(entry, method.options, ["kind", "method"]);
-  const options = MIXED.includes(kind) ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
-  const refusal = entry.blame(() => method.refuse?.(options, plan));
+  const isMixed = validator.earlier?.takesModelsRule(kind) ?? MIXED.includes(kind);
+  const options = isMixed ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
+  const implied = validator.earlier?.chosen(method, options, plan);
+  const refusal = entry.blame(() => method.refuse?.({ ...implied, ...options }, plan));
   if (refusal) throw new InputError(entry.locate(refusal));
-  return { label, method, options, entry };
+  return { label, method, options, entry, implied };
 }
 
 /** `coulomb: pme` is short for `coulomb: { method: pme }`, and `lj: true` for `lj: {}`. */

@@ -1,4 +1,5 @@
 import type {
+  ForceTerm,
   Method,
   MethodChoice,
   MethodKind,
@@ -6,6 +7,7 @@ import type {
   Option,
   OptionSpec,
   OptionValues,
+  Plan,
   Units,
   Warn,
 } from "@rb/core";
@@ -15,12 +17,22 @@ import { likelyUnit, parseQuantity } from "./quantity.js";
 import { findName, suggest } from "./suggest.js";
 import { UNITS_OF } from "./unit-table.js";
 
+/** What an earlier release chose where a run file is silent, and this one chooses otherwise. */
+export interface EarlierDefaults {
+  readonly timestep: number;
+  /** All the terms that a run file's `forces` stand for. */
+  forces(shared: Entry, plan: Plan): Entry;
+  takesModelsRule(kind: string): boolean;
+  chosen(method: Method<"force">, options: Readonly<Record<string, unknown>>, plan: Plan): ForceTerm["chosen"];
+}
+
 /** Checks entries against the options that describe them, and gives plain values in the run's units. */
 export class Validator {
   constructor(
     readonly units: Units,
     readonly registry: Registry,
     readonly warn: Warn,
+    readonly earlier?: EarlierDefaults,
   ) {}
 
   /** @param handledElsewhere Keys that may stand in the mapping and that the caller reads itself. */

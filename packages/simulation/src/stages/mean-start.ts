@@ -16,9 +16,13 @@ import {
 import { removeDrift } from "../start/velocities.js";
 import type { StageResult } from "./stage.js";
 
-/** A state rescaled to a stage's mean volume and total energy, so that constant energy keeps its temperature and pressure. */
+/**
+ * A state rescaled to a stage's mean volume and total energy, so that constant energy keeps its temperature and pressure.
+ * @param axes Those along which that stage's barostat moved the box.
+ */
 export function atMeanOf(
   { name, averages, degreesOfFreedom }: StageResult,
+  axes: readonly number[],
   system: System,
   last: Readonly<State>,
   forces: Forces,
@@ -32,9 +36,12 @@ export function atMeanOf(
   // Nor may the energy of those motions pass to the others, which in a small cluster are few.
   const share = degreesOfFreedom ? (freedom.translational + freedom.rotational) / degreesOfFreedom : 1;
   const total = averages.potential.mean + share * averages.kinetic.mean;
-  const root = system.dimensions === 2 ? Math.sqrt : Math.cbrt;
-  const stretch = state.box ? root(averages.volume.mean / state.box.volume) : 1;
-  if (stretch !== 1) scaleCentres(system, state, [stretch, stretch, stretch]);
+  const moved = axes.filter((axis) => axis < system.dimensions);
+  if (state.box && moved.length > 0) {
+    const stretch = (averages.volume.mean / state.box.volume) ** (1 / moved.length);
+    const along = (axis: number): number => (moved.includes(axis) ? stretch : 1);
+    scaleCentres(system, state, [along(0), along(1), along(2)]);
+  }
   const buffer = createForceBuffer(system, forces);
   forces.probe(state, buffer, "all");
   const { translational, rotational } = kineticEnergy(system, state);

@@ -16,6 +16,8 @@ export interface SweepDefinition extends Grid {
   readonly set: Readonly<Record<string, string>>;
   /** Pinned, as results depend on it in their last bits. */
   readonly threads: number;
+  /** The set of defaults that all its runs take. The first release wrote none. */
+  readonly defaults?: number;
 }
 
 export type TaskResult = ({ readonly quantities: readonly SweepQuantity[] } | { readonly failure: string }) & {

@@ -4,7 +4,7 @@ import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
-import { lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
+import { DEFAULTS, lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
 import { gather, type SweepPoint } from "../../sweep/gather.js";
 import { parseValues, runAt } from "../../sweep/grid.js";
 import { workerPool } from "../pool.js";
@@ -61,6 +61,7 @@ export class Sweep {
       set,
       replicas,
       threads,
+      defaults: DEFAULTS,
     });
     checkStages(await loadAnyPoint(directory, warn));
     const isTaken = (): boolean => existsSync(path) && readdirSync(path).some((name) => name !== ".lock");

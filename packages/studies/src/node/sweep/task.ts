@@ -16,10 +16,18 @@ export interface Task {
 }
 
 export function loadRun(sweep: SweepDirectory, index: number, warn: Warn, resume = false): Promise<Simulation> {
-  const { text, set, threads } = sweep.definition;
+  const { text, set, threads, defaults = 1 } = sweep.definition;
   const { values, replica } = runAt(sweep.definition, index);
   const overrides = { threads, output: { directory: resolve(sweep.runFolder(index)) } };
-  return loadSimulation(sweep.runFile, { text, set: { ...set, ...values }, replica, overrides, warn, resume });
+  return loadSimulation(sweep.runFile, {
+    text,
+    defaults,
+    set: { ...set, ...values },
+    replica,
+    overrides,
+    warn,
+    resume,
+  });
 }
 
 /** Runs one run of a sweep, from its checkpoint if it has one. Its failure is stored, and spoils no other. */

@@ -1,0 +1,41 @@
+import type { Plan } from "@rb/core";
+import { forceMethods } from "@rb/forcefields";
+import { DEFAULT_TERMS } from "../plan/default-terms.js";
+import { kindOf } from "../plan/term.js";
+import { Entry } from "../run-file/entry.js";
+import type { RunFile } from "../run-file/run-file.js";
+import { Validator, type EarlierDefaults } from "../run-file/validator.js";
+
+/** The set of defaults of this release. A checkpoint or a sweep that names none has the first. */
+export const DEFAULTS = 2;
+
+const TIMESTEP = 0.002;
+const CUTOFF = 0.9;
+
+/** A run that began under the first set of defaults keeps them to its end, in stages that have not begun too. */
+export function withFirstDefaults(runFile: RunFile): RunFile {
+  const { units, registry, warn } = runFile.validator;
+  const { system, models } = runFile.settings;
+  const hasOwnRule = system.topology !== undefined || Object.values(models).some(({ lj, file }) => lj ?? file);
+  const earlier: EarlierDefaults = {
+    timestep: TIMESTEP,
+    forces: (shared, plan) => (shared.value === null ? defaultForces(shared, plan) : shared),
+    takesModelsRule: (kind) => kind === "lj" && hasOwnRule,
+    chosen(method, options, { start: { box } }) {
+      if (!box || !forceMethods.includes(method)) return undefined;
+      const hasCutoff = "cutoff" in method.options && !options.table && kindOf(method) !== "wall";
+      return {
+        ...(hasCutoff && units.name === "md" && { cutoff: CUTOFF }),
+        ...("tail" in method.options && { tail: true }),
+        ...("slab" in method.options && { slab: "none" }),
+      };
+    },
+  };
+  return { ...runFile, validator: new Validator(units, registry, warn, earlier) };
+}
+
+function defaultForces({ path, location }: Entry, { system }: Plan): Entry {
+  const sites = system.moleculeTypes.flatMap((type) => type.sites);
+  const used = (["epsilon", "charge", "dipole"] as const).filter((property) => sites.some((site) => site[property]));
+  return Entry.of(Object.fromEntries(used.map((property) => [DEFAULT_TERMS[property], {}])), path, location);
+}
