@@ -28,7 +28,7 @@ system:
 #       - { name: O, position: [-0.116, 0, 0], mass: 15.9994, charge: -0.35, sigma: 0.305, epsilon: 0.6568 }
 
 forces:
-  lj: { cutoff: 0.9 nm, modifier: shift, tail: true }
+  lj: { cutoff: 0.9 nm, modifier: shift }
   coulomb: { method: pme, cutoff: 0.9 nm, tolerance: 1e-3 }   # or ewald, reaction-field, direct
 
 stages:
