@@ -74,6 +74,11 @@ test("every mass that is guessed is told, whatever else is given", async () => {
   expect(stderr).toMatch("Masses from the elements: CL1 35.45, NA 22.99\n");
 });
 
+test("atoms that change places between frames are not analysed as if they had not", async () => {
+  const at = folder({ "a.xyz": "2\n\nNa 0 0 0\nCl 3 0 0\n2\n\nCl 3 0 0\nNa 0 0 0\n" });
+  await expect(call("analyze", at("a.xyz"), "diffusion", "--interval", "1")).rejects.toThrow(/a.xyz:7: Atom 1 is Cl/);
+});
+
 test("a start asks about what it would otherwise get wrong", async () => {
   const pdb = "CRYST1   30.000   30.000   30.000  90.00  90.00  90.00 P 21 21 21\nATOM 1 AR AR 1 1.0 1.0 1.0\n";
   const at = folder({ "a.dump": dump({ velocity: "4 0 0" }), "a.pdb": pdb });

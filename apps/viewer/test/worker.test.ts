@@ -109,6 +109,19 @@ test("the saved log holds the nematic order, and the saved trajectory plots the 
   expect([lines[1].y[0], lines[1].y.at(-1) < 0.99]).toEqual([expect.closeTo(1, 8), true]);
 });
 
+test("dropped files are in reduced units if they say so, or are too dense for Å", async () => {
+  const unitsOf = async (comment, edge) => {
+    const atoms = Array.from({ length: 20 }, (_, k) => `A 0 0 ${k / 10}\n`).join("");
+    const data = new Blob([`20\nLattice="${edge} 0 0 0 ${edge} 0 0 0 ${edge}" ${comment}\n${atoms}`]);
+    return (await Playback.open([{ name: "a.xyz", data }], undefined, () => undefined)).contents.units;
+  };
+  expect([await unitsOf("", 9), await unitsOf("units=reduced", 9), await unitsOf("", 3)]).toEqual([
+    "md",
+    "reduced",
+    "reduced",
+  ]);
+});
+
 test("a refused choice changes nothing, and after a blow-up a shorter step starts again", async () => {
   const live = await open(dimer("integrator: { timestep: 500 fs }, steps: 100"));
   await expect(live.choose([{ timestep: -1 }])).rejects.toMatchObject({ name: "InputError" });

@@ -42,7 +42,7 @@ export function systemFromLabels(
       // The centre of a rigid body carries all its mass.
       const isCarried = bodies && bodies[atom] >= 0 && bodies[atom] !== atom;
       const [mass, charge] = [isCarried ? 0 : (masses?.[atom] ?? NaN), charges?.[atom] ?? 0];
-      const residue = residueNames?.[atom] || name;
+      const residue = residueNames?.[atom] || ((residueIndex ?? bodies) ? name : names[atom]);
       const type = types?.[atom] ?? `${residue}.${names[atom]}`;
       return { name: names[atom], type, residue, position: origin, mass, charge, sigma: 0, epsilon: 0 };
     });

@@ -51,8 +51,10 @@ test.each([
     expect(await moleculesIn("a.dump", `${box}ITEM: ATOMS id mol type q x y z\n${atoms.join("")}`)).toEqual(sizes);
 });
 
-test("the bonds of a GSD file make its molecules", async () => {
-  expect(await moleculesIn("a.gsd", write("a.gsd", [bondedWaters()]))).toEqual([3, 3]);
+test("the bonds or the floppy bodies of a GSD file make its molecules", async () => {
+  for (const frame of [bondedWaters(), waters(2)]) {
+    expect(await moleculesIn("a.gsd", write("a.gsd", [frame]))).toEqual([3, 3]);
+  }
 });
 
 test.each(["HETATMA0000", "HETATM186a0", "HETATM*****", "HETATM100000", "ATOM  A0000", "ATOM 100000", "ATOM  100000"])(

@@ -33,9 +33,21 @@ export async function openOtherFile(path: string, flags: InputFlags): Promise<In
     ],
     files: structure === undefined ? [path] : [path, structure],
     async *frames() {
-      for await (const frame of file.frames()) yield isInOrder ? frame : reordered(frame, order);
+      for await (const frame of file.frames()) {
+        checkSameAtoms(first, frame, path);
+        yield isInOrder ? frame : reordered(frame, order);
+      }
     },
   };
+}
+
+/** The first frame says what each atom is. In a dump without ids, LAMMPS may list them in another order later. */
+function checkSameAtoms(first: Frame, { labels, lines }: Frame, path: string): void {
+  const [before = [], names = []] = [first.labels?.names, labels?.names];
+  const atom = names.length === before.length ? names.findIndex((name, k) => name !== before[k]) : -1;
+  if (atom < 0) return;
+  const reason = `Atom ${atom + 1} is ${names[atom]} here, and ${before[atom]} in the first frame.`;
+  refuse(reason, "Give frames of the same atoms in the same order: in a dump, add the column id.", path, lines?.[atom]);
 }
 
 function reordered(frame: Frame, order: Int32Array): Frame {

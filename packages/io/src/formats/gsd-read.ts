@@ -194,7 +194,7 @@ function groupsOfBodies(stored: Int32Array): Pick<AtomLabels, "bodies" | "molecu
   const areRigid = stored.every((centre) => centre < 0 || stored[centre] === centre);
   const numbers = numberDistinct(Array.from(stored, (body, atom) => (body === -1 ? `atom ${atom}` : String(body))));
   return {
-    ...(areRigid && { bodies: stored.map((centre) => Math.max(centre, -1)) }),
+    ...(areRigid && stored.some((centre) => centre >= 0) && { bodies: stored.map((centre) => Math.max(centre, -1)) }),
     ...((!areRigid || stored.some((body) => body < -1)) && { moleculeIndex: numbers }),
   };
 }

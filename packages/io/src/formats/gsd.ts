@@ -3,7 +3,7 @@ import { multiplyQuaternions, quaternionAt, scale, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
-import { labelsOf } from "../names.js";
+import { labelsOf, moleculeNumbers } from "../names.js";
 import { identityQuaternions } from "../quaternions.js";
 import { signature } from "../signature.js";
 import { distinctTypes } from "../types.js";
@@ -106,7 +106,17 @@ function conjugateMomenta(momenta: Float64Array, orientations = identityQuaterni
   return out;
 }
 
-function labelChunks({ names, masses, charges, inertia, shapes, bodies, bonded }: AtomLabels): Chunks {
+/** HOOMD-blue numbers molecules that are not rigid from -2 down. Bonds say as much, and lone atoms need no number. */
+function floppyBodies(labels: AtomLabels): Int32Array | undefined {
+  const molecules = labels.bonded?.bonds ? undefined : moleculeNumbers(labels);
+  return molecules?.some((molecule, atom) => molecule !== atom)
+    ? molecules.map((molecule) => -2 - molecule)
+    : undefined;
+}
+
+function labelChunks(labels: AtomLabels): Chunks {
+  const { names, masses, charges, inertia, shapes, bonded } = labels;
+  const bodies = labels.bodies?.some((centre) => centre >= 0) ? labels.bodies : floppyBodies(labels);
   const chunks: Chunks = new Map();
   const setStrings = (name: string, texts: readonly string[]): void => {
     const rows = texts.map((text) => new TextEncoder().encode(text));
