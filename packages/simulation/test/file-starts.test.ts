@@ -192,6 +192,27 @@ Si1 0 0 0 ${values}\nO1 0.1 0 0 ${values}\n`;
   });
 });
 
+describe("the masses of a model from a file", () => {
+  const load = (names, types) => {
+    const rows = names.map((name, k) => `    1LIG  ${name.padStart(5)}    ${k + 1}${(0.11 * k).toFixed(3).padStart(8)}   0.000   0.000`);
+    const files = { "a.gro": `a\n${names.length}\n${rows.join("\n")}\n3 3 3\n` };
+    return start({ bodies: [{ model: "m" }] }, files, { models: { m: { file: "a.gro", types } } });
+  };
+  const none = { epsilon: 0 };
+
+  test("are announced if a name was read for them, and follow a given element", async () => {
+    const read = await load(["C1", "CA"], { C: none });
+    expect(read.warnings.map(({ reason }) => reason)).toEqual(["a.gro gives no elements, so its names are read: CA as C."]);
+    const given = await load(["C1", "CA"], { C: none, CA: { ...none, element: "Ca" } });
+    expect([valuesOf(given, "mass"), given.warnings]).toEqual([[12.011, 40.078], []]);
+  });
+
+  test("must be given for united atoms", async () => {
+    await expect(load(["CH3", "O"], { C: none, O: none })).rejects.toThrow(/no hydrogens.*: CH3/);
+    expect(valuesOf(await load(["CH3", "H"], { C: none, H: none }), "mass")).toEqual([12.011, 1.008]);
+  });
+});
+
 describe("a key that would have no effect", () => {
   const argon = { bodies: [{ model: "argon" }] };
   const files = {
@@ -209,6 +230,8 @@ describe("a key that would have no effect", () => {
     [{ ...argon, topology: "a.top" }, {}, /none of the topology's molecules/],
     [{ bodies: [{ model: "argon", velocity: [1, 0, 0] }], temperature: 100 }, {}, /this velocity would have no effect/],
     [{ bodies: [{ model: "argon", angularVelocity: [1, 0, 0] }] }, {}, /no moment of inertia/],
+    [{ bodies: [{ model: "co2", angularVelocity: [0, 0, 1] }] }, {}, /no moment of inertia/],
+    [argon, { m: { ...atom, scale14: { lj: 0.5 } } }, /scale14 but no treatment/],
     [{ file: "a.gro", residues: { ARG: "mine" } }, { mine: atom }, /no residue "ARG", so "mine" would go unused/],
     [
       argon,

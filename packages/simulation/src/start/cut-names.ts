@@ -31,19 +31,21 @@ export function findCutName(
     // The difference of two rounded coordinates has the standard deviation step / √6.
     const tolerance = STEP * (BIAS + STANDARD_ERRORS / Math.sqrt(6 * molecules.length));
     const means = meanDistances(frame, molecules);
-    const fits = ({ sites }: Model): boolean =>
-      sites.length === model.sites.length &&
-      sites.every(({ position }, s) => {
+    const misfit = ({ sites }: Model): number =>
+      sites.reduce((most, { position }, s) => {
         const own = position && sites[0].position && norm(subtract(position, sites[0].position));
-        return !(Math.abs((own ?? NaN) - means[s]) > tolerance);
-      });
+        return Math.max(most, Math.abs((own ?? NaN) - means[s]) || 0);
+      }, 0);
     const rivals = models.names
       .filter((name) => name.startsWith(residue) && name !== model.name)
-      .filter((name) => definitionsOf(name, models).some(fits));
-    if (rivals.length === 0 || (fits(model) && !(isKnownToCut && residue.length === WIDTHS[format]))) continue;
+      .flatMap((name) => definitionsOf(name, models))
+      .filter((rival) => rival.sites.length === model.sites.length && misfit(rival) <= tolerance);
+    const fits = misfit(model) <= tolerance;
+    if (rivals.length === 0 || (fits && !(isKnownToCut && residue.length === WIDTHS[format]))) continue;
+    const likely = [...(fits ? [model] : []), ...rivals].sort((a, b) => misfit(a) - misfit(b)).map(({ name }) => name);
     return {
-      reason: `The residue name "${residue}" may have been cut short: its molecules fit ${rivals.join(" and ")}${fits(model) ? " as well as" : ", and not"} ${model.name}.`,
-      cure: `Say which model it is under system, like residues: { ${residue}: ${rivals[0]} }.`,
+      reason: `The residue name "${residue}" may have been cut short: its molecules fit ${likely.join(" or ")}${fits ? "" : `, and not ${model.name}`}.`,
+      cure: `Say which model it is under system, like residues: { ${residue}: ${likely[0]} }.`,
     };
   }
   return undefined;

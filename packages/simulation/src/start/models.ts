@@ -21,7 +21,8 @@ import { straighten } from "./straighten.js";
 const FILE_KEYS = ["file", "types", "charges"];
 
 /** What acts only within a molecule that changes its shape. */
-const INNER_KEYS = ["bonds", "angles", "torsions", "impropers", "pairs14"] as const;
+const BONDED_KEYS = ["bonds", "angles", "torsions", "impropers"] as const;
+const PAIR_KEYS = ["excludeWithin", "exclusions", "pairs14", "scale14"] as const;
 
 /** The models that a run can name: the run file's own, then a checkpoint's, then the built-in ones. */
 export class ModelLibrary {
@@ -159,12 +160,12 @@ export class ModelLibrary {
         throw site.at("axis").error("This axis has no direction.", "Give a vector that is not zero.");
       }
     });
-    const idle = treatment ? undefined : INNER_KEYS.find((key) => hasEnergy(given[key]));
-    if (idle) {
+    const idle = BONDED_KEYS.find((key) => hasEnergy(given[key])) ?? PAIR_KEYS.find((key) => key in given);
+    if (idle && !treatment) {
       throw entry
         .at(idle)
         .error(
-          `The model "${name}" has ${idle} but no treatment. It would be rigid, and they would have no effect.`,
+          `The model "${name}" has ${idle} but no treatment. It would be rigid, and that would have no effect.`,
           "Set treatment to flexible or constrained, or to rigid if that is meant.",
         );
     }

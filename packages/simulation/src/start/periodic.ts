@@ -74,6 +74,6 @@ function linkToImage(links: readonly Link[], points: readonly Readonly<Vec3>[], 
 function periodicMolecule(model: string, ends: string): Problem {
   return {
     reason: `"${model}" is bonded to its own periodic image, between ${ends}. Such endless molecules are not supported.`,
-    cure: "Hold it still with treatment: fixed, or use a molecule with ends, in a box that it fits.",
+    cure: "Use a molecule with ends, or hold it still as a model with treatment: fixed.",
   };
 }

@@ -19,6 +19,7 @@ import { loadTopology, requireTopologyUsed } from "./topology.js";
 
 /** In cells: more than a box rounded to three decimals explains. */
 const SEAM = 2e-3;
+const ROUND_OFF = 1e-14;
 
 /** A run's system and its first state. */
 export interface Start {
@@ -155,11 +156,11 @@ function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placem
     const orientation = entry.blame(() => unitQuaternion(body.orientation));
     const moving = (["velocity", "angularVelocity"] as const).find((key) => norm(body[key]) > 0);
     if (type.fixed && moving) throw entry.at(moving).error(`"${type.name}" is fixed.`, `Remove the ${moving}.`);
-    const turns = type.bodies.length > 1 || type.bodies[0].inertia.some((moment) => moment > 0);
-    if (!turns && norm(body.angularVelocity) > 0) {
-      throw entry
-        .at("angularVelocity")
-        .error(`"${type.name}" has no moment of inertia.`, "Remove the angularVelocity.");
+    const spun = pose(type, { position: [0, 0, 0], orientation, angularVelocity: body.angularVelocity }).bodies;
+    const motion = spun.reduce((sum, each) => sum + norm(each.momentum) + norm(each.angularMomentum), 0);
+    if (motion < ROUND_OFF * type.mass * norm(body.angularVelocity)) {
+      const reason = `"${type.name}" has no moment of inertia about this axis.`;
+      throw entry.at("angularVelocity").error(reason, "Remove the angularVelocity.");
     }
     if (type.bodies.some(({ pivoted }) => pivoted) && norm(body.velocity) > 0) {
       throw entry.at("velocity").error(`"${type.name}" has a pivot, which cannot move.`, "Remove the velocity.");

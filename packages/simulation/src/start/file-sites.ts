@@ -1,0 +1,115 @@
+import { minimumImage, type Frame, type SiteDefinition, type Warn } from "@rb/core";
+import { standardMasses, type Atom } from "@rb/io";
+import { norm, subtract, vectorAt } from "@rb/math";
+import type { Entry } from "../run-file/entry.js";
+import type { RunFile } from "../run-file/run-file.js";
+
+export type ModelSettings = RunFile["settings"]["models"][string];
+
+const MOST_NAMED = 12;
+/** In nm: longer than any bond from carbon to hydrogen. */
+const TO_HYDROGEN = 0.13;
+
+/** The atoms of a model's `file` with their parameters from its `types`, all but their positions. */
+export function describeSites(
+  model: string,
+  settings: ModelSettings,
+  { frame, atoms }: { frame: Frame; atoms: readonly Atom[] },
+  entry: Entry,
+  warn: Warn,
+): SiteDefinition[] {
+  const { file = "", types = {}, charges } = settings;
+  const refuse = (found: readonly { name: string }[], lack: string, cure: string): void => {
+    const names = listOf(found.map(({ name }) => name));
+    if (found.length > 0) throw entry.at("types").error(`These atoms of ${file} have ${lack}: ${names}.`, cure);
+  };
+  if (charges && charges.length !== atoms.length) {
+    const reason = `${charges.length} charges are listed, but ${file} holds ${atoms.length} atoms.`;
+    throw entry.at("charges").error(reason, "Give one for each atom, in the file's order.");
+  }
+  const keys = atoms.map(({ name, type, element }) =>
+    [name, type, element].find((key) => key !== undefined && Object.hasOwn(types, key)),
+  );
+  refuse(
+    atoms.flatMap(({ name, type, element }, s) => (keys[s] === undefined ? [{ name: type ?? element ?? name }] : [])),
+    "no parameters",
+    "List each under types, by its name, type or element, with a sigma and an epsilon, or with epsilon: 0.",
+  );
+  checkTypes(settings, atoms, keys, entry, warn);
+  const hasMasses = frame.labels?.masses !== undefined;
+  const given = atoms.map(({ name }, s) => types[keys[s] ?? name]);
+  const sites = atoms.map(({ name, element, mass: own, charge }, s): SiteDefinition => {
+    const stated = given[s].element;
+    const mass = stated === undefined || hasMasses ? own : weightOf(stated);
+    // A mass that is given outright replaces those of the elements.
+    const site = { name, type: `${model}.${keys[s] ?? name}`, element, mass: settings.mass ? 0 : mass, charge, ...given[s] };
+    return charges ? { ...site, charge: charges[s] } : site;
+  });
+  const lacking = (key: "mass" | "charge"): SiteDefinition[] => sites.filter((site) => site[key] === undefined);
+  refuse(lacking("mass"), "no mass", "Give each a mass under types. It may be 0.");
+  if (lacking("charge").length < sites.length) {
+    refuse(lacking("charge"), "no charge, though others do", "Give each a charge under types. It may be 0.");
+  }
+  const isByElement = (s: number): boolean => !hasMasses && !settings.mass && given[s].mass === undefined;
+  if (settings.treatment !== "fixed") {
+    refuse(
+      sites.filter((_, s) => isByElement(s) && isUnitedAtom(frame, atoms, s)),
+      "no hydrogens, and may stand for carbons with theirs",
+      "Give each a mass under types, such as 15.035 for CH3.",
+    );
+  }
+  const hasElements = frame.labels?.elements !== undefined && !frame.labels.hasGuessedElements;
+  // CA may be a carbon or calcium, and CL a carbon or chlorine.
+  const guesses = sites.filter(
+    ({ name, element, mass }, s) =>
+      isByElement(s) && !hasElements && !given[s].element && mass !== 0 && /[a-z]+/i.exec(name)?.[0] !== element,
+  );
+  if (guesses.length > 0) {
+    const readings = listOf(guesses.map(({ name, element = "" }) => `${name} as ${element}`));
+    const cure = "Add the elements to the file, or give those names an element or a mass under types.";
+    entry.at("file").warner(warn)({ reason: `${file} gives no elements, so its names are read: ${readings}.`, cure });
+  }
+  return sites;
+}
+
+/** @param keys The entry of `types` that each atom takes. */
+function checkTypes(
+  { file = "", types = {} }: ModelSettings,
+  atoms: readonly Atom[],
+  keys: readonly (string | undefined)[],
+  entry: Entry,
+  warn: Warn,
+): void {
+  for (const [key, { sigma, epsilon }] of Object.entries(types)) {
+    if (epsilon === 0 || (sigma === undefined ? epsilon === undefined : sigma > 0 && epsilon !== undefined)) continue;
+    throw entry.at("types", key).error(`The type ${key} lacks a sigma or an epsilon.`, "Give both, or epsilon: 0.");
+  }
+  const idle = Object.keys(types).filter((key) => !keys.includes(key));
+  // One table may serve several files, but a slip of the letter case would leave an atom with its element's values.
+  const labels = atoms.flatMap(({ name, type = name, element }, s) => (keys[s] === element ? [name, type] : []));
+  for (const key of idle) {
+    const meant = labels.find((label) => !keys.includes(label) && label.toLowerCase() === key.toLowerCase());
+    if (meant === undefined) continue;
+    throw entry.at("types", key).error(`No atom of ${file} is called ${key}.`, `Write ${meant}, or remove it.`);
+  }
+  if (idle.length === 0) return;
+  entry.at("types").warner(warn)({ reason: `No atom of ${file} takes the types ${listOf(idle)}.`, cure: "Check their spelling." });
+}
+
+function weightOf(element: string): number | undefined {
+  const [weight] = standardMasses({ names: [element], elements: [element] });
+  return Number.isNaN(weight) ? undefined : weight;
+}
+
+/** In a protein, CH2 and CH3 are the names of single carbons. */
+function isUnitedAtom({ positions, box, labels }: Frame, atoms: readonly Atom[], atom: number): boolean {
+  const { name, type = "" } = atoms[atom];
+  if (![name, type].some((label) => /^CH[1-4]/.test(label)) || labels?.residueNames?.[atom] === "TRP") return false;
+  const away = (other: number): number => norm(minimumImage(box, subtract(vectorAt(positions, other), vectorAt(positions, atom))));
+  return !atoms.some(({ element }, other) => element === "H" && away(other) < TO_HYDROGEN);
+}
+
+function listOf(names: readonly string[]): string {
+  const distinct = [...new Set(names)];
+  return distinct.slice(0, MOST_NAMED).join(", ") + (distinct.length > MOST_NAMED ? " and more" : "");
+}
