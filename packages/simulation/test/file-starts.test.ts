@@ -194,7 +194,9 @@ Si1 0 0 0 ${values}\nO1 0.1 0 0 ${values}\n`;
 
 describe("the masses of a model from a file", () => {
   const load = (names, types) => {
-    const rows = names.map((name, k) => `    1LIG  ${name.padStart(5)}    ${k + 1}${(0.11 * k).toFixed(3).padStart(8)}   0.000   0.000`);
+    const rows = names.map(
+      (name, k) => `    1LIG  ${name.padStart(5)}    ${k + 1}${(0.11 * k).toFixed(3).padStart(8)}   0.000   0.000`,
+    );
     const files = { "a.gro": `a\n${names.length}\n${rows.join("\n")}\n3 3 3\n` };
     return start({ bodies: [{ model: "m" }] }, files, { models: { m: { file: "a.gro", types } } });
   };
@@ -202,7 +204,9 @@ describe("the masses of a model from a file", () => {
 
   test("are announced if a name was read for them, and follow a given element", async () => {
     const read = await load(["C1", "CA"], { C: none });
-    expect(read.warnings.map(({ reason }) => reason)).toEqual(["a.gro gives no elements, so its names are read: CA as C."]);
+    expect(read.warnings.map(({ reason }) => reason)).toEqual([
+      "a.gro gives no elements, so its names are read: CA as C.",
+    ]);
     const given = await load(["C1", "CA"], { C: none, CA: { ...none, element: "Ca" } });
     expect([valuesOf(given, "mass"), given.warnings]).toEqual([[12.011, 40.078], []]);
   });
@@ -211,6 +215,19 @@ describe("the masses of a model from a file", () => {
     await expect(load(["CH3", "O"], { C: none, O: none })).rejects.toThrow(/no hydrogens.*: CH3/);
     expect(valuesOf(await load(["CH3", "H"], { C: none, H: none }), "mass")).toEqual([12.011, 1.008]);
   });
+});
+
+test("a longer box makes one slab of a liquid whose molecules have wandered into other images", async () => {
+  const heights = [0.1, 0.6, 1.1, 1.6, 0.3 + 4, 0.9 - 2];
+  const bodies = heights.map((z, k) => ({ model: "argon", position: [3 * k, 0, z] }));
+  const liquid = await start({ bodies, box: 2 }, {}, { stages: [{ steps: 1 }] });
+  const placed = async (box) => {
+    const { state } = await start({ file: "a.rbc", box }, { "a.rbc": liquid.checkpoint() });
+    return [0, 2].map((axis) => heights.map((_, k) => Number(state.position[3 * k + axis].toFixed(9))));
+  };
+  const along = heights.map((_, k) => 3 * k);
+  expect(await placed([2, 2, 8])).toEqual([along, [0.1, 0.6, 1.1, 1.6, 0.3, 0.9]]);
+  expect(await placed(2)).toEqual([along, heights]);
 });
 
 describe("a key that would have no effect", () => {

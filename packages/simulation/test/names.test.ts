@@ -8,7 +8,8 @@ import { decode, encode } from "../src/checkpoint/codec.js";
 import { extendedXyz, simulate } from "./support.js";
 
 const NO_FORCES = { lj: false, coulomb: false };
-const start = (system, files, rest = {}, options = {}) => simulate({ system, forces: NO_FORCES, ...rest }, { files, ...options });
+const start = (system, files, rest = {}, options = {}) =>
+  simulate({ system, forces: NO_FORCES, ...rest }, { files, ...options });
 
 /** Rows are [residue number, residue, name, position]. */
 function groOf(title, rows) {
@@ -48,7 +49,8 @@ function prmtop(isPeriodic) {
     ...{ BONDS_INC_HYDROGEN: [], BONDS_WITHOUT_HYDROGEN: [0, 3, 1, 3, 6, 1, 6, 9, 1] },
     ...{ NUMBER_EXCLUDED_ATOMS: [1, 1, 1, 1, 1], EXCLUDED_ATOMS_LIST: [2, 3, 4, 0, 0] },
   };
-  const empty = `ANGLE_FORCE_CONSTANT ANGLE_EQUIL_VALUE ANGLES_INC_HYDROGEN ANGLES_WITHOUT_HYDROGEN DIHEDRAL_FORCE_CONSTANT
+  const empty =
+    `ANGLE_FORCE_CONSTANT ANGLE_EQUIL_VALUE ANGLES_INC_HYDROGEN ANGLES_WITHOUT_HYDROGEN DIHEDRAL_FORCE_CONSTANT
     DIHEDRAL_PERIODICITY DIHEDRAL_PHASE DIHEDRALS_INC_HYDROGEN DIHEDRALS_WITHOUT_HYDROGEN`.split(/\s+/);
   return [
     "%VERSION\n",
@@ -95,7 +97,9 @@ describe("names", () => {
 
   test("that mean another model are dropped", async () => {
     const files = { "a.gro": await waters("spc", ["spc"], [..."OHH"]) };
-    expect((await start({ file: "a.gro", residues: { spc: "spce" } }, files)).frame().labels.residueNames[0]).toBe("spce");
+    expect((await start({ file: "a.gro", residues: { spc: "spce" } }, files)).frame().labels.residueNames[0]).toBe(
+      "spce",
+    );
   });
 
   test("are not read as unlikely elements", async () => {
@@ -108,12 +112,20 @@ describe("names", () => {
     const system = {
       file: "a.gro",
       residues: { SOL: "tip4p-2005" },
-      bodies: ["tip4p", "tip4p-ew", "alanine-dipeptide", "alanine-dipeptide"].map((model, k) => ({ model, position: [k, 5, 0] })),
+      bodies: ["tip4p", "tip4p-ew", "alanine-dipeptide", "alanine-dipeptide"].map((model, k) => ({
+        model,
+        position: [k, 5, 0],
+      })),
       box: 9,
     };
     const path = folder({
       "a.gro": await waters("tip4p-2005", ["SOL"], ["OW", "HW1", "HW2", "MW"]),
-      "run.yaml": { system, forces: { ...NO_FORCES, bonded: false }, stages: [{ steps: 1 }], output: { trajectory: `t.${format}` } },
+      "run.yaml": {
+        system,
+        forces: { ...NO_FORCES, bonded: false },
+        stages: [{ steps: 1 }],
+        output: { trajectory: { file: `t.${format}` } },
+      },
       "next.yaml": { system: { file: `out/t.${format}`, frame: 0 }, forces: { ...NO_FORCES, bonded: false } },
     });
     const quiet = { warn: () => undefined };
@@ -121,7 +133,8 @@ describe("names", () => {
     await first.run();
     expect(readFileSync(path("out", `t.${format}`), "utf8")).toMatch(/(SOL.*HW1|HW1.*SOL)[^]*NME/);
     const next = await loadSimulation(path("next.yaml"), quiet);
-    const modelsOf = ({ system: { molecules, moleculeTypes } }) => Array.from(molecules.type, (t) => moleculeTypes[t].name);
+    const modelsOf = ({ system: { molecules, moleculeTypes } }) =>
+      Array.from(molecules.type, (t) => moleculeTypes[t].name);
     expect(modelsOf(next)).toEqual(modelsOf(first));
     expect(next.frame().labels).toEqual(first.frame().labels);
   });
@@ -135,7 +148,9 @@ describe("a residue that was cut to tip4p", () => {
   const OURS = "Written by rb t= 0 step= 0";
 
   test.each(["tip4p-2005", "tip4p-ew", "tip4p-ice"])("is found to be %s by its massless sites", async (model) => {
-    await expect(cut(model, 100, OURS)).rejects.toThrow(`and not tip4p. Say which model it is under system, like residues: { tip4p: ${model} }`);
+    await expect(cut(model, 100, OURS)).rejects.toThrow(
+      `and not tip4p. Say which model it is under system, like residues: { tip4p: ${model} }`,
+    );
     expect(await cut(model, 100, OURS, { residues: { tip4p: model } })).toBe(model);
   });
 
@@ -157,7 +172,10 @@ describe("selections", () => {
     ["CT", [1, 3]],
     ["N", [0]],
     ["NA", [4]],
-    [["1", "type CA"], [2, 4]],
+    [
+      ["1", "type CA"],
+      [2, 4],
+    ],
   ])("%j picks %j", async (selection, sites) => {
     expect([...selectSites((await start(AMBER, PEPTIDE)).system, selection)]).toEqual(sites);
   });
@@ -172,7 +190,8 @@ describe("selections", () => {
   });
 
   test("of a pair term follow the same rule, and a table's keys are types", async () => {
-    const energy = async (lj) => (await (await start(AMBER, PEPTIDE, { forces: { lj, bonded: false } })).energy()).energy.lj;
+    const energy = async (lj) =>
+      (await (await start(AMBER, PEPTIDE, { forces: { lj, bonded: false } })).energy()).energy.lj;
     await expect(energy({ between: ["CA", "NA"] })).rejects.toThrow(/as a name than as a type/);
     await expect(energy({ between: ["resname GLY", "NA"] })).rejects.toThrow(/only some sites of a type/);
     const overrides = [{ between: ["CA", "NA"], sigma: 0.35, epsilon: 1 }];
@@ -180,7 +199,10 @@ describe("selections", () => {
   });
 
   test("keep their meaning in a run that the first release began", async () => {
-    const rest = (select) => ({ forces: { ...NO_FORCES, trap: { stiffness: 1, on: "sites", select } }, stages: [{ steps: 2 }] });
+    const rest = (select) => ({
+      forces: { ...NO_FORCES, trap: { stiffness: 1, on: "sites", select } },
+      stages: [{ steps: 2 }],
+    });
     const first = await start(AMBER, PEPTIDE, rest("type CA"));
     await first.run({ steps: 1 });
     const saved = decode(first.checkpoint(), "a");

@@ -93,7 +93,7 @@ export const SYSTEM = {
       { type: "list", length: 2, of: { ...vector("length"), length: 2 } },
     ],
     optional: true,
-    summary: "`none`, an edge, three edges or three cell vectors; in two dimensions, two. It moves nothing.",
+    summary: "`none`, an edge, three edges or three cell vectors; in two dimensions, two. It scales nothing.",
   },
   pack: {
     type: "map",

@@ -42,7 +42,14 @@ export function describeSites(
     const stated = given[s].element;
     const mass = stated === undefined || hasMasses ? own : weightOf(stated);
     // A mass that is given outright replaces those of the elements.
-    const site = { name, type: `${model}.${keys[s] ?? name}`, element, mass: settings.mass ? 0 : mass, charge, ...given[s] };
+    const site = {
+      name,
+      type: `${model}.${keys[s] ?? name}`,
+      element,
+      mass: settings.mass ? 0 : mass,
+      charge,
+      ...given[s],
+    };
     return charges ? { ...site, charge: charges[s] } : site;
   });
   const lacking = (key: "mass" | "charge"): SiteDefinition[] => sites.filter((site) => site[key] === undefined);
@@ -93,7 +100,10 @@ function checkTypes(
     throw entry.at("types", key).error(`No atom of ${file} is called ${key}.`, `Write ${meant}, or remove it.`);
   }
   if (idle.length === 0) return;
-  entry.at("types").warner(warn)({ reason: `No atom of ${file} takes the types ${listOf(idle)}.`, cure: "Check their spelling." });
+  entry.at("types").warner(warn)({
+    reason: `No atom of ${file} takes the types ${listOf(idle)}.`,
+    cure: "Check their spelling.",
+  });
 }
 
 function weightOf(element: string): number | undefined {
@@ -105,7 +115,8 @@ function weightOf(element: string): number | undefined {
 function isUnitedAtom({ positions, box, labels }: Frame, atoms: readonly Atom[], atom: number): boolean {
   const { name, type = "" } = atoms[atom];
   if (![name, type].some((label) => /^CH[1-4]/.test(label)) || labels?.residueNames?.[atom] === "TRP") return false;
-  const away = (other: number): number => norm(minimumImage(box, subtract(vectorAt(positions, other), vectorAt(positions, atom))));
+  const away = (other: number): number =>
+    norm(minimumImage(box, subtract(vectorAt(positions, other), vectorAt(positions, atom))));
   return !atoms.some(({ element }, other) => element === "H" && away(other) < TO_HYDROGEN);
 }
 

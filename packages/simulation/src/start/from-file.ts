@@ -26,6 +26,8 @@ export const LARGEST_SHIFT = { md: 0.003, reduced: 0.01 };
 export interface FileStart {
   readonly placed: Placement[];
   readonly box: Box | null;
+  /** Whether the molecules lie where their paths led, in any image of the box. */
+  readonly isUnwrapped?: boolean;
   readonly clock?: Clock;
   readonly largestShift?: number;
 }
@@ -68,10 +70,11 @@ export async function startFromFile(
       "Use coordinates with their box, or give system.box. For a cluster in open space, set box: none.",
     );
   }
+  const isOurs = new TextDecoder().decode(await readBytes(source, 200)).includes("Written by rb");
   // Without a legend, which the reader turns into the molecules' names, rb's title leaves open whether names were cut.
-  const isKnownToCut =
-    !frame.labels?.moleculeNames && new TextDecoder().decode(await readBytes(source, 200)).includes("Written by rb");
-  return fitFrame(whole, { name: source.name, format, isKnownToCut }, runFile, models, topology?.molecules);
+  const origin = { name: source.name, format, isKnownToCut: isOurs && !frame.labels?.moleculeNames };
+  const isUnwrapped = frame.box !== null && (isOurs || frame.images !== undefined);
+  return { ...fitFrame(whole, origin, runFile, models, topology?.molecules), isUnwrapped };
 }
 
 function requireDimensions(found: number, { name }: Source, { settings, root }: RunFile): void {
@@ -121,6 +124,7 @@ async function startFromCheckpoint(
         listed,
       ),
       clock,
+      isUnwrapped: true,
     };
   }
   const placed = Array.from(system.molecules.type, (t, m) => {
@@ -128,7 +132,7 @@ async function startFromCheckpoint(
     const names = system.names?.[m]?.length === types[t].sites.length ? system.names[m] : undefined;
     return { type: types[t], bodies: bodiesOf(system, state, m), names };
   });
-  return { placed, box: state.box, clock };
+  return { placed, box: state.box, clock, isUnwrapped: true };
 }
 
 /** What a state depends on for its meaning. Where in the model a body lies is no part of that. */

@@ -4,6 +4,7 @@ import { dot, norm, Random } from "@rb/math";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
+import { gatherIntoCell } from "./gather.js";
 import { refuseIdleKeys } from "./idle-keys.js";
 import { buildLattice, replicate } from "./lattice.js";
 import { readModelFiles, requireCharges } from "./model-file.js";
@@ -101,8 +102,12 @@ function arrange(
   const { system: settings, seed } = runFile.settings;
   const { lattice, density, replicate: copies } = settings;
   const entry = runFile.root.at("system");
-  let placed = [...fromFile.placed, ...listedBodies(runFile, models)];
   let { box } = fromFile;
+  const read =
+    box && fromFile.isUnwrapped && settings.box !== undefined
+      ? gatherIntoCell(fromFile.placed, box, givenBox, copies)
+      : fromFile.placed;
+  let placed = [...read, ...listedBodies(runFile, models)];
   if (lattice) {
     const type = models.get(lattice.model, entry.at("lattice", "model"));
     const room = density && densityShare(type, runFile.validator.units) / density;
