@@ -21,7 +21,7 @@ export interface AtomLabels {
   readonly residueIndex?: Int32Array;
   /** Counts the molecules from 0, where they are not simply the residues. */
   readonly moleculeIndex?: Int32Array;
-  /** The model of the atom's molecule, where that is not the name of its residue. */
+  /** The model of the atom's molecule, where that is known. It need not be the name of its residue. */
   readonly moleculeNames?: readonly string[];
   readonly masses?: Float64Array;
   readonly charges?: Float64Array;

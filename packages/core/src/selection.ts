@@ -14,8 +14,8 @@ const MOST_LISTED = 40;
 /**
  * The sites, in ascending order, that any of the selectors names. A selector is `all`; molecules by index from 0
  * (`7`, or `0-99` with both ends included); one of `name`, `type`, `resname` and `model` followed by values; or a bare
- * model (`tip4p`), site type (`tip4p.O`), name (`OW`) or residue (`SOL`). A bare word that reads both as a name and as a type is refused
- * unless those are the same sites.
+ * model (`tip4p`), site type (`tip4p.O`), name (`OW`) or residue (`SOL`). A bare word that reads both as a name and as
+ * a type is refused unless those are the same sites.
  */
 export function selectSites(system: System, selection: string | readonly string[]): Int32Array {
   const { count, firstSite } = system.molecules;

@@ -61,8 +61,10 @@ export function narrowLabels(labels: AtomLabels, width: number, context: WriteCo
     const residue = residueNames[i];
     models.set(residue, !models.has(residue) || models.get(residue) === model ? model : undefined);
   });
-  for (const [residue, model = residue] of models) {
-    if (model !== residue) legend.push(`${short.get(residue) ?? ""}:${asField(model)}`);
+  for (const [residue, model] of models) {
+    // A model's name that fills the column is listed too, to show that it is whole.
+    if (model === undefined || (model === residue && residue.length !== width)) continue;
+    legend.push(`${short.get(residue) ?? ""}:${asField(model)}`);
   }
   if (moleculeIndex && labels.residueIndex) legend.push(JOINED);
   const shorten = (name: string): string => short.get(name) ?? name;

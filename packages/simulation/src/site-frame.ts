@@ -130,7 +130,7 @@ function nameLabels(system: System, owners: readonly number[], local: readonly n
     residueNames,
     residueIndex,
     ...(moleculeIndex.at(-1) !== residueIndex.at(-1) && { moleculeIndex }),
-    ...(residueNames.some((name, k) => name !== moleculeNames[k]) && { moleculeNames }),
+    moleculeNames,
   };
 }
 

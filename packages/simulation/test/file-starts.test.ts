@@ -205,15 +205,16 @@ describe("the masses of a model from a file", () => {
   test("are announced if a name was read for them, and follow a given element", async () => {
     const read = await load(["C1", "CA"], { C: none });
     expect(read.warnings.map(({ reason }) => reason)).toEqual([
-      "a.gro gives no elements, so its names are read: CA as C.",
+      "a.gro gives no masses, so its names are read: CA as C.",
     ]);
     const given = await load(["C1", "CA"], { C: none, CA: { ...none, element: "Ca" } });
     expect([valuesOf(given, "mass"), given.warnings]).toEqual([[12.011, 40.078], []]);
   });
 
-  test("must be given for united atoms", async () => {
-    await expect(load(["CH3", "O"], { C: none, O: none })).rejects.toThrow(/no hydrogens.*: CH3/);
-    expect(valuesOf(await load(["CH3", "H"], { C: none, H: none }), "mass")).toEqual([12.011, 1.008]);
+  test("count a united atom's hydrogens, and say so", async () => {
+    const united = await load(["CH3", "O"], { C: none, O: none });
+    expect(valuesOf(united, "mass")).toEqual([15.035, 15.999]);
+    expect(united.warnings[0].reason).toMatch(/CH3 as C \(15.035 amu\)/);
   });
 });
 

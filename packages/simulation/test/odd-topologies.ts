@@ -110,6 +110,7 @@ export const ODD_TOPOLOGIES: readonly (readonly [name: string, OddTopology, ener
   ["an override to zero", { field: "[ nonbond_params ]\nA I 1 0 0" }, 13.4534],
   ["a generated pair with an override", { field: "[ nonbond_params ]\nA C 1 0.3 2", molecule: PAIR }, -4.33385],
   ["a listed pair with an override", { field: "[ nonbond_params ]\nA C 1 0.3 2\n[ pairtypes ]\nC A 1 0.33 1", molecule: PAIR }, -4.60968],
+  ["a pair with its own values and an override", { field: "[ nonbond_params ]\nA A 1 0.4 2", molecule: "[ pairs ]\n1 5 1 0.2 0.4\n[ exclusions ]\n1 5" }, 11.6647],
   ["a pair of zeros", { molecule: `${PAIR} 0 0` }, -3.58505],
   ["a pair of rule 1", { molecule: PAIR, swap: ["1 2 yes", "1 1 yes"] }, 40208.6],
   ["a pair of rule 3", { molecule: PAIR, swap: ["1 2 yes", "1 3 yes"] }, -3.59351],

@@ -41,8 +41,7 @@ export function mixedParameters(
   const sites = new ModelSites(system);
   const overrideOf = sites.byPair(overrides, ["overrides"]);
   // A pair three bonds apart that has values of its own keeps them.
-  const hasOwnValues = (site: Site): boolean =>
-    site.sigma !== sites.original(site).sigma || site.epsilon !== sites.original(site).epsilon;
+  const hasOwnValues = (site: Site): boolean => site !== sites.original(site);
   return sites.restrict((a, b) => {
     const found = overrides.length > 0 ? overrideOf(a, b) : undefined;
     const override = found && !hasOwnValues(a) && !hasOwnValues(b) ? found : undefined;

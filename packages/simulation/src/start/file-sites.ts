@@ -1,14 +1,11 @@
-import { minimumImage, type Frame, type SiteDefinition, type Warn } from "@rb/core";
+import type { Frame, SiteDefinition, Warn } from "@rb/core";
 import { standardMasses, type Atom } from "@rb/io";
-import { norm, subtract, vectorAt } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 
 export type ModelSettings = RunFile["settings"]["models"][string];
 
 const MOST_NAMED = 12;
-/** In nm: longer than any bond from carbon to hydrogen. */
-const TO_HYDROGEN = 0.13;
 
 /** The atoms of a model's `file` with their parameters from its `types`, all but their positions. */
 export function describeSites(
@@ -57,24 +54,16 @@ export function describeSites(
   if (lacking("charge").length < sites.length) {
     refuse(lacking("charge"), "no charge, though others do", "Give each a charge under types. It may be 0.");
   }
-  const isByElement = (s: number): boolean => !hasMasses && !settings.mass && given[s].mass === undefined;
-  if (settings.treatment !== "fixed") {
-    refuse(
-      sites.filter((_, s) => isByElement(s) && isUnitedAtom(frame, atoms, s)),
-      "no hydrogens, and may stand for carbons with theirs",
-      "Give each a mass under types, such as 15.035 for CH3.",
-    );
-  }
   const hasElements = frame.labels?.elements !== undefined && !frame.labels.hasGuessedElements;
-  // CA may be a carbon or calcium, and CL a carbon or chlorine.
-  const guesses = sites.filter(
-    ({ name, element, mass }, s) =>
-      isByElement(s) && !hasElements && !given[s].element && mass !== 0 && /[a-z]+/i.exec(name)?.[0] !== element,
-  );
-  if (guesses.length > 0) {
-    const readings = listOf(guesses.map(({ name, element = "" }) => `${name} as ${element}`));
-    const cure = "Add the elements to the file, or give those names an element or a mass under types.";
-    entry.at("file").warner(warn)({ reason: `${file} gives no elements, so its names are read: ${readings}.`, cure });
+  // CA may be a carbon or calcium, and CH3 a carbon with or without its hydrogens.
+  const readings = sites.flatMap(({ name, element = "", mass }, s) => {
+    if (hasMasses || !mass || given[s].mass !== undefined || given[s].element) return [];
+    if (mass !== weightOf(element)) return [`${name} as ${element} (${mass} amu)`];
+    return hasElements || /[a-z]+/i.exec(name)?.[0] === element ? [] : [`${name} as ${element}`];
+  });
+  if (readings.length > 0) {
+    const cure = "If that is not meant, give those names an element or a mass under types.";
+    entry.at("file").warner(warn)({ reason: `${file} gives no masses, so its names are read: ${listOf(readings)}.`, cure });
   }
   return sites;
 }
@@ -109,15 +98,6 @@ function checkTypes(
 function weightOf(element: string): number | undefined {
   const [weight] = standardMasses({ names: [element], elements: [element] });
   return Number.isNaN(weight) ? undefined : weight;
-}
-
-/** In a protein, CH2 and CH3 are the names of single carbons. */
-function isUnitedAtom({ positions, box, labels }: Frame, atoms: readonly Atom[], atom: number): boolean {
-  const { name, type = "" } = atoms[atom];
-  if (![name, type].some((label) => /^CH[1-4]/.test(label)) || labels?.residueNames?.[atom] === "TRP") return false;
-  const away = (other: number): number =>
-    norm(minimumImage(box, subtract(vectorAt(positions, other), vectorAt(positions, atom))));
-  return !atoms.some(({ element }, other) => element === "H" && away(other) < TO_HYDROGEN);
 }
 
 function listOf(names: readonly string[]): string {

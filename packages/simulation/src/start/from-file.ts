@@ -73,7 +73,7 @@ export async function startFromFile(
   const isOurs = new TextDecoder().decode(await readBytes(source, 200)).includes("Written by rb");
   // Without a legend, which the reader turns into the molecules' names, rb's title leaves open whether names were cut.
   const origin = { name: source.name, format, isKnownToCut: isOurs && !frame.labels?.moleculeNames };
-  const isUnwrapped = frame.box !== null && (isOurs || frame.images !== undefined);
+  const isUnwrapped = frame.box !== null && (isOurs || frame.images !== undefined || frame.unwrapped);
   return { ...fitFrame(whole, origin, runFile, models, topology?.molecules), isUnwrapped };
 }
 
