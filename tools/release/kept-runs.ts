@@ -24,7 +24,7 @@ function smallRun(model: object, stage: object, more: object = {}): object {
     precision: "double",
     models: { model },
     system: { lattice: { model: "model", kind: "sc", cells: 2, spacing: 1.5, orientation: "random" }, temperature: 1 },
-    forces: { lj: { cutoff: 1.35 } },
+    forces: { lj: { cutoff: 1.35 }, coulomb: false },
     stages: [{ integrator: step, steps: STEPS, ...stage }],
     output: { directory: "output", log: { every: 20 } },
     ...more,

@@ -165,7 +165,7 @@ describe("system.file", () => {
   testWithPublicFiles("takes a trajectory with no names, and refuses a flat file by name", async () => {
     for (const file of ["dcd/water.dcd", "trr/water.trr"]) {
       const system = { file: publicFile(file), frame: 0, molecules: { spce: 99 }, refit: true };
-      expect((await simulate({ system, forces: {} })).system.bodies.count).toBe(99);
+      expect((await simulate({ system, forces: { lj: false, coulomb: false } })).system.bodies.count).toBe(99);
     }
     const flat = { units: "reduced", system: { file: publicFile("gsd/dump-Trimer-13.50-3.00.gsd") } };
     await expect(simulate(flat)).rejects.toThrow(/is in 2 dimensions/);

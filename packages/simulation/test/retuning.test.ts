@@ -9,7 +9,7 @@ import { samplesOf, simulate } from "./support.js";
 const ion = (charge) => ({ sites: [{ name: "I", mass: 1, sigma: 1, epsilon: 1, charge }] });
 
 /** A hot salt that swells under a low pressure. */
-function salt(coulomb, { density = 0.6, pressure = 0.1, steps = 45, more = [] } = {}) {
+function salt(coulomb, { density = 0.6, pressure = 0.1, steps = 55, more = [] } = {}) {
   const dynamics = { integrator: { timestep: 0.002 }, thermostat: "langevin" };
   return {
     units: "reduced",

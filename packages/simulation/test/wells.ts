@@ -30,7 +30,7 @@ export const trap = (stiffness) => ({ kind: "trap", stiffness, on: "sites", poin
  * field: a linear one that starts along it swings in a plane, which no bath that only scales momenta can make it leave.
  */
 export const DIPOLE = {
-  forces: { electricField: { field: [1.6, 0, 1.2] } },
+  forces: { coulomb: false, electricField: { field: [1.6, 0, 1.2] } },
   energy: -2 * (1 / Math.tanh(2) - 1 / 2),
   linear: [
     { name: "P", position: [0, 0, 1], mass: 1, charge: 1 },

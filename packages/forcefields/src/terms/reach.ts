@@ -47,7 +47,7 @@ export function wellReach(units: Units, sigma: number, epsilon: number, contact 
 /** For a term that has no length of its own. */
 export function sitesReach({ moleculeTypes, units }: System): Reach | undefined {
   const wells = moleculeTypes.flatMap(({ sites, lj }) => [...sites, ...(lj?.overrides ?? [])]);
-  return longest(wells.map(({ sigma = 0, epsilon = 0 }) => wellReach(units, sigma, epsilon)));
+  return longest(wells.map(({ sigma, epsilon }) => wellReach(units, sigma, epsilon)));
 }
 
 /** The same, where other terms of the stage may give the sites their size. */

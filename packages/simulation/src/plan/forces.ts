@@ -39,7 +39,7 @@ export async function planTerms(
     const label = DEFAULT_TERMS[property];
     if (labels.has(label) || !plan.system.moleculeTypes.some((type) => hasProperty(property, type))) continue;
     if (await isStoodFor(property, [...listed, ...removed()], plan)) continue;
-    added.push(defaultTerm(shared.at(label), listed, validator, plan));
+    added.push(defaultTerm(shared, label, listed, validator, plan));
   }
   if (shared.value !== null) return [...listed, ...added];
   // A stage that sets an option of a default term leaves the log's columns in their order.
@@ -99,8 +99,14 @@ function impliedForces(given: readonly Entry[], system: System): Entry {
 }
 
 /** The term as `{}` gives it. Where its default cut-off is refused, as in a small box, it takes that of the listed terms. */
-function defaultTerm(absent: Entry, listed: readonly TermPlan[], validator: Validator, plan: Plan): TermPlan {
-  const label = String(absent.path.at(-1));
+function defaultTerm(
+  shared: Entry,
+  label: string,
+  listed: readonly TermPlan[],
+  validator: Validator,
+  plan: Plan,
+): TermPlan {
+  const absent = shared.at(label);
   const cutoffs = listed.flatMap(({ method, options: { cutoff } }) =>
     typeof cutoff === "number" && kindOf(method) !== "wall" ? [cutoff] : [],
   );
@@ -119,7 +125,7 @@ function defaultTerm(absent: Entry, listed: readonly TermPlan[], validator: Vali
     const { cutoff, ...options } = term.options;
     return typeof cutoff === "number" ? { ...term, options, implied: { cutoff } } : term;
   }
-  if (listed.every(({ method }) => kindOf(method) === "bonded")) throw term;
+  if (shared.value === null) throw term;
   const cure = `${term.problem.cure} The term ${label} is there by default: "${label}: false" takes it away.`;
   throw new InputError({ ...term.problem, cure });
 }
