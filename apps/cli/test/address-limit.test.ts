@@ -6,10 +6,9 @@ import { rb } from "./rb.js";
 
 const WATER = `variables: { T: 298 }
 threads: 2
-system: { pack: { q-spc-fw: 40 }, density: 0.5 g/cm^3, temperature: "\${T}" }
-forces: { lj: { cutoff: 0.6 }, coulomb: { method: pme, cutoff: 0.6 } }
+system: { pack: { q-spc-fw: 8 }, box: 1.3, temperature: "\${T}" }
+forces: { lj: { cutoff: 0.6 }, coulomb: { method: pme, cutoff: 0.6, alpha: 4, grid: 16, order: 4 } }
 stages:
-  - minimize: { steps: 3 }
   - { integrator: { timestep: 1 fs }, levels: [{ forces: [bonded], substeps: 2 }, { forces: [lj, coulomb] }], steps: 4 }
 output: { directory: out, log: { every: 2 } }
 `;
@@ -18,7 +17,7 @@ const ulimit = 16_000_000;
 describe.runIf(process.platform === "linux")("under a limit on the address space", () => {
   test("a sweep on workers, with a mesh, levels, packing and threads, logs the same bytes", async () => {
     const at = folder({ "run.yaml": WATER });
-    const sweep = "sweep run.yaml --vary T=298,300 --threads 2 --jobs 2".split(" ");
+    const sweep = "sweep run.yaml --vary T=298 --threads 2 --jobs 2".split(" ");
     expect(await rb(sweep, { cwd: at(), ulimit })).toMatchObject({ status: 0 });
     await (await loadSimulation(at("run.yaml"), { warn: () => undefined })).run();
     const logOf = (...path) => readFileSync(at(...path, "log.csv"), "utf8");

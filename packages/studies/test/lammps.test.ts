@@ -127,6 +127,8 @@ test.each([
     { ...own(["A", 0, 1]), ...withStage({ thermostat: { method: "bussi", temperature: 9 }, barostat: "monte-carlo" }) },
     ["a net charge"],
   ],
+  [own(["A", 0, 1], ["B", 0, -1]), ["all at one point"]],
+  [{ ...own(["A", 0, 1], ["B", 0.1, -1]), forces: { coulomb: { slab: "z" } } }, ["the slab correction"]],
   [{ stages: [...WATER.stages, { minimize: {} }] }, ["a minimisation after dynamics"]],
   [{ stages: [...WATER.stages, { steps: 1, forces: { coulomb: false } }] }, ["forces that change"]],
   [withStage({ thermostat: { method: "langevin", friction: 0 } }), ["langevin with no friction"]],

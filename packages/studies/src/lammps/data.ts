@@ -30,6 +30,8 @@ export function checkShapes(target: Target, box: Box, diameters: readonly number
     else if (type.bodies.length > 1) target.refuse(`${model}, which is flexible or constrained`);
     else if (body.pivoted) target.refuse(`${model}, which has a pivot`);
     else if (diameters) checkEllipsoid(target, type, diameters);
+    else if (type.sites.length > 1 && norm(body.inertia) === 0)
+      target.refuse(`${model}, whose mass is all at one point`);
     else if (type.sites.length > 1 ? !hasSitesInertia(type) : norm(body.offsets[0]) > 0 || norm(body.inertia) > 0) {
       target.refuse(`${model}, whose mass or inertia is not that of its sites`);
     }

@@ -2,7 +2,9 @@ import type { StageSettings } from "../settings.js";
 import type { Bench } from "./bench.js";
 
 /** What an Ewald sum chooses from its tolerance, and must choose again when its cut-off changes. */
-const CHOSEN = { alpha: undefined, grid: undefined, order: undefined, kMax: undefined, kCutoff: undefined };
+const CHOSEN = Object.fromEntries(
+  ["alpha", "grid", "order", "kMax", "kCutoff", "slabFactor", "retune"].map((key) => [key, undefined]),
+);
 const CUTOFF_FACTORS = [0.9, 1.1];
 /** Less than this is within the noise of a timing. */
 const WORTHWHILE_GAIN = 1.05;
