@@ -1,5 +1,4 @@
 import type { Plan } from "@rb/core";
-import { forceMethods } from "@rb/forcefields";
 import { DEFAULT_TERMS } from "../plan/default-terms.js";
 import { kindOf } from "../plan/term.js";
 import { Entry } from "../run-file/entry.js";
@@ -15,14 +14,13 @@ const CUTOFF = 0.9;
 /** A run that began under the first set of defaults keeps them to its end, in stages that have not begun too. */
 export function withFirstDefaults(runFile: RunFile): RunFile {
   const { units, registry, warn } = runFile.validator;
-  const { system, models } = runFile.settings;
-  const hasOwnRule = system.topology !== undefined || Object.values(models).some(({ lj, file }) => lj ?? file);
   const earlier: EarlierDefaults = {
     timestep: TIMESTEP,
     forces: (shared, plan) => (shared.value === null ? defaultForces(shared, plan) : shared),
-    takesModelsRule: (kind) => kind === "lj" && hasOwnRule,
+    mixed: ["lj"],
+    model: (method, made) => (registry.sourceOf(method) ? made : { ...made, lj: undefined }),
     chosen(method, options, { start: { box } }) {
-      if (!box || !forceMethods.includes(method)) return undefined;
+      if (!box || registry.sourceOf(method)) return undefined;
       const hasCutoff = "cutoff" in method.options && !options.table && kindOf(method) !== "wall";
       return {
         ...(hasCutoff && units.name === "md" && { cutoff: CUTOFF }),

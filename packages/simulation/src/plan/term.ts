@@ -49,7 +49,7 @@ export function planTerm(label: string, written: readonly Entry[], validator: Va
     !last.fields.has(key) && key in inherited.options && !(key in method.options);
   const entry = merged.without(...[...merged.fields.keys()].filter(isLeft));
   const given = validator.fields(entry, method.options, ["kind", "method"]);
-  const isMixed = validator.earlier?.takesModelsRule(kind) ?? MIXED.includes(kind);
+  const isMixed = (validator.earlier?.mixed ?? MIXED).includes(kind);
   const options = isMixed ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
   const implied = validator.earlier?.chosen(method, options, plan);
   const refusal = entry.blame(() => method.refuse?.({ ...implied, ...options }, plan));

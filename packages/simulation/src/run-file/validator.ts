@@ -3,6 +3,7 @@ import type {
   Method,
   MethodChoice,
   MethodKind,
+  Model,
   NumberOption,
   Option,
   OptionSpec,
@@ -22,7 +23,9 @@ export interface EarlierDefaults {
   readonly timestep: number;
   /** All the terms that a run file's `forces` stand for. */
   forces(shared: Entry, plan: Plan): Entry;
-  takesModelsRule(kind: string): boolean;
+  /** The kinds of term that take the models' mixing rule. */
+  readonly mixed: readonly string[];
+  model(method: Method<"model">, made: Omit<Model, "name">): Omit<Model, "name">;
   chosen(method: Method<"force">, options: Readonly<Record<string, unknown>>, plan: Plan): ForceTerm["chosen"];
 }
 

@@ -191,7 +191,8 @@ export class ModelLibrary {
     const plan = { system, start: createState(system, null), precision, warn, find: registry.find };
     const refusal = entry.blame(() => method.refuse?.(choice, plan));
     if (refusal) throw new InputError(entry.locate(refusal));
-    return method.create(choice, undefined);
+    const model = method.create(choice, undefined);
+    return validator.earlier?.model(method, model) ?? model;
   }
 }
 
