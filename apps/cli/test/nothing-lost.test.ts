@@ -66,6 +66,7 @@ test("rb analyze spares every file of the run, and one of its outputs from anoth
     await expectRefusal(`analyze @out averages --csv @out/${name} --overwrite`, "would replace the input");
   }
   await expectRefusal("analyze @out --report @out/log.csv --overwrite", "would replace the input");
+  await expectRefusal("analyze @out/log.csv averages --csv @out/settings.yaml --overwrite", "would replace the input");
   symlinkSync(at(), at("here"));
   await expectRefusal("analyze @out averages --csv @a.csv --summary @here/a.csv", "the same name");
 });

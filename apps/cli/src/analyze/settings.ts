@@ -5,6 +5,7 @@ import type { MethodChoice, Model, Units } from "@rb/core";
 import type { RecordedStage } from "@rb/simulation/internal";
 import { parse } from "yaml";
 import { refuse } from "../files.js";
+import { addInputs } from "../outputs.js";
 
 export interface Trajectory {
   readonly file: string;
@@ -41,6 +42,7 @@ export function readSettings(directory: string): Settings {
   const path = join(directory, SETTINGS_FILE);
   const cure = "Give the output directory of rb run, or a trajectory.";
   if (!existsSync(path)) refuse(`There is no ${SETTINGS_FILE} here.`, cure + runsWithin(directory), directory);
+  addInputs(path);
   let found: Partial<Omit<Settings, "stages"> & { version: number; stages: readonly Partial<StageSettings>[] }> | null;
   try {
     found = parse(readFileSync(path, "utf8")) as typeof found;
