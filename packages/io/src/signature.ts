@@ -6,11 +6,11 @@ export function signature(reduced: boolean): string {
 }
 
 export function isSigned(title: string): boolean {
-  return /\bWritten by rb\b/.test(title);
+  return /\bWritten\sby\srb\b/.test(title);
 }
 
 /** Every format's title lies within its first 300 bytes. */
 export function unitsInSignature({ lines }: Head): "md" | "reduced" | undefined {
-  const found = /\brb in (md|reduced) units\b/.exec(lines.join("\n").slice(0, 300))?.[1];
+  const found = /\brb\sin\s(md|reduced)\sunits\b/.exec(lines.join("\n").slice(0, 300))?.[1];
   return found === "md" || found === "reduced" ? found : undefined;
 }

@@ -54,7 +54,7 @@ async function* read(context: ReadContext): AsyncGenerator<Frame> {
     const components = cellComponents(null);
     numbers.forEach((value, k) => (components[BOX_ORDER[k]] = value));
     context.isOurs = isSigned(title);
-    const legend = context.isOurs ? splitFields(title.split(LEGEND).at(1) ?? "") : [];
+    const legend = context.isOurs ? splitFields(title.split(LEGEND.trim()).at(1) ?? "") : [];
     context.hasJoinedResidues = legend.includes(JOINED);
     const labels = widenLabels(atoms.labels, legend);
     yield { ...atoms, labels, box: context.box(components, reader.line), ...clockInTitle(title) };
