@@ -36,6 +36,10 @@ test("a unit of time is asked for only by what needs it", async () => {
   await expect(call("analyze", at("a.dump"), "diffusion")).rejects.toThrow(/unit of its times.*--units real/);
   await call("convert", at("a.dump"), at("a.xtc"), "--structure", at("a.data"));
   expect((await last(at("a.xtc"))).time).toBe(0.48);
+  // A log that names the dump knows better than a structure.
+  writeFileSync(at("log.lammps"), log("units metal", DUMP));
+  await call("convert", at("a.dump"), at("a.gro"), "--structure", at("a.data"));
+  expect((await last(at("a.gro"))).time).toBe(480);
   await call("convert", at("b.dump"), at("b.xtc"), "--interval", "0.5");
   expect((await last(at("b.xtc"))).time).toBe(12);
   await expect(call("convert", at("b.dump"), at("b.gro"))).rejects.toThrow(/4.0 Å\/fs/);

@@ -40,7 +40,7 @@ export function unitsOption(): Option {
   return new Option("--units <units>", summary).choices(Object.keys(STYLE_NAMES));
 }
 
-/** Units come from the user, the file, its run's directory, the structure or LAMMPS's log, in this order. */
+/** Units come from the user, the file, its run's directory, LAMMPS's log or the structure, in this order. */
 export async function openFrameInput(path: string, flags: FrameFlags): Promise<FrameInput> {
   const { structure, interval, inputFormat: format } = flags;
   const bare = await openFrameFile(path, undefined, { format, warn: () => undefined });
@@ -114,19 +114,14 @@ async function findCompanion(path: string, file: FrameFile, flags: FrameFlags): 
   const known = flags.units ?? file.stated;
   const agrees = (each: Companion | undefined): each is Companion =>
     each !== undefined && (known === undefined || (known === "md" ? each.units !== "reduced" : each.units === known));
-  const own = await fromRunFolder(path);
-  const found = own ? [own] : [await fromStructure(), await fromLammpsLog(path)];
-  const [first, second] = found.filter(agrees) as (Companion | undefined)[];
-  // A log may add the time step, or the unit of time, to what the structure says.
-  const addsTo =
-    first && second && (first.units === second.units || (first.units === "md" && second.units !== "reduced"));
-  return addsTo ? second : first;
+  return [await fromRunFolder(path), await fromLammpsLog(path), await fromStructure()].find(agrees);
 }
 
 async function labelsIn(structure: string, units: Units["name"], options: FileOptions): Promise<AtomLabels> {
-  for await (const { labels } of await openFrameFile(structure, units, options))
-    if (labels) return labels;
-    else break;
+  for await (const { labels } of await openFrameFile(structure, units, options)) {
+    if (!labels) break;
+    return labels;
+  }
   return refuse("This file does not name its atoms.", "Give a structure, such as GRO or PDB.", structure);
 }
 
@@ -137,7 +132,7 @@ function withStructure({ positions, labels: own }: Frame, named: AtomLabels, str
     refuse(reason, "Give a structure of the same atoms.", structure);
   }
   if (!own) return named;
-  const { residueIndex, residueNames, moleculeIndex, moleculeNames, elements, ...rest } = own;
-  const grouping = named.residueIndex ? {} : { residueIndex, residueNames, moleculeIndex, moleculeNames };
-  return { ...rest, ...grouping, ...(elements && !elements.includes("X") && { elements }), ...named };
+  const { masses, charges, shapes, inertia, bodies, bonded, residueIndex, residueNames, moleculeIndex } = own;
+  const grouping = named.residueIndex ? {} : { residueIndex, residueNames, moleculeIndex };
+  return { masses, charges, shapes, inertia, bodies, bonded, ...grouping, ...named };
 }
