@@ -28,6 +28,11 @@ test("a column is averaged over the cells that it has, wherever the gaps are and
   }
 });
 
+test("a range takes its rows wherever they stand, and spaces about a stage's name change nothing", async () => {
+  const { quantities } = await analyse("stage,time,total\n a ,0,1\na,9,100\na,1,3\n", "averages", "--to", "5");
+  expect(quantities[0].value).toBe(2);
+});
+
 test("a column that rb does not know gets no unit", async () => {
   const { quantities } = await analyse("time,potential,radius\n0,1,2\n1,2,3\n", "averages");
   expect(quantities.map(({ unit }) => unit)).toEqual(["kJ/mol", ""]);

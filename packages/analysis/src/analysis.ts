@@ -121,7 +121,7 @@ export interface Analysis<Options = Readonly<Record<string, unknown>>> {
   readonly serves?: readonly "plane"[];
   /** It reads the log, and needs no frames where the log has its columns. */
   readonly readsLog?: true;
-  /** It correlates samples in time. */
+  /** It follows one motion through time. */
   readonly needsDynamics?: true;
   /** The conditions of the run that its formulas take. */
   readonly uses?: readonly ("ensemble" | "temperature" | "pressure")[];

@@ -112,6 +112,9 @@ function merged(results: readonly AnalysisResult[], species: readonly Species[])
   const warnings = results.flatMap((result, k) =>
     result.warnings.map((warning): Problem => ({ ...warning, reason: named(reasonsOf, warning.reason, k) })),
   );
+  const notes = results
+    .flatMap((result, k) => result.notes.map((note, place) => ({ place, text: named((each) => each.notes, note, k) })))
+    .sort((a, b) => a.place - b.place);
   const quantities = results.flatMap((result) => result.quantities);
   return {
     title: results[0].title,
@@ -121,9 +124,7 @@ function merged(results: readonly AnalysisResult[], species: readonly Species[])
       label,
       columns: results.flatMap(({ plots }) => plots[k].columns),
     })),
-    notes: [
-      ...new Set(results.flatMap((result, k) => result.notes.map((note) => named(({ notes }) => notes, note, k)))),
-    ],
+    notes: [...new Set(notes.map(({ text }) => text))],
     warnings: [...new Map(warnings.map((warning) => [warning.reason, warning])).values()],
   };
 }

@@ -44,7 +44,6 @@ test.each([
   ["velocity-correlation", {}],
   ["angular-velocity-correlation", {}],
   ["reorientation", { axis: "S0,S1" }],
-  ["nematic", { axis: "S0,S1" }],
   ["torsions", { sites: "0,1,2,3" }],
 ])("%s gives each species what it gets when selected alone, and resumes", (name, options) => {
   const [first, resumed] = [0, 1].map(() => createAnalysis(name, options, context));
@@ -63,7 +62,7 @@ test.each([
 
 test("what belongs to the whole selection names the species in it", () => {
   const notes = (name, options) => analyseFrames(name, options, context, frames.slice(0, 1)).notes.join();
-  for (const name of ["rdf", "density-profile"]) {
+  for (const name of ["rdf", "density-profile", "nematic"]) {
     expect(notes(name, {})).toMatch("taken together: fast, slow");
     expect(notes(name, { select: "slow" })).not.toMatch("together");
   }

@@ -59,7 +59,10 @@ export async function feed(
       }
       // Some formats store the time in single precision.
       if (time < from - 1e-7 * Math.abs(time)) continue;
-      if (time > to + 1e-7 * Math.abs(time) || takers.size === 0) break;
+      const isLate = time > to + 1e-7 * Math.abs(time);
+      // The rows of a log may have been sorted or joined, and are cheap to read.
+      if (isLate && samples === input.rows) continue;
+      if (isLate || takers.size === 0) break;
       for (const taker of takers) {
         const outcome = attempt(() => methodOf(taker)?.(sample));
         if (outcome instanceof InputError && takers.delete(taker)) faults.set(taker, outcome);

@@ -46,7 +46,7 @@ export async function* readLog({ path, mayBeCut, warn }: Log, stage?: string): A
     if (name !== undefined && (name.trim() === "") !== (isUnnamed ??= name.trim() === "")) {
       refuse("Some rows name their stage, and others do not.", "Name it in every row.", path, line);
     }
-    if (stage !== undefined && name !== stage) continue;
+    if (stage !== undefined && name?.trim() !== stage.trim()) continue;
     const numbers: Record<string, number> = {};
     header.forEach((column, k) => {
       if (column === "stage" || column === "" || (column !== "time" && cells[k].trim() === "")) return;

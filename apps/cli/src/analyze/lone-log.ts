@@ -12,7 +12,7 @@ export async function openLoneLog(path: string, flags: InputFlags): Promise<Inpu
   const log = { path, mayBeCut: run !== undefined && run.outcome !== "finished", warn };
   const stages = new Set<string | undefined>();
   let last: string | undefined;
-  for await (const row of readLog({ ...log, warn: () => undefined })) stages.add((last = row.stage));
+  for await (const row of readLog({ ...log, warn: () => undefined })) stages.add((last = row.stage?.trim()));
   const { stage = last } = flags;
   const named = [...stages].filter((name) => name !== undefined && name !== "");
   const columns =

@@ -51,6 +51,7 @@ export async function writeReport(directory: string, flags: ReportFlags): Promis
     printJson({ file: path, ...report, facts: Object.fromEntries(report.facts) });
     return;
   }
+  for (const [label, fact] of report.facts.slice(0, 2)) tell(`${label}: ${fact}`);
   for (const { status, text } of report.verdicts)
     print(`${{ good: "ok     ", bad: "PROBLEM", unknown: "unsure " }[status]}  ${text}`);
   tell(`Wrote ${path}`);

@@ -58,6 +58,7 @@ class Scatter extends Composite {
 
 export const drift = defineAnalysis({
   name: "drift",
+  needsDynamics: true,
   serves: ["plane"],
   readsLog: true,
   uses: ["ensemble", "temperature"],
@@ -139,7 +140,8 @@ export const drift = defineAnalysis({
 
 /** @param bathSteps The steps taken under a thermostat. */
 function judge(share: number, bathSteps: number): Verdict {
-  const [measure, span] = bathSteps > 1000 ? [(1000 * share) / bathSteps, "every 1000 steps"] : [share, "over the run"];
+  const [measure, span] =
+    bathSteps > 1000 ? [(1000 * share) / bathSteps, "every 1000 steps"] : [share, "from the first row to the last"];
   const change = `conserved energy changed by ${brief(100 * measure)}% of the kinetic energy ${span}`;
   if (!Number.isFinite(measure)) return { topic: "drift", status: "unknown", text: "Nothing moves in this run." };
   return measure > TOLERATED_DRIFT
