@@ -17,7 +17,7 @@ test("run prints one JSON document and plain progress, and inspect reads what it
   const { stages, citations } = JSON.parse(stdout);
   expect(stages).toMatchObject([{ name: "warm", steps: 300, forceEvaluations: 301 }]);
   expect(stages[0].nsPerDay * stages[0].seconds).toBeCloseTo(0.6 * 86.4, 9);
-  expect(Object.keys(stages[0].averages.potential)).toEqual(["mean", "error", "std"]);
+  expect(Object.keys(stages[0].averages.potential)).toEqual(["mean", "error", "std", "tooShort"]);
   expect(citations.join()).toMatch(/Berendsen.*Essmann.*Dullweber.*Zhang/);
   expect(stderr).toMatch(/^warm: step 300\/300, [\d.]+ K, [\d.]+ ns\/day, 0\.0 s left$/m);
   expect(stderr).not.toMatch(/\r/);

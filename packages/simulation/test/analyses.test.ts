@@ -74,8 +74,6 @@ test("an analysis of the log takes rows at its own interval, or else the log's, 
 });
 
 test("what can have no effect is refused before step one", async () => {
-  const stages = [{ minimize: { steps: 1 }, output: { analyses: { rdf: {} } } }];
-  await expect(simulate({ ...SMALL_WATER, stages })).rejects.toThrow("no samples to analyse");
   await expect(simulate({ ...RUN, output: { analyses: { rdf: { intramolecular: true } } } })).rejects.toThrow(
     "no pairs",
   );

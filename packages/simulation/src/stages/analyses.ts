@@ -30,10 +30,6 @@ export class RunningAnalyses implements Restorable {
     refusesUnused = false,
   ) {
     const { system } = plan.context;
-    const asked = stage.entry.at("output", "analyses");
-    if (refusesUnused && "minimize" in stage.task && [...asked.fields.values()].some(({ value }) => value !== false)) {
-      throw asked.error("A minimisation has no samples to analyse.", "Move the analyses to a stage of dynamics.");
-    }
     const recorded = { ...stage.task, forces: recordForces(stage, system) };
     this.running = stage.output.analyses.map((planned) => {
       const context = {
