@@ -91,6 +91,10 @@ describe("the tail correction", () => {
 
   test.each([
     ["a dense lattice", bulk],
+    [
+      "a fluid with a hole that the cut-off spans",
+      { bodies: grid([6, 6, 6], (place) => Math.max(...place) > 1.2 || place[0] > 0.8), box: 2.22 },
+    ],
     ["a gas on a lattice", { lattice: { model: "atom", kind: "sc", cells: 10, spacing: 4 } }],
     ["a pair of atoms", { bodies: grid([2, 1, 1]), box: 5 }],
     ["a packed liquid", { pack: { atom: 150 }, box: 2.1 }],

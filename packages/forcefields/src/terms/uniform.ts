@@ -9,6 +9,8 @@ import { siteDefinitions, startOf } from "../external/held.js";
 const CHANCE_OF_GAP = 1e-4;
 /** Layers hold this many molecules on average, so that a little vapour does not hide a vacuum. */
 const MOLECULES_PER_LAYER = 40;
+/** Across a thinner gap, the two surfaces still feel each other. */
+const LAYER_IN_CUTOFFS = 1.25;
 const VACUUM_DENSITY = 0.1;
 /** An ideal gas leaves exp(−4π/3) = 1.5% of space with no molecule within one spacing, or exp(−π) = 4% of a plane. */
 const VOID_SHARE = 0.12;
@@ -17,6 +19,8 @@ const VOID_NOISE = 2;
 /** Above this Σσ³/V, large molecules are no gas, and a hole with a radius of 3σ is a vacuum whatever their spacing. */
 const CONDENSED = 0.15;
 const HOLE_IN_SIGMAS = 3;
+/** Holes that the cut-off spans are a fluid's own structure. A vacuum has this share of the box so far from any site. */
+const WIDE_HOLE = { inCutoffs: 0.75, inSigmas: 2.2, share: 0.02 };
 const MOST_PROBES = 64;
 
 export function isUniform(plan: Plan, cutoff: number): boolean {
@@ -34,12 +38,19 @@ export function isUniform(plan: Plan, cutoff: number): boolean {
   // A barostat closes a vacuum along the axes that it moves.
   const staysOpen = fractions.map((_, k) => stretched.every((axis) => box.reciprocal[k][axis] === 0));
   const hasLayer = fractions.some(
-    (heights, k) => staysOpen[k] && hasEmptyLayer(heights, Math.max(cutoff, 2 * spacing) / box.widths[k], system),
+    (heights, k) =>
+      staysOpen[k] && hasEmptyLayer(heights, Math.max(LAYER_IN_CUTOFFS * cutoff, 2 * spacing) / box.widths[k], system),
   );
   if (hasLayer) return false;
   if (!staysOpen.some(Boolean)) return true;
-  const radius = Math.min(spacing, holeOfCondensed(system, box));
-  return voidShare(fractions, box, radius) < VOID_SHARE + (VOID_NOISE * radius ** box.dimensions) / box.volume;
+  const sigmas = siteDefinitions(system).map(({ sigma, epsilon }) => (epsilon > 0 ? sigma : 0));
+  const largest = sigmas.reduce((most, sigma) => Math.max(most, sigma), 0);
+  const isCondensed = sigmas.reduce((sum, sigma) => sum + sigma ** box.dimensions, 0) > CONDENSED * box.volume;
+  const radius = Math.min(spacing, isCondensed ? HOLE_IN_SIGMAS * largest : Infinity);
+  const chance = (VOID_NOISE * radius ** box.dimensions) / box.volume;
+  if (voidShare(fractions, box, radius) < VOID_SHARE + chance) return true;
+  const wide = Math.min(WIDE_HOLE.inCutoffs * cutoff, WIDE_HOLE.inSigmas * largest);
+  return wide > radius && voidShare(fractions, box, wide) < WIDE_HOLE.share;
 }
 
 /** Whether a layer of the box, at least `least` of its width thick, is far emptier than chance would leave it. */
@@ -56,12 +67,6 @@ function hasEmptyLayer(fractions: Float64Array, least: number, { molecules }: Sy
       (height, s) => (s + few < count ? heights[s + few] : heights[s + few - count] + 1) - height > thickness,
     )
   );
-}
-
-function holeOfCondensed(system: System, { volume, dimensions }: Box): number {
-  const sigmas = siteDefinitions(system).map(({ sigma, epsilon }) => (epsilon > 0 ? sigma : 0));
-  const filled = sigmas.reduce((sum, sigma) => sum + sigma ** dimensions, 0) / volume;
-  return filled > CONDENSED ? HOLE_IN_SIGMAS * sigmas.reduce((most, sigma) => Math.max(most, sigma)) : Infinity;
 }
 
 /** The share of a grid of probes that has no site within `radius`. */
