@@ -49,8 +49,8 @@ test("a run that was stopped, killed or is going on gives its steps against thos
   expect((await call("analyze", out, "averages")).stderr).toMatch("was interrupted");
 
   const status = at("out", "status.json");
-  writeFileSync(status, readFileSync(status, "utf8").replace('"stopped"', '"running"'));
-  expect((await reportOn(out)).opening).toMatch("The run was killed");
+  writeFileSync(status, readFileSync(status, "utf8").replace('"stopped"', '"running"').replace("131", "100"));
+  expect((await reportOn(out)).progress).toMatch(/^The run was killed.*at least 131 of 200/);
   const unlock = lockDirectory(out);
   expect((await reportOn(out).finally(unlock)).opening).toMatch("The run is still running");
 

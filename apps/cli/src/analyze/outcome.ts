@@ -23,14 +23,34 @@ const HEADLINES: Record<RunOutcome["outcome"], string> = {
   unfinished: "The run did not finish",
 };
 
-/** The checkpoints and logs tell how far a run of the first release got, which wrote no status. */
+/** Such a run may have taken more steps than it has recorded. */
+const LAGGING: readonly RunOutcome["outcome"][] = ["running", "killed", "unfinished"];
+
+type Files = Record<"checkpoints" | "logs", readonly string[]>;
+
 export async function readOutcome(
   directory: string,
   planned: readonly StageSettings[],
-  files: Record<"checkpoints" | "logs", readonly string[]>,
+  files: Files,
 ): Promise<RunOutcome> {
   const status = await readRunStatus(directory);
-  if (status) return status;
+  if (status && !LAGGING.includes(status.outcome)) return status;
+  const written = await writtenProgress(planned, files);
+  if (status) {
+    if (written.steps <= status.steps) return status;
+    const stages = written.stages.map((stage, index) => ({ ...status.stages[index], ...stage }));
+    return { ...status, steps: written.steps, stages };
+  }
+  // The first release wrote no status.
+  const ended = written.stages.every(({ finished }) => finished) ? "finished" : "unfinished";
+  return { outcome: lockHolder(directory) === undefined ? ended : "running", ...written, warnings: null };
+}
+
+/** How far the checkpoints and the logs show a run to have got. */
+async function writtenProgress(
+  planned: readonly StageSettings[],
+  files: Files,
+): Promise<Pick<RunOutcome, "steps" | "plannedSteps" | "stages">> {
   const done = planned.map(() => 0);
   let reached = 0;
   const reach = (index: number, steps: number): void => {
@@ -60,14 +80,7 @@ export async function readOutcome(
     const finished = index < reached || (integrator ? steps === lengths[index] : logged.has(index));
     return { name, steps, plannedSteps: lengths[index], finished };
   });
-  const isFinished = stages.every(({ finished }) => finished);
-  return {
-    outcome: lockHolder(directory) === undefined ? (isFinished ? "finished" : "unfinished") : "running",
-    steps: sum(stages.map(({ steps }) => steps)),
-    plannedSteps: sum(lengths),
-    stages,
-    warnings: null,
-  };
+  return { steps: sum(stages.map(({ steps }) => steps)), plannedSteps: sum(lengths), stages };
 }
 
 export function headlineOf({ outcome }: RunOutcome): string {
@@ -76,9 +89,8 @@ export function headlineOf({ outcome }: RunOutcome): string {
 
 export function completion(run: RunOutcome): Verdict {
   const { outcome, error, steps, plannedSteps, stages } = run;
-  const isCounted = ["finished", "stopped", "failed"].includes(outcome);
   const last = outcome === "finished" ? undefined : stages.find(({ finished }) => !finished);
-  const progress = `${isCounted ? "" : "at least "}${steps} of ${plannedSteps} steps are done`;
+  const progress = `${LAGGING.includes(outcome) ? "at least " : ""}${steps} of ${plannedSteps} steps are done`;
   return {
     topic: "completion",
     status: outcome === "finished" ? "good" : outcome === "running" ? "unknown" : "bad",
