@@ -8,6 +8,7 @@ import { bytesSource } from "@rb/io";
 import { Random } from "@rb/math";
 import { createSimulation } from "@rb/simulation";
 import {
+  FURTHER_TOPOLOGIES,
   ODD_TOPOLOGIES,
   POINTS,
   runFileOf,
@@ -92,7 +93,7 @@ const folder = mkdtempSync(join(tmpdir(), "rb-topologies-"));
 const counts = { agree: 0, differ: 0, "only rb refuses": 0, "GROMACS refuses": 0 };
 const randomCases = Array.from({ length: Number(process.argv.at(2) ?? 100) }, (_, k) => [k, randomCase(k)] as const);
 try {
-  for (const [name, odd] of [...ODD_TOPOLOGIES, ...randomCases]) {
+  for (const [name, odd] of [...ODD_TOPOLOGIES, ...FURTHER_TOPOLOGIES, ...randomCases]) {
     const [theirs, found] = [gromacs(odd, folder), await ours(odd)];
     const isRefused = typeof found === "string";
     const verdict =

@@ -172,7 +172,8 @@ function print(frame: Frame, reduced: boolean): string {
   const { names, residueNames, residueIndex, moleculeIndex, moleculeNames } = labels;
   const molecules = moleculeNumbers(labels);
   if (molecules) rows.add("molecule:I:1", (i) => String(molecules[i] + 1));
-  if (moleculeNames?.some((name, i) => name !== residueNames?.[i])) rows.add("molname:S:1", (i) => asField(moleculeNames[i]));
+  if (moleculeNames?.some((name, i) => name !== residueNames?.[i]))
+    rows.add("molname:S:1", (i) => asField(moleculeNames[i]));
   if (moleculeIndex && residueIndex) rows.add("resid:I:1", (i) => String(residueIndex[i] + 1));
   if (residueNames) rows.add("resname:S:1", (i) => asField(residueNames[i]));
   rows.add("name:S:1", (i) => asField(names[i]));

@@ -63,7 +63,10 @@ export function describeSites(
   });
   if (readings.length > 0) {
     const cure = "If that is not meant, give those names an element or a mass under types.";
-    entry.at("file").warner(warn)({ reason: `${file} gives no masses, so its names are read: ${listOf(readings)}.`, cure });
+    entry.at("file").warner(warn)({
+      reason: `${file} gives no masses, so its names are read: ${listOf(readings)}.`,
+      cure,
+    });
   }
   return sites;
 }
