@@ -205,5 +205,9 @@ test("mmCIF: each model is a frame with its residues, and a space group needs it
   expect(frames.map(({ positions }) => [positions.length, positions[0]])).toEqual([0.1, 0.2, 0.3].map((x) => [6, x]));
   expect(frames[2].labels).toMatchObject({ residueNames: ["HOH", "HOH"], residueIndex: Int32Array.of(0, 1) });
   expect((await refusal("a.cif", file(20, "P 21 21 21"))).reason).toMatch("operations are not listed");
+  // A protein's atoms are read as from its PDB file.
+  const { frame: protein } = await read("a.cif", file(20, "P 21 21 21").replace("auth_seq_id", "label_seq_id"));
+  expect([protein.positions.length, protein.box]).toEqual([6, null]);
+  expect(protein.withheld.box.reason).toMatch("P 21 21 21");
   for (const edge of [1, "?"]) expect((await read("a.cif", file(edge, "P 1"))).frame.box).toBeNull();
 });

@@ -97,9 +97,15 @@ class Structure {
       throw this.context.error(reason, cure, value.line);
     });
     const box = this.box();
+    const group = box && this.unlistedGroup();
+    if (group && !this.isPolymer) {
+      const reason = `The space group is ${quote(group.text ?? "")}, but its symmetry operations are not listed.`;
+      const cure = `List them under ${TAGS.operations[0]}, or save the file in P1. If the listed atoms are all you want, delete the cell.`;
+      throw this.context.error(reason, cure, group.line);
+    }
     const atoms = this.atoms(box, names, elements);
     const pick = <Value>(values: readonly Value[]): Value[] => atoms.map(({ row }) => values[row]);
-    return {
+    const frame = {
       positions: Float64Array.from(atoms.flatMap(({ position }) => position)),
       box,
       labels: {
@@ -112,6 +118,18 @@ class Structure {
       },
       lines: Int32Array.from(pick(rows), ({ line }) => line),
     };
+    return group ? this.context.withoutCell(frame, group.text ?? "", group.line) : frame;
+  }
+
+  /** An entry of the Protein Data Bank, which is mostly wanted without its crystal. */
+  private get isPolymer(): boolean {
+    return !this.isFractional && (this.column(["_atom_site_label_seq_id"]) ?? []).some(({ text }) => text);
+  }
+
+  /** The space group, unless it is P 1 or its operations are listed. */
+  private unlistedGroup(): CifValue | undefined {
+    const group = TAGS.group.flatMap((tag) => this.items.get(tag) ?? []).find(({ text }) => text !== undefined);
+    return this.find(TAGS.operations)?.length || /^\s*(p\s*)?1\s*$/i.test(group?.text ?? "") ? undefined : group;
   }
 
   private residues(): Pick<AtomLabels, "residueNames" | "residueIndex"> {
@@ -127,7 +145,7 @@ class Structure {
     const { context, rows } = this;
     const columns = this.coordinateTags.map((tag) => this.column([tag]) ?? this.lack(tag));
     const points = rows.map((_, row) => columns.map((column) => this.number(column[row], "coordinate")) as Vec3);
-    const operations = this.operations(box);
+    const operations = this.operations();
     if (!this.isFractional && operations.length < 2) return points.map((position, row) => ({ row, position }));
     const cell = box ?? this.lack("_cell_length_a");
     if (rows.length * operations.length > MOST_IMAGES) {
@@ -152,17 +170,8 @@ class Structure {
     });
   }
 
-  private operations(box: Box | null): Operation[] {
+  private operations(): Operation[] {
     const listed = this.find(TAGS.operations) ?? [];
-    const group = TAGS.group.flatMap((tag) => this.items.get(tag) ?? []).find(({ text }) => text !== undefined);
-    if (listed.length === 0 && box && group && !/^\s*(p\s*)?1\s*$/i.test(group.text ?? "")) {
-      const reason = `The space group is ${quote(group.text ?? "")}, but its symmetry operations are not listed.`;
-      throw this.context.error(
-        reason,
-        `List them under ${TAGS.operations[0]}, or save the file in P1. If the listed atoms are all you want, delete the cell.`,
-        group.line,
-      );
-    }
     return listed.map(({ text = "?", line }) => {
       const operation = parseOperation(text);
       if (operation) return operation;
