@@ -33,12 +33,13 @@ export function stopSignal(): AbortSignal {
 /** Loads a run file, and says what it holds. */
 export async function load(file: string, options: LoadOptions): Promise<Simulation> {
   const simulation = await loadSimulation(file, { ...options, warn });
-  const { system, state, largestShift } = simulation;
+  const { system, state, largestShift, assumedUnits } = simulation;
   const units = system.units.name;
   const counts = system.moleculeTypes.map(
     ({ name }, t) => `${system.molecules.type.filter((type) => type === t).length} ${name}`,
   );
   tell(`${counts.join(", ")} (${system.sites.count} sites) in ${describeBox(state.box, units)}`);
+  if (assumedUnits) tell(`The structure does not give its units, which are taken as ${assumedUnits}`);
   if (largestShift !== undefined) {
     tell(
       `Fitted rigid bodies to the file: the largest shift is ${rounded(largestShift, 2)}${units === "md" ? " nm" : ""}`,

@@ -3,6 +3,7 @@ import { loadSimulation } from "@rb/simulation/node";
 import { expect, test } from "vitest";
 import { folder } from "#testing";
 import { call } from "./in-process.js";
+import { rb } from "./rb.js";
 
 /** Two atoms that part at 0.5 Å a frame, in a dump with these further lines and columns. */
 function dump({ time = false, velocity = "" } = {}) {
@@ -110,4 +111,12 @@ test.each([
   const gro = "t\n1\n    1AR      AR    1   0.000   0.000   0.000\n4 4 4\n";
   const at = folder({ "a.gro": gro, "a.xyz.gro": gro, "a.xyz": "1\ntime_unit=ps\nAr 0 0 0\n" });
   await expect(call("convert", ...args.map((arg) => (arg.includes(".") ? at(arg) : arg)))).rejects.toThrow(message);
+});
+
+test("a run says which units it takes for a structure that gives none", async () => {
+  const at = folder({
+    "a.xyz": "2\n\nAr 0 0 0\nAr 4 0 0\n",
+    "run.yaml": "system: { file: a.xyz, molecules: { argon: 2 } }",
+  });
+  expect((await rb(["energy", at("run.yaml")])).stderr).toMatch("does not give its units, which are taken as Å");
 });

@@ -10,13 +10,16 @@ export interface Inspection {
   readonly frame: Frame;
   /** Those that were asked for, or else the file's. A checkpoint keeps its own. */
   readonly units: Units["name"];
+  /** What its numbers are taken to be, if it does not give its units. */
+  readonly assumedUnits?: string;
 }
 
 /** Counts the frames of a structure, a trajectory or a checkpoint, and gives one: from 0, or from -1 for the last. */
 export async function inspectFile(source: Source, options: FileOptions & { frame?: number } = {}): Promise<Inspection> {
   const { frame: index = 0, ...fileOptions } = options;
   const file = (await holdsCheckpoint(source)) ? await checkpointFrames(source) : await openFrames(source, fileOptions);
-  return { format: file.format, ...(await pickFrame(file, index, source.name)), units: file.units };
+  const assumedUnits = "assumed" in file ? file.assumed : undefined;
+  return { format: file.format, ...(await pickFrame(file, index, source.name)), units: file.units, assumedUnits };
 }
 
 /** Counts the frames of a file, and keeps one. */

@@ -112,6 +112,8 @@ export interface Simulation {
   readonly settings: Readonly<Record<string, unknown>>;
   /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
   readonly largestShift: number | undefined;
+  /** What the numbers of `system.file` were taken to be, if it does not give its units. */
+  readonly assumedUnits: string | undefined;
   /** Every method that the run file can name, with those of its plug-ins. */
   readonly methods: readonly MethodSummary[];
   /** The sites at the present step, in arrays of their own. */
@@ -205,6 +207,7 @@ export async function openSimulation(
     },
     settings: recordSettings({ ...plan, runFile: given }),
     largestShift: plan.start.largestShift,
+    assumedUnits: plan.start.assumedUnits,
     get methods() {
       return summarizeMethods(runFile.validator.registry);
     },

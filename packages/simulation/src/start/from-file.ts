@@ -30,6 +30,7 @@ export interface FileStart {
   readonly isUnwrapped?: boolean;
   readonly clock?: Clock;
   readonly largestShift?: number;
+  readonly assumedUnits?: string;
 }
 
 /** The file that a frame is from. */
@@ -51,7 +52,7 @@ export async function startFromFile(
   const { units, warn } = runFile.validator;
   const entry = runFile.root.at("system", "file");
   if (await holdsCheckpoint(source)) return startFromCheckpoint(source, runFile, models, files);
-  const { frame, frames, format } = await inspectFile(source, { units: units.name, warn, frame: index });
+  const { frame, frames, format, assumedUnits } = await inspectFile(source, { units: units.name, warn, frame: index });
   if (frames > 1 && index === undefined) {
     const reason = `${source.name} holds ${frames} frames, and the run starts from the first.`;
     entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
@@ -74,7 +75,7 @@ export async function startFromFile(
   // Without a legend, which the reader turns into the molecules' names, rb's title leaves open whether names were cut.
   const origin = { name: source.name, format, isKnownToCut: isOurs && !frame.labels?.moleculeNames };
   const isUnwrapped = frame.box !== null && (isOurs || frame.images !== undefined || frame.unwrapped);
-  return { ...fitFrame(whole, origin, runFile, models, topology?.molecules), isUnwrapped };
+  return { ...fitFrame(whole, origin, runFile, models, topology?.molecules), isUnwrapped, assumedUnits };
 }
 
 function requireDimensions(found: number, { name }: Source, { settings, root }: RunFile): void {

@@ -31,6 +31,7 @@ export interface Start {
   readonly clock: Clock;
   /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
   readonly largestShift?: number;
+  readonly assumedUnits?: string;
 }
 
 /** Applies the keys of `system` in order, all but `temperature`, which needs the first stage's degrees of freedom. */
@@ -82,13 +83,14 @@ export async function buildStart(
   requireCharges(system, files, runFile);
   requireTopologyUsed(system, models, runFile);
   for (const model of definitions) warnOfSeams(model, state.box, entry.at("box").warner(warn));
-  const { clock = { step: 0, time: 0 }, largestShift } = fromFile;
+  const { clock = { step: 0, time: 0 }, largestShift, assumedUnits } = fromFile;
   return {
     system,
     state,
     models: definitions,
     clock,
     largestShift,
+    assumedUnits,
   };
 }
 
