@@ -25,7 +25,7 @@ function salt(coulomb, { density = 0.6, pressure = 0.1, steps = 55, more = [] } 
 const checkpointIn = (at) => readCheckpoint(fileSource(at("out", "state.rbc")));
 
 test.each(["pme", "ewald"])("%s meets its tolerance in a box that has grown", async (method) => {
-  const at = folder({ "run.yaml": salt({ method }) });
+  const at = folder({ "run.yaml": salt({ method, ...(method === "pme" && { order: 8 }) }) });
   const simulation = await loadSimulation(at("run.yaml"));
   const [first, { volume }] = [simulation.settings.stages[0].forces.coulomb, simulation.state.box];
   const rows = await samplesOf(simulation);

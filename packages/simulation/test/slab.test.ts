@@ -31,7 +31,7 @@ function between(charges, { box = BOX, turn = 0, coulomb = {}, forces = {} } = {
       box: turned(box.map(turned)),
     },
     forces: {
-      coulomb: { tolerance: 1e-7, modifier: "none", ...coulomb },
+      coulomb: { method: "ewald", tolerance: 1e-7, modifier: "none", ...coulomb },
       low: wall(1, 0),
       high: wall(-1, 2),
       ...forces,
@@ -73,9 +73,9 @@ describe("charges between walls", () => {
   ];
   test.each([
     ["across z", NEUTRAL, {}],
-    ["across x", NEUTRAL, { turn: 1, coulomb: { method: "ewald" } }],
+    ["across x", NEUTRAL, { turn: 1 }],
     ["across y, with a net charge", CHARGED, { turn: 2 }],
-    ["in a tilted box", CHARGED, { box: tilted }],
+    ["in a tilted box, on a mesh", CHARGED, { box: tilted, coulomb: { method: "pme" } }],
   ])("feel the forces of endless sheets %s", async (_, charges, setting) => {
     const { forces } = await reportOf(between(charges, setting));
     const { turn = 0, box = BOX } = setting;
