@@ -114,7 +114,7 @@ describe("constrained TIP3P", () => {
 describe("the conserved quantity of a deterministic bath errs at second order, in a ramp too", () => {
   test.each([
     ["verlet", { method: "nose-hoover-chain" }],
-    ["vv-side", { method: "nose-hoover-chain", mass: 0.5, length: 1 }],
+    ["vv-side", { method: "nose-hoover-chain", couplingTime: undefined, mass: 0.5, length: 1 }],
     ["verlet", { method: "nose-hoover-chain", scope: "local" }],
     ["toxvaerd", { method: "toxvaerd-nose-hoover" }],
   ])("%s with %j", async (method, bath) => {
