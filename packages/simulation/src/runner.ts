@@ -1,14 +1,11 @@
 import { saveState, temperatures, type Forces, type Problem, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
-import { encodeCheckpoint, saveShapes, type Checkpoint } from "./checkpoint/checkpoint.js";
-import { saveNames } from "./checkpoint/names.js";
-import { DEFAULTS } from "./checkpoint/first-defaults.js";
-import { runIdentity, stageIdentity } from "./checkpoint/resume.js";
+import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
+import { savePlan } from "./checkpoint/planned.js";
 import { nextTurn, type Storage } from "./host.js";
 import type { OutputPolicy } from "./output/earlier.js";
 import { OpenFiles, type SavedFiles } from "./output/files.js";
-import { problemOf, type RunStatus } from "./output/status.js";
-import { chosenBy, termsKey } from "./plan/forces.js";
+import { StatusKeeper } from "./output/status-keeper.js";
 import type { ReadyStage, RunPlan, Terms } from "./plan/run.js";
 import { isDynamics, type Minimization } from "./plan/stage.js";
 import { stretchedAxes } from "./plan/stretched.js";
@@ -24,8 +21,6 @@ import type { Clock, Stage, StageResult } from "./stages/stage.js";
 
 /** How long the loop runs before it lets signals, messages and the screen through. */
 const TURN_MILLISECONDS = 100;
-/** How far the recorded status of a run that is killed may lag behind. */
-const STATUS_MILLISECONDS = 5000;
 
 interface RunnerOptions {
   readonly storage?: Storage;
@@ -36,6 +31,15 @@ interface RunnerOptions {
   readonly warnings: () => readonly Problem[];
 }
 
+/** How a stage is come to. With none of these it is a run's first. */
+interface Entrance {
+  readonly resumed?: Checkpoint;
+  /** The result of the stage that ends here. */
+  readonly before?: StageResult;
+  /** The same stage so far, whose terms are to be tuned afresh. */
+  readonly outgrown?: DynamicsStage;
+}
+
 /** Takes a planned run through its stages, with its files and checkpoints. */
 export class Runner {
   private readonly finished: StageResult[];
@@ -44,8 +48,7 @@ export class Runner {
   private readonly joined: Forces[] = [];
   private readonly retuning: Retuning;
   private savedFiles?: SavedFiles;
-  private savedSteps: number;
-  private lastStatus = { time: 0, warnings: 0 };
+  private readonly status: StatusKeeper;
   private readonly listeners: Listeners = {};
   /** By stage: the steps that this process took, and how long they took. */
   private readonly spent: { steps: number; seconds: number; readonly profile?: Profile }[];
@@ -58,7 +61,12 @@ export class Runner {
     this.finished = [...(resumed?.finished ?? [])];
     this.retuning = new Retuning(plan);
     this.savedFiles = resumed?.files;
-    this.savedSteps = this.status("running").steps;
+    const waiting = { steps: resumed ? resumed.clock.step - resumed.stage.start.step : 0, done: false };
+    this.status = new StatusKeeper(plan.stages, {
+      begun: () => [...this.finished.map(({ steps }) => ({ steps, done: true })), this.present?.stage ?? waiting],
+      warnings: options.warnings,
+      write: (status) => this.listeners.files?.writeStatus(status),
+    });
     this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0, profile: isProfiled ? new Profile() : undefined }));
   }
 
@@ -75,18 +83,14 @@ export class Runner {
     const files = storage && (await OpenFiles.open(this.plan, storage, this.savedFiles, policy));
     Object.assign(this.listeners, { files, onSample: options.onSample });
     try {
-      this.writeStatus(this.status("running"));
+      this.status.record("running");
       const finished = await namingPlugins(this.plan.runFile.validator.registry.sources, () => this.runStages(options));
       // Summing up a stage may warn, so it comes first.
       const stages = this.summaries();
-      this.writeStatus(this.status(finished ? "finished" : "stopped"));
+      this.status.record(finished ? "finished" : "stopped");
       return { finished, stages };
     } catch (error) {
-      try {
-        this.writeStatus({ ...this.status("failed"), error: problemOf(error) });
-      } catch {
-        // A full disk takes no status either, and the first error is the one to tell.
-      }
+      this.status.recordFailure(error);
       throw error;
     } finally {
       files?.close();
@@ -100,11 +104,11 @@ export class Runner {
     const mustStop = (): boolean => options.signal?.aborted === true || this.clock.step >= lastStep;
     let isPaused = false;
     try {
-      let stage = this.present?.stage ?? (await this.enter(this.finished.length, this.options.resumed));
+      let stage = this.present?.stage ?? (await this.enter(this.finished.length, { resumed: this.options.resumed }));
       while (true) {
         while (!stage.done && !mustStop()) {
           if (stage instanceof DynamicsStage && this.needsRetuning(stage))
-            stage = await this.enter(this.finished.length, undefined, undefined, stage);
+            stage = await this.enter(this.finished.length, { outgrown: stage });
           await this.takeTurn(stage, lastStep - stage.clock.step, options);
         }
         this.writeCheckpoint();
@@ -114,8 +118,7 @@ export class Runner {
         if (isLast && stage.done) return true;
         isPaused = mustStop();
         if (isPaused) return false;
-        const result = stage.result();
-        stage = await this.enter(this.finished.length + 1, undefined, result);
+        stage = await this.enter(this.finished.length + 1, { before: stage.result() });
       }
     } finally {
       // A paused run may go on at once. If it does not, its workers leave by themselves.
@@ -133,24 +136,11 @@ export class Runner {
   }
 
   checkpoint(files = this.savedFiles ?? {}): Uint8Array {
-    const { runFile, start, stages } = this.plan;
-    const begun = stages.slice(0, this.finished.length + 1);
-    const ahead = stages.filter(({ forces }) => !begun.some((stage) => stage.forces === forces));
-    const chosenAhead = Object.fromEntries(ahead.map(({ terms, forces }) => [termsKey(terms), chosenBy(forces)]));
-    const lacksRotation = begun.at(-1)?.freedom.excludedRotations !== undefined;
+    const lacksRotation = this.plan.stages.at(this.finished.length)?.freedom.excludedRotations !== undefined;
     return encodeCheckpoint({
-      defaults: runFile.validator.earlier ? 1 : DEFAULTS,
-      units: start.system.units.name,
-      models: start.models,
-      shapes: saveShapes(start.system, Object.values(begun.at(-1)?.forces ?? {})),
-      molecules: start.system.molecules.type,
-      names: saveNames(start.system),
+      ...savePlan(this.plan, this.finished.length + 1),
       state: saveState(this.state),
       clock: this.clock,
-      threads: this.plan.threads,
-      settings: { run: runIdentity(runFile), stages: begun.map(stageIdentity) },
-      chosen: begun.map(({ forces }) => chosenBy(forces)),
-      chosenAhead: ahead.length > 0 ? chosenAhead : undefined,
       retuned: this.present ? this.retuning.save() : this.options.resumed?.retuned,
       finished: this.finished,
       stage: this.present
@@ -165,16 +155,7 @@ export class Runner {
     return stage instanceof DynamicsStage && this.retuning.isDue(stage.box);
   }
 
-  /**
-   * @param before The result of the stage that ends here.
-   * @param outgrown The same stage so far, whose terms are to be tuned afresh.
-   */
-  private async enter(
-    index: number,
-    resumed?: Checkpoint,
-    before?: StageResult,
-    outgrown?: DynamicsStage,
-  ): Promise<Stage> {
+  private async enter(index: number, { resumed, before, outgrown }: Entrance): Promise<Stage> {
     const { state } = this;
     const planned = await (resumed
       ? this.retuning.restore(this.plan.stages[index], resumed.retuned)
@@ -241,10 +222,7 @@ export class Runner {
     else if (!stage.done) await nextTurn();
     spent.seconds += (performance.now() - began) / 1000;
     spent.profile?.stop();
-    const { time, warnings } = this.lastStatus;
-    if (performance.now() - time > STATUS_MILLISECONDS || this.options.warnings().length > warnings) {
-      this.writeStatus(this.status("running"));
-    }
+    this.status.refresh();
     onProgress?.(this.progress(stage, index));
   }
 
@@ -271,43 +249,6 @@ export class Runner {
   private writeCheckpoint(): void {
     const { files } = this.listeners;
     const target = this.plan.stages[this.finished.length].output.checkpoint;
-    if (!target || !files) return;
-    const status = this.status("running");
-    // A resumed run does not come by the warnings of earlier steps again, so they are on the disk first.
-    this.writeStatus({ ...status, savedSteps: status.steps });
-    files.writeCheckpoint(target, this.checkpoint(files.save()));
-    this.savedSteps = status.steps;
-  }
-
-  private status(outcome: RunStatus["outcome"]): RunStatus {
-    const { resumed, warnings } = this.options;
-    const present = this.present?.stage ?? {
-      steps: resumed ? resumed.clock.step - resumed.stage.start.step : 0,
-      done: false,
-    };
-    const begun = [...this.finished.map(({ steps }) => ({ steps, done: true })), present];
-    const stages = this.plan.stages.map(({ name, task, freedom }, index) => ({
-      name,
-      steps: begun.at(index)?.steps ?? 0,
-      plannedSteps: "minimize" in task ? task.minimize.steps : task.steps,
-      finished: begun.at(index)?.done ?? false,
-      degreesOfFreedom: "minimize" in task ? undefined : freedom.translational + freedom.rotational,
-    }));
-    const timed = stages.filter((_, index) => isDynamics(this.plan.stages[index]));
-    const sum = (key: "steps" | "plannedSteps"): number => timed.reduce((total, stage) => total + stage[key], 0);
-    const { savedSteps } = this;
-    return {
-      outcome,
-      steps: sum("steps"),
-      plannedSteps: sum("plannedSteps"),
-      savedSteps,
-      stages,
-      warnings: warnings(),
-    };
-  }
-
-  private writeStatus(status: RunStatus): void {
-    this.listeners.files?.writeStatus(status);
-    this.lastStatus = { time: performance.now(), warnings: status.warnings.length };
+    if (target && files) this.status.saving(() => files.writeCheckpoint(target, this.checkpoint(files.save())));
   }
 }

@@ -1,4 +1,4 @@
-import { appendFileSync, copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { fileSource } from "@rb/io/node";
 import { inspectFile } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";

@@ -111,7 +111,7 @@ class StageOutput {
     const given = this.entry.at("analyses");
     return [...ANALYSES].flatMap(([name, spec]) =>
       eachOf(given.at(name), given.fields.has(name)).map((entry) => {
-        const { every, ...options } = this.runFile.validator.fields(entry, spec);
+        const { every, ...options } = this.runFile.validator.fields(entry, spec) as { readonly every?: Every };
         const steps = stepsOf(every ?? FRAMES.default, entry.at("every"), timestep, warn);
         return { name, every: steps, followsLog: every === undefined, options, entry };
       }),
