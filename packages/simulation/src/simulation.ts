@@ -9,7 +9,6 @@ import {
   type Warn,
 } from "@rb/core";
 import { bytesSource, type Source } from "@rb/io";
-import { checkTerms } from "./check/check-terms.js";
 import type { ForceCheck } from "./check/finding.js";
 import { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 import { withFirstDefaults } from "./checkpoint/first-defaults.js";
@@ -23,7 +22,6 @@ import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
-import { rehearseStages } from "./plugins/rehearse-stages.js";
 import { parseRunFile, readRunFile, registryOf, type RunFile } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
@@ -183,7 +181,9 @@ export async function openSimulation(
     : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   const plan = await planRun(runFile, start, checkpoint);
   for (const file of namedInputs(runFile)) options.onInput?.(file);
-  rehearseStages(plan);
+  if (runFile.validator.registry.sources.some((source) => source.methods.length > 0)) {
+    (await import("./plugins/rehearse-stages.js")).rehearseStages(plan);
+  }
   const statusFile = storage?.resolve(plan.directory, STATUS_FILE) ?? "";
   const earlier =
     options.resume && storage?.exists(statusFile) ? await decodeStatus(storage.read(statusFile)) : undefined;
@@ -215,7 +215,8 @@ export async function openSimulation(
       (frames ??= new SiteFrames(start.system, undefined, terms)).of(runner.state, runner.clock, velocities),
     checkpoint: () => runner.checkpoint(),
     energy: () => reportEnergy(plan, runner.state, runner.clock.step),
-    checkForces: () => checkTerms(plan, runner.state),
+    // Few programs ask for it, so bundles can leave it out.
+    checkForces: async () => (await import("./check/check-terms.js")).checkTerms(plan, runner.state),
     async run(runOptions = {}) {
       if (plan.stages.length === 0) {
         throw runFile.root
