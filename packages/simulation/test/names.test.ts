@@ -72,6 +72,25 @@ test("a periodic prmtop needs a box, or the word that there is none", async () =
 });
 
 describe("names", () => {
+  test("of residues do not count towards the 2,048 kinds of site that pair terms serve", async () => {
+    const [chains, length] = [30, 70];
+    const names = Array.from({ length: chains }, (_, c) => `chain${c}`);
+    const atoms = Array.from({ length }, (_, k) => `${k + 1} B ${k + 1} R${k} B ${k + 1} 0`);
+    const bonds = atoms.slice(1).map((_, k) => `${k + 1} ${k + 2} 1 0.5 100`);
+    const topology = [
+      "[ defaults ]\n1 2\n[ atomtypes ]\nB 10 0 A 0.4 1",
+      ...names.flatMap((name) => ["[ moleculetype ]", `${name} 1`, "[ atoms ]", ...atoms, "[ bonds ]", ...bonds]),
+      "[ system ]\nChains\n[ molecules ]",
+      ...names.map((name) => `${name} 1`),
+    ].join("\n");
+    // Straight chains, in which only second neighbours interact.
+    const positions = names.flatMap((_, c) => atoms.map((_, k) => [0.5 * k, 2 * c, 0]));
+    const files = { "a.top": topology, "a.xyz": extendedXyz(new Array(chains * length).fill("B"), positions) };
+    const forces = { lj: { cutoff: 1.2, modifier: "none" } };
+    const simulation = await start({ file: "a.xyz", topology: "a.top" }, files, { forces, precision: "double" });
+    expect((await simulation.energy()).energy.lj).toBeCloseTo(chains * (length - 2) * 4 * (0.4 ** 12 - 0.4 ** 6), 8);
+  });
+
   test("of a topology's residues reach the frames", async () => {
     expect((await start(AMBER, PEPTIDE)).frame().labels).toMatchObject({
       names: ["N", "CA", "CG", "CA", "NA"],

@@ -15,7 +15,7 @@ export interface LabelledPart {
   readonly part: PairPart;
 }
 
-/** The pair parts, tabulated over classes: sites of one model that are alike in all but their position and axis. */
+/** The pair parts, tabulated over classes: sites of one model that are alike in all but position, axis and residue. */
 export class Interactions {
   /** For each molecule type, the class of each site. A site that interacts with nothing has `emptyClass`. */
   readonly siteClasses: readonly (readonly number[])[];
@@ -96,8 +96,9 @@ function classify(system: System, partCount: number): { classes: Site[]; indices
   const known = new Map<string, number>();
   const indices = system.moleculeTypes.map((type) =>
     type.sites.map((site) => {
+      const place = { position: undefined, axis: undefined, residue: undefined, residueIndex: undefined };
       // A crystal's file gives each of its thousands of atoms a name of its own.
-      const traits = { ...site, position: undefined, axis: undefined, ...(type.fixed && { name: undefined }) };
+      const traits = { ...site, ...place, ...(type.fixed && { name: undefined }) };
       const key = partCount === 0 ? "" : JSON.stringify([type.name, type.fixed, traits]);
       const index = known.get(key) ?? classes.push(site) - 1;
       known.set(key, index);

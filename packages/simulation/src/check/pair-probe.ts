@@ -61,7 +61,7 @@ function kindsOfSite({ molecules, moleculeTypes }: System): { site: Site; count:
   moleculeTypes.forEach(({ sites }, t) => {
     const count = molecules.type.filter((type) => type === t).length;
     for (const site of sites) {
-      const key = JSON.stringify({ ...site, position: undefined });
+      const key = JSON.stringify({ ...site, position: undefined, residue: undefined, residueIndex: undefined });
       kinds.set(key, { site, count: count + (kinds.get(key)?.count ?? 0) });
     }
   });
