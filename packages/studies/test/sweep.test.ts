@@ -94,6 +94,19 @@ test("a fault of the run file, or output that runs would share, is refused at on
   await expect(Sweep.create(at("shared.yaml"), at("out"))).rejects.toThrow("outside the run's own folder");
 });
 
+test("options that are refused today do not stop a sweep that the first release stored", async () => {
+  const stage = { thermostat: { method: "nose-hoover", mass: 10, couplingTime: 0.1 }, steps: 2 };
+  const system = { pack: { spce: 2 }, box: 2, temperature: 300 };
+  const output = { analyses: { rdf: { by: "centre", intramolecular: true, every: 1 } } };
+  const text = JSON.stringify({ system, stages: [stage], output });
+  const stored = { version: 1, runFile: "run.yaml", text, vary: [], set: {}, replicas: 1, threads: 1 };
+  const at = folder({ "run.yaml": text, "sweep.json": stored });
+  await Sweep.open(at()).run({ jobs: 1 });
+  const { failure, warnings } = JSON.parse(readFileSync(at("runs", "0", "result.json"), "utf8"));
+  expect(failure).toBeUndefined();
+  expect(warnings.join()).toMatch("both set the same coupling");
+});
+
 test("a sweep that the first release stored keeps its defaults in the runs that had not begun", async () => {
   const text = "{ system: { bodies: [{ model: q-spc-fw }], temperature: 300 }, stages: [{ steps: 1 }] }";
   const at = folder({ "run.yaml": text });

@@ -59,7 +59,9 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   const threads = chooseThreads(runFile, system, checkpoint);
   const directory = runDirectory(runFile);
   const planned = await planStages(runFile, context);
-  refuseUnusedOptions(runFile, planned, context, checkpoint !== undefined);
+  // What an earlier release began can no longer be changed, even where this run of it has no checkpoint yet.
+  const hasBegun = checkpoint !== undefined || validator.earlier !== undefined;
+  refuseUnusedOptions(runFile, planned, context, hasBegun);
   warnOfDoubts(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
 
@@ -101,7 +103,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     const solver = stage.constraints && solverOf(stage.constraints, stage.entry.at("constraints"));
     const dynamics = isDynamics(stage) ? stage.task : undefined;
     if (dynamics?.barostat) warnOfCutoffJumps(forces, stage.entry.at("barostat"), context);
-    if (dynamics?.barostat && !checkpoint) refuseBarostatAcrossWalls(forces, stage.entry, context);
+    if (dynamics?.barostat && !hasBegun) refuseBarostatAcrossWalls(forces, stage.entry, context);
     const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
     if (index === checkpoint?.finished.length) isStill = checkpoint.stage.lacksRotation ?? startsStill;
     else if (dynamics?.start === "mean") isStill = true;
@@ -109,7 +111,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     isStill = freedom.excludedRotations !== undefined;
     return { ...stage, index, forces, levels, solver, freedom };
   });
-  for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box, !checkpoint);
+  for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box, !hasBegun);
   const freedom = first < 0 ? freedomOf(context, unbathed, startsStill) : stages[first].freedom;
   if (temperature !== undefined) {
     const random = new Random(settings.seed, "velocities");
