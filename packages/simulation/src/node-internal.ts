@@ -1,4 +1,5 @@
 // For other @rb packages only: this entry may change in any release.
+export { differences } from "./checkpoint/difference.js";
 export { DEFAULTS } from "./checkpoint/first-defaults.js";
 export { lockDirectory, lockHolder } from "./node/lock.js";
 export { loadPluginMethods } from "./node/plugin-methods.js";
@@ -15,6 +16,6 @@ export {
   UNGUARDED_FLAG,
 } from "@rb/simd/internal";
 export { attempt, Draft, replaceFile } from "./node/draft.js";
-export { inputsOf } from "./node/inputs.js";
+export { inputsOf, reloaderOf } from "./node/inputs.js";
 export { identityOf, occupantOf, writtenFiles } from "./node/occupant.js";
 export { STOP_SIGNALS } from "./node/signals.js";

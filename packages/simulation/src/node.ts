@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import { diskStorage } from "./node/disk.js";
-import { inputsOf, readingNear } from "./node/inputs.js";
+import { inputsOf, readingNear, reloaderOf } from "./node/inputs.js";
 import { renamePlugin } from "./node/plugins.js";
 import { readRunFileText } from "./node/run-file-text.js";
 import { openSimulation, type Simulation, type SimulationOptions } from "./simulation.js";
@@ -30,6 +30,7 @@ export async function loadSimulation(path: string, options: LoadOptions = {}): P
   const near = { ...readingNear(path, inputs), renamePlugin: rename, onInput };
   const simulation = await openSimulation(text, { ...options, ...near }, diskStorage(path, inputs));
   inputsOf.set(simulation, inputs);
+  reloaderOf.set(simulation, (changes) => loadSimulation(path, { ...options, text, ...changes }));
   return simulation;
 }
 

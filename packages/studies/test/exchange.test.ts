@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { Random } from "@rb/math";
 import { createSimulation } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
@@ -155,4 +155,18 @@ test.each([
 ])("an exchange refuses %j %s", async (change, thermostat, reason) => {
   const simulation = await createSimulation(thermostat ? WELL.replace(/thermostat.*/, thermostat) : WELL, quiet);
   await expect(replicaExchange(simulation, { temperatures: [1, 2], every: 10, ...change })).rejects.toThrow(reason);
+});
+
+test("an exchange that the first release began goes on as it would have there, under that release's defaults", async () => {
+  const at = folder();
+  cpSync(new URL("fixtures/first-exchange", import.meta.url), at(), { recursive: true });
+  const [runFile, directory] = [at("run.yaml"), at("run.exchange")];
+  const plan = { runFile, directory, temperatures: [300, 320], every: 5, jobs: 1, resume: true };
+  const resume = async () => runExchange(await loadSimulation(runFile, quiet), plan);
+  const { finished, temperatures } = await resume();
+  expect(finished).toBe(true);
+  expect(temperatures[0].energy[3]).toBeCloseTo(-80.3521, 2);
+  expect((await resume()).temperatures).toEqual(temperatures);
+  writeFileSync(runFile, readFileSync(runFile, "utf8").replace("steps: 4", "steps: 6"));
+  await expect(resume()).rejects.toThrow("earlier stages");
 });

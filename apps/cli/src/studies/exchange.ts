@@ -5,6 +5,7 @@ import { InputError, type Units } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { exchangeProfile, temperatureLadder, type Coordinate, type Exchange } from "@rb/studies";
 import { runExchange } from "@rb/studies/node";
+import { exchangeDefaults } from "@rb/studies/node-internal";
 import { csv } from "../csv.js";
 import { refuse } from "../files.js";
 import { tooShortLegend } from "../format.js";
@@ -33,13 +34,14 @@ export interface ExchangeFlags {
 type Profile = WhamProfile & { readonly temperature: number };
 
 export async function exchange(file: string, flags: ExchangeFlags): Promise<void> {
-  const simulation = await load(file, { set: flags.set });
+  const directory = flags.out ?? join(parse(file).dir, `${parse(file).name}.exchange`);
+  const defaults = flags.resume ? exchangeDefaults(directory) : undefined;
+  const simulation = await load(file, { set: flags.set, defaults });
   const { units } = simulation.system;
   const temperatures = temperaturesOf(flags, units);
   const every = stepsOf(flags.every, simulation);
   const coordinate = flags.coordinate === undefined ? undefined : parseCoordinate(flags.coordinate);
   const profileOf = planProfile(flags, coordinate, temperatures, units);
-  const directory = flags.out ?? join(parse(file).dir, `${parse(file).name}.exchange`);
   let shown = performance.now();
   const onProgress = (rounds: number, total: number): void => {
     if (performance.now() - shown < (process.stderr.isTTY ? 100 : 10_000)) return;

@@ -4,7 +4,7 @@ import { dirname, join, relative, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { filesNear } from "@rb/simulation/node";
-import { inputsOf, lockDirectory, replaceFile } from "@rb/simulation/node-internal";
+import { DEFAULTS, inputsOf, lockDirectory, replaceFile } from "@rb/simulation/node-internal";
 import {
   checkExchange,
   exchangeOn,
@@ -19,6 +19,7 @@ import { workerLanes } from "../pool.js";
 import { staysInside, type StageOutput } from "../stage-output.js";
 import { readStored, writeStored } from "../sweep/directory.js";
 import { breakLocks, checkOutput, clearOutput } from "./earlier.js";
+import { agreeAcrossReleases, asInFirstRelease, exchangeDefaults } from "./first-release.js";
 
 export interface ExchangeOnDisk extends ExchangePlan {
   /** The path that the simulation was loaded from. */
@@ -37,12 +38,16 @@ const DRAFT = ".part";
 interface Stored {
   /** As JSON, each thing that must not have changed when the run is resumed. */
   readonly identity: Readonly<Record<string, string>>;
+  /** The set of defaults that it began with. The first release wrote none. */
+  readonly defaults?: number;
   /** With the temperatures' checkpoints in base 64. One file holds them all, so that they are of one step. */
   readonly checkpoint?: Omit<ExchangeCheckpoint, "rungs"> & { readonly rungs: readonly string[] };
 }
 
 /** Like `replicaExchange`, across threads, with a checkpoint and an ordinary output directory for each temperature. */
-export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
+export async function runExchange(given: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
+  const defaults = (plan.resume ? exchangeDefaults(plan.directory) : undefined) ?? DEFAULTS;
+  const simulation = defaults === 1 ? await asInFirstRelease(given) : given;
   checkExchange(simulation, plan);
   const { runFile, directory, temperatures, jobs = availableParallelism() } = plan;
   if (!staysInside(splitSettings(simulation).stage.output as StageOutput)) {
@@ -59,14 +64,14 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
     const identity = identityOf(simulation, plan);
     const checkpoint = earlier(file, identity, plan);
-    checkOutput(directory, inputsOf.get(simulation) ?? [runFile]);
+    checkOutput(directory, inputsOf.get(given) ?? [runFile]);
     breakLocks(directory);
     const draft = join(directory, DRAFT);
     if (!checkpoint) {
       // An earlier exchange stays until this one has a start.
       const base = await prepare(simulation, filesNear(runFile), plan.signal);
       if (plan.signal?.aborted) return NOT_BEGUN;
-      writeStored(file, { identity }, draft);
+      writeStored(file, { identity, defaults }, draft);
       clearOutput(directory);
       replaceFile(start, base.checkpoint, draft);
     }
@@ -82,7 +87,7 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
       },
       save({ rungs, ...rest }) {
         const encoded = rungs.map((bytes) => Buffer.from(bytes).toString("base64"));
-        writeStored(file, { identity, checkpoint: { ...rest, rungs: encoded } }, draft);
+        writeStored(file, { identity, defaults, checkpoint: { ...rest, rungs: encoded } }, draft);
       },
     };
     return await exchangeOn(host, simulation, plan);
@@ -125,7 +130,9 @@ function earlier(
     refuse(directory, "This holds an earlier exchange.", "Go on with --resume, or replace it with --overwrite.");
   const stored = (overwrite ? {} : readStored(file)) as Partial<Stored>;
   if (!stored.checkpoint) return undefined;
-  const changed = Object.keys(identity).find((name) => identity[name] !== stored.identity?.[name]);
+  const changed = Object.keys(identity).find(
+    (name) => !agreeAcrossReleases(stored.identity?.[name] ?? "null", identity[name]),
+  );
   if (changed !== undefined) {
     refuse(
       file,
