@@ -7,6 +7,8 @@ import type { ReadContext } from "./read-context.js";
 
 /** In nm. Bonds between C, N, O, P, S and Si are shorter, and no two such atoms of different molecules come as close. */
 const LONGEST_BOND = 0.19;
+/** Neighbours whose distances are within this ratio are bound alike. Even in solid iodine a bond is shorter by more. */
+const SAME_SHELL = 1.2;
 /** The atoms on each side of a boundary that are searched for a bond across it. A lipid has about 140. */
 const MOST_SEARCHED = 200;
 
@@ -97,6 +99,8 @@ function findMolecules(frame: Frame, labels: AtomLabels, context: ReadContext, n
   const given = runsOf(labels.residueIndex);
   if (given.length !== labels.residueIndex[labels.names.length - 1] + 1) return {};
   const spans = splitRepeats(frame, labels, given, context.isOurs);
+  if (spans.length === 1 && isLooseMatter(frame, labels))
+    return { moleculeIndex: Int32Array.from(labels.names.keys()) };
   const numbered = (parts: readonly Span[], numbers = [...parts.keys()]): Int32Array => {
     const index = new Int32Array(labels.names.length);
     parts.forEach(([first, end], k) => index.fill(numbers[k], first, end));
@@ -163,10 +167,33 @@ function splitRepeats(frame: Frame, labels: AtomLabels, spans: readonly Span[], 
       counts.has(keyOf(first, size)) ||
       (size === 1
         ? part[0].toUpperCase() === nameOf(first).toUpperCase() || /^(He|Ne|Ar|Kr|Xe)$/.test(elements[0])
-        : heavy(first).length > 0);
+        : heavy(first).length > 0 && !isFormulaUnit(frame, heavy(first), span, size));
     if (!isMolecule || touch(frame, heavy(first), heavy(first + size))) return [span];
     return Array.from({ length: (end - first) / size }, (_, k) => [first + k * size, first + (k + 1) * size]);
   });
+}
+
+/** Whether the first atom of a span's repeat is as near to other repeats as to its own, as in rock salt or quartz. */
+function isFormulaUnit(frame: Frame, [atom, ...own]: readonly number[], [first, end]: Span, size: number): boolean {
+  if (own.length === 0) return false;
+  const nearest = own.reduce((least, other) => Math.min(least, distance(frame, atom, other)), Infinity);
+  for (let shift = size; first + shift < end; shift += size) {
+    if (own.some((other) => distance(frame, atom, other + shift) < SAME_SHELL * nearest)) return true;
+  }
+  return false;
+}
+
+/**
+ * Whether a periodic frame is a metal, a salt or a mixture of noble gases that its writer put into one placeholder
+ * residue. A real molecule of that name has an element that bonds.
+ */
+function isLooseMatter({ box }: Frame, labels: AtomLabels): boolean {
+  if (!box || labels.residueNames?.[0] !== NO_RESIDUE) return false;
+  const elements = elementsOf(labels);
+  return (
+    elements.every((element) => !/^[HBCNPSX]$/.test(element)) &&
+    elements.some((element) => !/^(O|F|Cl|Br|I)$/.test(element))
+  );
 }
 
 /** The length of the shortest list of names of which the span is two or more copies. */
@@ -192,10 +219,10 @@ function areLinked(frame: Frame, { names }: AtomLabels, before: Span, after: Spa
   return touch(frame, last(/^[CP]/), next(/^[CNOPS]/)) || touch(frame, last(/^[NOS]/), next(/^[CP]/));
 }
 
-function touch({ positions, box }: Frame, some: readonly number[], others: readonly number[]): boolean {
-  return some.some((a) =>
-    others.some(
-      (b) => norm(minimumImage(box, subtract(vectorAt(positions, a), vectorAt(positions, b)))) < LONGEST_BOND,
-    ),
-  );
+function touch(frame: Frame, some: readonly number[], others: readonly number[]): boolean {
+  return some.some((a) => others.some((b) => distance(frame, a, b) < LONGEST_BOND));
+}
+
+function distance({ positions, box }: Frame, a: number, b: number): number {
+  return norm(minimumImage(box, subtract(vectorAt(positions, a), vectorAt(positions, b))));
 }

@@ -27,6 +27,11 @@ test.each([
   ["nitrogen", ["1 N2 N 0", "1 N2 N 0.11"], [2]],
   ["a chain of like units", ["1 PE C 0", "1 PE H 0.05", "1 PE C 0.15", "1 PE H 0.2"], [4]],
   ["a chain of beads", ["1 P A 0", "1 P B 0.5", "1 P A 1", "1 P B 1.5"], [4]],
+  ["a salt under a placeholder", ["1 MOL Na 0", "1 MOL Cl 0.28", "1 MOL Na 0.56", "1 MOL Cl 8.72"], [1, 1, 1, 1]],
+  ["a metal under a placeholder", ["1 MOL Cu 0", "1 MOL Cu 0.25", "1 MOL Zn 0.5"], [1, 1, 1]],
+  ["a grain of salt", ["1 NP Na 0", "1 NP Cl 0.28", "1 NP Na 0.56", "1 NP Cl 8.72"], [4]],
+  ["iodine monochloride", ["1 MOL I 0", "1 MOL Cl 0.23", "1 MOL I 0.6", "1 MOL Cl 0.83"], [2, 2]],
+  ["a ligand called MOL", ["1 MOL C 0", "1 MOL Cl 0.18"], [2]],
   ["peptides, one across the box", ["1 ACE C 8.95", "2 NME N 0.08", "3 ACE C 0.45", "4 NME N 0.58"], [2, 2]],
 ])("the molecules of %s", async (_, atoms, sizes) => {
   expect(await moleculesIn("a.gro", gro(...atoms))).toEqual(sizes);
