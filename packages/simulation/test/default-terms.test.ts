@@ -171,3 +171,16 @@ test.each([
   const bodies = [...IONS.system.bodies, { model: "ghost", position: [0, 1, 0] }];
   await expect(simulate({ models, system: { bodies }, forces, stages: [{ steps: 1 }] })).rejects.toThrow(message);
 });
+
+const SCREENED = { parameters: { q: { sites: { plus: 1, minus: -1 }, mixing: "product" } } };
+
+test.each([
+  [{ lj: { between: ["plus", "plus"] } }, /epsilon of the site minus.M/],
+  [{ coulomb: { between: ["minus", "minus"] } }, /charge of the site plus.P/],
+  [{ lj: { between: ["plus", "minus"] } }, /^$/],
+  [{ pair: { ...SCREENED, energy: "138.9 * q * erfc(3 * r) / r" } }, /sigma and an epsilon, which no force term uses/],
+  [{ pair: { ...SCREENED, energy: "138.9 * q * erfc(3 * r) / r + (0.3 / r)^12" } }, /^$/],
+])("the run names a site whose values %j leaves unused", async (forces, message) => {
+  const { warnings } = await simulate({ ...IONS, forces });
+  expect(warnings.map(({ reason }) => reason).join()).toMatch(message);
+});

@@ -1,6 +1,7 @@
-import type { ForceTerm, MoleculeType, Plan } from "@rb/core";
+import type { ForceTerm, MoleculeType, PairPart, Plan, Site } from "@rb/core";
 import { forceMethods } from "@rb/forcefields";
-import { hasCore, isDirect, pairPartsOf, reads, restates, type Property } from "./own-terms.js";
+import { typesIn } from "./mixing.js";
+import { hasCore, isDirect, isSteep, pairPartsOf, reads, restates, type Property } from "./own-terms.js";
 import { pairsOfKinds } from "./pair-values.js";
 import { kindOf, type TermPlan } from "./term.js";
 
@@ -23,13 +24,9 @@ export function hasProperty(property: Property, { sites, lj, ownPairs }: Molecul
 
 /** Whether the default term of a property would count again what these terms hold. */
 export async function isStoodFor(property: Property, terms: readonly TermPlan[], plan: Plan): Promise<boolean> {
-  if (terms.some(({ method }) => BUILT_IN_USERS[property].includes(kindOf(method)))) return true;
+  if (terms.some((term) => isBuiltInUser(property, term))) return true;
   const quiet = { ...plan, warn: () => undefined };
-  const own = await Promise.all(
-    terms
-      .filter(({ method }) => method.name === "pair" || !forceMethods.includes(method))
-      .map((term) => tryOut(term, quiet)),
-  );
+  const own = await Promise.all(terms.filter(isOwn).map((term) => tryOut(term, quiet)));
   const pairs = own.flatMap(({ made }) => pairPartsOf(made));
   if (property === "epsilon" && pairs.some(({ scale14 }) => scale14 !== "coulomb")) {
     warnOfUntouched(own, plan);
@@ -47,6 +44,14 @@ export async function isStoodFor(property: Property, terms: readonly TermPlan[],
     if ((seesSites || !plan.start.box) && (await hasCore(made, quiet))) return true;
   }
   return false;
+}
+
+function isBuiltInUser(property: Property, { method }: TermPlan): boolean {
+  return BUILT_IN_USERS[property].includes(kindOf(method));
+}
+
+function isOwn({ method }: TermPlan): boolean {
+  return method.name === "pair" || !forceMethods.includes(method);
 }
 
 /** A term that never asks for the system cannot read the sites, so it need not be run to find that out. */
@@ -69,12 +74,33 @@ async function create({ method, options, entry }: TermPlan, plan: Plan): Promise
 
 function warnOfUntouched(terms: readonly (TermPlan & { made: ForceTerm })[], { system, warn }: Plan): void {
   const parts = terms.flatMap(({ made }) => pairPartsOf(made));
+  const ofCharges = new Set(parts.filter((part) => restates("charge", part, system)));
+  const touches = (part: PairPart, a: Site, b: Site): boolean => {
+    const parameters = part.parameters(a, b) ?? part.parameters(b, a);
+    return parameters !== undefined && (!ofCharges.has(part) || isSteep(part, parameters, Math.max(a.sigma, b.sigma)));
+  };
   const untouched = pairsOfKinds(system).find(
-    ([a, b]) => a.epsilon * b.epsilon > 0 && !parts.some((part) => part.parameters(a, b) ?? part.parameters(b, a)),
+    ([a, b]) => a.epsilon * b.epsilon > 0 && !parts.some((part) => touches(part, a, b)),
   );
   if (!untouched) return;
   terms[0].entry.warner(warn)({
     reason: `The sites ${untouched[0].type} and ${untouched[1].type} have a sigma and an epsilon, which no force term uses.`,
     cure: 'Add "lj: {}" under forces, or "lj: false" if that is meant.',
+  });
+}
+
+export function warnOfUnselected(property: Property, all: readonly TermPlan[], { system, warn }: Plan): void {
+  const terms = all.filter((term) => isBuiltInUser(property, term));
+  if (terms.length === 0) return;
+  const selections = [...terms, ...all.filter(isOwn)].flatMap(
+    ({ options }) => (options.between ?? ["all"]) as (string | string[])[],
+  );
+  if (selections.includes("all")) return;
+  const selected = new Set(selections.flatMap((selection) => [...typesIn(system, selection)]));
+  const left = system.moleculeTypes.flatMap(({ sites }) => sites).find((s) => s[property] && !selected.has(s.type));
+  if (!left) return;
+  terms[0].entry.at("between").warner(warn)({
+    reason: `No force term uses the ${property} of the site ${left.type}, since between leaves it out.`,
+    cure: `Give it a term of its own, with kind: ${DEFAULT_TERMS[property]} and another between, unless that is meant.`,
   });
 }

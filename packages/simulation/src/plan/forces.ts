@@ -1,7 +1,7 @@
 import { InputError, type ForceTerm, type Plan, type Surroundings, type System } from "@rb/core";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
-import { DEFAULT_TERMS, hasProperty, isStoodFor } from "./default-terms.js";
+import { DEFAULT_TERMS, hasProperty, isStoodFor, warnOfUnselected } from "./default-terms.js";
 import { pairPartsOf } from "./own-terms.js";
 import { kindOf, planTerm, type TermPlan } from "./term.js";
 
@@ -37,6 +37,7 @@ export async function planTerms(
   const added: TermPlan[] = [];
   for (const property of ["epsilon", "charge", "dipole"] as const) {
     const label = DEFAULT_TERMS[property];
+    warnOfUnselected(property, listed, plan);
     if (labels.has(label) || !plan.system.moleculeTypes.some((type) => hasProperty(property, type))) continue;
     if (await isStoodFor(property, [...listed, ...removed()], plan)) continue;
     added.push(defaultTerm(shared, label, listed, validator, plan));

@@ -16,6 +16,8 @@ const OPEN_REACH = 4;
 const POWER_SLACK = 0.3;
 /** A core has at least this energy at this distance. */
 const CORE = { inSigmas: 0.2, inEpsilons: 5 };
+/** A core rises at least as this power of 1/r. */
+const CORE_POWER = 3;
 /** Users round the charges that they type. */
 const ROUNDING = 0.02;
 
@@ -91,6 +93,12 @@ export function restates(property: keyof typeof DECAY, part: PairPart, system: S
     return true;
   }
   return polar.every(({ parameters, product }) => decaysAs(DECAY[property], Math.sign(product), part, parameters));
+}
+
+/** Whether the energy rises inside σ faster than that of screened charges can. */
+export function isSteep(part: PairPart, parameters: Readonly<Record<string, number>>, sigma: number): boolean {
+  const [inner, outer] = [sigma / 4, sigma / 2].map((r) => Math.abs(sampleEnergy(part, parameters, r).energy));
+  return !(inner < 2 ** CORE_POWER * outer);
 }
 
 export function pairPartsOf({ parts }: ForceTerm): PairPart[] {
