@@ -184,6 +184,26 @@ describe("warnings", () => {
   });
 });
 
+test("at its default pace, cell rescaling slows down to a stiff crystal's own fluctuations", async () => {
+  const spread = async (barostat) => {
+    const stage = { integrator: { timestep: 0.004 }, thermostat: { friction: 20 }, barostat };
+    const simulation = await simulate({
+      units: "reduced",
+      models: { atom: { sites: [{ name: "A", mass: 1, sigma: 1, epsilon: 40 }] } },
+      system: { lattice: { model: "atom", kind: "fcc", cells: 3, spacing: 1.125 }, temperature: 1 },
+      forces: { lj: { cutoff: 1.35, tail: false } },
+      stages: [1000, 8000].map((steps) => ({ ...stage, steps })),
+      output: { log: { every: 10 } },
+    });
+    const { volume } = (await simulation.run()).stages[1].averages;
+    expect(simulation.warnings).toEqual([]);
+    return volume.std;
+  };
+  const exact = await spread({ method: "monte-carlo", every: 5 });
+  const found = await spread({ method: "cell-rescaling", every: 5 });
+  expect(Math.abs(found / exact - 1)).toBeLessThan(0.25);
+});
+
 describe("stages", () => {
   test("finalTemperature ramps the bath linearly, also across a resume", async () => {
     // With this friction each step forgets the last, so 3,000 momenta read the bath's temperature to 2.6%.
