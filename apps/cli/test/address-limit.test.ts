@@ -29,7 +29,7 @@ describe.runIf(process.platform === "linux")("under a limit on the address space
       "run.yaml":
         "system: { bodies: [{ model: spce }] }\nforces: { gravity: { acceleration: [0, 0, 0] } }\nstages: [{ steps: 1e9 }]",
     });
-    const onStderr = (text, child) => text.includes("stage-1") && child.kill("SIGTERM");
+    const onStderr = (text, child) => text.includes("stage-1") && !child.killed && child.kill("SIGTERM");
     const stopped = await rb(["run", "run.yaml"], { cwd: at(), ulimit, onStderr });
     expect(stopped).toMatchObject({ status: 1, stderr: expect.stringContaining("--resume") });
   });
