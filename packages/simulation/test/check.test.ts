@@ -116,7 +116,8 @@ describe("every built-in term passes", () => {
     test(key, async () => {
       expect(CASES[key], "a new term needs a case here").toBeDefined();
       for (const [options, system] of CASES[key]) {
-        const forces = { tried: { kind: term ?? name, ...(term && { method: name }), ...options } };
+        const tried = { kind: term ?? name, ...(term && { method: name }), ...options };
+        const forces = { tried, lj: false, coulomb: false, dipole: false };
         const checks = (await checkForces(runFile(forces, system), quiet)).filter((check) => check.term === "tried");
         const allowed = ({ name, verdict }) => verdict === "pass" || (verdict === "note" && name === "cut-off");
         expect(

@@ -45,12 +45,12 @@ interface Stored {
 }
 
 /** Like `replicaExchange`, across threads, with a checkpoint and an ordinary output directory for each temperature. */
-export async function runExchange(given: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
+export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
   const defaults = (plan.resume ? exchangeDefaults(plan.directory) : undefined) ?? DEFAULTS;
-  const simulation = defaults === 1 ? await asInFirstRelease(given) : given;
-  checkExchange(simulation, plan);
+  const begun = defaults === 1 ? await asInFirstRelease(simulation) : simulation;
+  checkExchange(begun, plan);
   const { runFile, directory, temperatures, jobs = availableParallelism() } = plan;
-  if (!staysInside(splitSettings(simulation).stage.output as StageOutput)) {
+  if (!staysInside(splitSettings(begun).stage.output as StageOutput)) {
     refuse(runFile, "All temperatures would write to one file outside their folders.", "Give plain file names.");
   }
   try {
@@ -62,14 +62,14 @@ export async function runExchange(given: Simulation, plan: ExchangeOnDisk): Prom
   const pools = workerLanes(Math.min(jobs, temperatures.length), runFile);
   try {
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
-    const identity = identityOf(simulation, plan);
+    const identity = identityOf(begun, plan);
     const checkpoint = earlier(file, identity, plan);
-    checkOutput(directory, inputsOf.get(given) ?? [runFile]);
+    checkOutput(directory, inputsOf.get(simulation) ?? [runFile]);
     breakLocks(directory);
     const draft = join(directory, DRAFT);
     if (!checkpoint) {
       // An earlier exchange stays until this one has a start.
-      const base = await prepare(simulation, filesNear(runFile), plan.signal);
+      const base = await prepare(begun, filesNear(runFile), plan.signal);
       if (plan.signal?.aborted) return NOT_BEGUN;
       writeStored(file, { identity, defaults }, draft);
       clearOutput(directory);
@@ -90,7 +90,7 @@ export async function runExchange(given: Simulation, plan: ExchangeOnDisk): Prom
         writeStored(file, { identity, defaults, checkpoint: { ...rest, rungs: encoded } }, draft);
       },
     };
-    return await exchangeOn(host, simulation, plan);
+    return await exchangeOn(host, begun, plan);
   } finally {
     await Promise.all(pools.map((pool) => pool.close()));
     unlock();
