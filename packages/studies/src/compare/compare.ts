@@ -39,7 +39,6 @@ export async function compare(
     throw new InputError({ reason, cure: "Check their units: a bare number is in the run's own." });
   }
   const contenders = await chooseContenders(simulation, plan, options);
-  checkAllUsed(plan, contenders);
   const base = await prepare(simulation, options);
 
   const exact: Base = { ...base, header: { ...base.header, precision: "double" }, stage: atConstantEnergy(base.stage) };
@@ -99,18 +98,6 @@ export async function compare(
     };
   });
   return { version: 1, units: system.units.name, duration, horizon, average, methods };
-}
-
-function checkAllUsed({ average, horizon }: ComparisonPlan, contenders: readonly Contender[]): void {
-  const bathed = contenders.filter(({ stage }) => stage.thermostat).length;
-  const cure = "Leave it out.";
-  if (average !== undefined && bathed === 0)
-    throw new InputError({ reason: "An average is measured only under a thermostat, and no method has one.", cure });
-  if (horizon !== undefined && bathed === contenders.length)
-    throw new InputError({
-      reason: "A horizon is for trajectories at constant energy, and every method has a thermostat.",
-      cure,
-    });
 }
 
 function measure(

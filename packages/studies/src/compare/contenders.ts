@@ -52,7 +52,7 @@ export async function chooseContenders(
     const reason = `The average of ${average} is compared only under a thermostat, and no method has one.`;
     throw new InputError({ reason, cure: "Leave it out, or give the stage a thermostat." });
   }
-  if (horizon !== undefined && heated > 0 && heated === contenders.length) {
+  if (horizon !== undefined && heated === contenders.length) {
     const reason =
       "Trajectories are compared at the horizon only at constant energy, and every method has a thermostat.";
     throw new InputError({ reason, cure: "Leave it out, or give a variant thermostat: none." });
