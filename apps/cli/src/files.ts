@@ -21,7 +21,7 @@ export async function openFrameFile(
   options: Omit<FileOptions, "units"> = { writtenIn: units === "md" ? "real" : units },
 ): Promise<FrameFile> {
   const source = fileSource(path);
-  if (!path.endsWith(".rbc") && !(await holdsCheckpoint(source))) {
+  if (!(await holdsCheckpoint(source))) {
     return openFrames(source, { warn: tellWarning, ...options, units });
   }
   const { frame, format, units: own } = await inspectFile(source);

@@ -85,7 +85,8 @@ class Structure {
         ?.at(0)
         ?.text?.match(/[A-Z][a-z]?/g) ?? undefined;
     const stated = names.map((name, row) => elementOfSite(symbols?.[row].text, name, formula));
-    const { elements, hasGuessedElements } = completeElements({ names, types, ...this.residues() }, stated);
+    const residues = this.residues();
+    const { elements, hasGuessedElements } = completeElements({ names, types, ...residues }, stated);
     const charges = this.column(TAGS.charge)?.map((value) => this.number(value, "charge"));
     const occupancies = this.column(["_atom_site_occupancy"]) ?? [];
     // OpenMM writes every occupancy as 0.
@@ -113,7 +114,7 @@ class Structure {
         types: pick(types),
         elements: pick(elements),
         ...(hasGuessedElements && { hasGuessedElements }),
-        ...(atoms.length === rows.length && this.residues()),
+        ...(atoms.length === rows.length && residues),
         ...(charges && { charges: Float64Array.from(pick(charges)) }),
       },
       lines: Int32Array.from(pick(rows), ({ line }) => line),

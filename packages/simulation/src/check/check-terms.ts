@@ -1,6 +1,6 @@
 import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@rb/core";
 import type { Box, Configuration, DirectPart, ForceTerm, PairPart, Plan } from "@rb/core";
-import { createTerms, planTerms, type TermPlan } from "../plan/forces.js";
+import { createTerms, planTerms, termsKey, type TermPlan } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run.js";
 import { checkAdding } from "./adding.js";
 import { checkDirectCutoff, checkPairCutoffs } from "./continuity.js";
@@ -31,7 +31,10 @@ export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>):
   const scene = createScene(context.system, inSpace({ ...plan.context, start: state }).start);
   const seen = new Set<string>();
   const checks: ForceCheck[] = [];
-  for (const { name, terms } of [{ name: undefined, terms: own }, ...plan.stages]) {
+  const stages = [{ name: undefined, terms: own }, ...plan.stages];
+  // Stages mostly share their terms, and making those tunes their Ewald sums.
+  const keys = stages.map(({ terms }) => termsKey(terms));
+  for (const { name, terms } of stages.filter((_, k) => keys.indexOf(keys[k]) === k)) {
     const made = await createTerms(terms, context);
     for (const term of terms) {
       const key = JSON.stringify([term.label, term.method.name, term.options, made[term.label].chosen?.slab]);
