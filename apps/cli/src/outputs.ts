@@ -1,5 +1,5 @@
 import { subscribe } from "node:diagnostics_channel";
-import { accessSync, constants, existsSync, mkdirSync } from "node:fs";
+import { accessSync, constants, existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import type { FileSink } from "@rb/io/node";
@@ -114,12 +114,4 @@ function quit(signal: NodeJS.Signals): void {
   for (const drafts of writing) for (const draft of drafts.values()) draft.discard();
   releaseSignals();
   process.kill(process.pid, signal);
-}
-
-export function makeDirectory(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true });
-  } catch (error) {
-    refuse(`This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.", path);
-  }
 }

@@ -15,7 +15,7 @@ export {
   SMALL_WORKER,
   UNGUARDED_FLAG,
 } from "@rb/simd/internal";
-export { attempt, Draft, replaceFile } from "./node/draft.js";
+export { attempt, Draft, makeDirectory, replaceFile } from "./node/draft.js";
 export { inputsOf, reloaderOf } from "./node/inputs.js";
 export { identityOf, occupantOf, writtenFiles } from "./node/occupant.js";
 export { STOP_SIGNALS } from "./node/signals.js";

@@ -1,6 +1,7 @@
 import { basename, dirname } from "node:path";
+import { makeDirectory } from "@rb/simulation/node-internal";
 import type { Command } from "commander";
-import { claimOutput, makeDirectory, writeWhole } from "../outputs.js";
+import { claimOutput, writeWhole } from "../outputs.js";
 import { jsonOption } from "../run-file.js";
 import { print, printJson } from "../terminal.js";
 

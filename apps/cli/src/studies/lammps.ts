@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { filesNear } from "@rb/simulation/node";
+import { makeDirectory } from "@rb/simulation/node-internal";
 import { exportLammps } from "@rb/studies";
-import { claimOutput, makeDirectory, writeTogether } from "../outputs.js";
+import { claimOutput, writeTogether } from "../outputs.js";
 import { load } from "../run-file.js";
 import { print, printJson } from "../terminal.js";
 

@@ -8,10 +8,11 @@ import {
   type Reproduction,
   type ReproductionPlan,
 } from "@rb/studies";
+import { makeDirectory } from "@rb/simulation/node-internal";
 import { workerPool } from "@rb/studies/node";
 import manifest from "../../package.json" with { type: "json" };
 import { htmlTable, page, signature, text } from "../html.js";
-import { claimOutput, makeDirectory, writeWhole } from "../outputs.js";
+import { claimOutput, writeWhole } from "../outputs.js";
 import { print, printJson, table, tell } from "../terminal.js";
 import { notesOf, rowsOf, summaryOf, tally } from "./reproduction-text.js";
 import { showProgress } from "./shared.js";

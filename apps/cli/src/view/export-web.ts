@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
-import { occupantOf } from "@rb/simulation/node-internal";
+import { makeDirectory, occupantOf } from "@rb/simulation/node-internal";
 import type { Command } from "commander";
 import { refuse } from "../files.js";
-import { claimOutput, makeDirectory, writeTogether } from "../outputs.js";
+import { claimOutput, writeTogether } from "../outputs.js";
 import { jsonOption } from "../run-file.js";
 import { print, printJson } from "../terminal.js";
 import { runSite } from "./site.js";

@@ -1,5 +1,5 @@
-import { renameSync, rmSync } from "node:fs";
-import { RunError } from "@rb/core";
+import { mkdirSync, renameSync, rmSync } from "node:fs";
+import { InputError, RunError } from "@rb/core";
 import { fileSink, type FileSink } from "@rb/io/node";
 
 /** A file that takes its name only once it is whole, so that a failure leaves what was there. */
@@ -54,5 +54,15 @@ export function attempt<Result>(path: string, action: () => Result, cure = "give
       cure: `Check the permissions and the free space, or ${cure}.`,
       location: { file: path },
     });
+  }
+}
+
+/** Makes a folder that the user named for output. */
+export function makeDirectory(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    const reason = `This folder cannot be made (${(error as Error).message.split(",")[0]}).`;
+    throw new InputError({ reason, cure: "Give another path.", location: { file: path } });
   }
 }

@@ -1,10 +1,10 @@
-import { existsSync, mkdirSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
 import { filesNear } from "@rb/simulation/node";
-import { DEFAULTS, inputsOf, lockDirectory, replaceFile } from "@rb/simulation/node-internal";
+import { DEFAULTS, inputsOf, lockDirectory, makeDirectory, replaceFile } from "@rb/simulation/node-internal";
 import {
   checkExchange,
   exchangeOn,
@@ -53,11 +53,7 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
   if (!staysInside(splitSettings(begun).stage.output as StageOutput)) {
     refuse(runFile, "All temperatures would write to one file outside their folders.", "Give plain file names.");
   }
-  try {
-    mkdirSync(directory, { recursive: true });
-  } catch (error) {
-    refuse(directory, `This folder cannot be made (${(error as Error).message.split(",")[0]}).`, "Give another path.");
-  }
+  makeDirectory(directory);
   const unlock = lockDirectory(directory);
   const pools = workerLanes(Math.min(jobs, temperatures.length), runFile);
   try {
