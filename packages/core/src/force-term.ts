@@ -61,6 +61,8 @@ export interface DirectPart {
   readonly external?: boolean;
   /** True if it only pulls the sites of a rigid body against each other. It is then left out where it moves nothing. */
   readonly withinBodies?: boolean;
+  /** True if it shares its work among the threads. Any other part runs on the calling thread, beside the pairs. */
+  readonly threaded?: boolean;
   /** Adds to `out` and returns the energy. With `forces`, the energy and the virial are ignored. */
   add(at: SiteConfiguration, out: SiteForces, want: Want): number;
 }

@@ -13,7 +13,7 @@ import {
   type System,
   type Want,
 } from "@rb/core";
-import { Arena } from "@rb/simd";
+import { Team } from "@rb/simd";
 import { gatherBodyForces, keepInPlane, molecularVirial, removeNetForce } from "./body-forces.js";
 import { intramolecularPairs } from "./bonded/intramolecular.js";
 import type { LabelledPart } from "./pairs/interactions.js";
@@ -32,7 +32,8 @@ const FARTHEST_IN_CUTOFFS = 1e8;
  */
 export async function createForces(
   terms: Readonly<Record<string, ForceTerm>>,
-  plan: Pick<Plan, "system" | "start" | "precision"> & Partial<Pick<Plan, "warn">> & { readonly threads?: number },
+  plan: Pick<Plan, "system" | "start" | "precision"> &
+    Partial<Pick<Plan, "warn">> & { readonly threads?: number; readonly team?: Team },
 ): Promise<Forces> {
   const { system, threads = 1 } = plan;
   if (!Number.isInteger(threads) || threads < 1) {
@@ -48,12 +49,12 @@ export async function createForces(
   const problem = refuseBox(pairParts, cellOf(plan.start.box));
   if (problem) throw new InputError(problem);
 
-  const arena = new Arena();
+  const team = plan.team ?? createTeam(threads, plan.warn);
   const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
-  const points = [0, 1].map(() => arena.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
+  const points = [0, 1].map(() => team.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
-  const arrays = { arena, sitePosition: points[0], siteForce: points[1] };
-  const pairs = await createPairForces(pairParts, { ...plan, threads }, arrays);
+  const arrays = { arena: team, sitePosition: points[0], siteForce: points[1] };
+  const pairs = await createPairForces(pairParts, { ...plan, threads: team.queues }, arrays);
   const internal = directParts.filter(({ part }) => !part.external && !part.withinBodies);
   const withinBodies = directParts.filter(({ part }) => !part.external && part.withinBodies);
   for (const pairPart of pairParts) {
@@ -92,8 +93,9 @@ export async function createForces(
     if (hasStrays(sitePosition, farthest)) return blameStrays(out, system, sitePosition, siteForce, farthest);
 
     pairs?.begin(inCell, want, isProbe);
-    for (let k = 0; k < internal.length; k++) out.energy[internal[k].index] += internal[k].part.add(at, sum, want);
+    for (const { part, index } of internal) if (!part.threaded) out.energy[index] += part.add(at, sum, want);
     pairs?.end(sum, want);
+    for (const { part, index } of internal) if (part.threaded) out.energy[index] += part.add(at, sum, want);
     if (pairs && want === "all") {
       for (let k = 0; k < 9; k++) sum.virial[k] += pairs.virial[k];
       for (let p = 0; p < pairParts.length; p++) out.energy[pairParts[p].index] += pairs.energy[p];
@@ -115,10 +117,29 @@ export async function createForces(
     siteForce,
     evaluate: (at, out, want) => compute(at, out, want, false),
     probe: (at, out, want) => compute(at, out, want, true),
-    release: () => pairs?.release(),
+    release: () => {
+      pairs?.release();
+      team.release();
+    },
     save: () => pairs?.save() ?? null,
     restore: (saved) => pairs?.restore(saved),
   };
+}
+
+function createTeam(threads: number, warn: Plan["warn"] | undefined): Team {
+  return new Team({
+    threads,
+    onAlone: () =>
+      warn?.({
+        reason: `Worker threads cannot be had here, so one thread does the work of ${threads}, with the same results.`,
+        cure: "Raise any ulimit -v, or in a browser use a worker of a cross-origin-isolated page; or set threads to 1.",
+      }),
+    failure: (reason) =>
+      new RunError({
+        reason: `${reason}.`,
+        cure: "Check that memory has not run out, and resume from the last checkpoint.",
+      }),
+  });
 }
 
 function longestCell(terms: Readonly<Record<string, ForceTerm>>, first: Box | null): (box: Box | null) => Box | null {

@@ -1,4 +1,4 @@
-import { SMALL_WORKER } from "./address-space.js";
+import { SMALL_WORKER } from "./runtime/address-space.js";
 
 /** What becomes of a worker, as far as its host tells. */
 export interface WorkerEvents {

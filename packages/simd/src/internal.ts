@@ -1,6 +1,10 @@
 // For other @rb packages only: this entry may change in any release.
-export { addressLimit, AddressSpaceError, GUARDED_BYTES, SMALL_WORKER, UNGUARDED_FLAG } from "./address-space.js";
-export { commonMemory, roomForWorkers } from "./common-memory.js";
-export { fitPolynomial } from "./fit-polynomial.js";
-export { availableThreads } from "./host-threads.js";
+export {
+  addressLimit,
+  AddressSpaceError,
+  GUARDED_BYTES,
+  SMALL_WORKER,
+  UNGUARDED_FLAG,
+} from "./runtime/address-space.js";
+export { commonMemory, roomForWorkers } from "./runtime/common-memory.js";
 export { Team, type TeamOptions } from "./team.js";

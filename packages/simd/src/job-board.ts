@@ -1,5 +1,5 @@
-import type { Arena } from "./arena.js";
-import type { Kernel } from "./instantiate.js";
+import type { Arena } from "./runtime/arena.js";
+import type { Kernel } from "./targets/instantiate.js";
 
 /** A job is the index of its kernel, how many jobs must be done before it, and the kernel's arguments. */
 const JOB_LENGTH = 32;

@@ -1,9 +1,9 @@
-import { freeAddressSpace, WORKER_BYTES } from "./address-space.js";
-import type { Arena } from "./arena.js";
+import { freeAddressSpace, WORKER_BYTES } from "./runtime/address-space.js";
+import type { Arena } from "./runtime/arena.js";
 import { threadHost } from "./host-threads.js";
-import { compileModule, kernelsOf, type Kernel } from "./instantiate.js";
+import { compileModule, kernelsOf, type Kernel } from "./targets/instantiate.js";
 import { awaitNews, createJobBoard, takeJob, workerProgram, type Contract, type JobBoard } from "./job-board.js";
-import { PAGE_BYTES } from "./memory.js";
+import { PAGE_BYTES } from "./runtime/memory.js";
 
 /** Counted in single waits, so that a process that was suspended does not blame its workers. */
 const PATIENCE_SECONDS = 60;
@@ -35,8 +35,8 @@ export class Team {
 
   /** Compiles functions as `instantiate` does. Workers start with the first jobs. */
   static async create(functions: string, arena: Arena, options: TeamOptions): Promise<Team> {
-    const module = await compileModule(functions);
-    return new Team(await kernelsOf(module, arena), module, arena, options);
+    const module = await Promise.resolve(compileModule(functions));
+    return new Team(kernelsOf(module, arena), module, arena, options);
   }
 
   private constructor(

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { CommonMemory } from "../src/common-memory.js";
+import { CommonMemory } from "../src/runtime/common-memory.js";
 
-const CAPACITY = 4 * 65_536 - 64;
+const CAPACITY = 4 * 65_536 - 512;
 
 test("blocks of a common memory come zeroed, never overlap, and merge again when given back", () => {
   const steps = fc.array(fc.record({ bytes: fc.nat(100).map((n) => 64 * n), giveBack: fc.option(fc.nat()) }), {
@@ -22,7 +22,7 @@ test("blocks of a common memory come zeroed, never overlap, and merge again when
       }
       for (const block of lent) expect(bytesOf(block).every((byte) => byte === block.mark)).toBe(true);
       common.takeBack(lent);
-      expect(common.lend(CAPACITY)).toEqual({ start: 64, end: CAPACITY + 64 });
+      expect(common.lend(CAPACITY)).toEqual({ start: 512, end: CAPACITY + 512 });
       expect(() => common.lend(64)).toThrow(/ulimit -v.*Raise the limit/);
     }),
     { seed: 1, numRuns: 30 },

@@ -7,11 +7,11 @@ import {
   emit,
   evaluate,
   ExpressionError,
+  fitPolynomial,
   instantiate,
   parse,
   type VectorType,
 } from "../src/index.js";
-import { fitPolynomial } from "@rb/simd/internal";
 
 function read(text: string) {
   const algebra = new Algebra();

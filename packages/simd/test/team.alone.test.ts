@@ -1,23 +1,16 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { Arena } from "../src/index.js";
-import { Team } from "@rb/simd/internal";
-
-const KERNELS = `
-  (func (export "fold") (param $at i32) (param $x f64)
-    (f64.store (local.get $at) (f64.add (f64.mul (f64.load (local.get $at)) (f64.const 0.9)) (local.get $x))))
-  (func (export "add") (param $to i32) (param $from i32)
-    (f64.store (local.get $to) (f64.add (f64.load (local.get $to)) (f64.load (local.get $from)))))
-  (func (export "trap") (param $at i32) (f64.store (local.get $at) (f64.const 1)) unreachable)`;
+import { Team } from "../src/index.js";
 
 afterEach(() => {
   vi.restoreAllMocks();
 });
 
-async function setUp(threads: number) {
-  const arena = new Arena();
+function setUp(threads: number) {
   const onAlone = vi.fn();
-  const team = await Team.create(KERNELS, arena, { threads, onAlone, failure: (reason) => new Error(reason) });
-  return { arena, team, onAlone, cell: arena.allocate(Float64Array, 1) };
+  const team = new Team({ threads, onAlone });
+  const fold = team.kernel({ parameters: ["f64[]", "f64"] }, (_, at, x) => at.store(at.load().mul(0.9).add(x)));
+  const add = team.kernel({ parameters: ["f64[]", "f64[]"] }, (_, to, from) => to.accumulate(from.load()));
+  return { team, fold, add, onAlone, cell: team.allocate(Float64Array, 1) };
 }
 
 /** Keeps the workers that a team starts. */
@@ -34,19 +27,19 @@ function watchWorkers() {
 const until = (condition) => vi.waitUntil(condition, { timeout: 20_000, interval: 5 });
 
 /** Sums whose bits depend on the order within each queue and on the barriers, over more jobs than a queue holds. */
-function expectOrder({ arena, team }) {
-  const cells = arena.allocate(Float64Array, team.queues);
+function expectOrder({ team, fold, add }) {
+  const cells = team.allocate(Float64Array, team.queues);
   const expected = [...cells];
   const address = (queue) => cells.byteOffset + 8 * queue;
   for (let round = 0; round < 2000; round++) {
     for (let job = 0; job < 3 * team.queues; job++) {
       const [queue, x] = [job % team.queues, Math.sin(round + job)];
-      team.post(queue, team.kernels.fold, address(queue), x);
+      team.post(queue, fold, 0, 1, address(queue), x);
       expected[queue] = expected[queue] * 0.9 + x;
     }
     team.barrier();
     const from = round % team.queues;
-    team.post(0, team.kernels.add, address(1), address(from));
+    team.post(0, add, 0, 1, address(1), address(from));
     expected[1] += expected[from];
     team.barrier();
     team.start();
@@ -56,11 +49,11 @@ function expectOrder({ arena, team }) {
 }
 
 test("workers do jobs by themselves, also in memory that has grown, and keep their order", async () => {
-  const scene = await setUp(3);
-  const { arena, team, onAlone } = scene;
+  const scene = setUp(3);
+  const { team, fold, onAlone } = scene;
   for (const length of [1, 1e6]) {
-    const cell = arena.allocate(Float64Array, length).subarray(-1);
-    team.post(2, team.kernels.fold, cell.byteOffset, 7);
+    const cell = team.allocate(Float64Array, length).subarray(-1);
+    team.post(2, fold, 0, 1, cell, 7);
     team.start();
     await until(() => cell[0] === 7);
   }
@@ -69,17 +62,21 @@ test("workers do jobs by themselves, also in memory that has grown, and keep the
   team.release();
 });
 
-test("with no workers to be had, the calling thread does the same jobs, and says so once", async () => {
+test("with no workers to be had, the calling thread does the same jobs, and says so once", () => {
   vi.spyOn(process, "getBuiltinModule", "get").mockReturnValue(undefined);
-  const scene = await setUp(3);
+  const scene = setUp(3);
   vi.restoreAllMocks();
   expectOrder(scene);
   expect(scene.onAlone).toHaveBeenCalledOnce();
 });
 
 test("a trap on a worker is thrown by the calling thread", async () => {
-  const { team, cell } = await setUp(2);
-  team.post(1, team.kernels.trap, cell.byteOffset);
+  const { team, cell } = setUp(2);
+  const trap = team.kernel({ parameters: ["f64[]"] }, (code, outside) => {
+    code.array(cell).store(1);
+    outside.store(1);
+  });
+  team.post(1, trap, 0, 1, 2 ** 32 - 8);
   team.start();
   await until(() => cell[0] === 1);
   expect(() => team.finish()).toThrow("A kernel trapped");
@@ -87,17 +84,17 @@ test("a trap on a worker is thrown by the calling thread", async () => {
 
 test("a worker's death is an error", async () => {
   const workers = watchWorkers();
-  const { team, cell } = await setUp(2);
-  team.post(1, team.kernels.fold, cell.byteOffset, 1);
+  const { team, fold, cell } = setUp(2);
+  team.post(1, fold, 0, 1, cell, 1);
   team.start();
   await until(() => cell[0] === 1);
   await workers[0].terminate();
   expect(() => team.finish()).toThrow("A worker thread died");
 });
 
-test("a job that a worker takes and never ends is an error, not a hang", async () => {
-  const { team, cell } = await setUp(2);
-  team.post(1, team.kernels.fold, cell.byteOffset, 1);
+test("a job that a worker takes and never ends is an error, not a hang", () => {
+  const { team, fold, cell } = setUp(2);
+  team.post(1, fold, 0, 1, cell, 1);
   team.board.progress[1] = 1;
   vi.spyOn(Atomics, "wait").mockReturnValue("timed-out");
   expect(() => team.finish()).toThrow("silent for 60 s");
@@ -105,11 +102,11 @@ test("a job that a worker takes and never ends is an error, not a hang", async (
 
 test("workers end when released or long idle, and new ones start for new jobs", async () => {
   const workers = watchWorkers();
-  const { team, cell } = await setUp(2);
+  const { team, fold, cell } = setUp(2);
   for (const round of [0, 1]) {
     team.board.idleMilliseconds = [1e6, 20][round];
     cell[0] = 0;
-    team.post(0, team.kernels.fold, cell.byteOffset, 1);
+    team.post(0, fold, 0, 1, cell, 1);
     team.start();
     await until(() => cell[0] === 1);
     if (round === 0) team.release();
@@ -117,4 +114,32 @@ test("workers end when released or long idle, and new ones start for new jobs", 
     team.finish();
   }
   expect(workers).toHaveLength(2);
+});
+
+test("workers learn kernels that are written after they have started", async () => {
+  const workers = watchWorkers();
+  const { team, cell } = setUp(2);
+  for (const value of [1, 2, 3]) {
+    const put = team.kernel({ parameters: [] }, (code) => code.array(cell).store(value));
+    team.post(1, put, 0, 1);
+    team.start();
+    await until(() => cell[0] === value);
+  }
+  expect(workers).toHaveLength(1);
+  team.release();
+});
+
+test.each(["share", "deal"])("%s does each item once, in whole grains", (how) => {
+  const { team } = setUp(3);
+  const [visits, starts] = [0, 1].map(() => team.allocate(Int32Array, 1001));
+  const visit = team.kernel({ parameters: [], grain: 8 }, (code) => {
+    code.array(starts).at(code.first).store(1);
+    code.for(code.first, code.end, 1, (item) => code.array(visits).at(item).accumulate(code.queue.add(1)));
+  });
+  team[how](visit, 1000);
+  team.finish();
+  expect(new Set(visits.subarray(0, 1000))).toEqual(new Set([1, 2, 3]));
+  expect(visits[1000]).toBe(0);
+  expect(starts.every((mark, item) => mark === 0 || item % 8 === 0)).toBe(true);
+  team.release();
 });

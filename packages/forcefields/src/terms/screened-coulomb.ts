@@ -1,5 +1,5 @@
 import type { PairPart } from "@rb/core";
-import { fitPolynomial } from "@rb/simd/internal";
+import { fitPolynomial } from "@rb/simd";
 import { boys } from "./boys.js";
 import { chargePairs } from "./charge-pairs.js";
 

@@ -1,5 +1,5 @@
 import type { System } from "@rb/core";
-import { availableThreads } from "@rb/simd/internal";
+import { availableThreads } from "@rb/simd";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import type { RunFile } from "../run-file/run-file.js";
 

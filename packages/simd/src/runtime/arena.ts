@@ -1,5 +1,5 @@
 import { commonMemory, type Block } from "./common-memory.js";
-import { ALIGNMENT, createMemory, growTo, MAX_PAGES } from "./memory.js";
+import { ALIGNMENT, createMemory, FIRST_ADDRESS, growTo, MAX_PAGES } from "./memory.js";
 
 interface ViewConstructor<View> {
   readonly BYTES_PER_ELEMENT: number;
@@ -18,7 +18,7 @@ export class Arena {
   private readonly common = commonMemory();
   readonly memory = this.common?.memory ?? createMemory(MAX_PAGES);
   private readonly borrowed: Block[] = [];
-  private end = ALIGNMENT;
+  private end = FIRST_ADDRESS;
 
   constructor() {
     if (this.common) collected.register(this, this.borrowed);
@@ -30,6 +30,7 @@ export class Arena {
     if (!this.common) {
       growTo(this.memory, this.end + bytes);
       this.end += bytes;
+      arenaOf.set(this.memory.buffer, this);
       return new type(this.memory.buffer, this.end - bytes, length);
     }
     const block = this.common.lend(bytes);
@@ -38,5 +39,15 @@ export class Arena {
     const buffer = structuredClone(this.memory.buffer);
     arenaOf.set(buffer, this);
     return new type(buffer, block.start, length);
+  }
+
+  /** A new array with these numbers. */
+  store<View extends { set(values: ArrayLike<number>): void }>(
+    type: ViewConstructor<View>,
+    values: ArrayLike<number>,
+  ): View {
+    const view = this.allocate(type, values.length);
+    view.set(values);
+    return view;
   }
 }

@@ -6,7 +6,7 @@ import {
   UNGUARDED_FLAG,
   WORKER_BYTES,
 } from "./address-space.js";
-import { ALIGNMENT, createMemory, growTo, MAX_PAGES, PAGE_BYTES } from "./memory.js";
+import { createMemory, FIRST_ADDRESS, growTo, MAX_PAGES, PAGE_BYTES } from "./memory.js";
 
 /** Of the address space that is left to a thread, its kernels get this share. JavaScript's arrays need the rest. */
 const KERNELS_SHARE = 0.4;
@@ -29,7 +29,7 @@ export class CommonMemory {
 
   constructor(pages: number) {
     this.memory = createMemory(pages);
-    this.free = [{ start: ALIGNMENT, end: pages * PAGE_BYTES }];
+    this.free = [{ start: FIRST_ADDRESS, end: pages * PAGE_BYTES }];
   }
 
   /** The first block that fits, zeroed. */

@@ -1,0 +1,156 @@
+// What a kernel is once it is written: all that a target has to print.
+
+export type Real = "f32" | "f64";
+export type Integer = "i32" | "i64";
+export type NumberType = Real | Integer;
+
+export function bytesOf(type: NumberType): 4 | 8 {
+  return type === "f32" || type === "i32" ? 4 : 8;
+}
+
+export function isReal(type: NumberType): type is Real {
+  return type === "f32" || type === "f64";
+}
+
+/** These work lane by lane, on operands of the result's type and lanes. A shift's count is in `detail`. */
+export type Arithmetic =
+  | "add"
+  | "sub"
+  | "mul"
+  | "div"
+  | "rem"
+  | "min"
+  | "max"
+  | "neg"
+  | "abs"
+  | "sqrt"
+  | "floor"
+  | "round"
+  | "and"
+  | "or"
+  | "xor"
+  | "shiftLeft"
+  | "shiftRight";
+
+/** A true lane has all the bits of an integer as wide as the operands. With one lane, it is the `i32` 1. */
+export type Comparison = "lt" | "le" | "eq" | "ne" | "below";
+
+/** These depend on when they are done, so they are statements too. An address is an `i32`, and `detail` adds bytes. */
+export type Reading =
+  /** From one address, a number for each lane. */
+  | "load"
+  /** From one address, one number for all lanes. */
+  | "broadcast"
+  /** From an address for each lane. */
+  | "gather"
+  /** The value of the variable whose number is in `detail`. */
+  | "get";
+
+export type Operation =
+  | Arithmetic
+  | Comparison
+  | Reading
+  /** `detail` has a number for each lane. */
+  | "constant"
+  /** The address of the call's arguments. */
+  | "job"
+  /** A value that the target is given by other means, by the number in `detail`. */
+  | "input"
+  | "splat"
+  /** `detail` picks lanes from those of all operands in a row. -1 leaves a lane undefined. */
+  | "shuffle"
+  /** Of a mask and two values. */
+  | "select"
+  | "convert"
+  | "reinterpret"
+  /** Of a mask: an `i32` with a bit for each lane, and how many are set. */
+  | "bits"
+  | "count";
+
+/** One number or a vector of them. It never changes, so a target may work it out wherever it is needed. */
+export interface Node {
+  readonly id: number;
+  readonly operation: Operation;
+  readonly type: NumberType;
+  readonly lanes: number;
+  readonly operands: readonly Node[];
+  readonly detail: readonly number[];
+}
+
+export type Statement =
+  | { readonly kind: "read"; readonly node: Node }
+  | { readonly kind: "set"; readonly variable: number; readonly value: Node }
+  | { readonly kind: "store"; readonly address: Node; readonly offset: number; readonly value: Node }
+  /** Stores the lanes that the mask chooses in a row, and anything in the rest of a vector's room. */
+  | { readonly kind: "compact"; readonly address: Node; readonly value: Node; readonly mask: Node }
+  | { readonly kind: "if"; readonly condition: Node; readonly then: Block; readonly otherwise: Block }
+  /** Runs its body once, and again as long as the condition holds after it. */
+  | { readonly kind: "loop"; readonly label: number; readonly body: Block; readonly condition: Node }
+  | { readonly kind: "leave"; readonly label: number; readonly condition: Node };
+
+export type Block = readonly Statement[];
+
+/** Collects the statements of one kernel, and makes equal nodes the same object. */
+export class Program {
+  /** Where the next statement goes. */
+  block: Statement[] = [];
+  private readonly known = new Map<string, Node>();
+  private count = 0;
+
+  /** A number that nothing else in the program has. */
+  fresh(): number {
+    return this.count++;
+  }
+
+  node(operation: Operation, type: NumberType, lanes: number, operands: Node[], detail: readonly number[] = []): Node {
+    let key = `${operation} ${type} ${lanes} ${detail.join()}`;
+    for (const { id } of operands) key += ` ${id}`;
+    let node = this.known.get(key);
+    if (!node) this.known.set(key, (node = { id: this.fresh(), operation, type, lanes, operands, detail }));
+    return node;
+  }
+
+  read(operation: Reading, type: NumberType, lanes: number, operands: Node[], detail: number): Node {
+    const node = { id: this.fresh(), operation, type, lanes, operands, detail: [detail] };
+    this.block.push({ kind: "read", node });
+    return node;
+  }
+
+  /** Runs `write` with its statements going to `block`. */
+  within<Result>(block: Statement[], write: () => Result): Result {
+    const outer = this.block;
+    this.block = block;
+    const result = write();
+    this.block = outer;
+    return result;
+  }
+}
+
+/** The nodes that a statement itself uses, and the blocks within it. */
+export function partsOf(statement: Statement): { nodes: readonly Node[]; blocks: readonly Block[] } {
+  const members: unknown[] = statement.kind === "read" ? [] : Object.values(statement);
+  return {
+    nodes: members.filter((member): member is Node => typeof member === "object" && !Array.isArray(member)),
+    blocks: members.filter((member): member is Block => Array.isArray(member)),
+  };
+}
+
+/** How often each node is used on the way to these, with those of `uses` counted on. */
+export function countUses(nodes: readonly Node[], blocks: readonly Block[], uses = new Map<Node, number>()) {
+  const waiting = [...nodes];
+  for (let node = waiting.pop(); node; node = waiting.pop()) {
+    const before = uses.get(node) ?? 0;
+    uses.set(node, before + 1);
+    if (before === 0) waiting.push(...node.operands);
+  }
+  for (const statement of blocks.flat()) {
+    const parts = partsOf(statement);
+    countUses(parts.nodes, parts.blocks, uses);
+  }
+  return uses;
+}
+
+/** The numbers from 0 up to `count`, for unrolling. */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}

@@ -1,0 +1,209 @@
+import { CALL, Code, type NumberArray } from "../kernel/code.js";
+import { formalsOf, type Argument, type Arguments, type Formals, type Parameter } from "../kernel/parameters.js";
+import { bytesOf, type Block, type NumberType } from "../kernel/program.js";
+import { compileModule, kernelsOf } from "../targets/instantiate.js";
+import { VECTOR_BYTES } from "../targets/wasm-instructions.js";
+import { wasmText } from "../targets/wasm.js";
+import { Arena, arenaOf } from "./arena.js";
+import { awaitNews, createJobBoard, JOB, takeJob, type Compiled, type JobBoard } from "./job-board.js";
+import { PAGE_BYTES } from "./memory.js";
+import { Workers } from "./workers.js";
+
+/** Counted in single waits, so that a process that was suspended does not blame its workers. */
+const PATIENCE_SECONDS = 60;
+/** Threads end within one job of each other, so `deal` makes many. */
+const MOST_JOBS_PER_QUEUE = 32;
+const ADDRESS_BIAS = 2 ** 31;
+
+export interface TeamOptions {
+  /** With the calling one. There are as many queues. 1 by default. */
+  readonly threads?: number;
+  /** The width for which kernels are written: 16, 32 or 64. WebAssembly's own is 16, and it does wider ones in parts. */
+  readonly vectorBytes?: number;
+  /** Called once if workers cannot be had. The calling thread then does every job, with the same results. */
+  readonly onAlone?: () => void;
+  /** Makes the error to throw when a kernel has trapped or a worker has died. */
+  readonly failure?: (reason: string) => Error;
+}
+
+/** A kernel of one team, with the types of its arguments. */
+export interface TeamKernel<Args extends readonly Argument[] = Argument[]> {
+  readonly index: number;
+  /** A job has a whole number of times so many items, but for the last. */
+  readonly grain: number;
+  /** What a job takes from each argument, and the address of the list of the kernel's own arrays. */
+  readonly biases: readonly number[];
+  readonly arrays: number;
+  /** Only for the type checker. */
+  readonly takes?: (...args: Args) => void;
+}
+
+/** The team whose memory holds an array, if any does. */
+export function teamOf(array: ArrayBufferView): Team | undefined {
+  const arena = arenaOf.get(array.buffer);
+  return arena instanceof Team ? arena : undefined;
+}
+
+/** Where one of some nearly equal slices of `count` items starts. */
+export function sliceStart(count: number, slice: number, slices: number, grain = 1): number {
+  return Math.min(count, grain * Math.floor((Math.ceil(count / grain) * slice) / slices));
+}
+
+/**
+ * One memory, the kernels that work in it, and the threads that run them. The jobs of one queue run one after another,
+ * each on whichever thread is free. So if each queue writes to memory of its own, the results depend on neither the
+ * timing nor the workers that turn up.
+ */
+export class Team extends Arena {
+  readonly queues: number;
+  private readonly vectorBytes: number;
+  private readonly board: JobBoard;
+  private readonly workers: Workers;
+  private readonly compiled: Compiled[] = [];
+  private readonly written: Block[] = [];
+  private postedCount = 0;
+  private barrierCount = 0;
+
+  constructor(private readonly options: TeamOptions = {}) {
+    super();
+    this.queues = options.threads ?? 1;
+    this.vectorBytes = options.vectorBytes ?? VECTOR_BYTES;
+    this.board = createJobBoard(this, this.queues);
+    this.workers = new Workers(this.board, this.memory, options.onAlone);
+  }
+
+  /** How many numbers of a type a vector holds. */
+  lanes(type: NumberType): number {
+    return this.vectorBytes / bytesOf(type);
+  }
+
+  /**
+   * Writes a kernel, which works on the items from `code.first` up to `code.end`. It is compiled when it is first
+   * needed, with all others that are written by then.
+   *
+   * @param grain The fewest items that are worth a job. Taking one costs about a microsecond.
+   */
+  kernel<const List extends readonly Parameter[]>(
+    { parameters, grain = 1 }: { readonly parameters: List; readonly grain?: number },
+    write: (code: Code, ...formals: Formals<List>) => void,
+  ): TeamKernel<Arguments<List>> {
+    if (JOB.call + CALL.length + parameters.length > JOB.length)
+      throw new RangeError("The kernel has too many parameters.");
+    const code = new Code(this.vectorBytes);
+    write(code, ...formalsOf(code, parameters));
+    const addresses = code.arrays.map((array) => this.addressOf(array));
+    return {
+      index: this.compiled.length + this.written.push(code.statements) - 1,
+      grain,
+      biases: parameters.map((parameter) => (parameter.endsWith("[]") ? ADDRESS_BIAS : 0)),
+      arrays: this.store(Uint32Array, addresses).byteOffset,
+    };
+  }
+
+  /** Runs a kernel on `count` items, a slice for each queue, and waits for it and all earlier jobs. */
+  share<Args extends Argument[]>(kernel: TeamKernel<Args>, count: number, ...args: NoInfer<Args>): void {
+    this.slice(kernel, count, 1, args);
+    this.finish();
+  }
+
+  /** Posts many slices, to the queues in turn, for items of unequal cost. It does not wait. */
+  deal<Args extends Argument[]>(kernel: TeamKernel<Args>, count: number, ...args: NoInfer<Args>): void {
+    this.slice(kernel, count, MOST_JOBS_PER_QUEUE, args);
+  }
+
+  /** Adds one job to a queue. It may begin at once, and has ended when `finish` returns. */
+  post<Args extends Argument[]>(
+    queue: number,
+    kernel: TeamKernel<Args>,
+    first: number,
+    end: number,
+    ...args: NoInfer<Args>
+  ): void {
+    this.enter(queue, kernel, first, end, args);
+  }
+
+  /** Later jobs wait until all earlier ones, of every queue, have ended. */
+  barrier(): void {
+    this.barrierCount = this.postedCount;
+  }
+
+  /** Sets the workers going, and leaves the calling thread free. */
+  start(): void {
+    if (this.queues > 1) this.workers.rouse();
+  }
+
+  /** Joins in until every job has ended. */
+  finish(): void {
+    if (this.queues === 1) return;
+    const { board, workers } = this;
+    if (((this.postedCount - Atomics.load(board.done, 0)) | 0) > 1) this.start();
+    let silentSeconds = 0;
+    while (true) {
+      const seen = Atomics.load(board.news, 0);
+      if (Atomics.load(board.failed, 0)) this.fail("A kernel trapped");
+      if (workers.hasLostOne) this.fail("A worker thread died");
+      if (silentSeconds >= PATIENCE_SECONDS) this.fail(`A worker thread was silent for ${PATIENCE_SECONDS} s`);
+      if (Atomics.load(board.done, 0) === this.postedCount) return this.barrier();
+      silentSeconds = takeJob(board, this.compiled) || awaitNews(board, seen, 1000) ? 0 : silentSeconds + 1;
+    }
+  }
+
+  /** Ends the workers now, as they would after two idle seconds. Further jobs start new ones. */
+  release(): void {
+    this.workers.dismiss();
+  }
+
+  private slice<Args extends Argument[]>(kernel: TeamKernel<Args>, count: number, perQueue: number, args: Args): void {
+    const { grain } = kernel;
+    const slices = Math.min(this.queues * perQueue, Math.ceil(count / grain));
+    for (let slice = 0; slice < slices; slice++) {
+      const first = sliceStart(count, slice, slices, grain);
+      this.enter(slice % this.queues, kernel, first, sliceStart(count, slice + 1, slices, grain), args);
+    }
+  }
+
+  private enter<Args extends Argument[]>(
+    queue: number,
+    kernel: TeamKernel<Args>,
+    first: number,
+    end: number,
+    args: Args,
+  ) {
+    if (kernel.index >= this.compiled.length) this.compile();
+    const { jobs, jobsPerQueue, posted, progress, pages } = this.board;
+    const isAlone = this.queues === 1;
+    if (!isAlone && ((posted[queue] - Atomics.load(progress, queue)) | 0) > 2 * (jobsPerQueue - 1)) this.finish();
+    const job = isAlone ? 0 : (queue * jobsPerQueue + ((posted[queue] >>> 1) % jobsPerQueue)) * JOB.length;
+    const call = job + JOB.call;
+    jobs[call + CALL.first] = first;
+    jobs[call + CALL.end] = end;
+    jobs[call + CALL.queue] = queue;
+    jobs[call + CALL.arrays] = kernel.arrays - ADDRESS_BIAS;
+    for (let k = 0; k < args.length; k++) {
+      const given: Argument = args[k];
+      jobs[call + CALL.length + k] = (typeof given === "number" ? given : this.addressOf(given)) - kernel.biases[k];
+    }
+    if (isAlone) return void this.compiled[kernel.index](jobs.byteOffset + 8 * call);
+    jobs[job + JOB.kernel] = kernel.index;
+    jobs[job + JOB.after] = this.barrierCount;
+    Atomics.store(pages, 0, this.memory.buffer.byteLength / PAGE_BYTES);
+    Atomics.add(posted, queue, 2);
+    this.postedCount = (this.postedCount + 1) | 0;
+  }
+
+  private addressOf(array: NumberArray): number {
+    if (arenaOf.get(array.buffer) !== this) throw new TypeError("A kernel was given an array that is not its team's.");
+    return array.byteOffset;
+  }
+
+  private compile(): void {
+    const module = compileModule(wasmText(this.written.splice(0)));
+    this.compiled.push(...Object.values(kernelsOf(module, this)));
+    this.workers.teach(module);
+  }
+
+  private fail(reason: string): never {
+    this.release();
+    throw this.options.failure?.(reason) ?? new Error(reason);
+  }
+}
