@@ -15,7 +15,7 @@ import {
 } from "@rb/core";
 import { Team } from "@rb/simd";
 import { gatherBodyForces, keepInPlane, molecularVirial, removeNetForce } from "./body-forces.js";
-import { intramolecularPairs } from "./bonded/intramolecular.js";
+import { intramolecularPairs } from "./listed/intramolecular.js";
 import type { LabelledPart } from "./pairs/interactions.js";
 import { isCutByMolecule } from "./pairs/pair-energy.js";
 import { createPairForces } from "./pairs/pair-forces.js";

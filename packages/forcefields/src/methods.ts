@@ -1,5 +1,5 @@
 import type { Method } from "@rb/core";
-import { bondedMethods } from "./bonded/index.js";
+import { bondedMethods } from "./listed/bonded.js";
 import { dipoleEwald } from "./ewald/dipole-method.js";
 import { ewald, pme } from "./ewald/methods.js";
 import { externalMethods } from "./external/index.js";

@@ -1,8 +1,8 @@
 import { defineMethod, type DirectPart, type ForceTerm, type Plan, type Problem } from "@rb/core";
+import { excludedPart } from "../listed/excluded.js";
 import { problemOf } from "../terms/define.js";
 import { screenedCoulomb } from "../terms/screened-coulomb.js";
 import { backgroundPart, netCharge, selfPart } from "./corrections.js";
-import { excludedPart } from "./excluded.js";
 import { lessFixedAlone, sourcesOn } from "./fixed.js";
 import { countsOption, retuneOption, sharedOptions, waveOptions, type Options } from "./goal.js";
 import { meshSum } from "./mesh-sum.js";
