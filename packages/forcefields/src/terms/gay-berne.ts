@@ -68,8 +68,9 @@ export const gayBerne = defineTerm({
       const given = options[key];
       return typeof given === "object" ? sites.bySite(given, [key]) : () => given;
     });
+    const kinds = sites.kinds();
     const particles = new Map<Site, Particle>();
-    for (const site of sites.all.filter((a) => sites.kinds.some((b) => inOrder(a, b) || inOrder(b, a)))) {
+    for (const site of sites.all.filter((a) => kinds.some((b) => inOrder(a, b) || inOrder(b, a)))) {
       const required = (key: string, value: number | undefined): number => {
         if (value !== undefined) return value;
         const cure = "Give it one, or leave the site out of the term with between.";

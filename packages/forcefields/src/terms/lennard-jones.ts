@@ -64,14 +64,15 @@ export const weeksChandlerAndersen = defineTerm({
   summary: "The repulsive part of Lennard-Jones: raised by ε, and ended at each pair's own minimum.",
   options: mixingOptions,
   prepare(options, { system, start }) {
-    const parameters = mixedParameters(options, system, (sigma, epsilon) => ({
+    const sites = new ModelSites(system);
+    const parameters = mixedParameters(options, sites, (sigma, epsilon) => ({
       ...wellParameters(sigma, epsilon),
       depth: epsilon,
       end2: Math.cbrt(2) * sigma ** 2,
     }));
-    const sites = new ModelSites(system).kinds;
+    const kinds = sites.kinds();
     let cutoff = 0;
-    for (const a of sites) for (const b of sites) cutoff = Math.max(cutoff, Math.sqrt(parameters(a, b)?.end2 ?? 0));
+    for (const a of kinds) for (const b of kinds) cutoff = Math.max(cutoff, Math.sqrt(parameters(a, b)?.end2 ?? 0));
     if (cutoff === 0) {
       throw refusal(
         "No pair of sites in this term has a sigma and an epsilon.",
@@ -91,12 +92,20 @@ function wellParameters(sigma: number, epsilon: number): Record<string, number> 
   return { repulsion: 4 * epsilon * sigma ** 12, attraction: -4 * epsilon * sigma ** 6 };
 }
 
-function mixedReach(options: OptionValues<typeof mixingOptions>, system: System): Reach | undefined {
-  const wellOf = mixedParameters(options, system, (sigma, epsilon) => ({ sigma, epsilon }));
-  const { kinds } = new ModelSites(system);
-  const wells = kinds.flatMap((a) => kinds.map((b) => wellOf(a, b))).filter((well) => well !== undefined);
-  if (wells.length === 0) return sitesReach(system);
-  return longest(wells.map(({ sigma, epsilon }) => wellReach(system.units, sigma, epsilon)));
+function mixedReach(options: OptionValues<typeof mixingOptions>, sites: ModelSites, system: System): Reach | undefined {
+  const wellOf = mixedParameters(options, sites, (sigma, epsilon) => ({ sigma, epsilon }));
+  const kinds = sites.kinds();
+  let reach: Reach | undefined;
+  let hasWells = false;
+  for (const [k, a] of kinds.entries()) {
+    const wells = kinds
+      .slice(k)
+      .map((b) => wellOf(a, b))
+      .filter((well) => well !== undefined);
+    hasWells ||= wells.length > 0;
+    reach = longest([reach, ...wells.map(({ sigma, epsilon }) => wellReach(system.units, sigma, epsilon))]);
+  }
+  return hasWells ? reach : sitesReach(system);
 }
 
 function inversePowers(
@@ -109,14 +118,15 @@ function inversePowers(
     const reason = "A tail correction needs a density, and open space has none.";
     throw refusal(reason, "Leave tail out, or give the system a box.", "tail");
   }
-  const ending = resolveEnding(options, plan, () => mixedReach(options, plan.system));
+  const sites = new ModelSites(plan.system);
+  const ending = resolveEnding(options, plan, () => mixedReach(options, sites, plan.system));
   const pairs: PairPart = {
     kind: "pair",
     scale14: "lj",
     name: "pairs",
     energy: terms.map(([parameter, power]) => `${parameter} * r^-${power}`).join(" + "),
     ...ending,
-    parameters: mixedParameters(options, plan.system, strengths),
+    parameters: mixedParameters(options, sites, strengths),
   };
   return () => {
     const { tail = isUniform(plan, ending.cutoff) } = options;
@@ -129,7 +139,7 @@ function inversePowers(
       });
     }
     return {
-      parts: tail ? [pairs, tailPart(plan.system, pairs, terms, ending)] : [pairs],
+      parts: tail ? [pairs, tailPart(plan.system, sites.alike(), pairs, terms, ending)] : [pairs],
       chosen: { ...chosenEnding(ending), tail },
     };
   };

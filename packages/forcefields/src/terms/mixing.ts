@@ -1,5 +1,5 @@
-import type { OptionValues, PairPart, Site, System } from "@rb/core";
-import { betweenOption, ModelSites, requiredBetween } from "./selection.js";
+import type { OptionValues, PairPart, Site } from "@rb/core";
+import { betweenOption, requiredBetween, type ModelSites } from "./selection.js";
 
 /** For the terms that read the sites' σ and ε. */
 export const mixingOptions = {
@@ -35,10 +35,9 @@ export const mixingOptions = {
 /** A part's parameters, from the σ and ε of each pair of sites for which neither is zero. */
 export function mixedParameters(
   { mixing, overrides = [], between }: OptionValues<typeof mixingOptions>,
-  system: System,
+  sites: ModelSites,
   parameters: (sigma: number, epsilon: number) => Record<string, number>,
 ): PairPart["parameters"] {
-  const sites = new ModelSites(system);
   const overrideOf = sites.byPair(overrides, ["overrides"]);
   // A pair three bonds apart that has values of its own keeps them.
   const hasOwnValues = (site: Site): boolean => site !== sites.original(site);

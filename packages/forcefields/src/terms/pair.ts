@@ -105,6 +105,7 @@ export const userPair = defineTerm({
     const values = Object.entries(parameters).map(([name, given]) => [name, valueOf(name, given, sites)] as const);
     const ofPair = (a: Site, b: Site) => Object.fromEntries(values.map(([name, value]) => [name, value(a, b)]));
     const inOrder = sites.ordered(between);
+    const kinds = sites.kinds();
     const bare: PairPart = {
       kind: "pair",
       name: "pairs",
@@ -118,15 +119,15 @@ export const userPair = defineTerm({
       ? { ...bare, parameters: (a, b) => (inOrder(a, b) ? ofPair(a, b) : undefined) }
       : bare;
     const ending = resolveEnding({ ...options, cutoff: options.cutoff ?? table?.at(-1)?.[0] }, plan, () =>
-      expressionReach(endless, sites.kinds, plan.system),
+      expressionReach(endless, kinds, plan.system),
     );
     const part = { ...endless, ...ending };
     // This finds any pair that lacks a value.
-    for (const a of sites.kinds) for (const b of sites.kinds) part.parameters(a, b);
-    if (usesAxes(part)) checkSymmetry(part, sites.kinds, "The energy", ["energy"]);
+    for (const a of kinds) for (const b of kinds) part.parameters(a, b);
+    if (usesAxes(part)) checkSymmetry(part, kinds, "The energy", ["energy"]);
     const [usesI, usesJ] = ["cosI", "cosJ"].map((name) => used.has(name) || used.has("cosIJ"));
     const warnOfFrozen = checkTurning(plan, (site) =>
-      sites.kinds.some((other) => (usesI && inOrder(site, other)) || (usesJ && inOrder(other, site))),
+      kinds.some((other) => (usesI && inOrder(site, other)) || (usesJ && inOrder(other, site))),
     );
     return () => {
       warnOfFrozen();

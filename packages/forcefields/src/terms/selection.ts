@@ -20,19 +20,17 @@ type PairTest = (a: Site, b: Site) => boolean;
 /** Selections among the sites of a system's models. Pair kernels tell sites apart by model, not by molecule. */
 export class ModelSites {
   readonly all: readonly Site[];
-  /** One of each set of sites that no selection or mixing rule tells apart. A large model has few. */
-  readonly kinds: readonly Site[];
   private readonly bySelector = new Map<string, Site[]>();
   private readonly byPosition = new Map<Site["position"], Site[]>();
   private readonly known: ReadonlySet<Site>;
+  private readonly selections = new Map<string, Set<Site>>();
+  /** A number that a site shares with those that are in the same selections so far. Those in none have none. */
+  private readonly labels = new Map<Site, number>();
+  private lastLabel = 0;
 
   constructor(private readonly system: System) {
     const { moleculeTypes } = system;
     this.all = moleculeTypes.flatMap(({ sites }) => sites);
-    const keyed = moleculeTypes.flatMap(({ name, sites }) =>
-      sites.map((site) => [JSON.stringify([name, site.type, site.sigma, site.epsilon]), site] as const),
-    );
-    this.kinds = [...new Map(keyed).values()];
     this.known = new Set(this.all);
     for (const { name, sites } of moleculeTypes) {
       for (const site of sites) {
@@ -42,6 +40,18 @@ export class ModelSites {
     }
   }
 
+  /** The sets of sites that neither a mixing rule nor any selection made so far tells apart. Large models have few. */
+  alike(): Site[][] {
+    const sets = new Map<string, Site[]>();
+    for (const site of this.all) append(sets, `${this.labels.get(site)} ${site.sigma} ${site.epsilon}`, site);
+    return [...sets.values()];
+  }
+
+  /** One site of each of those sets. */
+  kinds(): Site[] {
+    return this.alike().map(([first]) => first);
+  }
+
   /** The model's own site. Pairs three bonds apart are asked about with copies that have other parameters. */
   original(site: Site): Site {
     if (this.known.has(site)) return site;
@@ -49,7 +59,23 @@ export class ModelSites {
   }
 
   /** @param isKey Whether the selection is the key of a table of parameters, in which a bare word is a type. */
-  select(selection: Between[number], path: Path, isKey = false): Set<Site> {
+  select(selection: Between[number], path: Path, isKey = false): ReadonlySet<Site> {
+    const key = JSON.stringify([selection, isKey]);
+    const known = this.selections.get(key);
+    if (known) return known;
+    const sites = this.find(selection, path, isKey);
+    this.selections.set(key, sites);
+    const relabelled = new Map<number | undefined, number>();
+    for (const site of sites) {
+      const before = this.labels.get(site);
+      const label = relabelled.get(before) ?? ++this.lastLabel;
+      relabelled.set(before, label);
+      this.labels.set(site, label);
+    }
+    return sites;
+  }
+
+  private find(selection: Between[number], path: Path, isKey: boolean): Set<Site> {
     const selectors = typeof selection === "string" ? [selection] : selection;
     if (selectors.length === 0) {
       throw refusal("The selection is empty.", `Use one of: ${[...this.bySelector.keys()].join(", ")}.`, ...path);
@@ -108,19 +134,19 @@ export class ModelSites {
     entries: readonly Entry[],
     path: Path,
   ): (a: Site, b: Site) => Entry | undefined {
-    const found = new Map(this.all.map((site) => [site, new Map<Site, Entry>()]));
-    entries.forEach((entry, e) => {
-      const [first, second] = entry.between.map((selection, k) =>
-        this.select(selection, [...path, e, "between", k], true),
-      );
-      for (const a of first) {
-        for (const b of second) {
-          found.get(a)?.set(b, entry);
-          found.get(b)?.set(a, entry);
-        }
+    const sides = entries.map(({ between }, e) =>
+      between.map((selection, k) => this.select(selection, [...path, e, "between", k], true)),
+    );
+    const [labels, count] = [new Map(this.labels), this.lastLabel + 1];
+    const labelOf = (site: Site): number => labels.get(site) ?? 0;
+    const labelsIn = new Map([...new Set(sides.flat())].map((sites) => [sites, new Set([...sites].map(labelOf))]));
+    const found = new Map<number, Entry>();
+    sides.forEach(([first, second], e) => {
+      for (const a of labelsIn.get(first) ?? []) {
+        for (const b of labelsIn.get(second) ?? []) found.set(a * count + b, entries[e]).set(b * count + a, entries[e]);
       }
     });
-    return (a, b) => found.get(this.original(a))?.get(this.original(b));
+    return (a, b) => found.get(labelOf(this.original(a)) * count + labelOf(this.original(b)));
   }
 }
 

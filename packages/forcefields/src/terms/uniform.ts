@@ -1,6 +1,6 @@
 import { holdsAll, type Box, type Plan, type System } from "@rb/core";
-import { dot, norm, vectorAt } from "@rb/math";
-import { siteDefinitions, startOf } from "../external/held.js";
+import { norm } from "@rb/math";
+import { startOf } from "../external/held.js";
 
 // Whether a system is the uniform fluid that a tail correction assumes. Lengths are measured in the molecules' mean
 // spacing, so that a gas, a lattice and a random packing count as uniform at any density.
@@ -27,25 +27,28 @@ export function isUniform(plan: Plan, cutoff: number): boolean {
   const { system, start, surroundings: { walls = [], stretched = [] } = {} } = plan;
   const { box } = start;
   if (!box || holdsAll(walls, system)) return false;
+  // A barostat closes a vacuum along the axes that it moves.
+  const duals = box.reciprocal.slice(0, box.dimensions);
+  const staysOpen = duals.map((dual) => stretched.every((axis) => dual[axis] === 0));
+  if (!staysOpen.some(Boolean)) return true;
   const { sitePosition } = startOf(plan);
-  const fractions = box.reciprocal.slice(0, box.dimensions).map((dual) =>
-    Float64Array.from({ length: system.sites.count }, (_, s) => {
-      const height = dot(vectorAt(sitePosition, s), dual);
+  const fractions = duals.map((dual) =>
+    new Float64Array(system.sites.count).map((_, s) => {
+      const height =
+        sitePosition[3 * s] * dual[0] + sitePosition[3 * s + 1] * dual[1] + sitePosition[3 * s + 2] * dual[2];
       return height - Math.floor(height);
     }),
   );
   const spacing = (box.volume / system.molecules.count) ** (1 / box.dimensions);
-  // A barostat closes a vacuum along the axes that it moves.
-  const staysOpen = fractions.map((_, k) => stretched.every((axis) => box.reciprocal[k][axis] === 0));
   const hasLayer = fractions.some(
     (heights, k) =>
       staysOpen[k] && hasEmptyLayer(heights, Math.max(LAYER_IN_CUTOFFS * cutoff, 2 * spacing) / box.widths[k], system),
   );
   if (hasLayer) return false;
-  if (!staysOpen.some(Boolean)) return true;
-  const sigmas = siteDefinitions(system).map(({ sigma, epsilon }) => (epsilon > 0 ? sigma : 0));
-  const largest = sigmas.reduce((most, sigma) => Math.max(most, sigma), 0);
-  const isCondensed = sigmas.reduce((sum, sigma) => sum + sigma ** box.dimensions, 0) > CONDENSED * box.volume;
+  const sigmas = system.moleculeTypes.map(({ sites }) => sites.map(({ sigma, epsilon }) => (epsilon > 0 ? sigma : 0)));
+  const largest = sigmas.flat().reduce((most, sigma) => Math.max(most, sigma), 0);
+  const volumes = sigmas.map((own) => own.reduce((sum, sigma) => sum + sigma ** box.dimensions, 0));
+  const isCondensed = system.molecules.type.reduce((sum, type) => sum + volumes[type], 0) > CONDENSED * box.volume;
   const radius = Math.min(spacing, isCondensed ? HOLE_IN_SIGMAS * largest : Infinity);
   const chance = (VOID_NOISE * radius ** box.dimensions) / box.volume;
   if (voidShare(fractions, box, radius) < VOID_SHARE + chance) return true;
@@ -77,18 +80,21 @@ function voidShare(fractions: readonly Float64Array[], box: Box, radius: number)
   const isEmpty = new Uint8Array(counts[0] * counts[1] * counts[2]).fill(1);
   const [a, b, c] = box.vectors;
   const wrapped = (index: number, k: number): number => ((index % counts[k]) + counts[k]) % counts[k];
+  const [du, dv, dw] = box.widths.map((width) => radius / width);
   for (let s = 0; s < fractions[0].length; s++) {
-    const place = [0, 1, 2].map((k) => fractions.at(k)?.[s] ?? 0);
-    const first = place.map((at, k) => Math.ceil((at - radius / box.widths[k]) * counts[k]));
-    const last = place.map((at, k) => Math.floor((at + radius / box.widths[k]) * counts[k]));
-    for (let i = first[0]; i <= last[0]; i++) {
-      for (let j = first[1]; j <= last[1]; j++) {
-        for (let k = first[2]; k <= last[2]; k++) {
-          const probe = (wrapped(i, 0) * counts[1] + wrapped(j, 1)) * counts[2] + wrapped(k, 2);
-          if (!isEmpty[probe]) continue;
-          const [u, v, w] = [i / counts[0] - place[0], j / counts[1] - place[1], k / counts[2] - place[2]];
-          const [x, y, z] = [0, 1, 2].map((axis) => u * a[axis] + v * b[axis] + w * c[axis]);
-          if (x * x + y * y + z * z < radius * radius) isEmpty[probe] = 0;
+    const [atU, atV, atW] = [fractions[0][s], fractions[1][s], box.dimensions > 2 ? fractions[2][s] : 0];
+    for (let i = Math.ceil((atU - du) * counts[0]); i <= (atU + du) * counts[0]; i++) {
+      for (let j = Math.ceil((atV - dv) * counts[1]); j <= (atV + dv) * counts[1]; j++) {
+        const row = (wrapped(i, 0) * counts[1] + wrapped(j, 1)) * counts[2];
+        for (let k = Math.ceil((atW - dw) * counts[2]); k <= (atW + dw) * counts[2]; k++) {
+          if (!isEmpty[row + wrapped(k, 2)]) continue;
+          const u = i / counts[0] - atU;
+          const v = j / counts[1] - atV;
+          const w = k / counts[2] - atW;
+          const x = u * a[0] + v * b[0] + w * c[0];
+          const y = u * a[1] + v * b[1] + w * c[1];
+          const z = u * a[2] + v * b[2] + w * c[2];
+          if (x * x + y * y + z * z < radius * radius) isEmpty[row + wrapped(k, 2)] = 0;
         }
       }
     }
