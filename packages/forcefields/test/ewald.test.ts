@@ -165,9 +165,9 @@ test.each([
   ["pme", { grid: 22 }, 3, /prime factor above 7.*Use 21 or 24/],
   ["pme", { grid: [8, 5, 8], order: 6 }, 3, /too small.*at least 6/],
   ["pme", { grid: 512 }, 3, /more than 67108864 points/],
-  ["pme", {}, 1000, /would need a mesh of more than/],
+  ["pme", { cutoff: 0.9 }, 1000, /would need a mesh of more than/],
   ["ewald", { kMax: 200 }, 3, /too large/],
-  ["ewald", {}, 1000, /too large.*pme/],
+  ["ewald", { cutoff: 0.9 }, 1000, /too large.*pme/],
 ])("%s refuses %j in a box of %s", async (method, options, edge, message) => {
   const plan = planOf(mixture.system, { ...mixture.state, box: edge && createBox(edge) });
   const { reason, cure } = methodOf(method).refuse({ tolerance: 1e-3, modifier: "shift", ...options }, plan);

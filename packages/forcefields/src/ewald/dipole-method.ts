@@ -7,7 +7,7 @@ import { dipoleSum } from "./dipole-sum.js";
 import { lessFixedAlone } from "./fixed.js";
 import { sharedOptions, waveOptions } from "./goal.js";
 import { dipoleSlabSum, inCell, slabParts } from "./slab.js";
-import { TunedSum, waveTuner } from "./tuned-sum.js";
+import { TunedSum, waveTuner, type Split } from "./tuned-sum.js";
 import type { WaveSettings } from "./wave-sum.js";
 
 export const dipoleEwald = defineTerm({
@@ -27,11 +27,10 @@ export const dipoleEwald = defineTerm({
   prepare(options, plan) {
     const { system } = plan;
     const sum = new TunedSum(waveTuner, options, plan, true);
-    const { cutoff } = sum.goal;
     const warn = checkDipoles(plan);
     const tuned = system.moleculeTypes.some(({ sites }) => sites.some(hasDipole)) ? sum.tune() : undefined;
-    const partsOf = async (settings: WaveSettings): Promise<ForceTerm["parts"]> => {
-      const { alpha } = settings;
+    const partsOf = async (settings: Split<WaveSettings>): Promise<ForceTerm["parts"]> => {
+      const { alpha, cutoff } = settings;
       const height = (2 * alpha) / Math.sqrt(Math.PI);
       const gaussian = `${height} * exp(-(${alpha} * r)^2)`;
       const field = `(erfc(${alpha} * r) / r + ${gaussian})`;
@@ -61,7 +60,7 @@ export const dipoleEwald = defineTerm({
       const parts = ["real", "mesh", "self", "excluded"].map(
         (name) => ({ kind: "direct", name, add: () => 0 }) as const,
       );
-      return { parts, chosen: { cutoff } };
+      return { parts, chosen: { cutoff: sum.goal.cutoff } };
     };
   },
 });

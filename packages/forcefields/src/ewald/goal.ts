@@ -1,6 +1,6 @@
-import { InputError, type Box, type Plan } from "@rb/core";
-import { cutoffOption, resolveCutoff } from "../terms/cutoff.js";
-import { sitesReach, stageReach, wellReach, type Reach } from "../terms/reach.js";
+import { InputError, type Box, type Plan, type System } from "@rb/core";
+import { cutoffOption, fittedCutoff, resolveCutoff } from "../terms/cutoff.js";
+import { ATOMISTIC_CUTOFF, sitesReach, stageReach, wellReach, type Reach } from "../terms/reach.js";
 import { dipoleSources } from "./dipole-sum.js";
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
@@ -17,7 +17,11 @@ export const CLEAR_MISS = 4;
 const MAX_REACH = 10;
 
 export const sharedOptions = {
-  cutoff: cutoffOption,
+  cutoff: {
+    ...cutoffOption,
+    summary:
+      "Where the real-space sum ends. Left out, it is 0.9 nm for atoms and 3 sigma for larger sites, or longer where that is much cheaper, as in a gas.",
+  },
   tolerance: {
     type: "number",
     min: 1e-14,
@@ -50,7 +54,7 @@ export function countsOption(min: number, max: number, summary: string) {
 export function retuneOption<const Choices extends readonly string[]>(choices: Choices) {
   const summary =
     "What is chosen afresh once a barostat has moved the box past the tolerance. Left out, all that is left out.";
-  return { type: "list", of: { type: "choice", choices }, optional: true, summary } as const;
+  return { type: "list", of: { type: "choice", choices: [...choices, "cutoff"] }, optional: true, summary } as const;
 }
 
 export const waveOptions = {
@@ -101,11 +105,18 @@ export function goalOf(options: Options, plan: Plan, withDipoles = false): Goal 
 
 /** The sum is the same at any cut-off, so one that suits the sites' size or spacing is shortened to fit any box. */
 function anyReach(plan: Plan, box: Box): Reach | undefined {
-  const { system } = plan;
-  const spacing = Math.cbrt(box.volume / system.molecules.count);
-  const ofSites = sitesReach(system) ?? (system.units.name === "md" ? undefined : wellReach(system.units, spacing, 0));
-  const reach = stageReach(plan, ofSites);
+  const reach = stageReach(plan, reachOfSites(plan.system, box));
   return reach && { usual: reach.usual, least: 0 };
+}
+
+function reachOfSites(system: System, box: Box): Reach | undefined {
+  const spacing = Math.cbrt(box.volume / system.molecules.count);
+  return sitesReach(system) ?? (system.units.name === "md" ? undefined : wellReach(system.units, spacing, 0));
+}
+
+/** The cut-off for a liquid of these sites in a box. */
+export function usualCutoff(system: System, box: Box): number {
+  return fittedCutoff({ usual: reachOfSites(system, box)?.usual ?? ATOMISTIC_CUTOFF, least: 0 }, box);
 }
 
 export function warnOfDoubts({ tolerance }: Options, { precision, warn }: Plan, goal: Goal, error: number): void {

@@ -1,6 +1,5 @@
 import type { Box, MoleculeType, System } from "@rb/core";
-import { norm, subtract } from "@rb/math";
-import { times } from "./routine.js";
+import { tabulateFormFactor } from "./form-factor.js";
 
 /**
  * The liquid that a system stands for, as far as errors depend on it. It is made from the models and the volume alone:
@@ -32,10 +31,25 @@ const PACKED_SPACING = 1.35;
 /** A dense polar liquid screens waves that are longer than a few molecules, and has a peak at shorter ones. */
 const STRUCTURE = { screened: 0.15, neutralAt: 4.5, peak: 1.7 };
 
+/** A larger molecule counts as several, or the error that is allowed would fall as the molecule grows. */
+const MOST_SITES = 512;
+
+/** A sum asks for its liquid when it is checked, when it is made, and after each move of a barostat. */
+const liquids = new WeakMap<System, Map<string, Liquid>>();
+
 export function describeLiquid(system: System, box: Box, cutoff: number, withDipoles = false): Liquid {
-  const { count } = system.molecules;
-  const shares = system.moleculeTypes.map(() => 0);
-  for (const type of system.molecules.type) shares[type] += 1 / count;
+  const described = liquids.get(system) ?? new Map<string, Liquid>();
+  const key = `${cutoff} ${withDipoles}`;
+  const liquid = described.get(key) ?? liquidOf(system, box, cutoff, withDipoles);
+  liquids.set(system, described.set(key, liquid));
+  return liquid.inVolume(box.volume);
+}
+
+function liquidOf(system: System, box: Box, cutoff: number, withDipoles: boolean): Liquid {
+  const copies = system.moleculeTypes.map(() => 0);
+  for (const type of system.molecules.type) copies[type]++;
+  const count = copies.reduce((sum, n, t) => sum + n * Math.ceil(system.moleculeTypes[t].sites.length / MOST_SITES), 0);
+  const shares = copies.map((n) => n / count);
   const mean = (ofType: (type: MoleculeType) => number): number =>
     system.moleculeTypes.reduce((sum, type, t) => sum + shares[t] * ofType(type), 0);
   const ofCharges = tabulateFormFactor(system.moleculeTypes, shares, cutoff);
@@ -58,36 +72,4 @@ export function describeLiquid(system: System, box: Box, cutoff: number, withDip
     return { density, formFactor, structure, force, inVolume };
   };
   return inVolume(box.volume);
-}
-
-/** The table is even in log k, from 0.01 to 1,600 over the cut-off. */
-const TABLE = { first: 0.01, step: 0.04, length: 300 };
-
-function tabulateFormFactor(types: readonly MoleculeType[], shares: number[], cutoff: number): Liquid["formFactor"] {
-  // Binned by distance, so that a large molecule costs little.
-  const bin = cutoff / 2000;
-  const products = new Map<number, number>();
-  types.forEach((type, t) => {
-    const sites = type.sites.filter((site) => site.charge !== 0);
-    for (const a of sites) {
-      // The charges of a fixed body, which may be thousands, count as if they were scattered at random.
-      for (const b of type.fixed ? [a] : sites) {
-        const key = Math.round(norm(subtract(a.position, b.position)) / bin);
-        products.set(key, (products.get(key) ?? 0) + shares[t] * a.charge * b.charge);
-      }
-    }
-  });
-  const table = times(TABLE.length, (i) => {
-    const k = (TABLE.first / cutoff) * Math.exp(i * TABLE.step);
-    let sum = 0;
-    products.forEach(
-      (product, key) => (sum += key === 0 ? product : (product * Math.sin(k * key * bin)) / (k * key * bin)),
-    );
-    return Math.max(sum, 0);
-  });
-  return (k) => {
-    const place = Math.min(Math.max(Math.log((k * cutoff) / TABLE.first) / TABLE.step, 0), TABLE.length - 2);
-    const below = Math.floor(place);
-    return table[below] + (place - below) * (table[below + 1] - table[below]);
-  };
 }

@@ -56,8 +56,8 @@ function splitSum<Settings extends { readonly alpha: number }>(
       const { system } = plan;
       const sum = new TunedSum(tuner, options, plan);
       const { goal, slab } = sum;
-      const { cutoff, tolerance } = goal;
-      const real = (alpha: number) => {
+      const { tolerance } = goal;
+      const real = (alpha: number, cutoff: number) => {
         // In double precision, a sum with hand-set parameters is that very sum, whatever the tolerance.
         const accuracy = Math.min(tolerance / 2, plan.precision === "double" ? 1e-9 : 1);
         return screenedCoulomb({
@@ -70,16 +70,16 @@ function splitSum<Settings extends { readonly alpha: number }>(
       };
       if (goal.charges === 0) {
         const zeros = ["mesh", "self", "excluded"].map((name) => ({ kind: "direct", name, add: () => 0 }) as const);
-        return { parts: [real(1 / cutoff), ...zeros], chosen: { cutoff } };
+        return { parts: [real(1 / goal.cutoff, goal.cutoff), ...zeros], chosen: { cutoff: goal.cutoff } };
       }
       warnOfCharge(plan, slab !== undefined);
       const moving = sourcesOn("moving", system);
       const isNeutral = netCharge(system) === 0 && netCharge(moving) === 0;
       return sum.create(sum.tune(), async (settings) => {
-        const { alpha } = settings;
+        const { alpha, cutoff } = settings;
         const mesh = await lessFixedAlone(plan, (some) => reciprocalSum(settings, some));
         return [
-          real(alpha),
+          real(alpha, cutoff),
           inCell({ kind: "direct", name: "mesh", add: mesh }, slab, plan),
           selfPart(moving, alpha),
           excludedPart(moving, alpha),

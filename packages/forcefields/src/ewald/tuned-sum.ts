@@ -1,10 +1,22 @@
 import { InputError, RunError, type Box, type ForceTerm, type Plan } from "@rb/core";
+import { largestCutoff } from "../terms/cutoff.js";
+import { balance, CUTOFF_STEP, evenPairsCost, longestCutoff, startingPairsCost, type Costs } from "./balance.js";
 import { meshError, realSpaceError } from "./errors.js";
-import { CLEAR_MISS, goalOf, threeOf, warnOfDoubts, type Options } from "./goal.js";
+import { CLEAR_MISS, goalOf, threeOf, usualCutoff, warnOfDoubts, type Options } from "./goal.js";
+import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import type { MeshSettings } from "./mesh-sum.js";
 import { slabOf, warnOfOtherWalls, type Slab } from "./slab.js";
-import { coarserMesh, REAL_SHARE, reciprocalBudget, tuneMesh, tuneWaves, waveError } from "./tuning.js";
+import {
+  coarserMesh,
+  meshCost,
+  REAL_SHARE,
+  reciprocalBudget,
+  tuneMesh,
+  tuneWaves,
+  waveCost,
+  waveError,
+} from "./tuning.js";
 import type { Goal, Tuned } from "./tuning.js";
 import type { WaveSettings } from "./wave-sum.js";
 import { periodicBox } from "./waves.js";
@@ -14,6 +26,13 @@ import { periodicBox } from "./waves.js";
  * most 0.75 of the estimate, so it stays within the tolerance, and a box that only fluctuates keeps its sum.
  */
 const SLACK = { real: 1.5, reciprocal: 1.15 };
+/**
+ * A cut-off of over `ofUsual` times the usual one is shortened once its pairs cost so many times the waves, or once it
+ * takes `nearRoom` of the room in the box. The box of a gas moves in larger steps, so from twice the usual it is `room`.
+ */
+const TOO_LONG = { ofUsual: 1.1, ofWaves: 6, nearRoom: 0.95, room: 0.6 };
+/** A cut-off set by hand is warned of if it makes the waves cost this much, and the sum so many times its least. */
+const WASTE = { leastCost: 2e6, leastGain: 10 };
 
 /** A run file may give one number for three. */
 export type Given<Settings> = {
@@ -26,6 +45,8 @@ export interface Tuner<Settings> {
   readonly keys: readonly (keyof Settings & string)[];
   tune(goal: Goal, given: Given<Settings>): Tuned<Settings>;
   error(goal: Goal, settings: Settings): number;
+  /** In the units of `meshCost`. */
+  cost(goal: Goal, settings: Settings): number;
   /** Much cheaper settings for a box that has shrunk. */
   cheaper?(goal: Goal, settings: Settings): Tuned<Settings> | undefined;
 }
@@ -34,6 +55,7 @@ export const meshTuner: Tuner<MeshSettings> = {
   keys: ["grid", "alpha", "order"],
   tune: (goal, { alpha, grid, order }) => tuneMesh(goal, { alpha, order, grid: threeOf(grid) }),
   error: ({ liquid, box }, { alpha, grid, order }) => meshError(liquid, alpha, box, grid, order),
+  cost: meshCost,
   cheaper: coarserMesh,
 };
 
@@ -41,39 +63,61 @@ export const waveTuner: Tuner<WaveSettings> = {
   keys: ["kMax", "alpha", "kCutoff"],
   tune: (goal, { alpha, kMax, kCutoff }) => tuneWaves(goal, { alpha, kCutoff, kMax: threeOf(kMax) }),
   error: waveError,
+  cost: waveCost,
 };
+
+/** Tuned settings, with the cut-off of the real-space sum that they are for. */
+export type Split<Settings> = Tuned<Settings> & { readonly cutoff: number };
 
 /** An Ewald sum of charges or of dipoles, which is tuned for the starting box and again when that has moved too far. */
 export class TunedSum<Settings extends { readonly alpha: number }> {
+  /** At the cut-off that is given, or else at the usual one. The sum's own is in its settings. */
   readonly goal: Goal;
   readonly slab: Slab | undefined;
   private readonly free: readonly string[];
+  /** Whether the cut-off is chosen afresh with the rest. */
+  private readonly isCutoffFree: boolean;
+  private readonly mayShrink: boolean;
 
   constructor(
     private readonly tuner: Tuner<Settings>,
     private readonly options: Options & Given<Settings>,
     private readonly plan: Plan,
-    withDipoles = false,
+    private readonly withDipoles = false,
   ) {
     const goal = goalOf(options, plan, withDipoles);
     this.slab = slabOf(options, plan);
     this.goal = { ...goal, box: this.slab?.cell(periodicBox(plan.start)) ?? goal.box };
-    this.free = tuner.keys.filter((key) => options.retune?.includes(key) ?? options[key] === undefined);
+    const isFree = (key: keyof Options | keyof Settings): boolean =>
+      options.retune?.includes(String(key)) ?? options[key] === undefined;
+    this.free = tuner.keys.filter(isFree);
+    this.isCutoffFree = isFree("cutoff") && this.followCutoff(isFree);
+    this.mayShrink = Boolean(plan.surroundings?.stretched?.length);
   }
 
-  tune(): Tuned<Settings> {
-    return this.tuner.tune(this.goal, this.options);
+  tune(): Split<Settings> {
+    const { options, goal, mayShrink } = this;
+    const box = periodicBox(this.plan.start);
+    const costs = this.costsIn(box, options, startingPairsCost(this.plan, box, goal.lanes));
+    const isOpen = options.cutoff === undefined && this.followCutoff((key) => options[key] === undefined);
+    return isOpen && (this.isCutoffFree || !mayShrink)
+      ? balance(costs, goal.cutoff, longestCutoff(box, mayShrink))
+      : costs.tune(goal.cutoff);
   }
 
-  create(tuned: Tuned<Settings>, partsOf: (settings: Settings) => Promise<ForceTerm["parts"]>): Promise<ForceTerm> {
+  create(
+    tuned: Split<Settings>,
+    partsOf: (settings: Split<Settings>) => Promise<ForceTerm["parts"]>,
+  ): Promise<ForceTerm> {
     const { options, plan, goal, slab, free } = this;
     warnOfDoubts(options, plan, goal, tuned.error);
+    this.warnOfEmptyMesh(tuned);
     if (!slab) warnOfOtherWalls(options, plan);
     // Settings that are recorded and given back would otherwise count as set by hand.
-    const recorded = plan.surroundings?.stretched?.length ? { retune: free } : undefined;
-    const termOf = async (settings: Tuned<Settings>): Promise<ForceTerm> => ({
+    const recorded = this.mayShrink ? { retune: this.isCutoffFree ? [...free, "cutoff"] : free } : undefined;
+    const termOf = async (settings: Split<Settings>): Promise<ForceTerm> => ({
       parts: await partsOf(settings),
-      chosen: { cutoff: goal.cutoff, ...without(settings, ["error"]), ...slab?.chosen, ...recorded },
+      chosen: { cutoff: settings.cutoff, ...without(settings, ["error"]), ...slab?.chosen, ...recorded },
       cell: slab?.cell,
       retune: (box) => {
         const fresh = this.afresh(settings, box);
@@ -83,11 +127,50 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     return termOf(tuned);
   }
 
+  /** Whether all settings that depend on the cut-off pass a test. Splines of any order serve any cut-off. */
+  private followCutoff(test: (key: keyof Settings) => boolean): boolean {
+    return this.tuner.keys.every((key) => key === "order" || test(key));
+  }
+
+  private goalIn(box: Box, cutoff: number): Goal {
+    const { goal, plan, slab } = this;
+    const liquid = cutoff === goal.cutoff ? goal.liquid : describeLiquid(plan.system, box, cutoff, this.withDipoles);
+    return { ...goal, cutoff, box: slab?.cell(box) ?? box, liquid: liquid.inVolume(box.volume) };
+  }
+
+  private costsIn(box: Box, given: Given<Settings>, pairs?: (cutoff: number) => number): Costs<Split<Settings>> {
+    const { tuner, goal, plan } = this;
+    const evenPairs = (cutoff: number): number => evenPairsCost(plan.system.sites.count, box, cutoff, goal.lanes);
+    return {
+      tune: (cutoff) => ({ ...tuner.tune(this.goalIn(box, cutoff), given), cutoff }),
+      reciprocal: (settings) => tuner.cost(goal, settings),
+      evenPairs,
+      pairs: pairs ?? evenPairs,
+    };
+  }
+
+  private warnOfEmptyMesh(tuned: Split<Settings>): void {
+    const { options, plan, goal } = this;
+    if (options.cutoff === undefined || !this.followCutoff((key) => options[key] === undefined)) return;
+    const box = periodicBox(plan.start);
+    const costs = this.costsIn(box, options, startingPairsCost(plan, box, goal.lanes));
+    if (costs.reciprocal(tuned) < WASTE.leastCost) return;
+    const best = balance(costs, tuned.cutoff, longestCutoff(box, this.mayShrink));
+    const [now, least] = [tuned, best].map((each) => costs.reciprocal(each) + costs.pairs(each.cutoff));
+    if (now < WASTE.leastGain * least) return;
+    plan.warn({
+      reason: `For so few sites in this box, the Ewald sum costs about ${Number((now / least).toPrecision(1))} times as much at the cut-off ${tuned.cutoff} as at ${best.cutoff}.`,
+      cure: "Leave this term's cutoff out to have it chosen. The sum is the same at any cut-off.",
+      path: ["cutoff"],
+    });
+  }
+
   /** A function of the settings and the box alone, so that a resumed run is tuned at the same steps. */
-  private afresh(settings: Settings, box: Box): Tuned<Settings> | undefined {
-    const { tuner, free } = this;
-    const goal = { ...this.goal, box: this.slab?.cell(box) ?? box, liquid: this.goal.liquid.inVolume(box.volume) };
-    const real = realSpaceError(goal.liquid, settings.alpha, goal.cutoff);
+  private afresh(settings: Split<Settings>, box: Box): Split<Settings> | undefined {
+    const { tuner, free, isCutoffFree } = this;
+    const { cutoff } = settings;
+    const goal = this.goalIn(box, cutoff);
+    const real = realSpaceError(goal.liquid, settings.alpha, cutoff);
     const reciprocal = tuner.error(goal, settings);
     const error = Math.hypot(real, reciprocal);
     if (!free.includes(tuner.keys[0])) {
@@ -99,12 +182,23 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
       }
       return undefined;
     }
+    const costs = this.costsIn(box, without(settings, free) as Given<Settings>);
+    const longest = isCutoffFree ? longestCutoff(box, true) : 0;
+    const usual = isCutoffFree ? usualCutoff(this.plan.system, box) : cutoff;
+    const isLengthened = cutoff > TOO_LONG.ofUsual * usual;
+    const isTooLong = isLengthened && costs.pairs(cutoff) > TOO_LONG.ofWaves * costs.reciprocal(settings);
+    const isCramped =
+      isLengthened && cutoff > (cutoff > 2 * usual ? TOO_LONG.room : TOO_LONG.nearRoom) * largestCutoff(box);
     const isPast =
       reciprocal > SLACK.reciprocal * reciprocalBudget(goal, settings.alpha) ||
       (free.includes("alpha") && real > SLACK.real * REAL_SHARE * goal.tolerance);
-    if (!isPast) return tuner.cheaper?.(goal, settings);
     try {
-      const fresh = tuner.tune(goal, without(settings, free) as Given<Settings>);
+      if (isTooLong || isCramped) return balance(costs, usual, Math.min(longest, cutoff / CUTOFF_STEP));
+      if (!isPast) {
+        const cheaper = tuner.cheaper?.(goal, settings);
+        return cheaper && { ...cheaper, cutoff };
+      }
+      const fresh = balance(costs, cutoff, longest);
       // With kCutoff set by hand, there may be nothing to gain.
       const isWorthwhile = tuner.keys.every((key) => free.includes(key)) || SLACK.reciprocal * fresh.error < error;
       return isWorthwhile && tuner.keys.some((key) => String(fresh[key]) !== String(settings[key])) ? fresh : undefined;

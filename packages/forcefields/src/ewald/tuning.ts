@@ -54,7 +54,7 @@ export function tuneMesh(goal: Goal, given: Partial<MeshSettings>): Tuned<MeshSe
   if (best) return { alpha: best.alpha, grid: best.grid, order: best.order, error: best.error };
   throw new InputError({
     reason: `A tolerance of ${goal.tolerance} would need a mesh of more than ${MAX_MESH_POINTS} points in this box, or ${MAX_GRID} along an axis.`,
-    cure: "Use a longer cutoff, a looser tolerance or a smaller box, and leave alpha and order to be chosen.",
+    cure: "Leave cutoff, alpha and order out to have them chosen, or use a longer cutoff, a looser tolerance or a smaller box.",
     path: ["tolerance"],
   });
 }
@@ -160,11 +160,17 @@ function gridsFor(box: Box, order: number): Counts[] {
 }
 
 /** In nanoseconds on one machine, though only ratios matter: the stencils' vectors, and the transforms' passes. */
-function meshCost({ charges, lanes }: Goal, { grid, order }: Pick<MeshSettings, "grid" | "order">): number {
+export function meshCost({ charges, lanes }: Goal, { grid, order }: Pick<MeshSettings, "grid" | "order">): number {
   const { paddedZ, length } = meshLayout(grid, order, lanes);
   const stencilVectors = order * order * Math.ceil(order / lanes);
   const meshVectors = (grid[0] * grid[1] * paddedZ) / lanes;
   return charges * stencilVectors * 1.3 + meshVectors * 0.7 * Math.log2(meshVectors * lanes) + (0.7 * length) / lanes;
+}
+
+/** In the same units. Half of the waves within the ellipsoid of `kMax` are summed, for each vector of charges. */
+export function waveCost({ charges, lanes }: Goal, { kMax }: WaveSettings): number {
+  const waves = kMax.reduce((product, largest) => product * (largest + 0.5), (2 * Math.PI) / 3);
+  return waves * (5 + 0.8 * Math.ceil(charges / lanes));
 }
 
 function checkGrid(grid: Counts, order: number): void {
@@ -196,7 +202,7 @@ function checkWaves(kMax: Counts, charges: number, option: string): void {
   if (Math.max(...kMax) <= MAX_INDEX && x * y * z <= MAX_WAVES && charges * (x + y + z) <= MAX_PHASES) return;
   throw new InputError({
     reason: `An Ewald sum over ${charges} charges with indices up to ${kMax.join(", ")} is too large: the limits are ${MAX_INDEX} for an index, ${MAX_WAVES} waves, and ${MAX_PHASES} charges times indices.`,
-    cure: "Use `method: pme`, or fewer waves and a longer cutoff.",
+    cure: "Use `method: pme`, or fewer waves and a longer cutoff. Where all of them are left out, they are balanced.",
     path: [option],
   });
 }

@@ -34,7 +34,7 @@ export function resolveCutoff(
   const cure = `Give a cutoff of at most ${Math.floor(room * 1e6) / 1e6}${unit}`;
   const reach = cutoff === undefined ? reachOf() : undefined;
   if (reach) {
-    const fitted = Number(Math.min(reach.usual, Math.max(reach.least, SHARE_OF_ROOM * room)).toPrecision(4));
+    const fitted = fittedCutoff(reach, box);
     if (reach.least <= room) return Math.min(fitted, room);
     const reason = `Sites of this size need a cut-off of ${fitted}${unit} or more, which is more than half the smallest width of the box.`;
     throw refusal(reason, `${cure}, or use a larger box.`, "cutoff");
@@ -46,6 +46,10 @@ export function resolveCutoff(
   if ((cutoff ?? ATOMISTIC_CUTOFF) <= room) return cutoff ?? ATOMISTIC_CUTOFF;
   const reason = `The ${cutoff === undefined ? "default " : ""}cut-off of ${cutoff ?? ATOMISTIC_CUTOFF}${unit} is more than half the smallest width of the box.`;
   throw refusal(reason, `${cure}, or use a larger box.`, "cutoff");
+}
+
+export function fittedCutoff({ usual, least }: Reach, box: Box): number {
+  return Number(Math.min(usual, Math.max(least, SHARE_OF_ROOM * largestCutoff(box))).toPrecision(4));
 }
 
 /** Half the smallest distance between opposite faces. */

@@ -62,7 +62,9 @@ export async function createTerms(
     const surroundings = { ...plan.surroundings, ...(before ? {} : others) };
     const context = { ...plan, surroundings, warn: entry.warner(plan.warn) };
     const retune = before &&
-      "retune" in method.options && { retune: Object.keys(before).filter((key) => !(key in options)) };
+      "retune" in method.options && {
+        retune: Object.keys(before).filter((key) => !(key in { ...implied, ...options })),
+      };
     const given = { ...implied, ...retune, ...options, ...before };
     const created = await entry.blame(() => method.create(given, context));
     made.set(label, { ...created, chosen: before ?? created.chosen });
