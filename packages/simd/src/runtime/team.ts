@@ -56,6 +56,11 @@ export function sliceStart(count: number, slice: number, slices: number, grain =
  */
 export class Team extends Arena {
   readonly queues: number;
+  /**
+   * For profiles. A team of one thread calls it before and after each job that more threads would share: one of a call
+   * with more items than its kernel's grain.
+   */
+  onDivisible?: (isRunning: boolean) => void;
   private readonly vectorBytes: number;
   private readonly board: JobBoard;
   private readonly workers: Workers;
@@ -119,7 +124,7 @@ export class Team extends Arena {
     end: number,
     ...args: NoInfer<Args>
   ): void {
-    this.enter(queue, kernel, first, end, args);
+    this.enter(queue, kernel, first, end, args, end - first > kernel.grain);
   }
 
   /** Later jobs wait until all earlier ones, of every queue, have ended. */
@@ -158,7 +163,7 @@ export class Team extends Arena {
     const slices = Math.min(this.queues * perQueue, Math.ceil(count / grain));
     for (let slice = 0; slice < slices; slice++) {
       const first = sliceStart(count, slice, slices, grain);
-      this.enter(slice % this.queues, kernel, first, sliceStart(count, slice + 1, slices, grain), args);
+      this.enter(slice % this.queues, kernel, first, sliceStart(count, slice + 1, slices, grain), args, count > grain);
     }
   }
 
@@ -168,6 +173,7 @@ export class Team extends Arena {
     first: number,
     end: number,
     args: Args,
+    isDivisible: boolean,
   ) {
     if (kernel.index >= this.compiled.length) this.compile();
     const { jobs, jobsPerQueue, posted, progress, pages } = this.board;
@@ -183,7 +189,12 @@ export class Team extends Arena {
       const given: Argument = args[k];
       jobs[call + CALL.length + k] = (typeof given === "number" ? given : this.addressOf(given)) - kernel.biases[k];
     }
-    if (isAlone) return void this.compiled[kernel.index](jobs.byteOffset + 8 * call);
+    if (isAlone) {
+      if (isDivisible) this.onDivisible?.(true);
+      this.compiled[kernel.index](jobs.byteOffset + 8 * call);
+      if (isDivisible) this.onDivisible?.(false);
+      return;
+    }
     jobs[job + JOB.kernel] = kernel.index;
     jobs[job + JOB.after] = this.barrierCount;
     Atomics.store(pages, 0, this.memory.buffer.byteLength / PAGE_BYTES);
