@@ -13,5 +13,6 @@ export {
   type RunSummary,
   type Simulation,
   type SimulationOptions,
+  type StageProfile,
   type StageSummary,
 } from "./simulation.js";

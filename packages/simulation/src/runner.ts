@@ -131,7 +131,7 @@ export class Runner {
     return results.map(({ name, steps, ...rest }, index) => {
       const { steps: timed, seconds, profile } = this.spent[index];
       const summary = { name, steps, seconds, nsPerDay: this.nsPerDay(index), ...rest };
-      return profile ? { ...summary, profile: { steps: timed, seconds: profile.result() } } : summary;
+      return profile ? { ...summary, profile: { steps: timed, ...profile.result() } } : summary;
     });
   }
 

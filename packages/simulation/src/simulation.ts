@@ -87,8 +87,17 @@ export interface StageSummary extends StageResult {
   readonly seconds: number;
   /** In reduced units, thousands of time units a day. Null if this process took no time step in the stage. */
   readonly nsPerDay: number | null;
-  /** With the option `profile`: the steps that this process took, and their seconds by what they were spent on. */
-  readonly profile?: { readonly steps: number; readonly seconds: Readonly<Record<string, number>> };
+  /** With the option `profile`. */
+  readonly profile?: StageProfile;
+}
+
+export interface StageProfile {
+  /** Those that this process took. */
+  readonly steps: number;
+  /** By what they were spent on. */
+  readonly seconds: Readonly<Record<string, number>>;
+  /** On one thread: the part of each of those times that more threads could not divide. */
+  readonly serialSeconds?: Readonly<Record<string, number>>;
 }
 
 export interface RunSummary {

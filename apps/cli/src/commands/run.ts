@@ -56,13 +56,24 @@ async function run(file: string, { json, ...options }: Flags): Promise<void> {
 
 function describeProfile({ profile }: StageSummary): string {
   if (!profile || profile.steps === 0) return "";
-  const whole = Object.values(profile.seconds).reduce((sum, seconds) => sum + seconds, 0);
-  const rows = [...Object.entries(profile.seconds), ["total", whole] as const].map(([name, seconds]) => [
+  const { steps, seconds, serialSeconds } = profile;
+  const sum = (accounts: typeof seconds): number => Object.values(accounts).reduce((total, time) => total + time, 0);
+  const share = (time: number): string => `${((100 * time) / sum(seconds)).toFixed(1)}%`;
+  const row = (name: string, of: (accounts: typeof seconds) => number): string[] => [
     name,
-    ((1000 * seconds) / profile.steps).toFixed(4),
-    `${((100 * seconds) / whole).toFixed(1)}%`,
-  ]);
-  return `\n\n${table([["Profile", "ms a step", "share"], ...rows], "lrr", "  ")}`;
+    ((1000 * of(seconds)) / steps).toFixed(4),
+    share(of(seconds)),
+    ...(serialSeconds ? [share(of(serialSeconds))] : []),
+  ];
+  const rows = [
+    ["Profile", "ms a step", "share", ...(serialSeconds ? ["serial"] : [])],
+    ...Object.keys(seconds).map((name) => row(name, (accounts) => accounts[name])),
+    row("total", sum),
+  ];
+  const legend = serialSeconds
+    ? `\n  Threads cannot divide ${share(sum(serialSeconds))} of a step: the serial share.`
+    : "";
+  return `\n\n${table(rows, "lrrr", "  ")}${legend}`;
 }
 
 function describeStage(stage: StageSummary, units: Units): string {

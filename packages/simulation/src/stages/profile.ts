@@ -1,5 +1,7 @@
 import type { DirectPart, Forces, ForceTerm } from "@rb/core";
+import { teamOf, type Team } from "@rb/simd";
 import type { Terms } from "../plan/run.js";
+import type { StageProfile } from "../simulation.js";
 
 /** The account that has whatever no other claims. */
 const OTHER = 0;
@@ -11,6 +13,10 @@ const OTHER = 0;
 export class Profile {
   private readonly names = ["other"];
   private readonly milliseconds = [0];
+  /** Of those, the time outside the jobs that more threads would share. */
+  private readonly serial = [0];
+  private isOnOneThread = true;
+  private isDivisible = false;
   private account = OTHER;
   /** When time was last charged. NaN while the clock is stopped. */
   private since = NaN;
@@ -25,15 +31,21 @@ export class Profile {
     this.since = NaN;
   }
 
-  /** Seconds by account, the largest first. */
-  result(): Record<string, number> {
-    const entries = this.names.map((name, account) => [name, this.milliseconds[account] / 1000] as const);
-    return Object.fromEntries(entries.sort((a, b) => b[1] - a[1]));
+  /** The largest account comes first. */
+  result(): Omit<StageProfile, "steps"> {
+    const accounts = [...this.names.keys()].sort((a, b) => this.milliseconds[b] - this.milliseconds[a]);
+    const byName = (milliseconds: number[]): Record<string, number> =>
+      Object.fromEntries(accounts.map((account) => [this.names[account], milliseconds[account] / 1000]));
+    return { seconds: byName(this.milliseconds), ...(this.isOnOneThread && { serialSeconds: byName(this.serial) }) };
   }
 
   /** A function that does the same, and charges its time to the account `name`. */
   timed<Args extends unknown[], Result>(name: string, call: (...args: Args) => Result): (...args: Args) => Result {
-    if (!this.names.includes(name)) this.milliseconds[this.names.push(name) - 1] = 0;
+    if (!this.names.includes(name)) {
+      this.names.push(name);
+      this.milliseconds.push(0);
+      this.serial.push(0);
+    }
     const account = this.names.indexOf(name);
     return (...args) => {
       const outer = this.switchTo(account);
@@ -53,8 +65,8 @@ export class Profile {
   /** Joins terms so that each direct part has its own account. The pair parts are fused, and share one. */
   async forces(terms: Terms, join: (terms: Terms) => Promise<Forces>): Promise<Forces> {
     const timedPart = (label: string, part: DirectPart): DirectPart => {
-      const { kind, name, external, withinBodies } = part;
-      return { kind, name, external, withinBodies, add: this.timed(`${label}.${name}`, part.add.bind(part)) };
+      const { kind, name, external, withinBodies, threaded } = part;
+      return { kind, name, external, withinBodies, threaded, add: this.timed(`${label}.${name}`, part.add.bind(part)) };
     };
     const timedTerm = (label: string, term: ForceTerm): ForceTerm => ({
       ...term,
@@ -65,7 +77,18 @@ export class Profile {
     );
     this.watch("pairs", forces, "evaluate");
     this.watch("pairs", forces, "probe");
+    this.watchTeam(teamOf(forces.siteForce));
     return forces;
+  }
+
+  /** Tells the time that more threads would share from the rest. Only a team of one shows it. */
+  watchTeam(team: Team | undefined): void {
+    if (team?.queues !== 1) this.isOnOneThread = false;
+    else
+      team.onDivisible = (isRunning) => {
+        this.switchTo(this.account);
+        this.isDivisible = isRunning;
+      };
   }
 
   private switchTo(account: number): number {
@@ -74,6 +97,7 @@ export class Profile {
     if (Number.isNaN(this.since)) return outer;
     const now = performance.now();
     this.milliseconds[outer] += now - this.since;
+    if (!this.isDivisible) this.serial[outer] += now - this.since;
     this.since = now;
     return outer;
   }
