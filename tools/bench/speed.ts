@@ -1,64 +1,40 @@
 // Times rb beside GROMACS, LAMMPS, OpenMM and HOOMD-blue, on this Node, the current one and Chromium.
-// After `npm run build`: npx tsx tools/bench/speed.ts [ROW...] [--rounds N] [--update]
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir, totalmem } from "node:os";
+// npm run bench -- [ROW...] [--rounds N] [--update]
+import { copyFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { plotSvg } from "@rb/analysis/plot";
 import { environmentOf } from "./peers/engines.js";
+import { EVERYDAY_ROWS } from "./peers/everyday-rows.js";
+import {
+  figuresOf,
+  formatFigures,
+  machineOf,
+  mergeFigures,
+  storedFigures,
+  storeFigures,
+  storeScalingPlot,
+} from "./peers/figures.js";
 import { liquidFile } from "./peers/gromacs.js";
 import { Race } from "./peers/race.js";
-import { CLI, nodeVersion } from "./peers/rb.js";
-import { largeWater, ROWS, SIZES, water, type Line } from "./peers/rows.js";
-import { JOB, LIQUID } from "./peers/water-job.js";
+import { CLI } from "./peers/rb.js";
+import { SYNTHETIC_ROWS } from "./peers/synthetic-rows.js";
+import { LIQUID } from "./peers/water-job.js";
+import { WATER_ROWS } from "./peers/water-rows.js";
 
-const DOCS = new URL("../../docs/", import.meta.url);
-const FIGURES = /(?<=<!-- figures -->\n)[^]*(?=<!-- end of figures -->)/;
+const GROUPS = { everyday: EVERYDAY_ROWS, rigid: WATER_ROWS, synthetic: SYNTHETIC_ROWS };
+const ROWS = { ...EVERYDAY_ROWS, ...WATER_ROWS, ...SYNTHETIC_ROWS };
 
-function table(heading: readonly string[], rows: readonly (readonly string[])[]): string {
-  return [heading, heading.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
+function refuse(reason: string): never {
+  console.error(reason);
+  process.exit(2);
 }
 
-function report(race: Race, lines: readonly Line[], rounds: number): string {
-  const nodes = race.nodes.map((node) => `Node ${nodeVersion(node)}`);
-  const ratios = lines.map(({ measure, must = "", aim = "", figures }) => [
-    measure,
-    ...nodes.map((_, n) => figures.at(n) ?? ""),
-    must,
-    aim,
-  ]);
-  const jobs = [...new Set(race.entries.map(({ job }) => job))];
-  const times = race.entries
-    .toSorted((a, b) => jobs.indexOf(a.job) - jobs.indexOf(b.job))
-    .map(({ job, contender, best, rounds: most }) => [
-      job,
-      contender.name,
-      Number.isNaN(best) ? "failed" : String(Number(best.toPrecision(3))),
-      String(Math.min(rounds, most)),
-    ]);
-  return [
-    `Measured on ${cpus().length} cores of ${cpus()[0].model.trim()}, with ${(totalmem() / 2 ** 30).toFixed(0)} GiB.\n`,
-    table(["Measure", ...nodes, "Target", "Aim"], ratios),
-    table(["Job", "Engine", "ms a step", "Best of"], times),
-  ].join("\n");
-}
-
-function updateDocs(race: Race, figures: string): void {
-  const page = new URL("performance.md", DOCS);
-  writeFileSync(
-    page,
-    readFileSync(page, "utf8").replace(FIGURES, () => `\n${figures}\n`),
-  );
-  const x = [JOB.molecules, ...SIZES.map(({ molecules }) => molecules)];
-  const bySize = [water(race), ...SIZES.map((size) => largeWater(race, size))];
-  const lines = race.nodes.map((_, n) => ({
-    name: bySize[0][n].contender.name,
-    x,
-    y: bySize.map((runs, s) => (1000 * runs[n].best) / x[s]),
-  }));
-  mkdirSync(new URL("images", DOCS), { recursive: true });
-  const svg = plotSvg({ x: { label: "Molecules", log: true }, y: { label: "µs a step a molecule" }, lines });
-  writeFileSync(new URL("images/scaling.svg", DOCS), `${svg}\n`);
+function rowsCalled(name: string): string[] {
+  if (Object.hasOwn(GROUPS, name)) return Object.keys(GROUPS[name as keyof typeof GROUPS]);
+  if (Object.hasOwn(ROWS, name)) return [name];
+  const groups = Object.entries(GROUPS).map(([group, rows]) => `  ${group}: ${Object.keys(rows).join(", ")}`);
+  return refuse(`There is no row "${name}". Name any of these groups or rows:\n${groups.join("\n")}`);
 }
 
 const { values, positionals } = parseArgs({
@@ -66,23 +42,28 @@ const { values, positionals } = parseArgs({
   options: { rounds: { type: "string", default: "3" }, update: { type: "boolean" } },
 });
 const rounds = Number(values.rounds);
-const names = positionals.length > 0 ? positionals : Object.keys(ROWS);
-if (!Number.isInteger(rounds) || rounds < 1) throw new Error("The number of rounds must be a whole number above zero.");
-if (!names.every((name) => Object.hasOwn(ROWS, name))) throw new Error(`The rows are ${Object.keys(ROWS).join(", ")}.`);
-if (values.update && positionals.length > 0) throw new Error("--update measures the whole table: name no rows.");
-if (!existsSync(CLI)) throw new Error(`${CLI} is missing. Run \`npm run build\` first.`);
+const names = [...new Set(positionals.length > 0 ? positionals.flatMap(rowsCalled) : Object.keys(ROWS))];
+if (!Number.isInteger(rounds) || rounds < 1) refuse("The number of rounds must be a whole number above zero.");
+if (!existsSync(CLI)) refuse(`${CLI} is missing. Run \`npm run bundle\` first.`);
 
 const folder = mkdtempSync(join(tmpdir(), "rb-bench-"));
-try {
-  copyFileSync(liquidFile(), join(folder, LIQUID));
-  const race = new Race(folder, [process.execPath, join(environmentOf("node"), "bin", "node")]);
-  const rows = names.map((name) => ROWS[name](race));
-  await race.run(rounds);
-  const lines = rows.flatMap((linesOf) => linesOf());
-  const figures = report(race, lines, rounds);
-  console.log(figures);
-  if (values.update) updateDocs(race, figures);
-  if (race.entries.some(({ best }) => Number.isNaN(best))) process.exitCode = 1;
-} finally {
-  rmSync(folder, { recursive: true });
+process.on("exit", () => rmSync(folder, { recursive: true }));
+copyFileSync(liquidFile(), join(folder, LIQUID));
+const race = new Race(folder, [process.execPath, join(environmentOf("node"), "bin", "node")]);
+const isEveryRow = names.length === Object.keys(ROWS).length;
+const isSameMachine = storedFigures().machine === machineOf(race);
+if (values.update && !isEveryRow && !isSameMachine) {
+  refuse(`The stored figures are of another machine or Node, so --update needs every row.\n${storedFigures().machine}`);
 }
+const entered = names.map((name) => [name, ROWS[name](race)] as const);
+
+await race.run(rounds);
+const rows = entered.map(([name, linesOf]) => [name, linesOf?.() ?? []] as const);
+const figures = figuresOf(race, rows, rounds);
+console.log(formatFigures(figures, race));
+if (values.update) {
+  const keepsSome = isSameMachine && (!isEveryRow || entered.some(([, linesOf]) => !linesOf));
+  storeFigures(formatFigures(keepsSome ? mergeFigures(storedFigures(), figures, Object.keys(ROWS)) : figures, race));
+  if (names.includes("sizes")) storeScalingPlot(race);
+}
+if (race.entries.some(({ best }) => Number.isNaN(best))) process.exitCode = 1;

@@ -49,7 +49,11 @@ export function environmentOf(program: keyof typeof PROGRAMS): string {
 /** Runs GROMACS or LAMMPS with arguments that hold no spaces, and returns all that it printed. */
 export function runPeer(program: "gmx" | "lmp", args: string, folder: string, threads = 1): string {
   const bin = join(environmentOf(program), "bin");
-  const env = { PATH: `${bin}${delimiter}${process.env.PATH ?? ""}`, GMX_MAXBACKUP: "-1", OMP_NUM_THREADS: String(threads) };
+  const env = {
+    PATH: `${bin}${delimiter}${process.env.PATH ?? ""}`,
+    GMX_MAXBACKUP: "-1",
+    OMP_NUM_THREADS: String(threads),
+  };
   const { stdout, stderr } = execute(join(bin, program), args.split(" "), folder, env);
   return stdout + stderr;
 }

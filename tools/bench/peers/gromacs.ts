@@ -32,19 +32,24 @@ export function liquidFile(): string {
   return file;
 }
 
-/** The box of 216 TIP4P waters that comes with GROMACS. */
-export function smallLiquidFile(): string {
-  return join(environmentOf("gmx"), "share", "gromacs", "top", "tip4p.gro");
+/** The folder of the force fields and solvents that come with GROMACS. */
+export function gromacsLibrary(): string {
+  return join(environmentOf("gmx"), "share", "gromacs", "top");
 }
 
 /** With these GROMACS keeps the energy to 1%, and within the bound on the drift. */
 export const CONSERVING = { integrator: "md-vv", "verlet-buffer-tolerance": 1e-5 };
 
-/** Only the second half of the steps is timed. */
+/** The liquid, with some settings changed. */
 export function gromacs(folder: string, threads = 1, settings = {}): Contender {
   const name = `timed-${threads}-${Object.keys(settings).length}`;
-  prepare(folder, name, LIQUID, { nsteps: 400, ...settings });
-  const flags = `-ntmpi 1 -ntomp ${threads} -notunepme -resethway -noconfout`;
+  prepare(folder, name, LIQUID, settings);
+  return mdrun(folder, name, 400, threads);
+}
+
+/** Runs `name.tpr`, and times the second half of the steps. */
+export function mdrun(folder: string, name: string, steps: number, threads = 1): Contender {
+  const flags = `-ntmpi 1 -ntomp ${threads} -nsteps ${steps} -notunepme -resethway -noconfout`;
   return {
     name: `GROMACS ${extract(runPeer("gmx", "--version", folder), /GROMACS version:\s+([\d.]+)/)}`,
     time() {

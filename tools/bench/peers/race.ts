@@ -10,6 +10,14 @@ export interface Timed<Engine extends Contender = Contender> {
   best: number;
 }
 
+interface Terms {
+  /** The most rounds that it takes part in. */
+  readonly rounds?: number;
+  /** Leaves out all but the Node that runs this script. */
+  readonly isOnOneNode?: boolean;
+  readonly command?: "run" | "profile";
+}
+
 /** The runs that rows ask for. One that several ask for is timed once. */
 export class Race {
   private readonly peers = new Map<string, Timed>();
@@ -22,8 +30,10 @@ export class Race {
   ) {}
 
   /** A run file on each Node. */
-  ours(job: string, runFile: object, rounds = Infinity): Timed<Ours>[] {
-    const runs = this.own.get(job) ?? this.nodes.map((node) => this.enter(job, ours(this.folder, node, runFile), rounds));
+  ours(job: string, runFile: object, { rounds = Infinity, isOnOneNode, command }: Terms = {}): Timed<Ours>[] {
+    const nodes = isOnOneNode ? this.nodes.slice(0, 1) : this.nodes;
+    const runs =
+      this.own.get(job) ?? nodes.map((node) => this.enter(job, ours(this.folder, node, runFile, command), rounds));
     this.own.set(job, runs);
     return runs;
   }

@@ -1,6 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { EnergyReport, RunSummary, StageSummary } from "@rb/simulation";
 import { execute, extract, peersRoot, type Output } from "./engines.js";
 import { JOB, LIQUID, type Contender } from "./water-job.js";
 
@@ -33,31 +34,49 @@ export function waterRun({ steps, tolerance = TOLERANCE, system, integrator, ...
   };
 }
 
-export function rb(folder: string, command: "run" | "energy", runFile: object, node = process.execPath): Output {
+const COMMANDS = {
+  run: ["run", "--overwrite"],
+  profile: ["run", "--overwrite", "--profile"],
+  energy: ["energy"],
+};
+
+export function rb(folder: string, command: keyof typeof COMMANDS, runFile: object, node = process.execPath): Output {
   writeFileSync(join(folder, "run.json"), JSON.stringify(runFile));
-  const flags = command === "run" ? ["--json", "--overwrite"] : ["--json"];
-  return execute(node, ["--import", MEMORY_PROBE, CLI, command, "run.json", ...flags], folder);
+  return execute(node, ["--import", MEMORY_PROBE, CLI, ...COMMANDS[command], "run.json", "--json"], folder);
 }
+
+/** What `rb energy` says of the start of a run. */
+export function energyReport(folder: string, runFile: object): EnergyReport {
+  return JSON.parse(rb(folder, "energy", runFile).stdout) as EnergyReport;
+}
+
+/** Only a run's last stage is timed, so this leaves out the first half of the steps, as GROMACS does. */
+export const warmedUp = (stage: object): object[] => [stage, stage];
 
 export interface Ours extends Contender {
   /** The most over all runs. */
   peakBytes: number;
-  /** The least that a process took outside its stepping loop. */
+  /** The least that a process took outside its stepping loops. */
   setUpSeconds: number;
+  /** The last stage of the fastest run. */
+  fastest?: StageSummary;
 }
 
-export function ours(folder: string, node: string, runFile: object): Ours {
+export function ours(folder: string, node: string, runFile: object, command: "run" | "profile" = "run"): Ours {
   return {
     name: `rb on Node ${nodeVersion(node)}`,
     peakBytes: NaN,
     setUpSeconds: NaN,
     time() {
       const start = performance.now();
-      const { stdout, stderr } = rb(folder, "run", runFile, node);
-      const [{ seconds, steps }] = (JSON.parse(stdout) as { stages: { seconds: number; steps: number }[] }).stages;
+      const { stdout, stderr } = rb(folder, command, runFile, node);
+      const { stages } = JSON.parse(stdout) as RunSummary;
+      const seconds = stages.reduce((sum, stage) => sum + stage.seconds, 0);
+      const last = stages[stages.length - 1];
+      if (last.seconds < (this.fastest?.seconds ?? Infinity)) this.fastest = last;
       this.peakBytes = Math.max(this.peakBytes || 0, 1024 * Number(extract(stderr, /peak memory (\d+)/)));
       this.setUpSeconds = Math.min(this.setUpSeconds || Infinity, (performance.now() - start) / 1000 - seconds);
-      return (1000 * seconds) / steps;
+      return (1000 * last.seconds) / last.steps;
     },
   };
 }
@@ -68,10 +87,7 @@ export function nodeVersion(node: string): string {
 
 /** The relative RMS error of the molecular forces that the timed run starts with. */
 export function forceError(folder: string): number {
-  const forces = (changes: object): number[] => {
-    const { stdout } = rb(folder, "energy", waterRun({ steps: 1, ...changes }));
-    return (JSON.parse(stdout) as { forces: number[][] }).forces.flat();
-  };
+  const forces = (changes: object): number[] => energyReport(folder, waterRun({ steps: 1, ...changes })).forces.flat();
   const [timed, converged] = [forces({}), forces({ precision: "double", tolerance: 1e-7 })];
   return Math.hypot(...timed.map((force, i) => force - converged[i])) / Math.hypot(...converged);
 }
@@ -84,7 +100,9 @@ export function conservation(
 ): { fluctuation: number; drift: number } {
   const steps = Math.round(10 / integrator.timestep);
   rb(folder, "run", waterRun({ steps, integrator, output: { log: { every: 10 } } }), node);
-  const lines = readFileSync(join(folder, "out", "log.csv"), "utf8").trim().split("\n");
+  const lines = readFileSync(join(folder, "out", "log.csv"), "utf8")
+    .trim()
+    .split("\n");
   const [names, ...rows] = lines.map((line) => line.split(","));
   const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
   const [time, total, potential] = ["time", "total", "potential"].map((name) => {

@@ -2,23 +2,13 @@ import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import { inChromium } from "./chromium.js";
 import { cutCluster } from "./gro.js";
-import { CONSERVING, gromacs, smallLiquidFile } from "./gromacs.js";
+import { CONSERVING, gromacs, gromacsLibrary } from "./gromacs.js";
 import { lammpsMelt, lammpsWater, MELT } from "./lammps.js";
 import { pythonPeer } from "./python.js";
 import type { Race, Timed } from "./race.js";
 import { conservation, forceError, smallBox, TOLERANCE, waterRun, type Ours } from "./rb.js";
+import { megabytes, shown, speedOver, type Row } from "./row.js";
 import { JOB, LIQUID } from "./water-job.js";
-
-/** A line of the table: its figure on each Node, or one for all. */
-export interface Line {
-  readonly measure: string;
-  readonly must?: string;
-  readonly aim?: string;
-  readonly figures: readonly string[];
-}
-
-/** Enters its runs in the race, and returns what makes its lines once they have been timed. */
-type Row = (race: Race) => () => Line[];
 
 /** Enough that compiling, which takes a core for a second, hardly counts. */
 const STEPS = 2000;
@@ -30,28 +20,32 @@ export const SIZES = [
   { molecules: 400_000, replicate: [5, 5, 4], steps: 16, rounds: 1, must: "≤ 1.6" },
 ];
 
-export const shown = (value: number, digits = 2, unit = ""): string =>
-  Number.isFinite(value) ? value.toFixed(digits) + unit : "failed";
-const speedOver = (peer: Timed, runs: Timed[], factor = 1): string[] =>
-  runs.map(({ best }) => shown((factor * peer.best) / best));
-
 const WATER = "4,000 waters";
 export const water = (race: Race): Timed<Ours>[] => race.ours(WATER, waterRun({ steps: STEPS }));
 const gromacsWater = (race: Race): Timed => race.peer(WATER, "gromacs", () => gromacs(race.folder));
-export const largeWater = (race: Race, { molecules, replicate, steps, rounds }: (typeof SIZES)[number]): Timed<Ours>[] =>
-  race.ours(`${molecules.toLocaleString("en")} waters`, waterRun({ steps, system: { replicate } }), rounds);
+export const largeWater = (
+  race: Race,
+  { molecules, replicate, steps, rounds }: (typeof SIZES)[number],
+): Timed<Ours>[] =>
+  race.ours(`${molecules.toLocaleString("en")} waters`, waterRun({ steps, system: { replicate } }), { rounds });
 
-export const ROWS: Readonly<Record<string, Row>> = {
+/** The rows on rigid water and on atoms. */
+export const WATER_ROWS: Readonly<Record<string, Row>> = {
   gromacs(race) {
     const [runs, peer] = [water(race), gromacsWater(race)];
     const error = forceError(race.folder).toExponential(1);
     return () => [
-      { measure: "Steps a second, against GROMACS's defaults", must: "0.7", aim: "1.0", figures: speedOver(peer, runs) },
+      {
+        measure: "Steps a second, against GROMACS's defaults",
+        must: "0.7",
+        aim: "1.0",
+        figures: speedOver(peer, runs),
+      },
       { measure: `Force error at \`tolerance: ${TOLERANCE}\``, must: "≤ 2.2e-3", figures: [error] },
       {
         measure: "Memory at 4,000 molecules",
         must: "≤ 300 MB",
-        figures: runs.map(({ contender }) => shown(contender.peakBytes / 1e6, 0, " MB")),
+        figures: runs.map(({ contender }) => megabytes(contender)),
       },
     ];
   },
@@ -93,7 +87,7 @@ export const ROWS: Readonly<Record<string, Row>> = {
       })),
       {
         measure: "Memory at 400,000 molecules",
-        must: "≤ 1.5 GB",
+        must: "≤ 0.9 GB",
         aim: "0.6 GB",
         figures: largest(({ peakBytes }) => shown(peakBytes / 1e9, 2, " GB")),
       },
@@ -155,7 +149,7 @@ export const ROWS: Readonly<Record<string, Row>> = {
   },
 
   start(race) {
-    const runFile = waterRun({ steps: 1, tolerance: 1e-3, system: { file: smallLiquidFile() } });
+    const runFile = waterRun({ steps: 1, tolerance: 1e-3, system: { file: join(gromacsLibrary(), "tip4p.gro") } });
     const runs = race.ours("216 waters, the first step", runFile);
     const figures = (): string[] => runs.map((run) => shown(run.contender.setUpSeconds + run.best / 1000, 2, " s"));
     return () => [{ measure: "A process that takes one step of 216 waters", must: "≤ 1 s", figures: figures() }];

@@ -1,0 +1,84 @@
+import type { Race, Timed } from "./race.js";
+import type { Ours } from "./rb.js";
+import { shown, type Line, type Row } from "./row.js";
+import { beads, body, chain, dipoles, framework, gas, spheres, type Size } from "./synthetic-jobs.js";
+
+/** These rows hold rb against itself, which the version of Node hardly changes. */
+const enter = (race: Race, job: string, runFile: object): Timed<Ours> =>
+  race.ours(job, runFile, { isOnOneNode: true })[0];
+
+const ratio = (measure: string, must: string, aim: string, value: number): Line => ({
+  measure,
+  must,
+  aim,
+  figures: [shown(value)],
+});
+
+interface Growing {
+  readonly name: string;
+  /** The smaller size, and what it counts. */
+  readonly size: readonly [count: number, of: string];
+  readonly job: (size: Size, steps: number) => object;
+  /** The same at both sizes, so that both are timed over the same stretch of their motion. */
+  readonly steps: number;
+}
+
+function enterAt(race: Race, size: Size, { name, size: [count, of], job, steps }: Growing): Timed<Ours> {
+  return enter(
+    race,
+    `${name}, ${(size === "large" ? 10 * count : count).toLocaleString("en")} ${of}`,
+    job(size, steps),
+  );
+}
+
+function tenfold(growing: Growing): (race: Race) => () => Line[] {
+  return (race) => {
+    const [small, large] = [enterAt(race, "small", growing), enterAt(race, "large", growing)];
+    const line = (what: string, of: (run: Timed<Ours>) => number): Line =>
+      ratio(`${growing.name} at ten times the size: ${what}`, "≤ 13", "11", of(large) / of(small));
+    return () => [
+      line("a step", ({ best }) => best),
+      line("set-up", ({ contender }) => contender.setUpSeconds),
+      line("memory", ({ contender }) => contender.peakBytes),
+    ];
+  };
+}
+
+const CHAIN: Growing = { name: "A chain", size: [3375, "beads"], job: chain, steps: 300 };
+
+const SOLVENT = { kind: "lj", between: ["small", "small"], cutoff: 2.5 };
+const SOLUTE = { kind: "lj", between: ["large", "small"], cutoff: 2.5 * 5.5 };
+const SPHERE_FORCES = [
+  { label: "`wca`", alone: { wca: {} }, mixed: { wca: {} } },
+  { label: "`lj` cut off at 2.5σ", alone: { solvent: SOLVENT }, mixed: { solvent: SOLVENT, solute: SOLUTE } },
+];
+const SPHERE_STEPS = 200;
+
+/** The rows on systems whose shape could make them slow. */
+export const SYNTHETIC_ROWS: Readonly<Record<string, Row>> = {
+  chain(race) {
+    const [unbonded, bonded] = [enter(race, "3,375 unbonded beads", beads(CHAIN.steps)), enterAt(race, "small", CHAIN)];
+    const grown = tenfold(CHAIN)(race);
+    return () => [
+      ratio(
+        "A step of one chain of 3,375 beads, over that of its beads unbonded",
+        "≤ 2.5",
+        "1.5",
+        bonded.best / unbonded.best,
+      ),
+      ...grown(),
+    ];
+  },
+  body: tenfold({ name: "A rigid body in water", size: [1000, "sites"], job: body, steps: 80 }),
+  framework: tenfold({ name: "A framework with guests", size: [1000, "sites"], job: framework, steps: 150 }),
+  dipoles: tenfold({ name: "A dipolar liquid", size: [2048, "dipoles"], job: dipoles, steps: 100 }),
+  gas: tenfold({ name: "A dilute gas", size: [100, "waters"], job: gas, steps: 300 }),
+  sphere(race) {
+    const runs = SPHERE_FORCES.map(({ label, alone, mixed }) => ({
+      measure: `A step with one sphere of σ = 10 among 12,000 of σ = 1, over one without: ${label}`,
+      without: enter(race, `12,000 spheres, ${label}`, spheres(false, alone, SPHERE_STEPS)),
+      withIt: enter(race, `12,000 spheres and a large one, ${label}`, spheres(true, mixed, SPHERE_STEPS)),
+    }));
+    return () => runs.map(({ measure, without, withIt }) => ratio(measure, "≤ 1.5", "1.2", withIt.best / without.best));
+  },
+};
