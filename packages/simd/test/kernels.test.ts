@@ -37,6 +37,7 @@ const OPERATIONS = [
   [(a, b) => a.floor().add(b.round()), (a, b) => Math.floor(a) + Math.round(b), "f"],
   [(a, b) => a.and(b).xor(a.or(5)), (a, b) => (a & b) ^ (a | 5), "i"],
   [(a, b) => a.shiftLeft(3).add(b.shiftRight(2)), (a, b) => (a << 3) + (b >>> 2), "i"],
+  [(a, b) => a.mulHigh(b), (a, b) => Number((BigInt(a >>> 0) * BigInt(b >>> 0)) >> 32n), "i"],
   [(a, b) => a.where(a.below(b)), (a, b) => (a >>> 0 < b >>> 0 ? a : 0), "i"],
 ];
 

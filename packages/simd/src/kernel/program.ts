@@ -17,6 +17,7 @@ export type Arithmetic =
   | "add"
   | "sub"
   | "mul"
+  | "mulHigh"
   | "div"
   | "rem"
   | "min"

@@ -47,6 +47,11 @@ export class Value<Type extends NumberType = Real> {
     return other === 1 ? this : this.apply("mul", other);
   }
 
+  /** The upper 32 bits of the product, with both taken as unsigned. */
+  mulHigh(this: Int, other: Operand<"i32">): Int {
+    return this.apply("mulHigh", other);
+  }
+
   /** Integers must be scalars, and round towards zero. */
   div(other: Operand<Type>): Value<Type> {
     return this.apply("div", other);

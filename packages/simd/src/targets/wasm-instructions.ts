@@ -21,7 +21,7 @@ export function vectorConstant(shape: (typeof SHAPES)[NumberType], value: number
 /** Whether an operation's instructions name some part of an operand more than once. */
 export function repeatsOperands({ operation, lanes }: Node): boolean {
   if (lanes === 1 && (operation === "min" || operation === "max")) return true;
-  return ["splat", "shuffle", "convert"].includes(operation);
+  return ["splat", "shuffle", "convert", "mulHigh"].includes(operation);
 }
 
 /** For any node that is not read from the memory or a variable. */
@@ -45,6 +45,12 @@ export function instructions(node: Node, operands: readonly Parts[]): Parts {
     case "lt":
     case "le":
       return apply(`${prefix}.${operation}${signed}`);
+    case "mulHigh": {
+      if (isScalar)
+        return [`${a[0]} i64.extend_i32_u ${b[0]} i64.extend_i32_u i64.mul i64.const 32 i64.shr_u i32.wrap_i64`];
+      const [low, high] = ["low", "high"].map((half) => apply(`i64x2.extmul_${half}_i32x4_u`));
+      return each((k) => pick(low[k], high[k], [1, 3, 5, 7], 4));
+    }
     case "below":
       return apply(`${prefix}.lt_u`);
     case "min":
