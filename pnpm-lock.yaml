@@ -185,6 +185,9 @@ importers:
       '@rb/math':
         specifier: workspace:^
         version: link:../math
+      '@rb/simd':
+        specifier: workspace:^
+        version: link:../simd
 
   packages/core:
     dependencies:
@@ -218,6 +221,9 @@ importers:
       '@rb/rotors':
         specifier: workspace:^
         version: link:../rotors
+      '@rb/simd':
+        specifier: workspace:^
+        version: link:../simd
       '@rb/thermostats':
         specifier: workspace:^
         version: link:../thermostats
@@ -316,6 +322,9 @@ importers:
       '@rb/math':
         specifier: workspace:^
         version: link:../math
+      '@rb/simd':
+        specifier: workspace:^
+        version: link:../simd
       ml-matrix:
         specifier: 6.15.1
         version: 6.15.1
