@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { gather, range, scatter, shuffle, Team, teamOf, transpose, Triple } from "../src/index.js";
+import { atan2, gather, range, scatter, shuffle, Team, teamOf, transpose, Triple } from "../src/index.js";
 
 const ARRAYS = { f32: Float32Array, f64: Float64Array, i32: Int32Array };
 const ROUND = { f32: Math.fround, f64: (x) => x, i32: (x) => x | 0 };
@@ -194,4 +194,47 @@ test("mistakes are named before a kernel runs", () => {
 test("an array knows its team, also after the memory has grown", () => {
   const arrays = [1, 1e5].map((length) => team.allocate(Float64Array, length).subarray(1));
   expect([...arrays, new Float64Array(1)].map((array) => teamOf(array) === team)).toEqual([true, true, false]);
+});
+
+test.each([
+  ["f32", 2 ** -23],
+  ["f64", 2 ** -52],
+])("atan2 in %s is good to two roundings all round the circle", (type, epsilon) => {
+  const angles = [...range(1000).map((k) => (k - 499.5) * 0.00628), ...range(30).map((k) => 2 ** -k)];
+  const points = [...angles.map((a, k) => [Math.sin(a), Math.cos(a)].map((x) => x * 1.03 ** (k - 500)))];
+  points.push([0, 0], [0, -1], [1, 0], [-1, 0], [1, 1], [0, 1], [NaN, 1], [0, NaN], [1, NaN], [NaN, 0]);
+  const input = points.flat().map(ROUND[type]);
+  const write = (code, from, to) =>
+    code.for(0, points.length, 4, (k) =>
+      to.at(k).store(
+        atan2(
+          ...gather(
+            range(4).map((lane) => from.at(k.add(lane).mul(2))),
+            2,
+          ),
+        ),
+      ),
+    );
+  run(type, input, write, points.length).forEach((found, k) => {
+    const wanted = Math.atan2(input[2 * k], input[2 * k + 1]);
+    if (Number.isNaN(wanted)) expect(found).toBeNaN();
+    else expect(Math.abs(found - wanted)).toBeLessThanOrEqual(2 * epsilon * Math.abs(wanted));
+  });
+});
+
+test("a kernel with a key is written once for each width, unless it holds arrays", () => {
+  let written = 0;
+  const results = [16, 16, 32].flatMap((vectorBytes, k) => {
+    const own = new Team({ vectorBytes });
+    const [padding, out, held] = [k * 8, 1, 1].map((length) => own.allocate(Int32Array, length));
+    const free = own.kernel({ parameters: ["i32[]"], key: "free" }, (code, to) => {
+      written++;
+      to.store(code.lanes("i32"));
+    });
+    const holding = own.kernel({ parameters: [], key: "holding" }, (code) => code.array(held).store(7));
+    own.share(free, 1, out);
+    own.share(holding, 1);
+    return [...out, ...held, ...padding.filter(Boolean)];
+  });
+  expect([written, results]).toEqual([2, [4, 7, 4, 7, 8, 7]]);
 });

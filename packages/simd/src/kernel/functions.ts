@@ -1,6 +1,7 @@
+import { horner } from "../expression/algebra.js";
 import { fitPolynomial } from "../expression/fit-polynomial.js";
 import { scaledErfc } from "../expression/functions.js";
-import type { Real } from "./program.js";
+import { range, type Real } from "./program.js";
 import type { Value } from "./value.js";
 
 // Functions from arithmetic alone, so that they work on vectors and give the same bits on every target.
@@ -16,6 +17,7 @@ const LN2_PIECES = [0.693359375, -2.1219444005469057e-4];
 const PI_PIECES = [3.140625, 9.67502593994140625e-4, 1.5099579909783765e-7];
 /** erfc is fitted in (x - c)/(x + c), which maps all x ≥ 0 to [-1, 1] (Shepherd & Laframboise 1981). */
 const ERFC_CENTRE = 3.75;
+const TAN_EIGHTH = Math.SQRT2 - 1;
 /** Below this many coefficients, splitting a polynomial saves less waiting than its extra product costs. */
 const SPLIT_POLYNOMIAL_FROM = 6;
 
@@ -60,6 +62,28 @@ export function sin<R extends Real>(x: Value<R>): Value<R> {
 
 export function cos<R extends Real>(x: Value<R>): Value<R> {
   return sine(x, 0.5);
+}
+
+const atanFits: Partial<Record<Real, number[]>> = {};
+
+/** The angle of the point (x, y), from −π to π. It is 0 at the origin, and a zero's sign is ignored. */
+export function atan2<R extends Real>(y: Value<R>, x: Value<R>): Value<R> {
+  // With s = t², this is (atan(t)/t − 1)/s for |t| ≤ tan(π/8). Its series falls by a factor of 6 a term.
+  const top = TAN_EIGHTH ** 2;
+  const series = range(24).map((k) => (-1) ** (k + 1) / (2 * k + 3));
+  const excess = (at: number): number => horner(series, (top * (at + 1)) / 2);
+  const coefficients = (atanFits[x.type] ??= fitPolynomial(excess, 2 ** -FORMATS[x.type].fractionBits));
+  const isSteep = x.abs().lt(y.abs());
+  const [short, long] = [isSteep.select(x, y).abs(), isSteep.select(y, x).abs()];
+  const isWide = short.gt(long.mul(TAN_EIGHTH));
+  const ratio = short.sub(long.where(isWide)).div(long.add(short.where(isWide)));
+  const t = ratio.where(short.add(long).ne(0));
+  const square = t.mul(t);
+  const rest = t.add(t.mul(square).mul(polynomial(square.mul(2 / top).sub(1), coefficients)));
+  const octant = rest.add(x.like(Math.PI / 4).where(isWide));
+  const quadrant = isSteep.select(x.like(Math.PI / 2).sub(octant), octant);
+  const half = x.lt(0).select(x.like(Math.PI).sub(quadrant), quadrant);
+  return y.lt(0).select(half.neg(), half);
 }
 
 export function tanh<R extends Real>(x: Value<R>): Value<R> {

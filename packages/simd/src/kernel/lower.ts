@@ -13,10 +13,12 @@ const FUNCTIONS = { exp, log, sin, cos, tanh, erf, erfc };
  * Expressions as values of a kernel, which compute what they share once. The first has the same bits whatever follows it.
  *
  * @param inputs The value of each variable. There is at least one. The results have as many lanes as the widest.
+ * @param known Subexpressions that the caller has a cheaper way to, such as the cosine of an angle.
  */
 export function lower<R extends Real>(
   expressions: readonly Expression[],
   inputs: Readonly<Record<string, Value<R>>>,
+  known?: ReadonlyMap<Expression, Value<R>>,
 ): Value<R>[] {
   const negativePowers = findNegativePowers(expressions[0]);
   const widest = Object.values(inputs).reduce((a, b) => (b.lanes > a.lanes ? b : a));
@@ -25,6 +27,8 @@ export function lower<R extends Real>(
   const times = (a: Operand<R>, b: Value<R>): Value<R> => (a === 1 ? b : typed(a).mul(b));
 
   const value: (of: Expression) => Value<R> = memoize((of) => {
+    const given = known?.get(of);
+    if (given) return given;
     switch (of.kind) {
       case "constant":
         return typed(of.value);

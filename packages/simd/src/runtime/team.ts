@@ -14,6 +14,8 @@ const PATIENCE_SECONDS = 60;
 /** Threads end within one job of each other, so `deal` makes many. */
 const MOST_JOBS_PER_QUEUE = 32;
 const ADDRESS_BIAS = 2 ** 31;
+const MOST_KEPT_KERNELS = 256;
+const keptKernels = new Map<string, Block>();
 
 export interface TeamOptions {
   /** With the calling one. There are as many queues. 1 by default. */
@@ -87,18 +89,28 @@ export class Team extends Arena {
    * needed, with all others that are written by then.
    *
    * @param grain The fewest items that are worth a job. Taking one costs about a microsecond.
+   * @param key Names all that the code depends on, so that the next team need not write it again. It saves nothing if
+   *   the kernel uses `code.array`.
    */
   kernel<const List extends readonly Parameter[]>(
-    { parameters, grain = 1 }: { readonly parameters: List; readonly grain?: number },
+    { parameters, grain = 1, key }: { readonly parameters: List; readonly grain?: number; readonly key?: string },
     write: (code: Code, ...formals: Formals<List>) => void,
   ): TeamKernel<Arguments<List>> {
     if (JOB.call + CALL.length + parameters.length > JOB.length)
       throw new RangeError("The kernel has too many parameters.");
-    const code = new Code(this.vectorBytes);
-    write(code, ...formalsOf(code, parameters));
-    const addresses = code.arrays.map((array) => this.addressOf(array));
+    const name = key && `${this.vectorBytes} ${key}`;
+    let block = name ? keptKernels.get(name) : undefined;
+    let addresses: number[] = [];
+    if (!block) {
+      const code = new Code(this.vectorBytes);
+      write(code, ...formalsOf(code, parameters));
+      block = code.statements;
+      addresses = code.arrays.map((array) => this.addressOf(array));
+      if (keptKernels.size >= MOST_KEPT_KERNELS) keptKernels.clear();
+      if (name && addresses.length === 0) keptKernels.set(name, block);
+    }
     return {
-      index: this.compiled.length + this.written.push(code.statements) - 1,
+      index: this.compiled.length + this.written.push(block) - 1,
       grain,
       biases: parameters.map((parameter) => (parameter.endsWith("[]") ? ADDRESS_BIAS : 0)),
       arrays: this.store(Uint32Array, addresses).byteOffset,

@@ -15,14 +15,21 @@ const COMPACTION_TABLE = ALIGNMENT;
 
 /** Kernels in the WebAssembly text format, exported in their order. Each takes the address of its job. */
 export function wasmText(kernels: readonly Block[]): string {
-  const functions = kernels.map((block, k) => {
-    const printer = new WasmPrinter(countUses([], [block]));
-    printer.block(block);
-    const locals = printer.locals.map(([name, type]) => `(local ${name} ${type})`).join(" ");
-    return `(func (export "k${k}") (param $job i32) ${locals}\n${printer.lines.join("\n")})`;
-  });
+  const functions = kernels.map((block, k) => `(func (export "k${k}") (param $job i32) ${bodyText(block)})`);
   const table = compactionTable().map((byte) => `\\${byte.toString(16).padStart(2, "0")}`);
   return `(data (i32.const ${COMPACTION_TABLE}) "${table.join("")}")\n${functions.join("\n")}`;
+}
+
+const printed = new WeakMap<Block, string>();
+
+function bodyText(block: Block): string {
+  let text = printed.get(block);
+  if (text) return text;
+  const printer = new WasmPrinter(countUses([], [block]));
+  printer.block(block);
+  const locals = printer.locals.map(([name, type]) => `(local ${name} ${type})`).join(" ");
+  printed.set(block, (text = `${locals}\n${printer.lines.join("\n")}`));
+  return text;
 }
 
 /** Prints each node where it is first needed: in a local if it is needed again, and else in place. */
