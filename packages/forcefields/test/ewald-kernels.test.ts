@@ -1,14 +1,15 @@
 import { createBox, mdUnits } from "@rb/core";
 import { add, dot, Random, scale, vectorAt } from "@rb/math";
-import { instantiate } from "@rb/simd";
+import { range, Team } from "@rb/simd";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
-import { fourierRoutine } from "../src/ewald/fourier.js";
-import { times, Workspace } from "../src/ewald/routine.js";
+import { createFourier } from "../src/ewald/fourier.js";
+import { allocateReals, realOf } from "../src/on-team.js";
 import { addPart, chain, ion, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
 import { makeTerm, planOf } from "./setups.js";
 
 const TURN = 2 * Math.PI;
+const times = (count, make) => range(count).map(make);
 const product = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
 const total = (terms) => [sum(terms.map(([re]) => re)), sum(terms.map(([, im]) => im))];
 const polar = (size, angle) => [size * Math.cos(angle), size * Math.sin(angle)];
@@ -18,31 +19,27 @@ describe.each([
   ["mixed", 3e-6],
   ["double", 1e-13],
 ])("in %s precision", (precision, roundOff) => {
-  test("the Fourier transform is the plain sum", async () => {
+  test("the Fourier transform is the plain sum", () => {
     const random = new Random("fourier");
-    const space = new Workspace(precision);
+    const [team, type] = [new Team(), realOf(precision)];
+    const lanes = team.lanes(type);
     const lengths = [4, 5, 6, 7, 8, 9, 16, 25, 42, 49, 60, 96];
-    const columns = 3;
-    const routines = lengths.map((length) => fourierRoutine(`of${length}`, space, length, columns));
-    const transforms = await instantiate(routines.join("\n"), space.arena);
-    const width = columns * space.lanes;
-    const column = (table, length, c) =>
-      times(length, (row) => 2 * (row * width + c) - (c % space.lanes)).map((at) => [
-        table[at],
-        table[at + space.lanes],
-      ]);
-    for (const length of lengths) {
-      const [source, target, spare] = times(3, () => space.reals(2 * length * width));
-      source.set(source.map(() => random.normal()));
-      transforms[`of${length}`](source.byteOffset, target.byteOffset, spare.byteOffset);
-      for (let c = 0; c < width; c++) {
-        const x = column(source, length, c);
-        const plain = x.map((_, k) =>
-          total(x.map((v, j) => product(v, polar(1, (-TURN * ((j * k) % length)) / length)))),
-        );
-        expect(relativeRms(column(target, length, c), plain), `length ${length}`).toBeLessThan(roundOff);
-      }
-    }
+    const kernels = lengths.map((length) =>
+      team.kernel({ parameters: [`${type}[]`] }, (code, table) =>
+        createFourier(team, type, length)(code, [table, 2 * lanes], [table, 2 * lanes]),
+      ),
+    );
+    lengths.forEach((length, n) => {
+      const table = allocateReals(team, type, 2 * length * lanes);
+      table.set(table.map(() => random.normal()));
+      const columns = () =>
+        times(lanes, (c) => times(length, (row) => [0, lanes].map((part) => table[2 * row * lanes + part + c])));
+      const plain = columns().map((x) =>
+        x.map((_, k) => total(x.map((v, j) => product(v, polar(1, (-TURN * ((j * k) % length)) / length))))),
+      );
+      team.share(kernels[n], 1, table);
+      expect(relativeRms(columns(), plain), `length ${length}`).toBeLessThan(roundOff);
+    });
   });
 
   // With potentials far smaller than charges, any of the charges' round-off that leaks into them shows.

@@ -1,88 +1,223 @@
-import { instantiate } from "@rb/simd";
-import { convolutionRoutines } from "./convolution-routines.js";
+import { range, transpose, type Code, type Int, type Pointer, type Real, type Team, type Value } from "@rb/simd";
+import { Complex } from "./complex.js";
+import { createFourier } from "./fourier.js";
 import type { MeshLayout } from "./mesh-layout.js";
-import type { Reals, Workspace } from "./routine.js";
+import { splineCorrections } from "./splines.js";
+import { clear, repeat, scratch, table, type Strided, type Table } from "./tables.js";
+import type { Waves } from "./waves.js";
 
 /**
- * Is shown the spectrum of one x frequency, before it is weighed. The real part for (y, z) is at
- * 2 (z paddedY + y) - y % lanes, and the imaginary part one vector later.
+ * Turns the charges on a mesh into their potential, in place: each plane is transformed along y and z, each column of
+ * those spectra along x, weighed and back, and then each plane back. Waves past the cut-off are dropped as early as
+ * can be. `bands` says how many vectors of y frequencies reach within it.
  */
-export type PlaneObserver = (x: number, plane: Reals) => void;
-
-/** A periodic convolution of a real mesh, done in place by Fourier transforms. */
 export interface Convolution {
-  readonly mesh: Reals;
-  /** For the frequencies (x, y, z), at (x grid[2] + z) paddedY + y. Opposite frequencies must weigh the same. */
-  readonly weights: Reals;
-  clear(): void;
-  /**
-   * Folds the halo into the mesh, takes twice its transform as the spectrum, weighs that, transforms back without
-   * dividing by the size, and fills the halo. The result depends on nothing but `mesh` and `weights`.
-   */
-  apply(observe?: PlaneObserver): void;
+  /** Writes the first step into a kernel, for a plane that has just been filled. It leaves twice the transform. */
+  readonly transformPlane: (code: Code, plane: Pointer<Real>, bands: Int) => void;
+  /** Runs the other two, and fills the halos. */
+  readonly finish: (bands: number, isNewBox: boolean, isCounting: boolean) => void;
 }
 
-export async function createConvolution(space: Workspace, layout: MeshLayout): Promise<Convolution> {
-  const { lanes, realBytes } = space;
-  const { order, rowStride, planeStride, paddedY, paddedZ, planes } = layout;
-  const [sizeX, sizeY, sizeZ] = layout.grid;
-  const planeLength = 2 * paddedY * paddedZ;
-  const mesh = space.reals(layout.length);
-  const weights = space.reals(planes * sizeZ * paddedY);
-  const spectrum = space.reals(planes * planeLength).byteOffset;
-  const scratch = (): Reals => space.reals(Math.max(planeLength, sizeX * paddedZ));
-  const observed = scratch();
-  const [first, second, spare] = [observed, scratch(), scratch()].map((table) => table.byteOffset);
-  const [meshAddress, weightsAddress] = [mesh.byteOffset, weights.byteOffset];
-  const run = await instantiate(convolutionRoutines(space, layout).join("\n"), space.arena);
-  const { clear, copy, accumulate, takeSlice, putSlice, separate, combine } = run;
-  const { alongX, alongY, alongZ, rowsToY, rowsToZ, weigh } = run;
+export function createConvolution(team: Team, layout: MeshLayout, mesh: Table, waves: Waves): Convolution {
+  const { type, lanes, grid, order, width, rowStride, planeStride, paddedZ } = layout;
+  const [sizeX, sizeY, sizeZ] = grid;
+  const complex = 2 * lanes;
+  const [alongX, alongY, alongZ] = grid.map((size) => createFourier(team, type, size));
+  // Half the mesh's size stands for two waves, which differ in a triclinic box. It is left out, as is the padding.
+  const [axisX, axisY, axisZ] = grid.map((size, axis) => {
+    const corrections = splineCorrections(order, size);
+    const indices = range(axis === 1 ? layout.bands * lanes : size);
+    const frequencies = indices.map((m) => (axis !== 1 && 2 * m > size ? m - size : m));
+    const factors = frequencies.map((m, i) => (2 * m < size ? corrections[i] : 0));
+    return { frequency: table(team, type, frequencies), correction: table(team, type, factors) };
+  });
+  /** A column has a vector of y frequencies and one z frequency. */
+  const isUsed = team.allocate(Int32Array, layout.bands * sizeZ);
+  const weights = table(team, type, layout.bands * sizeZ * sizeX * lanes);
+  const line = scratch(team, type, sizeX * complex);
+  /** A plane between its two transforms: for each band and z, a vector of y frequencies. */
+  const halfway = scratch(team, type, layout.bands * paddedZ * complex);
+  // Lines along y, with margins for the last band. The forward one's are read, so the way back must not spoil them.
+  const [forwardLine, backwardLine] = range(2).map((): Table => {
+    const padded = scratch(team, type, (sizeY + 1 + 2 * lanes) * complex);
+    return (code) => padded(code).at(lanes * complex);
+  });
 
-  const meshRow = (x: number, y: number): number => meshAddress + (x * planeStride + y * rowStride) * realBytes;
-  const spectrumRow = (x: number, y: number): number => spectrum + (x * planeLength + 2 * y * paddedZ) * realBytes;
-  const haloPlaneVectors = ((order - 1) * planeStride) / lanes;
-  const haloRowVectors = ((order - 1) * rowStride) / lanes;
-
-  /** Stale padding would leak into the result through round-off. */
-  function clearPadding(table: number, rows: number, paddedRows: number, columns: number): void {
-    if (rows < paddedRows)
-      clear((2 * (paddedRows - rows) * columns) / lanes, table + 2 * rows * columns * realBytes, 0);
+  /** Two vectors of real columns a and b are transformed along y at once, as Z = a + ib. */
+  function eachPair(code: Code, plane: Pointer<Real>, body: (columns: Strided, rows: Pointer<Real>) => void): void {
+    const pairs: Strided[] = [
+      [plane, complex],
+      [halfway(code), complex * complex],
+    ];
+    repeat(code, paddedZ / complex, pairs, (columns, rows) => body([columns, rowStride], rows));
   }
 
-  /** There and back while the plane is in the cache. Once conjugated, it returns by the forward transform too. */
-  function convolvePlane(x: number, observe?: PlaneObserver): void {
-    alongY(spectrumRow(x, 0), first, spare);
-    clearPadding(first, sizeY, paddedY, paddedZ);
-    rowsToZ(first, second);
-    alongZ(second, first, spare);
-    observe?.(x, observed);
-    weigh(first, weightsAddress + x * sizeZ * paddedY * realBytes);
-    alongZ(first, second, spare);
-    clearPadding(second, sizeZ, paddedZ, paddedY);
-    rowsToY(second, first);
-    alongY(first, spectrumRow(x, 0), spare);
+  /** Where Z(k) and Z(-k) are, for each frequency of a band. */
+  function mirrored(spectrum: Pointer<Real>, band: Int): Pointer<Real>[][] {
+    const direct = spectrum.at(band.mul(lanes * complex));
+    const mirror = spectrum.at(band.mul(-lanes * complex).add((sizeY - lanes) * complex));
+    return range(lanes).map((k) => [direct.at(k * complex), mirror.at((lanes - k) * complex)]);
   }
+
+  /** Where the real parts of A, its imaginary parts and those of B are, for each z of a vector. */
+  function partsOf(rows: Pointer<Real>, band: Int): Pointer<Real>[][] {
+    const first = rows.at(band.mul(paddedZ * complex));
+    return range(4).map((part) =>
+      range(lanes).map((z) => first.at(((part >> 1) * lanes + z) * complex + (part % 2) * lanes)),
+    );
+  }
+
+  function eachBand(code: Code, plane: Pointer<Real>, bands: Int, body: (half: Strided, full: Strided) => void): void {
+    const both: Strided[] = [
+      [halfway(code), paddedZ * complex],
+      [plane, sizeZ * complex],
+    ];
+    repeat(code, bands, both, (half, full) => body([half, complex], [full, complex]));
+  }
+
+  function eachHaloRow(code: Code, plane: Pointer<Real>, body: (inside: Pointer<Real>, halo: Pointer<Real>) => void) {
+    code.walk(plane, plane.at((order - 1) * rowStride), lanes, (inside) => body(inside, inside.at(sizeY * rowStride)));
+  }
+
+  function transformPlane(code: Code, plane: Pointer<Real>, bands: Int): void {
+    eachHaloRow(code, plane, (inside, halo) => inside.accumulate(halo.load(lanes)));
+    repeat(code, sizeY, [[plane, rowStride]], (row) => row.accumulate(row.at(sizeZ).load(width)));
+    const spectrum = forwardLine(code);
+    eachPair(code, plane, (columns, rows) => {
+      alongY(code, columns, [spectrum, complex]);
+      Complex.load(spectrum, lanes).store(spectrum.at(sizeY * complex));
+      // 2A = Z(k) + Z*(-k), and 2B = -i (Z(k) - Z*(-k)).
+      code.for(0, bands, 1, (band) => {
+        const [aRe, aIm, bRe, bIm] = partsOf(rows, band);
+        const put = (places: Pointer<Real>[], values: Value[]): void =>
+          transpose(values).forEach((value, z) => places[z].store(value));
+        const part = (offset: number): Value[][] =>
+          mirrored(spectrum, band).map((pair) => pair.map((place) => place.at(offset).load(lanes)));
+        const re = part(0);
+        put(
+          aRe,
+          re.map(([direct, mirror]) => direct.add(mirror)),
+        );
+        put(
+          bIm,
+          re.map(([direct, mirror]) => mirror.sub(direct)),
+        );
+        const im = part(lanes);
+        put(
+          bRe,
+          im.map(([direct, mirror]) => direct.add(mirror)),
+        );
+        put(
+          aIm,
+          im.map(([direct, mirror]) => direct.sub(mirror)),
+        );
+      });
+    });
+    eachBand(code, plane, bands, (half, full) => alongZ(code, half, full));
+  }
+
+  const weighColumns = team.kernel({ parameters: ["i32", "i32"], grain: 8 }, (code, isNewBox, isCounting) => {
+    const { basis, limit, weight, tally } = waves.read(code, type);
+    code.for(code.first, code.end, 1, (column) => {
+      const [y, z] = [column.div(sizeZ).mul(lanes), column.rem(sizeZ)];
+      const frequencyY = axisY.frequency(code).at(y).load(lanes);
+      const across = basis[1].scale(frequencyY).add(basis[2].scale(axisZ.frequency(code).at(z).load()));
+      const waveOf = (x: Int) => across.add(basis[0].scale(axisX.frequency(code).at(x).broadcast(lanes)));
+      const [used, own] = [code.array(isUsed).at(column), weights(code).at(column.mul(sizeX * lanes))];
+      code.if(isNewBox.ne(0), () => {
+        const normal = across.cross(basis[0]);
+        const comesWithin = normal
+          .dot(normal)
+          .le(limit.mul(basis[0].dot(basis[0])))
+          .any();
+        used.store(comesWithin.count());
+        const correction = axisY.correction(code).at(y).load(lanes).mul(axisZ.correction(code).at(z).load());
+        code.for(0, used.load().mul(sizeX), 1, (x) => {
+          const factor = correction.mul(axisX.correction(code).at(x).broadcast(lanes));
+          own.at(x.mul(lanes)).store(weight(waveOf(x)).mul(factor));
+        });
+      });
+      code.if(used.load().ne(0), () => {
+        const inMesh: Strided = [mesh(code).at(column.mul(complex)), planeStride];
+        const spectrum: Strided = [line(code), complex];
+        alongX(code, inMesh, spectrum);
+        code.if(isCounting.ne(0), () => {
+          // The spectrum is twice the structure factor, and every y but 0 also stands for its mirror image.
+          const share = frequencyY.eq(0).select(frequencyY.like(0.25), 0.5);
+          tally(lanes, (count) =>
+            code.for(0, sizeX, 1, (x) => {
+              const squared = Complex.load(spectrum[0].at(x.mul(complex)), lanes).squaredSize();
+              count(waveOf(x), own.at(x.mul(lanes)).load(lanes).mul(share).mul(squared));
+            }),
+          );
+        });
+        // Once conjugated, it returns by the forward transforms too.
+        repeat(code, sizeX, [spectrum, [own, lanes]], (wave, factor) =>
+          Complex.load(wave, lanes).scale(factor.load(lanes)).conjugate().store(wave),
+        );
+        alongX(code, spectrum, inMesh);
+      });
+    });
+  });
+
+  const restorePlanes = team.kernel({ parameters: ["i32"] }, (code, bands) =>
+    code.for(code.first, code.end, 1, (x) => {
+      const plane = mesh(code).at(x.mul(planeStride));
+      const zero = code.zero(type, complex);
+      code.for(0, bands.mul(sizeZ), 1, (column) =>
+        code.if(code.array(isUsed).at(column).load().eq(0), () => plane.at(column.mul(complex)).store(zero)),
+      );
+      eachBand(code, plane, bands, (half, full) => {
+        alongZ(code, full, half);
+        // Stale padding would leak into the result through round-off.
+        clear(code, half[0].at(sizeZ * complex), (paddedZ - sizeZ) * complex);
+      });
+      const spectrum = backwardLine(code);
+      eachPair(code, plane, (columns, rows) => {
+        const kept = bands.mul(lanes * complex);
+        clear(
+          code,
+          spectrum.at(kept),
+          kept
+            .mul(-2)
+            .add((sizeY + 1) * complex)
+            .max(0),
+        );
+        // From the highest frequency down, so that the zeros past the middle are overwritten.
+        code.for(0, bands, 1, (done) => {
+          const band = bands.sub(done).sub(1);
+          const [aRe, aIm, bRe, bIm] = partsOf(rows, band);
+          const take = (places: Pointer<Real>[]) => transpose(places.map((place) => place.load(lanes)));
+          const put = (offset: number, values: Value[][]): void =>
+            [...mirrored(spectrum, band).entries()].reverse().forEach(([k, [direct, mirror]]) => {
+              mirror.at(offset).store(values[k][1]);
+              direct.at(offset).store(values[k][0]);
+            });
+          // Z(k) = A + iB, and Z(-k) = A* + iB*.
+          const [a, b] = [aRe, bIm].map(take);
+          put(
+            0,
+            a.map((_, k) => [a[k].sub(b[k]), a[k].add(b[k])]),
+          );
+          const [c, d] = [bRe, aIm].map(take);
+          put(
+            lanes,
+            c.map((_, k) => [c[k].add(d[k]), c[k].sub(d[k])]),
+          );
+        });
+        alongY(code, [spectrum, complex], columns);
+      });
+      repeat(code, sizeY, [[plane, rowStride]], (row) => row.at(sizeZ).store(row.load(width)));
+      eachHaloRow(code, plane, (inside, halo) => halo.store(inside.load(lanes)));
+    }),
+  );
 
   return {
-    mesh,
-    weights,
-    clear: () => void clear(layout.length / lanes, meshAddress, 0),
-    apply(observe) {
-      accumulate(haloPlaneVectors, meshAddress, meshRow(sizeX, 0));
-      for (let x = 0; x < sizeX; x++) accumulate(haloRowVectors, meshRow(x, 0), meshRow(x, sizeY));
-      for (let y = 0; y < sizeY; y++) {
-        takeSlice(meshRow(0, y), first);
-        alongX(first, second, spare);
-        separate(second, spectrumRow(0, y));
-      }
-      for (let x = 0; x < planes; x++) convolvePlane(x, observe);
-      for (let y = 0; y < sizeY; y++) {
-        combine(first, spectrumRow(0, y));
-        alongX(first, second, spare);
-        putSlice(meshRow(0, y), second);
-      }
-      for (let x = 0; x < sizeX; x++) copy(haloRowVectors, meshRow(x, sizeY), meshRow(x, 0));
-      copy(haloPlaneVectors, meshRow(sizeX, 0), meshAddress);
+    transformPlane,
+    finish(bands, isNewBox, isCounting) {
+      team.deal(weighColumns, bands * sizeZ, Number(isNewBox), Number(isCounting));
+      team.barrier();
+      team.share(restorePlanes, sizeX, bands);
     },
   };
 }

@@ -3,12 +3,12 @@ import { boys } from "../terms/boys.js";
 import { defineTerm } from "../terms/define.js";
 import { constantPart, dipolePairs, hasDipole } from "../terms/dipole-pairs.js";
 import { checkDipoles } from "../terms/dipole.js";
-import { dipoleSum } from "./dipole-sum.js";
 import { lessFixedAlone } from "./fixed.js";
 import { sharedOptions, waveOptions } from "./goal.js";
 import { dipoleSlabSum, inCell, slabParts } from "./slab.js";
+import { dipoleSum } from "./sources.js";
 import { TunedSum, waveTuner, type Split } from "./tuned-sum.js";
-import type { WaveSettings } from "./wave-sum.js";
+import { waveSum, type WaveSettings } from "./wave-sum.js";
 
 export const dipoleEwald = defineTerm({
   name: "ewald",
@@ -29,7 +29,7 @@ export const dipoleEwald = defineTerm({
     const sum = new TunedSum(waveTuner, options, plan, true);
     const warn = checkDipoles(plan);
     const tuned = system.moleculeTypes.some(({ sites }) => sites.some(hasDipole)) ? sum.tune() : undefined;
-    const partsOf = async (settings: Split<WaveSettings>): Promise<ForceTerm["parts"]> => {
+    const partsOf = (settings: Split<WaveSettings>): ForceTerm["parts"] => {
       const { alpha, cutoff } = settings;
       const height = (2 * alpha) / Math.sqrt(Math.PI);
       const gaussian = `${height} * exp(-(${alpha} * r)^2)`;
@@ -45,13 +45,13 @@ export const dipoleEwald = defineTerm({
         -2 * alpha ** 2 * height * boys(1, alpha ** 2 * r2),
         -4 * alpha ** 4 * height * boys(2, alpha ** 2 * r2),
       ];
-      const mesh = await lessFixedAlone(plan, (some) => dipoleSum(settings, some));
+      const mesh = lessFixedAlone(plan, (some) => dipoleSum(waveSum(settings), some));
       return [
         { ...real, cutoff, modifier: options.modifier },
-        inCell({ kind: "direct", name: "mesh", add: mesh }, sum.slab, plan),
+        inCell({ kind: "direct", name: "mesh", threaded: true, add: mesh }, sum.slab, plan),
         constantPart("self", system, screening, (a, b) => a === b),
         constantPart("excluded", system, screening, (a, b) => a !== b),
-        ...(await slabParts(sum.slab, plan, dipoleSlabSum)),
+        ...slabParts(sum.slab, plan, dipoleSlabSum),
       ];
     };
     return () => {

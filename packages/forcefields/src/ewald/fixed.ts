@@ -20,13 +20,13 @@ export function sourcesOn(which: "fixed" | "moving", system: System): System {
  * A sum over all sources, less the same sum over the fixed ones alone. That is worked out once, and again only if
  * someone has moved a fixed body or the box.
  */
-export async function lessFixedAlone(plan: Plan, createSum: (plan: Plan) => Promise<Sum>): Promise<Sum> {
-  const whole = await createSum(plan);
+export function lessFixedAlone(plan: Plan, createSum: (plan: Plan) => Sum): Sum {
+  const whole = createSum(plan);
   const { moleculeTypes, molecules, bodies, sites } = plan.system;
   if (!moleculeTypes.some((type) => type.fixed && type.sites.some(({ charge, dipole }) => charge || dipole))) {
     return whole;
   }
-  const alone = await createSum({ ...plan, system: sourcesOn("fixed", plan.system) });
+  const alone = createSum({ ...plan, system: sourcesOn("fixed", plan.system) });
   const held = Int32Array.from(bodies.molecule.keys()).filter(
     (i) => moleculeTypes[molecules.type[bodies.molecule[i]]].fixed,
   );

@@ -1,13 +1,12 @@
 import { InputError, type Box, type Plan, type System } from "@rb/core";
 import { cutoffOption, fittedCutoff, resolveCutoff } from "../terms/cutoff.js";
 import { ATOMISTIC_CUTOFF, sitesReach, stageReach, wellReach, type Reach } from "../terms/reach.js";
-import { dipoleSources } from "./dipole-sum.js";
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
-import { lanesOf } from "./routine.js";
 import { slabOptions, type SlabOptions } from "./slab.js";
+import { chargedSites, dipoleSources } from "./sources.js";
 import { MAX_INDEX, type Goal } from "./tuning.js";
-import { chargedSites, periodicBox } from "./waves.js";
+import { periodicBox } from "./waves.js";
 
 /** The relative force error that single precision leaves, with a margin. */
 const MIXED_PRECISION_ERROR = 1e-5;
@@ -99,7 +98,7 @@ export function goalOf(options: Options, plan: Plan, withDipoles = false): Goal 
     cutoff,
     tolerance: Math.max(options.tolerance, precision === "mixed" ? MIXED_PRECISION_ERROR / 10 : 0),
     charges: (withDipoles ? dipoleSources(system).sources : chargedSites(system)).length,
-    lanes: lanesOf(precision),
+    lanes: precision === "mixed" ? 4 : 2,
   };
 }
 

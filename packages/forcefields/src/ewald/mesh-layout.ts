@@ -1,37 +1,49 @@
-import { roundUp } from "./routine.js";
+import { bytesOf, type Real } from "@rb/simd";
+import { roundUp } from "./tables.js";
 
 export type Counts = readonly [number, number, number];
 
 /**
- * Where things are in a mesh, counted in numbers. The axes are called x, y and z, and z runs fastest.
- * Each axis has a halo past its end, so that a charge's stencil never wraps around.
+ * Where things are in a mesh, counted in numbers. The axes are called x, y and z, and z runs fastest. A plane has a halo
+ * past its ends, so that a stencil never wraps around within it. Its spectrum takes its place.
  */
 export interface MeshLayout {
+  readonly type: Real;
+  readonly lanes: number;
   readonly grid: Counts;
   readonly order: number;
+  /** The points along z that a stencil moves at once. Those past the order have no share. */
+  readonly width: number;
   /** From one y to the next, and from one x to the next. */
   readonly rowStride: number;
   readonly planeStride: number;
-  readonly length: number;
-  /** The y and z sizes, padded to whole vectors and to whole pairs of vectors. */
-  readonly paddedY: number;
+  /** The z size, padded to whole pairs of vectors. */
   readonly paddedZ: number;
-  /** The planes of the spectrum: x frequencies from 0 to half the size. The others are their mirror images. */
-  readonly planes: number;
+  /** The vectors that hold the y frequencies from 0 to below half the size. The others are their mirror images. */
+  readonly bands: number;
 }
 
-export function meshLayout(grid: Counts, order: number, lanes: number): MeshLayout {
+/** The narrowest vector of any machine. */
+export const ROW_BYTES = 16;
+const CACHE_LINE = 64;
+
+export function meshLayout(grid: Counts, order: number, type: Real, lanes: number): MeshLayout {
+  const width = roundUp(order, ROW_BYTES / bytesOf(type));
   const paddedZ = roundUp(grid[2], 2 * lanes);
-  const rowStride = Math.max(paddedZ, roundUp(grid[2], lanes) + roundUp(order, lanes));
-  const planeStride = (grid[1] + order - 1) * rowStride;
+  const rowStride = Math.max(paddedZ, roundUp(grid[2] + width, lanes));
+  const bands = Math.ceil(grid[1] / 2 / lanes);
+  const length = Math.max((grid[1] + order - 1) * rowStride, 2 * bands * lanes * grid[2]);
+  // An odd number of lines, so that the planes do not compete for the same places in the cache.
+  const line = CACHE_LINE / bytesOf(type);
   return {
+    type,
+    lanes,
     grid,
     order,
+    width,
     rowStride,
-    planeStride,
-    length: (grid[0] + order - 1) * planeStride,
-    paddedY: roundUp(grid[1], lanes),
+    planeStride: (Math.ceil(length / line) | 1) * line,
     paddedZ,
-    planes: Math.floor(grid[0] / 2) + 1,
+    bands,
   };
 }

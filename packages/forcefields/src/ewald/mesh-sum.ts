@@ -1,11 +1,10 @@
-import type { Box, DirectPart, Plan } from "@rb/core";
-import { instantiate } from "@rb/simd";
+import { gather, range, scatter, Triple, type Code, type Int, type Pointer, type Real, type Value } from "@rb/simd";
 import { createConvolution } from "./convolution.js";
-import { meshLayout, type Counts, type MeshLayout } from "./mesh-layout.js";
-import { Workspace, type Reals } from "./routine.js";
-import { splineCorrections } from "./splines.js";
-import { RECORD_LENGTH, stencilRoutines, stencilScratchLength } from "./stencil-routines.js";
-import { chargedSites, periodicBox, Waves } from "./waves.js";
+import { meshLayout, type Counts } from "./mesh-layout.js";
+import type { Reciprocal } from "./sources.js";
+import { createStencils, RECORD, recordLength } from "./stencils.js";
+import { clear, roundUp, table } from "./tables.js";
+import { LONGEST_WAVE } from "./waves.js";
 
 export interface MeshSettings {
   readonly alpha: number;
@@ -13,166 +12,149 @@ export interface MeshSettings {
   readonly order: number;
 }
 
-/** A mesh that is larger than a core's own cache is visited slab by slab. */
-const CACHE_BYTES = 2 ** 20;
-const SLAB_BYTES = 2 ** 17;
+/** Vectors of sources that are worth a job. */
+const GRAIN = 64;
 
-/** The reciprocal sum by smooth PME: Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eqs. (4.6) to (4.9). */
-export async function meshSum(settings: MeshSettings, { system, start, precision }: Plan): Promise<DirectPart["add"]> {
-  const { alpha, grid, order } = settings;
-  const space = new Workspace(precision);
-  const layout = meshLayout(grid, order, space.lanes);
-  const sites = chargedSites(system);
-  const charges: MeshCharges = {
-    sites,
-    charge: system.sites.charge,
-    records: space.reals(RECORD_LENGTH * sites.length),
-    corners: space.arena.allocate(Int32Array, sites.length),
-    slots: sites.map((_, i) => i),
-    slabEnds: new Int32Array(Math.min(grid[0], Math.ceil((layout.length * space.realBytes) / SLAB_BYTES))),
+/**
+ * The reciprocal sum by smooth PME: Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eqs. (4.6) to (4.9).
+ *
+ * The sources are sorted by the first plane of their stencils, afresh each time. A job then owns some planes, and
+ * spreads onto them all sources that reach them. So there is one mesh, and the forces depend on the positions alone,
+ * not on the number of threads.
+ */
+export function meshSum({ alpha, grid, order }: MeshSettings): Reciprocal {
+  const kCutoff = 2 * alpha * LONGEST_WAVE;
+  const write: Reciprocal["write"] = (team, sources, waves) => {
+    const { type, lanes, vectors, hasDipoles } = sources;
+    const layout = meshLayout(grid, order, type, lanes);
+    const { planeStride, rowStride } = layout;
+    const [planes] = grid;
+    const length = recordLength(hasDipoles);
+    const mesh = table(team, type, planes * planeStride);
+    const records = table(team, type, vectors * lanes * length);
+    /** In sorted order, each stencil's first point within its plane. */
+    const corners = team.allocate(Int32Array, vectors * lanes);
+    /** For each source, first its plane and then its place in sorted order. */
+    const slots = team.allocate(Int32Array, vectors * lanes);
+    /** For each queue and plane, how many of its sources are there, and where the next goes. */
+    const stride = roundUp(planes, 32);
+    const [counts, cursors] = range(2).map(() => team.allocate(Int32Array, team.queues * stride));
+    const starts = team.allocate(Int32Array, planes + 1);
+    starts[planes] = vectors * lanes;
+    const stencils = createStencils(team, layout, hasDipoles);
+    const convolution = createConvolution(team, layout, mesh, waves);
+
+    const gradients = (code: Code): Triple[] => waves.dual(code).map((dual, axis) => dual.scale(grid[axis]));
+    const slotsOf = (code: Code, first: Int): Pointer<"i32">[] =>
+      range(lanes).map((lane) => code.array(slots).at(first).at(lane));
+    const recordOf = (code: Code, slot: Int): Pointer<Real> => records(code).at(slot.mul(length));
+    const planeOf = (code: Code, x: Int): Pointer<Real> => mesh(code).at(x.mul(planeStride));
+    const eachSourceIn = (code: Code, x: Int, body: (record: Pointer<Real>, corner: Int) => void): void => {
+      const [first, end] = range(2).map((k) => code.array(starts).at(x).at(k).load());
+      code.for(first, end, 1, (slot) => body(recordOf(code, slot), code.array(corners).at(slot).load()));
+    };
+
+    /** In double precision, so that single precision only has to resolve one cell. What is not finite gets cell 0. */
+    function locate(place: Value, axis: number): { cell: Int; offset: Value } {
+      const [size, whole] = [grid[axis], place.floor()];
+      const wrapped = whole.sub(
+        whole
+          .add(0.5)
+          .mul(1 / size)
+          .floor()
+          .mul(size),
+      );
+      const cell = wrapped
+        .to(type)
+        .to("i32")
+        .max(0)
+        .min(size - 1);
+      return { cell, offset: place.sub(whole).to(type).sub(0.5) };
+    }
+
+    const count = team.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, position) => {
+      const own = code.array(counts).at(code.queue.mul(stride));
+      code.for(0, planes, 1, (x) => own.at(x).store(0));
+      sources.each(code, gradients(code), ({ place }, first) => {
+        const { cell } = locate(place(position).parts[0], 0);
+        code.array(slots).at(first).store(cell);
+        for (const lane of range(lanes)) own.at(cell.lane(lane)).accumulate(first.like(1));
+      });
+    });
+
+    const sort = team.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, position) => {
+      const own = code.array(cursors).at(code.queue.mul(stride));
+      const before = code.variable(code.zero("i32"));
+      code.for(0, planes, 1, (x) => {
+        code.if(code.queue.eq(0), () => code.array(starts).at(x).store(before.get()));
+        code.for(0, team.queues, 1, (queue) => {
+          code.if(queue.eq(code.queue), () => own.at(x).store(before.get()));
+          before.accumulate(code.array(counts).at(queue.mul(stride).add(x)).load());
+        });
+      });
+      sources.each(code, gradients(code), ({ place, charge, moment }, first) => {
+        const [x, y, z] = place(position).parts.map(locate);
+        const corner = y.cell.mul(rowStride).add(z.cell);
+        const places = slotsOf(code, first).map((entry, lane) => {
+          const cursor = own.at(entry.load());
+          const slot = cursor.load();
+          cursor.store(slot.add(1));
+          entry.store(slot);
+          code.array(corners).at(slot).store(corner.lane(lane));
+          return recordOf(code, slot);
+        });
+        scatter(places, [x.offset, y.offset, z.offset, charge]);
+        moment?.scatter(places.map((record) => record.at(RECORD.moment)));
+      });
+    });
+
+    // A plane is cleared just before the first sources reach it, and transformed after the last, while it is in the cache.
+    const spread = team.kernel({ parameters: ["i32"] }, (code, bands) => {
+      const ifOwned = (x: Int, body: (plane: Pointer<Real>) => void): void =>
+        code.if(x.sub(code.first).below(code.end.sub(code.first)), () => body(planeOf(code, x)));
+      code.for(code.first.sub(order - 1), code.end, 1, (x) => {
+        ifOwned(x.add(order - 1), (plane) => clear(code, plane, planeStride));
+        eachSourceIn(code, x.add(planes).rem(planes), (record, corner) =>
+          stencils.spread(code, record, (n, body) => ifOwned(x.add(n), (plane) => body(plane.at(corner)))),
+        );
+        ifOwned(x, (plane) => convolution.transformPlane(code, plane, bands));
+      });
+    });
+
+    const interpolate = team.kernel({ parameters: [] }, (code) =>
+      code.for(code.first, code.end, 1, (x) =>
+        eachSourceIn(code, x, (record, corner) =>
+          stencils.gather(code, record, (n, body) => {
+            const next = x.add(n);
+            body(planeOf(code, next.lt(planes).select(next, next.sub(planes))).at(corner));
+          }),
+        ),
+      ),
+    );
+
+    const addForces = team.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, force) =>
+      sources.each(code, gradients(code), ({ push }, first) => {
+        const places = slotsOf(code, first).map((slot) => recordOf(code, slot.load()));
+        const slopes = (at: number): Triple =>
+          new Triple(
+            gather(
+              places.map((record) => record.at(at)),
+              3,
+            ),
+          );
+        push(force, slopes(RECORD.offset), hasDipoles ? slopes(RECORD.moment) : undefined);
+      }),
+    );
+
+    return (position, force, isNewBox, isCounting) => {
+      const bands = Math.min(layout.bands, Math.floor(waves.highestY / lanes) + 1);
+      team.share(count, vectors, position);
+      team.share(sort, vectors, position);
+      team.share(spread, planes, bands);
+      convolution.finish(bands, isNewBox, isCounting);
+      team.share(interpolate, planes);
+      team.share(addForces, vectors, force);
+    };
   };
-  const isSorted = layout.length * space.realBytes > CACHE_BYTES;
-  const scratch = space.reals(stencilScratchLength(order, space.lanes)).byteOffset;
-  const [convolution, { spread, gather }] = await Promise.all([
-    createConvolution(space, layout),
-    instantiate(stencilRoutines(space, layout).join("\n"), space.arena),
-  ]);
-  const [records, corners, mesh] = [charges.records, charges.corners, convolution.mesh].map((a) => a.byteOffset);
-  const corrections = grid.map((size) => splineCorrections(order, size));
-  const waves = new Waves(alpha, system.units.coulomb);
-  let dual = dualOf(periodicBox(start));
-  const countPlane = (x: number, plane: Reals): void =>
-    countWaves(waves, layout, convolution.weights, x, plane, space.lanes);
-
-  return (at, out, want) => {
-    const box = periodicBox(at);
-    if (waves.begin(box)) {
-      dual = dualOf(box);
-      fillWeights(convolution.weights, waves, layout, corrections);
-    }
-    if (isSorted) sortBySlab(charges, at.sitePosition, dual);
-    locate(charges, at.sitePosition, dual, layout);
-    convolution.clear();
-    spread(sites.length, records, corners, mesh, scratch);
-    convolution.apply(want === "all" ? countPlane : undefined);
-    gather(sites.length, records, corners, mesh, scratch);
-    addForces(out.siteForce, charges, dual, grid);
-    return want === "all" ? waves.finish(out.virial) : 0;
-  };
-}
-
-interface MeshCharges {
-  readonly sites: Int32Array;
-  /** Of all sites. */
-  readonly charge: Float64Array;
-  readonly records: Reals;
-  readonly corners: Int32Array;
-  /** Where each charge is in `records` and `corners`. */
-  readonly slots: Int32Array;
-  readonly slabEnds: Int32Array;
-}
-
-/** The box's dual vectors, entry by entry: `yz` is the z component of the second. */
-function dualOf({ reciprocal: [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]] }: Box) {
-  return { xx, xy, xz, yx, yy, yz, zx, zy, zz };
-}
-
-type Dual = ReturnType<typeof dualOf>;
-
-/** A stable counting sort, done afresh each time so that the order of the sums depends on the positions alone. */
-function sortBySlab({ sites, slots, slabEnds }: MeshCharges, position: Float64Array, { xx, xy, xz }: Dual): void {
-  const slabs = slabEnds.length;
-  slabEnds.fill(0);
-  for (let i = 0; i < sites.length; i++) {
-    const at = 3 * sites[i];
-    const slab = (wrapped(position[at] * xx + position[at + 1] * xy + position[at + 2] * xz) * slabs) | 0;
-    slots[i] = slab;
-    slabEnds[slab]++;
-  }
-  for (let slab = 1; slab < slabs; slab++) slabEnds[slab] += slabEnds[slab - 1];
-  for (let i = sites.length - 1; i >= 0; i--) slots[i] = --slabEnds[slots[i]];
-}
-
-/** Finds each charge's cell in double precision, so that single precision only has to resolve one cell. */
-function locate(charges: MeshCharges, position: Float64Array, dual: Dual, layout: MeshLayout): void {
-  const { sites, charge, records, corners, slots } = charges;
-  const { grid, planeStride, rowStride } = layout;
-  const sizeX = grid[0];
-  const sizeY = grid[1];
-  const sizeZ = grid[2];
-  const { xx, xy, xz, yx, yy, yz, zx, zy, zz } = dual;
-  for (let i = 0; i < sites.length; i++) {
-    const site = sites[i];
-    const x = position[3 * site];
-    const y = position[3 * site + 1];
-    const z = position[3 * site + 2];
-    const placeX = wrapped(x * xx + y * xy + z * xz) * sizeX;
-    const placeY = wrapped(x * yx + y * yy + z * yz) * sizeY;
-    const placeZ = wrapped(x * zx + y * zy + z * zz) * sizeZ;
-    const slot = slots[i];
-    const at = RECORD_LENGTH * slot;
-    records[at] = placeX - Math.floor(placeX) - 0.5;
-    records[at + 1] = placeY - Math.floor(placeY) - 0.5;
-    records[at + 2] = placeZ - Math.floor(placeZ) - 0.5;
-    records[at + 3] = charge[site];
-    // A position that is not finite gets cell 0, and makes the results NaN.
-    corners[slot] = (placeX | 0) * planeStride + (placeY | 0) * rowStride + (placeZ | 0);
-  }
-}
-
-/** Into [0, 1). Just below a whole number, the difference alone would round to 1. */
-function wrapped(fraction: number): number {
-  return (fraction - Math.floor(fraction)) * (1 - Number.EPSILON);
-}
-
-function addForces(force: Float64Array, { sites, records, slots }: MeshCharges, dual: Dual, grid: Counts): void {
-  const sizeX = grid[0];
-  const sizeY = grid[1];
-  const sizeZ = grid[2];
-  const { xx, xy, xz, yx, yy, yz, zx, zy, zz } = dual;
-  for (let i = 0; i < sites.length; i++) {
-    const record = RECORD_LENGTH * slots[i];
-    const x = records[record] * sizeX;
-    const y = records[record + 1] * sizeY;
-    const z = records[record + 2] * sizeZ;
-    const at = 3 * sites[i];
-    force[at] -= x * xx + y * yx + z * zx;
-    force[at + 1] -= x * xy + y * yy + z * zy;
-    force[at + 2] -= x * xz + y * yz + z * zz;
-  }
-}
-
-function frequency(index: number, size: number): number {
-  return 2 * index > size ? index - size : index;
-}
-
-/** Half the mesh's size stands for two waves, which differ in a triclinic box. It is left out. */
-function fillWeights(weights: Reals, waves: Waves, layout: MeshLayout, corrections: readonly Float64Array[]): void {
-  const { grid, planes, paddedY } = layout;
-  for (let x = 0; x < planes; x++) {
-    for (let z = 0; z < grid[2]; z++) {
-      for (let y = 0; y < grid[1]; y++) {
-        if (2 * x === grid[0] || 2 * y === grid[1] || 2 * z === grid[2]) continue;
-        waves.select(x, frequency(y, grid[1]), frequency(z, grid[2]));
-        waves.weigh();
-        const correction = corrections[0][x] * corrections[1][y] * corrections[2][z];
-        weights[(x * grid[2] + z) * paddedY + y] = correction * waves.weight;
-      }
-    }
-  }
-}
-
-function countWaves(waves: Waves, layout: MeshLayout, weights: Reals, x: number, plane: Reals, lanes: number): void {
-  const { grid, paddedY } = layout;
-  // The spectrum is twice the structure factor, and every plane but the first also stands for its mirror image.
-  const share = x === 0 ? 0.25 : 0.5;
-  for (let z = 0; z < grid[2]; z++) {
-    for (let y = 0; y < grid[1]; y++) {
-      const weight = weights[(x * grid[2] + z) * paddedY + y];
-      if (weight === 0) continue;
-      const at = 2 * (z * paddedY + y) - (y & (lanes - 1));
-      waves.select(x, frequency(y, grid[1]), frequency(z, grid[2]));
-      waves.count(share * weight * (plane[at] * plane[at] + plane[at + lanes] * plane[at + lanes]));
-    }
-  }
+  return { alpha, kCutoff, write };
 }

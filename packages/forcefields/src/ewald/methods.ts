@@ -1,4 +1,4 @@
-import { defineMethod, type DirectPart, type ForceTerm, type Plan, type Problem } from "@rb/core";
+import { defineMethod, type ForceTerm, type Plan, type Problem } from "@rb/core";
 import { excludedPart } from "../listed/excluded.js";
 import { problemOf } from "../terms/define.js";
 import { screenedCoulomb } from "../terms/screened-coulomb.js";
@@ -7,6 +7,7 @@ import { lessFixedAlone, sourcesOn } from "./fixed.js";
 import { countsOption, retuneOption, sharedOptions, waveOptions, type Options } from "./goal.js";
 import { meshSum } from "./mesh-sum.js";
 import { chargeSlabSum, inCell, slabParts } from "./slab.js";
+import { chargeSum, type Reciprocal } from "./sources.js";
 import { meshTuner, TunedSum, waveTuner, type Given, type Tuner } from "./tuned-sum.js";
 import { MAX_GRID, ORDERS } from "./tuning.js";
 import { waveSum } from "./wave-sum.js";
@@ -44,7 +45,7 @@ export const ewald = defineMethod({
 /** All that the two methods share. They differ in how the reciprocal sum is tuned and done. */
 function splitSum<Settings extends { readonly alpha: number }>(
   tuner: Tuner<Settings>,
-  reciprocalSum: (settings: Settings, plan: Plan) => Promise<DirectPart["add"]>,
+  reciprocalOf: (settings: Settings) => Reciprocal,
 ) {
   return {
     refuse: (options: Options & Given<Settings>, plan: Plan): Problem | undefined =>
@@ -75,16 +76,16 @@ function splitSum<Settings extends { readonly alpha: number }>(
       warnOfCharge(plan, slab !== undefined);
       const moving = sourcesOn("moving", system);
       const isNeutral = netCharge(system) === 0 && netCharge(moving) === 0;
-      return sum.create(sum.tune(), async (settings) => {
+      return sum.create(sum.tune(), (settings) => {
         const { alpha, cutoff } = settings;
-        const mesh = await lessFixedAlone(plan, (some) => reciprocalSum(settings, some));
+        const mesh = lessFixedAlone(plan, (some) => chargeSum(reciprocalOf(settings), some));
         return [
           real(alpha, cutoff),
-          inCell({ kind: "direct", name: "mesh", add: mesh }, slab, plan),
+          inCell({ kind: "direct", name: "mesh", threaded: true, add: mesh }, slab, plan),
           selfPart(moving, alpha),
           excludedPart(moving, alpha),
           ...(isNeutral ? [] : [inCell(backgroundPart(system, alpha), slab, plan)]),
-          ...(await slabParts(slab, plan, chargeSlabSum)),
+          ...slabParts(slab, plan, chargeSlabSum),
         ];
       });
     },

@@ -6,8 +6,8 @@ import { startOf } from "../external/held.js";
 import { SiteAxes } from "../pairs/axes.js";
 import { refusal } from "../terms/define.js";
 import { netCharge } from "./corrections.js";
-import { dipoleSources } from "./dipole-sum.js";
 import { lessFixedAlone } from "./fixed.js";
+import { dipoleSources, turnDipoles } from "./sources.js";
 import { periodicBox } from "./waves.js";
 
 const AXES = ["x", "y", "z"] as const;
@@ -128,13 +128,9 @@ export function inCell(part: DirectPart, slab: Slab | undefined, plan: Plan): Di
 }
 
 /** The part `slab`, if there is a slab. */
-export async function slabParts(
-  slab: Slab | undefined,
-  plan: Plan,
-  sumOf: typeof chargeSlabSum,
-): Promise<DirectPart[]> {
+export function slabParts(slab: Slab | undefined, plan: Plan, sumOf: typeof chargeSlabSum): DirectPart[] {
   if (!slab) return [];
-  const add = await lessFixedAlone(plan, (some) => Promise.resolve(sumOf(slab.axis, some)));
+  const add = lessFixedAlone(plan, (some) => sumOf(slab.axis, some));
   return [inCell({ kind: "direct", name: "slab", add }, slab, plan)];
 }
 
@@ -170,7 +166,7 @@ export function dipoleSlabSum(axis: number, { system }: Plan): DirectPart["add"]
   const heights = new Heights(axis, count);
   const axes = new SiteAxes(system, sources, new Arena());
   const upward = new Float64Array(count);
-  return (at, out) => {
+  return (at, out, want) => {
     const { z, up, strength } = heights.measure(at, system.units.coulomb);
     axes.place(at.orientation);
     let ofCharges = 0;
@@ -188,11 +184,9 @@ export function dipoleSlabSum(axis: number, { system }: Plan): DirectPart["add"]
       for (let b = 0; b < 3; b++) {
         out.siteForce[3 * s + b] += force * up[b];
         axes.force[3 * s + b] = pull * up[b];
-        // A shear tilts the slab's normal against the dipoles.
-        for (let a = 0; a < 3; a++) out.virial[3 * a + b] -= axes.axis[3 * s + a] * pull * up[b];
       }
     }
-    axes.addTorques(out.torque);
+    turnDipoles(axes, out, want);
     return heights.count(strength * (ofDipoles * (ofDipoles + 2 * ofCharges) - 2 * net * lever), out.virial);
   };
 }

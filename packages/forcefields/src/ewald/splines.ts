@@ -1,4 +1,4 @@
-import { times } from "./routine.js";
+import { range } from "@rb/simd";
 
 /**
  * The cardinal B-spline, piece by piece: Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eq. (4.1).
@@ -8,8 +8,8 @@ export function splinePieces(order: number): number[][] {
   if (order === 1) return [[1]];
   const lower = splinePieces(order - 1);
   const coefficient = (j: number, d: number): number => (j < 0 || d < 0 ? 0 : (lower.at(j)?.at(d) ?? 0));
-  return times(order, (j) =>
-    times(order, (d) => {
+  return range(order).map((j) =>
+    range(order).map((d) => {
       const rising = (order - j - 0.5) * coefficient(j - 1, d) + coefficient(j - 1, d - 1);
       const falling = (j + 0.5) * coefficient(j, d) - coefficient(j, d - 1);
       return (rising + falling) / (order - 1);

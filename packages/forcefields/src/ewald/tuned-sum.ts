@@ -105,23 +105,20 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
       : costs.tune(goal.cutoff);
   }
 
-  create(
-    tuned: Split<Settings>,
-    partsOf: (settings: Split<Settings>) => Promise<ForceTerm["parts"]>,
-  ): Promise<ForceTerm> {
+  create(tuned: Split<Settings>, partsOf: (settings: Split<Settings>) => ForceTerm["parts"]): ForceTerm {
     const { options, plan, goal, slab, free } = this;
     warnOfDoubts(options, plan, goal, tuned.error);
     this.warnOfEmptyMesh(tuned);
     if (!slab) warnOfOtherWalls(options, plan);
     // Settings that are recorded and given back would otherwise count as set by hand.
     const recorded = this.mayShrink ? { retune: this.isCutoffFree ? [...free, "cutoff"] : free } : undefined;
-    const termOf = async (settings: Split<Settings>): Promise<ForceTerm> => ({
-      parts: await partsOf(settings),
+    const termOf = (settings: Split<Settings>): ForceTerm => ({
+      parts: partsOf(settings),
       chosen: { cutoff: settings.cutoff, ...without(settings, ["error"]), ...slab?.chosen, ...recorded },
       cell: slab?.cell,
       retune: (box) => {
         const fresh = this.afresh(settings, box);
-        return fresh && (() => termOf(fresh));
+        return fresh && (() => Promise.resolve(termOf(fresh)));
       },
     });
     return termOf(tuned);

@@ -1,11 +1,12 @@
 import { InputError, type Box } from "@rb/core";
 import { norm } from "@rb/math";
+import { range } from "@rb/simd";
 import { meshError, realSpaceError, truncationError } from "./errors.js";
 import { radicesOf } from "./fourier.js";
 import type { Liquid } from "./liquid.js";
-import { meshLayout, type Counts } from "./mesh-layout.js";
+import type { Counts } from "./mesh-layout.js";
 import type { MeshSettings } from "./mesh-sum.js";
-import { times } from "./routine.js";
+import { roundUp } from "./tables.js";
 import { BOUNDARY_SLACK, type WaveSettings } from "./wave-sum.js";
 
 export const ORDERS = { min: 4, max: 12 } as const;
@@ -161,7 +162,9 @@ function gridsFor(box: Box, order: number): Counts[] {
 
 /** In nanoseconds on one machine, though only ratios matter: the stencils' vectors, and the transforms' passes. */
 export function meshCost({ charges, lanes }: Goal, { grid, order }: Pick<MeshSettings, "grid" | "order">): number {
-  const { paddedZ, length } = meshLayout(grid, order, lanes);
+  const paddedZ = roundUp(grid[2], 2 * lanes);
+  const row = Math.max(paddedZ, roundUp(grid[2], lanes) + roundUp(order, lanes));
+  const length = (grid[0] + order - 1) * (grid[1] + order - 1) * row;
   const stencilVectors = order * order * Math.ceil(order / lanes);
   const meshVectors = (grid[0] * grid[1] * paddedZ) / lanes;
   return charges * stencilVectors * 1.3 + meshVectors * 0.7 * Math.log2(meshVectors * lanes) + (0.7 * length) / lanes;
@@ -185,7 +188,10 @@ function checkGrid(grid: Counts, order: number): void {
       );
     }
     if (!radicesOf(size)) {
-      const below = times(size, (less) => size - less).find(radicesOf) ?? size;
+      const below =
+        range(size)
+          .map((less) => size - less)
+          .find(radicesOf) ?? size;
       fail(`A grid of ${size} has a prime factor above 7.`, `Use ${below} or ${supportedSizeFrom(size)}.`);
     }
   }

@@ -1,9 +1,8 @@
-import type { DirectPart, Plan } from "@rb/core";
-import { instantiate } from "@rb/simd";
+import { cos, range, sin, sumOf, Triple, type Code, type Int, type Pointer, type Real, type Value } from "@rb/simd";
+import { Complex } from "./complex.js";
 import type { Counts } from "./mesh-layout.js";
-import { Phases, rowTools } from "./phases.js";
-import { COMPLEX_BYTES, roundUp, VECTOR_BYTES, Workspace, type Routine } from "./routine.js";
-import { chargedSites, periodicBox, Waves } from "./waves.js";
+import type { Reciprocal } from "./sources.js";
+import { clear, repeat, scratch, table, type Strided } from "./tables.js";
 
 /** Keeps a wave that lies on the cut-off inside it, whatever the rounding. */
 export const BOUNDARY_SLACK = 1 + 1e-9;
@@ -14,104 +13,155 @@ export interface WaveSettings {
   readonly kCutoff?: number;
 }
 
-/** The reciprocal sum wave by wave, over half of them: k and -k give the same. A vector holds several sites. */
-export async function waveSum(settings: WaveSettings, { system, precision }: Plan): Promise<DirectPart["add"]> {
-  const { alpha, kMax, kCutoff = Infinity } = settings;
-  const largestSquare = (kCutoff * BOUNDARY_SLACK) ** 2;
-  const space = new Workspace(precision);
-  const { lanes } = space;
-  const sites = chargedSites(system);
-  const padded = roundUp(sites.length, lanes);
-  const phases = new Phases(space, sites, kMax, system.sites.charge);
-  const shared = space.reals(2 * lanes);
-  const pulls = space.reals(3 * padded);
-  const routines = waveRoutines(space, padded / lanes, shared.byteOffset, pulls.byteOffset);
-  const { beginRow, sumPhases, pull, endRow } = await instantiate(routines.join("\n"), space.arena);
-  const waves = new Waves(alpha, system.units.coulomb);
-
-  function addRow(x: number, y: number, counting: boolean): void {
-    let begun = false;
-    for (let z = x === 0 && y === 0 ? 1 : -kMax[2]; z <= kMax[2]; z++) {
-      waves.select(x, y, z);
-      if (waves.squared > largestSquare) continue;
-      if (!begun) beginRow(phases.row(0, x), phases.row(1, y));
-      begun = true;
-      sumPhases(phases.row(2, z));
-      let re = 0;
-      let im = 0;
-      for (let lane = 0; lane < lanes; lane++) {
-        re += shared[lane];
-        im += shared[lanes + lane];
-      }
-      waves.weigh();
-      const weight = 2 * waves.weight;
-      if (counting) waves.count(weight * (re * re + im * im));
-      shared[0] = 2 * weight * re;
-      shared[1] = 2 * weight * im;
-      shared[2] = z;
-      pull(phases.row(2, z));
-    }
-    shared[0] = x;
-    shared[1] = y;
-    if (begun) endRow();
-  }
-
-  return (at, out, want) => {
-    const counting = want === "all";
-    waves.begin(periodicBox(at));
-    phases.fill(waves.basis, at.sitePosition);
-    pulls.fill(0);
-    for (let x = 0; x <= kMax[0]; x++) for (let y = x === 0 ? 0 : -kMax[1]; y <= kMax[1]; y++) addRow(x, y, counting);
-    const { basis } = waves;
-    for (let i = 0; i < sites.length; i++) {
-      for (let a = 0; a < 3; a++) {
-        out.siteForce[3 * sites[i] + a] +=
-          pulls[i] * basis[a] + pulls[padded + i] * basis[3 + a] + pulls[2 * padded + i] * basis[6 + a];
-      }
-    }
-    return counting ? waves.finish(out.virial) : 0;
-  };
-}
-
 /**
- * The loops over sites, for one row of waves: those that share their x and y indices.
- * A wave pulls a site along k by 4 weight(k) Im(S* q exp(ik·r)); `pulls` sums that times each of the three indices.
- * Numbers pass to and from the caller through `shared`.
+ * The reciprocal sum wave by wave, over half of them: k and -k give the same. A vector holds several sources, and a row
+ * the waves that share their x and y indices. The coordinates are the three phases θ of the waves of index 1, so that
+ * S = Σ (q + i n·m) exp(i n·θ) for the indices n and a dipole m.
  */
-function waveRoutines(space: Workspace, vectors: number, shared: number, pulls: number): Routine[] {
-  const row = [space.reals(2 * vectors * space.lanes).byteOffset, COMPLEX_BYTES] as const;
-  const rowPulls = [space.reals(vectors * space.lanes).byteOffset, VECTOR_BYTES] as const;
-  const pullsAlong = (axis: number) => [pulls + axis * vectors * VECTOR_BYTES, VECTOR_BYTES] as const;
-  const { phases, given, routine } = rowTools(space, shared);
-  return [
-    routine("beginRow", (code) => {
-      code.repeat(vectors, [phases(code, "x"), phases(code, "y"), row, rowPulls], (x, y, product, rowPull) => {
-        code.storeComplex(product, 0, code.multiplyComplex(code.loadComplex(x), code.loadComplex(y)));
-        code.store(rowPull, 0, code.vector());
-      });
-    }),
-    routine("sumPhases", (code) => {
-      const sum = [code.vector(), code.vector()] as const;
-      code.repeat(vectors, [phases(code, "z"), row], (z, xy) => {
-        const phase = code.multiplyComplex(code.loadComplex(xy), code.loadComplex(z));
-        sum.forEach((part, i) => code.assign(part, code.add(part, phase[i])));
-      });
-      code.storeComplex(shared, 0, sum);
-    }),
-    routine("pull", (code) => {
-      const [sumRe, sumIm, index] = [0, 1, 2].map((i) => given(code, i));
-      code.repeat(vectors, [phases(code, "z"), row, rowPulls, pullsAlong(2)], (z, xy, rowPull, pullZ) => {
-        const [re, im] = code.multiplyComplex(code.loadComplex(xy), code.loadComplex(z));
-        const pull = code.vector(code.subtract(code.multiply(sumRe, im), code.multiply(sumIm, re)));
-        code.accumulate(rowPull, 0, pull);
-        code.accumulate(pullZ, 0, code.multiply(index, pull));
-      });
-    }),
-    routine("endRow", (code) => {
-      const indices = [0, 1].map((i) => given(code, i));
-      code.repeat(vectors, [rowPulls, pullsAlong(0), pullsAlong(1)], (rowPull, ...along) => {
-        along.forEach((pull, axis) => code.accumulate(pull, 0, code.multiply(indices[axis], code.load(rowPull))));
-      });
-    }),
-  ];
+export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reciprocal {
+  const write: Reciprocal["write"] = (team, sources, waves) => {
+    const { type, lanes, vectors, hasDipoles } = sources;
+    const complex = 2 * lanes;
+    const [, sizeY, sizeZ] = kMax.map((largest) => 2 * largest + 1);
+    const rows = kMax[0] * sizeY + kMax[1] + 1;
+    // For each vector of sources: q, m, and exp(i n θ) for each index of each axis. These are where the indices 0 are.
+    const middles = [0, kMax[0] + 1 + kMax[1], kMax[0] + 1 + sizeY + kMax[2]].map((at) => (2 + at) * complex);
+    const blockLength = middles[2] + (kMax[2] + 1) * complex;
+    const blocks = table(team, type, vectors * blockLength);
+    const phase = (block: Pointer<Real>, axis: number, index: Int): Pointer<Real> =>
+      block.at(index.mul(complex).add(middles[axis]));
+    const momentOf = (block: Pointer<Real>): Value[] => range(3).map((a) => block.at((1 + a) * lanes).load(lanes));
+    /** For each row, its first z index within the cut-off, and how many there are. */
+    const spans = team.allocate(Int32Array, 2 * rows);
+    /** For each wave, the complex amplitude of its potential, 4 weight S*. */
+    const amplitudes = table(team, type, 2 * rows * sizeZ);
+    const structure = scratch(team, type, sizeZ * complex);
+    const gradients = (code: Code): Triple[] => waves.dual(code).map((dual) => dual.scale(2 * Math.PI));
+    const indicesOf = (row: Int): Int[] => [row.add(kMax[1]).div(sizeY), row.add(kMax[1]).rem(sizeY).sub(kMax[1])];
+    const rowPhase = (block: Pointer<Real>, [x, y]: Int[]): Complex =>
+      Complex.load(phase(block, 0, x), lanes).mul(Complex.load(phase(block, 1, y), lanes));
+
+    const tabulate = team.kernel({ parameters: ["f64[]"], grain: 8 }, (code, position) =>
+      sources.each(code, gradients(code), ({ charge, moment, place }, first) => {
+        const block = blocks(code).at(first.mul(blockLength / lanes));
+        [charge, ...(moment?.parts ?? [])].forEach((value, k) => block.at(k * lanes).store(value));
+        place(position).parts.forEach((angle, axis) => {
+          const reduced = angle.sub(
+            angle
+              .mul(0.5 / Math.PI)
+              .round()
+              .mul(2 * Math.PI),
+          );
+          const [re, im] = [1, 0].map((start) => code.variable(code.constant<Real>("f64", start).splat(lanes)));
+          const [stepRe, stepIm] = [cos, sin].map((wave) => code.variable(wave(reduced)).get());
+          code.for(0, kMax[axis] + 1, 1, (index) => {
+            const power = new Complex(re.get(), im.get());
+            const rounded = power.map((part) => part.to(type));
+            if (axis > 0) rounded.conjugate().store(phase(block, axis, index.neg()));
+            rounded.store(phase(block, axis, index));
+            const next = power.mul(new Complex(stepRe, stepIm));
+            re.set(next.re);
+            im.set(next.im);
+          });
+        });
+      }),
+    );
+
+    const sumRows = team.kernel({ parameters: [], grain: 4 }, (code) => {
+      const { basis, limit, weight, tally } = waves.read(code, "f64");
+      tally(1, (count) =>
+        code.for(code.first, code.end, 1, (row) => {
+          const indices = indicesOf(row);
+          const waveOf = (z: Int): Triple =>
+            [...indices, z].map((index, axis) => basis[axis].scale(index.to("f64"))).reduce((sum, k) => sum.add(k));
+          const [from, within] = [0, 0].map(() => code.variable(code.zero("i32")));
+          code.for(row.eq(0).select(row.like(1), -kMax[2]), kMax[2] + 1, 1, (z) =>
+            code.if(waveOf(z).dot(waveOf(z)).le(limit), () => {
+              from.set(within.get().eq(0).select(z, from.get()));
+              within.accumulate(1);
+            }),
+          );
+          const [first, length] = [from.get(), within.get()];
+          [first, length].forEach((value, k) => code.array(spans).at(row.mul(2)).at(k).store(value));
+          code.if(length.gt(0), () => {
+            const sums = structure(code);
+            clear(code, sums, length.mul(complex));
+            repeat(code, vectors, [[blocks(code), blockLength]], (block) => {
+              const [charge, m, xy] = [block.load(lanes), momentOf(block), rowPhase(block, indices)];
+              const along = code.variable(sumOf([...indices, first].map((index, a) => m[a].mul(index.to(type)))));
+              const charged = xy.scale(charge).map((part) => code.variable(part).get());
+              const byWave: Strided[] = [
+                [sums, complex],
+                [phase(block, 2, first), complex],
+              ];
+              repeat(code, length, byWave, (sum, z) => {
+                const source = hasDipoles ? charged.addI(xy.scale(along.get())) : charged;
+                Complex.load(sum, lanes)
+                  .add(source.mul(Complex.load(z, lanes)))
+                  .store(sum);
+                if (hasDipoles) along.accumulate(m[2]);
+              });
+            });
+            code.for(0, length, 1, (n) => {
+              const k = waveOf(first.add(n));
+              const factor = Complex.load(sums.at(n.mul(complex)), lanes).map((part) => part.to("f64").sum());
+              count(k, weight(k).mul(2).mul(factor.squaredSize()));
+              const amplitude = factor.conjugate().scale(weight(k).mul(4));
+              amplitude.map((part) => part.to(type)).store(amplitudes(code).at(row.mul(sizeZ).add(n).mul(2)));
+            });
+          });
+        }),
+      );
+    });
+
+    // The potential is Re Σ A exp(i n·θ), so each derivative brings a factor i n.
+    const pull = team.kernel({ parameters: ["f64[]"], grain: 2 }, (code, force) =>
+      sources.each(code, gradients(code), ({ charge, push }, firstSource) => {
+        const block = blocks(code).at(firstSource.mul(blockLength / lanes));
+        const zeros = (count: number) => range(count).map(() => code.variable(code.zero(type, lanes)));
+        const [slopes, curvatures, m] = [zeros(3), zeros(3), momentOf(block)];
+        code.for(0, rows, 1, (row) => {
+          const [first, length] = range(2).map((k) => code.array(spans).at(row.mul(2)).at(k).load());
+          code.if(length.gt(0), () => {
+            // Over the row, times the powers of the z index.
+            const sums = range(hasDipoles ? 3 : 2).map(() => zeros(2));
+            const index = code.variable(first.to(type).splat(lanes));
+            const byWave: Strided[] = [
+              [amplitudes(code).at(row.mul(2 * sizeZ)), 2],
+              [phase(block, 2, first), complex],
+            ];
+            repeat(code, length, byWave, (amplitude, z) => {
+              let term = Complex.broadcast(amplitude, lanes).mul(Complex.load(z, lanes));
+              for (const [re, im] of sums) {
+                re.accumulate(term.re);
+                im.accumulate(term.im);
+                term = term.scale(index.get());
+              }
+              index.accumulate(1);
+            });
+            const indices = indicesOf(row);
+            const [x, y] = indices.map((n) => n.to(type));
+            const xy = rowPhase(block, indices);
+            const powers = sums.map(([re, im]) => xy.mul(new Complex(re.get(), im.get())));
+            const timesIndices = ([plain, byZ]: Value[]): Value[] => [plain.mul(x), plain.mul(y), byZ];
+            timesIndices(powers.map(({ im }) => im)).forEach((part, a) => slopes[a].set(slopes[a].get().sub(part)));
+            if (!hasDipoles) return;
+            const inRow = m[0].mul(x).add(m[1].mul(y));
+            const timesMoment = range(2).map((p) => powers[p].re.mul(inRow).add(powers[p + 1].re.mul(m[2])));
+            timesIndices(timesMoment).forEach((part, a) => curvatures[a].set(curvatures[a].get().sub(part)));
+          });
+        });
+        const [slope, curvature] = [slopes, curvatures].map((parts) => new Triple(parts.map((part) => part.get())));
+        push(force, slope.scale(charge).add(curvature), slope);
+      }),
+    );
+
+    return (position, force) => {
+      team.share(tabulate, vectors, position);
+      team.deal(sumRows, rows);
+      team.barrier();
+      team.share(pull, vectors, force);
+    };
+  };
+  return { alpha, kCutoff: kCutoff * BOUNDARY_SLACK, write };
 }

@@ -1,4 +1,6 @@
-import { InputError, type Box, type Problem, type SiteConfiguration, type System } from "@rb/core";
+import { InputError, type Box, type Problem, type SiteConfiguration } from "@rb/core";
+import { norm } from "@rb/math";
+import { exp, range, Triple, type Code, type Real, type Team, type Value } from "@rb/simd";
 
 export const OPEN_SPACE: Problem = {
   reason: "An Ewald sum needs a periodic box, and this system is in open space.",
@@ -10,82 +12,100 @@ export function periodicBox(at: Pick<SiteConfiguration, "box">): Box {
   return at.box;
 }
 
-export function chargedSites({ sites }: System): Int32Array {
-  const charged = new Int32Array(sites.count);
-  let count = 0;
-  for (let site = 0; site < sites.count; site++) if (sites.charge[site] !== 0) charged[count++] = site;
-  return charged.slice(0, count);
+/** In units of 2α. A longer wave vector's weight is lost in round-off, and could only make slow subnormal numbers. */
+export const LONGEST_WAVE = Math.sqrt(42);
+
+const AT = { dual: 0, basis: 9, scale: 18, limit: 19, length: 20 };
+/** A queue's sums are the energy, then these parts of what the waves' stretching takes from the virial. */
+const PARTS = [0, 4, 8, 1, 2, 5];
+const SUMS_STRIDE = 16;
+
+/** The waves as a kernel sees them, with wave vectors in units of 2α. */
+export interface WaveTools {
+  /** The wave vectors of the indices (1, 0, 0), (0, 1, 0) and (0, 0, 1). */
+  readonly basis: readonly Triple[];
+  /** The largest k² that counts. */
+  readonly limit: Value;
+  readonly weight: (k: Triple) => Value;
+  /** Adds the energies that `body` counts, and their virial, to the queue's sums. */
+  readonly tally: (lanes: number, body: (count: (k: Triple, energy: Value) => void) => void) => void;
 }
 
 /**
- * The reciprocal sum in one box, wave by wave: U = Σ_k weight(k) |S(k)|² over all k ≠ 0, with S(k) = Σ q exp(ik·r).
+ * The reciprocal sum in one box: U = Σ_k weight(k) |S(k)|² over all k ≠ 0, with S(k) = Σ q exp(ik·r).
  * Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eqs. (2.4) and (2.7).
  */
 export class Waves {
-  /** The wave vectors of the indices (1, 0, 0), (0, 1, 0) and (0, 0, 1), one after the other. */
-  readonly basis = new Float64Array(9);
-  /** Of the chosen wave. These are fields because a number that a call returns may be put on the heap. */
-  squared = NaN;
-  weight = NaN;
-  private readonly wave = new Float64Array(3);
-  /** The energy, then the xx, yy, zz, xy, xz and yz parts of what the waves' stretching takes from the virial. */
-  private readonly sums = new Float64Array(7);
-  private readonly damping: number;
-  private scale = NaN;
+  private readonly numbers: Float64Array;
+  private readonly sums: Float64Array;
   private box: Box | undefined;
+  /** No wave that counts has a higher y index. */
+  highestY = 0;
 
+  /** @param kCutoff The length of the longest wave vector that counts. */
   constructor(
-    alpha: number,
+    team: Team,
+    private readonly alpha: number,
     private readonly coulombConstant: number,
+    kCutoff: number,
   ) {
-    this.damping = 1 / (4 * alpha * alpha);
+    this.numbers = team.allocate(Float64Array, AT.length);
+    this.numbers[AT.limit] = Math.min(kCutoff / (2 * alpha), LONGEST_WAVE) ** 2;
+    this.sums = team.allocate(Float64Array, SUMS_STRIDE * team.queues);
   }
 
   /** Starts a new sum. Returns whether the box differs from the last one. */
   begin(box: Box): boolean {
+    const { numbers, alpha } = this;
     this.sums.fill(0);
     if (box === this.box) return false;
     this.box = box;
-    this.scale = (2 * Math.PI * this.coulombConstant) / box.volume;
-    for (let i = 0; i < 9; i++) this.basis[i] = 2 * Math.PI * box.reciprocal[Math.floor(i / 3)][i % 3];
+    this.highestY = Math.floor((Math.sqrt(numbers[AT.limit]) * alpha * norm(box.vectors[1])) / Math.PI) || 0;
+    numbers[AT.scale] = (Math.PI * this.coulombConstant) / (2 * alpha * alpha * box.volume);
+    for (let i = 0; i < 9; i++) {
+      numbers[AT.dual + i] = box.reciprocal[Math.floor(i / 3)][i % 3];
+      numbers[AT.basis + i] = (Math.PI / alpha) * numbers[AT.dual + i];
+    }
     return true;
-  }
-
-  /** Chooses a wave by its indices, and sets `squared` to its k². */
-  select(x: number, y: number, z: number): void {
-    const { basis, wave } = this;
-    wave[0] = x * basis[0] + y * basis[3] + z * basis[6];
-    wave[1] = x * basis[1] + y * basis[4] + z * basis[7];
-    wave[2] = x * basis[2] + y * basis[5] + z * basis[8];
-    this.squared = wave[0] * wave[0] + wave[1] * wave[1] + wave[2] * wave[2];
-  }
-
-  /** Sets `weight`. It is zero where it would be lost in round-off, and could only make slow subnormal numbers. */
-  weigh(): void {
-    const { squared } = this;
-    const exponent = squared * this.damping;
-    this.weight = squared === 0 || exponent > 42 ? 0 : (this.scale * Math.exp(-exponent)) / squared;
-  }
-
-  /** Counts the energy of the chosen wave. */
-  count(energy: number): void {
-    const { wave, sums } = this;
-    const stretch = 2 * energy * (1 / this.squared + this.damping);
-    sums[0] += energy;
-    sums[1] += stretch * wave[0] * wave[0];
-    sums[2] += stretch * wave[1] * wave[1];
-    sums[3] += stretch * wave[2] * wave[2];
-    sums[4] += stretch * wave[0] * wave[1];
-    sums[5] += stretch * wave[0] * wave[2];
-    sums[6] += stretch * wave[1] * wave[2];
   }
 
   /** Adds the virial of the counted waves, and returns their energy. */
   finish(virial: Float64Array): number {
     const { sums } = this;
+    for (let k = SUMS_STRIDE; k < sums.length; k++) sums[k % SUMS_STRIDE] += sums[k];
     for (let a = 0; a < 3; a++) {
       for (let b = 0; b < 3; b++) virial[3 * a + b] += a === b ? sums[0] - sums[1 + a] : -sums[3 + a + b];
     }
     return sums[0];
+  }
+
+  /** The box's dual vectors, which give a position's fractions of the cell vectors. */
+  dual(code: Code): Triple[] {
+    return range(3).map((axis) => Triple.gather<Real>([code.array(this.numbers).at(AT.dual + 3 * axis)]));
+  }
+
+  read(code: Code, type: Real): WaveTools {
+    const number = (at: number): Value => code.array(this.numbers).at(at).load().to(type);
+    const [scale, limit] = [AT.scale, AT.limit].map(number);
+    return {
+      basis: range(3).map((axis) => new Triple(range(3).map((a) => number(AT.basis + 3 * axis + a)))),
+      limit,
+      weight(k) {
+        const squared = k.dot(k);
+        const counts = squared.gt(0).and(squared.le(limit));
+        return exp(squared.min(limit).neg()).mul(scale).div(squared).where(counts);
+      },
+      tally: (lanes, body) => {
+        const sums = range(1 + PARTS.length).map(() => code.variable(code.zero(type, lanes)));
+        body((k, energy) => {
+          const squared = k.dot(k);
+          const stretched = k.scale(energy.mul(squared.inverse(2).add(2)).where(squared.gt(0))).parts;
+          sums[0].accumulate(energy);
+          PARTS.forEach((ab, n) => sums[1 + n].accumulate(stretched[Math.floor(ab / 3)].mul(k.parts[ab % 3])));
+        });
+        const own = code.array(this.sums).at(code.queue.mul(SUMS_STRIDE));
+        sums.forEach((sum, n) => own.at(n).accumulate(sum.get().sum().to("f64")));
+      },
+    };
   }
 }
