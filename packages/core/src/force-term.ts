@@ -33,6 +33,8 @@ export interface PairPart {
   readonly energy: string;
   /** May be infinite in open space. */
   readonly cutoff: number;
+  /** Where the energy has ended for some parameters, if that can be short of the cut-off. Such pairs then cost less. */
+  readonly reach?: (parameters: Readonly<Record<string, number>>) => number;
   /** What the cut-off measures: the distance of the sites (the default), or that of their molecules' centres of mass. */
   readonly cutoffBy?: "site" | "molecule";
   /** What the engine does to `energy` within the cut-off; `none` by default. By molecule, only the switches apply. */

@@ -53,8 +53,8 @@ export async function createForces(
   const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
   const points = [0, 1].map(() => team.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
-  const arrays = { arena: team, sitePosition: points[0], siteForce: points[1] };
-  const pairs = await createPairForces(pairParts, { ...plan, threads: team.queues }, arrays);
+  const arrays = { team, sitePosition: points[0], siteForce: points[1] };
+  const pairs = createPairForces(pairParts, plan, arrays);
   const internal = directParts.filter(({ part }) => !part.external && !part.withinBodies);
   const withinBodies = directParts.filter(({ part }) => !part.external && part.withinBodies);
   for (const pairPart of pairParts) {
@@ -117,10 +117,7 @@ export async function createForces(
     siteForce,
     evaluate: (at, out, want) => compute(at, out, want, false),
     probe: (at, out, want) => compute(at, out, want, true),
-    release: () => {
-      pairs?.release();
-      team.release();
-    },
+    release: () => team.release(),
     save: () => pairs?.save() ?? null,
     restore: (saved) => pairs?.restore(saved),
   };

@@ -7,4 +7,3 @@ export {
   UNGUARDED_FLAG,
 } from "./runtime/address-space.js";
 export { commonMemory, roomForWorkers } from "./runtime/common-memory.js";
-export { Team, type TeamOptions } from "./team.js";

@@ -11,25 +11,13 @@ const FILE_ROUNDING = 1e-4;
 /** What a pair part gives within molecules, which the pair kernels leave out. Undefined if it gives nothing. */
 export function intramolecularPairs(part: PairPart, { system }: Pick<Plan, "system">): Promise<DirectPart | undefined> {
   return listedPart(part.name, distance, system, (type) => {
-    const terms = [...ordinaryPairs(part, type), ...pairs14(part, type, system.units)];
+    const terms = [...pairs14(part, type, system.units)];
     if (terms.length === 0 || !usesAxes(part)) return terms;
     throw new InputError({
       reason: `A pair term that depends on the axes of sites would act within the molecule "${type.name}", between its sites ${terms[0].sites.join(" and ")}.`,
       cure: "Such terms act only between molecules. List those pairs under the model's exclusions, or make it rigid.",
     });
   });
-}
-
-function* ordinaryPairs(part: PairPart, { sites, ownPairs }: MoleculeType): Generator<ListedTerm> {
-  const energy = formulaOf(part, 1);
-  for (const [a, later] of ownPairs?.excluded.entries() ?? []) {
-    const excluded = new Set(later);
-    for (let b = a + 1; b < sites.length; b++) {
-      if (excluded.has(b)) continue;
-      const parameters = parametersOf(part, sites[a], sites[b]);
-      if (parameters) yield { sites: [a, b], energy, parameters };
-    }
-  }
 }
 
 function* pairs14(part: PairPart, type: MoleculeType, units: Units): Generator<ListedTerm> {

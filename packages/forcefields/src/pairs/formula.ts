@@ -1,8 +1,7 @@
-import { Algebra, differentiate, variablesOf, type Expression } from "@rb/simd";
+import { Algebra, differentiate, range, variablesOf, type Expression } from "@rb/simd";
 import { EXCHANGED, INACTIVE, type Interactions } from "./interactions.js";
 import { exchanged, isCutByMolecule, pairEnergy, reading } from "./pair-energy.js";
 import { PIECE_LENGTH } from "./spline.js";
-import { range } from "./wat.js";
 
 /**
  * What an energy depends on, each the dot product of two vectors: d = x_i - x_j, the sites' axes u and v, and the
@@ -84,13 +83,15 @@ export function pairFormula(
       ? algebra.ifLess(zero, isExchanged, read(exchanged(algebra, known)), read(known))
       : read(known);
 
-    const name = active.length === entries.length ? `cutoff${part.cutoff}_${isMolecular}` : tabulated(first);
+    const cutoff2 = active.reduce((largest, entry) => Math.max(largest, table[entry + first]), 0);
+    const isShared = entries.every((entry) => table[entry + first] === cutoff2);
+    const name = isShared ? `cutoff${cutoff2}_${isMolecular}` : tabulated(first);
     const limit = algebra.variable(name);
     const mask = masks.get(name) ?? { within: (value) => algebra.ifLess(distance2, limit, value, zero), energies: [] };
     masks.set(name, mask);
     mask.energies.push(energy);
-    cutoffs.set(name, part.cutoff ** 2);
-    largestCutoff = Math.max(largestCutoff, part.cutoff);
+    cutoffs.set(name, cutoff2);
+    largestCutoff = Math.max(largestCutoff, Math.sqrt(cutoff2));
     return mask.within(energy);
   });
   if (masks.size === 0) return undefined;

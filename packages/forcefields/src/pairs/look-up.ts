@@ -1,67 +1,65 @@
-import { vectorConstant, type Arena } from "@rb/simd";
-import type { Format } from "./format.js";
+import { bytesOf, gather, type Code, type Int, type Real, type Team, type Value } from "@rb/simd";
+import { allocateReals } from "../on-team.js";
 import type { Interactions } from "./interactions.js";
 import { binnedPieces, PIECE_LENGTH, splineBins } from "./spline.js";
-import { compactionTable, range, set } from "./wat.js";
 
-/** What kernels look up, by address. */
-export interface Tables {
-  readonly compaction: number;
-  readonly table: number;
-  readonly classCount: number;
+/** What kernels look up: the parameters that differ from pair to pair, and the pieces of splines. */
+export class Tables {
+  /** Of the entry for two classes. A record holds a class as so many bytes. */
+  readonly entryBytes: number;
+  private readonly classCount: number;
+  private readonly entries;
   /** By the index of their part. */
-  readonly splines: Readonly<Record<number, ReturnType<typeof splineBins> & { readonly address: number }>>;
-}
+  private readonly splines;
 
-export function storeTables(arena: Arena, format: Format, { table, emptyClass, parts }: Interactions): Tables {
-  const swizzles = compactionTable();
-  const compaction = arena.allocate(Uint8Array, swizzles.length);
-  compaction.set(swizzles);
-  const store = (values: ArrayLike<number>): number => {
-    const { length } = values;
-    const stored = format.bytes === 4 ? arena.allocate(Float32Array, length) : arena.allocate(Float64Array, length);
-    stored.set(values);
-    return stored.byteOffset;
-  };
-  const splines = Object.fromEntries(
-    parts.flatMap(({ part }, p) =>
-      part.table ? [[p, { ...splineBins(part.table), address: store(binnedPieces(part.table)) }] as const] : [],
-    ),
-  );
-  return { compaction: compaction.byteOffset, table: store(table), classCount: emptyClass + 1, splines };
-}
+  /** @param columns Those of the interactions' table that any kernel needs, rising. */
+  constructor(
+    team: Team,
+    real: Real,
+    { table, columnCount, emptyClass, parts }: Interactions,
+    private readonly columns: readonly number[],
+  ) {
+    this.entryBytes = columns.length * bytesOf(real);
+    this.classCount = emptyClass + 1;
+    // A gather may read one number more.
+    this.entries = allocateReals(team, real, this.classCount ** 2 * columns.length + 1);
+    for (let entry = 0; entry < this.classCount ** 2; entry++) {
+      columns.forEach((column, k) => (this.entries[entry * columns.length + k] = table[entry * columnCount + column]));
+    }
+    this.splines = parts.map(({ part }) => {
+      const pieces = part.table ? binnedPieces(part.table) : [];
+      const stored = allocateReals(team, real, pieces.length);
+      stored.set(pieces);
+      return { stored, ...(part.table ? splineBins(part.table) : { start: 0, width: 1, count: 0 }) };
+    });
+  }
 
-/** A column of the table of parameters, for site a of group i with site b of each neighbour. */
-export function lookUpColumn(format: Format, { table }: Tables, a: number, b: number, column: number): string {
-  const entry = (lane: number): string =>
-    `(i32.add %table${a} (i32.load offset=${(4 * b + 3) * format.bytes} %j${lane}))`;
-  return loadLanes(format, table + column * format.bytes, entry);
-}
+  /** Some columns for a class of i and, in each lane, one of j. */
+  parameters(code: Code, wanted: readonly number[], iClass: Int, jClasses: readonly Int[]): Value[] {
+    if (wanted.length === 0) return [];
+    const places = wanted.map((column) => this.columns.indexOf(column));
+    const [first, last] = [Math.min(...places), Math.max(...places)];
+    const row = code.array(this.entries).at(first).bytesOn(iClass.mul(this.classCount));
+    const values = gather<Real>(
+      jClasses.map((jClass) => row.bytesOn(jClass)),
+      last + 1 - first,
+    );
+    return places.map((place) => values[place - first]);
+  }
 
-/** Statements that find each lane's bin from its squared distance, and then the numbers of that bin's piece. */
-export function lookUpPiece(
-  format: Format,
-  tables: Tables,
-  part: number,
-  r2: string,
-): { code: string; piece: string[] } {
-  const { type, bytes } = format;
-  const { start, width, count, address } = tables.splines[part];
-  const constant = (value: number): string => `(${vectorConstant(type, value)})`;
-  const place = `(${type}.mul (${type}.sub (${type}.sqrt ${r2}) ${constant(start)}) ${constant(1 / width)})`;
-  // The conversion saturates and takes NaN to 0, so no distance leads outside the table.
-  const whole = `(i32x4.trunc_sat_${type}_s${type === "f64x2" ? "_zero" : ""} ${place})`;
-  const bin = `(i32x4.min_s (i32x4.max_s ${whole} (i32x4.splat #0)) (i32x4.splat #${count - 1}))`;
-  const entry = (lane: number): string => `(i32x4.extract_lane ${lane} %bins${part})`;
-  return {
-    code: set(`bins${part}`, `(i32x4.mul ${bin} (i32x4.splat #${PIECE_LENGTH * bytes}))`),
-    piece: range(PIECE_LENGTH).map((k) => loadLanes(format, address + k * bytes, entry)),
-  };
-}
-
-function loadLanes({ bytes, lanes }: Format, offset: number, address: (lane: number) => string): string {
-  return range(lanes - 1).reduce(
-    (vector, k) => `(v128.load${8 * bytes}_lane offset=${offset} ${k + 1} ${address(k + 1)} ${vector})`,
-    `(v128.load${8 * bytes}_zero offset=${offset} ${address(0)})`,
-  );
+  /** For each lane, the piece of a part's spline that holds at its squared distance. */
+  piece(code: Code, part: number, r2: Value): Value[] {
+    const { start, width, count, stored } = this.splines[part];
+    // The conversion saturates and takes NaN to 0, so no distance leads outside the table.
+    const bins = r2
+      .sqrt()
+      .sub(start)
+      .mul(1 / width)
+      .to("i32")
+      .max(0)
+      .min(count - 1)
+      .mul(PIECE_LENGTH);
+    const places = Array.from({ length: r2.lanes }, (_, lane) => code.array(stored).at(bins.lane(lane)));
+    return gather<Real>(places, PIECE_LENGTH);
+  }
 }

@@ -1,181 +1,206 @@
 import type { Want } from "@rb/core";
-import { emit, vectorConstant } from "@rb/simd";
-import { AXES, axisPlace, dot, SET_PER_PERIOD, type Format, type Layout } from "./format.js";
-import { PRODUCTS, type PairFormula, type Vector } from "./formula.js";
-import { lookUpColumn, lookUpPiece, type Tables } from "./look-up.js";
-import { loadNeighbours, prune } from "./prune.js";
-import { each, range, set, walk, watFunction } from "./wat.js";
+import {
+  gather,
+  Pointer,
+  range,
+  recordsOf,
+  sumOf,
+  Triple,
+  type Code,
+  type Int,
+  type Mask,
+  type Team,
+  type Value,
+} from "@rb/simd";
+import { maskBit } from "../neighbours/exclusions.js";
+import { imagesAt } from "../neighbours/images.js";
+import { ROW, type ShapePair } from "../neighbours/shape-pair.js";
+import type { PairFormula, Vector } from "./formula.js";
+import { axisPlace, classIn, placeIn, positionsIn, separation, type Layout } from "./layout.js";
+import type { Tables } from "./look-up.js";
+import { eachVector, prune, type Row } from "./prune.js";
+import { sitePair, VIRIAL_ENTRIES, virialOf } from "./site-pair.js";
 
-/** A row is three `i32`: the address of group i's record, and the start and end of those of its neighbours. */
-export const ROW_BYTES = 12;
-/**
- * The totals are `f64x2`: these entries of the site virial, and then each part's energy. Below the diagonal they hold
- * the excess over the mirror entry, which only forces that are not central have.
- */
-export const VIRIAL_ENTRIES = [
-  [0, 0],
-  [0, 1],
-  [0, 2],
-  [1, 1],
-  [1, 2],
-  [2, 2],
-  [1, 0],
-  [2, 0],
-  [2, 1],
-] as const;
+const ROWS_PER_JOB = 32;
 
-/** What a kernel for two shapes is generated from. */
-export interface KernelPlan extends Tables {
-  readonly format: Format;
+/** What the kernels for two shapes are written from. */
+export interface KernelPlan {
+  readonly pair: ShapePair;
   /** By slot of i and slot of j; `undefined` where they do not interact. */
   readonly formulas: readonly (readonly (PairFormula | undefined)[])[];
   readonly iLayout: Layout;
   readonly jLayout: Layout;
-  readonly partCount: number;
   readonly prunes: boolean;
+  readonly tables: Tables;
+  /** For each queue, a vector for each entry of the virial and then for each part's energy. */
+  readonly totals: Float64Array;
+  readonly partCount: number;
 }
 
 /**
- * `name(row, rowsEnd, iToForces, jToForces, scratch, totals, unit, pruneRadius)` adds the forces of some rows.
- * Group i is broadcast, each lane takes one neighbour j, and the pairs of their sites are unrolled.
+ * Adds the forces of some rows, given the rows, the unit of length and the cut-off. Group i is the same in all lanes, each
+ * lane takes one neighbour j, and the pairs of their sites are unrolled.
  */
-export function pairKernel(name: string, plan: KernelPlan, want: Want): string {
-  const { format, formulas, iLayout, jLayout } = plan;
-  const { type, lanes } = format;
-  const { siteBytes } = iLayout;
+export function pairKernel(team: Team, plan: KernelPlan, want: Want, isMasked: boolean) {
+  const { pair, formulas, iLayout, jLayout, tables } = plan;
+  const { real } = iLayout;
+  const lanes = team.lanes(real);
   const uses = (vector: Vector, some: readonly (PairFormula | undefined)[]): boolean =>
     some.some((formula) => formula?.vectors.has(vector));
   const [iHub, jHub] = [iLayout.size - 1, jLayout.size - 1];
   const hasHubs = uses("R", formulas.flat());
   const iSlots = range(iLayout.size).filter((a) => formulas[a].some(Boolean) || (hasHubs && a === iHub));
-  const iPlaces = [...iSlots, ...iSlots.filter((a) => uses("u", formulas[a])).map((a) => axisPlace(iLayout, a))];
+  const iAxes = iSlots.filter((a) => uses("u", formulas[a]));
   const jSlots = range(jLayout.size).filter((b) => formulas.some((row) => row[b]));
-  const sums = want === "all" ? range(VIRIAL_ENTRIES.length + plan.partCount) : [];
-  const zero = (local: string): string => set(local, `(${vectorConstant(type, 0)})`);
-  const zeroVector = (vector: string): string => each(AXES, (axis) => zero(`${vector}${axis}`));
+  const sumCount = VIRIAL_ENTRIES.length + plan.partCount;
 
-  const loadPlace = (a: number): string => `
-    ${each(AXES, (axis, k) => set(`i${a}${axis}`, `(v128.load${8 * format.bytes}_splat offset=${a * siteBytes + k * format.bytes} %i)`))}
-    ${zeroVector(`on${a}`)}`;
-  const loadClass = (a: number): string =>
-    set(`table${a}`, `(i32.mul (i32.load offset=${a * siteBytes + 3 * format.bytes} %i) #${plan.classCount})`);
-  const scatter = (operation: "add" | "sub", vector: string, place: number): string => {
-    const records = format.records(`%${vector}x`, `%${vector}y`, `%${vector}z`);
-    return `${records.code}
-      ${each(records.lanes, (vectors, lane) => accumulate(`${type}.${operation}`, `(i32.add %j${lane} %jToForces)`, place * siteBytes, vectors))}`;
-  };
-  const neighbourSite = (b: number): string => {
-    const pairs = iSlots.flatMap((a) => (formulas[a][b] ? [{ a, formula: formulas[a][b] }] : []));
-    const hasAxis = pairs.some(({ formula }) => formula.vectors.has("v"));
-    const loadAxis = `${format.gather(axisPlace(jLayout, b) * siteBytes)}
-      ${each(AXES, (axis) => set(`axis${axis}`, `%j${axis}`))} ${zeroVector("onAxis")}`;
-    return `${hasAxis ? loadAxis : ""}
-      ${format.gather(b * siteBytes)}
-      ${each(pairs, ({ a, formula }, k) => sitePair(plan, formula, a, b, k === 0, want))}
-      ${scatter("sub", "onJ", b)}
-      ${hasAxis ? scatter("add", "onAxis", axisPlace(jLayout, b)) : ""}`;
-  };
-  const betweenHubs = (body: string): string => `${format.gather(jHub * siteBytes)}
-    ${each(AXES, (axis) => set(`hubs${axis}`, format.separation(`%i${iHub}${axis}`, `%j${axis}`)))}
-    ${zeroVector("onHub")} ${body}
-    ${each(AXES, (axis) => addTo(format, `on${iHub}${axis}`, `%onHub${axis}`))}
-    ${want === "all" ? addVirial(format, "hubs", "onHub", true) : ""}
-    ${scatter("sub", "onHub", jHub)}`;
-  const storePlace = (a: number): string => {
-    const records = format.records(`%on${a}x`, `%on${a}y`, `%on${a}z`);
-    const total = records.lanes.reduce((sum, lane) => sum.map((vector, k) => `(${type}.add ${vector} ${lane[k]})`));
-    return `${records.code} ${accumulate(`${type}.add`, "(i32.add %i %iToForces)", a * siteBytes, total)}`;
-  };
-  const storeSum = (k: number): string =>
-    each(format.widen(`%sum${k}`), (half) => accumulate("f64x2.add", "%totals", 16 * k, [half]));
+  return team.kernel({ parameters: ["i32[]", "f64", "f64"], grain: ROWS_PER_JOB }, (code, rows, unit, cutoff) => {
+    const [i, j] = [pair.i, pair.j].map(({ header }) => imagesAt(code.array(header), code.queue));
+    const unit2 = real === "f32" ? unit.mul(unit).to(real) : undefined;
 
-  const sites = each(jSlots, neighbourSite);
-  const row = `
-    ${set("i", "(i32.load %row)")} ${set("at", "(i32.load offset=4 %row)")} ${set("end", "(i32.load offset=8 %row)")}
-    ${plan.prunes ? prune(plan, iSlots) : ""}
-    ${each(iPlaces, loadPlace)} ${each(iSlots, loadClass)}
-    ${each(sums, (k) => zero(`sum${k}`))}
-    ${walk("at", "%end", `#${4 * lanes}`, `${loadNeighbours(lanes)} ${hasHubs ? betweenHubs(sites) : sites}`)}
-    ${each(iPlaces, storePlace)}
-    ${each(sums, storeSum)}`;
-  return watFunction(
-    name,
-    {
-      params: { i32: ["row", "rowsEnd", "iToForces", "jToForces", "scratch", "totals"], f64: ["unit", "pruneRadius"] },
-      locals: { i32: ["i", "at", "end", "out", "bits", "j0", "j1", "j2", "j3", ...iSlots.map((a) => `table${a}`)] },
-    },
-    `${SET_PER_PERIOD}
-    ${set("unit2", "(f32x4.splat (f32.demote_f64 (f64.mul %unit %unit)))")}
-    ${set("pruneRadius2", "(f32x4.splat (f32.demote_f64 (f64.mul %pruneRadius %pruneRadius)))")}
-    ${walk("row", "%rowsEnd", `#${ROW_BYTES}`, row)}`,
-  );
-}
+    function addRow(record: Pointer<"i32">, listed: Row): void {
+      const group = { layout: iLayout, record, slots: iSlots };
+      const row =
+        plan.prunes && !isMasked
+          ? prune(code, listed, group, jLayout, { cutoff, unit, scratch: j.scratch(0) })
+          : listed;
+      const sites = range(iLayout.size).map((a) => ({
+        position: positionsIn(iLayout, [record], a),
+        axis: iAxes.includes(a) ? Triple.gather([placeIn(iLayout, record, axisPlace(iLayout, a))]) : undefined,
+        siteClass: classIn(iLayout, record, a).load(),
+      }));
+      // Where all neighbours have one class in a slot, its parameters hold for the whole row.
+      const ofRow = sites.map(({ siteClass }, a) =>
+        pair.j.shape.slots.map((classes, b) => {
+          const jClass = code.constant("i32", classes[0] * tables.entryBytes);
+          return classes.length === 1
+            ? tables.parameters(code, columnsOf(formulas[a][b]), siteClass, [jClass])
+            : undefined;
+        }),
+      );
+      const onI = new Sums(code, real, lanes, [...iSlots, ...iAxes.map((a) => axisPlace(iLayout, a))].flatMap(axesOf));
+      const sums = new Sums(code, real, lanes, want === "all" ? range(sumCount) : []);
 
-/** Site a of group i with the gathered site b of its neighbours. */
-function sitePair(plan: KernelPlan, formula: PairFormula, a: number, b: number, isFirst: boolean, want: Want): string {
-  const { format } = plan;
-  const { type } = format;
-  const locals: Record<Vector, string> = { d: "d", u: `i${axisPlace(plan.iLayout, a)}`, v: "axis", R: "hubs" };
-  const products = [...formula.pulls.keys()];
-  const inputs: Record<string, string> = {};
-  for (const product of products) {
-    const value = dot(type, locals[PRODUCTS[product][0]], locals[PRODUCTS[product][1]]);
-    inputs[product] = format.isFixedPoint ? `(f32x4.mul ${value} %unit2)` : value;
-  }
-  for (const [name, column] of formula.columns) inputs[name] = lookUpColumn(format, plan, a, b, column);
-  // No distance is under a cut-off of zero, so this silences the lanes past the row's end.
-  for (const [name, value] of formula.cutoffs) {
-    inputs[name] = `(v128.and %live ${formula.columns.has(name) ? inputs[name] : `(${vectorConstant(type, value)})`})`;
-  }
-  const findPieces = each([...formula.pieces], ([part, names]) => {
-    const { code, piece } = lookUpPiece(format, plan, part, inputs.r2);
-    names.forEach((name, k) => (inputs[name] = piece[k]));
-    return code;
-  });
-  const { code, results } = emit(
-    type,
-    [...formula.pulls.values(), ...(want === "all" ? formula.energies : [])],
-    inputs,
-  );
-  const forceOn = (vector: Vector, axis: string): string =>
-    products
-      .flatMap((product, k) => {
-        const [first, second] = PRODUCTS[product];
-        if (first !== vector && second !== vector) return [];
-        return [`(${type}.mul ${results[k]} %${locals[first === vector ? second : first]}${axis})`];
-      })
-      .reduce((sum, term) => `(${type}.add ${sum} ${term})`);
-  const gather = (vector: Vector, total: string): string =>
-    formula.vectors.has(vector) ? each(AXES, (axis) => addTo(format, `${total}${axis}`, forceOn(vector, axis))) : "";
-  const isCentral = !formula.pulls.has("alongI") && !formula.pulls.has("alongJ");
-  return `${each(AXES, (axis) => set(`d${axis}`, format.separation(`%i${a}${axis}`, `%j${axis}`)))}
-    ${findPieces}
-    ${code}
-    ${each(
-      AXES,
-      (axis) => `${set(`f${axis}`, forceOn("d", axis))} ${addTo(format, `on${a}${axis}`, `%f${axis}`)}
-        ${isFirst ? set(`onJ${axis}`, `%f${axis}`) : addTo(format, `onJ${axis}`, `%f${axis}`)}`,
-    )}
-    ${gather("u", `on${axisPlace(plan.iLayout, a)}`)} ${gather("v", "onAxis")} ${gather("R", "onHub")}
-    ${want === "all" ? addVirial(format, "d", "f", isCentral) : ""}
-    ${each(results.slice(products.length), (energy, p) => addTo(format, `sum${VIRIAL_ENTRIES.length + p}`, energy))}`;
-}
+      function addNeighbours(records: readonly Pointer<"i32">[], isLive: (a: number, b: number) => Mask): void {
+        const scatter = (place: number, shares: readonly Triple[], how: "add" | "sub"): void => {
+          const places = records.map((each) => placeIn(jLayout, each.bytesOn(j.forces.sub(j.records)), place));
+          if (shares.length > 0) shares.reduce((sum, share) => sum.add(share)).scatter(places, how);
+        };
+        const addToI = (place: number, force: Triple): void =>
+          force.parts.forEach((part, k) => onI.add(3 * place + k, part));
+        const R = hasHubs ? separation(real, sites[iHub].position, positionsIn(jLayout, records, jHub)) : undefined;
+        const onHub: Triple[] = [];
+        for (const b of jSlots) {
+          const position = positionsIn(jLayout, records, b);
+          const hasAxis = uses(
+            "v",
+            formulas.map((row) => row[b]),
+          );
+          const v = hasAxis
+            ? Triple.gather(records.map((each) => placeIn(jLayout, each, axisPlace(jLayout, b))))
+            : undefined;
+          const classes = records.map((each) => classIn(jLayout, each, b).load());
+          const results = iSlots.flatMap((a) => {
+            const formula = formulas[a][b];
+            if (!formula) return [];
+            const parameters = ofRow[a][b] ?? tables.parameters(code, columnsOf(formula), sites[a].siteClass, classes);
+            const vectors = { d: separation(real, sites[a].position, position), u: sites[a].axis, v, R };
+            const { on, totals } = sitePair(
+              code,
+              formula,
+              { vectors, parameters, isLive: isLive(a, b), unit2, tables },
+              want,
+            );
+            if (on.d) addToI(a, on.d);
+            if (on.u) addToI(axisPlace(iLayout, a), on.u);
+            if (on.R) onHub.push(on.R);
+            totals.forEach((total, k) => sums.add(k, total));
+            return [on];
+          });
+          scatter(
+            b,
+            results.flatMap((on) => on.d ?? []),
+            "sub",
+          );
+          scatter(
+            axisPlace(jLayout, b),
+            results.flatMap((on) => on.v ?? []),
+            "add",
+          );
+        }
+        if (!R) return;
+        const total = onHub.reduce((sum, share) => sum.add(share));
+        addToI(iHub, total);
+        if (want === "all") virialOf(R, total, true).forEach((entry, k) => sums.add(k, entry));
+        scatter(jHub, [total], "sub");
+      }
 
-function addVirial(format: Format, arm: string, force: string, isCentral: boolean): string {
-  const entry = (u: number, v: number): string => `(${format.type}.mul %${arm}${AXES[u]} %${force}${AXES[v]})`;
-  return each(VIRIAL_ENTRIES, ([u, v], k) => {
-    if (u <= v) return addTo(format, `sum${k}`, entry(u, v));
-    return isCentral ? "" : addTo(format, `sum${k}`, `(${format.type}.sub ${entry(u, v)} ${entry(v, u)})`);
+      if (isMasked) eachMaskedVector(code, row, lanes, addNeighbours);
+      else eachVector(code, row, lanes, (records, isLive) => addNeighbours(records, () => isLive));
+
+      for (const place of [...iSlots, ...iAxes.map((a) => axisPlace(iLayout, a))]) {
+        const force = sumOf(recordsOf(axesOf(place).map((k) => onI.get(k))));
+        placeIn(iLayout, record.bytesOn(i.forces.sub(i.records)), place).accumulate(force);
+      }
+      const totals = code.array(plan.totals).at(code.queue.mul(sumCount * lanes));
+      for (const k of sums.used) totals.at(k * lanes).accumulate(sums.get(k).to("f64"));
+    }
+
+    code.for(code.first, code.end, 1, (index) => {
+      const [record, start, end] = range(ROW.length).map(
+        (k) => new Pointer("i32", rows.at(index.mul(ROW.length)).at(k).load()),
+      );
+      code.if(start.address.below(end.address), () => addRow(record, { start, end }));
+    });
   });
 }
 
-function addTo({ type }: Format, local: string, value: string): string {
-  return set(local, `(${type}.add %${local} ${value})`);
+function axesOf(place: number): number[] {
+  return range(3).map((axis) => 3 * place + axis);
 }
 
-function accumulate(operation: string, address: string, offset: number, vectors: readonly string[]): string {
-  return each(vectors, (vector, k) => {
-    const place = `offset=${offset + 16 * k} ${address}`;
-    return `(v128.store ${place} (${operation} (v128.load ${place}) ${vector}))`;
+function columnsOf(formula: PairFormula | undefined): number[] {
+  return [...(formula?.columns.values() ?? [])];
+}
+
+/** Vectors that are summed along a row, by number. */
+class Sums {
+  readonly used = new Set<number>();
+  private readonly variables;
+
+  constructor(code: Code, real: Layout["real"], lanes: number, numbers: readonly number[]) {
+    this.variables = Object.fromEntries(numbers.map((k) => [k, code.variable(code.zero(real, lanes))]));
+  }
+
+  add(k: number, value: Value | undefined): void {
+    if (!value) return;
+    this.used.add(k);
+    this.variables[k].accumulate(value);
+  }
+
+  get(k: number): Value {
+    return this.variables[k].get();
+  }
+}
+
+/** Masked rows are short and not padded, so the lanes past the end repeat the last entry, with all its pairs excluded. */
+function eachMaskedVector(
+  code: Code,
+  { start, end }: Row,
+  lanes: number,
+  body: (records: Pointer<"i32">[], isLive: (a: number, b: number) => Mask) => void,
+): void {
+  code.walk(start, end, 2 * lanes, (first) => {
+    const last: Int = end.address.sub(first.address).shiftRight(3).sub(1);
+    const entries = range(lanes).map((lane) => first.at(last.min(lane).mul(2)));
+    const [listed] = gather(
+      entries.map((entry) => entry.at(1)),
+      1,
+    );
+    const masks = code.constant("i32", range(lanes)).le(last).select(listed, -1);
+    body(
+      entries.map((entry) => new Pointer("i32", entry.load())),
+      (a, b) => masks.and(maskBit(a, b)).eq(0),
+    );
   });
 }

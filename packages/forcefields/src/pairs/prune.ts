@@ -1,42 +1,64 @@
-import { AXES, dot, MIXED, toFixedPoint, type Format, type Layout } from "./format.js";
-import { appendChosen, each, range, set, shuffle, walk } from "./wat.js";
+import { gather, Pointer, range, Triple, type Code, type Mask, type Value } from "@rb/simd";
+import { placeIn, positionsIn, separation, toFixedPoint, type Layout, type Position } from "./layout.js";
 
-/** Sets `%j0`, `%j1`, ... and the mask `%live` of the lanes that are not past the row's end. */
-export function loadNeighbours(lanes: number): string {
-  const offsets = range(4).map((word) => 4 * Math.floor((word * lanes) / 4));
-  return `${each(range(lanes), (lane) => set(`j${lane}`, `(i32.load offset=${4 * lane} %at)`))}
-    ${set("live", `(i32x4.gt_s (i32x4.splat (i32.sub %end %at)) (v128.const i32x4 ${offsets.join(" ")}))`)}`;
+/** Pruning is done in single precision, and must drop no pair that is in reach. */
+const MARGIN = 1 + 1e-5;
+
+/** The entries of one group's neighbours. */
+export interface Row {
+  readonly start: Pointer<"i32">;
+  readonly end: Pointer<"i32">;
+}
+
+/** Goes through a row, with a neighbour's record for each lane, and the mask of the lanes that are not past its end. */
+export function eachVector(
+  code: Code,
+  { start, end }: Row,
+  lanes: number,
+  body: (records: Pointer<"i32">[], isLive: Mask, entries: Pointer<"i32">) => void,
+): void {
+  const laneBytes = code.constant(
+    "i32",
+    range(lanes).map((lane) => 4 * lane),
+  );
+  code.walk(start, end, lanes, (entries) => {
+    const records = range(lanes).map((lane) => new Pointer("i32", entries.at(lane).load()));
+    body(records, laneBytes.lt(end.address.sub(entries.address)), entries);
+  });
 }
 
 /**
- * Copies to the scratch row the neighbours whose centre is now within `pruneRadius` units of a site of i, and makes
- * that the row. With d from i's first site to the centre and a to another site, |d - a|² = d² + (a² - 2 a·d).
+ * Copies to the scratch the neighbours whose sphere is now within the cut-off of one of some sites of group i.
+ * With d from the first site to the sphere's centre and a to another, |d - a|² = d² - (2 a·d - a²).
  */
 export function prune(
-  { format, jLayout, compaction }: { format: Format; jLayout: Layout; compaction: number },
-  [first, ...others]: readonly number[],
-): string {
-  const { siteBytes, centre } = jLayout;
-  const site = (a: number): string => {
-    const xy = `(v128.load offset=${a * siteBytes} %i)`;
-    return format.isFixedPoint ? xy : toFixedPoint(xy, `(v128.load64_zero offset=${a * siteBytes + 16} %i)`);
-  };
-  const spread = (name: string, from: string): string =>
-    each(AXES, (axis, k) => set(`${name}${axis}`, shuffle([k, k, k, k], from, from)));
-  const prepare = (a: number): string => `
-    ${set("arm", MIXED.separation(site(a), "%origin"))} ${spread("a", "%arm")}
-    ${set(`room${a}`, `(f32x4.sub %pruneRadius2 ${dot("f32x4", "a", "a")})`)}
-    ${each(AXES, (axis) => set(`twice${a}${axis}`, `(f32x4.add %a${axis} %a${axis})`))}`;
-  const limit = others.reduce(
-    (largest, a) => `(f32x4.pmax ${largest} (f32x4.add %room${a} ${dot("f32x4", `twice${a}`, "d")}))`,
-    "%pruneRadius2",
-  );
-  const test = `${loadNeighbours(4)} ${MIXED.gather(centre)}
-    ${each(AXES, (axis) => set(`d${axis}`, MIXED.separation(`%j${axis}`, `%origin${axis}`)))}
-    ${appendChosen(compaction, "(v128.load %at)", `(v128.and %live (f32x4.lt ${dot("f32x4", "d", "d")} ${limit}))`)}`;
-  return `${set("origin", site(first))} ${spread("origin", "%origin")} ${each(others, prepare)}
-    ${set("out", "%scratch")}
-    ${walk("at", "%end", "#16", test)}
-    (v128.store %out (v128.load32_splat (i32.load offset=4 %row)))
-    ${set("at", "%scratch")} ${set("end", "%out")}`;
+  code: Code,
+  row: Row,
+  i: { readonly layout: Layout; readonly record: Pointer<"i32">; readonly slots: readonly number[] },
+  { sphere, size }: Layout,
+  { cutoff, unit, scratch }: { cutoff: Value<"f64">; unit: Value<"f64">; scratch: Pointer<"i32"> },
+): Row {
+  const lanes = code.lanes("f32");
+  const [origin, ...others] = i.slots.map((slot): Position => {
+    if (i.layout.real === "f32") return positionsIn(i.layout, [i.record], slot);
+    const point = toFixedPoint(placeIn(i.layout, i.record, slot).as("f64").load(3), unit);
+    return new Triple(range(3).map((axis) => point.lane(axis)));
+  });
+  const arms = others.map((site) => separation("f32", site, origin));
+  const out = code.variable(scratch.address);
+  eachVector(code, row, lanes, (records, isLive, entries) => {
+    const [x, y, z, radius] = gather(
+      records.map((record) => record.bytesOn(sphere)),
+      4,
+    );
+    const d = separation("f32", new Triple([x, y, z]), origin);
+    const bare = cutoff.div(unit).mul(MARGIN).to("f32");
+    const reach: Value = size > 1 ? radius.bitsAs("f32").add(bare) : bare;
+    const gains = arms.map((arm) => arm.add(arm).dot(d).sub(arm.dot(arm)));
+    const room = gains.length > 0 ? reach.mul(reach).add(gains.reduce((a, b) => a.max(b)).max(0)) : reach.mul(reach);
+    out.set(new Pointer("i32", out.get()).compact(entries.load(lanes), d.dot(d).lt(room).and(isLive)).address);
+  });
+  const end = new Pointer("i32", out.get());
+  end.store(row.start.broadcast(lanes));
+  return { start: scratch, end };
 }

@@ -84,7 +84,8 @@ export const weeksChandlerAndersen = defineTerm({
       throw refusal(reason, "Use a larger box.");
     }
     const energy = "select(end2 - r^2, repulsion * r^-12 + attraction * r^-6 + depth, 0)";
-    return () => ({ parts: [{ kind: "pair", scale14: "lj", name: "pairs", energy, cutoff, parameters }] });
+    const reach: PairPart["reach"] = ({ end2 }) => Math.sqrt(end2);
+    return () => ({ parts: [{ kind: "pair", scale14: "lj", name: "pairs", energy, cutoff, reach, parameters }] });
   },
 });
 

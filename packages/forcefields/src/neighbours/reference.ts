@@ -1,0 +1,40 @@
+import { boxOfVectors, cellVectors, type Box, type Saved } from "@rb/core";
+import type { Team } from "@rb/simd";
+import { groupCount, type Shape } from "./groups.js";
+
+/** Where the groups are. A neighbour list is a function of this alone, so this is all that a restart needs. */
+export class Reference {
+  box: Box | null = null;
+  /** Three numbers a group, shape after shape. Not wrapped. */
+  readonly centres: Float64Array;
+  /** For each shape, the largest distance of a site from its group's centre. */
+  readonly radii: Float64Array;
+
+  constructor(team: Team, shapes: readonly Shape[]) {
+    this.centres = team.allocate(Float64Array, 3 * groupCount(shapes));
+    this.radii = new Float64Array(shapes.length);
+  }
+
+  copy(from: Reference): void {
+    this.box = from.box;
+    this.centres.set(from.centres);
+    this.radii.set(from.radii);
+  }
+
+  save(): Saved {
+    return { box: this.box && cellVectors(this.box), centres: this.centres, radii: this.radii };
+  }
+
+  /** Whether this could have saved it. A release that cuts molecules into other groups saves something else. */
+  fits(saved: Saved): boolean {
+    const { centres, radii } = (saved ?? {}) as Partial<Record<string, Float64Array>>;
+    return centres?.length === this.centres.length && radii?.length === this.radii.length;
+  }
+
+  restore(saved: Saved): void {
+    const { box, centres, radii } = saved as { box: number[][] | null; centres: Float64Array; radii: Float64Array };
+    this.box = box && boxOfVectors(box);
+    this.centres.set(centres);
+    this.radii.set(radii);
+  }
+}

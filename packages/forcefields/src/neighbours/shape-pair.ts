@@ -1,0 +1,45 @@
+import type { Team } from "@rb/simd";
+import { exclusionsBetween } from "./groups.js";
+import type { Images } from "./images.js";
+
+/**
+ * A row is three `i32`: the address of group i's record, and the start and end of its entries. An entry is the address of
+ * a neighbour's record. In a masked row, its mask follows each.
+ */
+export const ROW = { record: 0, start: 1, end: 2, length: 3 } as const;
+/** With so many times more groups, or so much longer a reach than among themselves, shape j is spared the copies. */
+const FAR_MORE = { groups: 6, reach: 1.5 };
+
+/** Two shapes that interact: groups of `i` have rows of groups of `j`. */
+export class ShapePair {
+  /** Whether the periodic copies of `i` have rows of the `j` in the box. Else the `i` in the box have rows of all. */
+  readonly copiesI: boolean;
+  readonly hasExclusions: boolean;
+  readonly hasMasks: boolean;
+  rowCount = 0;
+  rows: Int32Array;
+  maskedRows: Int32Array;
+
+  /** @param ownCutoff That of `j` with itself. */
+  constructor(
+    private readonly team: Team,
+    readonly i: Images,
+    readonly j: Images,
+    readonly cutoff: number,
+    ownCutoff: number,
+  ) {
+    const [these, those] = [i.shape.count, j.shape.count];
+    this.copiesI = those > FAR_MORE.groups * these || (i !== j && cutoff > FAR_MORE.reach * ownCutoff);
+    const { any, inPart } = exclusionsBetween(i.shape, j.shape);
+    this.hasExclusions = any;
+    this.hasMasks = inPart;
+    this.rows = this.maskedRows = team.allocate(Int32Array, 0);
+  }
+
+  reserve(rowCount: number, room = rowCount): void {
+    this.rowCount = rowCount;
+    if (ROW.length * rowCount <= this.rows.length) return;
+    this.rows = this.team.allocate(Int32Array, ROW.length * room);
+    if (this.hasExclusions) this.maskedRows = this.team.allocate(Int32Array, ROW.length * room);
+  }
+}
