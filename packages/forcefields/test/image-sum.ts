@@ -4,8 +4,17 @@ import { add, cross, dot, norm, scale, subtract, vectorAt, type Vec3 } from "@rb
 /** The energy of two sites and its derivative in r, both zero beyond the cut-off. */
 export type Potential = (a: Site, b: Site, r: number) => [energy: number, slope: number];
 
-/** Every pair of sites with every periodic image, with no lists and no generated code. */
-export function imageSum(system: System, at: Configuration, potentials: Potential[]) {
+/**
+ * Every pair of sites with every periodic image, with no lists and no generated code.
+ *
+ * @param isExcluded For two sites of one molecule, by their index in the system.
+ */
+export function imageSum(
+  system: System,
+  at: Configuration,
+  potentials: Potential[],
+  isExcluded: (i: number, j: number) => boolean = () => true,
+) {
   const flat = new Float64Array(3 * system.sites.count);
   placeSites(flat, system, at);
   const sites = [...system.molecules.type].flatMap((type) => system.moleculeTypes[type].sites);
@@ -27,7 +36,8 @@ export function imageSum(system: System, at: Configuration, potentials: Potentia
       // Within half the smallest width, only the image whose fractional coordinates round to zero can lie.
       let d = subtract(points[i], points[j]);
       const cells = (at.box?.reciprocal ?? []).map((dual) => Math.round(dot(d, dual)));
-      if (system.sites.molecule[i] === system.sites.molecule[j] && cells.every((n) => n === 0)) return;
+      const isOwn = system.sites.molecule[i] === system.sites.molecule[j] && cells.every((n) => n === 0);
+      if (isOwn && isExcluded(i, j)) return;
       d = cells.reduce<Vec3>((rest, n, k) => subtract(rest, scale(at.box!.vectors[k], n)), d);
       const r = norm(d);
       const between = add(subtract(d, fromCentre[i]), fromCentre[j]);

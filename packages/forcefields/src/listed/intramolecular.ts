@@ -8,14 +8,14 @@ type OwnPairs = NonNullable<MoleculeType["ownPairs"]>;
 
 const FILE_ROUNDING = 1e-4;
 
-/** What a pair part gives within molecules, which the pair kernels leave out. Undefined if it gives nothing. */
+/** What a pair part gives the 1-4 pairs, which the pair kernels leave out. Undefined if it gives nothing. */
 export function intramolecularPairs(part: PairPart, { system }: Pick<Plan, "system">): Promise<DirectPart | undefined> {
   return listedPart(part.name, distance, system, (type) => {
     const terms = [...pairs14(part, type, system.units)];
     if (terms.length === 0 || !usesAxes(part)) return terms;
     throw new InputError({
       reason: `A pair term that depends on the axes of sites would act within the molecule "${type.name}", between its sites ${terms[0].sites.join(" and ")}.`,
-      cure: "Such terms act only between molecules. List those pairs under the model's exclusions, or make it rigid.",
+      cure: "Such terms have no 1-4 pairs. List those pairs under the model's exclusions, or make it rigid.",
     });
   });
 }

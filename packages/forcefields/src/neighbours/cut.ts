@@ -33,7 +33,8 @@ export function cutMolecule(type: MoleculeType, reach: readonly number[]): Group
     const groups: number[][] = [];
     for (const seed of free) {
       const group: number[] = [];
-      for (const site of [...free].sort((a, b) => distance(seed, a) - distance(seed, b))) {
+      const near = [...free].filter((site) => isNear(seed, site, MAX_DIAMETER.rigid));
+      for (const site of near.sort((a, b) => distance(seed, a) - distance(seed, b))) {
         if (group.length < MAX_GROUP_SITES && group.every((other) => isNear(other, site, MAX_DIAMETER.rigid)))
           group.push(site);
       }

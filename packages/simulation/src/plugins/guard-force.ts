@@ -23,6 +23,7 @@ const PARTS: Readonly<Record<"pair" | "direct", Rules>> = {
   pair: {
     energy: TEXT,
     cutoff: ["a number above 0", (value) => typeof value === "number" && value > 0],
+    reach: optional(FUNCTION),
     cutoffBy: optional(oneOf(["site", "molecule"])),
     modifier: optional(oneOf(["none", "shift", "force-shift", "switch", "cubic-switch"])),
     switchStart: optional(NUMBER),
@@ -33,7 +34,7 @@ const PARTS: Readonly<Record<"pair" | "direct", Rules>> = {
     ]),
     parameters: FUNCTION,
   },
-  direct: { external: optional(BOOLEAN), withinBodies: optional(BOOLEAN), add: FUNCTION },
+  direct: { external: optional(BOOLEAN), withinBodies: optional(BOOLEAN), threaded: optional(BOOLEAN), add: FUNCTION },
 };
 /** What a direct part adds to. The virial is last, since it is not always wanted. */
 export const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;

@@ -150,6 +150,7 @@ function repulsion(
     scale14: 0,
     energy: `${stiffness} * max(0, (${contact} - r) * inverseWidth - ${1 - share})^2`,
     cutoff: Math.min(allRound ? share * largest : largest, ...box.widths.map((width) => width / 2)),
+    reach: ({ contact }) => (allRound ? share * contact : Infinity),
     parameters(a, b) {
       const [i, j] = [coreOf.get(a), coreOf.get(b)];
       if (!i || !j || (i.isHeld && j.isHeld)) return undefined;
