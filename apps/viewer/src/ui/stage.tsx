@@ -34,7 +34,6 @@ export function Stage({ viewer, renderer }: { viewer: Viewer; renderer: Signal<R
     const redraw = (): void => renderer.value?.redraw();
     new ResizeObserver(redraw).observe(element);
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
-    element.addEventListener("webglcontextrestored", redraw);
   }, []);
   useSignalEffect(() => renderer.value?.show(viewer.views.value));
   useSignalEffect(() => {

@@ -239,6 +239,21 @@ test("names stay text, and a link loads no plug-in", async () => {
   expect(requests.filter((address) => address.includes("mine"))).toEqual([]);
 });
 
+test("the same picture comes back after the browser has taken WebGL away", async () => {
+  const page = await visit(scene("flipping-body", "&paused=1"));
+  await eventually(async () => (await pixels(page)).covered).toBeGreaterThan(0.02);
+  const before = await pixels(page);
+  await page.getByRole("application").evaluate(async (canvas) => {
+    const control = canvas.getContext("webgl2").getExtension("WEBGL_lose_context");
+    const after = (event) => new Promise((resolve) => canvas.addEventListener(event, () => setTimeout(resolve)));
+    control.loseContext();
+    await after("webglcontextlost");
+    control.restoreContext();
+    await after("webglcontextrestored");
+  });
+  expect(await pixels(page)).toEqual(before);
+});
+
 test("without WebGL the page says so, and the plots still work", async () => {
   const prepare = () => {
     const { getContext } = HTMLCanvasElement.prototype;

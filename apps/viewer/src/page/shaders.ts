@@ -1,20 +1,30 @@
-import { Color, ShaderMaterial } from "three";
+// One lighting for all shapes, which turns with the camera. A ball or an ellipsoid is a square that faces the eye, on
+// which each pixel finds where its ray meets the surface: it is round at any zoom, and costs two triangles.
 
-const VERTEX = /* glsl */ `
-flat varying vec3 colour;
+/** Where the vertex shader takes its inputs. The matrix has a place for each column. */
+export const LOCATION = { position: 0, normal: 1, colour: 2, matrix: 3 };
+
+export const VERTEX = /* glsl */ `
+layout(location = ${LOCATION.position}) in vec3 position;
+layout(location = ${LOCATION.normal}) in vec3 normal;
+layout(location = ${LOCATION.colour}) in vec3 instanceColour;
+layout(location = ${LOCATION.matrix}) in mat4 instanceMatrix;
+uniform mat4 modelViewMatrix;
+uniform mat4 projectionMatrix;
+flat out vec3 colour;
 #ifdef BALL
-  flat varying vec3 centre;
-  flat varying mat3 axes;
-  varying vec3 start;
-  varying vec3 ray;
+  flat out vec3 centre;
+  flat out mat3 axes;
+  out vec3 start;
+  out vec3 ray;
 #else
-  varying vec3 point;
-  varying vec3 facing;
+  out vec3 point;
+  out vec3 facing;
 #endif
 
 void main() {
   mat4 place = modelViewMatrix * instanceMatrix;
-  colour = instanceColor;
+  colour = instanceColour;
 #ifdef BALL
   centre = place[3].xyz;
   axes = mat3(place);
@@ -33,22 +43,28 @@ void main() {
   gl_Position = projectionMatrix * vec4(point, 1.0);
 }`;
 
-const FRAGMENT = /* glsl */ `
+/** The background is in sRGB, and the focus is the distance to the middle of the scene. */
+export const FRAGMENT = /* glsl */ `
+out vec4 pixel;
 uniform vec3 background;
 uniform float focus;
-flat varying vec3 colour;
+flat in vec3 colour;
 #ifdef BALL
   uniform mat4 projectionMatrix;
-  flat varying vec3 centre;
-  flat varying mat3 axes;
-  varying vec3 start;
-  varying vec3 ray;
+  flat in vec3 centre;
+  flat in mat3 axes;
+  in vec3 start;
+  in vec3 ray;
 #else
-  varying vec3 point;
-  varying vec3 facing;
+  in vec3 point;
+  in vec3 facing;
 #endif
 
 const vec3 LIGHT = vec3(-0.38, 0.57, 0.73);
+
+vec3 toSrgb(vec3 linear) {
+  return mix(1.055 * pow(linear, vec3(1.0 / 2.4)) - 0.055, 12.92 * linear, lessThan(linear, vec3(0.0031308)));
+}
 
 void main() {
   float cover = 1.0;
@@ -70,17 +86,5 @@ void main() {
   float shine = 0.2 * pow(max(dot(outward, normalize(LIGHT + toEye)), 0.0), 50.0);
   // What lies behind fades a little, which gives depth.
   float haze = 0.5 * smoothstep(-0.3, 1.3, -point.z - focus);
-  gl_FragColor = vec4(mix(linearToOutputTexel(vec4(colour * lit + shine, 1.0)).rgb, background, haze), cover);
+  pixel = vec4(mix(toSrgb(colour * lit + shine), background, haze), cover);
 }`;
-
-/**
- * One lighting for all shapes, which turns with the camera. A ball or an ellipsoid is a square that faces the eye, on
- * which each pixel finds where its ray meets the surface: it is round at any zoom, and costs two triangles.
- */
-export class Materials {
-  /** The background is in sRGB, and the focus is the distance to the middle of the scene. */
-  readonly uniforms = { background: { value: new Color() }, focus: { value: 0 } };
-  private readonly shared = { vertexShader: VERTEX, fragmentShader: FRAGMENT, uniforms: this.uniforms };
-  readonly ball = new ShaderMaterial({ ...this.shared, defines: { BALL: "" }, alphaToCoverage: true });
-  readonly mesh = new ShaderMaterial(this.shared);
-}
