@@ -144,5 +144,6 @@ test("a rigid body is cut into compact groups with work that grows little faster
     expect(groups.length).toBeLessThan(count / 3);
     return reads;
   });
-  expect(looks[1] / looks[0]).toBeLessThan(1.3 * 8);
+  // Each site is halved 7 times in place of 4. Looking at all pairs would give 64.
+  expect(looks[1] / looks[0]).toBeLessThan((8 * 7) / 4);
 });
