@@ -2,10 +2,13 @@ import { InputError } from "@rb/core";
 import { splitIntoClusters, type Cluster } from "./clusters.js";
 import { checkConstraint, checkLength, checkTimeStep, type Constraint } from "./constraint.js";
 import { Jacobian } from "./jacobian.js";
+import { solverFor } from "./kernels/team-solver.js";
 import { AGREEMENT, Placement } from "./placement.js";
 import { regularClusters } from "./regular.js";
 import { chooseSolver, solverChoices, solverClasses, type SolverChoice, type SolverName } from "./solvers/choose.js";
-import type { FieldKind, Solver, SolverClass } from "./solvers/solver.js";
+import type { FieldKind, SolverClass } from "./solvers/solver.js";
+
+const CLOSED_FORM = { tolerance: 2e-15, maxIterations: Infinity };
 
 export interface ConstraintOptions {
   /** Default `auto`. */
@@ -37,7 +40,7 @@ export class Constraints {
   readonly tolerance: number;
   readonly maxIterations: number;
   private readonly given: Jacobian;
-  private readonly solvers: readonly Solver[];
+  private readonly solvers: readonly ReturnType<typeof solverFor>[];
   private readonly momenta: FieldKind;
   private readonly velocities: FieldKind;
 
@@ -72,7 +75,11 @@ export class Constraints {
 
     this.solvers = Object.entries<SolverClass>(solverClasses).flatMap(([name, Class]) => {
       const share = this.clusters.filter((cluster) => cluster.solver === name);
-      return share.length > 0 ? [new Class(share, weights, { tolerance, maxIterations })] : [];
+      if (share.length === 0) return [];
+      const plain = new Class(share, weights, { tolerance, maxIterations });
+      // Sweeps are left as they were asked for, and a closed form is met to round-off.
+      if (name === "shake") return [() => plain];
+      return [solverFor(plain, share, weights, name === "matrix-shake" ? { tolerance, maxIterations } : CLOSED_FORM)];
     });
     const movable = weights.map(Math.sign);
     this.momenta = { toVelocity: weights, fromImpulse: movable };
@@ -92,7 +99,8 @@ export class Constraints {
       this.check("momentum", momentum);
       checkTimeStep(dt ?? NaN);
     }
-    for (let i = 0; i < this.solvers.length; i++) this.solvers[i].constrain(position, reference, momentum, dt ?? 1);
+    for (let i = 0; i < this.solvers.length; i++)
+      this.solvers[i](position, reference, momentum).constrain(position, reference, momentum, dt ?? 1);
   }
 
   /** C₂: removes the part of the momenta that would change a constraint. It serves for forces and noise too. */
@@ -132,7 +140,7 @@ export class Constraints {
   private project(position: Float64Array, field: Float64Array, kind: FieldKind): void {
     this.check("position", position);
     this.check("projected", field);
-    for (let i = 0; i < this.solvers.length; i++) this.solvers[i].project(position, field, kind);
+    for (let i = 0; i < this.solvers.length; i++) this.solvers[i](position, field).project(position, field, kind);
   }
 
   private check(name: string, array: Float64Array): void {

@@ -36,8 +36,8 @@ export class Jacobian {
     const rows = clusters.flatMap(({ constraints }) => constraints);
     this.firstRow = offsets(clusters.map(({ constraints }) => constraints.length));
     this.firstTerm = offsets(rows.map(({ points }) => points.length));
-    this.point = Int32Array.from(rows.flatMap(({ points }) => points));
-    this.length = Float64Array.from(rows, (row) => (isDistance(row) ? row.length : 0));
+    this.point = new Int32Array(this.firstTerm[rows.length]);
+    this.length = new Float64Array(rows.length);
     this.value = new Float64Array(rows.length);
     this.residual = new Float64Array(rows.length);
     this.error = new Float64Array(rows.length);
@@ -45,7 +45,8 @@ export class Jacobian {
     this.gradient = new Float64Array(3 * this.point.length);
     this.shift = new Float64Array(3 * inverseMass.length);
     rows.forEach((row, k) => {
-      if (isDistance(row)) return;
+      this.point.set(row.points, this.firstTerm[k]);
+      if (isDistance(row)) return void (this.length[k] = row.length);
       const numbers = row.coefficients.flat();
       const norm = Math.sqrt(numbers.reduce((sum, number) => sum + number * number, 0));
       numbers.forEach((number, i) => (this.gradient[3 * this.firstTerm[k] + i] = number / norm));

@@ -22,6 +22,7 @@ export function regularClusters(jacobian: Jacobian, position: Float64Array): Clu
   const shaken = position.slice();
   return jacobian.clusters.map((cluster, index) => {
     const { points, constraints } = cluster;
+    if (isTree(cluster, jacobian.inverseMass)) return cluster;
     jacobian.evaluateCluster(index, position);
     const residual = jacobian.worstError(index);
     const rows = independentRows(jacobian, index);
@@ -48,6 +49,12 @@ export function regularClusters(jacobian: Jacobian, position: Float64Array): Clu
     if (!flat) throw jacobian.fail("singular", index, residual);
     return { points, constraints: flat };
   });
+}
+
+/** Distances that join free points with no ring are independent in any shape. */
+function isTree({ points, constraints }: Cluster, inverseMass: Float64Array): boolean {
+  const isFree = points.every((point) => inverseMass[point] > 0);
+  return isFree && constraints.length === points.length - 1 && constraints.every(isDistance);
 }
 
 /**

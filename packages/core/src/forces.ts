@@ -1,3 +1,4 @@
+import { zeros, type Memory } from "./memory.js";
 import type { Restorable } from "./saved.js";
 import type { Configuration } from "./state.js";
 import type { System } from "./system.js";
@@ -32,10 +33,10 @@ export interface Forces extends Restorable {
   release?(): void;
 }
 
-export function createForceBuffer(system: System, forces: Pick<Forces, "parts">): ForceBuffer {
+export function createForceBuffer(system: System, forces: Pick<Forces, "parts">, memory?: Memory): ForceBuffer {
   return {
-    force: new Float64Array(3 * system.bodies.count),
-    torque: new Float64Array(3 * system.bodies.count),
+    force: zeros(3 * system.bodies.count, memory),
+    torque: zeros(3 * system.bodies.count, memory),
     energy: new Float64Array(forces.parts.length),
     virial: new Float64Array(9),
   };

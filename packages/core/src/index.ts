@@ -12,6 +12,7 @@ export {
   type Want,
 } from "./forces.js";
 export { moleculeKeys, type AtomLabels, type Frame } from "./frame.js";
+export { zeros, type Memory } from "./memory.js";
 export {
   defineMethod,
   type BathContext,
@@ -51,7 +52,7 @@ export type {
 export type { BodyType } from "./rigid-body.js";
 export { RigidRotation } from "./rigid-rotation.js";
 export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
-export { scaleCentres } from "./scale.js";
+export { scaleBox, scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
 export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";

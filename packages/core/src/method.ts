@@ -4,6 +4,7 @@ import type { Barostat, Integrator, Thermostat } from "./dynamics.js";
 import type { Problem, Warn } from "./errors.js";
 import type { ForceTerm, Precision } from "./force-term.js";
 import type { Forces } from "./forces.js";
+import type { Memory } from "./memory.js";
 import type { Model } from "./model.js";
 import type { DegreesOfFreedom } from "./observables.js";
 import type { MethodChoice, OptionSpec, OptionValues } from "./options.js";
@@ -63,6 +64,11 @@ export interface StepContext extends Plan {
   readonly levels?: readonly ForceLevel[];
   /** If the system has constraints. The starting state meets them, in positions and momenta. */
   readonly constraints?: ConstraintSolver;
+  /**
+   * That of the forces' kernels, if the system is large. On a state or forces that are allocated there, the built-in
+   * flows, baths and constraint solvers run as kernels on all threads. It is never freed, so allocate once.
+   */
+  readonly memory?: Memory;
   /** Random numbers of this seed, replica and stage, for one purpose. */
   random(purpose: string): Random;
 }

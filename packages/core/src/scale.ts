@@ -1,5 +1,5 @@
 import type { Vec3 } from "@rb/math";
-import { boxOfVectors, cellVectors } from "./box.js";
+import { boxOfVectors, cellVectors, type Box } from "./box.js";
 import type { Configuration } from "./state.js";
 import type { System } from "./system.js";
 
@@ -21,5 +21,9 @@ export function scaleCentres(system: System, at: Configuration, factors: Readonl
       for (let i = firstBody[m]; i < firstBody[m + 1]; i++) position[3 * i + axis] += shift;
     }
   }
-  at.box &&= boxOfVectors(cellVectors(at.box).map((row) => row.map((entry, axis) => entry * factors[axis])));
+  at.box &&= scaleBox(at.box, factors);
+}
+
+export function scaleBox(box: Box, factors: Readonly<Vec3>): Box {
+  return boxOfVectors(cellVectors(box).map((row) => row.map((entry, axis) => entry * factors[axis])));
 }

@@ -1,4 +1,5 @@
 import type { Box } from "./box.js";
+import { zeros, type Memory } from "./memory.js";
 import type { System } from "./system.js";
 
 /** Where the bodies are: all that forces depend on. */
@@ -18,16 +19,16 @@ export interface State extends Configuration {
 }
 
 /** Bodies at rest at the origin, aligned with the lab. */
-export function createState(system: System, box: Box | null): State {
+export function createState(system: System, box: Box | null, memory?: Memory): State {
   const { count } = system.bodies;
-  const orientation = new Float64Array(4 * count);
+  const orientation = zeros(4 * count, memory);
   for (let i = 0; i < count; i++) orientation[4 * i] = 1;
   return {
     box,
-    position: new Float64Array(3 * count),
+    position: zeros(3 * count, memory),
     orientation,
-    momentum: new Float64Array(3 * count),
-    angularMomentum: new Float64Array(3 * count),
+    momentum: zeros(3 * count, memory),
+    angularMomentum: zeros(3 * count, memory),
   };
 }
 

@@ -1,5 +1,6 @@
 import { describeBody, RunError, type ForceBuffer, type FreeRotation, type State, type System } from "@rb/core";
 import { ConvergenceError } from "@rb/rotors";
+import { flowKernels } from "./kernels/flows.js";
 
 /** Forces and torques in the lab frame, or anything that transforms as they do. */
 export type Loads = Pick<ForceBuffer, "force" | "torque">;
@@ -8,6 +9,9 @@ export type Loads = Pick<ForceBuffer, "force" | "torque">;
 export function kick(system: System, state: State, { force, torque }: Loads, dt: number): void {
   const { count, inverseMass, inertia } = system.bodies;
   const { orientation, momentum, angularMomentum } = state;
+  const kernels = flowKernels(system, momentum, orientation, force);
+  if (kernels)
+    return kernels.team.share(kernels.kick, count, orientation, momentum, angularMomentum, force, torque, dt);
   for (let i = 0; i < count; i++) {
     const at = 3 * i;
     if (inverseMass[i] > 0) {
@@ -38,6 +42,8 @@ export function kick(system: System, state: State, { force, torque }: Loads, dt:
 /** r ← r + dt p / M: the exact flow of the translational kinetic energy. */
 export function translate(system: System, { position, momentum }: State, dt: number): void {
   const { count, inverseMass } = system.bodies;
+  const kernels = flowKernels(system, momentum, position);
+  if (kernels) return kernels.team.share(kernels.translate, count, position, momentum, dt);
   for (let i = 0; i < count; i++) {
     const scale = dt * inverseMass[i];
     const at = 3 * i;

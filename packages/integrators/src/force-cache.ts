@@ -9,6 +9,7 @@ import {
   type System,
   type Want,
 } from "@rb/core";
+import { teamOf } from "@rb/simd";
 
 /** The forces at an integrator's own configuration, evaluated when first needed after it moves. */
 export class ForceCache implements Restorable {
@@ -20,7 +21,8 @@ export class ForceCache implements Restorable {
     private readonly forces: Pick<Forces, "parts" | "evaluate" | "probe">,
     private readonly at: Readonly<Configuration>,
   ) {
-    this.buffer = createForceBuffer(system, forces);
+    // Beside the configuration, so that kernels can work on both.
+    this.buffer = createForceBuffer(system, forces, teamOf(at.position));
   }
 
   /** Call when the configuration has changed. */

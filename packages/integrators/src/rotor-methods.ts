@@ -12,9 +12,12 @@ import {
   semiExactRotor,
   symmetricTopRotor,
   terecRotor,
+  type AxisOrder,
   type Rotor,
   type RotorFacts,
 } from "@rb/rotors";
+import { moserVeselovKernel } from "./kernels/moser-veselov.js";
+import { dlmKernel, withKernels } from "./kernels/rotors.js";
 
 type Paper = Pick<Method, "source" | "citations">;
 
@@ -111,26 +114,32 @@ const composition = defineMethod({
   },
 });
 
+function dlm(axes: AxisOrder): Rotor {
+  return withKernels(dlmRotor({ axes }), () => dlmKernel(axes));
+}
+
+function dmv(order: 2 | 4 | 6 | 8): Rotor {
+  return withKernels(dmvRotor({ order }), (team, inertia) => moserVeselovKernel(order, team, inertia));
+}
+
 function roundedUp(order: number): number {
   return order + (order % 2);
 }
 
 export const rotorMethods: readonly Method<"rotor">[] = [
   entry("exact", CELLEDONI, "The free rotation in closed form, by elliptic functions.", {}, exactRotor),
-  entry("dlm", DULLWEBER, "Five turns about the principal axes.", AXES, ({ axes }) => dlmRotor({ axes })),
+  entry("dlm", DULLWEBER, "Five turns about the principal axes.", AXES, ({ axes }) => dlm(axes)),
   entry("dlm-cayley", DULLWEBER, "DLM with rational turns in place of sines and cosines.", AXES, ({ axes }) =>
     dlmRotor({ axes, cayley: true }),
   ),
   entry("symmetric-top", DULLWEBER, "An exact symmetric top, and two turns for the rest.", AXES, symmetricTopRotor),
-  entry("no-squish", MILLER, "The same map as dlm with the axes zyx.", {}, () => dlmRotor({ axes: "zyx" })),
-  entry("lie-poisson", MCLACHLAN, "The splitting LP2: the same map as dlm with the axes xyz.", {}, () => dlmRotor()),
+  entry("no-squish", MILLER, "The same map as dlm with the axes zyx.", {}, () => dlm("zyx")),
+  entry("lie-poisson", MCLACHLAN, "The splitting LP2: the same map as dlm with the axes xyz.", {}, () => dlm("xyz")),
   entry("matubayasi-nakahara", MATUBAYASI, "Four turns of the momentum, one of the body.", {}, matubayasiNakaharaRotor),
   entry("implicit-midpoint", HAIRER, "The implicit midpoint rule.", {}, implicitMidpointRotor),
-  entry("dmv", HAIRER, "The discrete Moser–Veselov map.", {}, () => dmvRotor()),
+  entry("dmv", HAIRER, "The discrete Moser–Veselov map.", {}, () => dmv(2)),
   ...([4, 6, 8] as const).map((order) =>
-    entry(`dmv${order}`, HAIRER, `Moser–Veselov with modified moments, of order ${order}.`, {}, () =>
-      dmvRotor({ order }),
-    ),
+    entry(`dmv${order}`, HAIRER, `Moser–Veselov with modified moments, of order ${order}.`, {}, () => dmv(order)),
   ),
   entry("dmv-explicit", ZANNA, "The same map as dmv, from the roots of a cubic.", {}, () => explicitDmvRotor()),
   ...([4, 6] as const).map((momentumOrder) =>

@@ -8,11 +8,12 @@ const WORD = 2 ** 32;
  * restarts, and have no state to save. `seek` names the place; draws then follow from it.
  */
 export class Random {
-  private readonly key = new Int32Array(2);
+  /** With `edges`, all that a kernel needs to draw the same numbers. */
+  readonly key = new Int32Array(2);
   private readonly place = new Int32Array(4);
   private readonly block = new Int32Array(4);
   private used = 4;
-  private readonly edges = zigguratEdges();
+  readonly edges = zigguratEdges();
   /** Results wait here, because V8 allocates for a double returned by a call that it does not inline. */
   private drawn = NaN;
 

@@ -1,5 +1,7 @@
 import type { Spin } from "./spin.js";
 
+type Moments = Pick<Spin, "ix" | "iy" | "iz">;
+
 /**
  * What a Moser–Veselov step needs to know of a body, without units: the moments are divided by their sum, and the
  * momentum is multiplied by dt and divided by that sum. The inverse moments are modified to s/I + d, where s and d
@@ -23,7 +25,7 @@ export class ModifiedInertia {
   private plainX = NaN;
   private plainY = NaN;
   private plainZ = NaN;
-  private largestC = NaN;
+  private largestC = Infinity;
   /** Of H, C; H², HC, C²; H³, H²C, HC², C³: nine for s, then nine for d. */
   private readonly coefficients = new Float64Array(18);
 
@@ -61,7 +63,13 @@ export class ModifiedInertia {
     return this.inverseX > 0 && this.inverseY > 0 && this.inverseZ > 0;
   }
 
-  private tabulate({ ix, iy, iz }: Spin): void {
+  /** All that depends only on the moments: the unit, the largest C, the plain inverse moments, and the coefficients. */
+  row(moments: Moments): number[] {
+    this.tabulate(moments);
+    return [this.unit, this.largestC, this.plainX, this.plainY, this.plainZ, ...this.coefficients];
+  }
+
+  private tabulate({ ix, iy, iz }: Moments): void {
     const { order, coefficients: k } = this;
     this.ix = ix;
     this.iy = iy;

@@ -1,4 +1,6 @@
-import { defineMethod, InputError, selectSites, type BathContext, type State, type System } from "@rb/core";
+import { defineMethod, InputError, selectSites, zeros, type BathContext, type State, type System } from "@rb/core";
+import { copyNumbers, perTeam } from "@rb/simd";
+import { changeKernels, LangevinKernels, type Damping } from "./langevin-kernels.js";
 import { StochasticBath } from "./stochastic-bath.js";
 import { ZHANG_2019 } from "./zhang.js";
 
@@ -20,6 +22,21 @@ class LangevinBath extends StochasticBath {
   private readonly centreMomentum: Float64Array;
   private readonly before: Float64Array;
   private readonly change: Float64Array;
+  /** For the friction that was last asked about, in this application. */
+  private readonly damping = {
+    dt: NaN,
+    kT: NaN,
+    friction: NaN,
+    decay: NaN,
+    variance: NaN,
+    spinDecay: NaN,
+    spinVariance: NaN,
+  };
+  /** Twice the energy gained by the translations, and by the rotations. */
+  private readonly twiceGained = new Float64Array(2);
+  private readonly kernelsOf = perTeam(
+    (team, system: System) => new LangevinKernels(team, system, this.friction, this.random),
+  );
 
   constructor(
     private readonly options: LangevinOptions,
@@ -29,8 +46,8 @@ class LangevinBath extends StochasticBath {
     this.friction = frictionByBody(context.system, options);
     this.centres = this.setCentresApart();
     this.centreMomentum = new Float64Array(3 * this.centres.length);
-    this.before = new Float64Array(context.constraints ? 3 * context.system.bodies.count : 0);
-    this.change = this.before.slice();
+    this.before = zeros(context.constraints ? 3 * context.system.bodies.count : 0, context.memory);
+    this.change = zeros(this.before.length, context.memory);
   }
 
   protected exchange(state: State, dt: number, kT: number): number {
@@ -40,43 +57,56 @@ class LangevinBath extends StochasticBath {
     const { count, inverseMass } = system.bodies;
     const { position, momentum } = state;
     const isLocal = this.options.localFriction !== undefined;
-    before.set(momentum);
+    const kernels = changeKernels(system, momentum, before);
+    copyNumbers(before, momentum);
     if (isLocal) this.heatConstrainedModes(state, kT);
     let gained = this.relax(state, dt, kT, false);
     // Only what the free modes gain is heat: the constraints take the rest back.
-    for (let k = 0; k < change.length; k++) change[k] = momentum[k] - before[k];
+    if (kernels) kernels.team.share(kernels.subtract, count, change, momentum, before);
+    else for (let k = 0; k < change.length; k++) change[k] = momentum[k] - before[k];
     constraints.projectMomenta(position, change);
+    for (let k = 0; isLocal && k < change.length; k++) momentum[k] = before[k] + change[k];
+    if (kernels) {
+      kernels.team.share(kernels.gain, count, before, change);
+      return gained + kernels.sums.take()[0];
+    }
     for (let i = 0; i < count; i++) {
-      for (let k = 3 * i; k < 3 * i + 3; k++) {
-        gained += (before[k] + change[k] / 2) * change[k] * inverseMass[i];
-        if (isLocal) momentum[k] = before[k] + change[k];
-      }
+      for (let k = 3 * i; k < 3 * i + 3; k++) gained += (before[k] + change[k] / 2) * change[k] * inverseMass[i];
     }
     return gained;
   }
 
   /** Returns the energy gained by the rotations, and by the translations if they are to count. */
-  private relax({ momentum, angularMomentum }: State, dt: number, kT: number, countsTranslations: boolean): number {
-    const { count, mass, inverseMass, inertia } = this.context.system.bodies;
+  private relax(state: State, dt: number, kT: number, countsTranslations: boolean): number {
+    const { damping, twiceGained } = this;
+    const { system } = this.context;
+    const { momentum, angularMomentum } = state;
+    damping.dt = dt;
+    damping.kT = kT;
+    damping.friction = NaN;
+    twiceGained.fill(0);
+    for (let k = 0; k < this.centreMomentum.length; k++) this.centreMomentum[k] = this.sumOver(k, momentum);
+    const kernels = this.kernelsOf(system, momentum, angularMomentum);
+    if (kernels) this.relaxWith(kernels, state);
+    else this.relaxBodies(state, 0, system.bodies.count);
+    twiceGained[0] += this.relaxCentres(momentum, dt, kT);
+    return (twiceGained[1] + (countsTranslations ? twiceGained[0] : 0)) / 2;
+  }
+
+  private relaxWith(kernels: LangevinKernels, state: State): void {
+    this.twiceGained.set(kernels.relax(state, this.applications, (friction) => this.dampingOf(friction)));
+    kernels.leftovers.take((body) => this.relaxBodies(state, body, body + 1));
+  }
+
+  private relaxBodies({ momentum, angularMomentum }: State, first: number, end: number): void {
+    const { mass, inverseMass, inertia } = this.context.system.bodies;
     const { dimensions } = this.context.system;
-    const { random } = this;
-    let friction = NaN;
-    let decay = NaN;
-    let variance = NaN;
-    let spinDecay = NaN;
-    let spinVariance = NaN;
+    const { random, damping } = this;
     let twiceInTranslation = 0;
     let twiceInRotation = 0;
-    for (let k = 0; k < this.centreMomentum.length; k++) this.centreMomentum[k] = this.sumOver(k, momentum);
-    for (let i = 0; i < count; i++) {
-      if (this.friction[i] !== friction) {
-        friction = this.friction[i];
-        const spinFriction = this.options.rotationalFriction ?? friction;
-        decay = Math.exp(-friction * dt);
-        variance = -kT * Math.expm1(-2 * friction * dt);
-        spinDecay = Math.exp(-spinFriction * dt);
-        spinVariance = -kT * Math.expm1(-2 * spinFriction * dt);
-      }
+    for (let i = first; i < end; i++) {
+      if (this.friction[i] !== damping.friction) this.dampingOf(this.friction[i]);
+      const { decay, variance, spinDecay, spinVariance } = damping;
       random.seek(this.applications, i);
       const noise = Math.sqrt(mass[i] * variance);
       for (let k = 3 * i; k < 3 * i + 3; k++) {
@@ -92,8 +122,20 @@ class LangevinBath extends StochasticBath {
         }
       }
     }
-    twiceInTranslation += this.relaxCentres(momentum, dt, kT);
-    return (twiceInRotation + (countsTranslations ? twiceInTranslation : 0)) / 2;
+    this.twiceGained[0] += twiceInTranslation;
+    this.twiceGained[1] += twiceInRotation;
+  }
+
+  private dampingOf(friction: number): Damping {
+    const { damping } = this;
+    const { dt, kT } = damping;
+    const spinFriction = this.options.rotationalFriction ?? friction;
+    damping.friction = friction;
+    damping.decay = Math.exp(-friction * dt);
+    damping.variance = -kT * Math.expm1(-2 * friction * dt);
+    damping.spinDecay = Math.exp(-spinFriction * dt);
+    damping.spinVariance = -kT * Math.expm1(-2 * spinFriction * dt);
+    return damping;
   }
 
   /** Gives `rotationalFriction` to the bodies of each molecule that has several, unless `localFriction` tells them apart. */

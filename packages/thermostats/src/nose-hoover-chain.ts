@@ -58,11 +58,11 @@ class GlobalChain extends ChainBath {
   }
 
   protected measure(state: Readonly<State>): void {
-    this.twiceKinetic[0] = 2 * this.motion.measure(state);
+    this.twiceKinetic[0] = 2 * this.motion.energy(state);
   }
 
   protected scale(state: State): void {
-    this.motion.scale(state, this.factor[0]);
+    this.motion.rescale(state, this.factor[0]);
   }
 }
 

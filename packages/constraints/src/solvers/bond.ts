@@ -1,14 +1,14 @@
 import type { Cluster } from "../clusters.js";
 import { ConstraintError } from "../constraint-error.js";
 import { isDistance } from "../constraint.js";
-import type { FieldKind, Solver } from "./solver.js";
+import type { FieldKind, RangeSolver } from "./solver.js";
 
 export function isLoneBond({ constraints }: Cluster): boolean {
   return constraints.length === 1 && isDistance(constraints[0]);
 }
 
 /** A distance that is coupled to no other: its multiplier is the small root of a quadratic. */
-export class BondSolver implements Solver {
+export class BondSolver implements RangeSolver {
   private readonly ends: Int32Array;
   private readonly squaredLength: Float64Array;
 
@@ -21,9 +21,16 @@ export class BondSolver implements Solver {
     this.squaredLength = Float64Array.from(bonds, ({ length }) => length * length);
   }
 
-  constrain(position: Float64Array, reference: Float64Array, momentum: Float64Array | undefined, dt: number): void {
+  constrain(
+    position: Float64Array,
+    reference: Float64Array,
+    momentum: Float64Array | undefined,
+    dt: number,
+    first = 0,
+    end = this.clusters.length,
+  ): void {
     const { ends, squaredLength, inverseMass } = this;
-    for (let bond = 0; bond < squaredLength.length; bond++) {
+    for (let bond = first; bond < end; bond++) {
       const wi = inverseMass[ends[2 * bond]];
       const wj = inverseMass[ends[2 * bond + 1]];
       const i = 3 * ends[2 * bond];
@@ -52,9 +59,15 @@ export class BondSolver implements Solver {
     }
   }
 
-  project(position: Float64Array, field: Float64Array, { toVelocity, fromImpulse }: FieldKind): void {
+  project(
+    position: Float64Array,
+    field: Float64Array,
+    { toVelocity, fromImpulse }: FieldKind,
+    first = 0,
+    end = this.clusters.length,
+  ): void {
     const { ends, inverseMass } = this;
-    for (let bond = 0; 2 * bond < ends.length; bond++) {
+    for (let bond = first; bond < end; bond++) {
       const i = ends[2 * bond];
       const j = ends[2 * bond + 1];
       let squared = 0;

@@ -1,6 +1,6 @@
 import type { Cluster } from "../clusters.js";
-import { Jacobian, offsets } from "../jacobian.js";
-import type { Convergence, FieldKind, Solver } from "./solver.js";
+import { Jacobian } from "../jacobian.js";
+import type { Convergence, FieldKind, RangeSolver } from "./solver.js";
 
 /** Newton's method takes about four steps. One that has taken this many has no root near it. */
 const MAX_NEWTON_STEPS = 50;
@@ -9,7 +9,7 @@ const MAX_NEWTON_STEPS = 50;
  * Newton's method on all of a cluster's multipliers, and a direct solve for velocities: Eqs. (29) and (36) of
  * Zhang et al. (2019).
  */
-export class MatrixShakeSolver implements Solver {
+export class MatrixShakeSolver implements RangeSolver {
   private readonly jacobian: Jacobian;
   /** For each two terms on one movable point: the matrix entry that they add to, and the two terms. */
   private readonly couplings: Int32Array;
@@ -22,18 +22,29 @@ export class MatrixShakeSolver implements Solver {
     private readonly convergence: Convergence,
   ) {
     this.jacobian = new Jacobian(clusters, inverseMass);
-    const couplings = clusters.map((_, cluster) => couplingsOf(this.jacobian, cluster));
-    this.couplings = Int32Array.from(couplings.flat());
-    this.firstCoupling = offsets(couplings.map(({ length }) => length));
+    const couplings: number[] = [];
+    this.firstCoupling = new Int32Array(clusters.length + 1);
+    clusters.forEach((_, cluster) => {
+      addCouplings(couplings, this.jacobian, cluster);
+      this.firstCoupling[cluster + 1] = couplings.length;
+    });
+    this.couplings = new Int32Array(couplings);
     const largest = clusters.reduce((most, { constraints }) => Math.max(most, constraints.length), 0);
     this.matrix = new Float64Array(largest * largest);
   }
 
-  constrain(position: Float64Array, reference: Float64Array, momentum: Float64Array | undefined, dt: number): void {
+  constrain(
+    position: Float64Array,
+    reference: Float64Array,
+    momentum: Float64Array | undefined,
+    dt: number,
+    first = 0,
+    end = this.jacobian.clusters.length,
+  ): void {
     const { jacobian } = this;
     const { firstRow, error } = jacobian;
     const { tolerance, maxIterations } = this.convergence;
-    for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) {
+    for (let cluster = first; cluster < end; cluster++) {
       jacobian.aim(cluster, reference);
       for (let step = 0; ; step++) {
         let done = true;
@@ -50,10 +61,16 @@ export class MatrixShakeSolver implements Solver {
     }
   }
 
-  project(position: Float64Array, field: Float64Array, { toVelocity, fromImpulse }: FieldKind): void {
+  project(
+    position: Float64Array,
+    field: Float64Array,
+    { toVelocity, fromImpulse }: FieldKind,
+    first = 0,
+    end = this.jacobian.clusters.length,
+  ): void {
     const { jacobian } = this;
     const { firstRow } = jacobian;
-    for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) {
+    for (let cluster = first; cluster < end; cluster++) {
       jacobian.aim(cluster, position);
       for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++) jacobian.measure(row, field, toVelocity);
       if (!this.cancelResiduals(cluster, field, fromImpulse)) throw jacobian.fail("unsolved", cluster, NaN);
@@ -99,7 +116,7 @@ export class MatrixShakeSolver implements Solver {
   }
 }
 
-function couplingsOf({ firstRow, firstTerm, point, inverseMass }: Jacobian, cluster: number): number[] {
+function addCouplings(out: number[], { firstRow, firstTerm, point, inverseMass }: Jacobian, cluster: number): void {
   const size = firstRow[cluster + 1] - firstRow[cluster];
   const termsAt = new Map<number, { row: number; term: number }[]>();
   for (let row = 0; row < size; row++) {
@@ -107,7 +124,7 @@ function couplingsOf({ firstRow, firstTerm, point, inverseMass }: Jacobian, clus
       if (inverseMass[point[term]] > 0) termsAt.set(point[term], [...(termsAt.get(point[term]) ?? []), { row, term }]);
     }
   }
-  return [...termsAt.values()].flatMap((terms) =>
-    terms.flatMap((a) => terms.flatMap((b) => [a.row * size + b.row, a.term, b.term])),
-  );
+  for (const terms of termsAt.values()) {
+    for (const a of terms) for (const b of terms) out.push(a.row * size + b.row, a.term, b.term);
+  }
 }

@@ -1,7 +1,7 @@
 import type { Cluster } from "../clusters.js";
 import { isDistance } from "../constraint.js";
 import { Jacobian } from "../jacobian.js";
-import type { FieldKind, Solver } from "./solver.js";
+import type { FieldKind, RangeSolver } from "./solver.js";
 
 interface Triangle {
   /** The apex a, then b and c, which have equal masses and are equally far from it. */
@@ -27,7 +27,7 @@ export function isoscelesTriangle({ points, constraints }: Cluster, inverseMass:
 const SHAPE_SIZE = 6;
 
 /** The closed form for water and its like. Miyamoto & Kollman, J. Comput. Chem. 13, 952 (1992). */
-export class SettleSolver implements Solver {
+export class SettleSolver implements RangeSolver {
   private readonly corners: Int32Array;
   /** For each triangle: m_b, m_b/m_a, m_b/M, 1/r_a, r_a + r_b, r_c², with the r of the paper's canonical triangle. */
   private readonly shape: Float64Array;
@@ -48,10 +48,17 @@ export class SettleSolver implements Solver {
     );
   }
 
-  constrain(position: Float64Array, reference: Float64Array, momentum: Float64Array | undefined, dt: number): void {
+  constrain(
+    position: Float64Array,
+    reference: Float64Array,
+    momentum: Float64Array | undefined,
+    dt: number,
+    first = 0,
+    end = this.clusters.length,
+  ): void {
     const { corners, shape } = this;
     const inverseTime = 1 / dt;
-    for (let n = 0, s = 0; n < corners.length; n += 3, s += SHAPE_SIZE) {
+    for (let n = 3 * first, s = SHAPE_SIZE * first; n < 3 * end; n += 3, s += SHAPE_SIZE) {
       const a = 3 * corners[n];
       const b = 3 * corners[n + 1];
       const c = 3 * corners[n + 2];
@@ -152,9 +159,15 @@ export class SettleSolver implements Solver {
   }
 
   /** The three impulses along the sides p = a→b, q = a→c and r = b→c, by Cramer's rule. */
-  project(position: Float64Array, field: Float64Array, { toVelocity, fromImpulse }: FieldKind): void {
+  project(
+    position: Float64Array,
+    field: Float64Array,
+    { toVelocity, fromImpulse }: FieldKind,
+    first = 0,
+    end = this.clusters.length,
+  ): void {
     const { corners, inverseMass } = this;
-    for (let n = 0; n < corners.length; n += 3) {
+    for (let n = 3 * first; n < 3 * end; n += 3) {
       const apex = corners[n];
       const side = corners[n + 1];
       const a = 3 * apex;

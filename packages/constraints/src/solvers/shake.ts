@@ -1,13 +1,13 @@
 import type { Cluster } from "../clusters.js";
 import { Jacobian } from "../jacobian.js";
-import type { Convergence, FieldKind, Solver } from "./solver.js";
+import type { Convergence, FieldKind, RangeSolver } from "./solver.js";
 
 /**
  * Corrects one constraint at a time until all hold: Eqs. (30) and (37) of Zhang et al. (2019).
  * SHAKE: Ryckaert, Ciccotti & Berendsen, J. Comput. Phys. 23, 327 (1977).
  * RATTLE: Andersen, J. Comput. Phys. 52, 24 (1983).
  */
-export class ShakeSolver implements Solver {
+export class ShakeSolver implements RangeSolver {
   private readonly jacobian: Jacobian;
   private readonly response: Float64Array;
 
@@ -20,11 +20,18 @@ export class ShakeSolver implements Solver {
     this.response = new Float64Array(this.jacobian.length.length);
   }
 
-  constrain(position: Float64Array, reference: Float64Array, momentum: Float64Array | undefined, dt: number): void {
+  constrain(
+    position: Float64Array,
+    reference: Float64Array,
+    momentum: Float64Array | undefined,
+    dt: number,
+    first = 0,
+    end = this.jacobian.clusters.length,
+  ): void {
     const { jacobian, response } = this;
     const { firstRow, residual, error, multiplier, shift, inverseMass } = jacobian;
     const { tolerance, maxIterations } = this.convergence;
-    for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) {
+    for (let cluster = first; cluster < end; cluster++) {
       jacobian.aim(cluster, reference);
       for (let sweep = 0, done = false; !done; sweep++) {
         if (sweep > maxIterations) throw jacobian.fail("unconverged", cluster);
@@ -43,11 +50,17 @@ export class ShakeSolver implements Solver {
     }
   }
 
-  project(position: Float64Array, field: Float64Array, { toVelocity, fromImpulse }: FieldKind): void {
+  project(
+    position: Float64Array,
+    field: Float64Array,
+    { toVelocity, fromImpulse }: FieldKind,
+    first = 0,
+    end = this.jacobian.clusters.length,
+  ): void {
     const { jacobian, response } = this;
     const { firstRow, residual, multiplier } = jacobian;
     const { tolerance, maxIterations } = this.convergence;
-    for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) {
+    for (let cluster = first; cluster < end; cluster++) {
       jacobian.aim(cluster, position);
       for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++) jacobian.response(row, response);
       const { points } = jacobian.clusters[cluster];

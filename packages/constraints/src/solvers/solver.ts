@@ -21,8 +21,14 @@ export interface Solver {
   project(position: Float64Array, field: Float64Array, kind: FieldKind): void;
 }
 
+/** Can also solve only its clusters from `first` up to `end`. */
+export interface RangeSolver {
+  constrain(...args: [...Parameters<Solver["constrain"]>, first?: number, end?: number]): void;
+  project(...args: [...Parameters<Solver["project"]>, first?: number, end?: number]): void;
+}
+
 export type SolverClass = new (
   clusters: readonly Cluster[],
   inverseMass: Float64Array,
   convergence: Convergence,
-) => Solver;
+) => RangeSolver;

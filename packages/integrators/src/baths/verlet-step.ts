@@ -4,6 +4,7 @@ import {
   restoreState,
   RunError,
   saveState,
+  zeros,
   type BathContext,
   type ForceBuffer,
   type FreeRotation,
@@ -15,6 +16,7 @@ import {
   type System,
   type Want,
 } from "@rb/core";
+import { copyNumbers } from "@rb/simd";
 import { ThermalMotion } from "@rb/thermostats/internal";
 import { drift, kick } from "../flows.js";
 import { addHalfSteps, verletWeights } from "../half-steps.js";
@@ -48,10 +50,10 @@ export abstract class VerletStep implements Integrator {
 
   constructor(protected readonly context: BathContext) {
     const { system, find, dynamics } = context;
-    this.working = createState(system, null);
+    this.working = createState(system, null, context.memory);
     this.thermal = new ThermalMotion(context);
     this.levels = new LevelCaches(context, this.working);
-    this.reference = new Float64Array(context.constraints ? this.working.position.length : 0);
+    this.reference = zeros(context.constraints ? this.working.position.length : 0, context.memory);
     const replaced = dynamics?.integrator ?? { method: "verlet" };
     const plain = replaced.method === "verlet" ? undefined : find("integrator", replaced).create(replaced, context);
     if (plain instanceof Leapfrog) {
@@ -123,7 +125,7 @@ export abstract class VerletStep implements Integrator {
   protected fly(dt: number): void {
     const { system, constraints } = this.context;
     const { working, reference } = this;
-    if (constraints) reference.set(working.position);
+    if (constraints) copyNumbers(reference, working.position);
     drift(system, working, this.rotor, dt);
     constraints?.constrainPositions(working.position, reference, working.momentum, dt);
     this.levels.invalidate();

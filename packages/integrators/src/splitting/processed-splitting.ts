@@ -12,6 +12,7 @@ import {
   type State,
   type Want,
 } from "@rb/core";
+import { copyNumbers } from "@rb/simd";
 import type { Loads } from "../flows.js";
 import { Processor, type ProcessorWeights } from "./processor.js";
 import { glide } from "./shift.js";
@@ -26,8 +27,8 @@ export class ProcessedSplitting implements Integrator {
   private readonly processor: Processor;
   /** The pseudo-variables of the present step, and the forces at them and at those of the step before. */
   private readonly present: State;
-  private readonly now: ForceBuffer;
-  private readonly before: ForceBuffer;
+  private now: ForceBuffer;
+  private before: ForceBuffer;
   /** Until the first step, the kernel holds the true state as it was given. */
   private isAhead = false;
 
@@ -36,12 +37,12 @@ export class ProcessedSplitting implements Integrator {
     weights: ProcessorWeights,
     private readonly context: IntegratorContext,
   ) {
-    const { system, forces, timestep } = context;
+    const { system, forces, timestep, memory } = context;
     this.working = kernel.working;
     this.processor = new Processor(system, weights, timestep);
-    this.present = createState(system, null);
-    this.now = createForceBuffer(system, forces);
-    this.before = createForceBuffer(system, forces);
+    this.present = createState(system, null, memory);
+    this.now = createForceBuffer(system, forces, memory);
+    this.before = createForceBuffer(system, forces, memory);
   }
 
   start(state: Readonly<State>): void {
@@ -90,8 +91,14 @@ export class ProcessedSplitting implements Integrator {
   }
 
   private advance(): void {
-    copyState(this.present, this.working);
-    copyLoads(this.before, this.now);
+    const { present, working, before } = this;
+    present.box = working.box;
+    copyNumbers(present.position, working.position);
+    copyNumbers(present.orientation, working.orientation);
+    copyNumbers(present.momentum, working.momentum);
+    copyNumbers(present.angularMomentum, working.angularMomentum);
+    this.before = this.now;
+    this.now = before;
     copyLoads(this.now, this.kernel.forces.current("forces"));
     this.kernel.step("forces");
   }
@@ -114,6 +121,6 @@ export class ProcessedSplitting implements Integrator {
 }
 
 function copyLoads(out: Loads, from: Loads): void {
-  out.force.set(from.force);
-  out.torque.set(from.torque);
+  copyNumbers(out.force, from.force);
+  copyNumbers(out.torque, from.torque);
 }

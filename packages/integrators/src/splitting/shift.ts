@@ -70,7 +70,7 @@ export class GradientForces implements Pick<Forces, "parts" | "evaluate" | "prob
     private readonly context: IntegratorContext,
   ) {
     this.parts = context.forces.parts;
-    this.shifted = createState(context.system, null);
+    this.shifted = createState(context.system, null, context.memory);
   }
 
   evaluate(at: Readonly<Configuration>, out: ForceBuffer): void {

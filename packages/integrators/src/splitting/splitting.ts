@@ -3,6 +3,7 @@ import {
   createState,
   restoreState,
   saveState,
+  zeros,
   type FreeRotation,
   type Integrator,
   type IntegratorContext,
@@ -11,6 +12,7 @@ import {
   type State,
   type Want,
 } from "@rb/core";
+import { copyNumbers } from "@rb/simd";
 import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";
 import { addHalfSteps, halfStepWeights } from "../half-steps.js";
@@ -40,9 +42,9 @@ export class Splitting implements Integrator {
     protected readonly context: IntegratorContext,
   ) {
     const { substeps, gradient, lag = [] } = table;
-    const { system, constraints } = context;
+    const { system, constraints, memory } = context;
     const complete = ({ flow, weight, level = 0 }: Substep): Required<Substep> => ({ flow, weight, level });
-    this.working = createState(system, null);
+    this.working = createState(system, null, memory);
     this.levels = new LevelCaches(context, this.working);
     this.forces = this.levels.caches[0];
     this.corrected =
@@ -51,7 +53,7 @@ export class Splitting implements Integrator {
     this.lag = lag.map(complete);
     this.lastDrift = substeps.findLastIndex(({ flow }) => flow === "drift");
     this.halfSteps = halfStepWeights(table);
-    this.reference = new Float64Array(constraints ? this.working.position.length : 0);
+    this.reference = zeros(constraints ? this.working.position.length : 0, memory);
   }
 
   start(state: Readonly<State>): void {
@@ -70,7 +72,7 @@ export class Splitting implements Integrator {
       const { flow, weight, level } = substeps[s];
       const dt = weight * timestep;
       if (flow === "drift") {
-        if (constraints && drifted === 0) reference.set(working.position);
+        if (constraints && drifted === 0) copyNumbers(reference, working.position);
         drift(system, working, this.rotor, dt);
         drifted += dt;
         this.forgetForces();

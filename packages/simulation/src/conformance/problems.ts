@@ -1,4 +1,12 @@
-import { createMoleculeType, mdUnits, reducedUnits, type MoleculeType, type State, type System } from "@rb/core";
+import {
+  createMoleculeType,
+  mdUnits,
+  reducedUnits,
+  type Memory,
+  type MoleculeType,
+  type State,
+  type System,
+} from "@rb/core";
 import { normalizeQuaternion, type Quat, type Vec3 } from "@rb/math";
 import { fitMolecule } from "../start/fit.js";
 import { assemble, type BodyState } from "../start/placement.js";
@@ -16,6 +24,8 @@ export interface TestProblem {
   readonly potential: Potential;
   /** The same potential shared out, innermost first, for multiple time steps. */
   readonly levels?: readonly { readonly potential: Potential; readonly substeps: number }[];
+  /** With one, the built-in methods run as kernels. */
+  readonly memory?: Memory;
   readonly duration: number;
   /** The order is measured by doubling the number of steps within these bounds. */
   readonly steps: readonly [fewest: number, most: number];

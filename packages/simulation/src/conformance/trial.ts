@@ -71,6 +71,7 @@ export class Trial {
       degreesOfFreedom: countDegreesOfFreedom(system, keepsMomentum, this.constraints?.independentCount),
       levels: problem.levels && this.levels,
       constraints: this.constraints,
+      memory: problem.memory,
       random: (purpose: string) => new Random("conformance", purpose),
       forces: this.forces,
       temperature: () => Number(thermostat?.temperature),

@@ -7,6 +7,7 @@ import {
   type State,
   type System,
 } from "@rb/core";
+import { mirrorOf, perTeam, sumOf, Sums, type Team } from "@rb/simd";
 
 const NAMED_BODIES = 5;
 
@@ -19,6 +20,7 @@ export class Guard {
   /** For each body and axis, the speed of its farthest site at unit angular momentum. */
   private readonly leverage: Float64Array;
   private readonly speedLimit: number;
+  private readonly counter = perTeam((team) => this.runawayCounter(team));
 
   constructor(
     private readonly system: System,
@@ -38,6 +40,7 @@ export class Guard {
 
   /** Throws if any body has run away. Allocates nothing otherwise. */
   check(state: Readonly<State>, step: number): void {
+    if (this.counter(this, state.momentum, state.position, state.orientation)?.(state) === 0) return;
     const first = this.nextRunaway(state, 0);
     if (first < 0) return;
     const bodies = [];
@@ -67,12 +70,37 @@ export class Guard {
     }
     return -1;
   }
+
+  /** The same test as a kernel, which counts the bodies that fail it. */
+  private runawayCounter(team: Team): (state: Readonly<State>) => number {
+    const { count, inverseMass, inertia } = this.system.bodies;
+    const turns = inertia.some((moment) => moment > 0);
+    const sums = new Sums(team, 1);
+    const kernel = team.kernel(
+      { parameters: ["f64[]", "f64[]", "f64[]", "f64[]", "f64"], grain: 256 },
+      (code, position, orientation, momentum, angularMomentum, limit) =>
+        sums.collect(code, code.lanes("f64"), (body) => {
+          const velocity = body.triple(momentum).scale(body.number(code.array(mirrorOf(team, inverseMass))));
+          let [speedSquared, any] = [velocity.dot(velocity), sumOf(body.triple(position).parts)];
+          if (turns) {
+            const leverage = body.triple(code.array(mirrorOf(team, this.leverage))).parts;
+            const rim = body.triple(angularMomentum).map((part, k) => part.mul(leverage[k]));
+            [speedSquared, any] = [speedSquared.add(rim.dot(rim)), any.add(body.read(orientation, 4)[0])];
+          }
+          return [any.like(1).where(speedSquared.lt(limit).and(any.abs().lt(Infinity)).not())];
+        }),
+    );
+    return ({ position, orientation, momentum, angularMomentum }) => {
+      team.share(kernel, count, position, orientation, momentum, angularMomentum, this.speedLimit ** 2);
+      return sums.take()[0];
+    };
+  }
 }
 
 /** Throws if an energy, a force or the virial is not finite, naming the bodies with the largest forces. */
 export function requireFinite(system: System, buffer: ForceBuffer, step: number): void {
   const { force, virial } = buffer;
-  if (Number.isFinite(potentialEnergy(buffer)) && virial.every(Number.isFinite) && force.every(Number.isFinite)) return;
+  if (Number.isFinite(potentialEnergy(buffer)) && areFinite(virial) && areFinite(force)) return;
   const size = (i: number): number => {
     const length = Math.hypot(...force.subarray(3 * i, 3 * i + 3));
     return Number.isNaN(length) ? Infinity : length;
@@ -84,6 +112,11 @@ export function requireFinite(system: System, buffer: ForceBuffer, step: number)
     reason: `At step ${step} the forces on ${listBodies(system, bodies, size)} are not finite: sites lie on top of each other.`,
     cure: "Remove molecules that are there twice, check the box, or shorten the time step.",
   });
+}
+
+function areFinite(numbers: Float64Array): boolean {
+  for (let k = 0; k < numbers.length; k++) if (!Number.isFinite(numbers[k])) return false;
+  return true;
 }
 
 function listBodies(system: System, bodies: number[], severity: (body: number) => number): string {

@@ -9,12 +9,16 @@ import type {
   Thermostat,
 } from "@rb/core";
 import { Random } from "@rb/math";
+import { teamOf } from "@rb/simd";
 import { pairingOf } from "../plan/pairing.js";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
 import { handOver } from "./hand-over.js";
 import type { Profile } from "./profile.js";
 import type { Clock } from "./stage.js";
+
+/** With fewer, the kernels of a step would take longer to compile than they save in a short run. */
+const FEWEST_BODIES_FOR_KERNELS = 500;
 
 /** A stage's forces: all together, and by level if it has multiple time steps. */
 export type StageForces = Pick<BathContext, "forces" | "levels">;
@@ -51,6 +55,7 @@ export function createStepper(
       level === levels.at(-1) ? { ...level, forces: counted(level.forces, progress) } : level,
     ),
     constraints: stage.solver,
+    memory: plan.context.system.bodies.count >= FEWEST_BODIES_FOR_KERNELS ? teamOf(forces.siteForce) : undefined,
     // The starting step keeps a run that starts from another's checkpoint from replaying its noise.
     random: (purpose) => new Random(plan.runFile.settings.seed, 0, stage.index, start.step, purpose),
     temperature: () =>

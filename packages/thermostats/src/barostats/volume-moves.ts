@@ -4,7 +4,6 @@ import {
   createForceBuffer,
   createState,
   potentialEnergy,
-  scaleCentres,
   type Barostat,
   type BathContext,
   type Configuration,
@@ -15,6 +14,7 @@ import {
 import type { Random, Vec3 } from "@rb/math";
 import { warnOfAnchors } from "./doubts.js";
 import { axisGroups, type BarostatOptions } from "./options.js";
+import { stretchCentres } from "./scale-kernel.js";
 
 /**
  * A barostat that stretches one group of axes at a time, in turn, and the molecules' centres with it. It samples
@@ -40,15 +40,15 @@ export abstract class VolumeMoves implements Barostat {
     options: BarostatOptions,
     protected readonly context: BathContext,
   ) {
-    const { system, forces } = context;
+    const { system, forces, memory } = context;
     this.fixed = Int32Array.from(system.bodies.mass.keys()).filter((i) => system.bodies.inverseMass[i] === 0);
     this.count = system.molecules.count - this.fixed.length;
     this.every = options.every;
     this.groups = axisGroups(options, system.dimensions);
     this.pressure = options.pressure / system.units.pressure;
     this.random = context.random("barostat");
-    this.trial = createState(system, null);
-    this.trialForces = createForceBuffer(system, forces);
+    this.trial = createState(system, null, memory);
+    this.trialForces = createForceBuffer(system, forces, memory);
     warnOfAnchors(context);
   }
 
@@ -79,7 +79,7 @@ export abstract class VolumeMoves implements Barostat {
     const factors: Vec3 = [1, 1, 1];
     for (const axis of axes) factors[axis] = ratio ** (1 / axes.length);
     copyConfiguration(this.trial, present.state);
-    scaleCentres(this.context.system, this.trial, factors);
+    stretchCentres(this.context.system, this.trial, factors);
     this.context.forces.evaluate(this.trial, this.trialForces, "all");
     return potentialEnergy(this.trialForces) - potentialEnergy(present.forces) + this.pressure * volume * (ratio - 1);
   }

@@ -19,12 +19,12 @@ class NoseHoover implements Thermostat {
   apply(state: State, dt: number): void {
     const { thermal, mass, context } = this;
     const target = thermal.freedom * context.system.units.boltzmann * context.temperature();
-    const twiceKinetic = 2 * thermal.measure(state);
+    const twiceKinetic = 2 * thermal.energy(state);
     this.friction += ((dt / 2) * (twiceKinetic - target)) / mass;
     const factor = Math.exp(-this.friction * dt);
     this.stored += target * this.friction * dt;
     this.friction += ((dt / 2) * (twiceKinetic * factor * factor - target)) / mass;
-    thermal.scale(state, factor);
+    thermal.rescale(state, factor);
   }
 
   bathEnergy(): number {

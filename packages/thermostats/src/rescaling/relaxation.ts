@@ -18,12 +18,12 @@ abstract class Relaxation extends StochasticBath {
 
   protected exchange(state: State, dt: number, kT: number): number {
     const { thermal } = this;
-    const before = thermal.measure(state);
+    const before = thermal.energy(state);
     // A system at rest has no motion to scale until the forces give it some.
     if (before === 0 || thermal.freedom === 0) return 0;
     const share = -Math.expm1(-dt / this.couplingTime);
     const factor = this.factor(1 - share, (share * kT) / (2 * before), thermal.freedom);
-    thermal.scale(state, factor);
+    thermal.rescale(state, factor);
     return (factor * factor - 1) * before;
   }
 
