@@ -147,7 +147,8 @@ export function recordedFiles(settings: string): Pick<OutputFile, "role" | "file
   if (!SETTINGS.test(settings)) return [];
   type Part = false | { file: string };
   try {
-    const { stages } = parse(settings) as {
+    // The models come first, and may be megabytes.
+    const { stages } = parse(settings.slice(settings.indexOf("\nstages:") + 1)) as {
       stages: { output: Record<"checkpoint" | "log" | "trajectory", Part | Part[]> }[];
     };
     const named = (["checkpoint", "log", "trajectory"] as const).flatMap((role) =>

@@ -1,5 +1,4 @@
 import type { MethodChoice, MethodKind, System } from "@rb/core";
-import { Document, isMap, isScalar, visit } from "yaml";
 import type { RecordedStage } from "../conditions.js";
 import { hasProperty } from "./default-terms.js";
 import { kindOf } from "./forces.js";
@@ -74,17 +73,6 @@ export function recordAnalyses(analyses: readonly RecordedAnalysis[]): object {
   const named = (name: string): object[] =>
     analyses.filter((each) => each.name === name).map(({ every, options }) => ({ every, ...options }));
   return Object.fromEntries(analyses.map(({ name }) => [name, named(name)]));
-}
-
-export function settingsAsYaml(settings: object): string {
-  const document = new Document(settings, { aliasDuplicateObjects: false });
-  document.commentBefore = " Every value that this run used, in the run's units. It is a run file itself.";
-  visit(document, {
-    Seq: (_, node) => void (node.flow = node.items.every(isScalar)),
-    Map: (_, node, ancestors) =>
-      void (node.flow = ancestors.length > 5 && node.items.every(({ value }) => !isMap(value))),
-  });
-  return document.toString({ lineWidth: 0 });
 }
 
 /** The papers behind the methods and built-in models that the run uses. */
