@@ -1,3 +1,4 @@
+export { CellList } from "./cell-list.js";
 export { boxOfVectors, cellVectors, createBox, createPlanarBox, minimumImage, type Box } from "./box.js";
 export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
 export type { Barostat, ExcessMotion, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";

@@ -48,7 +48,7 @@ export function checkModel(model: Model): void {
     checkForm(model, constraint, [sites.length === 2 ? "length?" : "angle?", "coefficients value?"], path);
   }
   model.exclusions?.forEach((sites, k) => checkSites(model, sites, ["exclusions", k], 2));
-  const pairs = new Set<string>();
+  const pairs = new Set<number>();
   model.pairs14?.forEach((pair, k) => {
     checkSites(model, pair.sites, ["pairs14", k, "sites"], 2);
     checkForm(model, pair, ["sigma epsilon chargeProduct?", "chargeProduct?"], ["pairs14", k]);
@@ -58,9 +58,10 @@ export function checkModel(model: Model): void {
   checkPlacement(model);
 }
 
-/** The same text for two sites either way round. */
-export function pairKey([a, b]: readonly number[]): string {
-  return a < b ? `${a} ${b}` : `${b} ${a}`;
+/** A number for two different sites, the same either way round. */
+export function pairKey(sites: readonly number[]): number {
+  const later = Math.max(sites[0], sites[1]);
+  return (later * (later - 1)) / 2 + Math.min(sites[0], sites[1]);
 }
 
 function checkTreatment(model: Model): void {
@@ -91,14 +92,22 @@ function checkSites(model: Model, sites: readonly number[], path: Path, size = s
   }
 }
 
-function checkForm(model: Model, entry: Pick<BondedTerm, "sites">, forms: readonly string[], path: Path): void {
-  const given = Object.entries<unknown>(entry).flatMap(([key, value]) =>
-    key === "sites" || value === undefined ? [] : [key],
-  );
+/** The sets of fields that have been found to make a form. A protein has a few, in 30,000 entries. */
+const fitting = new Set<string>();
+
+function checkForm(
+  model: Model,
+  entry: Partial<Pick<BondedTerm, "sites">>,
+  forms: readonly string[],
+  path: Path,
+): void {
+  const given = Object.keys(entry).filter((key) => key !== "sites" && entry[key as "sites"] !== undefined);
+  const seen = `${forms.join()}: ${given.join()}`;
+  if (fitting.has(seen)) return;
   const fits = (fields: string[]): boolean =>
     fields.every((field) => field.endsWith("?") || given.includes(field)) &&
     given.every((key) => fields.includes(key) || fields.includes(`${key}?`));
-  if (forms.some((form) => fits(form.split(" ")))) return;
+  if (forms.some((form) => fits(form.split(" ")))) return void fitting.add(seen);
   const accepted = forms.map((form) => form.replaceAll(" ", ", ").replace(/(\w+)\?/g, "[$1]"));
   throw modelError(
     model,

@@ -4,7 +4,7 @@ import type { Problem, Warn } from "./errors.js";
 import { alongEachAxis, holdShape } from "./held-shape.js";
 import { describeSite, listedConstraints, modelError, pairKey } from "./model-checks.js";
 import { STRAIGHT_SINE } from "./model-sites.js";
-import type { ConstraintGroup, ListedConstraint, Model, Site } from "./model.js";
+import type { BondedTerm, ConstraintGroup, ListedConstraint, Model, Site } from "./model.js";
 
 type Path = NonNullable<Problem["path"]>;
 
@@ -50,14 +50,14 @@ export function siteConstraints(
     );
   };
   const arm = (from: number, to: number): Vec3 => subtract(sites[to].position, sites[from].position);
-  const distances = new Map<string, { points: [number, number]; length: number }>();
+  const distances = new Map<number, { points: [number, number]; length: number }>();
   const hold = (a: number, b: number, length: number, path: Path): void => {
     requireAtoms([a, b], path);
     if (!(length > 0)) throw modelError(model, "has a constraint of length zero", "Give it a length.", path);
     distances.set(pairKey([a, b]), { points: [a, b], length });
   };
 
-  const bondLengths = new Map<string, number | undefined>();
+  const bondLengths = new Map<number, number | undefined>();
   model.bonds?.forEach(({ sites: [a, b], length }, k) => {
     bondLengths.set(pairKey([a, b]), length);
     const isChosen = groups.includes("bonds") || (groups.includes("h-bonds") && [sites[a], sites[b]].some(isHydrogen));
@@ -73,7 +73,7 @@ export function siteConstraints(
     });
   }
 
-  const named = new Set<string>();
+  const named = new Set<number>();
   const holdOnce = (a: number, b: number, length: number, path: Path): void => {
     if (named.size < named.add(pairKey([a, b])).size) return hold(a, b, length, path);
     throw modelError(model, `constrains the distance of the sites ${a} and ${b} twice`, "Keep one.", path);
@@ -82,16 +82,15 @@ export function siteConstraints(
   for (const { sites: pair, length, path } of geometric.filter((item) => item.sites.length === 2)) {
     holdOnce(pair[0], pair[1], length ?? bondLengths.get(pairKey(pair)) ?? norm(arm(pair[0], pair[1])), path);
   }
+  const termsAt = sites.map((): BondedTerm[] => []);
+  for (const term of model.angles ?? []) termsAt[term.sites[1]].push(term);
   for (const { sites: three, angle, path } of geometric.filter((item) => item.sites.length === 3)) {
     const [a, apex, b] = three;
     const [one, two] = [a, b].map((end) => distances.get(pairKey([end, apex]))?.length);
     if (one === undefined || two === undefined) {
       throw modelError(model, "constrains an angle but not both of its arms", "Constrain those two bonds too.", path);
     }
-    const term = model.angles?.find(
-      (t) => t.sites[1] === apex && pairKey([t.sites[0], t.sites[2]]) === pairKey([a, b]),
-    );
-    const given = angle ?? term?.angle;
+    const given = angle ?? termsAt[apex].find(({ sites: ends }) => ends.includes(a) && ends.includes(b))?.angle;
     const [u, v] = [arm(apex, a), arm(apex, b)];
     const cosine = given === undefined ? dot(u, v) / (norm(u) * norm(v)) : Math.cos(given);
     if (!(1 - cosine ** 2 > STRAIGHT_SINE ** 2)) {
@@ -115,7 +114,12 @@ function linearConstraints(model: Model, listed: ListedConstraint, path: Path): 
     throw modelError(model, "mixes numbers and vectors in a linear constraint", "Use one or the other.", path);
   }
   // Otherwise it would tie the molecule to the origin, and neither momentum nor pressure would be what they seem.
-  if (!(norm(vectors.reduce((sum, each) => add(sum, each))) < 1e-12 * Math.max(...vectors.map(norm)))) {
+  if (
+    !(
+      norm(vectors.reduce((sum, each) => add(sum, each))) <
+      1e-12 * vectors.reduce((most, each) => Math.max(most, norm(each)), 0)
+    )
+  ) {
     throw modelError(
       model,
       "has a linear constraint whose coefficients are all zero or do not add up to zero",

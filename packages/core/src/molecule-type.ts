@@ -72,17 +72,19 @@ function jointedType(
 
   const held = siteConstraints(model, sites, fragmentOf, warn);
   const constraints = held.map((each) => ({ ...each, points: each.points.map((s) => bodyOf[s]) }) as Constraint);
-  const virtualSites = loose
-    .filter((s) => sites[s].mass === 0)
-    .map((s) => model.virtualSites?.find(({ site }) => site === s) ?? followNearest(model, sites, s));
+  const listed = new Set(model.virtualSites?.map(({ site }) => site));
+  const unlisted = loose.filter((s) => sites[s].mass === 0 && !listed.has(s));
+  const virtualSites = [...(model.virtualSites ?? []), ...followNearest(model, sites, unlisted)].sort(
+    (a, b) => a.site - b.site,
+  );
   const type = { name: model.name, mass, sites, bodies, constraints, virtualSites };
   if (constraintGroups(model).includes("shape")) return type;
 
   const fixed = new Set(held.flatMap((each) => ("length" in each ? [pairKey(each.points)] : [])));
   const isFixed = (a: number, b: number): boolean =>
     (bodyOf[a] >= 0 && bodyOf[a] === bodyOf[b]) || fixed.has(pairKey([a, b]));
-  const bonded = BONDED_KINDS.flatMap((kind) => (model[kind] ?? []).map((term, index) => ({ ...term, kind, index })))
-    .filter((term) => !term.sites.every((a, k) => term.sites.slice(0, k).every((b) => isFixed(a, b))))
+  const bonded = BONDED_KINDS.flatMap((kind) => (model[kind] ?? []).map((term, index) => ({ kind, index, ...term })))
+    .filter((term) => !term.sites.every((a, k) => term.sites.every((b, m) => m >= k || isFixed(a, b))))
     .filter(({ k, c, energy }) => k !== undefined || c !== undefined || energy !== undefined);
   const springs = bonded.filter(({ kind, k }) => kind === "bonds" && k !== 0).map((bond) => bond.sites);
   requireOnePiece(model, bodyOf, [...springs, ...fragments, ...held.map(({ points }) => points)]);

@@ -1,4 +1,4 @@
-import { listedConstraints, pairKey } from "./model-checks.js";
+import { listedConstraints } from "./model-checks.js";
 import type { Model, Pair14, VirtualSite } from "./model.js";
 
 /** How the sites of a molecule that changes its shape interact with each other. */
@@ -25,12 +25,11 @@ export function findOwnPairs(model: Model, virtualSites: readonly VirtualSite[])
   const excluded = host.map(() => new Set<number>());
   const exclude = ([a, b]: readonly number[]): unknown => excluded[Math.min(a, b)].add(Math.max(a, b));
   model.exclusions?.forEach(exclude);
-  const fixed = new Set<string>();
-  for (const sites of model.fragments ?? []) {
-    for (const a of sites) for (const b of sites) if (a < b && exclude([a, b])) fixed.add(pairKey([a, b]));
-  }
+  for (const sites of model.fragments ?? []) for (const a of sites) for (const b of sites) if (a < b) exclude([a, b]);
+  const piece = connectedPieces(host.length, model.fragments ?? []);
   const threeApart: Pair14[] = [];
-  host.forEach((start, a) => {
+  const isSearched = excludeWithin > 0 || !model.pairs14;
+  (isSearched ? host : []).forEach((start, a) => {
     const bondsTo = new Map([[start, 0]]);
     for (const [near, bonds] of bondsTo) {
       for (const b of guests[near].filter((guest) => guest > a)) {
@@ -41,7 +40,7 @@ export function findOwnPairs(model: Model, virtualSites: readonly VirtualSite[])
       for (const next of neighbours[near]) if (!bondsTo.has(next)) bondsTo.set(next, bonds + 1);
     }
   });
-  const pairs14 = (model.pairs14 ?? threeApart).filter(({ sites }) => !fixed.has(pairKey(sites)));
+  const pairs14 = (model.pairs14 ?? threeApart).filter(({ sites: [a, b] }) => piece[a] !== piece[b]);
   for (const { sites } of pairs14) exclude(sites);
   return { excluded: excluded.map((later) => [...later].sort((a, b) => a - b)), pairs14, scale14: { lj, coulomb } };
 }

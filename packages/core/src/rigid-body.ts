@@ -110,7 +110,8 @@ function massDistribution(model: Model, sites: readonly Site[]): { mass: number;
   }
   if (onSites === 0 || (model.mass && model.inertia))
     return { mass, centre: [0, 0, 0], tensor: model.inertia ?? [0, 0, 0] };
-  // Measured from a massive site, a lone atom's centre is exact and its moments are exactly zero.
+  if (sites.length === 1) return { mass, centre: [...sites[0].position], tensor: model.inertia ?? [0, 0, 0] };
+  // Measured from a massive site, the centre of a lone atom with massless sites is exact and its moments are zero.
   const origin = sites[sites.findIndex((site) => site.mass > 0)].position;
   const centre = sites.reduce<Vec3>(
     (sum, site) => add(sum, scale(subtract(site.position, origin), site.mass / mass)),
@@ -169,7 +170,7 @@ function checkedMoments(model: Model, moments: Vec3): Vec3 {
 function onAxis(model: Model, sites: readonly Site[], inertia: Vec3, offsets: readonly Vec3[]): Vec3[] {
   if (inertia.every((moment) => moment > 0)) return [...offsets];
   const axis = inertia.some((moment) => moment > 0) ? inertia.indexOf(0) : -1;
-  const reach = Math.max(...offsets.map((offset) => Math.hypot(...offset)));
+  const reach = offsets.reduce((most, offset) => Math.max(most, Math.hypot(...offset)), 0);
   return offsets.map((offset, i) => {
     const straight: Vec3 = [axis === 0 ? offset[0] : 0, axis === 1 ? offset[1] : 0, axis === 2 ? offset[2] : 0];
     if (Math.hypot(...subtract(offset, straight)) > 1e-2 * reach) {

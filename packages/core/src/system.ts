@@ -66,32 +66,44 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
     inverseMass: new Float64Array(bodyCount),
     inertia: new Float64Array(3 * bodyCount),
   };
+  const type = new Int32Array(molecules.length);
+  /** Three numbers a site. Few runs need the axes, so such an array is made when it is first asked for. */
+  const lazily = (ofType: (type: MoleculeType) => Float64Array): (() => Float64Array) => {
+    let all: Float64Array | undefined;
+    return () => {
+      if (all) return all;
+      const [made, ofTypes] = [new Float64Array(3 * siteCount), moleculeTypes.map(ofType)];
+      type.forEach((t, m) => made.set(ofTypes[t], 3 * firstSite[m]));
+      return (all = made);
+    };
+  };
+  const [offset, axis] = [lazily(siteOffsets), lazily(siteAxes)];
   const sites = {
     count: siteCount,
     molecule: new Int32Array(siteCount),
     body: new Int32Array(siteCount),
-    offset: new Float64Array(3 * siteCount),
     charge: new Float64Array(siteCount),
-    axis: new Float64Array(3 * siteCount),
+    get offset() {
+      return offset();
+    },
+    get axis() {
+      return axis();
+    },
   };
-  molecules.forEach((type, m) => {
+  const indices = new Map(moleculeTypes.map((each, t) => [each, t]));
+  molecules.forEach((molecule, m) => {
+    type[m] = indices.get(molecule) ?? 0;
     sites.molecule.fill(m, firstSite[m], firstSite[m + 1]);
-    type.sites.forEach((site, s) => (sites.charge[firstSite[m] + s] = site.charge));
-    type.bodies.forEach((body, b) => {
+    molecule.sites.forEach((site, s) => (sites.charge[firstSite[m] + s] = site.charge));
+    molecule.bodies.forEach((body, b) => {
       const i = firstBody[m] + b;
       bodies.molecule[i] = m;
       bodies.mass[i] = body.mass;
       bodies.inverseMass[i] = body.pivoted ? 0 : 1 / body.mass;
       bodies.inertia.set(body.inertia, 3 * i);
-      body.sites.forEach((s, k) => {
-        sites.body[firstSite[m] + s] = i;
-        sites.offset.set(body.offsets[k], 3 * (firstSite[m] + s));
-        const { axis = [0, 0, 1] } = type.sites[s];
-        sites.axis.set(rotate(conjugate(body.frame), scale(axis, 1 / norm(axis))), 3 * (firstSite[m] + s));
-      });
+      for (const s of body.sites) sites.body[firstSite[m] + s] = i;
     });
   });
-  const type = Int32Array.from(molecules, (molecule) => moleculeTypes.indexOf(molecule));
   const constraints = molecules.flatMap((molecule, m) =>
     molecule.constraints.map(
       (local) => ({ ...local, points: local.points.map((b) => firstBody[m] + b) }) as Constraint,
@@ -102,10 +114,7 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
       return { site: firstSite[m] + site, from: from.map((s) => firstSite[m] + s), weights, cross, distance };
     }),
   );
-  for (const { site, from } of virtualSites) {
-    sites.body[site] = sites.body[from[0]];
-    sites.axis[3 * site + 2] = 1;
-  }
+  for (const { site, from } of virtualSites) sites.body[site] = sites.body[from[0]];
   return {
     units,
     dimensions: moleculeTypes.at(0)?.dimensions ?? 3,
@@ -116,6 +125,23 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
     constraints,
     virtualSites,
   };
+}
+
+function siteOffsets({ sites, bodies }: MoleculeType): Float64Array {
+  const offsets = new Float64Array(3 * sites.length);
+  for (const body of bodies) body.sites.forEach((s, k) => offsets.set(body.offsets[k], 3 * s));
+  return offsets;
+}
+
+function siteAxes({ sites, bodies }: MoleculeType): Float64Array {
+  const axes = new Float64Array(3 * sites.length).map((_, k) => Number(k % 3 === 2));
+  for (const body of bodies) {
+    for (const s of body.sites) {
+      const { axis = [0, 0, 1] } = sites[s];
+      axes.set(rotate(conjugate(body.frame), scale(axis, 1 / norm(axis))), 3 * s);
+    }
+  }
+  return axes;
 }
 
 /** What files and selections call the sites of a molecule. */

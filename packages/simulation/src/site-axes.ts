@@ -10,10 +10,17 @@ export function turnsUnseen({ inertia, offsets }: BodyType): boolean {
   return turning === 3 && arms.every((arm) => norm(cross(arm, longest)) <= 1e-6 * norm(longest) ** 2);
 }
 
-/** Whether a site's position leaves something unsaid about it. */
-export function hasAxis({ sites, bodies }: MoleculeType, site: number): boolean {
+/** Whether a site's position leaves something unsaid about it. @param body The one that carries it, if any. */
+export function hasAxis({ sites }: MoleculeType, site: number, body: BodyType | undefined): boolean {
   const { axis, dipole } = sites[site];
-  return axis !== undefined || Boolean(dipole) || bodies.some((body) => body.sites[0] === site && turnsUnseen(body));
+  return axis !== undefined || Boolean(dipole) || (body?.sites[0] === site && turnsUnseen(body));
+}
+
+/** For each site of a molecule, the body that carries it. A virtual site has none. */
+export function carriersOf({ sites, bodies }: MoleculeType): (BodyType | undefined)[] {
+  const carriers = new Array<BodyType | undefined>(sites.length).fill(undefined);
+  for (const body of bodies) for (const s of body.sites) carriers[s] = body;
+  return carriers;
 }
 
 /** The unit vector of a site's axis, in the model's frame. */

@@ -13,7 +13,7 @@ import {
 } from "@rb/core";
 import { elementsOf } from "@rb/io";
 import { conjugate, multiplyQuaternions, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
-import { axisOf, hasAxis, turnsUnseen } from "./site-axes.js";
+import { axisOf, carriersOf, hasAxis, turnsUnseen } from "./site-axes.js";
 import { siteShape } from "./site-shape.js";
 import type { Clock } from "./stages/stage.js";
 
@@ -49,11 +49,14 @@ export class SiteFrames {
     const local = owners.map((m, k) => selected[k] - molecules.firstSite[m]);
     const described = types.map((type, k) => type.sites[local[k]]);
     const shapes = described.map((site) => semiAxes(site, terms));
-    const pointing = new Set(moleculeTypes.flatMap((type) => type.sites.filter((_, s) => hasAxis(type, s))));
+    const carriers = moleculeTypes.map(carriersOf);
+    const pointing = new Set(
+      moleculeTypes.flatMap((type, t) => type.sites.filter((_, s) => hasAxis(type, s, carriers[t][s]))),
+    );
     this.hasOrientations = described.some((site, k) => pointing.has(site) || shapes[k]);
     this.turning = (this.hasOrientations ? described : []).flatMap((site, place) => {
       const body = sites.body[selected[place]];
-      const type = types[place].bodies.find((each) => each.sites.includes(local[place]));
+      const type = carriers[molecules.type[owners[place]]][local[place]];
       if (!type) return [];
       const carriesSpin = type.sites[0] === local[place] && turnsUnseen(type);
       return [{ place, body, type, dipole: scale(axisOf(site), site.dipole ?? 0), carriesSpin }];

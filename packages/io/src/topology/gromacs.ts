@@ -65,7 +65,7 @@ export async function readGromacs(
 
 function findType(row: Row, types: ReadonlyMap<string, MoleculeSections>): MoleculeSections {
   const [name] = row.fields;
-  const alike = [...types.keys()].filter((other) => other.toLowerCase() === name.toLowerCase());
+  const alike = types.has(name) ? [] : [...types.keys()].filter((other) => other.toLowerCase() === name.toLowerCase());
   const found = types.get(alike.length === 1 ? alike[0] : name);
   if (found) return found;
   throw row.error(

@@ -1,6 +1,6 @@
 import type { ForceTerm, PairPart, Plan, Site } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
-import { sampleEnergy } from "./pair-values.js";
+import { kindsOf, sampleEnergy } from "./pair-values.js";
 
 /** Of the energy at half the cut-off. What a shift leaves is round-off; plain Lennard-Jones leaves 1/64 or more. */
 const NEGLIGIBLE_JUMP = 1e-6;
@@ -12,7 +12,7 @@ const LONG_RANGE_PARTS = ["tail", "mesh"];
  * The two kinds of barostat then find different densities, and neither finds that of the whole potential.
  */
 export function warnOfCutoffJumps(terms: Readonly<Record<string, ForceTerm>>, entry: Entry, plan: Plan): void {
-  const sites = plan.system.moleculeTypes.flatMap((type) => type.sites);
+  const sites = kindsOf(plan.system);
   for (const [label, { parts }] of Object.entries(terms)) {
     if (parts.some(({ name }) => LONG_RANGE_PARTS.includes(name))) continue;
     if (!parts.some((part) => part.kind === "pair" && jumps(part, sites))) continue;

@@ -6,13 +6,25 @@ type Values = Readonly<Record<string, number>>;
 /** A potential that depends on orientation is tried side by side. */
 const SIDE_BY_SIDE = { cosI: 0, cosJ: 0, cosIJ: 1 };
 
+/** Each atom of a framework may have a charge of its own, and a few show what a term does with them. */
+const MOST_CHARGES = 8;
+
 /** Every two kinds of site, in both orders. A large model has few kinds. */
-export function pairsOfKinds({ moleculeTypes }: System): [Site, Site][] {
-  const keyed = moleculeTypes.flatMap(({ name, sites }) =>
-    sites.map((site) => [[name, site.type, site.sigma, site.epsilon, site.charge, site.dipole].join(), site] as const),
-  );
-  const kinds = [...new Map(keyed).values()];
+export function pairsOfKinds(system: System): [Site, Site][] {
+  const kinds = kindsOf(system);
   return kinds.flatMap((a) => kinds.map((b): [Site, Site] => [a, b]));
+}
+
+export function kindsOf({ moleculeTypes }: System): Site[] {
+  const kinds = new Map<string, Map<string, Site>>();
+  for (const { name, sites } of moleculeTypes) {
+    for (const site of sites) {
+      const key = [name, site.type, site.sigma, site.epsilon].join();
+      const byCharge = kinds.get(key) ?? new Map<string, Site>();
+      if (byCharge.size < MOST_CHARGES) kinds.set(key, byCharge.set([site.charge, site.dipole].join(), site));
+    }
+  }
+  return [...kinds.values()].flatMap((byCharge) => [...byCharge.values()]);
 }
 
 /** A part's energy before its modifier, at `distance` or, with a table, at the first row from there on. */

@@ -33,7 +33,9 @@ export class Guard {
       reach[i] = Math.max(reach[i], Math.sqrt(offset[3 * s] ** 2 + offset[3 * s + 1] ** 2 + offset[3 * s + 2] ** 2));
     });
     this.leverage = system.bodies.inertia.map((moment, k) => (moment > 0 ? reach[Math.floor(k / 3)] / moment : 0));
-    const sigma = Math.max(...system.moleculeTypes.flatMap(({ sites }) => sites.map((site) => site.sigma)));
+    const sigma = system.moleculeTypes
+      .flatMap(({ sites }) => sites)
+      .reduce((most, site) => Math.max(most, site.sigma), 0);
     const core = sigma || Math.max(...pairs.map(({ cutoff }) => cutoff));
     this.speedLimit = pairs.length > 0 && core > 0 && system.bodies.count > 1 ? core / timestep : Infinity;
   }

@@ -103,5 +103,5 @@ export class MinimizationStage implements Stage {
 
 function lengthScale({ moleculeTypes, units }: System): number {
   const sizes = moleculeTypes.flatMap(({ sites }) => sites.map(({ sigma }) => sigma)).filter((sigma) => sigma > 0);
-  return sizes.length > 0 ? Math.max(...sizes) : { md: 0.3, reduced: 1 }[units.name];
+  return sizes.length > 0 ? sizes.reduce((a, b) => Math.max(a, b)) : { md: 0.3, reduced: 1 }[units.name];
 }

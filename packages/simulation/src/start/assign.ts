@@ -24,6 +24,8 @@ export class Assigner {
   private readonly usedKeys = new Set<string>();
   /** The residues that took their model without such a key. */
   private readonly unmapped = new Map<string, Model>();
+  /** By a model and the names of some atoms. */
+  private readonly matches = new Map<string, readonly number[]>();
 
   constructor(
     private readonly frame: Frame,
@@ -208,18 +210,11 @@ export class Assigner {
 
   /** Pairs sites with atoms by name, where the names allow, so that H O H reads like O H H. Otherwise by order. */
   private match(model: Model, atoms: readonly number[]): Assignment {
-    const wanted = atoms.length === model.sites.length ? range(0, atoms.length) : neededSites(model);
-    const byName = model.sites.map(() => -1);
-    const free = new Set(atoms);
-    const siteName = (s: number): string => model.sites[s].name.toUpperCase();
-    for (const s of wanted.toSorted((a, b) => siteName(b).length - siteName(a).length)) {
-      const candidates = [...free].filter((atom) => this.nameOf(atom).toUpperCase().startsWith(siteName(s)));
-      const atom = candidates.find((other) => this.nameOf(other).length === siteName(s).length) ?? candidates.at(0);
-      if (atom === undefined) return { model, atoms: model.sites.map((_, t) => atoms[wanted.indexOf(t)] ?? -1) };
-      byName[s] = atom;
-      free.delete(atom);
-    }
-    return { model, atoms: byName };
+    const names = atoms.map((atom) => this.nameOf(atom).toUpperCase());
+    const key = `${model.name}\n${names.join("\n")}`;
+    const places = this.matches.get(key) ?? placesOfSites(model, names);
+    this.matches.set(key, places);
+    return { model, atoms: places.map((place) => atoms[place] ?? -1) };
   }
 
   private nameOf(atom: number): string {
@@ -239,9 +234,41 @@ export class Assigner {
   }
 }
 
+/** For each site, its place among the names of a molecule's atoms, or -1. The longest names choose first. */
+function placesOfSites(model: Model, names: readonly string[]): number[] {
+  const wanted = names.length === model.sites.length ? range(0, names.length) : neededSites(model);
+  const own = model.sites.map(({ name }) => name.toUpperCase());
+  // The first atom is last in each list.
+  const candidates = new Map(own.map((name) => [name, { equal: new Array<number>(), longer: new Array<number>() }]));
+  for (let place = names.length - 1; place >= 0; place--) {
+    const name = names[place];
+    candidates.get(name)?.equal.push(place);
+    for (let length = 0; length < name.length; length++) candidates.get(name.slice(0, length))?.longer.push(place);
+  }
+  const taken = new Set<number>();
+  const take = (list: number[] = []): number | undefined => {
+    while (taken.has(list[list.length - 1])) list.pop();
+    return list.pop();
+  };
+  const places = own.map(() => -1);
+  for (const s of wanted.toSorted((a, b) => own[b].length - own[a].length)) {
+    const place = take(candidates.get(own[s])?.equal) ?? take(candidates.get(own[s])?.longer);
+    if (place === undefined) {
+      wanted.forEach((site, k) => (places[site] = k));
+      break;
+    }
+    taken.add((places[s] = place));
+  }
+  return places;
+}
+
+const massiveSites = new WeakMap<Model, readonly number[]>();
+
 /** The sites that a file must hold: the massive ones, or all if the model's mass is not on its sites. */
-function neededSites({ sites }: Model): number[] {
-  const massive = range(0, sites.length).filter((s) => sites[s].mass);
+function neededSites(model: Model): readonly number[] {
+  const { sites } = model;
+  const massive = massiveSites.get(model) ?? range(0, sites.length).filter((s) => sites[s].mass);
+  massiveSites.set(model, massive);
   return massive.length > 0 ? massive : range(0, sites.length);
 }
 

@@ -38,11 +38,11 @@ export async function findCores(plan: Plan, terms: readonly ForceTerm[], kT: num
     const core = shape ?? (diameter ? sphere(diameter) : undefined);
     if (core) cores.set(site, core);
   }
-  const breadths = (some: readonly Site[]): number[] => [...new Set(some.flatMap((s) => cores.get(s)?.breadth ?? []))];
-  const smallest = Math.min(...breadths(sites));
+  const breadths = (some: readonly Site[]): number[] => some.flatMap((s) => cores.get(s)?.breadth ?? []);
+  const smallest = breadths(sites).reduce((a, b) => Math.min(a, b), Infinity);
   for (const type of moleculeTypes) {
     const bare = type.sites.filter((site) => !cores.has(site) && (site.charge !== 0 || site.dipole));
-    const size = Math.max(smallest, ...breadths(type.sites));
+    const size = breadths(type.sites).reduce((a, b) => Math.max(a, b), smallest);
     if (size < Infinity) for (const site of bare) cores.set(site, sphere(BARE_CHARGE * size));
     else if (bare.length > 0) {
       plan.warn({

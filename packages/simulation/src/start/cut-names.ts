@@ -26,7 +26,7 @@ export function findCutName(
 ): Problem | undefined {
   for (const model of new Set(byName.map((molecule) => molecule.model))) {
     const molecules = byName.filter((molecule) => molecule.model === model);
-    const residue = frame.labels?.residueNames?.[Math.max(...molecules[0].atoms)] ?? "";
+    const residue = frame.labels?.residueNames?.[molecules[0].atoms.reduce((a, b) => Math.max(a, b))] ?? "";
     if (!Object.values(WIDTHS).includes(residue.length)) continue;
     // The difference of two rounded coordinates has the standard deviation step / √6.
     const tolerance = STEP * (BIAS + STANDARD_ERRORS / Math.sqrt(6 * molecules.length));

@@ -27,7 +27,7 @@ export function orientationInFile(
   { atoms, centre }: Omit<Assignment, "model">,
   frame: Frame,
 ): Quat | undefined {
-  if (!turnsUnseen(body) && !(body.sites.length === 1 && hasAxis(type, body.sites[0]))) return undefined;
+  if (!turnsUnseen(body) && !(body.sites.length === 1 && hasAxis(type, body.sites[0], body))) return undefined;
   const atom = centre ?? atoms[body.sites[0]];
   if (frame.orientations && atom >= 0) return multiplyQuaternions(quaternionAt(frame.orientations, atom), body.frame);
   const site = body.sites.find((s) => type.sites[s].dipole && atoms[s] >= 0);

@@ -83,11 +83,12 @@ function checkTypes(
     if (epsilon === 0 || (sigma === undefined ? epsilon === undefined : sigma > 0 && epsilon !== undefined)) continue;
     throw entry.at("types", key).error(`The type ${key} lacks a sigma or an epsilon.`, "Give both, or epsilon: 0.");
   }
-  const idle = Object.keys(types).filter((key) => !keys.includes(key));
+  const used = new Set(keys);
+  const idle = Object.keys(types).filter((key) => !used.has(key));
   // One table may serve several files, but a slip of the letter case would leave an atom with its element's values.
   const labels = atoms.flatMap(({ name, type = name, element }, s) => (keys[s] === element ? [name, type] : []));
   for (const key of idle) {
-    const meant = labels.find((label) => !keys.includes(label) && label.toLowerCase() === key.toLowerCase());
+    const meant = labels.find((label) => !used.has(label) && label.toLowerCase() === key.toLowerCase());
     if (meant === undefined) continue;
     throw entry.at("types", key).error(`No atom of ${file} is called ${key}.`, `Write ${meant}, or remove it.`);
   }

@@ -78,8 +78,9 @@ function massOf({ mass, sites }: Model): number {
 function comparisons(model: Model, { atoms, centre }: Assignment, key: Key): Comparison[] {
   const present = atoms.flatMap((atom, site) => (atom < 0 ? [] : [{ atom, site }]));
   if (key === "charges") {
+    const guests = guestsOf(model, atoms);
     return present.map(({ atom, site }) => {
-      const own = [site, ...guestsOf(model, atoms, site)].reduce((sum, s) => sum + (model.sites[s].charge ?? 0), 0);
+      const own = [site, ...guests[site]].reduce((sum, s) => sum + (model.sites[s].charge ?? 0), 0);
       return { atom, site, own };
     });
   }
@@ -90,15 +91,17 @@ function comparisons(model: Model, { atoms, centre }: Assignment, key: Key): Com
   return present.map(({ atom, site }) => ({ atom, site, own: model.sites[site].mass ?? 0 }));
 }
 
-/** The sites that the file lacks and that are nearest to `host`, which bears their charge, as oxygen does in LAMMPS. */
-function guestsOf({ sites, virtualSites }: Model, atoms: readonly number[], host: number): number[] {
+/** For each site, those that the file lacks and that are nearest to it. It bears their charge, as oxygen does in LAMMPS. */
+function guestsOf({ sites, virtualSites }: Model, atoms: readonly number[]): number[][] {
+  const listed = new Map(virtualSites?.map(({ site, from }) => [site, from[0]]));
   const hostOf = (guest: number): number => {
     const away = (s: number): number =>
       atoms[s] < 0 ? Infinity : norm(subtract(sites[s].position ?? [0, 0, 0], sites[guest].position ?? [0, 0, 0]));
-    const listed = virtualSites?.find(({ site }) => site === guest);
-    return listed?.from[0] ?? atoms.reduce((best, _, s) => (away(s) < away(best) ? s : best), 0);
+    return listed.get(guest) ?? atoms.reduce((best, _, s) => (away(s) < away(best) ? s : best), 0);
   };
-  return atoms.flatMap((atom, guest) => (atom < 0 && hostOf(guest) === host ? [guest] : []));
+  const guests = atoms.map((): number[] => []);
+  atoms.forEach((atom, guest) => atom < 0 && guests.at(hostOf(guest))?.push(guest));
+  return guests;
 }
 
 function withValues(model: Model, assignment: Assignment, key: Key, values: Float64Array): Model {
@@ -112,13 +115,14 @@ function withValues(model: Model, assignment: Assignment, key: Key, values: Floa
     throw new InputError({ reason, cure: `Change them in the model or its topology, or set system.${key}: model.` });
   }
   const sites = model.sites.map((site) => ({ ...site }));
+  const allGuests = guestsOf(model, assignment.atoms);
   for (const { atom, site, own } of comparisons(model, assignment, key)) {
     if (site === undefined) continue;
     if (key === "masses") {
       if (own > 0 || values[atom] > KINDS.masses.tolerance(0, massOf(model))) sites[site].mass = values[atom];
       continue;
     }
-    const guests = guestsOf(model, assignment.atoms, site).filter((guest) => sites[guest].charge);
+    const guests = allGuests[site].filter((guest) => sites[guest].charge);
     const bearers = guests.length > 0 && !sites[site].charge ? guests : [site];
     for (const s of bearers) sites[s].charge = (sites[s].charge ?? 0) + (values[atom] - own) / bearers.length;
   }

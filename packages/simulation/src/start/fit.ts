@@ -41,7 +41,7 @@ export function fitMolecule(
   const { atoms } = assignment;
   const found = makeWhole(walk, atoms, frame, frame.box);
   let isOriented = true;
-  let worst = { shift: 0, atom: Math.max(...atoms) };
+  let worst = { shift: 0, atom: atoms.reduce((a, b) => Math.max(a, b)) };
   const bodies = type.bodies.map((body) => {
     const hasMasses = body.sites.some((s) => type.sites[s].mass > 0);
     const weightOf = (s: number): number => (atoms[s] < 0 ? 0 : hasMasses ? type.sites[s].mass : 1);
@@ -79,10 +79,9 @@ function fitBody(
   const spokes = points.map((point) => subtract(point, centre));
   const orientation = given ?? (body.sites.length > 1 ? bestTurn(dimensions, arms, spokes, weights) : body.frame);
   const moment = mean(arms.map((arm, k) => cross(arm, rotate(conjugate(orientation), subtract(motions[k], drift)))));
-  const tensor = [0, 1, 2].map((a) =>
-    mean(arms.map((arm) => arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3)),
-  );
-  const spin = solveWhereDetermined(tensor, moment);
+  const row = (a: number): Vec3 =>
+    mean(arms.map((arm) => arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3));
+  const spin = norm(moment) > 0 ? solveWhereDetermined([0, 1, 2].map(row), moment) : moment;
   return {
     position: subtract(centre, rotate(orientation, middle)),
     orientation: [...orientation],

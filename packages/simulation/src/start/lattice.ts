@@ -1,8 +1,9 @@
 import { createBox, InputError, type Box, type MoleculeType } from "@rb/core";
 import { add, scale, type Quat, type Random, type Vec3 } from "@rb/math";
 import type { SystemSettings } from "../spec/system.js";
-import { checkSiteCount, type Placement } from "./placement.js";
+import type { Placement } from "./placement.js";
 import { pose, randomOrientation, unitQuaternion } from "./pose.js";
+import { checkSize } from "./size.js";
 
 type Lattice = NonNullable<SystemSettings["lattice"]>;
 
@@ -41,7 +42,7 @@ export function buildLattice(
 ): { placed: Placement[]; box: Box } {
   const { points } = CELLS[lattice.kind];
   const counts = cellCounts(lattice);
-  checkSiteCount(counts[0] * counts[1] * counts[2] * points.length * type.sites.length, mostSites);
+  checkSize([{ type, count: counts[0] * counts[1] * counts[2] * points.length }], "placed", mostSites);
   const edges = cellEdges(lattice, volumeEach);
   const cell = createBox(edges);
   const placed = cellOrigins(cell, counts)
@@ -53,24 +54,20 @@ export function buildLattice(
   return { placed, box: repeatBox(cell, counts) };
 }
 
+/** Where each copy of a cell lies, and the box of them all. */
+export function replicate(cell: Box, counts: Readonly<Vec3>): { origins: Vec3[]; box: Box } {
+  return { origins: cellOrigins(cell, counts), box: repeatBox(cell, counts) };
+}
+
 /** Copies of all molecules, cell after cell, each with the motion of its original. */
-export function replicate(
-  placed: readonly Placement[],
-  cell: Box,
-  counts: Readonly<Vec3>,
-  mostSites?: number,
-): { placed: Placement[]; box: Box } {
-  checkSiteCount(
-    counts[0] * counts[1] * counts[2] * placed.reduce((sum, { type }) => sum + type.sites.length, 0),
-    mostSites,
-  );
-  const copies = cellOrigins(cell, counts).flatMap((origin) =>
-    placed.map(({ bodies, ...molecule }) => ({
-      ...molecule,
+export function copiesAt(placed: readonly Placement[], origins: readonly Vec3[]): Placement[] {
+  return origins.flatMap((origin) =>
+    placed.map(({ type, names, bodies }) => ({
+      type,
+      names,
       bodies: bodies.map((body) => ({ ...body, position: add(body.position, origin) })),
     })),
   );
-  return { placed: copies, box: repeatBox(cell, counts) };
 }
 
 function cellOrigins({ vectors }: Box, counts: Readonly<Vec3>): Vec3[] {

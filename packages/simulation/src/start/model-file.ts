@@ -1,6 +1,6 @@
-import { InputError, minimumImage, type Frame, type Model, type MoleculeType, type System } from "@rb/core";
+import { InputError, type Frame, type Model, type MoleculeType, type System } from "@rb/core";
 import { readAtoms, type Atom } from "@rb/io";
-import { norm, subtract, vectorAt, type Vec3 } from "@rb/math";
+import { vectorAt, type Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { describeSites, type ModelSettings } from "./file-sites.js";
@@ -79,6 +79,5 @@ function checkKeys(settings: ModelSettings, entry: Entry): void {
 function wholeMolecule(frame: Frame, atoms: readonly Atom[]): Vec3[] {
   const points = atoms.map((_, atom) => vectorAt(frame.positions, atom));
   if (!frame.box) return points;
-  const walk = nearestFirst(atoms.length, (a, b) => norm(minimumImage(frame.box, subtract(points[a], points[b]))));
-  return makeWhole(walk, [...atoms.keys()], frame, frame.box);
+  return makeWhole(nearestFirst(points, frame.box), [...atoms.keys()], frame, frame.box);
 }

@@ -30,7 +30,9 @@ export class ModelLibrary {
   ofTopology?: readonly string[];
   private readonly types = new Map<string, MoleculeType>();
   private readonly definitions = new Map<string, Model>();
-  private inherited: readonly Model[] = [];
+  private readonly inherited = new Map<string, Model>();
+  /** What each name that was asked for means. A structure asks once for each residue. */
+  private readonly meanings = new Map<string, string | undefined>();
 
   constructor(
     private readonly runFile: RunFile,
@@ -44,7 +46,8 @@ export class ModelLibrary {
   }
 
   inherit(models: readonly Model[]): void {
-    this.inherited = [...this.inherited, ...models];
+    for (const model of models) if (!this.inherited.has(model.name)) this.inherited.set(model.name, model);
+    this.meanings.clear();
   }
 
   has(name: string): boolean {
@@ -53,7 +56,11 @@ export class ModelLibrary {
 
   /** The name of the model that a file or a run file means. */
   find(given: string): string | undefined {
-    return findModel(given, this.ownNames, this.inherited, this.names);
+    if (this.isOwn(given) || this.inherited.has(given)) return given;
+    if (!this.meanings.has(given)) {
+      this.meanings.set(given, findModel(given, this.ownNames, [...this.inherited.values()], this.names));
+    }
+    return this.meanings.get(given);
   }
 
   /** @param entry Where the name was written. */
@@ -74,7 +81,7 @@ export class ModelLibrary {
     const model = this.definition(given, entry);
     const known = this.types.get(model.name);
     if (known) return known;
-    const home = this.ownNames.includes(model.name) ? this.entryOf(model.name) : entry;
+    const home = this.isOwn(model.name) ? this.entryOf(model.name) : entry;
     if (lacksShape(model)) {
       const reason = `The sites of the model "${model.name}" have no positions, and no file supplies them.`;
       throw home.at("sites").error(reason, "Give each site a position, or start from a file that holds the molecule.");
@@ -90,10 +97,9 @@ export class ModelLibrary {
   supplyShape(name: string, positions: readonly (Readonly<Vec3> | undefined)[]): void {
     const model = this.definition(name);
     if (!lacksShape(model) || positions.length !== model.sites.length) return;
+    const virtual = new Set(model.virtualSites?.map(({ site }) => site));
     const sites = model.sites.map((site, s) => {
-      if (positions[s] || model.virtualSites?.some((virtual) => virtual.site === s)) {
-        return { ...site, position: positions[s] };
-      }
+      if (positions[s] || virtual.has(s)) return { ...site, position: positions[s] };
       throw this.entryOf(name)
         .at("sites", s)
         .error(`Nothing says where the massless site "${site.name}" is.`, "Define it under virtualSites.");
@@ -115,8 +121,12 @@ export class ModelLibrary {
   }
 
   get names(): string[] {
-    const others = [...this.inherited, ...this.runFile.validator.registry.ofKind("model")];
+    const others = [...this.inherited.values(), ...this.runFile.validator.registry.ofKind("model")];
     return [...new Set([...this.ownNames, ...others.map(({ name }) => name)])];
+  }
+
+  private isOwn(name: string): boolean {
+    return Object.hasOwn(this.runFile.settings.models, name);
   }
 
   private entryOf(name: string): Entry {
@@ -124,8 +134,8 @@ export class ModelLibrary {
   }
 
   private define(name: string, entry: Entry): Model {
-    if (this.ownNames.includes(name)) return this.defineOwn(name, this.entryOf(name));
-    const inherited = this.inherited.find((model) => model.name === name);
+    if (this.isOwn(name)) return this.defineOwn(name, this.entryOf(name));
+    const inherited = this.inherited.get(name);
     if (inherited) return inherited;
     const { options } = this.runFile.validator.registry.find("model", { method: name });
     const needed = Object.keys(options).find((key) => options[key].default === undefined && !options[key].optional);

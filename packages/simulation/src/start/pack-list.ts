@@ -1,7 +1,8 @@
 import { createBox, createPlanarBox, type Box, type MoleculeType } from "@rb/core";
 import type { RunFile } from "../run-file/run-file.js";
 import type { ModelLibrary } from "./models.js";
-import { checkSiteCount, densityShare } from "./placement.js";
+import { densityShare } from "./placement.js";
+import { census, checkSize } from "./size.js";
 
 /** The molecules that `system.pack` adds, and the box that they go into. */
 export function planPacking(
@@ -42,8 +43,8 @@ export function planPacking(
   }
   const missing = Math.max(0, (density ?? 0) * (givenBox?.volume ?? 0) - amount);
   const counts = listed.map(({ type, count }) => (count === "fill" ? Math.round(missing / share(type)) : count));
-  const sites = listed.reduce((sum, { type }, k) => sum + counts[k] * type.sites.length, 0);
-  entry.at("pack").blame(() => checkSiteCount(sites, runFile.mostSites));
+  const all = [...census(present), ...listed.map(({ type }, k) => ({ type, count: counts[k] }))];
+  entry.at("pack").blame(() => checkSize(all, "packed", runFile.mostSites));
   if (amount === 0 && !givenBox) throw entry.at("pack").error("This packs 0 sites.", "Pack at least one molecule.");
   const room = amount / (density ?? NaN);
   return {

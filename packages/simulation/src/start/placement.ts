@@ -1,7 +1,6 @@
 import {
   createState,
   createSystem,
-  InputError,
   MASS_DENSITY,
   minimumImage,
   type Box,
@@ -12,8 +11,6 @@ import {
   type Units,
 } from "@rb/core";
 import { add, quaternionAt, subtract, vectorAt, type Quat, type Vec3 } from "@rb/math";
-
-const MAX_SITES = 20_000_000;
 
 export interface BodyState {
   readonly position: Vec3;
@@ -36,22 +33,30 @@ export function nearOrigin({ type, bodies }: Placement, box: Box): Placement {
   return { type, bodies: bodies.map((body) => ({ ...body, position: add(body.position, shift) })) };
 }
 
+/** @param origins Where the copies of all molecules lie, one after another, each with the motion of its original. */
 export function assemble(
   placed: readonly Placement[],
   box: Box | null,
   units: Units,
+  origins: readonly Readonly<Vec3>[] = [[0, 0, 0]],
 ): { system: System; state: State } {
   const types = placed.map(({ type }) => type);
-  const system = createSystem(types, units);
+  const system = createSystem(
+    origins.flatMap(() => types),
+    units,
+  );
   const state = createState(system, box);
-  placed
-    .flatMap(({ bodies }) => bodies)
-    .forEach((body, i) => {
-      state.position.set(body.position, 3 * i);
-      state.orientation.set(body.orientation, 4 * i);
-      state.momentum.set(body.momentum, 3 * i);
-      state.angularMomentum.set(body.angularMomentum, 3 * i);
-    });
+  let i = 0;
+  for (const origin of origins) {
+    for (const { bodies } of placed) {
+      for (const body of bodies) {
+        state.position.set(add(body.position, origin), 3 * i);
+        state.orientation.set(body.orientation, 4 * i);
+        state.momentum.set(body.momentum, 3 * i);
+        state.angularMomentum.set(body.angularMomentum, 3 * i++);
+      }
+    }
+  }
   return { system, state };
 }
 
@@ -66,12 +71,6 @@ export function bodiesOf(system: System, state: State, molecule: number): BodySt
       angularMomentum: vectorAt(state.angularMomentum, i),
     };
   });
-}
-
-/** Refuses a system that would not fit into memory, before any of it is made. */
-export function checkSiteCount(sites: number, most = MAX_SITES): void {
-  if (sites <= most) return;
-  throw new InputError({ reason: `This makes ${sites} sites.`, cure: `Make at most ${most}.` });
 }
 
 /** What a molecule adds to a density times a volume: its mass, or in reduced units 1. */

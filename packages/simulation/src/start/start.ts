@@ -1,21 +1,22 @@
 import { cellVectors, createBox, type Box, type Model, type State, type System, type Warn } from "@rb/core";
 import type { Source } from "@rb/io";
-import { dot, norm, Random } from "@rb/math";
+import { dot, norm, Random, type Vec3 } from "@rb/math";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
 import { gatherIntoCell } from "./gather.js";
 import { refuseIdleKeys } from "./idle-keys.js";
-import { buildLattice, replicate } from "./lattice.js";
+import { buildLattice, copiesAt, replicate } from "./lattice.js";
 import { readModelFiles, requireCharges } from "./model-file.js";
 import { ModelLibrary } from "./models.js";
 import { namesOfAll } from "./names.js";
 import { planPacking } from "./pack-list.js";
 import { pack } from "./pack.js";
 import { findEndlessModel } from "./periodic.js";
-import { assemble, checkSiteCount, densityShare, nearOrigin, type Placement } from "./placement.js";
+import { assemble, densityShare, nearOrigin, type Placement } from "./placement.js";
 import { boxInRun, boxOfShape, checkPlanarSettings, dimensionsOf, settleInPlane } from "./plane.js";
 import { pose, unitQuaternion } from "./pose.js";
+import { census, checkSize } from "./size.js";
 import { loadTopology, requireTopologyUsed } from "./topology.js";
 
 /** In cells: more than a box rounded to three decimals explains. */
@@ -56,15 +57,10 @@ export async function buildStart(
     const source = entry.at("file").blame(() => read(file));
     fromFile = await startFromFile(source, runFile, models, givenBox, { read, includeFolders });
   } else await loadTopology(runFile, { read, includeFolders }, models);
-  const { placed, box: cell } = arrange(runFile, models, fromFile, givenBox);
+  const { placed, box: cell, origins } = arrange(runFile, models, fromFile, givenBox);
   const box = boxInRun(cell, runFile);
   const present = placed.map(({ type }) => type);
-  entry.blame(() =>
-    checkSiteCount(
-      present.reduce((sum, { sites }) => sum + sites.length, 0),
-      runFile.mostSites,
-    ),
-  );
+  entry.blame(() => checkSize(census(present), "placed", runFile.mostSites));
   const packing = settings.pack && planPacking(runFile, models, present, box);
   const context = { units, precision, warn, find: registry.find };
   const packed = packing
@@ -74,8 +70,9 @@ export async function buildStart(
     throw entry.error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
   const cluster = packing && settings.box === "none" && packed.map((molecule) => nearOrigin(molecule, packing.box));
-  const assembled = cluster ? assemble(cluster, null, units) : assemble(packed, packing?.box ?? box, units);
-  const names = namesOfAll(placed, packed);
+  const assembled = cluster ? assemble(cluster, null, units) : assemble(packed, packing?.box ?? box, units, origins);
+  const ofCell = namesOfAll(placed, packed);
+  const names = ofCell && (origins?.flatMap(() => ofCell) ?? ofCell);
   const { system, state } = { ...assembled, ...(names && { system: { ...assembled.system, names } }) };
   if (dimensions === 2) entry.blame(() => settleInPlane(system, state));
   models.checkExpressions({ ...context, system, start: state });
@@ -94,13 +91,16 @@ export async function buildStart(
   };
 }
 
-/** Adds `bodies` and `lattice` to what the file held, then applies `replicate` and `box`. */
+/**
+ * Adds `bodies` and `lattice` to what the file held, then applies `replicate` and `box`.
+ * With `origins`, the molecules are those of one cell, which is to be copied to each of them.
+ */
 function arrange(
   runFile: RunFile,
   models: ModelLibrary,
   fromFile: FileStart,
   givenBox: Box | null,
-): { placed: Placement[]; box: Box | null } {
+): { placed: Placement[]; box: Box | null; origins?: Vec3[] } {
   const { system: settings, seed } = runFile.settings;
   const { lattice, density, replicate: copies } = settings;
   const entry = runFile.root.at("system");
@@ -119,7 +119,9 @@ function arrange(
     placed = placed.concat(built.placed);
     box ??= built.box;
   }
-  const framework = [...new Set(placed.map(({ type }) => models.definition(type.name)))].find(({ cell }) => cell);
+  const framework = [...new Set(placed.map(({ type }) => type))]
+    .map(({ name }) => models.definition(name))
+    .find(({ cell }) => cell);
   box ??= framework?.cell ? createBox(framework.cell) : null;
   const cell = box ?? givenBox;
   for (const type of new Set(placed.slice(fromFile.placed.length).map((molecule) => molecule.type))) {
@@ -134,10 +136,15 @@ function arrange(
         : ["There is no cell to replicate.", "Give it as system.box, or start from a file that has one."];
       throw entry.at("replicate").error(reason, cure);
     }
-    const supercell = entry.at("replicate").blame(() => replicate(placed, cell, copies, runFile.mostSites));
+    const all = census(
+      placed.map(({ type }) => type),
+      copies[0] * copies[1] * copies[2],
+    );
+    entry.at("replicate").blame(() => checkSize(all, settings.pack ? "packed" : "copied", runFile.mostSites));
+    const { origins, box: supercell } = replicate(cell, copies);
     // With no cell before it, `box` was the cell.
-    if (!box) return supercell;
-    ({ placed, box } = supercell);
+    const outer = !box || settings.box === undefined ? supercell : givenBox;
+    return settings.pack ? { placed: copiesAt(placed, origins), box: outer } : { placed, box: outer, origins };
   }
   return { placed, box: settings.box === undefined ? box : givenBox };
 }

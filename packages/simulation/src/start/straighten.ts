@@ -17,7 +17,7 @@ export function straighten(sites: readonly SiteDefinition[]): SiteDefinition[] {
   );
   const axis = symmetricEigen(spread).vectors[2] as Vec3;
   const along = arms.map((arm) => dot(arm, axis));
-  const length = Math.max(...along) - Math.min(...along);
+  const length = along.reduce((a, b) => Math.max(a, b)) - along.reduce((a, b) => Math.min(a, b));
   if (length === 0) {
     const reason = "These sites have no positions that give a line.";
     throw new InputError({ reason, cure: "Give them positions, or remove linear." });

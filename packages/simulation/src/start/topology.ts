@@ -88,6 +88,7 @@ export function assignInOrder(
   const expected = assigned.flatMap(({ model }) => model.sites.map(({ name }) => name));
   const initial = (name: string): string | undefined => /[a-z]/i.exec(name)?.[0].toUpperCase();
   const names = frame.labels?.names ?? [];
+  if (names.every((name, atom) => name === expected[atom])) return assigned;
   const swapped = findSwapped(assigned, names, String) ?? findSwapped(assigned, names, initial);
   if (swapped !== undefined) {
     throw new InputError({

@@ -1,5 +1,6 @@
 import { minimumImage, type Box, type Frame, type Model } from "@rb/core";
-import { add, norm, subtract, vectorAt, type Vec3 } from "@rb/math";
+import { add, subtract, vectorAt, type Vec3 } from "@rb/math";
+import { nearestLinks, type Link } from "./nearest-links.js";
 
 /** A molecule's sites in an order in which each but the first comes after its anchor, a site that is near it. */
 export interface Walk {
@@ -10,66 +11,48 @@ export interface Walk {
 
 /** Anchors are bonded neighbours, which stay near in any conformation, or else the nearest sites in the model. */
 export function walkOf(model: Omit<Model, "name">): Walk {
-  const { sites, bonds = [], constraints = [] } = model;
-  if (model.treatment === "fixed") return walkOfFixed(model);
-  const neighbours = new Map(sites.map((_, s) => [s, new Array<number>()]));
-  for (const link of [...bonds, ...[constraints].flat()]) {
-    if (typeof link === "string" || link.sites.length !== 2 || !link.sites.every((s) => sites.at(s)?.mass)) continue;
-    neighbours.get(link.sites[0])?.push(link.sites[1]);
-    neighbours.get(link.sites[1])?.push(link.sites[0]);
-  }
-  const apart = (a: number, b: number): number => {
-    const [from, to] = [sites[a].position, sites[b].position];
-    return from && to ? norm(subtract(from, to)) : Math.abs(a - b);
-  };
-  const walk = new Map<number, number | undefined>();
-  // Massless sites come last, as a file may lack them.
-  for (const seed of [...sites.keys()].sort((a, b) => Number(!sites[a].mass) - Number(!sites[b].mass))) {
-    if (walk.has(seed)) continue;
-    let anchor: number | undefined;
-    for (const s of walk.keys()) if (anchor === undefined || apart(s, seed) < apart(anchor, seed)) anchor = s;
-    walk.set(seed, anchor);
-    const queue = [seed];
-    for (const site of queue) {
-      for (const next of neighbours.get(site) ?? []) {
-        if (walk.has(next)) continue;
-        walk.set(next, site);
-        queue.push(next);
-      }
-    }
-  }
-  return { anchors: walk };
+  const walk = walks.get(model) ?? findWalk(model);
+  walks.set(model, walk);
+  return walk;
 }
 
-function walkOfFixed({ sites, cell }: Omit<Model, "name">): Walk {
-  // With no shape to go by, the atoms stay where the file has them.
-  if (sites.every(({ position }) => !position)) return { anchors: new Map() };
-  const shape = sites.map(({ position = [0, 0, 0] }) => position);
-  // A file may lack the massless sites, so none of those is an anchor before all others have been reached.
-  const detour = (s: number): number => (sites[s].mass ? 0 : 1e9);
-  const first = Math.max(
-    0,
-    sites.findIndex(({ mass }) => mass),
+const walks = new WeakMap<object, Walk>();
+
+function findWalk(model: Omit<Model, "name">): Walk {
+  const { sites, bonds = [], constraints = [], virtualSites = [], treatment, cell } = model;
+  const isFixed = treatment === "fixed";
+  const hasShape = sites.some(({ position }) => position);
+  // With no shape to go by, the atoms of a framework stay where the file has them, and others follow the one before.
+  if (isFixed && !hasShape) return { anchors: new Map() };
+  const shape = sites.map(({ position }, s): Readonly<Vec3> => position ?? [hasShape ? 0 : s, 0, 0]);
+  for (const { site, from } of virtualSites)
+    if (site in shape) shape[site] = sites[site].position ?? shape.at(from[0]) ?? shape[site];
+  // A file may lack the massless sites, so none of those is the anchor of one with a mass.
+  const massive = [...sites.keys()].filter((s) => sites[s].mass);
+  const first = massive.at(0) ?? 0;
+  if (isFixed && cell) return { anchors: new Map(sites.map((_, s) => [s, s === first ? undefined : first])), shape };
+  const joints = (isFixed ? [] : [...bonds, ...[constraints].flat()]).flatMap((link): Link[] =>
+    typeof link !== "string" && link.sites.length === 2 && link.sites.every((s) => s >= 0 && sites.at(s)?.mass)
+      ? [[link.sites[0], link.sites[1]]]
+      : [],
   );
-  if (cell) return { anchors: new Map(sites.map((_, s) => [s, s === first ? undefined : first])), shape };
-  return nearestFirst(sites.length, (a, b) => norm(subtract(shape[a], shape[b])) + detour(b), first);
+  const links = nearestLinks(shape, [massive, [...sites.keys()]], joints, null);
+  return walkAlong(sites.length, joints.concat(links), first);
 }
 
-/** The walk with the shortest steps, by Prim's algorithm. */
-export function nearestFirst(count: number, apart: (anchor: number, site: number) => number, first = 0): Walk {
-  const anchors = new Map<number, number | undefined>([[first, undefined]]);
-  const waiting = new Set(Array.from({ length: count }, (_, site) => ({ site, anchor: first, gap: Infinity })));
-  for (const entry of waiting) if (entry.site === first) waiting.delete(entry);
-  for (let latest = first; waiting.size > 0;) {
-    let [next] = waiting;
-    for (const entry of waiting) {
-      const gap = apart(latest, entry.site);
-      if (gap < entry.gap) [entry.anchor, entry.gap] = [latest, gap];
-      if (entry.gap < next.gap) next = entry;
-    }
-    waiting.delete(next);
-    anchors.set((latest = next.site), next.anchor);
+/** The walk with the shortest steps between the points or their images. */
+export function nearestFirst(points: readonly Readonly<Vec3>[], box: Box): Walk {
+  return walkAlong(points.length, nearestLinks(points, [[...points.keys()]], [], box), 0);
+}
+
+function walkAlong(count: number, links: readonly Link[], first: number): Walk {
+  const neighbours = Array.from({ length: count }, (): number[] => []);
+  for (const [a, b] of links) {
+    neighbours[a].push(b);
+    neighbours[b].push(a);
   }
+  const anchors = new Map<number, number | undefined>([[first, undefined]]);
+  for (const [site] of anchors) for (const next of neighbours[site]) if (!anchors.has(next)) anchors.set(next, site);
   return { anchors };
 }
 
