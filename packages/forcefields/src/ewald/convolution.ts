@@ -209,6 +209,9 @@ export function createConvolution(team: Team, layout: MeshLayout, mesh: Table, w
       });
       repeat(code, sizeY, [[plane, rowStride]], (row) => row.at(sizeZ).store(row.load(width)));
       eachHaloRow(code, plane, (inside, halo) => halo.store(inside.load(lanes)));
+      code.if(x.lt(order - 1), () =>
+        code.walk(plane, plane.at(planeStride), lanes, (inside) => inside.at(sizeX * planeStride).store(inside.load(lanes))),
+      );
     }),
   );
 

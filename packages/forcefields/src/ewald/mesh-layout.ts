@@ -4,15 +4,16 @@ import { roundUp } from "./tables.js";
 export type Counts = readonly [number, number, number];
 
 /**
- * Where things are in a mesh, counted in numbers. The axes are called x, y and z, and z runs fastest. A plane has a halo
- * past its ends, so that a stencil never wraps around within it. Its spectrum takes its place.
+ * Where things are in a mesh, counted in numbers. The axes are called x, y and z, and z runs fastest. Each axis has a halo
+ * past its end, so that a stencil never wraps around. A plane's spectrum takes the plane's place.
  */
 export interface MeshLayout {
   readonly type: Real;
   readonly lanes: number;
   readonly grid: Counts;
   readonly order: number;
-  /** The points along z that a stencil moves at once. Those past the order have no share. */
+  /** The points along z that a stencil moves at once, and in all. Those past the order have no share. */
+  readonly strip: number;
   readonly width: number;
   /** From one y to the next, and from one x to the next. */
   readonly rowStride: number;
@@ -23,12 +24,11 @@ export interface MeshLayout {
   readonly bands: number;
 }
 
-/** The narrowest vector of any machine. */
-export const ROW_BYTES = 16;
 const CACHE_LINE = 64;
 
 export function meshLayout(grid: Counts, order: number, type: Real, lanes: number): MeshLayout {
-  const width = roundUp(order, ROW_BYTES / bytesOf(type));
+  const strip = Math.min(lanes, 2 ** Math.ceil(Math.log2(order)));
+  const width = roundUp(order, strip);
   const paddedZ = roundUp(grid[2], 2 * lanes);
   const rowStride = Math.max(paddedZ, roundUp(grid[2] + width, lanes));
   const bands = Math.ceil(grid[1] / 2 / lanes);
@@ -40,6 +40,7 @@ export function meshLayout(grid: Counts, order: number, type: Real, lanes: numbe
     lanes,
     grid,
     order,
+    strip,
     width,
     rowStride,
     planeStride: (Math.ceil(length / line) | 1) * line,

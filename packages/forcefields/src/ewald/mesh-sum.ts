@@ -2,7 +2,7 @@ import { gather, range, scatter, Triple, type Code, type Int, type Pointer, type
 import { createConvolution } from "./convolution.js";
 import { meshLayout, type Counts } from "./mesh-layout.js";
 import type { Reciprocal } from "./sources.js";
-import { createStencils, RECORD, recordLength } from "./stencils.js";
+import { createStencils, RECORD, recordLength, type Layer } from "./stencils.js";
 import { clear, roundUp, table } from "./tables.js";
 import { LONGEST_WAVE } from "./waves.js";
 
@@ -22,15 +22,15 @@ const GRAIN = 64;
  * spreads onto them all sources that reach them. So there is one mesh, and the forces depend on the positions alone,
  * not on the number of threads.
  */
-export function meshSum({ alpha, grid, order }: MeshSettings): Reciprocal {
-  const kCutoff = 2 * alpha * LONGEST_WAVE;
+export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_WAVE): Reciprocal {
+  const kCutoff = 2 * alpha * longest;
   const write: Reciprocal["write"] = (team, sources, waves) => {
     const { type, lanes, vectors, hasDipoles } = sources;
     const layout = meshLayout(grid, order, type, lanes);
     const { planeStride, rowStride } = layout;
     const [planes] = grid;
     const length = recordLength(hasDipoles);
-    const mesh = table(team, type, planes * planeStride);
+    const mesh = table(team, type, (planes + order - 1) * planeStride);
     const records = table(team, type, vectors * lanes * length);
     /** In sorted order, each stencil's first point within its plane. */
     const corners = team.allocate(Int32Array, vectors * lanes);
@@ -49,9 +49,9 @@ export function meshSum({ alpha, grid, order }: MeshSettings): Reciprocal {
       range(lanes).map((lane) => code.array(slots).at(first).at(lane));
     const recordOf = (code: Code, slot: Int): Pointer<Real> => records(code).at(slot.mul(length));
     const planeOf = (code: Code, x: Int): Pointer<Real> => mesh(code).at(x.mul(planeStride));
-    const eachSourceIn = (code: Code, x: Int, body: (record: Pointer<Real>, corner: Int) => void): void => {
+    const layerOf = (code: Code, x: Int): Pick<Layer, "count" | "records" | "corners"> => {
       const [first, end] = range(2).map((k) => code.array(starts).at(x).at(k).load());
-      code.for(first, end, 1, (slot) => body(recordOf(code, slot), code.array(corners).at(slot).load()));
+      return { count: end.sub(first), records: recordOf(code, first), corners: code.array(corners).at(first) };
     };
 
     /** In double precision, so that single precision only has to resolve one cell. What is not finite gets cell 0. */
@@ -114,21 +114,20 @@ export function meshSum({ alpha, grid, order }: MeshSettings): Reciprocal {
         code.if(x.sub(code.first).below(code.end.sub(code.first)), () => body(planeOf(code, x)));
       code.for(code.first.sub(order - 1), code.end, 1, (x) => {
         ifOwned(x.add(order - 1), (plane) => clear(code, plane, planeStride));
-        eachSourceIn(code, x.add(planes).rem(planes), (record, corner) =>
-          stencils.spread(code, record, (n, body) => ifOwned(x.add(n), (plane) => body(plane.at(corner)))),
-        );
+        const from = x.max(code.first);
+        stencils.spread(code, {
+          ...layerOf(code, x.add(planes).rem(planes)),
+          plane: planeOf(code, from),
+          skipped: from.sub(x),
+          planes: x.add(order).min(code.end).sub(from),
+        });
         ifOwned(x, (plane) => convolution.transformPlane(code, plane, bands));
       });
     });
 
     const interpolate = team.kernel({ parameters: [] }, (code) =>
       code.for(code.first, code.end, 1, (x) =>
-        eachSourceIn(code, x, (record, corner) =>
-          stencils.gather(code, record, (n, body) => {
-            const next = x.add(n);
-            body(planeOf(code, next.lt(planes).select(next, next.sub(planes))).at(corner));
-          }),
-        ),
+        stencils.gather(code, { ...layerOf(code, x), plane: planeOf(code, x), skipped: 0, planes: order }),
       ),
     );
 

@@ -1,7 +1,7 @@
 import { range, shuffle, sumOf, type Code, type Int, type Pointer, type Real, type Team, type Value } from "@rb/simd";
 import type { MeshLayout } from "./mesh-layout.js";
 import { splinePieces } from "./splines.js";
-import { scratch, table } from "./tables.js";
+import { repeat, scratch, table, type Strided } from "./tables.js";
 
 /**
  * A source's record has its offsets from the centre of its cell along each axis, its charge and any dipole. Gathering
@@ -13,123 +13,155 @@ export function recordLength(hasDipoles: boolean): number {
   return hasDipoles ? 8 : 4;
 }
 
-/** Above this order, the planes of a stencil are a loop, which keeps the code small. */
-const UNROLLED_ORDER = 5;
+/** The splines of so many sources are worked out ahead, so that the work on the mesh never waits for them. */
+const BATCH = 32;
 
-/** Does something with a stencil's first point in its nth plane, or skips that plane. */
-export type PlaneVisitor = (n: Int, body: (corner: Pointer<Real>) => void) => void;
-
-/** These write the work for one source into a kernel. A vector holds a row of neighbouring points along z. */
-export interface Stencils {
-  readonly spread: (code: Code, record: Pointer<Real>, inPlane: PlaneVisitor) => void;
-  readonly gather: (code: Code, record: Pointer<Real>, inPlane: PlaneVisitor) => void;
+/** The sources whose stencils start in one plane, and some of the planes that they reach. */
+export interface Layer {
+  readonly count: Int;
+  readonly records: Pointer<Real>;
+  /** Each stencil's first point within a plane. */
+  readonly corners: Pointer<"i32">;
+  /** The first of those planes, how many of a stencil's come before it, and how many there are. */
+  readonly plane: Pointer<Real>;
+  readonly skipped: Int | number;
+  readonly planes: Int | number;
 }
+
+/** These write the work for a layer into a kernel. A vector holds neighbouring points along z. */
+export type Stencils = Readonly<Record<"spread" | "gather", (code: Code, layer: Layer) => void>>;
+
+/** A strip of a stencil is one vector wide. Each spline comes with its derivatives. */
+interface Strip {
+  readonly z: () => Value[];
+  /** For each derivative and row. */
+  readonly y: readonly (readonly Value[])[];
+  readonly eachPlane: (body: (x: () => Value[], rows: Pointer<Real>[]) => void) => void;
+}
+
+type EachStrip = (body: (strip: Strip) => void) => void;
 
 /**
  * A charge q and a dipole m put (q + m·∇) θx θy θz on the mesh, with the splines θ:
  * Toukmaji, Sagui, Board & Darden, J. Chem. Phys. 113, 10913 (2000).
  */
 export function createStencils(team: Team, layout: MeshLayout, hasDipoles: boolean): Stencils {
-  const { type, order, width, rowStride } = layout;
+  const { type, order, strip, width, rowStride, planeStride } = layout;
   const pieces = splinePieces(order);
+  const length = recordLength(hasDipoles);
   /** For each derivative and each power of the offset, a row. */
   const coefficients = range(3).map((derivative) => {
     const factor = (power: number): number => range(derivative).reduce((all, k) => all * (power + k + 1), 1);
     const row = (power: number) => range(width).map((j) => factor(power) * (pieces.at(j)?.[power + derivative] ?? 0));
     return table(team, type, range(order - derivative).flatMap(row));
   });
-  const parked = scratch(team, type, 3 * width);
-  const everywhere = (row: Value, lane: number): Value => shuffle([row], Array<number>(width).fill(lane));
+  const ahead = scratch(team, type, BATCH * 9 * width);
 
-  /** The splines along each axis, and their derivatives up to the highest. */
-  function splinesOf(code: Code, record: Pointer<Real>, highest: number): Value[][] {
-    const offsets = range(3).map((axis) => record.at(RECORD.offset + axis).broadcast(width));
-    const byDerivative = range(highest + 1).map((derivative) => {
-      const rows = range(order - derivative).map((power) =>
-        coefficients[derivative](code)
-          .at(power * width)
-          .load(width),
-      );
-      return offsets.map((t) => code.variable(rows.reduceRight((sum, row) => sum.mul(t).add(row))).get());
-    });
-    return range(3).map((axis) => byDerivative.map((splines) => splines[axis]));
-  }
-
-  /** `body` gets the x spline and its derivatives there, and the plane's rows. */
-  function eachPlane(
+  /** @param derivatives How many are needed, with the spline itself. */
+  function eachSource(
     code: Code,
-    splines: Value[],
-    inPlane: PlaneVisitor,
-    body: (x: Value[], rows: Pointer<Real>[]) => void,
-  ) {
-    const visit = (n: Int, x: () => Value[]): void =>
-      inPlane(n, (corner) =>
-        body(
-          x(),
-          range(order).map((y) => corner.at(y * rowStride)),
-        ),
-      );
-    if (order <= UNROLLED_ORDER) {
-      for (const n of range(order)) visit(code.constant("i32", n), () => splines.map((row) => everywhere(row, n)));
-      return;
-    }
-    splines.forEach((row, k) =>
-      parked(code)
-        .at(k * width)
-        .store(row),
-    );
-    code.for(0, order, 1, (n) =>
-      visit(n, () =>
-        splines.map((_, k) =>
-          parked(code)
-            .at(n)
-            .at(k * width)
-            .broadcast(width),
-        ),
-      ),
-    );
+    layer: Layer,
+    derivatives: number,
+    body: (record: Pointer<Real>, eachStrip: EachStrip) => void,
+  ): void {
+    const along = (splines: Pointer<Real>, axis: number): Pointer<Real>[] =>
+      range(derivatives).map((d) => splines.at((axis * derivatives + d) * width));
+    const byStrip = (...starts: Pointer<Real>[]): Strided[] => starts.map((start) => [start, strip]);
+    code.for(0, layer.count, BATCH, (first) => {
+      const count = layer.count.sub(first).min(BATCH);
+      const records: Strided = [layer.records.at(first.mul(length)), length];
+      const splines = (start: Pointer<Real>): Strided => [start, 3 * derivatives * width];
+      const tables = byStrip(ahead(code), ...coefficients.slice(0, derivatives).map((rows) => rows(code)));
+      repeat(code, width / strip, tables, (start, ...rows) => {
+        const polynomials = rows.map((row, d) => range(order - d).map((power) => row.at(power * width).load(strip)));
+        repeat(code, count, [records, splines(start)], (record, own) => {
+          for (const axis of range(3)) {
+            const t = record.at(RECORD.offset + axis).broadcast(strip);
+            along(own, axis).forEach((place, d) => place.store(polynomials[d].reduceRight((sum, c) => sum.mul(t).add(c))));
+          }
+        });
+      });
+      const corners: Strided = [layer.corners.at(first).as("f32"), 1];
+      repeat(code, count, [records, splines(ahead(code)), corners], (record, own, index) => {
+        const corner = layer.plane.at(index.as("i32").load());
+        const y = along(own, 1)
+          .map((place) => place.load(width))
+          .map((row) => range(order).map((n) => code.variable(shuffle([row], Array<number>(strip).fill(n))).get()));
+        body(record, (inStrip) =>
+          repeat(code, width / strip, byStrip(own, corner), (ofStrip, start) => {
+            const byPlane: Strided[] = [
+              [own.at(layer.skipped), 1],
+              [start, planeStride],
+            ];
+            inStrip({
+              y,
+              z: () => along(ofStrip, 2).map((place) => place.load(strip)),
+              eachPlane: (inPlane) =>
+                repeat(code, layer.planes, byPlane, (ofPlane, plane) =>
+                  inPlane(
+                    () => along(ofPlane, 0).map((place) => place.broadcast(strip)),
+                    range(order).map((n) => plane.at(n * rowStride)),
+                  ),
+                ),
+            });
+          }),
+        );
+      });
+    });
   }
 
   function strengthsOf(record: Pointer<Real>): Value[] {
-    return range(hasDipoles ? 4 : 1).map((k) => record.at(RECORD.charge + k).broadcast(width));
+    return range(hasDipoles ? 4 : 1).map((k) => record.at(RECORD.charge + k).broadcast(strip));
   }
 
   return {
-    spread(code, record, inPlane) {
-      const [alongX, alongY, z] = splinesOf(code, record, Number(hasDipoles));
-      const [q, mx, my, mz] = strengthsOf(record);
-      const y = alongY.map((row) => range(order).map((n) => code.variable(everywhere(row, n)).get()));
-      const plain = code.variable(hasDipoles ? q.mul(z[0]).add(mz.mul(z[1])) : q.mul(z[0])).get();
-      eachPlane(code, alongX, inPlane, (x, rows) => {
-        const flat = x[0].mul(plain);
-        const byY = hasDipoles ? [flat.add(x[1].mul(mx.mul(z[0]))), x[0].mul(my.mul(z[0]))] : [flat];
-        rows.forEach((row, n) => row.accumulate(sumOf(byY.map((part, dy) => part.mul(y[dy][n])))));
-      });
-    },
+    spread: (code, layer) =>
+      eachSource(code, layer, hasDipoles ? 2 : 1, (record, eachStrip) =>
+        eachStrip(({ y, z: alongZ, eachPlane }) => {
+          const [z, [q, mx, my, mz]] = [alongZ(), strengthsOf(record)];
+          if (!hasDipoles) {
+            const shares = y[0].map((share) => code.variable(share.mul(q.mul(z[0]))).get());
+            return eachPlane((alongX, rows) => {
+              const [x] = alongX();
+              rows.forEach((row, n) => row.accumulate(x.mul(shares[n])));
+            });
+          }
+          eachPlane((alongX, rows) => {
+            const x = alongX();
+            const flat = x[0].mul(q.mul(z[0]).add(mz.mul(z[1]))).add(x[1].mul(mx.mul(z[0])));
+            rows.forEach((row, n) => row.accumulate(y[0][n].mul(flat).add(y[1][n].mul(x[0].mul(my.mul(z[0]))))));
+          });
+        }),
+      ),
 
-    gather(code, record, inPlane) {
-      const highest = hasDipoles ? 2 : 1;
-      const [alongX, y, z] = splinesOf(code, record, highest);
-      // The potential along z, differentiated dy times along y and dx times along x.
-      const sums = y.map((_, dy) => range(highest + 1 - dy).map(() => code.variable(code.zero(type, width))));
-      eachPlane(code, alongX, inPlane, (x, rows) => {
-        const potential = rows.map((row) => row.load(width));
-        sums.forEach((byX, dy) => {
-          const inRows = sumOf(potential.map((row, n) => row.mul(everywhere(y[dy], n))));
-          byX.forEach((sum, dx) => sum.accumulate(inRows.mul(x[dx])));
+    gather: (code, layer) =>
+      eachSource(code, layer, hasDipoles ? 3 : 2, (record, eachStrip) => {
+        const zeros = (count: number) => range(count).map(() => code.variable(code.zero(type, strip)));
+        const [byPlace, byMoment] = [zeros(3), zeros(hasDipoles ? 3 : 0)];
+        eachStrip(({ y, z: alongZ, eachPlane }) => {
+          // The potential along z, differentiated dy times along y and dx times along x.
+          const sums = y.map((_, dy) => zeros(y.length - dy));
+          eachPlane((alongX, rows) => {
+            const potential = rows.map((row) => row.load(strip));
+            const x = alongX();
+            sums.forEach((byX, dy) => {
+              const inPlane = sumOf(potential.map((row, n) => row.mul(y[dy][n])));
+              byX.forEach((sum, dx) => sum.accumulate(inPlane.mul(x[dx])));
+            });
+          });
+          const [lines, z] = [sums.map((byX) => byX.map((sum) => sum.get())), alongZ()];
+          const derivative = (...axes: number[]): Value => {
+            const [dx, dy, dz] = range(3).map((axis) => axes.filter((other) => other === axis).length);
+            return lines[dy][dx].mul(z[dz]);
+          };
+          const [q, ...moment] = strengthsOf(record);
+          byPlace.forEach((sum, a) =>
+            sum.accumulate(sumOf([q.mul(derivative(a)), ...moment.map((m, b) => m.mul(derivative(a, b)))])),
+          );
+          byMoment.forEach((sum, a) => sum.accumulate(derivative(a)));
         });
-      });
-      const lines = sums.map((byX) => byX.map((sum) => sum.get()));
-      const derivative = (...axes: number[]): Value => {
-        const [dx, dy, dz] = range(3).map((axis) => axes.filter((other) => other === axis).length);
-        return lines[dy][dx].mul(z[dz]);
-      };
-      const [q, ...moment] = strengthsOf(record);
-      for (const a of range(3)) {
-        const slope = sumOf([q.mul(derivative(a)), ...moment.map((m, b) => m.mul(derivative(a, b)))]);
-        record.at(RECORD.offset + a).store(slope.sum());
-        if (hasDipoles) record.at(RECORD.moment + a).store(derivative(a).sum());
-      }
-    },
+        byPlace.forEach((sum, a) => record.at(RECORD.offset + a).store(sum.get().sum()));
+        byMoment.forEach((sum, a) => record.at(RECORD.moment + a).store(sum.get().sum()));
+      }),
   };
 }
