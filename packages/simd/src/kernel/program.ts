@@ -95,7 +95,9 @@ export type Block = readonly Statement[];
 export class Program {
   /** Where the next statement goes. */
   block: Statement[] = [];
-  private readonly known = new Map<string, Node>();
+  /** Nodes by the id of their newest operand and, if they have none, by their first number. Few share either. */
+  private readonly users = new Map<number, Node[]>();
+  private readonly leaves = new Map<number, Node[]>();
   private count = 0;
 
   /** A number that nothing else in the program has. */
@@ -104,10 +106,17 @@ export class Program {
   }
 
   node(operation: Operation, type: NumberType, lanes: number, operands: Node[], detail: readonly number[] = []): Node {
-    let key = `${operation} ${type} ${lanes} ${detail.join()}`;
-    for (const { id } of operands) key += ` ${id}`;
-    let node = this.known.get(key);
-    if (!node) this.known.set(key, (node = { id: this.fresh(), operation, type, lanes, operands, detail }));
+    let newest: Node | undefined;
+    for (const operand of operands) if (!newest || operand.id > newest.id) newest = operand;
+    const [shelves, key] = newest ? [this.users, newest.id] : [this.leaves, detail[0]];
+    let shelf = shelves.get(key);
+    if (!shelf) shelves.set(key, (shelf = []));
+    for (const known of shelf) {
+      const isAlike = known.operation === operation && known.type === type && known.lanes === lanes;
+      if (isAlike && areSame(known.operands, operands) && areSame(known.detail, detail)) return known;
+    }
+    const node = { id: this.fresh(), operation, type, lanes, operands, detail };
+    shelf.push(node);
     return node;
   }
 
@@ -127,31 +136,35 @@ export class Program {
   }
 }
 
-/** The nodes that a statement itself uses, and the blocks within it. */
-export function partsOf(statement: Statement): { nodes: readonly Node[]; blocks: readonly Block[] } {
-  const members: unknown[] = statement.kind === "read" ? [] : Object.values(statement);
-  return {
-    nodes: members.filter((member): member is Node => typeof member === "object" && !Array.isArray(member)),
-    blocks: members.filter((member): member is Block => Array.isArray(member)),
+/** By id, how often each node is used on the way to a kernel's statements. */
+export function countUses(block: Block, uses: number[] = []): (number | undefined)[] {
+  const use = (root: Node): void => {
+    const waiting = [root];
+    for (let node = waiting.pop(); node; node = waiting.pop()) {
+      while (uses.length <= node.id) uses.push(0);
+      if (uses[node.id]++ === 0) for (const operand of node.operands) waiting.push(operand);
+    }
   };
-}
-
-/** How often each node is used on the way to these, with those of `uses` counted on. */
-export function countUses(nodes: readonly Node[], blocks: readonly Block[], uses = new Map<Node, number>()) {
-  const waiting = [...nodes];
-  for (let node = waiting.pop(); node; node = waiting.pop()) {
-    const before = uses.get(node) ?? 0;
-    uses.set(node, before + 1);
-    if (before === 0) waiting.push(...node.operands);
-  }
-  for (const statement of blocks.flat()) {
-    const parts = partsOf(statement);
-    countUses(parts.nodes, parts.blocks, uses);
+  for (const statement of block) {
+    if ("address" in statement) use(statement.address);
+    if ("value" in statement) use(statement.value);
+    if ("mask" in statement) use(statement.mask);
+    if ("condition" in statement) use(statement.condition);
+    if (statement.kind === "loop") countUses(statement.body, uses);
+    if (statement.kind === "if") countUses(statement.then.concat(statement.otherwise), uses);
   }
   return uses;
 }
 
 /** The numbers from 0 up to `count`, for unrolling. */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, index) => index);
+  const numbers = [];
+  for (let index = 0; index < count; index++) numbers.push(index);
+  return numbers;
+}
+
+function areSame<Item>(a: readonly Item[], b: readonly Item[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let k = 0; k < a.length; k++) if (!Object.is(a[k], b[k])) return false;
+  return true;
 }

@@ -202,22 +202,22 @@ export class Value<Type extends NumberType = Real> {
     return operand;
   }
 
-  private apply(operation: Arithmetic, ...others: Operand<Type>[]): Value<Type> {
-    const nodes = this.aligned(others);
+  private apply(operation: Arithmetic, other?: Operand<Type>): Value<Type> {
+    const nodes = other === undefined ? [this.node] : this.aligned(other);
     return new Value(this.program, this.program.node(operation, this.type, nodes[0].lanes, nodes));
   }
 
   private compare(operation: Comparison, other: Operand<Type>): Mask {
-    const nodes = this.aligned([other]);
+    const nodes = this.aligned(other);
     const { lanes } = nodes[0];
     const type = lanes > 1 && bytesOf(this.type) === 8 ? "i64" : "i32";
     return new Mask(new Value(this.program, this.program.node(operation, type, lanes, nodes)));
   }
 
-  private aligned(others: readonly Operand<Type>[]): Node[] {
-    const values = [this, ...others.map((other) => this.like(other))];
-    const lanes = Math.max(...values.map((value) => value.lanes));
-    return values.map((value) => value.splat(lanes).node);
+  private aligned(other: Operand<Type>): Node[] {
+    const second = this.like(other);
+    const lanes = Math.max(this.lanes, second.lanes);
+    return [this.splat(lanes).node, second.splat(lanes).node];
   }
 
   private derive<To extends NumberType>(operation: Node["operation"], type: To, lanes: number, detail?: number[]) {

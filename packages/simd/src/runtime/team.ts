@@ -1,9 +1,8 @@
 import { CALL, Code, type NumberArray } from "../kernel/code.js";
 import { formalsOf, type Argument, type Arguments, type Formals, type Parameter } from "../kernel/parameters.js";
 import { bytesOf, type Block, type NumberType } from "../kernel/program.js";
-import { compileModule, kernelsOf } from "../targets/instantiate.js";
 import { VECTOR_BYTES } from "../targets/wasm-instructions.js";
-import { wasmText } from "../targets/wasm.js";
+import { compileModule } from "../targets/wasm.js";
 import { Arena, arenaOf } from "./arena.js";
 import { awaitNews, createJobBoard, JOB, takeJob, type Compiled, type JobBoard } from "./job-board.js";
 import { PAGE_BYTES } from "./memory.js";
@@ -220,8 +219,9 @@ export class Team extends Arena {
   }
 
   private compile(): void {
-    const module = compileModule(wasmText(this.written.splice(0)));
-    this.compiled.push(...Object.values(kernelsOf(module, this)));
+    const module = compileModule(this.written.splice(0));
+    const { exports } = new WebAssembly.Instance(module, { env: { memory: this.memory } });
+    this.compiled.push(...(Object.values(exports) as Compiled[]));
     this.workers.teach(module);
   }
 

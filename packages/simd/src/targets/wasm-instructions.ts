@@ -1,9 +1,11 @@
 import { bytesOf, isReal, range, type Node, type NumberType } from "../kernel/program.js";
+import { access, numberBytes, op, scalarConstant } from "./wasm-encoding.js";
 
 // A vector of any length is held in as many `v128` as it needs, its parts. Lanes past its end hold anything.
 
 export const VECTOR_BYTES = 16;
 const SHAPES = { f32: "f32x4", f64: "f64x2", i32: "i32x4", i64: "i64x2" } as const;
+const ZEROS = "\0".repeat(VECTOR_BYTES);
 
 /** Instructions that leave each part of a node on the stack. */
 export type Parts = readonly string[];
@@ -12,16 +14,10 @@ export function partCount({ type, lanes }: Node): number {
   return Math.ceil((lanes * bytesOf(type)) / VECTOR_BYTES);
 }
 
-/** A WebAssembly constant with a value in every lane, or with one for each. */
-export function vectorConstant(shape: (typeof SHAPES)[NumberType], value: number | readonly number[]): string {
-  const lanes = range(shape.endsWith("4") ? 4 : 2).map((k) => (typeof value === "number" ? value : (value.at(k) ?? 0)));
-  return `v128.const ${shape} ${lanes.map((lane) => numberText(shape, lane)).join(" ")}`;
-}
-
 /** Whether an operation's instructions name some part of an operand more than once. */
 export function repeatsOperands({ operation, lanes }: Node): boolean {
-  if (lanes === 1 && (operation === "min" || operation === "max")) return true;
-  return ["splat", "shuffle", "convert", "mulHigh"].includes(operation);
+  if (lanes === 1) return operation === "min" || operation === "max";
+  return operation === "shuffle" || operation === "splat" || operation === "convert" || operation === "mulHigh";
 }
 
 /** For any node that is not read from the memory or a variable. */
@@ -31,116 +27,125 @@ export function instructions(node: Node, operands: readonly Parts[]): Parts {
   const [a, b, c] = operands;
   const isScalar = lanes === 1;
   const prefix = isScalar ? from : SHAPES[from];
-  const each = (text: (part: number) => string): Parts => range(partCount(node)).map(text);
-  const apply = (name: string): Parts => each((k) => `${operands.map((parts) => parts[k]).join(" ")} ${name}`);
+  const apply = (code: string): Parts => a.map((part, k) => (operands.length > 1 ? part + b[k] : part) + code);
   const signed = isReal(from) ? "" : "_s";
   switch (operation) {
-    case "constant":
-      if (isScalar) return [`${type}.const ${numberText(type, detail[0])}`];
-      return each((k) => vectorConstant(SHAPES[type], detail.slice((k * VECTOR_BYTES) / bytesOf(type))));
+    case "constant": {
+      if (isScalar) return [scalarConstant(type, detail[0])];
+      const bytes = detail.map((lane) => numberBytes(type, lane)).join("") + ZEROS;
+      return range(partCount(node)).map(
+        (k) => op("v128.const") + bytes.slice(k * VECTOR_BYTES, (k + 1) * VECTOR_BYTES),
+      );
+    }
     case "splat":
-      return each(() => `${a[0]} ${SHAPES[type]}.splat`);
+      return range(partCount(node)).map(() => a[0] + op(`${SHAPES[type]}.splat`));
     case "div":
     case "rem":
     case "lt":
     case "le":
-      return apply(`${prefix}.${operation}${signed}`);
+      return apply(op(`${prefix}.${operation}${signed}`));
     case "mulHigh": {
-      if (isScalar)
-        return [`${a[0]} i64.extend_i32_u ${b[0]} i64.extend_i32_u i64.mul i64.const 32 i64.shr_u i32.wrap_i64`];
-      const [low, high] = ["low", "high"].map((half) => apply(`i64x2.extmul_${half}_i32x4_u`));
-      return each((k) => pick(low[k], high[k], [1, 3, 5, 7], 4));
+      if (isScalar) {
+        const product = [a[0], b[0]].map((factor) => factor + op("i64.extend_i32_u")).join("") + op("i64.mul");
+        return [product + scalarConstant("i64", 32) + op("i64.shr_u") + op("i32.wrap_i64")];
+      }
+      const [low, high] = ["low", "high"].map((half) => apply(op(`i64x2.extmul_${half}_i32x4_u`)));
+      return low.map((part, k) => pick(part, high[k], [1, 3, 5, 7], 4));
     }
     case "below":
-      return apply(`${prefix}.lt_u`);
+      return apply(op(`${prefix}.lt_u`));
     case "min":
     case "max":
-      if (!isScalar) return apply(isReal(type) ? `${prefix}.p${operation}` : `${prefix}.${operation}_s`);
-      return [`${b[0]} ${a[0]} ${b[0]} ${a[0]} ${type}.${operation === "min" ? "lt" : "gt"}${signed} select`];
+      if (!isScalar) return apply(op(isReal(type) ? `${prefix}.p${operation}` : `${prefix}.${operation}_s`));
+      return [b[0] + a[0] + b[0] + a[0] + op(`${type}.${operation === "min" ? "lt" : "gt"}${signed}`) + op("select")];
     case "round":
-      return apply(`${prefix}.nearest`);
+      return apply(op(`${prefix}.nearest`));
     case "and":
     case "or":
     case "xor":
-      return apply(`${isScalar ? type : "v128"}.${operation}`);
+      return apply(op(`${isScalar ? type : "v128"}.${operation}`));
     case "shiftLeft":
     case "shiftRight":
       return apply(
-        `${isScalar ? type : "i32"}.const ${detail[0]} ${prefix}.${operation === "shiftLeft" ? "shl" : "shr_u"}`,
+        scalarConstant(isScalar ? type : "i32", detail[0]) +
+          op(`${prefix}.${operation === "shiftLeft" ? "shl" : "shr_u"}`),
       );
     case "select": {
-      if (isScalar) return [`${b[0]} ${c[0]} ${a[0]} select`];
-      const [, thenIsZero, otherwiseIsZero] = node.operands.map(isZero);
-      if (otherwiseIsZero) return each((k) => `${b[k]} ${a[k]} v128.and`);
-      return each((k) => (thenIsZero ? `${c[k]} ${a[k]} v128.andnot` : `${b[k]} ${c[k]} ${a[k]} v128.bitselect`));
+      if (isScalar) return [b[0] + c[0] + a[0] + op("select")];
+      if (isZero(node.operands[2])) return a.map((mask, k) => b[k] + mask + op("v128.and"));
+      if (isZero(node.operands[1])) return a.map((mask, k) => c[k] + mask + op("v128.andnot"));
+      return a.map((mask, k) => b[k] + c[k] + mask + op("v128.bitselect"));
     }
     case "reinterpret":
       if (isScalar !== (node.operands[0].lanes === 1)) throw new TypeError("A scalar's bits keep their width.");
-      return isScalar ? apply(`${type}.reinterpret_${from}`) : a;
+      return isScalar ? apply(op(`${type}.reinterpret_${from}`)) : a;
     case "convert":
-      return isScalar ? apply(`${type}.${conversion(from, type)}_${from}${suffix(from, type)}`) : convert(node, a);
+      return isScalar ? apply(op(`${type}.${conversion(from, type)}_${from}${suffix(from, type)}`)) : convert(node, a);
     case "shuffle":
       return shuffled(node, operands);
     case "bits":
     case "count": {
       const [mask] = node.operands;
       const perPart = VECTOR_BYTES / bytesOf(from);
-      const fields = a.map(
-        (part, k) => `${part} ${SHAPES[from]}.bitmask${k > 0 ? ` i32.const ${k * perPart} i32.shl i32.or` : ""}`,
-      );
-      const trim = mask.lanes % perPart > 0 ? ` i32.const ${2 ** mask.lanes - 1} i32.and` : "";
-      return [`${fields.join(" ")}${trim}${operation === "count" ? " i32.popcnt" : ""}`];
+      const joined = (k: number): string =>
+        k > 0 ? scalarConstant("i32", k * perPart) + op("i32.shl") + op("i32.or") : "";
+      const fields = a.map((part, k) => part + op(`${SHAPES[from]}.bitmask`) + joined(k));
+      const trim = mask.lanes % perPart > 0 ? scalarConstant("i32", 2 ** mask.lanes - 1) + op("i32.and") : "";
+      return [fields.join("") + trim + (operation === "count" ? op("i32.popcnt") : "")];
     }
     default:
-      return apply(`${prefix}.${operation}`);
+      return apply(op(`${prefix}.${operation}`));
   }
 }
 
 /** For a load, a broadcast or a gather. */
 export function loads(node: Node, addresses: readonly string[]): Parts {
   const { operation, type, lanes, detail } = node;
-  const [offset] = detail;
+  const [[offset], [address]] = [detail, addresses];
   const bits = 8 * bytesOf(type);
-  if (lanes === 1) return [`${addresses[0]} ${type}.load offset=${offset}`];
-  if (operation === "broadcast")
-    return range(partCount(node)).map(() => `${addresses[0]} v128.load${bits}_splat offset=${offset}`);
+  if (lanes === 1) return [address + access(`${type}.load`, offset)];
+  if (operation === "broadcast") return partBytes(node).map(() => address + access(`v128.load${bits}_splat`, offset));
   if (operation === "gather") {
     const perPart = 128 / bits;
-    return range(partCount(node)).map((part) =>
-      addresses
-        .slice(part * perPart, (part + 1) * perPart)
-        .reduce(
-          (vector, address, lane) =>
-            lane === 0
-              ? `${address} v128.load${bits}_zero offset=${offset}`
-              : `${address} ${vector} v128.load${bits}_lane offset=${offset} ${lane}`,
-          "",
-        ),
-    );
+    const addLane = (vector: string, own: string, lane: number): string =>
+      lane === 0
+        ? own + access(`v128.load${bits}_zero`, offset)
+        : own + vector + access(`v128.load${bits}_lane`, offset) + byte(lane);
+    return partBytes(node).map((_, part) => addresses.slice(part * perPart, (part + 1) * perPart).reduce(addLane, ""));
   }
   return partBytes(node).map((bytes, k) => {
     const at = offset + k * VECTOR_BYTES;
-    const first = `${addresses[0]} v128.load${bytes === VECTOR_BYTES ? "" : bytes === 4 ? "32_zero" : "64_zero"} offset=${at}`;
-    return bytes === 12 ? `${addresses[0]} ${first} v128.load32_lane offset=${at + 8} 2` : first;
+    const first = address + access(`v128.load${bytes === VECTOR_BYTES ? "" : bytes === 4 ? "32_zero" : "64_zero"}`, at);
+    return bytes === 12 ? address + first + access("v128.load32_lane", at + 8) + byte(2) : first;
   });
 }
 
 export function stores(node: Node, parts: Parts, address: string, offset: number): string[] {
-  if (node.lanes === 1) return [`${address} ${parts[0]} ${node.type}.store offset=${offset}`];
+  if (node.lanes === 1) return [address + parts[0] + access(`${node.type}.store`, offset)];
   return partBytes(node).map((bytes, k) => {
-    const [at, operands] = [offset + k * VECTOR_BYTES, `${address} ${parts[k]}`];
-    if (bytes === VECTOR_BYTES) return `${operands} v128.store offset=${at}`;
-    const last = bytes === 12 ? ` ${operands} v128.store32_lane offset=${at + 8} 2` : "";
-    return `${operands} v128.store${bytes === 4 ? 32 : 64}_lane offset=${at} 0${last}`;
+    const [at, operands] = [offset + k * VECTOR_BYTES, address + parts[k]];
+    if (bytes === VECTOR_BYTES) return operands + access("v128.store", at);
+    const last = bytes === 12 ? operands + access("v128.store32_lane", at + 8) + byte(2) : "";
+    return operands + access(`v128.store${bytes === 4 ? 32 : 64}_lane`, at) + byte(0) + last;
+  });
+}
+
+/** @param table The address of `compactionTable`. */
+export function compaction(address: string, value: Parts, mask: Parts, table: number): string[] {
+  let place = address;
+  return value.map((part, k) => {
+    const bits = mask[k] + op("i32x4.bitmask");
+    const swizzle = bits + scalarConstant("i32", 4) + op("i32.shl") + access("v128.load", table);
+    const store = place + part + swizzle + op("i8x16.swizzle") + access("v128.store", 0);
+    place += bits + op("i32.popcnt") + scalarConstant("i32", 2) + op("i32.shl") + op("i32.add");
+    return store;
   });
 }
 
 /** For each mask of four lanes, the swizzle that moves the chosen ones to the front. */
-export function compactionTable(): number[] {
-  return range(16).flatMap((mask) => {
-    const chosen = range(4).filter((lane) => (mask >> lane) & 1);
-    return range(4).flatMap((place) => bytesOfLane(chosen.at(place) ?? 0, 4));
-  });
+export function compactionTable(): string {
+  const swizzles = range(16).map((mask) => range(4).filter((lane) => (mask >> lane) & 1));
+  return swizzles.map((chosen) => laneBytes([...chosen, 0, 0, 0, 0].slice(0, 4), 4)).join("");
 }
 
 function partBytes(node: Node): number[] {
@@ -148,12 +153,7 @@ function partBytes(node: Node): number[] {
 }
 
 function isZero({ operation, detail }: Node): boolean {
-  return operation === "constant" && detail.every((lane) => lane === 0);
-}
-
-function numberText(type: string, value: number): string {
-  const rounded = type.startsWith("f32") ? Math.fround(value) : type.startsWith("i32") ? value | 0 : value;
-  return `${rounded}`.replace("Infinity", "inf").replace("NaN", "nan");
+  return operation === "constant" && detail.every((lane) => Object.is(lane, 0));
 }
 
 function conversion(from: NumberType, to: NumberType): string {
@@ -167,11 +167,12 @@ function suffix(from: NumberType, to: NumberType): string {
 function convert(node: Node, parts: Parts): Parts {
   const [from, to] = [node.operands[0].type, node.type];
   const growth = bytesOf(to) / bytesOf(from);
-  const name = `${SHAPES[to]}.${conversion(from, to)}${growth > 1 ? "_low" : ""}_${SHAPES[from]}${suffix(from, to)}`;
+  const [low, zero] = [growth > 1 ? "_low" : "", growth < 1 ? "_zero" : ""];
+  const code = op(`${SHAPES[to]}.${conversion(from, to)}${low}_${SHAPES[from]}${suffix(from, to)}${zero}`);
   return range(partCount(node)).map((k) => {
-    if (growth === 1) return `${parts[k]} ${name}`;
-    if (growth > 1) return `${k % 2 === 0 ? parts[k >> 1] : pick(parts[k >> 1], parts[k >> 1], [1, 1], 8)} ${name}`;
-    const halves = parts.slice(2 * k, 2 * k + 2).map((part) => `${part} ${name}_zero`);
+    if (growth === 1) return parts[k] + code;
+    if (growth > 1) return (k % 2 === 0 ? parts[k >> 1] : pick(parts[k >> 1], parts[k >> 1], [1, 1], 8)) + code;
+    const halves = parts.slice(2 * k, 2 * k + 2).map((part) => part + code);
     return halves.length === 1 ? halves[0] : pick(halves[0], halves[1], [0, 2], 8);
   });
 }
@@ -181,39 +182,55 @@ function shuffled(node: Node, operands: readonly Parts[]): Parts {
   const { type, detail } = node;
   const bytes = bytesOf(type);
   const perPart = VECTOR_BYTES / bytes;
-  const origins = node.operands.flatMap(({ lanes }, k) =>
-    range(lanes).map((lane) => ({ text: operands[k][Math.floor(lane / perPart)], lane: lane % perPart, lanes })),
-  );
+  const originOf = (picked: number) => {
+    let [k, lane] = [0, picked];
+    while (lane >= node.operands[k].lanes) lane -= node.operands[k++].lanes;
+    return {
+      code: operands[k][Math.floor(lane / perPart)],
+      lane: lane % perPart,
+      isScalar: node.operands[k].lanes === 1,
+    };
+  };
   if (node.lanes === 1) {
-    const { text, lane, lanes } = origins[detail[0]];
-    return [lanes === 1 ? text : `${text} ${SHAPES[type]}.extract_lane ${lane}`];
+    const { code, lane, isScalar } = originOf(detail[0]);
+    return [isScalar ? code : code + op(`${SHAPES[type]}.extract_lane`) + byte(lane)];
   }
   return range(partCount(node)).map((part) => {
     const wanted = range(perPart).map((k) =>
-      (detail.at(part * perPart + k) ?? -1) < 0 ? undefined : origins[detail[part * perPart + k]],
+      detail[part * perPart + k] >= 0 ? originOf(detail[part * perPart + k]) : undefined,
     );
-    const sources = [...new Set(wanted.flatMap((origin) => (origin && origin.lanes > 1 ? [origin.text] : [])))];
+    const sources: string[] = [];
+    for (const origin of wanted)
+      if (origin && !origin.isScalar && !sources.includes(origin.code)) sources.push(origin.code);
     let vector = sources.at(0);
-    let places = wanted.map((origin, k) => (origin && origin.text === vector ? origin.lane : k));
+    let places = wanted.map((origin, k) => (origin && origin.code === vector ? origin.lane : k));
     if (vector && sources.length === 1 && places.some((place, k) => place !== k))
       vector = pick(vector, vector, places, bytes);
     for (const source of sources.slice(1)) {
-      const picks = places.map((place, k) => (wanted[k]?.text === source ? perPart + wanted[k].lane : place));
+      const picks = places.map((place, k) => (wanted[k]?.code === source ? perPart + wanted[k].lane : place));
       vector = pick(vector ?? source, source, picks, bytes);
       places = range(perPart);
     }
     wanted.forEach((origin, k) => {
-      if (origin?.lanes !== 1) return;
-      vector = `${vector ? `${vector} ` : ""}${origin.text} ${SHAPES[type]}.${vector ? `replace_lane ${k}` : "splat"}`;
+      if (!origin?.isScalar) return;
+      vector = vector
+        ? vector + origin.code + op(`${SHAPES[type]}.replace_lane`) + byte(k)
+        : origin.code + op(`${SHAPES[type]}.splat`);
     });
-    return vector ?? vectorConstant("i32x4", 0);
+    return vector ?? op("v128.const") + ZEROS;
   });
 }
 
 function pick(a: string, b: string, lanes: readonly number[], bytes: number): string {
-  return `${a} ${b} i8x16.shuffle ${lanes.flatMap((lane) => bytesOfLane(lane, bytes)).join(" ")}`;
+  return a + b + op("i8x16.shuffle") + laneBytes(lanes, bytes);
 }
 
-function bytesOfLane(lane: number, bytes: number): number[] {
-  return range(bytes).map((byte) => bytes * lane + byte);
+const COUNTING = String.fromCharCode(...range(2 * VECTOR_BYTES));
+
+function laneBytes(lanes: readonly number[], bytes: number): string {
+  return lanes.map((lane) => COUNTING.slice(bytes * lane, bytes * (lane + 1))).join("");
+}
+
+function byte(value: number): string {
+  return COUNTING[value];
 }

@@ -1,6 +1,6 @@
 import compile from "watr/compile";
-import { arenaOf, type Arena } from "../runtime/arena.js";
-import { MAX_PAGES } from "../runtime/memory.js";
+import { arenaOf, type Arena } from "../../runtime/arena.js";
+import { MAX_PAGES } from "../../runtime/memory.js";
 
 /** An exported WebAssembly function. Arguments are addresses, counts and scalars. */
 export type Kernel = (...args: number[]) => number;

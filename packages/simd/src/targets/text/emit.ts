@@ -1,8 +1,8 @@
-import type { Expression } from "../expression/algebra.js";
-import { lower } from "../kernel/lower.js";
-import { countUses, Program } from "../kernel/program.js";
-import { constant, Value } from "../kernel/value.js";
-import { WasmPrinter } from "./wasm.js";
+import type { Expression } from "../../expression/algebra.js";
+import { lower } from "../../kernel/lower.js";
+import { Program } from "../../kernel/program.js";
+import { constant, Value } from "../../kernel/value.js";
+import { countUses, WasmPrinter } from "./wasm.js";
 
 /** Four single-precision lanes, or two double-precision ones. */
 export type VectorType = "f32x4" | "f64x2";
