@@ -67,6 +67,8 @@ export interface DirectPart {
   readonly threaded?: boolean;
   /** Adds to `out` and returns the energy. With `forces`, the energy and the virial are ignored. */
   add(at: SiteConfiguration, out: SiteForces, want: Want): number;
+  /** For a part that acts both between bodies and within them: the latter, which is treated as by `withinBodies`. */
+  addWithinBodies?(at: SiteConfiguration, out: SiteForces, want: Want): number;
 }
 
 export interface SiteConfiguration extends Readonly<Configuration> {

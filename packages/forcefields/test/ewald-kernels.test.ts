@@ -116,9 +116,9 @@ describe.each([
 });
 
 test("the excluded part is -erf(αr)/r at any distance, from the sites as they are", async () => {
-  const { system, state } = scatter([chain([1, 1])], createBox(2), 0);
+  const { system, state } = scatter([chain([1, 1], "constrained")], createBox(2), 0);
   const term = await makeTerm({ method: "ewald", alpha: 2 }, planOf(system, state));
-  // erf(x) by mpmath. The last two lie on either side of the table's end.
+  // erf(x) by mpmath. The polynomials end at 2.
   const table = [
     [0.1, 0.1124629160182849],
     [0.5, 0.5204998778130465],
@@ -139,4 +139,5 @@ test("the excluded part is -erf(αr)/r at any distance, from the sites as they a
   }
   expect(relativeRms(apart(0).energy, (-4 * mdUnits.coulomb) / Math.sqrt(Math.PI))).toBeLessThan(1e-14);
   expect(maxDifference(apart(0).siteForce, new Float64Array(6))).toBe(0);
+  for (const stray of [NaN, Infinity]) expect(apart(stray).siteForce[0]).toBeNaN();
 });

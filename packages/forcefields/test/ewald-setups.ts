@@ -14,9 +14,9 @@ export function ion(charge, sigma = 0, epsilon = 0) {
 }
 
 /** A zigzag of sites with the given charges. */
-export function chain(charges) {
+export function chain(charges, treatment = "rigid") {
   const sites = charges.map((charge, s) => ({ name: "C", position: [0.1 * s, 0.07 * (s % 2), 0], mass: 1, charge }));
-  return createMoleculeType({ name: "chain", sites });
+  return createMoleculeType({ name: "chain", sites, treatment });
 }
 
 export function repeat(types, count) {

@@ -1,5 +1,6 @@
 import { saveState, temperatures, type Forces, type Problem, type State } from "@rb/core";
 import { createForces } from "@rb/forcefields";
+import { teamOf } from "@rb/simd";
 import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { savePlan } from "./checkpoint/planned.js";
 import { nextTurn, type Storage } from "./host.js";
@@ -166,7 +167,9 @@ export class Runner {
     const { profile } = this.spent[index];
     for (const earlier of this.joined.splice(0)) earlier.release?.();
     const join = async (terms: Terms): Promise<Forces> => {
-      const made = await createForces(terms, { ...context, threads: this.plan.threads });
+      // The levels of a stage take turns on one team. The next stage has its own, so that this one's memory is freed.
+      const team = this.joined.length > 0 ? teamOf(this.joined[0].siteForce) : undefined;
+      const made = await createForces(terms, { ...context, threads: this.plan.threads, team });
       this.joined.push(made);
       return made;
     };

@@ -83,7 +83,7 @@ function splitSum<Settings extends { readonly alpha: number }>(
           real(alpha, cutoff),
           inCell({ kind: "direct", name: "mesh", threaded: true, add: mesh }, slab, plan),
           selfPart(moving, alpha),
-          excludedPart(moving, alpha),
+          excludedPart(moving, alpha, tolerance),
           ...(isNeutral ? [] : [inCell(backgroundPart(system, alpha), slab, plan)]),
           ...slabParts(slab, plan, chargeSlabSum),
         ];

@@ -10,6 +10,7 @@ import {
 import { Algebra, ExpressionError, parse } from "@rb/simd";
 import { angle, dihedral, distance, type Coordinate } from "./coordinates.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
+import { isSeries, seriesTerms } from "./torsion-series.js";
 
 const COORDINATES: Readonly<Record<BondedKind, Coordinate>> = {
   bonds: distance,
@@ -31,15 +32,15 @@ const bonded = defineMethod({
   summary: "The bonds, angles, torsions and impropers of the models. It is on whenever they have any.",
   options: {},
   refuse: (_options, plan) => refuseExpressions(plan),
-  async create(_options, plan) {
+  create(_options, plan) {
     const problem = refuseExpressions(plan);
     if (problem) throw new InputError(problem);
-    const parts = await Promise.all(
-      Object.entries(COORDINATES).map(([kind, coordinate]) =>
-        listedPart(kind, coordinate, plan.system, ({ bonded = [] }) =>
-          bonded.filter((term) => term.kind === kind).map((term) => asExpression(term, coordinate)),
-        ),
-      ),
+    const parts = Object.entries(COORDINATES).map(([kind, coordinate]) =>
+      listedPart(kind, coordinate, plan.system, ({ bonded = [] }) => {
+        const terms = bonded.filter((term) => term.kind === kind);
+        const others = terms.filter((term) => !isSeries(term));
+        return [...seriesTerms(terms.filter(isSeries)), ...others.map((term) => asExpression(term, coordinate))];
+      }),
     );
     return { parts: parts.filter((part) => part !== undefined) };
   },
@@ -49,17 +50,8 @@ export const bondedMethods: readonly Method<"force">[] = [bonded];
 
 /** The built-in forms take the same path as a user's own. */
 function asExpression(term: BondedTerm, coordinate: Coordinate): ListedTerm {
-  const { sites, energy, parameters = {}, c, k = 0, n, phase = 0 } = term;
+  const { sites, energy, parameters = {}, k = 0, n, phase = 0 } = term;
   if (energy !== undefined) return { sites, energy, parameters };
-  if (c) {
-    // Ryckaert & Bellemans, Chem. Phys. Lett. 30, 123 (1975), measure their angle from trans.
-    const series = c.map((_, power) => `c${power} * (-cos(phi))^${power}`).join(" + ");
-    return {
-      sites,
-      energy: series || "0",
-      parameters: Object.fromEntries(c.map((each, power) => [`c${power}`, each])),
-    };
-  }
   if (n !== undefined) return { sites, energy: "k * (1 + cos(n * phi - phase))", parameters: { k, n, phase } };
   const rest = term.length ?? term.angle ?? 0;
   if (coordinate !== dihedral)

@@ -1,125 +1,104 @@
-import type { DirectPart, SiteForces, System } from "@rb/core";
+import type { DirectPart, MoleculeType, System } from "@rb/core";
+import { erf, exp, fitPolynomial, polynomial } from "@rb/simd";
+import { bodyFixedForces } from "../bodies/body-fixed-forces.js";
+import { onTeam } from "../on-team.js";
 import { boys } from "../terms/boys.js";
+import { bodyField } from "./body-field.js";
+import { distance } from "./coordinates.js";
+import { listedSum, type Batch } from "./listed-sum.js";
 
-/** Past this α²r², erf(αr) is 1 to round-off. */
-const TABLE_END = 40;
-const NODES_PER_UNIT = 32;
-/** Half a node away, the first Taylor term left out is below 2e-15. */
-const TERMS = 6;
+/** Up to this α²r², which sites a few bonds apart do not reach, Boys's functions are polynomials. */
+const NEAR = 4;
+/** The share of the sum's tolerance that the pairs within a large rigid body may use up. */
+const BODY_SHARE = 0.01;
 
 /**
  * Takes out what the reciprocal sum gives the excluded and 1-4 pairs of a molecule: q q erf(αr)/r.
  * That is (2α/√π) F₀(α²r²) with Boys's function F₀, which is smooth through r = 0 and needs no square root.
  */
-export function excludedPart(system: System, alpha: number): DirectPart {
-  const { charge } = system.sites;
+export function excludedPart(system: System, alpha: number, tolerance: number): DirectPart {
   const scale = (-2 * alpha * system.units.coulomb) / Math.sqrt(Math.PI);
-  const pairs = { ...listPartners(system), charge, table: boysTable(), scale, alphaSquared: alpha * alpha };
+  const byType = system.moleculeTypes.map((type) => pairsBetweenBodies(type, scale));
+  const batch = { key: "excluded", width: 1, byType, scalar: alpha * alpha, potential };
+  const hasInnerPairs = ({ bodies, sites }: MoleculeType): boolean =>
+    bodies.some((body) => body.sites.filter((s) => sites[s].charge !== 0).length > 1);
   return {
     kind: "direct",
     name: "excluded",
-    withinBodies: system.moleculeTypes.every(
-      ({ bodies, sites }) => bodies[0].sites.length === sites.length || sites.every(({ charge }) => charge === 0),
-    ),
-    add: (at, out, want) => addPairs(pairs, at.sitePosition, out, want === "all"),
+    threaded: true,
+    add: byType.some((pairs) => pairs.length > 0) ? listedSum(distance, system, [batch]) : () => 0,
+    ...(system.moleculeTypes.some(hasInnerPairs) && {
+      addWithinBodies: withinBodies(system, scale, alpha, BODY_SHARE * tolerance),
+    }),
   };
 }
 
-interface Partners {
-  /** Four numbers for each site with partners: itself, its molecule's first site, and its range of `partners`. */
-  readonly rows: Int32Array;
-  /** Charged sites, by their index in the molecule. All molecules of a type share them. */
-  readonly partners: Int32Array;
-}
-
-function listPartners({ moleculeTypes, molecules }: System): Partners {
-  const partners: number[] = [];
-  const ranges = moleculeTypes.map(({ sites, ownPairs }) => {
-    const isCharged = (s: number): boolean => sites[s].charge !== 0;
-    const charged = [...sites.keys()].filter(isCharged);
-    const first = partners.length;
-    // Where all pairs are excluded, one list serves every site, however large the molecule.
-    if (!ownPairs) for (const s of charged) partners.push(s);
-    return charged.map((site, k) => {
-      if (!ownPairs) return { site, start: first + k + 1, end: partners.length };
-      return { site, start: partners.length, end: partners.push(...ownPairs.excluded[site].filter(isCharged)) };
-    });
-  });
-  const rows: number[] = [];
-  molecules.type.forEach((type, m) => {
-    const origin = molecules.firstSite[m];
-    for (const { site, start, end } of ranges[type]) if (start < end) rows.push(origin + site, origin, start, end);
-  });
-  return { rows: Int32Array.from(rows), partners: Int32Array.from(partners) };
-}
-
-interface Pairs extends Partners {
-  readonly charge: Float64Array;
-  readonly table: Float64Array;
-  readonly scale: number;
-  readonly alphaSquared: number;
-}
-
-function addPairs(pairs: Pairs, position: Float64Array, out: SiteForces, all: boolean): number {
-  const { rows, partners, charge, table, scale, alphaSquared } = pairs;
-  const { siteForce: force, virial } = out;
-  let energy = 0;
-  for (let row = 0; row < rows.length; row += 4) {
-    const origin = rows[row + 1];
-    const end = rows[row + 3];
-    const a = 3 * rows[row];
-    const x = position[a];
-    const y = position[a + 1];
-    const z = position[a + 2];
-    const scaledCharge = scale * charge[rows[row]];
-    let forceX = 0;
-    let forceY = 0;
-    let forceZ = 0;
-    for (let j = rows[row + 2]; j < end; j++) {
-      const b = 3 * (origin + partners[j]);
-      const strength = scaledCharge * charge[origin + partners[j]];
-      const dx = x - position[b];
-      const dy = y - position[b + 1];
-      const dz = z - position[b + 2];
-      const u = alphaSquared * (dx * dx + dy * dy + dz * dz);
-      const pull = 2 * alphaSquared * strength * lookUp(table, 1, u);
-      forceX += pull * dx;
-      forceY += pull * dy;
-      forceZ += pull * dz;
-      force[b] -= pull * dx;
-      force[b + 1] -= pull * dy;
-      force[b + 2] -= pull * dz;
-      if (!all) continue;
-      energy += strength * lookUp(table, 0, u);
-      virial[0] += pull * dx * dx;
-      virial[1] += pull * dx * dy;
-      virial[2] += pull * dx * dz;
-      virial[3] += pull * dx * dy;
-      virial[4] += pull * dy * dy;
-      virial[5] += pull * dy * dz;
-      virial[6] += pull * dx * dz;
-      virial[7] += pull * dy * dz;
-      virial[8] += pull * dz * dz;
+/** The two sites of each pair, and the factor of F₀ in its energy. */
+function pairsBetweenBodies({ sites, bodies, ownPairs }: MoleculeType, scale: number): number[] {
+  const pairs: number[] = [];
+  if (bodies[0].sites.length === sites.length) return pairs;
+  const bodyOf = sites.map((_, s) => -1 - s);
+  bodies.forEach((body, b) => body.sites.forEach((s) => (bodyOf[s] = b)));
+  sites.forEach(({ charge }, a) => {
+    for (const b of ownPairs?.excluded[a] ?? sites.keys()) {
+      const product = charge * sites[b].charge;
+      if (b > a && product !== 0 && bodyOf[a] !== bodyOf[b]) pairs.push(a, b, scale * product);
     }
-    force[a] += forceX;
-    force[a + 1] += forceY;
-    force[a + 2] += forceZ;
-  }
-  return energy;
+  });
+  return pairs;
 }
 
-/** Fₙ(u) = ∫₀¹ t²ⁿ exp(-u t²) dt for n = 0 or 1, by Taylor's series about the nearest node: dFₙ/du = -Fₙ₊₁. */
-function lookUp(table: Float64Array, n: number, u: number): number {
-  if (!(u < TABLE_END)) return Math.sqrt(Math.PI / u) / (n === 0 ? 2 : 4 * u);
-  const node = (u * NODES_PER_UNIT + 0.5) | 0;
-  const d = node / NODES_PER_UNIT - u;
-  const at = node * (TERMS + 1) + n;
-  const high = table[at + 3] * (1 / 6) + d * (table[at + 4] * (1 / 24) + d * table[at + 5] * (1 / 120));
-  return table[at] + d * (table[at + 1] + d * (table[at + 2] * 0.5 + d * high));
-}
+let nearFits: number[][] | undefined;
 
-/** F₀ to F₆ at each node. */
-function boysTable(): Float64Array {
-  const table = new Float64Array((TABLE_END * NODES_PER_UNIT + 1) * (TERMS + 1));
-  return table.map((_, at) => boys(at % (TERMS + 1), Math.floor(at / (TERMS + 1)) / NODES_PER_UNIT));
+const potential: Batch["potential"] = ({ value }, { code, parameters: [strength] }, alphaSquared) => {
+  nearFits ??= [0, 1].map((n) => fitPolynomial((x) => boys(n, (NEAR * (x + 1)) / 2), 0));
+  const x = value.mul(alphaSquared.mul(2 / NEAR)).sub(1);
+  const [nearF0, nearF1] = nearFits.map((fit) => polynomial(x, fit));
+  const isFar = x.gt(1);
+  const [farF0, f1] = [x, nearF1].map((first) => code.variable(first));
+  code.if(isFar.any(), () => {
+    const u = value.mul(alphaSquared);
+    const f0 = erf(u.sqrt())
+      .div(u.sqrt())
+      .mul(Math.sqrt(Math.PI) / 2);
+    farF0.set(f0);
+    f1.set(isFar.select(f0.sub(exp(u.neg())).div(u.add(u)), f1.get()));
+  });
+  return {
+    // dF₀/du = -F₁.
+    slope: f1.get().mul(strength.mul(alphaSquared.neg())),
+    energy: () => isFar.select(farF0.get(), nearF0).mul(strength),
+  };
+};
+
+/** The energy within a body is a constant, and so are the forces in its own frame. They are summed on first use. */
+function withinBodies(system: System, scale: number, alpha: number, accuracy: number): DirectPart["add"] {
+  const sumType = ({ sites, bodies }: MoleculeType) => {
+    const force = new Float64Array(3 * sites.length);
+    let energy = 0;
+    for (const body of bodies) {
+      const charged = [...body.sites.keys()].filter((k) => sites[body.sites[k]].charge !== 0);
+      if (charged.length < 2) continue;
+      const points = Float64Array.from(charged.flatMap((k) => [...body.offsets[k], sites[body.sites[k]].charge]));
+      const field = bodyField(points, alpha, accuracy);
+      charged.forEach((k, n) => {
+        const strength = scale * points[4 * n + 3];
+        for (let a = 0; a < 3; a++) force[3 * body.sites[k] + a] = -strength * field[4 * n + a];
+        energy += (strength * field[4 * n + 3]) / 2;
+      });
+    }
+    return { force, energy };
+  };
+  let sums: ReturnType<typeof sumType>[] | undefined;
+  return onTeam((team) => {
+    const ofType = (sums ??= system.moleculeTypes.map(sumType));
+    const counts = ofType.map(() => 0);
+    for (const t of system.molecules.type) counts[t]++;
+    const energy = ofType.reduce((sum, each, t) => sum + counts[t] * each.energy, 0);
+    const add = bodyFixedForces(team, system, (t) => ofType[t].force);
+    return ({ orientation }, { siteForce }) => {
+      add(orientation, siteForce);
+      return energy;
+    };
+  });
 }

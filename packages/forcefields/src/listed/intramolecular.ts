@@ -9,7 +9,7 @@ type OwnPairs = NonNullable<MoleculeType["ownPairs"]>;
 const FILE_ROUNDING = 1e-4;
 
 /** What a pair part gives the 1-4 pairs, which the pair kernels leave out. Undefined if it gives nothing. */
-export function intramolecularPairs(part: PairPart, { system }: Pick<Plan, "system">): Promise<DirectPart | undefined> {
+export function intramolecularPairs(part: PairPart, { system }: Pick<Plan, "system">): DirectPart | undefined {
   return listedPart(part.name, distance, system, (type) => {
     const terms = [...pairs14(part, type, system.units)];
     if (terms.length === 0 || !usesAxes(part)) return terms;
@@ -71,10 +71,15 @@ function parametersOf(part: PairPart, a: Site, b: Site): ReturnType<PairPart["pa
 
 /** A cut-off by molecule never parts a molecule from itself. */
 function formulaOf(part: PairPart, factor: number): Formula {
-  return (algebra, names) => {
-    const read = reading("The energy of a pair term", [], () => pairEnergy(algebra, part, names));
-    const energy = algebra.scale(read, factor);
-    if (part.cutoff === Infinity || isCutByMolecule(part)) return energy;
-    return algebra.ifLess(names.r, algebra.constant(part.cutoff), energy, algebra.constant(0));
+  return {
+    text: part.energy,
+    key: JSON.stringify([part, factor]),
+    read(algebra, names) {
+      const read = reading("The energy of a pair term", [], () => pairEnergy(algebra, part, names));
+      const energy = algebra.scale(read, factor);
+      if (part.cutoff === Infinity || isCutByMolecule(part)) return energy;
+      const [square, limit] = [algebra.power(names.r, 2), algebra.constant(part.cutoff ** 2)];
+      return algebra.ifLess(square, limit, energy, algebra.constant(0));
+    },
   };
 }

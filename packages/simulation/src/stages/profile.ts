@@ -66,7 +66,17 @@ export class Profile {
   async forces(terms: Terms, join: (terms: Terms) => Promise<Forces>): Promise<Forces> {
     const timedPart = (label: string, part: DirectPart): DirectPart => {
       const { kind, name, external, withinBodies, threaded } = part;
-      return { kind, name, external, withinBodies, threaded, add: this.timed(`${label}.${name}`, part.add.bind(part)) };
+      const [add, addWithinBodies] = [part.add.bind(part), part.addWithinBodies?.bind(part)];
+      const timed = (call: DirectPart["add"]) => this.timed(`${label}.${name}`, call);
+      return {
+        kind,
+        name,
+        external,
+        withinBodies,
+        threaded,
+        add: timed(add),
+        addWithinBodies: addWithinBodies && timed(addWithinBodies),
+      };
     };
     const timedTerm = (label: string, term: ForceTerm): ForceTerm => ({
       ...term,
