@@ -1,5 +1,5 @@
 import type { System } from "@rb/core";
-import { join, range, sumOf, type Code, type Int, type Pointer, type Team, type Value } from "@rb/simd";
+import { gather, join, range, Triple, type Code, type Int, type Pointer, type Team, type Value } from "@rb/simd";
 
 /** A larger body is cut up, so that threads can share it. */
 const MOST_SITES = 256;
@@ -121,18 +121,17 @@ export class Piece {
     this.code.walk(start, end, ENTRY_LENGTH, (entry) => visit(this.site.add(entry.at(3).as("i32").load()), entry));
   }
 
-  /** A function that turns a vector of the body's frame into the lab's, with x, y and z in three lanes. */
+  /** A function that turns a vector of the body's frame into the lab's, to the same bits as `placeSites`. */
   rotation(orientation: Pointer<"f64">): (vector: Pointer<"f64">) => Value<"f64"> {
-    const [w, ...q] = range(4).map((k) => orientation.at(this.body.mul(4)).at(k).load());
-    const twice = q.map((part) => part.add(part));
-    const product = (a: number, b: number) => twice[Math.min(a, b)].mul(q[Math.max(a, b)]);
-    const entry = (row: number, column: number): Value<"f64"> => {
-      const [next, last] = [(row + 1) % 3, (row + 2) % 3];
-      if (row === column) return w.like(1).sub(product(next, next).add(product(last, last)));
-      return product(row, column)[column === last ? "add" : "sub"](twice[3 - row - column].mul(w));
+    const [w, ...q] = gather([orientation.at(this.body.mul(4))], 4);
+    return (vector) => {
+      const d = Triple.gather([vector]);
+      const t = new Triple(q).cross(d).parts.map((part) => part.add(part));
+      const turned = d.parts.map((part, a) => {
+        const [b, c] = [(a + 1) % 3, (a + 2) % 3];
+        return part.add(w.mul(t[a])).add(q[b].mul(t[c])).sub(q[c].mul(t[b]));
+      });
+      return join(turned);
     };
-    // A variable keeps the columns from being worked out again for each site.
-    const columns = range(3).map((column) => this.code.variable(join(range(3).map((row) => entry(row, column)))));
-    return (vector) => sumOf(columns.map((column, k) => column.get().mul(vector.at(k).broadcast(3))));
   }
 }
