@@ -6,7 +6,7 @@ import { createTeam } from "./create-team.js";
 import { longestCell, refuseBox } from "./cutoff-box.js";
 import { intramolecularPairs } from "./listed/intramolecular.js";
 import { isCutByMolecule } from "./pairs/pair-energy.js";
-import { createPairForces } from "./pairs/pair-forces.js";
+import { createPairForces, type Watch } from "./pairs/pair-forces.js";
 
 /** A site farther from the origin than either, outright or in cut-offs, has blown up. */
 const FARTHEST = 1e12;
@@ -21,7 +21,12 @@ const FARTHEST_IN_CUTOFFS = 1e8;
 export async function createForces(
   terms: Readonly<Record<string, ForceTerm>>,
   plan: Pick<Plan, "system" | "start" | "precision"> &
-    Partial<Pick<Plan, "warn">> & { readonly threads?: number; readonly team?: Team },
+    Partial<Pick<Plan, "warn">> & {
+      readonly threads?: number;
+      readonly team?: Team;
+      /** For a profile: it may put a clock around a method, and charge its time to an account. */
+      readonly watch?: Watch;
+    },
 ): Promise<Forces> {
   const { system, threads = 1 } = plan;
   const parts = Object.entries(terms)
@@ -47,7 +52,9 @@ export async function createForces(
   });
   for (const pairPart of pairParts) {
     const part = intramolecularPairs(pairPart.part, plan);
-    if (part) internal.push({ part, index: pairPart.index });
+    if (!part) continue;
+    plan.watch?.("pairs14", part, "add");
+    internal.push({ part, index: pairPart.index });
   }
   // These serve a caller whose arrays are not the team's. Memory that is never written takes no room.
   const [position, orientation, force, torque] = [3, 4, 3, 3].map((length): Float64Array =>

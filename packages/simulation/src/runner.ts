@@ -169,7 +169,12 @@ export class Runner {
     const join = async (terms: Terms): Promise<Forces> => {
       // The levels of a stage take turns on one team. The next stage has its own, so that this one's memory is freed.
       const team = this.joined.length > 0 ? teamOf(this.joined[0].siteForce) : undefined;
-      const made = await createForces(terms, { ...context, threads: this.plan.threads, team });
+      const made = await createForces(terms, {
+        ...context,
+        threads: this.plan.threads,
+        team,
+        watch: profile?.watch.bind(profile),
+      });
       this.joined.push(made);
       return made;
     };
@@ -189,6 +194,7 @@ export class Runner {
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
     profile?.watch(isDynamics(planned) ? "integration" : "minimization", stage, "advance");
     profile?.watch("output", reporter, "report");
+    if (planned.solver && !outgrown) profile?.watchSolver(planned.solver);
     // A checkpoint taken before the first stage began has no variables.
     if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
     else if (soFar && stage instanceof DynamicsStage) stage.takeOver(soFar);

@@ -77,7 +77,7 @@ test("a profile has an account for each piece of a step, and changes no bit of t
   const { stages } = await profiled.run();
   expect(profiled.checkpoint()).toEqual(plain.checkpoint());
 
-  const common = ["pairs", "coulomb.mesh", "coulomb.excluded"];
+  const common = ["pairs", "search", "sites", "coulomb.mesh", "coulomb.excluded"];
   const dynamics = [...common, "integration", "thermostat", "output"];
   [[...common, "minimization"], [...dynamics, "barostat"], dynamics].forEach((accounts, k) => {
     const { profile, steps } = stages[k];
@@ -85,4 +85,15 @@ test("a profile has an account for each piece of a step, and changes no bit of t
     for (const account of accounts) expect(profile.seconds[account], account).toBeGreaterThan(0);
     expect(Object.keys(profile.serialSeconds)).toEqual(Object.keys(profile.seconds));
   });
+});
+
+test("constraints and 1-4 pairs have their own accounts, in each stage that shares the solver", async () => {
+  const runFile = {
+    system: { bodies: [{ model: "alanine-dipeptide" }], temperature: 300 },
+    stages: [{ steps: 3 }, { steps: 3 }],
+  };
+  const { stages } = await (await simulate(runFile, { profile: true })).run();
+  for (const { profile } of stages) {
+    for (const account of ["constraints", "pairs14"]) expect(profile.seconds[account], account).toBeGreaterThan(0);
+  }
 });

@@ -3,6 +3,8 @@ import { IMAGE, imagesAt, type Images } from "../neighbours/images.js";
 import { axisPlace, classIn, placeIn, toFixedPoint, type Layout } from "./layout.js";
 
 const IMAGES_PER_JOB = 256;
+/** The grain of a kernel that one queue runs on all items. */
+const NEVER_CUT = 2 ** 31;
 
 /** What is packed into records, and what is unpacked from them. All have three numbers a site. */
 export interface Unpacked {
@@ -83,7 +85,7 @@ export function packKernel(
 
 /** Zeroes the forces on some images of a shape, for the queue that runs it. */
 export function clearKernel(team: Team) {
-  return team.kernel({ parameters: ["i32[]"] }, (code, header) => {
+  return team.kernel({ parameters: ["i32[]"], grain: NEVER_CUT }, (code, header) => {
     const { forces, stride } = imagesAt(header, code.queue);
     const [start, end] = [code.first, code.end].map((image) => new Pointer("i32", forces.add(image.mul(stride))));
     code.walk(start, end, code.lanes("i32"), (place) => place.store(code.zero("i32", code.lanes("i32"))));
@@ -91,10 +93,12 @@ export function clearKernel(team: Team) {
 }
 
 /** For each image in the box, sums the forces on it and its copies over all queues, and adds them, scaled, to its sites. */
-export function unpackKernel(team: Team, images: Images, layout: Layout, to: Unpacked) {
+export function unpackKernel(team: Team, images: Images, layout: Layout, to: Unpacked, hasHubs: boolean) {
   const { real, size, axes, stride } = layout;
   const lanes = bytesOf(real) === 4 ? 4 : 3;
-  return team.kernel({ parameters: ["f64", "i32"], grain: IMAGES_PER_JOB }, (code, scale, queues) => {
+  // The groups of a molecule share its hub, so one queue must take them all.
+  const grain = hasHubs ? NEVER_CUT : IMAGES_PER_JOB;
+  return team.kernel({ parameters: ["f64", "i32"], grain }, (code, scale, queues) => {
     const header = code.array(images.header);
     const own = imagesAt(header, code.queue);
     code.for(code.first, code.end, 1, (home) => {

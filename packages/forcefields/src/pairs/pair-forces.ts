@@ -18,6 +18,12 @@ export interface SiteArrays {
   readonly siteForce: Float64Array;
 }
 
+export type Watch = <Key extends string>(
+  account: string,
+  owner: Record<Key, (...args: never[]) => unknown>,
+  method: Key,
+) => void;
+
 /** All pair parts together. */
 export interface PairForces extends Restorable {
   /** After a call with `all`: the energy of each part, and the site virial. */
@@ -32,7 +38,7 @@ export interface PairForces extends Restorable {
 /** Writes the kernels for these parts on this system. Gives `undefined` if no sites interact. */
 export function createPairForces(
   parts: readonly LabelledPart[],
-  plan: Pick<Plan, "system" | "precision">,
+  plan: Pick<Plan, "system" | "precision"> & { readonly watch?: Watch },
   { team, sitePosition, siteForce }: SiteArrays,
 ): PairForces | undefined {
   const { system } = plan;
@@ -54,7 +60,7 @@ export function createPairForces(
   const centres = hasCutoff ? new Centres(team, shapes, sitePosition) : undefined;
   const lists = centres ? new NeighbourLists(team, centres, images, pairs) : listAllPairs(team, images, pairs);
   const pack = images.map((each, s) => packKernel(team, each, layouts[s], arrays, classes[s], centres?.spheres[s]));
-  const unpack = images.map((each, s) => unpackKernel(team, each, layouts[s], arrays));
+  const unpack = images.map((each, s) => unpackKernel(team, each, layouts[s], arrays, hasHubs));
   const clear = clearKernel(team);
   const kernels = plans.map((each) => ({
     forces: pairKernel(team, each, "forces", false),
@@ -95,11 +101,7 @@ export function createPairForces(
   function end(out: SiteForces, want: Want): void {
     const scale = real === "f32" ? unit : 1;
     team.barrier();
-    for (let s = 0; s < shapes.length; s++) {
-      // The groups of a molecule share its hub, so one queue must take them all.
-      if (hasHubs) team.post(0, unpack[s], 0, shapes[s].count, scale, team.queues);
-      else team.deal(unpack[s], shapes[s].count, scale, team.queues);
-    }
+    for (let s = 0; s < shapes.length; s++) team.deal(unpack[s], shapes[s].count, scale, team.queues);
     team.finish();
     axes.addTorques(out.torque);
     if (hasHubs) spreadHubForces(out.force, system, siteForce);
@@ -125,5 +127,16 @@ export function createPairForces(
     return sum;
   }
 
-  return { energy, virial, begin, end, save: () => lists.save(), restore: (saved) => lists.restore(saved) };
+  const forces: PairForces = {
+    energy,
+    virial,
+    begin,
+    end,
+    save: () => lists.save(),
+    restore: (saved) => lists.restore(saved),
+  };
+  plan.watch?.("pairs", forces, "begin");
+  plan.watch?.("pairs", forces, "end");
+  if (centres) plan.watch?.("search", lists, "update");
+  return forces;
 }

@@ -1,4 +1,4 @@
-import type { DirectPart, Forces, ForceTerm } from "@rb/core";
+import type { ConstraintSolver, DirectPart, Forces, ForceTerm } from "@rb/core";
 import { teamOf, type Team } from "@rb/simd";
 import type { Terms } from "../plan/run.js";
 import type { StageProfile } from "../simulation.js";
@@ -62,7 +62,7 @@ export class Profile {
     owner[method] = this.timed(name, owner[method].bind(owner));
   }
 
-  /** Joins terms so that each direct part has its own account. The pair parts are fused, and share one. */
+  /** Joins terms so that each direct part has its own account. `join` watches the pairs, and `sites` has the rest. */
   async forces(terms: Terms, join: (terms: Terms) => Promise<Forces>): Promise<Forces> {
     const timedPart = (label: string, part: DirectPart): DirectPart => {
       const { kind, name, external, withinBodies, threaded } = part;
@@ -85,10 +85,17 @@ export class Profile {
     const forces = await join(
       Object.fromEntries(Object.entries(terms).map(([label, term]) => [label, timedTerm(label, term)])),
     );
-    this.watch("pairs", forces, "evaluate");
-    this.watch("pairs", forces, "probe");
+    this.watch("sites", forces, "evaluate");
+    this.watch("sites", forces, "probe");
     this.watchTeam(teamOf(forces.siteForce));
     return forces;
+  }
+
+  /** Stages may share a solver. While one runs, the others' clocks are stopped. */
+  watchSolver(solver: ConstraintSolver): void {
+    for (const method of ["constrainPositions", "projectMomenta", "projectVelocities"] as const) {
+      this.watch("constraints", solver, method);
+    }
   }
 
   /** Tells the time that more threads would share from the rest. Only a team of one shows it. */
