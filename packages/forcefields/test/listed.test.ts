@@ -199,7 +199,7 @@ test.each([
   const points = Float64Array.from(
     range(3000).flatMap(() => [...edges.map((edge) => between(0, edge)), between(-1, 1)]),
   );
-  const field = bodyField(points, 3, accuracy);
+  const field = bodyField(new Team(), 3, accuracy)(points);
   const sample = range(12).map(() => pick(3000));
   const exact = sample.map((i) =>
     range(3000).reduce(

@@ -1,5 +1,18 @@
 import { defineMethod, InputError, RunError, type Site } from "@rb/core";
-import { Algebra, Arena, differentiate, emit, ExpressionError, instantiate, parse, type Expression } from "@rb/simd";
+import { vectorAt } from "@rb/math";
+import {
+  Algebra,
+  differentiate,
+  ExpressionError,
+  lower,
+  parse,
+  sumOf,
+  Sums,
+  Triple,
+  variablesOf,
+  type Expression,
+} from "@rb/simd";
+import { onTeam } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
 import { selected, selectOption, siteDefinitions } from "./held.js";
 import { externalTerm } from "./term.js";
@@ -29,41 +42,51 @@ export const oneBody = defineMethod({
     },
     select: selectOption,
   },
-  async create({ energy: text, parameters, select }, { system }) {
+  create({ energy: text, parameters, select }, { system }) {
     const sites = selected(system, select);
     const all = siteDefinitions(system);
     const definitions = Array.from(sites, (s) => all[s]);
-    const constants = constantsOf(parameters, definitions);
-    const arena = new Arena();
-    const { inputs, outputs, run } = await compile(text, constants, sites.length, arena);
-    const axes = new SiteAxes(system, sites, arena);
-    return externalTerm("oneBody", ({ sitePosition, orientation }, { siteForce, torque }) => {
-      axes.place(orientation);
-      for (let a = 0; a < 3; a++) {
-        for (let n = 0; n < sites.length; n++) {
-          inputs[a][n] = sitePosition[3 * sites[n] + a];
-          inputs[3 + a][n] = axes.axis[3 * sites[n] + a];
+    const { wanted, columns } = read(text, constantsOf(parameters, definitions));
+    const used = variablesOf(wanted);
+    const turns = COORDINATES.slice(3).some((name) => used.has(name));
+    const sum = onTeam((team) => {
+      const axes = new SiteAxes(system, turns ? sites : new Int32Array(), team);
+      const sums = new Sums(team, 2);
+      /** For each site, a number that is finite if its energy and its slopes are. */
+      const checks = team.allocate(Float64Array, sites.length);
+      const kernel = team.kernel({ parameters: ["f64[]", "f64[]"], grain: 512 }, (code, position, force) =>
+        sums.collect(code, code.lanes("f64"), (items) => {
+          const own = items.lookUp(code.array(team.store(Int32Array, sites)));
+          const coordinates = [position, ...(turns ? [code.array(axes.axis)] : [])].flatMap((array) =>
+            own.read(array, 3),
+          );
+          const inputs = Object.fromEntries(coordinates.map((value, k) => [COORDINATES[k], value]));
+          for (const [name, values] of columns)
+            inputs[name] = items.number(code.array(team.store(Float64Array, values)));
+          const [energy, ...slopes] = lower(wanted, inputs);
+          own.write(force, own.triple(force).sub(new Triple(slopes.slice(0, 3))));
+          if (turns) own.write(code.array(axes.force), new Triple(slopes.slice(3)).scale(-1));
+          const check = sumOf([energy, ...slopes]);
+          items.write(code.array(checks), [check]);
+          return [energy, check];
+        }),
+      );
+      return ({ sitePosition, orientation }, { siteForce, torque }) => {
+        axes.place(orientation);
+        team.share(kernel, sites.length, sitePosition, siteForce);
+        const totals = sums.take();
+        const n = Number.isFinite(totals[1]) ? -1 : checks.findIndex((check) => !Number.isFinite(check));
+        if (n >= 0) {
+          throw new RunError({
+            reason: `The energy "${text}" or its slope is not finite for site ${sites[n]} (${definitions[n].type}) at [${vectorAt(sitePosition, sites[n]).join(", ")}].`,
+            cure: "Look for a division by zero, or a root or a logarithm of a number that is not above zero.",
+          });
         }
-      }
-      run();
-      let energy = 0;
-      for (let n = 0; n < sites.length; n++) {
-        let any = outputs[6][n];
-        energy += any;
-        for (let a = 0; a < 3; a++) {
-          siteForce[3 * sites[n] + a] -= outputs[a][n];
-          axes.force[3 * sites[n] + a] = -outputs[3 + a][n];
-          any += outputs[a][n] + outputs[3 + a][n];
-        }
-        if (Number.isFinite(any)) continue;
-        throw new RunError({
-          reason: `The energy "${text}" or its slope is not finite for site ${sites[n]} (${definitions[n].type}) at [${inputs[0][n]}, ${inputs[1][n]}, ${inputs[2][n]}].`,
-          cure: "Look for a division by zero, or a root or a logarithm of a number that is not above zero.",
-        });
-      }
-      axes.addTorques(torque);
-      return energy;
+        axes.addTorques(torque);
+        return totals[0];
+      };
     });
+    return externalTerm("oneBody", sum);
   },
 });
 
@@ -88,26 +111,13 @@ function constantsOf(
   return [...PROPERTIES.map((key): [string, number[]] => [key, sites.map((site) => site[key] ?? 0)]), ...own];
 }
 
-/** A kernel from a column for each coordinate to a column for each slope, and a last one for the energy. */
-async function compile(
-  text: string,
-  constants: readonly [name: string, values: number[]][],
-  count: number,
-  arena: Arena,
-): Promise<{ inputs: Float64Array[]; outputs: Float64Array[]; run: () => void }> {
+/** The energy and its slope in each coordinate, and the variables that stand for constants which differ among sites. */
+function read(text: string, constants: readonly [name: string, values: number[]][]) {
   const algebra = new Algebra();
-  const padded = count + (count % 2);
-  const loads: Record<string, string> = {};
-  const address = (column: Float64Array): string => `(i32.add (local.get $at) (i32.const ${column.byteOffset}))`;
-  const column = (variable: string): Float64Array => {
-    const values = arena.allocate(Float64Array, padded);
-    loads[variable] = `(v128.load ${address(values)})`;
-    return values;
-  };
-  const inputs = COORDINATES.map(column);
+  const columns: [variable: string, values: number[]][] = [];
   const names = constants.map(([name, values], k): [string, Expression] => {
     if (values.every((value) => value === values[0])) return [name, algebra.constant(values[0])];
-    column(`column${k}`).set(values);
+    columns.push([`column${k}`, values]);
     return [name, algebra.variable(`column${k}`)];
   });
   const coordinates = COORDINATES.map((name): [string, Expression] => [name, algebra.variable(name)]);
@@ -118,17 +128,5 @@ async function compile(
     if (!(error instanceof ExpressionError)) throw error;
     throw new InputError({ reason: error.reason, cure: `${error.cure}\n${error.excerpt}`, path: ["energy"] });
   }
-  const wanted = [...COORDINATES.map((name) => differentiate(algebra, energy, name)), energy];
-  const { code, locals, results } = emit("f64x2", wanted, loads);
-  const outputs = wanted.map(() => arena.allocate(Float64Array, padded));
-  const { run } = await instantiate(
-    `(func (export "run") (local $at i32) ${locals.map((name) => `(local ${name} v128)`).join(" ")}
-       (loop $next
-         ${code}
-         ${results.map((result, k) => `(v128.store ${address(outputs[k])} ${result})`).join("\n")}
-         (local.set $at (i32.add (local.get $at) (i32.const 16)))
-         (br_if $next (i32.lt_u (local.get $at) (i32.const ${8 * padded})))))`,
-    arena,
-  );
-  return { inputs, outputs, run };
+  return { wanted: [energy, ...COORDINATES.map((name) => differentiate(algebra, energy, name))], columns };
 }

@@ -1,5 +1,6 @@
 import { defineMethod } from "@rb/core";
-import { Arena } from "@rb/simd";
+import { mirrorOf, Sums, Triple } from "@rb/simd";
+import { onTeam } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
 import { siteDefinitions } from "./held.js";
 import { MassCentres } from "./mass-centres.js";
@@ -46,7 +47,6 @@ export const electricField = defineMethod({
     const { count, charge } = system.sites;
     const moments = siteDefinitions(system).map(({ dipole = 0 }) => dipole);
     const polar = Int32Array.from(moments.keys()).filter((s) => moments[s] !== 0);
-    const axes = new SiteAxes(system, polar, new Arena());
     if (polar.length === 0 && charge.every((value) => value === 0)) {
       warn({
         reason: "The electric field has no charge to act on.",
@@ -54,25 +54,32 @@ export const electricField = defineMethod({
       });
     }
     const strength = Float64Array.from(field);
-    return externalTerm("electricField", ({ sitePosition, orientation }, { siteForce, torque }) => {
-      axes.place(orientation);
-      let energy = 0;
-      for (let n = 0; n < polar.length; n++) {
-        for (let a = 0; a < 3; a++) {
-          const k = 3 * polar[n] + a;
-          axes.force[k] = moments[polar[n]] * strength[a];
-          energy -= axes.force[k] * axes.axis[k];
+    const sum = onTeam((team) => {
+      const axes = new SiteAxes(system, polar, team);
+      const sums = new Sums(team, 1);
+      const kernel = team.kernel({ parameters: ["f64[]", "f64[]"], grain: 2048 }, (code, position, force) =>
+        sums.collect(code, code.lanes("f64"), (sites) => {
+          const perCharge = new Triple(field.map((part) => code.constant("f64", part)));
+          const pull = perCharge.scale(sites.number(code.array(mirrorOf(team, charge))));
+          sites.write(force, sites.triple(force).add(pull));
+          return [pull.dot(sites.triple(position))];
+        }),
+      );
+      return ({ sitePosition, orientation }, { siteForce, torque }) => {
+        team.share(kernel, count, sitePosition, siteForce);
+        let energy = 0 - sums.take()[0];
+        axes.place(orientation);
+        for (let n = 0; n < polar.length; n++) {
+          for (let a = 0; a < 3; a++) {
+            const k = 3 * polar[n] + a;
+            axes.force[k] = moments[polar[n]] * strength[a];
+            energy -= axes.force[k] * axes.axis[k];
+          }
         }
-      }
-      axes.addTorques(torque);
-      for (let s = 0; s < count; s++) {
-        for (let a = 0; a < 3; a++) {
-          const force = charge[s] * strength[a];
-          siteForce[3 * s + a] += force;
-          energy -= force * sitePosition[3 * s + a];
-        }
-      }
-      return energy;
+        axes.addTorques(torque);
+        return energy;
+      };
     });
+    return externalTerm("electricField", sum);
   },
 });

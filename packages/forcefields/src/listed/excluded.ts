@@ -1,16 +1,14 @@
 import type { DirectPart, MoleculeType, System } from "@rb/core";
-import { erf, exp, fitPolynomial, polynomial } from "@rb/simd";
+import type { Team } from "@rb/simd";
 import { bodyFixedForces } from "../bodies/body-fixed-forces.js";
 import { onTeam } from "../on-team.js";
-import { boys } from "../terms/boys.js";
 import { bodyField } from "./body-field.js";
+import { boysFunctions } from "./boys-kernel.js";
 import { distance } from "./coordinates.js";
 import { listedSum, type Batch } from "./listed-sum.js";
 
-/** Up to this α²r², which sites a few bonds apart do not reach, Boys's functions are polynomials. */
-const NEAR = 4;
 /** The share of the sum's tolerance that the pairs within a large rigid body may use up. */
-const BODY_SHARE = 0.01;
+const BODY_SHARE = 0.1;
 
 /**
  * Takes out what the reciprocal sum gives the excluded and 1-4 pairs of a molecule: q q erf(αr)/r.
@@ -48,39 +46,21 @@ function pairsBetweenBodies({ sites, bodies, ownPairs }: MoleculeType, scale: nu
   return pairs;
 }
 
-let nearFits: number[][] | undefined;
-
 const potential: Batch["potential"] = ({ value }, { code, parameters: [strength] }, alphaSquared) => {
-  nearFits ??= [0, 1].map((n) => fitPolynomial((x) => boys(n, (NEAR * (x + 1)) / 2), 0));
-  const x = value.mul(alphaSquared.mul(2 / NEAR)).sub(1);
-  const [nearF0, nearF1] = nearFits.map((fit) => polynomial(x, fit));
-  const isFar = x.gt(1);
-  const [farF0, f1] = [x, nearF1].map((first) => code.variable(first));
-  code.if(isFar.any(), () => {
-    const u = value.mul(alphaSquared);
-    const f0 = erf(u.sqrt())
-      .div(u.sqrt())
-      .mul(Math.sqrt(Math.PI) / 2);
-    farF0.set(f0);
-    f1.set(isFar.select(f0.sub(exp(u.neg())).div(u.add(u)), f1.get()));
-  });
-  return {
-    // dF₀/du = -F₁.
-    slope: f1.get().mul(strength.mul(alphaSquared.neg())),
-    energy: () => isFar.select(farF0.get(), nearF0).mul(strength),
-  };
+  const { f0, f1 } = boysFunctions(code, value.mul(alphaSquared));
+  return { slope: f1.mul(strength.mul(alphaSquared.neg())), energy: () => f0().mul(strength) };
 };
 
 /** The energy within a body is a constant, and so are the forces in its own frame. They are summed on first use. */
 function withinBodies(system: System, scale: number, alpha: number, accuracy: number): DirectPart["add"] {
-  const sumType = ({ sites, bodies }: MoleculeType) => {
+  const sumType = ({ sites, bodies }: MoleculeType, fieldOf: (points: Float64Array) => Float64Array) => {
     const force = new Float64Array(3 * sites.length);
     let energy = 0;
     for (const body of bodies) {
       const charged = [...body.sites.keys()].filter((k) => sites[body.sites[k]].charge !== 0);
       if (charged.length < 2) continue;
       const points = Float64Array.from(charged.flatMap((k) => [...body.offsets[k], sites[body.sites[k]].charge]));
-      const field = bodyField(points, alpha, accuracy);
+      const field = fieldOf(points);
       charged.forEach((k, n) => {
         const strength = scale * points[4 * n + 3];
         for (let a = 0; a < 3; a++) force[3 * body.sites[k] + a] = -strength * field[4 * n + a];
@@ -89,9 +69,13 @@ function withinBodies(system: System, scale: number, alpha: number, accuracy: nu
     }
     return { force, energy };
   };
-  let sums: ReturnType<typeof sumType>[] | undefined;
+  const sumTypes = (team: Team) => {
+    const fieldOf = bodyField(team, alpha, accuracy);
+    return system.moleculeTypes.map((type) => sumType(type, fieldOf));
+  };
+  let sums: ReturnType<typeof sumTypes> | undefined;
   return onTeam((team) => {
-    const ofType = (sums ??= system.moleculeTypes.map(sumType));
+    const ofType = (sums ??= sumTypes(team));
     const counts = ofType.map(() => 0);
     for (const t of system.molecules.type) counts[t]++;
     const energy = ofType.reduce((sum, each, t) => sum + counts[t] * each.energy, 0);
