@@ -64,7 +64,8 @@ export function kineticEnergy(system: System, state: Readonly<State>): { transla
       const velocity = centreVelocity(system, momentum, m, axis);
       for (let i = firstBody[m], k = 3 * i + axis; i < firstBody[m + 1]; i++, k += 3) {
         translational += mass[i] * velocity * velocity;
-        rotational += mass[i] * (momentum[k] * inverseMass[i] - velocity) ** 2;
+        const relative = momentum[k] * inverseMass[i] - velocity;
+        rotational += mass[i] * (relative * relative);
         if (inertia[k] > 0) rotational += (angularMomentum[k] * angularMomentum[k]) / inertia[k];
       }
     }
@@ -133,7 +134,10 @@ function freedomOfCentres(system: System, state: Readonly<State>, freedom: Degre
 }
 
 export function totalMass(system: System): number {
-  return system.bodies.mass.reduce((sum, mass) => sum + mass, 0);
+  const { mass } = system.bodies;
+  let sum = 0;
+  for (let i = 0; i < mass.length; i++) sum += mass[i];
+  return sum;
 }
 
 export function totalMomentum(state: Readonly<State>): [number, number, number] {
@@ -167,7 +171,7 @@ export function pressureTensor(system: System, state: Readonly<State>, virial: F
   const momentum = new Float64Array(3);
   for (let m = 0; m < count; m++) {
     let mass = 0;
-    momentum.fill(0);
+    for (let a = 0; a < 3; a++) momentum[a] = 0;
     for (let i = firstBody[m]; i < firstBody[m + 1]; i++) {
       mass += system.bodies.mass[i];
       for (let a = 0; a < 3; a++) momentum[a] += state.momentum[3 * i + a];

@@ -1,4 +1,4 @@
-import { createState, type Snapshot, type State, type StepContext } from "@rb/core";
+import { createState, type ExcessMotion, type Snapshot, type State, type StepContext, type System } from "@rb/core";
 import { kick, type Loads } from "./flows.js";
 import type { Substep, Table } from "./splitting/table.js";
 
@@ -27,30 +27,35 @@ export function addHalfSteps(
   kick(system, all, forces, timestep);
   constraints?.projectMomenta(state.position, all.momentum);
   weights.forEach((weight, level) => kick(system, weighted, levels[level], weight * timestep));
+  addProducts(excess, system, all, weighted);
+}
 
-  const { mass, inertia } = system.bodies;
-  const { count, firstBody } = system.molecules;
+/** Adds the kinetic energies that two sets of momenta have in common: of the molecules' centres, and about them. */
+function addProducts(excess: ExcessMotion, { bodies, molecules }: System, all: State, weighted: State): void {
+  const { mass, inertia } = bodies;
+  const { count, firstBody } = molecules;
   const [one, other] = [new Float64Array(3), new Float64Array(3)];
+  let twice = 0;
   for (let m = 0; m < count; m++) {
-    let [total, twice] = [0, 0];
-    one.fill(0);
-    other.fill(0);
+    const hasParts = firstBody[m + 1] - firstBody[m] > 1;
+    let total = 0;
+    for (let a = 0; a < 3; a++) one[a] = other[a] = 0;
     for (let i = firstBody[m]; i < firstBody[m + 1]; i++) {
       total += mass[i];
       for (let a = 0, k = 3 * i; a < 3; a++, k++) {
         one[a] += all.momentum[k];
         other[a] += weighted.momentum[k];
-        if (inertia[k] > 0)
-          excess.rotational += (all.angularMomentum[k] * weighted.angularMomentum[k]) / (2 * inertia[k]);
-        twice += (all.momentum[k] * weighted.momentum[k]) / mass[i];
+        if (inertia[k] > 0) twice += (all.angularMomentum[k] * weighted.angularMomentum[k]) / inertia[k];
+        if (hasParts) twice += (all.momentum[k] * weighted.momentum[k]) / mass[i];
       }
     }
+    const half = 0.5 / total;
     for (let a = 0; a < 3; a++) {
-      twice -= (one[a] * other[a]) / total;
-      for (let b = 0; b < 3; b++) excess.centres[3 * a + b] += (one[a] * other[b] + other[a] * one[b]) / (2 * total);
+      if (hasParts) twice -= (one[a] * other[a]) / total;
+      for (let b = 0; b < 3; b++) excess.centres[3 * a + b] += (one[a] * other[b] + other[a] * one[b]) * half;
     }
-    if (firstBody[m + 1] - firstBody[m] > 1) excess.rotational += twice / 2;
   }
+  excess.rotational += twice / 2;
 }
 
 /** Those of velocity Verlet, and of RESPA around it. */

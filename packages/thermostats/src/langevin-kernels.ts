@@ -57,7 +57,7 @@ export class LangevinKernels {
   relax({ momentum, angularMomentum }: State, step: number, dampingOf: (friction: number) => Damping): Float64Array {
     for (const { friction, kernel, members } of this.groups) {
       const { decay, variance, spinDecay, spinVariance } = dampingOf(friction);
-      this.team.deal(
+      this.team.share(
         kernel,
         members.length,
         members,
@@ -70,7 +70,6 @@ export class LangevinKernels {
         spinVariance,
       );
     }
-    this.team.finish();
     return this.sums.take();
   }
 

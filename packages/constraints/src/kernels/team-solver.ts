@@ -37,21 +37,20 @@ class TeamSolver implements Solver {
 
   constrain(position: Float64Array, reference: Float64Array, momentum: Float64Array | undefined, dt: number): void {
     for (const { constrain, count } of this.kernels) {
-      this.team.deal(constrain, count, position, reference, momentum ?? position, momentum ? 1 / dt : 0);
+      this.team.share(constrain, count, position, reference, momentum ?? position, momentum ? 1 / dt : 0);
     }
-    this.finish((cluster) => this.plain.constrain(position, reference, momentum, dt, cluster, cluster + 1));
+    this.solveRest((cluster) => this.plain.constrain(position, reference, momentum, dt, cluster, cluster + 1));
   }
 
   project(position: Float64Array, field: Float64Array, kind: FieldKind): void {
     const { team } = this;
     for (const { project, count } of this.kernels) {
-      team.deal(project, count, position, field, mirrorOf(team, kind.toVelocity), mirrorOf(team, kind.fromImpulse));
+      team.share(project, count, position, field, mirrorOf(team, kind.toVelocity), mirrorOf(team, kind.fromImpulse));
     }
-    this.finish((cluster) => this.plain.project(position, field, kind, cluster, cluster + 1));
+    this.solveRest((cluster) => this.plain.project(position, field, kind, cluster, cluster + 1));
   }
 
-  private finish(solve: (cluster: number) => void): void {
-    this.team.finish();
+  private solveRest(solve: (cluster: number) => void): void {
     this.leftovers.take(solve);
     this.others.forEach(solve);
   }

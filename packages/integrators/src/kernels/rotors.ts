@@ -40,8 +40,9 @@ const GRAIN = 64;
 export function withKernels(plain: Rotor, forTops: (team: Team, inertia: Float64Array) => SpinKernel): Rotor {
   const kernelsOf = perTeam((team, inertia: Float64Array) => {
     const bodies = range(inertia.length / 3);
-    const momentsOf = (i: number): number => range(3).filter((k) => inertia[3 * i + k] > 0).length;
-    const moments = bodies.map(momentsOf);
+    const moments = bodies.map(
+      (i) => Math.sign(inertia[3 * i]) + Math.sign(inertia[3 * i + 1]) + Math.sign(inertia[3 * i + 2]),
+    );
     const leftovers = new Leftovers(team, bodies.length);
     const kinds = [
       { members: bodies.filter((i) => moments[i] === 3), step: () => forTops(team, inertia) },
