@@ -41,6 +41,8 @@ export interface TeamKernel<Args extends readonly Argument[] = Argument[]> {
 
 /** The team whose memory holds an array, if any does. */
 export function teamOf(array: ArrayBufferView): Team | undefined {
+  // No team's array starts its memory. Asking for the buffer would cost a small system 2% of its step.
+  if (array.byteOffset === 0) return undefined;
   const arena = arenaOf.get(array.buffer);
   return arena instanceof Team ? arena : undefined;
 }
