@@ -84,7 +84,7 @@ class LangevinBath extends StochasticBath {
     damping.dt = dt;
     damping.kT = kT;
     damping.friction = NaN;
-    twiceGained.fill(0);
+    twiceGained[0] = twiceGained[1] = 0;
     for (let k = 0; k < this.centreMomentum.length; k++) this.centreMomentum[k] = this.sumOver(k, momentum);
     const kernels = this.kernelsOf(system, momentum, angularMomentum);
     if (kernels) this.relaxWith(kernels, state);
