@@ -1,6 +1,6 @@
 import type { Box } from "@rb/core";
 import { range, sumOf, type Team, type Value } from "@rb/simd";
-import { groupCount, type Shape } from "./groups.js";
+import type { Shape } from "./groups.js";
 import { Reference } from "./reference.js";
 
 const GROUPS_PER_JOB = 256;
@@ -15,23 +15,29 @@ export class Centres {
   private readonly strain: Float64Array;
   /** By shape and queue, the largest squares of a radius and of a displacement. */
   private readonly largest: Float64Array;
-  private readonly kernels;
+  /** For each shape. */
+  private readonly jobs;
   private displacement = 0;
 
   constructor(
     private readonly team: Team,
     private readonly shapes: readonly Shape[],
-    sitePosition: Float64Array,
+    private readonly sitePosition: Float64Array,
   ) {
     [this.now, this.kept] = [new Reference(team, shapes), new Reference(team, shapes)];
     this.spheres = shapes.map(({ slots, count }) => team.allocate(Float64Array, slots.length > 1 ? 4 * count : 0));
     this.strain = team.allocate(Float64Array, 9);
     this.largest = team.allocate(Float64Array, 2 * shapes.length * team.queues);
-    this.kernels = shapes.map((_, s) => this.write(s, sitePosition));
+    this.jobs = shapes.map(({ slots, patterns }, s) => {
+      const padded = (weights: readonly number[]): number[] => slots.map((_, slot) => weights.at(slot) ?? 0);
+      const table = patterns.flatMap(({ weights }) => [weights.mass, weights.sphere].flatMap(padded));
+      const largest = this.largest.subarray(2 * s * team.queues);
+      return { kernel: centresKernel(team, slots.length), weights: team.store(Float64Array, table), largest };
+    });
   }
 
   find(box: Box | null): void {
-    const { team, shapes, now, kept, strain, largest } = this;
+    const { team, shapes, sitePosition, spheres, now, kept, strain, largest } = this;
     strain.fill(0);
     for (let entry = 0; kept.box && box && entry < 9; entry++) {
       const b = entry % 3;
@@ -40,7 +46,23 @@ export class Centres {
       }
     }
     largest.fill(0);
-    for (let s = 0; s < shapes.length; s++) team.deal(this.kernels[s], shapes[s].count);
+    for (let s = 0; s < shapes.length; s++) {
+      const { count, site, pattern } = shapes[s];
+      const { kernel, weights, largest } = this.jobs[s];
+      team.deal(
+        kernel,
+        count,
+        sitePosition,
+        site,
+        pattern,
+        weights,
+        strain,
+        kept.centresOf[s],
+        now.centresOf[s],
+        spheres[s],
+        largest,
+      );
+    }
     team.finish();
     now.box = box;
     now.radii.fill(0);
@@ -65,53 +87,42 @@ export class Centres {
     for (let entry = 0; entry < 9; entry++) strain2 += strain[entry] ** 2;
     return 2 * (this.displacement + growth) + Math.sqrt(strain2) * reach;
   }
+}
 
-  /** A vector here is the x, y and z of one point. */
-  private write(s: number, sitePosition: Float64Array) {
-    const { team, shapes } = this;
-    const shape = shapes[s];
-    const size = shape.slots.length;
-    const padded = (weights: readonly number[]): number[] => range(size).map((slot) => weights.at(slot) ?? 0);
-    const table = shape.patterns.flatMap(({ weights }) =>
-      size > 1 ? [weights.mass, weights.sphere].flatMap(padded) : [],
-    );
-    const [now, kept] = [this.now, this.kept].map(({ centres }) =>
-      centres.subarray(3 * groupCount(shapes.slice(0, s))),
-    );
-    const square = (vector: Value<"f64">): Value<"f64"> => vector.mul(vector).sum();
-
-    return team.kernel({ parameters: [], grain: GROUPS_PER_JOB }, (code) => {
-      const largest = code.array(this.largest.subarray(2 * s * team.queues)).at(code.queue.mul(2));
-      const [radius2, moved2] = range(2).map((k) => code.variable(largest.at(k).load()));
-      const strain = range(3).map((row) =>
-        code
-          .array(this.strain)
-          .at(3 * row)
-          .load(3),
-      );
-      code.for(code.first, code.end, 1, (group) => {
-        const members = code.array(shape.site).at(group.mul(size));
-        const sites = range(size).map((slot) => code.array(sitePosition).at(members.at(slot).load().mul(3)).load(3));
-        let [centre] = sites;
-        if (size > 1) {
-          const pattern = code.array(shape.pattern).at(group).load();
-          const weights = code.array(team.store(Float64Array, table)).at(pattern.mul(2 * size));
-          const [ofMass, ofSphere] = [0, size].map((first) => {
-            const point = sumOf(sites.map((site, slot) => site.mul(weights.at(first + slot).broadcast(3))));
-            return { point, radius2: sites.map((site) => square(site.sub(point))).reduce((a, b) => a.max(b)) };
-          });
-          const sphere = code.array(this.spheres[s]).at(group.mul(4));
-          sphere.store(ofSphere.point);
-          sphere.at(3).store(ofSphere.radius2.sqrt());
-          radius2.set(radius2.get().max(ofMass.radius2));
-          centre = ofMass.point;
-        }
-        code.array(now).at(group.mul(3)).store(centre);
-        const before = code.array(kept).at(group.mul(3));
-        const carried = sumOf(strain.map((row, axis) => row.mul(before.at(axis).broadcast(3))));
-        moved2.set(moved2.get().max(square(centre.sub(before.load(3)).sub(carried))));
-      });
-      [radius2, moved2].forEach((variable, k) => largest.at(k).store(variable.get()));
+/** A vector here is the x, y and z of one point. */
+function centresKernel(team: Team, size: number) {
+  const parameters = ["f64[]", "i32[]", "i32[]", "f64[]", "f64[]", "f64[]", "f64[]", "f64[]", "f64[]"] as const;
+  const square = (vector: Value<"f64">): Value<"f64"> => vector.mul(vector).sum();
+  const options = { parameters, grain: GROUPS_PER_JOB, key: `centres ${size}` };
+  return team.kernel(options, (code, position, site, pattern, weights, strain, kept, now, spheres, largest) => {
+    const own = largest.at(code.queue.mul(2));
+    const [radius2, moved2] = range(2).map((k) => code.variable(own.at(k).load()));
+    const strainRows = range(3).map((row) => strain.at(3 * row).load(3));
+    code.for(code.first, code.end, 1, (group) => {
+      const members = range(size).map((slot) => site.at(group.mul(size)).at(slot).load());
+      const points = members.map((member) => position.at(member.mul(3)).load(3));
+      let [centre] = points;
+      if (size > 1) {
+        const shares = weights.at(
+          pattern
+            .at(group)
+            .load()
+            .mul(2 * size),
+        );
+        const [ofMass, ofSphere] = [0, size].map((first) => {
+          const mean = sumOf(points.map((point, slot) => point.mul(shares.at(first + slot).broadcast(3))));
+          return { mean, radius2: points.map((point) => square(point.sub(mean))).reduce((a, b) => a.max(b)) };
+        });
+        spheres.at(group.mul(4)).store(ofSphere.mean);
+        spheres.at(group.mul(4)).at(3).store(ofSphere.radius2.sqrt());
+        radius2.set(radius2.get().max(ofMass.radius2));
+        centre = ofMass.mean;
+      }
+      now.at(group.mul(3)).store(centre);
+      const before = kept.at(group.mul(3));
+      const carried = sumOf(strainRows.map((row, axis) => row.mul(before.at(axis).broadcast(3))));
+      moved2.set(moved2.get().max(square(centre.sub(before.load(3)).sub(carried))));
     });
-  }
+    [radius2, moved2].forEach((variable, k) => own.at(k).store(variable.get()));
+  });
 }

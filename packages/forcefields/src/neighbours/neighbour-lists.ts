@@ -6,6 +6,7 @@ import type { Images } from "./images.js";
 import type { Reference } from "./reference.js";
 import { CURSOR, ROOM_PER_CANDIDATE, searchKernel } from "./search-kernel.js";
 import type { ShapePair } from "./shape-pair.js";
+import { sortKernel } from "./sort-kernel.js";
 
 /** In entries. Lists live in a chain of chunks, so growing copies nothing and wastes nothing. */
 const MIN_CHUNK = 1 << 18;
@@ -31,7 +32,8 @@ export class NeighbourLists implements PairLists {
   private chunksInUse = 0;
   /** For each queue. */
   private readonly cursors: Uint32Array[];
-  /** For each pair of shapes. */
+  private readonly sort;
+  /** With and without exclusions. */
   private readonly searches;
 
   constructor(
@@ -41,6 +43,7 @@ export class NeighbourLists implements PairLists {
     private readonly pairs: readonly ShapePair[],
   ) {
     this.cursors = Array.from({ length: team.queues }, () => team.allocate(Uint32Array, CURSOR.length));
+    this.sort = sortKernel(team);
     const kinds = new Set(pairs.map(({ hasExclusions }) => hasExclusions));
     this.searches = new Map([...kinds].map((hasExclusions) => [hasExclusions, searchKernel(team, hasExclusions)]));
   }
@@ -77,9 +80,17 @@ export class NeighbourLists implements PairLists {
     this.holdsKept = false;
   }
 
-  private build({ centres }: Reference, { box, cells, reaches }: Grid): void {
-    const { shapes } = this;
-    shapes.forEach((images, s) => images.sort(centres, box, cells[s]));
+  private build({ centresOf }: Reference, { box, cells, reaches }: Grid): void {
+    const { team, shapes } = this;
+    for (const pass of [0, 1]) {
+      shapes.forEach((images, s) => {
+        if (pass === 0) images.setCells(box, cells[s]);
+        else images.reserve();
+        const { header, frame, shape } = images;
+        team.post(s % team.queues, this.sort, 0, shape.count, header, centresOf[s], frame, cells[s].zones, pass);
+      });
+      team.finish();
+    }
     this.chunksInUse = 0;
     for (const cursor of this.cursors) this.giveRoom(cursor);
     this.pairs.forEach((pair, p) => this.search(pair, reaches[p], cells[shapes.indexOf(pair.j)].size));

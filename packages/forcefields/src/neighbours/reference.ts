@@ -7,11 +7,14 @@ export class Reference {
   box: Box | null = null;
   /** Three numbers a group, shape after shape. Not wrapped. */
   readonly centres: Float64Array;
+  /** The same, for each shape. */
+  readonly centresOf: readonly Float64Array[];
   /** For each shape, the largest distance of a site from its group's centre. */
   readonly radii: Float64Array;
 
   constructor(team: Team, shapes: readonly Shape[]) {
     this.centres = team.allocate(Float64Array, 3 * groupCount(shapes));
+    this.centresOf = shapes.map((_, s) => this.centres.subarray(3 * groupCount(shapes.slice(0, s))));
     this.radii = new Float64Array(shapes.length);
   }
 

@@ -1,7 +1,7 @@
 import { Pointer, range, Triple, type Code, type Int, type Team, type Value } from "@rb/simd";
 import { ALL_EXCLUDED, EXCLUSION } from "./exclusions.js";
 import { X_REFINEMENT } from "./grid.js";
-import { IMAGE, imagesAt, type ImagesAt } from "./images.js";
+import { IMAGE, imagesAt, wrappedCell, type ImagesAt } from "./header.js";
 import { ROW } from "./shape-pair.js";
 
 /** A cursor is three `i32`: the next row to write, where, and the end of the room. */
@@ -39,60 +39,65 @@ interface Batch {
  */
 export function searchKernel(team: Team, hasExclusions: boolean) {
   const parameters = ["i32[]", "i32[]", "i32[]", "i32[]", "i32[]", "i32", "f64", "f64"] as const;
-  return team.kernel({ parameters }, (code, iHeader, jHeader, rows, maskedRows, cursor, zones, reach, cellSize) => {
-    const search = { code, i: imagesAt(iHeader, code.queue), j: imagesAt(jHeader, code.queue), reach, hasExclusions };
-    const isOneShape = iHeader.address.eq(jHeader.address);
-    const padding = code.lanes("i32");
-    const first = code.variable(code.first);
-    code.doWhile((stop) => {
-      const batch = findBatch(search, first.get());
-      const next = cursor.at(CURSOR.row).load();
-      code.if(next.lt(batch.end), () => {
-        const count = collectCandidates(search, batch, batch.first.add(1).where(isOneShape), zones, cellSize);
-        code.for(next, batch.end, 1, (image) => {
-          const start = new Pointer("i32", cursor.at(CURSOR.out).load());
-          stop(
-            cursor
-              .at(CURSOR.end)
-              .load()
-              .below(start.at(count.mul(ROOM_PER_CANDIDATE).add(padding)).address),
-          );
-          const record = search.i.records.add(image.mul(search.i.stride));
-          const setRow = (table: Pointer<"i32">, from: Pointer<"i32">, to: Pointer<"i32">): void =>
-            [record, from.address, to.address].forEach((word, k) => table.at(image.mul(ROW.length)).at(k).store(word));
-          const after = isOneShape.select(image.mul(search.i.stride), -1);
-          const listed = listNeighbours(search, batch, image, after, count, start);
-          const { end, masked } = hasExclusions
-            ? settleSuspects(search, image, listed)
-            : { end: listed.end, masked: undefined };
-          setRow(rows, start, end);
-          // Kernels load whole vectors of entries, and every one must be the address of a record.
-          end.store(search.j.records.splat(padding));
-          let free = start.at(
-            end.address
-              .sub(start.address)
-              .shiftRight(2)
-              .add(padding - 1)
-              .and(-padding),
-          );
-          if (masked) {
-            const maskedRow = free;
-            code.for(0, masked, 1, (k) =>
-              [PLANE.suspects, PLANE.masks].forEach((plane, half) =>
-                maskedRow.at(k.mul(2)).at(half).store(search.j.scratch(plane).at(k).load()),
-              ),
+  return team.kernel(
+    { parameters, key: `search ${hasExclusions}` },
+    (code, iHeader, jHeader, rows, maskedRows, cursor, zones, reach, cellSize) => {
+      const search = { code, i: imagesAt(iHeader, code.queue), j: imagesAt(jHeader, code.queue), reach, hasExclusions };
+      const isOneShape = iHeader.address.eq(jHeader.address);
+      const padding = code.lanes("i32");
+      const first = code.variable(code.first);
+      code.doWhile((stop) => {
+        const batch = findBatch(search, first.get());
+        const next = cursor.at(CURSOR.row).load();
+        code.if(next.lt(batch.end), () => {
+          const count = collectCandidates(search, batch, batch.first.add(1).where(isOneShape), zones, cellSize);
+          code.for(next, batch.end, 1, (image) => {
+            const start = new Pointer("i32", cursor.at(CURSOR.out).load());
+            stop(
+              cursor
+                .at(CURSOR.end)
+                .load()
+                .below(start.at(count.mul(ROOM_PER_CANDIDATE).add(padding)).address),
             );
-            free = maskedRow.at(masked.mul(2));
-            setRow(maskedRows, maskedRow, free);
-          }
-          cursor.at(CURSOR.out).store(free.address);
-          cursor.at(CURSOR.row).store(image.add(1));
+            const record = search.i.records.add(image.mul(search.i.stride));
+            const setRow = (table: Pointer<"i32">, from: Pointer<"i32">, to: Pointer<"i32">): void =>
+              [record, from.address, to.address].forEach((word, k) =>
+                table.at(image.mul(ROW.length)).at(k).store(word),
+              );
+            const after = isOneShape.select(image.mul(search.i.stride), -1);
+            const listed = listNeighbours(search, batch, image, after, count, start);
+            const { end, masked } = hasExclusions
+              ? settleSuspects(search, image, listed)
+              : { end: listed.end, masked: undefined };
+            setRow(rows, start, end);
+            // Kernels load whole vectors of entries, and every one must be the address of a record.
+            end.store(search.j.records.splat(padding));
+            let free = start.at(
+              end.address
+                .sub(start.address)
+                .shiftRight(2)
+                .add(padding - 1)
+                .and(-padding),
+            );
+            if (masked) {
+              const maskedRow = free;
+              code.for(0, masked, 1, (k) =>
+                [PLANE.suspects, PLANE.masks].forEach((plane, half) =>
+                  maskedRow.at(k.mul(2)).at(half).store(search.j.scratch(plane).at(k).load()),
+                ),
+              );
+              free = maskedRow.at(masked.mul(2));
+              setRow(maskedRows, maskedRow, free);
+            }
+            cursor.at(CURSOR.out).store(free.address);
+            cursor.at(CURSOR.row).store(image.add(1));
+          });
         });
+        first.set(batch.end);
+        return batch.end.lt(code.end);
       });
-      first.set(batch.end);
-      return batch.end.lt(code.end);
-    });
-  });
+    },
+  );
 }
 
 function findBatch({ code, i, reach }: Search, first: Int): Batch {
@@ -124,8 +129,7 @@ function collectCandidates(
   const [x, y, z] = j.cellCounts.map((cells, axis) => {
     const perCell = cellSize.inverse(axis === 0 ? X_REFINEMENT : 1);
     const [from, to] = [low[axis].sub(reach), high[axis].add(reach)].map((place) => place.mul(perCell).floor());
-    // Far from the origin a cell's number would pass an integer's range.
-    const first = from.sub(from.div(cells.to("f64")).floor().mul(cells.to("f64"))).to("i32");
+    const first = wrappedCell(from, cells);
     return { first, end: first.add(to.sub(from).to("i32").min(cells.sub(1)).add(1)) };
   });
   const filled = code.variable(code.zero("i32"));

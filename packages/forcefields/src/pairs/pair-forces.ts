@@ -50,17 +50,11 @@ export function createPairForces(
     layouts[s].axes.length === 0 ? [] : [...site].filter((_, k) => layouts[s].axes.includes(k % layouts[s].size)),
   );
   const axes = new SiteAxes(system, Int32Array.from(new Set(axisSites)), team);
-  const arrays = {
-    sitePosition,
-    siteForce,
-    siteAxis: axes.axis,
-    axisForce: axes.force,
-    box: team.allocate(Float64Array, 9),
-  };
+  const cellVectors = team.allocate(Float64Array, 9);
   const centres = hasCutoff ? new Centres(team, shapes, sitePosition) : undefined;
   const lists = centres ? new NeighbourLists(team, centres, images, pairs) : listAllPairs(team, images, pairs);
-  const pack = images.map((each, s) => packKernel(team, each, layouts[s], arrays, classes[s], centres?.spheres[s]));
-  const unpack = images.map((each, s) => unpackKernel(team, each, layouts[s], arrays, hasHubs));
+  const pack = layouts.map((layout) => packKernel(team, layout, hasCutoff));
+  const unpack = layouts.map((layout) => unpackKernel(team, layout, hasHubs));
   const clear = clearKernel(team);
   const kernels = plans.map((each) => ({
     forces: pairKernel(team, each, "forces", false),
@@ -76,16 +70,25 @@ export function createPairForces(
 
   function begin(at: Readonly<Configuration>, want: Want, isProbe: boolean): void {
     const { box } = at;
-    // Jobs are left over if another part threw before `end`.
-    team.finish();
     axes.place(at.orientation);
     if (hasHubs) placeHubs(sitePosition, system, at.position);
     unit = lists.update(box, isProbe);
-    for (let k = 0; box && k < 3; k++) arrays.box.set(box.vectors[k], 3 * k);
+    for (let k = 0; box && k < 3; k++) cellVectors.set(box.vectors[k], 3 * k);
     totals.fill(0);
     for (let s = 0; s < images.length; s++) {
-      for (let queue = 0; queue < team.queues; queue++) team.post(queue, clear, 0, images[s].count, images[s].header);
-      team.deal(pack[s], images[s].count, unit);
+      const { count, header } = images[s];
+      for (let queue = 0; queue < team.queues; queue++) team.post(queue, clear, 0, count, header);
+      team.deal(
+        pack[s],
+        count,
+        header,
+        sitePosition,
+        axes.axis,
+        cellVectors,
+        classes[s],
+        centres?.spheres[s] ?? 0,
+        unit,
+      );
     }
     team.start();
     team.barrier();
@@ -101,7 +104,10 @@ export function createPairForces(
   function end(out: SiteForces, want: Want): void {
     const scale = real === "f32" ? unit : 1;
     team.barrier();
-    for (let s = 0; s < shapes.length; s++) team.deal(unpack[s], shapes[s].count, scale, team.queues);
+    for (let s = 0; s < shapes.length; s++) {
+      const { header, shape } = images[s];
+      team.deal(unpack[s], shape.count, header, siteForce, axes.force, scale, team.queues);
+    }
     team.finish();
     axes.addTorques(out.torque);
     if (hasHubs) spreadHubForces(out.force, system, siteForce);

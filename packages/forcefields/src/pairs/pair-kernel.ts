@@ -13,7 +13,7 @@ import {
   type Value,
 } from "@rb/simd";
 import { maskBit } from "../neighbours/exclusions.js";
-import { imagesAt } from "../neighbours/images.js";
+import { imagesAt } from "../neighbours/header.js";
 import { ROW, type ShapePair } from "../neighbours/shape-pair.js";
 import type { PairFormula, Vector } from "./formula.js";
 import { axisPlace, classIn, placeIn, positionsIn, separation, type Layout } from "./layout.js";

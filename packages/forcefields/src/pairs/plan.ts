@@ -1,6 +1,6 @@
 import type { Plan } from "@rb/core";
 import { range, type Team } from "@rb/simd";
-import { findShapes, groupCount } from "../neighbours/groups.js";
+import { findShapes } from "../neighbours/groups.js";
 import { Images } from "../neighbours/images.js";
 import { ShapePair } from "../neighbours/shape-pair.js";
 import { realOf } from "../on-team.js";
@@ -42,7 +42,7 @@ export function planPairs(
   const layouts = shapes.map(({ slots }, s) =>
     recordLayout(real, slots.length, slotsWithAxes(couples, s, slots.length)),
   );
-  const images = shapes.map((shape, s) => new Images(team, shape, layouts[s].stride, groupCount(shapes.slice(0, s))));
+  const images = shapes.map((shape, s) => new Images(team, shape, layouts[s].stride));
   const columns = couples.flatMap(({ formulas }) =>
     formulas.flat().flatMap((formula) => [...(formula?.columns.values() ?? [])]),
   );

@@ -1,0 +1,65 @@
+import { Pointer, type Int, type Value } from "@rb/simd";
+
+/**
+ * An image is five `i32`: how many of each cell vector to add, its group, and the group's next image or 0. That chain
+ * starts from the image in the box.
+ */
+export const IMAGE = { shift: 0, group: 3, next: 4, length: 5 } as const;
+
+/** The numbers and addresses by which kernels find the images of a shape. Each queue's forces and scratch follow. */
+export const HEADER = [
+  "stride",
+  "site",
+  "serial",
+  "pattern",
+  "exclusions",
+  "capacity",
+  "images",
+  "points",
+  "serials",
+  "records",
+  "cellStart",
+  "nx",
+  "ny",
+  "nz",
+] as const;
+
+/** What a kernel knows of the images of a shape. */
+export function imagesAt(header: Pointer<"i32">, queue: Int) {
+  const field = (name: (typeof HEADER)[number]): Int => header.at(HEADER.indexOf(name)).load();
+  const array = (name: (typeof HEADER)[number]): Pointer<"i32"> => new Pointer("i32", field(name));
+  const own = header.at(HEADER.length).at(queue.mul(2));
+  const [capacity, scratch] = [field("capacity"), new Pointer("i32", own.at(1).load())];
+  const [images, points, site] = [array("images"), array("points").as("f64"), array("site")];
+  return {
+    /** Of a record, in bytes. */
+    stride: field("stride"),
+    /** The addresses of the records of positions, and of this queue's of forces. */
+    records: field("records"),
+    forces: own.load(),
+    image: (index: Int) => images.at(index.mul(IMAGE.length)),
+    /** The x, y and z of the images' centres, and their groups' serial numbers. */
+    points: [0, 1, 2].map((axis) => points.at(capacity.mul(axis))),
+    serials: array("serials"),
+    /** The first image of each cell of each zone, and at the end their number. */
+    cellStart: array("cellStart"),
+    cellCounts: [field("nx"), field("ny"), field("nz")],
+    /** By group, as the shape has them. */
+    serial: array("serial"),
+    pattern: array("pattern"),
+    /** For each slot of a group, where its site's three numbers start. */
+    sitesOf: (group: Int, size: number) =>
+      Array.from({ length: size }, (_, slot) => site.at(group.mul(size)).at(slot).load().mul(3)),
+    /** The table of the patterns' exclusions. */
+    exclusions: array("exclusions"),
+    scratch: (plane: number) => scratch.at(capacity.mul(plane)),
+  };
+}
+
+export type ImagesAt = ReturnType<typeof imagesAt>;
+
+/** A cell's number modulo the count of cells, a power of two. Far from the origin it would pass an integer's range. */
+export function wrappedCell(cell: Value<"f64">, count: Value<"i32">): Value<"i32"> {
+  const period = count.to("f64");
+  return cell.sub(cell.mul(period.inverse()).floor().mul(period)).to("i32");
+}
