@@ -222,7 +222,7 @@ test.each([
   });
 });
 
-test("a kernel with a key is written once for each width, unless it holds arrays", () => {
+test("a kernel with a key is written once for each width, unless it holds arrays that it does not list", () => {
   let written = 0;
   const results = [16, 16, 32].flatMap((vectorBytes, k) => {
     const own = new Team({ vectorBytes });
@@ -232,9 +232,14 @@ test("a kernel with a key is written once for each width, unless it holds arrays
       to.store(code.lanes("i32"));
     });
     const holding = own.kernel({ parameters: [], key: "holding" }, (code) => code.array(held).store(7));
+    const listing = own.kernel({ parameters: [], key: "listing", arrays: [out, held] }, (code) => {
+      written++;
+      code.array(held).accumulate(code.constant("i32", 2));
+    });
     own.share(free, 1, out);
     own.share(holding, 1);
+    own.share(listing, 1);
     return [...out, ...held, ...padding.filter(Boolean)];
   });
-  expect([written, results]).toEqual([2, [4, 7, 4, 7, 8, 7]]);
+  expect([written, results]).toEqual([4, [4, 9, 4, 9, 8, 9]]);
 });

@@ -53,7 +53,8 @@ export class Code {
   readonly arrays: NumberArray[] = [];
   private readonly program = new Program();
   private readonly opening: Statement[] = [];
-  private readonly addresses: Int[] = [];
+  private readonly addresses: (Int | undefined)[] = [];
+  private list: Pointer<"i32"> | undefined;
   private readonly job = new Pointer("f64", new Value(this.program, this.program.node("job", "i32", 1, [])));
 
   /** @internal */
@@ -94,12 +95,13 @@ export class Code {
 
   /** The start of an array of the team's, which is the same in every call. Its address is not in the code. */
   array<Array extends NumberArray>(array: Array): Pointer<TypeOf<Array>> {
-    if (!this.arrays.includes(array)) {
-      const list = new Pointer("i32", this.addressArgument(CALL.arrays)).at(this.arrays.push(array) - 1);
-      this.addresses.push(this.program.within(this.opening, () => list.load()));
-    }
+    if (!this.arrays.includes(array)) this.arrays.push(array);
+    const index = this.arrays.indexOf(array);
+    const address = (this.addresses[index] ??= this.program.within(this.opening, () =>
+      (this.list ??= new Pointer("i32", this.addressArgument(CALL.arrays))).at(index).load(),
+    ));
     const type = array instanceof Float64Array ? "f64" : array instanceof Float32Array ? "f32" : "i32";
-    return new Pointer(type as TypeOf<Array>, this.addresses[this.arrays.indexOf(array)]);
+    return new Pointer(type as TypeOf<Array>, address);
   }
 
   variable<Type extends NumberType>(first: Value<Type>): Variable<Type> {

@@ -27,6 +27,16 @@ export interface TeamOptions {
   readonly failure?: (reason: string) => Error;
 }
 
+export interface KernelOptions<List extends readonly Parameter[]> {
+  readonly parameters: List;
+  /** The fewest items that are worth a job. Taking one costs about a microsecond. */
+  readonly grain?: number;
+  /** Names all that the code depends on, so that the next team need not write it again. */
+  readonly key?: string;
+  /** What it may give `code.array`, in the same order for the same key. With any other, the key saves nothing. */
+  readonly arrays?: readonly NumberArray[];
+}
+
 /** A kernel of one team, with the types of its arguments. */
 export interface TeamKernel<Args extends readonly Argument[] = Argument[]> {
   readonly index: number;
@@ -88,28 +98,26 @@ export class Team extends Arena {
   /**
    * Writes a kernel, which works on the items from `code.first` up to `code.end`. It is compiled when it is first
    * needed, with all others that are written by then.
-   *
-   * @param grain The fewest items that are worth a job. Taking one costs about a microsecond.
-   * @param key Names all that the code depends on, so that the next team need not write it again. It saves nothing if
-   *   the kernel uses `code.array`.
    */
   kernel<const List extends readonly Parameter[]>(
-    { parameters, grain = 1, key }: { readonly parameters: List; readonly grain?: number; readonly key?: string },
+    { parameters, grain = 1, key, arrays = [] }: KernelOptions<List>,
     write: (code: Code, ...formals: Formals<List>) => void,
   ): TeamKernel<Arguments<List>> {
     if (JOB.call + CALL.length + parameters.length > JOB.length)
       throw new RangeError("The kernel has too many parameters.");
     const name = key && `${this.vectorBytes} ${key}`;
     let block = name ? keptKernels.get(name) : undefined;
-    let addresses: number[] = [];
+    let used = arrays;
     if (!block) {
       const code = new Code(this.vectorBytes);
+      code.arrays.push(...arrays);
       write(code, ...formalsOf(code, parameters));
       block = code.statements;
-      addresses = code.arrays.map((array) => this.addressOf(array));
+      used = code.arrays;
       if (keptKernels.size >= MOST_KEPT_KERNELS) keptKernels.clear();
-      if (name && addresses.length === 0) keptKernels.set(name, block);
+      if (name && used.length === arrays.length) keptKernels.set(name, block);
     }
+    const addresses = used.map((array) => this.addressOf(array));
     return {
       index: this.compiled.length + this.written.push(block) - 1,
       grain,
