@@ -1,6 +1,6 @@
 import type { Method } from "@rb/core";
 import { bondedMethods } from "./listed/bonded.js";
-import { dipoleEwald } from "./ewald/dipole-method.js";
+import { dipoleEwald, dipolePme } from "./ewald/dipole-method.js";
 import { ewald, pme } from "./ewald/methods.js";
 import { externalMethods } from "./external/index.js";
 import { generalizedBornMethods } from "./solvent/generalized-born.js";
@@ -20,6 +20,7 @@ export const forceMethods: readonly Method<"force">[] = [
   dampedShiftedForce,
   softSphere,
   weeksChandlerAndersen,
+  dipolePme,
   dipoleEwald,
   dipoleReactionField,
   directDipole,

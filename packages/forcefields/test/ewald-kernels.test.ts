@@ -4,6 +4,7 @@ import { range, Team } from "@rb/simd";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
 import { createFourier } from "../src/ewald/fourier.js";
+import { Tables } from "../src/ewald/tables.js";
 import { allocateReals, realOf } from "../src/on-team.js";
 import { addPart, chain, ion, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
 import { makeTerm, planOf } from "./setups.js";
@@ -26,7 +27,7 @@ describe.each([
     const lengths = [4, 5, 6, 7, 8, 9, 16, 25, 42, 49, 60, 96];
     const kernels = lengths.map((length) =>
       team.kernel({ parameters: [`${type}[]`] }, (code, table) =>
-        createFourier(team, type, length)(code, [table, 2 * lanes], [table, 2 * lanes]),
+        createFourier(new Tables(team, type, "unused"), length)(code, [table, 2 * lanes], [table, 2 * lanes]),
       ),
     );
     lengths.forEach((length, n) => {
@@ -102,7 +103,7 @@ describe.each([
     [9, [9, 10, 9]],
     [12, [12, 14, 15]],
   ])("PME of order %i on the grid %j is the plain sum over spline phases", async (order, grid) => {
-    const term = await makeTerm({ method: "pme", alpha: 2, grid, order }, plan);
+    const term = await makeTerm({ method: "pme", alpha: 2, grid, order, tolerance: 1e-6 }, plan);
     const interpolated = (axis, m, fraction) => {
       const wave = (shape, u) =>
         total(times(order, (j) => Math.floor(u) - j).map((i) => polar(shape(u - i), (TURN * m * i) / grid[axis])));

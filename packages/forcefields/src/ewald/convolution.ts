@@ -1,9 +1,9 @@
-import { range, transpose, type Code, type Int, type Pointer, type Real, type Team, type Value } from "@rb/simd";
+import { range, transpose, type Code, type Int, type Pointer, type Real, type Value } from "@rb/simd";
 import { Complex } from "./complex.js";
 import { createFourier } from "./fourier.js";
 import type { MeshLayout } from "./mesh-layout.js";
 import { splineCorrections } from "./splines.js";
-import { clear, repeat, scratch, table, type Strided, type Table } from "./tables.js";
+import { clear, repeat, type Strided, type Table, type Tables } from "./tables.js";
 import type { Waves } from "./waves.js";
 
 /**
@@ -18,28 +18,29 @@ export interface Convolution {
   readonly finish: (bands: number, isNewBox: boolean, isCounting: boolean) => void;
 }
 
-export function createConvolution(team: Team, layout: MeshLayout, mesh: Table, waves: Waves): Convolution {
-  const { type, lanes, grid, order, width, rowStride, planeStride, paddedZ } = layout;
+export function createConvolution(tables: Tables, layout: MeshLayout, mesh: Table, waves: Waves): Convolution {
+  const { team, type, lanes } = tables;
+  const { grid, order, width, rowStride, planeStride, paddedZ } = layout;
   const [sizeX, sizeY, sizeZ] = grid;
   const complex = 2 * lanes;
-  const [alongX, alongY, alongZ] = grid.map((size) => createFourier(team, type, size));
+  const [alongX, alongY, alongZ] = grid.map((size) => createFourier(tables, size));
   // Half the mesh's size stands for two waves, which differ in a triclinic box. It is left out, as is the padding.
   const [axisX, axisY, axisZ] = grid.map((size, axis) => {
     const corrections = splineCorrections(order, size);
     const indices = range(axis === 1 ? layout.bands * lanes : size);
     const frequencies = indices.map((m) => (axis !== 1 && 2 * m > size ? m - size : m));
     const factors = frequencies.map((m, i) => (2 * m < size ? corrections[i] : 0));
-    return { frequency: table(team, type, frequencies), correction: table(team, type, factors) };
+    return { frequency: tables.reals(frequencies), correction: tables.reals(factors) };
   });
   /** A column has a vector of y frequencies and one z frequency. */
-  const isUsed = team.allocate(Int32Array, layout.bands * sizeZ);
-  const weights = table(team, type, layout.bands * sizeZ * sizeX * lanes);
-  const line = scratch(team, type, sizeX * complex);
+  const isUsed = tables.integers(layout.bands * sizeZ);
+  const weights = tables.reals(layout.bands * sizeZ * sizeX * lanes);
+  const line = tables.scratch(sizeX * complex);
   /** A plane between its two transforms: for each band and z, a vector of y frequencies. */
-  const halfway = scratch(team, type, layout.bands * paddedZ * complex);
+  const halfway = tables.scratch(layout.bands * paddedZ * complex);
   // Lines along y, with margins for the last band. The forward one's are read, so the way back must not spoil them.
   const [forwardLine, backwardLine] = range(2).map((): Table => {
-    const padded = scratch(team, type, (sizeY + 1 + 2 * lanes) * complex);
+    const padded = tables.scratch((sizeY + 1 + 2 * lanes) * complex);
     return (code) => padded(code).at(lanes * complex);
   });
 
@@ -116,7 +117,7 @@ export function createConvolution(team: Team, layout: MeshLayout, mesh: Table, w
     eachBand(code, plane, bands, (half, full) => alongZ(code, half, full));
   }
 
-  const weighColumns = team.kernel({ parameters: ["i32", "i32"], grain: 8 }, (code, isNewBox, isCounting) => {
+  const weighColumns = tables.kernel({ parameters: ["i32", "i32"], grain: 8 }, (code, isNewBox, isCounting) => {
     const { basis, limit, weight, tally } = waves.read(code, type);
     code.for(code.first, code.end, 1, (column) => {
       const [y, z] = [column.div(sizeZ).mul(lanes), column.rem(sizeZ)];
@@ -160,7 +161,7 @@ export function createConvolution(team: Team, layout: MeshLayout, mesh: Table, w
     });
   });
 
-  const restorePlanes = team.kernel({ parameters: ["i32"] }, (code, bands) =>
+  const restorePlanes = tables.kernel({ parameters: ["i32"] }, (code, bands) =>
     code.for(code.first, code.end, 1, (x) => {
       const plane = mesh(code).at(x.mul(planeStride));
       const zero = code.zero(type, complex);
@@ -210,7 +211,9 @@ export function createConvolution(team: Team, layout: MeshLayout, mesh: Table, w
       repeat(code, sizeY, [[plane, rowStride]], (row) => row.at(sizeZ).store(row.load(width)));
       eachHaloRow(code, plane, (inside, halo) => halo.store(inside.load(lanes)));
       code.if(x.lt(order - 1), () =>
-        code.walk(plane, plane.at(planeStride), lanes, (inside) => inside.at(sizeX * planeStride).store(inside.load(lanes))),
+        code.walk(plane, plane.at(planeStride), lanes, (inside) =>
+          inside.at(sizeX * planeStride).store(inside.load(lanes)),
+        ),
       );
     }),
   );

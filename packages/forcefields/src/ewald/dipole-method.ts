@@ -1,35 +1,55 @@
-import type { ForceTerm } from "@rb/core";
+import type { ForceTerm, Plan } from "@rb/core";
 import { boys } from "../terms/boys.js";
 import { defineTerm } from "../terms/define.js";
 import { constantPart, dipolePairs, hasDipole } from "../terms/dipole-pairs.js";
 import { checkDipoles } from "../terms/dipole.js";
 import { lessFixedAlone } from "./fixed.js";
-import { sharedOptions, waveOptions } from "./goal.js";
+import { meshOptions, sharedOptions, waveOptions, type Options } from "./goal.js";
+import { meshSum } from "./mesh-sum.js";
 import { dipoleSlabSum, inCell, slabParts } from "./slab.js";
-import { dipoleSum } from "./sources.js";
-import { TunedSum, waveTuner, type Split } from "./tuned-sum.js";
-import { waveSum, type WaveSettings } from "./wave-sum.js";
+import { dipoleSum, type Reciprocal } from "./sources.js";
+import { meshTuner, TunedSum, waveTuner, type Given, type Split, type Tuner } from "./tuned-sum.js";
+import { waveSum } from "./wave-sum.js";
+
+const dipoleOptions = {
+  ...sharedOptions,
+  modifier: {
+    ...sharedOptions.modifier,
+    summary: "`shift` makes the real-space energy zero at the cut-off, for every mutual orientation.",
+  },
+} as const;
+
+export const dipolePme = defineTerm({
+  name: "pme",
+  term: "dipole",
+  source: "Toukmaji 2000",
+  citations: ["Toukmaji, Sagui, Board & Darden, J. Chem. Phys. 113, 10913 (2000)"],
+  summary: "The periodic sum of point dipoles with each other and with charges, by smooth particle-mesh Ewald.",
+  options: { ...dipoleOptions, ...meshOptions },
+  prepare: splitSum(meshTuner, meshSum),
+});
 
 export const dipoleEwald = defineTerm({
   name: "ewald",
   term: "dipole",
   source: "de Leeuw 1980",
   citations: ["de Leeuw, Perram & Smith, Proc. R. Soc. Lond. A 373, 27 (1980)"],
-  summary: "The periodic sum of point dipoles with each other and with charges, with a conducting boundary.",
-  options: {
-    ...sharedOptions,
-    modifier: {
-      ...sharedOptions.modifier,
-      summary: "`shift` makes the real-space energy zero at the cut-off, for every mutual orientation.",
-    },
-    ...waveOptions,
-  },
-  prepare(options, plan) {
+  summary: "The periodic sum of point dipoles with each other and with charges, wave by wave.",
+  options: { ...dipoleOptions, ...waveOptions },
+  prepare: splitSum(waveTuner, waveSum),
+});
+
+/** Both methods have a conducting boundary, and differ in how the reciprocal sum is tuned and done. */
+function splitSum<Settings extends { readonly alpha: number }>(
+  tuner: Tuner<Settings>,
+  reciprocalOf: (settings: Settings, tolerance: number) => Reciprocal,
+) {
+  return (options: Options & Given<Settings>, plan: Plan): (() => ForceTerm) => {
     const { system } = plan;
-    const sum = new TunedSum(waveTuner, options, plan, true);
+    const sum = new TunedSum(tuner, options, plan, true);
     const warn = checkDipoles(plan);
     const tuned = system.moleculeTypes.some(({ sites }) => sites.some(hasDipole)) ? sum.tune() : undefined;
-    const partsOf = (settings: Split<WaveSettings>): ForceTerm["parts"] => {
+    const partsOf = (settings: Split<Settings>): ForceTerm["parts"] => {
       const { alpha, cutoff } = settings;
       const height = (2 * alpha) / Math.sqrt(Math.PI);
       const gaussian = `${height} * exp(-(${alpha} * r)^2)`;
@@ -41,16 +61,14 @@ export const dipoleEwald = defineTerm({
         system.units.coulomb,
       );
       // Of the potential -erf(αr)/r, which takes out what the reciprocal sum gives a molecule with itself.
-      const screening = (r2: number): [number, number] => [
-        -2 * alpha ** 2 * height * boys(1, alpha ** 2 * r2),
-        -4 * alpha ** 4 * height * boys(2, alpha ** 2 * r2),
-      ];
-      const mesh = lessFixedAlone(plan, (some) => dipoleSum(waveSum(settings), some));
+      const b1 = (r2: number): number => -2 * alpha ** 2 * height * boys(1, alpha ** 2 * r2);
+      const b2 = (r2: number): number => -4 * alpha ** 4 * height * boys(2, alpha ** 2 * r2);
+      const mesh = lessFixedAlone(plan, (some) => dipoleSum(reciprocalOf(settings, sum.leeway), some));
       return [
         { ...real, cutoff, modifier: options.modifier },
         inCell({ kind: "direct", name: "mesh", threaded: true, add: mesh }, sum.slab, plan),
-        constantPart("self", system, screening, (a, b) => a === b),
-        constantPart("excluded", system, screening, (a, b) => a !== b),
+        constantPart("self", system, b1, b2, "itself"),
+        constantPart("excluded", system, b1, b2, "others"),
         ...slabParts(sum.slab, plan, dipoleSlabSum),
       ];
     };
@@ -62,5 +80,5 @@ export const dipoleEwald = defineTerm({
       );
       return { parts, chosen: { cutoff: sum.goal.cutoff } };
     };
-  },
-});
+  };
+}

@@ -1,6 +1,6 @@
-import { range, type Code, type Pointer, type Real, type Team, type Value } from "@rb/simd";
+import { range, type Code, type Pointer, type Real, type Value } from "@rb/simd";
 import { Complex } from "./complex.js";
-import { repeat, scratch, table, type Strided } from "./tables.js";
+import { repeat, type Strided, type Tables } from "./tables.js";
 
 /** In the order of the passes. The last pass has no twiddle factors, which saves most at the largest radix. */
 const RADICES = [4, 2, 3, 5, 7];
@@ -20,11 +20,11 @@ export type Fourier = (code: Code, source: Strided, target: Strided) => void;
  * Σ_j x_j exp(-2πi jk / length). Every lane is a transform of its own, so no lanes are exchanged. Stockham's
  * arrangement needs no reordering, and only its first and last passes leave the nearest cache.
  */
-export function createFourier(team: Team, type: Real, length: number): Fourier {
+export function createFourier(tables: Tables, length: number): Fourier {
   const radices = radicesOf(length);
   if (!radices) throw new RangeError(`There is no transform of length ${length}.`);
-  const lanes = team.lanes(type);
-  const between = scratch(team, type, 4 * lanes * length);
+  const { lanes } = tables;
+  const between = tables.scratch(4 * lanes * length);
   const turns = (count: number, turn: (i: number) => number): number[] =>
     range(count).flatMap((i) => [Math.cos, Math.sin].map((wave) => wave(2 * Math.PI * turn(i))));
   let left = length;
@@ -33,7 +33,7 @@ export function createFourier(team: Team, type: Real, length: number): Fourier {
     const groups = (left /= radix);
     const roots = turns(radix, (j) => j / radix);
     const twiddles = turns(groups * radix, (i) => (-Math.floor(i / radix) * (i % radix)) / (groups * radix));
-    return { radix, groups, run, factors: table(team, type, [...roots, ...twiddles]) };
+    return { radix, groups, run, factors: tables.reals([...roots, ...twiddles]) };
   });
 
   return (code, source, target) => {
@@ -49,7 +49,7 @@ export function createFourier(team: Team, type: Real, length: number): Fourier {
         [factors(code).at(2 * radix), 2 * radix],
       ];
       repeat(code, groups, byGroup, (groupIn, groupOut, twiddles) => {
-        const butterfly = (input: Pointer<Real>, output: Pointer<Real>): void => {
+        const butterfly = (...[input, output]: Pointer<Real>[]): void => {
           const points = range(radix).map((j) => Complex.load(input.at(j * groups * run * fromStride), lanes));
           for (const [k, value] of radix % 2 === 0 ? evenButterfly(points) : oddButterfly(points, roots)) {
             const turned = k === 0 || groups === 1 ? value : value.mul(Complex.broadcast(twiddles.at(2 * k), lanes));

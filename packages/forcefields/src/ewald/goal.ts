@@ -5,7 +5,7 @@ import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import { slabOptions, type SlabOptions } from "./slab.js";
 import { chargedSites, dipoleSources } from "./sources.js";
-import { MAX_INDEX, type Goal } from "./tuning.js";
+import { MAX_GRID, MAX_INDEX, ORDERS, type Goal } from "./tuning.js";
 import { periodicBox } from "./waves.js";
 
 /** The relative force error that single precision leaves, with a margin. */
@@ -45,16 +45,22 @@ export const sharedOptions = {
   ...slabOptions,
 } as const;
 
-export function countsOption(min: number, max: number, summary: string) {
+function countsOption(min: number, max: number, summary: string) {
   const count = { type: "number", integer: true, min, max } as const;
   return { type: "either", forms: [count, { type: "list", of: count, length: 3 }], optional: true, summary } as const;
 }
 
-export function retuneOption<const Choices extends readonly string[]>(choices: Choices) {
+function retuneOption<const Choices extends readonly string[]>(choices: Choices) {
   const summary =
     "What is chosen afresh once a barostat has moved the box past the tolerance. Left out, all that is left out.";
   return { type: "list", of: { type: "choice", choices: [...choices, "cutoff"] }, optional: true, summary } as const;
 }
+
+export const meshOptions = {
+  grid: countsOption(ORDERS.min, MAX_GRID, "Mesh points along each cell vector, with no prime factor above 7."),
+  order: { type: "number", integer: true, ...ORDERS, optional: true, summary: "Of the B-splines: 4 is cubic." },
+  retune: retuneOption(["alpha", "grid", "order"]),
+} as const;
 
 export const waveOptions = {
   kMax: countsOption(1, MAX_INDEX, "The largest index of a wave along each reciprocal axis."),

@@ -8,8 +8,6 @@ export type Counts = readonly [number, number, number];
  * past its end, so that a stencil never wraps around. A plane's spectrum takes the plane's place.
  */
 export interface MeshLayout {
-  readonly type: Real;
-  readonly lanes: number;
   readonly grid: Counts;
   readonly order: number;
   /** The points along z that a stencil moves at once, and in all. Those past the order have no share. */
@@ -36,8 +34,6 @@ export function meshLayout(grid: Counts, order: number, type: Real, lanes: numbe
   // An odd number of lines, so that the planes do not compete for the same places in the cache.
   const line = CACHE_LINE / bytesOf(type);
   return {
-    type,
-    lanes,
     grid,
     order,
     strip,

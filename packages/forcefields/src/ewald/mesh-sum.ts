@@ -3,8 +3,7 @@ import { createConvolution } from "./convolution.js";
 import { meshLayout, type Counts } from "./mesh-layout.js";
 import type { Reciprocal } from "./sources.js";
 import { createStencils, RECORD, recordLength, type Layer } from "./stencils.js";
-import { clear, roundUp, table } from "./tables.js";
-import { LONGEST_WAVE } from "./waves.js";
+import { APART, clear, roundUp } from "./tables.js";
 
 export interface MeshSettings {
   readonly alpha: number;
@@ -14,6 +13,8 @@ export interface MeshSettings {
 
 /** Vectors of sources that are worth a job. */
 const GRAIN = 64;
+/** A wave is dropped once it is damped to this share of the tolerance. That is most waves of a mesh of order 4. */
+const NEGLIGIBLE = 2e-3;
 
 /**
  * The reciprocal sum by smooth PME: Essmann et al., J. Chem. Phys. 103, 8577 (1995), Eqs. (4.6) to (4.9).
@@ -21,28 +22,31 @@ const GRAIN = 64;
  * The sources are sorted by the first plane of their stencils, afresh each time. A job then owns some planes, and
  * spreads onto them all sources that reach them. So there is one mesh, and the forces depend on the positions alone,
  * not on the number of threads.
+ *
+ * @param tolerance With 0, every wave of the mesh counts.
  */
-export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_WAVE): Reciprocal {
-  const kCutoff = 2 * alpha * longest;
-  const write: Reciprocal["write"] = (team, sources, waves) => {
-    const { type, lanes, vectors, hasDipoles } = sources;
+export function meshSum({ alpha, grid, order }: MeshSettings, tolerance: number): Reciprocal {
+  const kCutoff = 2 * alpha * Math.sqrt(-Math.log(NEGLIGIBLE * tolerance));
+  const write: Reciprocal["write"] = (tables, sources, waves) => {
+    const { team, type, lanes } = tables;
+    const { vectors, hasDipoles } = sources;
     const layout = meshLayout(grid, order, type, lanes);
     const { planeStride, rowStride } = layout;
     const [planes] = grid;
     const length = recordLength(hasDipoles);
-    const mesh = table(team, type, (planes + order - 1) * planeStride);
-    const records = table(team, type, vectors * lanes * length);
+    const mesh = tables.reals((planes + order - 1) * planeStride);
+    const records = tables.reals(vectors * lanes * length);
     /** In sorted order, each stencil's first point within its plane. */
-    const corners = team.allocate(Int32Array, vectors * lanes);
+    const corners = tables.integers(vectors * lanes);
     /** For each source, first its plane and then its place in sorted order. */
-    const slots = team.allocate(Int32Array, vectors * lanes);
+    const slots = tables.integers(vectors * lanes);
     /** For each queue and plane, how many of its sources are there, and where the next goes. */
-    const stride = roundUp(planes, 32);
-    const [counts, cursors] = range(2).map(() => team.allocate(Int32Array, team.queues * stride));
-    const starts = team.allocate(Int32Array, planes + 1);
+    const stride = roundUp(planes, APART);
+    const [counts, cursors] = range(2).map(() => tables.integers(team.queues * stride));
+    const starts = tables.integers(planes + 1);
     starts[planes] = vectors * lanes;
-    const stencils = createStencils(team, layout, hasDipoles);
-    const convolution = createConvolution(team, layout, mesh, waves);
+    const stencils = createStencils(tables, layout, hasDipoles);
+    const convolution = createConvolution(tables, layout, mesh, waves);
 
     const gradients = (code: Code): Triple[] => waves.dual(code).map((dual, axis) => dual.scale(grid[axis]));
     const slotsOf = (code: Code, first: Int): Pointer<"i32">[] =>
@@ -72,7 +76,7 @@ export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_
       return { cell, offset: place.sub(whole).to(type).sub(0.5) };
     }
 
-    const count = team.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, position) => {
+    const count = tables.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, position) => {
       const own = code.array(counts).at(code.queue.mul(stride));
       code.for(0, planes, 1, (x) => own.at(x).store(0));
       sources.each(code, gradients(code), ({ place }, first) => {
@@ -82,7 +86,7 @@ export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_
       });
     });
 
-    const sort = team.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, position) => {
+    const sort = tables.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, position) => {
       const own = code.array(cursors).at(code.queue.mul(stride));
       const before = code.variable(code.zero("i32"));
       code.for(0, planes, 1, (x) => {
@@ -109,7 +113,7 @@ export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_
     });
 
     // A plane is cleared just before the first sources reach it, and transformed after the last, while it is in the cache.
-    const spread = team.kernel({ parameters: ["i32"] }, (code, bands) => {
+    const spread = tables.kernel({ parameters: ["i32"] }, (code, bands) => {
       const ifOwned = (x: Int, body: (plane: Pointer<Real>) => void): void =>
         code.if(x.sub(code.first).below(code.end.sub(code.first)), () => body(planeOf(code, x)));
       code.for(code.first.sub(order - 1), code.end, 1, (x) => {
@@ -125,13 +129,13 @@ export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_
       });
     });
 
-    const interpolate = team.kernel({ parameters: [] }, (code) =>
+    const interpolate = tables.kernel({ parameters: [] }, (code) =>
       code.for(code.first, code.end, 1, (x) =>
         stencils.gather(code, { ...layerOf(code, x), plane: planeOf(code, x), skipped: 0, planes: order }),
       ),
     );
 
-    const addForces = team.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, force) =>
+    const addForces = tables.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, force) =>
       sources.each(code, gradients(code), ({ push }, first) => {
         const places = slotsOf(code, first).map((slot) => recordOf(code, slot.load()));
         const slopes = (at: number): Triple =>
@@ -155,5 +159,5 @@ export function meshSum({ alpha, grid, order }: MeshSettings, longest = LONGEST_
       team.share(addForces, vectors, force);
     };
   };
-  return { alpha, kCutoff, write };
+  return { alpha, kCutoff, key: `mesh ${grid.join()} ${order}`, write };
 }

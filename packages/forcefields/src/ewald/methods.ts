@@ -4,12 +4,11 @@ import { problemOf } from "../terms/define.js";
 import { screenedCoulomb } from "../terms/screened-coulomb.js";
 import { backgroundPart, netCharge, selfPart } from "./corrections.js";
 import { lessFixedAlone, sourcesOn } from "./fixed.js";
-import { countsOption, retuneOption, sharedOptions, waveOptions, type Options } from "./goal.js";
+import { meshOptions, sharedOptions, waveOptions, type Options } from "./goal.js";
 import { meshSum } from "./mesh-sum.js";
 import { chargeSlabSum, inCell, slabParts } from "./slab.js";
 import { chargeSum, type Reciprocal } from "./sources.js";
 import { meshTuner, TunedSum, waveTuner, type Given, type Tuner } from "./tuned-sum.js";
-import { MAX_GRID, ORDERS } from "./tuning.js";
 import { waveSum } from "./wave-sum.js";
 
 export const pme = defineMethod({
@@ -21,9 +20,7 @@ export const pme = defineMethod({
   summary: "The periodic Coulomb sum by smooth particle-mesh Ewald, with a conducting boundary.",
   options: {
     ...sharedOptions,
-    grid: countsOption(ORDERS.min, MAX_GRID, "Mesh points along each cell vector, with no prime factor above 7."),
-    order: { type: "number", integer: true, ...ORDERS, optional: true, summary: "Of the B-splines: 4 is cubic." },
-    retune: retuneOption(["alpha", "grid", "order"]),
+    ...meshOptions,
   },
   ...splitSum(meshTuner, meshSum),
 });
@@ -45,7 +42,7 @@ export const ewald = defineMethod({
 /** All that the two methods share. They differ in how the reciprocal sum is tuned and done. */
 function splitSum<Settings extends { readonly alpha: number }>(
   tuner: Tuner<Settings>,
-  reciprocalOf: (settings: Settings) => Reciprocal,
+  reciprocalOf: (settings: Settings, tolerance: number) => Reciprocal,
 ) {
   return {
     refuse: (options: Options & Given<Settings>, plan: Plan): Problem | undefined =>
@@ -78,7 +75,7 @@ function splitSum<Settings extends { readonly alpha: number }>(
       const isNeutral = netCharge(system) === 0 && netCharge(moving) === 0;
       return sum.create(sum.tune(), (settings) => {
         const { alpha, cutoff } = settings;
-        const mesh = lessFixedAlone(plan, (some) => chargeSum(reciprocalOf(settings), some));
+        const mesh = lessFixedAlone(plan, (some) => chargeSum(reciprocalOf(settings, sum.leeway), some));
         return [
           real(alpha, cutoff),
           inCell({ kind: "direct", name: "mesh", threaded: true, add: mesh }, slab, plan),

@@ -1,8 +1,8 @@
 import type { DirectPart, Plan, SiteConfiguration, SiteForces, System, Want } from "@rb/core";
-import { range, Triple, type Code, type Int, type Pointer, type Real, type Team, type Value } from "@rb/simd";
+import { range, Triple, type Code, type Int, type Pointer, type Real, type Value } from "@rb/simd";
 import { onTeam, realOf } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
-import { roundUp, table, type Table } from "./tables.js";
+import { roundUp, type Table, Tables } from "./tables.js";
 import { periodicBox, Waves } from "./waves.js";
 
 type Sum = DirectPart["add"];
@@ -33,8 +33,10 @@ function sitesWhere(count: number, holds: (site: number) => boolean): Int32Array
 export interface Reciprocal {
   readonly alpha: number;
   readonly kCutoff: number;
+  /** Names what its code depends on. */
+  readonly key: string;
   /** Writes the kernels, and returns what runs them once the box is set. */
-  write(team: Team, sources: Sources, waves: Waves): Run;
+  write(tables: Tables, sources: Sources, waves: Waves): Run;
 }
 
 export type Run = (position: Float64Array, force: Float64Array, isNewBox: boolean, isCounting: boolean) => void;
@@ -55,10 +57,11 @@ export function dipoleSum(reciprocal: Reciprocal, plan: Plan): Sum {
 
 function sumOver(reciprocal: Reciprocal, { system, precision }: Plan, withDipoles: boolean, sign: number): Sum {
   return onTeam((team) => {
-    const sources = new Sources(team, realOf(precision), system, withDipoles);
+    const tables = new Tables(team, realOf(precision), `${reciprocal.key} ${withDipoles}`);
+    const sources = new Sources(tables, system, withDipoles);
     if (sources.vectors === 0) return () => 0;
-    const waves = new Waves(team, reciprocal.alpha, sign * system.units.coulomb, reciprocal.kCutoff);
-    const run = reciprocal.write(team, sources, waves);
+    const waves = new Waves(tables, reciprocal.alpha, sign * system.units.coulomb, reciprocal.kCutoff);
+    const run = reciprocal.write(tables, sources, waves);
     return (at, out, want) => {
       sources.begin(at);
       run(at.sitePosition, out.siteForce, waves.begin(periodicBox(at)), want === "all");
@@ -80,7 +83,6 @@ export interface SourceVector {
 
 /** The sites with a charge, or also those with a dipole. The last is repeated with neither, to fill whole vectors. */
 export class Sources {
-  readonly lanes: number;
   readonly vectors: number;
   /** Where each is among the sites' positions. */
   private readonly offsets: Int32Array;
@@ -88,24 +90,25 @@ export class Sources {
   private readonly dipoles?: { readonly sizes: Table; readonly axes: SiteAxes };
 
   constructor(
-    team: Team,
-    readonly type: Real,
+    private readonly tables: Tables,
     system: System,
     readonly hasDipoles: boolean,
   ) {
     const { sources, dipole } = hasDipoles ? dipoleSources(system) : { sources: chargedSites(system), dipole: null };
-    this.lanes = team.lanes(type);
-    const length = roundUp(sources.length, this.lanes);
-    this.vectors = length / this.lanes;
-    this.offsets = team.allocate(Int32Array, length);
+    const length = roundUp(sources.length, tables.lanes);
+    this.vectors = length / tables.lanes;
+    this.offsets = tables.integers(length);
     for (let i = 0; i < length; i++) this.offsets[i] = 3 * sources[Math.min(i, sources.length - 1)];
     const tableOf = (bySite: Float64Array): Table => {
       const values = new Float64Array(length);
       for (let i = 0; i < sources.length; i++) values[i] = bySite[sources[i]];
-      return table(team, type, values);
+      return tables.reals(values);
     };
     this.charges = tableOf(system.sites.charge);
-    if (dipole) this.dipoles = { sizes: tableOf(dipole), axes: new SiteAxes(system, sources, team) };
+    if (!dipole) return;
+    const axes = new SiteAxes(system, sources, tables.team);
+    for (const array of [axes.axis, axes.force]) tables.keep(array);
+    this.dipoles = { sizes: tableOf(dipole), axes };
   }
 
   begin(at: SiteConfiguration): void {
@@ -122,7 +125,8 @@ export class Sources {
    * @param gradients Of the sum's three coordinates, in double precision.
    */
   each(code: Code, gradients: readonly Triple[], body: (vector: SourceVector, first: Int) => void): void {
-    const { type, lanes, dipoles } = this;
+    const { dipoles } = this;
+    const { type, lanes } = this.tables;
     const along = (vector: Triple): Triple => new Triple(gradients.map((gradient) => vector.dot(gradient)));
     const inSpace = (slopes: Triple): Triple =>
       gradients

@@ -1,7 +1,7 @@
-import { range, shuffle, sumOf, type Code, type Int, type Pointer, type Real, type Team, type Value } from "@rb/simd";
+import { range, shuffle, sumOf, type Code, type Int, type Pointer, type Real, type Value } from "@rb/simd";
 import type { MeshLayout } from "./mesh-layout.js";
 import { splinePieces } from "./splines.js";
-import { repeat, scratch, table, type Strided } from "./tables.js";
+import { repeat, type Strided, type Tables } from "./tables.js";
 
 /**
  * A source's record has its offsets from the centre of its cell along each axis, its charge and any dipole. Gathering
@@ -45,17 +45,18 @@ type EachStrip = (body: (strip: Strip) => void) => void;
  * A charge q and a dipole m put (q + m·∇) θx θy θz on the mesh, with the splines θ:
  * Toukmaji, Sagui, Board & Darden, J. Chem. Phys. 113, 10913 (2000).
  */
-export function createStencils(team: Team, layout: MeshLayout, hasDipoles: boolean): Stencils {
-  const { type, order, strip, width, rowStride, planeStride } = layout;
+export function createStencils(tables: Tables, layout: MeshLayout, hasDipoles: boolean): Stencils {
+  const { type } = tables;
+  const { order, strip, width, rowStride, planeStride } = layout;
   const pieces = splinePieces(order);
   const length = recordLength(hasDipoles);
   /** For each derivative and each power of the offset, a row. */
   const coefficients = range(3).map((derivative) => {
     const factor = (power: number): number => range(derivative).reduce((all, k) => all * (power + k + 1), 1);
     const row = (power: number) => range(width).map((j) => factor(power) * (pieces.at(j)?.[power + derivative] ?? 0));
-    return table(team, type, range(order - derivative).flatMap(row));
+    return tables.reals(range(order - derivative).flatMap(row));
   });
-  const ahead = scratch(team, type, BATCH * 9 * width);
+  const ahead = tables.scratch(BATCH * 9 * width);
 
   /** @param derivatives How many are needed, with the spline itself. */
   function eachSource(
@@ -71,19 +72,21 @@ export function createStencils(team: Team, layout: MeshLayout, hasDipoles: boole
       const count = layer.count.sub(first).min(BATCH);
       const records: Strided = [layer.records.at(first.mul(length)), length];
       const splines = (start: Pointer<Real>): Strided => [start, 3 * derivatives * width];
-      const tables = byStrip(ahead(code), ...coefficients.slice(0, derivatives).map((rows) => rows(code)));
-      repeat(code, width / strip, tables, (start, ...rows) => {
+      const starts = byStrip(ahead(code), ...coefficients.slice(0, derivatives).map((rows) => rows(code)));
+      repeat(code, width / strip, starts, (start, ...rows) => {
         const polynomials = rows.map((row, d) => range(order - d).map((power) => row.at(power * width).load(strip)));
         repeat(code, count, [records, splines(start)], (record, own) => {
           for (const axis of range(3)) {
             const t = record.at(RECORD.offset + axis).broadcast(strip);
-            along(own, axis).forEach((place, d) => place.store(polynomials[d].reduceRight((sum, c) => sum.mul(t).add(c))));
+            along(own, axis).forEach((place, d) =>
+              place.store(polynomials[d].reduceRight((sum, c) => sum.mul(t).add(c))),
+            );
           }
         });
       });
-      const corners: Strided = [layer.corners.at(first).as("f32"), 1];
+      const corners: Strided<"i32"> = [layer.corners.at(first), 1];
       repeat(code, count, [records, splines(ahead(code)), corners], (record, own, index) => {
-        const corner = layer.plane.at(index.as("i32").load());
+        const corner = layer.plane.at(index.load());
         const y = along(own, 1)
           .map((place) => place.load(width))
           .map((row) => range(order).map((n) => code.variable(shuffle([row], Array<number>(strip).fill(n))).get()));

@@ -1,40 +1,84 @@
-import { Pointer, bytesOf, type Code, type NumberType, type Operand, type Real, type Team } from "@rb/simd";
+import {
+  Pointer,
+  bytesOf,
+  type Code,
+  type NumberArray,
+  type NumberType,
+  type Operand,
+  type Real,
+  type Team,
+} from "@rb/simd";
 import { allocateReals } from "../on-team.js";
 
 /** Says where some numbers are, in any kernel. */
-export type Table<Type extends NumberType = Real> = (code: Code) => Pointer<Type>;
+export type Table = (code: Code) => Pointer<Real>;
 
 /** Places that lie so many numbers apart. */
-export type Strided = readonly [start: Pointer<Real>, stride: number];
+export type Strided<Type extends NumberType = Real> = readonly [start: Pointer<Type>, stride: number];
 
 /** In numbers. Two threads that write to one line of the cache slow each other down. */
-const APART = 32;
+export const APART = 32;
 
 export function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 
-/** Of so many zeros, or of these numbers. */
-export function table(team: Team, type: Real, content: number | ArrayLike<number>): Table {
-  const array = allocateReals(team, type, typeof content === "number" ? content : content.length);
-  if (typeof content !== "number") array.set(content);
-  return (code) => code.array(array);
-}
+/** The arrays of one sum, and its kernels. Those are written once for all sums with the same key. */
+export class Tables {
+  readonly lanes: number;
+  private readonly arrays: NumberArray[] = [];
+  private kernels = 0;
 
-/** Each queue has its own. */
-export function scratch(team: Team, type: Real, length: number): Table {
-  const stride = roundUp(length, APART);
-  const all = table(team, type, team.queues * stride);
-  return (code) => all(code).at(code.queue.mul(stride));
+  /** @param key Names all that the kernels' code depends on, besides the team and the type. */
+  constructor(
+    readonly team: Team,
+    readonly type: Real,
+    private readonly key: string,
+  ) {
+    this.lanes = team.lanes(type);
+  }
+
+  /** Lets the kernels use an array of the team's. */
+  keep<Array extends NumberArray>(array: Array): Array {
+    this.arrays.push(array);
+    return array;
+  }
+
+  integers(length: number): Int32Array {
+    return this.keep(this.team.allocate(Int32Array, length));
+  }
+
+  /** So many zeros, or these numbers. */
+  reals(content: number | ArrayLike<number>): Table {
+    const array = this.keep(
+      allocateReals(this.team, this.type, typeof content === "number" ? content : content.length),
+    );
+    if (typeof content !== "number") array.set(content);
+    return (code) => code.array(array);
+  }
+
+  /** Each queue has its own. */
+  scratch(length: number): Table {
+    const stride = roundUp(length, APART);
+    const all = this.reals(this.team.queues * stride);
+    return (code) => all(code).at(code.queue.mul(stride));
+  }
+
+  readonly kernel: Team["kernel"] = (options, write) => {
+    const key = `${this.key} ${this.type} ${this.team.queues} ${this.kernels++}`;
+    return this.team.kernel({ ...options, key, arrays: this.arrays }, write);
+  };
 }
 
 /** Steps through several tables together. The count is at least 1. */
-export function repeat(
+export function repeat<Types extends NumberType[]>(
   code: Code,
   count: Operand<"i32">,
-  tables: readonly Strided[],
-  body: (...places: Pointer<Real>[]) => void,
+  strided: { [K in keyof Types]: Strided<Types[K]> },
+  visit: (...places: { [K in keyof Types]: Pointer<Types[K]> }) => void,
 ): void {
+  const tables: readonly Strided<NumberType>[] = strided;
+  const body = visit as (...places: Pointer<NumberType>[]) => void;
   if (count === 1) return body(...tables.map(([start]) => start));
   const addresses = tables.map(([start]) => code.variable(start.address));
   const [[first, firstStride]] = tables;

@@ -74,6 +74,8 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
   /** At the cut-off that is given, or else at the usual one. The sum's own is in its settings. */
   readonly goal: Goal;
   readonly slab: Slab | undefined;
+  /** The error that shortcuts may count on. In double precision, a sum with hand-set parameters is that very sum. */
+  readonly leeway: number;
   private readonly free: readonly string[];
   /** Whether the cut-off is chosen afresh with the rest. */
   private readonly isCutoffFree: boolean;
@@ -86,6 +88,7 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     private readonly withDipoles = false,
   ) {
     const goal = goalOf(options, plan, withDipoles);
+    this.leeway = plan.precision === "double" ? 0 : goal.tolerance;
     this.slab = slabOf(options, plan);
     this.goal = { ...goal, box: this.slab?.cell(periodicBox(plan.start)) ?? goal.box };
     const isFree = (key: keyof Options | keyof Settings): boolean =>

@@ -2,7 +2,7 @@ import { cos, range, sin, sumOf, Triple, type Code, type Int, type Pointer, type
 import { Complex } from "./complex.js";
 import type { Counts } from "./mesh-layout.js";
 import type { Reciprocal } from "./sources.js";
-import { clear, repeat, scratch, table, type Strided } from "./tables.js";
+import { clear, repeat, type Strided } from "./tables.js";
 
 /** Keeps a wave that lies on the cut-off inside it, whatever the rounding. */
 export const BOUNDARY_SLACK = 1 + 1e-9;
@@ -19,29 +19,30 @@ export interface WaveSettings {
  * S = Σ (q + i n·m) exp(i n·θ) for the indices n and a dipole m.
  */
 export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reciprocal {
-  const write: Reciprocal["write"] = (team, sources, waves) => {
-    const { type, lanes, vectors, hasDipoles } = sources;
+  const write: Reciprocal["write"] = (tables, sources, waves) => {
+    const { team, type, lanes } = tables;
+    const { vectors, hasDipoles } = sources;
     const complex = 2 * lanes;
     const [, sizeY, sizeZ] = kMax.map((largest) => 2 * largest + 1);
     const rows = kMax[0] * sizeY + kMax[1] + 1;
     // For each vector of sources: q, m, and exp(i n θ) for each index of each axis. These are where the indices 0 are.
     const middles = [0, kMax[0] + 1 + kMax[1], kMax[0] + 1 + sizeY + kMax[2]].map((at) => (2 + at) * complex);
     const blockLength = middles[2] + (kMax[2] + 1) * complex;
-    const blocks = table(team, type, vectors * blockLength);
+    const blocks = tables.reals(vectors * blockLength);
     const phase = (block: Pointer<Real>, axis: number, index: Int): Pointer<Real> =>
       block.at(index.mul(complex).add(middles[axis]));
     const momentOf = (block: Pointer<Real>): Value[] => range(3).map((a) => block.at((1 + a) * lanes).load(lanes));
     /** For each row, its first z index within the cut-off, and how many there are. */
-    const spans = team.allocate(Int32Array, 2 * rows);
+    const spans = tables.integers(2 * rows);
     /** For each wave, the complex amplitude of its potential, 4 weight S*. */
-    const amplitudes = table(team, type, 2 * rows * sizeZ);
-    const structure = scratch(team, type, sizeZ * complex);
+    const amplitudes = tables.reals(2 * rows * sizeZ);
+    const structure = tables.scratch(sizeZ * complex);
     const gradients = (code: Code): Triple[] => waves.dual(code).map((dual) => dual.scale(2 * Math.PI));
     const indicesOf = (row: Int): Int[] => [row.add(kMax[1]).div(sizeY), row.add(kMax[1]).rem(sizeY).sub(kMax[1])];
     const rowPhase = (block: Pointer<Real>, [x, y]: Int[]): Complex =>
       Complex.load(phase(block, 0, x), lanes).mul(Complex.load(phase(block, 1, y), lanes));
 
-    const tabulate = team.kernel({ parameters: ["f64[]"], grain: 8 }, (code, position) =>
+    const tabulate = tables.kernel({ parameters: ["f64[]"], grain: 8 }, (code, position) =>
       sources.each(code, gradients(code), ({ charge, moment, place }, first) => {
         const block = blocks(code).at(first.mul(blockLength / lanes));
         [charge, ...(moment?.parts ?? [])].forEach((value, k) => block.at(k * lanes).store(value));
@@ -67,7 +68,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
       }),
     );
 
-    const sumRows = team.kernel({ parameters: [], grain: 4 }, (code) => {
+    const sumRows = tables.kernel({ parameters: ["i32"], grain: 4 }, (code, blockCount) => {
       const { basis, limit, weight, tally } = waves.read(code, "f64");
       tally(1, (count) =>
         code.for(code.first, code.end, 1, (row) => {
@@ -86,7 +87,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
           code.if(length.gt(0), () => {
             const sums = structure(code);
             clear(code, sums, length.mul(complex));
-            repeat(code, vectors, [[blocks(code), blockLength]], (block) => {
+            repeat(code, blockCount, [[blocks(code), blockLength]], (block) => {
               const [charge, m, xy] = [block.load(lanes), momentOf(block), rowPhase(block, indices)];
               const along = code.variable(sumOf([...indices, first].map((index, a) => m[a].mul(index.to(type)))));
               const charged = xy.scale(charge).map((part) => code.variable(part).get());
@@ -115,7 +116,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
     });
 
     // The potential is Re Σ A exp(i n·θ), so each derivative brings a factor i n.
-    const pull = team.kernel({ parameters: ["f64[]"], grain: 2 }, (code, force) =>
+    const pull = tables.kernel({ parameters: ["f64[]"], grain: 2 }, (code, force) =>
       sources.each(code, gradients(code), ({ charge, push }, firstSource) => {
         const block = blocks(code).at(firstSource.mul(blockLength / lanes));
         const zeros = (count: number) => range(count).map(() => code.variable(code.zero(type, lanes)));
@@ -158,10 +159,10 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
 
     return (position, force) => {
       team.share(tabulate, vectors, position);
-      team.deal(sumRows, rows);
+      team.deal(sumRows, rows, vectors);
       team.barrier();
       team.share(pull, vectors, force);
     };
   };
-  return { alpha, kCutoff: kCutoff * BOUNDARY_SLACK, write };
+  return { alpha, kCutoff: kCutoff * BOUNDARY_SLACK, key: `waves ${kMax.join()}`, write };
 }

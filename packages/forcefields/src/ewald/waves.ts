@@ -1,6 +1,7 @@
 import { InputError, type Box, type Problem, type SiteConfiguration } from "@rb/core";
 import { norm } from "@rb/math";
-import { exp, range, Triple, type Code, type Real, type Team, type Value } from "@rb/simd";
+import { exp, range, Triple, type Code, type Real, type Value } from "@rb/simd";
+import type { Tables } from "./tables.js";
 
 export const OPEN_SPACE: Problem = {
   reason: "An Ewald sum needs a periodic box, and this system is in open space.",
@@ -13,7 +14,7 @@ export function periodicBox(at: Pick<SiteConfiguration, "box">): Box {
 }
 
 /** In units of 2α. A longer wave vector's weight is lost in round-off, and could only make slow subnormal numbers. */
-export const LONGEST_WAVE = Math.sqrt(42);
+const LONGEST_WAVE = Math.sqrt(42);
 
 const AT = { dual: 0, basis: 9, scale: 18, limit: 19, length: 20 };
 /** A queue's sums are the energy, then these parts of what the waves' stretching takes from the virial. */
@@ -44,14 +45,14 @@ export class Waves {
 
   /** @param kCutoff The length of the longest wave vector that counts. */
   constructor(
-    team: Team,
+    tables: Tables,
     private readonly alpha: number,
     private readonly coulombConstant: number,
     kCutoff: number,
   ) {
-    this.numbers = team.allocate(Float64Array, AT.length);
+    this.numbers = tables.keep(tables.team.allocate(Float64Array, AT.length));
     this.numbers[AT.limit] = Math.min(kCutoff / (2 * alpha), LONGEST_WAVE) ** 2;
-    this.sums = team.allocate(Float64Array, SUMS_STRIDE * team.queues);
+    this.sums = tables.keep(tables.team.allocate(Float64Array, SUMS_STRIDE * tables.team.queues));
   }
 
   /** Starts a new sum. Returns whether the box differs from the last one. */

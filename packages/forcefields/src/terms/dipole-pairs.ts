@@ -1,5 +1,5 @@
-import type { DirectPart, PairPart, Site, System } from "@rb/core";
-import { dot, norm, scale, subtract, type Vec3 } from "@rb/math";
+import type { DirectPart, MoleculeType, PairPart, Site, System } from "@rb/core";
+import { norm, scale } from "@rb/math";
 
 // Dipoles and charges that interact through a potential φ(r), with B1 = -φ′/r and B2 = -B1′/r, have the energy
 //   μi μj (B1 cosIJ - B2 r² cosI cosJ) + B1 r (μi qj cosI - qi μj cosJ),
@@ -33,29 +33,46 @@ export function dipolePairs(name: string, factors: RadialFactors, coulomb: numbe
 }
 
 /**
- * The energy that a smooth φ gives within molecules, which is constant since those with dipoles are rigid.
+ * The energy that a smooth φ gives within molecules, which is constant since those with dipoles are rigid. It is worked
+ * out when it is first asked for, as it costs the square of a molecule's sites.
  *
- * @param factors B1 and B2 at a squared distance.
- * @param counts Which ordered pairs of a model's sites take part. A site is paired with itself too.
+ * @param b1 B1 at a squared distance, and likewise `b2`.
+ * @param partners With which sites of its model a site is paired. A test is also asked about the site itself.
  */
 export function constantPart(
   name: string,
   system: System,
-  factors: (r2: number) => readonly [b1: number, b2: number],
-  counts: (a: Site, b: Site) => boolean,
+  b1: (r2: number) => number,
+  b2: (r2: number) => number,
+  partners: "itself" | "others" | ((a: Site, b: Site) => boolean),
 ): DirectPart {
-  const moment = ({ dipole = 0, axis = [0, 0, 1] }: Site): Vec3 => scale(axis, dipole / norm(axis));
-  const ofType = system.moleculeTypes.map(({ sites, fixed }) => {
+  function withinModel({ sites, fixed }: MoleculeType): number {
+    const sources = fixed ? [] : sites.filter((site) => hasDipole(site) || site.charge !== 0);
+    if (!sources.some(hasDipole)) return 0;
+    const r = Float64Array.from(sources.flatMap(({ position }) => position));
+    const mu = Float64Array.from(
+      sources.flatMap(({ dipole = 0, axis = [0, 0, 1] }) => scale(axis, dipole / norm(axis))),
+    );
     let sum = 0;
-    for (const a of fixed ? [] : sites.filter(hasDipole)) {
-      for (const b of sites.filter((other) => counts(a, other))) {
-        const [d, muA, muB] = [subtract(b.position, a.position), moment(a), moment(b)];
-        const [b1, b2] = factors(dot(d, d));
-        sum += (b1 * dot(muA, muB) - b2 * dot(muA, d) * dot(muB, d)) / 2 + b1 * dot(muA, d) * b.charge;
+    for (let a = 0; a < sources.length; a++) {
+      const end = partners === "itself" ? a + 1 : sources.length;
+      for (let b = partners === "others" ? a + 1 : a; b < end; b++) {
+        if (typeof partners !== "string" && !partners(sources[a], sources[b])) continue;
+        let [r2, alongA, alongB, parallel] = [0, 0, 0, 0];
+        for (let k = 0; k < 3; k++) {
+          const d = r[3 * b + k] - r[3 * a + k];
+          r2 += d * d;
+          alongA += mu[3 * a + k] * d;
+          alongB += mu[3 * b + k] * d;
+          parallel += mu[3 * a + k] * mu[3 * b + k];
+        }
+        const withCharges = alongA * sources[b].charge - alongB * sources[a].charge;
+        sum += (a === b ? 0.5 : 1) * (b1(r2) * (parallel + withCharges) - b2(r2) * alongA * alongB);
       }
     }
     return system.units.coulomb * sum;
-  });
-  const energy = system.molecules.type.reduce((sum, type) => sum + ofType[type], 0);
-  return { kind: "direct", name, add: () => energy };
+  }
+  let energy: number | undefined;
+  const total = (ofType: number[]): number => system.molecules.type.reduce((sum, type) => sum + ofType[type], 0);
+  return { kind: "direct", name, add: () => (energy ??= total(system.moleculeTypes.map(withinModel))) };
 }

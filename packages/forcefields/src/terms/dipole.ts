@@ -76,7 +76,8 @@ export const dipoleReactionField = defineTerm({
       const self = constantPart(
         "self",
         plan.system,
-        () => [-field, 0],
+        () => -field,
+        () => 0,
         (a, b) => pairs.parameters(a, b) !== undefined,
       );
       return { parts: [pairs, self], chosen: chosenEnding(ending) };

@@ -39,7 +39,10 @@ export function planTerm(label: string, written: readonly Entry[], validator: Va
     const cure = "Use letters, digits, - and _, start with a letter, and avoid the log's own column names.";
     throw last.error(`"${label}" cannot label a force term.`, cure);
   }
-  const defaultFor = plan.start.box ? undefined : candidates.find(({ name }) => name === "direct");
+  // Dipoles are summed wave by wave under the first set of defaults, and where the options speak of waves.
+  const isByWaves = kind === "dipole" && (validator.earlier !== undefined || speaksOfWaves(merged));
+  const preferred = plan.start.box ? isByWaves && "ewald" : "direct";
+  const defaultFor = candidates.find(({ name }) => name === preferred);
   const fallback = (defaultFor ?? candidates[0]).name;
   const method = validator.named(merged.at("method"), candidates, fallback);
   if (plan.system.dimensions === 2) requireServes("plane", method, candidates, merged);
@@ -55,6 +58,10 @@ export function planTerm(label: string, written: readonly Entry[], validator: Va
   const refusal = entry.blame(() => method.refuse?.({ ...implied, ...options }, plan));
   if (refusal) throw new InputError(entry.locate(refusal));
   return { label, method, options, entry, implied };
+}
+
+function speaksOfWaves({ fields }: Entry): boolean {
+  return fields.has("kMax") || fields.has("kCutoff");
 }
 
 /** `coulomb: pme` is short for `coulomb: { method: pme }`, and `lj: true` for `lj: {}`. */
