@@ -26,25 +26,22 @@ export function prepareEveryday(files: string, folder: string, name: string): vo
   }
 }
 
-/** A stage with the baths and the time step of `npt.mdp`. */
-export function everydayStage(steps: number): object {
-  return {
-    integrator: { timestep: 0.002 },
-    thermostat: { method: "bussi", temperature: 298, couplingTime: 0.5 },
-    barostat: { method: "cell-rescaling", pressure: 1, couplingTime: 2, compressibility: 4.5e-5 },
-    steps,
-  };
-}
-
-/** A run file with the constraints and the forces of `npt.mdp`. */
-export function everydayRun(name: string, tolerance: number, stages: object[], forces = {}): object {
+/** A run file with the settings of `npt.mdp`. */
+export function everydayRun(name: string, tolerance: number, steps: number, forces = {}): object {
   const topology = { file: `${name}.top`, constraints: "h-bonds", include: [gromacsLibrary()] };
   const cutoff = 0.9;
   return {
     threads: 1,
     system: { file: `${name}.gro`, topology },
     forces: { lj: { cutoff, modifier: "shift", tail: true }, coulomb: { method: "pme", cutoff, tolerance }, ...forces },
-    stages,
+    stages: [
+      {
+        integrator: { timestep: 0.002 },
+        thermostat: { method: "bussi", temperature: 298, couplingTime: 0.5 },
+        barostat: { method: "cell-rescaling", pressure: 1, couplingTime: 2, compressibility: 4.5e-5 },
+        steps,
+      },
+    ],
   };
 }
 
@@ -61,7 +58,7 @@ export interface Match {
  */
 export function matchForceError(folder: string, name: string): Match {
   const onBodies = bodySums(join(folder, `${name}.gro`));
-  const run = (tolerance: number, forces = {}): object => everydayRun(name, tolerance, [{ steps: 0 }], forces);
+  const run = (tolerance: number, forces = {}): object => everydayRun(name, tolerance, 0, forces);
   const forcesOf = (runFile: object): Float64Array => onBodies(energyReport(folder, runFile).siteForces);
   const converged = forcesOf({ ...run(1e-6), precision: "double" });
   // Bonded forces are large and exact, and would hide the error.

@@ -1,11 +1,11 @@
-import { EVERYDAY_FILES, everydayRun, everydayStage, matchForceError, prepareEveryday } from "./everyday-job.js";
+import { EVERYDAY_FILES, everydayRun, matchForceError, prepareEveryday } from "./everyday-job.js";
 import { mdrun } from "./gromacs.js";
 import type { Race } from "./race.js";
-import { warmedUp, type Ours } from "./rb.js";
+import type { Ours } from "./rb.js";
 import { megabytes, shown, speedOver, type Line, type Row } from "./row.js";
 
-/** Those that are timed, after as many that are not. Each engine makes its pair list at least four times in them. */
-const STEPS = 200;
+/** The second half is timed. Each engine makes its pair list at least four times in it. */
+const STEPS = 400;
 
 type Goal = Pick<Line, "must" | "aim">;
 const UNDIVIDED: Goal = { must: "≤ 5%", aim: "2%" };
@@ -30,8 +30,8 @@ function everyday({ name, title, speed, undivided, more }: Everyday): Row {
     const errors = `${ours.toExponential(2)} at \`tolerance: ${tolerance}\``;
     console.error(`${title}: rb's force error is ${errors}, and GROMACS's ${theirs.toExponential(2)}.`);
     const job = `${title} at constant pressure`;
-    const runs = race.ours(job, everydayRun(name, tolerance, warmedUp(everydayStage(STEPS))), { command: "profile" });
-    const peer = race.peer(job, "gromacs", () => mdrun(race.folder, name, 2 * STEPS));
+    const runs = race.ours(job, everydayRun(name, tolerance, STEPS), { command: "profiledSecondHalf" });
+    const peer = race.peer(job, "gromacs", () => mdrun(race.folder, name, STEPS));
     const moreLines = more?.(race, tolerance);
     return () => [
       { measure: `${job}, against GROMACS`, ...speed, figures: speedOver(peer, runs) },
@@ -53,9 +53,9 @@ function undividedShare({ fastest }: Ours): string {
   return shown(serialSeconds ? (100 * total(serialSeconds)) / total(seconds) : NaN, 1, "%");
 }
 
-/** A run of one stage, since a second would add its own set-up. */
+/** These are the command's, as its users meet them. */
 function dhfrStart(race: Race, tolerance: number): () => Line[] {
-  const runs = race.ours("DHFR, the first 50 steps", everydayRun("dhfr", tolerance, [everydayStage(50)]), {
+  const runs = race.ours("DHFR, the first 50 steps", everydayRun("dhfr", tolerance, 50), {
     rounds: 2,
   });
   const each = (figure: (run: Ours) => string): string[] => runs.map(({ contender }) => figure(contender));

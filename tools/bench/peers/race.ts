@@ -1,4 +1,4 @@
-import { ours, type Ours } from "./rb.js";
+import { ours, type Command, type Ours } from "./rb.js";
 import type { Contender } from "./water-job.js";
 
 export interface Timed<Engine extends Contender = Contender> {
@@ -15,7 +15,7 @@ interface Terms {
   readonly rounds?: number;
   /** Leaves out all but the Node that runs this script. */
   readonly isOnOneNode?: boolean;
-  readonly command?: "run" | "profile";
+  readonly command?: Command;
 }
 
 /** The runs that rows ask for. One that several ask for is timed once. */

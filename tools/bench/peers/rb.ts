@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { EnergyReport, RunSummary, StageSummary } from "@rb/simulation";
 import { execute, extract, peersRoot, type Output } from "./engines.js";
 import { JOB, LIQUID, type Contender } from "./water-job.js";
@@ -34,15 +34,21 @@ export function waterRun({ steps, tolerance = TOLERANCE, system, integrator, ...
   };
 }
 
-const COMMANDS = {
-  run: ["run", "--overwrite"],
-  profile: ["run", "--overwrite", "--profile"],
-  energy: ["energy"],
-};
+const SECOND_HALF = fileURLToPath(new URL("second-half.js", import.meta.url));
+const LIBRARY = new URL("../../../packages/simulation/dist/node.js", pathToFileURL(CLI)).href;
 
-export function rb(folder: string, command: keyof typeof COMMANDS, runFile: object, node = process.execPath): Output {
+/** What Node is given. The last two time the second half of a stage, as GROMACS does. */
+const COMMANDS = {
+  run: [CLI, "run", "run.json", "--json", "--overwrite"],
+  energy: [CLI, "energy", "run.json", "--json"],
+  secondHalf: [SECOND_HALF, LIBRARY],
+  profiledSecondHalf: [SECOND_HALF, LIBRARY, "--profile"],
+};
+export type Command = keyof typeof COMMANDS;
+
+export function rb(folder: string, command: Command, runFile: object, node = process.execPath): Output {
   writeFileSync(join(folder, "run.json"), JSON.stringify(runFile));
-  return execute(node, ["--import", MEMORY_PROBE, CLI, ...COMMANDS[command], "run.json", "--json"], folder);
+  return execute(node, ["--import", MEMORY_PROBE, ...COMMANDS[command]], folder);
 }
 
 /** What `rb energy` says of the start of a run. */
@@ -50,19 +56,16 @@ export function energyReport(folder: string, runFile: object): EnergyReport {
   return JSON.parse(rb(folder, "energy", runFile).stdout) as EnergyReport;
 }
 
-/** Only a run's last stage is timed, so this leaves out the first half of the steps, as GROMACS does. */
-export const warmedUp = (stage: object): object[] => [stage, stage];
-
 export interface Ours extends Contender {
   /** The most over all runs. */
   peakBytes: number;
-  /** The least that a process took outside its stepping loops. */
+  /** The least that a process took outside its stepping loop. */
   setUpSeconds: number;
-  /** The last stage of the fastest run. */
-  fastest?: StageSummary;
+  /** The timed steps of the fastest run. */
+  fastest?: Pick<StageSummary, "seconds" | "profile">;
 }
 
-export function ours(folder: string, node: string, runFile: object, command: "run" | "profile" = "run"): Ours {
+export function ours(folder: string, node: string, runFile: object, command: Command = "run"): Ours {
   return {
     name: `rb on Node ${nodeVersion(node)}`,
     peakBytes: NaN,

@@ -1,5 +1,4 @@
 // Run files of systems whose shape, not their size, could make them slow. Each is made at a size and at ten times it.
-import { warmedUp } from "./rb.js";
 
 type Counts = readonly [x: number, y: number, z: number];
 export type Size = "small" | "large";
@@ -21,12 +20,12 @@ const BEAD_SPACING = 1.1;
 
 function reduced(job: object, steps: number): object {
   const stage = { integrator: { timestep: 0.004 }, thermostat: { method: "bussi", temperature: 1.35 }, steps };
-  return { units: "reduced", threads: 1, ...job, stages: warmedUp(stage) };
+  return { units: "reduced", threads: 1, ...job, stages: [stage] };
 }
 
 function molecular(job: object, steps: number): object {
   const thermostat = { method: "bussi", temperature: 298, couplingTime: 0.05 };
-  return { threads: 1, ...job, stages: warmedUp({ integrator: { timestep: 0.001 }, thermostat, steps }) };
+  return { threads: 1, ...job, stages: [{ integrator: { timestep: 0.001 }, thermostat, steps }] };
 }
 
 /** One chain of 3,375 or 33,750 Lennard-Jones beads, folded to fill its box. */

@@ -5,7 +5,7 @@ import { beads, body, chain, dipoles, framework, gas, spheres, type Size } from 
 
 /** These rows hold rb against itself, which the version of Node hardly changes. */
 const enter = (race: Race, job: string, runFile: object): Timed<Ours> =>
-  race.ours(job, runFile, { isOnOneNode: true })[0];
+  race.ours(job, runFile, { isOnOneNode: true, command: "secondHalf" })[0];
 
 const ratio = (measure: string, must: string, aim: string, value: number): Line => ({
   measure,
@@ -19,7 +19,7 @@ interface Growing {
   /** The smaller size, and what it counts. */
   readonly size: readonly [count: number, of: string];
   readonly job: (size: Size, steps: number) => object;
-  /** The same at both sizes, so that both are timed over the same stretch of their motion. */
+  /** Of which the second half is timed. The same at both sizes, so that they move alike. */
   readonly steps: number;
 }
 
@@ -44,7 +44,7 @@ function tenfold(growing: Growing): (race: Race) => () => Line[] {
   };
 }
 
-const CHAIN: Growing = { name: "A chain", size: [3375, "beads"], job: chain, steps: 300 };
+const CHAIN: Growing = { name: "A chain", size: [3375, "beads"], job: chain, steps: 600 };
 
 const SOLVENT = { kind: "lj", between: ["small", "small"], cutoff: 2.5 };
 const SOLUTE = { kind: "lj", between: ["large", "small"], cutoff: 2.5 * 5.5 };
@@ -52,7 +52,7 @@ const SPHERE_FORCES = [
   { label: "`wca`", alone: { wca: {} }, mixed: { wca: {} } },
   { label: "`lj` cut off at 2.5σ", alone: { solvent: SOLVENT }, mixed: { solvent: SOLVENT, solute: SOLUTE } },
 ];
-const SPHERE_STEPS = 200;
+const SPHERE_STEPS = 400;
 
 /** The rows on systems whose shape could make them slow. */
 export const SYNTHETIC_ROWS: Readonly<Record<string, Row>> = {
@@ -69,10 +69,10 @@ export const SYNTHETIC_ROWS: Readonly<Record<string, Row>> = {
       ...grown(),
     ];
   },
-  body: tenfold({ name: "A rigid body in water", size: [1000, "sites"], job: body, steps: 80 }),
-  framework: tenfold({ name: "A framework with guests", size: [1000, "sites"], job: framework, steps: 150 }),
-  dipoles: tenfold({ name: "A dipolar liquid", size: [2048, "dipoles"], job: dipoles, steps: 100 }),
-  gas: tenfold({ name: "A dilute gas", size: [100, "waters"], job: gas, steps: 300 }),
+  body: tenfold({ name: "A rigid body in water", size: [1000, "sites"], job: body, steps: 160 }),
+  framework: tenfold({ name: "A framework with guests", size: [1000, "sites"], job: framework, steps: 300 }),
+  dipoles: tenfold({ name: "A dipolar liquid", size: [2048, "dipoles"], job: dipoles, steps: 200 }),
+  gas: tenfold({ name: "A dilute gas", size: [100, "waters"], job: gas, steps: 600 }),
   sphere(race) {
     const runs = SPHERE_FORCES.map(({ label, alone, mixed }) => ({
       measure: `A step with one sphere of σ = 10 among 12,000 of σ = 1, over one without: ${label}`,
