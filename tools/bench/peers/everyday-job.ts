@@ -9,7 +9,7 @@ import { energyReport, rb } from "./rb.js";
 export const EVERYDAY_FILES = process.env.RB_SHARED && join(process.env.RB_SHARED, "public", "everyday");
 
 /** What is tried for rb, in steps of a tenth. */
-const TOLERANCES = Array.from({ length: 31 }, (_, k) => Number((1e-3 * 1.1 ** k).toPrecision(2)));
+const TOLERANCES = Array.from({ length: 48 }, (_, k) => Number((1e-3 * 1.1 ** k).toPrecision(2)));
 
 /** Unpacks a job into `folder`, and writes `name.tpr`, with `name-forces.tpr` which saves its forces. */
 export function prepareEveryday(files: string, folder: string, name: string): void {
