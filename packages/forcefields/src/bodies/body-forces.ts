@@ -86,7 +86,16 @@ export class BodyForces {
     const removes = removesNetForce && Number.isFinite(acceleration[0] + acceleration[1] + acceleration[2]);
     if (!removes && dimensions === 3) return;
     if (!removes) acceleration.fill(0);
-    team.share(this.kernels.accelerate, bodies.count, force, torque, this.mass, acceleration, dimensions);
+    const { accelerate } = this.kernels;
+    team.share(
+      accelerate,
+      bodies.count,
+      force.byteOffset,
+      torque.byteOffset,
+      this.mass.byteOffset,
+      acceleration.byteOffset,
+      dimensions,
+    );
   }
 
   private post(kernel: BodyKernels["place"], at: SiteConfiguration, sum: SiteForces, further: Float64Array): void {

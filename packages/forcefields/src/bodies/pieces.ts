@@ -39,7 +39,7 @@ export function cutIntoPieces(
   const table = team.allocate(Float64Array, ENTRY_LENGTH * entries);
   const words = new Int32Array(table.buffer, table.byteOffset, 2 * table.length);
   /** For each body of each type: a site of the molecule, and its range of entries. */
-  const spans: (readonly [site: number, start: number, end: number])[][] = [];
+  const spans: { site: number; start: number; end: number }[][] = [];
   let filled = 0;
   for (const [t, m] of examples) {
     const vectors = vectorsOf(t, firstSite[m]);
@@ -47,12 +47,12 @@ export function cutIntoPieces(
     sites.body.subarray(firstSite[m], firstSite[m + 1]).forEach((i, s) => members[i - firstBody[m]].push(s));
     spans[t] = members.map((own) => {
       const start = filled;
-      const isAtom = own.length === 1 && range(3).every((a) => vectors[3 * own[0] + a] === 0);
+      const isAtom = own.length === 1 && !vectors[3 * own[0]] && !vectors[3 * own[0] + 1] && !vectors[3 * own[0] + 2];
       for (const s of isAtom ? [] : own) {
         for (let a = 0; a < 3; a++) table[ENTRY_LENGTH * filled + a] = vectors[3 * s + a];
         words[2 * (ENTRY_LENGTH * filled++ + 3)] = SITE_BYTES * (s - own[0]);
       }
-      return [own[0], start, filled];
+      return { site: own[0], start, end: filled };
     });
   }
 
@@ -60,12 +60,16 @@ export function cutIntoPieces(
   const tails: number[] = [];
   for (let i = 0; i < bodies.count; i++) {
     const m = bodies.molecule[i];
-    const [site, start, end] = spans[type[m]][i - firstBody[m]];
+    const { site, start, end } = spans[type[m]][i - firstBody[m]];
     for (let first = start; first === start || first < end; first += MOST_SITES) {
-      const [from, to] = [8 * ENTRY_LENGTH * first, 8 * ENTRY_LENGTH * Math.min(end, first + MOST_SITES)];
-      const record = [i, SITE_BYTES * (firstSite[m] + site), from, to, firstBody[m], firstBody[m + 1]];
-      if (first === start) heads.set(record, RECORD.length * i);
-      else tails.push(...record);
+      const records = first === start ? heads : tails;
+      const at = first === start ? RECORD.length * i : tails.length;
+      records[at + RECORD.body] = i;
+      records[at + RECORD.site] = SITE_BYTES * (firstSite[m] + site);
+      records[at + RECORD.start] = 8 * ENTRY_LENGTH * first;
+      records[at + RECORD.end] = 8 * ENTRY_LENGTH * Math.min(end, first + MOST_SITES);
+      records[at + RECORD.firstBody] = firstBody[m];
+      records[at + RECORD.endBody] = firstBody[m + 1];
     }
   }
   return { table, heads: shareOut(heads, team), tails: shareOut(team.store(Int32Array, tails), team) };

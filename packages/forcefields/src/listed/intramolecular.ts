@@ -23,7 +23,7 @@ export function intramolecularPairs(part: PairPart, { system }: Pick<Plan, "syst
 function* pairs14(part: PairPart, type: MoleculeType, units: Units): Generator<ListedTerm> {
   const { sites, ownPairs } = type;
   if (!ownPairs) return;
-  const factors = commonFactors(sites, ownPairs);
+  let factors: OwnPairs["scale14"] | undefined;
   const formulas = new Map<number, Formula>();
   for (const { sites: pair, sigma, epsilon, chargeProduct } of ownPairs.pairs14) {
     const [a, b] = pair.map((s) => sites[s]);
@@ -42,7 +42,7 @@ function* pairs14(part: PairPart, type: MoleculeType, units: Units): Generator<L
       if (isMixed && sigma !== undefined && epsilon !== undefined)
         [parameters, factor] = [changed({ sigma, epsilon }), 1];
       else if (isMixed) factor = ownPairs.scale14.lj;
-      else factor = reads("charge") ? factors.coulomb : factors.lj;
+      else factor = (factors ??= commonFactors(sites, ownPairs))[reads("charge") ? "coulomb" : "lj"];
     }
     if (!parameters || factor === 0) continue;
     const energy = formulas.get(factor) ?? formulaOf(part, factor);

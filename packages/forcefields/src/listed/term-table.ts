@@ -3,6 +3,11 @@ import { range, Sums, type Code, type Mask, type Pointer, type Team, type TeamKe
 
 /** Fewer terms are not worth a job of their own. */
 const FEWEST_TERMS_PER_JOB = 256;
+/** A term is a long chain of roots, divisions and series. The processor overlaps several, which is a quarter faster. */
+const VECTORS_AT_ONCE = 3;
+/** With fewer terms, the longer code would cost more to compile than it saves. */
+const FEWEST_TERMS_TO_UNROLL = 1000;
+const NONE: readonly number[] = [];
 const SITE_BYTES = 24;
 /** An energy, and a symmetric virial. */
 const SUMS = 7;
@@ -64,15 +69,19 @@ export class TermTable {
     private readonly list: TermList,
   ) {
     const { size, width, byType } = list;
-    const lanes = (this.lanes = team.lanes("f64"));
-    const lengthIn = (m: number): number => byType[molecules.type[m]]?.length ?? 0;
-    const count = molecules.type.reduce((sum, _, m) => sum + lengthIn(m), 0) / (size + width);
+    const stride = size + width;
+    const rowsOf = (m: number): readonly number[] => byType[molecules.type[m]] ?? NONE;
+    const count = molecules.type.reduce((sum, _, m) => sum + rowsOf(m).length, 0) / stride;
+    const lanes = (this.lanes = team.lanes("f64") * (count < FEWEST_TERMS_TO_UNROLL ? 1 : VECTORS_AT_ONCE));
     const [molecule, start] = [new Int32Array(count), new Int32Array(count)];
     for (let m = 0, term = 0; m < molecules.count; m++) {
-      for (let at = 0; at < lengthIn(m); at += size + width, term++) [molecule[term], start[term]] = [m, at];
+      for (let at = 0, end = rowsOf(m).length; at < end; at += stride) {
+        molecule[term] = m;
+        start[term++] = at;
+      }
     }
-    const entry = (term: number, k: number): number => byType[molecules.type[molecule[term]]]?.[start[term] + k] ?? 0;
-    const siteOf = (term: number, k: number): number => molecules.firstSite[molecule[term]] + entry(term, k);
+    const siteOf = (term: number, k: number): number =>
+      molecules.firstSite[molecule[term]] + rowsOf(molecule[term])[start[term] + k];
     const blocks = schedule(count, size, siteOf, molecules.firstSite[molecules.count], team.queues);
     this.jobs = blocks.map(({ queue, terms }) => {
       const rows = Math.ceil(terms.length / lanes);
@@ -80,9 +89,12 @@ export class TermTable {
       const parameters = team.allocate(Float64Array, rows * width * lanes);
       // Each lane has a stretch of its own, so that it need not wait for what its neighbour adds to the same site.
       for (let place = 0; place < rows * lanes; place++) {
-        const [term, row, lane] = [terms[Math.min(place, terms.length - 1)], place % rows, Math.floor(place / rows)];
+        const term = terms[Math.min(place, terms.length - 1)];
+        const row = place % rows;
+        const lane = (place - row) / rows;
+        const own = rowsOf(molecule[term]);
         for (let k = 0; k < size; k++) sites[(row * size + k) * lanes + lane] = SITE_BYTES * siteOf(term, k);
-        for (let k = 0; k < width; k++) parameters[(row * width + k) * lanes + lane] = entry(term, size + k);
+        for (let k = 0; k < width; k++) parameters[(row * width + k) * lanes + lane] = own[start[term] + size + k];
       }
       return { queue, count: terms.length, sites: sites.byteOffset, parameters: parameters.byteOffset };
     });
@@ -93,9 +105,9 @@ export class TermTable {
   kernel(key: string, write: (terms: TermLanes, given: TermArguments) => void): TermKernel {
     const { lanes } = this;
     const { size, width } = this.list;
-    const options = { parameters: PARAMETERS, key: `terms ${size} ${width} ${key}` };
+    const options = { parameters: PARAMETERS, key: `terms ${lanes} ${size} ${width} ${key}` };
     return this.team.kernel(options, (code, sites, values, count, allSums, position, force, all, scalar) => {
-      const sums = Sums.own(code, allSums);
+      const sums = range(SUMS).map(() => code.variable(code.zero("f64", lanes)));
       const liveRows = count.sub(code.constant("f64", range(lanes)).mul(code.end.to("f64")));
       code.for(code.first, code.end, 1, (row) => {
         const [ownSites, ownValues] = [sites.at(row.mul(size * lanes)), values.at(row.mul(width * lanes))];
@@ -105,10 +117,11 @@ export class TermTable {
           parameters: range(width).map((k) => ownValues.at(k * lanes).load(lanes)),
           isLive,
           site: (array, k) => range(lanes).map((lane) => array.bytesOn(ownSites.at(k * lanes + lane).load())),
-          addToSum: (index, value) => sums.at(index).accumulate(value.where(isLive).sum()),
+          addToSum: (index, value) => sums[index].accumulate(value.where(isLive)),
         };
         write(terms, { position, force, wantsAll: all.ne(0), scalar });
       });
+      sums.forEach((sum, k) => Sums.own(code, allSums).at(k).accumulate(sum.get().sum()));
     });
   }
 

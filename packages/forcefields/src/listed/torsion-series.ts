@@ -17,6 +17,7 @@ export function isSeries({ energy, c, n }: BondedTerm): boolean {
 /** One such energy for each four sites, with the sum of their terms. */
 export function seriesTerms(terms: readonly BondedTerm[]): ListedTerm[] {
   const sums = new Map<string, { sites: readonly number[]; p: number[]; q: number[] }>();
+  const multiples: (number[][] | undefined)[] = [];
   for (const { sites, c, k = 0, n = 0, phase = 0 } of terms) {
     const key = sites.join();
     const sum = sums.get(key) ?? { sites, p: [], q: [] };
@@ -29,23 +30,26 @@ export function seriesTerms(terms: readonly BondedTerm[]): ListedTerm[] {
         1,
       );
     else {
-      const [cos, sin] = multipleAngle(Math.abs(n));
+      const [cos, sin] = (multiples[Math.abs(n)] ??= multipleAngle(Math.abs(n)));
       addTo(sum.p, [1], k);
       addTo(sum.p, cos, k * Math.cos(phase));
       if (Math.abs(Math.sin(phase)) > ROUND_OFF) addTo(sum.q, sin, Math.sign(n) * k * Math.sin(phase));
     }
   }
-  const texts = new Map<string, string>();
+  const forms: (ReturnType<typeof formOf> | undefined)[] = [];
   return [...sums.values()].map(({ sites, p, q }) => {
     const degree = DEGREE_STEP * Math.max(1, Math.ceil(Math.max(p.length - 1, q.length) / DEGREE_STEP));
-    const names = [range(degree + 1).map((k) => `p${k}`), range(q.length > 0 ? degree : 0).map((k) => `q${k}`)];
+    const form = (forms[2 * degree + Math.sign(q.length)] ??= formOf(degree, q.length > 0));
     const parameters: Record<string, number> = {};
-    [p, q].forEach((values, which) => names[which].forEach((name, k) => (parameters[name] = values.at(k) ?? 0)));
-    const key = names.join();
-    const energy = texts.get(key) ?? `${horner(names[0])} + sin(phi) * (${horner(names[1])})`;
-    texts.set(key, energy);
-    return { sites, energy, parameters };
+    for (let k = 0; k < form.p.length; k++) parameters[form.p[k]] = k < p.length ? p[k] : 0;
+    for (let k = 0; k < form.q.length; k++) parameters[form.q[k]] = k < q.length ? q[k] : 0;
+    return { sites, energy: form.energy, parameters };
   });
+}
+
+function formOf(degree: number, hasSine: boolean): { p: string[]; q: string[]; energy: string } {
+  const [p, q] = [range(degree + 1).map((k) => `p${k}`), range(hasSine ? degree : 0).map((k) => `q${k}`)];
+  return { p, q, energy: `${horner(p)} + sin(phi) * (${horner(q)})` };
 }
 
 function horner(names: readonly string[]): string {
@@ -54,11 +58,11 @@ function horner(names: readonly string[]): string {
 
 /** Of polynomials, lowest power first. The sum grows only for coefficients that are not zero. */
 function addTo(sum: number[], polynomial: readonly number[], factor: number): number[] {
-  polynomial.forEach((coefficient, power) => {
-    if (factor * coefficient === 0) return;
+  for (let power = 0; power < polynomial.length; power++) {
+    if (factor * polynomial[power] === 0) continue;
     while (sum.length <= power) sum.push(0);
-    sum[power] += factor * coefficient;
-  });
+    sum[power] += factor * polynomial[power];
+  }
   return sum;
 }
 
