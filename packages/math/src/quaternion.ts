@@ -67,7 +67,11 @@ export function bestRotation(
   to: readonly Readonly<Vec3>[],
   weights: readonly number[] = from.map(() => 1),
 ): Quat {
-  const sum = (a: number, b: number): number => from.reduce((s, point, i) => s + weights[i] * point[a] * to[i][b], 0);
+  const sum = (a: number, b: number): number => {
+    let total = 0;
+    for (let i = 0; i < from.length; i++) total += weights[i] * from[i][a] * to[i][b];
+    return total;
+  };
   const [xx, xy, xz] = [sum(0, 0), sum(0, 1), sum(0, 2)];
   const [yx, yy, yz] = [sum(1, 0), sum(1, 1), sum(1, 2)];
   const [zx, zy, zz] = [sum(2, 0), sum(2, 1), sum(2, 2)];

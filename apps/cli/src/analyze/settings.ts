@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isAbsolute, join, relative } from "node:path";
 import type { AnalysisResult } from "@rb/analysis";
-import type { MethodChoice, Model, Units } from "@rb/core";
+import type { MethodChoice, Units } from "@rb/core";
 import type { RecordedStage } from "@rb/simulation/internal";
 import { parse } from "yaml";
 import { refuse } from "../files.js";
@@ -31,7 +31,8 @@ export interface StageSettings extends RecordedStage {
 export interface Settings {
   readonly units: Units["name"];
   readonly dimensions?: 2 | 3;
-  readonly models: Readonly<Record<string, Omit<Model, "name">>>;
+  /** Only their names. */
+  readonly models: Readonly<Record<string, unknown>>;
   readonly output: { readonly directory: string };
   readonly stages: readonly StageSettings[];
 }
@@ -45,7 +46,9 @@ export function readSettings(directory: string): Settings {
   addInputs(path);
   let found: Partial<Omit<Settings, "stages"> & { version: number; stages: readonly Partial<StageSettings>[] }> | null;
   try {
-    found = parse(readFileSync(path, "utf8")) as typeof found;
+    // A protein's lists of sites and terms would take the parser ten seconds.
+    const brief = (models: string): string => models.replace(/^ {6}- [[{].*[\]}]\n/gm, "");
+    found = parse(readFileSync(path, "utf8").replace(/^models:\n[^]*?^(?=\S)/m, brief)) as typeof found;
   } catch {
     found = null;
   }

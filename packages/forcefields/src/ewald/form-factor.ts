@@ -12,7 +12,7 @@ const BINS_AN_E_FOLD = 500;
 /** However long the cut-off, a molecule spans this many bins. */
 const LEAST_BINS = 50;
 /** Up to this many charges, every pair is summed. */
-const PIECE = 256;
+const PIECE = 128;
 
 /**
  * Debye's Σ q q sin(kr)/kr over the pairs of a molecule's charges, as a function of k.

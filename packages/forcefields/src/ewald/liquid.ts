@@ -32,7 +32,7 @@ const PACKED_SPACING = 1.35;
 const STRUCTURE = { screened: 0.15, neutralAt: 4.5, peak: 1.7 };
 
 /** A larger molecule counts as several, or the error that is allowed would fall as the molecule grows. */
-const MOST_SITES = 512;
+const MOST_SITES = 32;
 
 /** A sum asks for its liquid when it is checked, when it is made, and after each move of a barostat. */
 const liquids = new WeakMap<System, Map<string, Liquid>>();

@@ -31,6 +31,7 @@ export class ForceField {
   private readonly generatesPairs: boolean;
   private readonly atomRows: ReadonlyMap<string, Row>;
   private readonly entries = new Map<string, { order: number; terms: Parameters[] }>();
+  private readonly found = new Map<string, readonly Parameters[] | undefined>();
 
   constructor({ shared }: Sections, user: Row) {
     const [defaults, second] = [0, 1].map((k) => shared.get("defaults")?.at(k));
@@ -79,6 +80,12 @@ export class ForceField {
 
   /** The entry with the fewest wildcards, and of those the first. It has several terms only for dihedrals of type 9. */
   find(table: TableName, form: number, types: readonly string[]): readonly Parameters[] | undefined {
+    const key = `${table} ${form} ${types.join(" ")}`;
+    if (!this.found.has(key)) this.found.set(key, this.search(table, form, types));
+    return this.found.get(key);
+  }
+
+  private search(table: TableName, form: number, types: readonly string[]): readonly Parameters[] | undefined {
     let best: { rank: number; terms: Parameters[] } | undefined;
     for (let mask = 0; mask < (table === "dihedraltypes" ? 16 : 1); mask++) {
       const pattern = types.map((type, k) => (mask & (1 << k) ? WILDCARD : type));

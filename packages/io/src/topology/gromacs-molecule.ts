@@ -142,7 +142,13 @@ export class MoleculeReader {
     const [a, b] = sites.map((site) => this.types[site]);
     const lj = row.fields.length > 3 ? this.field.lennardJones({ row, first: 3 }) : this.field.pair(a, b);
     if (!lj) throw this.missing(row, "pairtypes", [a.name, b.name]);
-    this.molecule.pairs.push({ sites, ...lj, coulomb: this.field.scale14.coulomb, location: row.location });
+    this.molecule.pairs.push({
+      sites,
+      sigma: lj.sigma,
+      epsilon: lj.epsilon,
+      coulomb: this.field.scale14.coulomb,
+      location: row.location,
+    });
   }
 
   private readAngle(row: Row): void {
@@ -209,8 +215,9 @@ export class MoleculeReader {
   }
 
   private sites(row: Row, count: number): number[] {
-    const sites = Array.from({ length: count }, (_, column) => this.atom(row, column));
-    if (new Set(sites).size < count) throw row.error("This line names an atom twice.", "Name different atoms.");
+    const sites = new Array<number>(count).fill(0).map((_, column) => this.atom(row, column));
+    if (sites.some((site, k) => sites.indexOf(site) < k))
+      throw row.error("This line names an atom twice.", "Name different atoms.");
     return sites;
   }
 

@@ -89,6 +89,7 @@ export class Preprocessor {
   }
 
   private expand(fields: readonly string[], row: Row, depth: number): readonly string[] {
+    if (!fields.some((field) => this.macros.has(field))) return fields;
     const expanded: string[] = [];
     for (const field of fields) {
       const value = this.macros.get(field);
@@ -139,9 +140,10 @@ export class Preprocessor {
 function* logicalLines(lines: readonly string[]): Generator<{ text: string; line: number }> {
   for (let at = 0; at < lines.length; at++) {
     const line = at + 1;
-    const pieces = [lines[at].trimEnd()];
-    while (pieces[pieces.length - 1].endsWith("\\") && at + 1 < lines.length) pieces.push(lines[++at].trimEnd());
-    const joined = pieces.map((piece) => piece.replace(/\\$/, "")).join(" ");
+    let joined = "";
+    let piece = lines[at].trimEnd();
+    for (; piece.endsWith("\\"); piece = lines.at(++at)?.trimEnd() ?? "") joined += `${piece.slice(0, -1)} `;
+    joined += piece;
     const text = joined.split(";", 1)[0].trim();
     if (text !== "") yield { text, line };
   }

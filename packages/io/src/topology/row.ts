@@ -6,6 +6,8 @@ import type { Source } from "../source.js";
 
 /** The fields of one line of a topology. */
 export class Row {
+  private parsed?: readonly number[];
+
   constructor(
     readonly fields: readonly string[],
     readonly location: Location,
@@ -30,8 +32,12 @@ export class Row {
   }
 
   /** The numbers from a column to the end of the line. */
-  reals(first: number): number[] {
-    return this.fields.slice(first).map((_, k) => this.real(first + k, "a parameter"));
+  reals(first: number): readonly number[] {
+    // A line of a force field's table is read for each term that takes it.
+    if (this.parsed?.length !== this.fields.length - first) {
+      this.parsed = this.fields.slice(first).map((_, k) => this.real(first + k, "a parameter"));
+    }
+    return this.parsed;
   }
 
   private checked(value: number, column: number, what: string, kind: string): number {

@@ -25,7 +25,7 @@ function alongNormal([i, j, k, l]: readonly Vec3[], a: number, b: number, distan
   return add(i, along(cross(arm(k, a), arm(l, b)), distance));
 }
 
-type Recipe = [name: string, count: number, make: (parameters: number[]) => Construction];
+type Recipe = [name: string, count: number, make: (parameters: readonly number[]) => Construction];
 
 /** By number of atoms and function type, from GROMACS's reference manual under "Virtual interaction sites". */
 const CONSTRUCTIONS: Readonly<Record<string, Recipe | undefined>> = {

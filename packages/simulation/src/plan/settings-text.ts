@@ -1,5 +1,7 @@
 import { stringify } from "yaml";
 
+type Collection = Iterable<unknown> | Readonly<Record<string, unknown>>;
+
 const HEADING = "# Every value that this run used, in the run's units. It is a run file itself.";
 /** Mappings this deep, such as a site or a force term, take one line unless they hold a mapping. */
 const ONE_LINE_DEPTH = 3;
@@ -8,7 +10,9 @@ const ONE_LINE_DEPTH = 3;
 export function settingsAsYaml(settings: object): string {
   const words = new Map<string, string>();
   const quoted = (word: string): string => {
-    const text = words.get(word) ?? (/\p{Cc}/u.test(word) ? JSON.stringify(word) : inBrackets(word));
+    const known = words.get(word);
+    if (known) return known;
+    const text = /\p{Cc}/u.test(word) ? JSON.stringify(word) : inBrackets(word);
     words.set(word, text);
     return text;
   };
@@ -16,28 +20,28 @@ export function settingsAsYaml(settings: object): string {
     if (typeof value === "string") return quoted(value);
     if (!isCollection(value)) return Number.isFinite(value) && value !== 0 ? String(value) : scalar(value);
     const items = isList(value)
-      ? Array.from(value, inLine)
-      : entriesOf(value).map(([key, item]) => `${quoted(key)}: ${inLine(item)}`);
-    const [open, close] = isList(value) ? "[]" : "{}";
-    return items.length > 0 ? `${open} ${items.join(", ")} ${close}` : open + close;
+      ? listOf(value).map(inLine)
+      : keysOf(value).map((key) => `${quoted(key)}: ${inLine(value[key])}`);
+    if (items.length === 0) return isList(value) ? "[]" : "{}";
+    return isList(value) ? `[ ${items.join(", ")} ]` : `{ ${items.join(", ")} }`;
   };
   /** The text of a block goes on from its first line's indent. */
-  const block = (value: object, depth: number, indent: string): string => {
+  const block = (value: Collection, depth: number, indent: string): string => {
     const inner = `${indent}  `;
     const lines = isList(value)
-      ? Array.from(value, (item) => `- ${isBlock(item, depth + 1) ? block(item, depth + 1, inner) : inLine(item)}`)
-      : entriesOf(value).map(
-          ([key, item]) =>
-            `${quoted(key)}:${isBlock(item, depth + 1) ? `\n${inner}${block(item, depth + 1, inner)}` : ` ${inLine(item)}`}`,
-        );
+      ? listOf(value).map((item) => `- ${isBlock(item, depth + 1) ? block(item, depth + 1, inner) : inLine(item)}`)
+      : keysOf(value).map((key) => {
+          const item = value[key];
+          return `${quoted(key)}:${isBlock(item, depth + 1) ? `\n${inner}${block(item, depth + 1, inner)}` : ` ${inLine(item)}`}`;
+        });
     return lines.join(`\n${indent}`);
   };
-  return `${HEADING}\n\n${block(settings, 0, "")}\n`;
+  return `${HEADING}\n\n${block({ ...settings }, 0, "")}\n`;
 }
 
-function isBlock(value: unknown, depth: number): value is object {
+function isBlock(value: unknown, depth: number): value is Collection {
   if (!isCollection(value)) return false;
-  if (isList(value)) return Array.from(value).some(isCollection);
+  if (isList(value)) return listOf(value).some(isCollection);
   return Object.values(value).some(
     (item) => item !== undefined && (depth < ONE_LINE_DEPTH || (isCollection(item) && !isList(item))),
   );
@@ -51,14 +55,18 @@ function scalar(value: unknown): string {
   return Object.is(value, 0) ? "0" : stringify(value ?? null).trim();
 }
 
-function entriesOf(mapping: object): [string, unknown][] {
-  return Object.entries(mapping).filter(([, item]) => item !== undefined);
+function keysOf(mapping: Readonly<Record<string, unknown>>): string[] {
+  return Object.keys(mapping).filter((key) => mapping[key] !== undefined);
 }
 
-function isCollection(value: unknown): value is object {
+function listOf(list: Iterable<unknown>): unknown[] {
+  return Array.isArray(list) ? list : [...list];
+}
+
+function isCollection(value: unknown): value is Collection {
   return typeof value === "object" && value !== null;
 }
 
-function isList(value: object): value is Iterable<unknown> {
+function isList(value: Collection): value is Iterable<unknown> {
   return Symbol.iterator in value;
 }

@@ -44,23 +44,23 @@ export function fitMolecule(
   let worst = { shift: 0, atom: atoms.reduce((a, b) => Math.max(a, b)) };
   const bodies = type.bodies.map((body) => {
     const hasMasses = body.sites.some((s) => type.sites[s].mass > 0);
-    const weightOf = (s: number): number => (atoms[s] < 0 ? 0 : hasMasses ? type.sites[s].mass : 1);
+    const weights = body.sites.map((s) => (atoms[s] < 0 ? 0 : hasMasses ? type.sites[s].mass : 1));
     const points = body.sites.map((s) => found[s]);
     const motions = body.sites.map((s): Vec3 => {
       return frame.velocities && atoms[s] >= 0 ? vectorAt(frame.velocities, atoms[s]) : [0, 0, 0];
     });
     const given = orientationInFile(type, body, assignment, frame);
     if (!given && body.sites.length === 1 && turnsUnseen(body)) isOriented = false;
-    const fitted = fitBody(body, body.sites.map(weightOf), points, motions, given, type.dimensions);
-    body.sites.forEach((s, k) => {
+    const fitted = fitBody(body, weights, points, motions, given, type.dimensions);
+    for (let k = 0; k < points.length; k++) {
       // A massless site follows from the others, and programs often write it a step out of date.
-      if (weightOf(s) === 0) return;
-      const shift = norm(subtract(add(fitted.position, rotate(fitted.orientation, body.offsets[k])), found[s]));
-      if (shift > worst.shift) worst = { shift, atom: atoms[s] };
-    });
+      if (weights[k] === 0) continue;
+      const shift = norm(subtract(add(fitted.position, rotate(fitted.orientation, body.offsets[k])), points[k]));
+      if (shift > worst.shift) worst = { shift, atom: atoms[body.sites[k]] };
+    }
     return withMotionInFile(fitted, body, assignment, frame);
   });
-  return { type, bodies, ...worst, isOriented };
+  return { type, bodies, shift: worst.shift, atom: worst.atom, isOriented };
 }
 
 function fitBody(
@@ -71,17 +71,15 @@ function fitBody(
   given?: Quat,
   dimensions?: 2 | 3,
 ): BodyState {
-  const total = weights.reduce((sum, weight) => sum + weight);
-  const mean = (vectors: readonly Readonly<Vec3>[]): Vec3 =>
-    vectors.reduce<Vec3>((sum, vector, k) => add(sum, scale(vector, weights[k] / total)), [0, 0, 0]);
-  const [middle, centre, drift] = [mean(body.offsets), mean(points), mean(motions)];
-  const arms = body.offsets.map((offset) => subtract(offset, middle));
+  const { middle, arms, axes } = spreadOf(body, weights);
+  const [centre, drift] = [mean(points, weights), mean(motions, weights)];
   const spokes = points.map((point) => subtract(point, centre));
   const orientation = given ?? (body.sites.length > 1 ? bestTurn(dimensions, arms, spokes, weights) : body.frame);
-  const moment = mean(arms.map((arm, k) => cross(arm, rotate(conjugate(orientation), subtract(motions[k], drift)))));
-  const row = (a: number): Vec3 =>
-    mean(arms.map((arm) => arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3));
-  const spin = norm(moment) > 0 ? solveWhereDetermined([0, 1, 2].map(row), moment) : moment;
+  const back = conjugate(orientation);
+  const turning = arms.map((arm, k) => cross(arm, rotate(back, subtract(motions[k], drift))));
+  const moment = mean(turning, weights);
+  let spin: Vec3 = [0, 0, 0];
+  for (const { axis, value } of axes) spin = add(spin, scale(axis, dot(axis, moment) / value));
   return {
     position: subtract(centre, rotate(orientation, middle)),
     orientation: [...orientation],
@@ -90,11 +88,45 @@ function fitBody(
   };
 }
 
-/** The pseudo-inverse: atoms on a line say nothing of the spin about it. */
-function solveWhereDetermined(tensor: Vec3[], right: Vec3): Vec3 {
-  const { values, vectors } = symmetricEigen(tensor);
-  return (vectors as Vec3[]).reduce<Vec3>(
-    (sum, axis, k) => (values[k] > 1e-9 * values[2] ? add(sum, scale(axis, dot(axis, right) / values[k])) : sum),
-    [0, 0, 0],
+/** How a body's weights lie about their middle. */
+interface Spread {
+  readonly weights: readonly number[];
+  readonly middle: Vec3;
+  readonly arms: Vec3[];
+  /** The principal axes that have a moment. Atoms on a line say nothing of the spin about it. */
+  readonly axes: readonly { readonly axis: Vec3; readonly value: number }[];
+}
+
+/** That of the latest molecule, as the next mostly has the same atoms. */
+const spreads = new WeakMap<BodyType, Spread>();
+
+function spreadOf(body: BodyType, weights: readonly number[]): Spread {
+  const known = spreads.get(body);
+  if (known?.weights.every((weight, k) => weight === weights[k])) return known;
+  const middle = mean(body.offsets, weights);
+  const arms = body.offsets.map((offset) => subtract(offset, middle));
+  if (arms.length === 1) return { weights, middle, arms, axes: [] };
+  const row = (arm: Vec3, a: number): Vec3 =>
+    arm.map((entry, b) => (a === b ? dot(arm, arm) : 0) - arm[a] * entry) as Vec3;
+  const { values, vectors } = symmetricEigen(
+    [0, 1, 2].map((a) =>
+      mean(
+        arms.map((arm) => row(arm, a)),
+        weights,
+      ),
+    ),
   );
+  const axes = values
+    .map((value, k) => ({ axis: vectors[k] as Vec3, value }))
+    .filter(({ value }) => value > 1e-9 * values[2]);
+  const spread = { weights, middle, arms, axes };
+  spreads.set(body, spread);
+  return spread;
+}
+
+function mean(vectors: readonly Readonly<Vec3>[], weights: readonly number[]): Vec3 {
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const sum: Vec3 = [0, 0, 0];
+  for (let k = 0; k < vectors.length; k++) for (let a = 0; a < 3; a++) sum[a] += vectors[k][a] * (weights[k] / total);
+  return sum;
 }
