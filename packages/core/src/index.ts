@@ -57,7 +57,7 @@ export { scaleBox, scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
 export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
-export { createSystem, describeBody, namesOf, type System } from "./system.js";
+export { createSystem, describeBody, namesOf, siteOffsets, type System } from "./system.js";
 export { holdsAll, type Surroundings, type Wall } from "./surroundings.js";
 export { MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";
 export { spreadVirtualForces } from "./virtual-sites.js";

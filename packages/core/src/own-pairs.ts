@@ -3,7 +3,10 @@ import type { Model, Pair14, VirtualSite } from "./model.js";
 
 /** How the sites of a molecule that changes its shape interact with each other. */
 export interface OwnPairs {
-  /** For each site, the later ones that it is no ordinary pair with, ascending: the excluded and the 1-4 ones. */
+  /**
+   * For each site, the later ones that it is no ordinary pair with, ascending: the excluded and the 1-4 ones.
+   * Two sites of one body never interact, whether or not they are listed.
+   */
   readonly excluded: readonly (readonly number[])[];
   readonly pairs14: readonly Pair14[];
   readonly scale14: { readonly lj: number; readonly coulomb: number };
@@ -25,7 +28,6 @@ export function findOwnPairs(model: Model, virtualSites: readonly VirtualSite[])
   const excluded = host.map(() => new Set<number>());
   const exclude = ([a, b]: readonly number[]): unknown => excluded[Math.min(a, b)].add(Math.max(a, b));
   model.exclusions?.forEach(exclude);
-  for (const sites of model.fragments ?? []) for (const a of sites) for (const b of sites) if (a < b) exclude([a, b]);
   const piece = connectedPieces(host.length, model.fragments ?? []);
   const threeApart: Pair14[] = [];
   const isSearched = excludeWithin > 0 || !model.pairs14;

@@ -127,7 +127,8 @@ export function createSystem(molecules: readonly MoleculeType[], units: Units): 
   };
 }
 
-function siteOffsets({ sites, bodies }: MoleculeType): Float64Array {
+/** The part of `System.sites.offset` that belongs to one molecule. */
+export function siteOffsets({ sites, bodies }: MoleculeType): Float64Array {
   const offsets = new Float64Array(3 * sites.length);
   for (const body of bodies) body.sites.forEach((s, k) => offsets.set(body.offsets[k], 3 * s));
   return offsets;

@@ -123,7 +123,7 @@ test("a virtual site is excluded as the site that it follows is, and a fragment 
   });
   const { excluded, pairs14 } = createMoleculeType(model).ownPairs;
   expect(pairs14.map(({ sites }) => sites.join(""))).toEqual(["03", "14", "36"]);
-  expect(excluded.map((later) => later.join(""))).toEqual(["1236", "2346", "3456", "456", "5", "", ""]);
+  expect(excluded.map((later) => later.join(""))).toEqual(["1236", "2346", "346", "456", "5", "", ""]);
 });
 
 describe("a mixture of all treatments", () => {

@@ -1,4 +1,11 @@
-import { totalMass, type ForceBuffer, type SiteConfiguration, type SiteForces, type System } from "@rb/core";
+import {
+  siteOffsets,
+  totalMass,
+  type ForceBuffer,
+  type SiteConfiguration,
+  type SiteForces,
+  type System,
+} from "@rb/core";
 import { mirrorOf, Sums, type Team } from "@rb/simd";
 import { bodyKernels, type BodyKernels } from "./body-kernels.js";
 import { bodiesOf, cutIntoPieces, type PieceList, type Pieces } from "./pieces.js";
@@ -22,7 +29,7 @@ export class BodyForces {
     private readonly system: System,
     private readonly farthest: number,
   ) {
-    this.pieces = cutIntoPieces(team, system, (_, firstSite) => system.sites.offset.subarray(3 * firstSite));
+    this.pieces = cutIntoPieces(team, system, (type) => siteOffsets(system.moleculeTypes[type]));
     this.kernels = bodyKernels(team);
     this.virtualSites = new VirtualSites(team, system);
     this.mass = mirrorOf(team, system.bodies.mass);

@@ -26,11 +26,11 @@ export interface Pieces {
   readonly tails: PieceList;
 }
 
-/** @param vectorsOf Three numbers for each site of a type, given the first site of one molecule of that type. */
+/** @param vectorsOf Three numbers for each site of a type. */
 export function cutIntoPieces(
   team: Team,
   { molecules, bodies, sites }: System,
-  vectorsOf: (type: number, firstSite: number) => Float64Array,
+  vectorsOf: (type: number) => Float64Array,
 ): Pieces {
   const { type, firstBody, firstSite } = molecules;
   const examples = new Map<number, number>();
@@ -42,7 +42,7 @@ export function cutIntoPieces(
   const spans: { site: number; start: number; end: number }[][] = [];
   let filled = 0;
   for (const [t, m] of examples) {
-    const vectors = vectorsOf(t, firstSite[m]);
+    const vectors = vectorsOf(t);
     const members = range(firstBody[m + 1] - firstBody[m]).map((): number[] => []);
     sites.body.subarray(firstSite[m], firstSite[m + 1]).forEach((i, s) => members[i - firstBody[m]].push(s));
     spans[t] = members.map((own) => {

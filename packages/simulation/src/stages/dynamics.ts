@@ -9,6 +9,7 @@ import {
   type State,
   type Want,
 } from "@rb/core";
+import { teamOf } from "@rb/simd";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
 import type { RunOptions } from "../simulation.js";
@@ -44,7 +45,7 @@ export class DynamicsStage implements Stage {
     this.stepper = createStepper(plan, stage, forces, start, this, profile);
     this.snapshot = {
       state: createState(system, null),
-      forces: createForceBuffer(system, forces.forces),
+      forces: createForceBuffer(system, forces.forces, teamOf(forces.forces.siteForce)),
       bathEnergy: 0,
     };
     const innerSteps = (forces.levels ?? []).reduce((product, { substeps }) => product * substeps, 1);

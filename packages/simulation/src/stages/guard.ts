@@ -7,6 +7,7 @@ import {
   type State,
   type System,
 } from "@rb/core";
+import { norm } from "@rb/math";
 import { mirrorOf, perTeam, sumOf, Sums, type Team } from "@rb/simd";
 
 const NAMED_BODIES = 5;
@@ -27,12 +28,15 @@ export class Guard {
     timestep: number,
     pairs: readonly PairPart[],
   ) {
-    const { body, offset } = system.sites;
-    const reach = new Float64Array(system.bodies.count);
-    body.forEach((i, s) => {
-      reach[i] = Math.max(reach[i], Math.sqrt(offset[3 * s] ** 2 + offset[3 * s + 1] ** 2 + offset[3 * s + 2] ** 2));
-    });
-    this.leverage = system.bodies.inertia.map((moment, k) => (moment > 0 ? reach[Math.floor(k / 3)] / moment : 0));
+    const { molecules, moleculeTypes } = system;
+    const ofTypes = moleculeTypes.map(({ bodies }) =>
+      bodies.flatMap(({ offsets, inertia }) => {
+        const reach = offsets.reduce((most, offset) => Math.max(most, norm(offset)), 0);
+        return inertia.map((moment) => (moment > 0 ? reach / moment : 0));
+      }),
+    );
+    this.leverage = new Float64Array(3 * system.bodies.count);
+    molecules.type.forEach((type, m) => this.leverage.set(ofTypes[type], 3 * molecules.firstBody[m]));
     const sigma = system.moleculeTypes
       .flatMap(({ sites }) => sites)
       .reduce((most, site) => Math.max(most, site.sigma), 0);
