@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { describeProblem, InputError, RunError, type Problem } from "@rb/core";
-import { AddressSpaceError } from "@rb/simulation/node-internal";
+import { explainMemory } from "@rb/simulation/node-internal";
 import { CommanderError } from "commander";
 import { createProgram } from "./program.js";
 import { relaunchIfCramped } from "./relaunch.js";
@@ -25,7 +25,7 @@ try {
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
-  const problem = problemOf(error);
+  const problem = problemOf(explainMemory(error));
   tell(`error: ${describeProblem(problem)}`);
   if (process.env.RB_DEBUG) console.error(error);
   if (process.argv.includes("--json")) printJson({ error: problem });
@@ -33,11 +33,6 @@ function report(error: unknown): number {
 }
 
 function problemOf(error: unknown): Problem {
-  if (error instanceof InputError || error instanceof RunError || error instanceof AddressSpaceError) {
-    return error.problem;
-  }
-  if (error instanceof RangeError && error.message.includes("allocation failed")) {
-    return { reason: "There is too little memory.", cure: "Raise any ulimit -v, or run fewer jobs at a time." };
-  }
+  if (error instanceof InputError || error instanceof RunError) return error.problem;
   return { reason: `rb failed unexpectedly (${String(error)}).`, cure: "Please report it. RB_DEBUG=1 shows where." };
 }

@@ -33,7 +33,7 @@ export interface Storage {
   /** Keeps the first `keep` bytes, and goes on from there. */
   open(path: string, keep: number): OpenFile;
   /** Whatever happens meanwhile, the file holds either all of the old bytes or all of the new. */
-  replace(path: string, bytes: Uint8Array): void;
+  replace(path: string, bytes: Uint8Array | readonly Uint8Array[]): void;
   remove(path: string): void;
   /** Creates the directory and keeps other runs out of it, until the returned function is called. */
   lock(directory: string): () => void;

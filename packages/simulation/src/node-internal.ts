@@ -8,7 +8,6 @@ export { readRunStatus } from "./node/status.js";
 export type { RunStatus } from "./output/status.js";
 export {
   addressLimit,
-  AddressSpaceError,
   commonMemory,
   GUARDED_BYTES,
   roomForWorkers,
@@ -19,3 +18,4 @@ export { attempt, Draft, makeDirectory, replaceFile } from "./node/draft.js";
 export { inputsOf, reloaderOf } from "./node/inputs.js";
 export { identityOf, occupantOf, writtenFiles } from "./node/occupant.js";
 export { STOP_SIGNALS } from "./node/signals.js";
+export { explainMemory } from "./out-of-memory.js";

@@ -4,6 +4,7 @@ import { teamOf } from "@rb/simd";
 import { encodeCheckpoint, type Checkpoint } from "./checkpoint/checkpoint.js";
 import { savePlan } from "./checkpoint/planned.js";
 import { nextTurn, type Storage } from "./host.js";
+import { explainMemory } from "./out-of-memory.js";
 import type { OutputPolicy } from "./output/earlier.js";
 import { OpenFiles, type SavedFiles } from "./output/files.js";
 import { StatusKeeper } from "./output/status-keeper.js";
@@ -90,7 +91,8 @@ export class Runner {
       const stages = this.summaries();
       this.status.record(finished ? "finished" : "stopped");
       return { finished, stages };
-    } catch (error) {
+    } catch (thrown) {
+      const error = explainMemory(thrown);
       this.status.recordFailure(error);
       throw error;
     } finally {
@@ -136,7 +138,7 @@ export class Runner {
     });
   }
 
-  checkpoint(files = this.savedFiles ?? {}): Uint8Array {
+  checkpoint(files = this.savedFiles ?? {}): Uint8Array[] {
     const lacksRotation = this.plan.stages.at(this.finished.length)?.freedom.excludedRotations !== undefined;
     return encodeCheckpoint({
       ...savePlan(this.plan, this.finished.length + 1),

@@ -11,11 +11,13 @@ import {
 import { bytesSource, type Source } from "@rb/io";
 import type { ForceCheck } from "./check/finding.js";
 import { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
+import { joined } from "./checkpoint/codec.js";
 import { withFirstDefaults } from "./checkpoint/first-defaults.js";
 import { checkSameRun, latestCheckpoint } from "./checkpoint/resume.js";
 import { reportEnergy, type EnergyReport } from "./energy.js";
 import type { Storage } from "./host.js";
 import { summarizeMethods, type MethodSummary } from "./method-list.js";
+import { explainMemory } from "./out-of-memory.js";
 import type { Sample } from "./output/sample.js";
 import { decodeStatus, STATUS_FILE } from "./output/status.js";
 import { runDirectory } from "./plan/output.js";
@@ -26,6 +28,7 @@ import { parseRunFile, readRunFile, registryOf, type RunFile } from "./run-file/
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
 import type { StageResult } from "./stages/stage.js";
+import { census, checkSize } from "./start/size.js";
 import { buildStart } from "./start/start.js";
 
 export interface SimulationOptions {
@@ -153,7 +156,15 @@ interface OpenOptions extends SimulationOptions {
   readonly onInput?: (path: string) => void;
 }
 
-export async function openSimulation(
+export function openSimulation(input: string | object, options: OpenOptions, storage?: Storage): Promise<Simulation> {
+  return open(input, options, storage).catch(rethrow);
+}
+
+function rethrow(error: unknown): never {
+  throw explainMemory(error);
+}
+
+async function open(
   input: string | object,
   {
     name = "run file",
@@ -188,6 +199,10 @@ export async function openSimulation(
   const start = checkpoint
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
     : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
+  if (checkpoint) {
+    const types = Array.from(checkpoint.molecules, (type) => start.system.moleculeTypes[type]);
+    root.at("system").blame(() => checkSize(census(types), "copied", options.mostSites));
+  }
   const plan = await planRun(runFile, start, checkpoint);
   for (const file of namedInputs(runFile)) options.onInput?.(file);
   if (runFile.validator.registry.sources.some((source) => source.methods.length > 0)) {
@@ -222,8 +237,8 @@ export async function openSimulation(
     },
     frame: ({ velocities = false } = {}) =>
       (frames ??= new SiteFrames(start.system, undefined, terms)).of(runner.state, runner.clock, velocities),
-    checkpoint: () => runner.checkpoint(),
-    energy: () => reportEnergy(plan, runner.state, runner.clock.step),
+    checkpoint: () => joined(runner.checkpoint()),
+    energy: () => reportEnergy(plan, runner.state, runner.clock.step).catch(rethrow),
     // Few programs ask for it, so bundles can leave it out.
     checkForces: async () => (await import("./check/check-terms.js")).checkTerms(plan, runner.state),
     async run(runOptions = {}) {

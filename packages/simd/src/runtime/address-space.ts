@@ -1,3 +1,5 @@
+import { MemoryError } from "./memory.js";
+
 // Clusters limit a job's address space (`ulimit -v`), of which V8 reserves far more than it uses.
 
 const MIB = 2 ** 20;
@@ -9,7 +11,9 @@ export const SMALL_WORKER = { codeRangeSizeMb: 48 };
 /** What such a worker reserves as it starts: that, its stack, its heap and an arena of malloc. */
 export const WORKER_BYTES = 192 * MIB;
 
-const node = (globalThis as { process?: Partial<Pick<NodeJS.Process, "getBuiltinModule" | "platform">> }).process;
+const node = (
+  globalThis as { process?: Partial<Pick<NodeJS.Process, "constrainedMemory" | "getBuiltinModule" | "platform">> }
+).process;
 
 /** A number from one of Linux's tables about this process. */
 function lookUp(table: string, pattern: RegExp): number | undefined {
@@ -33,12 +37,20 @@ export function freeAddressSpace(): number {
 }
 
 /** The limit on the address space leaves no room for what kernels need. */
-export class AddressSpaceError extends RangeError {
-  readonly problem: { readonly reason: string; readonly cure: string };
-
+export class AddressSpaceError extends MemoryError {
   constructor(cure: string) {
     const reason = `The limit on the address space (ulimit -v ${addressLimit() / 1024}) leaves too little memory for the kernels.`;
-    super(`${reason} ${cure}`);
-    this.problem = { reason, cure };
+    super(reason, cure);
   }
+}
+
+/** In bytes: the memory of the machine or of the process's control group, and V8's heap. Infinite where unknown. */
+export function memoryLimits(): { machine: number; heap: number; heapInUse: number } {
+  const installed = node?.getBuiltinModule?.("node:os").totalmem() ?? Infinity;
+  const heap = node?.getBuiltinModule?.("node:v8").getHeapStatistics();
+  return {
+    machine: Math.min(installed, node?.constrainedMemory?.() || Infinity),
+    heap: heap?.heap_size_limit ?? Infinity,
+    heapInUse: heap?.used_heap_size ?? 0,
+  };
 }

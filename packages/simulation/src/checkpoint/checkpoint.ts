@@ -18,7 +18,7 @@ import { readBytes } from "../host.js";
 import type { SavedFiles } from "../output/files.js";
 import { siteShape, type Shape } from "../site-shape.js";
 import type { Clock, StageResult } from "../stages/stage.js";
-import { decode, encode, isCheckpoint } from "./codec.js";
+import { decode, encodeInPieces, isCheckpoint } from "./codec.js";
 import { withNames, type SavedNames } from "./names.js";
 
 export const RELEASE = manifest.version;
@@ -55,8 +55,8 @@ export interface Checkpoint {
   readonly files: SavedFiles;
 }
 
-export function encodeCheckpoint(checkpoint: Omit<Checkpoint, "release">): Uint8Array {
-  return encode({ release: RELEASE, ...checkpoint });
+export function encodeCheckpoint(checkpoint: Omit<Checkpoint, "release">): Uint8Array[] {
+  return encodeInPieces({ release: RELEASE, ...checkpoint });
 }
 
 export async function readCheckpoint(source: Source): Promise<Checkpoint> {
@@ -78,6 +78,7 @@ export function systemOf(checkpoint: Checkpoint): { system: System; state: State
 }
 
 export function saveShapes({ moleculeTypes }: System, terms: readonly ForceTerm[]): Checkpoint["shapes"] {
+  if (!terms.some(({ shapeOf }) => shapeOf)) return undefined;
   const shapes = moleculeTypes.map(({ sites }) => sites.map((site) => siteShape(site, terms) ?? null));
   return shapes.flat().some(Boolean) ? shapes : undefined;
 }

@@ -18,29 +18,49 @@ export function isCheckpoint(head: Uint8Array): boolean {
 }
 
 export function encode(content: object): Uint8Array {
+  return joined(encodeInPieces(content));
+}
+
+/** The bytes, in pieces. The arrays among them are not copies, so they must be used before the run goes on. */
+export function encodeInPieces(content: object): Uint8Array[] {
   const arrays: Uint8Array[] = [];
   let arrayBytes = 0;
   const tag = (tagged: Tagged): object => ({ [TAG]: tagged });
-  const text = JSON.stringify(content, (_, value: unknown) => {
-    if (Object.is(value, -0)) return tag(["number", "-0"]);
-    if (typeof value === "number" && !Number.isFinite(value)) return tag(["number", String(value)]);
-    if (!(value instanceof Float64Array || value instanceof Int32Array)) return value;
-    arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
-    arrayBytes += value.byteLength;
-    return tag([value instanceof Float64Array ? "f64" : "i32", arrayBytes - value.byteLength, value.length]);
-  });
-  const json = new TextEncoder().encode(text);
-  const bytes = new Uint8Array(HEADER_BYTES + json.length + arrayBytes + 4);
-  const view = new DataView(bytes.buffer);
-  bytes.set(new TextEncoder().encode(MAGIC));
-  view.setUint32(8, VERSION, true);
-  view.setUint32(12, json.length, true);
-  let end = HEADER_BYTES;
-  for (const piece of [json, ...arrays]) {
-    bytes.set(piece, end);
-    end += piece.length;
-  }
-  view.setUint32(end, crc32(bytes.subarray(0, end)), true);
+  // Only what holds a tag is copied. A replacer would slow JSON.stringify for every number of a large model.
+  const withTags = (value: unknown): unknown => {
+    if (typeof value === "number") {
+      return Object.is(value, -0)
+        ? tag(["number", "-0"])
+        : Number.isFinite(value)
+          ? value
+          : tag(["number", `${value}`]);
+    }
+    if (typeof value !== "object" || value === null) return value;
+    if (value instanceof Float64Array || value instanceof Int32Array) {
+      arrays.push(new Uint8Array(value.buffer, value.byteOffset, value.byteLength));
+      arrayBytes += value.byteLength;
+      return tag([value instanceof Float64Array ? "f64" : "i32", arrayBytes - value.byteLength, value.length]);
+    }
+    if ("toJSON" in value && typeof value.toJSON === "function") return withTags((value.toJSON as () => unknown)());
+    const before = Array.isArray(value) ? (value as unknown[]) : Object.values(value);
+    const after = before.map(withTags);
+    if (after.every((item, k) => item === before[k])) return value;
+    return Array.isArray(value) ? after : Object.fromEntries(Object.keys(value).map((key, k) => [key, after[k]]));
+  };
+  const json = new TextEncoder().encode(JSON.stringify(withTags(content)));
+  const pieces = [new TextEncoder().encode(MAGIC), word(VERSION), word(json.length), json, ...arrays];
+  return [...pieces, word(crc32(pieces))];
+}
+
+export function joined(pieces: readonly Uint8Array[]): Uint8Array {
+  const bytes = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, 0));
+  pieces.reduce((end, piece) => (bytes.set(piece, end), end + piece.length), 0);
+  return bytes;
+}
+
+function word(value: number): Uint8Array {
+  const bytes = new Uint8Array(4);
+  new DataView(bytes.buffer).setUint32(0, value, true);
   return bytes;
 }
 
@@ -57,7 +77,7 @@ export function decode(bytes: Uint8Array, file: string): unknown {
       "Upgrade rb.",
     );
   }
-  if (end < HEADER_BYTES || view.getUint32(end, true) !== crc32(bytes.subarray(0, end))) {
+  if (end < HEADER_BYTES || view.getUint32(end, true) !== crc32([bytes.subarray(0, end)])) {
     fail("The checkpoint is damaged or cut short.", "Put back a copy of it, or start again with --overwrite.");
   }
   const arraysStart = HEADER_BYTES + view.getUint32(12, true);
@@ -70,13 +90,13 @@ export function decode(bytes: Uint8Array, file: string): unknown {
   });
 }
 
-function crc32(bytes: Uint8Array): number {
+function crc32(pieces: readonly Uint8Array[]): number {
   const table = Int32Array.from({ length: 256 }, (_, byte) => {
     let remainder = byte;
     for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
     return remainder;
   });
   let crc = -1;
-  for (let k = 0; k < bytes.length; k++) crc = (crc >>> 8) ^ table[(crc ^ bytes[k]) & 0xff];
+  for (const bytes of pieces) for (let k = 0; k < bytes.length; k++) crc = (crc >>> 8) ^ table[(crc ^ bytes[k]) & 0xff];
   return ~crc >>> 0;
 }

@@ -33,10 +33,16 @@ export class Draft {
 }
 
 /** Whatever happens meanwhile, the file holds either all of the old content or all of the new. */
-export function replaceFile(path: string, content: string | Uint8Array, draftPath?: string): void {
+export function replaceFile(
+  path: string,
+  content: string | Uint8Array | readonly Uint8Array[],
+  draftPath?: string,
+): void {
   const draft = new Draft(path, draftPath);
   try {
-    draft.sink.append(typeof content === "string" ? new TextEncoder().encode(content) : content);
+    for (const piece of [content].flat()) {
+      draft.sink.append(typeof piece === "string" ? new TextEncoder().encode(piece) : piece);
+    }
     draft.commit();
   } finally {
     draft.discard();

@@ -63,7 +63,7 @@ export class OpenFiles {
   }
 
   /** What the checkpoint counts on is on the disk before it is. */
-  writeCheckpoint({ directory, file }: Target, bytes: Uint8Array): void {
+  writeCheckpoint({ directory, file }: Target, bytes: readonly Uint8Array[]): void {
     for (const open of [...this.logs.values(), ...this.trajectories.values()]) open.file.sync();
     this.storage.replace(this.storage.resolve(directory, file), bytes);
   }

@@ -1,4 +1,5 @@
 import { InputError, type Location } from "@rb/core";
+import { memoryLimits } from "@rb/simd/internal";
 import {
   Composer,
   isAlias,
@@ -74,11 +75,12 @@ function* tokensOf(source: string, lines: LineCounter, locate: (offset: number) 
 }
 
 function checkLength(text: string, file: string): void {
+  const most = Math.min(MAX_MARKS, Math.floor(memoryLimits().heap / 1000));
   const mark = /[,\n[{]|[:?-]\s/g;
   for (let marks = 0; mark.test(text); marks++) {
-    if (marks < MAX_MARKS) continue;
+    if (marks < most) continue;
     throw new InputError({
-      reason: `This has over ${MAX_MARKS} lines, keys and items, too many for a run file.`,
+      reason: `This has over ${most} lines, keys and items, too many for a run file.`,
       cure: "Check the path. A structure goes under system.file of a run file.",
       location: { file },
     });

@@ -17,6 +17,7 @@ import type { ModelLibrary } from "./models.js";
 import { namesInFile } from "./names.js";
 import { findEndless } from "./periodic.js";
 import { bodiesOf, type Placement } from "./placement.js";
+import { census, checkSize, watchedStructure } from "./size.js";
 import { assignInOrder, loadTopology, type InputFiles } from "./topology.js";
 import { makeWhole, walkOf, type Walk } from "./whole.js";
 
@@ -52,7 +53,11 @@ export async function startFromFile(
   const { units, warn } = runFile.validator;
   const entry = runFile.root.at("system", "file");
   if (await holdsCheckpoint(source)) return startFromCheckpoint(source, runFile, models, files);
-  const { frame, frames, format, assumedUnits } = await inspectFile(source, { units: units.name, warn, frame: index });
+  const { frame, frames, format, assumedUnits } = await inspectFile(watchedStructure(source), {
+    units: units.name,
+    warn,
+    frame: index,
+  });
   if (frames > 1 && index === undefined) {
     const reason = `${source.name} holds ${frames} frames, and the run starts from the first.`;
     entry.warner(warn)({ reason, cure: "Choose one with system.frame; -1 is the last." });
@@ -183,11 +188,11 @@ function fitFrame(
   settleFileValues(frame, assigned, runFile, models, settings.refit || format === "checkpoint");
   const endless = findEndless(frame, assigned);
   if (endless) throw assigner.errorAt(endless.atom, endless.reason, endless.cure);
-  const placed = assigned.map((assignment, m) => {
-    const { model, atoms } = assignment;
-    const { walk, type } = seen.get(model) ?? prepare(model, atoms);
-    return { ...fitMolecule(type, assignment, frame, walk), names: names.at(m) };
-  });
+  const prepared = assigned.map(({ model, atoms }) => seen.get(model) ?? prepare(model, atoms));
+  entry.at("file").blame(() => checkSize(census(prepared.map(({ type }) => type)), "read", runFile.mostSites));
+  const placed = prepared.map(({ type, walk }, m) =>
+    Object.assign(fitMolecule(type, assigned[m], frame, walk), { names: names.at(m) }),
+  );
   if (placed.length === 0) return { placed, box };
   const worst = placed.reduce((a, b) => (b.shift > a.shift ? b : a));
   if (worst.shift > LARGEST_SHIFT[units.name] && !settings.refit) {

@@ -5,6 +5,7 @@ import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { describeSites, type ModelSettings } from "./file-sites.js";
 import { residuesOf } from "./names.js";
+import { watchedStructure } from "./size.js";
 import type { InputFiles } from "./topology.js";
 import { makeWhole, nearestFirst } from "./whole.js";
 
@@ -21,7 +22,9 @@ export async function readModelFiles(runFile: RunFile, read: InputFiles["read"])
     checkKeys(settings, entry);
     if (file === undefined) continue;
     if (!read) throw entry.at("file").error("No files can be read here.", "Use loadSimulation, or pass `read`.");
-    const { frame, atoms } = await entry.at("file").blame(() => readAtoms(read(file), { units: units.name, warn }));
+    const { frame, atoms } = await entry
+      .at("file")
+      .blame(() => readAtoms(watchedStructure(read(file)), { units: units.name, warn }));
     const isFixed = settings.treatment === "fixed";
     if (isFixed && frame.withheld?.box) throw new InputError(frame.withheld.box);
     const positions = isFixed ? atoms.map((_, atom) => vectorAt(frame.positions, atom)) : wholeMolecule(frame, atoms);

@@ -3,6 +3,7 @@ import { readTopology, type Source, type Topology } from "@rb/io";
 import type { RunFile } from "../run-file/run-file.js";
 import type { Assignment } from "./assign.js";
 import type { ModelLibrary } from "./models.js";
+import { watchedTopology } from "./size.js";
 
 /** How a run gets at its input files. */
 export interface InputFiles {
@@ -26,7 +27,7 @@ export async function loadTopology(
   const topology = await entry.blame(() =>
     readTopology(file, {
       ...options,
-      open: read,
+      open: watchedTopology(read),
       include: [...include, ...includeFolders],
       structure,
       warn: validator.warn,

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import { InputError, RunError, type Problem } from "@rb/core";
 import { filesNear } from "@rb/simulation/node";
-import { AddressSpaceError, commonMemory, roomForWorkers, SMALL_WORKER } from "@rb/simulation/node-internal";
+import { commonMemory, explainMemory, roomForWorkers, SMALL_WORKER } from "@rb/simulation/node-internal";
 import { inThisThread, JOBS, type Workers } from "../workers.js";
 import { exchangeJob } from "./exchange/lane.js";
 import { runTask } from "./sweep/task.js";
@@ -98,9 +98,9 @@ export function serve(): void {
   parentPort?.on("message", ({ name, input }: Request) => {
     void jobs.run(name, input).then(
       (result) => reply({ result }),
-      (error: unknown) => {
-        if (!(error instanceof InputError || error instanceof RunError || error instanceof AddressSpaceError))
-          throw error;
+      (thrown: unknown) => {
+        const error = explainMemory(thrown);
+        if (!(error instanceof InputError || error instanceof RunError)) throw error;
         reply({ problem: error.problem, isInput: error instanceof InputError });
       },
     );
