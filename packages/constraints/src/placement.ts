@@ -1,9 +1,12 @@
+import { Elimination, isSparse } from "./elimination.js";
 import type { Jacobian } from "./jacobian.js";
 
 /** Enough for the linear convergence towards a singular set, which about halves the error each time. */
 const MAX_STEPS = 200;
 /** Steps without gain after which an error is final: near a singular set it does not fall steadily. */
 const PATIENCE = 8;
+/** On a stiff chain conjugate gradients need as many iterations as it has bonds. Past this, elimination is tried. */
+const MANY_ITERATIONS = 200;
 /** Redundant constraints that disagree by less than this are taken to differ by rounding. */
 export const AGREEMENT = 1e-9;
 
@@ -34,6 +37,8 @@ export class Placement {
     for (let cluster = 0; cluster < jacobian.clusters.length; cluster++) {
       let least = Infinity;
       let lastGain = 0;
+      let mayEliminate = jacobian.clusters[cluster].constraints.length > MANY_ITERATIONS;
+      let direct: Elimination | undefined;
       for (let step = 0; ; step++) {
         jacobian.aim(cluster, position);
         const error = jacobian.worstError(cluster);
@@ -43,14 +48,36 @@ export class Placement {
         if (step === MAX_STEPS || !Number.isFinite(error))
           throw jacobian.fail("impossible", cluster, step === 0 ? error : least);
         least = Math.min(least, error);
-        this.descend(cluster, 0.1 * Math.min(1, error));
+        const damping = 0.1 * Math.min(1, error);
+        if (direct && this.descendDirectly(direct, cluster, damping, position)) continue;
+        if (this.descend(cluster, damping, mayEliminate ? MANY_ITERATIONS : Infinity)) continue;
+        const own = [jacobian.clusters[cluster], jacobian.inverseMass] as const;
+        if (isSparse(...own)) direct = new Elimination(...own);
+        mayEliminate = false;
       }
       jacobian.commit(cluster, position, undefined, 1);
     }
   }
 
-  /** Solves (A + damping × diag A) λ = σ, with A = G M⁻¹ Gᵀ, by conjugate gradients, and shifts by −M⁻¹ Gᵀ λ. */
-  private descend(cluster: number, damping: number): void {
+  /** The same step as `descend`. Returns false, having done nothing, if the matrix is singular. */
+  private descendDirectly(direct: Elimination, cluster: number, damping: number, position: Float64Array): boolean {
+    const { jacobian } = this;
+    const { firstRow, multiplier, residual, shift, inverseMass } = jacobian;
+    direct.assemble(jacobian, cluster);
+    direct.damp(damping);
+    if (!direct.solve(multiplier, residual, firstRow[cluster])) {
+      jacobian.aim(cluster, position);
+      return false;
+    }
+    for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++) jacobian.push(row, shift, inverseMass);
+    return true;
+  }
+
+  /**
+   * Solves (A + damping × diag A) λ = σ, with A = G M⁻¹ Gᵀ, by conjugate gradients, and shifts by −M⁻¹ Gᵀ λ.
+   * Returns false if `mostIterations` cut it short.
+   */
+  private descend(cluster: number, damping: number, mostIterations: number): boolean {
     const { jacobian, diagonal, remainder, solution, impulse } = this;
     const { multiplier: search, residual, inverseMass } = jacobian;
     const first = jacobian.firstRow[cluster];
@@ -66,7 +93,8 @@ export class Placement {
       size += remainder[row] * search[row];
     }
     const enough = 1e-12 * size;
-    for (let left = 10 * (end - first); left > 0 && size > enough; left--) {
+    let iterations = 0;
+    for (; iterations < Math.min(mostIterations, 10 * (end - first)) && size > enough; iterations++) {
       for (const point of jacobian.clusters[cluster].points)
         impulse[3 * point] = impulse[3 * point + 1] = impulse[3 * point + 2] = 0;
       for (let row = first; row < end; row++) jacobian.push(row, impulse, this.movable);
@@ -90,5 +118,6 @@ export class Placement {
       search[row] = solution[row];
       jacobian.push(row, jacobian.shift, inverseMass);
     }
+    return iterations < mostIterations;
   }
 }

@@ -28,11 +28,16 @@ test("the default picks a solver for each cluster", () => {
     zigzag,
     zigzag.slice(1).map((_, i) => [i, i + 1]),
   );
+  // Each point is tied to the one before and to a distant one, so that elimination would fill the matrix.
+  const ties = Array.from({ length: 398 }, (_, k) =>
+    [k + 1, Math.floor(((k * 0.618) % 1) * (k + 1))].map((i) => [i, k + 2]),
+  );
+  const network = molecule(Array(400).fill(1), [[...noise(1200, 1)]], ties.flat());
   const uneven = molecule([1, 16, 2], [[...shapes.water.position]], allPairs(3));
-  const picked = [shapes.dumbbell, shapes.water, uneven, shapes.methane, chain].map(
+  const picked = [shapes.dumbbell, shapes.water, uneven, shapes.methane, chain, network].map(
     (shape) => shape.create().clusters[0].solver,
   );
-  expect(picked).toEqual(["bond", "settle", "matrix-shake", "matrix-shake", "shake"]);
+  expect(picked).toEqual(["bond", "settle", "matrix-shake", "matrix-shake", "matrix-shake", "shake"]);
   expect(() => uneven.create({ solver: "settle" })).toThrow(/SETTLE cannot hold/);
 });
 
@@ -150,6 +155,23 @@ test("the solvers agree on random forests with rings and anchors", () => {
       expectSolversToAgree(shape, seed);
     }),
   );
+});
+
+test("a long chain that is nearly straight, on which sweeps would not converge, is placed and keeps its bonds", () => {
+  const points = Array.from({ length: 2000 }, (_, i) => [i - 1000, 0.01 * Math.sin(i), 0.01 * Math.cos(i * i)]);
+  const chain = molecule(
+    Array(2000).fill(1),
+    points,
+    points.slice(1).map((_, i) => [i, i + 1]),
+  );
+  const constraints = chain.create();
+  const { x, p } = start(chain, constraints);
+  x.set(shaken(x, 1e-3));
+  constraints.place(x);
+  constraints.projectMomenta(x, p);
+  rattle(constraints, x, p, 1e-5, 3, () => new Float64Array(x.length));
+  // A coordinate of 1,000 is rounded to 1e-13.
+  expect(Math.max(...Object.values(violations(chain, x, p)))).toBeLessThan(ONE_CALL);
 });
 
 test("too few iterations are reported with the residual", () => {

@@ -1,5 +1,6 @@
 import { InputError } from "@rb/core";
 import type { Cluster } from "../clusters.js";
+import { isSparse } from "../elimination.js";
 import { BondSolver, isLoneBond } from "./bond.js";
 import { MatrixShakeSolver } from "./matrix-shake.js";
 import { isoscelesTriangle, SettleSolver } from "./settle.js";
@@ -20,8 +21,8 @@ export const solverChoices = ["auto", "shake", "matrix-shake", "settle"] as cons
 
 export type SolverChoice = (typeof solverChoices)[number];
 
-/** Beyond this many constraints, a dense matrix costs more than the sweeps that it saves on a chain. */
-const LARGEST_MATRIX = 64;
+/** A matrix of so many constraints is cheap even if it is dense. */
+const SMALL_MATRIX = 64;
 
 export function chooseSolver(choice: SolverChoice, cluster: Cluster, inverseMass: Float64Array): SolverName {
   if (choice === "shake" || choice === "matrix-shake") return choice;
@@ -34,5 +35,6 @@ export function chooseSolver(choice: SolverChoice, cluster: Cluster, inverseMass
     });
   }
   if (isLoneBond(cluster)) return "bond";
-  return cluster.constraints.length <= LARGEST_MATRIX ? "matrix-shake" : "shake";
+  const size = cluster.constraints.length;
+  return size <= SMALL_MATRIX || isSparse(cluster, inverseMass) ? "matrix-shake" : "shake";
 }
