@@ -60,8 +60,8 @@ export function withKernels(plain: Rotor, forTops: (team: Team, inertia: Float64
     ...plain,
     advanceRange(orientation, momentum, inertia, dt, first, end) {
       const kernels = first === 0 && 3 * end === inertia.length && kernelsOf(inertia, orientation, momentum);
-      if (!kernels) return plain.advanceRange(orientation, momentum, inertia, dt, first, end);
-      advance(kernels, orientation, momentum, inertia, dt);
+      if (kernels) advance(kernels, orientation, momentum, inertia, dt);
+      else plain.advanceRange(orientation, momentum, inertia, dt, first, end);
     },
   };
 
@@ -125,7 +125,8 @@ const linear: SpinKernel = ({ orientation, momentum, inertia, dt }) => {
 export function dlmKernel(axes: string): SpinKernel {
   return ({ orientation, momentum, inertia, dt }) => {
     const m = [...momentum.parts];
-    let [w, ...q] = orientation;
+    const q = orientation.slice(1);
+    let [w] = orientation;
     const squares = [0, 1, 2, 1, 0].map((stage) => {
       const [a, b, c] = range(3).map((k) => ("xyz".indexOf(axes[stage]) + k) % 3);
       const half = m[a].mul(dt.mul(stage === 2 ? 0.5 : 0.25).div(inertia.parts[a]));
