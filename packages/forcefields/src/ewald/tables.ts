@@ -65,7 +65,7 @@ export class Tables {
   }
 
   readonly kernel: Team["kernel"] = (options, write) => {
-    const key = `${this.key} ${this.type} ${this.team.queues} ${this.kernels++}`;
+    const key = `${this.key} ${this.type} ${this.team.queues} ${this.kernels++} ${options.key ?? ""}`;
     return this.team.kernel({ ...options, key, arrays: this.arrays }, write);
   };
 }

@@ -22,16 +22,18 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
   const write: Reciprocal["write"] = (tables, sources, waves) => {
     const { team, type, lanes } = tables;
     const { vectors, hasDipoles } = sources;
-    const complex = 2 * lanes;
+    const [complex, key] = [2 * lanes, `${vectors}`];
     const [, sizeY, sizeZ] = kMax.map((largest) => 2 * largest + 1);
     const rows = kMax[0] * sizeY + kMax[1] + 1;
-    // For each vector of sources: q, m, and exp(i n θ) for each index of each axis. These are where the indices 0 are.
-    const middles = [0, kMax[0] + 1 + kMax[1], kMax[0] + 1 + sizeY + kMax[2]].map((at) => (2 + at) * complex);
-    const blockLength = middles[2] + (kMax[2] + 1) * complex;
-    const blocks = tables.reals(vectors * blockLength);
+    // Lines with a complex vector for each vector of sources: q and m, then exp(i n θ) for each index of each axis.
+    const lineLength = (vectors | 1) * complex;
+    const zeroIndices = [2, kMax[0] + 3 + kMax[1], kMax[0] + 3 + sizeY + kMax[2]];
+    const lines = tables.reals((zeroIndices[2] + kMax[2] + 1) * lineLength);
     const phase = (block: Pointer<Real>, axis: number, index: Int): Pointer<Real> =>
-      block.at(index.mul(complex).add(middles[axis]));
-    const momentOf = (block: Pointer<Real>): Value[] => range(3).map((a) => block.at((1 + a) * lanes).load(lanes));
+      block.at(index.add(zeroIndices[axis]).mul(lineLength));
+    const strength = (block: Pointer<Real>, k: number): Pointer<Real> =>
+      block.at((k >> 1) * lineLength + (k % 2) * lanes);
+    const momentOf = (block: Pointer<Real>): Value[] => range(3).map((a) => strength(block, 1 + a).load(lanes));
     /** For each row, its first z index within the cut-off, and how many there are. */
     const spans = tables.integers(2 * rows);
     /** For each wave, the complex amplitude of its potential, 4 weight S*. */
@@ -42,10 +44,10 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
     const rowPhase = (block: Pointer<Real>, [x, y]: Int[]): Complex =>
       Complex.load(phase(block, 0, x), lanes).mul(Complex.load(phase(block, 1, y), lanes));
 
-    const tabulate = tables.kernel({ parameters: ["f64[]"], grain: 8 }, (code, position) =>
+    const tabulate = tables.kernel({ parameters: ["f64[]"], grain: 8, key }, (code, position) =>
       sources.each(code, gradients(code), ({ charge, moment, place }, first) => {
-        const block = blocks(code).at(first.mul(blockLength / lanes));
-        [charge, ...(moment?.parts ?? [])].forEach((value, k) => block.at(k * lanes).store(value));
+        const block = lines(code).at(first.mul(2));
+        [charge, ...(moment?.parts ?? [])].forEach((value, k) => strength(block, k).store(value));
         place(position).parts.forEach((angle, axis) => {
           const reduced = angle.sub(
             angle
@@ -68,7 +70,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
       }),
     );
 
-    const sumRows = tables.kernel({ parameters: ["i32"], grain: 4 }, (code, blockCount) => {
+    const sumRows = tables.kernel({ parameters: [], grain: 4, key }, (code) => {
       const { basis, limit, weight, tally } = waves.read(code, "f64");
       tally(1, (count) =>
         code.for(code.first, code.end, 1, (row) => {
@@ -87,13 +89,13 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
           code.if(length.gt(0), () => {
             const sums = structure(code);
             clear(code, sums, length.mul(complex));
-            repeat(code, blockCount, [[blocks(code), blockLength]], (block) => {
+            repeat(code, vectors, [[lines(code), complex]], (block) => {
               const [charge, m, xy] = [block.load(lanes), momentOf(block), rowPhase(block, indices)];
               const along = code.variable(sumOf([...indices, first].map((index, a) => m[a].mul(index.to(type)))));
               const charged = xy.scale(charge).map((part) => code.variable(part).get());
               const byWave: Strided[] = [
                 [sums, complex],
-                [phase(block, 2, first), complex],
+                [phase(block, 2, first), lineLength],
               ];
               repeat(code, length, byWave, (sum, z) => {
                 const source = hasDipoles ? charged.addI(xy.scale(along.get())) : charged;
@@ -116,9 +118,9 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
     });
 
     // The potential is Re Σ A exp(i n·θ), so each derivative brings a factor i n.
-    const pull = tables.kernel({ parameters: ["f64[]"], grain: 2 }, (code, force) =>
+    const pull = tables.kernel({ parameters: ["f64[]"], grain: 2, key }, (code, force) =>
       sources.each(code, gradients(code), ({ charge, push }, firstSource) => {
-        const block = blocks(code).at(firstSource.mul(blockLength / lanes));
+        const block = lines(code).at(firstSource.mul(2));
         const zeros = (count: number) => range(count).map(() => code.variable(code.zero(type, lanes)));
         const [slopes, curvatures, m] = [zeros(3), zeros(3), momentOf(block)];
         code.for(0, rows, 1, (row) => {
@@ -129,7 +131,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
             const index = code.variable(first.to(type).splat(lanes));
             const byWave: Strided[] = [
               [amplitudes(code).at(row.mul(2 * sizeZ)), 2],
-              [phase(block, 2, first), complex],
+              [phase(block, 2, first), lineLength],
             ];
             repeat(code, length, byWave, (amplitude, z) => {
               let term = Complex.broadcast(amplitude, lanes).mul(Complex.load(z, lanes));
@@ -159,7 +161,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
 
     return (position, force) => {
       team.share(tabulate, vectors, position);
-      team.deal(sumRows, rows, vectors);
+      team.deal(sumRows, rows);
       team.barrier();
       team.share(pull, vectors, force);
     };
