@@ -17,6 +17,7 @@ import { planOf } from "./setups.js";
 
 const direct = { kind: "dipole", method: "direct" };
 const ewald = { kind: "dipole", method: "ewald" };
+const pme = { kind: "dipole", method: "pme" };
 const Z = [0, 0, 1];
 
 function stockmayer(name) {
@@ -39,6 +40,7 @@ describe("Stockmayer particles", () => {
   test.each([
     ["06a-dipole-cutoff", { ...direct, cutoff: 3, modifier: "none" }],
     ["06b-dipole-ewald", { ...ewald, cutoff: 3, tolerance: 1e-11 }],
+    ["06b-dipole-ewald", { ...pme, cutoff: 3, tolerance: 1e-9, modifier: "none" }],
   ])("agree with %s", async (name, dipole) => {
     const { file, scene } = stockmayer(name);
     const { expected, tolerance, typicalSize } = file;
@@ -52,17 +54,23 @@ describe("Stockmayer particles", () => {
   });
 
   test.each([
-    [1e-3, 3, "shift"],
-    [1e-3, 2.2, "none"],
-    [2e-5, 3, "shift"],
-  ])("meet an Ewald tolerance of %s in mixed precision, cut off at %s with %s", async (tolerance, cutoff, modifier) => {
-    const { file, scene } = stockmayer("06b-dipole-ewald");
-    const out = (await forcesOf([lj, { ...ewald, cutoff, tolerance, modifier }], scene, "mixed"))();
-    const share = relativeRms(out.force, file.expected.forces) / tolerance;
-    expect(relativeRms(out.torque, file.expected.torques)).toBeLessThan(tolerance);
-    expect(share).toBeLessThan(1);
-    expect(share).toBeGreaterThan(0.1);
-  });
+    [1e-3, "ewald", 3, "shift"],
+    [1e-3, "ewald", 2.2, "none"],
+    [2e-5, "ewald", 3, "shift"],
+    [1e-2, "pme", 3, "shift"],
+    [1e-3, "pme", 2.2, "none"],
+    [2e-5, "pme", 3, "shift"],
+  ])(
+    "meet a tolerance of %s by %s in mixed precision, cut off at %s with %s",
+    async (tolerance, method, cutoff, modifier) => {
+      const { file, scene } = stockmayer("06b-dipole-ewald");
+      const out = (await forcesOf([lj, { ...ewald, method, cutoff, tolerance, modifier }], scene, "mixed"))();
+      const share = relativeRms(out.force, file.expected.forces) / tolerance;
+      expect(relativeRms(out.torque, file.expected.torques)).toBeLessThan(tolerance);
+      expect(share).toBeLessThan(1);
+      expect(share).toBeGreaterThan(0.1);
+    },
+  );
 });
 
 test("two dipoles of 1 D, head to tail at 3 Å, have -4.4608 kJ/mol", async () => {
@@ -95,6 +103,18 @@ test("crossed unit dipoles have torques of -1 and -2, and a force of 3", async (
   );
   const { force, torque } = (await forcesOf([direct], scene))();
   expect(maxDifference([force, torque], [0, -3, 0, 0, 3, 0, 0, 0, -1, 0, 0, -2])).toBeLessThan(1e-14);
+});
+
+// Luttinger & Tisza, Phys. Rev. 70, 954 (1946). With a conducting boundary only the Lorentz field acts on parallel dipoles.
+test.each([
+  ["parallel dipoles", () => 1, (-2 * Math.PI) / 3, 5],
+  ["antiparallel chains", (x, y) => (-1) ** (x + y), -2.676, 2],
+])("PME gives the energy of a simple cubic lattice of %s", async (_, sign, energy, digits) => {
+  const cells = Array.from({ length: 64 }, (_, n) => [n % 4, (n >> 2) % 4, n >> 4]);
+  const types = cells.map(([x, y]) => particle("p", { dipole: sign(x, y) }));
+  const scene = arrange(types, cells, Array(64).fill(Z), 4);
+  const out = (await forcesOf([{ ...pme, cutoff: 1.9, tolerance: 1e-6, modifier: "none" }], scene))();
+  expect(total(out) / 64).toBeCloseTo(energy, digits);
 });
 
 /** With a gap, each point dipole becomes two charges that far apart. */
@@ -167,6 +187,28 @@ describe("dipoles among charges", () => {
     // The charges' own 0.2 is the Coulomb term's.
     expect(parts[1].add()).toBeCloseTo((-field / 2) * (1 - 0.2 ** 2), 14);
   });
+
+  test("have the same sum by PME as wave by wave", async () => {
+    const split = { cutoff: 1.9, alpha: 2, tolerance: 1e-8 };
+    const [mesh, waves] = [
+      (await forcesOf([{ ...pme, ...split }], scene))(),
+      (await forcesOf([{ ...ewald, ...split, kCutoff: 20 }], scene))(),
+    ];
+    for (const name of ["force", "torque", "energy", "virial"])
+      expect(relativeRms(mesh[name], waves[name]), name).toBeLessThan(1e-6);
+  });
+
+  test.each([
+    [4, [8, 9, 7]],
+    [5, [5, 12, 10]],
+  ])(
+    "have forces, torques and a virial that are the slopes of a coarse mesh's energy, at order %i",
+    async (order, grid) => {
+      // An external part keeps the engine from taking out the mesh's net force.
+      const outside = { parts: [{ kind: "direct", name: "none", external: true, add: () => 0 }] };
+      expectConsistent(await forcesOf([{ ...pme, cutoff: 1.9, alpha: 1.5, grid, order }, outside], scene), scene);
+    },
+  );
 
   test("have an Ewald sum that does not depend on alpha, and is the limit of close charges", async () => {
     const tight = { cutoff: 1.9, tolerance: 1e-11, modifier: "none" };

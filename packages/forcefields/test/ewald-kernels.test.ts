@@ -7,6 +7,7 @@ import { createFourier } from "../src/ewald/fourier.js";
 import { Tables } from "../src/ewald/tables.js";
 import { allocateReals, realOf } from "../src/on-team.js";
 import { addPart, chain, ion, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
+import { particle, termOf } from "./pair-setups.js";
 import { makeTerm, planOf } from "./setups.js";
 
 const TURN = 2 * Math.PI;
@@ -114,6 +115,53 @@ describe.each([
     const limits = grid.map((size) => Math.ceil(size / 2) - 1);
     expectAgreement(addPart(term, "mesh", at), plainSum(2, limits, interpolated), roundOff);
   });
+});
+
+describe.each([
+  ["coulomb", "pme", "mixed", { grid: [7, 18, 20], order: 5 }],
+  ["dipole", "pme", "double", { grid: [6, 5, 9], order: 4 }],
+  ["dipole", "ewald", "mixed", { kMax: [3, 2, 4] }],
+])("%s by %s in %s precision", (kind, method, precision, options) => {
+  const polar = particle("polar", { charge: 0.3, dipole: 1 });
+  // Enough for several jobs of every kernel, and no whole number of vectors.
+  const { system, state } = scatter(repeat([ion(1), polar, ion(-1.3)], 603), createBox(SKEWED), 0);
+  const { sitePosition } = sitesOf(system, state);
+
+  async function meshOn(teamOptions) {
+    const team = new Team(teamOptions);
+    const { parts } = await termOf({ kind, method, alpha: 2, ...options }, planOf(system, state, precision));
+    const [positions, siteForce] = times(2, () => team.allocate(Float64Array, sitePosition.length));
+    const evaluate = (given) => {
+      positions.set(given);
+      const out = { siteForce: siteForce.fill(0), torque: new Float64Array(given.length), virial: new Float64Array(9) };
+      return { ...out, energy: parts[1].add({ ...state, sitePosition: positions }, out, "all") };
+    };
+    // What a blow-up leaves behind must not matter.
+    expect(evaluate(sitePosition.with(0, NaN).with(4, 1e300).with(8, -Infinity)).energy).toBeNaN();
+    const out = evaluate(sitePosition);
+    team.release();
+    return out;
+  }
+
+  test("has the same forces on any number of threads, and to round-off at any width", async () => {
+    const [alone, shared] = [await meshOn({}), await meshOn({ threads: 5 })];
+    expect([shared.siteForce, shared.torque]).toEqual([alone.siteForce, alone.torque]);
+    const wide = await meshOn({ vectorBytes: kind === "coulomb" ? 64 : 32 });
+    for (const name of ["siteForce", "energy", "virial"]) {
+      for (const other of [shared, wide])
+        expect(relativeRms(other[name], alone[name]), name).toBeLessThan(precision === "mixed" ? 3e-6 : 1e-13);
+    }
+  });
+});
+
+test("the waves that mixed precision drops hold far less than the tolerance", async () => {
+  const { system, state } = scatter(repeat([chain([0.4, -0.8, 0.4])], 40), createBox(SKEWED), 0.3);
+  const meshIn = async (precision) => {
+    const options = { method: "pme", alpha: 3, grid: [24, 24, 24], order: 4, tolerance: 1e-2 };
+    return addPart(await makeTerm(options, planOf(system, state, precision)), "mesh", sitesOf(system, state));
+  };
+  const [some, all] = [await meshIn("mixed"), await meshIn("double")];
+  for (const name of ["siteForce", "energy"]) expect(relativeRms(some[name], all[name]), name).toBeLessThan(2e-4);
 });
 
 test("the excluded part is -erf(αr)/r at any distance, from the sites as they are", async () => {

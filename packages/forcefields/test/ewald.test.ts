@@ -172,7 +172,7 @@ test.each([
   await expect(makeTerm({ method, ...options }, plan)).rejects.toThrow(InputError);
 });
 
-test("a mesh so large that charges are sorted gives the Ewald sum, and the same bits whatever came before", async () => {
+test("a mesh with mostly empty planes gives the Ewald sum, and the same bits whatever came before", async () => {
   const plan = { ...mixturePlan, precision: "double" };
   const mesh = await makeTerm({ method: "pme", alpha: 3, grid: [54, 50, 48], order: 10 }, plan);
   const waves = await makeTerm({ method: "ewald", alpha: 3, kCutoff: 35 }, plan);

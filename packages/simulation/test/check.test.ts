@@ -67,6 +67,7 @@ const CASES = {
   "coulomb damped-shifted-force": [[{ cutoff, alpha: 0.8 }]],
   softSphere: [[{ cutoff, cutoffBy: "molecule", modifier: "switch" }], [{ cutoff }]],
   wca: [[{}, { models: { rod: { ...rod, sites: [{ name: "R", sigma: 1.7, epsilon: 1 }] } } }]],
+  "dipole pme": [[{ cutoff, tolerance: 1e-3 }, polar]],
   "dipole ewald": [[{ cutoff, tolerance: 1e-4 }, polar]],
   "dipole reaction-field": [[{ cutoff, epsilon: 20 }, polar]],
   "dipole direct": [

@@ -96,7 +96,7 @@ test.each(["ewald", "pme"])(
     ].map((position) => ({ model: "host", position }));
     const waves = { cutoff: 0.55, alpha: 4, tolerance: 0.1 };
     const coulomb = { method, ...waves, ...(method === "pme" ? { grid: 12, order: 4 } : { kMax: 4 }) };
-    const forces = { lj: { cutoff: 0.55 }, coulomb, dipole: method === "ewald" && { ...waves, kMax: 4 } };
+    const forces = { lj: { cutoff: 0.55 }, coulomb, dipole: coulomb };
     const report = async (treatment, bodies) => {
       const runFile = {
         precision: "double",

@@ -90,3 +90,10 @@ test.each(FIRST_DEFAULTS)("the kept run %s keeps its defaults when it is stopped
   expect(await stagesOf({}).catch(() => [])).not.toEqual(kept);
   expect(await stagesOf({ defaults: 1 })).toMatchObject(kept);
 });
+
+test("under the first defaults, PME is tuned as the first release tuned it", async () => {
+  const system = { lattice: { model: "tip4p", kind: "sc", cells: 9, spacing: 0.31 } };
+  const at = folder({ "run.yaml": { system, stages: [{ steps: 1 }] } });
+  const { settings } = await loadSimulation(at("run.yaml"), { defaults: 1, warn: () => undefined });
+  expect(settings.stages[0].forces.coulomb).toMatchObject({ alpha: 3.381, grid: [35, 35, 35], order: 4 });
+});

@@ -35,6 +35,18 @@ const dipoles = {
   system: { box: "none", bodies: [0, 2].map((z) => ({ model: "p", position: [0, 0, z] })) },
 };
 
+test("dipoles in a box get PME, unless their options speak of waves", async () => {
+  const methodFor = async (dipole) => {
+    const runFile = { ...dipoles, system: { ...dipoles.system, box: 5 }, forces: { dipole }, stages: [{ steps: 1 }] };
+    return (await simulate(runFile)).settings.stages[0].forces.dipole.method;
+  };
+  expect([await methodFor({}), await methodFor({ kMax: 5 }), await methodFor({ kCutoff: 6 })]).toEqual([
+    "pme",
+    "ewald",
+    "ewald",
+  ]);
+});
+
 test("dipoles get their term by default, beside other terms too", async () => {
   expect((await (await simulate(dipoles)).energy()).energy.dipole).toBeCloseTo(-2 / 8, 14);
   const beside = async (energy) =>

@@ -5,7 +5,7 @@ import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import { slabOptions, type SlabOptions } from "./slab.js";
 import { chargedSites, dipoleSources } from "./sources.js";
-import { MAX_GRID, MAX_INDEX, ORDERS, type Goal } from "./tuning.js";
+import { MAX_GRID, MAX_INDEX, ORDERS, RULES, type Goal } from "./tuning.js";
 import { periodicBox } from "./waves.js";
 
 /** The relative force error that single precision leaves, with a margin. */
@@ -81,6 +81,8 @@ export interface Options extends SlabOptions {
   readonly modifier: "none" | "shift";
   readonly alpha?: number;
   readonly retune?: readonly string[];
+  /** No run file has it. It is implied for a run that began under the first set of defaults. */
+  readonly tuning?: "first";
 }
 
 export function threeOf(counts: number | Counts | undefined): Counts | undefined {
@@ -104,6 +106,8 @@ export function goalOf(options: Options, plan: Plan, withDipoles = false): Goal 
     cutoff,
     tolerance: Math.max(options.tolerance, precision === "mixed" ? MIXED_PRECISION_ERROR / 10 : 0),
     charges: (withDipoles ? dipoleSources(system).sources : chargedSites(system)).length,
+    hasDipoles: withDipoles,
+    rules: RULES[options.tuning ?? "present"],
     lanes: precision === "mixed" ? 4 : 2,
   };
 }

@@ -1,7 +1,7 @@
-import { InputError, RunError, type Box, type ForceTerm, type Plan } from "@rb/core";
+import { createBox, InputError, RunError, type Box, type ForceTerm, type Plan } from "@rb/core";
 import { largestCutoff } from "../terms/cutoff.js";
 import { balance, CUTOFF_STEP, evenPairsCost, longestCutoff, startingPairsCost, type Costs } from "./balance.js";
-import { meshError, realSpaceError } from "./errors.js";
+import { realSpaceError } from "./errors.js";
 import { CLEAR_MISS, goalOf, threeOf, usualCutoff, warnOfDoubts, type Options } from "./goal.js";
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
@@ -9,11 +9,12 @@ import type { MeshSettings } from "./mesh-sum.js";
 import { slabOf, warnOfOtherWalls, type Slab } from "./slab.js";
 import {
   coarserMesh,
+  gridError,
   meshCost,
-  REAL_SHARE,
   reciprocalBudget,
   tuneMesh,
   tuneWaves,
+  WAVE_REAL_SHARE,
   waveCost,
   waveError,
 } from "./tuning.js";
@@ -33,6 +34,7 @@ const SLACK = { real: 1.5, reciprocal: 1.15 };
 const TOO_LONG = { ofUsual: 1.1, ofWaves: 6, nearRoom: 0.95, room: 0.6 };
 /** A cut-off set by hand is warned of if it makes the waves cost this much, and the sum so many times its least. */
 const WASTE = { leastCost: 2e6, leastGain: 10 };
+const MOST_ANSWERS = 1000;
 
 /** A run file may give one number for three. */
 export type Given<Settings> = {
@@ -45,6 +47,8 @@ export interface Tuner<Settings> {
   readonly keys: readonly (keyof Settings & string)[];
   tune(goal: Goal, given: Given<Settings>): Tuned<Settings>;
   error(goal: Goal, settings: Settings): number;
+  /** Of the tolerance, what it leaves to the real-space sum. */
+  realShare(goal: Goal): number;
   /** In the units of `meshCost`. */
   cost(goal: Goal, settings: Settings): number;
   /** Much cheaper settings for a box that has shrunk. */
@@ -54,7 +58,8 @@ export interface Tuner<Settings> {
 export const meshTuner: Tuner<MeshSettings> = {
   keys: ["grid", "alpha", "order"],
   tune: (goal, { alpha, grid, order }) => tuneMesh(goal, { alpha, order, grid: threeOf(grid) }),
-  error: ({ liquid, box }, { alpha, grid, order }) => meshError(liquid, alpha, box, grid, order),
+  error: gridError,
+  realShare: ({ rules }) => rules.realShare,
   cost: meshCost,
   cheaper: coarserMesh,
 };
@@ -63,6 +68,7 @@ export const waveTuner: Tuner<WaveSettings> = {
   keys: ["kMax", "alpha", "kCutoff"],
   tune: (goal, { alpha, kMax, kCutoff }) => tuneWaves(goal, { alpha, kCutoff, kMax: threeOf(kMax) }),
   error: waveError,
+  realShare: () => WAVE_REAL_SHARE,
   cost: waveCost,
 };
 
@@ -85,7 +91,7 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     private readonly tuner: Tuner<Settings>,
     private readonly options: Options & Given<Settings>,
     private readonly plan: Plan,
-    private readonly withDipoles = false,
+    withDipoles = false,
   ) {
     const goal = goalOf(options, plan, withDipoles);
     this.leeway = plan.precision === "double" ? 0 : goal.tolerance;
@@ -115,15 +121,18 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     if (!slab) warnOfOtherWalls(options, plan);
     // Settings that are recorded and given back would otherwise count as set by hand.
     const recorded = this.mayShrink ? { retune: this.isCutoffFree ? [...free, "cutoff"] : free } : undefined;
-    const termOf = (settings: Split<Settings>): ForceTerm => ({
-      parts: partsOf(settings),
-      chosen: { cutoff: settings.cutoff, ...without(settings, ["error"]), ...slab?.chosen, ...recorded },
-      cell: slab?.cell,
-      retune: (box) => {
-        const fresh = this.afresh(settings, box);
-        return fresh && (() => Promise.resolve(termOf(fresh)));
-      },
-    });
+    const termOf = (settings: Split<Settings>): ForceTerm => {
+      const isServed = byRoundedBox((box) => !this.afresh(settings, box));
+      return {
+        parts: partsOf(settings),
+        chosen: { cutoff: settings.cutoff, ...without(settings, ["error"]), ...slab?.chosen, ...recorded },
+        cell: slab?.cell,
+        retune: (box) => {
+          const fresh = isServed(box) ? undefined : this.afresh(settings, box);
+          return fresh && (() => Promise.resolve(termOf(fresh)));
+        },
+      };
+    };
     return termOf(tuned);
   }
 
@@ -134,8 +143,8 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
 
   private goalIn(box: Box, cutoff: number): Goal {
     const { goal, plan, slab } = this;
-    const liquid = cutoff === goal.cutoff ? goal.liquid : describeLiquid(plan.system, box, cutoff, this.withDipoles);
-    return { ...goal, cutoff, box: slab?.cell(box) ?? box, liquid: liquid.inVolume(box.volume) };
+    const liquid = describeLiquid(plan.system, box, cutoff, goal.hasDipoles);
+    return { ...goal, cutoff, box: slab?.cell(box) ?? box, liquid };
   }
 
   private costsIn(box: Box, given: Given<Settings>, pairs?: (cutoff: number) => number): Costs<Split<Settings>> {
@@ -191,7 +200,7 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
       isLengthened && cutoff > (cutoff > 2 * usual ? TOO_LONG.room : TOO_LONG.nearRoom) * largestCutoff(box);
     const isPast =
       reciprocal > SLACK.reciprocal * reciprocalBudget(goal, settings.alpha) ||
-      (free.includes("alpha") && real > SLACK.real * REAL_SHARE * goal.tolerance);
+      (free.includes("alpha") && real > SLACK.real * tuner.realShare(goal) * goal.tolerance);
     try {
       if (isTooLong || isCramped) return balance(costs, usual, Math.min(longest, cutoff / CUTOFF_STEP));
       if (!isPast) {
@@ -207,6 +216,20 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
       throw new RunError({ reason: `The box has grown. ${problem.problem.reason}`, cure: problem.problem.cure });
     }
   }
+}
+
+/** Asks about a box that is rounded to 0.4% or better, and keeps the answers: most moves of a barostat are smaller. */
+function byRoundedBox(test: (box: Box) => boolean): (box: Box) => boolean {
+  const answers = new Map<string, boolean>();
+  return ({ vectors, widths }) => {
+    const step = 2 ** (Math.floor(Math.log2(Math.min(...widths))) - 8);
+    const rounded = vectors.map((vector) => vector.map((x) => step * Math.round(x / step)));
+    const key = rounded.join();
+    const answer = answers.get(key) ?? test(createBox(rounded));
+    if (answers.size >= MOST_ANSWERS) answers.clear();
+    answers.set(key, answer);
+    return answer;
+  };
 }
 
 function without(settings: object, keys: readonly string[]): ForceTerm["chosen"] {

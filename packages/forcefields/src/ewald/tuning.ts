@@ -18,8 +18,24 @@ const MAX_WAVES = 2 ** 23;
 /** Charges times indices: 16 bytes each in double precision. */
 const MAX_PHASES = 2 ** 26;
 
-/** The real-space error falls much faster with α than the other grows, so the cheapest split gives it the less. */
-export const REAL_SHARE = 0.5;
+/** The real-space error's share of the tolerance in a sum over waves. */
+export const WAVE_REAL_SHARE = 0.5;
+
+/** What the choices rest on, besides the estimates of errors. */
+export interface Rules {
+  /** That share in PME. It falls much faster with α than the mesh's error grows, so the cheapest split gives it less. */
+  readonly realShare: number;
+  /** Nanoseconds for each vector of a charge's stencil. */
+  readonly stencilCost: number;
+}
+
+/** By the set of defaults. Replicas and the runs of a sweep must all choose alike, whenever they begin. */
+export const RULES: Readonly<Record<"first" | "present", Rules>> = {
+  first: { realShare: 0.5, stencilCost: 1.3 },
+  present: { realShare: 0.35, stencilCost: 1.9 },
+};
+/** A dipole's stencil costs this many times a charge's. Its torque is more easily spoilt than its force. */
+const DIPOLE = { cost: 2, error: 1.25 };
 const COARSER = 0.6;
 
 export interface Goal {
@@ -28,7 +44,9 @@ export interface Goal {
   readonly cutoff: number;
   readonly tolerance: number;
   readonly charges: number;
+  readonly hasDipoles: boolean;
   readonly lanes: number;
+  readonly rules: Rules;
 }
 
 /** Settings, and the error that they are expected to give. */
@@ -36,11 +54,11 @@ export type Tuned<Settings> = Settings & { readonly error: number };
 
 export function tuneMesh(goal: Goal, given: Partial<MeshSettings>): Tuned<MeshSettings> {
   if (given.grid) checkGrid(given.grid, given.order ?? ORDERS.min);
-  const first = given.alpha ?? splittingFor(goal);
+  const first = given.alpha ?? splittingFor(goal, goal.rules.realShare);
   const allowed = reciprocalBudget(goal, first);
   const candidates: (Tuned<MeshSettings> & { readonly meets: boolean })[] = [];
   for (let order = given.order ?? ORDERS.min; order <= (given.order ?? ORDERS.max); order++) {
-    const errorOf = (alpha: number, grid: Counts): number => meshError(goal.liquid, alpha, goal.box, grid, order);
+    const errorOf = (alpha: number, grid: Counts): number => gridError(goal, { alpha, grid, order });
     const cheapest = Math.min(...candidates.filter(({ meets }) => meets).map((other) => meshCost(goal, other)));
     if (meshCost(goal, { grid: [order, order, order], order }) >= cheapest) break;
     const grid = given.grid ?? firstThat(gridsFor(goal.box, order), (tried) => errorOf(first, tried) <= allowed);
@@ -60,10 +78,14 @@ export function tuneMesh(goal: Goal, given: Partial<MeshSettings>): Tuned<MeshSe
   });
 }
 
+export function gridError({ liquid, box, hasDipoles }: Goal, { alpha, grid, order }: MeshSettings): number {
+  return (hasDipoles ? DIPOLE.error : 1) * meshError(liquid, alpha, box, grid, order);
+}
+
 export function tuneWaves(goal: Goal, given: Partial<WaveSettings>): Tuned<WaveSettings> {
   const { liquid } = goal;
   const { spacings, margin } = latticeOf(goal.box);
-  const first = given.alpha ?? splittingFor(goal);
+  const first = given.alpha ?? splittingFor(goal, WAVE_REAL_SHARE);
   const allowed = reciprocalBudget(goal, first);
   const needed = (): number =>
     solve((k) => truncationError(liquid, first, k - margin) <= allowed, margin, margin + 20 * first);
@@ -95,13 +117,13 @@ export function coarserMesh(goal: Goal, { alpha, grid, order }: MeshSettings): T
   const points = ([x, y, z]: Counts): number => x * y * z;
   const coarse = perAxis((axis) => Math.max(order, Math.floor(COARSER * grid[axis])));
   if (4 * points(coarse) > points(grid)) return undefined;
-  if (meshError(goal.liquid, alpha, goal.box, coarse, order) > reciprocalBudget(goal, alpha)) return undefined;
+  if (gridError(goal, { alpha, grid: coarse, order }) > reciprocalBudget(goal, alpha)) return undefined;
   const tuned = tuneMesh(goal, { alpha, order });
   return points(tuned.grid) < points(grid) ? tuned : undefined;
 }
 
-function splittingFor({ liquid, cutoff, tolerance }: Goal): number {
-  return solve((alpha) => realSpaceError(liquid, alpha, cutoff) <= REAL_SHARE * tolerance, 1 / cutoff, 8 / cutoff);
+function splittingFor({ liquid, cutoff, tolerance }: Goal, share: number): number {
+  return solve((alpha) => realSpaceError(liquid, alpha, cutoff) <= share * tolerance, 1 / cutoff, 8 / cutoff);
 }
 
 /** What the real-space error leaves of the tolerance. If a hand-set α leaves little, there is no use in straining. */
@@ -161,19 +183,23 @@ function gridsFor(box: Box, order: number): Counts[] {
 }
 
 /** In nanoseconds on one machine, though only ratios matter: the stencils' vectors, and the transforms' passes. */
-export function meshCost({ charges, lanes }: Goal, { grid, order }: Pick<MeshSettings, "grid" | "order">): number {
+export function meshCost(
+  { charges, hasDipoles, lanes, rules }: Goal,
+  { grid, order }: Pick<MeshSettings, "grid" | "order">,
+): number {
   const paddedZ = roundUp(grid[2], 2 * lanes);
   const row = Math.max(paddedZ, roundUp(grid[2], lanes) + roundUp(order, lanes));
   const length = (grid[0] + order - 1) * (grid[1] + order - 1) * row;
   const stencilVectors = order * order * Math.ceil(order / lanes);
   const meshVectors = (grid[0] * grid[1] * paddedZ) / lanes;
-  return charges * stencilVectors * 1.3 + meshVectors * 0.7 * Math.log2(meshVectors * lanes) + (0.7 * length) / lanes;
+  const stencils = charges * stencilVectors * rules.stencilCost * (hasDipoles ? DIPOLE.cost : 1);
+  return stencils + meshVectors * 0.7 * Math.log2(meshVectors * lanes) + (0.7 * length) / lanes;
 }
 
 /** In the same units. Half of the waves within the ellipsoid of `kMax` are summed, for each vector of charges. */
 export function waveCost({ charges, lanes }: Goal, { kMax }: WaveSettings): number {
   const waves = kMax.reduce((product, largest) => product * (largest + 0.5), (2 * Math.PI) / 3);
-  return waves * (5 + 0.8 * Math.ceil(charges / lanes));
+  return waves * (20 + 3.5 * Math.ceil(charges / lanes));
 }
 
 function checkGrid(grid: Counts, order: number): void {

@@ -25,7 +25,7 @@ export function withFirstDefaults(runFile: RunFile): RunFile {
       return {
         ...(hasCutoff && units.name === "md" && { cutoff: CUTOFF }),
         ...("tail" in method.options && { tail: true }),
-        ...("slab" in method.options && { slab: "none" }),
+        ...("slab" in method.options && { slab: "none", tuning: "first" }),
       };
     },
   };
