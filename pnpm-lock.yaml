@@ -248,11 +248,7 @@ importers:
         specifier: workspace:^
         version: link:../math
 
-  packages/simd:
-    dependencies:
-      watr:
-        specifier: 5.13.8
-        version: 5.13.8
+  packages/simd: {}
 
   packages/simulation:
     dependencies:
@@ -2854,10 +2850,6 @@ packages:
       jsdom:
         optional: true
 
-  watr@5.13.8:
-    resolution: {integrity: sha512-tAxf1z/fbI82fPGX5yvYraRjFsOTxak75Ap/zT4Y1rKM1DfOOamB24jUxd7imUuFgLjFhrNmDv9ykxes57O3uA==}
-    hasBin: true
-
   watskeburt@5.0.3:
     resolution: {integrity: sha512-g9CXukMjazlJJVQ3OHzXsnG25KFYgSgKMIyoJrD8ggr0DbS9UNF7OzIqWmmKKBMedkxj3T01uqEaGnn+y7QhMA==}
     engines: {node: ^20.12||^22.13||>=24.0}
@@ -5269,8 +5261,6 @@ snapshots:
       '@types/node': 20.19.0
     transitivePeerDependencies:
       - msw
-
-  watr@5.13.8: {}
 
   watskeburt@5.0.3: {}
 

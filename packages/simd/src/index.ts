@@ -22,6 +22,4 @@ export { Leftovers } from "./runtime/leftovers.js";
 export { copyNumbers, mirrorOf, perTeam } from "./runtime/per-team.js";
 export { Sums } from "./runtime/sums.js";
 export { sliceStart, Team, teamOf, type KernelOptions, type TeamKernel, type TeamOptions } from "./runtime/team.js";
-export { emit, type VectorCode, type VectorType } from "./targets/text/emit.js";
-export { instantiate, type Kernel } from "./targets/text/instantiate.js";
-export { vectorConstant } from "./targets/text/wasm-instructions.js";
+export { sliceStart, Team, teamOf, type TeamKernel, type TeamOptions } from "./runtime/team.js";

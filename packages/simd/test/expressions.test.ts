@@ -1,17 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import {
-  Algebra,
-  Arena,
-  differentiate,
-  emit,
-  evaluate,
-  ExpressionError,
-  fitPolynomial,
-  instantiate,
-  parse,
-  type VectorType,
-} from "../src/index.js";
+import { Algebra, differentiate, evaluate, ExpressionError, fitPolynomial, lower, parse, Team } from "../src/index.js";
 
 function read(text: string) {
   const algebra = new Algebra();
@@ -20,23 +9,18 @@ function read(text: string) {
 
 const valueOf = (text: string, x = 2, y = 3) => evaluate(read(text).expression, { x, y });
 
-async function compile(type: VectorType, text: string) {
-  const arena = new Arena();
-  const data = type === "f32x4" ? arena.allocate(Float32Array, 16) : arena.allocate(Float64Array, 8);
-  const address = (k: number) => `(i32.const ${data.byteOffset + 16 * k})`;
-  const { code, locals, results } = emit(type, [read(text).expression], {
-    x: `(v128.load ${address(0)})`,
-    y: `(v128.load ${address(1)})`,
+const team = new Team();
+
+function compile(type, text: string) {
+  const lanes = team.lanes(type);
+  const data = team.allocate(type === "f32" ? Float32Array : Float64Array, 3 * lanes);
+  const kernel = team.kernel({ parameters: [`${type}[]`] }, (_, at) => {
+    const [result] = lower([read(text).expression], { x: at.load(lanes), y: at.at(lanes).load(lanes) });
+    at.at(2 * lanes).store(result);
   });
-  const declared = locals.map((local) => `(local ${local} v128)`).join(" ");
-  const { run } = await instantiate(
-    `(func (export "run") ${declared} ${code} (v128.store ${address(2)} ${results[0]}))`,
-    arena,
-  );
-  const lanes = data.length / 4;
   return (x: number, y = 0) => {
     data.fill(x, 0, lanes).fill(y, lanes, 2 * lanes);
-    run();
+    team.share(kernel, 1, data);
     return data[3 * lanes - 1];
   };
 }
@@ -194,8 +178,13 @@ describe("the algebra", () => {
   ])("gives %s and its slope with one division and %d roots", (text, roots) => {
     const algebra = new Algebra();
     const energy = parse(algebra, text, { r: algebra.power(algebra.variable("s"), 0.5) });
-    const { code } = emit("f32x4", [differentiate(algebra, energy, "s"), energy], { s: "(local.get $s)" });
-    expect([code.split(".div").length - 1, code.split(".sqrt").length - 1]).toEqual([1, roots]);
+    const nodes = new Set();
+    new Team().kernel({ parameters: ["f32"] }, (_, s) => {
+      for (const { node } of lower([differentiate(algebra, energy, "s"), energy], { s })) nodes.add(node);
+    });
+    for (const { operands } of nodes) for (const operand of operands) nodes.add(operand);
+    const count = (name) => [...nodes].filter(({ operation }) => operation === name).length;
+    expect([count("div"), count("sqrt")]).toEqual([1, roots]);
   });
 });
 
@@ -221,8 +210,8 @@ test("a fitted polynomial is as long as its tolerance asks", () => {
 });
 
 describe.each([
-  ["f32x4", 2 ** -23],
-  ["f64x2", 2 ** -52],
+  ["f32", 2 ** -23],
+  ["f64", 2 ** -52],
 ] as const)("%s code", (type, epsilon) => {
   test.each([
     ["exp", -80, 80, "relative"],
@@ -232,8 +221,8 @@ describe.each([
     ["tanh", -100, 100, "absolute"],
     ["erf", -7, 7, "absolute"],
     ["erfc", -2, 8, "relative"],
-  ])("has %s to a few roundings", async (name, low, high, kind) => {
-    const run = await compile(type, `${name}(x)`);
+  ])("has %s to a few roundings", (name, low, high, kind) => {
+    const run = compile(type, `${name}(x)`);
     const { expression } = read(`${name}(x)`);
     let worst = 0;
     for (let k = 0; k <= 2000; k++) {
@@ -247,20 +236,20 @@ describe.each([
     expect(run(NaN)).toBeNaN();
   });
 
-  test("keeps the limits of exp and log", async () => {
-    const [exp, log] = [await compile(type, "exp(x)"), await compile(type, "log(x)")];
+  test("keeps the limits of exp and log", () => {
+    const [exp, log] = [compile(type, "exp(x)"), compile(type, "log(x)")];
     expect([exp(-1e4), exp(1e4), log(0), log(-1), log(Infinity)]).toEqual([0, Infinity, -Infinity, NaN, Infinity]);
   });
 
-  test("takes the branches that plain evaluation takes", async () => {
+  test("takes the branches that plain evaluation takes", () => {
     const text = "abs(x) + 2 * min(x, y) + 4 * max(x, y) + 8 * step(x) + select(y, sqrt(y), 16)";
-    const run = await compile(type, text);
+    const run = compile(type, text);
     for (const x of [-1, 0, 2]) for (const y of [-4, 0, 4]) expect(run(x, y)).toBe(valueOf(text, x, y));
   });
 
-  test("agrees with random formulas", async () => {
-    const agrees = async ({ text, at }: Formula, x: number, y: number) =>
-      errorOf((await compile(type, text))(x, y), at(x, y)) < 200 * epsilon;
-    await fc.assert(fc.asyncProperty(...samples, agrees), { numRuns: 60 });
+  test("agrees with random formulas", () => {
+    const agrees = ({ text, at }: Formula, x: number, y: number) =>
+      errorOf(compile(type, text)(x, y), at(x, y)) < 200 * epsilon;
+    fc.assert(fc.property(...samples, agrees), { numRuns: 60 });
   });
 });

@@ -55,8 +55,6 @@ export type Operation =
   | "constant"
   /** The address of the call's arguments. */
   | "job"
-  /** A value that the target is given by other means, by the number in `detail`. */
-  | "input"
   | "splat"
   /** `detail` picks lanes from those of all operands in a row. -1 leaves a lane undefined. */
   | "shuffle"

@@ -6,7 +6,7 @@ interface ViewConstructor<View> {
   new (buffer: ArrayBufferLike, byteOffset: number, length: number): View;
 }
 
-/** From the buffers of views, and from kernels, to the arena that must outlive them. */
+/** From the buffers of views to the arena that must outlive them. */
 export const arenaOf = new WeakMap<object, Arena>();
 const collected = new FinalizationRegistry<Block[]>((blocks) => commonMemory()?.takeBack(blocks));
 
