@@ -22,4 +22,3 @@ export { Leftovers } from "./runtime/leftovers.js";
 export { copyNumbers, mirrorOf, perTeam } from "./runtime/per-team.js";
 export { Sums } from "./runtime/sums.js";
 export { sliceStart, Team, teamOf, type KernelOptions, type TeamKernel, type TeamOptions } from "./runtime/team.js";
-export { sliceStart, Team, teamOf, type TeamKernel, type TeamOptions } from "./runtime/team.js";
