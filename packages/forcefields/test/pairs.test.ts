@@ -280,3 +280,22 @@ test.each([
   }
   expect(at(now).energy[0]).toBe(1);
 });
+
+test("a part that throws beside the pairs leaves nothing behind", async () => {
+  const { system, state } = randomSystem("thrown", [[1, 20]], createBox(1));
+  let fails = false;
+  const add = () => {
+    if (fails) throw new Error("once");
+    return 0;
+  };
+  const terms = {
+    ...termsOf([0.4, "shift"], [0.4, "shift"]).terms,
+    own: { parts: [{ kind: "direct", name: "own", add }] },
+  };
+  const { at } = await setUp(terms, planOf(system, state));
+  const before = at();
+  fails = true;
+  expect(() => at()).toThrow("once");
+  fails = false;
+  expect(at()).toEqual(before);
+});

@@ -30,6 +30,8 @@ export class Images {
   private images: Int32Array = new Int32Array();
   private cellStart: Int32Array = new Int32Array();
   private cellCount = 0;
+  /** For each queue. */
+  private forces: Uint8Array[] = [];
 
   constructor(
     private readonly team: Team,
@@ -72,18 +74,23 @@ export class Images {
     this.count = count;
     if (count + padding <= this.capacity) return;
     const capacity = (this.capacity = Math.ceil(GROWTH * count) + padding);
-    const allocateRecords = (): number => team.allocate(Uint8Array, capacity * stride).byteOffset;
+    const allocateRecords = (): Uint8Array => team.allocate(Uint8Array, capacity * stride);
     this.publish({
       capacity,
-      records: (this.records = allocateRecords()),
+      records: (this.records = allocateRecords().byteOffset),
       images: (this.images = team.allocate(Int32Array, IMAGE.length * capacity)),
       points: team.allocate(Float64Array, 3 * capacity),
       serials: team.allocate(Int32Array, capacity),
     });
-    for (let queue = 0; queue < team.queues; queue++) {
+    this.forces = Array.from({ length: team.queues }, allocateRecords);
+    this.forces.forEach((forces, queue) => {
       const scratch = team.allocate(Int32Array, SCRATCH_PLANES * capacity);
-      header.set([allocateRecords(), scratch.byteOffset], HEADER.length + 2 * queue);
-    }
+      header.set([forces.byteOffset, scratch.byteOffset], HEADER.length + 2 * queue);
+    });
+  }
+
+  clearForces(): void {
+    for (const forces of this.forces) forces.fill(0);
   }
 
   private publish(values: Partial<Record<(typeof HEADER)[number], number | ArrayBufferView>>): void {

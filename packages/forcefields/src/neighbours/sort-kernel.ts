@@ -13,53 +13,56 @@ export const FRAME = { vectors: 0, duals: 9, edges: 18, perCell: 21, length: 24 
  */
 export function sortKernel(team: Team) {
   const parameters = ["i32[]", "f64[]", "f64[]", "i32", "i32"] as const;
-  return team.kernel({ parameters, grain: Infinity, key: "sort images" }, (code, header, centres, frame, zones, pass) => {
-    const own = imagesAt(header, code.queue);
-    const [nx, ny, nz] = own.cellCounts;
-    const [vectors, duals] = [FRAME.vectors, FRAME.duals].map((first) =>
-      range(3).map((k) => frame.at(first + 3 * k).load(3)),
-    );
-    const [edges, perCell] = [FRAME.edges, FRAME.perCell].map((first) => frame.at(first).load(3));
-    const isCounting = pass.eq(0);
-    const cellEnds = own.cellStart.at(2);
-    const cellCount = zones.mul(nx).mul(ny).mul(nz);
-    code.if(isCounting, () => code.for(0, cellCount.add(2), 1, (cell) => own.cellStart.at(cell).store(0)));
+  return team.kernel(
+    { parameters, grain: Infinity, key: "sort images" },
+    (code, header, centres, frame, zones, pass) => {
+      const own = imagesAt(header, code.queue);
+      const [nx, ny, nz] = own.cellCounts;
+      const [vectors, duals] = [FRAME.vectors, FRAME.duals].map((first) =>
+        range(3).map((k) => frame.at(first + 3 * k).load(3)),
+      );
+      const [edges, perCell] = [FRAME.edges, FRAME.perCell].map((first) => frame.at(first).load(3));
+      const isCounting = pass.eq(0);
+      const cellEnds = own.cellStart.at(2);
+      const cellCount = zones.mul(nx).mul(ny).mul(nz);
+      code.if(isCounting, () => code.for(0, cellCount.add(2), 1, (cell) => own.cellStart.at(cell).store(0)));
 
-    code.for(code.first, code.end, 1, (group) => {
-      const centre = centres.at(group.mul(3)).load(3);
-      const behind = sumOf(duals.map((column, axis) => column.mul(centre.lane(axis)))).neg();
-      const home = behind.add(0.5).floor().to("i32");
-      const first = edges.sub(behind).floor().neg().to("i32").min(home);
-      const end = behind.add(edges).floor().to("i32").add(1);
-      const [homeImage, lastCopy] = range(2).map(() => code.variable(code.zero("i32")));
+      code.for(code.first, code.end, 1, (group) => {
+        const centre = centres.at(group.mul(3)).load(3);
+        const behind = sumOf(duals.map((column, axis) => column.mul(centre.lane(axis)))).neg();
+        const home = behind.add(0.5).floor().to("i32");
+        const first = edges.sub(behind).floor().neg().to("i32").min(home);
+        const end = behind.add(edges).floor().to("i32").add(1);
+        const [homeImage, lastCopy] = range(2).map(() => code.variable(code.zero("i32")));
 
-      function visit(shift: readonly Int[]): void {
-        const [a, b, c] = shift.map((count, k) => count.sub(home.lane(k)));
-        const direction = c.ne(0).select(c, b.ne(0).select(b, a));
-        const zone = direction.ne(0).count().add(direction.lt(0).count());
-        code.if(zone.lt(zones), () => {
-          const point = centre.add(sumOf(vectors.map((vector, k) => vector.mul(shift[k].to("f64")))));
-          const place = wrappedCell(point.mul(perCell).floor(), join(own.cellCounts));
-          const cell = zone.mul(nz).add(place.lane(2)).mul(ny).add(place.lane(1)).mul(nx).add(place.lane(0));
-          const count = (): void => cellEnds.at(cell).accumulate(code.constant("i32", 1));
-          code.if(isCounting, count, () => {
-            const image = own.cellStart.at(1).at(cell).load();
-            own.cellStart.at(1).at(cell).store(image.add(1));
-            [...shift, group, lastCopy.get()].forEach((word, k) => own.image(image).at(k).store(word));
-            own.points.forEach((plane, axis) => plane.at(image).store(point.lane(axis)));
-            own.serials.at(image).store(own.serial.at(group).load());
-            homeImage.set(zone.eq(0).select(image, homeImage.get()));
-            lastCopy.set(zone.eq(0).select(lastCopy.get(), image));
+        function visit(shift: readonly Int[]): void {
+          const [a, b, c] = shift.map((count, k) => count.sub(home.lane(k)));
+          const direction = c.ne(0).select(c, b.ne(0).select(b, a));
+          const zone = direction.ne(0).count().add(direction.lt(0).count());
+          code.if(zone.lt(zones), () => {
+            const point = centre.add(sumOf(vectors.map((vector, k) => vector.mul(shift[k].to("f64")))));
+            const place = wrappedCell(point.mul(perCell).floor(), join(own.cellCounts));
+            const cell = zone.mul(nz).add(place.lane(2)).mul(ny).add(place.lane(1)).mul(nx).add(place.lane(0));
+            const count = (): void => cellEnds.at(cell).accumulate(code.constant("i32", 1));
+            code.if(isCounting, count, () => {
+              const image = own.cellStart.at(1).at(cell).load();
+              own.cellStart.at(1).at(cell).store(image.add(1));
+              [...shift, group, lastCopy.get()].forEach((word, k) => own.image(image).at(k).store(word));
+              own.points.forEach((plane, axis) => plane.at(image).store(point.lane(axis)));
+              own.serials.at(image).store(own.serial.at(group).load());
+              homeImage.set(zone.eq(0).select(image, homeImage.get()));
+              lastCopy.set(zone.eq(0).select(lastCopy.get(), image));
+            });
           });
-        });
-      }
+        }
 
-      const along = (k: number, body: (count: Int) => void): void => code.for(first.lane(k), end.lane(k), 1, body);
-      along(2, (c) => along(1, (b) => along(0, (a) => visit([a, b, c]))));
-      code.if(isCounting.not(), () => own.image(homeImage.get()).at(IMAGE.next).store(lastCopy.get()));
-    });
-    code.if(isCounting, () =>
-      code.for(0, cellCount, 1, (cell) => cellEnds.at(cell).accumulate(cellEnds.at(cell).at(-1).load())),
-    );
-  });
+        const along = (k: number, body: (count: Int) => void): void => code.for(first.lane(k), end.lane(k), 1, body);
+        along(2, (c) => along(1, (b) => along(0, (a) => visit([a, b, c]))));
+        code.if(isCounting.not(), () => own.image(homeImage.get()).at(IMAGE.next).store(lastCopy.get()));
+      });
+      code.if(isCounting, () =>
+        code.for(0, cellCount, 1, (cell) => cellEnds.at(cell).accumulate(cellEnds.at(cell).at(-1).load())),
+      );
+    },
+  );
 }

@@ -51,18 +51,9 @@ export function packKernel(team: Team, layout: Layout, hasSpheres: boolean) {
   });
 }
 
-/** Zeroes the forces on some images of a shape, for the queue that runs it. */
-export function clearKernel(team: Team) {
-  return team.kernel({ parameters: ["i32[]"], grain: NEVER_CUT, key: "clear images" }, (code, header) => {
-    const { forces, stride } = imagesAt(header, code.queue);
-    const [start, end] = [code.first, code.end].map((image) => new Pointer("i32", forces.add(image.mul(stride))));
-    code.walk(start, end, code.lanes("i32"), (place) => place.store(code.zero("i32", code.lanes("i32"))));
-  });
-}
-
 /**
  * For each image in the box, sums the forces on it and on its copies over all queues, and adds them, scaled, to those on
- * its sites and their axes.
+ * its sites and their axes. It leaves the queues' forces at zero.
  */
 export function unpackKernel(team: Team, layout: Layout, hasHubs: boolean) {
   const { real, size, axes, stride } = layout;
@@ -79,7 +70,10 @@ export function unpackKernel(team: Team, layout: Layout, hasHubs: boolean) {
         const image = copy.get();
         code.for(0, queues, 1, (queue) => {
           const record = new Pointer("i32", imagesAt(header, queue).forces.add(image.mul(stride)));
-          sums.forEach((sum, place) => sum.accumulate(placeIn(layout, record, place).load(lanes)));
+          sums.forEach((sum, place) => {
+            sum.accumulate(placeIn(layout, record, place).load(lanes));
+            placeIn(layout, record, place).store(code.zero(real, lanes));
+          });
         });
         copy.set(own.image(image).at(IMAGE.next).load());
         return copy.get().ne(0);

@@ -6,7 +6,7 @@ import { NeighbourLists } from "../neighbours/neighbour-lists.js";
 import { SiteAxes } from "./axes.js";
 import { placeHubs, spreadHubForces } from "./hubs.js";
 import type { LabelledPart } from "./interactions.js";
-import { clearKernel, packKernel, unpackKernel } from "./pack-kernels.js";
+import { packKernel, unpackKernel } from "./pack-kernels.js";
 import { pairKernel } from "./pair-kernel.js";
 import { planPairs } from "./plan.js";
 import { VIRIAL_ENTRIES } from "./site-pair.js";
@@ -55,7 +55,6 @@ export function createPairForces(
   const lists = centres ? new NeighbourLists(team, centres, images, pairs) : listAllPairs(team, images, pairs);
   const pack = layouts.map((layout) => packKernel(team, layout, hasCutoff));
   const unpack = layouts.map((layout) => unpackKernel(team, layout, hasHubs));
-  const clear = clearKernel(team);
   const kernels = plans.map((each) => ({
     forces: pairKernel(team, each, "forces", false),
     all: pairKernel(team, each, "all", false),
@@ -67,9 +66,13 @@ export function createPairForces(
   const energy = new Float64Array(parts.length);
   const virial = new Float64Array(9);
   let unit = 1;
+  /** Stays true if another part throws between `begin` and `end`. */
+  let isBegun = false;
 
   function begin(at: Readonly<Configuration>, want: Want, isProbe: boolean): void {
     const { box } = at;
+    if (isBegun) for (const each of images) each.clearForces();
+    isBegun = true;
     axes.place(at.orientation);
     if (hasHubs) placeHubs(sitePosition, system, at.position);
     unit = lists.update(box, isProbe);
@@ -77,7 +80,6 @@ export function createPairForces(
     totals.fill(0);
     for (let s = 0; s < images.length; s++) {
       const { count, header } = images[s];
-      for (let queue = 0; queue < team.queues; queue++) team.post(queue, clear, 0, count, header);
       team.deal(
         pack[s],
         count,
@@ -109,6 +111,7 @@ export function createPairForces(
       team.deal(unpack[s], shape.count, header, siteForce, axes.force, scale, team.queues);
     }
     team.finish();
+    isBegun = false;
     axes.addTorques(out.torque);
     if (hasHubs) spreadHubForces(out.force, system, siteForce);
     if (want === "all") readTotals(scale);
