@@ -18,7 +18,7 @@ const FARTHEST_IN_CUTOFFS = 1e8;
  * With `threads` above 1, workers share the pair parts while the calling thread starts on those that are not `threaded`.
  * Forces that are used in turns should have one `team`, so that their workers do not compete.
  */
-export async function createForces(
+export function createForces(
   terms: Readonly<Record<string, ForceTerm>>,
   plan: Pick<Plan, "system" | "start" | "precision"> &
     Partial<Pick<Plan, "warn">> & {
@@ -28,6 +28,10 @@ export async function createForces(
       readonly watch?: Watch;
     },
 ): Promise<Forces> {
+  return new Promise((resolve) => resolve(joinTerms(terms, plan)));
+}
+
+function joinTerms(...[terms, plan]: Parameters<typeof createForces>): Forces {
   const { system, threads = 1 } = plan;
   const parts = Object.entries(terms)
     .flatMap(([term, { parts }]) => parts.map((part) => ({ term, part })))

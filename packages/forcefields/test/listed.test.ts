@@ -3,9 +3,10 @@ import { spreadVirtualForces } from "@rb/core";
 import { add, cross, dot, norm, normalizeQuaternion, Random, scale, subtract, vectorAt } from "@rb/math";
 import { range, Team } from "@rb/simd";
 import { maxDifference, relativeRms } from "#testing";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { bodyField } from "../src/listed/body-field.js";
 import { excludedPart } from "../src/listed/excluded.js";
+import { TermTable } from "../src/listed/term-table.js";
 import { boys } from "../src/terms/boys.js";
 import { makeTerm, planOf, setUp } from "./setups.js";
 
@@ -217,4 +218,43 @@ test.each([
   );
   expect(error).toBeLessThan(accuracy);
   expect(error, "distant charges meet through grids").toBeGreaterThan(1e-12);
+});
+
+test("jobs that run at the same time share no site, and nearly all terms of a chain run at once", () => {
+  const team = new Team({ threads: 4 });
+  const post = vi.spyOn(team, "post").mockImplementation(() => {});
+  const barrier = vi.spyOn(team, "barrier");
+  const count = 3000;
+  const lone = { molecules: { count: 1, type: [0], firstSite: [0, count + 1] } };
+  for (const partner of [() => pick(count), (site) => site + 1]) {
+    post.mockClear();
+    const table = new TermTable(team, lone, {
+      size: 2,
+      width: 0,
+      byType: [range(count).flatMap((s) => [s, partner(s)])],
+    });
+    table.post(undefined, new Float64Array(), new Float64Array(), false);
+    const owners = new Map();
+    post.mock.calls.forEach(([queue, , , , sites, parameters], call) => {
+      const round = barrier.mock.invocationCallOrder.findLast((order) => order < post.mock.invocationCallOrder[call]);
+      for (const site of new Int32Array(team.memory.buffer, sites, (parameters - sites) / 4).filter(Boolean)) {
+        if (!owners.has(`${round} ${site}`)) owners.set(`${round} ${site}`, queue);
+        if (owners.get(`${round} ${site}`) !== queue) expect.fail(`Two queues have the site ${site / 24}.`);
+      }
+    });
+    expect(total(post.mock.calls.map((args) => args[6]))).toBe(count);
+  }
+  expect(post.mock.calls.map((args) => args[6])).toEqual([750, 749, 749, 749, 3]);
+});
+
+test("sites that meet give a bond no force, and a 1-4 pair one that is not finite", async () => {
+  const sites = range(3).map((s) => ({ name: "S", position: [s, 0, 0], mass: 1, charge: 1 }));
+  const bonds = range(2).map((s) => ({ sites: [s, s + 1], k: 1, length: 1 }));
+  const model = { name: "m", treatment: "flexible", sites, bonds, pairs14: [{ sites: [0, 2] }] };
+  const lone = createSystem([createMoleculeType(model)], reducedUnits);
+  const forceOf = async (method) => [
+    ...(await setUp({ term: { method } }, planOf(lone, createState(lone, null)))).at().force,
+  ];
+  expect(await forceOf("bonded")).toEqual(range(9).map(() => 0));
+  expect((await forceOf("direct")).map(Number.isFinite)).toEqual(range(9).map((k) => k >= 3 && k < 6));
 });

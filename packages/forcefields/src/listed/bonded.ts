@@ -8,12 +8,12 @@ import {
   type Problem,
 } from "@rb/core";
 import { Algebra, ExpressionError, parse } from "@rb/simd";
-import { angle, dihedral, distance, type Coordinate } from "./coordinates.js";
+import { angle, dihedral, length, type Coordinate } from "./coordinates.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
 import { isSeries, seriesTerms } from "./torsion-series.js";
 
 const COORDINATES: Readonly<Record<BondedKind, Coordinate>> = {
-  bonds: distance,
+  bonds: length,
   angles: angle,
   torsions: dihedral,
   impropers: dihedral,

@@ -5,6 +5,7 @@ type Scalar = Value<"f64">;
 
 /** A function of the positions of a few sites, which does not change when they move or turn together. */
 export interface Coordinate {
+  readonly key: string;
   /** What expressions call it. */
   readonly name: string;
   /** How many sites it depends on. */
@@ -25,18 +26,30 @@ export interface Measured {
   gradient(factor: Scalar): Vector[];
 }
 
+/** Of a pair of sites. Where they meet, a potential with no limit there gives a force that is not finite. */
 export const distance: Coordinate = {
+  key: "distance",
   name: "r",
   size: 2,
   measure([i, j]) {
     const d = j.sub(i);
-    const value = d.dot(d);
-    return { value, gradient: (factor) => [d.scale(factor.add(factor).where(value.gt(0)))] };
+    return { value: d.dot(d), gradient: (factor) => [d.scale(factor.add(factor))] };
+  },
+};
+
+/** A bond whose sites meet has no force. */
+export const length: Coordinate = {
+  ...distance,
+  key: "length",
+  measure(sites) {
+    const at = distance.measure(sites);
+    return { ...at, gradient: (factor) => at.gradient(factor.where(at.value.gt(0))) };
   },
 };
 
 /** At the second site. Taken from both its sine and its cosine, it keeps all its digits near 0 and π. */
 export const angle: Coordinate = {
+  key: "angle",
   name: "theta",
   size: 3,
   measure([i, j, k]) {
@@ -60,6 +73,7 @@ export const angle: Coordinate = {
  * Blondel & Karplus, J. Comput. Chem. 17, 1132 (1996), whose letters these are.
  */
 export const dihedral: Coordinate = {
+  key: "dihedral",
   name: "phi",
   size: 4,
   measure([i, j, k, l]) {

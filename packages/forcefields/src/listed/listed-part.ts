@@ -1,6 +1,6 @@
 import type { DirectPart, MoleculeType, System } from "@rb/core";
 import { Algebra, differentiate, lower, parse, type Expression, type Value } from "@rb/simd";
-import { distance, type Coordinate } from "./coordinates.js";
+import type { Coordinate } from "./coordinates.js";
 import { listedSum, type Batch } from "./listed-sum.js";
 
 /** An energy that is made from the expression `text`, but is more than that. */
@@ -84,7 +84,7 @@ function potentialOf(
     const energy = formula.read(algebra, {
       ...Object.fromEntries(names.map((name, k) => [name, algebra.variable(`parameter${k}`)])),
       ...Object.fromEntries(constants.map(([name, value]) => [name, algebra.constant(value)])),
-      [coordinate.name]: coordinate === distance ? algebra.power(variable, 0.5) : variable,
+      [coordinate.name]: coordinate.size === 2 ? algebra.power(variable, 0.5) : variable,
     });
     const inputs = {
       coordinate: at.value,

@@ -24,7 +24,7 @@ export function listedSum(coordinate: Coordinate, system: System, batches: reado
     const ready = batches.map((batch) => {
       const table = new TermTable(team, system, { ...batch, size: coordinate.size });
       const write = (terms: TermLanes, given: TermArguments): void => writeTerms(coordinate, batch, terms, given);
-      return { table, kernel: table.kernel(batch.key, write), scalar: batch.scalar };
+      return { table, kernel: table.kernel(`${coordinate.key} ${batch.key}`, write), scalar: batch.scalar };
     });
     return ({ sitePosition }, { siteForce, virial }, want) => {
       for (let n = 0; n < ready.length; n++) {
