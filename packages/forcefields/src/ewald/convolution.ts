@@ -13,9 +13,11 @@ import type { Waves } from "./waves.js";
  */
 export interface Convolution {
   /** Writes the first step into a kernel, for a plane that has just been filled. It leaves twice the transform. */
-  readonly transformPlane: (code: Code, plane: Pointer<Real>, bands: Int) => void;
-  /** Runs the other two, and fills the halos. */
-  readonly finish: (bands: number, isNewBox: boolean, isCounting: boolean) => void;
+  readonly transformPlane: (code: Code, x: Int, bands: Int) => void;
+  /** Posts the second step. */
+  readonly weigh: (bands: number, isNewBox: boolean, isCounting: boolean) => void;
+  /** Writes the third, which also fills the halos. */
+  readonly restorePlane: (code: Code, x: Int, bands: Int) => void;
 }
 
 export function createConvolution(tables: Tables, layout: MeshLayout, mesh: Table, waves: Waves): Convolution {
@@ -80,7 +82,8 @@ export function createConvolution(tables: Tables, layout: MeshLayout, mesh: Tabl
     code.walk(plane, plane.at((order - 1) * rowStride), lanes, (inside) => body(inside, inside.at(sizeY * rowStride)));
   }
 
-  function transformPlane(code: Code, plane: Pointer<Real>, bands: Int): void {
+  function transformPlane(code: Code, x: Int, bands: Int): void {
+    const plane = mesh(code).at(x.mul(planeStride));
     eachHaloRow(code, plane, (inside, halo) => inside.accumulate(halo.load(lanes)));
     repeat(code, sizeY, [[plane, rowStride]], (row) => row.accumulate(row.at(sizeZ).load(width)));
     const spectrum = forwardLine(code);
@@ -161,69 +164,67 @@ export function createConvolution(tables: Tables, layout: MeshLayout, mesh: Tabl
     });
   });
 
-  const restorePlanes = tables.kernel({ parameters: ["i32"] }, (code, bands) =>
-    code.for(code.first, code.end, 1, (x) => {
-      const plane = mesh(code).at(x.mul(planeStride));
-      const zero = code.zero(type, complex);
-      code.for(0, bands.mul(sizeZ), 1, (column) =>
-        code.if(code.array(isUsed).at(column).load().eq(0), () => plane.at(column.mul(complex)).store(zero)),
+  function restorePlane(code: Code, x: Int, bands: Int): void {
+    const plane = mesh(code).at(x.mul(planeStride));
+    const zero = code.zero(type, complex);
+    code.for(0, bands.mul(sizeZ), 1, (column) =>
+      code.if(code.array(isUsed).at(column).load().eq(0), () => plane.at(column.mul(complex)).store(zero)),
+    );
+    eachBand(code, plane, bands, (half, full) => {
+      alongZ(code, full, half);
+      // Stale padding would leak into the result through round-off.
+      clear(code, half[0].at(sizeZ * complex), (paddedZ - sizeZ) * complex);
+    });
+    const spectrum = backwardLine(code);
+    eachPair(code, plane, (columns, rows) => {
+      const kept = bands.mul(lanes * complex);
+      clear(
+        code,
+        spectrum.at(kept),
+        kept
+          .mul(-2)
+          .add((sizeY + 1) * complex)
+          .max(0),
       );
-      eachBand(code, plane, bands, (half, full) => {
-        alongZ(code, full, half);
-        // Stale padding would leak into the result through round-off.
-        clear(code, half[0].at(sizeZ * complex), (paddedZ - sizeZ) * complex);
-      });
-      const spectrum = backwardLine(code);
-      eachPair(code, plane, (columns, rows) => {
-        const kept = bands.mul(lanes * complex);
-        clear(
-          code,
-          spectrum.at(kept),
-          kept
-            .mul(-2)
-            .add((sizeY + 1) * complex)
-            .max(0),
+      // From the highest frequency down, so that the zeros past the middle are overwritten.
+      code.for(0, bands, 1, (done) => {
+        const band = bands.sub(done).sub(1);
+        const [aRe, aIm, bRe, bIm] = partsOf(rows, band);
+        const take = (places: Pointer<Real>[]) => transpose(places.map((place) => place.load(lanes)));
+        const put = (offset: number, values: Value[][]): void =>
+          [...mirrored(spectrum, band).entries()].reverse().forEach(([k, [direct, mirror]]) => {
+            mirror.at(offset).store(values[k][1]);
+            direct.at(offset).store(values[k][0]);
+          });
+        // Z(k) = A + iB, and Z(-k) = A* + iB*.
+        const [a, b] = [aRe, bIm].map(take);
+        put(
+          0,
+          a.map((_, k) => [a[k].sub(b[k]), a[k].add(b[k])]),
         );
-        // From the highest frequency down, so that the zeros past the middle are overwritten.
-        code.for(0, bands, 1, (done) => {
-          const band = bands.sub(done).sub(1);
-          const [aRe, aIm, bRe, bIm] = partsOf(rows, band);
-          const take = (places: Pointer<Real>[]) => transpose(places.map((place) => place.load(lanes)));
-          const put = (offset: number, values: Value[][]): void =>
-            [...mirrored(spectrum, band).entries()].reverse().forEach(([k, [direct, mirror]]) => {
-              mirror.at(offset).store(values[k][1]);
-              direct.at(offset).store(values[k][0]);
-            });
-          // Z(k) = A + iB, and Z(-k) = A* + iB*.
-          const [a, b] = [aRe, bIm].map(take);
-          put(
-            0,
-            a.map((_, k) => [a[k].sub(b[k]), a[k].add(b[k])]),
-          );
-          const [c, d] = [bRe, aIm].map(take);
-          put(
-            lanes,
-            c.map((_, k) => [c[k].add(d[k]), c[k].sub(d[k])]),
-          );
-        });
-        alongY(code, [spectrum, complex], columns);
+        const [c, d] = [bRe, aIm].map(take);
+        put(
+          lanes,
+          c.map((_, k) => [c[k].add(d[k]), c[k].sub(d[k])]),
+        );
       });
-      repeat(code, sizeY, [[plane, rowStride]], (row) => row.at(sizeZ).store(row.load(width)));
-      eachHaloRow(code, plane, (inside, halo) => halo.store(inside.load(lanes)));
-      code.if(x.lt(order - 1), () =>
-        code.walk(plane, plane.at(planeStride), lanes, (inside) =>
-          inside.at(sizeX * planeStride).store(inside.load(lanes)),
-        ),
-      );
-    }),
-  );
+      alongY(code, [spectrum, complex], columns);
+    });
+    repeat(code, sizeY, [[plane, rowStride]], (row) => row.at(sizeZ).store(row.load(width)));
+    eachHaloRow(code, plane, (inside, halo) => halo.store(inside.load(lanes)));
+    code.if(x.lt(order - 1), () =>
+      code.walk(plane, plane.at(planeStride), lanes, (inside) =>
+        inside.at(sizeX * planeStride).store(inside.load(lanes)),
+      ),
+    );
+  }
 
   return {
     transformPlane,
-    finish(bands, isNewBox, isCounting) {
+    weigh(bands, isNewBox, isCounting) {
       team.deal(weighColumns, bands * sizeZ, Number(isNewBox), Number(isCounting));
       team.barrier();
-      team.share(restorePlanes, sizeX, bands);
     },
+    restorePlane,
   };
 }
