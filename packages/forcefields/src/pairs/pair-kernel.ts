@@ -100,11 +100,17 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, isMasked: b
             ? Triple.gather(records.map((each) => placeIn(jLayout, each, axisPlace(jLayout, b))))
             : undefined;
           const classes = records.map((each) => classIn(jLayout, each, b).load());
+          // Going by way of one site spares the others a conversion from fixed point.
+          const origin = sites[formulas.findIndex((row) => row[b])].position;
+          const separationOf = (a: number): Triple =>
+            real === "f64" || sites[a].position === origin
+              ? separation(real, sites[a].position, position)
+              : separation(real, sites[a].position, origin).add(separation(real, origin, position));
           const results = iSlots.flatMap((a) => {
             const formula = formulas[a][b];
             if (!formula) return [];
             const parameters = ofRow[a][b] ?? tables.parameters(code, columnsOf(formula), sites[a].siteClass, classes);
-            const vectors = { d: separation(real, sites[a].position, position), u: sites[a].axis, v, R };
+            const vectors = { d: separationOf(a), u: sites[a].axis, v, R };
             const { on, totals } = sitePair(
               code,
               formula,
