@@ -64,7 +64,7 @@ function sumOver(reciprocal: Reciprocal, { system, precision }: Plan, withDipole
     const run = reciprocal.write(tables, sources, waves);
     return (at, out, want) => {
       sources.begin(at);
-      run(at.sitePosition, out.siteForce, waves.begin(periodicBox(at)), want === "all");
+      run(at.sitePosition, out.siteForce, waves.setBox(periodicBox(at)), want === "all");
       sources.finish(out, want);
       return want === "all" ? waves.finish(out.virial) : 0;
     };

@@ -35,7 +35,7 @@ export const RULES: Readonly<Record<"first" | "present", Rules>> = {
   present: { realShare: 0.35, stencilCost: 1.9 },
 };
 /** A dipole's stencil costs this many times a charge's. Its torque is more easily spoilt than its force. */
-const DIPOLE = { cost: 2, error: 1.25 };
+const DIPOLE = { cost: 2.3, error: 1.25 };
 const COARSER = 0.6;
 
 export interface Goal {

@@ -49,12 +49,8 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
         const block = lines(code).at(first.mul(2));
         [charge, ...(moment?.parts ?? [])].forEach((value, k) => strength(block, k).store(value));
         place(position).parts.forEach((angle, axis) => {
-          const reduced = angle.sub(
-            angle
-              .mul(0.5 / Math.PI)
-              .round()
-              .mul(2 * Math.PI),
-          );
+          const turns = angle.mul(0.5 / Math.PI).round();
+          const reduced = angle.sub(turns.mul(2 * Math.PI));
           const [re, im] = [1, 0].map((start) => code.variable(code.constant<Real>("f64", start).splat(lanes)));
           const [stepRe, stepIm] = [cos, sin].map((wave) => code.variable(wave(reduced)).get());
           code.for(0, kMax[axis] + 1, 1, (index) => {
@@ -70,7 +66,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
       }),
     );
 
-    const sumRows = tables.kernel({ parameters: [], grain: 4, key }, (code) => {
+    const sumRows = tables.kernel({ parameters: ["i32"], grain: 4, key }, (code, isCounting) => {
       const { basis, limit, weight, tally } = waves.read(code, "f64");
       tally(1, (count) =>
         code.for(code.first, code.end, 1, (row) => {
@@ -99,17 +95,17 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
               ];
               repeat(code, length, byWave, (sum, z) => {
                 const source = hasDipoles ? charged.addI(xy.scale(along.get())) : charged;
-                Complex.load(sum, lanes)
-                  .add(source.mul(Complex.load(z, lanes)))
-                  .store(sum);
+                const term = source.mul(Complex.load(z, lanes));
+                term.add(Complex.load(sum, lanes)).store(sum);
                 if (hasDipoles) along.accumulate(m[2]);
               });
             });
             code.for(0, length, 1, (n) => {
               const k = waveOf(first.add(n));
+              const twice = code.variable(weight(k).mul(2)).get();
               const factor = Complex.load(sums.at(n.mul(complex)), lanes).map((part) => part.to("f64").sum());
-              count(k, weight(k).mul(2).mul(factor.squaredSize()));
-              const amplitude = factor.conjugate().scale(weight(k).mul(4));
+              code.if(isCounting.ne(0), () => count(k, twice.mul(factor.squaredSize())));
+              const amplitude = factor.conjugate().scale(twice.mul(2));
               amplitude.map((part) => part.to(type)).store(amplitudes(code).at(row.mul(sizeZ).add(n).mul(2)));
             });
           });
@@ -159,9 +155,9 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
       }),
     );
 
-    return (position, force) => {
+    return (position, force, _, isCounting) => {
       team.share(tabulate, vectors, position);
-      team.deal(sumRows, rows);
+      team.deal(sumRows, rows, Number(isCounting));
       team.barrier();
       team.share(pull, vectors, force);
     };

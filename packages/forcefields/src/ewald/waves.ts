@@ -1,6 +1,6 @@
 import { InputError, type Box, type Problem, type SiteConfiguration } from "@rb/core";
 import { norm } from "@rb/math";
-import { exp, range, Triple, type Code, type Real, type Value } from "@rb/simd";
+import { exp, range, Sums, Triple, type Code, type Real, type Value } from "@rb/simd";
 import type { Tables } from "./tables.js";
 
 export const OPEN_SPACE: Problem = {
@@ -19,7 +19,6 @@ const LONGEST_WAVE = Math.sqrt(42);
 const AT = { dual: 0, basis: 9, scale: 18, limit: 19, length: 20 };
 /** A queue's sums are the energy, then these parts of what the waves' stretching takes from the virial. */
 const PARTS = [0, 4, 8, 1, 2, 5];
-const SUMS_STRIDE = 16;
 
 /** The waves as a kernel sees them, with wave vectors in units of 2α. */
 export interface WaveTools {
@@ -38,7 +37,7 @@ export interface WaveTools {
  */
 export class Waves {
   private readonly numbers: Float64Array;
-  private readonly sums: Float64Array;
+  private readonly sums: Sums;
   private box: Box | undefined;
   /** No wave that counts has a higher y index. */
   highestY = 0;
@@ -52,13 +51,13 @@ export class Waves {
   ) {
     this.numbers = tables.keep(tables.team.allocate(Float64Array, AT.length));
     this.numbers[AT.limit] = Math.min(kCutoff / (2 * alpha), LONGEST_WAVE) ** 2;
-    this.sums = tables.keep(tables.team.allocate(Float64Array, SUMS_STRIDE * tables.team.queues));
+    this.sums = new Sums(tables.team, 1 + PARTS.length);
+    tables.keep(this.sums.byQueue);
   }
 
-  /** Starts a new sum. Returns whether the box differs from the last one. */
-  begin(box: Box): boolean {
+  /** Returns whether the box differs from the last one. */
+  setBox(box: Box): boolean {
     const { numbers, alpha } = this;
-    this.sums.fill(0);
     if (box === this.box) return false;
     this.box = box;
     this.highestY = Math.floor((Math.sqrt(numbers[AT.limit]) * alpha * norm(box.vectors[1])) / Math.PI) || 0;
@@ -70,10 +69,9 @@ export class Waves {
     return true;
   }
 
-  /** Adds the virial of the counted waves, and returns their energy. */
+  /** Adds the virial of the waves counted since the last call, and returns their energy. */
   finish(virial: Float64Array): number {
-    const { sums } = this;
-    for (let k = SUMS_STRIDE; k < sums.length; k++) sums[k % SUMS_STRIDE] += sums[k];
+    const sums = this.sums.take();
     for (let a = 0; a < 3; a++) {
       for (let b = 0; b < 3; b++) virial[3 * a + b] += a === b ? sums[0] - sums[1 + a] : -sums[3 + a + b];
     }
@@ -104,7 +102,7 @@ export class Waves {
           sums[0].accumulate(energy);
           PARTS.forEach((ab, n) => sums[1 + n].accumulate(stretched[Math.floor(ab / 3)].mul(k.parts[ab % 3])));
         });
-        const own = code.array(this.sums).at(code.queue.mul(SUMS_STRIDE));
+        const own = Sums.own(code, code.array(this.sums.byQueue));
         sums.forEach((sum, n) => own.at(n).accumulate(sum.get().sum().to("f64")));
       },
     };
