@@ -182,13 +182,12 @@ test("mistakes are named before a kernel runs", () => {
   expect(mistake((_, from) => from.load(4).add(from.load(2)))).toThrow("2 lanes has met one of 4");
   expect(mistake((code, from) => code.if(from.load(4).gt(0), () => {}))).toThrow("needs a scalar");
   expect(mistake((code) => code.array(new Float64Array(1)))).toThrow("not its team's");
-  const own = new Team();
-  const escaping = own.kernel({ parameters: ["f64[]"] }, (code, at) => {
+  const escaping = (code, at) => {
     let read;
     code.if(code.first.eq(0), () => (read = at.load()));
     at.store(read);
-  });
-  expect(() => own.share(escaping, 1, own.allocate(Float64Array, 1))).toThrow("outside the loop or branch");
+  };
+  expect(mistake(escaping)).toThrow("outside the loop or branch");
 });
 
 test("an array knows its team, also after the memory has grown", () => {

@@ -4,9 +4,10 @@ import type { Interactions } from "../pairs/interactions.js";
 import { cutMolecule, MAX_GROUP_SITES } from "./cut.js";
 import { findExclusions, type Exclusions } from "./exclusions.js";
 
-/** So many kinds of group get kernels of their own, if each holds this share of the sites. */
+/** So many kinds of group get kernels of their own, if each holds this share of the sites, in so many groups. */
 const MAX_OWN_SHAPES = 3;
 const MIN_OWN_SHARE = 0.02;
+const MIN_OWN_GROUPS = 8;
 /** Fewer groups of one size fill no vectors, and join the next larger. */
 const MIN_SHARED_GROUPS = 64;
 /** Sites share a shape while the longest reach is within this factor of the shortest. Past so many such bands, all do. */
@@ -107,8 +108,10 @@ function shareShapes(patterns: readonly Pattern[], reach: readonly number[]): Pa
   const size = (kind: readonly Pattern[]): number =>
     kind.reduce((sum, { count, sites }) => sum + count * sites.length, 0);
   const ranked = sortBy(patterns, ({ classes }) => classes.join()).sort((a, b) => size(b) - size(a));
-  const own = ranked.slice(0, MAX_OWN_SHAPES).filter((kind) => size(kind) >= MIN_OWN_SHARE * size(patterns));
-  const rest = ranked.slice(own.length).flat();
+  const isCommon = (kind: readonly Pattern[]): boolean =>
+    size(kind) >= Math.max(MIN_OWN_SHARE * size(patterns), MIN_OWN_GROUPS * kind[0].sites.length);
+  const own = ranked.slice(0, MAX_OWN_SHAPES).filter(isCommon);
+  const rest = ranked.filter((kind) => !own.includes(kind)).flat();
   const reachOf = ({ classes }: Pattern): number => Math.max(...classes.map((siteClass) => reach[siteClass]));
   const shortest = rest.reduce((least, pattern) => Math.min(least, reachOf(pattern)), Infinity);
   const bandOf = (pattern: Pattern): number =>

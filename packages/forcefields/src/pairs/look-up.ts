@@ -1,4 +1,4 @@
-import { bytesOf, gather, type Code, type Int, type Real, type Team, type Value } from "@rb/simd";
+import { bytesOf, gather, type Code, type Int, type NumberArray, type Real, type Team, type Value } from "@rb/simd";
 import { allocateReals } from "../on-team.js";
 import type { Interactions } from "./interactions.js";
 import { binnedPieces, PIECE_LENGTH, splineBins } from "./spline.js";
@@ -32,6 +32,16 @@ export class Tables {
       stored.set(pieces);
       return { stored, ...(part.table ? splineBins(part.table) : { start: 0, width: 1, count: 0 }) };
     });
+  }
+
+  /** What kernels read. */
+  get arrays(): NumberArray[] {
+    return [this.entries, ...this.splines.map(({ stored }) => stored)];
+  }
+
+  /** All that their code depends on. */
+  get outline(): unknown {
+    return [this.columns, this.classCount, this.splines.map(({ start, width, count }) => [start, width, count])];
   }
 
   /** Some columns for a class of i and, in each lane, one of j. */

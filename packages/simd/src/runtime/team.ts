@@ -1,8 +1,8 @@
 import { CALL, Code, type NumberArray } from "../kernel/code.js";
 import { formalsOf, type Argument, type Arguments, type Formals, type Parameter } from "../kernel/parameters.js";
-import { bytesOf, type Block, type NumberType } from "../kernel/program.js";
+import { bytesOf, type NumberType } from "../kernel/program.js";
 import { VECTOR_BYTES } from "../targets/wasm-instructions.js";
-import { compileModule } from "../targets/wasm.js";
+import { compileModule, printKernel } from "../targets/wasm.js";
 import { Arena, arenaOf } from "./arena.js";
 import { awaitNews, createJobBoard, JOB, takeJob, type Compiled, type JobBoard } from "./job-board.js";
 import { PAGE_BYTES } from "./memory.js";
@@ -13,8 +13,8 @@ const PATIENCE_SECONDS = 60;
 /** Threads end within one job of each other, so `deal` makes many. */
 const MOST_JOBS_PER_QUEUE = 32;
 const ADDRESS_BIAS = 2 ** 31;
-const MOST_KEPT_KERNELS = 256;
-const keptKernels = new Map<string, Block>();
+const MOST_KEPT_KERNELS = 1024;
+const keptKernels = new Map<string, string>();
 
 export interface TeamOptions {
   /** With the calling one. There are as many queues. 1 by default. */
@@ -78,7 +78,7 @@ export class Team extends Arena {
   private readonly board: JobBoard;
   private readonly workers: Workers;
   private readonly compiled: Compiled[] = [];
-  private readonly written: Block[] = [];
+  private readonly written: string[] = [];
   private postedCount = 0;
   private barrierCount = 0;
 
@@ -106,20 +106,20 @@ export class Team extends Arena {
     if (JOB.call + CALL.length + parameters.length > JOB.length)
       throw new RangeError("The kernel has too many parameters.");
     const name = key && `${this.vectorBytes} ${key}`;
-    let block = name ? keptKernels.get(name) : undefined;
+    let printed = name ? keptKernels.get(name) : undefined;
     let used = arrays;
-    if (!block) {
+    if (!printed) {
       const code = new Code(this.vectorBytes);
       code.arrays.push(...arrays);
       write(code, ...formalsOf(code, parameters));
-      block = code.statements;
+      printed = printKernel(code.statements);
       used = code.arrays;
       if (keptKernels.size >= MOST_KEPT_KERNELS) keptKernels.clear();
-      if (name && used.length === arrays.length) keptKernels.set(name, block);
+      if (name && used.length === arrays.length) keptKernels.set(name, printed);
     }
     const addresses = used.map((array) => this.addressOf(array));
     return {
-      index: this.compiled.length + this.written.push(block) - 1,
+      index: this.compiled.length + this.written.push(printed) - 1,
       grain,
       biases: parameters.map((parameter) => (parameter.endsWith("[]") ? ADDRESS_BIAS : 0)),
       arrays: this.store(Uint32Array, addresses).byteOffset,

@@ -20,11 +20,10 @@ const NO_RESULT = "\x40";
 /** Stages, replicas and the runs of a sweep ask for the same kernels, which cost far more to optimise than to keep. */
 const compiled = new Map<string, WebAssembly.Module>();
 const MOST_KEPT = 64;
-const printed = new WeakMap<Block, string>();
 
 /** A module that imports `env.memory` and exports the kernels in their order. Each takes the address of its call. */
-export function compileModule(kernels: readonly Block[]): WebAssembly.Module {
-  const bodies = list(kernels.map((block) => printed.get(block) ?? printFunction(block)));
+export function compileModule(kernels: readonly string[]): WebAssembly.Module {
+  const bodies = list(kernels);
   const module = compiled.get(bodies) ?? assemble(bodies, kernels.length);
   compiled.delete(bodies);
   compiled.set(bodies, module);
@@ -48,12 +47,11 @@ function assemble(bodies: string, count: number): WebAssembly.Module {
   return new WebAssembly.Module(bytes);
 }
 
-function printFunction(block: Block): string {
+/** The body of a function, for `compileModule`. */
+export function printKernel(block: Block): string {
   const printer = new Printer(countUses(block));
   printer.block(block);
-  const body = list(list(printer.locals) + printer.lines.join("") + END);
-  printed.set(block, body);
-  return body;
+  return list(list(printer.locals) + printer.lines.join("") + END);
 }
 
 /** Prints each node where it is first needed: in a local if it is needed again, and else in place. */
