@@ -150,6 +150,8 @@ describe.each(METHODS)("%s", (method) => {
     await expectOnly(/mixed precision/, { method, tolerance: 1e-7 }, water);
     await expectOnly(/set by hand/, { method, alpha: 2 }, water);
     await expectOnly(/set by hand/, { method, ...(method === "pme" ? { grid: 5 } : { kMax: 1 }) }, water);
+    const outgrown = method === "pme" ? { grid: 5, retune: ["grid"] } : { kMax: 1, retune: ["kMax"] };
+    expect(await warningsOf({ method, ...outgrown }, water)).toEqual([]);
     expect(await warningsOf({ method, tolerance: 1e-7 }, water, "double")).toEqual([]);
   });
 });

@@ -115,8 +115,10 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
   }
 
   create(tuned: Split<Settings>, partsOf: (settings: Split<Settings>) => ForceTerm["parts"]): ForceTerm {
-    const { options, plan, goal, slab, free } = this;
-    warnOfDoubts(options, plan, goal, tuned.error);
+    const { tuner, options, plan, goal, slab, free } = this;
+    // Recorded settings that the box has outgrown are tuned afresh before they are used.
+    const isRecorded = free.includes(tuner.keys[0]) && options[tuner.keys[0]] !== undefined;
+    warnOfDoubts(options, plan, goal, isRecorded ? 0 : tuned.error);
     this.warnOfEmptyMesh(tuned);
     if (!slab) warnOfOtherWalls(options, plan);
     // Settings that are recorded and given back would otherwise count as set by hand.
