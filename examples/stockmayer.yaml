@@ -1,4 +1,4 @@
-# A Stockmayer liquid: Lennard-Jones particles with a point dipole, summed by Ewald's method.
+# A Stockmayer liquid: Lennard-Jones particles with a point dipole, summed by PME.
 units: reduced
 models:
   polar:
@@ -8,7 +8,7 @@ models:
 system: { pack: { polar: 216 }, density: 0.787, temperature: 1.35 }
 forces:
   lj: { cutoff: 3 }
-  dipole: { method: ewald, cutoff: 3 }
+  dipole: { method: pme, cutoff: 3 }
 stages:
   - { name: relax, minimize: { steps: 50 } }
   - name: settle
