@@ -1,6 +1,7 @@
-import { InputError, type PairPart, type Site, type System } from "@rb/core";
+import { InputError, type MoleculeType, type PairPart, type Site, type System } from "@rb/core";
 import { isCutByMolecule, reading, usesAxes } from "./pair-energy.js";
 import { checkSymmetry } from "./symmetry.js";
+import { traitsOf } from "./traits.js";
 
 /** The table has an entry for every two classes. */
 const MAX_CLASSES = 2048;
@@ -35,7 +36,7 @@ export class Interactions {
     readonly parts: readonly LabelledPart[],
     system: System,
   ) {
-    const { kinds, indices, fixed } = classify(system, parts.length);
+    const { kinds, indices, fixed } = classify(system, parts);
     let columnCount = 0;
     this.layout = parts.map(({ term, part }) => {
       const hasAxes = usesAxes(part);
@@ -114,16 +115,22 @@ function mergeAlike(rows: readonly Float64Array[]): { classes: number[]; classOf
   return { classes, classOf };
 }
 
-/** Sites of one model are of one kind if they are alike in all but position, axis and residue. */
-function classify(system: System, partCount: number): { kinds: Site[]; indices: number[][]; fixed: Set<number> } {
+/**
+ * Sites are of one kind if they have the traits that the parts declare. Where one declares none, they must be of one
+ * model, and alike in all but position, axis and residue.
+ */
+function classify(
+  system: System,
+  parts: readonly LabelledPart[],
+): { kinds: Site[]; indices: number[][]; fixed: Set<number> } {
   const kinds: Site[] = [];
   const known = new Map<string, number>();
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  const declared = parts.flatMap(({ part }) => traitsOf(part.parameters) ?? []);
   const indices = system.moleculeTypes.map((type) =>
     type.sites.map((site) => {
-      const place = { position: undefined, axis: undefined, residue: undefined, residueIndex: undefined };
-      // A crystal's file gives each of its thousands of atoms a name of its own.
-      const traits = { ...site, ...place, ...(type.fixed && { name: undefined }) };
-      const key = partCount === 0 ? "" : JSON.stringify([type.name, type.fixed, traits]);
+      const traits = declared.length === parts.length ? declared.map((of) => of(site)) : allTraits(type, site);
+      const key = JSON.stringify([type.fixed, traits]);
       const index = known.get(key) ?? kinds.push(site) - 1;
       known.set(key, index);
       return index;
@@ -136,6 +143,12 @@ function classify(system: System, partCount: number): { kinds: Site[]; indices: 
     });
   }
   return { kinds, indices, fixed: new Set(indices.filter((_, t) => system.moleculeTypes[t].fixed).flat()) };
+}
+
+function allTraits({ name, fixed }: MoleculeType, site: Site): unknown {
+  const place = { position: undefined, axis: undefined, residue: undefined, residueIndex: undefined };
+  // A crystal's file gives each of its thousands of atoms a name of its own.
+  return [name, { ...site, ...place, ...(fixed && { name: undefined }) }];
 }
 
 function parameterNames(part: PairPart, kinds: readonly Site[]): string[] {

@@ -1,4 +1,5 @@
 import type { PairPart } from "@rb/core";
+import { withTraits } from "../pairs/traits.js";
 
 /** The part whose energy is `coulombConstant` q q times `potential`, an expression in `r`. */
 export function chargePairs(name: string, potential: string, cutoff: number, coulombConstant: number): PairPart {
@@ -8,6 +9,9 @@ export function chargePairs(name: string, potential: string, cutoff: number, cou
     name,
     energy: `qq * (${potential})`,
     cutoff,
-    parameters: (a, b) => (a.charge * b.charge === 0 ? undefined : { qq: coulombConstant * (a.charge * b.charge) }),
+    parameters: withTraits(
+      (a, b) => (a.charge * b.charge === 0 ? undefined : { qq: coulombConstant * (a.charge * b.charge) }),
+      ({ charge }) => charge,
+    ),
   };
 }

@@ -93,6 +93,6 @@ function charges(
   chosen: ForceTerm["chosen"] = {},
 ): () => ForceTerm {
   const part = chargePairs("pairs", potential, ending.cutoff, system.units.coulomb);
-  const parameters = new ModelSites(system).restrict((a, b) => part.parameters(a, b), between);
+  const parameters = new ModelSites(system).restrict(part.parameters, between);
   return () => ({ parts: [{ ...part, ...ending, parameters }], chosen: { ...chosenEnding(ending), ...chosen } });
 }

@@ -1,5 +1,6 @@
 import type { DirectPart, MoleculeType, PairPart, Site, System } from "@rb/core";
 import { norm, scale } from "@rb/math";
+import { withTraits } from "../pairs/traits.js";
 
 // Dipoles and charges that interact through a potential φ(r), with B1 = -φ′/r and B2 = -B1′/r, have the energy
 //   μi μj (B1 cosIJ - B2 r² cosI cosJ) + B1 r (μi qj cosI - qi μj cosJ),
@@ -25,10 +26,13 @@ export function dipolePairs(name: string, factors: RadialFactors, coulomb: numbe
     kind: "pair",
     name,
     energy: `both * ((${parallel}) * cosIJ - (${inLine}) * cosI * cosJ) + (${charge}) * (onlyI * cosI - onlyJ * cosJ)`,
-    parameters({ dipole: muI = 0, charge: qI }, { dipole: muJ = 0, charge: qJ }) {
-      const [both, onlyI, onlyJ] = [muI * muJ, muI * qJ, qI * muJ].map((product) => coulomb * product + 0);
-      return both === 0 && onlyI === 0 && onlyJ === 0 ? undefined : { both, onlyI, onlyJ };
-    },
+    parameters: withTraits(
+      ({ dipole: muI = 0, charge: qI }, { dipole: muJ = 0, charge: qJ }) => {
+        const [both, onlyI, onlyJ] = [muI * muJ, muI * qJ, qI * muJ].map((product) => coulomb * product + 0);
+        return both === 0 && onlyI === 0 && onlyJ === 0 ? undefined : { both, onlyI, onlyJ };
+      },
+      ({ dipole, charge }) => [dipole, charge],
+    ),
   };
 }
 

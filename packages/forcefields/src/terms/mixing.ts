@@ -1,4 +1,5 @@
 import type { OptionValues, PairPart, Site } from "@rb/core";
+import { withTraits } from "../pairs/traits.js";
 import { betweenOption, requiredBetween, type ModelSites } from "./selection.js";
 
 /** For the terms that read the sites' σ and ε. */
@@ -41,11 +42,15 @@ export function mixedParameters(
   const overrideOf = sites.byPair(overrides, ["overrides"]);
   // A pair three bonds apart that has values of its own keeps them.
   const hasOwnValues = (site: Site): boolean => site !== sites.original(site);
-  return sites.restrict((a, b) => {
+  const ofPair: PairPart["parameters"] = (a, b) => {
     const found = overrides.length > 0 ? overrideOf(a, b) : undefined;
     const override = found && !hasOwnValues(a) && !hasOwnValues(b) ? found : undefined;
     const sigma = override?.sigma ?? (mixing === "geometric" ? Math.sqrt(a.sigma * b.sigma) : (a.sigma + b.sigma) / 2);
     const epsilon = override?.epsilon ?? Math.sqrt(a.epsilon * b.epsilon);
     return epsilon === 0 || sigma === 0 ? undefined : parameters(sigma, epsilon);
-  }, between);
+  };
+  return sites.restrict(
+    withTraits(ofPair, (site) => [site.sigma, site.epsilon, sites.labelOf(site)]),
+    between,
+  );
 }

@@ -3,6 +3,7 @@ import { Algebra, parse, variablesOf } from "@rb/simd";
 import { reading, usesAxes } from "../pairs/pair-energy.js";
 import { splineBins } from "../pairs/spline.js";
 import { checkSymmetry } from "../pairs/symmetry.js";
+import { withTraits } from "../pairs/traits.js";
 import { defineTerm, refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { expressionReach } from "./reach.js";
@@ -113,7 +114,10 @@ export const userPair = defineTerm({
       table,
       scale14: options.scale14,
       cutoff: Infinity,
-      parameters: sites.restrict(ofPair, between),
+      parameters: sites.restrict(
+        withTraits(ofPair, (site) => sites.labelOf(site)),
+        between,
+      ),
     };
     const endless: PairPart = usesAxes(bare)
       ? { ...bare, parameters: (a, b) => (inOrder(a, b) ? ofPair(a, b) : undefined) }

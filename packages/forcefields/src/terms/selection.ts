@@ -1,5 +1,6 @@
 import type { OptionValue, PairPart, Site, System } from "@rb/core";
 import { selected } from "../external/held.js";
+import { traitsOf, withTraits } from "../pairs/traits.js";
 import { refusal } from "./define.js";
 
 export const betweenOption = {
@@ -40,10 +41,15 @@ export class ModelSites {
     }
   }
 
+  /** The same for sites that no selection made so far tells apart. */
+  labelOf(site: Site): number {
+    return this.labels.get(this.original(site)) ?? 0;
+  }
+
   /** The sets of sites that neither a mixing rule nor any selection made so far tells apart. Large models have few. */
   alike(): Site[][] {
     const sets = new Map<string, Site[]>();
-    for (const site of this.all) append(sets, `${this.labels.get(site)} ${site.sigma} ${site.epsilon}`, site);
+    for (const site of this.all) append(sets, `${this.labelOf(site)} ${site.sigma} ${site.epsilon}`, site);
     return [...sets.values()];
   }
 
@@ -117,7 +123,11 @@ export class ModelSites {
   restrict(parameters: PairPart["parameters"], between: Between | undefined): PairPart["parameters"] {
     if (!between) return parameters;
     const test = this.ordered(between);
-    return (a, b) => (test(a, b) || test(b, a) ? parameters(a, b) : undefined);
+    const own = traitsOf(parameters);
+    return withTraits(
+      (a, b) => (test(a, b) || test(b, a) ? parameters(a, b) : undefined),
+      own && ((site) => [own(site), this.labelOf(site)]),
+    );
   }
 
   /** Values by selector. Where selectors overlap, the later one holds. */

@@ -80,7 +80,8 @@ export async function createCrowd(crowding: Crowding, added: readonly Placement[
           if (core) coreOf.set(standIn, { ...core, isHeld });
           return standIn;
         });
-        return [type, { ...type, sites, ...(isHeld && { fixed: true, bonded: undefined, ownPairs: undefined }) }];
+        const name = bending && !isHeld ? type.name : "";
+        return [type, { ...type, name, sites, ...(isHeld && { fixed: true, bonded: undefined, ownPairs: undefined }) }];
       }),
     );
     return placed.map(({ type, bodies }) => ({ type: types.get(type) ?? type, bodies }));
