@@ -1,5 +1,4 @@
-import { InputError, type Box, type Plan } from "@rb/core";
-import { startOf } from "../external/held.js";
+import { InputError, type Box, type MoleculeType, type System } from "@rb/core";
 import { largestCutoff } from "../terms/cutoff.js";
 
 // An Ewald sum is the same at any cut-off. Its pairs cost as the cube of the cut-off and its waves as the inverse cube,
@@ -49,33 +48,69 @@ export function balance<Settings>(costs: Costs<Settings>, usual: number, longest
   return best.settings ?? costs.tune(usual);
 }
 
-export function evenPairsCost(sites: number, box: Box, cutoff: number, lanes: number): number {
-  return ((PAIR_COST / lanes) * (sites * sites * ((4 * Math.PI) / 3) * cutoff ** 3)) / (2 * box.volume);
-}
+/** What the pairs of a system cost. Those within a body, or between fixed ones, cost nothing. */
+export class PairCosts {
+  /** For each type: whether its molecules have charges or dipoles, and so follow the sum's cut-off. */
+  private readonly isPolar: readonly boolean[];
+  private readonly polarPairs: number;
+  private readonly otherPairs: number;
+  private readonly perPair: number;
 
-/** The same where the sites are at the start, from their density in cells about a cut-off wide. A droplet has more. */
-export function startingPairsCost(plan: Plan, box: Box, lanes: number): (cutoff: number) => number {
-  const { count } = plan.system.sites;
-  let position: Float64Array | undefined;
-  return (cutoff) => {
-    position ??= startOf(plan).sitePosition;
-    const cells = box.widths.map((width) => Math.max(1, Math.min(2 ** 17, Math.floor(width / cutoff))));
-    const occupancy = new Map<number, number>();
+  constructor(
+    private readonly system: System,
+    lanes: number,
+  ) {
+    const { moleculeTypes, molecules } = system;
+    const copies = moleculeTypes.map(() => 0);
+    for (const type of molecules.type) copies[type]++;
+    const pairsOf = (counts: (type: number) => boolean): number => {
+      const sum = (of: (type: MoleculeType) => number): number =>
+        moleculeTypes.reduce((total, type, t) => total + (counts(t) ? copies[t] * of(type) : 0), 0);
+      const own = sum(({ fixed, bodies }) => (fixed ? 0 : bodies.reduce((n, body) => n + body.sites.length ** 2, 0)));
+      return (
+        (sum(({ sites }) => sites.length) ** 2 - sum(({ fixed, sites }) => (fixed ? sites.length : 0)) ** 2 - own) / 2
+      );
+    };
+    this.isPolar = moleculeTypes.map(({ sites }) => sites.some(({ charge, dipole }) => charge || dipole));
+    this.polarPairs = pairsOf((type) => this.isPolar[type]);
+    this.otherPairs = pairsOf(() => true) - this.polarPairs;
+    this.perPair = PAIR_COST / lanes;
+  }
+
+  /** If the sites were spread evenly. The other molecules keep the cut-off `usual`. */
+  even(box: Box, cutoff: number, usual: number): number {
+    return (this.perPair * (this.polarPairs * ball(cutoff) + this.otherPairs * ball(usual))) / box.volume;
+  }
+
+  /** For the sites where they are, from their density in cells about a cut-off wide. A droplet has more. */
+  at(position: Float64Array, box: Box, cutoff: number, usual: number): number {
+    const { molecules, moleculeTypes, sites } = this.system;
+    const counts = box.widths.map((width) => Math.max(1, Math.min(2 ** 17, Math.floor(width / cutoff))));
+    /** The sites in a cell so far, and how many of them are on the latest body. */
+    const cells = new Map<number, { all: number; body: number; own: number }>();
     let pairs = 0;
-    for (let s = 0; s < count; s++) {
-      let cell = 0;
+    for (let s = 0; s < sites.count; s++) {
+      const type = molecules.type[sites.molecule[s]];
+      if (!this.isPolar[type]) continue;
+      let index = 0;
       for (let k = 0; k < 3; k++) {
         const [x, y, z] = box.reciprocal[k];
         const height = x * position[3 * s] + y * position[3 * s + 1] + z * position[3 * s + 2];
-        cell = cell * cells[k] + Math.floor((height - Math.floor(height)) * cells[k]);
+        index = index * counts[k] + Math.floor((height - Math.floor(height)) * counts[k]);
       }
-      const earlier = occupancy.get(cell) ?? 0;
-      occupancy.set(cell, earlier + 1);
-      pairs += earlier;
+      const body = moleculeTypes[type].fixed ? -1 : sites.body[s];
+      const cell = cells.get(index) ?? { all: 0, body, own: 0 };
+      if (cell.body !== body) [cell.body, cell.own] = [body, 0];
+      pairs += cell.all++ - cell.own++;
+      cells.set(index, cell);
     }
-    const inCells = (((4 * Math.PI) / 3) * cutoff ** 3 * cells[0] * cells[1] * cells[2]) / box.volume;
-    return (PAIR_COST / lanes) * Math.min(pairs * inCells, (count * count) / 2);
-  };
+    const inReach = (pairs * ball(cutoff) * counts[0] * counts[1] * counts[2]) / box.volume;
+    return this.perPair * Math.min(inReach, this.polarPairs) + this.even(box, 0, usual);
+  }
+}
+
+function ball(radius: number): number {
+  return ((4 * Math.PI) / 3) * radius ** 3;
 }
 
 /** The longest cut-off that is tried. One move of a barostat can shrink the box of a few molecules of gas by much. */

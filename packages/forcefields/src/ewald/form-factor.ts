@@ -35,7 +35,7 @@ export function tabulateFormFactor(
     };
     for (const { charge } of charged[t]) add(0, charge * charge);
     // The charges of a fixed body count as if they were scattered at random.
-    if (!type.fixed) addPairs(charged[t], add);
+    if (!type.fixed) for (const { distance, product } of pairsOf(type, charged[t])) add(distance, product);
   });
   const distances = Float64Array.from(
     products.keys(),
@@ -58,6 +58,25 @@ export function tabulateFormFactor(
     const below = Math.floor(place);
     return entry(below) + (place - below) * (entry(below + 1) - entry(below));
   };
+}
+
+/** A gas is tried at a dozen cut-offs. */
+const pairsByType = new WeakMap<MoleculeType, readonly { distance: number; product: number }[]>();
+
+/** The products of a molecule's charges, added up for distances that agree to a thousandth. */
+function pairsOf(type: MoleculeType, charges: readonly Charge[]) {
+  const known = pairsByType.get(type);
+  if (known) return known;
+  const merged = new Map<number, { distance: number; product: number }>();
+  addPairs(charges, (distance, product) => {
+    const key = Math.round(1000 * Math.log(distance));
+    const pair = merged.get(key);
+    if (pair) pair.product += product;
+    else merged.set(key, { distance, product });
+  });
+  const pairs = [...merged.values()];
+  pairsByType.set(type, pairs);
+  return pairs;
 }
 
 /**

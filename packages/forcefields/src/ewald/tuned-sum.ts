@@ -1,6 +1,7 @@
 import { createBox, InputError, RunError, type Box, type ForceTerm, type Plan } from "@rb/core";
+import { startOf } from "../external/held.js";
 import { largestCutoff } from "../terms/cutoff.js";
-import { balance, CUTOFF_STEP, evenPairsCost, longestCutoff, startingPairsCost, type Costs } from "./balance.js";
+import { balance, CUTOFF_STEP, longestCutoff, PairCosts, type Costs } from "./balance.js";
 import { realSpaceError } from "./errors.js";
 import { CLEAR_MISS, goalOf, threeOf, usualCutoff, warnOfDoubts, type Options } from "./goal.js";
 import { describeLiquid } from "./liquid.js";
@@ -86,6 +87,7 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
   /** Whether the cut-off is chosen afresh with the rest. */
   private readonly isCutoffFree: boolean;
   private readonly mayShrink: boolean;
+  private readonly pairCosts: PairCosts;
 
   constructor(
     private readonly tuner: Tuner<Settings>,
@@ -102,12 +104,13 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     this.free = tuner.keys.filter(isFree);
     this.isCutoffFree = isFree("cutoff") && this.followCutoff(isFree);
     this.mayShrink = Boolean(plan.surroundings?.stretched?.length);
+    this.pairCosts = new PairCosts(plan.system, goal.lanes);
   }
 
   tune(): Split<Settings> {
     const { options, goal, mayShrink } = this;
     const box = periodicBox(this.plan.start);
-    const costs = this.costsIn(box, options, startingPairsCost(this.plan, box, goal.lanes));
+    const costs = this.startingCosts();
     const isOpen = options.cutoff === undefined && this.followCutoff((key) => options[key] === undefined);
     return isOpen && (this.isCutoffFree || !mayShrink)
       ? balance(costs, goal.cutoff, longestCutoff(box, mayShrink))
@@ -149,23 +152,33 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     return { ...goal, cutoff, box: slab?.cell(box) ?? box, liquid };
   }
 
-  private costsIn(box: Box, given: Given<Settings>, pairs?: (cutoff: number) => number): Costs<Split<Settings>> {
+  private costsIn(box: Box, given: Given<Settings>): Costs<Split<Settings>> {
     const { tuner, goal, plan } = this;
-    const evenPairs = (cutoff: number): number => evenPairsCost(plan.system.sites.count, box, cutoff, goal.lanes);
+    const evenPairs = (cutoff: number): number => this.pairCosts.even(box, cutoff, usualCutoff(plan.system, box));
     return {
       tune: (cutoff) => ({ ...tuner.tune(this.goalIn(box, cutoff), given), cutoff }),
       reciprocal: (settings) => tuner.cost(goal, settings),
       evenPairs,
-      pairs: pairs ?? evenPairs,
+      pairs: evenPairs,
     };
   }
 
+  /** Only the first choice can go by where the sites are. */
+  private startingCosts(): Costs<Split<Settings>> {
+    const { plan, pairCosts } = this;
+    const box = periodicBox(plan.start);
+    let position: Float64Array | undefined;
+    const pairs = (cutoff: number): number =>
+      pairCosts.at((position ??= startOf(plan).sitePosition), box, cutoff, usualCutoff(plan.system, box));
+    return { ...this.costsIn(box, this.options), pairs };
+  }
+
   private warnOfEmptyMesh(tuned: Split<Settings>): void {
-    const { options, plan, goal } = this;
+    const { options, plan } = this;
     if (options.cutoff === undefined || !this.followCutoff((key) => options[key] === undefined)) return;
     const box = periodicBox(plan.start);
-    const costs = this.costsIn(box, options, startingPairsCost(plan, box, goal.lanes));
-    if (costs.reciprocal(tuned) < WASTE.leastCost) return;
+    const costs = this.startingCosts();
+    if (costs.reciprocal(tuned) < Math.max(WASTE.leastCost, WASTE.leastGain * costs.evenPairs(tuned.cutoff))) return;
     const best = balance(costs, tuned.cutoff, longestCutoff(box, this.mayShrink));
     const [now, least] = [tuned, best].map((each) => costs.reciprocal(each) + costs.pairs(each.cutoff));
     if (now < WASTE.leastGain * least) return;
