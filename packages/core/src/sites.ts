@@ -1,14 +1,21 @@
 import { add, cross, quaternionAt, rotate, scale, vectorAt, type Vec3 } from "@rb/math";
 import type { Configuration, State } from "./state.js";
-import type { System } from "./system.js";
+import { siteOffsets, type System } from "./system.js";
 import { placeVirtualSites, virtualSiteVelocities } from "./virtual-sites.js";
+
+const offsetsOfTypes = new WeakMap<object, Float64Array[]>();
 
 /** Writes the lab position of every site, three numbers each. Molecules are whole. Allocates nothing. */
 export function placeSites(out: Float64Array, system: System, at: Readonly<Configuration>): void {
-  const { count, body, offset } = system.sites;
+  const { count, body, molecule } = system.sites;
+  const { type, firstSite } = system.molecules;
+  const ofTypes = offsetsOfTypes.get(system.moleculeTypes) ?? system.moleculeTypes.map(siteOffsets);
+  offsetsOfTypes.set(system.moleculeTypes, ofTypes);
   const { position, orientation } = at;
   for (let s = 0; s < count;) {
     const i = body[s];
+    const offset = ofTypes[type[molecule[s]]];
+    const first = 3 * firstSite[molecule[s]];
     const centreX = position[3 * i];
     const centreY = position[3 * i + 1];
     const centreZ = position[3 * i + 2];
@@ -17,9 +24,9 @@ export function placeSites(out: Float64Array, system: System, at: Readonly<Confi
     const y = orientation[4 * i + 2];
     const z = orientation[4 * i + 3];
     do {
-      const dx = offset[3 * s];
-      const dy = offset[3 * s + 1];
-      const dz = offset[3 * s + 2];
+      const dx = offset[3 * s - first];
+      const dy = offset[3 * s - first + 1];
+      const dz = offset[3 * s - first + 2];
       const tx = 2 * (y * dz - z * dy);
       const ty = 2 * (z * dx - x * dz);
       const tz = 2 * (x * dy - y * dx);

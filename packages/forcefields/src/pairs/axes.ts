@@ -20,6 +20,8 @@ export class SiteAxes {
   /** Sets `axis`, and zeroes `force`. */
   place(orientation: Float64Array): void {
     const { sites, axis } = this;
+    // The system makes its axes when they are first read.
+    if (sites.length === 0) return;
     const { body, axis: own } = this.system.sites;
     for (let k = 0; k < sites.length; k++) {
       const s = 3 * sites[k];
