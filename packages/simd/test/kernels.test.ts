@@ -167,6 +167,17 @@ test("loops nest, branch and are left", () => {
   expect(found).toEqual(input.map((n) => Math.min(100, steps(n))));
 });
 
+test("what a loop does not change is right, and a division that a branch guards is not done", () => {
+  const found = run("i32", [0, 3, 0, 4], (code, from, to) =>
+    code.for(code.first, code.end, 1, (item) => {
+      const [divisor, sum] = [from.at(item).load(), code.variable(code.end.mul(100))];
+      code.for(0, 3, 1, (k) => code.if(divisor.ne(0), () => sum.accumulate(code.end.mul(6).div(divisor).add(k))));
+      to.at(item).store(sum.get());
+    }),
+  );
+  expect(found).toEqual([400, 427, 400, 421]);
+});
+
 test("a load keeps the value that it read", () => {
   const found = run("f64", [3], (_, from, to) => {
     const before = from.load();

@@ -1,4 +1,4 @@
-import { countUses, range, type Block, type Node, type Statement } from "../kernel/program.js";
+import { countUses, isReal, range, type Block, type Node, type Statement } from "../kernel/program.js";
 import { ALIGNMENT, MAX_PAGES } from "../runtime/memory.js";
 import { list, op, scalarConstant, unsigned, VALUE_TYPES } from "./wasm-encoding.js";
 import {
@@ -50,34 +50,54 @@ function assemble(bodies: string, count: number): WebAssembly.Module {
 /** The body of a function, for `compileModule`. */
 export function printKernel(block: Block): string {
   const printer = new Printer(countUses(block));
-  printer.block(block);
-  return list(list(printer.locals) + printer.lines.join("") + END);
+  const code = printer.block(block);
+  return list(list(printer.locals) + code + END);
 }
 
-/** Prints each node where it is first needed: in a local if it is needed again, and else in place. */
+/** A block that is being printed. */
+interface Frame {
+  code: string;
+  /** The ids of the nodes that it has put in locals, which are forgotten after it. */
+  readonly arrivals: number[];
+  /** If it is a loop's body. */
+  readonly label?: number;
+}
+
+/**
+ * Prints each node where it is first needed: in a local if it is needed again, and else in place. One that a loop does
+ * not change goes before the loop, as not every engine moves it there.
+ */
 class Printer {
-  readonly lines: string[] = [];
   readonly locals: string[] = [];
-  /** By id, the nodes that are in locals here, and the order in which they came, so that a block can forget its own. */
+  /** Outermost first. */
+  private readonly frames: Frame[] = [];
+  /** By id: the instructions that give a node that is in locals, and the innermost frame that it depends on. */
   private readonly held: (Parts | undefined)[];
-  private readonly arrivals: number[] = [];
+  private readonly depths: (number | undefined)[];
   private readonly variables = new Map<number, readonly string[]>();
-  /** What a branch can leave, innermost first. A loop's label stands for the block around it. */
-  private readonly labels: (number | undefined)[] = [];
 
   constructor(private readonly uses: readonly (number | undefined)[]) {
     this.held = uses.map(() => undefined);
+    this.depths = uses.map(() => undefined);
   }
 
-  block(block: Block, close?: () => void): void {
-    const before = this.arrivals.length;
-    for (const statement of block) this.statement(statement);
-    close?.();
-    for (const id of this.arrivals.splice(before)) this.held[id] = undefined;
+  /** @param loop What makes it a loop's body. */
+  block(block: Block, loop?: { readonly label: number; readonly condition: Node }): string {
+    const frame: Frame = { code: "", arrivals: [], label: loop?.label };
+    const depth = this.frames.push(frame) - 1;
+    for (const statement of block) this.add(depth, this.statement(statement, depth));
+    if (loop) this.add(depth, this.parts(loop.condition, depth)[0] + BRANCH_IF + unsigned(0));
+    for (const id of frame.arrivals) this.held[id] = undefined;
+    this.frames.pop();
+    return frame.code;
+  }
+
+  private add(depth: number, code: string): void {
+    this.frames[depth].code += code;
   }
 
   /** @param isRepeated Whether the caller will print a part more than once. */
-  private parts(node: Node, isRepeated = false): Parts {
+  private parts(node: Node, depth: number, isRepeated = false): Parts {
     const known = this.held[node.id];
     if (known) return known;
     const { operation } = node;
@@ -85,72 +105,75 @@ class Printer {
     if (operation === "load" || operation === "broadcast" || operation === "gather" || operation === "get") {
       throw new ReferenceError("A value is used outside the loop or branch that read it. Pass it out in a variable.");
     }
+    if (operation === "constant" && node.lanes === 1) return instructions(node, []);
+    let home = Math.min(depth, this.depthOf(node));
+    while (home < depth && this.frames[home + 1].label === undefined) home++;
     const repeats = repeatsOperands(node);
-    const parts = instructions(
-      node,
-      node.operands.map((operand) => this.parts(operand, repeats)),
-    );
-    return isRepeated || this.uses[node.id] !== 1 ? this.hold(node, parts) : parts;
+    const operands = node.operands.map((operand) => this.parts(operand, home, repeats));
+    const parts = instructions(node, operands);
+    return home < depth || isRepeated || this.uses[node.id] !== 1 ? this.hold(node, parts, home) : parts;
   }
 
-  private statement(statement: Statement): void {
-    const { lines, labels } = this;
+  /** A division of integers can trap, so it stays where it is written. */
+  private depthOf(node: Node): number {
+    const known = this.depths[node.id];
+    if (known !== undefined) return known;
+    let depth = !isReal(node.type) && (node.operation === "div" || node.operation === "rem") ? Infinity : 0;
+    for (const operand of node.operands) depth = Math.max(depth, this.depthOf(operand));
+    return (this.depths[node.id] = depth);
+  }
+
+  private statement(statement: Statement, depth: number): string {
+    const parts = (node: Node, isRepeated = false): Parts => this.parts(node, depth, isRepeated);
     switch (statement.kind) {
       case "read": {
         const { node } = statement;
-        if (!this.uses[node.id]) return;
-        const addresses = node.operands.map((address) => this.parts(address, node.lanes > 1)[0]);
+        if (!this.uses[node.id]) return "";
+        const addresses = node.operands.map((address) => parts(address, node.lanes > 1)[0]);
         const variable = node.operation === "get" ? this.variable(node.detail[0], node) : undefined;
-        this.hold(node, variable?.map((local) => GET + local) ?? loads(node, addresses));
-        return;
+        this.hold(node, variable?.map((local) => GET + local) ?? loads(node, addresses), depth);
+        this.depths[node.id] = depth;
+        return "";
       }
       case "set": {
         const locals = this.variable(statement.variable, statement.value);
-        this.parts(statement.value).forEach((part, k) => lines.push(part + SET + locals[k]));
-        return;
+        return parts(statement.value).reduce((code, part, k) => code + part + SET + locals[k], "");
       }
       case "store": {
         const { address, value, offset } = statement;
-        lines.push(...stores(value, this.parts(value, value.lanes % 4 === 3), this.parts(address, true)[0], offset));
-        return;
+        return stores(value, parts(value, value.lanes % 4 === 3), parts(address, true)[0], offset).join("");
       }
       case "compact": {
         const [[address], value, mask] = [statement.address, statement.value, statement.mask].map((node) =>
-          this.parts(node, true),
+          parts(node, true),
         );
-        lines.push(...compaction(address, value, mask, COMPACTION_TABLE));
-        return;
+        return compaction(address, value, mask, COMPACTION_TABLE).join("");
       }
-      case "if":
-        lines.push(this.parts(statement.condition)[0] + op("if") + NO_RESULT);
-        labels.unshift(undefined);
-        this.block(statement.then);
-        if (statement.otherwise.length > 0) lines.push(op("else"));
-        this.block(statement.otherwise);
-        labels.shift();
-        lines.push(END);
-        return;
+      case "if": {
+        const [condition] = parts(statement.condition);
+        const then = this.block(statement.then);
+        const otherwise = statement.otherwise.length > 0 ? op("else") + this.block(statement.otherwise) : "";
+        return condition + op("if") + NO_RESULT + then + otherwise + END;
+      }
       case "loop":
-        lines.push(op("block") + NO_RESULT + op("loop") + NO_RESULT);
-        labels.unshift(undefined, statement.label);
-        this.block(statement.body, () =>
-          lines.push(this.parts(statement.condition)[0] + BRANCH_IF + unsigned(0) + END + END),
-        );
-        labels.splice(0, 2);
-        return;
-      case "leave":
-        lines.push(this.parts(statement.condition)[0] + BRANCH_IF + unsigned(labels.indexOf(statement.label)));
+        return op("block") + NO_RESULT + op("loop") + NO_RESULT + this.block(statement.body, statement) + END + END;
+      case "leave": {
+        // A loop is printed within a block, whose end is where it is left.
+        const within = this.frames.slice(this.frames.findIndex(({ label }) => label === statement.label));
+        const levels = within.reduce((sum, { label }) => sum + (label === undefined ? 1 : 2), 0);
+        return parts(statement.condition)[0] + BRANCH_IF + unsigned(levels - 1);
+      }
     }
   }
 
-  private hold(node: Node, parts: Parts): Parts {
+  private hold(node: Node, parts: Parts, depth: number): Parts {
     const held = parts.map((part) => {
       const local = this.declare(node);
-      this.lines.push(part + SET + local);
+      this.add(depth, part + SET + local);
       return GET + local;
     });
     this.held[node.id] = held;
-    this.arrivals.push(node.id);
+    this.frames[depth].arrivals.push(node.id);
     return held;
   }
 
