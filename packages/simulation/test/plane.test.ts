@@ -170,7 +170,7 @@ describe("refusals", () => {
     ],
     [{ forces: { lj: { cutoff: 2.1 } } }, "at most 2,"],
     [{ forces: { coulomb: { cutoff: 2 } } }, /pme cannot work with two dimensions. These can: direct, damped/],
-    [{ forces: { dipole: { cutoff: 2 } } }, /ewald cannot work with two dimensions. These can: direct\./],
+    [{ forces: { dipole: { cutoff: 2 } } }, /pme cannot work with two dimensions. These can: direct\./],
     [stage({ integrator: "rshake" }), /rshake cannot work with two dimensions. These can: verlet/],
     [
       stage({ thermostat: { method: "hydrodynamic", radius: 0.1, viscosity: 1 } }),

@@ -28,7 +28,7 @@ describe("the checks reject", { timeout: 120_000 }, () => {
   }
 
   test("Berendsen's bath, whose mean is right", () => {
-    const names = failedNames({ ...thermostat("berendsen"), serves: [] }, { couplingTime: 0.7 });
+    const names = failedNames({ ...thermostat("berendsen"), serves: [] }, { couplingTime: 0.7 }, { effort: 3 });
     expect(names).toEqual(["gamma law", "Boltzmann ratio"]);
   });
 
