@@ -42,8 +42,9 @@ export interface TeamKernel<Args extends readonly Argument[] = Argument[]> {
   readonly index: number;
   /** A job has a whole number of times so many items, but for the last. */
   readonly grain: number;
-  /** What a job takes from each argument, and the address of the list of the kernel's own arrays. */
-  readonly biases: readonly number[];
+  /** For each parameter: what a job takes from its argument, and the last array, whose address is slow to ask for. */
+  readonly slots: readonly { readonly bias: number; array?: NumberArray; address: number }[];
+  /** The address of the list of the kernel's own arrays. */
   readonly arrays: number;
   /** Only for the type checker. */
   readonly takes?: (...args: Args) => void;
@@ -76,6 +77,7 @@ export class Team extends Arena {
   onDivisible?: (isRunning: boolean) => void;
   private readonly vectorBytes: number;
   private readonly board: JobBoard;
+  private readonly firstCall: number;
   private readonly workers: Workers;
   private readonly compiled: Compiled[] = [];
   private readonly written: string[] = [];
@@ -87,6 +89,7 @@ export class Team extends Arena {
     this.queues = options.threads ?? 1;
     this.vectorBytes = options.vectorBytes ?? VECTOR_BYTES;
     this.board = createJobBoard(this, this.queues);
+    this.firstCall = this.board.jobs.byteOffset + 8 * JOB.call;
     this.workers = new Workers(this.board, this.memory, options.onAlone);
   }
 
@@ -121,7 +124,7 @@ export class Team extends Arena {
     return {
       index: this.compiled.length + this.written.push(printed) - 1,
       grain,
-      biases: parameters.map((parameter) => (parameter.endsWith("[]") ? ADDRESS_BIAS : 0)),
+      slots: parameters.map((type) => ({ bias: type.endsWith("[]") ? ADDRESS_BIAS : 0, array: undefined, address: 0 })),
       arrays: this.store(Uint32Array, addresses).byteOffset,
     };
   }
@@ -208,11 +211,16 @@ export class Team extends Arena {
     jobs[call + CALL.arrays] = kernel.arrays - ADDRESS_BIAS;
     for (let k = 0; k < args.length; k++) {
       const given: Argument = args[k];
-      jobs[call + CALL.length + k] = (typeof given === "number" ? given : this.addressOf(given)) - kernel.biases[k];
+      const slot = kernel.slots[k];
+      if (typeof given !== "number" && given !== slot.array) {
+        slot.address = this.addressOf(given);
+        slot.array = given;
+      }
+      jobs[call + CALL.length + k] = (typeof given === "number" ? given : slot.address) - slot.bias;
     }
     if (isAlone) {
       if (isDivisible) this.onDivisible?.(true);
-      this.compiled[kernel.index](jobs.byteOffset + 8 * call);
+      this.compiled[kernel.index](this.firstCall);
       if (isDivisible) this.onDivisible?.(false);
       return;
     }
