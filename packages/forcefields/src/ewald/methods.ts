@@ -50,7 +50,7 @@ function splitSum<Settings extends { readonly alpha: number }>(
         const sum = new TunedSum(tuner, options, plan);
         if (sum.goal.charges > 0) sum.tune();
       }),
-    async create(options: Options & Given<Settings>, plan: Plan): Promise<ForceTerm> {
+    create(options: Options & Given<Settings>, plan: Plan): ForceTerm {
       const { system } = plan;
       const sum = new TunedSum(tuner, options, plan);
       const { goal, slab } = sum;
