@@ -1,4 +1,4 @@
-import { Pointer, range, Triple, type Code, type Int, type Team, type Value } from "@rb/simd";
+import { join, Pointer, range, Triple, type Code, type Int, type Mask, type Team, type Value } from "@rb/simd";
 import { ALL_EXCLUDED, EXCLUSION } from "./exclusions.js";
 import { X_REFINEMENT } from "./grid.js";
 import { IMAGE, imagesAt, wrappedCell, type ImagesAt } from "./header.js";
@@ -19,6 +19,8 @@ interface Search {
   readonly code: Code;
   readonly i: ImagesAt;
   readonly j: ImagesAt;
+  /** Then each pair is listed once, in the row of its earlier image. */
+  readonly isOneShape: Mask;
   readonly reach: Value<"f64">;
   readonly hasExclusions: boolean;
 }
@@ -39,65 +41,61 @@ interface Batch {
  */
 export function searchKernel(team: Team, hasExclusions: boolean) {
   const parameters = ["i32[]", "i32[]", "i32[]", "i32[]", "i32[]", "i32", "f64", "f64"] as const;
-  return team.kernel(
-    { parameters, key: `search ${hasExclusions}` },
-    (code, iHeader, jHeader, rows, maskedRows, cursor, zones, reach, cellSize) => {
-      const search = { code, i: imagesAt(iHeader, code.queue), j: imagesAt(jHeader, code.queue), reach, hasExclusions };
-      const isOneShape = iHeader.address.eq(jHeader.address);
-      const padding = code.lanes("i32");
-      const first = code.variable(code.first);
-      code.doWhile((stop) => {
-        const batch = findBatch(search, first.get());
-        const next = cursor.at(CURSOR.row).load();
-        code.if(next.lt(batch.end), () => {
-          const count = collectCandidates(search, batch, batch.first.add(1).where(isOneShape), zones, cellSize);
-          code.for(next, batch.end, 1, (image) => {
-            const start = new Pointer("i32", cursor.at(CURSOR.out).load());
-            stop(
-              cursor
-                .at(CURSOR.end)
-                .load()
-                .below(start.at(count.mul(ROOM_PER_CANDIDATE).add(padding)).address),
-            );
-            const record = search.i.records.add(image.mul(search.i.stride));
-            const setRow = (table: Pointer<"i32">, from: Pointer<"i32">, to: Pointer<"i32">): void =>
-              [record, from.address, to.address].forEach((word, k) =>
-                table.at(image.mul(ROW.length)).at(k).store(word),
-              );
-            const after = isOneShape.select(image.mul(search.i.stride), -1);
-            const listed = listNeighbours(search, batch, image, after, count, start);
-            const { end, masked } = hasExclusions
-              ? settleSuspects(search, image, listed)
-              : { end: listed.end, masked: undefined };
-            setRow(rows, start, end);
-            // Kernels load whole vectors of entries, and every one must be the address of a record.
-            end.store(search.j.records.splat(padding));
-            let free = start.at(
-              end.address
-                .sub(start.address)
-                .shiftRight(2)
-                .add(padding - 1)
-                .and(-padding),
-            );
-            if (masked) {
-              const maskedRow = free;
-              code.for(0, masked, 1, (k) =>
-                [PLANE.suspects, PLANE.masks].forEach((plane, half) =>
-                  maskedRow.at(k.mul(2)).at(half).store(search.j.scratch(plane).at(k).load()),
-                ),
-              );
-              free = maskedRow.at(masked.mul(2));
-              setRow(maskedRows, maskedRow, free);
-            }
-            cursor.at(CURSOR.out).store(free.address);
-            cursor.at(CURSOR.row).store(image.add(1));
-          });
+  const options = { parameters, key: `search ${hasExclusions}` };
+  return team.kernel(options, (code, iHeader, jHeader, rows, maskedRows, cursor, zones, reach, cellSize) => {
+    const [i, j] = [iHeader, jHeader].map((header) => imagesAt(header, code.queue));
+    const isOneShape = iHeader.address.eq(jHeader.address);
+    const search = { code, i, j, isOneShape, reach, hasExclusions };
+    const first = code.variable(code.first);
+    code.doWhile((stop) => {
+      const batch = findBatch(search, first.get());
+      const next = cursor.at(CURSOR.row).load();
+      code.if(next.lt(batch.end), () => {
+        const count = collectCandidates(search, batch, zones, cellSize);
+        const mostEntries = count.mul(ROOM_PER_CANDIDATE).add(code.lanes("i32"));
+        code.for(next, batch.end, 1, (image) => {
+          const [start, roomEnd] = [CURSOR.out, CURSOR.end].map((k) => new Pointer("i32", cursor.at(k).load()));
+          stop(roomEnd.address.below(start.at(mostEntries).address));
+          const listed = listNeighbours(search, batch, image, count, start);
+          const settled = hasExclusions ? settleSuspects(search, image, listed) : undefined;
+          const padded = writeRow(search, rows, image, start, settled?.end ?? listed.end);
+          const free = settled ? writeMaskedRow(search, maskedRows, image, padded, settled.masked) : padded;
+          cursor.at(CURSOR.out).store(free.address);
+          cursor.at(CURSOR.row).store(image.add(1));
         });
-        first.set(batch.end);
-        return batch.end.lt(code.end);
       });
-    },
-  );
+      first.set(batch.end);
+      return batch.end.lt(code.end);
+    });
+  });
+}
+
+type Entries = Pointer<"i32">;
+
+/** Kernels load whole vectors of entries, so a row is padded with the address of some record. Returns the padded end. */
+function writeRow(search: Search, rows: Entries, image: Int, start: Entries, end: Entries): Entries {
+  const lanes = search.code.lanes("i32");
+  setRow(search, rows, image, start, end);
+  end.store(search.j.records.splat(lanes));
+  const bytes = end.address.sub(start.address);
+  return start.bytesOn(bytes.add(4 * lanes - 1).and(-4 * lanes));
+}
+
+/** Copies so many neighbours and their masks from the scratch, and returns their end. */
+function writeMaskedRow(search: Search, rows: Entries, image: Int, start: Entries, count: Int): Entries {
+  const { code, j } = search;
+  code.for(0, count, 1, (k) => {
+    const [record, mask] = [PLANE.suspects, PLANE.masks].map((plane) => j.scratch(plane).at(k).load());
+    start.at(k.mul(2)).store(join([record, mask]));
+  });
+  const end = start.at(count.mul(2));
+  setRow(search, rows, image, start, end);
+  return end;
+}
+
+function setRow({ i }: Search, rows: Entries, image: Int, start: Entries, end: Entries): void {
+  const words = [i.records.add(image.mul(i.stride)), start.address, end.address];
+  words.forEach((word, k) => rows.at(image.mul(ROW.length)).at(k).store(word));
 }
 
 function findBatch({ code, i, reach }: Search, first: Int): Batch {
@@ -115,14 +113,10 @@ function findBatch({ code, i, reach }: Search, first: Int): Batch {
   return { first, end: end.get(), low: low.map((place) => place.get()), high: high.map((place) => place.get()) };
 }
 
-/** Fills the scratch with the images from `earliest` on of the cells in reach of the batch, and returns their number. */
-function collectCandidates(
-  search: Search,
-  { low, high }: Batch,
-  earliest: Int,
-  zones: Int,
-  cellSize: Value<"f64">,
-): Int {
+/** Fills the scratch with the images of the cells in reach of the batch, and returns their number. */
+function collectCandidates(search: Search, batch: Batch, zones: Int, cellSize: Value<"f64">): Int {
+  const { low, high } = batch;
+  const earliest = batch.first.add(1).where(search.isOneShape);
   const { code, j, reach, hasExclusions } = search;
   const lanes = code.lanes("f32");
   const [nx, ny, nz] = j.cellCounts;
@@ -171,16 +165,10 @@ interface Listed {
   readonly suspectsEnd: Pointer<"i32">;
 }
 
-/** Lists the candidates in reach of an image whose records are more than `after` bytes past the first. */
-function listNeighbours(
-  search: Search,
-  batch: Batch,
-  image: Int,
-  after: Int,
-  count: Int,
-  start: Pointer<"i32">,
-): Listed {
+/** Lists the candidates in reach of an image. */
+function listNeighbours(search: Search, batch: Batch, image: Int, count: Int, start: Entries): Listed {
   const { code, i, j, reach, hasExclusions } = search;
+  const after = search.isOneShape.select(image.mul(i.stride), -1);
   const lanes = code.lanes("f32");
   const point = new Triple(i.points.map((plane, axis) => plane.at(image).load().sub(batch.low[axis]).to("f32")));
   const reach2 = reach.mul(reach).mul(REACH_MARGIN).to("f32");

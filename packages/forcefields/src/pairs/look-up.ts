@@ -1,5 +1,6 @@
 import { bytesOf, gather, type Code, type Int, type NumberArray, type Real, type Team, type Value } from "@rb/simd";
 import { allocateReals } from "../on-team.js";
+import type { PairFormula } from "./formula.js";
 import type { Interactions } from "./interactions.js";
 import { binnedPieces, PIECE_LENGTH, splineBins } from "./spline.js";
 
@@ -44,10 +45,10 @@ export class Tables {
     return [this.columns, this.classCount, this.splines.map(({ start, width, count }) => [start, width, count])];
   }
 
-  /** Some columns for a class of i and, in each lane, one of j. */
-  parameters(code: Code, wanted: readonly number[], iClass: Int, jClasses: readonly Int[]): Value[] {
-    if (wanted.length === 0) return [];
-    const places = wanted.map((column) => this.columns.indexOf(column));
+  /** A formula's columns for a class of i and, in each lane, one of j. */
+  parameters(code: Code, formula: PairFormula | undefined, iClass: Int, jClasses: readonly Int[]): Value[] {
+    const places = [...(formula?.columns.values() ?? [])].map((column) => this.columns.indexOf(column));
+    if (places.length === 0) return [];
     const [first, last] = [Math.min(...places), Math.max(...places)];
     const row = code.array(this.entries).at(first).bytesOn(iClass.mul(this.classCount));
     const values = gather<Real>(

@@ -6,10 +6,25 @@ import { ShapePair } from "../neighbours/shape-pair.js";
 import { realOf } from "../on-team.js";
 import { pairFormula, type PairFormula } from "./formula.js";
 import { Interactions, type LabelledPart } from "./interactions.js";
-import { recordLayout } from "./layout.js";
+import { recordLayout, type Layout } from "./layout.js";
 import { Tables } from "./look-up.js";
-import type { KernelPlan } from "./pair-kernel.js";
 import { VIRIAL_ENTRIES } from "./site-pair.js";
+
+/** What the kernels for two shapes are written from. */
+export interface KernelPlan {
+  readonly pair: ShapePair;
+  /** By slot of i and slot of j; `undefined` where they do not interact. */
+  readonly formulas: readonly (readonly (PairFormula | undefined)[])[];
+  readonly iLayout: Layout;
+  readonly jLayout: Layout;
+  /** For each slot of j, its class if all groups have the same there. */
+  readonly soleClasses: readonly (number | undefined)[];
+  readonly prunes: boolean;
+  readonly tables: Tables;
+  /** For each queue, a vector for each entry of the virial and then for each part's energy. */
+  readonly totals: Float64Array;
+  readonly partCount: number;
+}
 
 /** Two shapes by their index, and the formulas of their slots. */
 interface Couple {
@@ -60,6 +75,7 @@ export function planPairs(
       formulas,
       iLayout: layouts[first],
       jLayout: layouts[second],
+      soleClasses: shapes[second].slots.map((classes) => (classes.length === 1 ? classes[0] : undefined)),
       // For two atoms with no axes, the test costs nearly as much as the force.
       prunes: hasCutoff && (formulas.flat().length > 1 || (formulas[0][0]?.pulls.size ?? 0) > 1),
       tables,
