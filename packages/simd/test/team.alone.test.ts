@@ -143,3 +143,13 @@ test.each(["share", "deal"])("%s does each item once, in whole grains", (how) =>
   expect(starts.every((mark, item) => mark === 0 || item % 8 === 0)).toBe(true);
   team.release();
 });
+
+test("teams that are let go do not pile up, though a program makes no other garbage", async () => {
+  let collected = 0;
+  const registry = new FinalizationRegistry(() => collected++);
+  for (let made = 0; made < 100 && collected < 3; made++) {
+    registry.register(new Team().allocate(Uint8Array, 40 * 2 ** 20).buffer, made);
+    await new Promise((resolve) => setTimeout(resolve, 10));
+  }
+  expect(collected).toBeGreaterThanOrEqual(3);
+});

@@ -1,3 +1,4 @@
+import { collectEarlierArenas, countAllocation } from "./collector.js";
 import { commonMemory, type Block } from "./common-memory.js";
 import { ALIGNMENT, createMemory, FIRST_ADDRESS, growTo, MAX_PAGES } from "./memory.js";
 
@@ -21,12 +22,14 @@ export class Arena {
   private end = FIRST_ADDRESS;
 
   constructor() {
+    collectEarlierArenas();
     if (this.common) collected.register(this, this.borrowed);
   }
 
   /** A zeroed array. Throws a RangeError past 4 GiB. */
   allocate<View>(type: ViewConstructor<View>, length: number): View {
     const bytes = Math.ceil((length * type.BYTES_PER_ELEMENT) / ALIGNMENT) * ALIGNMENT;
+    countAllocation(bytes);
     if (!this.common) {
       growTo(this.memory, this.end + bytes);
       this.end += bytes;
