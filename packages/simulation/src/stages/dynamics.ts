@@ -68,11 +68,17 @@ export class DynamicsStage implements Stage {
   }
 
   begin(state: Readonly<State>): void {
-    // Checked before the integrator starts, as that may spread one bad force over every body.
-    this.forces.forces.probe(state, this.snapshot.forces, "all");
-    requireFinite(this.plan.context.system, this.snapshot.forces, this.start.step);
-    this.stepper.integrator.start(state);
-    this.reporter.report(0, this.clock, this.observeRow());
+    let row: Snapshot;
+    try {
+      this.stepper.integrator.start(state);
+      row = this.observeRow();
+    } catch (error) {
+      // Starting may have spread one bad force over every body, so the bodies at fault are looked for afresh.
+      this.forces.forces.probe(state, this.snapshot.forces, "all");
+      requireFinite(this.plan.context.system, this.snapshot.forces, this.start.step);
+      throw error;
+    }
+    this.reporter.report(0, this.clock, row);
   }
 
   advance(): void {

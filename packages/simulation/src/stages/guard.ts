@@ -18,8 +18,8 @@ const NAMED_BODIES = 5;
  * cut-off stands in.
  */
 export class Guard {
-  /** For each body and axis, the speed of its farthest site at unit angular momentum. */
-  private readonly leverage: Float64Array;
+  /** For the plain loop, which a large system needs only once it has blown up. */
+  private leverage?: Float64Array;
   private readonly speedLimit: number;
   private readonly counter = perTeam((team) => this.runawayCounter(team));
 
@@ -28,15 +28,6 @@ export class Guard {
     timestep: number,
     pairs: readonly PairPart[],
   ) {
-    const { molecules, moleculeTypes } = system;
-    const ofTypes = moleculeTypes.map(({ bodies }) =>
-      bodies.flatMap(({ offsets, inertia }) => {
-        const reach = offsets.reduce((most, offset) => Math.max(most, norm(offset)), 0);
-        return inertia.map((moment) => (moment > 0 ? reach / moment : 0));
-      }),
-    );
-    this.leverage = new Float64Array(3 * system.bodies.count);
-    molecules.type.forEach((type, m) => this.leverage.set(ofTypes[type], 3 * molecules.firstBody[m]));
     const sigma = system.moleculeTypes
       .flatMap(({ sites }) => sites)
       .reduce((most, site) => Math.max(most, site.sigma), 0);
@@ -60,7 +51,7 @@ export class Guard {
 
   private nextRunaway({ position, orientation, momentum, angularMomentum }: Readonly<State>, from: number): number {
     const { count, inverseMass } = this.system.bodies;
-    const { leverage } = this;
+    const leverage = (this.leverage ??= leverageOf(this.system));
     const limit = this.speedLimit ** 2;
     for (let i = from; i < count; i++) {
       const k = 3 * i;
@@ -80,7 +71,7 @@ export class Guard {
   /** The same test as a kernel, which counts the bodies that fail it. */
   private runawayCounter(team: Team): (state: Readonly<State>) => number {
     const { count, inverseMass, inertia } = this.system.bodies;
-    const turns = inertia.some((moment) => moment > 0);
+    const leverages = inertia.some((moment) => moment > 0) && team.store(Float64Array, leverageOf(this.system));
     const sums = new Sums(team, 1);
     const kernel = team.kernel(
       { parameters: ["f64[]", "f64[]", "f64[]", "f64[]", "f64"], grain: 256 },
@@ -88,8 +79,8 @@ export class Guard {
         sums.collect(code, code.lanes("f64"), (body) => {
           const velocity = body.triple(momentum).scale(body.number(code.array(mirrorOf(team, inverseMass))));
           let [speedSquared, any] = [velocity.dot(velocity), sumOf(body.triple(position).parts)];
-          if (turns) {
-            const leverage = body.triple(code.array(mirrorOf(team, this.leverage))).parts;
+          if (leverages) {
+            const leverage = body.triple(code.array(leverages)).parts;
             const rim = body.triple(angularMomentum).map((part, k) => part.mul(leverage[k]));
             [speedSquared, any] = [speedSquared.add(rim.dot(rim)), any.add(body.read(orientation, 4)[0])];
           }
@@ -101,6 +92,20 @@ export class Guard {
       return sums.take()[0];
     };
   }
+}
+
+/** For each body and axis, the speed of its farthest site at unit angular momentum. */
+function leverageOf(system: System): Float64Array {
+    const { molecules, moleculeTypes } = system;
+    const ofTypes = moleculeTypes.map(({ bodies }) =>
+      bodies.flatMap(({ offsets, inertia }) => {
+        const reach = offsets.reduce((most, offset) => Math.max(most, norm(offset)), 0);
+        return inertia.map((moment) => (moment > 0 ? reach / moment : 0));
+      }),
+    );
+    const leverage = new Float64Array(3 * system.bodies.count);
+    molecules.type.forEach((type, m) => leverage.set(ofTypes[type], 3 * molecules.firstBody[m]));
+return leverage;
 }
 
 /** Throws if an energy, a force or the virial is not finite, naming the bodies with the largest forces. */
