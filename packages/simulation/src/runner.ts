@@ -49,6 +49,8 @@ export class Runner {
   /** Those of the present stage, which may have worker threads. */
   private readonly joined: Forces[] = [];
   private readonly retuning: Retuning;
+  /** Whether nothing needs the starting state once the run has begun, as nothing does after a resume. */
+  private isStartSpare: boolean;
   private savedFiles?: SavedFiles;
   private readonly status: StatusKeeper;
   private readonly listeners: Listeners = {};
@@ -63,6 +65,10 @@ export class Runner {
     this.finished = [...(resumed?.finished ?? [])];
     this.retuning = new Retuning(plan);
     this.savedFiles = resumed?.files;
+    // A plug-in may have kept it, and terms that no stage uses are made from it when `energy` asks for them.
+    this.isStartSpare =
+      plan.runFile.validator.registry.sources.every(({ methods }) => methods.length === 0) &&
+      plan.stages.every(({ entry }) => !entry.fields.has("forces"));
     const waiting = { steps: resumed ? resumed.clock.step - resumed.stage.start.step : 0, done: false };
     this.status = new StatusKeeper(plan.stages, {
       begun: () => [...this.finished.map(({ steps }) => ({ steps, done: true })), this.present?.stage ?? waiting],
@@ -74,6 +80,12 @@ export class Runner {
 
   get state(): Readonly<State> {
     return this.present?.stage.state() ?? this.plan.start.state;
+  }
+
+  /** The state, for a caller who may keep it. */
+  showState(): Readonly<State> {
+    this.isStartSpare = false;
+    return this.state;
   }
 
   get clock(): Clock {
@@ -192,7 +204,7 @@ export class Runner {
     const first = isAtMean ? atMeanOf(before, axes, context.system, state, forces, planned.freedom) : state;
     const reporter = new Reporter(this.plan, planned, forces, this.listeners, first.box);
     const stage = isDynamics(planned)
-      ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start, profile)
+      ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start, profile, this.spareState())
       : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
     profile?.watch(isDynamics(planned) ? "integration" : "minimization", stage, "advance");
     profile?.watch("output", reporter, "report");
@@ -205,6 +217,11 @@ export class Runner {
     this.present = { stage, start };
     if (!resumed && !outgrown && index === 0) this.writeCheckpoint();
     return stage;
+  }
+
+  /** The first stage observes into the starting state, which saves a twentieth of a run's memory. */
+  private spareState(): State | undefined {
+    return this.isStartSpare && !this.present ? this.plan.start.state : undefined;
   }
 
   private async takeTurn(stage: Stage, mostSteps: number, { signal, onProgress, pause }: RunOptions): Promise<void> {

@@ -221,7 +221,7 @@ async function open(
   return {
     system: start.system,
     get state() {
-      return runner.state;
+      return runner.showState();
     },
     get step() {
       return runner.clock.step;

@@ -50,3 +50,20 @@ test("an allocation that fails all the same is put into words", () => {
   expect(thrownBy(() => new ArrayBuffer(2 ** 52))).toBeInstanceOf(RunError);
   expect(thrownBy(() => (1).toFixed(200))).toBeInstanceOf(RangeError);
 });
+
+test("a run keeps its first stage's state where the start was, unless a caller may hold the start", async () => {
+  const runFile = { system: { ...cell, box: 2, temperature: 300 }, stages: [{ steps: 5 }, { steps: 5 }] };
+  const [shown, hidden] = [await createSimulation(runFile), await createSimulation(runFile)];
+  const held = shown.state;
+  const before = structuredClone(held.orientation);
+  for (const simulation of [shown, hidden]) await simulation.run();
+  expect(held.orientation).toEqual(before);
+  expect(hidden.state.orientation).not.toEqual(before);
+  expect(hidden.checkpoint()).toEqual(shown.checkpoint());
+});
+
+test.each(["verlet", "ps1"])("%s names the two bodies that start on top of each other", async (method) => {
+  const bodies = [0, 1, 1, 2].map((x) => ({ model: "tip4p", position: [0.4 * x, 0, 0] }));
+  const simulation = await createSimulation({ system: { bodies, box: 3 }, stages: [{ integrator: method, steps: 1 }] });
+  await expect(simulation.run()).rejects.toThrow(/forces on body 1 \(tip4p\) and body 2 \(tip4p\) are not finite/);
+});

@@ -169,7 +169,7 @@ describe("the other kinds", () => {
   test("a force's fault is not laid on the integrator that called it", async () => {
     const methods = [integrator(() => ({})), direct(later(boom))];
     const error = await outcome({ apiVersion: 1, methods }, { stages: [{ steps: 20, integrator: "mine" }] });
-    expectNamed(error, RunError, /step 3. The force "mine"/);
+    expectNamed(error, RunError, /step 4. The force "mine"/);
   });
 
   test("what a checkpoint would lose is refused", async () => {

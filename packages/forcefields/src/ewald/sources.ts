@@ -1,6 +1,6 @@
 import type { DirectPart, Plan, SiteConfiguration, SiteForces, System, Want } from "@rb/core";
 import { range, Triple, type Code, type Int, type Pointer, type Real, type Value } from "@rb/simd";
-import { onTeam, realOf } from "../on-team.js";
+import { allocateReals, onTeam, realOf } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
 import { roundUp, type Table, Tables } from "./tables.js";
 import { periodicBox, Waves } from "./waves.js";
@@ -100,9 +100,9 @@ export class Sources {
     this.offsets = tables.integers(length);
     for (let i = 0; i < length; i++) this.offsets[i] = 3 * sources[Math.min(i, sources.length - 1)];
     const tableOf = (bySite: Float64Array): Table => {
-      const values = new Float64Array(length);
+      const values = tables.keep(allocateReals(tables.team, tables.type, length));
       for (let i = 0; i < sources.length; i++) values[i] = bySite[sources[i]];
-      return tables.reals(values);
+      return (code) => code.array(values);
     };
     this.charges = tableOf(system.sites.charge);
     if (!dipole) return;

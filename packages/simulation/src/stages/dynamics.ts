@@ -13,7 +13,7 @@ import { teamOf } from "@rb/simd";
 import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Dynamics } from "../plan/stage.js";
 import type { RunOptions } from "../simulation.js";
-import { Guard, requireFinite } from "./guard.js";
+import { areFinite, Guard, requireFinite } from "./guard.js";
 import type { Profile } from "./profile.js";
 import type { Reporter } from "./reporter.js";
 import type { Clock, Stage, StageResult } from "./stage.js";
@@ -39,12 +39,14 @@ export class DynamicsStage implements Stage {
     private readonly reporter: Reporter,
     readonly start: Clock,
     profile?: Profile,
+    /** Where it keeps the state that it observes. */
+    observed: State = createState(plan.context.system, null),
   ) {
     const { system } = plan.context;
     this.totalSteps = stage.task.steps;
     this.stepper = createStepper(plan, stage, forces, start, this, profile);
     this.snapshot = {
-      state: createState(system, null),
+      state: observed,
       forces: createForceBuffer(system, forces.forces, teamOf(forces.forces.siteForce)),
       bathEnergy: 0,
     };
@@ -68,17 +70,19 @@ export class DynamicsStage implements Stage {
   }
 
   begin(state: Readonly<State>): void {
-    let row: Snapshot;
+    const { integrator } = this.stepper;
+    let isSound = false;
     try {
-      this.stepper.integrator.start(state);
-      row = this.observeRow();
-    } catch (error) {
-      // Starting may have spread one bad force over every body, so the bodies at fault are looked for afresh.
-      this.forces.forces.probe(state, this.snapshot.forces, "all");
-      requireFinite(this.plan.context.system, this.snapshot.forces, this.start.step);
-      throw error;
+      integrator.start(state);
+      isSound = areFinite(integrator.working.position) && areFinite(integrator.working.momentum);
+    } finally {
+      // Starting may have spread one bad force over every body, so those at fault are looked for in the given state.
+      if (!isSound) {
+        this.forces.forces.probe(state, this.snapshot.forces, "all");
+        requireFinite(this.plan.context.system, this.snapshot.forces, this.start.step);
+      }
     }
-    this.reporter.report(0, this.clock, row);
+    this.reporter.report(0, this.clock, this.observeRow());
   }
 
   advance(): void {

@@ -71,7 +71,8 @@ export class Guard {
   /** The same test as a kernel, which counts the bodies that fail it. */
   private runawayCounter(team: Team): (state: Readonly<State>) => number {
     const { count, inverseMass, inertia } = this.system.bodies;
-    const leverages = inertia.some((moment) => moment > 0) && team.store(Float64Array, leverageOf(this.system));
+    const leverages =
+      inertia.some((moment) => moment > 0) && leverageOf(this.system, team.allocate(Float64Array, 3 * count));
     const sums = new Sums(team, 1);
     const kernel = team.kernel(
       { parameters: ["f64[]", "f64[]", "f64[]", "f64[]", "f64"], grain: 256 },
@@ -95,17 +96,16 @@ export class Guard {
 }
 
 /** For each body and axis, the speed of its farthest site at unit angular momentum. */
-function leverageOf(system: System): Float64Array {
-    const { molecules, moleculeTypes } = system;
-    const ofTypes = moleculeTypes.map(({ bodies }) =>
-      bodies.flatMap(({ offsets, inertia }) => {
-        const reach = offsets.reduce((most, offset) => Math.max(most, norm(offset)), 0);
-        return inertia.map((moment) => (moment > 0 ? reach / moment : 0));
-      }),
-    );
-    const leverage = new Float64Array(3 * system.bodies.count);
-    molecules.type.forEach((type, m) => leverage.set(ofTypes[type], 3 * molecules.firstBody[m]));
-return leverage;
+function leverageOf(system: System, leverage: Float64Array = new Float64Array(3 * system.bodies.count)): Float64Array {
+  const { molecules, moleculeTypes } = system;
+  const ofTypes = moleculeTypes.map(({ bodies }) =>
+    bodies.flatMap(({ offsets, inertia }) => {
+      const reach = offsets.reduce((most, offset) => Math.max(most, norm(offset)), 0);
+      return inertia.map((moment) => (moment > 0 ? reach / moment : 0));
+    }),
+  );
+  molecules.type.forEach((type, m) => leverage.set(ofTypes[type], 3 * molecules.firstBody[m]));
+  return leverage;
 }
 
 /** Throws if an energy, a force or the virial is not finite, naming the bodies with the largest forces. */
@@ -125,7 +125,7 @@ export function requireFinite(system: System, buffer: ForceBuffer, step: number)
   });
 }
 
-function areFinite(numbers: Float64Array): boolean {
+export function areFinite(numbers: Float64Array): boolean {
   for (let k = 0; k < numbers.length; k++) if (!Number.isFinite(numbers[k])) return false;
   return true;
 }
