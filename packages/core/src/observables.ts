@@ -27,10 +27,10 @@ export function countDegreesOfFreedom(
 ): DegreesOfFreedom {
   const { count, inverseMass, inertia } = system.bodies;
   const { dimensions } = system;
-  const moving = inverseMass.filter((value) => value > 0).length;
-  const centres = system.molecules.firstBody.filter((first) => inverseMass[first] > 0).length;
+  const moving = countWhere(count, (i) => inverseMass[i] > 0);
+  const centres = countWhere(system.molecules.count, (m) => inverseMass[system.molecules.firstBody[m]] > 0);
   const excludesCentreOfMass = conservesMomentum && moving === count;
-  const spins = inertia.filter((moment) => moment > 0).length;
+  const spins = countWhere(3 * count, (k) => inertia[k] > 0);
   const translational = dimensions * (centres - (excludesCentreOfMass ? 1 : 0));
   const rotational = spins + dimensions * (moving - centres) - constraints;
   const excludedRotations = rotationsOfPoints(spins > 0 ? Infinity : count, dimensions);
@@ -45,6 +45,13 @@ export function countDegreesOfFreedom(
     excludesCentreOfMass,
     excludedRotations,
   };
+}
+
+/** Filtering a typed array would put each of its numbers on the heap. */
+function countWhere(length: number, holds: (index: number) => boolean): number {
+  let count = 0;
+  for (let k = 0; k < length; k++) if (holds(k)) count++;
+  return count;
 }
 
 function rotationsOfPoints(count: number, dimensions: 2 | 3): number {

@@ -55,8 +55,8 @@ export interface System {
 /** @param molecules The type of each molecule, in order. */
 export function createSystem(molecules: readonly MoleculeType[], units: Units): System {
   const moleculeTypes = [...new Set(molecules)];
-  const firstBody = runningTotal(molecules.map((type) => type.bodies.length));
-  const firstSite = runningTotal(molecules.map((type) => type.sites.length));
+  const firstBody = runningTotal(molecules, "bodies");
+  const firstSite = runningTotal(molecules, "sites");
   const bodyCount = firstBody[molecules.length];
   const siteCount = firstSite[molecules.length];
   const bodies = {
@@ -155,8 +155,8 @@ export function describeBody(system: System, body: number): string {
   return `body ${body} (${system.moleculeTypes[system.molecules.type[system.bodies.molecule[body]]].name})`;
 }
 
-function runningTotal(counts: readonly number[]): Int32Array {
-  const totals = new Int32Array(counts.length + 1);
-  counts.forEach((count, i) => (totals[i + 1] = totals[i] + count));
+function runningTotal(molecules: readonly MoleculeType[], of: "bodies" | "sites"): Int32Array {
+  const totals = new Int32Array(molecules.length + 1);
+  molecules.forEach((type, m) => (totals[m + 1] = totals[m] + type[of].length));
   return totals;
 }

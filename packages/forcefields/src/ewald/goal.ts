@@ -4,7 +4,7 @@ import { ATOMISTIC_CUTOFF, sitesReach, stageReach, wellReach, type Reach } from 
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import { slabOptions, type SlabOptions } from "./slab.js";
-import { chargedSites, dipoleSources } from "./sources.js";
+import { dipoleSources } from "./sources.js";
 import { MAX_GRID, MAX_INDEX, ORDERS, RULES, type Goal } from "./tuning.js";
 import { periodicBox } from "./waves.js";
 
@@ -105,7 +105,9 @@ export function goalOf(options: Options, plan: Plan, withDipoles = false): Goal 
     box,
     cutoff,
     tolerance: Math.max(options.tolerance, precision === "mixed" ? MIXED_PRECISION_ERROR / 10 : 0),
-    charges: (withDipoles ? dipoleSources(system).sources : chargedSites(system)).length,
+    charges: withDipoles
+      ? dipoleSources(system).sources.length
+      : system.sites.charge.reduce((n, q) => n + Number(q !== 0), 0),
     hasDipoles: withDipoles,
     rules: RULES[options.tuning ?? "present"],
     lanes: precision === "mixed" ? 4 : 2,

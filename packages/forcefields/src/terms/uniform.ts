@@ -1,6 +1,5 @@
-import { holdsAll, type Box, type Plan, type System } from "@rb/core";
-import { norm } from "@rb/math";
-import { startOf } from "../external/held.js";
+import { holdsAll, type Box, type Plan } from "@rb/core";
+import { norm, rotationMatrix } from "@rb/math";
 
 // Whether a system is the uniform fluid that a tail correction assumes. Lengths are measured in the molecules' mean
 // spacing, so that a gas, a lattice and a random packing count as uniform at any density.
@@ -11,6 +10,7 @@ const CHANCE_OF_GAP = 1e-4;
 const MOLECULES_PER_LAYER = 40;
 /** Across a thinner gap, the two surfaces still feel each other. */
 const LAYER_IN_CUTOFFS = 1.25;
+const BINS_PER_LAYER = 200;
 const VACUUM_DENSITY = 0.1;
 /** An ideal gas leaves exp(−4π/3) = 1.5% of space with no molecule within one spacing, or exp(−π) = 4% of a plane. */
 const VOID_SHARE = 0.12;
@@ -31,49 +31,61 @@ export function isUniform(plan: Plan, cutoff: number): boolean {
   const duals = box.reciprocal.slice(0, box.dimensions);
   const staysOpen = duals.map((dual) => stretched.every((axis) => dual[axis] === 0));
   if (!staysOpen.some(Boolean)) return true;
-  const { sitePosition } = startOf(plan);
-  const fractions = duals.map((dual) =>
-    new Float64Array(system.sites.count).map((_, s) => {
-      const height =
-        sitePosition[3 * s] * dual[0] + sitePosition[3 * s + 1] * dual[1] + sitePosition[3 * s + 2] * dual[2];
-      return height - Math.floor(height);
-    }),
-  );
   const spacing = (box.volume / system.molecules.count) ** (1 / box.dimensions);
-  const hasLayer = fractions.some(
-    (heights, k) =>
-      staysOpen[k] && hasEmptyLayer(heights, Math.max(LAYER_IN_CUTOFFS * cutoff, 2 * spacing) / box.widths[k], system),
-  );
-  if (hasLayer) return false;
+  const layers = box.widths.map((width) => Math.max(LAYER_IN_CUTOFFS * cutoff, 2 * spacing) / width);
+  if (staysOpen.some((isOpen, k) => isOpen && hasEmptyLayer(plan, box, k, layers[k]))) return false;
   const sigmas = system.moleculeTypes.map(({ sites }) => sites.map(({ sigma, epsilon }) => (epsilon > 0 ? sigma : 0)));
   const largest = sigmas.flat().reduce((most, sigma) => Math.max(most, sigma), 0);
   const volumes = sigmas.map((own) => own.reduce((sum, sigma) => sum + sigma ** box.dimensions, 0));
   const isCondensed = system.molecules.type.reduce((sum, type) => sum + volumes[type], 0) > CONDENSED * box.volume;
   const radius = Math.min(spacing, isCondensed ? HOLE_IN_SIGMAS * largest : Infinity);
   const chance = (VOID_NOISE * radius ** box.dimensions) / box.volume;
-  if (voidShare(fractions, box, radius) < VOID_SHARE + chance) return true;
+  if (voidShare(plan, box, radius) < VOID_SHARE + chance) return true;
   const wide = Math.min(WIDE_HOLE.inCutoffs * cutoff, WIDE_HOLE.inSigmas * largest);
-  return wide > radius && voidShare(fractions, box, wide) < WIDE_HOLE.share;
+  return wide > radius && voidShare(plan, box, wide) < WIDE_HOLE.share;
 }
 
-/** Whether a layer of the box, at least `least` of its width thick, is far emptier than chance would leave it. */
-function hasEmptyLayer(fractions: Float64Array, least: number, { molecules }: System): boolean {
-  const share = Math.min(MOLECULES_PER_LAYER / molecules.count, 0.5);
-  if ((1 - share) ** molecules.count > CHANCE_OF_GAP) return false;
+/** Visits the sites of all bodies, in shares of the cell vectors. A table of them would stay until the run's memory peaks. */
+function eachSite({ system, start }: Plan, box: Box, visit: (u: number, v: number, w: number) => void): void {
+  const { molecules, moleculeTypes } = system;
+  const turn = new Float64Array(9);
+  const [a, b, c] = box.reciprocal;
+  const wrapped = (height: number): number => height - Math.floor(height);
+  let i = 0;
+  for (const type of molecules.type) {
+    for (const { offsets } of moleculeTypes[type].bodies) {
+      rotationMatrix(turn, start.orientation, i);
+      for (const d of offsets) {
+        const x = start.position[3 * i] + turn[0] * d[0] + turn[1] * d[1] + turn[2] * d[2];
+        const y = start.position[3 * i + 1] + turn[3] * d[0] + turn[4] * d[1] + turn[5] * d[2];
+        const z = start.position[3 * i + 2] + turn[6] * d[0] + turn[7] * d[1] + turn[8] * d[2];
+        const w = box.dimensions > 2 ? wrapped(x * c[0] + y * c[1] + z * c[2]) : 0;
+        visit(wrapped(x * a[0] + y * a[1] + z * a[2]), wrapped(x * b[0] + y * b[1] + z * b[2]), w);
+      }
+      i++;
+    }
+  }
+}
+
+/** Whether a layer across an axis, at least `least` of the box's width thick, is far emptier than chance would leave it. */
+function hasEmptyLayer(plan: Plan, box: Box, axis: number, least: number): boolean {
+  const { count } = plan.system.molecules;
+  const share = Math.min(MOLECULES_PER_LAYER / count, 0.5);
   const thickness = Math.max(share, least);
-  const heights = fractions.toSorted();
-  const count = heights.length;
-  const few = 1 + Math.floor(VACUUM_DENSITY * thickness * count);
-  return (
-    thickness < 1 &&
-    heights.some(
-      (height, s) => (s + few < count ? heights[s + few] : heights[s + few - count] + 1) - height > thickness,
-    )
+  if ((1 - share) ** count > CHANCE_OF_GAP || thickness >= 1) return false;
+  const bins = new Int32Array(Math.round(BINS_PER_LAYER / thickness));
+  eachSite(
+    plan,
+    box,
+    (u, v, w) => bins[Math.floor((axis === 0 ? u : axis === 1 ? v : w) * bins.length) % bins.length]++,
   );
+  const few = VACUUM_DENSITY * thickness * bins.reduce((sum, sites) => sum + sites);
+  let inLayer = bins.subarray(0, BINS_PER_LAYER).reduce((sum, sites) => sum + sites);
+  return bins.some((sites, k) => (inLayer += bins[(k + BINS_PER_LAYER) % bins.length] - sites) <= few);
 }
 
 /** The share of a grid of probes that has no site within `radius`. */
-function voidShare(fractions: readonly Float64Array[], box: Box, radius: number): number {
+function voidShare(plan: Plan, box: Box, radius: number): number {
   const counts = box.vectors.map((vector, k) =>
     k < box.dimensions ? Math.min(MOST_PROBES, Math.max(8, Math.ceil((2 * norm(vector)) / radius))) : 1,
   );
@@ -81,8 +93,7 @@ function voidShare(fractions: readonly Float64Array[], box: Box, radius: number)
   const [a, b, c] = box.vectors;
   const wrapped = (index: number, k: number): number => ((index % counts[k]) + counts[k]) % counts[k];
   const [du, dv, dw] = box.widths.map((width) => radius / width);
-  for (let s = 0; s < fractions[0].length; s++) {
-    const [atU, atV, atW] = [fractions[0][s], fractions[1][s], box.dimensions > 2 ? fractions[2][s] : 0];
+  eachSite(plan, box, (atU, atV, atW) => {
     for (let i = Math.ceil((atU - du) * counts[0]); i <= (atU + du) * counts[0]; i++) {
       for (let j = Math.ceil((atV - dv) * counts[1]); j <= (atV + dv) * counts[1]; j++) {
         const row = (wrapped(i, 0) * counts[1] + wrapped(j, 1)) * counts[2];
@@ -98,6 +109,6 @@ function voidShare(fractions: readonly Float64Array[], box: Box, radius: number)
         }
       }
     }
-  }
+  });
   return isEmpty.reduce((sum, empty) => sum + empty, 0) / isEmpty.length;
 }

@@ -10,7 +10,9 @@ export function saveNames({ names = [], prefersTypes }: System): SavedNames | un
   if (prefersTypes) return undefined;
   const lists = [...new Set(names)].filter((list) => list !== undefined);
   const places = new Map(lists.map((list, k) => [list, k]));
-  return { lists, index: Int32Array.from(names, (list) => (list && places.get(list)) ?? -1) };
+  const index = new Int32Array(names.length);
+  names.forEach((list, m) => (index[m] = (list && places.get(list)) ?? -1));
+  return { lists, index };
 }
 
 /** A checkpoint without them is from a release in which a bare word of a selection was never a name. */
