@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { Team } from "../src/index.js";
+import { Team, teamOf } from "../src/index.js";
 
 afterEach(() => {
   vi.restoreAllMocks();
@@ -152,4 +152,16 @@ test("teams that are let go do not pile up, though a program makes no other garb
     await new Promise((resolve) => setTimeout(resolve, 10));
   }
   expect(collected).toBeGreaterThanOrEqual(3);
+});
+
+test("an array is its team's, whenever a worker renews the memory's buffer", () => {
+  const team = new Team();
+  const { memory } = team;
+  Object.defineProperty(memory, "buffer", {
+    get() {
+      memory.grow(0);
+      return Reflect.get(WebAssembly.Memory.prototype, "buffer", memory);
+    },
+  });
+  expect(teamOf(team.allocate(Float64Array, 3))).toBe(team);
 });

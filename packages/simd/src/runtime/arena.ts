@@ -33,8 +33,10 @@ export class Arena {
     if (!this.common) {
       growTo(this.memory, this.end + bytes);
       this.end += bytes;
-      arenaOf.set(this.memory.buffer, this);
-      return new type(this.memory.buffer, this.end - bytes, length);
+      // Read once: whenever a worker catches up with the memory's size, this thread gets another object.
+      const { buffer } = this.memory;
+      arenaOf.set(buffer, this);
+      return new type(buffer, this.end - bytes, length);
     }
     const block = this.common.lend(bytes);
     this.borrowed.push(block);
