@@ -33,12 +33,12 @@ export function stopSignal(): AbortSignal {
 /** Loads a run file, and says what it holds. */
 export async function load(file: string, options: LoadOptions): Promise<Simulation> {
   const simulation = await loadSimulation(file, { ...options, warn });
-  const { system, state, largestShift, assumedUnits } = simulation;
+  const { system, box, largestShift, assumedUnits } = simulation;
   const units = system.units.name;
-  const counts = system.moleculeTypes.map(
-    ({ name }, t) => `${system.molecules.type.filter((type) => type === t).length} ${name}`,
-  );
-  tell(`${counts.join(", ")} (${system.sites.count} sites) in ${describeBox(state.box, units)}`);
+  const copies = system.moleculeTypes.map(() => 0);
+  for (const type of system.molecules.type) copies[type]++;
+  const counts = system.moleculeTypes.map(({ name }, t) => `${copies[t]} ${name}`);
+  tell(`${counts.join(", ")} (${system.sites.count} sites) in ${describeBox(box, units)}`);
   if (assumedUnits) tell(`The structure does not give its units, which are taken as ${assumedUnits}`);
   if (largestShift !== undefined) {
     tell(

@@ -1,6 +1,7 @@
 import {
   describeProblem,
   InputError,
+  type Box,
   type Frame,
   type Method,
   type Problem,
@@ -116,6 +117,8 @@ export interface Simulation {
   readonly system: System;
   /** The true state at the present step. Its arrays are reused, so copy what you keep. */
   readonly state: Readonly<State>;
+  /** That of `state`. */
+  readonly box: Box | null;
   readonly step: number;
   readonly time: number;
   /** A run file with every value that the run uses. */
@@ -222,6 +225,9 @@ async function open(
     system: start.system,
     get state() {
       return runner.showState();
+    },
+    get box() {
+      return runner.state.box;
     },
     get step() {
       return runner.clock.step;

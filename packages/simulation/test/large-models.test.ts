@@ -3,6 +3,7 @@ import { norm, Random, subtract } from "@rb/math";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { settingsAsYaml } from "../src/plan/settings-text.js";
+import { createSimulation } from "../src/index.js";
 import { nearestLinks } from "../src/start/nearest-links.js";
 
 const WORDS = ["", "O", "a: b", "x, y", "[z]", "#1", "- q", "1e3", "null", "true", "two\nlines", " Å ", "'", '"', "*r"];
@@ -83,4 +84,22 @@ test("massless sites of a long chain follow their own nearest atoms", () => {
     expect(from).toEqual(massive.sort((a, b) => away(a) - away(b)).slice(0, 3));
   }
   expect(virtualSites).toHaveLength(count);
+});
+
+test("sites with names of their own share a kind, and a selection still tells them apart", async () => {
+  // More names than there can be kinds, on a line that starts 0.4 nm from a probe.
+  const sites = Array.from({ length: 2100 }, (_, k) => ({
+    name: `C${k}`,
+    type: k === 1 ? "odd" : "even",
+    position: [0.4 + 0.1 * k, 0, 0],
+    ...{ mass: 1, sigma: 0.3, epsilon: 1 },
+  }));
+  const simulation = await createSimulation({
+    precision: "double",
+    models: { rod: { sites }, probe: { sites: [{ name: "P", mass: 1, sigma: 0.3, epsilon: 1 }] } },
+    system: { bodies: [{ model: "probe" }, { model: "rod", position: [0.4 + 0.05 * 2099, 0, 0] }] },
+    forces: { lj: { cutoff: 0.65, modifier: "none", overrides: [{ between: ["probe", "odd"], epsilon: 3 }] } },
+  });
+  const well = (r) => 4 * ((0.3 / r) ** 12 - (0.3 / r) ** 6);
+  expect((await simulation.energy()).energy.lj).toBeCloseTo(well(0.4) + 3 * well(0.5) + well(0.6), 9);
 });

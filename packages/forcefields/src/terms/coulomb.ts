@@ -93,6 +93,7 @@ function charges(
   chosen: ForceTerm["chosen"] = {},
 ): () => ForceTerm {
   const part = chargePairs("pairs", potential, ending.cutoff, system.units.coulomb);
+  // eslint-disable-next-line @typescript-eslint/unbound-method
   const parameters = new ModelSites(system).restrict(part.parameters, between);
   return () => ({ parts: [{ ...part, ...ending, parameters }], chosen: { ...chosenEnding(ending), ...chosen } });
 }

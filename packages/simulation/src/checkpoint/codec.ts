@@ -42,10 +42,16 @@ export function encodeInPieces(content: object): Uint8Array[] {
       return tag([value instanceof Float64Array ? "f64" : "i32", arrayBytes - value.byteLength, value.length]);
     }
     if ("toJSON" in value && typeof value.toJSON === "function") return withTags((value.toJSON as () => unknown)());
-    const before = Array.isArray(value) ? (value as unknown[]) : Object.values(value);
-    const after = before.map(withTags);
-    if (after.every((item, k) => item === before[k])) return value;
-    return Array.isArray(value) ? after : Object.fromEntries(Object.keys(value).map((key, k) => [key, after[k]]));
+    const tree = value as Record<string, unknown>;
+    const keys = Array.isArray(value) ? undefined : Object.keys(tree);
+    let copy: typeof tree | undefined;
+    for (let k = 0; k < (keys ?? (value as unknown[])).length; k++) {
+      const key = keys ? keys[k] : k;
+      const tagged = withTags(tree[key]);
+      if (tagged !== tree[key])
+        (copy ??= Object.assign(keys ? (Object.create(null) as object) : [], tree))[key] = tagged;
+    }
+    return copy ?? value;
   };
   const json = new TextEncoder().encode(JSON.stringify(withTags(content)));
   const pieces = [new TextEncoder().encode(MAGIC), word(VERSION), word(json.length), json, ...arrays];
