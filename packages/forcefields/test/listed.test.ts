@@ -258,3 +258,22 @@ test("sites that meet give a bond no force, and a 1-4 pair one that is not finit
   expect(await forceOf("bonded")).toEqual(range(9).map(() => 0));
   expect((await forceOf("direct")).map(Number.isFinite)).toEqual(range(9).map((k) => k >= 3 && k < 6));
 });
+
+test.each([
+  ["max(r - a, 0)^n", { a: 2, n: 2.5 }, 0, 0],
+  ["(r - a)^(2 * n)", { a: 3, n: 1.5 }, -8, 12],
+  ["(r - a)^((a - 1) * n)", { a: 3, n: 1 }, 4, -4],
+  ["(r - a)^ -abs (n)", { a: 3, n: -1 }, -0.5, -0.25],
+])(
+  "a bond's parameters may be the exponent of a base that is not positive: %s",
+  async (energy, parameters, value, slope) => {
+    const sites = range(2).map((x) => ({ name: "S", position: [x, 0, 0], mass: 1 }));
+    const model = { name: "pair", treatment: "flexible", sites, bonds: [{ sites: [0, 1], energy, parameters }] };
+    const system = createSystem([createMoleculeType(model)], reducedUnits);
+    const state = createState(system, null);
+    state.position[3] = 1;
+    const out = (await setUp({ bonded: { method: "bonded" } }, planOf(system, state))).at();
+    expect(out.energy[0]).toBeCloseTo(value, 12);
+    expect(out.force[0]).toBeCloseTo(slope, 12);
+  },
+);

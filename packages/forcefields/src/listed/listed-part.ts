@@ -41,12 +41,11 @@ export function listedPart(
       const key = typeof energy === "string" ? energy : energy.key;
       let form = forms.get(key);
       if (!form) forms.set(key, (form = formOf(energy, Object.keys(parameters))));
-      // A whole exponent must be known to the kernel, as only then may the base be negative.
-      const whole = form.exponents.filter((each) => Number.isInteger(parameters[each]));
-      const values = whole.map((each) => `${each}=${parameters[each]}`).join();
+      // An exponent must be known to the kernel, as only then may the base be zero or negative.
+      const values = form.exponents.map((each) => `${each}=${parameters[each]}`).join();
       let batch = form.batches.get(values);
       if (!batch) {
-        const constants = whole.map((each) => [each, parameters[each]] as const);
+        const constants = form.exponents.map((each) => [each, parameters[each]] as const);
         const potential = potentialOf(coordinate, form, constants);
         batch = { key: `${form.names.join()} ${values} ${key}`, width: form.names.length, byType: [], potential };
         form.batches.set(values, batch);
@@ -68,9 +67,20 @@ function formOf(energy: ListedTerm["energy"], given: readonly string[]): Form {
       : energy;
   const wordsOf = (text: string): Set<string> => new Set(text.split(/[\s+\-*/^(),]+/));
   const words = wordsOf(formula.text);
-  const raised = wordsOf((formula.text.match(/\^[\s+-]*(\([^)]*|[^\s+\-*/^(),]+)/g) ?? []).join(" "));
+  const raised = wordsOf(exponentsIn(formula.text).join(" "));
   const names = given.filter((name) => words.has(name));
   return { formula, names, exponents: names.filter((name) => raised.has(name)), batches: new Map() };
+}
+
+/** The operand after each ^: a name, a call, or all up to the matching bracket. */
+function exponentsIn(text: string): string[] {
+  return [...text.matchAll(/\^[\s+-]*[^\s+\-*/^(),]*\s*/g)].map(({ index, 0: { length } }) => {
+    let end = index + length;
+    for (let depth = 0; end < text.length && (depth > 0 || text[end] === "("); end++) {
+      depth += Number(text[end] === "(") - Number(text[end] === ")");
+    }
+    return text.slice(index, end);
+  });
 }
 
 function potentialOf(
