@@ -7,7 +7,8 @@ export const RB = [process.execPath, fileURLToPath(new URL("../../../apps/cli/di
 /** A user's environment: without what npm tells its scripts about this checkout, but with its registry and cache. */
 const ENVIRONMENT = Object.fromEntries(
   Object.entries(process.env).filter(
-    ([name]) => !/^(npm_(package|lifecycle|config_(local_prefix|loglevel|ignore_scripts))|NODE_PATH|NODE_ENV|VITEST)/i.test(name),
+    ([name]) =>
+      !/^(npm_(package|lifecycle|config_(local_prefix|loglevel|ignore_scripts))|NODE_PATH|NODE_ENV|VITEST)/i.test(name),
   ),
 );
 
