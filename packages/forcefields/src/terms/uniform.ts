@@ -73,7 +73,7 @@ function hasEmptyLayer(plan: Plan, box: Box, axis: number, least: number): boole
   const share = Math.min(MOLECULES_PER_LAYER / count, 0.5);
   const thickness = Math.max(share, least);
   if ((1 - share) ** count > CHANCE_OF_GAP || thickness >= 1) return false;
-  const bins = new Int32Array(Math.round(BINS_PER_LAYER / thickness));
+  const bins = new Int32Array(Math.floor(BINS_PER_LAYER / thickness));
   eachSite(
     plan,
     box,
