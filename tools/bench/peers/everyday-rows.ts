@@ -55,9 +55,7 @@ function undividedShare({ fastest }: Ours): string {
 
 /** These are the command's, as its users meet them. */
 function dhfrStart(race: Race, tolerance: number): () => Line[] {
-  const runs = race.ours("DHFR, the first 50 steps", everydayRun("dhfr", tolerance, 50), {
-    rounds: 2,
-  });
+  const runs = race.ours("DHFR, the first 50 steps", everydayRun("dhfr", tolerance, 50));
   const each = (figure: (run: Ours) => string): string[] => runs.map(({ contender }) => figure(contender));
   return () => [
     { measure: "Its memory", must: "≤ 300 MB", aim: "200 MB", figures: each(megabytes) },

@@ -12,6 +12,8 @@ import { Workers } from "./workers.js";
 const PATIENCE_SECONDS = 60;
 /** Threads end within one job of each other, so `deal` makes many. */
 const MOST_JOBS_PER_QUEUE = 32;
+/** V8 changes to optimised code only between calls, so one thread has several too. */
+const MOST_JOBS_ALONE = 6;
 const ADDRESS_BIAS = 2 ** 31;
 const MOST_KEPT_KERNELS = 1024;
 const keptKernels = new Map<string, string>();
@@ -137,7 +139,7 @@ export class Team extends Arena {
 
   /** Posts many slices, to the queues in turn, for items of unequal cost. It does not wait. */
   deal<Args extends Argument[]>(kernel: TeamKernel<Args>, count: number, ...args: NoInfer<Args>): void {
-    this.slice(kernel, count, MOST_JOBS_PER_QUEUE, args);
+    this.slice(kernel, count, this.queues > 1 ? MOST_JOBS_PER_QUEUE : MOST_JOBS_ALONE, args);
   }
 
   /** Adds one job to a queue. It may begin at once, and has ended when `finish` returns. */
