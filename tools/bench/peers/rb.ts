@@ -8,8 +8,8 @@ import { JOB, LIQUID, type Contender } from "./water-job.js";
 export const CLI = process.env.RB_CLI ?? fileURLToPath(new URL("../../../apps/cli/dist/index.js", import.meta.url));
 /** GROMACS's defaults give a force error of 2.2e-3 on this job. */
 export const TOLERANCE = 2e-3;
-/** Makes a Node process print its peak resident memory, in KiB, as it ends. */
-const MEMORY_PROBE = `data:text/javascript,process.on("exit", () => console.error("peak memory", process.resourceUsage().maxRSS))`;
+/** Makes a Node process print its peak resident memory, in KiB, as it ends. `maxRSS` would start at its parent's. */
+const MEMORY_PROBE = `data:text/javascript,process.on("exit", () => console.error("peak memory", process.getBuiltinModule("fs").readFileSync("/proc/self/status", "utf8").split("VmHWM:")[1].trim()))`;
 
 export interface WaterRun {
   readonly steps: number;
