@@ -16,9 +16,12 @@ export { bytesOf, range, type Integer, type NumberType, type Real } from "./kern
 export { gather, recordsOf, scatter, transpose } from "./kernel/records.js";
 export { Triple } from "./kernel/triple.js";
 export { join, shuffle, sumOf, type Int, type Mask, type Operand, type Value } from "./kernel/value.js";
+export { nativeTarget } from "./native/native-target.js";
 export { Arena } from "./runtime/arena.js";
 export { availableThreads } from "./runtime/host-threads.js";
 export { Leftovers } from "./runtime/leftovers.js";
 export { copyNumbers, mirrorOf, perTeam } from "./runtime/per-team.js";
 export { Sums } from "./runtime/sums.js";
 export { sliceStart, Team, teamOf, type KernelOptions, type TeamKernel, type TeamOptions } from "./runtime/team.js";
+export type { Target } from "./targets/target.js";
+export { wasmTarget } from "./targets/wasm.js";

@@ -128,7 +128,8 @@ describe("at any number of lanes", () => {
   });
 
   test.each([1, 2, 8])("eachItem does %d at a time, and then the rest", (lanes) => {
-    const [a, b] = [0, 50].map((shift) => team.store(Float64Array, numbers(33, shift)));
+    // Products of these are exact, whether or not a target fuses them with a sum.
+    const [a, b] = [0, 50].map((shift) => team.store(Float64Array, numbers(33, shift).map(Math.fround)));
     const wanted = range(33).map((k) => {
       const [u, v] = [1, 2].map((step) => k - (k % 3) + ((k + step) % 3));
       return a[u] * b[v] - a[v] * b[u];

@@ -1,3 +1,4 @@
+import type { Library } from "../targets/target.js";
 import type { Arena } from "./arena.js";
 
 /** Takes the address of its call. */
@@ -36,8 +37,8 @@ export function createJobBoard(arena: Arena, queues: number) {
     failed: words(1),
     /** Changes when the memory has grown. */
     pages: words(1),
-    /** How many modules of kernels there are. */
-    modules: words(1),
+    /** How many libraries of kernels there are. */
+    libraries: words(1),
     /** For each worker, the ticket of the thread that fills the post, or 0. */
     seats: words(queues - 1),
   };
@@ -83,27 +84,36 @@ export function awaitNews(board: JobBoard, seen: number, milliseconds: number): 
   return Atomics.wait(board.news, 0, seen, milliseconds) !== "timed-out";
 }
 
+/** A library's kernels, for this thread and this memory. */
+export function link(library: Library, memory: WebAssembly.Memory): Compiled[] {
+  if (typeof library !== "string") {
+    return Object.values(new WebAssembly.Instance(library, { env: { memory } }).exports) as Compiled[];
+  }
+  const addon = { exports: {} };
+  process.dlopen(addon, library);
+  // A shared memory never moves.
+  return [(addon.exports as (bytes: Uint8Array) => Compiled)(new Uint8Array(memory.buffer))];
+}
+
 /** What a worker is sent at first, and again whenever there are new kernels. */
 export interface Contract {
   readonly board: JobBoard;
-  readonly modules: readonly WebAssembly.Module[];
+  readonly libraries: readonly Library[];
   readonly memory: WebAssembly.Memory;
   readonly seat: number;
   readonly ticket: number;
 }
 
 /** Takes jobs until the worker is dismissed or has long been idle, which gives true, or a new contract is on its way. */
-function serve(contract: Contract, take: typeof takeJob, wait: typeof awaitNews): boolean {
-  const { board, modules, memory, seat, ticket } = contract;
+function serve(contract: Contract, take: typeof takeJob, wait: typeof awaitNews, load: typeof link): boolean {
+  const { board, libraries, memory, seat, ticket } = contract;
   const kernels: Compiled[] = [];
-  for (const module of modules) {
-    kernels.push(...(Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports) as Compiled[]));
-  }
+  for (const library of libraries) kernels.push(...load(library, memory));
   let pages = 0;
   while (true) {
     const seen = Atomics.load(board.news, 0);
     if (Atomics.load(board.seats, seat) !== ticket) return true;
-    if (Atomics.load(board.modules, 0) > modules.length) return false;
+    if (Atomics.load(board.libraries, 0) > libraries.length) return false;
     if (pages !== Atomics.load(board.pages, 0)) pages = memory.grow(0);
     if (take(board, kernels) || wait(board, seen, board.idleMilliseconds)) continue;
     Atomics.compareExchange(board.seats, seat, ticket, 0);
@@ -112,5 +122,5 @@ function serve(contract: Contract, take: typeof takeJob, wait: typeof awaitNews)
 
 /** The text of a function of a `Contract`. As it needs no file, it works alike from sources and from any bundle. */
 export function workerProgram(): string {
-  return `((contract) => (${serve.toString()})(contract, ${takeJob.toString()}, ${awaitNews.toString()}))`;
+  return `((contract) => (${serve.toString()})(contract, ${takeJob.toString()}, ${awaitNews.toString()}, ${link.toString()}))`;
 }

@@ -1,10 +1,10 @@
 import { CALL, Code, type NumberArray } from "../kernel/code.js";
 import { formalsOf, type Argument, type Arguments, type Formals, type Parameter } from "../kernel/parameters.js";
 import { bytesOf, type NumberType } from "../kernel/program.js";
-import { VECTOR_BYTES } from "../targets/wasm-instructions.js";
-import { compileModule, printKernel } from "../targets/wasm.js";
+import type { Target } from "../targets/target.js";
+import { wasmTarget } from "../targets/wasm.js";
 import { Arena, arenaOf } from "./arena.js";
-import { awaitNews, createJobBoard, JOB, takeJob, type Compiled, type JobBoard } from "./job-board.js";
+import { awaitNews, createJobBoard, JOB, link, takeJob, type Compiled, type JobBoard } from "./job-board.js";
 import { PAGE_BYTES } from "./memory.js";
 import { Workers } from "./workers.js";
 
@@ -18,10 +18,15 @@ const ADDRESS_BIAS = 2 ** 31;
 const MOST_KEPT_KERNELS = 1024;
 const keptKernels = new Map<string, string>();
 
+/** Tests change this, to hold every target to the same results. */
+export const teamDefaults: { target: Target } = { target: wasmTarget };
+
 export interface TeamOptions {
   /** With the calling one. There are as many queues. 1 by default. */
   readonly threads?: number;
-  /** The width for which kernels are written: 16, 32 or 64. WebAssembly's own is 16, and it does wider ones in parts. */
+  /** WebAssembly by default. */
+  readonly target?: Target;
+  /** The width for which kernels are written: 16, 32 or 64. By default the target's own. It does wider ones in parts. */
   readonly vectorBytes?: number;
   /** Called once if workers cannot be had. The calling thread then does every job, with the same results. */
   readonly onAlone?: () => void;
@@ -72,6 +77,7 @@ export function sliceStart(count: number, slice: number, slices: number, grain =
  */
 export class Team extends Arena {
   readonly queues: number;
+  readonly target: Target;
   /**
    * For profiles. A team of one thread calls it before and after each job that more threads would share: one of a call
    * with more items than its kernel's grain.
@@ -89,7 +95,8 @@ export class Team extends Arena {
   constructor(private readonly options: TeamOptions = {}) {
     super();
     this.queues = options.threads ?? 1;
-    this.vectorBytes = options.vectorBytes ?? VECTOR_BYTES;
+    this.target = options.target ?? teamDefaults.target;
+    this.vectorBytes = options.vectorBytes ?? this.target.vectorBytes;
     this.board = createJobBoard(this, this.queues);
     this.firstCall = this.board.jobs.byteOffset + 8 * JOB.call;
     this.workers = new Workers(this.board, this.memory, options.onAlone);
@@ -110,14 +117,14 @@ export class Team extends Arena {
   ): TeamKernel<Arguments<List>> {
     if (JOB.call + CALL.length + parameters.length > JOB.length)
       throw new RangeError("The kernel has too many parameters.");
-    const name = key && `${this.vectorBytes} ${key}`;
+    const name = key && `${this.target.name} ${this.vectorBytes} ${key}`;
     let printed = name ? keptKernels.get(name) : undefined;
     let used = arrays;
     if (!printed) {
       const code = new Code(this.vectorBytes);
       code.arrays.push(...arrays);
       write(code, ...formalsOf(code, parameters));
-      printed = printKernel(code.statements);
+      printed = this.target.print(code.statements);
       used = code.arrays;
       if (keptKernels.size >= MOST_KEPT_KERNELS) keptKernels.clear();
       if (name && used.length === arrays.length) keptKernels.set(name, printed);
@@ -239,10 +246,10 @@ export class Team extends Arena {
   }
 
   private compile(): void {
-    const module = compileModule(this.written.splice(0));
-    const { exports } = new WebAssembly.Instance(module, { env: { memory: this.memory } });
-    this.compiled.push(...(Object.values(exports) as Compiled[]));
-    this.workers.teach(module);
+    const libraries = this.target.compile(this.written);
+    this.written.length = 0;
+    this.compiled.push(...libraries.flatMap((library) => link(library, this.memory)));
+    this.workers.teach(libraries);
   }
 
   private fail(reason: string): never {

@@ -1,3 +1,4 @@
+import type { Library } from "../targets/target.js";
 import { freeAddressSpace, WORKER_BYTES } from "./address-space.js";
 import { threadHost, type Mailbox } from "./host-threads.js";
 import { workerProgram, type Contract, type JobBoard } from "./job-board.js";
@@ -7,7 +8,7 @@ export class Workers {
   /** Whether one has ended without being told to. */
   hasLostOne = false;
   private readonly host = threadHost();
-  private readonly modules: WebAssembly.Module[] = [];
+  private readonly libraries: Library[] = [];
   /** By seat. */
   private readonly mailboxes: Mailbox[] = [];
   private tickets = 0;
@@ -32,16 +33,16 @@ export class Workers {
     this.announce();
   }
 
-  teach(module: WebAssembly.Module): void {
-    Atomics.store(this.board.modules, 0, this.modules.push(module));
+  teach(libraries: readonly Library[]): void {
+    Atomics.store(this.board.libraries, 0, this.libraries.push(...libraries));
     this.mailboxes.forEach((_, seat) => this.send(seat));
     this.announce();
   }
 
   private send(seat: number): void {
-    const { board, modules, memory } = this;
+    const { board, libraries, memory } = this;
     const ticket = Atomics.load(board.seats, seat);
-    if (ticket) this.mailboxes[seat].postMessage({ board, modules, memory, seat, ticket } satisfies Contract);
+    if (ticket) this.mailboxes[seat].postMessage({ board, libraries, memory, seat, ticket } satisfies Contract);
   }
 
   private announce(): void {

@@ -1,5 +1,7 @@
-import { countUses, isReal, range, type Block, type Node, type Statement } from "../kernel/program.js";
+import { countUses, range, type Block, type Node, type Statement } from "../kernel/program.js";
 import { ALIGNMENT, MAX_PAGES } from "../runtime/memory.js";
+import { Scopes } from "./scopes.js";
+import type { Target } from "./target.js";
 import { list, op, scalarConstant, unsigned, VALUE_TYPES } from "./wasm-encoding.js";
 import {
   compaction,
@@ -9,6 +11,7 @@ import {
   partCount,
   repeatsOperands,
   stores,
+  VECTOR_BYTES,
   type Parts,
 } from "./wasm-instructions.js";
 
@@ -21,8 +24,15 @@ const NO_RESULT = "\x40";
 const compiled = new Map<string, WebAssembly.Module>();
 const MOST_KEPT = 64;
 
+export const wasmTarget: Target = {
+  name: "wasm",
+  vectorBytes: VECTOR_BYTES,
+  print: printKernel,
+  compile: (printed) => [compileModule(printed)],
+};
+
 /** A module that imports `env.memory` and exports the kernels in their order. Each takes the address of its call. */
-export function compileModule(kernels: readonly string[]): WebAssembly.Module {
+function compileModule(kernels: readonly string[]): WebAssembly.Module {
   const bodies = list(kernels);
   const module = compiled.get(bodies) ?? assemble(bodies, kernels.length);
   compiled.delete(bodies);
@@ -48,79 +58,43 @@ function assemble(bodies: string, count: number): WebAssembly.Module {
 }
 
 /** The body of a function, for `compileModule`. */
-export function printKernel(block: Block): string {
+function printKernel(block: Block): string {
   const printer = new Printer(countUses(block));
   const code = printer.block(block);
   return list(list(printer.locals) + code + END);
 }
 
-/** A block that is being printed. */
-interface Frame {
-  code: string;
-  /** The ids of the nodes that it has put in locals, which are forgotten after it. */
-  readonly arrivals: number[];
-  /** If it is a loop's body. */
-  readonly label?: number;
-}
-
-/**
- * Prints each node where it is first needed: in a local if it is needed again, and else in place. One that a loop does
- * not change goes before the loop, as not every engine moves it there.
- */
+/** Prints a node in a local if it is needed again, and else in place. */
 class Printer {
   readonly locals: string[] = [];
-  /** Outermost first. */
-  private readonly frames: Frame[] = [];
-  /** By id: the instructions that give a node that is in locals, and the innermost frame that it depends on. */
-  private readonly held: (Parts | undefined)[];
-  private readonly depths: (number | undefined)[];
+  private readonly scopes: Scopes<Parts>;
   private readonly variables = new Map<number, readonly string[]>();
 
   constructor(private readonly uses: readonly (number | undefined)[]) {
-    this.held = uses.map(() => undefined);
-    this.depths = uses.map(() => undefined);
+    this.scopes = new Scopes(uses.length);
   }
 
   /** @param loop What makes it a loop's body. */
   block(block: Block, loop?: { readonly label: number; readonly condition: Node }): string {
-    const frame: Frame = { code: "", arrivals: [], label: loop?.label };
-    const depth = this.frames.push(frame) - 1;
-    for (const statement of block) this.add(depth, this.statement(statement, depth));
-    if (loop) this.add(depth, this.parts(loop.condition, depth)[0] + BRANCH_IF + unsigned(0));
-    for (const id of frame.arrivals) this.held[id] = undefined;
-    this.frames.pop();
-    return frame.code;
-  }
-
-  private add(depth: number, code: string): void {
-    this.frames[depth].code += code;
+    const { scopes } = this;
+    return scopes.within(loop?.label, (depth) => {
+      for (const statement of block) scopes.add(depth, this.statement(statement, depth));
+      if (loop) scopes.add(depth, this.parts(loop.condition, depth)[0] + BRANCH_IF + unsigned(0));
+    });
   }
 
   /** @param isRepeated Whether the caller will print a part more than once. */
   private parts(node: Node, depth: number, isRepeated = false): Parts {
-    const known = this.held[node.id];
+    const known = this.scopes.known(node);
     if (known) return known;
     const { operation } = node;
     if (operation === "job") return [GET + unsigned(0)];
-    if (operation === "load" || operation === "broadcast" || operation === "gather" || operation === "get") {
-      throw new ReferenceError("A value is used outside the loop or branch that read it. Pass it out in a variable.");
-    }
     if (operation === "constant" && node.lanes === 1) return instructions(node, []);
-    let home = Math.min(depth, this.depthOf(node));
-    while (home < depth && this.frames[home + 1].label === undefined) home++;
+    const home = this.scopes.home(node, depth);
     const repeats = repeatsOperands(node);
     const operands = node.operands.map((operand) => this.parts(operand, home, repeats));
     const parts = instructions(node, operands);
     return home < depth || isRepeated || this.uses[node.id] !== 1 ? this.hold(node, parts, home) : parts;
-  }
-
-  /** A division of integers can trap, so it stays where it is written. */
-  private depthOf(node: Node): number {
-    const known = this.depths[node.id];
-    if (known !== undefined) return known;
-    let depth = !isReal(node.type) && (node.operation === "div" || node.operation === "rem") ? Infinity : 0;
-    for (const operand of node.operands) depth = Math.max(depth, this.depthOf(operand));
-    return (this.depths[node.id] = depth);
   }
 
   private statement(statement: Statement, depth: number): string {
@@ -132,7 +106,7 @@ class Printer {
         const addresses = node.operands.map((address) => parts(address, node.lanes > 1)[0]);
         const variable = node.operation === "get" ? this.variable(node.detail[0], node) : undefined;
         this.hold(node, variable?.map((local) => GET + local) ?? loads(node, addresses), depth);
-        this.depths[node.id] = depth;
+        this.scopes.pin(node, depth);
         return "";
       }
       case "set": {
@@ -159,7 +133,8 @@ class Printer {
         return op("block") + NO_RESULT + op("loop") + NO_RESULT + this.block(statement.body, statement) + END + END;
       case "leave": {
         // A loop is printed within a block, whose end is where it is left.
-        const within = this.frames.slice(this.frames.findIndex(({ label }) => label === statement.label));
+        const { open } = this.scopes;
+        const within = open.slice(open.findIndex(({ label }) => label === statement.label));
         const levels = within.reduce((sum, { label }) => sum + (label === undefined ? 1 : 2), 0);
         return parts(statement.condition)[0] + BRANCH_IF + unsigned(levels - 1);
       }
@@ -169,12 +144,10 @@ class Printer {
   private hold(node: Node, parts: Parts, depth: number): Parts {
     const held = parts.map((part) => {
       const local = this.declare(node);
-      this.add(depth, part + SET + local);
+      this.scopes.add(depth, part + SET + local);
       return GET + local;
     });
-    this.held[node.id] = held;
-    this.frames[depth].arrivals.push(node.id);
-    return held;
+    return this.scopes.hold(node, held, depth);
   }
 
   private variable(number: number, like: Node): readonly string[] {
