@@ -18,7 +18,10 @@ export interface Snapshot {
   readonly forces: ForceBuffer;
   /** What the baths hold or have taken: the total energy plus this is the conserved quantity. */
   bathEnergy: number;
-  /** An observer of temperatures gives it, at zero, with `all`. An integrator with exact momenta leaves it so. */
+  /**
+   * An observer of temperatures and pressure gives it, at zero, with `all`. An integrator with exact momenta leaves it
+   * so. That observer gets the virial that measures the pressure best, which need not be the state's own.
+   */
   readonly excess?: ExcessMotion;
 }
 
@@ -31,11 +34,17 @@ export interface Integrator extends Restorable {
   start(state: Readonly<State>): void;
   /**
    * Advances by one time step. `want` says what the next `observe` will ask for, so that energies can come with the
-   * forces. It is a hint, and changes no bit of the trajectory.
+   * forces. It is a hint, and changes no bit of the trajectory. `next` is the same for the step after, for an
+   * integrator that runs ahead.
    */
-  step(want: Want): void;
+  step(want: Want, next?: Want): void;
   /** Fills `out`, with energies and the virial if `all` is wanted. Changes no bit of the trajectory. */
   observe(out: Snapshot, want: Want): void;
+  /**
+   * For an integrator to which a fresh start is dear. It fills `room` with a state, its energies and its virial, calls
+   * a barostat's `move` on that, and takes any change into its own variables. A `step` follows at once.
+   */
+  changeBox?(room: Snapshot, move: (present: Snapshot) => boolean): void;
   /** Its own variables, at no cost, for the check after each step that nothing has blown up. */
   readonly working: Readonly<State>;
 }

@@ -10,6 +10,7 @@ import {
   type Want,
 } from "@rb/core";
 import { teamOf } from "@rb/simd";
+import type { Loads } from "./flows.js";
 
 /** The forces at an integrator's own configuration, evaluated when first needed after it moves. */
 export class ForceCache implements Restorable {
@@ -28,6 +29,13 @@ export class ForceCache implements Restorable {
   /** Call when the configuration has changed. */
   invalidate(): void {
     this.held = "nothing";
+  }
+
+  /** Takes forces that are known to be those of the configuration. */
+  assume({ force, torque }: Loads): void {
+    this.buffer.force.set(force);
+    this.buffer.torque.set(torque);
+    this.held = "forces";
   }
 
   current(want: Want): ForceBuffer {
@@ -49,10 +57,8 @@ export class ForceCache implements Restorable {
   }
 
   restore(saved: Saved): void {
-    this.held = saved === null ? "nothing" : "forces";
-    if (saved === null) return;
+    if (saved === null) return this.invalidate();
     const [force, torque] = saved as Float64Array[];
-    this.buffer.force.set(force);
-    this.buffer.torque.set(torque);
+    this.assume({ force, torque });
   }
 }

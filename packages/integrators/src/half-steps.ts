@@ -31,7 +31,7 @@ export function addHalfSteps(
 }
 
 /** Adds the kinetic energies that two sets of momenta have in common: of the molecules' centres, and about them. */
-function addProducts(excess: ExcessMotion, { bodies, molecules }: System, all: State, weighted: State): void {
+export function addProducts(excess: ExcessMotion, { bodies, molecules }: System, all: State, weighted: State): void {
   const { mass, inertia } = bodies;
   const { count, firstBody } = molecules;
   const [one, other] = [new Float64Array(3), new Float64Array(3)];

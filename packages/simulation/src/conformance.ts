@@ -13,7 +13,7 @@ import {
 import { findWith, validChoice } from "./conformance/choices.js";
 import { freeBody, heavyTop, shapeProblems, waterCluster } from "./conformance/problems.js";
 import { servedProblems } from "./conformance/served-problems.js";
-import type { Pairing } from "./conformance/trial.js";
+import { refusal, type Pairing } from "./conformance/trial.js";
 import { Registry } from "./registry.js";
 
 export { checkForces, type ForceCheck } from "./check/check-forces.js";
@@ -62,7 +62,11 @@ export function checkConformance(
     }
     case "integrator": {
       const pairing: Pairing = { integrator: choice, find };
-      const heated = { ...pairing, thermostat: builtIn("thermostat", "langevin") };
+      const [stirred, scaled] = ["langevin", "bussi"].map((name) => ({
+        ...pairing,
+        thermostat: builtIn("thermostat", name),
+      }));
+      const heated = shapes.every((problem) => refusal(stirred, problem)) ? scaled : stirred;
       const ofBath = [HEAT_BALANCE, ...ALWAYS].map((each) => ({ ...each, name: `${each.name} with a thermostat` }));
       return [
         ...applyCriteria([orderCriterion(claims)], pairing, [freeBody(), heavyTop(), waterCluster()]),

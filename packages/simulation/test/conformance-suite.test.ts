@@ -98,7 +98,7 @@ describe("the suite catches", () => {
   });
 
   test("a method that offers to serve a barostat, but loses by starting afresh", () => {
-    expect(failures({ ...integrator("ps1"), serves: ["barostat"] })).toEqual(["fresh start"]);
+    expect(failures({ ...integrator("gear"), serves: ["barostat"] })).toEqual(["fresh start"]);
   });
 
   test("a method that throws, and reports what it said", () => {

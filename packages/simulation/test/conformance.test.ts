@@ -44,7 +44,9 @@ describe("claims follow options that are not enumerated", () => {
     ["s6-10", { rotor: "dmv4" }],
     ["forest-ruth", { rotor: "matubayasi-nakahara" }],
     ["rkn4-6", { rotor: { method: "qterec", terms: 3 } }],
-    ["ps2", { rotor: "composition", epsilon: 1 / 12 }],
+    ["ps2", { rotor: "composition", epsilon: 1 / 12, bathEvery: 2 }],
+    // The checks of a resume and of logging are shorter than the usual interval.
+    ["ps1", { bathEvery: 3 }],
     ["gragg-bulirsch-stoer", { columns: 8 }],
     ["splitting", { kicks: [1], drifts: [1] }],
     // Ruth's unsymmetric table of order 3.

@@ -1,4 +1,4 @@
-import type { Method } from "@rb/core";
+import type { Method, MethodChoice } from "@rb/core";
 import { Registry } from "../src/registry.js";
 
 type Options = Record<string, unknown>;
@@ -19,11 +19,15 @@ const VARIANTS: Record<string, Options[]> = {
 const OWN: Record<string, Options> = { "gradient-langevin": { relaxationTime: 0.5 } };
 
 /** Every thermostat of the registry, with options that suit the sampling checks. */
-export function samplingCases(): { method: Method; options: Options; isVariant: boolean }[] {
+export function samplingCases(): { method: Method; options: Options; isVariant: boolean; integrator?: MethodChoice }[] {
   return new Registry().ofKind("thermostat").flatMap((method) => {
     const suited = Object.entries(COUPLINGS).filter(([key]) => key in method.options);
     const base = method.name in OWN ? OWN[method.name] : Object.fromEntries(suited);
     const variants = method.name in VARIANTS ? VARIANTS[method.name] : [];
-    return [{}, ...variants].map((variant, k) => ({ method, options: { ...base, ...variant }, isVariant: k > 0 }));
+    const integrators = method.name === "bussi" ? [{ method: "ps1" }, { method: "ps2" }] : [];
+    return [
+      ...[{}, ...variants].map((variant, k) => ({ method, options: { ...base, ...variant }, isVariant: k > 0 })),
+      ...integrators.map((integrator) => ({ method, options: base, isVariant: false, integrator })),
+    ];
   });
 }

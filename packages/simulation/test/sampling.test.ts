@@ -9,15 +9,19 @@ const failed = (checks) => checks.filter(({ verdict }) => verdict === "fail");
 const failedNames = (...given) => failed(checkSampling(...given)).map(({ name }) => name);
 
 /** The variants are left to tools/checks/sampling.ts. */
-for (const { method, options } of samplingCases().filter(({ isVariant }) => !isVariant)) {
+for (const { method, options, integrator } of samplingCases().filter(({ isVariant }) => !isVariant)) {
   if (method.name === "berendsen") continue;
-  test(`${method.name} samples what it claims`, { timeout: 120_000 }, () => {
-    // A step with a full friction matrix costs twenty of any other.
-    const checks = checkSampling(method, options, { effort: method.name === "hydrodynamic" ? 0.5 : 1 });
-    expect(failed(checks)).toEqual([]);
-    const passed = checks.filter(({ name, verdict }) => name === "Boltzmann ratio" && verdict === "pass");
-    expect(passed).toHaveLength(method.serves?.includes("constraints") ? 2 : 1);
-  });
+  test(
+    `${method.name} samples what it claims${integrator ? ` under ${integrator.method}` : ""}`,
+    { timeout: 120_000 },
+    () => {
+      // A step with a full friction matrix costs twenty of any other.
+      const checks = checkSampling(method, options, { effort: method.name === "hydrodynamic" ? 0.5 : 1, integrator });
+      expect(failed(checks)).toEqual([]);
+      const passed = checks.filter(({ name, verdict }) => name === "Boltzmann ratio" && verdict === "pass");
+      expect(passed).toHaveLength(method.serves?.includes("constraints") && !integrator ? 2 : 1);
+    },
+  );
 }
 
 describe("the checks reject", { timeout: 120_000 }, () => {

@@ -116,10 +116,10 @@ describe("before the first step", () => {
     expect((await plan(stage, "rod")).warnings).toEqual([]);
   });
 
-  test.each(["ps1", "ps2"])("%s refuses a thermostat, and names methods that take one", async (method) => {
+  test.each(["ps1", "ps2"])("%s refuses a bath with friction, and names methods that take one", async (method) => {
     const refused = plan({ integrator: { method }, thermostat: { temperature: 300 } });
     await expect(refused).rejects.toThrow(InputError);
-    await expect(refused).rejects.toThrow(/constant energy.*verlet, optimized-verlet/);
+    await expect(refused).rejects.toThrow(/langevin needs more.*bussi.*verlet, optimized-verlet/s);
   });
 
   test.each([

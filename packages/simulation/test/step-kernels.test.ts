@@ -13,6 +13,7 @@ import { Random } from "@rb/math";
 import { Team } from "@rb/simd";
 import { afterAll, describe, expect, test, vi } from "vitest";
 import { kick, translate } from "../../integrators/src/flows.js";
+import { Processor } from "../../integrators/src/splitting/processor.js";
 import { stretchCentres } from "../../thermostats/src/barostats/scale-kernel.js";
 import { applyCriteria, claimedCriteria, orderCriterion } from "../src/conformance/checks.js";
 import { validChoice } from "../src/conformance/choices.js";
@@ -133,6 +134,22 @@ describe.each([
       if (method === "langevin") bath.restore({ applications: 2 ** 33 - 1, heatTaken: 0 });
       for (const dt of [0.02, 0.01]) bath.apply(state, dt);
       return bath.bathEnergy() / system.bodies.count;
+    });
+  });
+
+  test("turn pseudo-variables into true ones as the plain loops do", () => {
+    const { system } = held;
+    expectAlike(held, (state, memory) => {
+      const forces = { parts: [] };
+      const [before, now, after] = [1, 2, 3].map((phase) => {
+        const loads = createForceBuffer(system, forces, memory);
+        loads.force.set(held.state.position.map((x) => Math.sin(phase * x)));
+        loads.torque.set(held.state.position.map((x) => Math.cos(phase * x)));
+        return loads;
+      });
+      const weights = { alpha: -0.3, beta: 0.2, gamma: 0, eta: 0.1 };
+      const processor = new Processor(weights, { system, forces, timestep: 0.7, memory });
+      copyState(state, processor.trueState(state, { before, now, after }));
     });
   });
 

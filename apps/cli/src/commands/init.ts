@@ -40,13 +40,14 @@ stages:
     thermostat: { method: langevin, temperature: "\${T}", friction: 5 /ps }
     duration: 5 ps
   - name: sample
-    integrator: { method: verlet, timestep: 2 fs }
-    thermostat: { method: langevin, temperature: "\${T}", friction: 1 /ps }   # leave out for constant energy
+    integrator: { method: ps1, timestep: 4 fs }   # as accurate as verlet at 2 fs; ps2 is of fourth order
+    thermostat: { method: bussi, temperature: "\${T}" }   # leave out for constant energy; langevin needs verlet
+    # barostat: { method: monte-carlo, pressure: 1 bar }   # or cell-rescaling; needs a box well over two cut-offs wide
     duration: 10 ps
 
 output:
   directory: out             # beside this file
-  log: { file: log.csv, every: 50 }                   # a bare number counts steps
+  log: { file: log.csv, every: 100 }                  # a bare number counts steps
   trajectory: { file: trajectory.xyz, every: 1 ps }   # or .dcd
   checkpoint: { file: state.rbc, every: 10000 }       # Ctrl-C saves too; go on with --resume
 `;

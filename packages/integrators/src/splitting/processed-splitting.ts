@@ -1,7 +1,9 @@
 import {
+  copyForceBuffer,
   copyState,
   createForceBuffer,
   createState,
+  kineticEnergy,
   restoreState,
   saveState,
   type ForceBuffer,
@@ -14,9 +16,16 @@ import {
 } from "@rb/core";
 import { copyNumbers } from "@rb/simd";
 import type { Loads } from "../flows.js";
+import { addHalfSteps, addProducts } from "../half-steps.js";
+import { OccasionalBath } from "./occasional-bath.js";
 import { Processor, type ProcessorWeights } from "./processor.js";
-import { glide } from "./shift.js";
+import { shift } from "./shift.js";
 import type { Splitting } from "./splitting.js";
+
+/** By precision, the share of the change of variables that a start may leave undone. */
+const UNDONE = { mixed: 1e-4, double: 1e-11 };
+/** A pass gains a factor of about 12/(ωh)², so these reach round-off at any step that is stable. */
+const MOST_PASSES = 20;
 
 /**
  * A kernel that advances pseudo-variables, and a processor that turns a copy of them into the true state for observers.
@@ -25,98 +34,242 @@ import type { Splitting } from "./splitting.js";
 export class ProcessedSplitting implements Integrator {
   readonly working: State;
   private readonly processor: Processor;
-  /** The pseudo-variables of the present step, and the forces at them and at those of the step before. */
+  private readonly bath: OccasionalBath | undefined;
+  /** The pseudo-variables of the present step. Until the first step, the true state as it was given. */
   private readonly present: State;
-  private now: ForceBuffer;
-  private before: ForceBuffer;
-  /** Until the first step, the kernel holds the true state as it was given. */
-  private isAhead = false;
+  /** The forces at the pseudo-variables of three steps. A virial of NaN says that it and the energies are not known. */
+  private readonly history: Record<"before" | "now" | "after", ForceBuffer>;
+  /** `stale`: a bath or a barostat has changed the present, so the kernel must take its step ahead again. */
+  private phase: "given" | "stale" | "ahead" = "given";
 
+  /** @param kernel One that knows nothing of the stage's bath. */
   constructor(
     private readonly kernel: Splitting,
-    weights: ProcessorWeights,
+    private readonly weights: ProcessorWeights,
     private readonly context: IntegratorContext,
+    bathEvery: number,
   ) {
-    const { system, forces, timestep, memory } = context;
+    const { system, forces, thermostat, memory } = context;
+    const [before, now, after] = [0, 1, 2].map(() => createForceBuffer(system, forces, memory));
     this.working = kernel.working;
-    this.processor = new Processor(system, weights, timestep);
+    this.processor = new Processor(weights, context);
+    this.bath = thermostat && new OccasionalBath(thermostat, bathEvery, context);
     this.present = createState(system, null, memory);
-    this.now = createForceBuffer(system, forces, memory);
-    this.before = createForceBuffer(system, forces, memory);
+    this.history = { before, now, after };
   }
 
   start(state: Readonly<State>): void {
     this.kernel.start(state);
-    this.isAhead = false;
+    copyState(this.present, state);
+    this.phase = "given";
   }
 
-  step(): void {
-    if (!this.isAhead) {
-      this.enterPseudoVariables();
-      this.advance();
-      this.isAhead = true;
-    }
-    this.advance();
-  }
-
-  observe(out: Snapshot, want: Want): void {
-    const { forces, timestep } = this.context;
-    copyState(out.state, this.isAhead ? this.present : this.working);
-    if (this.isAhead) {
-      const after = this.kernel.forces.current("forces");
-      this.processor.apply(out.state, -1, { before: this.before, now: this.now, after, span: 2 * timestep });
-    }
-    out.bathEnergy = 0;
-    if (want === "all") forces.probe(out.state, out.forces, "all");
-  }
-
-  save(): Saved {
-    const { now, before } = this;
-    return {
-      kernel: this.kernel.save(),
-      isAhead: this.isAhead,
-      present: saveState(this.present),
-      now: { force: now.force, torque: now.torque },
-      before: { force: before.force, torque: before.torque },
-    };
-  }
-
-  restore(saved: Saved): void {
-    const { kernel, isAhead, present, now, before } = saved as Record<string, Saved>;
-    this.kernel.restore(kernel);
-    this.isAhead = isAhead === true;
-    restoreState(this.present, present);
-    copyLoads(this.now, now as Loads);
-    copyLoads(this.before, before as Loads);
-  }
-
-  private advance(): void {
-    const { present, working, before } = this;
+  step(want: Want, next: Want = "forces"): void {
+    const { present, working, history } = this;
+    this.prepare(want);
+    if (this.phase === "stale") this.lookAhead(want);
     present.box = working.box;
     copyNumbers(present.position, working.position);
     copyNumbers(present.orientation, working.orientation);
     copyNumbers(present.momentum, working.momentum);
     copyNumbers(present.angularMomentum, working.angularMomentum);
-    this.before = this.now;
-    this.now = before;
-    copyLoads(this.now, this.kernel.forces.current("forces"));
-    this.kernel.step("forces");
+    const spare = history.before;
+    history.before = history.now;
+    history.now = history.after;
+    history.after = spare;
+    this.stepKernel(spare, next);
+    if (this.bath) this.bath.steps++;
   }
 
-  /** With no past to draw on, the forces' rate of change comes from half a step's glide either way. */
-  private enterPseudoVariables(): void {
+  observe(out: Snapshot, want: Want): void {
+    const { system, forces } = this.context;
+    const { present, history, processor } = this;
+    const isGiven = this.phase === "given";
+    copyState(out.state, isGiven ? present : processor.trueState(present, history));
+    out.bathEnergy = this.context.thermostat?.bathEnergy() ?? 0;
+    if (want !== "all") return;
+    forces.probe(out.state, out.forces, "all");
+    if (!out.excess || isGiven) return;
+    const lacking = processor.lackingMotion(present, history);
+    addProducts(out.excess, system, lacking, lacking);
+    if (this.weights.gamma === 0 && present.box) this.findPressureVirial(out.forces.virial);
+  }
+
+  /**
+   * The barostat gets the positions at which the kernel's kicks are in effect taken. For PS2 those are the true ones.
+   * PS1's change of variables does not keep volume in phase space, so its true positions feel a further potential,
+   * kT h² ∇²U/24M. Their virial lacks that potential's share, which the virial at its pseudo-positions has.
+   */
+  changeBox(room: Snapshot, move: (present: Snapshot) => boolean): void {
     const { system, forces, timestep } = this.context;
-    const { present: trial, before, now: after } = this;
-    const evaluateAfter = (time: number, out: ForceBuffer): void => {
-      copyState(trial, this.working);
-      glide(system, trial, time);
-      forces.evaluate(trial, out, "forces");
+    const { present, weights } = this;
+    this.prepare("forces");
+    const { now } = this.history;
+    const shifted = weights.gamma > 0 ? this.processor.spareState : undefined;
+    if (shifted) {
+      shift(system, shifted, present, now, weights.gamma * timestep * timestep);
+      copyNumbers(shifted.momentum, present.momentum);
+      copyNumbers(shifted.angularMomentum, present.angularMomentum);
+    }
+    copyState(room.state, shifted ?? present);
+    if (shifted || Number.isNaN(now.virial[0])) forces.probe(room.state, room.forces, "all");
+    else copyForceBuffer(room.forces, now);
+    if (!move(room)) return;
+    if (shifted) addDifference(present, shifted, room.state);
+    else copyState(present, room.state);
+    this.evaluatePresent();
+  }
+
+  save(): Saved {
+    const { before, now, after } = this.history;
+    return {
+      kernel: this.kernel.save(),
+      isAhead: this.phase === "ahead",
+      present: saveState(this.present),
+      before: { force: before.force, torque: before.torque },
+      now: { ...now },
+      after: { energy: after.energy, virial: after.virial },
+      stepsSinceBath: this.bath?.steps ?? 0,
     };
-    evaluateAfter(-timestep / 2, before);
-    evaluateAfter(timestep / 2, after);
-    copyState(trial, this.working);
-    this.processor.apply(trial, 1, { before, now: this.kernel.forces.current("forces"), after, span: timestep });
-    this.kernel.start(trial);
+  }
+
+  restore(saved: Saved): void {
+    const { kernel, isAhead, present, stepsSinceBath, ...history } = saved as Record<string, Saved>;
+    this.kernel.restore(kernel);
+    if (this.bath) this.bath.steps = stepsSinceBath as number;
+    if (!isAhead) return this.start(this.working);
+    this.phase = "ahead";
+    restoreState(this.present, present);
+    copyLoads(this.history.after, this.kernel.forces.current("forces"));
+    for (const [name, buffer] of Object.entries(this.history)) {
+      buffer.virial[0] = NaN;
+      const arrays = (history[name] ?? {}) as Record<string, Float64Array>;
+      for (const [key, values] of Object.entries(arrays)) buffer[key as keyof ForceBuffer].set(values);
+    }
+  }
+
+  /**
+   * That of the pseudo-positions, for the reason given at `changeBox`. It balances the momenta of the half steps
+   * exactly, and those exceed the temperature by h²F²/12M.
+   */
+  private findPressureVirial(out: Float64Array): void {
+    const { present: state, context } = this;
+    const { now } = this.history;
+    const forces = Number.isNaN(now.virial[0]) ? this.processor.spareForces : now;
+    if (forces !== now) context.forces.probe(state, forces, "all");
+    const excess = { centres: out, rotational: 0 };
+    out.set(forces.virial);
+    addHalfSteps({ state, forces: now, bathEnergy: 0, excess }, context, [1 / 12]);
+  }
+
+  /** Finds the pseudo-variables if they are not known yet, and lets the bath act if it is due. */
+  private prepare(want: Want): void {
+    const { bath, present, history, processor } = this;
+    if (this.phase === "given") this.enterPseudoVariables();
+    if (!bath?.isDue) return;
+    if (this.phase === "stale") this.lookAhead(want);
+    const kinetic = bath.energyOf(processor.trueState(present, history));
+    // The true momenta are linear in the pseudo-momenta, through df/dt too. To scale the one is to scale the other.
+    bath.apply(present, kinetic + bath.energyOf(processor.lackingMotion(present, history)));
+    this.phase = "stale";
+  }
+
+  /**
+   * Solves for the pseudo-variables that an observer would see as the given state. Omelyan's Eq. (4) undoes his
+   * Eq. (7) only to O(h⁴): there and back, a motion of frequency ω would lose (ωh)⁴/72 of its kinetic energy.
+   */
+  private enterPseudoVariables(): void {
+    const { system, precision } = this.context;
+    const { present, history, processor } = this;
+    const given = createState(system, null);
+    copyState(given, present);
+    let [first, last] = [NaN, Infinity];
+    this.evaluatePresent();
+    for (let pass = 0; pass < MOST_PASSES; pass++) {
+      this.lookBack();
+      this.lookAhead("forces");
+      const seen = processor.trueState(present, history);
+      const error = this.distance(seen, given);
+      // No more is gained at round-off, at the jumps of a cut-off, or where the step is too long to be stable.
+      if (!(error > 0 && error < last)) return;
+      addDifference(present, seen, given);
+      this.evaluatePresent();
+      if (pass === 0) first = error;
+      else if ((error * error) / last <= UNDONE[precision] * first) return;
+      last = error;
+    }
+  }
+
+  /** The root of the energy that would take one state to the other, with its momenta or within a step. */
+  private distance(a: Readonly<State>, b: Readonly<State>): number {
+    const { system, timestep } = this.context;
+    const { mass, inertia } = system.bodies;
+    const apart = createState(system, null);
+    for (const key of KEYS) a[key].forEach((value, k) => (apart[key][k] = value - b[key][k]));
+    const { translational, rotational } = kineticEnergy(system, apart);
+    let moved = 0;
+    apart.position.forEach((gap, k) => (moved += gap === 0 ? 0 : mass[Math.floor(k / 3)] * gap * gap));
+    // A quaternion changes by half the angle.
+    apart.orientation.forEach((gap, k) => (moved += 4 * inertia[3 * Math.floor(k / 4) + 1] * gap * gap));
+    return Math.sqrt(translational + rotational + moved / (2 * timestep * timestep));
+  }
+
+  private evaluatePresent(): void {
+    const { now } = this.history;
+    this.context.forces.evaluate(this.present, now, "forces");
+    now.virial[0] = NaN;
+    this.phase = "stale";
+  }
+
+  private lookAhead(want: Want): void {
+    this.rewindKernel();
+    this.stepKernel(this.history.after, want);
+    this.phase = "ahead";
+  }
+
+  /** The kernel is reversible, so a step with the momenta reversed ends at the positions of the step before. */
+  private lookBack(): void {
+    this.rewindKernel();
+    for (const momenta of [this.working.momentum, this.working.angularMomentum]) {
+      for (let k = 0; k < momenta.length; k++) momenta[k] = -momenta[k];
+    }
+    this.stepKernel(this.history.before, "forces");
+  }
+
+  private rewindKernel(): void {
+    this.kernel.start(this.present);
+    this.kernel.forces.assume(this.history.now);
+  }
+
+  private stepKernel(out: ForceBuffer, want: Want): void {
+    // PS2 has no use for the energies at its pseudo-positions.
+    const isWhole = want === "all" && this.weights.gamma === 0 && this.present.box !== null;
+    this.kernel.step(isWhole ? "all" : "forces");
+    const found = this.kernel.forces.current("forces");
+    copyLoads(out, found);
+    if (isWhole) {
+      out.energy.set(found.energy);
+      out.virial.set(found.virial);
+    } else {
+      out.energy.fill(0);
+      out.virial.fill(NaN);
+    }
+  }
+}
+
+const KEYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
+
+/** Changes a state as another, which is near it, has changed. */
+function addDifference(state: State, from: Readonly<State>, to: Readonly<State>): void {
+  state.box = to.box;
+  for (const key of KEYS) {
+    const [own, a, b] = [state[key], from[key], to[key]];
+    for (let k = 0; k < own.length; k++) own[k] += b[k] - a[k];
+  }
+  const q = state.orientation;
+  for (let k = 0; k < q.length; k += 4) {
+    const length = Math.sqrt(q[k] ** 2 + q[k + 1] ** 2 + q[k + 2] ** 2 + q[k + 3] ** 2);
+    for (let part = k; part < k + 4; part++) q[part] /= length;
   }
 }
 

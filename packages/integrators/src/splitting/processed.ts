@@ -1,37 +1,62 @@
-import { defineMethod, type Claims, type FindMethod, type MethodChoice, type Plan, type Problem } from "@rb/core";
+import {
+  defineMethod,
+  type Claims,
+  type FindMethod,
+  type IntegratorContext,
+  type MethodChoice,
+  type OptionValues,
+  type Plan,
+  type Problem,
+} from "@rb/core";
 import { ProcessedSplitting } from "./processed-splitting.js";
+import type { ProcessorWeights } from "./processor.js";
 import { OMELYAN_2008, PUBLISHED, VELOCITY_VERLET } from "./published.js";
 import type { Table } from "./table.js";
 import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
 
 const PS2_GAMMA = 1 / 12;
+/** These solve their equation for any length of time, so a long interval costs them no accuracy. */
+const SCALING_BATHS = ["bussi", "berendsen"];
+/** The most is a barostat's default, so the two share their cost. The fewest keeps both under a quarter of the steps'. */
+const BATH_STEPS = { fewest: 15, most: 25 };
+/** Within this many coupling times, a bath that acts at intervals would exchange all the heat that it can. */
+const COUPLING_TIMES = 2;
+
+const OPTIONS = {
+  // The trajectory of ps1 is of second order, but its energy is of fourth only if the rotor is.
+  rotor: rotorOption("dmv8"),
+  bathEvery: {
+    type: "number",
+    integer: true,
+    min: 1,
+    optional: true,
+    summary: `A thermostat acts once in so many steps. By default that is ${COUPLING_TIMES} coupling times, within ${BATH_STEPS.fewest} to ${BATH_STEPS.most} steps.`,
+  },
+} as const;
+
+type Options = OptionValues<typeof OPTIONS>;
 
 export const ps1 = defineMethod({
   kind: "integrator",
   name: "ps1",
-  serves: ["plane"],
+  serves: ["barostat", "plane"],
   ...OMELYAN_2008,
   summary: "Verlet on processed variables: energy conserved to fourth order, for one force evaluation a step.",
-  // The trajectory is of second order, but the energy is of fourth only if the rotor is.
-  options: { rotor: rotorOption("dmv8") },
+  options: OPTIONS,
   claims: ({ rotor }, find) => processedClaims(2, rotor, find),
-  refuse: ({ rotor }, plan) => refuseThermostat("ps1", plan) ?? vetRotor(2, rotor, plan),
-  create: ({ rotor }, context) =>
-    new ProcessedSplitting(
-      createSplitting(VELOCITY_VERLET, rotor, context),
-      { alpha: -1 / 24, beta: 1 / 12, eta: 1 / 48 },
-      context,
-    ),
+  refuse: (options, plan) => vetThermostat("ps1", options, plan) ?? vetRotor(2, options.rotor, plan),
+  create: (options, context) =>
+    createProcessed(VELOCITY_VERLET, { alpha: -1 / 24, beta: 1 / 12, gamma: 0, eta: 1 / 48 }, options, context),
 });
 
 export const ps2 = defineMethod({
   kind: "integrator",
   name: "ps2",
-  serves: ["plane"],
+  serves: ["barostat", "plane"],
   ...OMELYAN_2008,
   summary: "Verlet with corrected forces on processed variables: fourth order for two force evaluations a step.",
   options: {
-    rotor: rotorOption("dmv8"),
+    ...OPTIONS,
     epsilon: {
       type: "number",
       min: 1e-6,
@@ -41,18 +66,17 @@ export const ps2 = defineMethod({
     },
   },
   claims: ({ rotor }, find) => processedClaims(4, rotor, find),
-  refuse: ({ rotor }, plan) => refuseThermostat("ps2", plan) ?? vetRotor(4, rotor, plan),
-  create({ rotor, epsilon }, context) {
+  refuse: (options, plan) => vetThermostat("ps2", options, plan) ?? vetRotor(4, options.rotor, plan),
+  create(options, context) {
     const kernel: Table = {
       substeps: [
         { flow: "gradientKick", weight: 0.5 },
         { flow: "drift", weight: 1 },
         { flow: "gradientKick", weight: 0.5 },
       ],
-      gradient: { gamma: PS2_GAMMA, epsilon },
+      gradient: { gamma: PS2_GAMMA, epsilon: options.epsilon },
     };
-    const weights = { alpha: -1 / 12, beta: 1 / 12, eta: 0 };
-    return new ProcessedSplitting(createSplitting(kernel, rotor, context), weights, context);
+    return createProcessed(kernel, { alpha: -1 / 12, beta: 1 / 12, gamma: PS2_GAMMA, eta: 0 }, options, context);
   },
 });
 
@@ -62,11 +86,40 @@ function processedClaims(order: number, rotor: MethodChoice, find: FindMethod): 
   return { order: ofKernel.order, reversible: false, symplectic: false, conserves: ["momentum"] };
 }
 
-function refuseThermostat(name: string, { dynamics }: Plan): Problem | undefined {
-  if (!dynamics?.thermostat) return undefined;
-  return {
-    reason: `${name} runs only at constant energy: the thermostat ${dynamics.thermostat.method} would act on its processed momenta, which are not the true ones.`,
-    cure: `Remove the thermostat from this stage, or use one of: verlet, ${PUBLISHED.map((method) => method.name).join(", ")}.`,
-    path: ["method"],
-  };
+function createProcessed(
+  kernel: Table,
+  weights: ProcessorWeights,
+  { rotor, bathEvery }: Options,
+  context: IntegratorContext,
+): ProcessedSplitting {
+  const every = bathEvery ?? usualInterval(context.dynamics?.thermostat, context.timestep);
+  const unheated = createSplitting(kernel, rotor, { ...context, thermostat: undefined });
+  return new ProcessedSplitting(unheated, weights, context, every);
+}
+
+function usualInterval(thermostat: MethodChoice | undefined, timestep: number): number {
+  const steps = Math.floor((COUPLING_TIMES * Number(thermostat?.couplingTime ?? Infinity)) / timestep + 1e-9);
+  return Math.min(BATH_STEPS.most, Math.max(BATH_STEPS.fewest, steps));
+}
+
+/** Refuses a bath that must act at every step, and warns if one that need not cannot keep up with its coupling time. */
+function vetThermostat(name: string, { bathEvery }: Options, { dynamics, warn }: Plan): Problem | undefined {
+  const { thermostat, integrator } = dynamics ?? {};
+  if (!thermostat) return undefined;
+  if (!SCALING_BATHS.includes(thermostat.method)) {
+    return {
+      reason: `${name} meets a bath only now and then, and lets it scale all motion by one factor. The thermostat ${thermostat.method} needs more than that.`,
+      cure: `Use the thermostat bussi, or one of these integrators: verlet, ${PUBLISHED.map((method) => method.name).join(", ")}.`,
+      path: ["method"],
+    };
+  }
+  const couplingSteps = Number(thermostat.couplingTime) / Number(integrator?.timestep);
+  if (bathEvery === undefined && COUPLING_TIMES * couplingSteps < BATH_STEPS.fewest - 1e-9) {
+    warn({
+      reason: `${name} meets its bath once in ${BATH_STEPS.fewest} steps, so the temperature relaxes more slowly than a couplingTime of ${Number(couplingSteps.toPrecision(2))} steps asks. The ensemble is the same.`,
+      cure: `Lengthen couplingTime, or set integrator.bathEvery to ${Math.max(1, Math.round(couplingSteps))}, which costs more force evaluations.`,
+      path: ["method"],
+    });
+  }
+  return undefined;
 }

@@ -1,61 +1,75 @@
-import { copyConfiguration, createState, type State, type System } from "@rb/core";
+import { createForceBuffer, createState, type ForceBuffer, type State, type StepContext } from "@rb/core";
 import { rotationMatrix } from "@rb/math";
-import type { Loads } from "../flows.js";
-import { setMomenta, shift } from "./shift.js";
+import { kick, type Loads } from "../flows.js";
+import { processingKernels } from "./processing-kernels.js";
+import { addChange, setMomenta, shift } from "./shift.js";
 
-/** The weights of h² f/M in the position, of h² df/dt in the momenta, and of the gyroscopic term. */
+/** The weights of h² f/M in the position, of h² df/dt in the momenta, of the kernel's force gradient, and of the gyroscopic term. */
 export interface ProcessorWeights {
   readonly alpha: number;
   readonly beta: number;
+  readonly gamma: number;
   readonly eta: number;
 }
 
-/** The forces before, at and after a state. `span` is the time between the outer two. */
-export interface ForceHistory {
-  readonly before: Loads;
-  readonly now: Loads;
-  readonly after: Loads;
-  readonly span: number;
-}
+/** The forces at the pseudo-variables of a step, and of the steps before and after it. */
+export type ForceHistory = Readonly<Record<"before" | "now" | "after", Loads>>;
 
-/** The change between true and pseudo-variables. Omelyan, Phys. Rev. E 78, 026702 (2008), Eqs. (7) and (9). */
+/** The change from pseudo-variables to true ones. Omelyan, Phys. Rev. E 78, 026702 (2008), Eqs. (7) and (9). */
 export class Processor {
-  private readonly shifted: State;
-  private readonly labMomenta: Loads;
+  /** Each call overwrites these, and returns the first. Between calls they are free for other uses. */
+  readonly spareState: State;
+  readonly spareForces: ForceBuffer;
   private readonly matrix = new Float64Array(9);
   private readonly velocity = new Float64Array(3);
   private readonly acceleration = new Float64Array(3);
 
   constructor(
-    private readonly system: System,
     private readonly weights: ProcessorWeights,
-    private readonly timestep: number,
+    private readonly context: StepContext,
   ) {
-    this.shifted = createState(system, null);
-    this.labMomenta = { force: this.shifted.momentum.slice(), torque: this.shifted.momentum.slice() };
+    const { system, forces, memory } = context;
+    this.spareState = createState(system, null, memory);
+    this.spareForces = createForceBuffer(system, forces, memory);
   }
 
-  /** In place. `sign` is 1 from true to pseudo-variables and −1 back; the two undo each other up to O(h⁴). */
-  apply(state: State, sign: 1 | -1, { before, now, after, span }: ForceHistory): void {
+  trueState(pseudo: Readonly<State>, { before, now, after }: ForceHistory): State {
     const { alpha, beta, eta } = this.weights;
-    const { system, shifted, labMomenta } = this;
-    const scale = sign * this.timestep * this.timestep;
-    shift(system, shifted, state, now, alpha * scale);
-    this.findLabAngularMomenta(state, shifted.angularMomentum, eta * scale);
-    const gain = (beta * scale) / span;
-    for (let k = 0; k < state.momentum.length; k++) {
-      labMomenta.force[k] = state.momentum[k] + gain * (after.force[k] - before.force[k]);
-      labMomenta.torque[k] += gain * (after.torque[k] - before.torque[k]);
-    }
-    copyConfiguration(state, shifted);
-    setMomenta(system, state, labMomenta);
+    const { system, timestep: h } = this.context;
+    const { spareState: out, spareForces: labMomenta } = this;
+    shift(system, out, pseudo, now, -alpha * h * h);
+    this.findLabAngularMomenta(pseudo, out.angularMomentum, -eta * h * h);
+    addChange(labMomenta.force, pseudo.momentum, before.force, after.force, (-beta * h) / 2);
+    addChange(labMomenta.torque, labMomenta.torque, before.torque, after.torque, (-beta * h) / 2);
+    setMomenta(system, out, labMomenta);
+    return out;
+  }
+
+  /**
+   * Momenta whose kinetic energy the true ones lack, on average, for the temperature of the run. That is the mean of
+   * p̃ · dr̃/dt along the smooth path through the kernel's steps: Eastwood et al., J. Chem. Theory Comput. 6, 2045 (2010).
+   * With central differences it is p̃²/M − h² p̃·ḟ/6M + h⁴ (1/30 − γ/6) ḟ²/M, where the true momenta have β² for the last weight.
+   */
+  lackingMotion(pseudo: Readonly<State>, { before, after }: ForceHistory): State {
+    const { beta, gamma } = this.weights;
+    const { system, timestep } = this.context;
+    const out = this.spareState;
+    const gain = (Math.sqrt(1 / 30 - gamma / 6 - beta * beta) * timestep) / 2;
+    out.orientation.set(pseudo.orientation);
+    setMomenta(system, out, after, gain);
+    kick(system, out, before, -gain);
+    return out;
   }
 
   /** R(q) (m − weight X), where X = I (w × ω) − τ × ω − w × m, and w = τ/I for the body-frame torque τ. */
   private findLabAngularMomenta({ orientation, angularMomentum: m }: State, tau: Float64Array, weight: number): void {
-    const { count, inertia } = this.system.bodies;
+    const { system } = this.context;
+    const { count, inertia } = system.bodies;
     const { matrix, velocity: omega, acceleration: w } = this;
-    const out = this.labMomenta.torque.fill(0);
+    const out = this.spareForces.torque;
+    const kernels = processingKernels(system, orientation, tau, out);
+    if (kernels) return kernels.team.share(kernels.labAngularMomenta, count, out, orientation, m, tau, weight);
+    out.fill(0);
     for (let i = 0; i < count; i++) {
       const at = 3 * i;
       rotationMatrix(matrix, orientation, i);

@@ -9,15 +9,19 @@ import {
   type System,
   type Want,
 } from "@rb/core";
+import { teamOf } from "@rb/simd";
 import { kick, translate, type Loads } from "../flows.js";
 import type { ForceCache } from "../force-cache.js";
+import { changeKernel, processingKernels } from "./processing-kernels.js";
 import type { GradientCorrection } from "./table.js";
 
 /** r ← r + dt p/M and q ← q rot(dt m/I): motion at the present velocities, which are left as they are. */
-export function glide(system: System, state: State, dt: number): void {
+function glide(system: System, state: State, dt: number): void {
   translate(system, state, dt);
   const { count, inertia } = system.bodies;
   const { orientation: q, angularMomentum: m } = state;
+  const kernels = processingKernels(system, q, m);
+  if (kernels) return kernels.team.share(kernels.turn, count, q, m, dt);
   for (let i = 0; i < count; i++) {
     const at = 3 * i;
     const ox = inertia[at] > 0 ? m[at] / inertia[at] : 0;
@@ -39,10 +43,23 @@ export function glide(system: System, state: State, dt: number): void {
 }
 
 /** Makes the momenta equal to two lab-frame vectors a body, less what the body cannot hold. */
-export function setMomenta(system: System, state: State, lab: Loads): void {
+export function setMomenta(system: System, state: State, lab: Loads, factor = 1): void {
   state.momentum.fill(0);
   state.angularMomentum.fill(0);
-  kick(system, state, lab, 1);
+  kick(system, state, lab, factor);
+}
+
+/** out ← base + gain (to − from). `out` may be any of the others. */
+export function addChange(
+  out: Float64Array,
+  base: Float64Array,
+  from: Float64Array,
+  to: Float64Array,
+  gain: number,
+): void {
+  const made = teamOf(base) === teamOf(out) ? changeKernel(addChange, out, from, to) : undefined;
+  if (made) return made.team.share(made.kernel, out.length, out, base, from, to, gain);
+  for (let k = 0; k < out.length; k++) out[k] = base[k] + gain * (to[k] - from[k]);
 }
 
 /**
@@ -79,11 +96,8 @@ export class GradientForces implements Pick<Forces, "parts" | "evaluate" | "prob
     const plain = this.plain.current("forces");
     shift(system, this.shifted, at, plain, epsilon * timestep * timestep);
     forces.evaluate(this.shifted, out, "forces");
-    const gain = gamma / epsilon;
-    for (let k = 0; k < out.force.length; k++) {
-      out.force[k] = plain.force[k] + gain * (out.force[k] - plain.force[k]);
-      out.torque[k] = plain.torque[k] + gain * (out.torque[k] - plain.torque[k]);
-    }
+    addChange(out.force, plain.force, plain.force, out.force, gamma / epsilon);
+    addChange(out.torque, plain.torque, plain.torque, out.torque, gamma / epsilon);
   }
 
   /** Observers see the true forces. */

@@ -3,6 +3,7 @@ import {
   createState,
   potentialEnergy,
   RunError,
+  type Barostat,
   type Box,
   type Saved,
   type Snapshot,
@@ -89,12 +90,9 @@ export class DynamicsStage implements Stage {
     const { integrator, barostat } = this.stepper;
     const want = this.reporter.wanted(this.steps + 1);
     const step = this.start.step + this.steps + 1;
-    const every = barostat?.every ?? Infinity;
     try {
-      if (this.steps > 0 && this.steps % every === 0 && barostat?.apply(this.observe("all"))) {
-        integrator.start(this.snapshot.state);
-      }
-      integrator.step((this.steps + 1) % every === 0 ? "all" : (want ?? "forces"));
+      if (barostat && this.steps > 0 && this.steps % barostat.every === 0) this.changeBox(barostat);
+      integrator.step(this.needed(this.steps + 1), this.needed(this.steps + 2));
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
       this.guard.check(integrator.working, step);
@@ -176,6 +174,23 @@ export class DynamicsStage implements Stage {
     this.reporter.restore(averages);
     this.reporter.analyses.restore(analyses);
     this.forceEvaluations = forceEvaluations as number;
+  }
+
+  /** What a barostat or an observer will ask for after so many steps. */
+  private needed(steps: number): Want {
+    return steps % (this.stepper.barostat?.every ?? Infinity) === 0 ? "all" : (this.reporter.wanted(steps) ?? "forces");
+  }
+
+  private changeBox(barostat: Barostat): void {
+    const { integrator } = this.stepper;
+    if (integrator.changeBox) {
+      integrator.changeBox(this.snapshot, (present) => {
+        requireFinite(this.plan.context.system, present.forces, this.start.step + this.steps);
+        return barostat.apply(present);
+      });
+    } else if (barostat.apply(this.observe("all"))) {
+      integrator.start(this.snapshot.state);
+    }
   }
 
   /** Before its first step a stage has no half steps, and shows the temperature that it was given. */

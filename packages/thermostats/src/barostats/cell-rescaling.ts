@@ -11,6 +11,11 @@ const LARGEST_STRAIN = 0.3;
 const LARGEST_RELAXATION = 0.6;
 /** Where the pace is left to the defaults, it is then slowed to this share, which widens the spread of V by 1%. */
 const SLOWED_RELAXATION = 0.05;
+/**
+ * Nor does a move then take a larger share of the coupling time than at the default time step. The variance of V is too
+ * large by about twice that share in water, and the moves heat the system.
+ */
+const USUAL_SHARE = { md: 0.025, reduced: 0.0625 };
 const SLOWER = "Use a longer couplingTime, a smaller compressibility or a smaller every.";
 
 const OPTIONS = {
@@ -29,7 +34,7 @@ const OPTIONS = {
     above: 0,
     optional: true,
     summary:
-      "An estimate, which sets the pace and not the ensemble: 4.5e-5 /bar by default, or 0.1 in reduced units, and less if the system proves far stiffer.",
+      "An estimate, which sets the pace and not the ensemble: 4.5e-5 /bar by default, or 0.1 in reduced units, and less if the system proves far stiffer or the moves are far apart.",
   },
 } as const;
 
@@ -54,6 +59,7 @@ class CellRescaling extends VolumeMoves {
     this.maySlow = options.compressibility === undefined && couplingTime >= OPTIONS.couplingTime.default;
     const interval = every * context.timestep * this.groups.length;
     this.mobilityPerAxis = (compressibility * units.pressure * interval) / (4 * dimensions * couplingTime);
+    if (this.maySlow) this.slowing = Math.min(1, (USUAL_SHARE[units.name] * couplingTime) / (every * context.timestep));
   }
 
   protected move(present: Snapshot, volume: number, group: number, kT: number): number {

@@ -1,4 +1,4 @@
-import { InputError, type Claims, type Method } from "@rb/core";
+import { InputError, type Claims, type Method, type MethodChoice } from "@rb/core";
 import { Registry } from "../../registry.js";
 import {
   ALWAYS,
@@ -29,11 +29,16 @@ const QUICK = { steps: 10_000, timestep: 0.08 };
  *   time or a friction near 1 suits them.
  * @param effort Multiplies the number of steps. At 1, a temperature that is off by about 6% fails.
  * @param others Unregistered methods that the options name.
+ * @param integrator What it is paired with, if not `verlet` or the first integrator whose place it takes.
  */
 export function checkSampling(
   method: Method,
   options: Readonly<Record<string, unknown>> = {},
-  { effort = 1, others = [] }: { effort?: number; others?: readonly Method[] } = {},
+  {
+    effort = 1,
+    others = [],
+    integrator: chosen,
+  }: { effort?: number; others?: readonly Method[]; integrator?: MethodChoice } = {},
 ): ConformanceCheck[] {
   if (method.kind !== "thermostat") {
     throw new InputError({
@@ -47,10 +52,15 @@ export function checkSampling(
   const registry = new Registry(others);
   const find = findWith(method, registry);
   const thermostat = validChoice(method, options, registry);
-  const integrator = validChoice(find("integrator", { method: method.takesOver?.at(0) ?? "verlet" }), {}, registry);
+  const { method: name, ...ofIntegrator } = chosen ?? { method: method.takesOver?.at(0) ?? "verlet" };
+  const stepper = find("integrator", { method: name });
+  const integrator = validChoice(stepper, ofIntegrator, registry);
   const pairing: Pairing = { integrator, thermostat, find };
   const claims = method.claims?.(thermostat, find) ?? {};
-  const networks = [network("rigid"), ...(method.serves?.includes("constraints") ? [network("constrained")] : [])];
+  const holdsConstraints = [method, ...(method.takesOver ? [] : [stepper])].every(({ serves }) =>
+    serves?.includes("constraints"),
+  );
+  const networks = [network("rigid"), ...(holdsConstraints ? [network("constrained")] : [])];
   const resume = ALWAYS.filter(({ name }) => name === "resume");
   const checks = networks.flatMap((problem) =>
     applyCriteria([...ofDistributions(pairing, problem, claims, effort), ...resume], pairing, [problem]),
