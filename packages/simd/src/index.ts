@@ -16,7 +16,8 @@ export { bytesOf, range, type Integer, type NumberType, type Real } from "./kern
 export { gather, recordsOf, scatter, transpose } from "./kernel/records.js";
 export { Triple } from "./kernel/triple.js";
 export { join, shuffle, sumOf, type Int, type Mask, type Operand, type Value } from "./kernel/value.js";
-export { nativeTarget } from "./native/native-target.js";
+export { NativeError } from "./native/native-error.js";
+export { nativeTarget, type NativeTarget } from "./native/native-target.js";
 export { Arena } from "./runtime/arena.js";
 export { availableThreads } from "./runtime/host-threads.js";
 export { Leftovers } from "./runtime/leftovers.js";

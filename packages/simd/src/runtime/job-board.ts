@@ -1,4 +1,4 @@
-import type { Library } from "../targets/target.js";
+import type { Library, NativeLibrary } from "../targets/target.js";
 import type { Arena } from "./arena.js";
 
 /** Takes the address of its call. */
@@ -85,14 +85,19 @@ export function awaitNews(board: JobBoard, seen: number, milliseconds: number): 
 }
 
 /** A library's kernels, for this thread and this memory. */
-export function link(library: Library, memory: WebAssembly.Memory): Compiled[] {
-  if (typeof library !== "string") {
-    return Object.values(new WebAssembly.Instance(library, { env: { memory } }).exports) as Compiled[];
+export function link(library: Library, memory: Pick<WebAssembly.Memory, "buffer">): Compiled[] {
+  if (library instanceof WebAssembly.Module) {
+    const imports = { env: { memory: memory as WebAssembly.Memory } };
+    return Object.values(new WebAssembly.Instance(library, imports).exports) as Compiled[];
   }
-  const addon = { exports: {} };
-  process.dlopen(addon, library);
+  const { loader, address } = library as NativeLibrary;
+  // Each loading of an addon takes memory for good.
+  const addons = globalThis as Record<symbol, { exports: { bind?(pair: BigUint64Array, bytes: Uint8Array): Compiled } }>;
+  const addon = (addons[Symbol.for(`rb ${loader}`)] ??= { exports: {} });
+  if (!addon.exports.bind) process.dlopen(addon, loader);
+  const pair = BigUint64Array.of(address, 0n);
   // A shared memory never moves.
-  return [(addon.exports as (bytes: Uint8Array) => Compiled)(new Uint8Array(memory.buffer))];
+  return [Object.assign(addon.exports.bind?.(pair, new Uint8Array(memory.buffer)) as Compiled, { pair })];
 }
 
 /** What a worker is sent at first, and again whenever there are new kernels. */

@@ -88,7 +88,10 @@ export class Team extends Arena {
   private readonly firstCall: number;
   private readonly workers: Workers;
   private readonly compiled: Compiled[] = [];
-  private readonly written: string[] = [];
+  /** The text of each kernel that is not yet compiled, by its index. */
+  private readonly written = new Map<number, string>();
+  /** Each kernel's place in `compiled`, or -1. */
+  private readonly places: number[] = [];
   private postedCount = 0;
   private barrierCount = 0;
 
@@ -109,7 +112,7 @@ export class Team extends Arena {
 
   /**
    * Writes a kernel, which works on the items from `code.first` up to `code.end`. It is compiled when it is first
-   * needed, with all others that are written by then.
+   * needed, with all others that are written by then, unless the target begins at once.
    */
   kernel<const List extends readonly Parameter[]>(
     { parameters, grain = 1, key, arrays = [] }: KernelOptions<List>,
@@ -130,8 +133,11 @@ export class Team extends Arena {
       if (name && used.length === arrays.length) keptKernels.set(name, printed);
     }
     const addresses = used.map((array) => this.addressOf(array));
+    const index = this.places.push(-1) - 1;
+    this.written.set(index, printed);
+    this.target.prepare?.(printed);
     return {
-      index: this.compiled.length + this.written.push(printed) - 1,
+      index,
       grain,
       slots: parameters.map((type) => ({ bias: type.endsWith("[]") ? ADDRESS_BIAS : 0, array: undefined, address: 0 })),
       arrays: this.store(Uint32Array, addresses).byteOffset,
@@ -208,7 +214,8 @@ export class Team extends Arena {
     args: Args,
     isDivisible: boolean,
   ) {
-    if (kernel.index >= this.compiled.length) this.compile();
+    if (this.places[kernel.index] < 0) this.compile(kernel.index);
+    const place = this.places[kernel.index];
     const { jobs, jobsPerQueue, posted, progress, pages } = this.board;
     const isAlone = this.queues === 1;
     if (!isAlone && ((posted[queue] - Atomics.load(progress, queue)) | 0) > 2 * (jobsPerQueue - 1)) this.finish();
@@ -229,11 +236,11 @@ export class Team extends Arena {
     }
     if (isAlone) {
       if (isDivisible) this.onDivisible?.(true);
-      this.compiled[kernel.index](this.firstCall);
+      this.compiled[place](this.firstCall);
       if (isDivisible) this.onDivisible?.(false);
       return;
     }
-    jobs[job + JOB.kernel] = kernel.index;
+    jobs[job + JOB.kernel] = place;
     jobs[job + JOB.after] = this.barrierCount;
     Atomics.store(pages, 0, this.memory.buffer.byteLength / PAGE_BYTES);
     Atomics.add(posted, queue, 2);
@@ -245,9 +252,13 @@ export class Team extends Arena {
     return array.byteOffset;
   }
 
-  private compile(): void {
-    const libraries = this.target.compile(this.written);
-    this.written.length = 0;
+  private compile(needed: number): void {
+    const batch = [...this.written].filter(([index]) => index === needed || !this.target.prepare);
+    const libraries = this.target.compile(batch.map(([, printed]) => printed));
+    batch.forEach(([index], k) => {
+      this.written.delete(index);
+      this.places[index] = this.compiled.length + k;
+    });
     this.compiled.push(...libraries.flatMap((library) => link(library, this.memory)));
     this.workers.teach(libraries);
   }

@@ -5,25 +5,12 @@ import { compute, eachPart, type Parts } from "./c-operations.js";
 import { Writer } from "./c-writer.js";
 import { Scopes } from "./scopes.js";
 
-/**
- * The number types, each also with a trailing _ for any address, and a Node addon whose export takes a memory's bytes
- * and gives the kernel. Node-API is stable, so its few prototypes stand in for Node's headers.
- */
+/** The number types, each also with a trailing _ for any address. */
 const PRELUDE = `#define LOOSE(T) typedef T T##_ __attribute__((aligned(1),may_alias));
 #define VECTOR(T,n) typedef T T##x##n __attribute__((vector_size(n*sizeof(T))));LOOSE(T##x##n)
 #define NUMBER(C,T,a,b,c) typedef C T;LOOSE(T) VECTOR(T,a) VECTOR(T,b) VECTOR(T,c)
 NUMBER(float,f32,4,8,16) NUMBER(int,i32,4,8,16) NUMBER(unsigned,u32,4,8,16)
 NUMBER(double,f64,2,4,8) NUMBER(long long,i64,2,4,8) NUMBER(unsigned long long,u64,2,4,8)
-typedef void *P;typedef __SIZE_TYPE__ Size;
-int napi_get_cb_info(P,P,Size*,P*,P*,P*),napi_get_value_uint32(P,P,u32*),
-napi_get_typedarray_info(P,P,int*,Size*,P*,P*,Size*),napi_create_function(P,const char*,Size,P(*)(P,P),P,P*);
-static void kernel(char *memory,i32 job) __attribute__((noinline));
-static P call(P env,P info){Size n=1;P given,memory;u32 job;
-napi_get_cb_info(env,info,&n,&given,0,&memory);napi_get_value_uint32(env,given,&job);kernel(memory,job);return 0;}
-static P bind(P env,P info){Size n=1;P given,memory,made;
-napi_get_cb_info(env,info,&n,&given,0,0);napi_get_typedarray_info(env,given,0,0,&memory,0,0);
-napi_create_function(env,"kernel",6,call,memory,&made);return made;}
-P napi_register_module_v1(P env,P exports){napi_create_function(env,"bind",4,bind,0,&exports);return exports;}
 `;
 
 /** What the source needs of a compiler, besides the instruction set. Clang fuses only within one expression. */
@@ -37,7 +24,7 @@ export function printC(block: Block, dialect: Dialect): string {
   const printer = new Printer(countUses(block), new Writer(dialect));
   const body = printer.block(block);
   const table = body.includes("chosen[") ? COMPACTION_TABLE : "";
-  return `${PRELUDE}${table}\nstatic void kernel(char *memory,i32 job){\n${printer.declarations}${body}}\n`;
+  return `${PRELUDE}${table}\nvoid kernel(char *memory,i32 job){\n${printer.declarations}${body}}\n`;
 }
 
 class Printer {

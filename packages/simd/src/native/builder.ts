@@ -1,0 +1,160 @@
+import type { ChildProcess } from "node:child_process";
+import type { Socket } from "node:net";
+import { MOST_CACHE_BYTES, trimCache, writeEntry } from "./cache.js";
+import { PATIENCE_MILLISECONDS } from "./compiler.js";
+
+/** Many kernels are written just before their first call, so more compilers at a time gain little. */
+const MOST_AT_ONCE = 4;
+const IDLE_MILLISECONDS = 5000;
+const POLL_MILLISECONDS = 1;
+const POLLS_A_REMINDER = 100;
+
+interface Order {
+  readonly command: readonly string[];
+  readonly cache: string;
+  /** Holds the sources, each under its key, and is the builder's to remove. */
+  readonly scratch: string;
+  readonly atOnce: number;
+  readonly mostBytes: number;
+  readonly patience: number;
+}
+
+/**
+ * A process that compiles sources into the cache, side by side, while its owner goes on writing kernels. A step is
+ * synchronous, so the owner could not watch the compilers itself. However the owner ends, the builder's input closes,
+ * and it stops the compilers and clears up. It also leaves at its first fault, for the owner to meet and to report.
+ */
+export class Builder {
+  private running?: { readonly child: ChildProcess; readonly scratch: string; readonly timer: NodeJS.Timeout };
+  private isLost = false;
+
+  /** @param place The folder in which it makes its own. */
+  constructor(
+    private readonly command: readonly string[],
+    private readonly cache: string,
+    private readonly place: string,
+  ) {}
+
+  /** Has an entry made, if there is none. */
+  request(key: string, source: string): void {
+    if (!this.hasMade(key)) this.send(key, key, source);
+  }
+
+  /** Returns once the entry is there, or cannot be made. */
+  await(key: string, source: string): void {
+    const bed = new Int32Array(new SharedArrayBuffer(4));
+    for (let poll = 0; !this.isLost && !this.hasMade(key); poll++) {
+      // Only a failure to write shows that the builder has gone.
+      if (poll % POLLS_A_REMINDER === 0) this.send(`!${key}`, key, source);
+      Atomics.wait(bed, 0, 0, POLL_MILLISECONDS);
+    }
+  }
+
+  private hasMade(key: string): boolean {
+    return process.getBuiltinModule("node:fs").existsSync(`${this.cache}/${key}`);
+  }
+
+  private send(line: string, key: string, source: string): void {
+    if (this.isLost) return;
+    const fs = process.getBuiltinModule("node:fs");
+    try {
+      const { child, scratch, timer } = (this.running ??= this.start());
+      timer.refresh();
+      if (!fs.existsSync(`${scratch}/${key}.c`)) {
+        fs.writeFileSync(`${scratch}/draft`, source);
+        fs.renameSync(`${scratch}/draft`, `${scratch}/${key}.c`);
+      }
+      child.stdin?.write(`${line}\n`);
+      this.isLost = !child.stdin?.writable || child.stdin.writableLength > 0;
+    } catch {
+      this.isLost = true;
+    }
+    if (!this.isLost || !this.running) return;
+    fs.rmSync(this.running.scratch, { recursive: true, force: true, maxRetries: 3 });
+    this.stop();
+  }
+
+  private start(): NonNullable<Builder["running"]> {
+    const { command, cache, place } = this;
+    const scratch = process.getBuiltinModule("node:fs").mkdtempSync(`${place}/rb-`);
+    // The threads of a sweep have a core each.
+    const cores = process.getBuiltinModule("node:worker_threads").isMainThread
+      ? process.getBuiltinModule("node:os").availableParallelism()
+      : 1;
+    const limits = { atOnce: Math.min(cores, MOST_AT_ONCE), mostBytes: MOST_CACHE_BYTES };
+    const order: Order = { command, cache, scratch, ...limits, patience: PATIENCE_MILLISECONDS };
+    const parts = [build, writeEntry, trimCache].map(String).join();
+    const program = `(${String(serve)})(JSON.parse(process.argv[1]),${parts})`;
+    const child = process.getBuiltinModule("node:child_process").spawn(
+      process.execPath,
+      ["-e", program, JSON.stringify(order)],
+      // Detached, it does not hear the Ctrl-C that asks a run to save and stop, and leads a group of its own.
+      { stdio: ["pipe", "ignore", "ignore"], detached: true, env: { ...process.env, NODE_OPTIONS: "", TMPDIR: scratch } },
+    );
+    for (const each of [child, child.stdin as Socket | null]) {
+      each?.addListener("error", () => undefined);
+      each?.unref();
+    }
+    return { child, scratch, timer: setTimeout(() => this.stop(), IDLE_MILLISECONDS).unref() };
+  }
+
+  private stop(): void {
+    clearTimeout(this.running?.timer);
+    this.running?.child.stdin?.destroy();
+    this.running = undefined;
+  }
+}
+
+// The builder is given the text of what follows. So it names nothing outside itself, and names no inner function.
+
+interface Work extends Order {
+  waiting: string[];
+  readonly busy: Set<string>;
+  made: number;
+  readonly write: typeof writeEntry;
+  readonly trim: typeof trimCache;
+}
+
+/** Reads a key from each line. One after a `!` is waited for, and begins at once. */
+function serve(order: Order, make: typeof build, write: typeof writeEntry, trim: typeof trimCache): void {
+  const work: Work = { ...order, waiting: [], busy: new Set(), made: 0, write, trim };
+  process.on("SIGTERM", () => process.exit());
+  process.on("exit", () => {
+    process.kill(-process.pid, "SIGTERM");
+    process.getBuiltinModule("node:fs").rmSync(order.scratch, { recursive: true, force: true, maxRetries: 3 });
+    trim(order.cache, order.mostBytes);
+  });
+  const lines = process.getBuiltinModule("node:readline").createInterface({ input: process.stdin });
+  lines.on("close", () => process.exit());
+  lines.on("line", (line) => {
+    if (line.startsWith("!")) make(work, make, line.slice(1));
+    else work.waiting.push(line);
+    make(work, make);
+  });
+}
+
+/** Starts on the key that is given, or else on as many of the waiting ones as there is room for. */
+function build(work: Work, make: typeof build, key?: string): void {
+  const fs = process.getBuiltinModule("node:fs");
+  const { command, cache, scratch, waiting, busy } = work;
+  if (key === undefined) {
+    while (waiting.length > 0 && busy.size < work.atOnce) make(work, make, waiting.shift());
+    return;
+  }
+  if (busy.has(key)) return;
+  const [source, library] = [`${scratch}/${key}.c`, `${scratch}/${key}.so`];
+  // Another run may have made it meanwhile.
+  if (fs.existsSync(`${cache}/${key}`)) return fs.rmSync(source, { force: true });
+  busy.add(key);
+  const args = [...command.slice(1), source, "-o", library];
+  const options = { stdio: "ignore", timeout: work.patience } as const;
+  const compiler = process.getBuiltinModule("node:child_process").spawn(command[0], args, options);
+  compiler.on("exit", (status) => {
+    if (status !== 0) process.exit();
+    work.write(cache, key, fs.readFileSync(library));
+    for (const path of [source, library]) fs.rmSync(path);
+    busy.delete(key);
+    make(work, make);
+    if (++work.made % 256 === 0) work.trim(cache, work.mostBytes);
+  });
+}
