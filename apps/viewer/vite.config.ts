@@ -13,10 +13,11 @@ export default defineConfig({
     ],
   },
   // The page keeps the worker's code, to start it again with no network, so that code must be one file.
-  // It loads no plug-ins, so it leaves out the checks of them, which the engine imports on demand.
+  // It loads no plug-ins, so it leaves out the checks of them, which the engine imports on demand, as it does the
+  // native back end.
   worker: {
     format: "es",
-    rolldownOptions: { external: /check-terms|rehearse-stages/, output: { codeSplitting: false } },
+    rolldownOptions: { external: /check-terms|rehearse-stages|native-backend/, output: { codeSplitting: false } },
   },
   build: { target: "es2023", chunkSizeWarningLimit: 1000, reportCompressedSize: false, assetsInlineLimit: 0 },
 });

@@ -1,4 +1,4 @@
-import type { Simulation } from "@rb/simulation";
+import type { Backend, Simulation } from "@rb/simulation";
 import { loadSimulation, type LoadOptions } from "@rb/simulation/node";
 import { STOP_SIGNALS } from "@rb/simulation/node-internal";
 import { InvalidArgumentError, Option } from "commander";
@@ -46,6 +46,10 @@ export async function load(file: string, options: LoadOptions): Promise<Simulati
     );
   }
   return simulation;
+}
+
+export function tellBackend({ name, lanes, compiler, reason }: Backend): void {
+  tell(`Back end: ${name}, ${lanes} lanes${compiler === undefined ? "" : `, ${compiler}`}. ${reason}`);
 }
 
 /** No flag is accepted and then ignored. */

@@ -21,3 +21,6 @@ export interface Site {
     readonly log?: string;
   };
 }
+
+/** Laid over a run file. A page has only WebAssembly, and the back end changes nothing but the round-off. */
+export const IN_A_PAGE = { backend: "wasm", lanes: 4 };

@@ -1,6 +1,6 @@
 import { InputError, RunError } from "@rb/core";
 import type { Configuration, DirectPart, ForceBuffer, Forces, ForceTerm, Plan, Want } from "@rb/core";
-import { teamOf, type Team } from "@rb/simd";
+import { teamOf, type Target, type Team } from "@rb/simd";
 import { BodyForces } from "./bodies/body-forces.js";
 import { createTeam } from "./create-team.js";
 import { longestCell, refuseBox } from "./cutoff-box.js";
@@ -23,6 +23,8 @@ export function createForces(
   plan: Pick<Plan, "system" | "start" | "precision"> &
     Partial<Pick<Plan, "warn">> & {
       readonly threads?: number;
+      /** WebAssembly by default. `nativeTarget()` of `@rb/simd` is faster, but takes seconds to compile. */
+      readonly target?: Target;
       readonly team?: Team;
       /** For a profile: it may put a clock around a method, and charge its time to an account. */
       readonly watch?: Watch;
@@ -43,7 +45,7 @@ function joinTerms(...[terms, plan]: Parameters<typeof createForces>): Forces {
   const problem = refuseBox(pairParts, cellOf(plan.start.box));
   if (problem) throw new InputError(problem);
 
-  const team = plan.team ?? createTeam(threads, plan.warn);
+  const team = plan.team ?? createTeam(threads, plan.warn, plan.target);
   const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
   const points = [0, 1].map(() => team.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));

@@ -39,6 +39,8 @@ export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: 
   const forces = await createForces(await tunedFor(await plan.baseTerms(), state.box), {
     ...plan.context,
     start: state,
+    // One evaluation never repays compiling.
+    target: plan.runFile.settings.backend === "native" ? plan.target : undefined,
   });
   const buffer = createForceBuffer(system, forces);
   forces.evaluate(state, buffer, "all");

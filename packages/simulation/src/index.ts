@@ -4,6 +4,7 @@ export { inspectFile, type Inspection } from "./inspect.js";
 export { listMethods, type MethodSummary } from "./method-list.js";
 export { formatLog } from "./output/log.js";
 export type { Sample } from "./output/sample.js";
+export type { Backend } from "./plan/backend.js";
 export type { Plugin } from "./plugins/plugin.js";
 export { runFileSchema } from "./run-file/json-schema.js";
 export {

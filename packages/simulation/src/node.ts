@@ -4,6 +4,7 @@ import { diskStorage } from "./node/disk.js";
 import { inputsOf, readingNear, reloaderOf } from "./node/inputs.js";
 import { renamePlugin } from "./node/plugins.js";
 import { readRunFileText } from "./node/run-file-text.js";
+import type { Backend } from "./plan/backend.js";
 import { openSimulation, type Simulation, type SimulationOptions } from "./simulation.js";
 
 export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin"> {
@@ -11,6 +12,8 @@ export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "
   readonly text?: string;
   /** With `text`: the set of defaults in force when it was stored. The first release's is 1. */
   readonly defaults?: number;
+  /** What the run file's `backend` and `lanes` are to be, where it leaves them open. A sweep gives all its runs one. */
+  readonly backend?: Pick<Backend, "name" | "lanes">;
   /** Go on from the run's checkpoint, or from the beginning if it has not come as far as to write one. */
   readonly resume?: boolean;
   /** Replace earlier output, and any file that the run file names as output. An input is never replaced. */

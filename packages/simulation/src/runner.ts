@@ -186,6 +186,7 @@ export class Runner {
       const made = await createForces(terms, {
         ...context,
         threads: this.plan.threads,
+        target: this.plan.target,
         team,
         watch: profile?.watch.bind(profile),
       });

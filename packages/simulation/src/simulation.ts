@@ -21,6 +21,7 @@ import { summarizeMethods, type MethodSummary } from "./method-list.js";
 import { explainMemory } from "./out-of-memory.js";
 import type { Sample } from "./output/sample.js";
 import { decodeStatus, STATUS_FILE } from "./output/status.js";
+import type { Backend, BackendRecord } from "./plan/backend.js";
 import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
@@ -123,6 +124,8 @@ export interface Simulation {
   readonly time: number;
   /** A run file with every value that the run uses. */
   readonly settings: Readonly<Record<string, unknown>>;
+  /** What runs the kernels of the stages, and why. */
+  readonly backend: Backend;
   /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
   readonly largestShift: number | undefined;
   /** What the numbers of `system.file` were taken to be, if it does not give its units. */
@@ -153,6 +156,7 @@ interface OpenOptions extends SimulationOptions {
   readonly resume?: boolean;
   readonly overwrite?: boolean;
   readonly defaults?: number;
+  readonly backend?: BackendRecord;
   /** How a run file in this output directory would name a plug-in. */
   readonly renamePlugin?: (name: string, directory: string) => string;
   /** Hears of each file that the run file names as input, although a resumed run does not read it again. */
@@ -206,7 +210,7 @@ async function open(
     const types = Array.from(checkpoint.molecules, (type) => start.system.moleculeTypes[type]);
     root.at("system").blame(() => checkSize(census(types), "copied", options.mostSites));
   }
-  const plan = await planRun(runFile, start, checkpoint);
+  const plan = await planRun(runFile, start, checkpoint, options.backend);
   for (const file of namedInputs(runFile)) options.onInput?.(file);
   if (runFile.validator.registry.sources.some((source) => source.methods.length > 0)) {
     (await import("./plugins/rehearse-stages.js")).rehearseStages(plan);
@@ -236,6 +240,7 @@ async function open(
       return runner.clock.time;
     },
     settings: recordSettings({ ...plan, runFile: given }),
+    backend: plan.backend,
     largestShift: plan.start.largestShift,
     assumedUnits: plan.start.assumedUnits,
     get methods() {

@@ -146,7 +146,10 @@ class OutputDirectory {
     const { models } = this.settings;
     const checkpoint = this.checkpoints().at(0);
     if (checkpoint === undefined) {
-      const { system, state } = await loadSimulation(join(this.directory, SETTINGS_FILE), { warn: () => undefined });
+      const { system, state } = await loadSimulation(join(this.directory, SETTINGS_FILE), {
+        warn: () => undefined,
+        overrides: { backend: "wasm" },
+      });
       return { system, box: state.box };
     }
     const { system, state } = systemOf(await readCheckpoint(fileSource(checkpoint)));

@@ -5,7 +5,7 @@ import type { StageSummary } from "@rb/simulation";
 import type { Command } from "commander";
 import { duration, estimateCells, rounded, speed, tooShortLegend } from "../format.js";
 import { progressDisplay } from "../progress.js";
-import { jsonOption, load, setOption, stopSignal } from "../run-file.js";
+import { jsonOption, load, setOption, stopSignal, tellBackend } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 
 interface Flags {
@@ -32,12 +32,13 @@ export function addRun(program: Command): void {
 async function run(file: string, { json, ...options }: Flags): Promise<void> {
   const simulation = await load(file, options);
   const units = simulation.system.units.name;
+  tellBackend(simulation.backend);
   if (options.resume) tell(`Going on from step ${simulation.step}`);
   const summary = await simulation.run({ signal: stopSignal(), onProgress: progressDisplay(units) });
   for (const { analyses = [] } of summary.stages) for (const { warnings } of analyses) warnings.forEach(warn);
   const { directory } = simulation.settings.output as { directory: string };
   if (json) {
-    printJson({ ...summary, largestShift: simulation.largestShift ?? null });
+    printJson({ ...summary, backend: simulation.backend, largestShift: simulation.largestShift ?? null });
   } else {
     const stages = summary.stages.map(
       (stage) => describeStage(stage, simulation.system.units) + describeProfile(stage),

@@ -8,7 +8,7 @@ import { parse } from "yaml";
 import { rounded, tooShortLegend } from "../format.js";
 import { htmlTable, page, signature, text } from "../html.js";
 import { claimOutput, writeWhole } from "../outputs.js";
-import { load } from "../run-file.js";
+import { load, tellBackend } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 import { cell, estimateCell, quantityOf, showProgress, stepCell } from "./shared.js";
 
@@ -44,6 +44,7 @@ export async function runCompare(file: string, flags: CompareFlags): Promise<voi
     horizon: flags.horizon === undefined ? undefined : timeOf("horizon", flags.horizon),
     average: flags.average,
     workers,
+    onBackend: tellBackend,
     onProgress: (done: number, total: number) => showProgress(`${done} of ${total} runs done`),
   };
   const comparison = await compare(simulation, plan, { ...filesNear(file), warn }).finally(() => workers.close());

@@ -10,7 +10,7 @@ import { csv } from "../csv.js";
 import { refuse } from "../files.js";
 import { tooShortLegend } from "../format.js";
 import { writeTogether, writeWhole } from "../outputs.js";
-import { load, refuseUnused, stopSignal } from "../run-file.js";
+import { load, refuseUnused, stopSignal, tellBackend } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 import { cell, estimateCell, quantityOf, showProgress } from "./shared.js";
 
@@ -50,7 +50,7 @@ export async function exchange(file: string, flags: ExchangeFlags): Promise<void
   };
   const { jobs, resume, overwrite } = flags;
   const plan = { runFile: file, directory, temperatures, every, coordinate, jobs, resume, overwrite, onProgress };
-  const result = await runExchange(simulation, { ...plan, signal: stopSignal() });
+  const result = await runExchange(simulation, { ...plan, onBackend: tellBackend, warn, signal: stopSignal() });
 
   const hasBegun = result.temperatures.length > 0;
   if (hasBegun) await writeWhole(join(directory, "samples.csv"), samplesCsv(result, every));

@@ -9,7 +9,7 @@ import { refuse } from "../files.js";
 import { tooShortLegend } from "../format.js";
 import { htmlTable, page, signature, text, verdictLine } from "../html.js";
 import { claimOutput, writeTogether } from "../outputs.js";
-import { refuseUnused, stopSignal } from "../run-file.js";
+import { refuseUnused, stopSignal, tellBackend } from "../run-file.js";
 import { print, printJson, table, tell, warn } from "../terminal.js";
 import { estimateCell, showProgress } from "./shared.js";
 
@@ -106,6 +106,7 @@ ${[...failures, ...warnings].map((line) => `<p class="warning">${text(line)}</p>
       [join(directory, "table.csv"), longTable(points)],
     ]);
   }
+  if (status.backend) tellBackend(status.backend);
   for (const line of warnings) tell(`warning: ${line}`);
   if (flags.json) {
     printJson({ ...status, directory, jobs });

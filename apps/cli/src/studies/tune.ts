@@ -5,7 +5,7 @@ import { readRunFileText } from "@rb/simulation/node-internal";
 import { applyTuning, tune, type TunedMethod, type Tuning } from "@rb/studies";
 import { rounded, speed } from "../format.js";
 import { claimOutput, writeWhole } from "../outputs.js";
-import { load } from "../run-file.js";
+import { load, tellBackend } from "../run-file.js";
 import { print, printJson, table, tell } from "../terminal.js";
 import { quantityOf, showProgress, stepCell } from "./shared.js";
 
@@ -37,6 +37,7 @@ export async function runTune(file: string, flags: TuneFlags): Promise<void> {
     budget: secondsOf(flags.budget),
     onProgress: showProgress,
   };
+  tellBackend(simulation.backend);
   const tuning = await tune(simulation, goal, { ...filesNear(file), set: flags.set });
   await writeWhole(out, applyTuning(await readRunFileText(file), tuning));
   if (flags.json) printJson({ ...tuning, file: out });

@@ -5,7 +5,7 @@ import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { createSimulation } from "@rb/simulation";
 import { readRunFileText } from "@rb/simulation/node-internal";
-import { MOST_SITES, type Site } from "@rb/viewer/site";
+import { IN_A_PAGE, MOST_SITES, type Site } from "@rb/viewer/site";
 import { refuse } from "../files.js";
 import { warn } from "../terminal.js";
 
@@ -37,6 +37,7 @@ export async function runSite(file: string): Promise<Resources> {
     name: file,
     warn,
     mostSites: MOST_SITES,
+    overrides: IN_A_PAGE,
     read(named) {
       paths.set(named, resolve(dirname(file), named));
       return fileSource(resolve(dirname(file), named));

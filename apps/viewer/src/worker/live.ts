@@ -5,7 +5,7 @@ import { parse, stringify } from "yaml";
 import { Sketch } from "../picture/sketch.js";
 import { refuse } from "../problems.js";
 import type { Choices, Contents, Download, Look, RunSource, Update } from "../protocol.js";
-import { MOST_SITES } from "../site.js";
+import { IN_A_PAGE, MOST_SITES } from "../site.js";
 import { applyChoices, choicesOf, type Stage } from "./choices.js";
 import { bodyFacts } from "./facts.js";
 import { Lane } from "./lane.js";
@@ -43,6 +43,7 @@ export class Live {
       warn,
       loadPlugin,
       mostSites: MOST_SITES,
+      overrides: IN_A_PAGE,
       read: (path: string) => inputOf(source, path),
     };
     return new Live(source, options, await createSimulation(source.text, options));

@@ -89,7 +89,11 @@ export class Builder {
       process.execPath,
       ["-e", program, JSON.stringify(order)],
       // Detached, it does not hear the Ctrl-C that asks a run to save and stop, and leads a group of its own.
-      { stdio: ["pipe", "ignore", "ignore"], detached: true, env: { ...process.env, NODE_OPTIONS: "", TMPDIR: scratch } },
+      {
+        stdio: ["pipe", "ignore", "ignore"],
+        detached: true,
+        env: { ...process.env, NODE_OPTIONS: "", TMPDIR: scratch },
+      },
     );
     for (const each of [child, child.stdin as Socket | null]) {
       each?.addListener("error", () => undefined);

@@ -21,8 +21,6 @@ const LIBRARY_BYTES = 2 ** 17;
 export interface NativeTarget extends Target {
   /** Like `AVX2 by GCC 12.2.0`. */
   readonly title: string;
-  /** The single-precision numbers that this processor's widest vectors hold. */
-  readonly mostLanes: number;
 }
 
 const found = new Map<string, NativeTarget>();
@@ -31,34 +29,36 @@ const found = new Map<string, NativeTarget>();
  * Kernels as C, compiled by the machine's own compiler and kept in the user's cache. Throws a `NativeError` unless a
  * trial kernel compiles, loads and gives the right numbers.
  * @param compiler A program, and any arguments after blanks. By default that of `CC`, or else the system's.
- * @param lanes 4, 8 or 16, in single precision. By default the processor's own. More than that are done in parts.
+ * @param mostLanes 4, 8 or 16, in single precision. It takes fewer if the processor has fewer.
  */
-export function nativeTarget(compiler?: string, lanes?: number): NativeTarget {
+export function nativeTarget(compiler?: string, mostLanes = 16): NativeTarget {
   const node = (globalThis as { process?: Partial<NodeJS.Process> }).process;
   if (!node?.getBuiltinModule || !/^(linux|darwin) (x64|arm64)$/.test(`${node.platform} ${node.arch}`)) {
-    throw new NativeError("Native kernels need Node on Linux or macOS, on x86-64 or 64-bit Arm.", "Use such a machine.");
+    throw new NativeError(
+      "Native kernels need Node on Linux or macOS, on x86-64 or 64-bit Arm.",
+      "Use such a machine.",
+    );
   }
   const { CC, PATH, HOME, TMPDIR, XDG_CACHE_HOME } = process.env;
   const given = compiler ?? (CC?.trim() ? CC : undefined);
-  const keyOf = (count?: number): string => JSON.stringify([given, count, PATH, HOME, TMPDIR, XDG_CACHE_HOME]);
-  const known = found.get(keyOf(lanes));
+  const keyOf = (count: number): string => JSON.stringify([given, count, PATH, HOME, TMPDIR, XDG_CACHE_HOME]);
+  const known = found.get(keyOf(mostLanes));
   if (known) return known;
   const made = firstThatWorks(given === undefined ? USUAL_COMPILERS : [given], (command) => {
     const asked = askCompiler(command);
-    return asked && targetOf(asked, lanes);
+    return asked && targetOf(asked, mostLanes);
   });
   if (!made) {
     throw new NativeError(given === undefined ? "There is no C compiler." : `There is no compiler "${given}".`);
   }
   const target = found.get(keyOf(made.vectorBytes / 4)) ?? made;
-  for (const count of [lanes, made.vectorBytes / 4]) found.set(keyOf(count), target);
+  for (const count of [mostLanes, made.vectorBytes / 4]) found.set(keyOf(count), target);
   return target;
 }
 
-function targetOf(compiler: Compiler, lanes?: number): NativeTarget | undefined {
+function targetOf(compiler: Compiler, mostLanes: number): NativeTarget | undefined {
   const { kind, instructionSets } = compiler;
-  const widest = REGISTER_BYTES[instructionSets[0]];
-  const vectorBytes = lanes === undefined ? widest : 4 * lanes;
+  const vectorBytes = Math.min(REGISTER_BYTES[instructionSets[0]], 4 * mostLanes);
   const instructions = instructionSets.findLast((set) => REGISTER_BYTES[set] >= vectorBytes) ?? instructionSets[0];
   const dialect: Dialect = { compiler: kind, instructions };
   const cache = findCache();
@@ -73,12 +73,13 @@ function targetOf(compiler: Compiler, lanes?: number): NativeTarget | undefined 
     }
     // Stages and the runs of a sweep share a library for as long as some team has it.
     const loaded = new Map<string, WeakRef<NativeLibrary>>();
-    const unloaded = new FinalizationRegistry<string>((key) => void (loaded.get(key)?.deref() ?? loaded.delete(key)));
+    const unloaded = new FinalizationRegistry<string>((key) => {
+      if (!loaded.get(key)?.deref()) loaded.delete(key);
+    });
     return {
       name: `${kind} ${instructions}`,
       title: `${TITLES[instructions]} by ${compiler.title}`,
       vectorBytes,
-      mostLanes: widest / 4,
       print: (block) => printC(block, dialect),
       prepare: (source) => libraries.prepare(source),
       compile: (sources) =>

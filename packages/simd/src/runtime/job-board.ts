@@ -1,4 +1,4 @@
-import type { Library, NativeLibrary } from "../targets/target.js";
+import type { Library } from "../targets/target.js";
 import type { Arena } from "./arena.js";
 
 /** Takes the address of its call. */
@@ -86,13 +86,16 @@ export function awaitNews(board: JobBoard, seen: number, milliseconds: number): 
 
 /** A library's kernels, for this thread and this memory. */
 export function link(library: Library, memory: Pick<WebAssembly.Memory, "buffer">): Compiled[] {
-  if (library instanceof WebAssembly.Module) {
+  if (!("loader" in library)) {
     const imports = { env: { memory: memory as WebAssembly.Memory } };
     return Object.values(new WebAssembly.Instance(library, imports).exports) as Compiled[];
   }
-  const { loader, address } = library as NativeLibrary;
+  const { loader, address } = library;
   // Each loading of an addon takes memory for good.
-  const addons = globalThis as Record<symbol, { exports: { bind?(pair: BigUint64Array, bytes: Uint8Array): Compiled } }>;
+  const addons = globalThis as Record<
+    symbol,
+    { exports: { bind?(pair: BigUint64Array, bytes: Uint8Array): Compiled } }
+  >;
   const addon = (addons[Symbol.for(`rb ${loader}`)] ??= { exports: {} });
   if (!addon.exports.bind) process.dlopen(addon, loader);
   const pair = BigUint64Array.of(address, 0n);

@@ -16,6 +16,7 @@ import type { Source } from "@rb/io";
 import manifest from "../../package.json" with { type: "json" };
 import { readBytes } from "../host.js";
 import type { SavedFiles } from "../output/files.js";
+import type { BackendRecord } from "../plan/backend.js";
 import { siteShape, type Shape } from "../site-shape.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { decode, encodeInPieces, isCheckpoint } from "./codec.js";
@@ -40,6 +41,8 @@ export interface Checkpoint {
   readonly state: Saved;
   readonly clock: Clock;
   readonly threads: number;
+  /** The first release wrote none. */
+  readonly backend?: BackendRecord;
   /** The run file's values, which must not have changed when the run is resumed. */
   readonly settings: { readonly run: object; readonly stages: readonly object[] };
   /** For each stage begun, and each force term, the options that it chose. */

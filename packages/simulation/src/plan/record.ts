@@ -8,12 +8,21 @@ import type { ReadyStage, RunPlan } from "./run.js";
 import { isDynamics } from "./stage.js";
 
 /** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
-export function recordSettings({ runFile, start, stages, threads, directory }: RunPlan): Record<string, unknown> {
+export function recordSettings({
+  runFile,
+  start,
+  stages,
+  threads,
+  backend,
+  directory,
+}: RunPlan): Record<string, unknown> {
   const { system, ...header } = runFile.settings;
   const models = Object.fromEntries(start.models.map(({ name, ...model }) => [name, model]));
   return {
     ...header,
     threads,
+    backend: backend.name,
+    lanes: backend.lanes,
     models: { ...header.models, ...models },
     system,
     output: { directory },

@@ -9,6 +9,7 @@ import { RunningAnalyses } from "../stages/analyses.js";
 import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
+import { planBackend, type BackendChoice, type BackendRecord } from "./backend.js";
 import { warnOfCutoffJumps } from "./cutoff-jump.js";
 import { warnOfDoubts } from "./doubts.js";
 import { createTerms, planTerms, termsKey, type TermPlan } from "./forces.js";
@@ -32,7 +33,7 @@ export interface ReadyStage<Task = StagePlan["task"]> extends StagePlan<Task> {
 }
 
 /** A whole run, checked and ready for its first step. */
-export interface RunPlan {
+export interface RunPlan extends BackendChoice {
   readonly runFile: RunFile;
   readonly start: Start;
   readonly context: Plan;
@@ -45,7 +46,12 @@ export interface RunPlan {
   readonly baseTerms: () => Promise<Terms>;
 }
 
-export async function planRun(runFile: RunFile, start: Start, checkpoint?: Checkpoint): Promise<RunPlan> {
+export async function planRun(
+  runFile: RunFile,
+  start: Start,
+  checkpoint?: Checkpoint,
+  ofSweep?: BackendRecord,
+): Promise<RunPlan> {
   const { root, settings, validator } = runFile;
   const { system, state } = start;
   const context = {
@@ -64,6 +70,7 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
   refuseUnusedOptions(runFile, planned, context, hasBegun);
   warnOfDoubts(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
+  const choice = await planBackend(runFile, system, planned, checkpoint, ofSweep);
 
   // Stages mostly share their terms, and choosing Ewald parameters once is enough.
   const made = new Map<string, Terms>();
@@ -117,5 +124,15 @@ export async function planRun(runFile: RunFile, start: Start, checkpoint?: Check
     const random = new Random(settings.seed, "velocities");
     drawVelocities(system, state, temperature, freedom, random, firstSolver, isFreeCluster);
   }
-  return { runFile, start: { ...start, largestShift }, context, threads, directory, stages, freedom, baseTerms };
+  return {
+    runFile,
+    start: { ...start, largestShift },
+    context,
+    threads,
+    ...choice,
+    directory,
+    stages,
+    freedom,
+    baseTerms,
+  };
 }

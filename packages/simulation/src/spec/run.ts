@@ -34,6 +34,20 @@ export const RUN = {
     optional: true,
     summary: "By default one for every 2,500 sites, up to the cores or 8. A resumed run keeps its count.",
   },
+  backend: {
+    type: "choice",
+    choices: ["auto", "wasm", "native"],
+    default: "auto",
+    summary: "`auto` is `native` if a C compiler works and the run is long enough. A resumed run keeps its own.",
+  },
+  lanes: {
+    type: "number",
+    integer: true,
+    min: 4,
+    max: 16,
+    optional: true,
+    summary: "4, 8 or 16: the single-precision numbers in a native vector. By default the processor's own.",
+  },
   plugins: {
     type: "list",
     of: { type: "text" },

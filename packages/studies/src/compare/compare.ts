@@ -1,6 +1,7 @@
 import { estimateOfAverage } from "@rb/analysis";
 import { InputError, type System } from "@rb/core";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
+import { withOneBackend } from "../backend.js";
 import { distanceBetween } from "../distance.js";
 import { fitLine } from "../fit.js";
 import { atConstantEnergy, prepare, splitSettings, withTimestep, type Base } from "../settings.js";
@@ -39,7 +40,8 @@ export async function compare(
     throw new InputError({ reason, cure: "Check their units: a bare number is in the run's own." });
   }
   const contenders = await chooseContenders(simulation, plan, options);
-  const base = await prepare(simulation, options);
+  const steps = contenders.length * timesteps.reduce((sum, timestep) => sum + duration / timestep, 0);
+  const base = await prepare(await withOneBackend(simulation, steps - studied.steps, plan), options);
 
   const exact: Base = { ...base, header: { ...base.header, precision: "double" }, stage: atConstantEnergy(base.stage) };
   const total = timesteps.length * contenders.reduce((sum, { stage }) => sum + (stage.thermostat ? 1 : 2), 0);

@@ -1,5 +1,6 @@
 import type { Estimate } from "@rb/analysis";
 import type { Units } from "@rb/core";
+import type { Backend } from "@rb/simulation";
 import type { Workers } from "../workers.js";
 import type { Reference } from "./reference.js";
 import type { Variant } from "./variants.js";
@@ -16,6 +17,8 @@ export interface ComparisonPlan {
   /** The log's column whose bias is measured under a thermostat; by default `potential`. */
   readonly average?: string;
   readonly workers?: Workers;
+  /** Hears which back end all the runs take. */
+  readonly onBackend?: (backend: Backend) => void;
   readonly onProgress?: (done: number, total: number) => void;
 }
 

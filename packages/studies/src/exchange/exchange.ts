@@ -1,6 +1,7 @@
 import type { WhamSeries } from "@rb/analysis";
 import type { State } from "@rb/core";
 import { createSimulation, type Simulation, type SimulationOptions, type StageSummary } from "@rb/simulation";
+import { withOneBackend } from "../backend.js";
 import { prepare, readingStart, splitSettings, START } from "../settings.js";
 import { coordinateOf } from "./coordinate.js";
 import { Ladder, newRecord, type LadderRecord } from "./ladder.js";
@@ -58,12 +59,18 @@ export async function replicaExchange(
   options: SimulationOptions = {},
 ): Promise<Exchange> {
   checkExchange(simulation, plan);
-  const base = await prepare(simulation, options, plan.signal);
+  const begun = await withOneBackend(simulation, stepsOfOthers(simulation, plan), plan);
+  const base = await prepare(begun, options, plan.signal);
   if (plan.signal?.aborted) return NOT_BEGUN;
   const lane = createLane(({ runFile, replica }) =>
     createSimulation(runFile, { ...readingStart(base, options), replica }),
   );
-  return exchangeOn({ lanes: [lane], startFile: START }, simulation, plan);
+  return exchangeOn({ lanes: [lane], startFile: START }, begun, plan);
+}
+
+/** The time steps of all temperatures but one. */
+export function stepsOfOthers(simulation: Simulation, { temperatures }: ExchangePlan): number {
+  return (temperatures.length - 1) * splitSettings(simulation).stage.steps;
 }
 
 export const NOT_BEGUN: Exchange = { finished: false, rounds: 0, roundTrips: 0, roundTripTime: null, temperatures: [] };

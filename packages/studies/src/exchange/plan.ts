@@ -1,6 +1,6 @@
 import { analyses } from "@rb/analysis";
 import { InputError } from "@rb/core";
-import type { Simulation } from "@rb/simulation";
+import type { Backend, Simulation } from "@rb/simulation";
 import { stageConditions } from "@rb/simulation/internal";
 import { splitSettings } from "../settings.js";
 import type { Coordinate } from "./coordinate.js";
@@ -14,6 +14,8 @@ export interface ExchangePlan {
   readonly coordinate?: Coordinate;
   /** Saves and returns at the next attempt once this is aborted. */
   readonly signal?: AbortSignal;
+  /** Hears which back end all the temperatures take. */
+  readonly onBackend?: (backend: Backend) => void;
   /** Hears of each attempt. */
   readonly onProgress?: (rounds: number, totalRounds: number) => void;
 }

@@ -1,14 +1,18 @@
 import { existsSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
-import { InputError } from "@rb/core";
+import { InputError, type Warn } from "@rb/core";
+import { bytesSource } from "@rb/io";
 import type { Simulation } from "@rb/simulation";
+import { backendOf, readCheckpoint } from "@rb/simulation/internal";
 import { filesNear } from "@rb/simulation/node";
 import { DEFAULTS, inputsOf, lockDirectory, makeDirectory, replaceFile } from "@rb/simulation/node-internal";
+import { withOneBackend } from "../../backend.js";
 import {
   checkExchange,
   exchangeOn,
   NOT_BEGUN,
+  stepsOfOthers,
   type Exchange,
   type ExchangeCheckpoint,
   type ExchangeHost,
@@ -30,6 +34,8 @@ export interface ExchangeOnDisk extends ExchangePlan {
   /** Go on from the directory's checkpoint, or from the beginning if it has none yet. */
   readonly resume?: boolean;
   readonly overwrite?: boolean;
+  /** Hears if a resumed exchange cannot keep its back end. */
+  readonly warn?: Warn;
 }
 
 /** The directory is locked, so the next exchange takes up the draft that a killed one left. */
@@ -47,10 +53,10 @@ interface Stored {
 /** Like `replicaExchange`, across threads, with a checkpoint and an ordinary output directory for each temperature. */
 export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
   const defaults = (plan.resume ? exchangeDefaults(plan.directory) : undefined) ?? DEFAULTS;
-  const begun = defaults === 1 ? await asInFirstRelease(simulation) : simulation;
-  checkExchange(begun, plan);
+  const loaded = defaults === 1 ? await asInFirstRelease(simulation) : simulation;
+  checkExchange(loaded, plan);
   const { runFile, directory, temperatures, jobs = availableParallelism() } = plan;
-  if (!staysInside(splitSettings(begun).stage.output as StageOutput)) {
+  if (!staysInside(splitSettings(loaded).stage.output as StageOutput)) {
     refuse(runFile, "All temperatures would write to one file outside their folders.", "Give plain file names.");
   }
   makeDirectory(directory);
@@ -58,10 +64,13 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
   const pools = workerLanes(Math.min(jobs, temperatures.length), runFile);
   try {
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
-    const identity = identityOf(begun, plan);
+    const identity = identityOf(loaded, plan);
     const checkpoint = earlier(file, identity, plan);
     checkOutput(directory, inputsOf.get(simulation) ?? [runFile]);
     breakLocks(directory);
+    const rungs = checkpoint?.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64")));
+    const before = rungs && backendOf(await readCheckpoint(bytesSource(file, rungs[0])));
+    const begun = await withOneBackend(loaded, stepsOfOthers(loaded, plan), { ...plan, before });
     const draft = join(directory, DRAFT);
     if (!checkpoint) {
       // An earlier exchange stays until this one has a start.
@@ -77,10 +86,7 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
       lanes: pools.map((pool) => (order) => pool.run("exchange", order)),
       startFile: fromRunFile(start),
       directoryOf: (k) => fromRunFile(join(directory, "temperatures", String(k).padStart(digits, "0"))),
-      resumed: checkpoint && {
-        ...checkpoint,
-        rungs: checkpoint.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64"))),
-      },
+      resumed: checkpoint && rungs && { ...checkpoint, rungs },
       save({ rungs, ...rest }) {
         const encoded = rungs.map((bytes) => Buffer.from(bytes).toString("base64"));
         writeStored(file, { identity, defaults, checkpoint: { ...rest, rungs: encoded } }, draft);

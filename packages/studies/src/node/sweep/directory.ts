@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "@rb/core";
+import type { Demand } from "@rb/simulation/internal";
 import { attempt, replaceFile } from "@rb/simulation/node-internal";
 import type { SweepQuantity } from "../../sweep/gather.js";
 import { runCount, type Grid } from "../../sweep/grid.js";
@@ -18,6 +19,8 @@ export interface SweepDefinition extends Grid {
   readonly threads: number;
   /** The set of defaults that all its runs take. The first release wrote none. */
   readonly defaults?: number;
+  /** What all its runs together ask of a back end. The first release wrote none, and had only WebAssembly. */
+  readonly demand?: Demand;
 }
 
 export type TaskResult = ({ readonly quantities: readonly SweepQuantity[] } | { readonly failure: string }) & {

@@ -105,7 +105,7 @@ export async function runSlurmTask(batchFile: string): Promise<boolean> {
   if (index === undefined)
     throw new InputError({ reason: "This is no task of a sweep's job array.", cure: "Let the sweep submit it." });
   const { path, definition } = SweepDirectory.open(resolve(batchFile, "..", ".."));
-  const outcome = await runTask({ path, definition, index, signal: stop.signal });
+  const outcome = await runTask({ path, definition, index, signal: stop.signal, isOnCluster: true });
   if (outcome === "stopped" && stop.signal.reason === "SIGUSR2") await slurm("scontrol", ["requeue", `${job}_${task}`]);
   return outcome !== "failed";
 }

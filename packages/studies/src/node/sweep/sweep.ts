@@ -3,12 +3,14 @@ import { availableParallelism } from "node:os";
 import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError, type Warn } from "@rb/core";
-import type { Simulation } from "@rb/simulation";
+import type { Backend, Simulation } from "@rb/simulation";
 import { DEFAULTS, lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
+import { demandFrom } from "../../backend.js";
 import { gather, type SweepPoint } from "../../sweep/gather.js";
 import { parseValues, runAt } from "../../sweep/grid.js";
 import { workerPool } from "../pool.js";
 import { staysInside, type StageOutput } from "../stage-output.js";
+import { settledBackend } from "./backend.js";
 import { SweepDirectory } from "./directory.js";
 import { cancelJobs, queuedRuns, submit, type SlurmOptions } from "./slurm.js";
 import { loadRun } from "./task.js";
@@ -37,6 +39,8 @@ export interface SweepRun {
 
 export interface SweepStatus {
   readonly version: 1;
+  /** That of all runs. Null until the first has begun. */
+  readonly backend: Backend | null;
   readonly runs: readonly SweepRun[];
   readonly points: readonly SweepPoint[];
   readonly warnings: readonly string[];
@@ -54,7 +58,7 @@ export class Sweep {
       values: typeof given === "string" ? parseValues(given) : given,
     }));
     const text = await readRunFileText(runFile);
-    const directory = new SweepDirectory(path, {
+    const unchecked = new SweepDirectory(path, {
       runFile: relative(path, runFile),
       text,
       vary,
@@ -63,7 +67,11 @@ export class Sweep {
       threads,
       defaults: DEFAULTS,
     });
-    checkStages(await loadAnyPoint(directory, warn));
+    const simulation = await loadAnyPoint(unchecked, warn);
+    checkStages(simulation);
+    const ofOne = demandFrom(simulation);
+    const demand = { ...ofOne, steps: unchecked.count * ofOne.steps };
+    const directory = new SweepDirectory(path, { ...unchecked.definition, demand });
     const isTaken = (): boolean => existsSync(path) && readdirSync(path).some((name) => name !== ".lock");
     if (!isTaken()) mkdirSync(path, { recursive: true });
     const unlock = isTaken() ? undefined : lockDirectory(path);
@@ -152,6 +160,7 @@ export class Sweep {
       : [];
     return {
       version: 1,
+      backend: settledBackend(directory) ?? null,
       runs,
       points,
       warnings: [...new Set(results.flatMap((result) => result?.warnings ?? [])), ...copies],

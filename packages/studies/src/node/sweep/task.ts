@@ -2,10 +2,11 @@ import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { describeProblem, InputError, RunError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
-import { loadSimulation } from "@rb/simulation/node";
+import { loadSimulation, type LoadOptions } from "@rb/simulation/node";
 import { lockDirectory, readRunStatus } from "@rb/simulation/node-internal";
 import { quantitiesOf } from "../../sweep/gather.js";
 import { runAt } from "../../sweep/grid.js";
+import { sweepBackend } from "./backend.js";
 import { SweepDirectory, type SweepDefinition } from "./directory.js";
 
 export interface Task {
@@ -13,9 +14,11 @@ export interface Task {
   readonly definition: SweepDefinition;
   readonly index: number;
   readonly signal?: AbortSignal;
+  /** Whether other runs may be on other machines. */
+  readonly isOnCluster?: boolean;
 }
 
-export function loadRun(sweep: SweepDirectory, index: number, warn: Warn, resume = false): Promise<Simulation> {
+export function loadRun(sweep: SweepDirectory, index: number, warn: Warn, more: LoadOptions = {}): Promise<Simulation> {
   const { text, set, threads, defaults = 1 } = sweep.definition;
   const { values, replica } = runAt(sweep.definition, index);
   const overrides = { threads, output: { directory: resolve(sweep.runFolder(index)) } };
@@ -26,12 +29,18 @@ export function loadRun(sweep: SweepDirectory, index: number, warn: Warn, resume
     replica,
     overrides,
     warn,
-    resume,
+    ...more,
   });
 }
 
 /** Runs one run of a sweep, from its checkpoint if it has one. Its failure is stored, and spoils no other. */
-export async function runTask({ path, definition, index, signal }: Task): Promise<"done" | "failed" | "stopped"> {
+export async function runTask({
+  path,
+  definition,
+  index,
+  signal,
+  isOnCluster,
+}: Task): Promise<"done" | "failed" | "stopped"> {
   const sweep = new SweepDirectory(path, definition);
   const cancel = new AbortController();
   const lookForStop = (): void => {
@@ -46,7 +55,8 @@ export async function runTask({ path, definition, index, signal }: Task): Promis
     // A task that was killed on another machine leaves its lock, and no two tasks ever have one run.
     mkdirSync(sweep.runFolder(index), { recursive: true });
     lockDirectory(sweep.runFolder(index), true)();
-    const simulation = await loadRun(sweep, index, (problem) => warnings.push(describeProblem(problem)), true);
+    const more = { resume: true, backend: await sweepBackend(sweep, index, isOnCluster) };
+    const simulation = await loadRun(sweep, index, (problem) => warnings.push(describeProblem(problem)), more);
     const { finished, stages } = await simulation.run({ signal: cancel.signal, onProgress: lookForStop });
     if (!finished) return "stopped";
     const doubts = stages.flatMap(({ analyses = [] }) =>

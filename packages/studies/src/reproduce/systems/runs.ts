@@ -3,8 +3,11 @@ import { bytesSource } from "@rb/io";
 import { createSimulation, type Sample, type Simulation } from "@rb/simulation";
 import { openStage, prepare, type Base, type StageSettings } from "../../settings.js";
 
-/** Short runs and steps near the limit are the point here, so warnings about them are not news. */
-export const QUIET = { warn: (): void => undefined };
+/**
+ * Short runs and steps near the limit are the point here, so warnings about them are not news. On WebAssembly a
+ * reproduction gives the same numbers on every machine.
+ */
+export const QUIET = { warn: (): void => undefined, overrides: { backend: "wasm" } };
 
 export interface Run {
   readonly simulation: Simulation;
