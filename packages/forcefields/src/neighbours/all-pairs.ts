@@ -24,8 +24,8 @@ export function listAllPairs(team: Team, shapes: readonly Images[], pairs: reado
         Math.max(i === j ? group + 1 : 0, countBelow(j.shape.serial, serial + step));
       const [first, pieceFirst, pieceEnd, end] = [span[0], piece[0], piece[1] + 1, span[1] + 1].map(from);
       const record = i.records + group * i.stride;
-      const rows = [record, address(from(-Infinity)), address(first), record, address(end), address(j.count)];
-      pair.rows.set(rows, 2 * ROW.length * group);
+      pair.rows.set([record, address(from(-Infinity)), address(first)], 2 * ROW.length * group);
+      pair.rows.set([record, address(end), address(j.count)], (2 * group + 1) * ROW.length);
       for (let other = first; other < end; other++) {
         if (other === pieceFirst) other = pieceEnd;
         const mask = masks.get(j.shape.serial[other] - serial) ?? 0;

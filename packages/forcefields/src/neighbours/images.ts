@@ -7,7 +7,7 @@ import { HEADER, IMAGE } from "./header.js";
 import { FRAME } from "./sort-kernel.js";
 
 /** A queue's scratch has so many planes of four bytes an image. */
-const SCRATCH_PLANES = 7;
+const SCRATCH_PLANES = 8;
 /** The arena frees nothing, so arrays grow by a factor. */
 const GROWTH = 1.25;
 /** So that round-off loses no copy on the very edge of reach. */

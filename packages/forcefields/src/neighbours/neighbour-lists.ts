@@ -80,7 +80,7 @@ export class NeighbourLists implements PairLists {
     this.holdsKept = false;
   }
 
-  private build({ centresOf }: Reference, { box, cells, reaches }: Grid): void {
+  private build({ centresOf }: Reference, { box, cells, reaches, skin }: Grid): void {
     const { team, shapes } = this;
     for (const pass of [0, 1]) {
       shapes.forEach((images, s) => {
@@ -93,16 +93,18 @@ export class NeighbourLists implements PairLists {
     }
     this.chunksInUse = 0;
     for (const cursor of this.cursors) this.giveRoom(cursor);
-    this.pairs.forEach((pair, p) => this.search(pair, reaches[p], cells[shapes.indexOf(pair.j)].size));
+    this.pairs.forEach((pair, p) => this.search(pair, reaches[p], skin, cells[shapes.indexOf(pair.j)].size));
   }
 
   /** Each queue writes a slice of the rows. Where they lie has no effect on what they hold. */
-  private search(pair: ShapePair, reach: number, cellSize: number): void {
+  private search(pair: ShapePair, reach: number, skin: number, cellSize: number): void {
     const { team, cursors } = this;
     const { i, j, copiesI } = pair;
     if (copiesI) pair.reserve(i.count, i.capacity);
     else pair.reserve(i.shape.count);
     const kernel = this.searches.get(pair.hasExclusions);
+    // Within the cut-off and one group's radius, pruning would keep nearly all.
+    const near = (pair.cutoff + reach - skin) / 2;
     const zones = copiesI ? 1 : i === j ? 2 : 3;
     const start = (queue: number): number => sliceStart(pair.rowCount, queue, team.queues, ROWS_PER_JOB);
     cursors.forEach((cursor, queue) => (cursor[CURSOR.row] = start(queue)));
@@ -123,6 +125,7 @@ export class NeighbourLists implements PairLists {
           cursors[queue],
           zones,
           reach,
+          near,
           cellSize,
         );
       }

@@ -1,15 +1,26 @@
-import { join, Pointer, range, Triple, type Code, type Int, type Mask, type Team, type Value } from "@rb/simd";
+import {
+  join,
+  Pointer,
+  range,
+  Triple,
+  type Code,
+  type Int,
+  type Mask,
+  type Team,
+  type Value,
+  type Variable,
+} from "@rb/simd";
 import { ALL_EXCLUDED, EXCLUSION } from "./exclusions.js";
 import { X_REFINEMENT } from "./grid.js";
 import { IMAGE, imagesAt, wrappedCell, type ImagesAt } from "./header.js";
-import { ROW } from "./shape-pair.js";
+import { copyEntries, ROW } from "./shape-pair.js";
 
 /** A cursor is three `i32`: the next row to write, where, and the end of the room. */
 export const CURSOR = { row: 0, out: 1, end: 2, length: 3 } as const;
 /** In entries of a list: a masked neighbour takes two. */
 export const ROOM_PER_CANDIDATE = 2;
 /** The planes of the scratch, after the candidates' x, y and z. */
-const PLANE = { offset: 3, serial: 4, suspects: 5, masks: 6 };
+const PLANE = { offset: 3, serial: 4, suspects: 5, masks: 6, far: 7 };
 /** The size of a batch's bounding box along each axis, as a share of the reach. */
 const BATCH_SIZE = [0.5, 1, 1];
 /** Distances within a batch are in single precision, and must drop no pair that is in reach. */
@@ -22,6 +33,8 @@ interface Search {
   /** Then each pair is listed once, in the row of its earlier image. */
   readonly isOneShape: Mask;
   readonly reach: Value<"f64">;
+  /** Neighbours within this come first in their row. */
+  readonly near: Value<"f64">;
   readonly hasExclusions: boolean;
 }
 
@@ -40,12 +53,12 @@ interface Batch {
  * one long loop in single precision.
  */
 export function searchKernel(team: Team, hasExclusions: boolean) {
-  const parameters = ["i32[]", "i32[]", "i32[]", "i32[]", "i32[]", "i32", "f64", "f64"] as const;
+  const parameters = ["i32[]", "i32[]", "i32[]", "i32[]", "i32[]", "i32", "f64", "f64", "f64"] as const;
   const options = { parameters, key: `search ${hasExclusions}` };
-  return team.kernel(options, (code, iHeader, jHeader, rows, maskedRows, cursor, zones, reach, cellSize) => {
+  return team.kernel(options, (code, iHeader, jHeader, rows, maskedRows, cursor, zones, reach, near, cellSize) => {
     const [i, j] = [iHeader, jHeader].map((header) => imagesAt(header, code.queue));
     const isOneShape = iHeader.address.eq(jHeader.address);
-    const search = { code, i, j, isOneShape, reach, hasExclusions };
+    const search = { code, i, j, isOneShape, reach, near, hasExclusions };
     const first = code.variable(code.first);
     code.doWhile((stop) => {
       const batch = findBatch(search, first.get());
@@ -59,6 +72,7 @@ export function searchKernel(team: Team, hasExclusions: boolean) {
           const listed = listNeighbours(search, batch, image, count, start);
           const settled = hasExclusions ? settleSuspects(search, image, listed) : undefined;
           const padded = writeRow(search, rows, image, start, settled?.end ?? listed.end);
+          rows.at(image.mul(ROW.length)).at(ROW.far).store(listed.far.address);
           const free = settled ? writeMaskedRow(search, maskedRows, image, padded, settled.masked) : padded;
           cursor.at(CURSOR.out).store(free.address);
           cursor.at(CURSOR.row).store(image.add(1));
@@ -77,8 +91,7 @@ function writeRow(search: Search, rows: Entries, image: Int, start: Entries, end
   const lanes = search.code.lanes("i32");
   setRow(search, rows, image, start, end);
   end.store(search.j.records.splat(lanes));
-  const bytes = end.address.sub(start.address);
-  return start.bytesOn(bytes.add(4 * lanes - 1).and(-4 * lanes));
+  return end.at(lanes - 1);
 }
 
 /** Copies so many neighbours and their masks from the scratch, and returns their end. */
@@ -162,6 +175,8 @@ function collectCandidates(search: Search, batch: Batch, zones: Int, cellSize: V
 /** The end of a row so far, and of the suspects: neighbours whose serial numbers lie among its exclusions. */
 interface Listed {
   readonly end: Pointer<"i32">;
+  /** Where its far part starts. */
+  readonly far: Pointer<"i32">;
   readonly suspectsEnd: Pointer<"i32">;
 }
 
@@ -174,7 +189,12 @@ function listNeighbours(search: Search, batch: Batch, image: Int, count: Int, st
   const reach2 = reach.mul(reach).mul(REACH_MARGIN).to("f32");
   const { serial, field } = exclusionsOf(i, image);
   const [firstStep, lastStep] = [field("first"), field("last")];
-  const [end, suspectsEnd] = [start, j.scratch(PLANE.suspects)].map(({ address }) => code.variable(address));
+  const near2 = search.near.mul(search.near).to("f32");
+  const [nearEnd, farEnd, suspectsEnd] = [start, j.scratch(PLANE.far), j.scratch(PLANE.suspects)].map(({ address }) =>
+    code.variable(address),
+  );
+  const append = (end: Variable<"i32">, entries: Int, where: Mask): void =>
+    end.set(new Pointer("i32", end.get()).compact(entries, where).address);
   code.for(0, count, lanes, (k) => {
     const d = new Triple(range(3).map((axis) => j.scratch(axis).at(k).as("f32").load(lanes))).sub(point);
     const offsets = j.scratch(PLANE.offset).at(k).load(lanes);
@@ -183,14 +203,16 @@ function listNeighbours(search: Search, batch: Batch, image: Int, count: Int, st
       const steps = j.scratch(PLANE.serial).at(k).load(lanes);
       const isClear = steps.lt(serial.add(firstStep)).or(steps.gt(serial.add(lastStep)));
       const isSuspect = isListed.and(isClear.not());
-      code.if(isSuspect.any(), () =>
-        suspectsEnd.set(new Pointer("i32", suspectsEnd.get()).compact(offsets, isSuspect).address),
-      );
+      code.if(isSuspect.any(), () => append(suspectsEnd, offsets, isSuspect));
       isListed = isListed.and(isClear);
     }
-    end.set(new Pointer("i32", end.get()).compact(offsets.add(j.records), isListed).address);
+    const isNear = d.dot(d).lt(near2);
+    append(nearEnd, offsets.add(j.records), isListed.and(isNear));
+    append(farEnd, offsets.add(j.records), isListed.and(isNear.not()));
   });
-  return { end: new Pointer("i32", end.get()), suspectsEnd: new Pointer("i32", suspectsEnd.get()) };
+  const far = new Pointer("i32", nearEnd.get());
+  const end = copyEntries(code, j.scratch(PLANE.far), new Pointer("i32", farEnd.get()), far);
+  return { end, far, suspectsEnd: new Pointer("i32", suspectsEnd.get()) };
 }
 
 /**

@@ -1,14 +1,27 @@
-import type { Team } from "@rb/simd";
+import type { Code, Pointer, Team } from "@rb/simd";
 import { exclusionsBetween } from "./groups.js";
 import type { Images } from "./images.js";
 
 /**
- * A row is three `i32`: the address of group i's record, and the start and end of its entries. An entry is the address of
- * a neighbour's record. In a masked row, its mask follows each.
+ * A row is four `i32`: the address of group i's record, the start and end of its entries, and where those start that are
+ * far enough to be worth pruning. An entry is the address of a neighbour's record. In a masked row, its mask follows each.
  */
-export const ROW = { record: 0, start: 1, end: 2, length: 3 } as const;
+export const ROW = { record: 0, start: 1, end: 2, far: 3, length: 4 } as const;
 /** With so many times more groups, or so much longer a reach than among themselves, shape j is spared the copies. */
 const FAR_MORE = { groups: 6, reach: 1.5 };
+
+/** Copies whole vectors, so it may spoil what follows the copy's end, which it returns. */
+export function copyEntries(
+  code: Code,
+  start: Pointer<"i32">,
+  end: Pointer<"i32">,
+  to: Pointer<"i32">,
+): Pointer<"i32"> {
+  const lanes = code.lanes("i32");
+  const shift = to.address.sub(start.address);
+  code.walk(start, end, lanes, (entries) => entries.bytesOn(shift).store(entries.load(lanes)));
+  return end.bytesOn(shift);
+}
 
 /** Two shapes that interact: groups of `i` have rows of groups of `j`. */
 export class ShapePair {

@@ -108,7 +108,7 @@ export function createPairForces(
     team.barrier();
     for (let s = 0; s < shapes.length; s++) {
       const { header, shape } = images[s];
-      team.deal(unpack[s], shape.count, header, siteForce, axes.force, scale, team.queues);
+      team.deal(unpack[s], shape.count, header, siteForce, axes.force, -scale, team.queues);
     }
     team.finish();
     isBegun = false;

@@ -27,11 +27,11 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, isMasked: b
     const ownTotals = code.array(totals).at(code.queue.mul(totals.length / team.queues));
     code.for(code.first, code.end, 1, (index) => {
       const words = rows.at(index.mul(ROW.length));
-      const [record, start, end] = range(ROW.length).map((k) => new Pointer("i32", words.at(k).load()));
+      const [record, start, end, far] = range(ROW.length).map((k) => new Pointer("i32", words.at(k).load()));
       code.if(start.address.below(end.address), () => {
         const group = { layout: iLayout, record, slots: activeSlots(plan) };
         const pruning = { jLayout, cutoff, unit, scratch: j.scratch(0) };
-        const row = prunes && !isMasked ? prune(code, { start, end }, group, pruning) : { start, end };
+        const row = prunes && !isMasked ? prune(code, { start, end }, far, group, pruning) : { start, end };
         const sum = new RowSum(call, record);
         (isMasked ? eachMaskedVector : eachVector)(code, row, lanes, (neighbours) => sum.add(neighbours));
         sum.store(ownTotals);

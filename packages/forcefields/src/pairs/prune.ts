@@ -1,4 +1,5 @@
 import { gather, Pointer, range, Triple, type Code, type Value } from "@rb/simd";
+import { copyEntries } from "../neighbours/shape-pair.js";
 import { placeIn, positionsIn, separation, toFixedPoint, type Layout, type Position } from "./layout.js";
 import { eachVector, type Row } from "./rows.js";
 
@@ -23,13 +24,19 @@ interface Pruning {
  * Copies to the scratch the neighbours whose sphere is now within the cut-off of a site of group i.
  * With d from the first site to the sphere's centre and a to another, |d - a|² = d² - (2 a·d - a²).
  */
-export function prune(code: Code, row: Row, i: Group, { jLayout, cutoff, unit, scratch }: Pruning): Row {
+export function prune(
+  code: Code,
+  row: Row,
+  far: Pointer<"i32">,
+  i: Group,
+  { jLayout, cutoff, unit, scratch }: Pruning,
+): Row {
   const lanes = code.lanes("f32");
   const [origin, ...others] = i.slots.map((slot) => inFixedPoint(i, slot, unit));
   const arms = others.map((site) => separation("f32", site, origin));
   const bare = cutoff.div(unit).mul(MARGIN).to("f32");
-  const out = code.variable(scratch.address);
-  eachVector(code, row, lanes, ({ records, isLive }, entries) => {
+  const out = code.variable(copyEntries(code, row.start, far, scratch).address);
+  eachVector(code, { start: far, end: row.end }, lanes, ({ records, isLive }, entries) => {
     const spheres = records.map((record) => record.bytesOn(jLayout.sphere));
     const [x, y, z, radius] = gather(spheres, 4);
     const d = separation("f32", new Triple([x, y, z]), origin);

@@ -22,7 +22,7 @@ export interface Call {
   readonly plan: KernelPlan;
   readonly want: Want;
   readonly unit: Value<"f64">;
-  /** From a record of positions to this queue's record of forces, in bytes. */
+  /** From a record of positions to this queue's record of forces, in bytes. That holds minus the forces, as adding is quicker. */
   readonly iToForces: Int;
   readonly jToForces: Int;
 }
@@ -89,7 +89,7 @@ export class RowSum {
     if (!R) return;
     const force = onHubs.reduce((sum, share) => sum.add(share));
     accumulate(iHub.force, force);
-    this.scatter(neighbours, jHub, [force], "sub");
+    this.scatter(neighbours, jHub, [force], "add");
     if (this.call.want === "all") this.addTotals(virialOf(R, force, true));
   }
 
@@ -98,7 +98,7 @@ export class RowSum {
     const { iLayout } = this.call.plan;
     const forces = this.record.bytesOn(this.call.iToForces);
     const put = (place: number, sums: Site["force"]): void =>
-      placeIn(iLayout, forces, place).accumulate(sumOf(recordsOf(sums.map((sum) => sum.get()))));
+      placeIn(iLayout, forces, place).store(sumOf(recordsOf(sums.map((sum) => sum.get()))), "sub");
     for (const { slot, force, axis, onAxis } of this.sites) {
       put(slot, force);
       if (axis) put(axisPlace(iLayout, slot), onAxis);
@@ -147,8 +147,8 @@ export class RowSum {
       return on;
     });
     const on = (vector: Vector): Triple[] => gradients.flatMap((each) => each[vector] ?? []);
-    this.scatter(neighbours, b, on("d"), "sub");
-    if (v) this.scatter(neighbours, axisPlace(jLayout, b), on("v"), "add");
+    this.scatter(neighbours, b, on("d"), "add");
+    if (v) this.scatter(neighbours, axisPlace(jLayout, b), on("v"), "sub");
     return on("R");
   }
 

@@ -2,7 +2,7 @@ import { memoize, type Expression, type Weighted } from "../expression/algebra.j
 import { lookUp } from "../expression/evaluate.js";
 import { subexpressions } from "../expression/variables.js";
 import { cos, erf, erfc, exp, log, polynomial, sin, tanh } from "./functions.js";
-import type { Real } from "./program.js";
+import type { Node, Real } from "./program.js";
 import type { Operand, Value } from "./value.js";
 
 /** Larger powers go through exp and log. */
@@ -21,6 +21,7 @@ export function lower<R extends Real>(
   known?: ReadonlyMap<Expression, Value<R>>,
 ): Value<R>[] {
   const negativePowers = findNegativePowers(expressions[0]);
+  const wholePowers = new Map<Node, Map<number, Value<R>>>();
   const widest = Object.values(inputs).reduce((a, b) => (b.lanes > a.lanes ? b : a));
   const typed = (operand: Operand<R>): Value<R> => widest.like(operand);
   const plus = (a: Operand<R>, b: Value<R>): Value<R> => (a === 0 ? b : typed(a).add(b));
@@ -35,7 +36,7 @@ export function lower<R extends Real>(
       case "variable":
         return lookUp(inputs, of.name);
       case "sum":
-        return typed(of.terms.reduce(addTerm, of.constant));
+        return sum(of.terms, of.constant);
       case "product":
         return product(of.factors, 1);
       case "call":
@@ -46,6 +47,20 @@ export function lower<R extends Real>(
         return value(of.left).lt(value(of.right)).select(value(of.then), value(of.otherwise));
     }
   });
+
+  /** Terms with negative powers of one base go by Horner's rule: a/x⁷ + b/x⁴ is (a/x³ + b)/x⁴. */
+  function sum(terms: readonly Weighted[], constant: number): Value<R> {
+    const series = findSeries(terms);
+    if (!series) return typed(terms.reduce(addTerm, constant));
+    const { base, members } = series;
+    const others = terms.filter((term) => members.every((member) => member.term !== term));
+    const nested = members.reduce((inner: Operand<R>, { term: [, coefficient], exponent, factors }, k) => {
+      const own = plus(inner, product(factors, coefficient));
+      const gap = exponent - (members.at(k + 1)?.exponent ?? 0);
+      return gap === 0 ? own : own.mul(reciprocalPower(base, gap));
+    }, 0);
+    return plus(others.reduce(addTerm, constant), typed(nested));
+  }
 
   function addTerm(sum: Operand<R>, [term, coefficient]: Weighted): Operand<R> {
     if (coefficient === -1 && sum !== 0) return typed(sum).sub(value(term));
@@ -79,19 +94,41 @@ export function lower<R extends Real>(
       if (isWhole) return wholePower(x, exponent);
       return times(exponent < 1 ? 1 : wholePower(x, Math.floor(exponent)), x.sqrt());
     }
+    return reciprocalPower(base, exponent);
+  }
+
+  function reciprocalPower(base: Expression, exponent: number): Value<R> {
+    const [x, isWhole] = [value(base), Number.isInteger(exponent)];
     const needsRoot = !isWhole || [...(negativePowers.get(base) ?? [])].some((other) => other % 1 === -0.5);
     return needsRoot ? wholePower(x.sqrt().inverse(), -2 * exponent) : wholePower(x.inverse(), -exponent);
+  }
+
+  /** From two that there are already if it can, and else by squaring. */
+  function wholePower(x: Value<R>, n: number): Value<R> {
+    const had = wholePowers.get(x.node) ?? new Map([[1, x]]);
+    wholePowers.set(x.node, had);
+    const first = [...had.keys()].find((k) => had.has(n - k)) ?? (n % 2 === 1 ? n - 1 : n / 2);
+    const result = had.get(n) ?? wholePower(x, first).mul(wholePower(x, n - first));
+    had.set(n, result);
+    return result;
   }
 
   return expressions.map((expression) => value(expression).splat(widest.lanes));
 }
 
-/** By squaring. */
-function wholePower<R extends Real>(x: Value<R>, n: number): Value<R> {
-  if (n === 1) return x;
-  if (n % 2 === 1) return wholePower(x, n - 1).mul(x);
-  const half = wholePower(x, n / 2);
-  return half.mul(half);
+/** The terms of a sum that have a negative power of one base, the lowest first, if there are several. */
+function findSeries(terms: readonly Weighted[]) {
+  const powers = terms.flatMap((term) => {
+    const factors = term[0].kind === "product" ? term[0].factors : [];
+    return factors
+      .filter(([, exponent]) => exponent < 0 && isChained(exponent))
+      .map(([base, exponent]) => ({ term, base, exponent, factors: factors.filter(([other]) => other !== base) }));
+  });
+  for (const { base } of powers) {
+    const members = powers.filter((power) => power.base === base).sort((a, b) => a.exponent - b.exponent);
+    if (members[0].exponent < members[members.length - 1].exponent) return { base, members };
+  }
+  return undefined;
 }
 
 function isChained(exponent: number): boolean {

@@ -1,4 +1,4 @@
-import { bytesOf, type NumberType } from "./program.js";
+import { bytesOf, type How, type NumberType } from "./program.js";
 import { Value, type Int, type Mask, type Operand } from "./value.js";
 
 /** A place in the memory, and the type of the numbers there. Vectors need no alignment. */
@@ -41,9 +41,10 @@ export class Pointer<Type extends NumberType> {
     return this.read(lanes === 1 ? "load" : "broadcast", lanes);
   }
 
-  store(value: Operand<Type>): void {
+  /** If it adds or subtracts, the loads that follow in the same block need not see that. */
+  store(value: Operand<Type>, how: How = "store"): void {
     const { base, offset } = this;
-    base.program.block.push({ kind: "store", address: base.node, offset, value: this.typed(value).node });
+    base.program.block.push({ kind: "store", how, address: base.node, offset, value: this.typed(value).node });
   }
 
   /** Adds to what is here. */

@@ -76,10 +76,14 @@ export interface Node {
   readonly detail: readonly number[];
 }
 
+/** What becomes of the numbers that are at a place. */
+export type How = "store" | "add" | "sub";
+
 export type Statement =
   | { readonly kind: "read"; readonly node: Node }
   | { readonly kind: "set"; readonly variable: number; readonly value: Node }
-  | { readonly kind: "store"; readonly address: Node; readonly offset: number; readonly value: Node }
+  /** One that adds or subtracts may be put off past the loads that follow it in its block. */
+  | { readonly kind: "store"; readonly how: How; readonly address: Node; readonly offset: number; readonly value: Node }
   /** Stores the lanes that the mask chooses in a row, and anything in the rest of a vector's room. */
   | { readonly kind: "compact"; readonly address: Node; readonly value: Node; readonly mask: Node }
   | { readonly kind: "if"; readonly condition: Node; readonly then: Block; readonly otherwise: Block }
@@ -134,6 +138,14 @@ export class Program {
   }
 }
 
+/** The values that a statement needs, but for a read's addresses, which it needs only if it is used. */
+export function operandsOf(statement: Statement): Node[] {
+  if ("condition" in statement) return [statement.condition];
+  if (statement.kind === "compact") return [statement.address, statement.value, statement.mask];
+  if (statement.kind === "store") return [statement.address, statement.value];
+  return statement.kind === "set" ? [statement.value] : [];
+}
+
 /** By id, how often each node is used on the way to a kernel's statements. */
 export function countUses(block: Block, uses: number[] = []): (number | undefined)[] {
   const use = (root: Node): void => {
@@ -144,10 +156,7 @@ export function countUses(block: Block, uses: number[] = []): (number | undefine
     }
   };
   for (const statement of block) {
-    if ("address" in statement) use(statement.address);
-    if ("value" in statement) use(statement.value);
-    if ("mask" in statement) use(statement.mask);
-    if ("condition" in statement) use(statement.condition);
+    operandsOf(statement).forEach(use);
     if (statement.kind === "loop") countUses(statement.body, uses);
     if (statement.kind === "if") countUses(statement.then.concat(statement.otherwise), uses);
   }

@@ -1,5 +1,5 @@
 import type { Pointer } from "./pointer.js";
-import { bytesOf, range, type NumberType } from "./program.js";
+import { bytesOf, range, type How, type NumberType } from "./program.js";
 import { join, shuffle, Value } from "./value.js";
 
 // A record is a few numbers in a row, such as a position. These turn a record for each lane into a vector for each
@@ -57,12 +57,11 @@ export function recordsOf<Type extends NumberType>(fields: readonly Value<Type>[
 export function scatter<Type extends NumberType>(
   places: readonly Pointer<Type>[],
   fields: readonly Value<Type>[],
-  how: "store" | "add" | "sub" = "store",
+  how: How = "store",
 ): void {
-  const put = (place: Pointer<Type>, value: Value<Type>): void =>
-    place.store(how === "store" ? value : place.load(value.lanes)[how](value));
-  if (places.length === 1) fields.forEach((field, k) => put(places[0].at(k), field));
-  else recordsOf(fields.map((field) => field.splat(places.length))).forEach((record, k) => put(places[k], record));
+  if (places.length === 1) fields.forEach((field, k) => places[0].at(k).store(field, how));
+  else
+    recordsOf(fields.map((field) => field.splat(places.length))).forEach((record, k) => places[k].store(record, how));
 }
 
 /** Of as many vectors as each has lanes, by rounds of interleaving. */

@@ -45,7 +45,7 @@ function x86(special: Special, { type, bytes }: Shape, isAvx512: boolean): strin
     case "sqrt":
       return `vsqrt${packed} %1,%0`;
     case "inverseSqrt":
-      return `vrsqrt${isAvx512 ? 14 : ""}ps %1,%0`;
+      return "vrsqrt14ps %1,%0";
     case "floor":
     case "round":
       return `${isAvx512 ? "vrndscale" : "vround"}${packed} $${special === "floor" ? 9 : 8},%1,%0`;

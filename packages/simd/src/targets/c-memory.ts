@@ -1,4 +1,4 @@
-import { bytesOf, range, type Node } from "../kernel/program.js";
+import { bytesOf, range, type How, type Node } from "../kernel/program.js";
 import { lanesOf, nameOf, type Shape } from "./c-dialect.js";
 import { eachPart, shapeOf, type Parts } from "./c-operations.js";
 import type { Origin, Register, Writer } from "./c-writer.js";
@@ -52,11 +52,13 @@ export function load(writer: Writer, node: Node, addresses: Parts): Parts {
   });
 }
 
-export function store(writer: Writer, node: Node, parts: Parts, address: Register, offset: number): void {
+export function store(writer: Writer, node: Node, parts: Parts, address: Register, offset: number, how: How): void {
   const { type } = node;
   const size = bytesOf(type);
+  const old = how === "store" ? undefined : load(writer, { ...node, operation: "load", detail: [offset] }, [address]);
   eachPart(writer, node, (shape, lanes) => {
-    const part = parts[lanes[0] / lanesOf(shape)];
+    const k = lanes[0] / lanesOf(shape);
+    const part = old ? writer.let(shape, `${old[k].text}${how === "add" ? "+" : "-"}${parts[k].text}`) : parts[k];
     for (const { start, bytes } of pieces(lanes.length * size)) {
       const [piece, register]: [Shape, Register] =
         bytes === 8 && size === 4 ? [{ type: "f64", bytes }, writer.cast(part, "f64")] : [{ type, bytes }, part];

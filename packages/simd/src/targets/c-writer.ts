@@ -111,6 +111,16 @@ export class Writer {
     return this.let(a, `${name}(${x},${y},${z}${a.bytes === 64 ? ",-1,4" : ""})`);
   }
 
+  /** To two roundings, by one step of Newton's method from an estimate of 14 bits, which is the same on all makes. */
+  inverseSqrt(x: Register): Register {
+    const all = (value: number): Register => this.constant(x, Array<number>(lanesOf(x)).fill(value));
+    const y = this.special("inverseSqrt", x, [x]);
+    const half = this.let(x, `${y.text}*${all(0.5).text}`);
+    const error = this.fused([this.let(x, `${x.text}*${y.text}`), half, all(0.5)], "-", "");
+    // At 0 and ∞ the estimate is exact, and the error NaN.
+    return this.fused([y, this.extreme("min", all(1), error), y], "", "");
+  }
+
   select(mask: Register, then: Register | undefined, otherwise: Register | undefined, shape: Shape): Register {
     if (lanesOf(shape) === 1) return this.let(shape, `${mask.text}?${then?.text ?? 0}:${otherwise?.text ?? 0}`);
     const chosen = [then && `(${mask.text}&${this.cast(then, mask.type).text})`];

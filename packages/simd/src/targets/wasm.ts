@@ -114,8 +114,13 @@ class Printer {
         return parts(statement.value).reduce((code, part, k) => code + part + SET + locals[k], "");
       }
       case "store": {
-        const { address, value, offset } = statement;
-        return stores(value, parts(value, value.lanes % 4 === 3), parts(address, true)[0], offset).join("");
+        const { how, value, offset } = statement;
+        const [address] = parts(statement.address, true);
+        const isRepeated = value.lanes % 4 === 3;
+        if (how === "store") return stores(value, parts(value, isRepeated), address, offset).join("");
+        const old = loads({ ...value, operation: "load", detail: [offset] }, [address]);
+        const sum = instructions({ ...value, operation: how, operands: [value] }, [old, parts(value)]);
+        return stores(value, isRepeated ? this.inLocals(value, sum, depth) : sum, address, offset).join("");
       }
       case "compact": {
         const [[address], value, mask] = [statement.address, statement.value, statement.mask].map((node) =>
@@ -142,12 +147,15 @@ class Printer {
   }
 
   private hold(node: Node, parts: Parts, depth: number): Parts {
-    const held = parts.map((part) => {
+    return this.scopes.hold(node, this.inLocals(node, parts, depth), depth);
+  }
+
+  private inLocals(node: Node, parts: Parts, depth: number): Parts {
+    return parts.map((part) => {
       const local = this.declare(node);
       this.scopes.add(depth, part + SET + local);
       return GET + local;
     });
-    return this.scopes.hold(node, held, depth);
   }
 
   private variable(number: number, like: Node): readonly string[] {
