@@ -3,7 +3,7 @@ import { nameOf, type Dialect } from "./c-dialect.js";
 import { compact, COMPACTION_TABLE, load, store } from "./c-memory.js";
 import { compute, eachPart, shapeOf, type Parts } from "./c-operations.js";
 import { Writer } from "./c-writer.js";
-import { schedule, straightRuns } from "./schedule.js";
+import { schedule } from "./schedule.js";
 import { Scopes } from "./scopes.js";
 
 /** The number types, each also with a trailing _ for any address. */
@@ -57,12 +57,10 @@ class Printer {
       for (const statement of needed) if (statement.kind === "read") scopes.pin(statement.node, depth);
       const inputsOf = (node: Node): readonly Node[] | undefined =>
         scopes.known(node) || scopes.home(node, depth) < depth ? undefined : this.recipe(node).inputs;
-      for (const straight of straightRuns(needed)) {
-        for (const step of schedule(straight, inputsOf)) {
-          if ("kind" in step) this.statement(step, depth);
-          else this.parts(step, depth);
-          scopes.add(depth, writer.take());
-        }
+      for (const step of schedule(needed, inputsOf)) {
+        if ("kind" in step) this.statement(step, depth);
+        else this.parts(step, depth);
+        scopes.add(depth, writer.take());
       }
       if (loop) scopes.add(depth, `if(!${this.parts(loop.condition, depth)[0].text})break;\n`);
     });

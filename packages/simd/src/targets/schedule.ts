@@ -3,6 +3,9 @@ import { isReal, operandsOf, type Block, type Node, type Statement } from "../ke
 /** A value to work out, or a statement to print. */
 export type Step = Node | Statement;
 
+/** What a node is worked out from, or `undefined` if it has been printed or belongs before the block. */
+type InputsOf = (node: Node) => readonly Node[] | undefined;
+
 /** Cycles until a result is ready, roughly. Other arithmetic takes 4 on reals and 1 on integers. */
 const LATENCY: Partial<Record<Node["operation"], number>> = {
   sqrt: 15,
@@ -18,24 +21,21 @@ const LATENCY: Partial<Record<Node["operation"], number>> = {
 /** Vector instructions a cycle. A higher guess hides more waiting, but keeps more values than there are registers. */
 const PACE = 2;
 
-/** Cuts a block into runs of statements without branches. Each branch or loop is a run of its own. */
-export function straightRuns(block: Block): Block[] {
-  const runs: Statement[][] = [[]];
-  for (const statement of block) {
-    if ("condition" in statement) runs.push([statement], []);
-    else runs[runs.length - 1].push(statement);
-  }
-  return runs;
-}
-
 /**
- * Orders a run of statements, and the values that they need. A processor looks only some dozens of instructions ahead,
+ * Orders the statements between a block's branches and loops, and the values that they need. A processor looks only some dozens of instructions ahead,
  * and those that wait for a root or a division would fill that window. So each step is put off until its inputs are
  * about ready, and later work takes its place. No result changes.
- *
- * @param inputsOf What a node is worked out from, or `undefined` if it is known already.
  */
-export function schedule(run: Block, inputsOf: (node: Node) => readonly Node[] | undefined): Step[] {
+export function* schedule(block: Block, inputsOf: InputsOf): Generator<Step> {
+  const run: Statement[] = [];
+  for (const statement of block) {
+    if ("condition" in statement) yield* [...scheduleRun(run.splice(0), inputsOf), statement];
+    else run.push(statement);
+  }
+  yield* scheduleRun(run, inputsOf);
+}
+
+function scheduleRun(run: Block, inputsOf: InputsOf): Step[] {
   const steps: { step: Step; time: number }[] = [];
   const ready = new Map<Node, number>();
   /** When each variable was last touched, and the memory last loaded, stored and added to. */
