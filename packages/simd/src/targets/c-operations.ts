@@ -100,8 +100,8 @@ function laneByLane(writer: Writer, node: Node, [a, b, c]: Parts): Register {
     case "rem":
       // These would end the process.
       if (isReal(type)) return writer.let(a, `${a.text}/${b.text}`);
-      if (operation === "rem") return writer.let(a, `(u32)${b.text}+1>1?${a.text}%${b.text}:0`);
-      return writer.let(a, `(u32)${b.text}+1>1?${a.text}/${b.text}:${a.text}*${b.text}`);
+      if (operation === "rem") return writer.let(a, `${unsigned(b)}+1>1?${a.text}%${b.text}:0`);
+      return writer.let(a, `${unsigned(b)}+1>1?${a.text}/${b.text}:${a.text}*${b.text}`);
     case "add":
     case "sub":
     case "mul":
