@@ -10,6 +10,7 @@ import {
 } from "@rb/core";
 import { multiplyQuaternions, normalizeQuaternion, quaternionAt, quaternionFromRotationVector, Random } from "@rb/math";
 import { describe, expect, test } from "vitest";
+import { Team, wasmTarget } from "@rb/simd";
 import { maxDifference } from "#testing";
 import { createForces } from "../src/create-forces.js";
 import { externalMethods } from "../src/external/index.js";
@@ -122,7 +123,8 @@ describe("a trap", () => {
   test.each(["centres", "sites"])("is slack where the %s start, and can be rebuilt from what it chose", async (on) => {
     const { term, energy, start } = await build("trap", { stiffness: 3, on });
     const elsewhere = scattered(mixture, "elsewhere");
-    expect(energy(start)).toBe(0);
+    // The points come from a plain loop. A kernel that fuses products places each site within a rounding of them.
+    expect(energy(start)).toBeLessThanOrEqual(new Team().target === wasmTarget ? 0 : 1e-28);
     const rebuilt = await build("trap", { stiffness: 3, on, ...term.chosen }, mixture, elsewhere);
     expect(rebuilt.energy(elsewhere)).toBe(energy(elsewhere));
     expect(energy(elsewhere)).toBeGreaterThan(1);

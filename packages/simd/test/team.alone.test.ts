@@ -1,14 +1,14 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { Team, teamOf } from "../src/index.js";
+import { Team, teamOf, wasmTarget } from "../src/index.js";
 
 afterEach(() => {
   vi.restoreAllMocks();
 });
 
-function setUp(threads: number) {
+function setUp(threads: number, target?) {
   const onAlone = vi.fn();
-  const team = new Team({ threads, onAlone });
-  const fold = team.kernel({ parameters: ["f64[]", "f64"] }, (_, at, x) => at.store(at.load().mul(0.9).add(x)));
+  const team = new Team({ threads, onAlone, target });
+  const fold = team.kernel({ parameters: ["f64[]", "f64"] }, (_, at, x) => at.store(at.load().div(1.1).add(x)));
   const add = team.kernel({ parameters: ["f64[]", "f64[]"] }, (_, to, from) => to.accumulate(from.load()));
   return { team, fold, add, onAlone, cell: team.allocate(Float64Array, 1) };
 }
@@ -35,7 +35,7 @@ function expectOrder({ team, fold, add }) {
     for (let job = 0; job < 3 * team.queues; job++) {
       const [queue, x] = [job % team.queues, Math.sin(round + job)];
       team.post(queue, fold, 0, 1, address(queue), x);
-      expected[queue] = expected[queue] * 0.9 + x;
+      expected[queue] = expected[queue] / 1.1 + x;
     }
     team.barrier();
     const from = round % team.queues;
@@ -71,7 +71,7 @@ test("with no workers to be had, the calling thread does the same jobs, and says
 });
 
 test("a trap on a worker is thrown by the calling thread", async () => {
-  const { team, cell } = setUp(2);
+  const { team, cell } = setUp(2, wasmTarget);
   const trap = team.kernel({ parameters: ["f64[]"] }, (code, outside) => {
     code.array(cell).store(1);
     outside.store(1);
