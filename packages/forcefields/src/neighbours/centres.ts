@@ -82,7 +82,11 @@ export class Centres {
     const { now, kept, strain } = this;
     if (!kept.box !== !now.box) return Infinity;
     let growth = 0;
-    for (let s = 0; s < now.radii.length; s++) growth = Math.max(growth, now.radii[s] - kept.radii[s]);
+    for (let s = 0; s < now.radii.length; s++) {
+      // A list from when groups had come apart has too coarse a unit of length.
+      if (kept.radii[s] - now.radii[s] > reach / 4) return Infinity;
+      growth = Math.max(growth, now.radii[s] - kept.radii[s]);
+    }
     let strain2 = 0;
     for (let entry = 0; entry < 9; entry++) strain2 += strain[entry] ** 2;
     return 2 * (this.displacement + growth) + Math.sqrt(strain2) * reach;

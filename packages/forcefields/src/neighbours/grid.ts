@@ -10,6 +10,8 @@ export const X_REFINEMENT = 4;
 const MAX_CELLS_PER_GROUP = 8;
 /** Compact groups reach about one width. */
 const MAX_REACH_IN_WIDTHS = 4;
+/** They are counted in an `i32`. */
+const MAX_IMAGES = 2 ** 31;
 
 /** The lengths of one build of the lists. */
 export interface Grid {
@@ -52,7 +54,7 @@ export function planGrid(
   const reachOf = (pair: ShapePair): number =>
     scaleOf(pair) + radii[shapes.indexOf(pair.i)] + radii[shapes.indexOf(pair.j)] + skin;
   const reach = Math.max(...pairs.map(reachOf));
-  if (box && reach > MAX_REACH_IN_WIDTHS * Math.min(...box.widths)) {
+  if (box && isBeyondCopying(reach, box, centres.length / 3)) {
     throw new RunError({
       reason: `A molecule has come apart: sites that were close are now ${diameter.toPrecision(3)} apart.`,
       cure: "Use a shorter time step, or minimise the energy first.",
@@ -73,6 +75,11 @@ export function planGrid(
     return { halo, zones, size, counts: [X_REFINEMENT * counts[0], counts[1], counts[2]] };
   });
   return { box, skin, reaches: pairs.map(reachOf), reach, unit: 2 ** (Math.ceil(Math.log2(4 * reach)) - 32), cells };
+}
+
+function isBeyondCopying(reach: number, { widths }: Box, groups: number): boolean {
+  const mostImages = widths.reduce((count, width) => count * Math.ceil(1 + (2 * reach) / width), groups);
+  return reach > MAX_REACH_IN_WIDTHS * Math.min(...widths) || mostImages >= MAX_IMAGES;
 }
 
 /** Where rows are short, longer ones cost little, and rebuilding them is most of the work. */

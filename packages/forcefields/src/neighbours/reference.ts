@@ -31,7 +31,9 @@ export class Reference {
   /** Whether this could have saved it. A release that cuts molecules into other groups saves something else. */
   fits(saved: Saved): boolean {
     const { centres, radii } = (saved ?? {}) as Partial<Record<string, Float64Array>>;
-    return centres?.length === this.centres.length && radii?.length === this.radii.length;
+    if (centres?.length !== this.centres.length || radii?.length !== this.radii.length) return false;
+    // No way can be measured from a NaN, and no grid laid over an infinity.
+    return [centres, radii].every((lengths) => lengths.every((length) => Number.isFinite(length * length)));
   }
 
   restore(saved: Saved): void {

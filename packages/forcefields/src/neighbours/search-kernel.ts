@@ -68,7 +68,7 @@ export function searchKernel(team: Team, hasExclusions: boolean) {
         const mostEntries = count.mul(ROOM_PER_CANDIDATE).add(code.lanes("i32"));
         code.for(next, batch.end, 1, (image) => {
           const [start, roomEnd] = [CURSOR.out, CURSOR.end].map((k) => new Pointer("i32", cursor.at(k).load()));
-          stop(roomEnd.address.below(start.at(mostEntries).address));
+          stop(roomEnd.address.sub(start.address).shiftRight(2).lt(mostEntries));
           const listed = listNeighbours(search, batch, image, count, start);
           const settled = hasExclusions ? settleSuspects(search, image, listed) : undefined;
           const padded = writeRow(search, rows, image, start, settled?.end ?? listed.end);

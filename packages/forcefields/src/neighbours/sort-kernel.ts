@@ -29,7 +29,9 @@ export function sortKernel(team: Team) {
 
       code.for(code.first, code.end, 1, (group) => {
         const centre = centres.at(group.mul(3)).load(3);
-        const behind = sumOf(duals.map((column, axis) => column.mul(centre.lane(axis)))).neg();
+        const ahead = sumOf(duals.map((column, axis) => column.mul(centre.lane(axis))));
+        // Later kernels rely on an image in the box for each group, so the shifts must not overflow.
+        const behind = ahead.where(ahead.abs().lt(2 ** 30)).neg();
         const home = behind.add(0.5).floor().to("i32");
         const first = edges.sub(behind).floor().neg().to("i32").min(home);
         const end = behind.add(edges).floor().to("i32").add(1);
