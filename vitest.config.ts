@@ -20,6 +20,8 @@ export default defineConfig({
       { extends: true, test: { name: "shared", include: TESTS, exclude: [...defaultExclude, ALONE], isolate: false } },
       { extends: true, test: { name: "alone", include: [ALONE] } },
     ],
+    // With no compiler `backend: auto` takes WebAssembly, so a chaotic run is the same on every machine.
+    env: { CC: "false", XDG_CACHE_HOME: `${root}node_modules/.cache` },
     restoreMocks: true,
     setupFiles: ["tools/testing/setup.ts"],
     // The default leaves one core idle, which on two cores doubles the time.

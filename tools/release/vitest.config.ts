@@ -7,6 +7,7 @@ export default defineConfig({
   test: {
     root: import.meta.dirname,
     include: ["test/*.slow.ts"],
+    env: { XDG_CACHE_HOME: shared.test?.env?.XDG_CACHE_HOME },
     reporters: "verbose",
     testTimeout: 900_000,
     hookTimeout: 900_000,
