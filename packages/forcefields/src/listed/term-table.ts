@@ -3,8 +3,8 @@ import { range, Sums, type Code, type Mask, type Pointer, type Team, type TeamKe
 
 /** Fewer terms are not worth a job of their own. */
 const FEWEST_TERMS_PER_JOB = 256;
-/** A term is a long chain of roots, divisions and series. The processor overlaps several, which is a quarter faster. */
-const VECTORS_AT_ONCE = 3;
+/** A term is a long chain of roots, divisions and series. The processor overlaps several vectors, up to so many lanes. */
+const TERMS_AT_ONCE = 6;
 /** With fewer terms, the longer code would cost more to compile than it saves. */
 const FEWEST_TERMS_TO_UNROLL = 1000;
 const NONE: readonly number[] = [];
@@ -72,7 +72,9 @@ export class TermTable {
     const stride = size + width;
     const rowsOf = (m: number): readonly number[] => byType[molecules.type[m]] ?? NONE;
     const count = molecules.type.reduce((sum, _, m) => sum + rowsOf(m).length, 0) / stride;
-    const lanes = (this.lanes = team.lanes("f64") * (count < FEWEST_TERMS_TO_UNROLL ? 1 : VECTORS_AT_ONCE));
+    const perVector = team.lanes("f64");
+    const lanes = (this.lanes =
+      perVector * (count < FEWEST_TERMS_TO_UNROLL ? 1 : Math.max(1, Math.floor(TERMS_AT_ONCE / perVector))));
     const [molecule, start] = [new Int32Array(count), new Int32Array(count)];
     for (let m = 0, term = 0; m < molecules.count; m++) {
       for (let at = 0, end = rowsOf(m).length; at < end; at += stride) {

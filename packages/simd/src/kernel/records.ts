@@ -22,6 +22,10 @@ export function gather<Type extends NumberType>(places: readonly Pointer<Type>[]
   }
   const width = fields === 2 ? 2 : 4;
   const records = places.map((place) => place.load(width));
+  if (block === 2 && lanes % 2 === 0) {
+    const [even, odd] = range(2).map((row) => join(records.filter((_, lane) => lane % 2 === row)));
+    return transposePairs(even, odd);
+  }
   if (block === 2 || lanes % 4 > 0) {
     const picks = (field: number): number[] => range(lanes).map((lane) => lane * width + field);
     return range(fields).map((field) => shuffle(records, picks(field)));
@@ -36,6 +40,10 @@ export function recordsOf<Type extends NumberType>(fields: readonly Value<Type>[
   const lanes = Math.max(...fields.map((field) => field.lanes));
   const vectors = fields.map((field) => field.splat(lanes));
   const count = vectors.length;
+  if (bytesOf(vectors[0].type) === 8 && count === 2 && lanes % 2 === 0) {
+    const rows = transposePairs(vectors[0], vectors[1]);
+    return range(lanes).map((lane) => rows[lane % 2].slice(lane - (lane % 2), lane - (lane % 2) + 2));
+  }
   if (bytesOf(vectors[0].type) === 8 || lanes % 4 > 0 || count < 3 || count > 4) {
     const picks = (lane: number): number[] => range(count).map((field) => field * lanes + lane);
     return range(lanes).map((lane) => shuffle(vectors, picks(lane)));
@@ -59,7 +67,11 @@ export function scatter<Type extends NumberType>(
   fields: readonly Value<Type>[],
   how: How = "store",
 ): void {
-  if (places.length === 1) fields.forEach((field, k) => places[0].at(k).store(field, how));
+  if (places.length > 1 && bytesOf(places[0].type) === 8 && fields.length > 2) {
+    const rest = places.map((place) => place.at(2));
+    scatter(places, fields.slice(0, 2), how);
+    scatter(rest, fields.slice(2), how);
+  } else if (places.length === 1) fields.forEach((field, k) => places[0].at(k).store(field, how));
   else
     recordsOf(fields.map((field) => field.splat(places.length))).forEach((record, k) => places[k].store(record, how));
 }
@@ -84,6 +96,11 @@ const HIGH = [2, 6, 3, 7];
 function inQuads<Type extends NumberType>(a: Value<Type>, b: Value<Type>, picks: readonly number[]): Value<Type> {
   const place = (lane: number): number => lane - (lane % 4) + picks[lane % 4] + (picks[lane % 4] < 4 ? 0 : a.lanes - 4);
   return shuffle([a, b], range(a.lanes).map(place));
+}
+
+function transposePairs<Type extends NumberType>(a: Value<Type>, b: Value<Type>): Value<Type>[] {
+  const picks = (k: number): number[] => range(a.lanes).map((lane) => lane - (lane % 2) + k + (lane % 2) * a.lanes);
+  return range(2).map((k) => shuffle([a, b], picks(k)));
 }
 
 function transposeQuads<Type extends NumberType>([a, b, c, d]: readonly Value<Type>[]): Value<Type>[] {

@@ -147,10 +147,14 @@ export class Writer {
     const lanes = lanesOf(shape);
     const given = origins.filter((origin) => origin !== undefined);
     if (given.length === 0) return this.constant(shape, [0]);
-    const element = ({ register, lane }: Origin): string => register.text + (lanesOf(register) > 1 ? `[${lane}]` : "");
-    if (lanes === 1) return this.let(shape, element(given[0]));
     const [first] = given;
     const isScalar = ({ register }: Origin): boolean => lanesOf(register) === 1;
+    const element = ({ register, lane }: Origin): string => register.text + (lanesOf(register) > 1 ? `[${lane}]` : "");
+    if (lanes === 1)
+      return this.let(
+        shape,
+        element(isScalar(first) ? first : this.within({ ...shape, bytes: SMALLEST }, first, new Map())),
+      );
     if (given.every((origin) => isScalar(origin) && origin.register === first.register) && given.length > 1) {
       return this.let(shape, `{${Array<string>(lanes).fill(first.register.text).join()}}`);
     }
