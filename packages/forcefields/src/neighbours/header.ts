@@ -1,10 +1,7 @@
 import { Pointer, type Int, type Value } from "@rb/simd";
 
-/**
- * An image is five `i32`: how many of each cell vector to add, its group, and the group's next image or 0. That chain
- * starts from the image in the box.
- */
-export const IMAGE = { shift: 0, group: 3, next: 4, length: 5 } as const;
+/** An image is four `i32`: how many of each cell vector to add, and its group. */
+export const IMAGE = { shift: 0, group: 3, length: 4 } as const;
 
 /** The numbers and addresses by which kernels find the images of a shape. Each queue's forces and scratch follow. */
 export const HEADER = [
@@ -12,6 +9,7 @@ export const HEADER = [
   "site",
   "serial",
   "pattern",
+  "home",
   "exclusions",
   "capacity",
   "images",
@@ -47,6 +45,8 @@ export function imagesAt(header: Pointer<"i32">, queue: Int) {
     /** By group, as the shape has them. */
     serial: array("serial"),
     pattern: array("pattern"),
+    /** By group, its image in the box. */
+    home: array("home"),
     /** For each slot of a group, where its site's three numbers start. */
     sitesOf: (group: Int, size: number) =>
       Array.from({ length: size }, (_, slot) => site.at(group.mul(size)).at(slot).load().mul(3)),

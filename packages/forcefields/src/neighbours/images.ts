@@ -1,5 +1,5 @@
 import type { Box } from "@rb/core";
-import type { Team } from "@rb/simd";
+import { range, type Team } from "@rb/simd";
 import { exclusionTable } from "./exclusions.js";
 import { X_REFINEMENT, type Cells } from "./grid.js";
 import type { Shape } from "./groups.js";
@@ -42,7 +42,8 @@ export class Images {
     this.frame = team.allocate(Float64Array, FRAME.length);
     const { site, serial, pattern, patterns } = shape;
     const exclusions = team.store(Int32Array, exclusionTable(patterns.map((each) => each.exclusions)));
-    this.publish({ stride, site, serial, pattern, exclusions });
+    const home = team.store(Int32Array, range(shape.count));
+    this.publish({ stride, site, serial, pattern, home, exclusions });
   }
 
   /** The groups in their own order, with no copies. */

@@ -104,7 +104,7 @@ export class NeighbourLists implements PairLists {
     else pair.reserve(i.shape.count);
     const kernel = this.searches.get(pair.hasExclusions);
     // Within the cut-off and one group's radius, pruning would keep nearly all.
-    const near = (pair.cutoff + reach - skin) / 2;
+    const near = pair.isPruned ? (pair.cutoff + reach - skin) / 2 : Infinity;
     const zones = copiesI ? 1 : i === j ? 2 : 3;
     const start = (queue: number): number => sliceStart(pair.rowCount, queue, team.queues, ROWS_PER_JOB);
     cursors.forEach((cursor, queue) => (cursor[CURSOR.row] = start(queue)));

@@ -21,6 +21,8 @@ export const CURSOR = { row: 0, out: 1, end: 2, length: 3 } as const;
 export const ROOM_PER_CANDIDATE = 2;
 /** The planes of the scratch, after the candidates' x, y and z. */
 const PLANE = { offset: 3, serial: 4, suspects: 5, masks: 6, far: 7 };
+/** Added to an entry while its row is being made. Records are aligned, so the bit is free. */
+const FAR = 1;
 /** The size of a batch's bounding box along each axis, as a share of the reach. */
 const BATCH_SIZE = [0.5, 1, 1];
 /** Distances within a batch are in single precision, and must drop no pair that is in reach. */
@@ -33,7 +35,7 @@ interface Search {
   /** Then each pair is listed once, in the row of its earlier image. */
   readonly isOneShape: Mask;
   readonly reach: Value<"f64">;
-  /** Neighbours within this come first in their row. */
+  /** Neighbours within this come first in their row. It may be infinite. */
   readonly near: Value<"f64">;
   readonly hasExclusions: boolean;
 }
@@ -190,11 +192,7 @@ function listNeighbours(search: Search, batch: Batch, image: Int, count: Int, st
   const { serial, field } = exclusionsOf(i, image);
   const [firstStep, lastStep] = [field("first"), field("last")];
   const near2 = search.near.mul(search.near).to("f32");
-  const [nearEnd, farEnd, suspectsEnd] = [start, j.scratch(PLANE.far), j.scratch(PLANE.suspects)].map(({ address }) =>
-    code.variable(address),
-  );
-  const append = (end: Variable<"i32">, entries: Int, where: Mask): void =>
-    end.set(new Pointer("i32", end.get()).compact(entries, where).address);
+  const [end, suspectsEnd] = [start, j.scratch(PLANE.suspects)].map(({ address }) => code.variable(address));
   code.for(0, count, lanes, (k) => {
     const d = new Triple(range(3).map((axis) => j.scratch(axis).at(k).as("f32").load(lanes))).sub(point);
     const offsets = j.scratch(PLANE.offset).at(k).load(lanes);
@@ -206,13 +204,31 @@ function listNeighbours(search: Search, batch: Batch, image: Int, count: Int, st
       code.if(isSuspect.any(), () => append(suspectsEnd, offsets, isSuspect));
       isListed = isListed.and(isClear);
     }
-    const isNear = d.dot(d).lt(near2);
-    append(nearEnd, offsets.add(j.records), isListed.and(isNear));
-    append(farEnd, offsets.add(j.records), isListed.and(isNear.not()));
+    append(end, offsets.add(j.records).add(offsets.like(FAR).where(d.dot(d).gt(near2))), isListed);
+  });
+  const row = { end: new Pointer("i32", end.get()), suspectsEnd: new Pointer("i32", suspectsEnd.get()) };
+  code.if(near2.lt(Infinity), () => end.set(putNearFirst(search, start, row.end).address));
+  return { ...row, far: new Pointer("i32", end.get()) };
+}
+
+/** Takes the marks off the far entries, and returns where those then start. */
+function putNearFirst({ code, j }: Search, start: Entries, end: Entries): Entries {
+  const lanes = code.lanes("i32");
+  const [nearEnd, farEnd] = [start, j.scratch(PLANE.far)].map(({ address }) => code.variable(address));
+  code.walk(start, end, lanes, (place) => {
+    const entries = place.load(lanes);
+    const isLive = code.constant("i32", range(lanes)).mul(4).lt(end.address.sub(place.address));
+    const isFar = entries.and(FAR).eq(FAR);
+    append(nearEnd, entries, isLive.and(isFar.not()));
+    append(farEnd, entries.sub(FAR), isLive.and(isFar));
   });
   const far = new Pointer("i32", nearEnd.get());
-  const end = copyEntries(code, j.scratch(PLANE.far), new Pointer("i32", farEnd.get()), far);
-  return { end, far, suspectsEnd: new Pointer("i32", suspectsEnd.get()) };
+  copyEntries(code, j.scratch(PLANE.far), new Pointer("i32", farEnd.get()), far);
+  return far;
+}
+
+function append(end: Variable<"i32">, entries: Int, where: Mask): void {
+  end.set(new Pointer("i32", end.get()).compact(entries, where).address);
 }
 
 /**

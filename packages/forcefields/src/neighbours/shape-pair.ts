@@ -33,13 +33,17 @@ export class ShapePair {
   rows: Int32Array;
   maskedRows: Int32Array;
 
-  /** @param ownCutoff That of `j` with itself. */
+  /**
+   * @param ownCutoff That of `j` with itself.
+   * @param isPruned Whether the kernels test a row's far entries before they use them.
+   */
   constructor(
     private readonly team: Team,
     readonly i: Images,
     readonly j: Images,
     readonly cutoff: number,
     ownCutoff: number,
+    readonly isPruned: boolean,
   ) {
     const [these, those] = [i.shape.count, j.shape.count];
     this.copiesI = those > FAR_MORE.groups * these || (i !== j && cutoff > FAR_MORE.reach * ownCutoff);

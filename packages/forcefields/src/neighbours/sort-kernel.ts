@@ -1,5 +1,5 @@
 import { join, range, sumOf, type Int, type Team } from "@rb/simd";
-import { IMAGE, imagesAt, wrappedCell } from "./header.js";
+import { imagesAt, wrappedCell } from "./header.js";
 
 /**
  * A frame is these `f64`, in threes: the cell vectors; the columns of the dual vectors; how far from the box's centre
@@ -35,7 +35,6 @@ export function sortKernel(team: Team) {
         const home = behind.add(0.5).floor().to("i32");
         const first = edges.sub(behind).floor().neg().to("i32").min(home);
         const end = behind.add(edges).floor().to("i32").add(1);
-        const [homeImage, lastCopy] = range(2).map(() => code.variable(code.zero("i32")));
 
         function visit(shift: readonly Int[]): void {
           const [a, b, c] = shift.map((count, k) => count.sub(home.lane(k)));
@@ -49,18 +48,16 @@ export function sortKernel(team: Team) {
             code.if(isCounting, count, () => {
               const image = own.cellStart.at(1).at(cell).load();
               own.cellStart.at(1).at(cell).store(image.add(1));
-              [...shift, group, lastCopy.get()].forEach((word, k) => own.image(image).at(k).store(word));
+              [...shift, group].forEach((word, k) => own.image(image).at(k).store(word));
               own.points.forEach((plane, axis) => plane.at(image).store(point.lane(axis)));
               own.serials.at(image).store(own.serial.at(group).load());
-              homeImage.set(zone.eq(0).select(image, homeImage.get()));
-              lastCopy.set(zone.eq(0).select(lastCopy.get(), image));
+              code.if(zone.eq(0), () => own.home.at(group).store(image));
             });
           });
         }
 
         const along = (k: number, body: (count: Int) => void): void => code.for(first.lane(k), end.lane(k), 1, body);
         along(2, (c) => along(1, (b) => along(0, (a) => visit([a, b, c]))));
-        code.if(isCounting.not(), () => own.image(homeImage.get()).at(IMAGE.next).store(lastCopy.get()));
       });
       code.if(isCounting, () =>
         code.for(0, cellCount, 1, (cell) => cellEnds.at(cell).accumulate(cellEnds.at(cell).at(-1).load())),

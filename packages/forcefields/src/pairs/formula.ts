@@ -79,12 +79,15 @@ export function pairFormula(
     };
     const read = (seen: Readonly<Record<string, Expression>>): Expression =>
       reading(`The energy of the term "${term}"`, [term], () => pairEnergy(algebra, part, seen, given));
-    const energy = hasAxes
+    const whole = hasAxes
       ? algebra.ifLess(zero, isExchanged, read(exchanged(algebra, known)), read(known))
       : read(known);
 
     const cutoff2 = active.reduce((largest, entry) => Math.max(largest, table[entry + first]), 0);
-    const isShared = entries.every((entry) => table[entry + first] === cutoff2);
+    // A parameter that is looked up anyway shows which pairs interact, and spares the cut-off a column.
+    const witness = active.length < entries.length && Object.values(own).find(({ kind }) => kind === "variable");
+    const isShared = (witness ? active : entries).every((entry) => table[entry + first] === cutoff2);
+    const energy = witness && isShared ? algebra.ifLess(algebra.constant(INACTIVE), witness, whole, zero) : whole;
     const name = isShared ? `cutoff${cutoff2}_${isMolecular}` : tabulated(first);
     const limit = algebra.variable(name);
     const mask = masks.get(name) ?? { within: (value) => algebra.ifLess(distance2, limit, value, zero), energies: [] };

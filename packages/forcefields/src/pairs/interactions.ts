@@ -5,8 +5,8 @@ import { traitsOf } from "./traits.js";
 
 /** The table has an entry for every two classes. */
 const MAX_CLASSES = 2048;
-/** As the squared cut-off of two classes, this says that they do not interact. */
-export const INACTIVE = -1;
+/** In every column of a part, this says that two classes do not interact by it. */
+export const INACTIVE = -Infinity;
 /** A parameter of parts with cosines: 1 where the part holds with the two sites exchanged. No expression can name it. */
 export const EXCHANGED = "(exchanged)";
 

@@ -51,8 +51,23 @@ export function packKernel(team: Team, layout: Layout, hasSpheres: boolean) {
   });
 }
 
+/** Moves one queue's forces on some periodic copies to their images in the box. */
+export function foldKernel(team: Team, { real, size, axes, stride }: Layout) {
+  const numbers = 4 * (size + axes.length);
+  const options = { parameters: ["i32[]"], grain: NEVER_CUT, key: `fold ${real} ${numbers} ${stride}` } as const;
+  return team.kernel(options, (code, header) => {
+    const own = imagesAt(header, code.queue);
+    code.for(code.first, code.end, 1, (copy) => {
+      const home = own.home.at(own.image(copy).at(IMAGE.group).load()).load();
+      const [from, to] = [copy, home].map((image) => new Pointer(real, own.forces.add(image.mul(stride))));
+      to.accumulate(from.load(numbers));
+      from.store(code.zero(real, numbers));
+    });
+  });
+}
+
 /**
- * For each image in the box, sums the forces on it and on its copies over all queues, and adds them, scaled, to those on
+ * For each group, sums the forces on its image in the box over all queues, and adds them, scaled, to those on
  * its sites and their axes. It leaves the queues' forces at zero.
  */
 export function unpackKernel(team: Team, layout: Layout, hasHubs: boolean) {
@@ -63,23 +78,18 @@ export function unpackKernel(team: Team, layout: Layout, hasHubs: boolean) {
   const options = { parameters, grain: hasHubs ? NEVER_CUT : IMAGES_PER_JOB, key: `unpack ${JSON.stringify(layout)}` };
   return team.kernel(options, (code, header, siteForce, axisForce, scale, queues) => {
     const own = imagesAt(header, code.queue);
-    code.for(code.first, code.end, 1, (home) => {
+    code.for(code.first, code.end, 1, (group) => {
+      const home = own.home.at(group).load();
       const sums = range(size + axes.length).map(() => code.variable(code.zero(real, lanes)));
-      const copy = code.variable(home);
-      code.doWhile(() => {
-        const image = copy.get();
-        code.for(0, queues, 1, (queue) => {
-          const record = new Pointer("i32", imagesAt(header, queue).forces.add(image.mul(stride)));
-          sums.forEach((sum, place) => {
-            sum.accumulate(placeIn(layout, record, place).load(lanes));
-            placeIn(layout, record, place).store(code.zero(real, lanes));
-          });
+      code.for(0, queues, 1, (queue) => {
+        const record = new Pointer("i32", imagesAt(header, queue).forces.add(home.mul(stride)));
+        sums.forEach((sum, place) => {
+          sum.accumulate(placeIn(layout, record, place).load(lanes));
+          placeIn(layout, record, place).store(code.zero(real, lanes));
         });
-        copy.set(own.image(image).at(IMAGE.next).load());
-        return copy.get().ne(0);
       });
       const total = (place: number): Value<"f64"> => sums[place].get().slice(0, 3).to("f64").mul(scale);
-      own.sitesOf(own.image(home).at(IMAGE.group).load(), size).forEach((site, slot) => {
+      own.sitesOf(group, size).forEach((site, slot) => {
         siteForce.at(site).accumulate(total(slot));
         if (axes.includes(slot)) axisForce.at(site).accumulate(total(axisPlace(layout, slot)));
       });

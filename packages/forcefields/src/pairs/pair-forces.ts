@@ -6,7 +6,7 @@ import { NeighbourLists } from "../neighbours/neighbour-lists.js";
 import { SiteAxes } from "./axes.js";
 import { placeHubs, spreadHubForces } from "./hubs.js";
 import type { LabelledPart } from "./interactions.js";
-import { packKernel, unpackKernel } from "./pack-kernels.js";
+import { foldKernel, packKernel, unpackKernel } from "./pack-kernels.js";
 import { pairKernel } from "./pair-kernel.js";
 import { planPairs } from "./plan.js";
 import { VIRIAL_ENTRIES } from "./site-pair.js";
@@ -54,15 +54,15 @@ export function createPairForces(
   const centres = hasCutoff ? new Centres(team, shapes, sitePosition) : undefined;
   const lists = centres ? new NeighbourLists(team, centres, images, pairs) : listAllPairs(team, images, pairs);
   const pack = layouts.map((layout) => packKernel(team, layout, hasCutoff));
+  const fold = hasCutoff ? layouts.map((layout) => foldKernel(team, layout)) : [];
   const unpack = layouts.map((layout) => unpackKernel(team, layout, hasHubs));
-  const kernels = plans.map((each) => ({
-    forces: pairKernel(team, each, "forces", false),
-    all: pairKernel(team, each, "all", false),
-    // Masked pairs are few, so one kernel serves with and without energies. With no search, a mask may be empty.
-    masked: (hasCutoff ? each.pair.hasMasks : each.pair.hasExclusions)
-      ? pairKernel(team, each, "all", true)
-      : undefined,
-  }));
+  // Masked pairs are few, so the kernel with energies always serves them. With no search, a mask may be empty.
+  const hasMasks = pairs.map((pair) => (hasCutoff ? pair.hasMasks : pair.hasExclusions));
+  // In the order in which a run needs them, as they may be compiled meanwhile.
+  const kernels = {
+    all: plans.map((each, p) => pairKernel(team, each, "all", hasMasks[p])),
+    forces: plans.map((each) => pairKernel(team, each, "forces", false)),
+  };
   const energy = new Float64Array(parts.length);
   const virial = new Float64Array(9);
   let unit = 1;
@@ -96,9 +96,14 @@ export function createPairForces(
     team.barrier();
     for (let p = 0; p < pairs.length; p++) {
       const { rows, maskedRows, rowCount, cutoff } = pairs[p];
-      const { masked } = kernels[p];
-      team.deal(kernels[p][want], rowCount, rows, unit, cutoff);
-      if (masked) team.deal(masked, rowCount, maskedRows, unit, cutoff);
+      team.deal(kernels[want][p], rowCount, rows, unit, cutoff, 0);
+      if (hasMasks[p]) team.deal(kernels.all[p], rowCount, maskedRows, unit, cutoff, 1);
+    }
+    for (let s = 0; s < images.length; s++) {
+      const { count, header, shape } = images[s];
+      for (let queue = 0; count > shape.count && queue < team.queues; queue++) {
+        team.post(queue, fold[s], shape.count, count, header);
+      }
     }
     team.start();
   }

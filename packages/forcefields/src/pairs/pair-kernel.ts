@@ -9,19 +9,22 @@ import { eachMaskedVector, eachVector } from "./rows.js";
 
 const ROWS_PER_JOB = 32;
 
-/** Adds the forces of some rows. It takes the rows, the unit of length and the cut-off. */
-export function pairKernel(team: Team, plan: KernelPlan, want: Want, isMasked: boolean) {
+/**
+ * Adds the forces of some rows. It takes the rows, the unit of length, the cut-off, and whether the rows are masked.
+ * @param takesMasks Whether they may be.
+ */
+export function pairKernel(team: Team, plan: KernelPlan, want: Want, takesMasks: boolean) {
   const { pair, tables, totals, ...outline } = plan;
-  const { iLayout, jLayout, prunes } = outline;
+  const { iLayout, jLayout } = outline;
   const lanes = team.lanes(iLayout.real);
   const options = {
-    parameters: ["i32[]", "f64", "f64"],
+    parameters: ["i32[]", "f64", "f64", "i32"],
     grain: ROWS_PER_JOB,
-    key: describe([want, isMasked, pair.i === pair.j, outline, tables.outline]),
+    key: describe([want, takesMasks, pair.i === pair.j, pair.isPruned, outline, tables.outline]),
     arrays: [pair.i.header, pair.j.header, totals, ...tables.arrays],
   } as const;
 
-  return team.kernel(options, (code, rows, unit, cutoff) => {
+  return team.kernel(options, (code, rows, unit, cutoff, masked) => {
     const [i, j] = [pair.i, pair.j].map(({ header }) => imagesAt(code.array(header), code.queue));
     const call = { code, plan, want, unit, iToForces: i.forces.sub(i.records), jToForces: j.forces.sub(j.records) };
     const ownTotals = code.array(totals).at(code.queue.mul(totals.length / team.queues));
@@ -29,11 +32,19 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, isMasked: b
       const words = rows.at(index.mul(ROW.length));
       const [record, start, end, far] = range(ROW.length).map((k) => new Pointer("i32", words.at(k).load()));
       code.if(start.address.below(end.address), () => {
-        const group = { layout: iLayout, record, slots: activeSlots(plan) };
-        const pruning = { jLayout, cutoff, unit, scratch: j.scratch(0) };
-        const row = prunes && !isMasked ? prune(code, { start, end }, far, group, pruning) : { start, end };
+        const bounds = [start, end].map(({ address }) => code.variable(address));
+        if (pair.isPruned) {
+          code.if(masked.eq(0), () => {
+            const group = { layout: iLayout, record, slots: activeSlots(plan) };
+            const kept = prune(code, { start, end }, far, group, { jLayout, cutoff, unit, scratch: j.scratch(0) });
+            [kept.start, kept.end].forEach(({ address }, k) => bounds[k].set(address));
+          });
+        }
+        const [first, last] = bounds.map((bound) => new Pointer("i32", bound.get()));
         const sum = new RowSum(call, record);
-        (isMasked ? eachMaskedVector : eachVector)(code, row, lanes, (neighbours) => sum.add(neighbours));
+        if (takesMasks)
+          eachMaskedVector(code, { start: first, end: last }, lanes, masked.ne(0), (each) => sum.add(each));
+        else eachVector(code, { start: first, end: last }, lanes, (each) => sum.add(each));
         sum.store(ownTotals);
       });
     });

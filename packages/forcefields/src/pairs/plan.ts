@@ -19,7 +19,6 @@ export interface KernelPlan {
   readonly jLayout: Layout;
   /** For each slot of j, its class if all groups have the same there. */
   readonly soleClasses: readonly (number | undefined)[];
-  readonly prunes: boolean;
   readonly tables: Tables;
   /** For each queue, a vector for each entry of the virial and then for each part's energy. */
   readonly totals: Float64Array;
@@ -70,14 +69,14 @@ export function planPairs(
   const totals = team.allocate(Float64Array, team.queues * (VIRIAL_ENTRIES.length + parts.length) * team.lanes(real));
   const plans = couples.map(({ first, second, formulas, cutoff }): KernelPlan => {
     const ownCutoff = couples.find((couple) => couple.first === second && couple.second === second)?.cutoff ?? 0;
+    // For two atoms with no axes, the test costs nearly as much as the force.
+    const isPruned = hasCutoff && (formulas.flat().length > 1 || (formulas[0][0]?.pulls.size ?? 0) > 1);
     return {
-      pair: new ShapePair(team, images[first], images[second], cutoff, ownCutoff),
+      pair: new ShapePair(team, images[first], images[second], cutoff, ownCutoff, isPruned),
       formulas,
       iLayout: layouts[first],
       jLayout: layouts[second],
       soleClasses: shapes[second].slots.map((classes) => (classes.length === 1 ? classes[0] : undefined)),
-      // For two atoms with no axes, the test costs nearly as much as the force.
-      prunes: hasCutoff && (formulas.flat().length > 1 || (formulas[0][0]?.pulls.size ?? 0) > 1),
       tables,
       totals,
       partCount: parts.length,

@@ -1,5 +1,5 @@
 import { gather, Pointer, range, type Code, type Mask } from "@rb/simd";
-import { maskBit } from "../neighbours/exclusions.js";
+import { ALL_EXCLUDED, maskBit } from "../neighbours/exclusions.js";
 
 /** The entries of one group's neighbours. */
 export interface Row {
@@ -29,13 +29,25 @@ export function eachVector(
   });
 }
 
-/** Masked rows are short and not padded, so the lanes past the end repeat the last entry, with all its pairs excluded. */
-export function eachMaskedVector(code: Code, row: Row, lanes: number, body: (neighbours: Neighbours) => void): void {
-  code.walk(row.start, row.end, 2 * lanes, (first) => {
-    const last = row.end.address.sub(first.address).shiftRight(3).sub(1);
-    const entries = range(lanes).map((lane) => first.at(last.min(lane).mul(2)));
-    const maskPlaces = entries.map((entry) => entry.at(1));
-    const masks = code.constant("i32", range(lanes)).le(last).select(gather(maskPlaces, 1)[0], -1);
+/** For rows that may have masks. Those are short and not padded, so the lanes past the end repeat the last entry. */
+export function eachMaskedVector(
+  code: Code,
+  row: Row,
+  lanes: number,
+  isMasked: Mask,
+  body: (neighbours: Neighbours) => void,
+): void {
+  const stride = isMasked.count().add(1).mul(4);
+  const steps = code.constant("i32", range(lanes)).mul(stride);
+  code.for(0, row.end.address.sub(row.start.address), stride.mul(lanes), (done) => {
+    const first = row.start.bytesOn(done);
+    const last = row.end.address.sub(first.address).sub(stride);
+    const entries = range(lanes).map((lane) => first.bytesOn(last.min(stride.mul(lane))));
+    const given = gather(
+      entries.map((entry) => entry.bytesOn(stride.sub(4))),
+      1,
+    )[0];
+    const masks = steps.le(last).select(given.where(isMasked), ALL_EXCLUDED);
     const records = entries.map((entry) => new Pointer("i32", entry.load()));
     body({ records, isLive: (a, b) => masks.and(maskBit(a, b)).eq(0) });
   });

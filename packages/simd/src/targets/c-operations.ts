@@ -156,21 +156,23 @@ function isZero({ operation, detail }: Node): boolean {
 
 function convert(writer: Writer, node: Node, parts: Parts): Parts {
   const [{ type: from }, { type: to, lanes }] = [node.operands[0], node];
+  if (lanes === 1) {
+    const x = parts[0].text;
+    const saturated = `__builtin_fabs(${x})<0x1p31?(i32)${x}:(i32)((${x}>0)*0x7fffffffu+(${x}<0)*0x80000000u)`;
+    return [writer.let({ type: to, bytes: bytesOf(to) }, isReal(to) ? x : saturated)];
+  }
   const bounded = isReal(to) ? parts : parts.map((part) => intoRange(writer, part));
   const converted = (register: Register): Register => {
     const shape = { type: to, bytes: lanesOf(register) * bytesOf(to) };
-    return writer.let(
-      shape,
-      lanes === 1 ? register.text : `__builtin_convertvector(${register.text},${nameOf(shape)})`,
-    );
+    return writer.let(shape, `__builtin_convertvector(${register.text},${nameOf(shape)})`);
   };
-  if (bytesOf(from) === bytesOf(to) || lanes === 1) {
+  if (bytesOf(from) === bytesOf(to)) {
     const results = bounded.map(converted);
     if (from !== "f32" || isReal(to)) return results;
     // The largest f32 in range is 127 short of the largest integer.
     return results.map((result, k) => {
       const isOver = writer.compare(parts[k], ">", bounded[k]);
-      return writer.let(result, `${result.text}|(${lanes === 1 ? "-" : ""}${isOver.text}&127)`);
+      return writer.let(result, `${result.text}|(${isOver.text}&127)`);
     });
   }
   // The narrow side of a pair of f64 is half of the smallest register.
