@@ -3,6 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished, test } from "vitest";
 
+export { testOnMachine } from "./compiler.js";
+
 const sharedDirectory = process.env.RB_SHARED;
 
 /** A JSON file of `tools/reference`, such as `free-rotor` or `peers/01-tip4p-ewald`. */

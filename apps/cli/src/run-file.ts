@@ -1,4 +1,5 @@
 import type { Backend, Simulation } from "@rb/simulation";
+import { demandOf } from "@rb/simulation/internal";
 import { loadSimulation, type LoadOptions } from "@rb/simulation/node";
 import { STOP_SIGNALS } from "@rb/simulation/node-internal";
 import { InvalidArgumentError, Option } from "commander";
@@ -50,6 +51,11 @@ export async function load(file: string, options: LoadOptions): Promise<Simulati
 
 export function tellBackend({ name, lanes, compiler, reason }: Backend): void {
   tell(`Back end: ${name}, ${lanes} lanes${compiler === undefined ? "" : `, ${compiler}`}. ${reason}`);
+}
+
+/** One state is evaluated on WebAssembly, unless the run file asks for the native back end. */
+export function tellIfNative({ backend }: Simulation): void {
+  if (demandOf.get(backend)?.backend === "native") tellBackend(backend);
 }
 
 /** No flag is accepted and then ignored. */

@@ -10,6 +10,7 @@ import {
 import { createForces } from "@rb/forcefields";
 import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { energyByTerm, scalarPressure } from "./output/sample.js";
+import { targetForOneState } from "./plan/backend.js";
 import type { RunPlan } from "./plan/run.js";
 import { requireFinite } from "./stages/guard.js";
 import { tunedFor } from "./stages/retuning.js";
@@ -39,8 +40,7 @@ export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: 
   const forces = await createForces(await tunedFor(await plan.baseTerms(), state.box), {
     ...plan.context,
     start: state,
-    // One evaluation never repays compiling.
-    target: plan.runFile.settings.backend === "native" ? plan.target : undefined,
+    target: targetForOneState(plan),
   });
   const buffer = createForceBuffer(system, forces);
   forces.evaluate(state, buffer, "all");

@@ -122,8 +122,11 @@ export class Runner {
       let stage = this.present?.stage ?? (await this.enter(this.finished.length, { resumed: this.options.resumed }));
       while (true) {
         while (!stage.done && !mustStop()) {
-          if (stage instanceof DynamicsStage && this.needsRetuning(stage))
+          if (stage instanceof DynamicsStage && this.needsRetuning(stage)) {
+            // New terms need new kernels, and a compiler may fail.
+            this.writeCheckpoint();
             stage = await this.enter(this.finished.length, { outgrown: stage });
+          }
           await this.takeTurn(stage, lastStep - stage.clock.step, options);
         }
         this.writeCheckpoint();

@@ -251,7 +251,7 @@ async function open(
     checkpoint: () => joined(runner.checkpoint()),
     energy: () => reportEnergy(plan, runner.state, runner.clock.step).catch(rethrow),
     // Few programs ask for it, so bundles can leave it out.
-    checkForces: async () => (await import("./check/check-terms.js")).checkTerms(plan, runner.state),
+    checkForces: async () => (await import("./check/check-terms.js")).checkTerms(plan, runner.state).catch(rethrow),
     async run(runOptions = {}) {
       if (plan.stages.length === 0) {
         throw runFile.root

@@ -1,6 +1,6 @@
 import type { ForceCheck } from "@rb/simulation";
 import type { Command } from "commander";
-import { jsonOption, load, setOption } from "../run-file.js";
+import { jsonOption, load, setOption, tellIfNative } from "../run-file.js";
 import { print, printJson, table } from "../terminal.js";
 
 export function addCheck(program: Command): void {
@@ -11,7 +11,9 @@ export function addCheck(program: Command): void {
     .addOption(setOption())
     .addOption(jsonOption())
     .action(async (file: string, { json, set }: { json?: boolean; set?: Record<string, string> }) => {
-      const checks = await (await load(file, { set })).checkForces();
+      const simulation = await load(file, { set });
+      tellIfNative(simulation);
+      const checks = await simulation.checkForces();
       const wrong = [...new Set(checks.filter(({ verdict }) => verdict === "fail").map(({ term }) => term))];
       if (wrong.length > 0) process.exitCode = 1;
       if (json) return printJson({ passed: wrong.length === 0, checks });

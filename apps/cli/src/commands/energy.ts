@@ -1,7 +1,7 @@
 import { columnUnit } from "@rb/analysis";
 import type { Command } from "commander";
 import { rounded } from "../format.js";
-import { jsonOption, load, setOption } from "../run-file.js";
+import { jsonOption, load, setOption, tellIfNative } from "../run-file.js";
 import { print, printJson, table } from "../terminal.js";
 
 export function addEnergy(program: Command): void {
@@ -13,6 +13,7 @@ export function addEnergy(program: Command): void {
     .addOption(jsonOption())
     .action(async (file: string, { json, set }: { json?: boolean; set?: Record<string, string> }) => {
       const simulation = await load(file, { set });
+      tellIfNative(simulation);
       const report = await simulation.energy();
       if (json) return printJson({ ...report, largestShift: simulation.largestShift ?? null });
       const row = (label: string, value: number, column = "potential"): string[] => [

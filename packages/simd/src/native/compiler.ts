@@ -11,6 +11,8 @@ const NEEDED_MACROS: Readonly<Record<InstructionSet, readonly string[]>> = {
 };
 /** These pose as GCC or Clang, and by default reorder arithmetic. */
 const IMITATORS = ["__INTEL_COMPILER", "__INTEL_LLVM_COMPILER", "__NVCOMPILER", "__PGI", "_CRAYC"];
+/** The first that converts vectors. */
+const OLDEST_GCC = 9;
 
 export interface Compiler {
   /** The program and its first arguments, as in `ccache gcc`. */
@@ -48,6 +50,9 @@ export function askCompiler(command: string): Compiler | undefined {
     ? (["clang", "Clang", "__clang_major__", "__clang_minor__", "__clang_patchlevel__"] as const)
     : (["gcc", "GCC", "__GNUC__", "__GNUC_MINOR__", "__GNUC_PATCHLEVEL__"] as const);
   const title = `${name} ${version.map((part) => defined.get(part)).join(".")}`;
+  if (kind === "gcc" && Number(defined.get("__GNUC__")) < OLDEST_GCC) {
+    throw new NativeError(`${title} is too old.`, `Install GCC ${OLDEST_GCC} or later, or Clang, and name it in CC.`);
+  }
   return { words, kind, title, instructionSets, macros };
 }
 

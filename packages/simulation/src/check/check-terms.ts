@@ -1,5 +1,7 @@
 import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@rb/core";
 import type { Box, Configuration, DirectPart, ForceTerm, PairPart, Plan } from "@rb/core";
+import { NativeError } from "@rb/simd";
+import { targetForOneState } from "../plan/backend.js";
 import { createTerms, planTerms, termsKey, type TermPlan } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run.js";
 import { checkAdding } from "./adding.js";
@@ -28,7 +30,8 @@ export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>):
   const context: Plan = { ...inSpace(plan.context), precision: "double" };
   const hasOwn = root.fields.has("forces") || plan.stages.length === 0;
   const own = hasOwn ? await planTerms(root.at("forces"), undefined, validator, context) : [];
-  const scene = createScene(context.system, inSpace({ ...plan.context, start: state }).start);
+  const { start } = inSpace({ ...plan.context, start: state });
+  const scene = { ...createScene(context.system, start), target: targetForOneState(plan) };
   const seen = new Set<string>();
   const checks: ForceCheck[] = [];
   const stages = [{ name: undefined, terms: own }, ...plan.stages];
@@ -124,7 +127,7 @@ async function checkPart(
     }
     return { findings, isIdle: largest(force) + largest(torque) === 0 };
   } catch (error) {
-    if (error instanceof InputError) throw error;
+    if (error instanceof InputError || error instanceof NativeError) throw error;
     return failure(error instanceof RunError ? error.message : `It threw ${String(error)}.`);
   }
 }

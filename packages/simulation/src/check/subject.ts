@@ -2,6 +2,7 @@ import { createForceBuffer, potentialEnergy } from "@rb/core";
 import type { Configuration, DirectPart, ForceBuffer, PairPart, System, Want } from "@rb/core";
 import { createForces } from "@rb/forcefields";
 import { norm, Random, vectorAt, type Vec3 } from "@rb/math";
+import type { Target } from "@rb/simd";
 import { shifted, strained, turned } from "./moves.js";
 
 /** In typical lengths: enough to break a symmetry, too little to make sites overlap. */
@@ -20,6 +21,7 @@ export interface Scene {
   readonly at: Configuration;
   /** Over which forces are expected to change: the smallest σ, or the spacing of the bodies. */
   readonly length: number;
+  readonly target?: Target;
 }
 
 /** One part of a term, alone in the scene. */
@@ -55,8 +57,9 @@ export function createScene(system: System, { box, position, orientation }: Read
 }
 
 export async function createSubject(label: string, part: PairPart | DirectPart, scene: Scene): Promise<Subject> {
-  const { system, at: start } = scene;
-  const forces = await createForces({ [label]: { parts: [part, OUTSIDE] } }, { system, start, precision: "double" });
+  const { system, at: start, target } = scene;
+  const plan = { system, start, precision: "double", target } as const;
+  const forces = await createForces({ [label]: { parts: [part, OUTSIDE] } }, plan);
   const evaluate = (at: Configuration, want: Want): ForceBuffer => {
     const out = createForceBuffer(system, forces);
     forces.evaluate(at, out, want);

@@ -78,6 +78,11 @@ export async function planBackend(
   return choice;
 }
 
+/** The target for evaluating one state. That never repays compiling, so it is native only if that was asked for. */
+export function targetForOneState({ runFile, target }: BackendChoice & { readonly runFile: RunFile }) {
+  return runFile.settings.backend === "native" ? target : undefined;
+}
+
 /** The first release had only WebAssembly. */
 export function backendOf({ backend }: Checkpoint): BackendRecord {
   return backend ?? WASM;
@@ -132,9 +137,9 @@ async function choose(demand: Demand, before?: BackendRecord): Promise<BackendCh
 
 function wish({ backend, sites, steps }: Demand, before?: BackendRecord): Pick<Backend, "name" | "reason"> {
   if (backend !== "auto") return { name: backend, reason: "It was asked for." };
-  if (before) return { name: before.name, reason: "The run began with it." };
+  if (before) return { name: before.name, reason: "It is the one that the work began with." };
   if (sites < FEWEST_SITES) return { name: "wasm", reason: "The system is too small to gain from native kernels." };
   return sites * steps < LEAST_WORK
-    ? { name: "wasm", reason: "The run is too short to repay compiling native kernels." }
-    : { name: "native", reason: "The run is long enough to repay compiling." };
+    ? { name: "wasm", reason: "There are too few steps to repay compiling native kernels." }
+    : { name: "native", reason: "There are enough steps to repay compiling." };
 }

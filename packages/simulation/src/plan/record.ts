@@ -16,14 +16,15 @@ export function recordSettings({
   backend,
   directory,
 }: RunPlan): Record<string, unknown> {
-  const { system, ...header } = runFile.settings;
+  const { system, plugins, models: own, ...header } = runFile.settings;
   const models = Object.fromEntries(start.models.map(({ name, ...model }) => [name, model]));
   return {
     ...header,
-    threads,
     backend: backend.name,
     lanes: backend.lanes,
-    models: { ...header.models, ...models },
+    threads,
+    ...(plugins && { plugins }),
+    models: { ...own, ...models },
     system,
     output: { directory },
     stages: stages.map((stage) => recordStage(stage, start.system)),

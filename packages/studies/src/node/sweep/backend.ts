@@ -2,15 +2,16 @@ import { linkSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "@rb/core";
 import type { Backend } from "@rb/simulation";
-import { chooseBackend, type Demand } from "@rb/simulation/internal";
+import { chooseBackend } from "@rb/simulation/internal";
 import { readStored, writeStored, type SweepDirectory } from "./directory.js";
 
 const FILE = "backend.json";
 /** A cluster may mix nodes with and without AVX-512. */
 const LANES_OF_EVERY_NODE = 8;
-const OF_FIRST_RELEASE: Demand = { backend: "wasm", sites: 0, steps: 0 };
+const OF_FIRST_RELEASE: Backend = { name: "wasm", lanes: 4, reason: "The release that began the sweep had no other." };
 
 export function settledBackend(sweep: SweepDirectory): Backend | undefined {
+  if (!sweep.definition.demand) return OF_FIRST_RELEASE;
   return (readStored(join(sweep.path, FILE)) as { backend: Backend } | undefined)?.backend;
 }
 
@@ -19,7 +20,8 @@ export function settledBackend(sweep: SweepDirectory): Backend | undefined {
  * have a compiler or a processor that those which run it have not.
  */
 export async function sweepBackend(sweep: SweepDirectory, index: number, isOnCluster = false): Promise<Backend> {
-  const { demand = OF_FIRST_RELEASE } = sweep.definition;
+  const { demand } = sweep.definition;
+  if (!demand) return OF_FIRST_RELEASE;
   const mostLanes = isOnCluster ? LANES_OF_EVERY_NODE : undefined;
   const backend =
     settledBackend(sweep) ?? settle(sweep, index, (await chooseBackend({ ...demand, mostLanes })).backend);
