@@ -36,9 +36,10 @@ testOnMachine("a kernel is compiled once for a compiler and processor, and again
   expect([scale(3), compiled()]).toEqual([3, 2 * (FIXED + 1)]);
   expect(entries.every((path) => fs.statSync(path).size > 700)).toBe(true);
 
-  tamper('set -- -D__ANOTHER_FEATURE__ "$@"');
+  // Another node of the cluster, with AVX-512. Asked for eight lanes, it takes the instructions that all nodes have.
+  tamper('set -- -D__AVX512F__ -D__AVX512VL__ -D__AVX512DQ__ -D__AVX512BW__ -D__ANOTHER_FEATURE__ "$@"');
   restart();
-  nativeTarget();
+  expect(nativeTarget(undefined, 8).title).toMatch(process.arch === "x64" ? /^AVX2 by/ : /^NEON by/);
   expect(compiled()).toBe(2 * (FIXED + 1) + FIXED);
 });
 

@@ -58,9 +58,15 @@ testOnMachine("runs that start together on a cold cache write the bytes of a war
 
 testOnMachine("Ctrl-C or a kill while kernels compile leaves no litter, and the run goes on", async (machine) => {
   const { at, compiled } = machine;
+  const changes = { stages: [{ thermostat: "bussi", integrator: { timestep: 0.0005 }, steps: 2000 }] };
   for (const signal of ["SIGINT", "SIGKILL"]) {
     const before = compiled();
-    const { child, ended } = run(at, "stopped", { flags: ["--resume"], detached: true, env: { XDG_CACHE_HOME: at(signal === "SIGINT" ? "first" : "cache") } });
+    const { child, ended } = run(at, "stopped", {
+      changes,
+      flags: ["--resume"],
+      detached: true,
+      env: { XDG_CACHE_HOME: at(signal === "SIGINT" ? "first" : "cache") },
+    });
     // Past the loader and the trial kernel. A terminal signals the whole group.
     await until(() => compiled() > before + 3);
     process.kill(-child.pid, signal);
@@ -69,7 +75,9 @@ testOnMachine("Ctrl-C or a kill while kernels compile leaves no litter, and the 
     else await until(() => litter(at).length === 0);
     await until(() => readdirSync(at("tmp")).length === 0);
   }
-  expect(await outputOf(at, "stopped", { flags: ["--resume"] })).toEqual(await outputOf(at, "whole"));
+  expect(await outputOf(at, "stopped", { changes, flags: ["--resume"] })).toEqual(
+    await outputOf(at, "whole", { changes }),
+  );
 });
 
 testOnMachine("a home that is read-only or noexec serves, and so does a noexec TMPDIR", async ({ at }) => {
@@ -102,7 +110,10 @@ testOnMachine("a checkpoint goes on at any other width, and on WebAssembly, to r
     spawnSync("cp", ["-R", at("first"), at(name)]);
     const { status, stderr } = await run(at, name, { changes: { ...longer, ...other }, flags: ["--resume"] }).ended;
     expect([status, stderr.includes("other round-off")], stderr).toEqual([0, other.lanes !== lanes]);
-    const row = readFileSync(at(name, "out", "log.csv"), "utf8").trim().split("\n").at(-1);
+    const row = readFileSync(at(name, "out", "log.csv"), "utf8")
+      .trim()
+      .split("\n")
+      .at(-1);
     last.push(row.split(",").slice(1, 5).map(Number));
   }
   // Step, time and energies of some 1,000 kJ/mol, ten steps after round-off of 1e-16.
@@ -138,7 +149,8 @@ testOnMachine("the libraries of teams that are let go are unloaded", async ({ at
       most = Math.max(most, new Set(fs.readFileSync("/proc/self/maps", "utf8").match(/rb-\\S+ \\(deleted\\)/g)).size);
     }
     console.log(most);`;
-  const { stdout, stderr } = await start([process.execPath, "--input-type=module", "-e", program], { env: process.env }).ended;
+  const { stdout, stderr } = await start([process.execPath, "--input-type=module", "-e", program], { env: process.env })
+    .ended;
   expect(Number(stdout), stderr).toBeGreaterThan(20);
   expect(Number(stdout), "of 2,000").toBeLessThan(700);
 });
