@@ -1,4 +1,4 @@
-// Times rb beside GROMACS, LAMMPS, OpenMM and HOOMD-blue, on this Node, the current one and Chromium.
+// Times rb beside GROMACS, LAMMPS, OpenMM and HOOMD-blue, with both back ends, on this Node, the current one and Chromium.
 // npm run bench -- [ROW...] [--rounds N] [--update]
 import { copyFileSync, existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -49,7 +49,11 @@ if (!existsSync(CLI)) refuse(`${CLI} is missing. Run \`npm run bundle\` first.`)
 const folder = mkdtempSync(join(tmpdir(), "rb-bench-"));
 process.on("exit", () => rmSync(folder, { recursive: true }));
 copyFileSync(liquidFile(), join(folder, LIQUID));
-const race = new Race(folder, [process.execPath, join(environmentOf("node"), "bin", "node")]);
+const race = new Race(folder, [
+  { node: process.execPath, backend: "native" },
+  { node: process.execPath, backend: "wasm" },
+  { node: join(environmentOf("node"), "bin", "node"), backend: "wasm" },
+]);
 const isEveryRow = names.length === Object.keys(ROWS).length;
 const isSameMachine = storedFigures().machine === machineOf(race);
 if (values.update && !isEveryRow && !isSameMachine) {

@@ -1,9 +1,10 @@
 import { bytesSource } from "@rb/io";
 import { createSimulation } from "@rb/simulation";
 
-/** Runs a run file whose one input is `structure`, and returns the milliseconds that a step took. */
-export async function time(runFile: object, structure: string): Promise<number> {
+/** Runs a run file whose one input is `structure`, and returns the milliseconds that a step of its second half took. */
+export async function time(runFile: { stages: { steps: number }[] }, structure: string): Promise<number> {
   const simulation = await createSimulation(runFile, { read: (path) => bytesSource(path, structure) });
-  const [{ seconds, steps }] = (await simulation.run()).stages;
-  return (1000 * seconds) / steps;
+  const [first] = (await simulation.run({ steps: runFile.stages[0].steps / 2 })).stages;
+  const [whole] = (await simulation.run()).stages;
+  return (1000 * (whole.seconds - first.seconds)) / (whole.steps - first.steps);
 }

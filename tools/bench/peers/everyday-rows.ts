@@ -7,19 +7,8 @@ import { megabytes, shown, speedOver, type Line, type Row } from "./row.js";
 /** The second half is timed. Each engine makes its pair list at least four times in it. */
 const STEPS = 400;
 
-type Goal = Pick<Line, "must" | "aim">;
-const UNDIVIDED: Goal = { must: "≤ 5%", aim: "2%" };
-
-interface Everyday {
-  /** Of its files. */
-  readonly name: string;
-  readonly title: string;
-  readonly speed: Goal;
-  readonly undivided?: Goal;
-  readonly more?: (race: Race, tolerance: number) => () => Line[];
-}
-
-function everyday({ name, title, speed, undivided, more }: Everyday): Row {
+/** @param name That of its files. */
+function everyday(name: string, title: string): Row {
   return (race) => {
     if (!EVERYDAY_FILES) {
       console.error(`Skipped the row "${name}": set RB_SHARED to the folder that holds public/.`);
@@ -32,16 +21,20 @@ function everyday({ name, title, speed, undivided, more }: Everyday): Row {
     const job = `${title} at constant pressure`;
     const runs = race.ours(job, everydayRun(name, tolerance, STEPS), { command: "profiledSecondHalf" });
     const peer = race.peer(job, "gromacs", () => mdrun(race.folder, name, STEPS));
-    const moreLines = more?.(race, tolerance);
+    const [native] = race.setups;
+    const narrow = name === "water" && { ...everydayRun(name, tolerance, STEPS), lanes: 8 };
+    const atEight = narrow && race.ours(`${job}, 8 lanes`, narrow, { command: "secondHalf", setups: [native] });
+    const startLines = start(race, title, everydayRun(name, tolerance, 2));
     return () => [
-      { measure: `${job}, against GROMACS`, ...speed, figures: speedOver(peer, runs) },
-      { measure: "Its force error, within GROMACS's", must: `≤ ${theirs.toExponential(2)}`, figures: [errors] },
+      { measure: `${job}, against GROMACS`, figures: speedOver(peer, runs) },
+      ...(atEight ? [{ measure: "The same at 8 lanes", figures: speedOver(peer, atEight) }] : []),
+      { measure: `Its force error, where GROMACS's is ${theirs.toExponential(2)}`, figures: [errors] },
       {
         measure: "The share of its step that threads cannot divide",
-        ...undivided,
         figures: runs.map(({ contender }) => undividedShare(contender)),
       },
-      ...(moreLines?.() ?? []),
+      { measure: "Its memory", figures: runs.map(({ contender }) => megabytes(contender)) },
+      ...startLines(),
     ];
   };
 }
@@ -54,26 +47,22 @@ function undividedShare({ fastest }: Ours): string {
 }
 
 /** These are the command's, as its users meet them. */
-function dhfrStart(race: Race, tolerance: number): () => Line[] {
-  const runs = race.ours("DHFR, the first 50 steps", everydayRun("dhfr", tolerance, 50));
-  const each = (figure: (run: Ours) => string): string[] => runs.map(({ contender }) => figure(contender));
-  return () => [
-    { measure: "Its memory", must: "≤ 300 MB", aim: "200 MB", figures: each(megabytes) },
-    {
-      measure: "Its time to the first step, and to exit",
-      must: "≤ 4 s",
-      aim: "2 s",
-      figures: each(({ setUpSeconds }) => shown(setUpSeconds, 1, " s")),
-    },
-  ];
+function start(race: Race, title: string, runFile: object): () => Line[] {
+  const setups = [...race.setups, { ...race.setups[0], isCold: true }];
+  const runs = race.ours(`${title}, the first two steps`, runFile, { setups, rounds: 3 });
+  return () => {
+    const seconds = runs.map(({ contender }) => shown(contender.wholeSeconds, 2, " s"));
+    return [
+      { measure: "A process that takes two steps", figures: seconds.slice(0, -1) },
+      { measure: "The same with an empty cache", figures: seconds.slice(-1) },
+    ];
+  };
 }
-
-const PROTEIN: Goal = { must: "0.6", aim: "0.8" };
 
 /** The rows on ordinary GROMACS jobs. */
 export const EVERYDAY_ROWS: Readonly<Record<string, Row>> = {
-  water: everyday({ name: "water", title: "Water", speed: { must: "0.75", aim: "0.9" }, undivided: UNDIVIDED }),
-  ethanol: everyday({ name: "ethanol", title: "Ethanol", speed: { must: "0.5", aim: "0.7" } }),
-  villin: everyday({ name: "villin", title: "Villin", speed: PROTEIN }),
-  dhfr: everyday({ name: "dhfr", title: "DHFR", speed: PROTEIN, undivided: UNDIVIDED, more: dhfrStart }),
+  water: everyday("water", "Water"),
+  ethanol: everyday("ethanol", "Ethanol"),
+  villin: everyday("villin", "Villin"),
+  dhfr: everyday("dhfr", "DHFR"),
 };

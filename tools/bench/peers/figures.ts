@@ -1,8 +1,9 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
 import { plotSvg } from "@rb/analysis/plot";
+import { nativeTarget } from "@rb/simd";
 import type { Race } from "./race.js";
-import { nodeVersion, type Ours } from "./rb.js";
+import { nodeVersion, titleOf, type Ours } from "./rb.js";
 import { megabytes, shown, type Line } from "./row.js";
 import { JOB } from "./water-job.js";
 import { largeWater, SIZES, water } from "./water-rows.js";
@@ -22,16 +23,16 @@ export interface Figures {
   readonly times: readonly Cells[];
 }
 
-export function machineOf({ nodes }: Race): string {
+export function machineOf({ setups }: Race): string {
   const hardware = `${cpus().length} cores of ${cpus()[0].model.trim()}, with ${(totalmem() / 2 ** 30).toFixed(0)} GiB`;
-  return `Measured on ${hardware}, and Node ${nodes.map(nodeVersion).join(" and ")}.`;
+  const nodes = [...new Set(setups.map(({ node }) => nodeVersion(node)))].join(" and ");
+  const { title, vectorBytes } = nativeTarget();
+  return `Measured on ${hardware}, and Node ${nodes}. Native kernels have ${vectorBytes / 4} lanes: ${title}.`;
 }
 
 export function figuresOf(race: Race, rows: readonly (readonly [string, Line[]])[], rounds: number): Figures {
   const measures = rows.flatMap(([name, lines]) =>
-    lines.map(({ measure, must = "", aim = "", figures }) => {
-      return [`\`${name}\``, measure, ...race.nodes.map((_, n) => figures.at(n) ?? ""), must, aim];
-    }),
+    lines.map(({ measure, figures }) => [`\`${name}\``, measure, ...race.setups.map((_, n) => figures.at(n) ?? "")]),
   );
   const times = race.entries.map(({ job, contender, best, rounds: most }) => {
     const own = "peakBytes" in contender ? (contender as Ours) : undefined;
@@ -47,13 +48,13 @@ export function figuresOf(race: Race, rows: readonly (readonly [string, Line[]])
   return { machine: machineOf(race), measures, times };
 }
 
-export function formatFigures({ machine, measures, times }: Figures, { nodes }: Race): string {
+export function formatFigures({ machine, measures, times }: Figures, { setups }: Race): string {
   const table = (heading: Cells, lines: readonly Cells[]): string =>
     [heading, heading.map(() => "---"), ...lines].map((cells) => `| ${cells.join(" | ")} |\n`).join("");
   const jobs = times.map(([job]) => job);
   return [
     `${machine}\n`,
-    table(["Row", "Measure", ...nodes.map((node) => `Node ${parseInt(nodeVersion(node))}`), "Target", "Aim"], measures),
+    table(["Row", "Measure", ...setups.map(titleOf)], measures),
     table(
       ["Job", "Engine", "ms a step", "Set-up and exit", "Memory", "Best of"],
       times.toSorted(([a], [b]) => jobs.indexOf(a) - jobs.indexOf(b)),
@@ -79,7 +80,7 @@ export function mergeFigures(stored: Figures, fresh: Figures, rows: readonly str
     return now.length > 0 ? now : before;
   });
   // A peer's time also gives way to that of its next version.
-  const key = ([job, engine]: Cells): string => job + engine.replace(/^(?!rb on)(\D+).*/, "$1");
+  const key = ([job, engine]: Cells): string => job + engine.replace(/^(?!rb,)(\D+).*/, "$1");
   const times = new Map([...stored.times, ...fresh.times].map((cells) => [key(cells), cells]));
   return { machine: fresh.machine, measures, times: [...times.values()] };
 }
@@ -95,7 +96,7 @@ export function storeFigures(text: string): void {
 export function storeScalingPlot(race: Race): void {
   const x = [JOB.molecules, ...SIZES.map(({ molecules }) => molecules)];
   const bySize = [water(race), ...SIZES.map((size) => largeWater(race, size))];
-  const lines = race.nodes.map((_, n) => ({
+  const lines = race.setups.map((_, n) => ({
     name: bySize[0][n].contender.name,
     x,
     y: bySize.map((runs, s) => (1000 * runs[n].best) / x[s]),

@@ -50,8 +50,9 @@ export function gromacs(folder: string, threads = 1, settings = {}): Contender {
 /** Runs `name.tpr`, and times the second half of the steps. */
 export function mdrun(folder: string, name: string, steps: number, threads = 1): Contender {
   const flags = `-ntmpi 1 -ntomp ${threads} -nsteps ${steps} -notunepme -resethway -noconfout`;
+  const about = runPeer("gmx", "--version", folder);
   return {
-    name: `GROMACS ${extract(runPeer("gmx", "--version", folder), /GROMACS version:\s+([\d.]+)/)}`,
+    name: `GROMACS ${extract(about, /GROMACS version:\s+([\d.]+)/)}, ${extract(about, /SIMD instructions:\s+(\S+)/)}`,
     time() {
       const output = runPeer("gmx", `mdrun ${flags} -deffnm ${name}`, folder, threads);
       return RATE_TIMES_STEP / Number(extract(output, /Performance:\s+([\d.]+)/));

@@ -1,4 +1,4 @@
-import { ours, type Command, type Ours } from "./rb.js";
+import { ours, type Command, type Ours, type Setup } from "./rb.js";
 import type { Contender } from "./water-job.js";
 
 export interface Timed<Engine extends Contender = Contender> {
@@ -13,8 +13,8 @@ export interface Timed<Engine extends Contender = Contender> {
 interface Terms {
   /** The most rounds that it takes part in. */
   readonly rounds?: number;
-  /** Leaves out all but the Node that runs this script. */
-  readonly isOnOneNode?: boolean;
+  /** By default all of the race's. */
+  readonly setups?: readonly Setup[];
   readonly command?: Command;
 }
 
@@ -26,14 +26,14 @@ export class Race {
 
   constructor(
     readonly folder: string,
-    readonly nodes: readonly string[],
+    /** Native kernels and WebAssembly on this Node, and WebAssembly on the current one. */
+    readonly setups: readonly [native: Setup, wasm: Setup, current: Setup],
   ) {}
 
-  /** A run file on each Node. */
-  ours(job: string, runFile: object, { rounds = Infinity, isOnOneNode, command }: Terms = {}): Timed<Ours>[] {
-    const nodes = isOnOneNode ? this.nodes.slice(0, 1) : this.nodes;
+  /** A run file in each set-up. */
+  ours(job: string, runFile: object, { rounds = Infinity, setups = this.setups, command }: Terms = {}): Timed<Ours>[] {
     const runs =
-      this.own.get(job) ?? nodes.map((node) => this.enter(job, ours(this.folder, node, runFile, command), rounds));
+      this.own.get(job) ?? setups.map((setup) => this.enter(job, ours(this.folder, setup, runFile, command), rounds));
     this.own.set(job, runs);
     return runs;
   }

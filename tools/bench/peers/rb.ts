@@ -1,4 +1,4 @@
-import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { EnergyReport, RunSummary, StageSummary } from "@rb/simulation";
@@ -46,9 +46,23 @@ const COMMANDS = {
 };
 export type Command = keyof typeof COMMANDS;
 
-export function rb(folder: string, command: Command, runFile: object, node = process.execPath): Output {
-  writeFileSync(join(folder, "run.json"), JSON.stringify(runFile));
-  return execute(node, ["--import", MEMORY_PROBE, ...COMMANDS[command]], folder);
+/** A way to run rb. Each is a column of the table. */
+export interface Setup {
+  readonly node: string;
+  readonly backend: "native" | "wasm";
+  /** Whether each run starts with no compiled kernels. */
+  readonly isCold?: boolean;
+}
+
+export function titleOf({ node, backend, isCold }: Setup): string {
+  const kernels = backend === "wasm" ? "WebAssembly" : isCold ? "native, empty cache" : "native";
+  return `${kernels}, Node ${parseInt(nodeVersion(node))}`;
+}
+
+export function rb(folder: string, command: Command, runFile: object, setup?: Setup): Output {
+  writeFileSync(join(folder, "run.json"), JSON.stringify({ ...runFile, backend: setup?.backend }));
+  const env = setup?.isCold ? { XDG_CACHE_HOME: mkdtempSync(join(folder, "cache-")) } : {};
+  return execute(setup?.node ?? process.execPath, ["--import", MEMORY_PROBE, ...COMMANDS[command]], folder, env);
 }
 
 /** What `rb energy` says of the start of a run. */
@@ -61,24 +75,29 @@ export interface Ours extends Contender {
   peakBytes: number;
   /** The least that a process took outside its stepping loop. */
   setUpSeconds: number;
+  /** The least that a process took in all. */
+  wholeSeconds: number;
   /** The timed steps of the fastest run. */
   fastest?: Pick<StageSummary, "seconds" | "profile">;
 }
 
-export function ours(folder: string, node: string, runFile: object, command: Command = "run"): Ours {
+export function ours(folder: string, setup: Setup, runFile: object, command: Command = "run"): Ours {
   return {
-    name: `rb on Node ${nodeVersion(node)}`,
+    name: `rb, ${titleOf(setup)}`,
     peakBytes: NaN,
     setUpSeconds: NaN,
+    wholeSeconds: NaN,
     time() {
       const start = performance.now();
-      const { stdout, stderr } = rb(folder, command, runFile, node);
+      const { stdout, stderr } = rb(folder, command, runFile, setup);
+      const whole = (performance.now() - start) / 1000;
       const { stages } = JSON.parse(stdout) as RunSummary;
       const seconds = stages.reduce((sum, stage) => sum + stage.seconds, 0);
       const last = stages[stages.length - 1];
       if (last.seconds < (this.fastest?.seconds ?? Infinity)) this.fastest = last;
       this.peakBytes = Math.max(this.peakBytes || 0, 1024 * Number(extract(stderr, /peak memory (\d+)/)));
-      this.setUpSeconds = Math.min(this.setUpSeconds || Infinity, (performance.now() - start) / 1000 - seconds);
+      this.setUpSeconds = Math.min(this.setUpSeconds || Infinity, whole - seconds);
+      this.wholeSeconds = Math.min(this.wholeSeconds || Infinity, whole);
       return (1000 * last.seconds) / last.steps;
     },
   };
@@ -96,13 +115,9 @@ export function forceError(folder: string): number {
 }
 
 /** Over 10 ps: sd(total)/sd(potential) without the linear drift, and that drift in kJ/mol a molecule a ps. */
-export function conservation(
-  folder: string,
-  integrator: { timestep: number },
-  node: string,
-): { fluctuation: number; drift: number } {
+export function conservation(folder: string, integrator: { timestep: number }): { fluctuation: number; drift: number } {
   const steps = Math.round(10 / integrator.timestep);
-  rb(folder, "run", waterRun({ steps, integrator, output: { log: { every: 10 } } }), node);
+  rb(folder, "run", waterRun({ steps, integrator, output: { log: { every: 10 } } }));
   const lines = readFileSync(join(folder, "out", "log.csv"), "utf8")
     .trim()
     .split("\n");

@@ -1,11 +1,9 @@
 import type { Race, Timed } from "./race.js";
 import type { Ours } from "./rb.js";
 
-/** A line of the table: its figure on each Node, or one for all. */
+/** A line of the table: its figure for each set-up, from the first. */
 export interface Line {
   readonly measure: string;
-  readonly must?: string;
-  readonly aim?: string;
   readonly figures: readonly string[];
 }
 

@@ -3,16 +3,15 @@ import type { Ours } from "./rb.js";
 import { shown, type Line, type Row } from "./row.js";
 import { beads, body, chain, dipoles, framework, gas, spheres, type Size } from "./synthetic-jobs.js";
 
-/** These rows hold rb against itself, which the version of Node hardly changes. */
-const enter = (race: Race, job: string, runFile: object): Timed<Ours> =>
-  race.ours(job, runFile, { isOnOneNode: true, command: "secondHalf" })[0];
+type Runs = readonly Timed<Ours>[];
 
-const ratio = (measure: string, must: string, aim: string, value: number): Line => ({
-  measure,
-  must,
-  aim,
-  figures: [shown(value)],
-});
+/** These rows hold rb against itself, which the version of Node hardly changes. */
+const enter = (race: Race, job: string, runFile: object): Runs =>
+  race.ours(job, runFile, { setups: race.setups.slice(0, 2), command: "secondHalf" });
+
+function ratio(measure: string, these: Runs, those: Runs, of = ({ best }: Timed<Ours>): number => best): Line {
+  return { measure, figures: these.map((run, n) => shown(of(run) / of(those[n]))) };
+}
 
 interface Growing {
   readonly name: string;
@@ -23,7 +22,7 @@ interface Growing {
   readonly steps: number;
 }
 
-function enterAt(race: Race, size: Size, { name, size: [count, of], job, steps }: Growing): Timed<Ours> {
+function enterAt(race: Race, size: Size, { name, size: [count, of], job, steps }: Growing): Runs {
   return enter(
     race,
     `${name}, ${(size === "large" ? 10 * count : count).toLocaleString("en")} ${of}`,
@@ -35,7 +34,7 @@ function tenfold(growing: Growing): (race: Race) => () => Line[] {
   return (race) => {
     const [small, large] = [enterAt(race, "small", growing), enterAt(race, "large", growing)];
     const line = (what: string, of: (run: Timed<Ours>) => number): Line =>
-      ratio(`${growing.name} at ten times the size: ${what}`, "≤ 13", "11", of(large) / of(small));
+      ratio(`${growing.name} at ten times the size: ${what}`, large, small, of);
     return () => [
       line("a step", ({ best }) => best),
       line("set-up", ({ contender }) => contender.setUpSeconds),
@@ -60,12 +59,7 @@ export const SYNTHETIC_ROWS: Readonly<Record<string, Row>> = {
     const [unbonded, bonded] = [enter(race, "3,375 unbonded beads", beads(CHAIN.steps)), enterAt(race, "small", CHAIN)];
     const grown = tenfold(CHAIN)(race);
     return () => [
-      ratio(
-        "A step of one chain of 3,375 beads, over that of its beads unbonded",
-        "≤ 2.5",
-        "1.5",
-        bonded.best / unbonded.best,
-      ),
+      ratio("A step of one chain of 3,375 beads, over that of its beads unbonded", bonded, unbonded),
       ...grown(),
     ];
   },
@@ -79,6 +73,6 @@ export const SYNTHETIC_ROWS: Readonly<Record<string, Row>> = {
       without: enter(race, `12,000 spheres, ${label}`, spheres(false, alone, SPHERE_STEPS)),
       withIt: enter(race, `12,000 spheres and a large one, ${label}`, spheres(true, mixed, SPHERE_STEPS)),
     }));
-    return () => runs.map(({ measure, without, withIt }) => ratio(measure, "≤ 1.5", "1.2", withIt.best / without.best));
+    return () => runs.map(({ measure, without, withIt }) => ratio(measure, withIt, without));
   },
 };

@@ -10,18 +10,19 @@ import { conservation, forceError, smallBox, TOLERANCE, waterRun, type Ours } fr
 import { megabytes, shown, speedOver, type Row } from "./row.js";
 import { JOB, LIQUID } from "./water-job.js";
 
-/** Enough that compiling, which takes a core for a second, hardly counts. */
-const STEPS = 2000;
+/** The second half is timed, as GROMACS's is. */
+const STEPS = 400;
+const TIMED = { command: "secondHalf" } as const;
 /** In ps, from the longest. */
 const LONG_STEPS = [0.005, 0.0045, 0.004, 0.003];
 const MOST = { fluctuation: 0.01, drift: 2e-4 };
 export const SIZES = [
-  { molecules: 40_000, replicate: [5, 2, 1], steps: STEPS / 10, rounds: 4, must: "≤ 1.3" },
-  { molecules: 400_000, replicate: [5, 5, 4], steps: 16, rounds: 1, must: "≤ 1.6" },
+  { molecules: 40_000, replicate: [5, 2, 1], steps: 100, rounds: 2 },
+  { molecules: 400_000, replicate: [5, 5, 4], steps: 16, rounds: 1 },
 ];
 
 const WATER = "4,000 waters";
-export const water = (race: Race): Timed<Ours>[] => race.ours(WATER, waterRun({ steps: STEPS }));
+export const water = (race: Race): Timed<Ours>[] => race.ours(WATER, waterRun({ steps: STEPS }), TIMED);
 const gromacsWater = (race: Race): Timed => race.peer(WATER, "gromacs", () => gromacs(race.folder));
 export const largeWater = (
   race: Race,
@@ -37,14 +38,11 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
     return () => [
       {
         measure: "Steps a second, against GROMACS's defaults",
-        must: "0.7",
-        aim: "1.0",
         figures: speedOver(peer, runs),
       },
-      { measure: `Force error at \`tolerance: ${TOLERANCE}\``, must: "≤ 2.2e-3", figures: [error] },
+      { measure: `Force error at \`tolerance: ${TOLERANCE}\`, where GROMACS's is 2.2e-3`, figures: [error] },
       {
         measure: "Memory at 4,000 molecules",
-        must: "≤ 300 MB",
         figures: runs.map(({ contender }) => megabytes(contender)),
       },
     ];
@@ -53,25 +51,25 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
   accuracy(race) {
     const { integrator, fluctuation, drift } = longestStep(race);
     const label = `\`ps1\` at ${1000 * integrator.timestep} fs`;
-    const runs = race.ours(`${WATER}, ${label}`, waterRun({ steps: STEPS, integrator }));
+    const runs = race.ours(`${WATER}, ${label}`, waterRun({ steps: STEPS, integrator }), TIMED);
     const peer = race.peer(`${WATER}, \`md-vv\` at 2 fs`, "gromacs", () => gromacs(race.folder, 1, CONSERVING));
     const figures = (): string[] => speedOver(peer, runs, integrator.timestep / JOB.timestep);
     return () => [
-      { measure: `ns/day at equal accuracy, against GROMACS: ${label}`, must: "1.5", aim: "3", figures: figures() },
-      { measure: "Its energy fluctuation", must: "≤ 1%", figures: [shown(100 * fluctuation, 2, "%")] },
-      { measure: "Its drift, kJ/mol a molecule a ps", must: "≤ 2e-4", figures: [drift.toExponential(1)] },
+      { measure: `ns/day at equal accuracy, against GROMACS: ${label}`, figures: figures() },
+      { measure: "Its energy fluctuation", figures: [shown(100 * fluctuation, 2, "%")] },
+      { measure: "Its drift, kJ/mol a molecule a ps", figures: [drift.toExponential(1)] },
     ];
   },
 
   threads(race) {
     const job = `${WATER}, two threads`;
-    const [one, two] = [water(race), race.ours(job, waterRun({ steps: STEPS, threads: 2 }))];
+    const [one, two] = [water(race), race.ours(job, waterRun({ steps: STEPS, threads: 2 }), TIMED)];
     const [peerOne, peerTwo] = [gromacsWater(race), race.peer(job, "gromacs", () => gromacs(race.folder, 2))];
     return () => {
       const gain = peerOne.best / peerTwo.best;
       const figures = one.map(({ best }, n) => shown(best / two[n].best / gain));
       const measure = `Gain from a second thread, against GROMACS's gain of ${shown(gain)}`;
-      return [{ measure, must: "0.9", aim: "1.0", figures }];
+      return [{ measure, figures }];
     };
   },
 
@@ -79,16 +77,12 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
     const [base, large] = [water(race), SIZES.map((size) => largeWater(race, size))];
     const largest = (figure: (run: Ours) => string): string[] => large[1].map(({ contender }) => figure(contender));
     return () => [
-      ...SIZES.map(({ molecules, must }, s) => ({
+      ...SIZES.map(({ molecules }, s) => ({
         measure: `Cost a molecule at ${molecules.toLocaleString("en")}, against 4,000`,
-        must,
-        aim: "1.1",
         figures: large[s].map(({ best }, n) => shown(best / molecules / (base[n].best / JOB.molecules))),
       })),
       {
         measure: "Memory at 400,000 molecules",
-        must: "≤ 0.9 GB",
-        aim: "0.6 GB",
         figures: largest(({ peakBytes }) => shown(peakBytes / 1e9, 2, " GB")),
       },
       { measure: "Set-up and exit at 400,000", figures: largest(({ setUpSeconds }) => shown(setUpSeconds, 1, " s")) },
@@ -101,7 +95,7 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
     const forces = { lj: { cutoff }, coulomb: { method: "direct", cutoff } };
     const runs = race.ours(job, waterRun({ steps: 3000, system: { file }, forces }));
     const peer = race.peer(job, "lammps", () => lammpsWater(race.folder, file, "cutoff", 300));
-    return () => [{ measure: `${job}, against LAMMPS`, must: "4", aim: "10", figures: speedOver(peer, runs) }];
+    return () => [{ measure: `${job}, against LAMMPS`, figures: speedOver(peer, runs) }];
   },
 
   cluster(race) {
@@ -110,7 +104,7 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
     const forces = { lj: {}, coulomb: { method: "direct" } };
     const runs = race.ours(job, waterRun({ steps: 60_000, system: { file, box: "none" }, forces }));
     const peer = race.peer(job, "lammps", () => lammpsWater(race.folder, file, "open", 10_000));
-    return () => [{ measure: `${job}, against LAMMPS`, must: "2", aim: "4", figures: speedOver(peer, runs) }];
+    return () => [{ measure: `${job}, against LAMMPS`, figures: speedOver(peer, runs) }];
   },
 
   atoms(race) {
@@ -125,14 +119,14 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
       stages: [{ integrator: { timestep }, steps }],
     });
     const peer = race.peer(job, "lammps", () => lammpsMelt(race.folder));
-    return () => [{ measure: `${job}, against LAMMPS`, must: "1.2", aim: "2", figures: speedOver(peer, runs) }];
+    return () => [{ measure: `${job}, against LAMMPS`, figures: speedOver(peer, runs) }];
   },
 
   chromium(race) {
     const runs = water(race);
-    const page = race.peer(WATER, "chromium", () => inChromium(race.folder, waterRun({ steps: STEPS })), 2);
-    const figures = (): string[] => runs.map(({ best }) => shown(best / page.best));
-    return () => [{ measure: "In Chromium, against Node", must: "0.8", aim: "1.0", figures: figures() }];
+    const page = race.peer(WATER, "chromium", () => inChromium(race.folder, waterRun({ steps: STEPS })));
+    const figures = (): string[] => runs.map(({ best }, n) => (n > 0 ? shown(best / page.best) : ""));
+    return () => [{ measure: "In Chromium, against WebAssembly in Node", figures: figures() }];
   },
 
   others(race) {
@@ -142,7 +136,7 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
     const openmm = race.peer(WATER, "openmm", () => pythonPeer(folder, "openmm"), 2);
     const hoomd = race.peer(WATER, "hoomd", () => pythonPeer(folder, "hoomd"), 2);
     return () => [
-      { measure: "Steps a second, against LAMMPS", must: "4", figures: speedOver(lammps, runs) },
+      { measure: "Steps a second, against LAMMPS", figures: speedOver(lammps, runs) },
       { measure: "Steps a second, against OpenMM's CPU platform", figures: speedOver(openmm, runs) },
       { measure: "Steps a second, against HOOMD-blue", figures: speedOver(hoomd, runs) },
     ];
@@ -151,16 +145,16 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
   start(race) {
     const runFile = waterRun({ steps: 1, tolerance: 1e-3, system: { file: join(gromacsLibrary(), "tip4p.gro") } });
     const runs = race.ours("216 waters, the first step", runFile);
-    const figures = (): string[] => runs.map((run) => shown(run.contender.setUpSeconds + run.best / 1000, 2, " s"));
-    return () => [{ measure: "A process that takes one step of 216 waters", must: "≤ 1 s", figures: figures() }];
+    const figures = (): string[] => runs.map(({ contender }) => shown(contender.wholeSeconds, 2, " s"));
+    return () => [{ measure: "A process that takes one step of 216 waters", figures: figures() }];
   },
 };
 
 /** The longest step at which `ps1` keeps the energy well enough. */
-function longestStep({ folder, nodes }: Race) {
+function longestStep({ folder }: Race) {
   for (const timestep of LONG_STEPS) {
     const integrator = { method: "ps1", timestep };
-    const { fluctuation, drift } = conservation(folder, integrator, nodes[0]);
+    const { fluctuation, drift } = conservation(folder, integrator);
     console.error(`ps1 at ${timestep} ps: fluctuation ${shown(100 * fluctuation)}%, drift ${drift.toExponential(1)}`);
     if (fluctuation <= MOST.fluctuation && Math.abs(drift) <= MOST.drift) return { integrator, fluctuation, drift };
   }
