@@ -37,6 +37,7 @@ export function load(writer: Writer, node: Node, addresses: Parts): Parts {
         shape,
         lanes.map((lane) => number(addresses[lane])),
       );
+    if (lanes.length === lanesOf(shape)) return read(shape, address, lanes[0] * size);
     const origins = pieces(lanes.length * size).flatMap(({ start, bytes }) => {
       const from = lanes[0] * size + start;
       const register =

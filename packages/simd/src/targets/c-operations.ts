@@ -28,6 +28,7 @@ export function eachPart<Result>(
   const shape = shapeOf(writer, node);
   const perPart = lanesOf(shape);
   const all = range(node.lanes);
+  if (node.lanes <= perPart) return [make(shape, all)];
   return range(Math.ceil(node.lanes / perPart)).map((k) => make(shape, all.slice(k * perPart, (k + 1) * perPart)));
 }
 
@@ -57,13 +58,12 @@ export function compute(writer: Writer, node: Node, operands: readonly Parts[]):
       return eachPart(writer, node, () => part);
     }
     case "shuffle": {
-      const origins = operands.flatMap((parts, k) =>
-        range(node.operands[k].lanes).map((lane) => originIn(parts, lane)),
-      );
+      const originOf = (lane: number, k: number): Origin =>
+        lane < node.operands[k].lanes ? originIn(operands[k], lane) : originOf(lane - node.operands[k].lanes, k + 1);
       return eachPart(writer, node, (shape, lanes) =>
         writer.assemble(
           shape,
-          lanes.map((lane) => origins[detail[lane]]),
+          lanes.map((lane) => originOf(detail[lane], 0)),
         ),
       );
     }

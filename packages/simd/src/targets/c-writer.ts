@@ -55,13 +55,19 @@ export class Writer {
   /** Lanes that are not given are zero. */
   constant(shape: Shape, lanes: readonly number[]): Register {
     const list = lanes.map((lane) => literal(shape.type, lane)).join();
-    return { ...shape, text: lanesOf(shape) === 1 ? list : `((${nameOf(shape)}){${list}})` };
+    return {
+      type: shape.type,
+      bytes: shape.bytes,
+      text: lanesOf(shape) === 1 ? list : `((${nameOf(shape)}){${list}})`,
+    };
   }
 
   /** The same bits, in a vector. */
   cast(register: Register, type: NumberType): Register {
     const shape = { type, bytes: register.bytes };
-    return type === register.type ? register : { ...shape, text: `((${nameOf(shape)})${register.text})` };
+    return type === register.type
+      ? register
+      : { type, bytes: shape.bytes, text: `((${nameOf(shape)})${register.text})` };
   }
 
   has(special: Special, shape: Shape): boolean {
@@ -168,7 +174,10 @@ export class Writer {
 
     const pieces = new Map<string, Register>();
     const fitted = origins.map((origin) => origin && (isScalar(origin) ? origin : this.within(shape, origin, pieces)));
-    const sources = [...new Set(fitted.flatMap((origin) => (origin && !isScalar(origin) ? origin.register : [])))];
+    const sources: Register[] = [];
+    for (const origin of fitted) {
+      if (origin && !isScalar(origin) && !sources.includes(origin.register)) sources.push(origin.register);
+    }
     let vector = sources[0];
     const pattern = (source: Register, lane: number): number | undefined =>
       fitted[lane]?.register === source ? fitted[lane].lane : undefined;
@@ -190,14 +199,16 @@ export class Writer {
 
   /** A lane of a wider register, as one of the piece of that size which holds it. */
   private within(shape: Shape, { register, lane }: Origin, pieces: Map<string, Register>): Origin {
+    if (register.bytes === shape.bytes) return { register, lane };
     const lanes = lanesOf(shape);
     const index = Math.floor(lane / lanes);
     const key = `${register.text} ${index}`;
-    let piece = pieces.get(key) ?? (register.bytes === shape.bytes ? register : undefined);
+    const known = pieces.get(key);
+    if (known) return { register: known, lane: lane % lanes };
     const both = `union{${nameOf(register)} a;${nameOf(shape)} b[${register.bytes / shape.bytes}];}`;
     const picks = range(lanes).map((k) => index * lanes + k);
     const { text } = register;
-    piece ??= this.let(
+    const piece = this.let(
       shape,
       this.dialect.compiler === "gcc"
         ? `((${both}){${text}}).b[${index}]`

@@ -43,7 +43,10 @@ function scheduleRun(run: Block, inputsOf: InputsOf): Step[] {
   let [loaded, stored, added] = [0, 0, 0];
   let clock = 0;
 
-  const after = (nodes: readonly Node[], earliest = 0): number => Math.max(earliest, ...nodes.map(readyAt), clock);
+  function after(nodes: readonly Node[], earliest = 0): number {
+    for (const node of nodes) earliest = Math.max(earliest, readyAt(node));
+    return Math.max(earliest, clock);
+  }
 
   function enter(node: Node, step: Step, time: number): void {
     steps.push({ step, time });

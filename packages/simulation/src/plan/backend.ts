@@ -4,7 +4,7 @@ import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import type { RunFile } from "../run-file/run-file.js";
 import type { StagePlan } from "./stage.js";
 
-/** Sites times steps. Native kernels save about 0.4 µs on each, which then makes up for a few seconds of compiling. */
+/** Sites times steps. Native kernels save 0.06 µs on each for atoms, which compile in 0.4 s, and ten times both for a protein. */
 const LEAST_WORK = 1e7;
 /** With fewer, a step is mostly JavaScript. */
 const FEWEST_SITES = 64;
