@@ -3,6 +3,9 @@ import { Team, teamOf, type Real } from "@rb/simd";
 
 type Sum = DirectPart["add"];
 
+/** In bytes. */
+export const CACHE_LINE = 64;
+
 /** The type in which a precision does the arithmetic of pairs and meshes. */
 export function realOf(precision: Precision): Real {
   return precision === "mixed" ? "f32" : "f64";

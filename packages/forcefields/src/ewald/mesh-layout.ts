@@ -1,4 +1,5 @@
 import { bytesOf, type Real } from "@rb/simd";
+import { CACHE_LINE } from "../on-team.js";
 import { roundUp } from "./tables.js";
 
 export type Counts = readonly [number, number, number];
@@ -21,8 +22,6 @@ export interface MeshLayout {
   /** The vectors that hold the y frequencies from 0 to below half the size. The others are their mirror images. */
   readonly bands: number;
 }
-
-const CACHE_LINE = 64;
 
 export function meshLayout(grid: Counts, order: number, type: Real, lanes: number): MeshLayout {
   const strip = Math.min(lanes, 2 ** Math.ceil(Math.log2(order)));

@@ -84,7 +84,7 @@ export interface SourceVector {
 /** The sites with a charge, or also those with a dipole. The last is repeated with neither, to fill whole vectors. */
 export class Sources {
   readonly vectors: number;
-  /** Where each is among the sites' positions. */
+  /** Where each is among the sites' positions, in bytes. */
   private readonly offsets: Int32Array;
   private readonly charges: Table;
   private readonly dipoles?: { readonly sizes: Table; readonly axes: SiteAxes };
@@ -98,7 +98,7 @@ export class Sources {
     const length = roundUp(sources.length, tables.lanes);
     this.vectors = length / tables.lanes;
     this.offsets = tables.integers(length);
-    for (let i = 0; i < length; i++) this.offsets[i] = 3 * sources[Math.min(i, sources.length - 1)];
+    for (let i = 0; i < length; i++) this.offsets[i] = 24 * sources[Math.min(i, sources.length - 1)];
     const tableOf = (bySite: Float64Array): Table => {
       const values = tables.keep(allocateReals(tables.team, tables.type, length));
       for (let i = 0; i < sources.length; i++) values[i] = bySite[sources[i]];
@@ -135,7 +135,7 @@ export class Sources {
         .map<Real>((part) => part.to("f64"));
     code.for(code.first.mul(lanes), code.end.mul(lanes), lanes, (first) => {
       const offsets = range(lanes).map((lane) => code.array(this.offsets).at(first).at(lane).load());
-      const places = (array: Pointer<"f64">): Pointer<Real>[] => offsets.map((offset) => array.at(offset));
+      const places = (array: Pointer<"f64">): Pointer<Real>[] => offsets.map((offset) => array.ahead(offset));
       const size = dipoles?.sizes(code).at(first).load(lanes);
       const axis = dipoles && Triple.gather(places(code.array(dipoles.axes.axis)));
       const vector: SourceVector = {

@@ -118,7 +118,7 @@ export class TermTable {
           code,
           parameters: range(width).map((k) => ownValues.at(k * lanes).load(lanes)),
           isLive,
-          site: (array, k) => range(lanes).map((lane) => array.bytesOn(ownSites.at(k * lanes + lane).load())),
+          site: (array, k) => range(lanes).map((lane) => array.ahead(ownSites.at(k * lanes + lane).load())),
           addToSum: (index, value) => sums[index].accumulate(value.where(isLive)),
         };
         write(terms, { position, force, wantsAll: all.ne(0), scalar });

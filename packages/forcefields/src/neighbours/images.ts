@@ -1,5 +1,6 @@
 import type { Box } from "@rb/core";
 import { range, type Team } from "@rb/simd";
+import { CACHE_LINE } from "../on-team.js";
 import { exclusionTable } from "./exclusions.js";
 import { X_REFINEMENT, type Cells } from "./grid.js";
 import type { Shape } from "./groups.js";
@@ -75,15 +76,17 @@ export class Images {
     this.count = count;
     if (count + padding <= this.capacity) return;
     const capacity = (this.capacity = Math.ceil(GROWTH * count) + padding);
-    const allocateRecords = (): Uint8Array => team.allocate(Uint8Array, capacity * stride);
+    // Kernels count on the forces lying after the positions. No two queues share a line of the cache.
+    const bytes = CACHE_LINE * Math.ceil((capacity * stride) / CACHE_LINE);
+    const records = team.allocate(Uint8Array, (1 + team.queues) * bytes);
     this.publish({
       capacity,
-      records: (this.records = allocateRecords().byteOffset),
+      records: (this.records = records.byteOffset),
       images: (this.images = team.allocate(Int32Array, IMAGE.length * capacity)),
       points: team.allocate(Float64Array, 3 * capacity),
       serials: team.allocate(Int32Array, capacity),
     });
-    this.forces = Array.from({ length: team.queues }, allocateRecords);
+    this.forces = range(team.queues).map((queue) => records.subarray((queue + 1) * bytes, (queue + 2) * bytes));
     this.forces.forEach((forces, queue) => {
       const scratch = team.allocate(Int32Array, SCRATCH_PLANES * capacity);
       header.set([forces.byteOffset, scratch.byteOffset], HEADER.length + 2 * queue);

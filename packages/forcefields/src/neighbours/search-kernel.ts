@@ -13,7 +13,7 @@ import {
 import { ALL_EXCLUDED, EXCLUSION } from "./exclusions.js";
 import { X_REFINEMENT } from "./grid.js";
 import { IMAGE, imagesAt, wrappedCell, type ImagesAt } from "./header.js";
-import { copyEntries, ROW } from "./shape-pair.js";
+import { copyEntries, padRow, ROW } from "./shape-pair.js";
 
 /** A cursor is three `i32`: the next row to write, where, and the end of the room. */
 export const CURSOR = { row: 0, out: 1, end: 2, length: 3 } as const;
@@ -88,11 +88,11 @@ export function searchKernel(team: Team, hasExclusions: boolean) {
 
 type Entries = Pointer<"i32">;
 
-/** Kernels load whole vectors of entries, so a row is padded with the address of some record. Returns the padded end. */
+/** Returns the padded end. */
 function writeRow(search: Search, rows: Entries, image: Int, start: Entries, end: Entries): Entries {
   const lanes = search.code.lanes("i32");
   setRow(search, rows, image, start, end);
-  end.store(search.j.records.splat(lanes));
+  padRow(search.code, search.j, end);
   return end.at(lanes - 1);
 }
 

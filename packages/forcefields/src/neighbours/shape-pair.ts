@@ -1,5 +1,6 @@
-import type { Code, Pointer, Team } from "@rb/simd";
+import { range, type Code, type Pointer, type Team } from "@rb/simd";
 import { exclusionsBetween } from "./groups.js";
+import type { ImagesAt } from "./header.js";
 import type { Images } from "./images.js";
 
 /**
@@ -21,6 +22,16 @@ export function copyEntries(
   const shift = to.address.sub(start.address);
   code.walk(start, end, lanes, (entries) => entries.bytesOn(shift).store(entries.load(lanes)));
   return end.bytesOn(shift);
+}
+
+/** Kernels load whole vectors of entries. The idle lanes get a record each, as sums into one would wait for each other. */
+export function padRow(code: Code, j: ImagesAt, end: Pointer<"i32">): void {
+  end.store(
+    code
+      .constant("i32", range(code.lanes("i32")))
+      .mul(j.stride)
+      .add(j.records),
+  );
 }
 
 /** Two shapes that interact: groups of `i` have rows of groups of `j`. */

@@ -52,7 +52,7 @@ export class Tables {
     const [first, last] = [Math.min(...places), Math.max(...places)];
     const row = code.array(this.entries).at(first).bytesOn(iClass.mul(this.classCount));
     const values = gather<Real>(
-      jClasses.map((jClass) => row.bytesOn(jClass)),
+      jClasses.map((jClass) => row.ahead(jClass)),
       last + 1 - first,
     );
     return places.map((place) => values[place - first]);

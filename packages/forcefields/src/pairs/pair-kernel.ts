@@ -26,7 +26,8 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, takesMasks:
 
   return team.kernel(options, (code, rows, unit, cutoff, masked) => {
     const [i, j] = [pair.i, pair.j].map(({ header }) => imagesAt(code.array(header), code.queue));
-    const call = { code, plan, want, unit, iToForces: i.forces.sub(i.records), jToForces: j.forces.sub(j.records) };
+    const [iToForces, jToForces] = [i, j].map(({ forces, records }) => new Pointer("i32", forces.sub(records)));
+    const call = { code, plan, want, unit, iToForces, jToForces };
     const ownTotals = code.array(totals).at(code.queue.mul(totals.length / team.queues));
     code.for(code.first, code.end, 1, (index) => {
       const words = rows.at(index.mul(ROW.length));
@@ -36,7 +37,7 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, takesMasks:
         if (pair.isPruned) {
           code.if(masked.eq(0), () => {
             const group = { layout: iLayout, record, slots: activeSlots(plan) };
-            const kept = prune(code, { start, end }, far, group, { jLayout, cutoff, unit, scratch: j.scratch(0) });
+            const kept = prune(code, { start, end }, far, group, { jLayout, cutoff, unit, j });
             [kept.start, kept.end].forEach(({ address }, k) => bounds[k].set(address));
           });
         }

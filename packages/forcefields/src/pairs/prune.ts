@@ -1,5 +1,6 @@
 import { gather, Pointer, range, Triple, type Code, type Value } from "@rb/simd";
-import { copyEntries } from "../neighbours/shape-pair.js";
+import type { ImagesAt } from "../neighbours/header.js";
+import { copyEntries, padRow } from "../neighbours/shape-pair.js";
 import { placeIn, positionsIn, separation, toFixedPoint, type Layout, type Position } from "./layout.js";
 import { eachVector, type Row } from "./rows.js";
 
@@ -17,20 +18,15 @@ interface Pruning {
   readonly jLayout: Layout;
   readonly cutoff: Value<"f64">;
   readonly unit: Value<"f64">;
-  readonly scratch: Pointer<"i32">;
+  readonly j: ImagesAt;
 }
 
 /**
  * Copies to the scratch the neighbours whose sphere is now within the cut-off of a site of group i.
  * With d from the first site to the sphere's centre and a to another, |d - a|² = d² - (2 a·d - a²).
  */
-export function prune(
-  code: Code,
-  row: Row,
-  far: Pointer<"i32">,
-  i: Group,
-  { jLayout, cutoff, unit, scratch }: Pruning,
-): Row {
+export function prune(code: Code, row: Row, far: Pointer<"i32">, i: Group, { jLayout, cutoff, unit, j }: Pruning): Row {
+  const scratch = j.scratch(0);
   const lanes = code.lanes("f32");
   const [origin, ...others] = i.slots.map((slot) => inFixedPoint(i, slot, unit));
   const arms = others.map((site) => separation("f32", site, origin));
@@ -47,7 +43,7 @@ export function prune(
     out.set(new Pointer("i32", out.get()).compact(entries.load(lanes), isKept).address);
   });
   const end = new Pointer("i32", out.get());
-  end.store(row.start.broadcast(lanes));
+  padRow(code, j, end);
   return { start: scratch, end };
 }
 

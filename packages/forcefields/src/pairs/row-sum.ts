@@ -22,9 +22,9 @@ export interface Call {
   readonly plan: KernelPlan;
   readonly want: Want;
   readonly unit: Value<"f64">;
-  /** From a record of positions to this queue's record of forces, in bytes. That holds minus the forces, as adding is quicker. */
-  readonly iToForces: Int;
-  readonly jToForces: Int;
+  /** A record's address ahead of these is this queue's record of minus its forces, as adding is the quicker. */
+  readonly iToForces: Pointer<"i32">;
+  readonly jToForces: Pointer<"i32">;
 }
 
 /** A site of group i, which is the same in all lanes. */
@@ -96,7 +96,7 @@ export class RowSum {
   /** Adds the lanes' sums to group i's forces, and to the queue's totals. */
   store(totals: Pointer<"f64">): void {
     const { iLayout } = this.call.plan;
-    const forces = this.record.bytesOn(this.call.iToForces);
+    const forces = this.call.iToForces.ahead(this.record.address);
     const put = (place: number, sums: Site["force"]): void =>
       placeIn(iLayout, forces, place).store(sumOf(recordsOf(sums.map((sum) => sum.get()))), "sub");
     for (const { slot, force, axis, onAxis } of this.sites) {
@@ -154,7 +154,7 @@ export class RowSum {
 
   private scatter({ records }: Neighbours, place: number, shares: readonly Triple[], how: "add" | "sub"): void {
     const { plan, jToForces } = this.call;
-    const places = records.map((record) => placeIn(plan.jLayout, record.bytesOn(jToForces), place));
+    const places = records.map((record) => placeIn(plan.jLayout, jToForces.ahead(record.address), place));
     shares.reduce((sum, share) => sum.add(share)).scatter(places, how);
   }
 

@@ -34,7 +34,7 @@ export class Items {
   }
 
   private places(array: Doubles, width: number): Doubles[] {
-    return this.indices.map((index) => array.at(index.mul(width)));
+    return this.indices.map((index) => array.ahead(index.mul(8 * width)));
   }
 }
 

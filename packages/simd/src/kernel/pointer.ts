@@ -27,6 +27,13 @@ export class Pointer<Type extends NumberType> {
     return offset + bytes < 0 ? new Pointer(type, base.add(offset + bytes)) : new Pointer(type, base, offset + bytes);
   }
 
+  /** So many bytes on, which are unsigned. Where one pointer meets many of them, this is quicker than `bytesOn`. */
+  ahead(bytes: Int): Pointer<Type> {
+    const { program, node } = this.base;
+    const operands = [program.node("anchor", "i32", 1, [node]), bytes.node];
+    return new Pointer(this.type, new Value(program, program.node("ahead", "i32", 1, operands)), this.offset);
+  }
+
   as<To extends NumberType>(type: To): Pointer<To> {
     return new Pointer(type, this.base, this.offset);
   }

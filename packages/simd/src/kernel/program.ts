@@ -55,6 +55,9 @@ export type Operation =
   | "constant"
   /** The address of the call's arguments. */
   | "job"
+  /** An address as it is, from which `ahead` counts. That adds an unsigned number of bytes, and does not wrap. */
+  | "anchor"
+  | "ahead"
   | "splat"
   /** `detail` picks lanes from those of all operands in a row. -1 leaves a lane undefined. */
   | "shuffle"

@@ -10,7 +10,7 @@ export const COMPACTION_TABLE = `static const u32 chosen[]={${range(256)
 
 /** What is at an address, which needs no alignment. */
 function place(shape: Shape, address: Register, offset: number): string {
-  return `*(${nameOf(shape)}_ *)(memory+(u32)${address.text}+${offset})`;
+  return `*(${nameOf(shape)}_ *)(${address.pointer ?? `memory+(u32)${address.text}`}+${offset})`;
 }
 
 /** Cuts so many bytes into powers of two, so that nothing past a vector's end is touched. Each has its first byte. */

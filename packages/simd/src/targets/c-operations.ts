@@ -45,6 +45,16 @@ export function compute(writer: Writer, node: Node, operands: readonly Parts[]):
   switch (operation) {
     case "job":
       return [{ ...WORD, text: "job" }];
+    case "anchor": {
+      const pointer = writer.fresh(WORD).text;
+      // Hidden from the compiler, which would add the memory's start last, once for each lane.
+      writer.line(`char *${pointer}=memory+(u32)${source[0].text};__asm__("":"+r"(${pointer}))`);
+      return [{ ...source[0], pointer }];
+    }
+    case "ahead": {
+      const [[anchor], [{ text }]] = operands;
+      return [{ ...WORD, text: `(${anchor.text}+${text})`, pointer: `${anchor.pointer}+(u32)${text}` }];
+    }
     case "constant":
       return eachPart(writer, node, (shape, lanes) =>
         writer.constant(

@@ -4,6 +4,8 @@ import { assembly, lanesOf, nameOf, type Dialect, type Shape, type Special } fro
 /** A C variable or a literal. */
 export interface Register extends Shape {
   readonly text: string;
+  /** Of an address, a `char *` that needs no sum of 32 bits. */
+  readonly pointer?: string;
 }
 
 /** Where a lane comes from. */

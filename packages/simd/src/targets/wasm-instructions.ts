@@ -37,6 +37,8 @@ export function instructions(node: Node, operands: readonly Parts[]): Parts {
         (k) => op("v128.const") + bytes.slice(k * VECTOR_BYTES, (k + 1) * VECTOR_BYTES),
       );
     }
+    case "ahead":
+      return apply(op("i32.add"));
     case "splat":
       return range(partCount(node)).map(() => a[0] + op(`${SHAPES[type]}.splat`));
     case "div":

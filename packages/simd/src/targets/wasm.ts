@@ -89,6 +89,7 @@ class Printer {
     if (known) return known;
     const { operation } = node;
     if (operation === "job") return [GET + unsigned(0)];
+    if (operation === "anchor") return this.parts(node.operands[0], depth, true);
     if (operation === "constant" && node.lanes === 1) return instructions(node, []);
     const home = this.scopes.home(node, depth);
     const repeats = repeatsOperands(node);
