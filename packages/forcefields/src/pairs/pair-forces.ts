@@ -9,7 +9,7 @@ import type { LabelledPart } from "./interactions.js";
 import { foldKernel, packKernel, unpackKernel } from "./pack-kernels.js";
 import { pairKernel } from "./pair-kernel.js";
 import { planPairs } from "./plan.js";
-import { VIRIAL_ENTRIES } from "./site-pair.js";
+import { VIRIAL_ENTRIES } from "./virial.js";
 
 /** Arrays of a team. With a cut-off by molecule they have room for one more site a molecule. */
 export interface SiteArrays {

@@ -8,7 +8,7 @@ import { pairFormula, type PairFormula } from "./formula.js";
 import { Interactions, type LabelledPart } from "./interactions.js";
 import { recordLayout, type Layout } from "./layout.js";
 import { Tables } from "./look-up.js";
-import { VIRIAL_ENTRIES } from "./site-pair.js";
+import { VIRIAL_ENTRIES } from "./virial.js";
 
 /** What the kernels for two shapes are written from. */
 export interface KernelPlan {

@@ -14,7 +14,8 @@ import type { PairFormula, Vector } from "./formula.js";
 import { axisPlace, classIn, placeIn, positionsIn, separation, type Position } from "./layout.js";
 import type { KernelPlan } from "./plan.js";
 import type { Neighbours } from "./rows.js";
-import { sitePair, VIRIAL_ENTRIES, virialOf } from "./site-pair.js";
+import { sitePair } from "./site-pair.js";
+import { VIRIAL_ENTRIES, virialOf } from "./virial.js";
 
 /** What is the same for all rows of a call. */
 export interface Call {
@@ -87,10 +88,10 @@ export class RowSum {
       : undefined;
     const onHubs = range(jLayout.size).flatMap((b) => this.addSlot(neighbours, b, R));
     if (!R) return;
-    const force = onHubs.reduce((sum, share) => sum.add(share));
+    const force = sumOfTriples(onHubs);
     accumulate(iHub.force, force);
-    this.scatter(neighbours, jHub, [force], "add");
-    if (this.call.want === "all") this.addTotals(virialOf(R, force, true));
+    this.scatter(neighbours, jHub, force, "add");
+    this.addVirial(iHub, R, force);
   }
 
   /** Adds the lanes' sums to group i's forces, and to the queue's totals. */
@@ -99,8 +100,11 @@ export class RowSum {
     const forces = this.call.iToForces.ahead(this.record.address);
     const put = (place: number, sums: Site["force"]): void =>
       placeIn(iLayout, forces, place).store(sumOf(recordsOf(sums.map((sum) => sum.get()))), "sub");
-    for (const { slot, force, axis, onAxis } of this.sites) {
+    for (const site of this.sites) {
+      const { slot, force, axis, onAxis } = site;
       put(slot, force);
+      if (site !== this.sites[0])
+        this.addVirial(this.sites[0], this.armOf(site), new Triple(force.map((sum) => sum.get())));
       if (axis) put(axisPlace(iLayout, slot), onAxis);
     }
     for (const k of this.used) {
@@ -126,12 +130,14 @@ export class RowSum {
     const v = hasAxis ? Triple.gather(records.map((each) => placeIn(jLayout, each, axisPlace(jLayout, b)))) : undefined;
     const unit2 = real === "f32" ? unit.mul(unit).to(real) : undefined;
     const first = pairs[0].site;
+    const fromFirst = separation(real, first.position, position);
 
     const gradients = pairs.map(({ site, formula }) => {
       // Going by way of the first site spares the others a conversion from fixed point.
       const isDirect = real === "f64" || site === first;
-      const last = separation(real, (isDirect ? site : first).position, position);
-      const d = isDirect ? last : separation(real, site.position, first.position).add(last);
+      const d = isDirect
+        ? separation(real, site.position, position)
+        : separation(real, site.position, first.position).add(fromFirst);
       const parameters = site.parameters[b] ?? tables.parameters(code, formula, site.siteClass, classes);
       const given = {
         vectors: { d, u: site.axis, v, R },
@@ -140,31 +146,53 @@ export class RowSum {
         unit2,
         tables,
       };
-      const { on, totals } = sitePair(code, formula, given, want);
+      const { on, energies } = sitePair(code, formula, given, want);
       accumulate(site.force, on.d);
       accumulate(site.onAxis, on.u);
-      this.addTotals(totals);
+      this.addTotals(VIRIAL_ENTRIES.length, energies);
       return on;
     });
     const on = (vector: Vector): Triple[] => gradients.flatMap((each) => each[vector] ?? []);
-    this.scatter(neighbours, b, on("d"), "add");
-    if (v) this.scatter(neighbours, axisPlace(jLayout, b), on("v"), "sub");
+    this.scatter(neighbours, b, sumOfTriples(on("d")), "add");
+    this.addVirial(first, fromFirst, sumOfTriples(on("d")));
+    if (v) this.scatter(neighbours, axisPlace(jLayout, b), sumOfTriples(on("v")), "sub");
     return on("R");
   }
 
-  private scatter({ records }: Neighbours, place: number, shares: readonly Triple[], how: "add" | "sub"): void {
+  private scatter({ records }: Neighbours, place: number, force: Triple, how: "add" | "sub"): void {
     const { plan, jToForces } = this.call;
     const places = records.map((record) => placeIn(plan.jLayout, jToForces.ahead(record.address), place));
-    shares.reduce((sum, share) => sum.add(share)).scatter(places, how);
+    force.scatter(places, how);
   }
 
-  private addTotals(terms: readonly (Value | undefined)[]): void {
+  /**
+   * The pairs' Σ d ⊗ f is the sum over the sites of both groups of x ⊗ f, with x from the first site of group i. That
+   * takes a product for each site, not for each pair.
+   */
+  private addVirial(from: Site, d: Triple, force: Triple): void {
+    const { plan, want } = this.call;
+    if (want !== "all") return;
+    const isCentral = plan.formulas
+      .flat()
+      .every((formula) => !formula?.pulls.has("alongI") && !formula?.pulls.has("alongJ"));
+    this.addTotals(0, virialOf(from === this.sites[0] ? d : d.sub(this.armOf(from)), force, isCentral));
+  }
+
+  private armOf({ position }: Site): Triple {
+    return separation(this.call.plan.iLayout.real, position, this.sites[0].position);
+  }
+
+  private addTotals(first: number, terms: readonly (Value | undefined)[]): void {
     terms.forEach((term, k) => {
       if (!term) return;
-      this.used.add(k);
-      this.totals[k].accumulate(term);
+      this.used.add(first + k);
+      this.totals[first + k].accumulate(term);
     });
   }
+}
+
+function sumOfTriples(shares: readonly Triple[]): Triple {
+  return shares.reduce((sum, share) => sum.add(share));
 }
 
 function accumulate(sums: Site["force"], force: Triple | undefined): void {

@@ -3,22 +3,6 @@ import { lower, type Code, type Mask, type Triple, type Value } from "@rb/simd";
 import { PRODUCTS, type PairFormula, type Vector } from "./formula.js";
 import type { Tables } from "./look-up.js";
 
-/**
- * The entries of the site virial that kernels sum. Below the diagonal they hold the excess over the mirror entry, which
- * only forces that are not central have.
- */
-export const VIRIAL_ENTRIES = [
-  [0, 0],
-  [0, 1],
-  [0, 2],
-  [1, 1],
-  [1, 2],
-  [2, 2],
-  [1, 0],
-  [2, 0],
-  [2, 1],
-] as const;
-
 type Vectors = Partial<Record<Vector, Triple>>;
 
 interface Given {
@@ -33,14 +17,14 @@ interface Given {
 
 /**
  * One site of group i with one site of each lane's neighbour: minus the energy's gradient in each vector and, with `all`,
- * the entries of the virial and each part's energy.
+ * each part's energy.
  */
 export function sitePair(
   code: Code,
   formula: PairFormula,
   { vectors, parameters, isLive, unit2, tables }: Given,
   want: Want,
-): { on: Vectors; totals: (Value | undefined)[] } {
+): { on: Vectors; energies: (Value | undefined)[] } {
   const { d } = vectors;
   const products = [...formula.pulls.keys()];
   const factors = products.map((product) => PRODUCTS[product].map((name) => ({ name, vector: vectors[name] ?? d })));
@@ -68,17 +52,9 @@ export function sitePair(
       on[own.name] = on[own.name]?.add(share) ?? share;
     }
   });
-  if (want !== "all") return { on, totals: [] };
-  const isCentral = !formula.pulls.has("alongI") && !formula.pulls.has("alongJ");
-  const energies = formula.energies.map(({ kind }, p) =>
-    kind === "constant" ? undefined : results[products.length + p],
-  );
-  return { on, totals: [...virialOf(d, on.d ?? d, isCentral), ...energies] };
-}
-
-export function virialOf({ parts: arm }: Triple, { parts: force }: Triple, isCentral: boolean): (Value | undefined)[] {
-  return VIRIAL_ENTRIES.map(([a, b]) => {
-    if (a <= b) return arm[a].mul(force[b]);
-    return isCentral ? undefined : arm[a].mul(force[b]).sub(arm[b].mul(force[a]));
-  });
+  const energies = want === "all" ? formula.energies : [];
+  return {
+    on,
+    energies: energies.map(({ kind }, p) => (kind === "constant" ? undefined : results[products.length + p])),
+  };
 }
