@@ -16,14 +16,15 @@ import {
   storeScalingPlot,
 } from "./peers/figures.js";
 import { liquidFile } from "./peers/gromacs.js";
+import { ISOBARIC_ROWS } from "./peers/isobaric-rows.js";
 import { Race } from "./peers/race.js";
 import { CLI } from "./peers/rb.js";
 import { SYNTHETIC_ROWS } from "./peers/synthetic-rows.js";
 import { LIQUID } from "./peers/water-job.js";
 import { WATER_ROWS } from "./peers/water-rows.js";
 
-const GROUPS = { everyday: EVERYDAY_ROWS, rigid: WATER_ROWS, synthetic: SYNTHETIC_ROWS };
-const ROWS = { ...EVERYDAY_ROWS, ...WATER_ROWS, ...SYNTHETIC_ROWS };
+const GROUPS = { everyday: EVERYDAY_ROWS, rigid: { ...WATER_ROWS, ...ISOBARIC_ROWS }, synthetic: SYNTHETIC_ROWS };
+const ROWS = { ...EVERYDAY_ROWS, ...WATER_ROWS, ...ISOBARIC_ROWS, ...SYNTHETIC_ROWS };
 
 function refuse(reason: string): never {
   console.error(reason);

@@ -4,9 +4,15 @@ import { environmentOf, extract, peersRoot, runPeer } from "./engines.js";
 import { JOB, LIQUID, RATE_TIMES_STEP, type Contender } from "./water-job.js";
 
 /** Writes `name.tpr`. All that is not named here is at GROMACS's defaults. */
-function prepare(folder: string, name: string, structure: string, settings: Record<string, string | number>): void {
+export function prepare(
+  folder: string,
+  name: string,
+  structure: string,
+  settings: Record<string, string | number>,
+  molecules = JOB.molecules,
+): void {
   const includes = ["forcefield", "tip4p"].map((file) => `#include "oplsaa.ff/${file}.itp"`);
-  const topology = [...includes, "[ system ]", "water", "[ molecules ]", `SOL ${JOB.molecules}`];
+  const topology = [...includes, "[ system ]", "water", "[ molecules ]", `SOL ${molecules}`];
   const all = { coulombtype: "pme", rcoulomb: JOB.cutoff, rvdw: JOB.cutoff, dt: JOB.timestep, ...settings };
   const parameters = Object.entries(all).map(([key, value]) => `${key} = ${value}`);
   writeFileSync(join(folder, "water.top"), `${topology.join("\n")}\n`);
