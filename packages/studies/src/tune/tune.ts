@@ -1,4 +1,4 @@
-import { InputError, RunError, type MethodChoice, type Units } from "@rb/core";
+import { InputError, RunError, type MethodChoice, type OptionSpec, type Units } from "@rb/core";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
 import { prepare, splitSettings, type StageSettings } from "../settings.js";
 import { Bench, type Accuracy } from "./bench.js";
@@ -87,10 +87,15 @@ export async function tune(
   }
   await bench.calibrate(stage, first);
 
+  const optionsOf = (method: string): OptionSpec =>
+    simulation.methods.find(({ kind, name }) => kind === "integrator" && name === method)?.options ?? {};
   const tried: Candidate[] = [];
   const attempt = async (integrator: MethodChoice): Promise<void> => {
     const best = tried.at(-1);
-    const next = { ...stage, integrator: { ...integrator, timestep: stage.integrator.timestep } };
+    const { timestep, bathEvery } = stage.integrator;
+    // How often the bath acts is the user's physics, and not ours to tune.
+    const keepsInterval = bathEvery !== undefined && "bathEvery" in optionsOf(integrator.method);
+    const next = { ...stage, integrator: { ...integrator, timestep, ...(keepsInterval && { bathEvery }) } };
     if ((best && bench.secondsLeft < SHARE.confirm * budget) || !(await bench.accepts(next))) return;
     onProgress?.(
       `trying ${integrator.method}${typeof integrator.rotor === "string" ? ` with ${integrator.rotor}` : ""}`,
@@ -106,8 +111,7 @@ export async function tune(
   if (!METHODS.includes(ownMethod.method)) await attempt(ownMethod);
   const leader = tried.at(-1)?.stage.integrator;
   if (!leader) throw unreachable(bound);
-  const rotor = simulation.methods.find(({ kind, name }) => kind === "integrator" && name === leader.method)?.options
-    .rotor;
+  const rotor = optionsOf(leader.method).rotor as OptionSpec[string] | undefined;
   const turns = simulation.system.bodies.inertia.some((moment) => moment > 0) && rotor?.default !== undefined;
   for (const other of turns ? ROTORS : [])
     if (other !== rotor?.default) await attempt({ method: leader.method, rotor: other });
