@@ -22,12 +22,17 @@ export const GROMACS_AT_ONE_BAR = {
   compressibility: 4.5e-5,
 };
 
-/** A stage of `ps1` at 1 bar, with the defaults of its bath and its barostat. */
-export function isobaricStage(timestep: number, steps: number): object {
+/** A stage with the defaults of its bath and its barostat. */
+export function isobaricStage(
+  method: string,
+  timestep: number,
+  steps: number,
+  { temperature = JOB.temperature, pressure = 1 } = {},
+): object {
   return {
-    integrator: { method: "ps1", timestep },
-    thermostat: { method: "bussi", temperature: JOB.temperature },
-    barostat: { method: "monte-carlo", pressure: 1 },
+    integrator: { method, timestep },
+    thermostat: { method: "bussi", temperature },
+    barostat: { method: "monte-carlo", pressure },
     steps,
   };
 }
@@ -35,7 +40,7 @@ export function isobaricStage(timestep: number, steps: number): object {
 export const ISOBARIC_ROWS: Readonly<Record<string, Row>> = {
   isobaric(race) {
     const label = `\`ps1\` at ${1000 * TIMESTEP} fs`;
-    const runFile = { ...waterRun({ steps: STEPS }), stages: [isobaricStage(TIMESTEP, STEPS)] };
+    const runFile = { ...waterRun({ steps: STEPS }), stages: [isobaricStage("ps1", TIMESTEP, STEPS)] };
     const runs = race.ours(`${WATER}, ${label}`, runFile);
     const [usual, long] = [JOB.timestep, 2 * JOB.timestep].map((timestep) => {
       const peer = gromacsAt(race, timestep);
