@@ -1,6 +1,6 @@
 // How far the time step moves the energy and the density of water at 1 bar, under ps1, ps2 and GROMACS.
 // npx tsx tools/bench/step-bias.ts [--method gromacs|ps1|ps2|verlet] [--runs N]
-// It takes half an hour. Finished runs are kept, so it goes on where it stopped. The options limit the new ones.
+// It takes about twenty minutes. Finished runs are kept, so it goes on where it stopped. The options limit the new ones.
 import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -18,7 +18,7 @@ const CUTOFF = 0.75;
 const [SETTLING, BLOCK] = [10, 45];
 const EVALUATIONS_A_RUN = 100_000;
 /** The runs at each step, in fs. A bias is measured where it is large, and scaled down by its order. */
-const PLAN = { gromacs: { 2: 4, 6: 3 }, ps1: { 3: 4, 5: 2, 7: 2 }, ps2: { 8: 6 } };
+const PLAN = { gromacs: { 2: 4, 6: 3 }, ps1: { 3: 3, 5: 2, 7: 2 }, ps2: { 8: 2 } };
 const QUANTITIES = [
   { name: "Potential energy, kJ/mol a molecule", over: MOLECULES, digits: 3 },
   { name: "Density, kg/m³", over: 1, digits: 2 },

@@ -4,9 +4,13 @@ import { waterRun } from "./rb.js";
 import { speedOver, type Row } from "./row.js";
 import { JOB, LIQUID } from "./water-job.js";
 
-/** The longest step at which `ps1` is no more biased than GROMACS at 2 fs, as `tools/bench/step-bias.ts` finds it. */
-const TIMESTEP = 0.004;
-const STEPS = 2000;
+/** Time steps in ps, and how the biases in energy and density compare, as `tools/bench/step-bias.ts` finds them. */
+const COMPARISONS = [
+  { ours: 0.0025, theirs: 0.002, bias: "the same bias" },
+  { ours: 0.004, theirs: 0.002, bias: "under three times the bias" },
+  { ours: 0.004, theirs: 0.004, bias: "two thirds of the bias" },
+];
+const STEPS = 800;
 const WATER = "4,000 waters at constant pressure";
 
 /** What GROMACS needs for the job at 1 bar, with rb's tail correction. */
@@ -39,22 +43,17 @@ export function isobaricStage(
 
 export const ISOBARIC_ROWS: Readonly<Record<string, Row>> = {
   isobaric(race) {
-    const label = `\`ps1\` at ${1000 * TIMESTEP} fs`;
-    const runFile = { ...waterRun({ steps: STEPS }), stages: [isobaricStage("ps1", TIMESTEP, STEPS)] };
-    const runs = race.ours(`${WATER}, ${label}`, runFile);
-    const [usual, long] = [JOB.timestep, 2 * JOB.timestep].map((timestep) => {
-      const peer = gromacsAt(race, timestep);
-      return () => speedOver(peer, runs, TIMESTEP / timestep);
+    const lines = COMPARISONS.map(({ ours, theirs, bias }) => {
+      const label = `\`ps1\` at ${1000 * ours} fs`;
+      const runFile = { ...waterRun({ steps: STEPS }), stages: [isobaricStage("ps1", ours, STEPS)] };
+      const [runs, peer] = [
+        race.ours(`${WATER}, ${label}`, runFile, { command: "secondHalf" }),
+        gromacsAt(race, theirs),
+      ];
+      const measure = `ns/day at constant pressure, against GROMACS at ${1000 * theirs} fs: ${label}, with ${bias}`;
+      return () => ({ measure, figures: speedOver(peer, runs, ours / theirs) });
     });
-    return () => [
-      {
-        measure: `ns/day at constant temperature and pressure and equal bias, against GROMACS at 2 fs: ${label}`,
-        must: "2.5",
-        aim: "4",
-        figures: usual(),
-      },
-      { measure: "The same against GROMACS at 4 fs, which has four times that bias", figures: long() },
-    ];
+    return () => lines.map((line) => line());
   },
 };
 

@@ -40,7 +40,7 @@ stages:
     thermostat: { method: langevin, temperature: "\${T}", friction: 5 /ps }
     duration: 5 ps
   - name: sample
-    integrator: { method: ps1, timestep: 4 fs }   # as accurate as verlet at 2 fs; ps2 is of fourth order
+    integrator: { method: ps1, timestep: 4 fs }   # or ps2; they keep the energy at twice the step of verlet
     thermostat: { method: bussi, temperature: "\${T}" }   # leave out for constant energy; langevin needs verlet
     # barostat: { method: monte-carlo, pressure: 1 bar }   # or cell-rescaling; needs a box well over two cut-offs wide
     duration: 10 ps
