@@ -10,7 +10,8 @@ const COMPARISONS = [
   { ours: 0.004, theirs: 0.002, bias: "under three times the bias" },
   { ours: 0.004, theirs: 0.004, bias: "two thirds of the bias" },
 ];
-const STEPS = 800;
+/** The second half is timed, and has eight moves of the barostat. */
+const STEPS = 400;
 const WATER = "4,000 waters at constant pressure";
 
 /** What GROMACS needs for the job at 1 bar, with rb's tail correction. */
@@ -61,7 +62,7 @@ function gromacsAt(race: Race, dt: number): Timed {
   return race.peer(`${WATER}, ${1000 * dt} fs`, "gromacs", () => {
     const name = `isobaric-${1000 * dt}`;
     prepare(race.folder, name, LIQUID, { ...GROMACS_AT_ONE_BAR, dt });
-    const contender = mdrun(race.folder, name, 400);
+    const contender = mdrun(race.folder, name, STEPS);
     // It reads ns/day as if of the job's usual step.
     return { name: contender.name, time: async () => ((await contender.time()) * dt) / JOB.timestep };
   });
