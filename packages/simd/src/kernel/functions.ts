@@ -4,7 +4,7 @@ import { scaledErfc } from "../expression/functions.js";
 import { range, type Real } from "./program.js";
 import type { Value } from "./value.js";
 
-// Functions from arithmetic alone, so that they work on vectors and give the same bits on every target.
+// Functions from arithmetic alone, so that they work on vectors and need no library.
 
 /** The layout of a floating-point number, and the lengths of the series that reach its precision. */
 const FORMATS = {

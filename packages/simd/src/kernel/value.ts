@@ -17,7 +17,8 @@ export type Int = Value<"i32">;
 
 /**
  * A number in each of some lanes, as a kernel will have it. One with a single lane is a scalar, and is repeated in all
- * lanes when it meets a vector. Arithmetic is IEEE's, in the order written, and integers wrap.
+ * lanes when it meets a vector. Arithmetic is IEEE's, in the order written, but a target may fuse a product with a sum.
+ * Integers wrap.
  */
 export class Value<Type extends NumberType = Real> {
   constructor(

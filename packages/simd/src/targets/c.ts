@@ -14,12 +14,15 @@ NUMBER(float,f32,4,8,16) NUMBER(int,i32,4,8,16) NUMBER(unsigned,u32,4,8,16)
 NUMBER(double,f64,2,4,8) NUMBER(long long,i64,2,4,8) NUMBER(unsigned long long,u64,2,4,8)
 `;
 
-/**
- * What the source needs of a compiler, besides the instruction set. Clang fuses only within one expression. The text is
- * already in its best order, which GCC must keep, so -O2 would only take three times as long.
- */
+/** The text is already in its best order, which GCC must keep. Its other passes here only add half to the time to compile. */
+const GCC_FLAGS = [
+  ...["ter", "pta", "dse", "dominator-opts", "ccp", "reassoc", "loop-optimize"].map((pass) => `-fno-tree-${pass}`),
+  ...["-fno-dse", "-fira-region=one", "--param=max-combine-insns=2", "--param=max-cselib-memory-locations=10"],
+];
+
+/** What the source needs of a compiler, besides the instruction set. Clang fuses only within one expression. */
 export function flagsFor({ compiler }: Dialect): string[] {
-  const own = compiler === "gcc" ? ["-ffp-contract=off", "-fno-tree-ter"] : ["-ffp-contract=on"];
+  const own = compiler === "gcc" ? ["-ffp-contract=off", ...GCC_FLAGS] : ["-ffp-contract=on"];
   return ["-std=gnu11", "-O1", "-fwrapv", "-fno-math-errno", "-fno-trapping-math", ...own];
 }
 
