@@ -43,6 +43,13 @@ testOnMachine("a kernel is compiled once for a compiler and processor, and again
   expect(compiled()).toBe(2 * (FIXED + 1) + FIXED);
 });
 
+testOnMachine("kernels that wait are compiled together, and each stays itself", ({ compiled }) => {
+  const all = Array.from({ length: 30 }, (_, k) => scaler(k + 2));
+  for (const { team, kernel, cell } of all.toReversed()) team.share(kernel, 1, cell);
+  expect(all.map(({ cell }) => cell[0])).toEqual(all.map((_, k) => k + 2));
+  expect(compiled()).toBeLessThan(FIXED + 30);
+});
+
 testOnMachine("a worker that is hired late needs no file, and the cache may vanish in mid-run", async ({ at }) => {
   const { team, kernel, cell } = scaler(5, 2);
   team.share(kernel, 1, cell);

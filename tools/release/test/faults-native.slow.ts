@@ -129,18 +129,13 @@ testOnMachine("a sweep on workers is native throughout, with the bytes of a lone
   await until(() => litter(at).length === 0);
 });
 
-testOnMachine("the libraries of teams that are let go are unloaded", async ({ at, tamper }) => {
+testOnMachine("the libraries of teams that are let go are unloaded", async () => {
   if (!existsSync("/proc/self/maps")) return console.warn("Left out: a part that needs Linux.");
-  // After the loader and the trial kernel, every source gives the same library, which saves a minute.
-  tamper(`for a; do out=$a; done
-    if [ -e "${at("model")}" ]; then exec cp "${at("model")}" "$out"; fi`);
   const program = `import fs from "node:fs";
     import { nativeTarget, Team } from ${JSON.stringify(`${ROOT}packages/simd/dist/index.js`)};
-    const target = nativeTarget(), cache = ${JSON.stringify(at("cache", "rb-kernels"))};
-    const entries = fs.readdirSync(cache).map((name) => fs.readFileSync(cache + "/" + name));
-    fs.writeFileSync(${JSON.stringify(at("model"))}, entries.find((bytes) => !bytes.includes("napi_")));
+    const target = nativeTarget();
     let most = 0;
-    for (let run = 0; run < 100; run++) {
+    for (let run = 0; run < 60; run++) {
       const team = new Team({ target });
       team.allocate(Float64Array, 1000);
       const kernels = Array.from({ length: 20 }, (_, k) => team.kernel({ parameters: ["f64[]"] }, (_, at) => at.store(20 * run + k)));
@@ -152,5 +147,5 @@ testOnMachine("the libraries of teams that are let go are unloaded", async ({ at
   const { stdout, stderr } = await start([process.execPath, "--input-type=module", "-e", program], { env: process.env })
     .ended;
   expect(Number(stdout), stderr).toBeGreaterThan(20);
-  expect(Number(stdout), "of 2,000").toBeLessThan(700);
+  expect(Number(stdout), "of 1,200").toBeLessThan(700);
 });

@@ -5,6 +5,8 @@ import { PATIENCE_MILLISECONDS } from "./compiler.js";
 
 /** Many kernels are written just before their first call, so more compilers at a time gain little. */
 const MOST_AT_ONCE = 4;
+/** Starting a compiler costs as much as 15 to 40 kB of source, so the small sources that wait go along with another. */
+const SMALL_BYTES = 30_000;
 const IDLE_MILLISECONDS = 5000;
 const POLL_MILLISECONDS = 1;
 const POLLS_A_REMINDER = 100;
@@ -15,6 +17,7 @@ interface Order {
   /** Holds the sources, each under its key, and is the builder's to remove. */
   readonly scratch: string;
   readonly atOnce: number;
+  readonly small: number;
   readonly mostBytes: number;
   readonly patience: number;
 }
@@ -81,7 +84,11 @@ export class Builder {
     const cores = process.getBuiltinModule("node:worker_threads").isMainThread
       ? process.getBuiltinModule("node:os").availableParallelism()
       : 1;
-    const limits = { atOnce: Math.min(cores, MOST_AT_ONCE), mostBytes: MOST_CACHE_BYTES };
+    const limits = {
+      atOnce: Math.min(cores, MOST_AT_ONCE),
+      small: SMALL_BYTES,
+      mostBytes: MOST_CACHE_BYTES,
+    };
     const order: Order = { command, cache, scratch, ...limits, patience: PATIENCE_MILLISECONDS };
     const parts = [build, writeEntry, trimCache].map(String).join();
     const program = `(${String(serve)})(JSON.parse(process.argv[1]),${parts})`;
@@ -112,8 +119,9 @@ export class Builder {
 // The builder is given the text of what follows. So it names nothing outside itself, and names no inner function.
 
 interface Work extends Order {
-  waiting: string[];
+  readonly waiting: Set<string>;
   readonly busy: Set<string>;
+  compilers: number;
   made: number;
   readonly write: typeof writeEntry;
   readonly trim: typeof trimCache;
@@ -121,7 +129,7 @@ interface Work extends Order {
 
 /** Reads a key from each line. One after a `!` is waited for, and begins at once. */
 function serve(order: Order, make: typeof build, write: typeof writeEntry, trim: typeof trimCache): void {
-  const work: Work = { ...order, waiting: [], busy: new Set(), made: 0, write, trim };
+  const work: Work = { ...order, waiting: new Set(), busy: new Set(), compilers: 0, made: 0, write, trim };
   process.on("SIGTERM", () => process.exit());
   process.on("exit", () => {
     process.kill(-process.pid, "SIGTERM");
@@ -132,7 +140,7 @@ function serve(order: Order, make: typeof build, write: typeof writeEntry, trim:
   lines.on("close", () => process.exit());
   lines.on("line", (line) => {
     if (line.startsWith("!")) make(work, make, line.slice(1));
-    else work.waiting.push(line);
+    else work.waiting.add(line);
     make(work, make);
   });
 }
@@ -142,23 +150,39 @@ function build(work: Work, make: typeof build, key?: string): void {
   const fs = process.getBuiltinModule("node:fs");
   const { command, cache, scratch, waiting, busy } = work;
   if (key === undefined) {
-    while (waiting.length > 0 && busy.size < work.atOnce) make(work, make, waiting.shift());
+    for (const next of waiting) if (work.compilers < work.atOnce) make(work, make, next);
     return;
   }
-  if (busy.has(key)) return;
-  const [source, library] = [`${scratch}/${key}.c`, `${scratch}/${key}.so`];
-  // Another run may have made it meanwhile.
-  if (fs.existsSync(`${cache}/${key}`)) return fs.rmSync(source, { force: true });
-  busy.add(key);
+  const group: string[] = [];
+  let text = "";
+  for (const each of new Set([key, ...waiting])) {
+    const path = `${scratch}/${each}.c`;
+    // Another run may have made it meanwhile.
+    if (!busy.has(each) && !fs.existsSync(`${cache}/${each}`)) {
+      if (each !== key && (text.length > 3 * work.small || fs.statSync(path).size > work.small)) continue;
+      text += fs.readFileSync(path, "utf8");
+      group.push(each);
+      busy.add(each);
+    }
+    waiting.delete(each);
+    fs.rmSync(path, { force: true });
+    if (group.length === 0) return;
+  }
+  const [source, library] = [`${scratch}/all-${key}.c`, `${scratch}/all-${key}.so`];
+  fs.writeFileSync(source, text);
   const args = [...command.slice(1), source, "-o", library];
   const options = { stdio: "ignore", timeout: work.patience } as const;
   const compiler = process.getBuiltinModule("node:child_process").spawn(command[0], args, options);
+  work.compilers++;
   compiler.on("exit", (status) => {
     if (status !== 0) process.exit();
-    work.write(cache, key, fs.readFileSync(library));
+    for (const each of group) {
+      work.write(cache, each, fs.readFileSync(library));
+      busy.delete(each);
+    }
     for (const path of [source, library]) fs.rmSync(path);
-    busy.delete(key);
+    work.compilers--;
     make(work, make);
-    if (++work.made % 256 === 0) work.trim(cache, work.mostBytes);
+    if (++work.made % 64 === 0) work.trim(cache, work.mostBytes);
   });
 }

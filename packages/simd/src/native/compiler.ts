@@ -66,7 +66,8 @@ export function commandFor({ words }: Compiler, dialect: Dialect): string[] {
       ? ["-undefined", "dynamic_lookup"]
       : ["-nostdlib", "-Wl,-z,noseparate-code,-z,norelro"];
   const common = ["-pipe", "-shared", "-fPIC", "-fno-stack-protector", "-fno-asynchronous-unwind-tables"];
-  return [...words, ...flagsFor(dialect), ...processorFlags(), ...limit, ...common, ...linking];
+  const sooner = ["-w", "-nostdinc", ...(dialect.compiler === "gcc" ? ["-fno-use-linker-plugin"] : [])];
+  return [...words, ...flagsFor(dialect), ...processorFlags(), ...limit, ...common, ...sooner, ...linking];
 }
 
 /** Gives the compiler's output, or `undefined` if there is no such program. */

@@ -28,16 +28,17 @@ export class Libraries {
 
   /** Begins to compile it, if the cache does not have it. */
   prepare(source: string, key = this.keyOf(source)): void {
-    this.builder?.request(key, source);
+    this.builder?.request(key, renamed(source, key));
   }
 
+  /** It may hold other kernels too. */
   get(source: string, key = this.keyOf(source)): Uint8Array {
     const { cache, builder } = this;
-    if (cache === undefined) return this.compile(source);
+    if (cache === undefined) return this.compile(renamed(source, key));
     const known = readEntry(cache, key);
     if (known) return known;
-    builder?.await(key, source);
-    return readEntry(cache, key) ?? this.compile(source);
+    builder?.await(key, renamed(source, key));
+    return readEntry(cache, key) ?? this.compile(renamed(source, key));
   }
 
   /** Here and now, and not into the cache. */
@@ -60,6 +61,15 @@ export class Libraries {
       if (folder !== undefined) fs.rmSync(folder, { recursive: true, force: true });
     }
   }
+}
+
+/** What the kernel of this key is called in its library. */
+export function symbolOf(key: string): string {
+  return `kernel_${key}`;
+}
+
+function renamed(source: string, key: string): string {
+  return `#define kernel ${symbolOf(key)}\n${source}\n#undef kernel\n`;
 }
 
 function hashOf(...texts: string[]): string {

@@ -3,7 +3,7 @@ import { NativeError } from "./native-error.js";
 
 /**
  * The one Node addon. Node never unloads an addon, so kernels are plain libraries, which this opens and closes.
- * `open(path, owner)` gives a kernel's address or what went wrong, and closes the library when `owner` is collected.
+ * `open(path, name, owner)` gives a kernel's address or what went wrong, and closes the library when `owner` is collected.
  * `bind(pair, bytes)` makes a function of a kernel's address and a memory, which it keeps in `pair`.
  * Node-API is stable, so a few prototypes stand in for Node's headers.
  */
@@ -13,23 +13,23 @@ int dlclose(P),napi_get_cb_info(P,P,Size*,P*,P*,P*),napi_get_value_uint32(P,P,un
 napi_get_typedarray_info(P,P,int*,Size*,P*,P*,Size*),napi_create_function(P,const char*,Size,Callback*,P,P*),
 napi_create_bigint_uint64(P,Size,P*),napi_create_string_utf8(P,const char*,Size,P*),
 napi_add_finalizer(P,P,P,void(*)(P,P,P),P,P*),napi_set_named_property(P,P,const char*,P);
-static P argument(P env,P info,int k){Size n=2;P given[2];napi_get_cb_info(env,info,&n,given,0,0);return given[k];}
+static P argument(P env,P info,int k){Size n=3;P given[3];napi_get_cb_info(env,info,&n,given,0,0);return given[k];}
 static P data(P env,P info,int k){P p;napi_get_typedarray_info(env,argument(env,info,k),0,0,&p,0,0);return p;}
 static P call(P env,P info){Size n=1;P given,pair;unsigned job;napi_get_cb_info(env,info,&n,&given,0,&pair);
 napi_get_value_uint32(env,given,&job);((void(*)(char*,int))((P*)pair)[0])(((P*)pair)[1],job);return 0;}
 static P bind(P env,P info){P made,*pair=data(env,info,0);pair[1]=data(env,info,1);
 napi_create_function(env,"kernel",6,call,pair,&made);return made;}
 static void close_(P env,P library,P hint){dlclose(library);}
-static P open_(P env,P info){P made,library=dlopen(data(env,info,0),2),kernel=library?dlsym(library,"kernel"):0;
+static P open_(P env,P info){P made,library=dlopen(data(env,info,0),2),kernel=library?dlsym(library,data(env,info,1)):0;
 if(kernel)napi_create_bigint_uint64(env,(Size)kernel,&made);else napi_create_string_utf8(env,dlerror(),-1,&made);
-if(library)napi_add_finalizer(env,argument(env,info,1),library,close_,0,0);return made;}
+if(library)napi_add_finalizer(env,argument(env,info,2),library,close_,0,0);return made;}
 P napi_register_module_v1(P env,P exports){P made;
 napi_create_function(env,0,0,open_,0,&made);napi_set_named_property(env,exports,"open",made);
 napi_create_function(env,0,0,bind,0,&made);napi_set_named_property(env,exports,"bind",made);return exports;}
 `;
 
-/** Loads a kernel's library. It stays loaded, for all threads, as long as the result is kept. */
-export type Load = (library: Uint8Array) => NativeLibrary;
+/** Loads the kernel of this name from a library. It stays loaded, for all threads, as long as the result is kept. */
+export type Load = (library: Uint8Array, name: string) => NativeLibrary;
 
 /**
  * Each library is loaded from a copy that is deleted at once. So nothing can change or remove the file under it, which
@@ -38,16 +38,16 @@ export type Load = (library: Uint8Array) => NativeLibrary;
  */
 export function createLoader(addon: Uint8Array, place: string): Load {
   const fs = process.getBuiltinModule("node:fs");
-  const module = { exports: {} as { open(path: Uint8Array, owner: object): bigint | string } };
+  const module = { exports: {} as { open(path: Uint8Array, name: Uint8Array, owner: object): bigint | string } };
   const loader = withCopy(addon, place, (path) => {
     process.dlopen(module, path);
     // Workers load it later. Apple's system knows it by its name, and musl wants to open it.
     return process.platform === "linux" ? `/proc/self/fd/${fs.openSync(path, "r")}` : path;
   });
-  return (library) =>
+  return (library, name) =>
     withCopy(library, place, (path) => {
       const owner = { loader, address: 0n };
-      const address = module.exports.open(Buffer.from(`${path}\0`), owner);
+      const address = module.exports.open(Buffer.from(`${path}\0`), Buffer.from(`${name}\0`), owner);
       if (typeof address === "string") throw new Error(address);
       return Object.assign(owner, { address });
     });

@@ -9,7 +9,7 @@ import { printC } from "../targets/c.js";
 import type { NativeLibrary, Target } from "../targets/target.js";
 import { findCache } from "./cache.js";
 import { askCompiler, commandFor, type Compiler } from "./compiler.js";
-import { Libraries } from "./libraries.js";
+import { Libraries, symbolOf } from "./libraries.js";
 import { createLoader, LOADER } from "./loader.js";
 import { NativeError } from "./native-error.js";
 
@@ -67,8 +67,9 @@ function targetOf(compiler: Compiler, mostLanes: number): NativeTarget | undefin
     const libraries = new Libraries(commandFor(compiler, dialect), compiler.macros, cache, place);
     const trial = trialKernel(dialect, vectorBytes);
     for (const source of [LOADER, trial.source]) libraries.prepare(source);
-    const load = createLoader(libraries.get(LOADER), place);
-    if (!trial.passes(load(libraries.get(trial.source)))) {
+    const open = createLoader(libraries.get(LOADER), place);
+    const load = (source: string, key = libraries.keyOf(source)) => open(libraries.get(source, key), symbolOf(key));
+    if (!trial.passes(load(trial.source))) {
       throw new NativeError(`The code that ${compiler.title} makes gives wrong numbers.`);
     }
     // Stages and the runs of a sweep share a library for as long as some team has it.
@@ -87,7 +88,7 @@ function targetOf(compiler: Compiler, mostLanes: number): NativeTarget | undefin
           const key = libraries.keyOf(source);
           let library = loaded.get(key)?.deref();
           if (library) return library;
-          loaded.set(key, new WeakRef((library = load(libraries.get(source, key)))));
+          loaded.set(key, new WeakRef((library = load(source, key))));
           unloaded.register(library, key);
           countAllocation(LIBRARY_BYTES);
           return library;

@@ -7,11 +7,13 @@ import { schedule } from "./schedule.js";
 import { Scopes } from "./scopes.js";
 
 /** The number types, each also with a trailing _ for any address. */
-const PRELUDE = `#define LOOSE(T) typedef T T##_ __attribute__((aligned(1),may_alias));
+const PRELUDE = `#ifndef LOOSE
+#define LOOSE(T) typedef T T##_ __attribute__((aligned(1),may_alias));
 #define VECTOR(T,n) typedef T T##x##n __attribute__((vector_size(n*sizeof(T))));LOOSE(T##x##n)
 #define NUMBER(C,T,a,b,c) typedef C T;LOOSE(T) VECTOR(T,a) VECTOR(T,b) VECTOR(T,c)
 NUMBER(float,f32,4,8,16) NUMBER(int,i32,4,8,16) NUMBER(unsigned,u32,4,8,16)
 NUMBER(double,f64,2,4,8) NUMBER(long long,i64,2,4,8) NUMBER(unsigned long long,u64,2,4,8)
+#endif
 `;
 
 /** The text is already in its best order, which GCC must keep. Its other passes here only add half to the time to compile. */
@@ -26,12 +28,12 @@ export function flagsFor({ compiler }: Dialect): string[] {
   return ["-std=gnu11", "-O1", "-fwrapv", "-fno-math-errno", "-fno-trapping-math", ...own];
 }
 
-/** A whole C file for one kernel. */
+/** A whole C file for one kernel. It defines only types and `kernel`, so several can be compiled as one. */
 export function printC(block: Block, dialect: Dialect): string {
   const printer = new Printer(countUses(block), new Writer(dialect));
   const body = printer.block(block);
   const table = body.includes("chosen[") ? COMPACTION_TABLE : "";
-  return `${PRELUDE}${table}\nvoid kernel(char *memory,i32 job){\n${printer.declarations}${body}}\n`;
+  return `${PRELUDE}void kernel(char *memory,i32 job){${table}\n${printer.declarations}${body}}\n`;
 }
 
 /** How a node is worked out, which may pass over some of its operands. */
