@@ -26,10 +26,20 @@ export function nameOf(shape: Shape): string {
 
 /**
  * What the vector extensions have no word for. `permute` takes lanes and indices, `compress` lanes and a mask register,
- * and `concatenate` the low half and the high. `signs` gives a bit for each lane.
+ * and `concatenate` the low half and the high. `signs` gives a bit for each lane. A type converts from that type.
  */
 export type Special =
-  "sqrt" | "inverseSqrt" | "floor" | "round" | "min" | "max" | "signs" | "permute" | "compress" | "concatenate";
+  | "sqrt"
+  | "inverseSqrt"
+  | "floor"
+  | "round"
+  | "min"
+  | "max"
+  | "signs"
+  | "permute"
+  | "compress"
+  | "concatenate"
+  | NumberType;
 
 /**
  * One instruction in assembly, with the result as %0. Headers of intrinsics would take longer to read than a kernel to
@@ -61,15 +71,23 @@ function x86(special: Special, { type, bytes }: Shape, isAvx512: boolean): strin
       return isAvx512 ? "vpcompressd %1,%0%{%2%}%{z%}" : undefined;
     case "concatenate":
       return bytes === 64 ? "vinsertf64x4 $1,%2,%g1,%0" : `vinsertf${isAvx512 ? "32x4" : 128} $1,%2,%t1,%0`;
+    default: {
+      const names = { f32: "ps", f64: "pd", i32: "dq", i64: "qq" };
+      return `vcvt${type === "i32" ? "t" : ""}${names[special]}2${names[type]} %1,%0`;
+    }
   }
 }
 
 function neon(special: Special, { type }: Shape): string | undefined {
   const lanes = bytesOf(type) === 4 ? "4s" : "2d";
-  const unary = { sqrt: "fsqrt", floor: "frintm", round: "frintn" };
-  if (special === "sqrt" || special === "floor" || special === "round") {
-    return `${unary[special]} %0.${lanes},%1.${lanes}`;
-  }
+  const unary: Partial<Record<Special, string>> = {
+    sqrt: "fsqrt",
+    floor: "frintm",
+    round: "frintn",
+    i32: "scvtf",
+    f32: "fcvtzs",
+  };
+  if (unary[special]) return `${unary[special]} %0.${lanes},%1.${lanes}`;
   if (special === "signs") return "addv %s0,%1.4s";
   return special === "permute" ? "tbl %0.16b,{%1.16b},%2.16b" : undefined;
 }

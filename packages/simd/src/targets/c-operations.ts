@@ -174,6 +174,8 @@ function convert(writer: Writer, node: Node, parts: Parts): Parts {
   const bounded = isReal(to) ? parts : parts.map((part) => intoRange(writer, part));
   const converted = (register: Register): Register => {
     const shape = { type: to, bytes: lanesOf(register) * bytesOf(to) };
+    // GCC 8 lacks the built-in function.
+    if (writer.dialect.compiler === "gcc") return writer.special(from, shape, [register]);
     return writer.let(shape, `__builtin_convertvector(${register.text},${nameOf(shape)})`);
   };
   if (bytesOf(from) === bytesOf(to)) {
