@@ -11,13 +11,17 @@ const root = join(import.meta.dirname, "..", "..");
 const folder = mkdtempSync(join(tmpdir(), "rb-targets-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 
-const testsOf = (name: string, files: string): string[] =>
-  files.split(" ").map((file) => `packages/${name}/test/${file}.test.ts`);
-
 // Compiling takes nearly all the time, so these are the files that try the most for the fewest kernels.
-const EVERYWHERE = [...testsOf("simd", "targets"), "tools/targets/test/run.slow.ts"];
-const PLAIN = [...EVERYWHERE];
+const EVERYWHERE = ["packages/simd/test/targets.test.ts", "tools/targets/test/run.slow.ts"];
+const PLAIN = [...EVERYWHERE, "packages/forcefields/test/peers.test.ts"];
 const SANITIZED = ["tools/targets/test/*.slow.ts", "packages/*/test/blow-ups.test.ts"];
+/** Most of these choose their own widths, so one variant serves. */
+const KERNELS = [
+  "packages/simd/test/items.test.ts",
+  "packages/forcefields/test/{ewald-kernels,exclusions,listed}.test.ts",
+  "packages/constraints/test/kernels.test.ts",
+  "packages/simulation/test/step-kernels.test.ts",
+];
 
 const SANITIZER = [
   "gcc -fsanitize=address -fsanitize-recover=address",
@@ -55,12 +59,16 @@ export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      ...RB_COMPILERS.split(" ").flatMap((compiler) =>
-        [4, 8, 16].map((lanes) => project(`${basename(compiler)}-${lanes}`, PLAIN, { compiler, lanes, mode: "plain" })),
-      ),
-      ...[4, 8, 16].map((lanes) =>
-        project(`asan-${lanes}`, SANITIZED, { compiler: SANITIZER, lanes, mode: "sanitized" }),
-      ),
+      ...[16, 8, 4].flatMap((lanes) => [
+        project(`asan-${lanes}`, lanes === 16 ? [...SANITIZED, ...KERNELS] : SANITIZED, {
+          compiler: SANITIZER,
+          lanes,
+          mode: "sanitized",
+        }),
+        ...RB_COMPILERS.split(" ").map((compiler) =>
+          project(`${basename(compiler)}-${lanes}`, PLAIN, { compiler, lanes, mode: "plain" }),
+        ),
+      ]),
       project("neon-gcc", EVERYWHERE, { compiler: "aarch64-linux-gnu-gcc", lanes: 4, mode: "emulated" }),
       project("neon-clang", EVERYWHERE, { compiler: "clang --target=aarch64-linux-gnu", lanes: 4, mode: "emulated" }),
     ],
