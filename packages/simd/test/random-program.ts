@@ -36,7 +36,10 @@ export function runRandomProgram(seed, steps, target) {
   const kernel = team.kernel({ parameters: [] }, (code) => {
     const known = [];
     const input = (type) => code.array(inputs[TYPES.indexOf(type)]).as(type);
-    const somewhere = (type) => input(type).at(any("i32", 1).and(63)).at(below(4));
+    const somewhere = (type) =>
+      input(type)
+        [pick(["bytesOn", "ahead"])](any("i32", 1).and(63).mul(bytesOf(type)))
+        .at(below(4));
     const result = (type) =>
       code
         .array(output)

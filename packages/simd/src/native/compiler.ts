@@ -11,8 +11,8 @@ const NEEDED_MACROS: Readonly<Record<InstructionSet, readonly string[]>> = {
 };
 /** These pose as GCC or Clang, and by default reorder arithmetic. */
 const IMITATORS = ["__INTEL_COMPILER", "__INTEL_LLVM_COMPILER", "__NVCOMPILER", "__PGI", "_CRAYC"];
-/** The first that converts vectors. */
-const OLDEST_GCC = 9;
+/** The oldest that has been tried. */
+const OLDEST_GCC = 8;
 
 export interface Compiler {
   /** The program and its first arguments, as in `ccache gcc`. */
