@@ -73,7 +73,7 @@ export function compute(writer: Writer, node: Node, operands: readonly Parts[]):
       return eachPart(writer, node, (shape, lanes) =>
         writer.assemble(
           shape,
-          lanes.map((lane) => originOf(detail[lane], 0)),
+          lanes.map((lane) => (detail[lane] < 0 ? undefined : originOf(detail[lane], 0))),
         ),
       );
     }
