@@ -36,10 +36,10 @@ export function runRandomProgram(seed, steps, target) {
   const kernel = team.kernel({ parameters: [] }, (code) => {
     const known = [];
     const input = (type) => code.array(inputs[TYPES.indexOf(type)]).as(type);
-    const somewhere = (type) =>
-      input(type)
-        [pick(["bytesOn", "ahead"])](any("i32", 1).and(63).mul(bytesOf(type)))
-        .at(below(4));
+    const somewhere = (type) => {
+      const [start, index] = [input(type), any("i32", 1).and(63)];
+      return (below(2) ? start.at(index) : start.ahead(index.mul(bytesOf(type)))).at(below(4));
+    };
     const result = (type) =>
       code
         .array(output)
