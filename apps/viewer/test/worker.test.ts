@@ -160,3 +160,8 @@ test("a reel that keeps few frames still gives each one, in any order, and those
   await reel.scan();
   expect([reel.count, await stepAt(100)]).toEqual([101, 100]);
 });
+
+test("the settings of a native run play in a page, as those of any other do", async () => {
+  const text = dimer("steps: 20");
+  expect(await runTo(await open(`backend: native\nlanes: 16\n${text}`), 10)).toEqual(await runTo(await open(text), 10));
+});

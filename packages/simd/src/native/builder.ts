@@ -1,5 +1,3 @@
-import type { ChildProcess } from "node:child_process";
-import type { Socket } from "node:net";
 import { MOST_CACHE_BYTES, trimCache, writeEntry } from "./cache.js";
 import { PATIENCE_MILLISECONDS } from "./compiler.js";
 
@@ -10,6 +8,13 @@ const SMALL_BYTES = 30_000;
 const IDLE_MILLISECONDS = 5000;
 const POLL_MILLISECONDS = 1;
 const POLLS_A_REMINDER = 100;
+
+/** A pipe to a child is a socket, which would keep this process alive. */
+interface Pipe extends NodeJS.WritableStream {
+  readonly writableLength: number;
+  destroy(): void;
+  unref?(): void;
+}
 
 interface Order {
   readonly command: readonly string[];
@@ -28,7 +33,7 @@ interface Order {
  * and it stops the compilers and clears up. It also leaves at its first fault, for the owner to meet and to report.
  */
 export class Builder {
-  private running?: { readonly child: ChildProcess; readonly scratch: string; readonly timer: NodeJS.Timeout };
+  private running?: { readonly input: Pipe; readonly scratch: string; readonly timer: NodeJS.Timeout };
   private isLost = false;
 
   /** @param place The folder in which it makes its own. */
@@ -61,14 +66,14 @@ export class Builder {
     if (this.isLost) return;
     const fs = process.getBuiltinModule("node:fs");
     try {
-      const { child, scratch, timer } = (this.running ??= this.start());
+      const { input, scratch, timer } = (this.running ??= this.start());
       timer.refresh();
       if (!fs.existsSync(`${scratch}/${key}.c`)) {
         fs.writeFileSync(`${scratch}/draft`, source);
         fs.renameSync(`${scratch}/draft`, `${scratch}/${key}.c`);
       }
-      child.stdin?.write(`${line}\n`);
-      this.isLost = !child.stdin?.writable || child.stdin.writableLength > 0;
+      input.write(`${line}\n`);
+      this.isLost = !input.writable || input.writableLength > 0;
     } catch {
       this.isLost = true;
     }
@@ -102,16 +107,15 @@ export class Builder {
         env: { ...process.env, NODE_OPTIONS: "", TMPDIR: scratch },
       },
     );
-    for (const each of [child, child.stdin as Socket | null]) {
-      each?.addListener("error", () => undefined);
-      each?.unref();
-    }
-    return { child, scratch, timer: setTimeout(() => this.stop(), IDLE_MILLISECONDS).unref() };
+    child.on("error", () => undefined).unref();
+    const input: Pipe = child.stdin.on("error", () => undefined);
+    input.unref?.();
+    return { input, scratch, timer: setTimeout(() => this.stop(), IDLE_MILLISECONDS).unref() };
   }
 
   private stop(): void {
     clearTimeout(this.running?.timer);
-    this.running?.child.stdin?.destroy();
+    this.running?.input.destroy();
     this.running = undefined;
   }
 }
