@@ -7,13 +7,15 @@ const usual = new Team().target;
 /** On the native target that `npm run test:targets` has set, or else on that of the system's compiler. */
 function testNatively(name, body) {
   test(name, ({ skip }) => {
+    let target = usual;
     try {
-      return body(usual === wasmTarget ? nativeTarget("cc") : usual);
+      if (usual === wasmTarget) target = nativeTarget("cc");
     } catch (error) {
-      if (usual !== wasmTarget || !(error instanceof NativeError)) throw error;
+      if (!(error instanceof NativeError)) throw error;
       console.warn(`Skipped "${name}": ${error.problem.reason}`);
       skip();
     }
+    body(target);
   });
 }
 
