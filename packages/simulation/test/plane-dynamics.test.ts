@@ -41,7 +41,7 @@ test.each(BATHS)("%j gives equipartition and the gamma law", async (thermostat, 
   const output = { log: { every: 20, columns: ["wholeStep"] } };
   // The swing of a lone Nosé variable changes only slowly, so those baths run longer.
   const isSlow = /nose-(hoover|poincare)$/.test(thermostat.method);
-  const steps = { "nose-poincare": 140_000 }[thermostat.method] ?? (isSlow ? 100_000 : 40_000);
+  const steps = { "nose-poincare": 300_000 }[thermostat.method] ?? (isSlow ? 100_000 : 40_000);
   // Dense, so that collisions soon share out what a global bath gives.
   const system = { lattice: { ...HOOKS.lattice, spacing: 1.6 }, temperature: 1 };
   const stages = [{ minimize: { steps: 30 } }, { integrator: { timestep: 0.005 }, thermostat, steps, output }];
