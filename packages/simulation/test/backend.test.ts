@@ -34,7 +34,8 @@ testOnMachine("auto goes by the sites and the steps, and a short run asks nothin
   expect(settings).toMatchObject({ backend: "native", lanes: machine.lanes });
   // The cache is now warm, which must not count.
   expect((await backendOf(5, 19_999)).name).toBe("wasm");
-  if (machine.lanes < 16) await expect(backendOf(5, 20_000, { lanes: 16 })).rejects.toThrow("processor has only");
+  expect(await backendOf(2, 1, { lanes: 4 })).toMatchObject({ name: "native", lanes: 4 });
+  if (machine.lanes < 16) await expect(backendOf(2, 1, { lanes: 16 })).rejects.toThrow("processor has only");
 });
 
 test("with no compiler, auto says why it is WebAssembly, and native is refused at its line", async () => {

@@ -135,9 +135,10 @@ async function choose(demand: Demand, before?: BackendRecord): Promise<BackendCh
   return { backend: { name, lanes, compiler: target.title, reason }, target };
 }
 
-function wish({ backend, sites, steps }: Demand, before?: BackendRecord): Pick<Backend, "name" | "reason"> {
+function wish({ backend, lanes, sites, steps }: Demand, before?: BackendRecord): Pick<Backend, "name" | "reason"> {
   if (backend !== "auto") return { name: backend, reason: "It was asked for." };
   if (before) return { name: before.name, reason: "It is the one that the work began with." };
+  if (lanes !== undefined) return { name: "native", reason: "Its lanes were given." };
   if (sites < FEWEST_SITES) return { name: "wasm", reason: "The system is too small to gain from native kernels." };
   return sites * steps < LEAST_WORK
     ? { name: "wasm", reason: "There are too few steps to repay compiling native kernels." }
