@@ -1,4 +1,4 @@
-import { appendFileSync, chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
@@ -8,7 +8,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { contentsOf, folder } from "#testing";
 
 /** How many more bytes the disk takes. Like a real one, it writes what fits before it fails. */
-const disk = vi.hoisted(() => ({ free: Infinity, written: 0, middles: {} }));
+const disk = vi.hoisted(() => ({ free: Infinity, written: 0, middles: {}, onStat: undefined }));
 vi.mock("node:fs", async (original) => {
   const fs = await original();
   const paths = new Map();
@@ -27,7 +27,11 @@ vi.mock("node:fs", async (original) => {
     disk.written += growth;
     return fs.writeSync(descriptor, bytes, offset, room, position);
   }
-  return { ...fs, openSync, writeSync };
+  function statSync(path, ...rest) {
+    disk.onStat?.(path);
+    return fs.statSync(path, ...rest);
+  }
+  return { ...fs, openSync, statSync, writeSync };
 });
 
 const TRAJECTORIES = ["t.dcd", "t.xtc", "t.gsd", "t.xyz.gz"];
@@ -159,5 +163,17 @@ test("a change to the forces or the output that all stages share is refused at i
     const lines = readFileSync(at("run.yaml"), "utf8").split("\n");
     const line = lines.findIndex((text) => text.includes(key)) + 1;
     await expect(resume(at)).rejects.toThrow(new RegExp(`run\\.yaml:${line}:\\d+: .*${key} is .*, but was `));
+  }
+});
+
+test("a run starts, whenever a sibling makes the folder above its own", async () => {
+  onTestFinished(() => void (disk.onStat = undefined));
+  const run = { ...RUN, stages: [{ steps: 0 }], output: { directory: "runs/0", log: { every: 1 } } };
+  for (let moment = 1, looks = Infinity; moment <= looks; moment++) {
+    const at = folder({ "run.yaml": run });
+    looks = 0;
+    disk.onStat = (path) => path === at("runs") && ++looks === moment && mkdirSync(path, { recursive: true });
+    expect((await (await loadSimulation(at("run.yaml"))).run()).finished).toBe(true);
+    if (moment === 1) expect(looks).toBeGreaterThan(1);
   }
 });

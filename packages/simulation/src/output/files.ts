@@ -104,9 +104,12 @@ export class OpenFiles {
     const { plan, storage } = this;
     const files = outputFiles(plan, storage);
     const streams = files.filter(isStream);
-    const directories = files.map((file) => storage.resolve(file.directory));
-    for (const directory of new Map(directories.map((path) => [storage.identity(path), path])).values()) {
+    const locked = new Set<string>();
+    for (const directory of files.map((file) => storage.resolve(file.directory))) {
+      if (locked.has(storage.identity(directory))) continue;
       this.releases.push(storage.lock(directory));
+      // Only now that it exists: until then its identity changes when a sibling run makes a folder above it.
+      locked.add(storage.identity(directory));
     }
     for (const file of streams) this.checkSize(file, saved?.[file.key]?.size ?? 0);
     const settings = { path: storage.resolve(plan.directory, SETTINGS_FILE), text: this.settingsText() };
