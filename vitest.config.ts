@@ -4,6 +4,9 @@ import { defaultExclude, defineConfig } from "vitest/config";
 const root = fileURLToPath(new URL(".", import.meta.url));
 const TESTS = ["{packages,apps}/*/test/**/*.test.ts", "{tools,examples}/**/*.test.ts"];
 const ALONE = "{packages,apps}/*/test/**/*.alone.test.ts";
+/** These try the methods' statistics, in over a third of the time. The run on a second Node leaves them out. */
+const LONG = ["conformance", "plane-dynamics", "sampling", "barostats", "tune"].map((name) => `**/${name}.test.ts`);
+const exclude = [...defaultExclude, ALONE, ...(process.env.RB_SHORT_TESTS ? LONG : [])];
 
 export default defineConfig({
   resolve: {
@@ -17,7 +20,7 @@ export default defineConfig({
   test: {
     // Files share their imports, which saves a quarter of the time. Those that replace a module or watch threads cannot.
     projects: [
-      { extends: true, test: { name: "shared", include: TESTS, exclude: [...defaultExclude, ALONE], isolate: false } },
+      { extends: true, test: { name: "shared", include: TESTS, exclude, isolate: false } },
       { extends: true, test: { name: "alone", include: [ALONE] } },
     ],
     // With no compiler `backend: auto` takes WebAssembly, so a chaotic run is the same on every machine.
