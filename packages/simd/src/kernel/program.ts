@@ -79,6 +79,10 @@ export interface Node {
   readonly detail: readonly number[];
 }
 
+export function isZero({ operation, detail }: Node): boolean {
+  return operation === "constant" && detail.every((lane) => Object.is(lane, 0));
+}
+
 /** What becomes of the numbers that are at a place. */
 export type How = "store" | "add" | "sub";
 

@@ -1,4 +1,4 @@
-import { bytesOf, isReal, range, type Node } from "../kernel/program.js";
+import { bytesOf, isReal, isZero, range, type Node } from "../kernel/program.js";
 import { lanesOf, nameOf, REGISTER_BYTES, type Shape } from "./c-dialect.js";
 import { integerLike, type Origin, type Register, type Writer } from "./c-writer.js";
 
@@ -158,10 +158,6 @@ function laneByLane(writer: Writer, node: Node, [a, b, c]: Parts): Register {
     default:
       throw new TypeError(`The operation ${operation} does not work lane by lane.`);
   }
-}
-
-function isZero({ operation, detail }: Node): boolean {
-  return operation === "constant" && detail.every((lane) => Object.is(lane, 0));
 }
 
 function convert(writer: Writer, node: Node, parts: Parts): Parts {

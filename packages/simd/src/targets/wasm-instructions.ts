@@ -1,4 +1,4 @@
-import { bytesOf, isReal, range, type Node, type NumberType } from "../kernel/program.js";
+import { bytesOf, isReal, isZero, range, type Node, type NumberType } from "../kernel/program.js";
 import { access, numberBytes, op, scalarConstant } from "./wasm-encoding.js";
 
 // A vector of any length is held in as many `v128` as it needs, its parts. Lanes past its end hold anything.
@@ -152,10 +152,6 @@ export function compactionTable(): string {
 
 function partBytes(node: Node): number[] {
   return range(partCount(node)).map((k) => Math.min(VECTOR_BYTES, node.lanes * bytesOf(node.type) - k * VECTOR_BYTES));
-}
-
-function isZero({ operation, detail }: Node): boolean {
-  return operation === "constant" && detail.every((lane) => Object.is(lane, 0));
 }
 
 function conversion(from: NumberType, to: NumberType): string {
