@@ -194,6 +194,9 @@ importers:
       '@rb/math':
         specifier: workspace:^
         version: link:../math
+      leven:
+        specifier: 4.1.0
+        version: 4.1.0
 
   packages/forcefields:
     dependencies:

@@ -1,13 +1,19 @@
 // Compares the run-file schema and the two reference pages with the definitions in the code. `--update` rewrites them.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import type { Method, MethodKind, Option, OptionSpec } from "@rb/core";
+import {
+  describeOption,
+  SHARED_OPTIONS,
+  UNITS_OF,
+  type Method,
+  type MethodKind,
+  type Option,
+  type OptionSpec,
+} from "@rb/core";
 import { runFileSchema } from "@rb/simulation";
 import { Registry } from "../../packages/simulation/src/registry.js";
-import { UNITS_OF } from "../../packages/simulation/src/run-file/unit-table.js";
-import { describe } from "../../packages/simulation/src/run-file/validator.js";
 import { OUTPUT } from "../../packages/simulation/src/spec/output.js";
 import { RUN } from "../../packages/simulation/src/spec/run.js";
-import { INTEGRATOR, STAGE, THERMOSTAT } from "../../packages/simulation/src/spec/stage.js";
+import { STAGE } from "../../packages/simulation/src/spec/stage.js";
 import { commandReference } from "./command-reference.js";
 import { anchorOf } from "./manual/markdown.js";
 
@@ -23,7 +29,8 @@ function rows(spec: OptionSpec, prefix: string): string[] {
   return Object.entries(spec).flatMap(([key, option]) => {
     const nested = inner(option);
     const unit = option.type === "number" ? UNITS_OF[option.dimension ?? "none"][0] : "";
-    const accepts = nested && option.type !== "either" ? "the keys below" : describe(option) + (unit && `, in ${unit}`);
+    const accepts =
+      nested && option.type !== "either" ? "the keys below" : describeOption(option) + (unit && `, in ${unit}`);
     const fallback =
       option.default === undefined ? (option.optional ? "" : "required") : `\`${JSON.stringify(option.default)}\``;
     const cells = [`\`${prefix}${key}\``, accepts, fallback, option.summary ?? ""].map((cell) =>
@@ -71,8 +78,11 @@ const sections: Record<string, string[]> = {
     "A stage may also have `forces` and `output`, which override those of the run file. Its `integrator` and `thermostat` take a `method`, that method's options, and the keys below.",
     ...table([
       ...rows(STAGE, "stages[]."),
-      ...rows(INTEGRATOR, "stages[].integrator."),
-      ...rows({ ...THERMOSTAT, temperature: { ...THERMOSTAT.temperature, optional: true } }, "stages[].thermostat."),
+      ...rows(SHARED_OPTIONS.integrator, "stages[].integrator."),
+      ...rows(
+        { ...SHARED_OPTIONS.thermostat, temperature: { ...SHARED_OPTIONS.thermostat.temperature, optional: true } },
+        "stages[].thermostat.",
+      ),
     ]),
   ],
   Output: table(rows(OUTPUT, "output.")),

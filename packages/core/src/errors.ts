@@ -5,6 +5,15 @@ export interface Location {
   readonly column?: number;
 }
 
+/** Keys and indices that lead into nested options. */
+export type Path = readonly (string | number)[];
+
+/** Like `stages[1].integrator`. */
+export function describePath(path: Path): string {
+  const dotted = path.map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`)).join("");
+  return dotted.slice(1);
+}
+
 /** Something that a user must be told: what is wrong, and what to do about it. Errors and warnings share it. */
 export interface Problem {
   /** A sentence that names what was found. */
@@ -13,7 +22,7 @@ export interface Problem {
   readonly cure: string;
   readonly location?: Location;
   /** The keys that lead to the option at fault, from the options of whoever reports it. They become a location. */
-  readonly path?: readonly (string | number)[];
+  readonly path?: Path;
 }
 
 export type Warn = (problem: Problem) => void;

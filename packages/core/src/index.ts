@@ -2,7 +2,16 @@ export { CellList } from "./cell-list.js";
 export { boxOfVectors, cellVectors, createBox, createPlanarBox, minimumImage, type Box } from "./box.js";
 export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
 export type { Barostat, ExcessMotion, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
-export { describeProblem, InputError, RunError, type Location, type Problem, type Warn } from "./errors.js";
+export {
+  describePath,
+  describeProblem,
+  InputError,
+  RunError,
+  type Location,
+  type Path,
+  type Problem,
+  type Warn,
+} from "./errors.js";
 export type { DirectPart, ForceTerm, PairPart, Precision, SiteConfiguration, SiteForces } from "./force-term.js";
 export {
   copyForceBuffer,
@@ -15,7 +24,6 @@ export {
 export { moleculeKeys, type AtomLabels, type Frame } from "./frame.js";
 export { zeros, type Memory } from "./memory.js";
 export {
-  defineMethod,
   type BathContext,
   type Claims,
   type FindMethod,
@@ -46,10 +54,21 @@ export type {
   MethodChoice,
   NumberOption,
   Option,
+  OptionInput,
+  OptionInputs,
   OptionSpec,
   OptionValue,
   OptionValues,
-} from "./options.js";
+  Quantity,
+} from "./options/option.js";
+export { OptionChecker, type CheckerContext } from "./options/checker.js";
+export { createChoice, findMethod, originOf, type Choice } from "./options/choice.js";
+export { describeOption } from "./options/describe.js";
+export { defineMethod, type Factory, type FactoryOptions } from "./options/factory.js";
+export { parseQuantity } from "./options/quantity.js";
+export { SHARED_OPTIONS } from "./options/shared.js";
+export { findName, looseName, suggest } from "./options/suggest.js";
+export { UNITS_OF } from "./options/unit-table.js";
 export type { BodyType } from "./rigid-body.js";
 export { RigidRotation } from "./rigid-rotation.js";
 export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";

@@ -7,7 +7,7 @@ import type { Forces } from "./forces.js";
 import type { Memory } from "./memory.js";
 import type { Model } from "./model.js";
 import type { DegreesOfFreedom } from "./observables.js";
-import type { MethodChoice, OptionSpec, OptionValues } from "./options.js";
+import type { MethodChoice, OptionSpec, OptionValues } from "./options/option.js";
 import type { Configuration } from "./state.js";
 import type { Surroundings } from "./surroundings.js";
 import type { System } from "./system.js";
@@ -123,6 +123,8 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
   readonly citations: readonly string[];
   readonly summary: string;
   readonly options: OptionSpec;
+  /** The methods that the defaults of its options name. With them its factory needs no registry. */
+  readonly uses?: readonly Method[];
   /**
    * What an integrator or a thermostat can work with, beyond free bodies in a fixed box on one time step.
    * A stage that needs anything else is refused. With `barostat`, `start` may be called between any two steps.
@@ -135,11 +137,4 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
   /** Why it cannot serve this system, if so. Asked for every stage before step one. */
   refuse?(options: Options, plan: Plan): Problem | undefined;
   create(options: Options, context: MethodKinds[Kind]["context"]): MethodKinds[Kind]["made"];
-}
-
-/** Types a method's functions by its `options`, which are validated before any of them is called. */
-export function defineMethod<Kind extends MethodKind, const Spec extends OptionSpec>(
-  method: Omit<Method<Kind, OptionValues<Spec>>, "options"> & { readonly options: Spec },
-): Method<Kind> {
-  return method;
 }

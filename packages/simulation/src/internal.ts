@@ -4,4 +4,3 @@ export { stageConditions, type RecordedStage } from "./conditions.js";
 export { lennardJonesPairs } from "./recorded-pairs.js";
 export { pickFrame } from "./inspect.js";
 export { backendOf, chooseBackend, demandOf, type BackendRecord, type Demand } from "./plan/backend.js";
-export { parseQuantity } from "./run-file/quantity.js";

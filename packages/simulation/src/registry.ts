@@ -1,10 +1,9 @@
-import { InputError, type FindMethod, type Method, type MethodKind } from "@rb/core";
+import { InputError, looseName, suggest, type FindMethod, type Method, type MethodKind } from "@rb/core";
 import { forceMethods, modelMethods } from "@rb/forcefields";
 import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrators";
 import { barostatMethods, thermostatMethods } from "@rb/thermostats";
 import type { MethodSource } from "./plugins/plugin.js";
 import { Entry } from "./run-file/entry.js";
-import { looseName, suggest } from "./run-file/suggest.js";
 
 /** Every method that a run file can name: the built-in ones, a program's own, and those of plug-ins. */
 export class Registry {

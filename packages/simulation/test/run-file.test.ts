@@ -1,13 +1,11 @@
 import { writeFileSync } from "node:fs";
-import { describeProblem, InputError, mdUnits, reducedUnits } from "@rb/core";
+import { describeProblem, InputError, mdUnits, parseQuantity, reducedUnits, UNITS_OF } from "@rb/core";
 import { runFileSchema } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import Ajv from "ajv";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { folder } from "#testing";
-import { parseQuantity } from "../src/run-file/quantity.js";
-import { UNITS_OF } from "../src/run-file/unit-table.js";
 import { CO2, simulate, SMALL_WATER } from "./support.js";
 
 const GOOD = `variables: { T: 300 K }

@@ -1,6 +1,5 @@
 import type { Estimate } from "@rb/analysis";
-import { InputError, type Dimension, type Units } from "@rb/core";
-import { parseQuantity } from "@rb/simulation/internal";
+import { InputError, parseQuantity, type Dimension, type Units } from "@rb/core";
 import { estimateCells, rounded } from "../format.js";
 import { showStatus, tell } from "../terminal.js";
 

@@ -7,7 +7,7 @@ const CARRY_MORE_THAN_THE_STATE = ["gear", "implicit-midpoint", "energy-momentum
 
 /** An integrator that turns the bodies itself. It knows the key `rotor`, so that a run can say why it refuses one. */
 export function defineWholeStep<const Spec extends OptionSpec>(definition: Definition<Spec>): Method<"integrator"> {
-  const method = defineMethod<"integrator", Spec>({ kind: "integrator", ...definition });
+  const method = defineMethod<"integrator", Spec, string>({ kind: "integrator", ...definition });
   return {
     ...method,
     serves: method.serves ?? (CARRY_MORE_THAN_THE_STATE.includes(method.name) ? [] : ["barostat"]),

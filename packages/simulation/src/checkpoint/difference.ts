@@ -1,4 +1,4 @@
-import type { Path } from "../run-file/entry.js";
+import type { Path } from "@rb/core";
 
 export interface Difference {
   readonly path: Path;

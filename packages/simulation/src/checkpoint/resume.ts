@@ -1,9 +1,9 @@
-import { InputError, type Method } from "@rb/core";
+import { InputError, type Method, type Path } from "@rb/core";
 import type { Storage } from "../host.js";
 import { checkpointTargets } from "../plan/output.js";
 import { recordAnalyses } from "../plan/record.js";
 import type { StagePlan } from "../plan/stage.js";
-import type { Entry, Path } from "../run-file/entry.js";
+import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
 import { readCheckpoint, RELEASE, type Checkpoint } from "./checkpoint.js";
 import { differences } from "./difference.js";

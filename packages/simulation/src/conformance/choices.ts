@@ -1,11 +1,10 @@
-import { reducedUnits, type FindMethod, type Method, type MethodChoice } from "@rb/core";
+import { reducedUnits, SHARED_OPTIONS, type FindMethod, type Method, type MethodChoice } from "@rb/core";
 import type { Registry } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
-import { THERMOSTAT } from "../spec/stage.js";
 
 /** Hot enough that the bath soon doubles the problems' energy. */
-const BATH = { temperature: { ...THERMOSTAT.temperature, default: 5 } };
+const BATH = { temperature: { ...SHARED_OPTIONS.thermostat.temperature, default: 5 } };
 
 /** Options as a run file in reduced units would give them, checked and with their defaults. */
 export function validChoice(method: Method, options: object, registry: Registry): MethodChoice {

@@ -1,6 +1,5 @@
-import type { ForceTerm } from "@rb/core";
+import { suggest, type ForceTerm } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
-import { suggest } from "../run-file/suggest.js";
 import type { Terms } from "./run.js";
 import type { Dynamics } from "./stage.js";
 

@@ -1,7 +1,7 @@
-import type { MethodChoice, OptionValues, Plan } from "@rb/core";
+import { SHARED_OPTIONS, type MethodChoice, type OptionValues, type Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
-import { INTEGRATOR, STAGE, THERMOSTAT } from "../spec/stage.js";
+import { STAGE } from "../spec/stage.js";
 import { planTerms, type TermPlan } from "./forces.js";
 import { planOutput, type OutputPlan } from "./output.js";
 import { checkPairing } from "./pairing.js";
@@ -11,7 +11,7 @@ type StageSettings = OptionValues<typeof STAGE>;
 
 export interface Dynamics {
   readonly integrator: MethodChoice & { readonly timestep: number };
-  readonly thermostat?: MethodChoice & OptionValues<typeof THERMOSTAT>;
+  readonly thermostat?: MethodChoice & OptionValues<typeof SHARED_OPTIONS.thermostat>;
   readonly barostat?: MethodChoice;
   readonly levels?: StageSettings["levels"];
   readonly start?: "mean";
@@ -94,7 +94,7 @@ function planDynamics(
   plan: Plan,
 ): Dynamics {
   const fastest = fastestVibration(plan.system, terms, levels);
-  const { method, ...options } = validator.choice(entry.at("integrator"), "integrator", INTEGRATOR, "verlet");
+  const { method, ...options } = validator.choice(entry.at("integrator"), "integrator", "verlet");
   const integrator = { method, timestep: validator.earlier?.timestep ?? timestepFor(fastest), ...options };
   if (fastest && fastest.span < FEWEST_STEPS_A_PERIOD * integrator.timestep) {
     entry.at("integrator").warner(validator.warn)({
@@ -108,7 +108,6 @@ function planDynamics(
       ? (validator.choice(
           withTemperature(bath, settings.system.temperature),
           "thermostat",
-          THERMOSTAT,
           "langevin",
         ) as Dynamics["thermostat"])
       : undefined;

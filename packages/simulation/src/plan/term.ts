@@ -1,7 +1,6 @@
-import { InputError, type ForceTerm, type Method, type Plan } from "@rb/core";
+import { InputError, suggest, type ForceTerm, type Method, type Plan } from "@rb/core";
 import { STANDARD_COLUMNS } from "../output/sample.js";
 import type { Entry } from "../run-file/entry.js";
-import { suggest } from "../run-file/suggest.js";
 import type { Validator } from "../run-file/validator.js";
 import { prescribedMixing } from "./mixing.js";
 import { requireServes } from "./pairing.js";

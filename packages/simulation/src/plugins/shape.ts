@@ -1,6 +1,5 @@
-import type { MethodKind, Option } from "@rb/core";
+import { UNITS_OF, type MethodKind, type Option } from "@rb/core";
 import leven from "leven";
-import { UNITS_OF } from "../run-file/unit-table.js";
 
 const MAX_OPTION_DEPTH = 16;
 const KINDS = Object.keys({
@@ -18,7 +17,7 @@ export type Rule = readonly [wanted: string, test: (value: unknown) => boolean];
 export type Rules = Readonly<Record<string, Rule>>;
 
 export const isRecord = (value: unknown): value is Readonly<Record<string, unknown>> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
+  (typeof value === "object" || typeof value === "function") && value !== null && !Array.isArray(value);
 
 export const TEXT: Rule = ["text", (value) => typeof value === "string"];
 export const FUNCTION: Rule = ["a function", (value) => typeof value === "function"];

@@ -1,7 +1,6 @@
-import { InputError, type Location, type Problem, type Warn } from "@rb/core";
+import { describePath, InputError, type Location, type Path, type Problem, type Warn } from "@rb/core";
 
 export type Scalar = string | number | boolean | null;
-export type Path = readonly (string | number)[];
 
 /** A value of the run file that remembers where it was written, so that any later fault can name its line. */
 export class Entry {
@@ -25,8 +24,14 @@ export class Entry {
 
   /** Like `stages[1].integrator`. */
   get name(): string {
-    const dotted = this.path.map((key) => (typeof key === "number" ? `[${key}]` : `.${key}`)).join("");
-    return dotted.slice(1) || "The run file";
+    return describePath(this.path) || "The run file";
+  }
+
+  /** As plain lists and objects. */
+  get plain(): unknown {
+    const { value } = this;
+    if (Array.isArray(value)) return value.map((item) => item.plain);
+    return value instanceof Map ? Object.fromEntries([...value].map(([key, item]) => [key, item.plain])) : value;
   }
 
   /** The keys of a mapping; none for anything else. */

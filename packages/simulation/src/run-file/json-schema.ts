@@ -1,9 +1,8 @@
-import type { Method, MethodKind, Option, OptionSpec } from "@rb/core";
+import { SHARED_OPTIONS, UNITS_OF, type Method, type MethodKind, type Option, type OptionSpec } from "@rb/core";
 import { Registry } from "../registry.js";
 import { OUTPUT } from "../spec/output.js";
 import { RUN } from "../spec/run.js";
-import { INTEGRATOR, STAGE, THERMOSTAT } from "../spec/stage.js";
-import { UNITS_OF } from "./unit-table.js";
+import { STAGE } from "../spec/stage.js";
 
 type Schema = Readonly<Record<string, unknown>>;
 
@@ -45,8 +44,8 @@ export function runFileSchema(extra?: readonly Method[]): Schema {
     definitions: {
       model: choices("model"),
       rotor: choices("rotor"),
-      integrator: choices("integrator", INTEGRATOR),
-      thermostat: choices("thermostat", THERMOSTAT),
+      integrator: choices("integrator", SHARED_OPTIONS.integrator),
+      thermostat: choices("thermostat", SHARED_OPTIONS.thermostat),
       barostat: choices("barostat"),
       constraint: choices("constraint"),
       forces: {

@@ -1,6 +1,5 @@
-import { InputError } from "@rb/core";
+import { InputError, suggest } from "@rb/core";
 import { Entry, type Scalar } from "./entry.js";
-import { suggest } from "./suggest.js";
 import { MAX_REPEATED_VALUES } from "./yaml.js";
 
 /** Long text counts as several values. */

@@ -1,4 +1,4 @@
-import { InputError, type Location } from "@rb/core";
+import { InputError, type Location, type Path } from "@rb/core";
 import { memoryLimits } from "@rb/simd/internal";
 import {
   Composer,
@@ -17,7 +17,7 @@ import {
   type YAMLMap,
 } from "yaml";
 import { decimalCommaIn } from "./decimal-comma.js";
-import { Entry, type Path, type Scalar } from "./entry.js";
+import { Entry, type Scalar } from "./entry.js";
 
 const MAX_DEPTH = 32;
 /** Aliases and variables may each repeat this many values; more is a document built to exhaust memory. */

@@ -12,36 +12,6 @@ const MINIMIZE = {
   steps: { ...COUNT, default: 1000, summary: "Stop after this many iterations at the latest." },
 } as const satisfies OptionSpec;
 
-/** Of every integrator, beside its own options. */
-export const INTEGRATOR = {
-  timestep: {
-    type: "number",
-    dimension: "time",
-    above: 0,
-    usual: [1e-6, 0.09],
-    optional: true,
-    summary:
-      "The step: by default 0.002, or a round one within a tenth of the period of the fastest bond, angle or restraint.",
-  },
-} as const satisfies OptionSpec;
-
-/** Of every thermostat, beside its own options. */
-export const THERMOSTAT = {
-  temperature: {
-    type: "number",
-    dimension: "temperature",
-    min: 0,
-    summary: "Of the bath; by default `system.temperature`.",
-  },
-  finalTemperature: {
-    type: "number",
-    dimension: "temperature",
-    min: 0,
-    optional: true,
-    summary: "Ramps the bath linearly to this over the stage.",
-  },
-} as const satisfies OptionSpec;
-
 const LEVEL = {
   forces: { type: "list", of: TEXT, summary: "Terms such as `lj`, or parts such as `coulomb.mesh`." },
   substeps: {

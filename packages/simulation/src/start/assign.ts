@@ -1,7 +1,6 @@
-import { InputError, type Frame, type Model, type Warn } from "@rb/core";
+import { findName, InputError, type Frame, type Model, type Warn } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { SystemSettings } from "../spec/system.js";
-import { findName } from "../run-file/suggest.js";
 import { groupsOf, type Group } from "./file-groups.js";
 import type { ModelLibrary } from "./models.js";
 

@@ -1,5 +1,4 @@
-import type { Model } from "@rb/core";
-import { findName } from "../run-file/suggest.js";
+import { findName, type Model } from "@rb/core";
 
 /** What structure files call built-in models. */
 const ALIASES: Readonly<Record<string, string>> = { ar: "argon", "na+": "na", sod: "na", cla: "cl", meoh: "methanol" };

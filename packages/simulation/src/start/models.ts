@@ -4,6 +4,7 @@ import {
   createState,
   createSystem,
   InputError,
+  suggest,
   type Model,
   type MoleculeType,
   type Plan,
@@ -11,7 +12,6 @@ import {
 import type { Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import type { RunFile } from "../run-file/run-file.js";
-import { suggest } from "../run-file/suggest.js";
 import type { FileModel } from "./model-file.js";
 import { findModel } from "./model-names.js";
 import { dimensionsOf } from "./plane.js";

@@ -1,4 +1,5 @@
-import { mdUnits, type Dimension } from "@rb/core";
+import { mdUnits } from "../units.js";
+import type { Dimension } from "./option.js";
 
 /** A size in the engine's units, and the powers of the base quantities. */
 export interface Unit {

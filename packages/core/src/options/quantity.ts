@@ -1,14 +1,21 @@
-import { InputError, type Dimension, type Units } from "@rb/core";
+import { InputError, type Path } from "../errors.js";
+import type { Units } from "../units.js";
+import type { Dimension } from "./option.js";
 import { findUnit, UNITS_OF, type Unit } from "./unit-table.js";
 
 const NUMBER_THEN_UNIT = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/is;
 const FACTOR = /^\s*([*/]?)\s*([\p{L}°]+)(?:(?:\^|\*\*)?(-?\d))?/u;
 
 /** Reads text such as `2 fs`, `0.155 kcal/mol` or `1/ps` as a number in the run's units. */
-export function parseQuantity(text: string, dimension: Dimension, units: Units): { value: number; bare: boolean } {
+export function parseQuantity(
+  text: string,
+  dimension: Dimension,
+  units: Units,
+  path?: Path,
+): { value: number; bare: boolean } {
   const [own, ...others] = UNITS_OF[dimension];
   const fail = (reason: string, cure: string): never => {
-    throw new InputError({ reason, cure });
+    throw new InputError({ reason, cure, path });
   };
   // NFKC folds the Ångström and micro signs and superscripts into their plain forms.
   const plain = text.normalize("NFKC").replaceAll("−", "-").replace(/[·⋅]/g, "*").trim();

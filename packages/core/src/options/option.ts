@@ -95,3 +95,34 @@ export type OptionValues<Spec> = {
 } & {
   readonly [Key in keyof Spec as Spec[Key] extends { optional: true } ? Key : never]?: OptionValue<Spec[Key]>;
 };
+
+/** Keys that may be left out when options are given. */
+type Omissible<Spec> = {
+  [Key in keyof Spec]: Spec[Key] extends { optional: true } | { default: unknown } ? Key : never;
+}[keyof Spec];
+
+/** A number in the run's units, or text with a unit, such as `"2 fs"`. */
+export type Quantity<D> = D extends "none" ? number : number | `${number} ${string}`;
+
+/** What may be given for an option. `Methods` says, by kind, what stands for a method. */
+export type OptionInput<O, Methods> = Option extends O
+  ? unknown
+  : O extends { type: "number" }
+    ? Quantity<O extends { dimension: infer D } ? D : "none">
+    : O extends { type: "list"; of: infer Item }
+      ? readonly OptionInput<Item, Methods>[] | (Item extends { type: "number" } ? Float64Array : never)
+      : O extends { type: "map"; of: infer Item }
+        ? Readonly<Record<string, OptionInput<Item, Methods>>>
+        : O extends { type: "fields"; fields: infer Fields }
+          ? OptionInputs<Fields, Methods>
+          : O extends { type: "either"; forms: readonly (infer Form)[] }
+            ? OptionInput<Form, Methods>
+            : O extends { type: "method"; kind: infer Kind }
+              ? Methods[Kind & keyof Methods]
+              : OptionValue<O>;
+
+export type OptionInputs<Spec, Methods> = {
+  readonly [Key in keyof Spec as Exclude<Key, Omissible<Spec>>]: OptionInput<Spec[Key], Methods>;
+} & {
+  readonly [Key in keyof Spec as Extract<Key, Omissible<Spec>>]?: OptionInput<Spec[Key], Methods>;
+};
