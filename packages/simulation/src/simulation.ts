@@ -26,7 +26,7 @@ import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
-import { parseRunFile, readRunFile, registryOf, type RunFile } from "./run-file/run-file.js";
+import { parseRunFile, readRunFile, registryOf, type CheckedRun } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
 import type { StageResult } from "./stages/stage.js";
@@ -270,7 +270,7 @@ async function open(
   };
 }
 
-function namedInputs({ settings: { system, models } }: RunFile): string[] {
+function namedInputs({ settings: { system, models } }: CheckedRun): string[] {
   const topology = typeof system.topology === "string" ? system.topology : system.topology?.file;
   return [system.file, topology, ...Object.values(models).map(({ file }) => file)].filter((file) => file !== undefined);
 }

@@ -2,7 +2,7 @@ import type { Plan } from "@rb/core";
 import { DEFAULT_TERMS } from "../plan/default-terms.js";
 import { kindOf } from "../plan/term.js";
 import { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { Validator, type EarlierDefaults } from "../run-file/validator.js";
 
 /** The set of defaults of this release. A checkpoint or a sweep that names none has the first. */
@@ -12,7 +12,7 @@ const TIMESTEP = 0.002;
 const CUTOFF = 0.9;
 
 /** A run that began under the first set of defaults keeps them to its end, in stages that have not begun too. */
-export function withFirstDefaults(runFile: RunFile): RunFile {
+export function withFirstDefaults(runFile: CheckedRun): CheckedRun {
   const { units, registry, warn } = runFile.validator;
   const earlier: EarlierDefaults = {
     timestep: TIMESTEP,

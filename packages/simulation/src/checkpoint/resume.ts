@@ -4,7 +4,7 @@ import { checkpointTargets } from "../plan/output.js";
 import { recordAnalyses } from "../plan/record.js";
 import type { StagePlan } from "../plan/stage.js";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { readCheckpoint, RELEASE, type Checkpoint } from "./checkpoint.js";
 import { differences } from "./difference.js";
 
@@ -12,7 +12,7 @@ const CURE =
   "Change it back. To go on with other settings, start a new run in another directory with the checkpoint as system.file.";
 
 /** The furthest checkpoint among those that the run file names. */
-export async function latestCheckpoint(runFile: RunFile, storage: Storage): Promise<Checkpoint | undefined> {
+export async function latestCheckpoint(runFile: CheckedRun, storage: Storage): Promise<Checkpoint | undefined> {
   const targets = checkpointTargets(runFile);
   if (targets.length === 0) {
     throw runFile.root
@@ -26,7 +26,7 @@ export async function latestCheckpoint(runFile: RunFile, storage: Storage): Prom
 }
 
 /** What fixes a run, outside its stages. */
-export function runIdentity({ settings, validator }: RunFile): object {
+export function runIdentity({ settings, validator }: CheckedRun): object {
   const { units, dimensions, seed, precision, models, system } = settings;
   // Their order matters, and a comparison of mappings would miss it.
   const order = Object.keys({ ...system.molecules, ...system.pack });
@@ -57,7 +57,7 @@ export function stageIdentity({ name, terms, task, constraints, output }: StageP
   return { name, forces, ...task, constraints, output: { log, trajectory, analyses: recordAnalyses(output.analyses) } };
 }
 
-export function checkSameRun(checkpoint: Checkpoint, runFile: RunFile): void {
+export function checkSameRun(checkpoint: Checkpoint, runFile: CheckedRun): void {
   const { plugins = [] } = checkpoint.settings.run as { plugins?: { name: string; methods: string[] }[] };
   // A plug-in may have moved or grown, so it is known by its methods and not by its name.
   const known = new Set(runFile.validator.registry.methods.map(methodKey));

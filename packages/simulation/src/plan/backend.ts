@@ -1,7 +1,7 @@
 import { InputError, type System, type Warn } from "@rb/core";
 import { NativeError, type NativeTarget } from "@rb/simd";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import type { StagePlan } from "./stage.js";
 
 /** Sites times steps. Native kernels save 0.06 µs on each for atoms, which compile in 0.4 s, and ten times both for a protein. */
@@ -47,7 +47,7 @@ export const demandOf = new WeakMap<Backend, Demand>();
 
 /** @param ofSweep What the run file's defaults mean in the sweep that this run belongs to. */
 export async function planBackend(
-  { root, settings, validator }: RunFile,
+  { root, settings, validator }: CheckedRun,
   system: System,
   stages: readonly StagePlan[],
   checkpoint?: Checkpoint,
@@ -79,7 +79,7 @@ export async function planBackend(
 }
 
 /** The target for evaluating one state. That never repays compiling, so it is native only if that was asked for. */
-export function targetForOneState({ runFile, target }: BackendChoice & { readonly runFile: RunFile }) {
+export function targetForOneState({ runFile, target }: BackendChoice & { readonly runFile: CheckedRun }) {
   return runFile.settings.backend === "native" ? target : undefined;
 }
 

@@ -1,7 +1,7 @@
 import { selectSites, type OptionValues, type Plan, type Warn } from "@rb/core";
 import { formatOf } from "@rb/io";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { SiteFrames } from "../site-frame.js";
 import { ANALYSES, CHECKPOINT, FRAMES, LOG, OUTPUT, TRAJECTORY } from "../spec/output.js";
 
@@ -43,11 +43,11 @@ export interface OutputPlan {
   readonly analyses: readonly AnalysisPlan[];
 }
 
-export function runDirectory({ root, validator }: RunFile): string {
+export function runDirectory({ root, validator }: CheckedRun): string {
   return validator.fields(root.at("output"), OUTPUT).directory;
 }
 
-export function checkpointTargets(runFile: RunFile): Target[] {
+export function checkpointTargets(runFile: CheckedRun): Target[] {
   const stages = runFile.root.at("stages").value;
   return (Array.isArray(stages) ? stages : []).flatMap(
     (stage) => new StageOutput(runFile, stage).parts("checkpoint", CHECKPOINT).at(0) ?? [],
@@ -55,7 +55,7 @@ export function checkpointTargets(runFile: RunFile): Target[] {
 }
 
 /** @param timestep Absent for a minimisation, which writes no more than its result. */
-export function planOutput(runFile: RunFile, stage: Entry, plan: Plan, timestep?: number): OutputPlan {
+export function planOutput(runFile: CheckedRun, stage: Entry, plan: Plan, timestep?: number): OutputPlan {
   const output = new StageOutput(runFile, stage);
   const timed = <Part extends Target & { every: Every }>(part: Part): Omit<Part, "every"> & { every: number } => ({
     ...part,
@@ -98,7 +98,7 @@ class StageOutput {
   private readonly entry: Entry;
 
   constructor(
-    private readonly runFile: RunFile,
+    private readonly runFile: CheckedRun,
     stage: Entry,
   ) {
     const [shared, own] = [runFile.root.at("output"), stage.at("output")];

@@ -3,7 +3,7 @@ import { Random } from "@rb/math";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
 import { RunningAnalyses } from "../stages/analyses.js";
 import { constrainStart } from "../start/constrain.js";
@@ -34,7 +34,7 @@ export interface ReadyStage<Task = StagePlan["task"]> extends StagePlan<Task> {
 
 /** A whole run, checked and ready for its first step. */
 export interface RunPlan extends BackendChoice {
-  readonly runFile: RunFile;
+  readonly runFile: CheckedRun;
   readonly start: Start;
   readonly context: Plan;
   readonly threads: number;
@@ -47,7 +47,7 @@ export interface RunPlan extends BackendChoice {
 }
 
 export async function planRun(
-  runFile: RunFile,
+  runFile: CheckedRun,
   start: Start,
   checkpoint?: Checkpoint,
   ofSweep?: BackendRecord,

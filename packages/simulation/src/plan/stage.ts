@@ -1,6 +1,6 @@
 import { SHARED_OPTIONS, type MethodChoice, type OptionValues, type Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
 import { planTerms, type TermPlan } from "./forces.js";
 import { planOutput, type OutputPlan } from "./output.js";
@@ -44,7 +44,7 @@ export function isDynamics(stage: StagePlan): stage is StagePlan<Dynamics> {
 }
 
 /** Checks every stage, so that whatever would be refused is refused before step one. */
-export async function planStages(runFile: RunFile, plan: Plan): Promise<StagePlan[]> {
+export async function planStages(runFile: CheckedRun, plan: Plan): Promise<StagePlan[]> {
   const list = runFile.root.at("stages");
   if (list.value === null) return [];
   if (!Array.isArray(list.value)) throw list.error("stages is not a list.", 'Start each stage with "- ".');
@@ -87,7 +87,7 @@ function refuseMisplaced(stage: Entry): void {
 }
 
 function planDynamics(
-  { validator, settings }: RunFile,
+  { validator, settings }: CheckedRun,
   entry: Entry,
   { duration, steps, barostat, levels, start }: StageSettings,
   terms: readonly TermPlan[],

@@ -1,7 +1,7 @@
 import type { System } from "@rb/core";
 import { availableThreads } from "@rb/simd";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 
 /** With fewer, a thread's share of a step is too short to pay for waking it. */
 const SITES_PER_THREAD = 2500;
@@ -10,7 +10,7 @@ const MOST_BY_DEFAULT = 8;
 
 /** The count fixes the order of sums. So a resumed run keeps its own, on any machine, unless it is told another. */
 export function chooseThreads(
-  { root, settings, validator }: RunFile,
+  { root, settings, validator }: CheckedRun,
   system: System,
   checkpoint: Checkpoint | undefined,
 ): number {

@@ -1,6 +1,6 @@
 import type { MethodChoice, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { isDynamics, type Dynamics, type StagePlan } from "./stage.js";
 import { unusedOfTerm } from "./unused-force-options.js";
 
@@ -19,7 +19,7 @@ const RIVALS = [
  * @param isResumed A run that has begun can no longer change its settings, so it only gets a warning.
  */
 export function refuseUnusedOptions(
-  runFile: RunFile,
+  runFile: CheckedRun,
   stages: readonly StagePlan[],
   plan: Plan,
   isResumed: boolean,
@@ -41,7 +41,7 @@ function* ofMinimization({ entry }: StagePlan): Generator<Unused> {
   }
 }
 
-function* ofDynamics({ entry, task }: StagePlan<Dynamics>, { validator }: RunFile, plan: Plan): Generator<Unused> {
+function* ofDynamics({ entry, task }: StagePlan<Dynamics>, { validator }: CheckedRun, plan: Plan): Generator<Unused> {
   const { integrator, thermostat, levels } = task;
   const asks = (kind: "integrator" | "thermostat", choice: MethodChoice, key: string): boolean => {
     const method = plan.find(kind, choice);

@@ -12,7 +12,7 @@ import { parseYaml } from "./yaml.js";
 const RUN_FILE_VERSION = 1;
 
 /** A run file whose header, models and system are checked. Its stages are checked once the system is known. */
-export interface RunFile {
+export interface CheckedRun {
   readonly root: Entry;
   readonly settings: RunSettings;
   readonly validator: Validator;
@@ -50,7 +50,7 @@ export async function registryOf(root: Entry, methods?: readonly Method[], load?
   return registry;
 }
 
-export function readRunFile(root: Entry, options: { registry: Registry; warn: Warn; replica?: number }): RunFile {
+export function readRunFile(root: Entry, options: { registry: Registry; warn: Warn; replica?: number }): CheckedRun {
   const inUnits = (name: string): Validator =>
     new Validator(name === "reduced" ? reducedUnits : mdUnits, options.registry, options.warn);
   const units = root.fields.get("units");

@@ -1,5 +1,5 @@
 import type { ConstraintSolver } from "@rb/core";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { LARGEST_SHIFT } from "./from-file.js";
 import type { Start } from "./start.js";
 
@@ -7,7 +7,7 @@ import type { Start } from "./start.js";
 export function constrainStart(
   { system, state, largestShift }: Start,
   solver: ConstraintSolver,
-  runFile: RunFile,
+  runFile: CheckedRun,
 ): number | undefined {
   const before = state.position.slice();
   runFile.root.at("models").blame(() => solver.place(state.position));

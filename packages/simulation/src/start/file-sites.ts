@@ -1,9 +1,9 @@
 import type { Frame, SiteDefinition, Warn } from "@rb/core";
 import { standardMasses, type Atom } from "@rb/io";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 
-export type ModelSettings = RunFile["settings"]["models"][string];
+export type ModelSettings = CheckedRun["settings"]["models"][string];
 
 const MOST_NAMED = 12;
 

@@ -1,6 +1,6 @@
 import { InputError, type Frame, type Model } from "@rb/core";
 import { norm, subtract } from "@rb/math";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import type { Assignment } from "./assign.js";
 import type { ModelLibrary } from "./models.js";
 
@@ -28,7 +28,7 @@ interface Comparison {
 export function settleFileValues(
   frame: Frame,
   assigned: readonly Assignment[],
-  { settings, root }: RunFile,
+  { settings, root }: CheckedRun,
   models: ModelLibrary,
   isReplacing: boolean,
 ): void {

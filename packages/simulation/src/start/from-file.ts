@@ -4,7 +4,7 @@ import { holdsCheckpoint, readCheckpoint, systemOf } from "../checkpoint/checkpo
 import { differences } from "../checkpoint/difference.js";
 import { readBytes } from "../host.js";
 import { inspectFile } from "../inspect.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { SiteFrames } from "../site-frame.js";
 import type { Clock } from "../stages/stage.js";
 import { Assigner } from "./assign.js";
@@ -44,7 +44,7 @@ interface Origin {
 /** @param givenBox The run file's box, which makes molecules whole if the file has none. */
 export async function startFromFile(
   source: Source,
-  runFile: RunFile,
+  runFile: CheckedRun,
   models: ModelLibrary,
   givenBox: Box | null,
   files: InputFiles,
@@ -83,7 +83,7 @@ export async function startFromFile(
   return { ...fitFrame(whole, origin, runFile, models, topology?.molecules), isUnwrapped, assumedUnits };
 }
 
-function requireDimensions(found: number, { name }: Source, { settings, root }: RunFile): void {
+function requireDimensions(found: number, { name }: Source, { settings, root }: CheckedRun): void {
   if (found === settings.dimensions) return;
   const reason = `${name} is in ${found} dimensions, and the run in ${settings.dimensions}.`;
   throw root.at("system", "file").error(reason, `Set dimensions: ${found}, or use another file.`);
@@ -92,7 +92,7 @@ function requireDimensions(found: number, { name }: Source, { settings, root }: 
 /** The bodies come over unchanged, unless the run file gives their molecules other models. */
 async function startFromCheckpoint(
   source: Source,
-  runFile: RunFile,
+  runFile: CheckedRun,
   models: ModelLibrary,
   files: InputFiles,
 ): Promise<FileStart> {
@@ -149,7 +149,7 @@ function mechanicsOf({ bodies, constraints }: MoleculeType): object {
 function fitFrame(
   frame: Frame,
   { name: file, format, isKnownToCut = false }: Origin,
-  runFile: RunFile,
+  runFile: CheckedRun,
   models: ModelLibrary,
   listed: Topology["molecules"] = [],
 ): FileStart {

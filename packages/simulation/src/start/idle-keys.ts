@@ -1,10 +1,10 @@
 import { norm } from "@rb/math";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 
 const OF_FILE = ["frame", "residues", "molecules", "refit", "charges", "masses"] as const;
 
 /** Refuses the keys of `system` that the others would leave without effect. */
-export function refuseIdleKeys({ settings: { system }, root }: RunFile): void {
+export function refuseIdleKeys({ settings: { system }, root }: CheckedRun): void {
   const entry = root.at("system");
   const idle = system.file === undefined && OF_FILE.find((key) => system[key] !== undefined && system[key] !== false);
   if (idle) throw entry.at(idle).error(`system.${idle} has no effect without system.file.`, "Add file, or remove it.");

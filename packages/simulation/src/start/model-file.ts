@@ -2,7 +2,7 @@ import { InputError, type Frame, type Model, type MoleculeType, type System } fr
 import { readAtoms, type Atom } from "@rb/io";
 import { vectorAt, type Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { describeSites, type ModelSettings } from "./file-sites.js";
 import { residuesOf } from "./names.js";
 import { watchedStructure } from "./size.js";
@@ -13,7 +13,7 @@ import { makeWhole, nearestFirst } from "./whole.js";
 export type FileModel = Pick<Model, "sites" | "cell">;
 
 /** Reads the `file` of each model that has one. */
-export async function readModelFiles(runFile: RunFile, read: InputFiles["read"]): Promise<Map<string, FileModel>> {
+export async function readModelFiles(runFile: CheckedRun, read: InputFiles["read"]): Promise<Map<string, FileModel>> {
   const { units, warn } = runFile.validator;
   const found = new Map<string, FileModel>();
   for (const [name, settings] of Object.entries(runFile.settings.models)) {
@@ -52,7 +52,7 @@ function withDistinctResidues(models: ReadonlyMap<string, FileModel>): Map<strin
 export function requireCharges(
   { moleculeTypes }: System,
   files: ReadonlyMap<string, FileModel>,
-  runFile: RunFile,
+  runFile: CheckedRun,
 ): void {
   const { settings, root, validator } = runFile;
   const isCharged = ({ sites }: MoleculeType): boolean => sites.some(({ charge, dipole }) => charge !== 0 || dipole);

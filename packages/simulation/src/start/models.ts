@@ -11,7 +11,7 @@ import {
 } from "@rb/core";
 import type { Vec3 } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import type { FileModel } from "./model-file.js";
 import { findModel } from "./model-names.js";
 import { dimensionsOf } from "./plane.js";
@@ -35,7 +35,7 @@ export class ModelLibrary {
   private readonly meanings = new Map<string, string | undefined>();
 
   constructor(
-    private readonly runFile: RunFile,
+    private readonly runFile: CheckedRun,
     private readonly files: ReadonlyMap<string, FileModel>,
   ) {
     for (const name of this.ownNames) if (!lacksShape(this.definition(name))) this.get(name);

@@ -1,12 +1,12 @@
 import { createBox, createPlanarBox, type Box, type MoleculeType } from "@rb/core";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import type { ModelLibrary } from "./models.js";
 import { densityShare } from "./placement.js";
 import { census, checkSize } from "./size.js";
 
 /** The molecules that `system.pack` adds, and the box that they go into. */
 export function planPacking(
-  runFile: RunFile,
+  runFile: CheckedRun,
   models: ModelLibrary,
   present: readonly MoleculeType[],
   givenBox: Box | null,

@@ -2,7 +2,7 @@ import { InputError, type Box, type ForceTerm, type MoleculeType, type Plan } fr
 import { Random } from "@rb/math";
 import { createTerms, kindOf, planTerms, type TermPlan } from "../plan/forces.js";
 import { Entry } from "../run-file/entry.js";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
 import { findCores, warnOfStrain } from "./cores.js";
 import type { Bending } from "./overlap.js";
@@ -22,7 +22,7 @@ export async function pack(
   types: readonly MoleculeType[],
   present: readonly Placement[],
   box: Box,
-  runFile: RunFile,
+  runFile: CheckedRun,
 ): Promise<Placement[]> {
   if (types.length === 0) return [...present];
   const { root, settings, validator } = runFile;
@@ -67,7 +67,7 @@ function makesOwnWall({ method, options }: TermPlan): boolean {
  * @param impliedOnly Just the terms that the models bring with them.
  */
 async function termsOf(
-  { root, validator }: RunFile,
+  { root, validator }: CheckedRun,
   plan: Plan,
   isWanted: (term: TermPlan) => boolean,
   impliedOnly = false,

@@ -1,12 +1,12 @@
 import { createBox, createPlanarBox, describeBody, InputError, type Box, type State, type System } from "@rb/core";
 import { bestRotation, norm, vectorAt, type Quat, type Vec3 } from "@rb/math";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 
 /** A height, a tilt or a share of the momentum that is only the rounding of a file. */
 const ROUNDING = 1e-6;
 const IN_PLANE = "In two dimensions, bodies lie at z = 0, move along x and y, and are turned only about z.";
 
-export function dimensionsOf({ settings }: RunFile): 2 | 3 {
+export function dimensionsOf({ settings }: CheckedRun): 2 | 3 {
   return settings.dimensions === 2 ? 2 : 3;
 }
 
@@ -22,13 +22,13 @@ export function boxOfShape(shape: Parameters<typeof createBox>[0], dimensions: 2
 }
 
 /** The box of a file, a lattice or a framework, which has a third vector even in two dimensions. */
-export function boxInRun(box: Box | null, runFile: RunFile): Box | null {
+export function boxInRun(box: Box | null, runFile: CheckedRun): Box | null {
   if (!box || dimensionsOf(runFile) === 3) return box;
   return runFile.root.at("system").blame(() => createPlanarBox(box.vectors));
 }
 
 /** Refuses the settings of a two-dimensional start that point out of the plane. */
-export function checkPlanarSettings({ settings, root }: RunFile): void {
+export function checkPlanarSettings({ settings, root }: CheckedRun): void {
   const { lattice, replicate, bodies = [] } = settings.system;
   const entry = root.at("system");
   if (lattice && lattice.kind !== "square" && lattice.kind !== "triangular") {

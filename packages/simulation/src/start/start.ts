@@ -1,7 +1,7 @@
 import { cellVectors, createBox, type Box, type Model, type State, type System, type Warn } from "@rb/core";
 import type { Source } from "@rb/io";
 import { dot, norm, Random, type Vec3 } from "@rb/math";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import type { Clock } from "../stages/stage.js";
 import { startFromFile, type FileStart } from "./from-file.js";
 import { gatherIntoCell } from "./gather.js";
@@ -37,7 +37,7 @@ export interface Start {
 
 /** Applies the keys of `system` in order, all but `temperature`, which needs the first stage's degrees of freedom. */
 export async function buildStart(
-  runFile: RunFile,
+  runFile: CheckedRun,
   read?: (path: string) => Source,
   includeFolders?: readonly string[],
 ): Promise<Start> {
@@ -96,7 +96,7 @@ export async function buildStart(
  * With `origins`, the molecules are those of one cell, which is to be copied to each of them.
  */
 function arrange(
-  runFile: RunFile,
+  runFile: CheckedRun,
   models: ModelLibrary,
   fromFile: FileStart,
   givenBox: Box | null,
@@ -163,7 +163,7 @@ function warnOfSeams({ name, cell }: Model, box: Box | null, warn: Warn): void {
   });
 }
 
-function listedBodies({ settings, root }: RunFile, models: ModelLibrary): Placement[] {
+function listedBodies({ settings, root }: CheckedRun, models: ModelLibrary): Placement[] {
   return (settings.system.bodies ?? []).map((body, index) => {
     const entry = root.at("system", "bodies", index);
     const type = models.get(body.model, entry.at("model"));

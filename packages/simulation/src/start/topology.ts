@@ -1,6 +1,6 @@
 import { InputError, type Frame, type Model, type System } from "@rb/core";
 import { readTopology, type Source, type Topology } from "@rb/io";
-import type { RunFile } from "../run-file/run-file.js";
+import type { CheckedRun } from "../run-file/run-file.js";
 import type { Assignment } from "./assign.js";
 import type { ModelLibrary } from "./models.js";
 import { watchedTopology } from "./size.js";
@@ -13,7 +13,7 @@ export interface InputFiles {
 
 /** Adds the models of `system.topology` to the library. */
 export async function loadTopology(
-  { settings, root, validator }: RunFile,
+  { settings, root, validator }: CheckedRun,
   { read, includeFolders = [] }: InputFiles,
   models: ModelLibrary,
   structure?: Frame,
@@ -41,7 +41,11 @@ export async function loadTopology(
   return topology;
 }
 
-export function requireTopologyUsed({ moleculeTypes }: System, { ofTopology }: ModelLibrary, { root }: RunFile): void {
+export function requireTopologyUsed(
+  { moleculeTypes }: System,
+  { ofTopology }: ModelLibrary,
+  { root }: CheckedRun,
+): void {
   if (!ofTopology || moleculeTypes.some(({ name }) => ofTopology.includes(name))) return;
   throw root
     .at("system", "topology")
@@ -70,7 +74,7 @@ export function assignInOrder(
   molecules: Topology["molecules"],
   frame: Frame,
   file: string,
-  { root, validator }: RunFile,
+  { root, validator }: CheckedRun,
   library: ModelLibrary,
 ): Assignment[] {
   const entry = root.at("system", "topology");
