@@ -11,7 +11,7 @@ import { createForces } from "@rb/forcefields";
 import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { energyByTerm, scalarPressure } from "./output/sample.js";
 import { targetForOneState } from "./plan/backend.js";
-import type { RunPlan } from "./plan/run.js";
+import type { RunPlan } from "./plan/run-plan.js";
 import { requireFinite } from "./stages/guard.js";
 import { tunedFor } from "./stages/retuning.js";
 

@@ -7,13 +7,5 @@ export type { Sample } from "./output/sample.js";
 export type { Backend } from "./plan/backend.js";
 export type { Plugin } from "./plugins/plugin.js";
 export { runFileSchema } from "./run-file/json-schema.js";
-export {
-  createSimulation,
-  type Progress,
-  type RunOptions,
-  type RunSummary,
-  type Simulation,
-  type SimulationOptions,
-  type StageProfile,
-  type StageSummary,
-} from "./simulation.js";
+export type { Progress, RunOptions, RunSummary, StageProfile, StageSummary } from "./results.js";
+export { createSimulation, type Simulation, type SimulationOptions } from "./simulation.js";

@@ -1,9 +1,21 @@
-import { InputError, looseName, suggest, type FindMethod, type Method, type MethodKind } from "@rb/core";
+import { InputError, looseName, suggest, type FindMethod, type Method, type MethodKind, type Problem } from "@rb/core";
 import { forceMethods, modelMethods } from "@rb/forcefields";
 import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrators";
 import { barostatMethods, thermostatMethods } from "@rb/thermostats";
-import type { MethodSource } from "./plugins/plugin.js";
 import { Entry } from "./run-file/entry.js";
+
+/** A plug-in, or the program around a run. Its methods are checked, and name it in whatever goes wrong with them. */
+export interface MethodSource {
+  /** As `plugins` lists it. A program has none. */
+  readonly name?: string;
+  /** What messages call it. */
+  readonly owner: string;
+  /** Where it is listed. */
+  readonly entry: Entry;
+  readonly methods: readonly Method[];
+  /** What it was last blamed for. */
+  readonly last: { fault?: Problem };
+}
 
 /** Every method that a run file can name: the built-in ones, a program's own, and those of plug-ins. */
 export class Registry {

@@ -19,17 +19,16 @@ import { reportEnergy, type EnergyReport } from "./energy.js";
 import type { Storage } from "./host.js";
 import { summarizeMethods, type MethodSummary } from "./method-list.js";
 import { explainMemory } from "./out-of-memory.js";
-import type { Sample } from "./output/sample.js";
 import { decodeStatus, STATUS_FILE } from "./output/status.js";
 import type { Backend, BackendRecord } from "./plan/backend.js";
 import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
+import type { RunOptions, RunSummary } from "./results.js";
 import { parseRunFile, readRunFile, registryOf, type CheckedRun } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { SiteFrames } from "./site-frame.js";
-import type { StageResult } from "./stages/stage.js";
 import { census, checkSize } from "./start/size.js";
 import { buildStart } from "./start/start.js";
 
@@ -58,60 +57,6 @@ export interface SimulationOptions {
   readonly read?: (path: string) => Source;
   /** Where a topology's includes are looked for last. In Node, the folders of `GMXLIB`. */
   readonly includeFolders?: readonly string[];
-}
-
-export interface RunOptions {
-  /** Saves and returns as soon as this is aborted. */
-  readonly signal?: AbortSignal;
-  /** Saves and returns after this many time steps. */
-  readonly steps?: number;
-  /** Hears each row of the log. */
-  readonly onSample?: (sample: Sample) => void;
-  /** Called about ten times a second, and at the end of each stage. */
-  readonly onProgress?: (progress: Progress) => void;
-  /** Waits for `visit` every so many steps of a stage of dynamics, and goes on from the state that it returns, if any. */
-  readonly pause?: {
-    readonly every: number;
-    visit(state: Readonly<State>, potential: number): Promise<Readonly<State> | undefined>;
-  };
-}
-
-export interface Progress {
-  readonly stage: string;
-  readonly steps: number;
-  readonly totalSteps: number;
-  /** Null, like the rest, in a minimisation. */
-  readonly temperature: number | null;
-  readonly nsPerDay: number | null;
-  /** Until the end of the stage. */
-  readonly secondsLeft: number | null;
-}
-
-export interface StageSummary extends StageResult {
-  /** Of the stepping loop with its output, in this process: time before a resume is not counted. */
-  readonly seconds: number;
-  /** In reduced units, thousands of time units a day. Null if this process took no time step in the stage. */
-  readonly nsPerDay: number | null;
-  /** With the option `profile`. */
-  readonly profile?: StageProfile;
-}
-
-export interface StageProfile {
-  /** Those that this process took. */
-  readonly steps: number;
-  /** By what they were spent on. */
-  readonly seconds: Readonly<Record<string, number>>;
-  /** On one thread: the part of each of those times that more threads could not divide. */
-  readonly serialSeconds?: Readonly<Record<string, number>>;
-}
-
-export interface RunSummary {
-  /** False if the run was stopped early. */
-  readonly finished: boolean;
-  /** Those that have begun. */
-  readonly stages: readonly StageSummary[];
-  /** The papers to cite for the methods used. */
-  readonly citations: readonly string[];
 }
 
 export interface Simulation {

@@ -2,8 +2,9 @@ import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@
 import type { Box, Configuration, DirectPart, ForceTerm, PairPart, Plan } from "@rb/core";
 import { NativeError } from "@rb/simd";
 import { targetForOneState } from "../plan/backend.js";
-import { createTerms, planTerms, termsKey, type TermPlan } from "../plan/forces.js";
-import type { RunPlan } from "../plan/run.js";
+import { createTerms, planTerms, termsKey } from "../plan/forces.js";
+import type { RunPlan } from "../plan/run-plan.js";
+import type { TermPlan } from "../plan/types.js";
 import { checkAdding } from "./adding.js";
 import { checkDirectCutoff, checkPairCutoffs } from "./continuity.js";
 import { checkGradient, checkVirial } from "./derivatives.js";

@@ -15,7 +15,6 @@ import {
 import type { Source } from "@rb/io";
 import manifest from "../../package.json" with { type: "json" };
 import { readBytes } from "../host.js";
-import type { SavedFiles } from "../output/files.js";
 import type { BackendRecord } from "../plan/backend.js";
 import { siteShape, type Shape } from "../site-shape.js";
 import type { Clock, StageResult } from "../stages/stage.js";
@@ -23,6 +22,9 @@ import { decode, encodeInPieces, isCheckpoint } from "./codec.js";
 import { withNames, type SavedNames } from "./names.js";
 
 export const RELEASE = manifest.version;
+
+/** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
+export type SavedFiles = Readonly<Record<string, { readonly size: number; readonly variables: Saved } | undefined>>;
 
 /** All that a run needs to go on bit for bit. It holds no wall-clock time, so equal runs write equal bytes. */
 export interface Checkpoint {
@@ -68,6 +70,11 @@ export async function readCheckpoint(source: Source): Promise<Checkpoint> {
 
 export async function holdsCheckpoint(source: Source): Promise<boolean> {
   return source.name.endsWith(".rbc") || isCheckpoint(await readBytes(source, 8));
+}
+
+/** The first release had only WebAssembly. */
+export function backendOf({ backend }: Checkpoint): BackendRecord {
+  return backend ?? { name: "wasm", lanes: 4 };
 }
 
 export function systemOf(checkpoint: Checkpoint): { system: System; state: State } {

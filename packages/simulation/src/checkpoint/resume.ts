@@ -2,7 +2,7 @@ import { InputError, type Method, type Path } from "@rb/core";
 import type { Storage } from "../host.js";
 import { checkpointTargets } from "../plan/output.js";
 import { recordAnalyses } from "../plan/record.js";
-import type { StagePlan } from "../plan/stage.js";
+import type { StagePlan } from "../plan/types.js";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { readCheckpoint, RELEASE, type Checkpoint } from "./checkpoint.js";

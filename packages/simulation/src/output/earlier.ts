@@ -1,10 +1,10 @@
 import type { InputError } from "@rb/core";
 import { openFrames } from "@rb/io";
 import { parse } from "yaml";
+import type { SavedFiles } from "../checkpoint/checkpoint.js";
 import { DRAFT_ENDING, type Storage } from "../host.js";
-import type { RunPlan } from "../plan/run.js";
-import { isDynamics } from "../plan/stage.js";
-import type { SavedFiles } from "./files.js";
+import type { RunPlan } from "../plan/run-plan.js";
+import { isDynamics } from "../plan/types.js";
 import { decodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
 import { ANALYSES_FILE, isStream, SETTINGS_FILE, type OutputFile } from "./targets.js";
 

@@ -1,9 +1,10 @@
 import { InputError, type Saved, type State } from "@rb/core";
 import { createFrameWriter, type FrameWriter } from "@rb/io";
+import type { SavedFiles } from "../checkpoint/checkpoint.js";
 import type { OpenFile, Storage } from "../host.js";
 import type { Target, TrajectoryPlan } from "../plan/output.js";
 import { recordSettings } from "../plan/record.js";
-import type { RunPlan } from "../plan/run.js";
+import type { RunPlan } from "../plan/run-plan.js";
 import { settingsAsYaml } from "../plan/settings-text.js";
 import { SiteFrames } from "../site-frame.js";
 import type { Clock, StageResult } from "../stages/stage.js";
@@ -12,9 +13,6 @@ import { logColumns, writeLogHeader, writeLogRow } from "./log.js";
 import type { Sample } from "./sample.js";
 import { encodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
 import { ANALYSES_FILE, isStream, outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
-
-/** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
-export type SavedFiles = Readonly<Record<string, { readonly size: number; readonly variables: Saved } | undefined>>;
 
 /** The run's files while it runs. */
 export class OpenFiles {

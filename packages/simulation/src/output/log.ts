@@ -1,5 +1,5 @@
 import { memorySink, type Sink } from "@rb/io";
-import type { StagePlan } from "../plan/stage.js";
+import type { StagePlan } from "../plan/types.js";
 import { OPTIONAL_COLUMNS, STANDARD_COLUMNS, type Sample } from "./sample.js";
 
 /** One header serves all the stages that write to a log. */

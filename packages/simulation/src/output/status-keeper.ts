@@ -1,6 +1,6 @@
 import type { Problem } from "@rb/core";
-import type { ReadyStage } from "../plan/run.js";
-import { isDynamics } from "../plan/stage.js";
+import type { ReadyStage } from "../plan/run-plan.js";
+import { isDynamics } from "../plan/types.js";
 import { problemOf, type RunStatus } from "./status.js";
 
 /** How far the recorded status of a run that is killed may lag behind. */

@@ -1,7 +1,7 @@
 import { InputError } from "@rb/core";
 import type { Storage } from "../host.js";
 import type { Target } from "../plan/output.js";
-import type { RunPlan } from "../plan/run.js";
+import type { RunPlan } from "../plan/run-plan.js";
 import { STATUS_FILE } from "./status.js";
 
 export const SETTINGS_FILE = "settings.yaml";

@@ -1,8 +1,7 @@
 import { InputError, type System, type Warn } from "@rb/core";
 import { NativeError, type NativeTarget } from "@rb/simd";
-import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import type { CheckedRun } from "../run-file/run-file.js";
-import type { StagePlan } from "./stage.js";
+import type { StagePlan } from "./types.js";
 
 /** Sites times steps. Native kernels save 0.06 µs on each for atoms, which compile in 0.4 s, and ten times both for a protein. */
 const LEAST_WORK = 1e7;
@@ -50,7 +49,7 @@ export async function planBackend(
   { root, settings, validator }: CheckedRun,
   system: System,
   stages: readonly StagePlan[],
-  checkpoint?: Checkpoint,
+  before?: BackendRecord,
   ofSweep?: BackendRecord,
 ): Promise<BackendChoice> {
   if (settings.lanes !== undefined && ![4, 8, 16].includes(settings.lanes)) {
@@ -71,9 +70,7 @@ export async function planBackend(
       cure: "Leave it out.",
     });
   }
-  const choice = await root.blame(() =>
-    chooseBackend(demand, checkpoint && backendOf(checkpoint), root.warner(validator.warn)),
-  );
+  const choice = await root.blame(() => chooseBackend(demand, before, root.warner(validator.warn)));
   demandOf.set(choice.backend, demand);
   return choice;
 }
@@ -81,11 +78,6 @@ export async function planBackend(
 /** The target for evaluating one state. That never repays compiling, so it is native only if that was asked for. */
 export function targetForOneState({ runFile, target }: BackendChoice & { readonly runFile: CheckedRun }) {
   return runFile.settings.backend === "native" ? target : undefined;
-}
-
-/** The first release had only WebAssembly. */
-export function backendOf({ backend }: Checkpoint): BackendRecord {
-  return backend ?? WASM;
 }
 
 /**

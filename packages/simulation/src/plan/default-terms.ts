@@ -3,7 +3,8 @@ import { forceMethods } from "@rb/forcefields";
 import { typesIn } from "./mixing.js";
 import { hasCore, isDirect, isSteep, pairPartsOf, reads, restates, type Property } from "./own-terms.js";
 import { pairsOfKinds } from "./pair-values.js";
-import { kindOf, type TermPlan } from "./term.js";
+import { kindOf } from "./term.js";
+import type { TermPlan } from "./types.js";
 
 /** The term that each property of a site gets, unless another stands for it. */
 export const DEFAULT_TERMS = { epsilon: "lj", charge: "coulomb", dipole: "dipole" } as const;

@@ -2,7 +2,7 @@ import type { MoleculeType, Plan } from "@rb/core";
 import { norm, subtract } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
 import { kindOf } from "./forces.js";
-import type { StagePlan } from "./stage.js";
+import type { StagePlan } from "./types.js";
 
 const LENNARD_JONES = ["lj", "softSphere", "wca"];
 /** In nm. Read as Å, the range holds every chemical bond. */

@@ -3,9 +3,10 @@ import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
 import { DEFAULT_TERMS, hasProperty, isStoodFor, warnOfUnselected } from "./default-terms.js";
 import { pairPartsOf } from "./own-terms.js";
-import { kindOf, planTerm, type TermPlan } from "./term.js";
+import { kindOf, planTerm } from "./term.js";
+import type { TermPlan } from "./types.js";
 
-export { kindOf, type TermPlan };
+export { kindOf };
 
 /** The kinds of term whose defaults follow the stage's other terms. */
 const FOLLOWERS = ["lj", "softSphere", "coulomb", "dipole"];

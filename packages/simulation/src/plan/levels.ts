@@ -1,12 +1,6 @@
 import { suggest, type ForceTerm } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
-import type { Terms } from "./run.js";
-import type { Dynamics } from "./stage.js";
-
-export interface LevelPlan {
-  readonly terms: Terms;
-  readonly substeps: number;
-}
+import type { Dynamics, LevelPlan, Terms } from "./types.js";
 
 /**
  * Shares the terms' parts out among the levels. A part that is not named goes to the outermost level that has another

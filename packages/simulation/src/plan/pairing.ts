@@ -1,7 +1,7 @@
 import { InputError, type FindMethod, type Method, type MethodChoice, type MethodKind, type Plan } from "@rb/core";
 import type { Registry } from "../registry.js";
 import type { Entry } from "../run-file/entry.js";
-import type { Dynamics } from "./stage.js";
+import type { Dynamics } from "./types.js";
 
 type Need = NonNullable<Method["serves"]>[number];
 

@@ -4,8 +4,8 @@ import { hasProperty } from "./default-terms.js";
 import { kindOf } from "./forces.js";
 import type { AnalysisPlan } from "./output.js";
 import { nestedChoices } from "./pairing.js";
-import type { ReadyStage, RunPlan } from "./run.js";
-import { isDynamics } from "./stage.js";
+import type { ReadyStage, RunPlan } from "./run-plan.js";
+import { isDynamics } from "./types.js";
 
 /** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
 export function recordSettings({

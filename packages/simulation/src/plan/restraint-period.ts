@@ -1,5 +1,6 @@
 import { selectSites, type System } from "@rb/core";
-import { kindOf, type TermPlan } from "./forces.js";
+import { kindOf } from "./forces.js";
+import type { TermPlan } from "./types.js";
 
 type Selection = string | readonly string[];
 

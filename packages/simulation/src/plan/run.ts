@@ -1,6 +1,6 @@
-import { type ConstraintSolver, type DegreesOfFreedom, type ForceTerm, type MethodChoice, type Plan } from "@rb/core";
+import type { ConstraintSolver, MethodChoice } from "@rb/core";
 import { Random } from "@rb/math";
-import type { Checkpoint } from "../checkpoint/checkpoint.js";
+import { backendOf, type Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
@@ -9,42 +9,19 @@ import { RunningAnalyses } from "../stages/analyses.js";
 import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
-import { planBackend, type BackendChoice, type BackendRecord } from "./backend.js";
+import { planBackend, type BackendRecord } from "./backend.js";
 import { warnOfCutoffJumps } from "./cutoff-jump.js";
 import { warnOfDoubts } from "./doubts.js";
-import { createTerms, planTerms, termsKey, type TermPlan } from "./forces.js";
+import { createTerms, planTerms, termsKey } from "./forces.js";
 import { freedomOf, lacksRotation } from "./freedom.js";
-import { planLevels, type LevelPlan } from "./levels.js";
+import { planLevels } from "./levels.js";
 import { runDirectory } from "./output.js";
-import { isDynamics, planStages, type StagePlan } from "./stage.js";
+import type { ReadyStage, RunPlan } from "./run-plan.js";
+import { planStages } from "./stage.js";
 import { refuseBarostatAcrossWalls, stretchedAxes } from "./stretched.js";
 import { chooseThreads } from "./threads.js";
+import { isDynamics, type TermPlan, type Terms } from "./types.js";
 import { refuseUnusedOptions } from "./unused-options.js";
-
-export type Terms = Readonly<Record<string, ForceTerm>>;
-
-/** A stage with its force terms made. */
-export interface ReadyStage<Task = StagePlan["task"]> extends StagePlan<Task> {
-  readonly index: number;
-  readonly forces: Terms;
-  readonly levels?: readonly LevelPlan[];
-  readonly solver?: ConstraintSolver;
-  readonly freedom: DegreesOfFreedom;
-}
-
-/** A whole run, checked and ready for its first step. */
-export interface RunPlan extends BackendChoice {
-  readonly runFile: CheckedRun;
-  readonly start: Start;
-  readonly context: Plan;
-  readonly threads: number;
-  readonly directory: string;
-  readonly stages: readonly ReadyStage[];
-  /** Of the first stage of dynamics, or at constant energy. */
-  readonly freedom: DegreesOfFreedom;
-  /** The run file's own `forces`, or the first stage's if it has none. */
-  readonly baseTerms: () => Promise<Terms>;
-}
 
 export async function planRun(
   runFile: CheckedRun,
@@ -70,7 +47,7 @@ export async function planRun(
   refuseUnusedOptions(runFile, planned, context, hasBegun);
   warnOfDoubts(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
-  const choice = await planBackend(runFile, system, planned, checkpoint, ofSweep);
+  const choice = await planBackend(runFile, system, planned, checkpoint && backendOf(checkpoint), ofSweep);
 
   // Stages mostly share their terms, and choosing Ewald parameters once is enough.
   const made = new Map<string, Terms>();

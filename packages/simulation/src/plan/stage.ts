@@ -1,47 +1,20 @@
-import { SHARED_OPTIONS, type MethodChoice, type OptionValues, type Plan } from "@rb/core";
+import type { OptionValues, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
-import { planTerms, type TermPlan } from "./forces.js";
-import { planOutput, type OutputPlan } from "./output.js";
+import { planTerms } from "./forces.js";
+import { planOutput } from "./output.js";
 import { checkPairing } from "./pairing.js";
+import type { Dynamics, StagePlan, TermPlan } from "./types.js";
 import { fastestVibration, timestepFor } from "./vibrations.js";
 
 type StageSettings = OptionValues<typeof STAGE>;
-
-export interface Dynamics {
-  readonly integrator: MethodChoice & { readonly timestep: number };
-  readonly thermostat?: MethodChoice & OptionValues<typeof SHARED_OPTIONS.thermostat>;
-  readonly barostat?: MethodChoice;
-  readonly levels?: StageSettings["levels"];
-  readonly start?: "mean";
-  readonly steps: number;
-}
-
-export interface Minimization {
-  readonly minimize: { readonly tolerance: number; readonly steps: number };
-}
-
-/** A stage, checked, with every value that it will use. */
-export interface StagePlan<Task = Dynamics | Minimization> {
-  readonly name: string;
-  readonly entry: Entry;
-  readonly task: Task;
-  /** The solver, if the system has constraints. */
-  readonly constraints?: MethodChoice;
-  readonly terms: readonly TermPlan[];
-  readonly output: OutputPlan;
-}
 
 const DEFAULT_TOLERANCE = { md: 10, reduced: 1e-3 };
 /** With five, the energy of a bond's stretch is out by 65%. */
 const FEWEST_STEPS_A_PERIOD = 5;
 const DYNAMICS_KEYS = ["integrator", "thermostat", "barostat", "levels", "start", "duration", "steps"];
 const HOLDERS = { timestep: "integrator", rotor: "integrator", temperature: "thermostat", pressure: "barostat" };
-
-export function isDynamics(stage: StagePlan): stage is StagePlan<Dynamics> {
-  return "integrator" in stage.task;
-}
 
 /** Checks every stage, so that whatever would be refused is refused before step one. */
 export async function planStages(runFile: CheckedRun, plan: Plan): Promise<StagePlan[]> {

@@ -1,6 +1,6 @@
 import { holdsAll, type Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
-import type { Terms } from "./run.js";
+import type { Terms } from "./types.js";
 
 const AXES = ["x", "y", "z"];
 

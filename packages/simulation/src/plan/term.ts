@@ -1,19 +1,10 @@
-import { InputError, suggest, type ForceTerm, type Method, type Plan } from "@rb/core";
+import { InputError, suggest, type Method, type Plan } from "@rb/core";
 import { STANDARD_COLUMNS } from "../output/sample.js";
 import type { Entry } from "../run-file/entry.js";
 import type { Validator } from "../run-file/validator.js";
 import { prescribedMixing } from "./mixing.js";
 import { requireServes } from "./pairing.js";
-
-/** One key under `forces`, checked. */
-export interface TermPlan {
-  readonly label: string;
-  readonly method: Method<"force">;
-  readonly options: Readonly<Record<string, unknown>>;
-  readonly entry: Entry;
-  /** Options that follow from the start. Like those that the term chooses itself, a resumed run keeps them. */
-  readonly implied?: ForceTerm["chosen"];
-}
+import type { TermPlan } from "./types.js";
 
 /** The kinds of term that mix the sites' σ and ε. */
 const MIXED = ["lj", "wca", "softSphere"];

@@ -1,7 +1,7 @@
 import type { System } from "@rb/core";
 import { forceMethods } from "@rb/forcefields";
 import { typesIn, type Override } from "./mixing.js";
-import type { TermPlan } from "./term.js";
+import type { TermPlan } from "./types.js";
 import type { Unused } from "./unused-options.js";
 
 /** The options of a built-in force term that would be accepted, and then change nothing. */

@@ -1,7 +1,7 @@
 import type { MethodChoice, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
-import { isDynamics, type Dynamics, type StagePlan } from "./stage.js";
+import { isDynamics, type Dynamics, type StagePlan } from "./types.js";
 import { unusedOfTerm } from "./unused-force-options.js";
 
 export type Unused = readonly [entry: Entry, reason: string, cure: string];

@@ -1,9 +1,8 @@
 import type { MoleculeType, System } from "@rb/core";
 import { dot, norm, subtract } from "@rb/math";
 import { Algebra, differentiate, evaluate, parse } from "@rb/simd";
-import type { TermPlan } from "./forces.js";
 import { restraintPeriod } from "./restraint-period.js";
-import type { Dynamics } from "./stage.js";
+import type { Dynamics, TermPlan } from "./types.js";
 
 type Spring = NonNullable<MoleculeType["bonded"]>[number];
 

@@ -1,4 +1,5 @@
-import { InputError, RunError, type Method, type Problem } from "@rb/core";
+import { InputError, RunError, type Method } from "@rb/core";
+import type { MethodSource } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { firstLine } from "./culprit.js";
 import { guardMethod } from "./guard-method.js";
@@ -15,19 +16,6 @@ export interface Plugin {
 
 /** Imports the module that an entry of `plugins` names. */
 export type LoadPlugin = (name: string) => Promise<unknown>;
-
-/** A plug-in, or the program around a run. Its methods are checked, and name it in whatever goes wrong with them. */
-export interface MethodSource {
-  /** As `plugins` lists it. A program has none. */
-  readonly name?: string;
-  /** What messages call it. */
-  readonly owner: string;
-  /** Where it is listed. */
-  readonly entry: Entry;
-  readonly methods: readonly Method[];
-  /** What it was last blamed for. */
-  readonly last: { fault?: Problem };
-}
 
 /** Runs `action`. The engine reports a state that a plug-in has spoilt as a blow-up, so this puts the cause first. */
 export async function namingPlugins<Result>(

@@ -9,8 +9,8 @@ import {
   type System,
 } from "@rb/core";
 import { Random } from "@rb/math";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
-import type { Dynamics } from "../plan/stage.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import type { Dynamics } from "../plan/types.js";
 import { createStepper, type Stepper } from "../stages/stepper.js";
 import { drawVelocities } from "../start/velocities.js";
 

@@ -15,8 +15,8 @@ import {
 } from "@rb/core";
 import { dot, norm, scale, subtract, vectorAt } from "@rb/math";
 import { nestedChoices } from "../plan/pairing.js";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
-import { isDynamics, type Dynamics } from "../plan/stage.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import { isDynamics, type Dynamics } from "../plan/types.js";
 import { Rehearsal, thermalState, type Push, type Staging } from "./rehearsal.js";
 
 const STEPS = 10;

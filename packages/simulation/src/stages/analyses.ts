@@ -1,15 +1,13 @@
-import { createAnalysis, type Accumulator, type AnalysisResult } from "@rb/analysis";
+import { createAnalysis, type Accumulator } from "@rb/analysis";
 import { InputError, type Box, type Restorable, type Saved, type State } from "@rb/core";
 import { conditionsOf } from "../conditions.js";
 import { logColumns } from "../output/log.js";
 import type { Sample } from "../output/sample.js";
 import type { AnalysisPlan } from "../plan/output.js";
 import { recordForces } from "../plan/record.js";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import { SiteFrames } from "../site-frame.js";
-import type { Clock } from "./stage.js";
-
-export type NamedResult = AnalysisResult & { readonly analysis: string };
+import type { Clock, NamedResult } from "./stage.js";
 
 interface Running extends AnalysisPlan {
   readonly accumulator: Accumulator;

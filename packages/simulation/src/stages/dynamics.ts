@@ -11,9 +11,9 @@ import {
   type Want,
 } from "@rb/core";
 import { teamOf } from "@rb/simd";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
-import type { Dynamics } from "../plan/stage.js";
-import type { RunOptions } from "../simulation.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import type { Dynamics } from "../plan/types.js";
+import type { RunOptions } from "../results.js";
 import { areFinite, Guard, requireFinite } from "./guard.js";
 import type { Profile } from "./profile.js";
 import type { Reporter } from "./reporter.js";

@@ -9,9 +9,9 @@ import {
   type System,
 } from "@rb/core";
 import { Minimizer } from "@rb/integrators";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
 import type { Values } from "../output/sample.js";
-import type { Minimization } from "../plan/stage.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import type { Minimization } from "../plan/types.js";
 import { carryMomenta, stopTurning } from "./carry-momenta.js";
 import { requireFinite } from "./guard.js";
 import type { Reporter } from "./reporter.js";

@@ -1,7 +1,7 @@
 import type { ConstraintSolver, DirectPart, Forces, ForceTerm } from "@rb/core";
 import { teamOf, type Team } from "@rb/simd";
-import type { Terms } from "../plan/run.js";
-import type { StageProfile } from "../simulation.js";
+import type { Terms } from "../plan/types.js";
+import type { StageProfile } from "../results.js";
 
 /** The account that has whatever no other claims. */
 const OTHER = 0;

@@ -3,8 +3,8 @@ import type { Box, Forces, Restorable, Saved, Snapshot, Want } from "@rb/core";
 import type { OpenFiles } from "../output/files.js";
 import { measure, type Sample, type Values } from "../output/sample.js";
 import type { TrajectoryPlan } from "../plan/output.js";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
-import { isDynamics } from "../plan/stage.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import { isDynamics } from "../plan/types.js";
 import { RunningAnalyses } from "./analyses.js";
 import type { Clock } from "./stage.js";
 

@@ -2,8 +2,8 @@ import type { Box, ForceTerm } from "@rb/core";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import { chosenBy, createTerms } from "../plan/forces.js";
 import { planLevels } from "../plan/levels.js";
-import type { ReadyStage, RunPlan, Terms } from "../plan/run.js";
-import { isDynamics } from "../plan/stage.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import { isDynamics, type Terms } from "../plan/types.js";
 
 /** The terms, with those made afresh whose tolerance the box has moved past. */
 export async function tunedFor(terms: Terms, box: Box | null): Promise<Terms> {

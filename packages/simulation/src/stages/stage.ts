@@ -1,12 +1,13 @@
-import type { Average } from "@rb/analysis";
+import type { AnalysisResult, Average } from "@rb/analysis";
 import type { Restorable, State } from "@rb/core";
-import type { NamedResult } from "./analyses.js";
 
 /** Step and time run on from stage to stage. */
 export interface Clock {
   readonly step: number;
   readonly time: number;
 }
+
+export type NamedResult = AnalysisResult & { readonly analysis: string };
 
 export interface StageResult {
   readonly name: string;

@@ -11,8 +11,8 @@ import type {
 import { Random } from "@rb/math";
 import { teamOf } from "@rb/simd";
 import { pairingOf } from "../plan/pairing.js";
-import type { ReadyStage, RunPlan } from "../plan/run.js";
-import type { Dynamics } from "../plan/stage.js";
+import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
+import type { Dynamics } from "../plan/types.js";
 import { handOver } from "./hand-over.js";
 import type { Profile } from "./profile.js";
 import type { Clock } from "./stage.js";

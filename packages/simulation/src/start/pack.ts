@@ -1,6 +1,7 @@
 import { InputError, type Box, type ForceTerm, type MoleculeType, type Plan } from "@rb/core";
 import { Random } from "@rb/math";
-import { createTerms, kindOf, planTerms, type TermPlan } from "../plan/forces.js";
+import { createTerms, kindOf, planTerms } from "../plan/forces.js";
+import type { TermPlan } from "../plan/types.js";
 import { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
