@@ -1,28 +1,29 @@
 import type { Restorable, Saved } from "@rb/core";
 
 /** Saves and restores several parts as one. Arrays must keep their length. */
-export function together(...parts: readonly (Restorable | Float64Array | undefined)[]): Restorable {
+export function together(...parts: readonly (Restorable | Float64Array | undefined)[]): Restorable<readonly Saved[]> {
   return {
     save: () => parts.map((part) => (part instanceof Float64Array ? part : (part?.save() ?? null))),
     restore(saved) {
-      (saved as Saved[]).forEach((variables, k) => {
+      saved.forEach((variables, k) => {
         const part = parts[k];
-        if (part instanceof Float64Array) part.set(variables as Float64Array);
-        else part?.restore(variables);
+        if (!(part instanceof Float64Array)) part?.restore(variables);
+        else if (variables instanceof Float64Array) part.set(variables);
+        else throw new TypeError(`Part ${k} of a saved analysis is not an array.`);
       });
     },
   };
 }
 
 /** Something whose variables are those of its parts. */
-export abstract class Composite implements Restorable {
+export abstract class Composite implements Restorable<readonly Saved[]> {
   protected abstract parts(): readonly (Restorable | Float64Array)[];
 
-  save(): Saved {
+  save(): readonly Saved[] {
     return together(...this.parts()).save();
   }
 
-  restore(saved: Saved): void {
+  restore(saved: readonly Saved[]): void {
     together(...this.parts()).restore(saved);
   }
 }

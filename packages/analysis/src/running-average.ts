@@ -1,4 +1,4 @@
-import type { Restorable, Saved } from "@rb/core";
+import type { Restorable } from "@rb/core";
 import type { Estimate } from "./analysis.js";
 import { addSample, blocked, errorOfIndependent, summarise, type Level } from "./statistics/blocking.js";
 
@@ -20,7 +20,7 @@ export function estimateOfAverage({ mean, error, tooShort }: Average): Estimate 
 type EarlyLevel = Omit<Level, "steps" | "latest"> & { waiting: number };
 
 /** The mean of a correlated series and its error, in memory that grows as the logarithm of its length. */
-export class RunningAverage implements Restorable {
+export class RunningAverage implements Restorable<readonly (Level | EarlyLevel)[]> {
   private levels: Level[] = [];
 
   get count(): number {
@@ -42,12 +42,12 @@ export class RunningAverage implements Restorable {
     return isTooShort ? { mean, error: null, std: this.count < 2 ? null : std, tooShort: true } : { mean, error, std };
   }
 
-  save(): Saved {
+  save(): readonly Level[] {
     return this.levels;
   }
 
-  restore(saved: Saved): void {
-    this.levels = (saved as (Level | EarlyLevel)[]).map((level, depth, all) => {
+  restore(saved: readonly (Level | EarlyLevel)[]): void {
+    this.levels = saved.map((level, depth, all) => {
       if (!("waiting" in level)) return { ...level };
       const { count, mean, squares, waiting } = level;
       // The next level shows the steps within pairs, which stand for all.

@@ -2,6 +2,9 @@ import type { MoleculeType, Problem, Restorable, Saved } from "@rb/core";
 import type { AnalysisResult, Column } from "./analysis.js";
 import type { Points } from "./geometry/points.js";
 
+/** The sums of one species, or of each of several. */
+type Variables = readonly Saved[] | { readonly species: readonly (readonly Saved[])[] };
+
 /** The selected points of one species of molecule. */
 export interface Species {
   readonly name: string;
@@ -37,7 +40,7 @@ export function mixtureNotes(...selections: readonly Points[]): string[] {
 }
 
 /** Keeps the sums of a property of single molecules apart for each species, since their mean describes none of them. */
-export class BySpecies<Sums extends Restorable> implements Restorable {
+export class BySpecies<Sums extends Restorable<readonly Saved[]>> implements Restorable<Variables> {
   private groups: (Species & { sums: Sums; own?: Float64Array })[];
   /** The first release kept one set of sums, which cannot be parted afterwards. */
   private isLumped = false;
@@ -79,13 +82,13 @@ export class BySpecies<Sums extends Restorable> implements Restorable {
     return { ...results[0], warnings: [...results[0].warnings, { reason, cure: "A new stage gives each its own." }] };
   }
 
-  save(): Saved {
+  save(): Variables {
     const saved = this.groups.map(({ sums }) => sums.save());
     return saved.length > 1 ? { species: saved } : saved[0];
   }
 
-  restore(saved: Saved): void {
-    const parts = Array.isArray(saved) ? [saved] : (saved as { species: Saved[] }).species;
+  restore(saved: Variables): void {
+    const parts = "species" in saved ? saved.species : [saved];
     if (parts.length < this.groups.length) {
       const { count } = this.points;
       this.groups = [{ name: "", members: new Int32Array(count).map((_, p) => p), sums: this.start(count) }];

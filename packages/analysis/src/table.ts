@@ -65,8 +65,7 @@ export function createAnalysis(
     addFrame: addFrame && ((frame) => addFrame(checked(frame, context))),
     result: () => explained(accumulator.result()),
     save: () => ({ version: VERSION, variables: accumulator.save() }),
-    restore(saved) {
-      const { version, variables } = saved as { version: number; variables: Saved };
+    restore({ version, variables }: { version: number; variables: Saved }) {
       if (version !== VERSION)
         refuse(`The saved ${name} analysis has version ${version}.`, "Use the release that wrote it.");
       accumulator.restore(variables);

@@ -71,7 +71,7 @@ export { findName, looseName, suggest } from "./options/suggest.js";
 export { UNITS_OF } from "./options/unit-table.js";
 export type { BodyType } from "./rigid-body.js";
 export { RigidRotation } from "./rigid-rotation.js";
-export { restoreState, saveState, type Restorable, type Saved } from "./saved.js";
+export { restoreState, saveState, type Restorable, type Saved, type SavedBy, type SavedState } from "./saved.js";
 export { scaleBox, scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
 export { placeSites, siteVelocities } from "./sites.js";

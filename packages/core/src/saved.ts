@@ -5,24 +5,39 @@ import type { State } from "./state.js";
 export type Saved =
   number | string | boolean | null | Float64Array | Int32Array | readonly Saved[] | { readonly [key: string]: Saved };
 
-/** Has variables of its own that an exact restart needs. */
-export interface Restorable {
+/**
+ * Has variables of its own that an exact restart needs. Declare them with `type`, as an `interface` is not `Saved`.
+ * Any `Restorable<Variables>` serves as a plain `Restorable`, whose holder stores the variables without reading them.
+ */
+export interface Restorable<Variables extends Saved = Saved> {
   /** The result may alias live arrays: store or copy it before the next step. */
-  save(): Saved;
+  save(): Variables;
   /** Takes what `save` gave, on an object that was made with the same arguments. Copies what it keeps. */
-  restore(saved: Saved): void;
+  restore(saved: Variables): void;
 }
 
-export function saveState(state: Readonly<State>): Saved {
+/** The type of the variables that a part saves. */
+export type SavedBy<Part extends Pick<Restorable, "save">> = ReturnType<Part["save"]>;
+
+const ARRAYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
+
+export type SavedState = Readonly<Record<(typeof ARRAYS)[number], Float64Array>> & {
+  /** The cell vectors. */
+  readonly box: readonly (readonly number[])[] | null;
+};
+
+export function saveState(state: Readonly<State>): SavedState {
   const { box, position, orientation, momentum, angularMomentum } = state;
   return { box: box && cellVectors(box), position, orientation, momentum, angularMomentum };
 }
 
+/** Takes what `saveState` gave, whether or not the caller has kept its type. */
 export function restoreState(out: State, saved: Saved): void {
-  const { box, ...arrays } = saved as Record<Exclude<keyof State, "box">, Float64Array> & { box: number[][] | null };
-  out.box = box && boxOfVectors(box);
-  out.position.set(arrays.position);
-  out.orientation.set(arrays.orientation);
-  out.momentum.set(arrays.momentum);
-  out.angularMomentum.set(arrays.angularMomentum);
+  if (!isSavedState(saved)) throw new TypeError("restoreState takes what saveState gave, and this is something else.");
+  out.box = saved.box && boxOfVectors(saved.box);
+  for (const name of ARRAYS) out[name].set(saved[name]);
+}
+
+function isSavedState(saved: Saved): saved is SavedState {
+  return typeof saved === "object" && saved !== null && "box" in saved && ARRAYS.every((name) => name in saved);
 }

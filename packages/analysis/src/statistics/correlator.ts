@@ -5,6 +5,8 @@ import { together } from "../restorable.js";
 import { Batches } from "./batches.js";
 import { errorOfIndependent } from "./blocking.js";
 
+type Variables = readonly [sums: readonly Saved[], kept: readonly (readonly [index: number, sample: Float64Array])[]];
+
 /** Enough for 2^40 samples. */
 const LEVELS = 36;
 const FEWEST_SAMPLES = 10;
@@ -28,7 +30,7 @@ export function squaredDifference(count: number): Kernel {
  * time origins as far apart as those lags. Samples are skipped, never averaged, so no value is smoothed. The cost is
  * linear in the samples, and the memory logarithmic. Compare Frenkel & Smit, Understanding Molecular Simulation, ch. 4.
  */
-export class Correlator implements Restorable {
+export class Correlator implements Restorable<Variables> {
   private kept = new Map<number, Float64Array>();
   private readonly spare: Float64Array[] = [];
   /** For each lag: the number of pairs, then the sum for each curve. */
@@ -134,12 +136,11 @@ export class Correlator implements Restorable {
     this.span.fill(time, index === 0 ? 0 : 1);
   }
 
-  save(): Saved {
+  save(): Variables {
     return [together(this.batches, this.span).save(), [...this.kept]];
   }
 
-  restore(saved: Saved): void {
-    const [sums, kept] = saved as [Saved, [number, Float64Array][]];
+  restore([sums, kept]: Variables): void {
     together(this.batches, this.span).restore(sums);
     this.kept = new Map(kept.map(([index, sample]) => [index, sample.slice()]));
   }

@@ -17,7 +17,7 @@ const WATCHED = ["potential", "temperature", "volume"];
 export type Moments = (name: string) => { mean: number; variance: number };
 
 /** Quantities of the log against time, in fixed memory, with their means and variances once the run has settled. */
-export class LogSeries implements Restorable {
+export class LogSeries implements Restorable<readonly Saved[]> {
   readonly batches: Batches;
   /** The share of the rows that lack each quantity. It is kept from the first row that lacks one. */
   private gaps?: Batches;
@@ -180,12 +180,12 @@ export class LogSeries implements Restorable {
     };
   }
 
-  save(): Saved {
+  save(): readonly Saved[] {
     return together(this.batches, this.origin, this.untimed, this.gaps).save();
   }
 
-  restore(saved: Saved): void {
-    this.gaps = (saved as Saved[]).at(3) ? this.noGaps(0) : undefined;
+  restore(saved: readonly Saved[]): void {
+    this.gaps = saved.at(3) ? this.noGaps(0) : undefined;
     together(this.batches, this.origin, this.untimed, this.gaps).restore(saved);
   }
 }

@@ -1,5 +1,5 @@
 import { RunningAverage, type Average } from "@rb/analysis";
-import type { Box, Forces, Restorable, Saved, Snapshot, Want } from "@rb/core";
+import type { Box, Forces, Restorable, Saved, SavedBy, Snapshot, Want } from "@rb/core";
 import type { OpenFiles } from "../output/files.js";
 import { measure, type Sample, type Values } from "../output/sample.js";
 import type { TrajectoryPlan } from "../plan/output.js";
@@ -84,7 +84,7 @@ export class Reporter implements Restorable {
   }
 
   restore(saved: Saved): void {
-    for (const [column, variables] of saved as [string, Saved][]) {
+    for (const [column, variables] of saved as [string, SavedBy<RunningAverage>][]) {
       const average = new RunningAverage();
       average.restore(variables);
       this.averages.set(column, average);
