@@ -1,32 +1,77 @@
-import type { Method } from "@rb/core";
-import { bondedMethods } from "./listed/bonded.js";
-import { dipoleEwald, dipolePme } from "./ewald/dipole-method.js";
-import { ewald, pme } from "./ewald/methods.js";
-import { externalMethods } from "./external/index.js";
-import { generalizedBornMethods } from "./solvent/generalized-born.js";
-import { dampedShiftedForce, directCoulomb, reactionField } from "./terms/coulomb.js";
+import { dipolePme, dipoleEwald } from "./ewald/dipole-method.js";
+import { ewald } from "./ewald/ewald.js";
+import { pme } from "./ewald/pme.js";
+import { distance } from "./external/distance.js";
+import { gravityGradient } from "./external/gravity-gradient.js";
+import { oneBody } from "./external/one-body.js";
+import { trap } from "./external/trap.js";
+import { gravity, electricField } from "./external/uniform-fields.js";
+import { harmonicWall, lj93Wall } from "./external/walls.js";
+import { bonded } from "./listed/bonded.js";
+import { alanineDipeptide } from "./models/alanine-dipeptide.js";
+import { ch2cl2StandIn } from "./models/dichloromethane.js";
+import { qSpcFw, partridgeSchwenke, tolueneDumbbell } from "./models/jointed.js";
+import { co2, n2, methanol, benzene, argon, na, cl } from "./models/small-molecules.js";
+import { spc, spce, tip3p, tip4p, tip4p2005, tip4pEw, tip4pIce, opc, tip5p } from "./models/water.js";
+import { obc2, hct } from "./solvent/generalized-born.js";
+import { reactionField, directCoulomb, dampedShiftedForce } from "./terms/coulomb.js";
 import { dipoleReactionField, directDipole } from "./terms/dipole.js";
 import { gayBerne } from "./terms/gay-berne.js";
-import { lennardJones, softSphere, weeksChandlerAndersen } from "./terms/lennard-jones.js";
-import { userPair } from "./terms/pair.js";
+import { lj } from "./terms/lj.js";
+import { pair } from "./terms/pair.js";
+import { softSphere } from "./terms/soft-sphere.js";
+import { wca } from "./terms/wca.js";
 
 /** The built-in force terms. */
-export const forceMethods: readonly Method<"force">[] = [
-  lennardJones,
+export const forceMethods = [
+  lj,
   pme,
   ewald,
   reactionField,
   directCoulomb,
   dampedShiftedForce,
   softSphere,
-  weeksChandlerAndersen,
+  wca,
   dipolePme,
   dipoleEwald,
   dipoleReactionField,
   directDipole,
   gayBerne,
-  userPair,
-  ...generalizedBornMethods,
-  ...bondedMethods,
-  ...externalMethods,
-];
+  pair,
+  obc2,
+  hct,
+  bonded,
+  gravity,
+  electricField,
+  trap,
+  distance,
+  harmonicWall,
+  lj93Wall,
+  oneBody,
+  gravityGradient,
+] as const;
+
+/** The built-in molecules. */
+export const modelMethods = [
+  spc,
+  spce,
+  tip3p,
+  tip4p,
+  tip4p2005,
+  tip4pEw,
+  tip4pIce,
+  opc,
+  tip5p,
+  co2,
+  n2,
+  methanol,
+  benzene,
+  argon,
+  na,
+  cl,
+  qSpcFw,
+  partridgeSchwenke,
+  tolueneDumbbell,
+  alanineDipeptide,
+  ch2cl2StandIn,
+] as const;

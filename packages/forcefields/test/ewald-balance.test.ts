@@ -2,7 +2,7 @@ import { createBox, createMoleculeType, createState, createSystem, InputError, m
 import { describe, expect, test } from "vitest";
 import { relativeRms } from "#testing";
 import { tabulateFormFactor } from "../src/ewald/form-factor.js";
-import { modelMethods } from "../src/models/index.js";
+import { modelMethods } from "../src/index.js";
 import { ion, METHODS, repeat, scatter } from "./ewald-setups.js";
 import { makeTerm, peerCase, planOf, setUp } from "./setups.js";
 

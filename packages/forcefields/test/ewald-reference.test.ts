@@ -11,7 +11,7 @@ import {
 import { add, scale, subtract } from "@rb/math";
 import { describe, expect, test } from "vitest";
 import { maxDifference, publicFile, relativeRms, testWithPublicFiles } from "#testing";
-import { modelMethods } from "../src/models/index.js";
+import { modelMethods } from "../src/index.js";
 import { ion, METHODS, sum } from "./ewald-setups.js";
 import { fitBodies, peerCase, planOf, setUp } from "./setups.js";
 

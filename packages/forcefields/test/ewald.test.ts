@@ -1,7 +1,7 @@
 import { createBox, createMoleculeType, InputError, reducedUnits } from "@rb/core";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
-import { modelMethods } from "../src/models/index.js";
+import { modelMethods } from "../src/index.js";
 import { addPart, chain, ion, METHODS, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
 import { makeTerm, methodOf, peerCase, planOf, setUp } from "./setups.js";
 

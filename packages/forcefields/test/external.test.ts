@@ -13,7 +13,7 @@ import { describe, expect, test } from "vitest";
 import { Team, wasmTarget } from "@rb/simd";
 import { maxDifference } from "#testing";
 import { createForces } from "../src/create-forces.js";
-import { externalMethods } from "../src/external/index.js";
+import { forceMethods } from "../src/index.js";
 
 const sites = [
   { name: "A", position: [0.3, 0, 0.1], mass: 1, charge: 0.7 },
@@ -37,7 +37,7 @@ function scattered(system, seed, box = null) {
 }
 
 async function build(name, given, system = mixture, start = scattered(system, "start")) {
-  const method = externalMethods.find((candidate) => candidate.name === name);
+  const method = forceMethods.find((candidate) => candidate.name === name);
   const defaults = Object.fromEntries(Object.entries(method.options).map(([key, option]) => [key, option.default]));
   const warnings = [];
   const plan = { system, start, precision: "double", warn: ({ reason }) => warnings.push(reason) };

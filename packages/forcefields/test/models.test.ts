@@ -2,8 +2,8 @@ import { createMoleculeType, createState, createSystem, mdUnits, reducedUnits } 
 import { add, cross, dot, norm, scale, subtract } from "@rb/math";
 import { expect, test } from "vitest";
 import { maxDifference, reference } from "#testing";
-import { modelMethods } from "../src/models/index.js";
-import { WATER_MODELS } from "../src/models/water.js";
+import { modelMethods } from "../src/index.js";
+import * as waters from "../src/models/water.js";
 
 const DEBYE = 0.020819433; // e nm
 
@@ -25,7 +25,8 @@ const published = [
 ];
 
 test("every built-in rigid water is checked here", () => {
-  expect(WATER_MODELS.map((water) => water.name)).toEqual(published.map(([name]) => name));
+  const names = Object.values(waters).flatMap(({ kind, name }) => (kind ? [name] : []));
+  expect(names.sort()).toEqual(published.map(([name]) => name).sort());
 });
 
 test.each(published)("%s is neutral and has its published shape and dipole", (name, names, debye, hh) => {

@@ -2,10 +2,10 @@ import { createMoleculeType } from "@rb/core";
 import { add, norm, scale } from "@rb/math";
 import { expect, test } from "vitest";
 import { maxDifference } from "#testing";
-import { SMALL_MOLECULES } from "../src/models/small-molecules.js";
+import { modelMethods } from "../src/index.js";
 
 const typeOf = (name) =>
-  createMoleculeType({ name, ...SMALL_MOLECULES.find((m) => m.name === name).create({}, undefined) });
+  createMoleculeType({ name, ...modelMethods.find((m) => m.name === name).create({}, undefined) });
 
 // Name, charge, mass, and the number of axes that it turns about.
 test.each([

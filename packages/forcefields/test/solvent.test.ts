@@ -2,11 +2,11 @@ import { createBox, createMoleculeType, createState, createSystem, mdUnits } fro
 import { Random } from "@rb/math";
 import { describe, expect, test } from "vitest";
 import { relativeRms } from "#testing";
-import { generalizedBornMethods } from "../src/solvent/generalized-born.js";
+import { hct, obc2 } from "../src/index.js";
 
 const STRENGTH = mdUnits.coulomb * (1 - 1 / 78.5);
 
-describe.each(generalizedBornMethods)("$name", (method) => {
+describe.for([obc2, hct])("$name", (method) => {
   function solvate(sites, options = {}, box = null) {
     const types = sites.map((site, k) =>
       createMoleculeType({ name: `m${k}`, sites: [{ name: "A", mass: 1, ...site }] }),

@@ -19,6 +19,7 @@ const dipoleOptions = {
   },
 } as const;
 
+/** The periodic sum of point dipoles with each other and with charges, by smooth particle-mesh Ewald. */
 export const dipolePme = defineTerm({
   name: "pme",
   term: "dipole",
@@ -29,6 +30,7 @@ export const dipolePme = defineTerm({
   prepare: splitSum(meshTuner, meshSum),
 });
 
+/** The periodic sum of point dipoles with each other and with charges, wave by wave. */
 export const dipoleEwald = defineTerm({
   name: "ewald",
   term: "dipole",

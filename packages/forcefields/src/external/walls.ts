@@ -49,7 +49,7 @@ export const harmonicWall = defineMethod({
 });
 
 /** U = ε ((2/15) (σ/h)⁹ − (σ/h)³): the Lennard-Jones potential, integrated over a half space. */
-export const wall93 = defineMethod({
+export const lj93Wall = defineMethod({
   kind: "force",
   term: "wall",
   name: "lj-9-3",

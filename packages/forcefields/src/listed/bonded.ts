@@ -1,12 +1,4 @@
-import {
-  defineMethod,
-  InputError,
-  type BondedKind,
-  type BondedTerm,
-  type Method,
-  type Plan,
-  type Problem,
-} from "@rb/core";
+import { defineMethod, InputError, type BondedKind, type BondedTerm, type Plan, type Problem } from "@rb/core";
 import { Algebra, ExpressionError, parse } from "@rb/simd";
 import { angle, dihedral, length, type Coordinate } from "./coordinates.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
@@ -23,7 +15,8 @@ const TURN = 2 * Math.PI;
 /** φ − angle by the shorter way round, where both lie within half a turn of zero. */
 const TWIST = `phi - rest - ${TURN} * (step(phi - rest - ${Math.PI}) - step(rest - phi - ${Math.PI}))`;
 
-const bonded = defineMethod({
+/** The bonds, angles, torsions and impropers of the models. */
+export const bonded = defineMethod({
   kind: "force",
   name: "bonded",
   serves: ["plane"],
@@ -45,8 +38,6 @@ const bonded = defineMethod({
     return { parts: parts.filter((part) => part !== undefined) };
   },
 });
-
-export const bondedMethods: readonly Method<"force">[] = [bonded];
 
 /** The built-in forms take the same path as a user's own. */
 function asExpression(term: BondedTerm, coordinate: Coordinate): ListedTerm {

@@ -139,6 +139,7 @@ function model(): Omit<Model, "name"> {
   };
 }
 
+/** Ace-Ala-Nme in Amber's ff96, with constrained bonds to hydrogen and radii for generalised Born solvent. */
 export const alanineDipeptide = builtInModel(
   {
     name: "alanine-dipeptide",

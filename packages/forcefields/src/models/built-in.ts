@@ -1,17 +1,20 @@
-import { defineMethod, type Method, type Model } from "@rb/core";
+import { defineMethod, type Factory, type Model } from "@rb/core";
 
-export interface ModelSource {
-  readonly name: string;
+export interface ModelSource<Name extends string = string> {
+  readonly name: Name;
   readonly summary: string;
   readonly source: string;
   readonly citation: string;
 }
 
-/** A molecule with no options, in nm, amu, kJ/mol and e. */
-export function builtInModel(
-  { name, summary, source, citation }: ModelSource,
+/**
+ * A molecule with no options, in nm, amu, kJ/mol and e. Where a file has several, each call is marked pure and all
+ * its arithmetic and spreads stand in `create`, so that bundlers drop those that are not used.
+ */
+export function builtInModel<const Name extends string>(
+  { name, summary, source, citation }: ModelSource<Name>,
   create: () => Omit<Model, "name">,
-): Method<"model"> {
+): Factory<"model", Record<never, never>, Name> {
   return defineMethod({
     kind: "model",
     name,

@@ -12,7 +12,7 @@ function pair(atom: SiteDefinition, length: number, degrees: number, isAbove: bo
 }
 
 /** Kutteh and Jones 2000 use Ferrario and Evans's model without printing it. This is not that model. */
-export const dichloromethaneStandIn = builtInModel(
+export const ch2cl2StandIn = builtInModel(
   {
     name: "ch2cl2-stand-in",
     summary:

@@ -1,4 +1,4 @@
-import { mdUnits, type Method } from "@rb/core";
+import { mdUnits } from "@rb/core";
 import { builtInModel } from "./built-in.js";
 import { waterSites } from "./water.js";
 
@@ -8,7 +8,8 @@ const WAVENUMBER = 0.0119626565638697;
 
 const Q_SPC = { bond: 0.1, angle: 112, charge: 0.42, sigma: 0.3165492, epsilon: 0.1554252 * KILOCALORIE };
 
-const qSpcFw = builtInModel(
+/** q-SPC/Fw water: three sites, flexible, with harmonic bonds and angle. */
+export const qSpcFw = /* @__PURE__ */ builtInModel(
   {
     name: "q-spc-fw",
     summary: "q-SPC/Fw water: three sites, flexible, with harmonic bonds and angle.",
@@ -31,7 +32,8 @@ const SERIES = [
   -6386.774, 1349.41, 3356.727,
 ];
 
-const partridgeSchwenke = builtInModel(
+/** A lone water molecule with fixed bonds, bending on the Partridge–Schwenke surface. */
+export const partridgeSchwenke = /* @__PURE__ */ builtInModel(
   {
     name: "partridge-schwenke",
     summary: "A lone water molecule with fixed bonds, bending on the Partridge–Schwenke surface.",
@@ -51,7 +53,8 @@ const partridgeSchwenke = builtInModel(
   }),
 );
 
-const tolueneDumbbell = builtInModel(
+/** Toluene as two Lennard-Jones sites, phenyl and methyl, a constrained distance apart. */
+export const tolueneDumbbell = /* @__PURE__ */ builtInModel(
   {
     name: "toluene-dumbbell",
     summary: "Toluene as two Lennard-Jones sites, phenyl and methyl, a constrained distance apart.",
@@ -81,6 +84,3 @@ const tolueneDumbbell = builtInModel(
     ],
   }),
 );
-
-/** The built-in molecules that are not rigid unless a run says so. */
-export const JOINTED_MODELS: readonly Method<"model">[] = [qSpcFw, partridgeSchwenke, tolueneDumbbell];

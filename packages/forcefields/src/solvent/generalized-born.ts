@@ -36,28 +36,29 @@ type Options = OptionValues<typeof OPTIONS>;
 const STILL = "Still, Tempczyk, Hawley & Hendrickson, J. Am. Chem. Soc. 112, 6127 (1990)";
 const HAWKINS = "Hawkins, Cramer & Truhlar, Chem. Phys. Lett. 246, 122 (1995)";
 
-export const generalizedBornMethods: readonly Method<"force">[] = [
-  bornMethod(
-    {
-      name: "obc2",
-      source: "Onufriev 2004",
-      citations: [STILL, HAWKINS, "Onufriev, Bashford & Case, Proteins 55, 383 (2004)"],
-      summary: "Generalised Born solvent with rescaled radii, Amber's igb=5. In open space, with no cut-off.",
-    },
-    [1, 0.8, 4.85],
-  ),
-  bornMethod({
-    name: "hct",
-    source: "Hawkins 1995",
-    citations: [STILL, HAWKINS],
-    summary: "Generalised Born solvent by pairwise descreening, Amber's igb=1. In open space, with no cut-off.",
-  }),
-];
+/** Generalised Born solvent with rescaled radii. */
+export const obc2 = bornMethod(
+  {
+    name: "obc2",
+    source: "Onufriev 2004",
+    citations: [STILL, HAWKINS, "Onufriev, Bashford & Case, Proteins 55, 383 (2004)"],
+    summary: "Generalised Born solvent with rescaled radii, Amber's igb=5. In open space, with no cut-off.",
+  },
+  [1, 0.8, 4.85],
+);
 
-function bornMethod(
-  about: Pick<Method, "name" | "source" | "citations" | "summary">,
+/** Generalised Born solvent by pairwise descreening. */
+export const hct = bornMethod({
+  name: "hct",
+  source: "Hawkins 1995",
+  citations: [STILL, HAWKINS],
+  summary: "Generalised Born solvent by pairwise descreening, Amber's igb=1. In open space, with no cut-off.",
+});
+
+function bornMethod<const Name extends string>(
+  about: Pick<Method, "source" | "citations" | "summary"> & { readonly name: Name },
   rescaling?: Rescaling,
-): Method<"force"> {
+) {
   return defineMethod({
     kind: "force",
     term: "generalizedBorn",

@@ -20,6 +20,7 @@ export function reactionStrength(cutoff: number, epsilon = Infinity): number {
   return (1 - 1 / epsilon) / (2 + 1 / epsilon) / cutoff ** 3;
 }
 
+/** Coulomb's law between sites, for open space. */
 export const directCoulomb = defineTerm({
   name: "direct",
   serves: ["plane"],
@@ -58,6 +59,7 @@ export const reactionField = defineTerm({
   },
 });
 
+/** The screened potential erfc(alpha r)/r, shifted so that energy and force vanish at the cut-off. */
 export const dampedShiftedForce = defineTerm({
   name: "damped-shifted-force",
   serves: ["plane"],

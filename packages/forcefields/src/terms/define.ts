@@ -1,35 +1,23 @@
-import {
-  InputError,
-  type ForceTerm,
-  type Method,
-  type OptionSpec,
-  type OptionValues,
-  type Plan,
-  type Problem,
-} from "@rb/core";
-
-type Description<Spec> = Pick<Method, "name" | "term" | "source" | "citations" | "summary" | "serves"> & {
-  readonly options: Spec;
-  /** Throws an InputError for what cannot be served. Warnings and heavy work belong in the function it returns. */
-  prepare(options: OptionValues<Spec>, plan: Plan): () => ForceTerm | Promise<ForceTerm>;
-};
+import { defineMethod, InputError } from "@rb/core";
+import type { Factory, ForceTerm, Method, OptionSpec, OptionValues, Plan, Problem } from "@rb/core";
 
 /** A force method that refuses exactly what it could not create. */
-export function defineTerm<const Spec extends OptionSpec>(description: Description<Spec>): Method<"force"> {
-  const { name, term, source, citations, summary, options, serves } = description;
-  const prepare = (given: unknown, plan: Plan) => description.prepare(given as OptionValues<Spec>, plan);
-  return {
+export function defineTerm<const Spec extends OptionSpec, const Name extends string, const Term extends string = Name>({
+  prepare,
+  ...description
+}: Omit<Method<"force", OptionValues<Spec>>, "kind" | "name" | "term" | "options" | "refuse" | "create"> & {
+  readonly name: Name;
+  readonly term?: Term;
+  readonly options: Spec;
+  /** Throws an InputError for what cannot be served. Warnings and heavy work belong in the function it returns. */
+  readonly prepare: (options: OptionValues<Spec>, plan: Plan) => () => ForceTerm | Promise<ForceTerm>;
+}): Factory<"force", Spec, Name, Term> {
+  return defineMethod<"force", Spec, Name, Term>({
     kind: "force",
-    name,
-    ...(term !== undefined && { term }),
-    source,
-    citations,
-    summary,
-    options,
-    ...(serves && { serves }),
-    refuse: (given, plan) => problemOf(() => prepare(given, plan)),
-    create: (given, plan) => prepare(given, plan)(),
-  };
+    ...description,
+    refuse: (options, plan) => problemOf(() => prepare(options, plan)),
+    create: (options, plan) => prepare(options, plan)(),
+  });
 }
 
 export function problemOf(attempt: () => unknown): Problem | undefined {

@@ -6,6 +6,7 @@ import { chosenEnding, pairOptions, requireCutoff, resolveEnding, type Ending } 
 import { ModelSites, type Between } from "./selection.js";
 import { checkTurning } from "./turning.js";
 
+/** Point dipoles with each other and with charges, in open space or truncated. */
 export const directDipole = defineTerm({
   name: "direct",
   serves: ["plane"],
@@ -48,6 +49,7 @@ export const directDipole = defineTerm({
   },
 });
 
+/** Point dipoles with each other and with charges within the cut-off, and a uniform dielectric beyond it. */
 export const dipoleReactionField = defineTerm({
   name: "reaction-field",
   term: "dipole",

@@ -49,7 +49,8 @@ const parameterOption = {
   ],
 } as const;
 
-export const userPair = defineTerm({
+/** A pair potential of your own: an expression in r and the cosines of two axes, or a table. */
+export const pair = defineTerm({
   name: "pair",
   serves: ["plane"],
   source: "rb 2026",

@@ -52,7 +52,7 @@ function isBuiltInUser(property: Property, { method }: TermPlan): boolean {
 }
 
 function isOwn({ method }: TermPlan): boolean {
-  return method.name === "pair" || !forceMethods.includes(method);
+  return method.name === "pair" || !forceMethods.some((builtIn) => builtIn === method);
 }
 
 /** A term that never asks for the system cannot read the sites, so it need not be run to find that out. */

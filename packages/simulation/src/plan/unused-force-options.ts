@@ -6,7 +6,7 @@ import type { Unused } from "./unused-options.js";
 
 /** The options of a built-in force term that would be accepted, and then change nothing. */
 export function* unusedOfTerm({ method, options, entry }: TermPlan, system: System): Generator<Unused> {
-  if (!forceMethods.includes(method)) return;
+  if (!forceMethods.some((builtIn) => builtIn === method)) return;
   const words: readonly string[] = String(options.energy).match(/[\p{L}_][\p{L}\d_]*/gu) ?? [];
   for (const [name, parameter] of entry.at("parameters").fields) {
     if (!words.includes(name))

@@ -1,6 +1,5 @@
 import type { ForceTerm, OptionValues, PairPart, Plan, System } from "@rb/core";
-import { largestCutoff } from "./cutoff.js";
-import { defineTerm, refusal } from "./define.js";
+import { refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { mixedParameters, mixingOptions } from "./mixing.js";
 import type { InversePower } from "./modifiers.js";
@@ -9,7 +8,7 @@ import { ModelSites } from "./selection.js";
 import { tailPart } from "./tail.js";
 import { isUniform } from "./uniform.js";
 
-const powerOptions = {
+export const powerOptions = {
   ...pairOptions,
   tail: {
     type: "boolean",
@@ -20,76 +19,7 @@ const powerOptions = {
   ...mixingOptions,
 } as const;
 
-export const lennardJones = defineTerm({
-  name: "lj",
-  serves: ["plane"],
-  source: "Jones 1924",
-  citations: [],
-  summary: "The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶).",
-  options: powerOptions,
-  prepare: (options, plan) =>
-    inversePowers(
-      options,
-      plan,
-      [
-        ["repulsion", 12],
-        ["attraction", 6],
-      ],
-      wellParameters,
-    ),
-});
-
-export const softSphere = defineTerm({
-  name: "softSphere",
-  serves: ["plane"],
-  source: "Hoover 1970",
-  citations: [],
-  summary: "A repulsion between sites, 4ε (σ/r)ⁿ.",
-  options: {
-    // Past 24, σⁿ or r⁻ⁿ can leave the range of single precision.
-    exponent: { type: "number", above: 3, max: 24, default: 12, summary: "The power n." },
-    ...powerOptions,
-  },
-  prepare: (options, plan) =>
-    inversePowers(options, plan, [["repulsion", options.exponent]], (sigma, epsilon) => ({
-      repulsion: 4 * epsilon * sigma ** options.exponent,
-    })),
-});
-
-export const weeksChandlerAndersen = defineTerm({
-  name: "wca",
-  serves: ["plane"],
-  source: "Weeks 1971",
-  citations: ["Weeks, Chandler & Andersen, J. Chem. Phys. 54, 5237 (1971)"],
-  summary: "The repulsive part of Lennard-Jones: raised by ε, and ended at each pair's own minimum.",
-  options: mixingOptions,
-  prepare(options, { system, start }) {
-    const sites = new ModelSites(system);
-    const parameters = mixedParameters(options, sites, (sigma, epsilon) => ({
-      ...wellParameters(sigma, epsilon),
-      depth: epsilon,
-      end2: Math.cbrt(2) * sigma ** 2,
-    }));
-    const kinds = sites.kinds();
-    let cutoff = 0;
-    for (const a of kinds) for (const b of kinds) cutoff = Math.max(cutoff, Math.sqrt(parameters(a, b)?.end2 ?? 0));
-    if (cutoff === 0) {
-      throw refusal(
-        "No pair of sites in this term has a sigma and an epsilon.",
-        "Give sites both, or remove the term.",
-      );
-    }
-    if (start.box && cutoff > largestCutoff(start.box)) {
-      const reason = `The repulsion reaches to ${cutoff.toPrecision(4)}, which is more than half the smallest width of the box.`;
-      throw refusal(reason, "Use a larger box.");
-    }
-    const energy = "select(end2 - r^2, repulsion * r^-12 + attraction * r^-6 + depth, 0)";
-    const reach: PairPart["reach"] = ({ end2 }) => Math.sqrt(end2);
-    return () => ({ parts: [{ kind: "pair", scale14: "lj", name: "pairs", energy, cutoff, reach, parameters }] });
-  },
-});
-
-function wellParameters(sigma: number, epsilon: number): Record<string, number> {
+export function wellParameters(sigma: number, epsilon: number): Record<string, number> {
   return { repulsion: 4 * epsilon * sigma ** 12, attraction: -4 * epsilon * sigma ** 6 };
 }
 
@@ -109,7 +39,7 @@ function mixedReach(options: OptionValues<typeof mixingOptions>, sites: ModelSit
   return hasWells ? reach : sitesReach(system);
 }
 
-function inversePowers(
+export function inversePowers(
   options: OptionValues<typeof powerOptions>,
   plan: Plan,
   terms: readonly InversePower[],

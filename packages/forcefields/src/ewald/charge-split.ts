@@ -1,46 +1,16 @@
-import { defineMethod, type ForceTerm, type Plan, type Problem } from "@rb/core";
+import type { ForceTerm, Plan, Problem } from "@rb/core";
 import { excludedPart } from "../listed/excluded.js";
 import { problemOf } from "../terms/define.js";
 import { screenedCoulomb } from "../terms/screened-coulomb.js";
 import { backgroundPart, netCharge, selfPart } from "./corrections.js";
 import { lessFixedAlone, sourcesOn } from "./fixed.js";
-import { meshOptions, sharedOptions, waveOptions, type Options } from "./goal.js";
-import { meshSum } from "./mesh-sum.js";
+import type { Options } from "./goal.js";
 import { chargeSlabSum, inCell, slabParts } from "./slab.js";
 import { chargeSum, type Reciprocal } from "./sources.js";
-import { meshTuner, TunedSum, waveTuner, type Given, type Tuner } from "./tuned-sum.js";
-import { waveSum } from "./wave-sum.js";
+import { TunedSum, type Given, type Tuner } from "./tuned-sum.js";
 
-export const pme = defineMethod({
-  kind: "force",
-  name: "pme",
-  term: "coulomb",
-  source: "Essmann 1995",
-  citations: ["Essmann, Perera, Berkowitz, Darden, Lee & Pedersen, J. Chem. Phys. 103, 8577 (1995)"],
-  summary: "The periodic Coulomb sum by smooth particle-mesh Ewald, with a conducting boundary.",
-  options: {
-    ...sharedOptions,
-    ...meshOptions,
-  },
-  ...splitSum(meshTuner, meshSum),
-});
-
-export const ewald = defineMethod({
-  kind: "force",
-  name: "ewald",
-  term: "coulomb",
-  source: "Ewald 1921",
-  citations: ["Ewald, Ann. Phys. 369, 253 (1921)"],
-  summary: "The periodic Coulomb sum by Ewald's method, wave by wave, with a conducting boundary.",
-  options: {
-    ...sharedOptions,
-    ...waveOptions,
-  },
-  ...splitSum(waveTuner, waveSum),
-});
-
-/** All that the two methods share. They differ in how the reciprocal sum is tuned and done. */
-function splitSum<Settings extends { readonly alpha: number }>(
+/** All that `pme` and `ewald` share. They differ in how the reciprocal sum is tuned and done. */
+export function splitSum<Settings extends { readonly alpha: number }>(
   tuner: Tuner<Settings>,
   reciprocalOf: (settings: Settings, tolerance: number) => Reciprocal,
 ) {
