@@ -12,6 +12,7 @@ export {
   type Problem,
   type Warn,
 } from "./errors.js";
+export { bestTurn, fitBody, fitSites, type BodyState } from "./fit-body.js";
 export type { DirectPart, ForceTerm, PairPart, Precision, SiteConfiguration, SiteForces } from "./force-term.js";
 export {
   copyForceBuffer,

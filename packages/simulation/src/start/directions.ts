@@ -1,4 +1,4 @@
-import type { BodyType, Frame, MoleculeType } from "@rb/core";
+import { bestTurn, type BodyState, type BodyType, type Frame, type MoleculeType } from "@rb/core";
 import {
   conjugate,
   cross,
@@ -14,8 +14,7 @@ import {
 } from "@rb/math";
 import { axisOf, hasAxis, turnsUnseen } from "../site-axes.js";
 import type { Assignment } from "./assign.js";
-import type { BodyState, Placement } from "./placement.js";
-import { bestTurn } from "./plane.js";
+import type { Placement } from "./placement.js";
 
 /** Relative. Files hold dipoles and shapes to six digits or so, and directions fitted to positions to three. */
 const ROUNDING = 0.02;

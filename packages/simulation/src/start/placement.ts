@@ -3,6 +3,7 @@ import {
   createSystem,
   MASS_DENSITY,
   minimumImage,
+  type BodyState,
   type Box,
   type MoleculeType,
   type SiteName,
@@ -10,14 +11,9 @@ import {
   type System,
   type Units,
 } from "@rb/core";
-import { add, quaternionAt, subtract, vectorAt, type Quat, type Vec3 } from "@rb/math";
+import { add, quaternionAt, subtract, vectorAt, type Vec3 } from "@rb/math";
 
-export interface BodyState {
-  readonly position: Vec3;
-  readonly orientation: Quat;
-  readonly momentum: Vec3;
-  readonly angularMomentum: Vec3;
-}
+export type { BodyState };
 
 /** A molecule of a system that is still being put together. */
 export interface Placement {

@@ -1,5 +1,5 @@
 import { createBox, createPlanarBox, describeBody, InputError, type Box, type State, type System } from "@rb/core";
-import { bestRotation, norm, vectorAt, type Quat, type Vec3 } from "@rb/math";
+import { norm, vectorAt } from "@rb/math";
 import type { CheckedRun } from "../run-file/run-file.js";
 
 /** A height, a tilt or a share of the momentum that is only the rounding of a file. */
@@ -60,13 +60,4 @@ export function settleInPlane(system: System, { position, orientation, momentum 
     if (fault) throw new InputError({ reason: `At the start, ${describeBody(system, i)} ${fault}.`, cure: IN_PLANE });
     position[3 * i + 2] = momentum[3 * i + 2] = orientation[4 * i + 1] = orientation[4 * i + 2] = 0;
   }
-}
-
-/** Like `bestRotation`, but in two dimensions only about z: it must not turn a body over to fit its mirror image. */
-export function bestTurn(dimensions: 2 | 3 | undefined, from: Vec3[], to: Vec3[], weights?: number[]): Quat {
-  if (dimensions !== 2) return bestRotation(from, to, weights);
-  const sum = (a: number, b: number): number =>
-    from.reduce((total, point, k) => total + (weights?.[k] ?? 1) * point[a] * to[k][b], 0);
-  const angle = Math.atan2(sum(0, 1) - sum(1, 0), sum(0, 0) + sum(1, 1));
-  return [Math.cos(angle / 2), 0, 0, Math.sin(angle / 2)];
 }
