@@ -3,10 +3,10 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { getHeapStatistics } from "node:v8";
-import type { FreeRotation, Plan } from "@rb/core";
+import type { FreeRotation, Method, Plan } from "@rb/core";
 import { normalizeQuaternion, Random } from "@rb/math";
 import { exactRotor } from "@rb/rotors";
-import { rotorMethods } from "../../packages/integrators/src/rotor-methods.js";
+import { rotorMethods } from "../../packages/integrators/src/index.js";
 
 const COUNT = 4000;
 const TIMESTEP = 0.002;
@@ -31,7 +31,7 @@ function thermalWater(): [q: Float64Array, m: Float64Array, inertia: Float64Arra
   return [Float64Array.from(orientations.flat()), inertia.map((i) => Math.sqrt(KT * i) * random.normal()), inertia];
 }
 
-function methodNamed(name: string): (typeof rotorMethods)[number] {
+function methodNamed(name: string): Method<"rotor"> {
   const method = rotorMethods.find((candidate) => candidate.name === name);
   if (!method) throw new Error(`No rotor is named ${name}. Choose from ${rotorMethods.map((m) => m.name).join(", ")}.`);
   return method;

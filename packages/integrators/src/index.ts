@@ -1,22 +1,44 @@
-import type { Method } from "@rb/core";
-import { stepThermostatMethods } from "./baths/index.js";
-import { schemeMethods } from "./middle/schemes.js";
-import { sinrMethods } from "./sinr/sinr.js";
-import { splittingMethods } from "./splitting/index.js";
-import { toxvaerd, toxvaerdNoseHoover } from "./toxvaerd/methods.js";
-import { wholeStepMethods } from "./whole-step/index.js";
-
-export { constraintMethods } from "./constraint-methods.js";
+export { gaussian } from "./baths/gaussian.js";
+export { gradientLangevin } from "./baths/gradient-langevin.js";
+export { isokineticLeapfrog } from "./baths/isokinetic-leapfrog.js";
+export { nosePoincare } from "./baths/nose-poincare.js";
+export { deyNoseHoover } from "./baths/separate-baths.js";
+export { constraintMethods, integratorMethods, rotorMethods } from "./lists.js";
+export { bbk, gBaoab, lfMiddle, operators, vvMiddle, vvSide } from "./middle/schemes.js";
+export { composition } from "./rotors/composition.js";
+export { dlm } from "./rotors/dlm.js";
+export { dmv, dmv4, dmv6, dmv8 } from "./rotors/dmv.js";
+export { exact } from "./rotors/exact.js";
+export {
+  dlmCayley,
+  dmvExplicit,
+  dmvRescaled4,
+  dmvRescaled6,
+  implicitMidpointRotor,
+  jem2,
+  jem4,
+  liePoisson,
+  matubayasiNakahara,
+  noSquish,
+  qterec,
+  semiExact,
+  symmetricTop,
+  terec,
+} from "./rotors/others.js";
+export { middleSinr, sinr } from "./sinr/sinr.js";
+export { autoSolver, matrixShake, rattle, settle, shake } from "./solvers.js";
+export { splitting } from "./splitting/custom.js";
+export { ps1, ps2 } from "./splitting/processed.js";
+export { forestRuth, gradientLike, optimizedVerlet, rkn46, rkn614, s46, s610 } from "./splitting/published.js";
+export { verlet } from "./splitting/verlet.js";
+export { toxvaerd, toxvaerdNoseHoover } from "./toxvaerd/methods.js";
+export { graggBulirschStoer } from "./whole-step/explicit/bulirsch-stoer.js";
+export { gear } from "./whole-step/explicit/gear.js";
+export { rungeKutta4 } from "./whole-step/explicit/runge-kutta.js";
+export { gaussLobatto, implicitMidpoint, lobattoIiiaB } from "./whole-step/implicit/collocation.js";
+export { energyMomentum } from "./whole-step/implicit/energy-momentum.js";
+export { deyFeedback, deyLeapfrog, deyVerlet } from "./whole-step/leapfrog/dey.js";
+export { fincham } from "./whole-step/leapfrog/fincham.js";
+export { leapfrogMatrix, leapfrogQuaternion } from "./whole-step/leapfrog/omelyan.js";
+export { rshake } from "./whole-step/leapfrog/rshake.js";
 export { Minimizer, type MinimizerOptions } from "./minimizer.js";
-export { rotorMethods } from "./rotor-methods.js";
-
-/** Every time step: the integrators, and the thermostats that are a whole step. */
-export const integratorMethods: readonly (Method<"integrator"> | Method<"thermostat">)[] = [
-  ...splittingMethods,
-  ...schemeMethods,
-  toxvaerd,
-  ...wholeStepMethods,
-  ...sinrMethods,
-  toxvaerdNoseHoover,
-  ...stepThermostatMethods,
-];

@@ -13,7 +13,7 @@ import {
   subtract,
 } from "@rb/math";
 import { ConvergenceError, exactRotor } from "@rb/rotors";
-import { rotorMethods } from "../src/rotor-methods.js";
+import { rotorMethods } from "../src/index.js";
 
 const { cases } = reference("free-rotor");
 const flat = cases.find((c) => c.name.includes("flat (water)"));

@@ -1,10 +1,13 @@
+import { findMethod } from "@rb/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { orderOfTable } from "../src/splitting/order-conditions.js";
-import { PUBLISHED } from "../src/splitting/published.js";
+import * as published from "../src/splitting/published.js";
 import { alternating, isSymmetric, palindrome } from "../src/splitting/table.js";
 
-const plain = PUBLISHED.filter(({ table }) => !table.gradient);
+const plain = Object.values(published)
+  .filter(({ table }) => !table.gradient)
+  .map((method) => ({ name: method.name, table: method.table, order: method.claims(method(), findMethod).order }));
 const weightsOf = (name) => plain.find((entry) => entry.name === name).table.substeps.map(({ weight }) => weight);
 
 test.each(plain)("the weights of $name meet the conditions of order $order, and no more", ({ table, order }) => {

@@ -36,6 +36,7 @@ class AndersenBath extends StochasticBath {
   }
 }
 
+/** Collisions at random times, each of which draws momenta afresh. */
 export const andersen = defineMethod({
   kind: "thermostat",
   name: "andersen",

@@ -1,10 +1,11 @@
-import type { Method } from "@rb/core";
-import { cellRescaling } from "./barostats/cell-rescaling.js";
-import { monteCarlo } from "./barostats/monte-carlo.js";
-import { flowMethods } from "./flows.js";
-import { rotnePrager } from "./hydrodynamics/rotne-prager.js";
-import { rescalingMethods } from "./rescaling/index.js";
-
+export { andersen } from "./andersen.js";
+export { cellRescaling } from "./barostats/cell-rescaling.js";
+export { monteCarlo } from "./barostats/monte-carlo.js";
+export { hydrodynamic } from "./hydrodynamics/rotne-prager.js";
+export { langevin } from "./langevin.js";
+export { barostatMethods, thermostatMethods } from "./lists.js";
+export { noseHooverChain } from "./nose-hoover-chain.js";
+export { langevinA, langevinB } from "./rescaling/davidchack.js";
+export { noseHoover } from "./rescaling/nose-hoover.js";
+export { berendsen, bussi } from "./rescaling/relaxation.js";
 export { hydrodynamicThermostat, type HydrodynamicMatrix } from "./hydrodynamics/own-matrix.js";
-export const thermostatMethods: readonly Method<"thermostat">[] = [...flowMethods, ...rescalingMethods, rotnePrager];
-export const barostatMethods: readonly Method<"barostat">[] = [monteCarlo, cellRescaling];

@@ -226,6 +226,7 @@ function frictionByBody(system: System, { friction, localFriction = {} }: Langev
 
 const RATE = { type: "number", dimension: "rate", min: 0 } as const;
 
+/** Friction and noise on every translation and rotation, in the middle of the step (Langevin C). */
 export const langevin = defineMethod({
   kind: "thermostat",
   name: "langevin",

@@ -89,6 +89,7 @@ class LocalChains extends ChainBath {
   }
 }
 
+/** A deterministic friction that is itself thermostatted, on the whole system or on each degree of freedom. */
 export const noseHooverChain = defineMethod({
   kind: "thermostat",
   name: "nose-hoover-chain",

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { EigenvalueDecomposition, inverse, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
-import { rotnePrager } from "../src/hydrodynamics/rotne-prager.js";
+import { hydrodynamic } from "../src/hydrodynamics/rotne-prager.js";
 import { hydrodynamicThermostat } from "../src/hydrodynamics/own-matrix.js";
 import { SphereMobility } from "../src/hydrodynamics/sphere-mobility.js";
 import { diagonalise } from "../src/hydrodynamics/tridiagonal.js";
@@ -219,7 +219,7 @@ describe("the Ornstein–Uhlenbeck step", () => {
   test.each([1e-4, 0.02, 1])("by Lanczos equals the dense form, for bodies of every shape and a step of %d", (dt) => {
     const expected = denseStep(setUp(24), dt);
     for (const tolerance of [1e-3, 1e-6, 1e-12]) {
-      expect(relativeRms(stepWith(rotnePrager, setUp(24), dt, tolerance), expected)).toBeLessThan(tolerance);
+      expect(relativeRms(stepWith(hydrodynamic, setUp(24), dt, tolerance), expected)).toBeLessThan(tolerance);
     }
   });
 
@@ -247,6 +247,6 @@ describe("the Ornstein–Uhlenbeck step", () => {
     await expect(attempt((matrix) => (matrix[25] = NaN))).rejects.toThrow(/NaN at \(1, 1\)/);
     const twins = setUp(2);
     twins.state.position.fill(0);
-    expect(() => stepWith(rotnePrager, twins, 0.02, 1e-6)).toThrow(/not positive definite.*same centre/);
+    expect(() => stepWith(hydrodynamic, twins, 0.02, 1e-6)).toThrow(/not positive definite.*same centre/);
   });
 });

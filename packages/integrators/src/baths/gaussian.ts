@@ -106,6 +106,7 @@ class GaussianGear extends Gear {
   }
 }
 
+/** Gauss's principle of least constraint holds the kinetic energy, in the integrator gear. */
 export const gaussian = defineMethod({
   kind: "thermostat",
   name: "gaussian",

@@ -100,6 +100,7 @@ function ofRotation({ rotationalFriction, sharedFriction }: Options): Options {
   };
 }
 
+/** Brownian centres and Langevin rotation: for sampling alone, at two force evaluations a step. */
 export const gradientLangevin = defineMethod({
   kind: "thermostat",
   name: "gradient-langevin",

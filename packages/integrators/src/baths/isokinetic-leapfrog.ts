@@ -79,6 +79,7 @@ export function refuseStandstill({ dynamics }: Plan): Problem | undefined {
   };
 }
 
+/** The thermostatted leapfrog: it holds the kinetic energy at each whole step, with no iteration. */
 export const isokineticLeapfrog = defineMethod({
   kind: "thermostat",
   name: "isokinetic-leapfrog",

@@ -109,6 +109,7 @@ class NP99 extends NosePoincare {
   }
 }
 
+/** Nosé's bath in Hamiltonian form, so that its energy does not drift. With levels it is NP-RESPA. */
 export const nosePoincare = defineMethod({
   kind: "thermostat",
   name: "nose-poincare",

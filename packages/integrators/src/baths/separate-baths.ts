@@ -75,6 +75,7 @@ function couplingsOf(options: Couplings): { key: string; couplingTime: number }[
 
 const RATE = { type: "number", dimension: "rate", above: 0, optional: true } as const;
 
+/** One Nosé–Hoover friction on the molecules' centres and another on the motion about them, in a leapfrog. */
 export const deyNoseHoover = defineMethod({
   kind: "thermostat",
   name: "dey-nose-hoover",

@@ -3,25 +3,24 @@ import {
   InputError,
   type Claims,
   type FindMethod,
-  type Method,
   type OptionSpec,
   type OptionValues,
   type Plan,
 } from "@rb/core";
+import { ZHANG_2019 } from "../papers.js";
+import { dlm } from "../rotors/dlm.js";
 import { withLevels } from "../splitting/arrange.js";
 import { orderOfTable } from "../splitting/order-conditions.js";
 import { Splitting } from "../splitting/splitting.js";
-import { verletMethod } from "../splitting/verlet.js";
+import { VERLET_OPTIONS, verletParts } from "../splitting/verlet.js";
 import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
 import { faultOfString, onStep, projectsInFlight, tableOfString, type Needs } from "./operator-string.js";
 
-export const ZHANG_2019 = {
-  source: "Zhang 2019",
-  citations: ["Zhang, Liu, Yan, Tuckerman & Liu, J. Phys. Chem. A 123, 6056 (2019)"],
-};
-const ROTOR = { rotor: rotorOption("dlm") };
+const ROTOR = { rotor: rotorOption(dlm) };
 
-interface Scheme<Spec extends OptionSpec> extends Pick<Method, "name" | "summary"> {
+interface Scheme<Spec extends OptionSpec, Name> {
+  readonly name: Name;
+  readonly summary: string;
   readonly alsoCites?: readonly string[];
   readonly options: Spec;
   sequence(options: OptionValues<Spec>): string;
@@ -30,7 +29,7 @@ interface Scheme<Spec extends OptionSpec> extends Pick<Method, "name" | "summary
 }
 
 /** An integrator that is an operator string. */
-function stringMethod<const Spec extends OptionSpec>(scheme: Scheme<Spec>): Method<"integrator"> {
+function stringMethod<const Spec extends OptionSpec, const Name extends string>(scheme: Scheme<Spec, Name>) {
   const read = (options: object) => {
     const own = options as OptionValues<Spec>;
     const { rotor } = options as OptionValues<typeof ROTOR>;
@@ -50,7 +49,8 @@ function stringMethod<const Spec extends OptionSpec>(scheme: Scheme<Spec>): Meth
     summary: scheme.summary,
     source: ZHANG_2019.source,
     citations: [...(scheme.alsoCites ?? []), ...ZHANG_2019.citations],
-    options: { ...(scheme.options as OptionSpec), ...ROTOR },
+    options: { ...scheme.options, ...ROTOR },
+    uses: [dlm],
     serves: ["constraints", "levels", "barostat", "plane"],
     claims,
     refuse(options, plan) {
@@ -81,62 +81,76 @@ function needsOf({ system, dynamics }: Plan): Needs {
   return { constraints: system.constraints.length > 0, thermostat: dynamics?.thermostat !== undefined };
 }
 
-/** The schemes that Zhang et al. 2019 compare. Each takes any bath that is a flow, wherever the scheme has its T. */
-export const schemeMethods: readonly Method<"integrator">[] = [
-  verletMethod(
-    { name: "vv-middle", ...ZHANG_2019, summary: "Verlet with any bath in the middle: C2-p-C1-x-T-x-C2-p." },
-    "middle",
-  ),
-  verletMethod(
-    { name: "vv-side", ...ZHANG_2019, summary: "Verlet between two half steps of any bath: C2-T-C2-p-C1-x-p-T." },
-    "side",
-  ),
-  stringMethod({
-    name: "lf-middle",
-    summary: "The leapfrog with the bath in the middle: C2-C1-x-T-x-C2-p.",
-    options: {
-      halfStepMomenta: {
-        type: "boolean",
-        default: false,
-        summary: "Report the momenta of half a step before. Their temperature is more accurate, the total energy less.",
-      },
+/** Verlet with any bath in the middle of the step. */
+export const vvMiddle = defineMethod({
+  ...verletParts("middle"),
+  name: "vv-middle",
+  ...ZHANG_2019,
+  summary: "Verlet with any bath in the middle: C2-p-C1-x-T-x-C2-p.",
+  options: ROTOR,
+});
+
+/** Verlet between two half steps of any bath. */
+export const vvSide = defineMethod({
+  ...verletParts("side"),
+  name: "vv-side",
+  ...ZHANG_2019,
+  summary: "Verlet between two half steps of any bath: C2-T-C2-p-C1-x-p-T.",
+  options: VERLET_OPTIONS,
+});
+
+/** The leapfrog with the bath in the middle: C2-C1-x-T-x-C2-p. */
+export const lfMiddle = stringMethod({
+  name: "lf-middle",
+  summary: "The leapfrog with the bath in the middle: C2-C1-x-T-x-C2-p.",
+  options: {
+    halfStepMomenta: {
+      type: "boolean",
+      default: false,
+      summary: "Report the momenta of half a step before. Their temperature is more accurate, the total energy less.",
     },
-    sequence: () => "C2-C1-x-T-x-C2-p",
-    showsLag: ({ halfStepMomenta }) => halfStepMomenta,
-  }),
-  stringMethod({
-    name: "g-baoab",
-    alsoCites: ["Leimkuhler & Matthews, Proc. R. Soc. A 472, 20160138 (2016)"],
-    summary: "The middle scheme with the constraints met after every flow. With langevin it is geodesic BAOAB.",
-    options: {
-      drifts: {
-        type: "number",
-        integer: true,
-        min: 1,
-        max: 100,
-        default: 1,
-        summary: "How many constrained drifts make half a step's flight.",
-      },
+  },
+  sequence: () => "C2-C1-x-T-x-C2-p",
+  showsLag: ({ halfStepMomenta }) => halfStepMomenta,
+});
+
+/** The middle scheme with the constraints met after every flow. With langevin it is geodesic BAOAB. */
+export const gBaoab = stringMethod({
+  name: "g-baoab",
+  alsoCites: ["Leimkuhler & Matthews, Proc. R. Soc. A 472, 20160138 (2016)"],
+  summary: "The middle scheme with the constraints met after every flow. With langevin it is geodesic BAOAB.",
+  options: {
+    drifts: {
+      type: "number",
+      integer: true,
+      min: 1,
+      max: 100,
+      default: 1,
+      summary: "How many constrained drifts make half a step's flight.",
     },
-    sequence: ({ drifts }) => `C2-p-${"C2-C1-x-".repeat(drifts)}C2-T-${"C2-C1-x-".repeat(drifts)}C2-p`,
-  }),
-  stringMethod({
-    name: "bbk",
-    alsoCites: ["Brünger, Brooks & Karplus, Chem. Phys. Lett. 105, 495 (1984)"],
-    summary: "The leapfrog with the bath inside its kick: C1-x-p-T-p. With langevin it is the BBK method.",
-    options: {},
-    sequence: () => "C1-x-p-T-p",
-  }),
-  stringMethod({
-    name: "operators",
-    summary: "Your own string of kicks p, drifts x, baths T and constraints C1 and C2.",
-    options: {
-      sequence: {
-        type: "text",
-        default: "C2-p-C1-x-T-x-C2-p",
-        summary: "Read from right to left. The occurrences of an operator share the step equally.",
-      },
+  },
+  sequence: ({ drifts }) => `C2-p-${"C2-C1-x-".repeat(drifts)}C2-T-${"C2-C1-x-".repeat(drifts)}C2-p`,
+});
+
+/** The leapfrog with the bath inside its kick: C1-x-p-T-p. With langevin it is the BBK method. */
+export const bbk = stringMethod({
+  name: "bbk",
+  alsoCites: ["Brünger, Brooks & Karplus, Chem. Phys. Lett. 105, 495 (1984)"],
+  summary: "The leapfrog with the bath inside its kick: C1-x-p-T-p. With langevin it is the BBK method.",
+  options: {},
+  sequence: () => "C1-x-p-T-p",
+});
+
+/** Your own string of kicks p, drifts x, baths T and constraints C1 and C2. */
+export const operators = stringMethod({
+  name: "operators",
+  summary: "Your own string of kicks p, drifts x, baths T and constraints C1 and C2.",
+  options: {
+    sequence: {
+      type: "text",
+      default: "C2-p-C1-x-T-x-C2-p",
+      summary: "Read from right to left. The occurrences of an operator share the step equally.",
     },
-    sequence: ({ sequence }) => sequence,
-  }),
-];
+  },
+  sequence: ({ sequence }) => sequence,
+});

@@ -4,7 +4,6 @@ import {
   kineticEnergy,
   pressureTensor,
   type BathContext,
-  type Method,
   type MethodChoice,
   type Saved,
   type Snapshot,
@@ -13,7 +12,7 @@ import {
 } from "@rb/core";
 import { noseCoupling } from "@rb/thermostats/internal";
 import { kick, type Loads } from "../flows.js";
-import { ZHANG_2019 } from "../middle/schemes.js";
+import { ZHANG_2019 } from "../papers.js";
 import { withLevels } from "../splitting/arrange.js";
 import { Splitting } from "../splitting/splitting.js";
 import type { Substep } from "../splitting/table.js";
@@ -136,7 +135,7 @@ class Sinr extends Splitting {
   }
 }
 
-function sinrMethod(name: string, summary: string, innerStep: readonly Substep[]): Method<"thermostat"> {
+function sinrMethod<const Name extends string>(name: Name, summary: string, innerStep: readonly Substep[]) {
   return defineMethod({
     kind: "thermostat",
     name,
@@ -177,21 +176,17 @@ function sinrMethod(name: string, summary: string, innerStep: readonly Substep[]
   });
 }
 
-/** Zhang et al. 2019, Eqs. (94) and (95). Every inner step of the latter starts p x, and not x p as printed. */
-export const sinrMethods: readonly Method<"thermostat">[] = [
-  sinrMethod(
-    "sinr",
-    "SIN(R): a bound on the kinetic energy of each degree of freedom frees multiple time steps from resonance.",
-    // O touches nothing that a drift reads, so the drift stays whole.
-    [N, P, O, { ...X, weight: 1 }, P, N],
-  ),
-  sinrMethod("middle-sinr", "SIN(R) with its bath in the middle, which allows a longer inner step.", [
-    P,
-    X,
-    N,
-    O,
-    N,
-    X,
-    P,
-  ]),
-];
+/** SIN(R), a whole step for multiple time steps without resonance: Zhang et al. 2019, Eq. (94). */
+export const sinr = sinrMethod(
+  "sinr",
+  "SIN(R): a bound on the kinetic energy of each degree of freedom frees multiple time steps from resonance.",
+  // O touches nothing that a drift reads, so the drift stays whole.
+  [N, P, O, { ...X, weight: 1 }, P, N],
+);
+
+/** SIN(R) with its bath in the middle: Zhang et al. 2019, Eq. (95). Every inner step starts p x, not x p as printed. */
+export const middleSinr = sinrMethod(
+  "middle-sinr",
+  "SIN(R) with its bath in the middle, which allows a longer inner step.",
+  [P, X, N, O, N, X, P],
+);

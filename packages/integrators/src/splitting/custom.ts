@@ -1,4 +1,5 @@
 import { defineMethod, InputError, type Problem } from "@rb/core";
+import { exact } from "../rotors/exact.js";
 import { orderOfTable } from "./order-conditions.js";
 import { alternating, type Table } from "./table.js";
 import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
@@ -12,7 +13,8 @@ interface Weights {
   readonly drifts: readonly number[];
 }
 
-export const customSplitting = defineMethod({
+/** Your own table of kicks and drifts. */
+export const splitting = defineMethod({
   kind: "integrator",
   name: "splitting",
   source: "Celledoni 2008",
@@ -21,8 +23,9 @@ export const customSplitting = defineMethod({
   options: {
     kicks: { ...WEIGHTS, default: [0.5, 0.5], summary: "Shares of the step, in order. They sum to one." },
     drifts: { ...WEIGHTS, default: [1], summary: "Likewise. The two alternate; kicks start unless drifts are more." },
-    rotor: rotorOption("exact"),
+    rotor: rotorOption(exact),
   },
+  uses: [exact],
   serves: ["constraints", "barostat", "plane"],
   claims(options, find) {
     if (findFault(options)) return {};

@@ -8,10 +8,11 @@ import {
   type Plan,
   type Problem,
 } from "@rb/core";
+import { OMELYAN_2008 } from "../papers.js";
+import { dmv8 } from "../rotors/dmv.js";
 import { ProcessedSplitting } from "./processed-splitting.js";
 import type { ProcessorWeights } from "./processor.js";
-import { OMELYAN_2008, PUBLISHED, VELOCITY_VERLET } from "./published.js";
-import type { Table } from "./table.js";
+import { VELOCITY_VERLET, type Table } from "./table.js";
 import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
 
 const PS2_GAMMA = 1 / 12;
@@ -24,7 +25,7 @@ const COUPLING_TIMES = 2;
 
 const OPTIONS = {
   // The trajectory of ps1 is of second order, but its energy is of fourth only if the rotor is.
-  rotor: rotorOption("dmv8"),
+  rotor: rotorOption(dmv8),
   bathEvery: {
     type: "number",
     integer: true,
@@ -36,9 +37,11 @@ const OPTIONS = {
 
 type Options = OptionValues<typeof OPTIONS>;
 
+/** Verlet on processed variables: energy conserved to fourth order, for one force evaluation a step. */
 export const ps1 = defineMethod({
   kind: "integrator",
   name: "ps1",
+  uses: [dmv8],
   serves: ["barostat", "plane"],
   ...OMELYAN_2008,
   summary: "Verlet on processed variables: energy conserved to fourth order, for one force evaluation a step.",
@@ -49,9 +52,11 @@ export const ps1 = defineMethod({
     createProcessed(VELOCITY_VERLET, { alpha: -1 / 24, beta: 1 / 12, gamma: 0, eta: 1 / 48 }, options, context),
 });
 
+/** Verlet with corrected forces on processed variables: fourth order for two force evaluations a step. */
 export const ps2 = defineMethod({
   kind: "integrator",
   name: "ps2",
+  uses: [dmv8],
   serves: ["barostat", "plane"],
   ...OMELYAN_2008,
   summary: "Verlet with corrected forces on processed variables: fourth order for two force evaluations a step.",
@@ -109,7 +114,7 @@ function vetThermostat(name: string, { bathEvery }: Options, { dynamics, warn }:
   if (!SCALING_BATHS.includes(thermostat.method)) {
     return {
       reason: `${name} meets a bath only now and then, and lets it scale all motion by one factor. The thermostat ${thermostat.method} needs more than that.`,
-      cure: `Use the thermostat bussi, or one of these integrators: verlet, ${PUBLISHED.map((method) => method.name).join(", ")}.`,
+      cure: "Use the thermostat bussi, or one of these integrators: verlet, optimized-verlet, forest-ruth, gradient-like, s4-6, s6-10, rkn4-6, rkn6-14.",
       path: ["method"],
     };
   }

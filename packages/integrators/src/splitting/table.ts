@@ -38,6 +38,8 @@ export function palindrome(first: "kick" | "drift", outer: readonly number[]): T
   return alternating(first, [...half, 1 - 2 * sumLike(outer.length + 1), ...half.toReversed()]);
 }
 
+export const VELOCITY_VERLET = palindrome("kick", []);
+
 /** Weights that differ only in their last digits count as equal. */
 export function isSymmetric({ substeps }: Table): boolean {
   return substeps.every(({ flow, weight }, i) => {

@@ -1,34 +1,39 @@
-import { defineMethod, type Method, type Thermostat } from "@rb/core";
-import { VELOCITY_VERLET } from "./published.js";
+import { defineMethod, type Method, type MethodChoice, type Thermostat } from "@rb/core";
+import { dlm } from "../rotors/dlm.js";
+import type { BathLayout } from "./arrange.js";
+import { VELOCITY_VERLET } from "./table.js";
 import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
 
-/** Velocity Verlet, which is RATTLE under constraints and RESPA with levels. `placement` overrules the bath's own. */
-export function verletMethod(
-  description: Pick<Method, "name" | "source" | "citations" | "summary">,
-  placement?: Thermostat["placement"],
-): Method<"integrator"> {
-  const sideBath = {
+export const VERLET_OPTIONS = {
+  rotor: rotorOption(dlm),
+  sideBath: {
     type: "choice",
     choices: ["outermost", "innermost"],
     default: "outermost",
     summary: "With levels, whose steps a bath that acts at the sides goes around (XO-RESPA or XI-RESPA).",
-  } as const;
-  const rotor = rotorOption("dlm");
-  const method = defineMethod({
+  },
+} as const;
+
+type Options = BathLayout & { readonly rotor: MethodChoice };
+
+/** What the forms of velocity Verlet share. `placement` overrules the bath's own. */
+export function verletParts(placement?: Thermostat["placement"]) {
+  return {
     kind: "integrator",
-    ...description,
-    options: { rotor, sideBath },
+    uses: [dlm],
     serves: ["constraints", "levels", "barostat", "plane"],
     claims: ({ rotor }, find) => claimsWithRotor(VELOCITY_VERLET, 2, rotor, find),
     refuse: ({ rotor }, plan) => vetRotor(2, rotor, plan),
     create: ({ rotor, sideBath }, context) => createSplitting(VELOCITY_VERLET, rotor, context, { placement, sideBath }),
-  });
-  return placement === "middle" ? { ...method, options: { rotor } } : method;
+  } as const satisfies Partial<Method<"integrator", Options>>;
 }
 
-export const verlet = verletMethod({
+/** Velocity Verlet, which is RATTLE under constraints and RESPA with levels. */
+export const verlet = defineMethod({
+  ...verletParts(),
   name: "verlet",
   source: "Dullweber 1997",
   citations: ["Dullweber, Leimkuhler & McLachlan, J. Chem. Phys. 107, 5840 (1997)"],
   summary: "Velocity Verlet: half a kick, free flight, half a kick. RATTLE under constraints, and RESPA with levels.",
+  options: VERLET_OPTIONS,
 });

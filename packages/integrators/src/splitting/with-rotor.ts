@@ -1,4 +1,13 @@
-import type { Claims, FindMethod, FreeRotation, IntegratorContext, MethodChoice, Plan, Problem } from "@rb/core";
+import type {
+  Claims,
+  FindMethod,
+  FreeRotation,
+  IntegratorContext,
+  Method,
+  MethodChoice,
+  Plan,
+  Problem,
+} from "@rb/core";
 import { arrange, type BathLayout } from "./arrange.js";
 import { Splitting } from "./splitting.js";
 import { isSymmetric, type Table } from "./table.js";
@@ -7,8 +16,8 @@ import { isSymmetric, type Table } from "./table.js";
  * The defaults keep the order. Above order 2, dmv8 is the cheapest whose error does not show, but it is not symplectic:
  * a splitting that is takes exact, which costs less than a composition of the same accuracy.
  */
-export function rotorOption(rotor: "dlm" | "dmv8" | "exact") {
-  return { type: "method", kind: "rotor", default: rotor, summary: "Turns the bodies in free flight." } as const;
+export function rotorOption({ name }: Method<"rotor">) {
+  return { type: "method", kind: "rotor", default: name, summary: "Turns the bodies in free flight." } as const;
 }
 
 export function createRotor(rotor: MethodChoice, plan: Plan): FreeRotation {

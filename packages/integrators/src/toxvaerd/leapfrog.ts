@@ -14,7 +14,7 @@ import {
   type Want,
 } from "@rb/core";
 import { ThermalMotion } from "@rb/thermostats/internal";
-import { namingMolecule, pointConstraints } from "../constraint-methods.js";
+import { namingMolecule, pointConstraints } from "../solvers.js";
 import { drift, kick, type Loads } from "../flows.js";
 import { ForceCache } from "../force-cache.js";
 import { addHalfSteps } from "../half-steps.js";

@@ -1,7 +1,8 @@
 import type { ToxvaerdMethod } from "@rb/constraints";
 import { defineMethod, type MethodChoice } from "@rb/core";
 import { noseCoupling } from "@rb/thermostats/internal";
-import { VELOCITY_VERLET } from "../splitting/published.js";
+import { dlm } from "../rotors/dlm.js";
+import { VELOCITY_VERLET } from "../splitting/table.js";
 import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
 import { ToxvaerdStep } from "./leapfrog.js";
 
@@ -10,6 +11,7 @@ const TOXVAERD_2009 = {
   citations: ["Toxvaerd, Heilmann, Ingebrigtsen, Schrøder & Dyre, J. Chem. Phys. 131, 064102 (2009)"],
 };
 
+/** A leapfrog whose constraint forces come from Gauss's principle, made symmetric in time. */
 export const toxvaerd = defineMethod({
   kind: "integrator",
   name: "toxvaerd",
@@ -22,8 +24,9 @@ export const toxvaerd = defineMethod({
       default: "1a",
       summary: "Round-off in the bonds does not grow under 1a. It grows as n under 1 and 2, and as n² under 0.",
     },
-    rotor: rotorOption("dlm"),
+    rotor: rotorOption(dlm),
   },
+  uses: [dlm],
   serves: ["constraints"],
   claims({ variant, rotor }, find) {
     const claims = claimsWithRotor(VELOCITY_VERLET, variant === "linear" ? 1 : 2, rotor, find);
@@ -49,6 +52,7 @@ export const toxvaerd = defineMethod({
   create: ({ variant, rotor }, context) => new ToxvaerdStep(variant, createRotor(rotor, context), context),
 });
 
+/** The Nosé–Hoover friction as part of the integrator toxvaerd. */
 export const toxvaerdNoseHoover = defineMethod({
   kind: "thermostat",
   name: "toxvaerd-nose-hoover",

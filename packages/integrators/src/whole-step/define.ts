@@ -1,19 +1,21 @@
-import { defineMethod, type Method, type OptionSpec, type OptionValues } from "@rb/core";
+import { defineMethod, type Factory, type Method, type OptionSpec, type OptionValues } from "@rb/core";
 
-type Definition<Spec> = Omit<Method<"integrator", OptionValues<Spec>>, "kind" | "options"> & { readonly options: Spec };
+const NO_ROTOR = {
+  rotor: { type: "method", kind: "rotor", optional: true, summary: "Refused: this method has its own rotation." },
+} as const;
 
-/** Gear's derivatives, and the q·p of the midpoint rules, are lost when a barostat starts a method afresh. */
-const CARRY_MORE_THAN_THE_STATE = ["gear", "implicit-midpoint", "energy-momentum"];
+type Definition<Spec, Name> = Omit<Method<"integrator", OptionValues<Spec>>, "kind" | "name" | "term" | "options"> & {
+  readonly name: Name;
+  readonly options: Spec;
+};
 
-/** An integrator that turns the bodies itself. It knows the key `rotor`, so that a run can say why it refuses one. */
-export function defineWholeStep<const Spec extends OptionSpec>(definition: Definition<Spec>): Method<"integrator"> {
-  const method = defineMethod<"integrator", Spec, string>({ kind: "integrator", ...definition });
-  return {
-    ...method,
-    serves: method.serves ?? (CARRY_MORE_THAN_THE_STATE.includes(method.name) ? [] : ["barostat"]),
-    options: {
-      ...method.options,
-      rotor: { type: "method", kind: "rotor", optional: true, summary: "Refused: this method has its own rotation." },
-    },
-  };
+/**
+ * An integrator that turns the bodies itself, and serves a barostat unless it says otherwise. It knows the key `rotor`,
+ * so that a run can say why it refuses one. Its type does not, so that a program which gives one fails to compile.
+ */
+export function defineWholeStep<const Spec extends OptionSpec, const Name extends string>(
+  definition: Definition<Spec, Name>,
+): Factory<"integrator", Spec, Name, Name> {
+  const options: Spec = { ...definition.options, ...NO_ROTOR };
+  return defineMethod<"integrator", Spec, Name>({ kind: "integrator", serves: ["barostat"], ...definition, options });
 }

@@ -2,8 +2,18 @@ import { copyState, createState, totalAngularMomentum, totalMomentum } from "@rb
 import { multiplyQuaternions, quaternionAt, quaternionFromRotationVector, vectorAt } from "@rb/math";
 import { maxDifference } from "#testing";
 import { describe, expect, test } from "vitest";
-import { wholeStepMethods } from "../../src/whole-step/index.js";
-import { claimsOf, cluster, distance, LINEAR_MODELS, MODELS, simulate, top, topCase, topError } from "./fixtures.js";
+import {
+  claimsOf,
+  cluster,
+  distance,
+  LINEAR_MODELS,
+  MODELS,
+  simulate,
+  top,
+  topCase,
+  topError,
+  wholeStepMethods,
+} from "./fixtures.js";
 
 const CHOICES = [
   ...wholeStepMethods.map(({ name }) => ({ method: name })),

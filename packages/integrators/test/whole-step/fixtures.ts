@@ -11,8 +11,9 @@ import {
 } from "@rb/core";
 import { conjugate, cross, dot, norm, normalizeQuaternion, Random, rotate, scale } from "@rb/math";
 import { maxDifference, reference } from "#testing";
-import { wholeStepMethods } from "../../src/whole-step/index.js";
+import { integratorMethods } from "../../src/index.js";
 
+export const wholeStepMethods = integratorMethods.filter(({ options }) => options.rotor?.optional);
 export const methodNamed = (name) => wholeStepMethods.find((method) => method.name === name);
 
 export function optionsOf({ method, ...given }) {

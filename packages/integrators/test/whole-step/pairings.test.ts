@@ -1,7 +1,15 @@
 import { RunError } from "@rb/core";
 import { describe, expect, test } from "vitest";
-import { wholeStepMethods } from "../../src/whole-step/index.js";
-import { cluster, distance, LINEAR_MODELS, methodNamed, MODELS, optionsOf, simulate } from "./fixtures.js";
+import {
+  cluster,
+  distance,
+  LINEAR_MODELS,
+  methodNamed,
+  MODELS,
+  optionsOf,
+  simulate,
+  wholeStepMethods,
+} from "./fixtures.js";
 
 const NAMES = wholeStepMethods.map(({ name }) => name);
 const IMPLICIT = ["implicit-midpoint", "gauss-lobatto", "lobatto-iiia-b"];

@@ -113,6 +113,7 @@ class CellRescaling extends VolumeMoves {
   }
 }
 
+/** Stochastic cell rescaling: the volume relaxes toward the pressure, with noise that makes it fluctuate rightly. */
 export const cellRescaling = defineMethod({
   kind: "barostat",
   name: "cell-rescaling",

@@ -38,6 +38,7 @@ class MonteCarloMoves extends VolumeMoves {
   }
 }
 
+/** Random changes of the volume, accepted by their energy. It is exact, and has nothing to tune. */
 export const monteCarlo = defineMethod({
   kind: "barostat",
   name: "monte-carlo",

@@ -9,7 +9,8 @@ const REDUCED_RADIUS = 0.5;
 /** Their matrix takes 1.5 GB. */
 const MOST_SPHERES = 5000;
 
-export const rotnePrager = defineMethod({
+/** Langevin dynamics of equal spheres that a solvent couples, by the Rotne–Prager–Yamakawa mobility. */
+export const hydrodynamic = defineMethod({
   ...HYDRODYNAMIC,
   name: "hydrodynamic",
   citations: [

@@ -161,6 +161,7 @@ const COMMON = {
   claims,
 } as const;
 
+/** Langevin dynamics with one draw of noise a step, given in two halves. For weak friction. */
 export const langevinA = defineMethod({
   ...COMMON,
   name: "langevin-a",
@@ -180,6 +181,7 @@ export const langevinA = defineMethod({
   create: (options, context) => new LangevinA(options, context),
 });
 
+/** Langevin dynamics with exact half steps of friction and noise at the sides of the step. */
 export const langevinB = defineMethod({
   ...COMMON,
   name: "langevin-b",

@@ -40,6 +40,7 @@ class NoseHoover implements Thermostat {
   }
 }
 
+/** One deterministic friction, at the sides of the step (NH96). With levels it gives XO-RESPA or XI-RESPA. */
 export const noseHoover = defineMethod({
   kind: "thermostat",
   name: "nose-hoover",

@@ -79,6 +79,7 @@ const COMMON = {
   serves: ["constraints", "levels", "barostat", "plane"],
 } as const;
 
+/** Stochastic rescaling of all velocities by one factor: canonical, and gentle on the dynamics. */
 export const bussi = defineMethod({
   ...COMMON,
   name: "bussi",
@@ -89,6 +90,7 @@ export const bussi = defineMethod({
   create: ({ couplingTime }, context) => new Bussi(couplingTime, context),
 });
 
+/** Weak coupling: the right mean temperature, with fluctuations that are too small. */
 export const berendsen = defineMethod({
   ...COMMON,
   name: "berendsen",

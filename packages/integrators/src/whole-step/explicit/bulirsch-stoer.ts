@@ -46,7 +46,8 @@ class BulirschStoer extends WholeStep {
   }
 }
 
-export const bulirschStoer = defineWholeStep({
+/** The extrapolated midpoint rule at a fixed step and order, for accurate short runs with smooth forces. */
+export const graggBulirschStoer = defineWholeStep({
   name: "gragg-bulirsch-stoer",
   source: "Bulirsch 1966",
   citations: ["Gragg, SIAM J. Numer. Anal. 2, 384 (1965)", "Bulirsch & Stoer, Numer. Math. 8, 1 (1966)"],

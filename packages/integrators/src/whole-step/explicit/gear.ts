@@ -126,6 +126,7 @@ export class Gear extends WholeStep {
 
 export const KUTTEH_2000 = "Kutteh & Jones, Phys. Rev. E 61, 3186 (2000)";
 
+/** Gear's predictor–corrector: third order for the centres, fourth or more for quaternions. Its energy drifts. */
 export const gear = defineWholeStep({
   name: "gear",
   source: "Kutteh 2000",
@@ -136,6 +137,8 @@ export const gear = defineWholeStep({
   summary:
     "Gear's predictor–corrector: third order for the centres, fourth or more for quaternions. Its energy drifts.",
   options: {},
+  // A barostat starts a method afresh, which would lose the derivatives.
+  serves: [],
   claims: () => ({ order: 3, conserves: ["momentum"] }),
   refuse: (_, { dynamics }) =>
     dynamics?.thermostat && {

@@ -44,6 +44,7 @@ class RungeKutta extends WholeStep {
   }
 }
 
+/** The classical Runge–Kutta rule on quaternions and Euler's equations. Its energy drifts. */
 export const rungeKutta4 = defineWholeStep({
   name: "runge-kutta-4",
   source: "Kutta 1901",

@@ -8,17 +8,21 @@ const JAY_2007 = "Jay, SIAM J. Numer. Anal. 45, 1814 (2007)";
 const STAGES = { type: "number", integer: true, max: 6 } as const;
 const GEOMETRIC: Claims = { reversible: true, symplectic: true, conserves: ["momentum", "angularMomentum"] };
 
+/** The midpoint rule on quaternions and their momenta, iterated over the forces. */
 export const implicitMidpoint = defineWholeStep({
   name: "implicit-midpoint",
   source: "Xu 2019",
   citations: [XU_2019],
   summary: "The midpoint rule on quaternions and their momenta, iterated over the forces.",
   options: IMPLICIT_OPTIONS,
+  // A barostat starts a method afresh, which would lose q·p.
+  serves: [],
   // It is symmetric only together with q·p, which it carries along but which is no part of the true state.
   claims: () => ({ order: 2, conserves: GEOMETRIC.conserves }),
   create: (options, context) => new ImplicitStep({ tableau: MIDPOINT, finiteDerivatives: false }, options, context),
 });
 
+/** Collocation at Gauss points, with unit quaternions at Lobatto points, iterated over the forces. */
 export const gaussLobatto = defineWholeStep({
   name: "gauss-lobatto",
   source: "Xu 2019",
@@ -32,7 +36,8 @@ export const gaussLobatto = defineWholeStep({
 
 const { representation, parameter, tolerance } = IMPLICIT_OPTIONS;
 
-export const lobatto = defineWholeStep({
+/** The Lobatto IIIA-B pair on quaternions and their momenta, iterated over the forces at its inner stages. */
+export const lobattoIiiaB = defineWholeStep({
   name: "lobatto-iiia-b",
   source: "Xu 2019",
   citations: [XU_2019, JAY_2007],

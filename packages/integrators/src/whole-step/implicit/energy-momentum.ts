@@ -37,6 +37,7 @@ class EnergyMomentum extends ImplicitStep {
   }
 }
 
+/** Keeps the energy in any potential, and each component of momentum and angular momentum along the lab axes that the forces keep. */
 export const energyMomentum = defineWholeStep({
   name: "energy-momentum",
   source: "Xu 2019",
@@ -48,6 +49,8 @@ export const energyMomentum = defineWholeStep({
   summary:
     "Keeps the energy in any potential, and each component of momentum and angular momentum along the lab axes that the forces keep.",
   options: { ...IMPLICIT_OPTIONS, representation: { ...IMPLICIT_OPTIONS.representation, default: "alpha" } },
+  // A barostat starts a method afresh, which would lose q·p.
+  serves: [],
   // Only the α form holds q·p at zero. The γ form is symmetric and keeps an energy only together with q·p.
   claims: ({ representation }) =>
     representation === "alpha"

@@ -1,4 +1,4 @@
-import { describeBody, type Method, type Plan, type Problem, type State, type System } from "@rb/core";
+import { describeBody, type Plan, type Problem, type State, type System } from "@rb/core";
 import { linearAxis, turns } from "../bodies.js";
 import { defineWholeStep } from "../define.js";
 import { toBody, toLab } from "../quaternions.js";
@@ -81,11 +81,11 @@ const COMMON = {
   claims: () => ({ order: 2, reversible: true, symplectic: true, conserves: ["momentum", "angularMomentum"] }) as const,
 };
 
-function withChoiceOfUpdate(
-  name: string,
+function withChoiceOfUpdate<const Name extends string>(
+  name: Name,
   form: "staggered" | "velocity-verlet",
   summary: string,
-): Method<"integrator"> {
+) {
   return defineWholeStep({
     ...COMMON,
     name,
@@ -103,18 +103,21 @@ function withChoiceOfUpdate(
   });
 }
 
+/** For linear bodies: an explicit leapfrog that turns each axis about its angular velocity. */
 export const deyLeapfrog = withChoiceOfUpdate(
   "dey-leapfrog",
   "staggered",
   "For linear bodies: an explicit leapfrog that turns each axis about its angular velocity.",
 );
 
+/** For linear bodies: the velocity-Verlet form of dey-leapfrog. */
 export const deyVerlet = withChoiceOfUpdate(
   "dey-verlet",
   "velocity-verlet",
   "For linear bodies: the velocity-Verlet form of dey-leapfrog.",
 );
 
+/** For linear bodies: dey-leapfrog with a feedback that pulls the length of each axis towards one. */
 export const deyFeedback = defineWholeStep({
   ...COMMON,
   name: "dey-feedback",

@@ -41,6 +41,7 @@ export class FinchamTurn implements TurnRule {
   }
 }
 
+/** The implicit quaternion leapfrog. It extrapolates, so it is not reversible and its energy drifts. */
 export const fincham = defineWholeStep({
   name: "fincham",
   source: "Fincham 1992",

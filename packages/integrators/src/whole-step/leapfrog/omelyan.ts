@@ -88,6 +88,7 @@ export class MatrixTurn implements TurnRule {
   }
 }
 
+/** The revised angular-momentum leapfrog, with the mean of the two quaternions at the middle of the step. */
 export const leapfrogQuaternion = defineWholeStep({
   name: "leapfrog-quaternion",
   source: "Omelyan 1999",
@@ -104,6 +105,7 @@ export const leapfrogQuaternion = defineWholeStep({
   create: ({ normalizeMidpoint }, context) => new Leapfrog(new QuaternionTurn(normalizeMidpoint), "staggered", context),
 });
 
+/** The revised angular-momentum leapfrog, with the mean of the two rotation matrices at the middle of the step. */
 export const leapfrogMatrix = defineWholeStep({
   name: "leapfrog-matrix",
   source: "Omelyan 1999",

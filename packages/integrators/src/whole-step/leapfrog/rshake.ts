@@ -84,6 +84,7 @@ class ConstrainedMatrixTurn implements TurnRule {
   }
 }
 
+/** SHAKE on the rotation matrix, held orthogonal by Lagrange multipliers; for general, planar and linear bodies. */
 export const rshake = defineWholeStep({
   name: "rshake",
   source: "Kol 1997",

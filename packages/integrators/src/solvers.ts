@@ -11,7 +11,6 @@ import {
   RunError,
   type ConstraintSolver,
   type FreeModes,
-  type Method,
   type Plan,
   type StepContext,
   type System,
@@ -21,52 +20,65 @@ const SHAKE = "Ryckaert, Ciccotti & Berendsen, J. Comput. Phys. 23, 327 (1977)";
 const RATTLE = "Andersen, J. Comput. Phys. 52, 24 (1983)";
 const SETTLE = "Miyamoto & Kollman, J. Comput. Chem. 13, 952 (1992)";
 
-const SOLVERS: readonly [name: string, solver: SolverChoice, source: string, citations: string[], summary: string][] = [
-  ["auto", "auto", "Ryckaert 1977", [SHAKE, RATTLE, SETTLE], "The best of the others for each cluster of constraints."],
-  ["shake", "shake", "Ryckaert 1977", [SHAKE], "Corrects one constraint at a time, until all hold."],
-  [
-    "rattle",
-    "shake",
-    "Andersen 1983",
-    [SHAKE, RATTLE],
-    "SHAKE by the name of its velocity stage, which it always has.",
-  ],
-  [
-    "matrix-shake",
-    "matrix-shake",
-    "Ryckaert 1977",
-    [SHAKE],
-    "Newton's method on all constraints of a cluster at once.",
-  ],
-  ["settle", "settle", "Miyamoto 1992", [SETTLE], "The closed form for a triangle like water's."],
-];
+const OPTIONS = {
+  tolerance: { type: "number", min: 1e-15, max: 0.01, default: 1e-14, summary: "The relative error that is left." },
+  maxIterations: { type: "number", integer: true, min: 1, default: 10_000, summary: "For one cluster in one step." },
+} as const;
 
-export const constraintMethods: readonly Method<"constraint">[] = SOLVERS.map(
-  ([name, solver, source, citations, summary]) =>
-    defineMethod({
-      kind: "constraint",
-      name,
-      source,
-      citations,
-      summary,
-      options: {
-        tolerance: {
-          type: "number",
-          min: 1e-15,
-          max: 0.01,
-          default: 1e-14,
-          summary: "The relative error that is left.",
-        },
-        maxIterations: {
-          type: "number",
-          integer: true,
-          min: 1,
-          default: 10_000,
-          summary: "For one cluster in one step.",
-        },
-      },
-      create: (options, plan) => new MoleculeConstraints(plan.system, solverFor(plan, { ...options, solver })),
-    }),
+function defineSolver<const Name extends string>(
+  name: Name,
+  solver: SolverChoice,
+  source: string,
+  citations: string[],
+  summary: string,
+) {
+  return defineMethod({
+    kind: "constraint",
+    ...{ name, source, citations, summary },
+    options: OPTIONS,
+    create: (options, plan) => new MoleculeConstraints(plan.system, solverFor(plan, { ...options, solver })),
+  });
+}
+
+/** The solver `auto`, which is the default: the best of the others for each cluster of constraints. */
+export const autoSolver = defineSolver(
+  "auto",
+  "auto",
+  "Ryckaert 1977",
+  [SHAKE, RATTLE, SETTLE],
+  "The best of the others for each cluster of constraints.",
+);
+/** Corrects one constraint at a time, until all hold. */
+export const shake = defineSolver(
+  "shake",
+  "shake",
+  "Ryckaert 1977",
+  [SHAKE],
+  "Corrects one constraint at a time, until all hold.",
+);
+/** The same as `shake`. */
+export const rattle = defineSolver(
+  "rattle",
+  "shake",
+  "Andersen 1983",
+  [SHAKE, RATTLE],
+  "SHAKE by the name of its velocity stage, which it always has.",
+);
+/** Newton's method on all constraints of a cluster at once. */
+export const matrixShake = defineSolver(
+  "matrix-shake",
+  "matrix-shake",
+  "Ryckaert 1977",
+  [SHAKE],
+  "Newton's method on all constraints of a cluster at once.",
+);
+/** The closed form for a triangle like water's. */
+export const settle = defineSolver(
+  "settle",
+  "settle",
+  "Miyamoto 1992",
+  [SETTLE],
+  "The closed form for a triangle like water's.",
 );
 
 /** Tells a solver's failure of the molecule, where the solver knows only points. */
