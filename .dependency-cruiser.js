@@ -25,7 +25,7 @@ const LAYERS = {
   math: [],
 };
 
-const NODE_ONLY = "^packages/[^/]+/src/(node(-internal)?\\.ts$|node/|worker\\.ts$)";
+const NODE_ONLY = "^packages/[^/]+/src/(node\\.ts$|node/|worker\\.ts$)";
 
 export default {
   forbidden: [

@@ -83,6 +83,9 @@ importers:
       '@rb/io':
         specifier: workspace:^
         version: link:../../packages/io
+      '@rb/simd':
+        specifier: workspace:^
+        version: link:../../packages/simd
       '@rb/simulation':
         specifier: workspace:^
         version: link:../../packages/simulation
@@ -279,6 +282,9 @@ importers:
       '@rb/thermostats':
         specifier: workspace:^
         version: link:../thermostats
+      crc-32:
+        specifier: 1.2.2
+        version: 1.2.2
       import-meta-resolve:
         specifier: 4.2.0
         version: 4.2.0
@@ -297,6 +303,9 @@ importers:
       '@rb/core':
         specifier: workspace:^
         version: link:../core
+      '@rb/forcefields':
+        specifier: workspace:^
+        version: link:../forcefields
       '@rb/io':
         specifier: workspace:^
         version: link:../io
@@ -306,6 +315,9 @@ importers:
       '@rb/rotors':
         specifier: workspace:^
         version: link:../rotors
+      '@rb/simd':
+        specifier: workspace:^
+        version: link:../simd
       '@rb/simulation':
         specifier: workspace:^
         version: link:../simulation
@@ -1506,6 +1518,11 @@ packages:
 
   convert-source-map@2.0.0:
     resolution: {integrity: sha512-Kvp459HrV2FEJ1CAsi1Ku+MY3kasH19TFykTz2xWmMeq6bk2NU3XXvfJ+Q61m0xktWwt+1HSYf3JZsTms3aRJg==}
+
+  crc-32@1.2.2:
+    resolution: {integrity: sha512-ROmzCKrTnOwybPcJApAA6WBWij23HVfGVNKqqrZpuyZOHqK2CwHSvpGuyt/UNNvaIjEd8X5IFGp4Mh+Ie1IHJQ==}
+    engines: {node: '>=0.8'}
+    hasBin: true
 
   cross-spawn@7.1.2:
     resolution: {integrity: sha512-8BPK2r+sKWC8sDinRwLwrFMq2lXTBBwzYYEB9LiCznfMurOi4FOvQflq3XOLGG+HPdMSVpe+k/s96+AtDEOgPg==}
@@ -3927,6 +3944,8 @@ snapshots:
   consola@3.4.2: {}
 
   convert-source-map@2.0.0: {}
+
+  crc-32@1.2.2: {}
 
   cross-spawn@7.1.2:
     dependencies:

@@ -11,9 +11,7 @@ const configs = readdirSync("packages").flatMap((name) => {
   const manifest = resolve(folder, "package.json");
   const { exports } = JSON.parse(readFileSync(manifest, "utf8")) as { exports: Record<string, { types?: string }> };
   mkdirSync(resolve(folder, "api"), { recursive: true });
-  return Object.entries(exports).flatMap(([entry, { types }]) =>
-    types && !entry.endsWith("internal") ? [configure(folder, manifest, types)] : [],
-  );
+  return Object.values(exports).flatMap(({ types }) => (types ? [configure(folder, manifest, types)] : []));
 });
 
 function configure(folder: string, manifest: string, types: string): ExtractorConfig {

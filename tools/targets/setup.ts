@@ -1,5 +1,4 @@
-import { wasmTarget } from "@rb/simd";
-import { teamDefaults } from "@rb/simd/internal";
+import { teamDefaults, wasmTarget } from "@rb/simd";
 import { afterEach, expect, inject } from "vitest";
 import { emulatedTarget } from "./emulator.js";
 import { poisonGaps, takeReports } from "./sanitizer.js";

@@ -1,8 +1,7 @@
 import { InputError, type Frame, type Units } from "@rb/core";
 import { openFrames, type FileOptions, type Frames } from "@rb/io";
 import { fileSource } from "@rb/io/node";
-import { inspectFile } from "@rb/simulation";
-import { holdsCheckpoint } from "@rb/simulation/internal";
+import { holdsCheckpoint, inspectFile } from "@rb/simulation";
 import { warn as tellWarning } from "./terminal.js";
 
 export type FrameFile = Omit<Frames, typeof Symbol.asyncIterator> & (AsyncIterable<Frame> | Iterable<Frame>);

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { describeProblem, InputError, RunError, type Problem } from "@rb/core";
-import { explainMemory } from "@rb/simulation/node-internal";
+import { explainMemory } from "@rb/simulation";
 import { CommanderError } from "commander";
 import { createProgram } from "./program.js";
 import { relaunchIfCramped } from "./relaunch.js";

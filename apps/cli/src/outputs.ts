@@ -2,9 +2,9 @@ import { subscribe } from "node:diagnostics_channel";
 import { accessSync, constants, existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { setImmediate } from "node:timers/promises";
-import type { FileSink } from "@rb/io/node";
-import { Draft, identityOf, occupantOf, STOP_SIGNALS } from "@rb/simulation/node-internal";
+import { Draft, fileIdentity, existingFile, type FileSink } from "@rb/io/node";
 import { refuse } from "./files.js";
+import { STOP_SIGNALS } from "./terminal.js";
 
 type Content = string | ((sink: FileSink) => void | Promise<void>);
 
@@ -41,11 +41,11 @@ export function claimOutput(path: string, { overwrite, isNamed, signature, renew
   if (isNamed && !existsSync(dirname(path)))
     refuse("Its folder does not exist.", "Create it, or check the path.", path);
   if (existsSync(dirname(path))) checkWritable(dirname(path));
-  if (outputs.has(identityOf(path))) refuse("Two outputs have the same name.", "Give each its own.", path);
-  outputs.add(identityOf(path));
-  const occupant = checkedOccupant(path, signature);
-  if (occupant === "nothing" || (renews && occupant === "earlier output")) return;
-  if (occupant === "other file" && !isNamed) {
+  if (outputs.has(fileIdentity(path))) refuse("Two outputs have the same name.", "Give each its own.", path);
+  outputs.add(fileIdentity(path));
+  const existing = checkedExisting(path, signature);
+  if (existing === "nothing" || (renews && existing === "earlier output")) return;
+  if (existing === "other file" && !isNamed) {
     refuse(
       "This exists already, and this command did not write it.",
       "Move it away, or send the output elsewhere.",
@@ -55,12 +55,12 @@ export function claimOutput(path: string, { overwrite, isNamed, signature, renew
   if (!overwrite) refuse("This exists already.", "Give another name, or replace it with --overwrite.", path);
 }
 
-function checkedOccupant(path: string, signature?: RegExp): "nothing" | "earlier output" | "other file" {
-  const occupant = occupantOf(path, inputs, signature);
-  if (occupant === "input") refuse("The output would replace the input.", "Send it elsewhere.", path);
-  if (occupant === "folder" || occupant === "device")
+function checkedExisting(path: string, signature?: RegExp): "nothing" | "earlier output" | "other file" {
+  const existing = existingFile(path, inputs, signature);
+  if (existing === "input") refuse("The output would replace the input.", "Send it elsewhere.", path);
+  if (existing === "folder" || existing === "device")
     refuse("This is not a plain file.", "Give the name of a file.", path);
-  return occupant;
+  return existing;
 }
 
 function checkWritable(folder: string): void {
@@ -92,7 +92,7 @@ export async function writeTogether(files: Iterable<readonly [path: string, cont
     await setImmediate();
     await setImmediate();
     // More may have been read since the paths were claimed.
-    for (const path of drafts.keys()) checkedOccupant(path);
+    for (const path of drafts.keys()) checkedExisting(path);
     for (const draft of drafts.values()) draft.commit();
   } finally {
     for (const draft of drafts.values()) draft.discard();

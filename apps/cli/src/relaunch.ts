@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
-import { addressLimit, GUARDED_BYTES, UNGUARDED_FLAG } from "@rb/simulation/node-internal";
+import { hasRoomForMemories, UNGUARDED_FLAG } from "@rb/simd";
 
 const RELAYED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"] as const;
 
@@ -17,7 +17,7 @@ export async function relaunchIfCramped(): Promise<boolean> {
     process.channel?.unref();
     return false;
   }
-  if (addressLimit() >= (availableParallelism() + 2) * GUARDED_BYTES) return false;
+  if (hasRoomForMemories(availableParallelism() + 2)) return false;
   const child = fork(process.argv[1], process.argv.slice(2), { execArgv: [...process.execArgv, UNGUARDED_FLAG] });
   for (const signal of RELAYED) process.on(signal, () => child.kill(signal));
   const [status, signal] = (await once(child, "exit")) as [number, null] | [null, NodeJS.Signals];

@@ -1,11 +1,9 @@
 import type { Backend, Simulation } from "@rb/simulation";
-import { demandOf } from "@rb/simulation/internal";
 import { loadSimulation, type LoadOptions } from "@rb/simulation/node";
-import { STOP_SIGNALS } from "@rb/simulation/node-internal";
 import { InvalidArgumentError, Option } from "commander";
 import { refuse } from "./files.js";
 import { describeBox, rounded } from "./format.js";
-import { tell, warn } from "./terminal.js";
+import { STOP_SIGNALS, tell, warn } from "./terminal.js";
 
 export const jsonOption = (): Option => new Option("--json", "print one JSON document, with all digits");
 
@@ -54,8 +52,8 @@ export function tellBackend({ name, lanes, compiler, reason }: Backend): void {
 }
 
 /** One state is evaluated on WebAssembly, unless the run file asks for the native back end. */
-export function tellIfNative({ backend }: Simulation): void {
-  if (demandOf.get(backend)?.backend === "native") tellBackend(backend);
+export function tellIfNative({ backend, backendDemand }: Simulation): void {
+  if (backendDemand.backend === "native") tellBackend(backend);
 }
 
 /** No flag is accepted and then ignored. */

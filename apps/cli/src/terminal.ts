@@ -44,3 +44,6 @@ export function table(rows: readonly (readonly string[])[], alignment = "", inde
     alignment[k] === "r" ? cell.padStart(width(k)) : cell.padEnd(width(k));
   return rows.map((row) => (indent + row.map(pad).join("  ")).trimEnd()).join("\n");
 }
+
+/** The ways in which a process is asked to stop: by Ctrl-C, by `kill` or a scheduler, and by a terminal that closes. */
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

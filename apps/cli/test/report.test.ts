@@ -1,6 +1,5 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { loadSimulation } from "@rb/simulation/node";
-import { lockDirectory } from "@rb/simulation/node-internal";
+import { loadSimulation, lockDirectory } from "@rb/simulation/node";
 import { expect, test } from "vitest";
 import { folder } from "#testing";
 import { reportPage } from "../src/analyze/page.js";

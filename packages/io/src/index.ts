@@ -8,3 +8,4 @@ export { memorySink, type Sink } from "./sink.js";
 export { bytesSource, type Bytes, type Source } from "./source.js";
 export { readTopology, type Topology, type TopologyOptions } from "./topology/read-topology.js";
 export { createImageCounter, createUnwrapper, wrapFrame, type WrapUnit } from "./wrapping.js";
+export { pickFrame } from "./pick-frame.js";

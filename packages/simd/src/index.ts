@@ -18,11 +18,22 @@ export { Triple } from "./kernel/triple.js";
 export { join, shuffle, sumOf, type Int, type Mask, type Operand, type Value } from "./kernel/value.js";
 export { NativeError } from "./native/native-error.js";
 export { nativeTarget, type NativeTarget } from "./native/native-target.js";
+export { hasRoomForMemories, memoryLimits, UNGUARDED_FLAG } from "./runtime/address-space.js";
 export { Arena } from "./runtime/arena.js";
+export { keepWithin, roomForWorkers, type WorkerRoom } from "./runtime/common-memory.js";
 export { availableThreads } from "./runtime/host-threads.js";
 export { Leftovers } from "./runtime/leftovers.js";
+export { MemoryError } from "./runtime/memory.js";
 export { copyNumbers, mirrorOf, perTeam } from "./runtime/per-team.js";
 export { Sums } from "./runtime/sums.js";
-export { sliceStart, Team, teamOf, type KernelOptions, type TeamKernel, type TeamOptions } from "./runtime/team.js";
+export {
+  sliceStart,
+  Team,
+  teamDefaults,
+  teamOf,
+  type KernelOptions,
+  type TeamKernel,
+  type TeamOptions,
+} from "./runtime/team.js";
 export type { Target } from "./targets/target.js";
 export { wasmTarget } from "./targets/wasm.js";

@@ -9,9 +9,6 @@ export interface OpenFile extends Sink {
 /** A file that is replaced whole is first written under its name with this added. */
 export const DRAFT_ENDING = ".part";
 
-/** What stands where output is to go. */
-export type Occupant = "nothing" | "input" | "earlier output" | "other file" | "folder" | "device";
-
 /** Where a run's output goes. Every method but `resolve` takes a path that `resolve` gave. */
 export interface Storage {
   /** The one name of a path of the run file. A later part is relative to the earlier ones, unless it is absolute. */
@@ -24,7 +21,10 @@ export interface Storage {
   /** The same for all names of one file or folder, whether or not it exists yet. */
   identity(path: string): string;
   /** @param signature By which the start of a file shows that it is earlier output. */
-  occupant(path: string, signature?: RegExp): Occupant;
+  existing(
+    path: string,
+    signature?: RegExp,
+  ): "nothing" | "input" | "earlier output" | "other file" | "folder" | "device";
   /** The first lines of a file. */
   start(path: string): string;
   /** Empty if there is no such file. */

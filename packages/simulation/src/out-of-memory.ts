@@ -1,6 +1,5 @@
 import { RunError } from "@rb/core";
-import { NativeError } from "@rb/simd";
-import { MemoryError } from "@rb/simd/internal";
+import { MemoryError, NativeError } from "@rb/simd";
 
 /** What V8 says when it cannot make an array, a text, a table or a WebAssembly memory so large. */
 const TOO_LARGE = /allocation failed|Invalid string length|maximum size exceeded|could not allocate memory/i;

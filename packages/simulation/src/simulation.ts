@@ -20,7 +20,7 @@ import type { Storage } from "./host.js";
 import { summarizeMethods, type MethodSummary } from "./method-list.js";
 import { explainMemory } from "./out-of-memory.js";
 import { decodeStatus, STATUS_FILE } from "./output/status.js";
-import type { Backend, BackendRecord } from "./plan/backend.js";
+import type { Backend, BackendDemand, BackendRecord } from "./plan/backend.js";
 import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
@@ -71,6 +71,8 @@ export interface Simulation {
   readonly settings: Readonly<Record<string, unknown>>;
   /** What runs the kernels of the stages, and why. */
   readonly backend: Backend;
+  /** What `backend` was chosen for. */
+  readonly backendDemand: BackendDemand;
   /** How far an atom of `system.file` moved when rigid bodies were fitted to it. */
   readonly largestShift: number | undefined;
   /** What the numbers of `system.file` were taken to be, if it does not give its units. */
@@ -186,6 +188,7 @@ async function open(
     },
     settings: recordSettings({ ...plan, runFile: given }),
     backend: plan.backend,
+    backendDemand: plan.demand,
     largestShift: plan.start.largestShift,
     assumedUnits: plan.start.assumedUnits,
     get methods() {

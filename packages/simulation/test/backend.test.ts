@@ -1,6 +1,5 @@
 import { InputError, RunError } from "@rb/core";
-import { nativeTarget, wasmTarget } from "@rb/simd";
-import { teamDefaults } from "@rb/simd/internal";
+import { nativeTarget, teamDefaults, wasmTarget } from "@rb/simd";
 import { loadSimulation } from "@rb/simulation/node";
 import { afterEach, expect, onTestFinished, test, vi } from "vitest";
 import { contentsOf, folder, maxDifference, testOnMachine } from "#testing";

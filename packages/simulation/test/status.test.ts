@@ -1,6 +1,5 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { loadSimulation } from "@rb/simulation/node";
-import { readRunStatus } from "@rb/simulation/node-internal";
+import { loadSimulation, readRunStatus } from "@rb/simulation/node";
 import { expect, test } from "vitest";
 import { folder } from "#testing";
 

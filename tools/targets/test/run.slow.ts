@@ -1,6 +1,5 @@
-import { wasmTarget } from "@rb/simd";
-import { teamDefaults } from "@rb/simd/internal";
 import { relativeRms } from "#testing";
+import { teamDefaults, wasmTarget } from "@rb/simd";
 import { expect, inject, test } from "vitest";
 import { chain } from "../../../packages/simulation/test/molecule-support.js";
 import { simulate } from "../../../packages/simulation/test/support.js";

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { analyses, type Accumulator } from "@rb/analysis";
-import { writtenFiles } from "@rb/simulation/node-internal";
+import { writtenFiles } from "@rb/simulation/node";
 import { print, printJson, tell, warn } from "../terminal.js";
 import { refuse } from "../files.js";
 import { addInputs, claimOutput, writeTogether } from "../outputs.js";

@@ -1,8 +1,8 @@
 import type { Verdict } from "@rb/analysis";
 import { describeProblem, type Problem } from "@rb/core";
 import { fileSource } from "@rb/io/node";
-import { readCheckpoint } from "@rb/simulation/internal";
-import { lockHolder, readRunStatus, type RunStatus } from "@rb/simulation/node-internal";
+import { openCheckpoint } from "@rb/simulation";
+import { lockHolder, readRunStatus, type RunStatus } from "@rb/simulation/node";
 import { readLog } from "./log.js";
 import type { StageSettings } from "./settings.js";
 
@@ -58,8 +58,8 @@ async function writtenProgress(
     reached = Math.max(reached, index);
   };
   for (const path of files.checkpoints) {
-    const { finished, clock, stage } = await readCheckpoint(fileSource(path));
-    if (finished.length < planned.length) reach(finished.length, clock.step - stage.start.step);
+    const { stage } = await openCheckpoint(fileSource(path));
+    if (stage.index < planned.length) reach(stage.index, stage.steps);
   }
   const lengths = planned.map(({ integrator, steps }) => (integrator ? steps : 0));
   const starts = lengths.map((_, index) => sum(lengths.slice(0, index)));

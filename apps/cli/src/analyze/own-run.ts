@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
 import { InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
 import { fileSource } from "@rb/io/node";
-import { readCheckpoint, stageConditions, systemOf } from "@rb/simulation/internal";
+import { openCheckpoint, stageConditions } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
 import { openFrameFile, refuse } from "../files.js";
@@ -152,7 +152,7 @@ class OutputDirectory {
       });
       return { system, box: state.box };
     }
-    const { system, state } = systemOf(await readCheckpoint(fileSource(checkpoint)));
+    const { system, state } = await openCheckpoint(fileSource(checkpoint));
     const stray = system.moleculeTypes.find(({ name }) => !Object.hasOwn(models, name))?.name;
     if (stray) refuse(`The model "${stray}" is not in the run's settings.`, "Use this run's checkpoint.", checkpoint);
     return { system, box: state.box };

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isAbsolute, join, relative } from "node:path";
 import type { AnalysisResult } from "@rb/analysis";
 import type { MethodChoice, Units } from "@rb/core";
-import type { RecordedStage } from "@rb/simulation/internal";
+import type { RecordedStage } from "@rb/simulation";
 import { parse } from "yaml";
 import { refuse } from "../files.js";
 import { addInputs } from "../outputs.js";

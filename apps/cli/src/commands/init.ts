@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import { makeDirectory } from "@rb/simulation/node-internal";
+import { makeDirectory } from "@rb/io/node";
 import type { Command } from "commander";
 import { claimOutput, writeWhole } from "../outputs.js";
 import { jsonOption } from "../run-file.js";

@@ -1,5 +1,5 @@
 import { moleculeKeys } from "@rb/core";
-import { pickFrame } from "@rb/simulation/internal";
+import { pickFrame } from "@rb/io";
 import { InvalidArgumentError, type Command } from "commander";
 import { describeBox, rounded } from "../format.js";
 import { openFrameInput, unitsOption, type FrameFlags } from "../frames/frame-input.js";
@@ -27,7 +27,7 @@ async function inspect(file: string, flags: FrameFlags & { frame: number; json?:
   const atoms = frame.positions.length / 3;
   const keys = labels && moleculeKeys(labels);
   const molecules = keys ? new Set(keys).size : null;
-  const doubts = new Set(
+  const notes = new Set(
     [withheld.time, withheld.velocities].flatMap((problem) => (problem ? [`${problem.reason} ${problem.cure}`] : [])),
   );
   const rows = (flat: Float64Array, count = atoms): number[][] =>
@@ -46,7 +46,7 @@ async function inspect(file: string, flags: FrameFlags & { frame: number; json?:
       time,
       ...motion,
     });
-    doubts.forEach(tell);
+    notes.forEach(tell);
     return;
   }
   const absent = (problem: unknown): string => (problem ? "in an unknown unit" : "not stored");
@@ -72,7 +72,7 @@ async function inspect(file: string, flags: FrameFlags & { frame: number; json?:
     ...position.map((value) => value.toFixed(5)),
   ]);
   print(`\n${table(first, "lrrr", "  ")}${atoms > SHOWN_ATOMS ? "\n  … --json gives all." : ""}`);
-  doubts.forEach(tell);
+  notes.forEach(tell);
 }
 
 function wholeNumber(text: string): number {

@@ -1,5 +1,5 @@
 import { listMethods } from "@rb/simulation";
-import { loadPluginMethods } from "@rb/simulation/node-internal";
+import { loadPluginMethods } from "@rb/simulation/node";
 import type { Command } from "commander";
 import { jsonOption } from "../run-file.js";
 import { print, printJson, table } from "../terminal.js";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
+import { makeDirectory } from "@rb/io/node";
 import { filesNear } from "@rb/simulation/node";
-import { makeDirectory } from "@rb/simulation/node-internal";
 import { exportLammps } from "@rb/studies";
 import { claimOutput, writeTogether } from "../outputs.js";
 import { load } from "../run-file.js";

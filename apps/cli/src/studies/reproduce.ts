@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { plotSvg } from "@rb/analysis/plot";
+import { makeDirectory } from "@rb/io/node";
 import {
   reproduce,
   type ExperimentResult,
@@ -8,7 +9,6 @@ import {
   type Reproduction,
   type ReproductionPlan,
 } from "@rb/studies";
-import { makeDirectory } from "@rb/simulation/node-internal";
 import { workerPool } from "@rb/studies/node";
 import manifest from "../../package.json" with { type: "json" };
 import { htmlTable, page, signature, text } from "../html.js";

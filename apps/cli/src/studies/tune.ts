@@ -1,7 +1,6 @@
 import { dirname, resolve } from "node:path";
 import { InputError, reducedUnits } from "@rb/core";
-import { filesNear } from "@rb/simulation/node";
-import { readRunFileText } from "@rb/simulation/node-internal";
+import { filesNear, readRunFileText } from "@rb/simulation/node";
 import { applyTuning, tune, type TunedMethod, type Tuning } from "@rb/studies";
 import { rounded, speed } from "../format.js";
 import { claimOutput, writeWhole } from "../outputs.js";

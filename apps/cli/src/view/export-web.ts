@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
-import { makeDirectory, occupantOf } from "@rb/simulation/node-internal";
+import { makeDirectory, existingFile } from "@rb/io/node";
 import type { Command } from "commander";
 import { refuse } from "../files.js";
 import { claimOutput, writeTogether } from "../outputs.js";
@@ -39,7 +39,7 @@ export function addWebTarget(parent: Command): void {
         );
       }
       const site = await runSite(file);
-      const isEarlierSite = occupantOf(join(directory, "site.json"), [], SITE) === "earlier output";
+      const isEarlierSite = existingFile(join(directory, "site.json"), [], SITE) === "earlier output";
       for (const address of site.keys()) {
         // Pictures, scripts and copied inputs bear no mark, and are known by the site.json beside them.
         const signature = address === "index.html" ? PAGE : isEarlierSite ? /^/ : undefined;

@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { createSimulation } from "@rb/simulation";
-import { readRunFileText } from "@rb/simulation/node-internal";
+import { readRunFileText } from "@rb/simulation/node";
 import { IN_A_PAGE, MOST_SITES, type Site } from "@rb/viewer/site";
 import { refuse } from "../files.js";
 import { warn } from "../terminal.js";

@@ -5,6 +5,7 @@ import { MemoryError } from "./memory.js";
 const MIB = 2 ** 20;
 /** What Node reserves for each WebAssembly memory, however small, unless it is told to check bounds instead. */
 export const GUARDED_BYTES = 10_240 * MIB;
+/** With this, Node checks the bounds of WebAssembly memories, and reserves no more than they can hold. */
 export const UNGUARDED_FLAG = "--disable-wasm-trap-handler";
 /** For a worker's compiled JavaScript, V8 would reserve 512 MiB, and end the process if that failed. */
 export const SMALL_WORKER = { codeRangeSizeMb: 48 };
@@ -28,6 +29,11 @@ let limit: number | undefined;
 /** In bytes. It is infinite where there is none. */
 export function addressLimit(): number {
   return (limit ??= lookUp("limits", /^Max address space +(\d+)/m) ?? Infinity);
+}
+
+/** Whether `ulimit -v` has room for so many WebAssembly memories. If not, Node should start with `UNGUARDED_FLAG`. */
+export function hasRoomForMemories(count: number): boolean {
+  return addressLimit() >= count * GUARDED_BYTES;
 }
 
 /** The bytes that this process can still reserve. */

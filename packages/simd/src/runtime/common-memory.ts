@@ -3,6 +3,7 @@ import {
   AddressSpaceError,
   freeAddressSpace,
   GUARDED_BYTES,
+  SMALL_WORKER,
   UNGUARDED_FLAG,
   WORKER_BYTES,
 } from "./address-space.js";
@@ -75,12 +76,25 @@ export function commonMemory(allowance?: number): CommonMemory | undefined {
   return common;
 }
 
-/** How many of the `wanted` workers have room to run simulations, and the allowance of each for `commonMemory`. */
-export function roomForWorkers(wanted: number): { count: number; allowance?: number } {
+/** How many workers with teams of their own have room under `ulimit -v`, and what each may take. */
+export interface WorkerRoom {
+  readonly count: number;
+  /** In bytes, for the worker to give to `keepWithin` as it starts. */
+  readonly allowance?: number;
+  /** For the constructor of `Worker`. */
+  readonly resourceLimits?: { readonly codeRangeSizeMb: number };
+}
+
+/** Keeps this thread's teams within its allowance of the address space. Call it before the first is made. */
+export function keepWithin({ allowance }: WorkerRoom): void {
+  commonMemory(allowance);
+}
+
+export function roomForWorkers(wanted: number): WorkerRoom {
   if (!commonMemory()) return { count: wanted };
   // One share is kept for this thread.
   const spare = freeAddressSpace() - LEAST_FOR_A_WORKER;
   const fitting = Math.floor(spare / (LEAST_FOR_A_WORKER + (isGuarded ? GUARDED_BYTES : 0)));
   const count = Math.max(0, Math.min(wanted, fitting));
-  return { count, allowance: spare / count - WORKER_BYTES };
+  return { count, allowance: spare / count - WORKER_BYTES, resourceLimits: SMALL_WORKER };
 }

@@ -18,7 +18,7 @@ const ADDRESS_BIAS = 2 ** 31;
 const MOST_KEPT_KERNELS = 1024;
 const keptKernels = new Map<string, string>();
 
-/** Tests change this, to hold every target to the same results. */
+/** The target of a team that is given none. Change it to run a whole program, or its tests, on another. */
 export const teamDefaults: { target: Target } = { target: wasmTarget };
 
 export interface TeamOptions {

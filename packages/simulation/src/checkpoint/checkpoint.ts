@@ -68,6 +68,7 @@ export async function readCheckpoint(source: Source): Promise<Checkpoint> {
   return decode(await readBytes(source), source.name) as Checkpoint;
 }
 
+/** Tells by its name or its first bytes. */
 export async function holdsCheckpoint(source: Source): Promise<boolean> {
   return source.name.endsWith(".rbc") || isCheckpoint(await readBytes(source, 8));
 }

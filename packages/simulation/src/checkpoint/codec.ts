@@ -1,4 +1,5 @@
 import { InputError } from "@rb/core";
+import CRC32 from "crc-32";
 
 /*
  * A checkpoint, all little-endian: the 8 bytes of MAGIC; the format version and the length of the JSON, 4 bytes each;
@@ -97,12 +98,5 @@ export function decode(bytes: Uint8Array, file: string): unknown {
 }
 
 function crc32(pieces: readonly Uint8Array[]): number {
-  const table = Int32Array.from({ length: 256 }, (_, byte) => {
-    let remainder = byte;
-    for (let bit = 0; bit < 8; bit++) remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
-    return remainder;
-  });
-  let crc = -1;
-  for (const bytes of pieces) for (let k = 0; k < bytes.length; k++) crc = (crc >>> 8) ^ table[(crc ^ bytes[k]) & 0xff];
-  return ~crc >>> 0;
+  return pieces.reduce((crc, bytes) => CRC32.buf(bytes, crc), 0) >>> 0;
 }

@@ -1,10 +1,8 @@
 import { existsSync, lstatSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
-import { fileSink, fileSource } from "@rb/io/node";
+import { attemptWrite, fileSink, fileSource, fileIdentity, existingFile, replaceFile, fileStart } from "@rb/io/node";
 import { DRAFT_ENDING, type Storage } from "../host.js";
-import { attempt as attemptAt, replaceFile } from "./draft.js";
 import { lockDirectory } from "./lock.js";
-import { identityOf, occupantOf, startOf } from "./occupant.js";
 
 /**
  * The disk, as seen from a run file.
@@ -23,9 +21,9 @@ export function diskStorage(runFile: string, inputs: Iterable<string> = []): Sto
     relative: (directory, path) => relative(directory, path).replaceAll(sep, "/"),
     exists: existsSync,
     size: (path) => attempt(path, () => statSync(path, { throwIfNoEntry: false })?.size ?? 0),
-    identity: identityOf,
-    occupant: (path, signature) => occupantOf(path, inputs, signature),
-    start: startOf,
+    identity: fileIdentity,
+    existing: (path, signature) => existingFile(path, inputs, signature),
+    start: fileStart,
     text: (path) => (existsSync(path) ? attempt(path, () => readFileSync(path, "utf8")) : ""),
     read: fileSource,
     open(path, keep) {
@@ -50,5 +48,5 @@ export function diskStorage(runFile: string, inputs: Iterable<string> = []): Sto
 }
 
 function attempt<Result>(path: string, action: () => Result): Result {
-  return attemptAt(path, action, "choose another output.directory");
+  return attemptWrite(path, action, "choose another output.directory");
 }

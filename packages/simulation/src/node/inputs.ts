@@ -1,15 +1,8 @@
 import { dirname, resolve } from "node:path";
-import type { Warn } from "@rb/core";
 import { fileSource, gromacsFolders } from "@rb/io/node";
-import type { Simulation, SimulationOptions } from "../simulation.js";
+import type { SimulationOptions } from "../simulation.js";
 import { diskStorage } from "./disk.js";
 import { locatePlugin, pluginLoader } from "./plugins.js";
-
-/** The files that each simulation from `loadSimulation` was made of. */
-export const inputsOf = new WeakMap<Simulation, ReadonlySet<string>>();
-
-/** Loads each such simulation anew, under another set of defaults. */
-export const reloaderOf = new WeakMap<Simulation, (options: { defaults: number; warn: Warn }) => Promise<Simulation>>();
 
 /** Options that find files and plug-ins as the run file at `path` does, and add each to `inputs`. */
 export function readingNear(path: string, inputs: Set<string>): SimulationOptions {

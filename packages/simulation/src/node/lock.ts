@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readFileSync, rmSync, writeFileSync } f
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { InputError } from "@rb/core";
-import { identityOf } from "./occupant.js";
+import { fileIdentity } from "@rb/io/node";
 
 const RIVAL_MILLISECONDS = 100;
 
@@ -80,7 +80,7 @@ export function lockHolder(directory: string): string | undefined {
 function isOpenAs(descriptor: number, path: string): boolean {
   try {
     const { dev, ino } = fstatSync(descriptor, { bigint: true });
-    return `${dev}:${ino}` === identityOf(path);
+    return `${dev}:${ino}` === fileIdentity(path);
   } catch {
     return false;
   }

@@ -86,23 +86,23 @@ async function statusAmong(files: readonly OutputFile[], storage: Storage): Prom
 function replacesFile(file: OutputFile, storage: Storage, claim: Claim, earlierSettings: string): boolean {
   const { role, key, path, entry, isNamed } = file;
   const { saved, overwrite } = claim;
-  const occupant = storage.occupant(path, SIGNATURES[role]);
+  const existing = storage.existing(path, SIGNATURES[role]);
   const isContinued = saved !== undefined && (!isStream(file) || saved[key] !== undefined);
   // The recorded settings may be the run file of the run that goes on.
   const isOwnSettings = isContinued && role === "settings" && SETTINGS.test(earlierSettings);
   const input = [...(isOwnSettings ? [] : [path]), path + DRAFT_ENDING].find(
-    (name) => storage.occupant(name) === "input",
+    (name) => storage.existing(name) === "input",
   );
   if (input !== undefined) {
     const cure = "Give the output another file or directory.";
     throw entry.at("file").error(`The ${role} would replace ${input}, which is input of this run.`, cure);
   }
-  if (occupant === "nothing" || (occupant === "device" && isStream(file))) return false;
-  if (occupant === "folder" || occupant === "device") {
-    throw entry.error(`The ${role} cannot be written to the ${occupant} ${path}.`, "Give it a plain file.");
+  if (existing === "nothing" || (existing === "device" && isStream(file))) return false;
+  if (existing === "folder" || existing === "device") {
+    throw entry.error(`The ${role} cannot be written to the ${existing} ${path}.`, "Give it a plain file.");
   }
   const isOurs =
-    occupant !== "other file" ||
+    existing !== "other file" ||
     (role === "trajectory" &&
       (isContinued || recordedFiles(earlierSettings).some((other) => other.file === file.file)));
   if (!isOurs && !(isNamed && overwrite)) {

@@ -118,7 +118,7 @@ export class OpenFiles {
     this.pending = () => {
       // A checkpoint or a status must never outlive the files that it describes.
       for (const file of earlier) if (file.role !== "settings" && !isStream(file)) storage.remove(file.path);
-      const isRunFile = storage.occupant(settings.path) === "input";
+      const isRunFile = storage.existing(settings.path) === "input";
       if (!isRunFile) storage.replace(settings.path, new TextEncoder().encode(settings.text));
       for (const file of streams) this.openStream(file, saved?.[file.key]);
       if (this.status) this.writeStatus(this.status);

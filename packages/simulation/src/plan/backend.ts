@@ -25,8 +25,8 @@ export interface Backend {
 /** What is stored of a back end. */
 export type BackendRecord = Pick<Backend, "name" | "lanes">;
 
-/** All that a run file has to say on the matter. */
-export interface Demand {
+/** What a run asks of a back end. Add up the `steps` of many runs, and `chooseBackend` gives one for all. */
+export interface BackendDemand {
   readonly backend: "auto" | Backend["name"];
   readonly lanes?: number;
   /** Bounds the default of `lanes`. */
@@ -41,9 +41,6 @@ export interface BackendChoice {
   readonly target?: NativeTarget;
 }
 
-/** For studies, which choose afresh for all their runs together. */
-export const demandOf = new WeakMap<Backend, Demand>();
-
 /** @param ofSweep What the run file's defaults mean in the sweep that this run belongs to. */
 export async function planBackend(
   { root, settings, validator }: CheckedRun,
@@ -51,14 +48,14 @@ export async function planBackend(
   stages: readonly StagePlan[],
   before?: BackendRecord,
   ofSweep?: BackendRecord,
-): Promise<BackendChoice> {
+): Promise<BackendChoice & { demand: BackendDemand }> {
   if (settings.lanes !== undefined && ![4, 8, 16].includes(settings.lanes)) {
     throw root.at("lanes").error(`A vector cannot have ${settings.lanes} lanes.`, "Give 4, 8 or 16, or leave it out.");
   }
   const lengths = stages.map(({ task }) =>
     "minimize" in task ? Math.min(task.minimize.steps, USUAL_ITERATIONS) : task.steps,
   );
-  const demand: Demand = {
+  const demand: BackendDemand = {
     backend: settings.backend === "auto" ? (ofSweep?.name ?? "auto") : settings.backend,
     lanes: settings.lanes ?? (ofSweep?.name === "native" ? ofSweep.lanes : undefined),
     sites: system.sites.count,
@@ -71,8 +68,7 @@ export async function planBackend(
     });
   }
   const choice = await root.blame(() => chooseBackend(demand, before, root.warner(validator.warn)));
-  demandOf.set(choice.backend, demand);
-  return choice;
+  return { ...choice, demand };
 }
 
 /** The target for evaluating one state. That never repays compiling, so it is native only if that was asked for. */
@@ -84,7 +80,11 @@ export function targetForOneState({ runFile, target }: BackendChoice & { readonl
  * Goes by the demand and the machine alone, never by a timing or by what is in the cache.
  * @param before That of the checkpoint from which the run goes on. It is kept where it can be.
  */
-export async function chooseBackend(demand: Demand, before?: BackendRecord, warn?: Warn): Promise<BackendChoice> {
+export async function chooseBackend(
+  demand: BackendDemand,
+  before?: BackendRecord,
+  warn?: Warn,
+): Promise<BackendChoice> {
   const choice = await choose(demand, before);
   const { backend, target } = choice;
   if (before && (before.name !== backend.name || before.lanes !== backend.lanes)) {
@@ -99,7 +99,7 @@ export async function chooseBackend(demand: Demand, before?: BackendRecord, warn
   return choice;
 }
 
-async function choose(demand: Demand, before?: BackendRecord): Promise<BackendChoice> {
+async function choose(demand: BackendDemand, before?: BackendRecord): Promise<BackendChoice> {
   const { name, reason } = wish(demand, before);
   if (name === "wasm") return { backend: { ...WASM, reason } };
   const { nativeTarget } = await import("./native-backend.js");
@@ -127,7 +127,10 @@ async function choose(demand: Demand, before?: BackendRecord): Promise<BackendCh
   return { backend: { name, lanes, compiler: target.title, reason }, target };
 }
 
-function wish({ backend, lanes, sites, steps }: Demand, before?: BackendRecord): Pick<Backend, "name" | "reason"> {
+function wish(
+  { backend, lanes, sites, steps }: BackendDemand,
+  before?: BackendRecord,
+): Pick<Backend, "name" | "reason"> {
   if (backend !== "auto") return { name: backend, reason: "It was asked for." };
   if (before) return { name: before.name, reason: "It is the one that the work began with." };
   if (lanes !== undefined) return { name: "native", reason: "Its lanes were given." };

@@ -1,7 +1,7 @@
 import type { ConstraintSolver, DegreesOfFreedom, Plan } from "@rb/core";
 import type { CheckedRun } from "../run-file/run-file.js";
 import type { Start } from "../start/start.js";
-import type { BackendChoice } from "./backend.js";
+import type { BackendChoice, BackendDemand } from "./backend.js";
 import type { LevelPlan, StagePlan, Terms } from "./types.js";
 
 /** A stage with its force terms made. */
@@ -18,6 +18,7 @@ export interface RunPlan extends BackendChoice {
   readonly runFile: CheckedRun;
   readonly start: Start;
   readonly context: Plan;
+  readonly demand: BackendDemand;
   readonly threads: number;
   readonly directory: string;
   readonly stages: readonly ReadyStage[];

@@ -11,7 +11,7 @@ import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
 import { planBackend, type BackendRecord } from "./backend.js";
 import { warnOfCutoffJumps } from "./cutoff-jump.js";
-import { warnOfDoubts } from "./doubts.js";
+import { warnOfLikelyMistakes } from "./likely-mistakes.js";
 import { createTerms, planTerms, termsKey } from "./forces.js";
 import { freedomOf, lacksRotation } from "./freedom.js";
 import { planLevels } from "./levels.js";
@@ -45,7 +45,7 @@ export async function planRun(
   // What an earlier release began can no longer be changed, even where this run of it has no checkpoint yet.
   const hasBegun = checkpoint !== undefined || validator.earlier !== undefined;
   refuseUnusedOptions(runFile, planned, context, hasBegun);
-  warnOfDoubts(root, planned, context);
+  warnOfLikelyMistakes(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
   const choice = await planBackend(runFile, system, planned, checkpoint && backendOf(checkpoint), ofSweep);
 

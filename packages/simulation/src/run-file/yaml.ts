@@ -1,5 +1,5 @@
 import { InputError, type Location, type Path } from "@rb/core";
-import { memoryLimits } from "@rb/simd/internal";
+import { memoryLimits } from "@rb/simd";
 import {
   Composer,
   isAlias,

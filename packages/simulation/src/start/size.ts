@@ -1,6 +1,6 @@
 import { InputError, type MoleculeType, type Problem } from "@rb/core";
 import type { Source } from "@rb/io";
-import { memoryLimits } from "@rb/simd/internal";
+import { memoryLimits } from "@rb/simd";
 
 // V8 ends a process whose heap is full, and the system kills one that fills the machine. Neither can be caught, so a
 // system is sized before it is built. The figures are bytes, measured on liquids at their usual cut-offs.

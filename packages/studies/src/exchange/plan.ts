@@ -1,7 +1,6 @@
 import { analyses } from "@rb/analysis";
 import { InputError } from "@rb/core";
-import type { Backend, Simulation } from "@rb/simulation";
-import { stageConditions } from "@rb/simulation/internal";
+import { stageConditions, type Backend, type Simulation } from "@rb/simulation";
 import { splitSettings } from "../settings.js";
 import type { Coordinate } from "./coordinate.js";
 

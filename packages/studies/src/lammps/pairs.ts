@@ -1,6 +1,6 @@
 import { norm, subtract } from "@rb/math";
 import type { Simulation } from "@rb/simulation";
-import { lennardJonesPairs } from "@rb/simulation/internal";
+import { lennardJonesPairs } from "./mixed-pairs.js";
 import { line, type Target } from "./target.js";
 
 /** A force term as a run records it. */

@@ -1,6 +1,6 @@
 import type { MethodChoice } from "@rb/core";
 import { Random } from "@rb/math";
-import { stageConditions } from "@rb/simulation/internal";
+import { stageConditions } from "@rb/simulation";
 import type { StageSettings } from "../settings.js";
 import { inert, line, type Target } from "./target.js";
 

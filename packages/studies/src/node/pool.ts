@@ -1,8 +1,9 @@
 import { availableParallelism } from "node:os";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import { InputError, RunError, type Problem } from "@rb/core";
+import { keepWithin, roomForWorkers, type WorkerRoom } from "@rb/simd";
+import { explainMemory } from "@rb/simulation";
 import { filesNear } from "@rb/simulation/node";
-import { commonMemory, explainMemory, roomForWorkers, SMALL_WORKER } from "@rb/simulation/node-internal";
 import { inThisThread, JOBS, type Workers } from "../workers.js";
 import { exchangeJob } from "./exchange/lane.js";
 import { runTask } from "./sweep/task.js";
@@ -22,8 +23,7 @@ export interface WorkerPool extends Workers<NodeJobs> {
 /** What a worker is told as it starts. */
 interface Briefing {
   readonly runFile: string;
-  /** Its share of a limited address space, in bytes. */
-  readonly allowance?: number;
+  readonly room: WorkerRoom;
 }
 
 /**
@@ -35,14 +35,15 @@ export function workerPool({
   runFile = "run.yaml",
   isOnThisThread = size === 1,
 }: { size?: number; runFile?: string; isOnThisThread?: boolean } = {}): WorkerPool {
-  const { count, allowance } = roomForWorkers(size);
-  return isOnThisThread || count === 0 ? thisThread(runFile) : threads(count, { runFile, allowance });
+  const room = roomForWorkers(size);
+  return isOnThisThread || room.count === 0 ? thisThread(runFile) : threads(room.count, { runFile, room });
 }
 
 /** Up to `most` pools of one thread each, for jobs that must come back to the thread that keeps their state. */
 export function workerLanes(most: number, runFile: string): WorkerPool[] {
-  const { count, allowance } = roomForWorkers(most);
-  return count <= 1 ? [thisThread(runFile)] : Array.from({ length: count }, () => threads(1, { runFile, allowance }));
+  const room = roomForWorkers(most);
+  const { count } = room;
+  return count <= 1 ? [thisThread(runFile)] : Array.from({ length: count }, () => threads(1, { runFile, room }));
 }
 
 function thisThread(runFile: string): WorkerPool {
@@ -50,7 +51,7 @@ function thisThread(runFile: string): WorkerPool {
 }
 
 function threads(size: number, briefing: Briefing): WorkerPool {
-  const resourceLimits = briefing.allowance === undefined ? undefined : SMALL_WORKER;
+  const { resourceLimits } = briefing.room;
   const [all, idle] = [new Set<Worker>(), [] as Worker[]];
   const waiting: ((worker: Worker) => void)[] = [];
   const start = (): Worker => {
@@ -91,8 +92,8 @@ function ask(worker: Worker, request: Request, onDeath: () => void): Promise<Rep
 
 /** The worker's side. */
 export function serve(): void {
-  const { runFile, allowance } = workerData as Briefing;
-  commonMemory(allowance);
+  const { runFile, room } = workerData as Briefing;
+  keepWithin(room);
   const jobs = thisThread(runFile);
   const reply = (message: Reply): void => parentPort?.postMessage(message);
   parentPort?.on("message", ({ name, input }: Request) => {

@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, rmdirSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import { InputError } from "@rb/core";
-import { attempt, lockDirectory, occupantOf, writtenFiles } from "@rb/simulation/node-internal";
+import { attemptWrite, existingFile } from "@rb/io/node";
+import { lockDirectory, writtenFiles } from "@rb/simulation/node";
 
 /** The files beside `temperatures/`, and how each begins in every release. The command writes the last three. */
 const SIGNATURES = {
@@ -17,9 +18,9 @@ export function checkOutput(directory: string, inputs: Iterable<string>): void {
   const own = Object.entries(SIGNATURES).map(([name, signature]) => [join(directory, name), signature] as const);
   const ofRuns = runFolders(directory).flatMap(filesWithin);
   for (const [file, signature] of [...own, ...ofRuns.map((path) => [path, /^/] as const)]) {
-    const occupant = occupantOf(file, inputs, signature);
-    if (occupant === "nothing" || occupant === "earlier output") continue;
-    const which = occupant === "input" ? "is its input" : "no exchange wrote";
+    const existing = existingFile(file, inputs, signature);
+    if (existing === "nothing" || existing === "earlier output") continue;
+    const which = existing === "input" ? "is its input" : "no exchange wrote";
     const cure = "Move it away, or choose another directory.";
     throw new InputError({ reason: `The exchange would replace this file, which ${which}.`, cure, location: { file } });
   }
@@ -29,7 +30,7 @@ export function checkOutput(directory: string, inputs: Iterable<string>): void {
 export function clearOutput(directory: string): void {
   const folders = runFolders(directory);
   const own = Object.keys(SIGNATURES).flatMap((name) => (name === "exchange.json" ? [] : join(directory, name)));
-  for (const path of [...own, ...folders.flatMap(filesWithin)]) attempt(path, () => rmSync(path, { force: true }));
+  for (const path of [...own, ...folders.flatMap(filesWithin)]) attemptWrite(path, () => rmSync(path, { force: true }));
   for (const folder of folders) if (readdirSync(folder).length === 0) rmdirSync(folder);
 }
 
@@ -40,7 +41,7 @@ export function breakLocks(directory: string): void {
 
 function runFolders(directory: string): string[] {
   const parent = join(directory, "temperatures");
-  const entries = existsSync(parent) ? attempt(parent, () => readdirSync(parent, { withFileTypes: true })) : [];
+  const entries = existsSync(parent) ? attemptWrite(parent, () => readdirSync(parent, { withFileTypes: true })) : [];
   return entries
     .filter((entry) => entry.isDirectory() && /^\d+$/.test(entry.name))
     .map(({ name }) => join(parent, name));

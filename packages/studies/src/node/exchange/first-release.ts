@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import type { Simulation } from "@rb/simulation";
-import { differences, reloaderOf } from "@rb/simulation/node-internal";
+import type { LoadedSimulation } from "@rb/simulation/node";
 import { readStored } from "../sweep/directory.js";
 
 /** Keys of models and of Ewald sums that the settings spell out since, and that its checkpoints lack. */
 const LATER_KEYS = new Set(["residue", "residueIndex", "retune"]);
 
-/** The set of defaults of the exchange that has begun in this directory, if one has. The first release wrote none. */
+/** The set of defaults of the exchange that has begun in this directory, if one has: the `defaults` to load its run file with. */
 export function exchangeDefaults(directory: string): number | undefined {
   const stored = readStored(join(directory, "exchange.json")) as
     { checkpoint?: unknown; defaults?: number } | undefined;
@@ -14,17 +14,23 @@ export function exchangeDefaults(directory: string): number | undefined {
 }
 
 /** The simulation with the settings that the first release gave its run file. */
-export async function asInFirstRelease(simulation: Simulation): Promise<Simulation> {
-  const loaded = (await reloaderOf.get(simulation)?.({ defaults: 1, warn: () => undefined })) ?? simulation;
+export async function asInFirstRelease(simulation: Simulation & Partial<LoadedSimulation>): Promise<Simulation> {
+  const loaded = (await simulation.reload?.({ defaults: 1, warn: () => undefined })) ?? simulation;
   const text = JSON.stringify(loaded.settings, (key, value: unknown) => (LATER_KEYS.has(key) ? undefined : value));
   return { ...loaded, settings: JSON.parse(text) as Simulation["settings"] };
 }
 
 /** Compares two JSON texts of settings, but for the keys that only one release spells out. */
 export function agreeAcrossReleases(stored: string, present: string): boolean {
-  return differences(JSON.parse(stored), JSON.parse(present)).every(
-    ({ path, before, now }) =>
-      (path.at(-1) === "every" && path.includes("analyses") && now === undefined) ||
-      (path.at(-1) === "dipole" && before === undefined && now === false),
-  );
+  const agree = (before: unknown, now: unknown, path: readonly string[]): boolean =>
+    isTree(before) && isTree(now)
+      ? Object.keys({ ...before, ...now }).every((key) => agree(before[key], now[key], [...path, key]))
+      : before === now ||
+        (path.at(-1) === "every" && path.includes("analyses") && now === undefined) ||
+        (path.at(-1) === "dipole" && before === undefined && now === false);
+  return agree(JSON.parse(stored), JSON.parse(present), []);
+}
+
+function isTree(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null;
 }

@@ -3,10 +3,9 @@ import { availableParallelism } from "node:os";
 import { dirname, join, relative, resolve } from "node:path";
 import { InputError, type Warn } from "@rb/core";
 import { bytesSource } from "@rb/io";
-import type { Simulation } from "@rb/simulation";
-import { backendOf, readCheckpoint } from "@rb/simulation/internal";
-import { filesNear } from "@rb/simulation/node";
-import { DEFAULTS, inputsOf, lockDirectory, makeDirectory, replaceFile } from "@rb/simulation/node-internal";
+import { makeDirectory, replaceFile } from "@rb/io/node";
+import { openCheckpoint, type Simulation } from "@rb/simulation";
+import { DEFAULTS, filesNear, lockDirectory, type LoadedSimulation } from "@rb/simulation/node";
 import { withOneBackend } from "../../backend.js";
 import {
   checkExchange,
@@ -51,7 +50,10 @@ interface Stored {
 }
 
 /** Like `replicaExchange`, across threads, with a checkpoint and an ordinary output directory for each temperature. */
-export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk): Promise<Exchange> {
+export async function runExchange(
+  simulation: Simulation & Partial<LoadedSimulation>,
+  plan: ExchangeOnDisk,
+): Promise<Exchange> {
   const defaults = (plan.resume ? exchangeDefaults(plan.directory) : undefined) ?? DEFAULTS;
   const loaded = defaults === 1 ? await asInFirstRelease(simulation) : simulation;
   checkExchange(loaded, plan);
@@ -66,10 +68,10 @@ export async function runExchange(simulation: Simulation, plan: ExchangeOnDisk):
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
     const identity = identityOf(loaded, plan);
     const checkpoint = earlier(file, identity, plan);
-    checkOutput(directory, inputsOf.get(simulation) ?? [runFile]);
+    checkOutput(directory, simulation.inputs ?? [runFile]);
     breakLocks(directory);
     const rungs = checkpoint?.rungs.map((text) => new Uint8Array(Buffer.from(text, "base64")));
-    const before = rungs && backendOf(await readCheckpoint(bytesSource(file, rungs[0])));
+    const before = rungs && (await openCheckpoint(bytesSource(file, rungs[0]))).backend;
     const begun = await withOneBackend(loaded, stepsOfOthers(loaded, plan), { ...plan, before });
     const draft = join(directory, DRAFT);
     if (!checkpoint) {

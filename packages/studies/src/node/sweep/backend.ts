@@ -1,8 +1,7 @@
 import { linkSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { InputError } from "@rb/core";
-import type { Backend } from "@rb/simulation";
-import { chooseBackend } from "@rb/simulation/internal";
+import { chooseBackend, type Backend } from "@rb/simulation";
 import { readStored, writeStored, type SweepDirectory } from "./directory.js";
 
 const FILE = "backend.json";

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError } from "@rb/core";
-import type { Demand } from "@rb/simulation/internal";
-import { attempt, replaceFile } from "@rb/simulation/node-internal";
+import { attemptWrite, replaceFile } from "@rb/io/node";
+import type { BackendDemand } from "@rb/simulation";
 import type { SweepQuantity } from "../../sweep/gather.js";
 import { runCount, type Grid } from "../../sweep/grid.js";
 
@@ -20,7 +20,7 @@ export interface SweepDefinition extends Grid {
   /** The set of defaults that all its runs take. The first release wrote none. */
   readonly defaults?: number;
   /** What all its runs together ask of a back end. The first release wrote none, and had only WebAssembly. */
-  readonly demand?: Demand;
+  readonly demand?: BackendDemand;
 }
 
 export type TaskResult = ({ readonly quantities: readonly SweepQuantity[] } | { readonly failure: string }) & {
@@ -102,6 +102,6 @@ export function readStored(file: string): object | undefined {
 
 /** A reader sees all of the file or none of it. */
 export function writeStored(file: string, content: object, draft?: string): void {
-  attempt(file, () => mkdirSync(dirname(file), { recursive: true }));
+  attemptWrite(file, () => mkdirSync(dirname(file), { recursive: true }));
   replaceFile(file, JSON.stringify({ version: VERSION, ...content }), draft);
 }

@@ -4,7 +4,7 @@ import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
 import { InputError, RunError } from "@rb/core";
-import { replaceFile, STOP_SIGNALS } from "@rb/simulation/node-internal";
+import { replaceFile } from "@rb/io/node";
 import { readStored, SweepDirectory, writeStored } from "./directory.js";
 import { runTask } from "./task.js";
 
@@ -99,7 +99,8 @@ export async function cancelJobs(sweep: SweepDirectory): Promise<void> {
  */
 export async function runSlurmTask(batchFile: string): Promise<boolean> {
   const stop = new AbortController();
-  for (const signal of ["SIGUSR2", ...STOP_SIGNALS] as const) process.on(signal, () => stop.abort(signal));
+  for (const signal of ["SIGUSR2", "SIGINT", "SIGTERM", "SIGHUP"] as const)
+    process.on(signal, () => stop.abort(signal));
   const { SLURM_ARRAY_JOB_ID: job = "", SLURM_ARRAY_TASK_ID: task = "" } = process.env;
   const index = task === "" ? undefined : (readStored(batchFile) as Batch | undefined)?.runs.at(Number(task));
   if (index === undefined)

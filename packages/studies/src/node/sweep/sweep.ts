@@ -4,8 +4,7 @@ import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError, type Warn } from "@rb/core";
 import type { Backend, Simulation } from "@rb/simulation";
-import { DEFAULTS, lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node-internal";
-import { demandFrom } from "../../backend.js";
+import { DEFAULTS, lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node";
 import { gather, type SweepPoint } from "../../sweep/gather.js";
 import { parseValues, runAt } from "../../sweep/grid.js";
 import { workerPool } from "../pool.js";
@@ -69,7 +68,7 @@ export class Sweep {
     });
     const simulation = await loadAnyPoint(unchecked, warn);
     checkStages(simulation);
-    const ofOne = demandFrom(simulation);
+    const ofOne = simulation.backendDemand;
     const demand = { ...ofOne, steps: unchecked.count * ofOne.steps };
     const directory = new SweepDirectory(path, { ...unchecked.definition, demand });
     const isTaken = (): boolean => existsSync(path) && readdirSync(path).some((name) => name !== ".lock");

@@ -2,8 +2,7 @@ import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { describeProblem, InputError, RunError, type Warn } from "@rb/core";
 import type { Simulation } from "@rb/simulation";
-import { loadSimulation, type LoadOptions } from "@rb/simulation/node";
-import { lockDirectory, readRunStatus } from "@rb/simulation/node-internal";
+import { loadSimulation, lockDirectory, readRunStatus, type LoadOptions } from "@rb/simulation/node";
 import { quantitiesOf } from "../../sweep/gather.js";
 import { runAt } from "../../sweep/grid.js";
 import { sweepBackend } from "./backend.js";
@@ -59,14 +58,14 @@ export async function runTask({
     const simulation = await loadRun(sweep, index, (problem) => warnings.push(describeProblem(problem)), more);
     const { finished, stages } = await simulation.run({ signal: cancel.signal, onProgress: lookForStop });
     if (!finished) return "stopped";
-    const doubts = stages.flatMap(({ analyses = [] }) =>
+    const ofAnalyses = stages.flatMap(({ analyses = [] }) =>
       analyses.flatMap((result) => result.warnings.map(describeProblem)),
     );
     // The status also holds the warnings from before a resume.
     const heard = (await readRunStatus(sweep.runFolder(index)))?.warnings ?? [];
     sweep.setResult(index, {
       quantities: quantitiesOf(stages, simulation.system.units),
-      warnings: [...heard.map(describeProblem), ...doubts],
+      warnings: [...heard.map(describeProblem), ...ofAnalyses],
     });
     return "done";
   } catch (error) {

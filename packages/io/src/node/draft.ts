@@ -1,8 +1,11 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { InputError, RunError } from "@rb/core";
-import { fileSink, type FileSink } from "@rb/io/node";
+import { fileSink, type FileSink } from "./sink.js";
 
-/** A file that takes its name only once it is whole, so that a failure leaves what was there. */
+/**
+ * A file that takes its name only once it is whole, so that a failure leaves what was there. The packages
+ * write-file-atomic and atomically will not do: on a full disk both commit the part that fitted, and both follow links.
+ */
 export class Draft {
   readonly sink: FileSink;
 
@@ -12,14 +15,14 @@ export class Draft {
     private readonly draft = `${path}.${process.pid}.partial`,
   ) {
     // A link that was left under this name must not be written through.
-    attempt(path, () => rmSync(draft, { force: true }));
+    attemptWrite(path, () => rmSync(draft, { force: true }));
     this.sink = fileSink(draft);
   }
 
   commit(): void {
     this.sink.sync();
     this.sink.close();
-    attempt(this.path, () => renameSync(this.draft, this.path));
+    attemptWrite(this.path, () => renameSync(this.draft, this.path));
   }
 
   /** Does nothing to a file that has been committed. */
@@ -49,8 +52,8 @@ export function replaceFile(
   }
 }
 
-/** Puts a failure of the system to write at `path` into words. */
-export function attempt<Result>(path: string, action: () => Result, cure = "give another path"): Result {
+/** Runs `action`, and turns a failure of the system to write at `path` into a `RunError`. */
+export function attemptWrite<Result>(path: string, action: () => Result, cure = "give another path"): Result {
   try {
     return action();
   } catch (error) {

@@ -9,7 +9,7 @@ const LENNARD_JONES = ["lj", "softSphere", "wca"];
 const MISREAD_BOND = [0.7, 2.5];
 
 /** Warns of what is valid and would run, but is hardly meant. */
-export function warnOfDoubts(root: Entry, stages: readonly StagePlan[], plan: Plan): void {
+export function warnOfLikelyMistakes(root: Entry, stages: readonly StagePlan[], plan: Plan): void {
   const hasLennardJones =
     !root.fields.has("forces") ||
     stages.some(({ terms }) => terms.some(({ method }) => LENNARD_JONES.includes(kindOf(method))));

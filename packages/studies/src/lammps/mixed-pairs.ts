@@ -1,15 +1,14 @@
-import type { PairPart } from "@rb/core";
-import { Registry } from "./registry.js";
-import type { Simulation } from "./simulation.js";
+import { findMethod, type PairPart } from "@rb/core";
+import { forceMethods } from "@rb/forcefields";
+import type { Simulation } from "@rb/simulation";
 
 /** The σ and ε that a recorded `lj` term gives two sites, after its mixing rule, overrides and selections. */
 export async function lennardJonesPairs(
   { system, state }: Simulation,
   options: object,
 ): Promise<(...sites: Parameters<PairPart["parameters"]>) => { sigma: number; epsilon: number }> {
-  const { find } = new Registry();
-  const plan = { system, start: state, precision: "double", warn: () => undefined, find } as const;
-  const { parts } = await find("force", { method: "lj" }).create({ ...options }, plan);
+  const plan = { system, start: state, precision: "double", warn: () => undefined, find: findMethod } as const;
+  const { parts } = await forceMethods.filter(({ name }) => name === "lj")[0].create({ ...options }, plan);
   const pairs = parts.find((part) => part.kind === "pair");
   return (a, b) => {
     const { repulsion = 0, attraction = 0 } = pairs?.parameters(a, b) ?? {};
