@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { defineConfig } from "tsup";
+import { markPure } from "./tools/release/mark-pure.js";
 import { notices } from "./tools/release/notices.js";
 
 /** Serves every package: each `./dist/NAME.js` that its manifest exports or runs is built from `src/NAME.ts`. */
@@ -16,6 +17,9 @@ export default defineConfig({
   clean: true,
   sourcemap: true,
   removeNodeProtocol: false,
+  plugins: manifest.includes('"sideEffects": false')
+    ? [{ name: "mark-pure", renderChunk: (code) => ({ code: markPure(code) }) }]
+    : [],
   // The command serves the viewer from its own folder.
   onSuccess() {
     if (manifest.includes("@rb/viewer")) {
