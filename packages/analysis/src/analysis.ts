@@ -129,9 +129,10 @@ export interface Analysis<Options = Readonly<Record<string, unknown>>> {
   create(options: Options, context: AnalysisContext): Accumulator;
 }
 
-export function defineAnalysis<const Spec extends OptionSpec>(
-  analysis: Omit<Analysis<OptionValues<Spec>>, "options"> & { readonly options: Spec },
-): Analysis {
+/** Keeps the name and the options as literal types, from which those of a run file are derived. */
+export function defineAnalysis<const Name extends string, const Spec extends OptionSpec>(
+  analysis: Omit<Analysis<OptionValues<Spec>>, "options"> & { readonly name: Name; readonly options: Spec },
+): Analysis & { readonly name: Name; readonly options: Spec } {
   return analysis;
 }
 

@@ -20,7 +20,7 @@ import { readOptions } from "./options.js";
 /** Of what an accumulator saves. */
 const VERSION = 1;
 
-export const analyses: readonly Analysis[] = [
+export const analyses = [
   averages,
   drift,
   heatCapacity,
@@ -37,7 +37,7 @@ export const analyses: readonly Analysis[] = [
   nematic,
   smectic,
   torsions,
-];
+] as const;
 
 /** Starts one of `analyses`. Options that are left out take their defaults. */
 export function createAnalysis(

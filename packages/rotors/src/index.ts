@@ -2,6 +2,7 @@ export { composedRotor } from "./composition.js";
 export { dlmRotor } from "./dlm.js";
 export { exactRotor } from "./exact.js";
 export { jemRotor } from "./jem.js";
+export { ModifiedInertia } from "./modified-inertia.js";
 export { dmvRotor, explicitDmvRotor, implicitMidpointRotor } from "./moser-veselov.js";
 export { ConvergenceError, type Rotor, type RotorFacts } from "./rotor.js";
 export { semiExactRotor } from "./semi-exact.js";

@@ -1,4 +1,4 @@
-import { analyses, ENSEMBLES } from "@rb/analysis";
+import { analyses, ENSEMBLES, type Analysis } from "@rb/analysis";
 import type { Option as Described } from "@rb/core";
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { unitsOption } from "../frames/frame-input.js";
@@ -48,7 +48,7 @@ function flagOf(key: string, { type }: Described): string {
 }
 
 function describeAnalyses(): string {
-  const sections = analyses.map(({ name, summary, options }) => {
+  const sections = analyses.map(({ name, summary, options }: Analysis) => {
     const rows = Object.entries(options).map(([key, option]) => [
       flagOf(key, option)
         .replace("<value>", option.type === "choice" ? option.choices.join("|") : "<value>")

@@ -1,4 +1,4 @@
-import { ModifiedInertia } from "@rb/rotors/internal";
+import { ModifiedInertia } from "@rb/rotors";
 import { range, solveLinear, sumOf, Triple, type Team } from "@rb/simd";
 import { turned, type SpinKernel } from "./rotors.js";
 
