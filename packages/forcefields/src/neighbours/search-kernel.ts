@@ -128,7 +128,7 @@ function findBatch({ code, i, reach }: Search, first: Int): Batch {
   return { first, end: end.get(), low: low.map((place) => place.get()), high: high.map((place) => place.get()) };
 }
 
-/** Fills the scratch with the images of the cells in reach of the batch, and returns their number. */
+/** Fills the scratch with the images in reach of the batch's bounding box, and returns their number. */
 function collectCandidates(search: Search, batch: Batch, zones: Int, cellSize: Value<"f64">): Int {
   const { low, high } = batch;
   const earliest = batch.first.add(1).where(search.isOneShape);
@@ -142,17 +142,25 @@ function collectCandidates(search: Search, batch: Batch, zones: Int, cellSize: V
     return { first, end: first.add(to.sub(from).to("i32").min(cells.sub(1)).add(1)) };
   });
   const filled = code.variable(code.zero("i32"));
+  const half = low.map((place, axis) => high[axis].sub(place).mul(0.5).to("f32"));
+  const reach2 = reach
+    .mul(reach)
+    .mul(REACH_MARGIN ** 2)
+    .to("f32");
 
   const copyRun = (column: Pointer<"i32">, firstCell: Int, endCell: Int): void => {
     const [first, end] = [column.at(firstCell).load().max(earliest), column.at(endCell).load()];
-    const before = filled.get();
     code.for(first, end, lanes, (image) => {
-      const to = (plane: number): Pointer<"i32"> => j.scratch(plane).at(before.sub(first).add(image));
-      j.points.forEach((plane, axis) => to(axis).as("f32").store(plane.at(image).load(lanes).sub(low[axis]).to("f32")));
-      to(PLANE.offset).store(code.constant("i32", range(lanes)).mul(j.stride).add(image.mul(j.stride)));
-      if (hasExclusions) to(PLANE.serial).store(j.serials.at(image).load(lanes));
+      const point = new Triple(j.points.map((plane, axis) => plane.at(image).load(lanes).sub(low[axis]).to("f32")));
+      const gap = point.map((place, axis) => place.sub(half[axis]).abs().sub(half[axis]).max(0));
+      const images = code.constant("i32", range(lanes)).add(image);
+      const isKept = gap.dot(gap).lt(reach2).and(images.lt(end));
+      const planes = [...point.parts.map((part) => part.bitsAs("i32")), images.mul(j.stride)];
+      if (hasExclusions) planes.push(j.serials.at(image).load(lanes));
+      const before = filled.get();
+      planes.forEach((values, plane) => j.scratch(plane).at(before).compact(values, isKept));
+      filled.set(before.add(isKept.count()));
     });
-    filled.set(before.add(end.sub(first).max(0)));
   };
   code.for(0, zones, 1, (zone) =>
     code.for(z.first, z.end, 1, (zCell) =>

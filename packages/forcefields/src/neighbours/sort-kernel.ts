@@ -1,4 +1,4 @@
-import { join, range, sumOf, type Int, type Team } from "@rb/simd";
+import { join, range, shuffle, sumOf, type Int, type Team, type Value } from "@rb/simd";
 import { imagesAt, wrappedCell } from "./header.js";
 
 /**
@@ -32,32 +32,41 @@ export function sortKernel(team: Team) {
         const ahead = sumOf(duals.map((column, axis) => column.mul(centre.lane(axis))));
         // Later kernels rely on an image in the box for each group, so the shifts must not overflow.
         const behind = ahead.where(ahead.abs().lt(2 ** 30)).neg();
-        const home = behind.add(0.5).floor().to("i32");
-        const first = edges.sub(behind).floor().neg().to("i32").min(home);
-        const end = behind.add(edges).floor().to("i32").add(1);
+        const home = behind.add(0.5).floor();
+        const [least, most] = [edges.sub(behind).floor().neg().min(home), behind.add(edges).floor()];
 
-        function visit(shift: readonly Int[]): void {
-          const [a, b, c] = shift.map((count, k) => count.sub(home.lane(k)));
-          const direction = c.ne(0).select(c, b.ne(0).select(b, a));
-          const zone = direction.ne(0).count().add(direction.lt(0).count());
-          code.if(zone.lt(zones), () => {
-            const point = centre.add(sumOf(vectors.map((vector, k) => vector.mul(shift[k].to("f64")))));
-            const place = wrappedCell(point.mul(perCell).floor(), join(own.cellCounts));
-            const cell = zone.mul(nz).add(place.lane(2)).mul(ny).add(place.lane(1)).mul(nx).add(place.lane(0));
-            const count = (): void => cellEnds.at(cell).accumulate(code.constant("i32", 1));
-            code.if(isCounting, count, () => {
-              const image = own.cellStart.at(1).at(cell).load();
-              own.cellStart.at(1).at(cell).store(image.add(1));
-              [...shift, group].forEach((word, k) => own.image(image).at(k).store(word));
-              own.points.forEach((plane, axis) => plane.at(image).store(point.lane(axis)));
-              own.serials.at(image).store(own.serial.at(group).load());
-              code.if(zone.eq(0), () => own.home.at(group).store(image));
-            });
+        function enter(shift: Value<"f64">, zone: Int): void {
+          const point = centre.add(sumOf(vectors.map((vector, k) => vector.mul(shuffle([shift], [k, k, k])))));
+          const place = wrappedCell(point.mul(perCell).floor(), join(own.cellCounts));
+          const cell = zone.mul(nz).add(place.lane(2)).mul(ny).add(place.lane(1)).mul(nx).add(place.lane(0));
+          const count = (): void => cellEnds.at(cell).accumulate(code.constant("i32", 1));
+          code.if(isCounting, count, () => {
+            const image = own.cellStart.at(1).at(cell).load();
+            own.cellStart.at(1).at(cell).store(image.add(1));
+            own.image(image).store(join([shift.to("i32"), group]));
+            own.points.forEach((plane, axis) => plane.at(image).store(point.lane(axis)));
+            own.serials.at(image).store(own.serial.at(group).load());
+            code.if(zone.eq(0), () => own.home.at(group).store(image));
           });
         }
 
-        const along = (k: number, body: (count: Int) => void): void => code.for(first.lane(k), end.lane(k), 1, body);
-        along(2, (c) => along(1, (b) => along(0, (a) => visit([a, b, c]))));
+        function enterCopies(): void {
+          const [first, last] = [least, most].map((bound) => bound.sub(home).to("i32"));
+          const along = (k: number, body: (count: Int) => void): void =>
+            code.for(first.lane(k), last.lane(k).add(1), 1, body);
+          along(2, (c) =>
+            along(1, (b) =>
+              along(0, (a) => {
+                const direction = c.ne(0).select(c, b.ne(0).select(b, a));
+                const zone = direction.ne(0).count().add(direction.lt(0).count());
+                code.if(zone.lt(zones), () => enter(home.add(join([a, b, c]).to("f64")), zone));
+              }),
+            ),
+          );
+        }
+
+        // Most groups have no copies, and the loops would cost them more than the rest.
+        code.if(least.eq(most).all(), () => enter(home, code.zero("i32")), enterCopies);
       });
       code.if(isCounting, () =>
         code.for(0, cellCount, 1, (cell) => cellEnds.at(cell).accumulate(cellEnds.at(cell).at(-1).load())),

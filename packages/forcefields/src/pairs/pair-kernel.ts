@@ -2,6 +2,7 @@ import type { Want } from "@rb/core";
 import { Pointer, range, type Team } from "@rb/simd";
 import { imagesAt } from "../neighbours/header.js";
 import { ROW } from "../neighbours/shape-pair.js";
+import { LateScatter } from "./late-scatter.js";
 import type { KernelPlan } from "./plan.js";
 import { prune } from "./prune.js";
 import { activeSlots, RowSum } from "./row-sum.js";
@@ -27,7 +28,9 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, takesMasks:
   return team.kernel(options, (code, rows, unit, cutoff, masked) => {
     const [i, j] = [pair.i, pair.j].map(({ header }) => imagesAt(code.array(header), code.queue));
     const [iToForces, jToForces] = [i, j].map(({ forces, records }) => new Pointer("i32", forces.sub(records)));
-    const call = { code, plan, want, unit, iToForces, jToForces };
+    const isLate = !pair.isPruned && jLayout.real === "f32";
+    const late = isLate ? new LateScatter(code, jLayout.real, j.forces) : undefined;
+    const call = { code, plan, want, unit, iToForces, jToForces, late };
     const ownTotals = code.array(totals).at(code.queue.mul(totals.length / team.queues));
     code.for(code.first, code.end, 1, (index) => {
       const words = rows.at(index.mul(ROW.length));
@@ -49,6 +52,7 @@ export function pairKernel(team: Team, plan: KernelPlan, want: Want, takesMasks:
         sum.store(ownTotals);
       });
     });
+    late?.finish();
   });
 }
 

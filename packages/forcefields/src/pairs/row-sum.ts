@@ -11,6 +11,7 @@ import {
   type Variable,
 } from "@rb/simd";
 import type { PairFormula, Vector } from "./formula.js";
+import type { LateScatter } from "./late-scatter.js";
 import { axisPlace, classIn, placeIn, positionsIn, separation, type Position } from "./layout.js";
 import type { KernelPlan } from "./plan.js";
 import type { Neighbours } from "./rows.js";
@@ -26,6 +27,7 @@ export interface Call {
   /** A record's address ahead of these is this queue's record of minus its forces, as adding is the quicker. */
   readonly iToForces: Pointer<"i32">;
   readonly jToForces: Pointer<"i32">;
+  readonly late: LateScatter | undefined;
 }
 
 /** A site of group i, which is the same in all lanes. */
@@ -160,9 +162,11 @@ export class RowSum {
   }
 
   private scatter({ records }: Neighbours, place: number, force: Triple, how: "add" | "sub"): void {
-    const { plan, jToForces } = this.call;
-    const places = records.map((record) => placeIn(plan.jLayout, jToForces.ahead(record.address), place));
-    force.scatter(places, how);
+    const { plan, jToForces, late } = this.call;
+    const forces = records.map((record) => jToForces.ahead(record.address));
+    const places = forces.map((record) => placeIn(plan.jLayout, record, place));
+    if (late) late.add(forces, force);
+    else force.scatter(places, how);
   }
 
   /**
