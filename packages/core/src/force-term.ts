@@ -7,6 +7,35 @@ import type { Wall } from "./surroundings.js";
 /** `mixed` does pair and mesh arithmetic in single precision and keeps the state in double. */
 export type Precision = "mixed" | "double";
 
+/** What the models give that needs a force term: the sites' wells, charges and dipoles, and bonded terms. */
+export type ModelProperty = "epsilon" | "charge" | "dipole" | "bonds";
+
+/** What a force method says of itself. */
+export interface ForceClaims {
+  /**
+   * What it gives the energy of, so that no other term is needed for that. A field or a restraint stands for nothing.
+   * Left out, a method of `coulomb` or `dipole` stands for those, and any other is tried to find out.
+   */
+  readonly standsFor?: readonly ModelProperty[];
+  /** It mixes the sites' σ and ε by its options `mixing` and `overrides`, which the models' force fields fill in. */
+  readonly mixes?: boolean;
+  /** It reads the other terms' walls and reach from `plan.surroundings`, so it is made after them. */
+  readonly followsOthers?: boolean;
+  /** The relative permittivity of what surrounds its sum: infinite for a conductor. */
+  readonly permittivity?: number;
+}
+
+/** The fastest of some springs of a term, vibrating on its own. */
+export interface Vibration {
+  readonly period: number;
+  /** Such as `A bond of "water"`. */
+  readonly name?: string;
+  /** The part of the term that has it. */
+  readonly part?: string;
+  /** A way to be rid of it, such as "constrain the bonds". */
+  readonly cure?: string;
+}
+
 /** What a force method makes: one key under `forces`, and one energy in the log. */
 export interface ForceTerm {
   readonly parts: readonly (PairPart | DirectPart)[];

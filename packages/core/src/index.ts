@@ -13,7 +13,17 @@ export {
   type Warn,
 } from "./errors.js";
 export { bestTurn, fitBody, fitSites, type BodyState } from "./fit-body.js";
-export type { DirectPart, ForceTerm, PairPart, Precision, SiteConfiguration, SiteForces } from "./force-term.js";
+export type {
+  DirectPart,
+  ForceClaims,
+  ForceTerm,
+  ModelProperty,
+  PairPart,
+  Precision,
+  SiteConfiguration,
+  SiteForces,
+  Vibration,
+} from "./force-term.js";
 export {
   copyForceBuffer,
   createForceBuffer,
@@ -75,6 +85,7 @@ export { RigidRotation } from "./rigid-rotation.js";
 export { restoreState, saveState, type Restorable, type Saved, type SavedBy, type SavedState } from "./saved.js";
 export { scaleBox, scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
+export { requireServes } from "./serves.js";
 export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
 export { createSystem, describeBody, namesOf, siteOffsets, type System } from "./system.js";

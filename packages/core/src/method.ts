@@ -2,7 +2,7 @@ import type { Random } from "@rb/math";
 import type { ConstraintSolver } from "./constraint.js";
 import type { Barostat, Integrator, Thermostat } from "./dynamics.js";
 import type { Problem, Warn } from "./errors.js";
-import type { ForceTerm, Precision } from "./force-term.js";
+import type { ForceClaims, ForceTerm, Precision, Vibration } from "./force-term.js";
 import type { Forces } from "./forces.js";
 import type { Memory } from "./memory.js";
 import type { Model } from "./model.js";
@@ -13,7 +13,7 @@ import type { Surroundings } from "./surroundings.js";
 import type { System } from "./system.js";
 
 /** What a method promises. Tests hold it to each claim, and the engine counts degrees of freedom by them. */
-export interface Claims {
+export interface Claims extends ForceClaims {
   /** Of the trajectory. */
   readonly order?: number;
   readonly reversible?: boolean;
@@ -136,5 +136,9 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
   claims?(options: Options, find: FindMethod): Claims;
   /** Why it cannot serve this system, if so. Asked for every stage before step one. */
   refuse?(options: Options, plan: Plan): Problem | undefined;
+  /** Of a force method: an option that asks for other physics and would change nothing. It is refused. */
+  unused?(options: Options, system: System): Problem | undefined;
+  /** Of a force method: its fastest springs, which the default time step follows. */
+  vibrations?(options: Options, system: System): readonly Vibration[];
   create(options: Options, context: MethodKinds[Kind]["context"]): MethodKinds[Kind]["made"];
 }

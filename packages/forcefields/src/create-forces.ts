@@ -1,135 +1,22 @@
-import { InputError, RunError } from "@rb/core";
-import type { Configuration, DirectPart, ForceBuffer, Forces, ForceTerm, Plan, Want } from "@rb/core";
-import { teamOf, type Target, type Team } from "@rb/simd";
-import { BodyForces } from "./bodies/body-forces.js";
-import { createTeam } from "./create-team.js";
-import { longestCell, refuseBox } from "./cutoff-box.js";
-import { intramolecularPairs } from "./listed/intramolecular.js";
-import { isCutByMolecule } from "./pairs/pair-energy.js";
-import { createPairForces, type Watch } from "./pairs/pair-forces.js";
-
-/** A site farther from the origin than either, outright or in cut-offs, has blown up. */
-const FARTHEST = 1e12;
-const FARTHEST_IN_CUTOFFS = 1e8;
+import { describeProblem, findMethod, type Forces, type ForceTerm, type Plan } from "@rb/core";
+import { joinForces, type ForcesContext } from "./join-forces.js";
+import { isMade, planForces, type Force } from "./planning/plan-forces.js";
+import { createTerms } from "./planning/terms.js";
 
 /**
- * Joins force terms, keyed by their labels, into one evaluation. Pair parts are differentiated and compiled into
- * fused SIMD kernels. A body at a position that is not finite, or absurdly far away, gets a force of NaN.
- * With `threads` above 1, workers share the pair parts while the calling thread starts on those that are not `threaded`.
- * Forces that are used in turns should have one `team`, so that their workers do not compete.
+ * One evaluation of some forces, keyed by their labels: `createForces({ lj: lj(), coulomb: pme() }, { system, start })`.
+ * They are checked and completed as by `planForces`, unless all are terms that are made already.
+ * `precision` is `mixed` by default, and warnings go to the console.
  */
-export function createForces(
-  terms: Readonly<Record<string, ForceTerm>>,
-  plan: Pick<Plan, "system" | "start" | "precision"> &
-    Partial<Pick<Plan, "warn">> & {
-      readonly threads?: number;
-      /** WebAssembly by default. `nativeTarget()` of `@rb/simd` is faster, but takes seconds to compile. */
-      readonly target?: Target;
-      readonly team?: Team;
-      /** For a profile: it may put a clock around a method, and charge its time to an account. */
-      readonly watch?: Watch;
-    },
+export async function createForces(
+  forces: Readonly<Record<string, Force>>,
+  context: Omit<ForcesContext, "precision"> & Partial<Pick<Plan, "precision" | "surroundings">>,
 ): Promise<Forces> {
-  return new Promise((resolve) => resolve(joinTerms(terms, plan)));
+  const { precision = "mixed", warn = (problem) => console.warn(describeProblem(problem)) } = context;
+  const plan = { ...context, precision, warn, find: findMethod };
+  return joinForces(areMade(forces) ? forces : await createTerms(await planForces(forces, plan), plan), plan);
 }
 
-function joinTerms(...[terms, plan]: Parameters<typeof createForces>): Forces {
-  const { system, threads = 1 } = plan;
-  const parts = Object.entries(terms)
-    .flatMap(([term, { parts }]) => parts.map((part) => ({ term, part })))
-    .map((labelled, index) => ({ ...labelled, index }));
-  const pairParts = parts.flatMap(({ part, ...place }) => (part.kind === "pair" ? [{ part, ...place }] : []));
-  const directParts = parts.flatMap(({ part, index }) => (part.kind === "direct" ? [{ part, index }] : []));
-  const external = directParts.filter(({ part }) => part.external);
-  const cellOf = longestCell(terms, plan.start.box);
-  const problem = refuseBox(pairParts, cellOf(plan.start.box));
-  if (problem) throw new InputError(problem);
-
-  const team = plan.team ?? createTeam(threads, plan.warn, plan.target);
-  const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
-  const points = [0, 1].map(() => team.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
-  const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
-  const arrays = { team, sitePosition: points[0], siteForce: points[1] };
-  const pairs = createPairForces(pairParts, plan, arrays);
-  const internal = directParts.filter(({ part }) => !part.external && !part.withinBodies);
-  const withinBodies = directParts.flatMap(({ part, index }): { add: DirectPart["add"]; index: number }[] => {
-    const add = part.withinBodies && !part.external ? part.add.bind(part) : part.addWithinBodies?.bind(part);
-    return add ? [{ add, index }] : [];
-  });
-  for (const pairPart of pairParts) {
-    const part = intramolecularPairs(pairPart.part, plan);
-    if (!part) continue;
-    plan.watch?.("pairs14", part, "add");
-    internal.push({ part, index: pairPart.index });
-  }
-  // These serve a caller whose arrays are not the team's. Memory that is never written takes no room.
-  const [position, orientation, force, torque] = [3, 4, 3, 3].map((length): Float64Array =>
-    team.allocate(Float64Array, length * system.bodies.count),
-  );
-  const at = { box: plan.start.box, position, orientation, sitePosition };
-  const inCell = { ...at };
-  const spare = { siteForce, force, torque, virial: new Float64Array(9) };
-  const sum = { ...spare };
-  const conservesMomentum = external.length === 0 && system.bodies.inverseMass.every((inverse) => inverse > 0);
-  const farthest = Math.min(FARTHEST, ...pairParts.map(({ part }) => FARTHEST_IN_CUTOFFS * part.cutoff));
-  const bodies = new BodyForces(team, system, farthest);
-
-  /** The array itself if it is the team's, and else `own` with its numbers. */
-  function onTheTeam(array: Float64Array, own: Float64Array): Float64Array {
-    if (teamOf(array) === team) return array;
-    own.set(array);
-    return own;
-  }
-
-  function compute(given: Readonly<Configuration>, out: ForceBuffer, want: Want, isProbe: boolean): void {
-    const problem = refuseBox(pairParts, (inCell.box = cellOf(given.box)));
-    if (problem) throw new RunError({ reason: `The box has shrunk. ${problem.reason}`, cure: problem.cure });
-    // Jobs are left over if a part threw.
-    team.finish();
-    at.box = given.box;
-    at.position = inCell.position = onTheTeam(given.position, position);
-    at.orientation = inCell.orientation = onTheTeam(given.orientation, orientation);
-    sum.force = teamOf(out.force) === team ? out.force : force;
-    sum.torque = teamOf(out.torque) === team ? out.torque : torque;
-    const isSound = bodies.place(at, sum);
-    if (isSound) addParts(out, want, isProbe);
-    else {
-      bodies.blameStrays(at, sum);
-      out.energy.fill(NaN);
-      out.virial.fill(NaN);
-    }
-    if (sum.force === force) out.force.set(force);
-    if (sum.torque === torque) out.torque.set(torque);
-    // Last, so that their round-off reaches neither the bodies nor the molecular virial.
-    for (let k = 0; isSound && want === "all" && k < withinBodies.length; k++) {
-      out.energy[withinBodies[k].index] += withinBodies[k].add(at, spare, want);
-    }
-  }
-
-  function addParts(out: ForceBuffer, want: Want, isProbe: boolean): void {
-    sum.virial.fill(0);
-    out.energy.fill(0);
-    pairs?.begin(inCell, want, isProbe);
-    for (const { part, index } of internal) if (!part.threaded) out.energy[index] += part.add(at, sum, want);
-    pairs?.end(sum, want);
-    for (const { part, index } of internal) if (part.threaded) out.energy[index] += part.add(at, sum, want);
-    if (pairs && want === "all") {
-      for (let k = 0; k < 9; k++) sum.virial[k] += pairs.virial[k];
-      for (let p = 0; p < pairParts.length; p++) out.energy[pairParts[p].index] += pairs.energy[p];
-    }
-    if (want === "all") bodies.molecularVirial(out.virial, at, sum);
-    for (const { part, index } of external) out.energy[index] += part.add(at, sum, want);
-    bodies.gather(at, sum, conservesMomentum);
-  }
-
-  return {
-    parts: parts.map(({ term, part }) => ({ term, name: part.name })),
-    conservesMomentum,
-    siteForce,
-    evaluate: (at, out, want) => compute(at, out, want, false),
-    probe: (at, out, want) => compute(at, out, want, true),
-    release: () => team.release(),
-    save: () => pairs?.save() ?? null,
-    restore: (saved) => pairs?.restore(saved),
-  };
+function areMade(forces: Readonly<Record<string, Force>>): forces is Readonly<Record<string, ForceTerm>> {
+  return Object.values(forces).every(isMade);
 }

@@ -1,5 +1,11 @@
 export { createForces } from "./create-forces.js";
+export type { ForceFunction } from "./external/force-function.js";
+export { joinForces, type ForcesContext } from "./join-forces.js";
 export { forceMethods, modelMethods } from "./methods.js";
+export { warnOfCutoffJumps } from "./planning/cutoff-jump.js";
+export { DEFAULT_TERMS, hasProperty, unservedProperties } from "./planning/default-terms.js";
+export { planForces, type Force } from "./planning/plan-forces.js";
+export { chosenBy, claimsOf, createTerms, planTerm, type PlannedTerm } from "./planning/terms.js";
 
 export { dipolePme, dipoleEwald } from "./ewald/dipole-method.js";
 export { ewald } from "./ewald/ewald.js";

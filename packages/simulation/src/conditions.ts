@@ -1,12 +1,13 @@
 import type { AnalysisContext } from "@rb/analysis";
-import type { Claims, MethodChoice } from "@rb/core";
+import type { Claims, Method, MethodChoice } from "@rb/core";
+import { kindOf } from "./plan/term.js";
 import { Registry } from "./registry.js";
 
 /** The part of a stage in a run's recorded settings that an analysis depends on. */
 export interface RecordedStage {
   readonly thermostat?: MethodChoice;
   readonly barostat?: MethodChoice;
-  readonly forces: Readonly<Record<string, false | { readonly method?: string; readonly epsilon?: number }>>;
+  readonly forces: Readonly<Record<string, false | { readonly kind?: string; readonly method?: string }>>;
 }
 
 /** What a recorded stage means for the formulas of an analysis. What a plug-in's method leaves open is undefined. */
@@ -31,9 +32,11 @@ export function conditionsOf(
       : undefined;
   // A bath that changes the total momentum acts on each body's own motion.
   const actsLocally = !bath?.conserves?.includes("momentum") || Boolean(thermostat?.rotationalFriction);
-  const permittivities = Object.values(forces).flatMap((term) => {
-    if (term && term.method === "reaction-field") return [term.epsilon ?? Infinity];
-    return term && (term.method === "pme" || term.method === "ewald") ? [Infinity] : [];
+  const permittivities = Object.entries(forces).flatMap(([label, term]) => {
+    if (!term) return [];
+    const isIt = (each: Method): boolean =>
+      kindOf(each) === (term.kind ?? label) && (!each.term || each.name === term.method);
+    return registry.ofKind("force").find(isIt)?.claims?.(term, registry.find).permittivity ?? [];
   });
   return {
     ensemble: barostat

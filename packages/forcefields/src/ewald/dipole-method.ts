@@ -26,6 +26,7 @@ export const dipolePme = defineTerm({
   source: "Toukmaji 2000",
   citations: ["Toukmaji, Sagui, Board & Darden, J. Chem. Phys. 113, 10913 (2000)"],
   summary: "The periodic sum of point dipoles with each other and with charges, by smooth particle-mesh Ewald.",
+  claims: () => ({ permittivity: Infinity }),
   options: { ...dipoleOptions, ...meshOptions },
   prepare: splitSum(meshTuner, meshSum),
 });
@@ -37,6 +38,7 @@ export const dipoleEwald = defineTerm({
   source: "de Leeuw 1980",
   citations: ["de Leeuw, Perram & Smith, Proc. R. Soc. Lond. A 373, 27 (1980)"],
   summary: "The periodic sum of point dipoles with each other and with charges, wave by wave.",
+  claims: () => ({ permittivity: Infinity }),
   options: { ...dipoleOptions, ...waveOptions },
   prepare: splitSum(waveTuner, waveSum),
 });

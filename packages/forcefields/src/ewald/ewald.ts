@@ -12,6 +12,7 @@ export const ewald = defineMethod({
   source: "Ewald 1921",
   citations: ["Ewald, Ann. Phys. 369, 253 (1921)"],
   summary: "The periodic Coulomb sum by Ewald's method, wave by wave, with a conducting boundary.",
+  claims: () => ({ permittivity: Infinity }),
   options: {
     ...sharedOptions,
     ...waveOptions,

@@ -12,6 +12,7 @@ export const pme = defineMethod({
   source: "Essmann 1995",
   citations: ["Essmann, Perera, Berkowitz, Darden, Lee & Pedersen, J. Chem. Phys. 103, 8577 (1995)"],
   summary: "The periodic Coulomb sum by smooth particle-mesh Ewald, with a conducting boundary.",
+  claims: () => ({ permittivity: Infinity }),
   options: {
     ...sharedOptions,
     ...meshOptions,

@@ -1,5 +1,6 @@
 import { defineMethod, InputError, type Box, type SiteConfiguration, type SiteForces, type System } from "@rb/core";
 import { areWholeMolecules, hold, selected, SELECTION, siteDefinitions, startOf, type Held } from "./held.js";
+import { springPeriod } from "./periods.js";
 
 /** U = ½ k (|r − length| − slack)² beyond the slack, where r joins the centres of mass of two selections. */
 export const distance = defineMethod({
@@ -9,6 +10,7 @@ export const distance = defineMethod({
   source: "Hooke 1678",
   citations: [],
   summary: "A harmonic spring between the centres of mass of two selections.",
+  claims: () => ({ standsFor: [] }),
   options: {
     between: {
       type: "list",
@@ -32,6 +34,7 @@ export const distance = defineMethod({
       summary: "No force acts within this of `length`.",
     },
   },
+  vibrations: ({ between, stiffness }, system) => [{ period: springPeriod(system, between, stiffness) }],
   create({ between, stiffness, length: given, slack }, plan) {
     const [these, those] = between.map((selection, k) => selected(plan.system, selection, ["between", k]));
     if (these.length === those.length && these.every((s, n) => s === those[n])) {

@@ -12,6 +12,7 @@ export const gravityGradient = defineMethod({
   source: "Celledoni 2008",
   citations: ["Celledoni, Fassò, Säfström & Zanna, SIAM J. Sci. Comput. 30, 2084 (2008)"],
   summary: "The tidal torque of a distant planet on each body.",
+  claims: () => ({ standsFor: [] }),
   options: {
     mu: { type: "number", min: 0, summary: "The planet's GM, in the run's length³/time²." },
     radius: { type: "number", dimension: "length", above: 0, summary: "The distance to the planet's centre." },

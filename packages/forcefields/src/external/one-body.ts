@@ -14,6 +14,7 @@ import {
 } from "@rb/simd";
 import { onTeam } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
+import { unusedParameter } from "../terms/define.js";
 import { selected, selectOption, siteDefinitions } from "./held.js";
 import { externalTerm } from "./term.js";
 
@@ -29,6 +30,7 @@ export const oneBody = defineMethod({
   source: "Lagrange 1788",
   citations: [],
   summary: "Your own energy of a site, as an expression in its position and its axis.",
+  claims: () => ({ standsFor: [] }),
   options: {
     energy: {
       type: "text",
@@ -42,6 +44,7 @@ export const oneBody = defineMethod({
     },
     select: selectOption,
   },
+  unused: ({ energy, parameters }) => unusedParameter(energy, parameters),
   create({ energy: text, parameters, select }, { system }) {
     const sites = selected(system, select);
     const all = siteDefinitions(system);

@@ -2,6 +2,7 @@ import { defineMethod, InputError, minimumImage, type ForceTerm, type Plan } fro
 import { norm, subtract, vectorAt } from "@rb/math";
 import { hold, onOption, selected, selectOption, startOf, type Held } from "./held.js";
 import { orientationSprings } from "./orientation-springs.js";
+import { heldPeriod } from "./periods.js";
 import { externalTerm, vectorOption } from "./term.js";
 
 const STIFFNESS = { type: "number", dimension: "stiffness", min: 0 } as const;
@@ -15,6 +16,7 @@ export const trap = defineMethod({
   source: "Hooke 1678",
   citations: [],
   summary: "Harmonic springs that hold molecules or sites to points in space, and bodies to orientations.",
+  claims: () => ({ standsFor: [] }),
   options: {
     stiffness: {
       type: "either",
@@ -51,6 +53,12 @@ export const trap = defineMethod({
         "One quaternion [w, x, y, z] from the model's frame to the lab, or one for each body. Left out, as they start.",
     },
   },
+  unused({ stiffness, on }) {
+    if (stiffness !== undefined || on === "centres") return undefined;
+    const reason = "A trap without a stiffness turns whole bodies, and holds no sites.";
+    return { reason, cure: 'Add stiffness, or remove "on".', path: ["on"] };
+  },
+  vibrations: (options, system) => [{ period: heldPeriod(system, options) }],
   create({ stiffness, select, on, points, angularStiffness, orientations }, plan) {
     if (stiffness === undefined && (points || angularStiffness === undefined)) throw lacks("stiffness", "points");
     if (angularStiffness === undefined && orientations) throw lacks("angularStiffness", "orientations");

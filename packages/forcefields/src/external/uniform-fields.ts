@@ -14,6 +14,7 @@ export const gravity = defineMethod({
   source: "Newton 1687",
   citations: [],
   summary: "Uniform gravity, on each centre of mass.",
+  claims: () => ({ standsFor: [] }),
   options: { acceleration: { ...vectorOption("acceleration"), summary: "Of free fall, such as [0, 0, -9.81]." } },
   create({ acceleration }, { system }) {
     const { bodies } = system;
@@ -40,6 +41,7 @@ export const electricField = defineMethod({
   source: "Coulomb 1785",
   citations: [],
   summary: "A uniform, constant electric field, on each charge and point dipole.",
+  claims: () => ({ standsFor: [] }),
   options: {
     field: { ...vectorOption("electricField"), summary: 'The force on a unit charge, such as [0, 0, "1 V/nm"].' },
   },

@@ -1,5 +1,6 @@
 import { defineMethod, InputError, RunError, type ForceTerm, type OptionValues, type Plan } from "@rb/core";
 import { hold, onOption, selected, selectOption, startOf } from "./held.js";
+import { heldPeriod } from "./periods.js";
 import { externalTerm, unitVector, vectorOption } from "./term.js";
 
 const SURFACE = {
@@ -39,7 +40,9 @@ export const harmonicWall = defineMethod({
   source: "Hooke 1678",
   citations: [],
   summary: "A plane or a sphere that pushes back whatever has passed it.",
+  claims: () => ({ standsFor: [] }),
   options: { stiffness: { type: "number", dimension: "stiffness", min: 0, summary: "k of ½ k d²." }, ...SURFACE },
+  vibrations: (options, system) => [{ period: heldPeriod(system, options) }],
   create: ({ stiffness, ...surface }, plan) =>
     wall(surface, plan, {
       isHard: false,
@@ -57,6 +60,7 @@ export const lj93Wall = defineMethod({
   source: "Jones 1924",
   citations: [],
   summary: "A plane or a sphere with the Lennard-Jones 9-3 potential.",
+  claims: () => ({ standsFor: [] }),
   options: {
     epsilon: { type: "number", dimension: "energy", above: 0, summary: "ε of ε ((2/15) (σ/h)⁹ − (σ/h)³)." },
     sigma: { type: "number", dimension: "length", above: 0, usual: [0.01, 1], summary: "The minimum is at 0.858 σ." },

@@ -2,6 +2,7 @@ import { defineMethod, InputError, type BondedKind, type BondedTerm, type Plan, 
 import { Algebra, ExpressionError, parse } from "@rb/simd";
 import { angle, dihedral, length, type Coordinate } from "./coordinates.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
+import { bondedVibrations } from "./periods.js";
 import { isSeries, seriesTerms } from "./torsion-series.js";
 
 const COORDINATES: Readonly<Record<BondedKind, Coordinate>> = {
@@ -23,8 +24,10 @@ export const bonded = defineMethod({
   source: "Blondel 1996",
   citations: [],
   summary: "The bonds, angles, torsions and impropers of the models. It is on whenever they have any.",
+  claims: () => ({ standsFor: ["bonds"] }),
   options: {},
   refuse: (_options, plan) => refuseExpressions(plan),
+  vibrations: (_options, system) => bondedVibrations(system),
   create(_options, plan) {
     const problem = refuseExpressions(plan);
     if (problem) throw new InputError(problem);

@@ -63,6 +63,7 @@ function bornMethod<const Name extends string>(
     kind: "force",
     term: "generalizedBorn",
     ...about,
+    claims: () => ({ standsFor: [] }),
     options: OPTIONS,
     create(options, plan) {
       checkPlan(plan);

@@ -52,6 +52,7 @@ export const reactionField = defineTerm({
     },
     epsilon: permittivityOption,
   },
+  claims: ({ epsilon = Infinity }) => ({ permittivity: epsilon }),
   prepare(options, plan) {
     requireCutoff("A reaction field", options.cutoff, plan);
     const ending = resolveEnding(options, plan);

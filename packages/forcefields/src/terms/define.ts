@@ -33,3 +33,15 @@ export function problemOf(attempt: () => unknown): Problem | undefined {
 export function refusal(reason: string, cure: string, ...path: (string | number)[]): InputError {
   return new InputError({ reason, cure, path });
 }
+
+/** A parameter that an expression does not name. */
+export function unusedParameter(energy: string, parameters: object): Problem | undefined {
+  const words = new Set(energy.match(/[\p{L}_][\p{L}\d_]*/gu));
+  const name = Object.keys(parameters).find((each) => !words.has(each));
+  if (name === undefined) return undefined;
+  return {
+    reason: `The energy does not use the parameter ${name}.`,
+    cure: "Use it, or remove it.",
+    path: ["parameters", name],
+  };
+}

@@ -66,6 +66,7 @@ export const dipoleReactionField = defineTerm({
     },
     epsilon: permittivityOption,
   },
+  claims: ({ epsilon = Infinity }) => ({ permittivity: epsilon }),
   prepare(options, plan) {
     requireCutoff("A reaction field", options.cutoff, plan);
     const ending = resolveEnding(options, plan);

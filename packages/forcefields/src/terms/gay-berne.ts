@@ -36,6 +36,7 @@ export const gayBerne = defineTerm({
   source: "Gay 1981",
   citations: ["Gay & Berne, J. Chem. Phys. 74, 3316 (1981)"],
   summary: "Uniaxial ellipsoids along the sites' axes: rods, discs, spheres and their mixtures.",
+  claims: () => ({ standsFor: ["epsilon"] }),
   options: {
     sigma0: {
       ...bySite(length, "The breadth: a number, or values by model or site type. Left out, it is each site's sigma."),

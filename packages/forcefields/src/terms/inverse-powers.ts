@@ -1,7 +1,7 @@
 import type { ForceTerm, OptionValues, PairPart, Plan, System } from "@rb/core";
 import { refusal } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
-import { mixedParameters, mixingOptions } from "./mixing.js";
+import { mixedParameters, mixingOptions, type Mixing } from "./mixing.js";
 import type { InversePower } from "./modifiers.js";
 import { longest, sitesReach, wellReach, type Reach } from "./reach.js";
 import { ModelSites } from "./selection.js";
@@ -23,7 +23,7 @@ export function wellParameters(sigma: number, epsilon: number): Record<string, n
   return { repulsion: 4 * epsilon * sigma ** 12, attraction: -4 * epsilon * sigma ** 6 };
 }
 
-function mixedReach(options: OptionValues<typeof mixingOptions>, sites: ModelSites, system: System): Reach | undefined {
+function mixedReach(options: Mixing, sites: ModelSites, system: System): Reach | undefined {
   const wellOf = mixedParameters(options, sites, (sigma, epsilon) => ({ sigma, epsilon }));
   const kinds = sites.kinds();
   let reach: Reach | undefined;

@@ -1,5 +1,6 @@
 import { defineTerm } from "./define.js";
 import { inversePowers, powerOptions, wellParameters } from "./inverse-powers.js";
+import { idleOverride } from "./mixing.js";
 
 /** The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶). */
 export const lj = defineTerm({
@@ -8,7 +9,9 @@ export const lj = defineTerm({
   source: "Jones 1924",
   citations: [],
   summary: "The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶).",
+  claims: () => ({ standsFor: ["epsilon"], mixes: true, followsOthers: true }),
   options: powerOptions,
+  unused: idleOverride,
   prepare: (options, plan) =>
     inversePowers(
       options,

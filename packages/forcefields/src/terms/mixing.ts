@@ -1,6 +1,6 @@
-import type { OptionValues, PairPart, Site } from "@rb/core";
+import type { OptionValues, PairPart, Problem, Site, System } from "@rb/core";
 import { withTraits } from "../pairs/traits.js";
-import { betweenOption, requiredBetween, type ModelSites } from "./selection.js";
+import { betweenOption, requiredBetween, typesIn, type ModelSites } from "./selection.js";
 
 /** For the terms that read the sites' σ and ε. */
 export const mixingOptions = {
@@ -33,9 +33,11 @@ export const mixingOptions = {
   between: betweenOption,
 } as const;
 
+export type Mixing = OptionValues<typeof mixingOptions>;
+
 /** A part's parameters, from the σ and ε of each pair of sites for which neither is zero. */
 export function mixedParameters(
-  { mixing, overrides = [], between }: OptionValues<typeof mixingOptions>,
+  { mixing, overrides = [], between }: Mixing,
   sites: ModelSites,
   parameters: (sigma: number, epsilon: number) => Record<string, number>,
 ): PairPart["parameters"] {
@@ -53,4 +55,23 @@ export function mixedParameters(
     withTraits(ofPair, (site) => [site.sigma, site.epsilon, sites.labelOf(site)]),
     between,
   );
+}
+
+/** What an override leaves out is mixed, and a pair whose sigma or epsilon is then zero does not interact. */
+export function idleOverride({ overrides = [] }: Mixing, system: System): Problem | undefined {
+  const all = system.moleculeTypes.flatMap(({ sites }) => sites);
+  const idle = overrides.find(({ between, sigma, epsilon }) => {
+    if (sigma === undefined && epsilon === undefined) return true;
+    if (sigma === 0 || epsilon === 0 || (sigma !== undefined && epsilon !== undefined)) return false;
+    const sides = between
+      .map((selection) => typesIn(system, selection))
+      .map((types) => all.filter(({ type }) => types.has(type)));
+    if (sides.some((sites) => sites.length === 0)) return false;
+    return sigma === undefined
+      ? sides.every((sites) => sites.every((site) => site.sigma === 0))
+      : sides.some((sites) => sites.every((site) => site.epsilon === 0));
+  });
+  if (!idle) return undefined;
+  const reason = `The override between ${idle.between.join(" and ")} changes no pair of sites.`;
+  return { reason, cure: "Give it both a sigma and an epsilon.", path: ["overrides"] };
 }

@@ -4,7 +4,7 @@ import { reading, usesAxes } from "../pairs/pair-energy.js";
 import { splineBins } from "../pairs/spline.js";
 import { checkSymmetry } from "../pairs/symmetry.js";
 import { withTraits } from "../pairs/traits.js";
-import { defineTerm, refusal } from "./define.js";
+import { defineTerm, refusal, unusedParameter } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { expressionReach } from "./reach.js";
 import { ModelSites, requiredBetween } from "./selection.js";
@@ -81,6 +81,12 @@ export const pair = defineTerm({
       summary: "The factor on the energy of pairs three bonds apart. Left out, it is the model's scale14.lj.",
     },
     ...pairOptions,
+  },
+  unused({ energy = "table", parameters = {} }) {
+    const [name] = Object.entries(parameters).find(([, p]) => typeof p === "object" && p.mixing && !p.sites) ?? [];
+    if (name === undefined) return unusedParameter(energy, parameters);
+    const reason = `The parameter ${name} has no values by site to mix.`;
+    return { reason, cure: "Add sites, or remove mixing.", path: ["parameters", name, "mixing"] };
   },
   prepare(options, plan) {
     const { energy = "table", parameters = {}, between } = options;

@@ -1,4 +1,4 @@
-import type { OptionValue, PairPart, Site, System } from "@rb/core";
+import { InputError, selectSites, type OptionValue, type PairPart, type Site, type System } from "@rb/core";
 import { selected } from "../external/held.js";
 import { traitsOf, withTraits } from "../pairs/traits.js";
 import { refusal } from "./define.js";
@@ -157,6 +157,25 @@ export class ModelSites {
       }
     });
     return (a, b) => found.get(labelOf(this.original(a)) * count + labelOf(this.original(b)));
+  }
+}
+
+/** None if the selection is at fault, which the term itself reports. */
+export function typesIn(system: System, selection: Between[number]): Set<string> {
+  const { molecules, moleculeTypes, sites } = system;
+  // A topology has many overrides, each of which names two types.
+  const isType = moleculeTypes.some((model) => model.sites.some(({ type }) => type === selection));
+  if (typeof selection === "string" && isType) return new Set([selection]);
+  try {
+    return new Set(
+      Array.from(selectSites(system, selection), (site) => {
+        const m = sites.molecule[site];
+        return moleculeTypes[molecules.type[m]].sites[site - molecules.firstSite[m]].type;
+      }),
+    );
+  } catch (error) {
+    if (error instanceof InputError) return new Set();
+    throw error;
   }
 }
 

@@ -2,7 +2,7 @@ import type { PairPart } from "@rb/core";
 import { largestCutoff } from "./cutoff.js";
 import { defineTerm, refusal } from "./define.js";
 import { wellParameters } from "./inverse-powers.js";
-import { mixedParameters, mixingOptions } from "./mixing.js";
+import { idleOverride, mixedParameters, mixingOptions } from "./mixing.js";
 import { ModelSites } from "./selection.js";
 
 /** The repulsive part of Lennard-Jones: raised by ε, and ended at each pair's own minimum. */
@@ -12,7 +12,9 @@ export const wca = defineTerm({
   source: "Weeks 1971",
   citations: ["Weeks, Chandler & Andersen, J. Chem. Phys. 54, 5237 (1971)"],
   summary: "The repulsive part of Lennard-Jones: raised by ε, and ended at each pair's own minimum.",
+  claims: () => ({ standsFor: ["epsilon"], mixes: true }),
   options: mixingOptions,
+  unused: idleOverride,
   prepare(options, { system, start }) {
     const sites = new ModelSites(system);
     const parameters = mixedParameters(options, sites, (sigma, epsilon) => ({

@@ -1,6 +1,5 @@
 import type { Plan } from "@rb/core";
-import { DEFAULT_TERMS } from "../plan/default-terms.js";
-import { kindOf } from "../plan/term.js";
+import { DEFAULT_TERMS } from "@rb/forcefields";
 import { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { Validator, type EarlierDefaults } from "../run-file/validator.js";
@@ -21,7 +20,7 @@ export function withFirstDefaults(runFile: CheckedRun): CheckedRun {
     model: (method, made) => (registry.sourceOf(method) ? made : { ...made, lj: undefined }),
     chosen(method, options, { start: { box } }) {
       if (!box || registry.sourceOf(method)) return undefined;
-      const hasCutoff = "cutoff" in method.options && !options.table && kindOf(method) !== "wall";
+      const hasCutoff = "cutoff" in method.options && !options.table && method.term !== "wall";
       return {
         ...(hasCutoff && units.name === "md" && { cutoff: CUTOFF }),
         ...("tail" in method.options && { tail: true }),

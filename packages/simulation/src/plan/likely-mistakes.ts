@@ -1,18 +1,16 @@
 import type { MoleculeType, Plan } from "@rb/core";
+import { claimsOf } from "@rb/forcefields";
 import { norm, subtract } from "@rb/math";
 import type { Entry } from "../run-file/entry.js";
-import { kindOf } from "./forces.js";
 import type { StagePlan } from "./types.js";
 
-const LENNARD_JONES = ["lj", "softSphere", "wca"];
 /** In nm. Read as Å, the range holds every chemical bond. */
 const MISREAD_BOND = [0.7, 2.5];
 
 /** Warns of what is valid and would run, but is hardly meant. */
 export function warnOfLikelyMistakes(root: Entry, stages: readonly StagePlan[], plan: Plan): void {
   const hasLennardJones =
-    !root.fields.has("forces") ||
-    stages.some(({ terms }) => terms.some(({ method }) => LENNARD_JONES.includes(kindOf(method))));
+    !root.fields.has("forces") || stages.some(({ terms }) => terms.some((term) => claimsOf(term).mixes));
   for (const type of plan.system.moleculeTypes) {
     const sites = root.at("models", type.name, "sites");
     if (!Array.isArray(sites.value)) continue;

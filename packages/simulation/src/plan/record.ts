@@ -1,6 +1,6 @@
 import type { MethodChoice, MethodKind, System } from "@rb/core";
+import { hasProperty } from "@rb/forcefields";
 import type { RecordedStage } from "../conditions.js";
-import { hasProperty } from "./default-terms.js";
 import { kindOf } from "./forces.js";
 import type { AnalysisPlan } from "./output.js";
 import { nestedChoices } from "./pairing.js";

@@ -1,4 +1,5 @@
 import type { ConstraintSolver, MethodChoice } from "@rb/core";
+import { warnOfCutoffJumps } from "@rb/forcefields";
 import { Random } from "@rb/math";
 import { backendOf, type Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
@@ -10,7 +11,6 @@ import { constrainStart } from "../start/constrain.js";
 import type { Start } from "../start/start.js";
 import { drawVelocities } from "../start/velocities.js";
 import { planBackend, type BackendRecord } from "./backend.js";
-import { warnOfCutoffJumps } from "./cutoff-jump.js";
 import { warnOfLikelyMistakes } from "./likely-mistakes.js";
 import { createTerms, planTerms, termsKey } from "./forces.js";
 import { freedomOf, lacksRotation } from "./freedom.js";
@@ -86,7 +86,8 @@ export async function planRun(
     const forces = termsByStage[index];
     const solver = stage.constraints && solverOf(stage.constraints, stage.entry.at("constraints"));
     const dynamics = isDynamics(stage) ? stage.task : undefined;
-    if (dynamics?.barostat) warnOfCutoffJumps(forces, stage.entry.at("barostat"), context);
+    if (dynamics?.barostat)
+      warnOfCutoffJumps(forces, { system, warn: stage.entry.at("barostat").warner(context.warn) });
     if (dynamics?.barostat && !hasBegun) refuseBarostatAcrossWalls(forces, stage.entry, context);
     const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
     if (index === checkpoint?.finished.length) isStill = checkpoint.stage.lacksRotation ?? startsStill;

@@ -1,20 +1,16 @@
-import { InputError, suggest, type Method, type Plan } from "@rb/core";
+import { requireServes, suggest, type Method, type Plan } from "@rb/core";
+import { planTerm } from "@rb/forcefields";
 import { STANDARD_COLUMNS } from "../output/sample.js";
 import type { Entry } from "../run-file/entry.js";
 import type { Validator } from "../run-file/validator.js";
-import { prescribedMixing } from "./mixing.js";
-import { requireServes } from "./pairing.js";
 import type { TermPlan } from "./types.js";
-
-/** The kinds of term that mix the sites' σ and ε. */
-const MIXED = ["lj", "wca", "softSphere"];
 
 export function kindOf(method: Method): string {
   return method.term ?? method.name;
 }
 
 /** @param written What the run file and then the stage say under this label. */
-export function planTerm(label: string, written: readonly Entry[], validator: Validator, plan: Plan): TermPlan {
+export function readTerm(label: string, written: readonly Entry[], validator: Validator, plan: Plan): TermPlan {
   const layers = written.map(asMapping);
   const last = layers[layers.length - 1];
   const merged = last.with(new Map(layers.flatMap((layer) => [...layer.fields])));
@@ -35,19 +31,18 @@ export function planTerm(label: string, written: readonly Entry[], validator: Va
   const defaultFor = candidates.find(({ name }) => name === preferred);
   const fallback = (defaultFor ?? candidates[0]).name;
   const method = validator.named(merged.at("method"), candidates, fallback);
-  if (plan.system.dimensions === 2) requireServes("plane", method, candidates, merged);
+  if (plan.system.dimensions === 2) merged.blame(() => requireServes("plane", method, candidates));
   // When a stage changes the method, the run file's options that belong to the other method stay behind.
   const inherited = validator.named(layers[0].at("method"), candidates, fallback);
   const isLeft = (key: string): boolean =>
     !last.fields.has(key) && key in inherited.options && !(key in method.options);
   const entry = merged.without(...[...merged.fields.keys()].filter(isLeft));
-  const given = validator.fields(entry, method.options, ["kind", "method"]);
-  const isMixed = (validator.earlier?.mixed ?? MIXED).includes(kind);
-  const options = isMixed ? { ...given, ...prescribedMixing(plan.system, given, entry) } : given;
+  const options = validator.fields(entry, method.options, ["kind", "method"]);
   const implied = validator.earlier?.chosen(method, options, plan);
-  const refusal = entry.blame(() => method.refuse?.({ ...implied, ...options }, plan));
-  if (refusal) throw new InputError(entry.locate(refusal));
-  return { label, method, options, entry, implied };
+  const term = { label, method, options, implied, entry, locate: entry.locate.bind(entry) };
+  const isAsGiven = validator.earlier?.mixed.includes(kind) === false;
+  const planned = planTerm(term, plan, isAsGiven || entry.fields.has("mixing"));
+  return isAsGiven ? term : planned;
 }
 
 function speaksOfWaves({ fields }: Entry): boolean {

@@ -1,16 +1,12 @@
-import type { ForceTerm, Method, MethodChoice, OptionValues, SHARED_OPTIONS } from "@rb/core";
+import type { ForceTerm, MethodChoice, OptionValues, SHARED_OPTIONS } from "@rb/core";
+import type { PlannedTerm } from "@rb/forcefields";
 import type { Entry } from "../run-file/entry.js";
 import type { STAGE } from "../spec/stage.js";
 import type { OutputPlan } from "./output.js";
 
 /** One key under `forces`, checked. */
-export interface TermPlan {
-  readonly label: string;
-  readonly method: Method<"force">;
-  readonly options: Readonly<Record<string, unknown>>;
+export interface TermPlan extends PlannedTerm {
   readonly entry: Entry;
-  /** Options that follow from the start. Like those that the term chooses itself, a resumed run keeps them. */
-  readonly implied?: ForceTerm["chosen"];
 }
 
 export type Terms = Readonly<Record<string, ForceTerm>>;

@@ -2,9 +2,8 @@ import type { MethodChoice, Plan } from "@rb/core";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { isDynamics, type Dynamics, type StagePlan } from "./types.js";
-import { unusedOfTerm } from "./unused-force-options.js";
 
-export type Unused = readonly [entry: Entry, reason: string, cure: string];
+type Unused = readonly [entry: Entry, reason: string, cure: string];
 
 /** Of the built-in thermostats: an option, and the one whose place it takes. */
 const RIVALS = [
@@ -26,7 +25,10 @@ export function refuseUnusedOptions(
 ): void {
   const unused = stages.flatMap((stage) => [
     ...(isDynamics(stage) ? ofDynamics(stage, runFile, plan) : ofMinimization(stage)),
-    ...stage.terms.flatMap((term) => [...unusedOfTerm(term, plan.system)]),
+    ...stage.terms.flatMap(({ method, options, entry }): Unused[] => {
+      const problem = method.unused?.(options, plan.system);
+      return problem ? [[entry.at(...(problem.path ?? [])), problem.reason, problem.cure]] : [];
+    }),
   ]);
   for (const [entry, reason, cure] of unused) {
     if (!isResumed) throw entry.error(reason, cure);

@@ -1,4 +1,4 @@
-import type { PairPart, Site, System } from "@rb/core";
+import type { ForceTerm, PairPart, Site, System } from "@rb/core";
 import { Algebra, evaluate, ExpressionError, parse } from "@rb/simd";
 
 type Values = Readonly<Record<string, number>>;
@@ -8,6 +8,10 @@ const SIDE_BY_SIDE = { cosI: 0, cosJ: 0, cosIJ: 1 };
 
 /** Each atom of a framework may have a charge of its own, and a few show what a term does with them. */
 const MOST_CHARGES = 8;
+
+export function pairPartsOf({ parts }: ForceTerm): PairPart[] {
+  return parts.filter((part) => part.kind === "pair");
+}
 
 /** Every two kinds of site, in both orders. A large model has few kinds. */
 export function pairsOfKinds(system: System): [Site, Site][] {

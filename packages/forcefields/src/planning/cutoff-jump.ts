@@ -1,5 +1,4 @@
 import type { ForceTerm, PairPart, Plan, Site } from "@rb/core";
-import type { Entry } from "../run-file/entry.js";
 import { kindsOf, sampleEnergy } from "./pair-values.js";
 
 /** Of the energy at half the cut-off. What a shift leaves is round-off; plain Lennard-Jones leaves 1/64 or more. */
@@ -11,12 +10,15 @@ const LONG_RANGE_PARTS = ["tail", "mesh"];
  * A jump in the energy exerts no force, so it is missing from the virial, but a volume trial sees it.
  * The two kinds of barostat then find different densities, and neither finds that of the whole potential.
  */
-export function warnOfCutoffJumps(terms: Readonly<Record<string, ForceTerm>>, entry: Entry, plan: Plan): void {
-  const sites = kindsOf(plan.system);
+export function warnOfCutoffJumps(
+  terms: Readonly<Record<string, ForceTerm>>,
+  { system, warn }: Pick<Plan, "system" | "warn">,
+): void {
+  const sites = kindsOf(system);
   for (const [label, { parts }] of Object.entries(terms)) {
     if (parts.some(({ name }) => LONG_RANGE_PARTS.includes(name))) continue;
     if (!parts.some((part) => part.kind === "pair" && jumps(part, sites))) continue;
-    entry.warner(plan.warn)({
+    warn({
       reason: `The term "${label}" jumps at its cut-off and has no tail correction, so the density will depend on the barostat.`,
       cure: "Give that term a modifier such as shift, or a tail correction.",
     });

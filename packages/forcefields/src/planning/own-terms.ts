@@ -1,11 +1,11 @@
 import { createForceBuffer, placeSites, potentialEnergy, RunError } from "@rb/core";
-import type { Configuration, ForceTerm, PairPart, Plan, Site, System } from "@rb/core";
-import { createForces } from "@rb/forcefields";
-import { pairsOfKinds, sampleEnergy } from "./pair-values.js";
+import type { Configuration, ForceTerm, ModelProperty, PairPart, Plan, Site, System } from "@rb/core";
+import { joinForces } from "../join-forces.js";
+import { pairPartsOf, pairsOfKinds, sampleEnergy } from "./pair-values.js";
 
-// What a typed-in, tabulated or plug-in term does with the sites' properties. Nothing declares it, so it is tried.
+// What a typed-in, tabulated or plug-in term does with the sites' properties. Unless it says, it is tried.
 
-export type Property = "epsilon" | "charge" | "dipole";
+export type SiteProperty = Exclude<ModelProperty, "bonds">;
 
 /** The energy of two charges, or of two dipoles, falls as this power of their distance. */
 const DECAY = { charge: 1, dipole: 3 };
@@ -23,13 +23,13 @@ const ROUNDING = 0.02;
 
 /** Whether the term changes when the sites' property is doubled. */
 export async function reads(
-  property: Property,
+  property: SiteProperty,
   create: (plan: Plan) => Promise<ForceTerm>,
   plan: Plan,
 ): Promise<boolean> {
   const describe = async (system: System): Promise<string> => {
     const { parts } = await create({ ...plan, system });
-    const [energy] = await directEnergies({ parts }, { ...plan, system }, [plan.start]);
+    const [energy] = directEnergies({ parts }, { ...plan, system }, [plan.start]);
     const pairs = pairsOfKinds(system);
     const parameters = pairPartsOf({ parts }).map((part) => pairs.map(([a, b]) => part.parameters(a, b)));
     return JSON.stringify([energy, parameters]);
@@ -38,7 +38,7 @@ export async function reads(
 }
 
 /** Whether the term's own code keeps the sites of two molecules from overlapping. */
-export async function hasCore(term: ForceTerm, plan: Plan): Promise<boolean> {
+export function hasCore(term: ForceTerm, plan: Plan): boolean {
   const { system, start } = plan;
   const { molecules, moleculeTypes, sites, bodies } = system;
   const all = [...molecules.type].flatMap((type) => moleculeTypes[type].sites);
@@ -53,14 +53,14 @@ export async function hasCore(term: ForceTerm, plan: Plan): Promise<boolean> {
     const isMoved = (k: number): boolean => bodies.molecule[Math.floor(k / 3)] === sites.molecule[last];
     return { ...start, position: start.position.map((x, k) => (isMoved(k) ? x + shift[k % 3] : x)) };
   };
-  const [inside, touching] = await directEnergies(term, plan, [apart(CORE.inSigmas), apart(1)]);
+  const [inside, touching] = directEnergies(term, plan, [apart(CORE.inSigmas), apart(1)]);
   return inside - touching > CORE.inEpsilons * all[first].epsilon;
 }
 
 /** NaN where the term fails, which is for the run to report. */
-async function directEnergies({ parts }: ForceTerm, plan: Plan, places: readonly Configuration[]): Promise<number[]> {
+function directEnergies({ parts }: ForceTerm, plan: Plan, places: readonly Configuration[]): number[] {
   if (!parts.some(isDirect)) return places.map(() => 0);
-  const forces = await createForces({ own: { parts: parts.filter(isDirect) } }, plan);
+  const forces = joinForces({ own: { parts: parts.filter(isDirect) } }, plan);
   const buffer = createForceBuffer(plan.system, forces);
   return places.map((at) => {
     try {
@@ -101,10 +101,6 @@ export function isSteep(part: PairPart, parameters: Readonly<Record<string, numb
   return !(inner < 2 ** CORE_POWER * outer);
 }
 
-export function pairPartsOf({ parts }: ForceTerm): PairPart[] {
-  return parts.filter((part) => part.kind === "pair");
-}
-
 /** Between molecules, by its own code. */
 export function isDirect(part: ForceTerm["parts"][number]): boolean {
   return part.kind === "direct" && !part.external && !part.withinBodies;
@@ -121,7 +117,7 @@ function decaysAs(n: number, sign: number, part: PairPart, parameters: Readonly<
   return Math.abs(curvature) * b.r ** 2 < POWER_SLACK;
 }
 
-function doubled(property: Property, system: System): System {
+function doubled(property: SiteProperty, system: System): System {
   const twice = (site: Site): Site => (site[property] ? { ...site, [property]: 2 * site[property] } : site);
   return {
     ...system,
