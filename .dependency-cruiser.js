@@ -15,7 +15,7 @@ const LAYERS = {
   simulation: ["analysis", "io", "integrators", "thermostats", "constraints", "forcefields", "core", "rotors", "simd"],
   analysis: ["core"],
   io: ["core"],
-  integrators: ["core", "simd", "rotors", "constraints", "thermostats"],
+  integrators: ["core", "simd", "rotors", "constraints", "thermostats", "forcefields"],
   thermostats: ["core", "simd"],
   constraints: ["core", "simd"],
   forcefields: ["core", "simd"],

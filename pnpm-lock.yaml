@@ -221,6 +221,9 @@ importers:
       '@rb/core':
         specifier: workspace:^
         version: link:../core
+      '@rb/forcefields':
+        specifier: workspace:^
+        version: link:../forcefields
       '@rb/math':
         specifier: workspace:^
         version: link:../math

@@ -49,3 +49,21 @@ export class RunError extends Error {
     super(describeProblem(problem));
   }
 }
+
+/** A `warn` for code that knows only the options below `path`. */
+export function warnAt(path: Path, warn: Warn): Warn {
+  return (problem) => warn(below(path, problem));
+}
+
+/** Runs code that knows only the options below `path`, and completes the paths of its input errors. */
+export function blame<Result>(path: Path, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(below(path, error.problem)) : error;
+  }
+}
+
+function below(path: Path, problem: Problem): Problem {
+  return problem.location ? problem : { ...problem, path: [...path, ...(problem.path ?? [])] };
+}

@@ -48,7 +48,7 @@ export interface ForceTerm {
   /** For a term that makes a slab of the system: the longer cell in which all pair parts then look for images. */
   readonly cell?: (box: Box) => Box;
   /** For a term tuned to its box: once `box` has moved past its tolerance, a function that makes the term afresh. */
-  readonly retune?: (box: Box) => (() => Promise<ForceTerm>) | undefined;
+  readonly retune?: (box: Box) => (() => ForceTerm) | undefined;
 }
 
 /** A potential between sites of different molecules. All such parts are differentiated and fused in SIMD kernels. */

@@ -3,10 +3,12 @@ export { boxOfVectors, cellVectors, createBox, createPlanarBox, minimumImage, ty
 export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
 export type { Barostat, ExcessMotion, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
 export {
+  blame,
   describePath,
   describeProblem,
   InputError,
   RunError,
+  warnAt,
   type Location,
   type Path,
   type Problem,
@@ -82,7 +84,15 @@ export { findName, looseName, suggest } from "./options/suggest.js";
 export { UNITS_OF } from "./options/unit-table.js";
 export type { BodyType } from "./rigid-body.js";
 export { RigidRotation } from "./rigid-rotation.js";
-export { restoreState, saveState, type Restorable, type Saved, type SavedBy, type SavedState } from "./saved.js";
+export {
+  copySaved,
+  restoreState,
+  saveState,
+  type Restorable,
+  type Saved,
+  type SavedBy,
+  type SavedState,
+} from "./saved.js";
 export { scaleBox, scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
 export { requireServes } from "./serves.js";

@@ -19,6 +19,14 @@ export interface Restorable<Variables extends Saved = Saved> {
 /** The type of the variables that a part saves. */
 export type SavedBy<Part extends Pick<Restorable, "save">> = ReturnType<Part["save"]>;
 
+/** A copy that shares no array. `structuredClone` would take along all the memory that an array lies in. */
+export function copySaved<Value extends Saved>(saved: Value): Value {
+  if (typeof saved !== "object" || saved === null) return saved;
+  if (saved instanceof Float64Array || saved instanceof Int32Array) return saved.slice() as Value;
+  const entries = Object.entries(saved).map(([key, value]: [string, Saved]) => [key, copySaved(value)] as const);
+  return (Array.isArray(saved) ? entries.map(([, value]) => value) : Object.fromEntries(entries)) as Value;
+}
+
 const ARRAYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
 
 export type SavedState = Readonly<Record<(typeof ARRAYS)[number], Float64Array>> & {

@@ -16,7 +16,9 @@ export function requireServes(
   path?: Path,
 ): void {
   if (method.serves?.includes(need)) return;
-  const able = rivals.filter(({ serves }) => serves?.includes(need)).map(({ name }) => name);
+  const able = rivals
+    .filter(({ kind, serves }) => kind === method.kind && serves?.includes(need))
+    .map(({ name }) => name);
   throw new InputError({
     reason: `The ${method.term ? `${method.term} method` : method.kind} ${method.name} cannot work with ${NEEDS[need]}.`,
     cure: able.length > 0 ? `These can: ${able.join(", ")}.` : "Remove it.",

@@ -41,4 +41,26 @@ export { deyFeedback, deyLeapfrog, deyVerlet } from "./whole-step/leapfrog/dey.j
 export { fincham } from "./whole-step/leapfrog/fincham.js";
 export { leapfrogMatrix, leapfrogQuaternion } from "./whole-step/leapfrog/omelyan.js";
 export { rshake } from "./whole-step/leapfrog/rshake.js";
+
+export { assembleStep, type Assembly } from "./dynamics/assemble.js";
+export { freedomOf, lacksRotation } from "./dynamics/freedom.js";
+export { requireFinite } from "./dynamics/guard.js";
+export { shareOut } from "./dynamics/levels.js";
+export {
+  clockAfter,
+  energyByTerm,
+  measure,
+  OPTIONAL_COLUMNS,
+  scalarPressure,
+  STANDARD_COLUMNS,
+  type Clock,
+  type Values,
+} from "./dynamics/measure.js";
+export { limitsOf, Minimization, type Limits } from "./dynamics/minimization.js";
+export { DYNAMICS_OPTIONS, type StepMethods } from "./dynamics/options.js";
+export { checkPairing, methodsIn } from "./dynamics/pairing.js";
+export { defaultThreads, tunedFor, type Profiler, type Setup, type Terms } from "./dynamics/setup.js";
+export { Stepper, type StepperSetup } from "./dynamics/stepper.js";
+export { refuseBarostatAcrossWalls, stretchedAxes } from "./dynamics/stretched.js";
+export { withTimestep } from "./dynamics/timestep.js";
 export { Minimizer, type MinimizerOptions } from "./minimizer.js";

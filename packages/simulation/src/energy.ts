@@ -8,12 +8,10 @@ import {
   type System,
 } from "@rb/core";
 import { createForces } from "@rb/forcefields";
+import { energyByTerm, requireFinite, scalarPressure, tunedFor } from "@rb/integrators";
 import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
-import { energyByTerm, scalarPressure } from "./output/sample.js";
 import { targetForOneState } from "./plan/backend.js";
 import type { RunPlan } from "./plan/run-plan.js";
-import { requireFinite } from "./stages/guard.js";
-import { tunedFor } from "./stages/retuning.js";
 
 export interface EnergyReport {
   readonly degreesOfFreedom: number;
@@ -37,7 +35,7 @@ export interface EnergyReport {
 
 export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: number): Promise<EnergyReport> {
   const { system } = plan.context;
-  const forces = await createForces(await tunedFor(await plan.baseTerms(), state.box), {
+  const forces = await createForces(tunedFor(await plan.baseTerms(), state.box), {
     ...plan.context,
     start: state,
     target: targetForOneState(plan),

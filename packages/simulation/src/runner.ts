@@ -1,6 +1,6 @@
-import { saveState, temperatures, type Forces, type Problem, type State } from "@rb/core";
-import { createForces } from "@rb/forcefields";
-import { teamOf } from "@rb/simd";
+import { saveState, temperatures, type Box, type Problem, type State } from "@rb/core";
+import { chosenBy, createTerms } from "@rb/forcefields";
+import { tunedFor } from "@rb/integrators";
 import { encodeCheckpoint, type Checkpoint, type SavedFiles } from "./checkpoint/checkpoint.js";
 import { savePlan } from "./checkpoint/planned.js";
 import { nextTurn, type Storage } from "./host.js";
@@ -9,16 +9,13 @@ import type { OutputPolicy } from "./output/earlier.js";
 import { OpenFiles } from "./output/files.js";
 import { StatusKeeper } from "./output/status-keeper.js";
 import type { ReadyStage, RunPlan } from "./plan/run-plan.js";
-import { stretchedAxes } from "./plan/stretched.js";
 import { isDynamics, type Minimization, type Terms } from "./plan/types.js";
 import { namingPlugins } from "./plugins/plugin.js";
 import type { Progress, RunOptions, RunSummary, StageSummary } from "./results.js";
 import { DynamicsStage } from "./stages/dynamics.js";
-import { atMeanOf } from "./stages/mean-start.js";
 import { MinimizationStage } from "./stages/minimization.js";
 import { Profile } from "./stages/profile.js";
 import { Reporter, type Listeners } from "./stages/reporter.js";
-import { Retuning } from "./stages/retuning.js";
 import type { Clock, Stage, StageResult } from "./stages/stage.js";
 
 /** How long the loop runs before it lets signals, messages and the screen through. */
@@ -33,22 +30,10 @@ interface RunnerOptions {
   readonly warnings: () => readonly Problem[];
 }
 
-/** How a stage is come to. With none of these it is a run's first. */
-interface Entrance {
-  readonly resumed?: Checkpoint;
-  /** The result of the stage that ends here. */
-  readonly before?: StageResult;
-  /** The same stage so far, whose terms are to be tuned afresh. */
-  readonly outgrown?: DynamicsStage;
-}
-
 /** Takes a planned run through its stages, with its files and checkpoints. */
 export class Runner {
   private readonly finished: StageResult[];
-  private present?: { stage: Stage; start: Clock };
-  /** Those of the present stage, which may have worker threads. */
-  private readonly joined: Forces[] = [];
-  private readonly retuning: Retuning;
+  private present?: Stage;
   /** Whether nothing needs the starting state once the run has begun, as nothing does after a resume. */
   private isStartSpare: boolean;
   private savedFiles?: SavedFiles;
@@ -63,7 +48,6 @@ export class Runner {
   ) {
     const { resumed, isProfiled } = options;
     this.finished = [...(resumed?.finished ?? [])];
-    this.retuning = new Retuning(plan);
     this.savedFiles = resumed?.files;
     // A plug-in may have kept it, and terms that no stage uses are made from it when `energy` asks for them.
     this.isStartSpare =
@@ -71,7 +55,7 @@ export class Runner {
       plan.stages.every(({ entry }) => !entry.fields.has("forces"));
     const waiting = { steps: resumed ? resumed.clock.step - resumed.stage.start.step : 0, done: false };
     this.status = new StatusKeeper(plan.stages, {
-      begun: () => [...this.finished.map(({ steps }) => ({ steps, done: true })), this.present?.stage ?? waiting],
+      begun: () => [...this.finished.map(({ steps }) => ({ steps, done: true })), this.present ?? waiting],
       warnings: options.warnings,
       write: (status) => this.listeners.files?.writeStatus(status),
     });
@@ -79,7 +63,7 @@ export class Runner {
   }
 
   get state(): Readonly<State> {
-    return this.present?.stage.state() ?? this.plan.start.state;
+    return this.present?.state() ?? this.plan.start.state;
   }
 
   /** The state, for a caller who may keep it. */
@@ -89,7 +73,7 @@ export class Runner {
   }
 
   get clock(): Clock {
-    return this.present?.stage.clock ?? this.plan.start.clock;
+    return this.present?.clock ?? this.plan.start.clock;
   }
 
   async run(options: RunOptions): Promise<Omit<RunSummary, "citations">> {
@@ -119,14 +103,11 @@ export class Runner {
     const mustStop = (): boolean => options.signal?.aborted === true || this.clock.step >= lastStep;
     let isPaused = false;
     try {
-      let stage = this.present?.stage ?? (await this.enter(this.finished.length, { resumed: this.options.resumed }));
+      let stage = this.present ?? (await this.enter(this.finished.length, this.options.resumed));
       while (true) {
         while (!stage.done && !mustStop()) {
-          if (stage instanceof DynamicsStage && this.needsRetuning(stage)) {
-            // New terms need new kernels, and a compiler may fail.
-            this.writeCheckpoint();
-            stage = await this.enter(this.finished.length, { outgrown: stage });
-          }
+          // New terms need new kernels, and a compiler may fail.
+          if (isOutgrown(stage)) this.writeCheckpoint();
           await this.takeTurn(stage, lastStep - stage.clock.step, options);
         }
         this.writeCheckpoint();
@@ -136,16 +117,16 @@ export class Runner {
         if (isLast && stage.done) return true;
         isPaused = mustStop();
         if (isPaused) return false;
-        stage = await this.enter(this.finished.length + 1, { before: stage.result() });
+        stage = await this.enter(this.finished.length + 1);
       }
     } finally {
       // A paused run may go on at once. If it does not, its workers leave by themselves.
-      if (!isPaused) for (const forces of this.joined) forces.release?.();
+      if (!isPaused) this.present?.release();
     }
   }
 
   private summaries(): StageSummary[] {
-    const results = [...this.finished, ...(this.present ? [this.present.stage.result()] : [])];
+    const results = [...this.finished, ...(this.present ? [this.present.result()] : [])];
     return results.map(({ name, steps, ...rest }, index) => {
       const { steps: timed, seconds, profile } = this.spent[index];
       const summary = { name, steps, seconds, nsPerDay: this.nsPerDay(index), ...rest };
@@ -159,67 +140,68 @@ export class Runner {
       ...savePlan(this.plan, this.finished.length + 1),
       state: saveState(this.state),
       clock: this.clock,
-      retuned: this.present ? this.retuning.save() : this.options.resumed?.retuned,
+      retuned: this.present ? this.retuned(this.present) : this.options.resumed?.retuned,
       finished: this.finished,
       stage: this.present
-        ? { start: this.present.start, variables: this.present.stage.save(), lacksRotation }
+        ? { start: this.present.start, variables: this.present.save(), lacksRotation }
         : (this.options.resumed?.stage ?? { start: this.clock, variables: null }),
       files,
     });
   }
 
-  /** Asked between steps, so never between the two energies of a barostat's trial. */
-  private needsRetuning(stage: Stage): boolean {
-    return stage instanceof DynamicsStage && this.retuning.isDue(stage.box);
+  /** The options of the terms that are no longer those planned. */
+  private retuned({ terms }: Stage): Checkpoint["retuned"] {
+    const { forces } = this.plan.stages[this.finished.length];
+    const changed = Object.entries(terms).filter(([label, term]) => term !== forces[label]);
+    return changed.length > 0 ? chosenBy(Object.fromEntries(changed)) : undefined;
   }
 
-  private async enter(index: number, { resumed, before, outgrown }: Entrance): Promise<Stage> {
-    const { state } = this;
-    const planned = await (resumed
-      ? this.retuning.restore(this.plan.stages[index], resumed.retuned)
-      : this.retuning.tune(this.plan.stages[index], state.box));
-    const start = resumed?.stage.start ?? outgrown?.start ?? this.clock;
-    const soFar = outgrown?.handOver();
-    const context = { ...this.plan.context, start: state };
+  private async termsFor(index: number, box: Box | null, resumed?: Checkpoint): Promise<Terms> {
+    const { context, stages } = this.plan;
+    const { terms, forces } = stages[index];
+    // A stage goes on with the terms of the one before, as they are tuned by now.
+    if (!resumed)
+      return tunedFor(this.present && stages[index - 1].forces === forces ? this.present.terms : forces, box);
+    const { retuned = {} } = resumed;
+    const changed = terms.filter(({ label }) => Object.hasOwn(retuned, label));
+    return { ...forces, ...(await createTerms(changed, context, retuned)) };
+  }
+
+  private async enter(index: number, resumed?: Checkpoint): Promise<Stage> {
+    const { plan } = this;
+    const planned = plan.stages[index];
     const { profile } = this.spent[index];
-    for (const earlier of this.joined.splice(0)) earlier.release?.();
-    const join = async (terms: Terms): Promise<Forces> => {
-      // The levels of a stage take turns on one team. The next stage has its own, so that this one's memory is freed.
-      const team = this.joined.length > 0 ? teamOf(this.joined[0].siteForce) : undefined;
-      const made = await createForces(terms, {
-        ...context,
-        threads: this.plan.threads,
-        target: this.plan.target,
-        team,
-        watch: profile?.watch.bind(profile),
-      });
-      this.joined.push(made);
-      return made;
+    const before = this.present?.result();
+    const start = resumed?.stage.start ?? this.clock;
+    const { state } = this;
+    const setup = {
+      ...plan.context,
+      start: state,
+      warn: planned.entry.warner(plan.context.warn),
+      terms: await this.termsFor(index, state.box, resumed),
+      constraints: planned.solver,
+      degreesOfFreedom: planned.freedom,
+      threads: plan.threads,
+      target: plan.target,
+      profiler: profile,
+      firstStep: start.step,
     };
-    const forcesOf = (terms: Terms): Promise<Forces> => profile?.forces(terms, join) ?? join(terms);
-    const forces = await forcesOf(planned.forces);
-    const levels =
-      planned.levels &&
-      (await Promise.all(
-        planned.levels.map(async ({ terms, substeps }) => ({ forces: await forcesOf(terms), substeps })),
-      ));
-    const isAtMean = before && isDynamics(planned) && planned.task.start === "mean";
-    const axes = isAtMean ? stretchedAxes([this.plan.stages[index - 1].entry]) : [];
-    const first = isAtMean ? atMeanOf(before, axes, context.system, state, forces, planned.freedom) : state;
-    const reporter = new Reporter(this.plan, planned, forces, this.listeners, first.box);
-    const stage = isDynamics(planned)
-      ? new DynamicsStage(this.plan, planned, { forces, levels }, reporter, start, profile, this.spareState())
-      : new MinimizationStage(this.plan, planned as ReadyStage<Minimization>, forces, reporter, start);
+    this.present?.release();
+    const reporter = new Reporter(plan, planned, this.listeners, state.box);
+    const stage = planned.entry.blame(() =>
+      isDynamics(planned)
+        ? new DynamicsStage(plan, planned, setup, reporter, start, this.spareState())
+        : new MinimizationStage(planned as ReadyStage<Minimization>, setup, reporter, start),
+    );
     profile?.watch(isDynamics(planned) ? "integration" : "minimization", stage, "advance");
     profile?.watch("output", reporter, "report");
-    if (planned.solver && !outgrown) profile?.watchSolver(planned.solver);
+    if (planned.solver) profile?.watchSolver(planned.solver);
     // A checkpoint taken before the first stage began has no variables.
     if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
-    else if (soFar && stage instanceof DynamicsStage) stage.takeOver(soFar);
-    else stage.begin(first);
+    else stage.begin(state, before);
     if (before) this.finished.push(before);
-    this.present = { stage, start };
-    if (!resumed && !outgrown && index === 0) this.writeCheckpoint();
+    this.present = stage;
+    if (!resumed && index === 0) this.writeCheckpoint();
     return stage;
   }
 
@@ -243,7 +225,7 @@ export class Runner {
       stage.advance();
       if (stage.steps % every === 0 && isTimed && !stage.done) save();
     } while (
-      !this.needsRetuning(stage) &&
+      !isOutgrown(stage) &&
       !stage.done &&
       stage.steps < last &&
       !signal?.aborted &&
@@ -283,4 +265,8 @@ export class Runner {
     const target = this.plan.stages[this.finished.length].output.checkpoint;
     if (target && files) this.status.saving(() => files.writeCheckpoint(target, this.checkpoint(files.save())));
   }
+}
+
+function isOutgrown(stage: Stage): boolean {
+  return stage instanceof DynamicsStage && stage.stepper.isOutgrown;
 }

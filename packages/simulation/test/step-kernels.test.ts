@@ -20,7 +20,7 @@ import { validChoice } from "../src/conformance/choices.js";
 import { shapeProblems } from "../src/conformance/problems.js";
 import { servedProblems } from "../src/conformance/served-problems.js";
 import { Registry } from "../src/registry.js";
-import { Guard } from "../src/stages/guard.js";
+import { Guard } from "../../integrators/src/dynamics/guard.js";
 import { simulate } from "./support.js";
 
 /** A few roundings of numbers up to 10. */

@@ -134,7 +134,7 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
         cell: slab?.cell,
         retune: (box) => {
           const fresh = isServed(box) ? undefined : this.afresh(settings, box);
-          return fresh && (() => Promise.resolve(termOf(fresh)));
+          return fresh && (() => termOf(fresh));
         },
       };
     };

@@ -1,21 +1,21 @@
 import {
+  copySaved,
   copyState,
-  countDegreesOfFreedom,
   createForceBuffer,
   createState,
+  InputError,
   type ConstraintSolver,
   type FindMethod,
   type Integrator,
   type MethodChoice,
   type Plan,
   type Problem,
-  type Restorable,
   type Saved,
   type Snapshot,
   type State,
-  type Thermostat,
   type Want,
 } from "@rb/core";
+import { assembleStep, checkPairing, freedomOf, type Assembly, type StepMethods } from "@rb/integrators";
 import { Random } from "@rb/math";
 import { PlainForces } from "./plain-forces.js";
 import type { TestProblem } from "./problems.js";
@@ -30,23 +30,23 @@ export interface Pairing {
 }
 
 export function refusal(pairing: Pairing, problem: TestProblem): Problem | undefined {
-  const { integrator, thermostat, find } = pairing;
-  const plan = planFor(pairing, problem);
-  const bath = thermostat && find("thermostat", thermostat);
-  const forIntegrator = bath?.takesOver ? { ...plan, dynamics: { integrator } } : plan;
-  return (
-    find("integrator", integrator).refuse?.(integrator, forIntegrator) ??
-    (thermostat && bath?.refuse?.(thermostat, plan))
-  );
+  const levels = problem.levels?.map(({ substeps }) => ({ forces: [], substeps }));
+  try {
+    checkPairing({ ...pairing, levels }, planFor(pairing, problem));
+    return undefined;
+  } catch (error) {
+    if (error instanceof InputError) return error.problem;
+    throw error;
+  }
 }
 
-/** One run of a pairing on a problem, put together as a simulation does it. */
+/** One run of a pairing on a problem. */
 export class Trial {
   readonly forces: PlainForces;
   readonly levels: readonly { readonly forces: PlainForces; readonly substeps: number }[];
   readonly constraints: ConstraintSolver | undefined;
   readonly integrator: Integrator;
-  private readonly thermostat: Thermostat | undefined;
+  private readonly assembly: Assembly;
 
   constructor(
     pairing: Pairing,
@@ -62,27 +62,22 @@ export class Trial {
       substeps,
     }));
     this.constraints = system.constraints.length > 0 ? find("constraint", SOLVER).create(SOLVER, plan) : undefined;
-    const keptByBath =
-      !thermostat || find("thermostat", thermostat).claims?.(thermostat, find).conserves?.includes("momentum");
-    const keepsMomentum = this.forces.conservesMomentum && keptByBath === true;
-    const context = {
-      ...plan,
-      timestep,
-      degreesOfFreedom: countDegreesOfFreedom(system, keepsMomentum, this.constraints?.independentCount),
-      levels: problem.levels && this.levels,
-      constraints: this.constraints,
-      memory: problem.memory,
-      random: (purpose: string) => new Random("conformance", purpose),
-      forces: this.forces,
-      temperature: () => Number(thermostat?.temperature),
+    const { forces, constraints: solver } = this;
+    const part = { kind: "direct", name: "potential", external: !forces.conservesMomentum, add: () => 0 } as const;
+    const methods = {
+      integrator: { ...integrator, timestep },
+      thermostat: thermostat as StepMethods["thermostat"],
     };
-    const bath = thermostat && find("thermostat", thermostat).create(thermostat, context);
-    if (bath && !("placement" in bath)) {
-      this.integrator = bath;
-    } else {
-      this.thermostat = bath;
-      this.integrator = find("integrator", integrator).create(integrator, { ...context, thermostat: bath });
-    }
+    this.assembly = assembleStep(methods, {
+      ...plan,
+      degreesOfFreedom: freedomOf(plan, { forces: { potential: { parts: [part] } }, solver, thermostat }, false),
+      forces,
+      levels: problem.levels && this.levels,
+      constraints: solver,
+      memory: problem.memory,
+      random: (purpose) => new Random("conformance", purpose),
+    });
+    this.integrator = this.assembly.integrator;
   }
 
   /** From a copy, which is then spoilt: the integrator must not keep it. */
@@ -111,34 +106,16 @@ export class Trial {
     return this.observe("forces").state;
   }
 
-  save(): Saved[] {
-    return this.parts.map((part) => deepCopy(part?.save() ?? null));
+  save(): Record<string, Saved> {
+    return copySaved(this.assembly.save());
   }
 
-  restore(saved: readonly Saved[]): this {
-    this.parts.forEach((part, k) => part?.restore(saved[k]));
+  restore(saved: Record<string, Saved>): this {
+    this.assembly.restore(saved);
     return this;
   }
-
-  private get parts(): (Restorable | undefined)[] {
-    return [this.forces, ...this.levels.map(({ forces }) => forces), this.thermostat, this.integrator];
-  }
 }
 
-function planFor({ integrator, thermostat, find }: Pairing, { system, state, levels }: TestProblem): Plan {
-  return {
-    system,
-    start: state,
-    precision: "double",
-    warn: () => undefined,
-    find,
-    dynamics: { integrator, thermostat, levels: levels?.length },
-  };
-}
-
-function deepCopy(saved: Saved): Saved {
-  if (typeof saved !== "object" || saved === null) return saved;
-  if (saved instanceof Float64Array || saved instanceof Int32Array) return saved.slice();
-  if (Array.isArray(saved)) return saved.map(deepCopy);
-  return Object.fromEntries(Object.entries(saved).map(([key, value]) => [key, deepCopy(value)]));
+function planFor({ find }: Pairing, { system, state }: TestProblem): Plan {
+  return { system, start: state, precision: "double", warn: () => undefined, find };
 }

@@ -1,6 +1,7 @@
+import { OPTIONAL_COLUMNS, STANDARD_COLUMNS } from "@rb/integrators";
 import { memorySink, type Sink } from "@rb/io";
 import type { StagePlan } from "../plan/types.js";
-import { OPTIONAL_COLUMNS, STANDARD_COLUMNS, type Sample } from "./sample.js";
+import type { Sample } from "./sample.js";
 
 /** One header serves all the stages that write to a log. */
 export function logColumns(stages: readonly StagePlan[]): string[] {

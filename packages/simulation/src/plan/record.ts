@@ -1,9 +1,9 @@
 import type { MethodChoice, MethodKind, System } from "@rb/core";
 import { hasProperty } from "@rb/forcefields";
+import { methodsIn } from "@rb/integrators";
 import type { RecordedStage } from "../conditions.js";
 import { kindOf } from "./forces.js";
 import type { AnalysisPlan } from "./output.js";
-import { nestedChoices } from "./pairing.js";
 import type { ReadyStage, RunPlan } from "./run-plan.js";
 import { isDynamics } from "./types.js";
 
@@ -88,12 +88,7 @@ export function recordAnalyses(analyses: readonly RecordedAnalysis[]): object {
 /** The papers behind the methods and built-in models that the run uses. */
 export function citationsOf({ runFile, start, stages, context }: RunPlan): string[] {
   const cite = (kind: MethodKind, choice?: MethodChoice): readonly string[] =>
-    choice
-      ? [
-          ...context.find(kind, choice).citations,
-          ...nestedChoices(kind, choice, context.find).flatMap((nested) => cite(nested.kind, nested.choice)),
-        ]
-      : [];
+    methodsIn(kind, choice, context.find).flatMap(({ method }) => method.citations);
   const { models: own } = runFile.settings;
   const builtIn = start.models.map(({ name }) => (Object.hasOwn(own, name) ? own[name].from?.method : undefined));
   const models = runFile.validator.registry.ofKind("model");

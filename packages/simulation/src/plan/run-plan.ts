@@ -2,13 +2,12 @@ import type { ConstraintSolver, DegreesOfFreedom, Plan } from "@rb/core";
 import type { CheckedRun } from "../run-file/run-file.js";
 import type { Start } from "../start/start.js";
 import type { BackendChoice, BackendDemand } from "./backend.js";
-import type { LevelPlan, StagePlan, Terms } from "./types.js";
+import type { StagePlan, Terms } from "./types.js";
 
 /** A stage with its force terms made. */
 export interface ReadyStage<Task = StagePlan["task"]> extends StagePlan<Task> {
   readonly index: number;
   readonly forces: Terms;
-  readonly levels?: readonly LevelPlan[];
   readonly solver?: ConstraintSolver;
   readonly freedom: DegreesOfFreedom;
 }

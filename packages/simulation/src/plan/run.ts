@@ -1,5 +1,6 @@
 import type { ConstraintSolver, MethodChoice } from "@rb/core";
 import { warnOfCutoffJumps } from "@rb/forcefields";
+import { freedomOf, lacksRotation, refuseBarostatAcrossWalls, shareOut, stretchedAxes } from "@rb/integrators";
 import { Random } from "@rb/math";
 import { backendOf, type Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
@@ -13,12 +14,9 @@ import { drawVelocities } from "../start/velocities.js";
 import { planBackend, type BackendRecord } from "./backend.js";
 import { warnOfLikelyMistakes } from "./likely-mistakes.js";
 import { createTerms, planTerms, termsKey } from "./forces.js";
-import { freedomOf, lacksRotation } from "./freedom.js";
-import { planLevels } from "./levels.js";
 import { runDirectory } from "./output.js";
 import type { ReadyStage, RunPlan } from "./run-plan.js";
 import { planStages } from "./stage.js";
-import { refuseBarostatAcrossWalls, stretchedAxes } from "./stretched.js";
 import { chooseThreads } from "./threads.js";
 import { isDynamics, type TermPlan, type Terms } from "./types.js";
 import { refuseUnusedOptions } from "./unused-options.js";
@@ -37,7 +35,7 @@ export async function planRun(
     precision: settings.precision,
     warn: validator.warn,
     find: validator.registry.find,
-    surroundings: { stretched: stretchedAxes(root.at("stages").value) },
+    surroundings: { stretched: stretchedAxes(barostatsOf(root.at("stages"))) },
   };
   const threads = chooseThreads(runFile, system, checkpoint);
   const directory = runDirectory(runFile);
@@ -88,13 +86,15 @@ export async function planRun(
     const dynamics = isDynamics(stage) ? stage.task : undefined;
     if (dynamics?.barostat)
       warnOfCutoffJumps(forces, { system, warn: stage.entry.at("barostat").warner(context.warn) });
-    if (dynamics?.barostat && !hasBegun) refuseBarostatAcrossWalls(forces, stage.entry, context);
-    const levels = dynamics?.levels && planLevels(dynamics.levels, forces, stage.entry.at("levels"));
+    stage.entry.blame(() => {
+      if (!hasBegun) refuseBarostatAcrossWalls(dynamics?.barostat, forces, system);
+      if (dynamics?.levels) shareOut(dynamics.levels, forces);
+    });
     if (index === checkpoint?.finished.length) isStill = checkpoint.stage.lacksRotation ?? startsStill;
     else if (dynamics?.start === "mean") isStill = true;
     const freedom = freedomOf(context, { forces, solver, thermostat: dynamics?.thermostat }, isStill);
     isStill = freedom.excludedRotations !== undefined;
-    return { ...stage, index, forces, levels, solver, freedom };
+    return { ...stage, index, forces, solver, freedom };
   });
   for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box, !hasBegun);
   const freedom = first < 0 ? freedomOf(context, unbathed, startsStill) : stages[first].freedom;
@@ -113,4 +113,9 @@ export async function planRun(
     freedom,
     baseTerms,
   };
+}
+
+/** Terms must know of them, so they are read before the stages are checked. */
+function barostatsOf({ value }: Entry): unknown[] {
+  return Array.isArray(value) ? value.map((stage) => stage.at("barostat").plain) : [];
 }

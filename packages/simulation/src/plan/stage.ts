@@ -1,18 +1,14 @@
 import type { OptionValues, Plan } from "@rb/core";
+import { checkPairing, limitsOf, withTimestep } from "@rb/integrators";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
 import { planTerms } from "./forces.js";
 import { planOutput } from "./output.js";
-import { checkPairing } from "./pairing.js";
 import type { Dynamics, StagePlan, TermPlan } from "./types.js";
-import { fastestVibration, timestepFor } from "./vibrations.js";
 
 type StageSettings = OptionValues<typeof STAGE>;
 
-const DEFAULT_TOLERANCE = { md: 10, reduced: 1e-3 };
-/** With five, the energy of a bond's stretch is out by 65%. */
-const FEWEST_STEPS_A_PERIOD = 5;
 const DYNAMICS_KEYS = ["integrator", "thermostat", "barostat", "levels", "start", "duration", "steps"];
 const HOLDERS = { timestep: "integrator", rotor: "integrator", temperature: "thermostat", pressure: "barostat" };
 
@@ -34,10 +30,9 @@ export async function planStages(runFile: CheckedRun, plan: Plan): Promise<Stage
       const cure = stray === "steps" ? "Put it under minimize." : "Put the dynamics in a stage of its own.";
       throw entry.at(stray).error(`A stage that minimises takes no "${stray}".`, cure);
     }
-    const tolerance = minimize?.tolerance ?? DEFAULT_TOLERANCE[runFile.settings.units];
     const terms = await planTerms(runFile.root.at("forces"), entry.fields.get("forces"), runFile.validator, plan);
     const task = minimize
-      ? { minimize: { ...minimize, tolerance } }
+      ? { minimize: limitsOf(minimize, plan.system) }
       : planDynamics(runFile, entry, settings, terms, plan);
     const output = planOutput(runFile, entry, plan, "integrator" in task ? task.integrator.timestep : undefined);
     if (settings.start === "mean" && (index === 0 || list.at(index - 1).fields.has("minimize"))) {
@@ -66,15 +61,9 @@ function planDynamics(
   terms: readonly TermPlan[],
   plan: Plan,
 ): Dynamics {
-  const fastest = fastestVibration(plan.system, terms, levels);
-  const { method, ...options } = validator.choice(entry.at("integrator"), "integrator", "verlet");
-  const integrator = { method, timestep: validator.earlier?.timestep ?? timestepFor(fastest), ...options };
-  if (fastest && fastest.span < FEWEST_STEPS_A_PERIOD * integrator.timestep) {
-    entry.at("integrator").warner(validator.warn)({
-      reason: `${fastest.name} vibrates once in ${(fastest.span / integrator.timestep).toPrecision(2)} time steps, too few to follow it.`,
-      cure: `Use a step of ${timestepFor(fastest)} or less, ${fastest.cure}.`,
-    });
-  }
+  const here = { ...plan, warn: entry.warner(plan.warn) };
+  const chosen = validator.choice(entry.at("integrator"), "integrator", "verlet");
+  const integrator = withTimestep(chosen, terms, levels, here, validator.earlier?.timestep);
   const bath = entry.fields.get("thermostat");
   const thermostat =
     bath && bath.value !== "none" && bath.value !== false
@@ -100,7 +89,7 @@ function planDynamics(
     });
   }
   const task = { integrator, thermostat, barostat, levels, start: start === "mean" ? start : undefined, steps: count };
-  checkPairing(task, entry, plan, validator.registry);
+  entry.blame(() => checkPairing(task, here, validator.registry.methods));
   return task;
 }
 

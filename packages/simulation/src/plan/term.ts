@@ -1,6 +1,6 @@
 import { requireServes, suggest, type Method, type Plan } from "@rb/core";
 import { planTerm } from "@rb/forcefields";
-import { STANDARD_COLUMNS } from "../output/sample.js";
+import { STANDARD_COLUMNS } from "@rb/integrators";
 import type { Entry } from "../run-file/entry.js";
 import type { Validator } from "../run-file/validator.js";
 import type { TermPlan } from "./types.js";

@@ -1,12 +1,7 @@
 import type { System } from "@rb/core";
-import { availableThreads } from "@rb/simd";
+import { defaultThreads } from "@rb/integrators";
 import type { Checkpoint } from "../checkpoint/checkpoint.js";
 import type { CheckedRun } from "../run-file/run-file.js";
-
-/** With fewer, a thread's share of a step is too short to pay for waking it. */
-const SITES_PER_THREAD = 2500;
-/** Past this, the part of a step that one thread does alone leaves little to gain. */
-const MOST_BY_DEFAULT = 8;
 
 /** The count fixes the order of sums. So a resumed run keeps its own, on any machine, unless it is told another. */
 export function chooseThreads(
@@ -15,8 +10,7 @@ export function chooseThreads(
   checkpoint: Checkpoint | undefined,
 ): number {
   const before = checkpoint?.threads;
-  const worthwhile = Math.max(1, Math.floor(system.sites.count / SITES_PER_THREAD));
-  const threads = settings.threads ?? before ?? Math.min(worthwhile, availableThreads(), MOST_BY_DEFAULT);
+  const threads = settings.threads ?? before ?? defaultThreads(system);
   if (before !== undefined && threads !== before) {
     root.at("threads").warner(validator.warn)({
       reason: `threads is ${threads}, but was ${before} when the checkpoint was written, so the run goes on with other round-off.`,

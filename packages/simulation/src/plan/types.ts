@@ -1,7 +1,7 @@
-import type { ForceTerm, MethodChoice, OptionValues, SHARED_OPTIONS } from "@rb/core";
+import type { MethodChoice } from "@rb/core";
 import type { PlannedTerm } from "@rb/forcefields";
+import type { Limits, StepMethods, Terms } from "@rb/integrators";
 import type { Entry } from "../run-file/entry.js";
-import type { STAGE } from "../spec/stage.js";
 import type { OutputPlan } from "./output.js";
 
 /** One key under `forces`, checked. */
@@ -9,24 +9,15 @@ export interface TermPlan extends PlannedTerm {
   readonly entry: Entry;
 }
 
-export type Terms = Readonly<Record<string, ForceTerm>>;
+export type { Terms };
 
-export interface LevelPlan {
-  readonly terms: Terms;
-  readonly substeps: number;
-}
-
-export interface Dynamics {
-  readonly integrator: MethodChoice & { readonly timestep: number };
-  readonly thermostat?: MethodChoice & OptionValues<typeof SHARED_OPTIONS.thermostat>;
-  readonly barostat?: MethodChoice;
-  readonly levels?: OptionValues<typeof STAGE>["levels"];
+export interface Dynamics extends StepMethods {
   readonly start?: "mean";
   readonly steps: number;
 }
 
 export interface Minimization {
-  readonly minimize: { readonly tolerance: number; readonly steps: number };
+  readonly minimize: Limits;
 }
 
 /** A stage, checked, with every value that it will use. */

@@ -8,23 +8,23 @@ import {
   type State,
   type System,
 } from "@rb/core";
+import { assembleStep, type Assembly } from "@rb/integrators";
 import { Random } from "@rb/math";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import type { Dynamics } from "../plan/types.js";
-import { createStepper, type Stepper } from "../stages/stepper.js";
 import { drawVelocities } from "../start/velocities.js";
 
 const USUAL_TEMPERATURE = { md: 300, reduced: 1 };
 
 /** A constant force and torque on each body, in place of a stage's terms. */
-export type Push = Pick<State, "momentum" | "angularMomentum">;
+export type Loads = Pick<State, "momentum" | "angularMomentum">;
 
 export interface Staging {
   /** Laid over the stage's own. */
   readonly task?: Partial<Dynamics>;
   /** Stands in for a method that the stage names. */
   readonly replace?: (method: Method) => Method;
-  readonly push?: Push;
+  readonly loads?: Loads;
 }
 
 /** The run's first positions with thermal momenta, which it may not have itself. */
@@ -41,54 +41,56 @@ export function thermalState({ context, runFile }: RunPlan, stage: ReadyStage<Dy
 
 /** A stage's methods, made afresh and started on a copy of a state, without its force terms. The run sees none of it. */
 export class Rehearsal {
-  readonly stepper: Stepper;
+  readonly assembly: Assembly;
   /** How often the forces of each level were evaluated. */
   readonly evaluations: number[];
   private readonly snapshot: Snapshot;
-  private readonly progress = { steps: 0, forceEvaluations: 0 };
+  private readonly ramp: { steps: number; readonly rampSteps: number };
 
   constructor(plan: RunPlan, stage: ReadyStage<Dynamics>, start: Readonly<State>, staging: Staging = {}) {
-    const { task, replace = (method: Method): Method => method, push } = staging;
+    const { task, replace = (method: Method): Method => method, loads } = staging;
     const { system } = plan.context;
     const find: typeof plan.context.find = (kind, choice) =>
       replace(plan.context.find(kind, choice)) as Method<typeof kind>;
-    const evaluations = (stage.levels ?? []).map(() => 0);
-    const forces = constantForces(system, push);
-    const levels = stage.levels?.map(({ substeps }, level) => ({
+    const evaluations = (stage.task.levels ?? []).map(() => 0);
+    const forces = constantForces(system, loads);
+    const levels = stage.task.levels?.map(({ substeps }, level) => ({
       substeps,
-      forces: constantForces(system, level === 0 ? push : undefined, () => evaluations[level]++),
+      forces: constantForces(system, level === 0 ? loads : undefined, () => evaluations[level]++),
     }));
     this.evaluations = evaluations;
-    this.stepper = createStepper(
-      { ...plan, context: { ...plan.context, find, warn: () => undefined } },
-      { ...stage, task: { ...stage.task, ...task } },
-      { forces, levels },
-      { step: 0, time: 0 },
-      this.progress,
-    );
+    const methods = { ...stage.task, ...task };
+    const context = {
+      ...plan.context,
+      ...{ find, forces, levels, constraints: stage.solver, degreesOfFreedom: stage.freedom },
+      warn: () => undefined,
+      random: (purpose: string) => new Random(plan.runFile.settings.seed, 0, stage.index, 0, purpose),
+    };
+    this.ramp = { steps: 0, rampSteps: methods.steps };
+    this.assembly = stage.entry.blame(() => assembleStep(methods, context, this.ramp));
     this.snapshot = { state: createState(system, null), forces: createForceBuffer(system, forces), bathEnergy: 0 };
     copyState(this.snapshot.state, start);
-    this.stepper.integrator.start(this.snapshot.state);
+    this.assembly.integrator.start(this.snapshot.state);
   }
 
   /** Takes steps, and returns what an observer then sees. */
   run(steps: number): Snapshot {
-    const { integrator } = this.stepper;
-    for (let k = 0; k < steps; k++, this.progress.steps++) integrator.step("all");
+    const { integrator } = this.assembly;
+    for (let k = 0; k < steps; k++, this.ramp.steps++) integrator.step("all");
     integrator.observe(this.snapshot, "all");
     return this.snapshot;
   }
 }
 
-function constantForces(system: System, push?: Push, onEvaluate?: () => void): Forces {
+function constantForces(system: System, loads?: Loads, onEvaluate?: () => void): Forces {
   const probe: Forces["probe"] = (_, out) => {
     for (const values of [out.force, out.torque, out.energy, out.virial]) values.fill(0);
-    out.force.set(push?.momentum ?? []);
-    out.torque.set(push?.angularMomentum ?? []);
+    out.force.set(loads?.momentum ?? []);
+    out.torque.set(loads?.angularMomentum ?? []);
   };
   return {
     parts: [],
-    conservesMomentum: !push,
+    conservesMomentum: !loads,
     siteForce: new Float64Array(3 * system.sites.count),
     probe,
     evaluate(at, out, want) {

@@ -7,17 +7,16 @@ import {
   type FindMethod,
   type FreeRotation,
   type Method,
-  type MethodChoice,
   type MethodKind,
   type State,
   type System,
   type Thermostat,
 } from "@rb/core";
+import { methodsIn } from "@rb/integrators";
 import { dot, norm, scale, subtract, vectorAt } from "@rb/math";
-import { nestedChoices } from "../plan/pairing.js";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import { isDynamics, type Dynamics } from "../plan/types.js";
-import { Rehearsal, thermalState, type Push, type Staging } from "./rehearsal.js";
+import { Rehearsal, thermalState, type Loads, type Staging } from "./rehearsal.js";
 
 const STEPS = 10;
 /** A bath or a barostat may act rarely, so it gets this many chances before it is refused. */
@@ -30,7 +29,7 @@ interface Scene {
   readonly stage: ReadyStage<Dynamics>;
   readonly start: Readonly<State>;
   /** It changes the momenta by about their own size in `STEPS` steps. */
-  readonly push: Push;
+  readonly loads: Loads;
   readonly rehearse: (staging?: Staging) => Rehearsal;
 }
 
@@ -56,22 +55,21 @@ export function rehearseStages(plan: RunPlan): void {
   const { registry } = plan.runFile.validator;
   for (const stage of plan.stages as readonly ReadyStage<Dynamics>[]) {
     if (!isDynamics(stage) || stage.task.steps === 0) continue;
-    const chosen = (kind: MethodKind, choice?: MethodChoice): Method[] =>
-      choice ? [find(kind, choice), ...nestedChoices(kind, choice, find).flatMap((n) => chosen(n.kind, n.choice))] : [];
     const { integrator, thermostat, barostat } = stage.task;
     const choices = Object.entries({ integrator, thermostat, barostat, constraint: stage.constraints });
     const guests = choices
-      .flatMap(([kind, choice]) => chosen(kind as MethodKind, choice))
+      .flatMap(([kind, choice]) => methodsIn(kind as MethodKind, choice, find))
+      .map(({ method }) => method)
       .filter((method) => registry.sourceOf(method));
     if (guests.length === 0) continue;
 
     const start = thermalState(plan, stage, "start");
-    const { momentum, angularMomentum } = thermalState(plan, { ...stage, solver: undefined }, "push");
+    const { momentum, angularMomentum } = thermalState(plan, { ...stage, solver: undefined }, "loads");
     const rate = (value: number): number => value / (STEPS * integrator.timestep);
-    const push = { momentum: momentum.map(rate), angularMomentum: angularMomentum.map(rate) };
+    const loads = { momentum: momentum.map(rate), angularMomentum: angularMomentum.map(rate) };
     const rehearse = (staging?: Staging): Rehearsal => new Rehearsal(plan, stage, start, staging);
     for (const check of CHECKS) {
-      const [suspects = [], reason, cure] = attempt(() => check({ system, find, stage, start, push, rehearse })) ?? [];
+      const [suspects = [], reason, cure] = attempt(() => check({ system, find, stage, start, loads, rehearse })) ?? [];
       const plays = (role: MethodKind) => (method: Method) =>
         method.kind === role || (role === "integrator" && method.takesOver !== undefined);
       const culprit = suspects.flatMap((role) => guests.filter(plays(role))).at(0);
@@ -180,14 +178,14 @@ function bathHasItsTemperature({ system, stage, rehearse }: Scene): Fault | unde
   ];
 }
 
-function constraintsAreKept({ system, stage, start, push, rehearse }: Scene): Fault | undefined {
+function constraintsAreKept({ system, stage, start, loads, rehearse }: Scene): Fault | undefined {
   if (!stage.solver) return undefined;
   const time = STEPS * stage.task.integrator.timestep;
   const unconstrained = start.position.map(
     (x, k) =>
-      x + (start.momentum[k] + (push.momentum[k] * time) / 2) * time * system.bodies.inverseMass[Math.floor(k / 3)],
+      x + (start.momentum[k] + (loads.momentum[k] * time) / 2) * time * system.bodies.inverseMass[Math.floor(k / 3)],
   );
-  const { position } = rehearse({ push }).run(STEPS).state;
+  const { position } = rehearse({ loads }).run(STEPS).state;
   if (!(violation(system, position) > 0.05 * violation(system, unconstrained) + violation(system, start.position)))
     return undefined;
   return [
@@ -208,7 +206,8 @@ function violation({ constraints }: System, position: Float64Array): number {
   }, 0);
 }
 
-function levelsAreUsed({ stage: { levels }, rehearse }: Scene): Fault | undefined {
+function levelsAreUsed({ stage, rehearse }: Scene): Fault | undefined {
+  const { levels } = stage.task;
   if (!levels) return undefined;
   const rehearsal = rehearse();
   rehearsal.run(STEPS);
@@ -222,7 +221,7 @@ function levelsAreUsed({ stage: { levels }, rehearse }: Scene): Fault | undefine
   ];
 }
 
-function bodiesTurn({ system, stage, start, push, rehearse }: Scene): Fault | undefined {
+function bodiesTurn({ system, stage, start, loads, rehearse }: Scene): Fault | undefined {
   if (!system.bodies.inertia.some((moment) => moment > 0)) return undefined;
   let turns = 0;
   const replace = (method: Method): Method => ({
@@ -237,12 +236,12 @@ function bodiesTurn({ system, stage, start, push, rehearse }: Scene): Fault | un
       return Object.assign(Object.create(made) as FreeRotation, { advanceRange });
     },
   });
-  const pushed = rehearse({ push, replace }).run(STEPS).state;
+  const loaded = rehearse({ loads, replace }).run(STEPS).state;
   const cure = "Use another, or correct it.";
-  if (!differ(pushed.orientation, start.orientation))
+  if (!differ(loaded.orientation, start.orientation))
     return [["rotor", "integrator"], "does not turn rigid bodies.", cure];
-  const untwisted = { ...push, angularMomentum: push.angularMomentum.map(() => 0) };
-  if (!differ(pushed.orientation, rehearse({ push: untwisted }).run(STEPS).state.orientation))
+  const untwisted = { ...loads, angularMomentum: loads.angularMomentum.map(() => 0) };
+  if (!differ(loaded.orientation, rehearse({ loads: untwisted }).run(STEPS).state.orientation))
     return [["integrator"], "ignores the torques on rigid bodies.", cure];
   if (turns > 0 || !stage.entry.at("integrator").fields.has("rotor")) return undefined;
   return [["integrator"], "never calls the rotor that it is given.", "Remove rotor, or use another integrator."];
@@ -257,7 +256,7 @@ function boxIsTaken({ system, stage, rehearse }: Scene): Fault | undefined {
   const box = boxOfVectors(cellVectors(state.box).map((vector) => scale(vector, 1.01).slice(0, system.dimensions)));
   const [shift] = box.widths;
   const position = state.position.map((x, k) => (k % 3 === 0 ? x + shift : x));
-  rehearsal.stepper.integrator.start({ ...state, box, position });
+  rehearsal.assembly.integrator.start({ ...state, box, position });
   const after = rehearsal.run(1).state;
   if (after.box?.volume === box.volume && Math.abs(after.position[0] - position[0]) < shift / 2) return undefined;
   return [
@@ -272,7 +271,7 @@ function barostatActs({ stage, start, rehearse }: Scene): Fault | undefined {
   const rehearsal = rehearse();
   for (let tries = 0; tries < MOST_STEPS; tries++) {
     const present = rehearsal.run(0);
-    const hasMoved = rehearsal.stepper.barostat?.apply(present);
+    const hasMoved = rehearsal.assembly.barostat?.apply(present);
     if (hasMoved && differ(present.state.box?.vectors.flat() ?? [], start.box?.vectors.flat() ?? [])) return undefined;
   }
   return [

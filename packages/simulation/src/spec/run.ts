@@ -1,6 +1,6 @@
 import type { OptionSpec, OptionValues } from "@rb/core";
+import { DYNAMICS_OPTIONS } from "@rb/integrators";
 import { MODEL } from "./models.js";
-import { COUNT } from "./shared.js";
 import { SYSTEM } from "./system.js";
 
 export const RUN = {
@@ -19,21 +19,9 @@ export const RUN = {
     default: 3,
     summary: "With 2, bodies move in the xy plane and turn about z.",
   },
-  seed: { ...COUNT, default: 1, summary: "Of all random numbers." },
-  precision: {
-    type: "choice",
-    choices: ["mixed", "double"],
-    default: "mixed",
-    summary: "`mixed` computes forces in single precision, and keeps the state in double.",
-  },
-  threads: {
-    type: "number",
-    integer: true,
-    min: 1,
-    max: 64,
-    optional: true,
-    summary: "By default one for every 2,500 sites, up to the cores or 8. A resumed run keeps its count.",
-  },
+  seed: DYNAMICS_OPTIONS.seed,
+  precision: DYNAMICS_OPTIONS.precision,
+  threads: DYNAMICS_OPTIONS.threads,
   backend: {
     type: "choice",
     choices: ["auto", "wasm", "native"],

@@ -1,6 +1,6 @@
 import type { ConstraintSolver, DirectPart, Forces, ForceTerm } from "@rb/core";
+import type { Profiler, Terms } from "@rb/integrators";
 import { teamOf, type Team } from "@rb/simd";
-import type { Terms } from "../plan/types.js";
 import type { StageProfile } from "../results.js";
 
 /** The account that has whatever no other claims. */
@@ -10,7 +10,7 @@ const OTHER = 0;
  * Shares a stage's time out among accounts, by putting a clock around calls. The time of a call within another is
  * charged to the inner one alone, so the accounts add up to the whole.
  */
-export class Profile {
+export class Profile implements Profiler {
   private readonly names = ["other"];
   private readonly milliseconds = [0];
   /** Of those, the time outside the jobs that more threads would share. */
@@ -63,7 +63,7 @@ export class Profile {
   }
 
   /** Joins terms so that each direct part has its own account. `join` watches the pairs, and `sites` has the rest. */
-  async forces(terms: Terms, join: (terms: Terms) => Promise<Forces>): Promise<Forces> {
+  forces(terms: Terms, join: (terms: Terms) => Forces): Forces {
     const timedPart = (label: string, part: DirectPart): DirectPart => {
       const { kind, name, external, withinBodies, threaded } = part;
       const [add, addWithinBodies] = [part.add.bind(part), part.addWithinBodies?.bind(part)];
@@ -82,7 +82,7 @@ export class Profile {
       ...term,
       parts: term.parts.map((part) => (part.kind === "direct" ? timedPart(label, part) : part)),
     });
-    const forces = await join(
+    const forces = join(
       Object.fromEntries(Object.entries(terms).map(([label, term]) => [label, timedTerm(label, term)])),
     );
     this.watch("sites", forces, "evaluate");

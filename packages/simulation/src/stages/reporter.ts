@@ -1,7 +1,8 @@
 import { RunningAverage, type Average } from "@rb/analysis";
 import type { Box, Forces, Restorable, Saved, SavedBy, Snapshot, Want } from "@rb/core";
+import { measure, type Values } from "@rb/integrators";
 import type { OpenFiles } from "../output/files.js";
-import { measure, type Sample, type Values } from "../output/sample.js";
+import type { Sample } from "../output/sample.js";
 import type { TrajectoryPlan } from "../plan/output.js";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import { isDynamics } from "../plan/types.js";
@@ -17,16 +18,20 @@ export interface Listeners {
 /** Decides which steps of a stage give a row or a frame, passes those on, and keeps the averages. */
 export class Reporter implements Restorable {
   private averages = new Map<string, RunningAverage>();
-  readonly analyses: RunningAnalyses;
+  analyses: RunningAnalyses;
 
   constructor(
     private readonly plan: RunPlan,
     private readonly stage: ReadyStage,
-    private readonly forces: Pick<Forces, "parts">,
     private readonly listeners: Listeners,
     box: Box | null,
   ) {
     this.analyses = new RunningAnalyses(plan, stage, box);
+  }
+
+  /** Begins the analyses afresh, in the box that the stage really starts with. */
+  open(box: Box | null): void {
+    this.analyses = new RunningAnalyses(this.plan, this.stage, box);
   }
 
   /** What must be observed after so many steps of the stage, if anything. */
@@ -37,19 +42,19 @@ export class Reporter implements Restorable {
     return this.analyses.wantsFrame(steps) ? "forces" : undefined;
   }
 
-  measure(snapshot: Snapshot): Values {
+  measure(snapshot: Snapshot, forces: Forces): Values {
     const { freedom, output } = this.stage;
-    return measure(this.plan.start.system, this.forces, freedom, snapshot, output.log.columns);
+    return measure(this.plan.start.system, forces, freedom, snapshot, output.log.columns);
   }
 
-  report(steps: number, clock: Clock, snapshot: Snapshot): void {
+  report(steps: number, clock: Clock, snapshot: Snapshot, forces: Forces): void {
     const { name, output } = this.stage;
     const { files, onSample } = this.listeners;
     const isLogged = this.isDue(steps, output.log.every, ({ log }) =>
       log.target?.key === output.log.target?.key ? log : undefined,
     );
     if (isLogged || this.analyses.wantsRow(steps)) {
-      const sample = { stage: name, ...clock, values: this.measure(snapshot) };
+      const sample = { stage: name, ...clock, values: this.measure(snapshot, forces) };
       this.analyses.addOwnRow(steps, sample);
       if (isLogged) {
         this.average(sample.values);

@@ -1,11 +1,8 @@
 import type { AnalysisResult, Average } from "@rb/analysis";
 import type { Restorable, State } from "@rb/core";
+import type { Clock, Terms } from "@rb/integrators";
 
-/** Step and time run on from stage to stage. */
-export interface Clock {
-  readonly step: number;
-  readonly time: number;
-}
+export type { Clock };
 
 export type NamedResult = AnalysisResult & { readonly analysis: string };
 
@@ -30,12 +27,17 @@ export interface Stage extends Restorable {
   /** For a minimisation, the most that it may take. */
   readonly totalSteps: number;
   readonly done: boolean;
+  readonly start: Clock;
   readonly clock: Clock;
+  /** Those in use, which may have been tuned afresh. */
+  readonly terms: Terms;
   /** Starts from a state, where `restore` would go on from a checkpoint. */
-  begin(state: Readonly<State>): void;
+  begin(state: Readonly<State>, before?: StageResult): void;
   /** One time step or iteration, with its output. */
   advance(): void;
   /** The true state, valid until the next call of anything. */
   state(): Readonly<State>;
+  /** Ends its worker threads. */
+  release(): void;
   result(): StageResult;
 }

@@ -6,20 +6,21 @@ import {
   totalAngularMomentum,
   type ConstraintSolver,
   type DegreesOfFreedom,
-  type ForceTerm,
   type MethodChoice,
   type Plan,
   type State,
   type System,
 } from "@rb/core";
 import { norm, subtract } from "@rb/math";
+import type { Terms } from "./setup.js";
 
 /** Of one degree of freedom's energy. Rounded velocities leave far less, and thermal ones as little once in 100,000. */
 const NO_ROTATION = 1e-3;
 
 /** What acts in a stage. */
 export interface Agents {
-  readonly forces: Readonly<Record<string, ForceTerm>>;
+  /** The force terms, of which only the external parts count. */
+  readonly forces: Terms;
   readonly solver?: ConstraintSolver;
   readonly thermostat?: MethodChoice;
 }

@@ -9,28 +9,32 @@ import {
 } from "@rb/core";
 
 /**
- * Two views of one `Forces`. If the next evaluation after the giver's is the taker's, at the same configuration, it is
- * copied. So an integrator starts afresh from a barostat's accepted move at no cost, and with the same bits.
+ * Two views of one `Forces`. If the next evaluation after one of the first is of the second, at the same
+ * configuration, it is copied. So an integrator starts afresh from a barostat's accepted move at no cost, and with the
+ * same bits.
  */
-export function handOver(system: System, forces: Forces): { giver: Forces; taker: Forces } {
+export function shareEvaluation(system: System, forces: Forces): [first: Forces, second: Forces] {
   const [place, result] = [createState(system, null), createForceBuffer(system, forces)];
   let isKept = false;
   const probe: Forces["probe"] = (at, out, want) => {
     isKept = false;
     forces.probe(at, out, want);
   };
-  const give: Forces["evaluate"] = (at, out, want) => {
+  const keep: Forces["evaluate"] = (at, out, want) => {
     forces.evaluate(at, out, want);
     copyConfiguration(place, at);
     copyForceBuffer(result, out);
     isKept = want === "all";
   };
-  const take: Forces["evaluate"] = (at, out, want) => {
+  const reuse: Forces["evaluate"] = (at, out, want) => {
     if (isKept && isSame(at, place)) copyForceBuffer(out, result);
     else forces.evaluate(at, out, want);
     isKept = false;
   };
-  return { giver: { ...forces, probe, evaluate: give }, taker: { ...forces, probe, evaluate: take } };
+  return [
+    { ...forces, probe, evaluate: keep },
+    { ...forces, probe, evaluate: reuse },
+  ];
 }
 
 function isSame(a: Readonly<Configuration>, b: Readonly<Configuration>): boolean {

@@ -1,0 +1,77 @@
+import {
+  blame,
+  warnAt,
+  type Barostat,
+  type BathContext,
+  type Forces,
+  type Integrator,
+  type MethodChoice,
+  type MethodKinds,
+  type Restorable,
+  type Saved,
+  type StepContext,
+  type Thermostat,
+} from "@rb/core";
+import type { StepMethods } from "./options.js";
+import { shareEvaluation } from "./shared-evaluation.js";
+
+/** The methods of a time step, made and joined. It saves their variables and those of the forces. */
+export interface Assembly {
+  readonly integrator: Integrator;
+  readonly thermostat?: Thermostat;
+  readonly barostat?: Barostat;
+  save(): Record<string, Saved>;
+  restore(saved: Readonly<Record<string, Saved>>): void;
+}
+
+/** How far a ramp of the bath's temperature has come. */
+export interface Ramp {
+  readonly steps: number;
+  readonly rampSteps: number;
+}
+
+/** Makes the methods of a time step, on any forces. Every run, check and program is put together here. */
+export function assembleStep(
+  methods: StepMethods,
+  given: Omit<StepContext, "timestep">,
+  ramp: Ramp = { steps: 0, rampSteps: 0 },
+): Assembly {
+  const { system, forces, levels = [], find, warn } = given;
+  const { temperature = NaN, finalTemperature = temperature } = methods.thermostat ?? {};
+  const [ofBarostat, ofOthers] = methods.barostat ? shareEvaluation(system, forces) : [forces, forces];
+  const context: BathContext = {
+    ...given,
+    dynamics: {
+      integrator: methods.integrator,
+      thermostat: methods.thermostat,
+      barostat: methods.barostat,
+      levels: given.levels?.length,
+    },
+    timestep: methods.integrator.timestep,
+    temperature: () =>
+      ramp.steps < ramp.rampSteps
+        ? temperature + ((finalTemperature - temperature) * (ramp.steps + 0.5)) / ramp.rampSteps
+        : finalTemperature,
+  };
+  const make = <Kind extends "integrator" | "thermostat" | "barostat">(
+    kind: Kind,
+    choice: MethodChoice,
+    own: { forces: Forces; thermostat?: Thermostat },
+  ): MethodKinds[Kind]["made"] =>
+    blame([kind], () => find(kind, choice).create(choice, { ...context, ...own, warn: warnAt([kind], warn) }));
+  const bath = methods.thermostat && make("thermostat", methods.thermostat, { forces: ofOthers });
+  const thermostat = bath && "placement" in bath ? bath : undefined;
+  const integrator =
+    bath && !("placement" in bath) ? bath : make("integrator", methods.integrator, { forces: ofOthers, thermostat });
+  const barostat = methods.barostat && make("barostat", methods.barostat, { forces: ofBarostat });
+  const byLevel = Object.fromEntries(levels.map((level, k) => [`level${k}`, level.forces]));
+  // They are restored in this order.
+  const parts = Object.entries<Restorable | undefined>({ forces, ...byLevel, thermostat, barostat, integrator });
+  return {
+    integrator,
+    thermostat,
+    barostat,
+    save: () => Object.fromEntries(parts.map(([name, part]) => [name, part?.save() ?? null])),
+    restore: (saved) => parts.forEach(([name, part]) => part?.restore(saved[name])),
+  };
+}
