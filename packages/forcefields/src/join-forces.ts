@@ -41,8 +41,8 @@ export function joinForces(terms: Readonly<Record<string, ForceTerm>>, plan: For
   if (problem) throw new InputError(problem);
 
   const team = plan.team ?? createTeam(threads, plan.warn, plan.target);
-  const hubCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
-  const points = [0, 1].map(() => team.allocate(Float64Array, 3 * (system.sites.count + hubCount)));
+  const centreCount = pairParts.some(({ part }) => isCutByMolecule(part)) ? system.molecules.count : 0;
+  const points = [0, 1].map(() => team.allocate(Float64Array, 3 * (system.sites.count + centreCount)));
   const [sitePosition, siteForce] = points.map((array) => array.subarray(0, 3 * system.sites.count));
   const arrays = { team, sitePosition: points[0], siteForce: points[1] };
   const pairs = createPairForces(pairParts, plan, arrays);
@@ -89,7 +89,7 @@ export function joinForces(terms: Readonly<Record<string, ForceTerm>>, plan: For
     const isSound = bodies.place(at, sum);
     if (isSound) addParts(out, want, isProbe);
     else {
-      bodies.blameStrays(at, sum);
+      bodies.markStrays(at, sum);
       out.energy.fill(NaN);
       out.virial.fill(NaN);
     }

@@ -50,7 +50,7 @@ export class BodyForces {
   }
 
   /** Gives a force of NaN to what has strayed, and none to the rest. */
-  blameStrays({ sitePosition }: SiteConfiguration, { siteForce, force, torque }: SiteForces): void {
+  markStrays({ sitePosition }: SiteConfiguration, { siteForce, force, torque }: SiteForces): void {
     this.system.sites.body.forEach((body, s) => {
       if (sitePosition.subarray(3 * s, 3 * s + 3).every((x) => Math.abs(x) <= this.farthest)) return;
       siteForce.fill(NaN, 3 * s, 3 * s + 3);

@@ -130,7 +130,7 @@ export function usualCutoff(system: System, box: Box): number {
   return fittedCutoff({ usual: reachOfSites(system, box)?.usual ?? ATOMISTIC_CUTOFF, least: 0 }, box);
 }
 
-export function warnOfDoubts({ tolerance }: Options, { precision, warn }: Plan, goal: Goal, error: number): void {
+export function warnOfAccuracy({ tolerance }: Options, { precision, warn }: Plan, goal: Goal, error: number): void {
   if (precision === "mixed" && tolerance < MIXED_PRECISION_ERROR) {
     warn({
       reason: `The tolerance ${tolerance} is below the ${MIXED_PRECISION_ERROR} that mixed precision can be relied on for.`,

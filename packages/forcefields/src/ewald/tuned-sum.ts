@@ -3,7 +3,7 @@ import { startOf } from "../external/held.js";
 import { largestCutoff } from "../terms/cutoff.js";
 import { balance, CUTOFF_STEP, longestCutoff, PairCosts, type Costs } from "./balance.js";
 import { realSpaceError } from "./errors.js";
-import { CLEAR_MISS, goalOf, threeOf, usualCutoff, warnOfDoubts, type Options } from "./goal.js";
+import { CLEAR_MISS, goalOf, threeOf, usualCutoff, warnOfAccuracy, type Options } from "./goal.js";
 import { describeLiquid } from "./liquid.js";
 import type { Counts } from "./mesh-layout.js";
 import type { MeshSettings } from "./mesh-sum.js";
@@ -121,7 +121,7 @@ export class TunedSum<Settings extends { readonly alpha: number }> {
     const { tuner, options, plan, goal, slab, free } = this;
     // Recorded settings that the box has outgrown are tuned afresh before they are used.
     const isRecorded = free.includes(tuner.keys[0]) && options[tuner.keys[0]] !== undefined;
-    warnOfDoubts(options, plan, goal, isRecorded ? 0 : tuned.error);
+    warnOfAccuracy(options, plan, goal, isRecorded ? 0 : tuned.error);
     this.warnOfEmptyMesh(tuned);
     if (!slab) warnOfOtherWalls(options, plan);
     // Settings that are recorded and given back would otherwise count as set by hand.

@@ -62,8 +62,8 @@ export const distance = defineMethod({
       const r = measure(at);
       const stretch = Math.sign(r - length) * Math.max(0, Math.abs(r - length) - slack);
       const pull = r > 0 ? (-stiffness * stretch) / r : 0;
-      first.push(out, separation, pull);
-      second.push(out, separation, -pull);
+      first.addForces(out, separation, pull);
+      second.addForces(out, separation, -pull);
       for (let k = 0; k < 9; k++) out.virial[k] += pull * separation[Math.floor(k / 3)] * separation[k % 3];
       return (stiffness * stretch ** 2) / 2;
     };
@@ -110,11 +110,11 @@ class Group {
   }
 
   /** Shares out the force `factor` × `direction`. */
-  push(out: SiteForces, direction: Float64Array, factor: number): void {
+  addForces(out: SiteForces, direction: Float64Array, factor: number): void {
     const { held, weight, points: force } = this;
     for (let n = 0; n < held.count; n++)
       for (let a = 0; a < 3; a++) force[3 * n + a] = weight[n] * factor * direction[a];
-    held.push(out, force);
+    held.addForces(out, force);
   }
 }
 

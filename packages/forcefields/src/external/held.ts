@@ -33,7 +33,7 @@ export interface Held {
   readonly molecule: Int32Array;
   locate(out: Float64Array, at: SiteConfiguration): void;
   /** Applies forces to them, where they were last located. */
-  push(out: SiteForces, force: Float64Array): void;
+  addForces(out: SiteForces, force: Float64Array): void;
 }
 
 /** The selected sites. An empty list is refused like any selection that matches nothing. */
@@ -89,7 +89,7 @@ function heldSites(system: System, sites: Int32Array): Held {
       for (let n = 0; n < sites.length; n++)
         for (let a = 0; a < 3; a++) out[3 * n + a] = sitePosition[3 * sites[n] + a];
     },
-    push({ siteForce }, force) {
+    addForces({ siteForce }, force) {
       for (let n = 0; n < sites.length; n++)
         for (let a = 0; a < 3; a++) siteForce[3 * sites[n] + a] += force[3 * n + a];
     },
@@ -114,7 +114,7 @@ function heldCentres(system: System, sites: Int32Array): Held {
         }
       }
     },
-    push(out, force) {
+    addForces(out, force) {
       for (let n = 0; n < molecules.length; n++) {
         for (let a = 0; a < 3; a++) acceleration[a] = force[3 * n + a] / mass[n];
         for (let i = firstBody[molecules[n]]; i < firstBody[molecules[n] + 1]; i++) {

@@ -102,7 +102,7 @@ function positionSprings(
       force[n] = -k[n % 3] * stretch;
       energy -= (force[n] * stretch) / 2;
     }
-    held.push(out, force);
+    held.addForces(out, force);
     return energy;
   });
   return points ? term : { ...term, chosen: { points: Array.from(anchor) } };

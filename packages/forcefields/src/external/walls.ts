@@ -129,10 +129,10 @@ function wall(surface: OptionValues<typeof SURFACE>, plan: Plan, profile: Profil
         });
       }
       energy += profile.energy(height);
-      const push = profile.force(height);
-      for (let a = 0; a < 3; a++) force[3 * n + a] = push * up[a];
+      const strength = profile.force(height);
+      for (let a = 0; a < 3; a++) force[3 * n + a] = strength * up[a];
     }
-    held.push(out, force);
+    held.addForces(out, force);
     return energy;
   });
   if (keep === "outside" || (!profile.isHard && profile.energy(-1) === 0)) return term;

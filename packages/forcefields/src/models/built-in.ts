@@ -7,10 +7,7 @@ export interface ModelSource<Name extends string = string> {
   readonly citation: string;
 }
 
-/**
- * A molecule with no options, in nm, amu, kJ/mol and e. Where a file has several, each call is marked pure and all
- * its arithmetic and spreads stand in `create`, so that bundlers drop those that are not used.
- */
+/** A molecule with no options, in nm, amu, kJ/mol and e. */
 export function builtInModel<const Name extends string>(
   { name, summary, source, citation }: ModelSource<Name>,
   create: () => Omit<Model, "name">,

@@ -9,7 +9,7 @@ const WAVENUMBER = 0.0119626565638697;
 const Q_SPC = { bond: 0.1, angle: 112, charge: 0.42, sigma: 0.3165492, epsilon: 0.1554252 * KILOCALORIE };
 
 /** q-SPC/Fw water: three sites, flexible, with harmonic bonds and angle. */
-export const qSpcFw = /* @__PURE__ */ builtInModel(
+export const qSpcFw = builtInModel(
   {
     name: "q-spc-fw",
     summary: "q-SPC/Fw water: three sites, flexible, with harmonic bonds and angle.",
@@ -33,7 +33,7 @@ const SERIES = [
 ];
 
 /** A lone water molecule with fixed bonds, bending on the Partridge–Schwenke surface. */
-export const partridgeSchwenke = /* @__PURE__ */ builtInModel(
+export const partridgeSchwenke = builtInModel(
   {
     name: "partridge-schwenke",
     summary: "A lone water molecule with fixed bonds, bending on the Partridge–Schwenke surface.",
@@ -54,7 +54,7 @@ export const partridgeSchwenke = /* @__PURE__ */ builtInModel(
 );
 
 /** Toluene as two Lennard-Jones sites, phenyl and methyl, a constrained distance apart. */
-export const tolueneDumbbell = /* @__PURE__ */ builtInModel(
+export const tolueneDumbbell = builtInModel(
   {
     name: "toluene-dumbbell",
     summary: "Toluene as two Lennard-Jones sites, phenyl and methyl, a constrained distance apart.",

@@ -50,19 +50,19 @@ function model<const Name extends string>(
 }
 
 /** TraPPE carbon dioxide: three sites on a line. */
-export const co2 = /* @__PURE__ */ model("co2", "TraPPE carbon dioxide: three sites on a line.", POTOFF, () => [
+export const co2 = model("co2", "TraPPE carbon dioxide: three sites on a line.", POTOFF, () => [
   { ...atom("C", 12.011, 0.7, 0.28, 27 * KELVIN), position: ORIGIN },
   ...ends(atom("O", 15.9994, -0.35, 0.305, 79 * KELVIN), 0.116),
 ]);
 
 /** TraPPE nitrogen: two atoms, and a charge between them. */
-export const n2 = /* @__PURE__ */ model("n2", "TraPPE nitrogen: two atoms, and a charge between them.", POTOFF, () => [
+export const n2 = model("n2", "TraPPE nitrogen: two atoms, and a charge between them.", POTOFF, () => [
   ...ends(atom("N", 14.0067, -0.482, 0.331, 36 * KELVIN), 0.055),
   { name: "M", charge: 0.964, position: ORIGIN },
 ]);
 
 /** TraPPE-UA methanol, held rigid: the methyl group is one site. */
-export const methanol = /* @__PURE__ */ model(
+export const methanol = model(
   "methanol",
   "TraPPE-UA methanol, held rigid: the methyl group is one site.",
   {
@@ -78,7 +78,7 @@ export const methanol = /* @__PURE__ */ model(
 );
 
 /** OPLS benzene: twelve sites in a plane, fitted with geometric mixing. */
-export const benzene = /* @__PURE__ */ model(
+export const benzene = model(
   "benzene",
   "OPLS benzene: twelve sites in a plane, fitted with geometric mixing.",
   {
@@ -93,7 +93,7 @@ export const benzene = /* @__PURE__ */ model(
 );
 
 /** Lennard-Jones argon. */
-export const argon = /* @__PURE__ */ model(
+export const argon = model(
   "argon",
   "Lennard-Jones argon.",
   { source: "Rahman 1964", citation: "Rahman, Phys. Rev. 136, A405 (1964)" },
@@ -101,11 +101,11 @@ export const argon = /* @__PURE__ */ model(
 );
 
 /** The sodium ion, fitted in SPC/E water. */
-export const na = /* @__PURE__ */ model("na", "The sodium ion, fitted in SPC/E water.", JOUNG, () => [
+export const na = model("na", "The sodium ion, fitted in SPC/E water.", JOUNG, () => [
   { ...atom("Na", 22.98977, 1, 0.2159538, 1.4754533), position: ORIGIN },
 ]);
 
 /** The chloride ion, fitted in SPC/E water. */
-export const cl = /* @__PURE__ */ model("cl", "The chloride ion, fitted in SPC/E water.", JOUNG, () => [
+export const cl = model("cl", "The chloride ion, fitted in SPC/E water.", JOUNG, () => [
   { ...atom("Cl", 35.453, -1, 0.4830453, 0.05349244), position: ORIGIN },
 ]);

@@ -25,7 +25,7 @@ const JORGENSEN_1983 = "Jorgensen, Chandrasekhar, Madura, Impey & Klein, J. Chem
 // Where a paper gives C6 and C12 or rounds its values, the digits are those that GROMACS and OpenMM distribute.
 
 /** SPC water: three sites. */
-export const spc = /* @__PURE__ */ builtInModel(
+export const spc = builtInModel(
   {
     name: "spc",
     summary: "SPC water: three sites.",
@@ -36,7 +36,7 @@ export const spc = /* @__PURE__ */ builtInModel(
 );
 
 /** SPC/E water: three sites. */
-export const spce = /* @__PURE__ */ builtInModel(
+export const spce = builtInModel(
   {
     name: "spce",
     summary: "SPC/E water: three sites.",
@@ -47,7 +47,7 @@ export const spce = /* @__PURE__ */ builtInModel(
 );
 
 /** TIP3P water: three sites, with no Lennard-Jones term on the hydrogens. */
-export const tip3p = /* @__PURE__ */ builtInModel(
+export const tip3p = builtInModel(
   {
     name: "tip3p",
     summary: "TIP3P water: three sites, with no Lennard-Jones term on the hydrogens.",
@@ -58,7 +58,7 @@ export const tip3p = /* @__PURE__ */ builtInModel(
 );
 
 /** TIP4P water: four sites. */
-export const tip4p = /* @__PURE__ */ builtInModel(
+export const tip4p = builtInModel(
   {
     name: "tip4p",
     summary: "TIP4P water: four sites.",
@@ -69,7 +69,7 @@ export const tip4p = /* @__PURE__ */ builtInModel(
 );
 
 /** TIP4P/2005 water: four sites, fitted to the condensed phases. */
-export const tip4p2005 = /* @__PURE__ */ builtInModel(
+export const tip4p2005 = builtInModel(
   {
     name: "tip4p-2005",
     summary: "TIP4P/2005 water: four sites, fitted to the condensed phases.",
@@ -88,7 +88,7 @@ export const tip4p2005 = /* @__PURE__ */ builtInModel(
 );
 
 /** TIP4P-Ew water: four sites, fitted for Ewald sums. */
-export const tip4pEw = /* @__PURE__ */ builtInModel(
+export const tip4pEw = builtInModel(
   {
     name: "tip4p-ew",
     summary: "TIP4P-Ew water: four sites, fitted for Ewald sums.",
@@ -101,7 +101,7 @@ export const tip4pEw = /* @__PURE__ */ builtInModel(
 );
 
 /** TIP4P/Ice water: four sites, fitted to the melting of ice. */
-export const tip4pIce = /* @__PURE__ */ builtInModel(
+export const tip4pIce = builtInModel(
   {
     name: "tip4p-ice",
     summary: "TIP4P/Ice water: four sites, fitted to the melting of ice.",
@@ -120,7 +120,7 @@ export const tip4pIce = /* @__PURE__ */ builtInModel(
 );
 
 /** OPC water: four sites, placed to fit the molecule's multipoles. */
-export const opc = /* @__PURE__ */ builtInModel(
+export const opc = builtInModel(
   {
     name: "opc",
     summary: "OPC water: four sites, placed to fit the molecule's multipoles.",
@@ -140,7 +140,7 @@ export const opc = /* @__PURE__ */ builtInModel(
 );
 
 /** TIP5P water: five sites. */
-export const tip5p = /* @__PURE__ */ builtInModel(
+export const tip5p = builtInModel(
   {
     name: "tip5p",
     summary: "TIP5P water: five sites.",

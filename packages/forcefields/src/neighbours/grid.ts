@@ -1,12 +1,11 @@
 import { RunError, type Box } from "@rb/core";
+import { X_REFINEMENT, type Cells } from "./header.js";
 import type { Images } from "./images.js";
 import type { Reference } from "./reference.js";
 import type { ShapePair } from "./shape-pair.js";
 
 /** Lists reach past the cut-off by a share of it: the least, or more while a group has fewer neighbours than these. */
 const SKIN = { least: 0.13, most: 0.5, neighbours: 16 };
-/** Cells are this many times finer along x, where a run of them is one stretch of memory. */
-export const X_REFINEMENT = 4;
 const MAX_CELLS_PER_GROUP = 8;
 /** Compact groups reach about one width. */
 const MAX_REACH_IN_WIDTHS = 4;
@@ -24,16 +23,6 @@ export interface Grid {
   readonly unit: number;
   /** For each shape. */
   readonly cells: readonly Cells[];
-}
-
-/** How the groups of one shape are copied and sorted. */
-export interface Cells {
-  /** How far from the box its copies are needed, and in how many zones. */
-  readonly halo: number;
-  readonly zones: number;
-  readonly size: number;
-  /** Powers of two. Cell numbers wrap, so a sparse or scattered system needs no more cells than a dense one. */
-  readonly counts: readonly [number, number, number];
 }
 
 /** The commonest groups set the skin, and each shape has its own cells, so a few large ones cost the others nothing. */

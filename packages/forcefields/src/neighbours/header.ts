@@ -63,3 +63,16 @@ export function wrappedCell(cell: Value<"f64">, count: Value<"i32">): Value<"i32
   const period = count.to("f64");
   return cell.sub(cell.mul(period.inverse()).floor().mul(period)).to("i32");
 }
+
+/** Cells are this many times finer along x, where a run of them is one stretch of memory. */
+export const X_REFINEMENT = 4;
+
+/** How the groups of one shape are copied and sorted. */
+export interface Cells {
+  /** How far from the box its copies are needed, and in how many zones. */
+  readonly halo: number;
+  readonly zones: number;
+  readonly size: number;
+  /** Powers of two. Cell numbers wrap, so a sparse or scattered system needs no more cells than a dense one. */
+  readonly counts: readonly [number, number, number];
+}

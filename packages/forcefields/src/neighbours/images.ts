@@ -2,9 +2,8 @@ import type { Box } from "@rb/core";
 import { range, type Team } from "@rb/simd";
 import { CACHE_LINE } from "../on-team.js";
 import { exclusionTable } from "./exclusions.js";
-import { X_REFINEMENT, type Cells } from "./grid.js";
 import type { Shape } from "./groups.js";
-import { HEADER, IMAGE } from "./header.js";
+import { HEADER, IMAGE, X_REFINEMENT, type Cells } from "./header.js";
 import { FRAME } from "./sort-kernel.js";
 
 /** A queue's scratch has so many planes of four bytes an image. */

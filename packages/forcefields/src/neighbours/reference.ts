@@ -2,6 +2,12 @@ import { boxOfVectors, cellVectors, type Box, type Saved } from "@rb/core";
 import type { Team } from "@rb/simd";
 import { groupCount, type Shape } from "./groups.js";
 
+type SavedReference = {
+  readonly box: readonly (readonly number[])[] | null;
+  readonly centres: Float64Array;
+  readonly radii: Float64Array;
+};
+
 /** Where the groups are. A neighbour list is a function of this alone, so this is all that a restart needs. */
 export class Reference {
   box: Box | null = null;
@@ -24,20 +30,22 @@ export class Reference {
     this.radii.set(from.radii);
   }
 
-  save(): Saved {
+  save(): SavedReference {
     return { box: this.box && cellVectors(this.box), centres: this.centres, radii: this.radii };
   }
 
   /** Whether this could have saved it. A release that cuts molecules into other groups saves something else. */
-  fits(saved: Saved): boolean {
-    const { centres, radii } = (saved ?? {}) as Partial<Record<string, Float64Array>>;
-    if (centres?.length !== this.centres.length || radii?.length !== this.radii.length) return false;
-    // No way can be measured from a NaN, and no grid laid over an infinity.
-    return [centres, radii].every((lengths) => lengths.every((length) => Number.isFinite(length * length)));
+  fits(saved: Saved): saved is SavedReference {
+    if (typeof saved !== "object" || saved === null || !("centres" in saved)) return false;
+    return (["centres", "radii"] as const).every((key) => {
+      const lengths = saved[key];
+      if (!(lengths instanceof Float64Array) || lengths.length !== this[key].length) return false;
+      // No way can be measured from a NaN, and no grid laid over an infinity.
+      return lengths.every((length) => Number.isFinite(length * length));
+    });
   }
 
-  restore(saved: Saved): void {
-    const { box, centres, radii } = saved as { box: number[][] | null; centres: Float64Array; radii: Float64Array };
+  restore({ box, centres, radii }: SavedReference): void {
     this.box = box && boxOfVectors(box);
     this.centres.set(centres);
     this.radii.set(radii);

@@ -11,8 +11,7 @@ import {
   type Variable,
 } from "@rb/simd";
 import { ALL_EXCLUDED, EXCLUSION } from "./exclusions.js";
-import { X_REFINEMENT } from "./grid.js";
-import { IMAGE, imagesAt, wrappedCell, type ImagesAt } from "./header.js";
+import { IMAGE, imagesAt, wrappedCell, type ImagesAt, X_REFINEMENT } from "./header.js";
 import { copyEntries, padRow, ROW } from "./shape-pair.js";
 
 /** A cursor is three `i32`: the next row to write, where, and the end of the room. */

@@ -70,12 +70,16 @@ export function foldKernel(team: Team, { real, size, axes, stride }: Layout) {
  * For each group, sums the forces on its image in the box over all queues, and adds them, scaled, to those on
  * its sites and their axes. It leaves the queues' forces at zero.
  */
-export function unpackKernel(team: Team, layout: Layout, hasHubs: boolean) {
+export function unpackKernel(team: Team, layout: Layout, cutsByMolecule: boolean) {
   const { real, size, axes, stride } = layout;
   const lanes = real === "f32" ? 4 : 3;
   const parameters = ["i32[]", "f64[]", "f64[]", "f64", "i32"] as const;
-  // The groups of a molecule share its hub, so one queue must take them all.
-  const options = { parameters, grain: hasHubs ? NEVER_CUT : IMAGES_PER_JOB, key: `unpack ${JSON.stringify(layout)}` };
+  // The groups of a molecule share its centre, so one queue must take them all.
+  const options = {
+    parameters,
+    grain: cutsByMolecule ? NEVER_CUT : IMAGES_PER_JOB,
+    key: `unpack ${JSON.stringify(layout)}`,
+  };
   return team.kernel(options, (code, header, siteForce, axisForce, scale, queues) => {
     const own = imagesAt(header, code.queue);
     code.for(code.first, code.end, 1, (group) => {

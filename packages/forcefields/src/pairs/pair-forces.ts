@@ -4,7 +4,7 @@ import { listAllPairs } from "../neighbours/all-pairs.js";
 import { Centres } from "../neighbours/centres.js";
 import { NeighbourLists } from "../neighbours/neighbour-lists.js";
 import { SiteAxes } from "./axes.js";
-import { placeHubs, spreadHubForces } from "./hubs.js";
+import { placeMoleculeCentres, spreadCentreForces } from "./molecule-centres.js";
 import type { LabelledPart } from "./interactions.js";
 import { foldKernel, packKernel, unpackKernel } from "./pack-kernels.js";
 import { pairKernel } from "./pair-kernel.js";
@@ -44,7 +44,7 @@ export function createPairForces(
   const { system } = plan;
   const planned = planPairs(parts, plan, team);
   if (!planned) return undefined;
-  const { real, hasCutoff, hasHubs, shapes, layouts, images, classes, plans, totals } = planned;
+  const { real, hasCutoff, cutsByMolecule, shapes, layouts, images, classes, plans, totals } = planned;
   const pairs = plans.map(({ pair }) => pair);
   const axisSites = shapes.flatMap(({ site }, s) =>
     layouts[s].axes.length === 0 ? [] : [...site].filter((_, k) => layouts[s].axes.includes(k % layouts[s].size)),
@@ -55,7 +55,7 @@ export function createPairForces(
   const lists = centres ? new NeighbourLists(team, centres, images, pairs) : listAllPairs(team, images, pairs);
   const pack = layouts.map((layout) => packKernel(team, layout, hasCutoff));
   const fold = hasCutoff ? layouts.map((layout) => foldKernel(team, layout)) : [];
-  const unpack = layouts.map((layout) => unpackKernel(team, layout, hasHubs));
+  const unpack = layouts.map((layout) => unpackKernel(team, layout, cutsByMolecule));
   // Masked pairs are few, so the kernel with energies always serves them. With no search, a mask may be empty.
   const hasMasks = pairs.map((pair) => (hasCutoff ? pair.hasMasks : pair.hasExclusions));
   // In the order in which a run needs them, as they may be compiled meanwhile.
@@ -74,7 +74,7 @@ export function createPairForces(
     if (isBegun) for (const each of images) each.clearForces();
     isBegun = true;
     axes.place(at.orientation);
-    if (hasHubs) placeHubs(sitePosition, system, at.position);
+    if (cutsByMolecule) placeMoleculeCentres(sitePosition, system, at.position);
     unit = lists.update(box, isProbe);
     for (let k = 0; box && k < 3; k++) cellVectors.set(box.vectors[k], 3 * k);
     totals.fill(0);
@@ -118,7 +118,7 @@ export function createPairForces(
     team.finish();
     isBegun = false;
     axes.addTorques(out.torque);
-    if (hasHubs) spreadHubForces(out.force, system, siteForce);
+    if (cutsByMolecule) spreadCentreForces(out.force, system, siteForce);
     if (want === "all") readTotals(scale);
   }
 

@@ -91,7 +91,17 @@ export function planPairs(
       table.map((siteClass) => siteClass * tables.entryBytes),
     );
   });
-  return { real, hasCutoff, hasHubs: interactions.hasMolecularCutoff, shapes, layouts, images, classes, plans, totals };
+  return {
+    real,
+    hasCutoff,
+    cutsByMolecule: interactions.hasMolecularCutoff,
+    shapes,
+    layouts,
+    images,
+    classes,
+    plans,
+    totals,
+  };
 }
 
 function slotsWithAxes(couples: readonly Couple[], shape: number, size: number): number[] {

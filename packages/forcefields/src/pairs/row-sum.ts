@@ -44,8 +44,10 @@ interface Site {
 
 /** The slots of group i that interact. The last is the centre of its molecule, if a cut-off measures from that. */
 export function activeSlots({ formulas }: KernelPlan): number[] {
-  const hasHubs = uses("R", formulas.flat());
-  return range(formulas.length).filter((a) => formulas[a].some(Boolean) || (hasHubs && a === formulas.length - 1));
+  const cutsByMolecule = uses("R", formulas.flat());
+  return range(formulas.length).filter(
+    (a) => formulas[a].some(Boolean) || (cutsByMolecule && a === formulas.length - 1),
+  );
 }
 
 /** The forces between one group i and its neighbours, one in each lane. The pairs of their sites are unrolled. */
@@ -83,17 +85,17 @@ export class RowSum {
 
   add(neighbours: Neighbours): void {
     const { formulas, jLayout } = this.call.plan;
-    const [iHub, jHub] = [this.sites[this.sites.length - 1], jLayout.size - 1];
-    const hasHubs = uses("R", formulas.flat());
-    const R = hasHubs
-      ? separation(jLayout.real, iHub.position, positionsIn(jLayout, neighbours.records, jHub))
+    const [iCentre, jCentre] = [this.sites[this.sites.length - 1], jLayout.size - 1];
+    const cutsByMolecule = uses("R", formulas.flat());
+    const R = cutsByMolecule
+      ? separation(jLayout.real, iCentre.position, positionsIn(jLayout, neighbours.records, jCentre))
       : undefined;
-    const onHubs = range(jLayout.size).flatMap((b) => this.addSlot(neighbours, b, R));
+    const onCentres = range(jLayout.size).flatMap((b) => this.addSlot(neighbours, b, R));
     if (!R) return;
-    const force = sumOfTriples(onHubs);
-    accumulate(iHub.force, force);
-    this.scatter(neighbours, jHub, force, "add");
-    this.addVirial(iHub, R, force);
+    const force = sumOfTriples(onCentres);
+    accumulate(iCentre.force, force);
+    this.scatter(neighbours, jCentre, force, "add");
+    this.addVirial(iCentre, R, force);
   }
 
   /** Adds the lanes' sums to group i's forces, and to the queue's totals. */

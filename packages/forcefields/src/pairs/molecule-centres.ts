@@ -1,8 +1,8 @@
 import type { System } from "@rb/core";
 
-// A hub is a molecule's centre of mass, which the kernels treat as one more site. Hubs follow the sites in their arrays.
+// For a cut-off by molecule, the kernels treat its centre of mass as one more site. Centres follow the sites in their arrays.
 
-export function placeHubs(points: Float64Array, system: System, position: Float64Array): void {
+export function placeMoleculeCentres(points: Float64Array, system: System, position: Float64Array): void {
   const { count, firstBody, type } = system.molecules;
   const { mass } = system.bodies;
   for (let m = 0; m < count; m++) {
@@ -16,15 +16,15 @@ export function placeHubs(points: Float64Array, system: System, position: Float6
   }
 }
 
-/** Shares the force on each hub among its molecule's bodies, by mass, and zeroes it. */
-export function spreadHubForces(force: Float64Array, system: System, pointForce: Float64Array): void {
+/** Shares the force on each centre among its molecule's bodies, by mass, and zeroes it. */
+export function spreadCentreForces(force: Float64Array, system: System, pointForce: Float64Array): void {
   const { count, firstBody, type } = system.molecules;
   for (let m = 0; m < count; m++) {
     const total = system.moleculeTypes[type[m]].mass;
-    const hub = 3 * (system.sites.count + m);
+    const centre = 3 * (system.sites.count + m);
     for (let i = firstBody[m]; i < firstBody[m + 1]; i++) {
       const share = system.bodies.mass[i] / total;
-      for (let a = 0; a < 3; a++) force[3 * i + a] += share * pointForce[hub + a];
+      for (let a = 0; a < 3; a++) force[3 * i + a] += share * pointForce[centre + a];
     }
   }
   pointForce.fill(0, 3 * system.sites.count);
