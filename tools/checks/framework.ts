@@ -4,13 +4,13 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { KILOCALORIE } from "@rb/core";
 import { bytesSource } from "@rb/io";
 import { createSimulation, type Simulation } from "@rb/simulation";
 import { filesNear } from "@rb/simulation/node";
 import { extract, runPeer } from "../bench/peers/engines.js";
 
 const CUTOFF = 1.1;
-const KILOCALORIE = 4.184;
 /** In kJ/mol. LAMMPS's erfc is good to 1e-7, on sums of 1e5 kJ/mol that mostly cancel. */
 const TOLERANCE = 0.01;
 

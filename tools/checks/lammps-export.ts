@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createBox } from "@rb/core";
+import { createBox, KILOCALORIE } from "@rb/core";
 import { bytesSource, createFrameWriter, memorySink, openFrames } from "@rb/io";
 import { fileSource } from "@rb/io/node";
 import { createSimulation, type SimulationOptions } from "@rb/simulation";
@@ -162,7 +162,7 @@ for (const [name, { runFile, options, baths }] of Object.entries(CASES)) {
   const [first, later] = [runs[0][0], runs[0][runs[0].length - 1]];
 
   const { name: units, pressure: pressureUnit } = simulation.system.units;
-  const [toEnergy, toPressure] = units === "md" ? [4.184, 1.01325] : [1, 1];
+  const [toEnergy, toPressure] = units === "md" ? [KILOCALORIE, 1.01325] : [1, 1];
   const { energy, kineticEnergy } = await simulation.energy();
   const idealPressure = (pressureUnit * 2 * kineticEnergy.translational) / (3 * (simulation.state.box?.volume ?? NaN));
   await simulation.run({ steps: STEPS });

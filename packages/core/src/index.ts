@@ -100,5 +100,5 @@ export { placeSites, siteVelocities } from "./sites.js";
 export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
 export { createSystem, describeBody, namesOf, siteOffsets, type System } from "./system.js";
 export { holdsAll, type Surroundings, type Wall } from "./surroundings.js";
-export { MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";
+export { KILOCALORIE, MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";
 export { spreadVirtualForces } from "./virtual-sites.js";

@@ -21,3 +21,6 @@ export const reducedUnits: Units = { name: "reduced", boltzmann: 1, coulomb: 1, 
 
 /** kg/m³ per amu/nm³. */
 export const MASS_DENSITY = 1.6605390671738467;
+
+/** The thermochemical kilocalorie, in kJ. */
+export const KILOCALORIE = 4.184;

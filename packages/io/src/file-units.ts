@@ -1,4 +1,4 @@
-import { InputError, type Frame, type Problem, type Units } from "@rb/core";
+import { InputError, KILOCALORIE, type Frame, type Problem, type Units } from "@rb/core";
 import type { FileOptions, Head, Reader, UnitStyle } from "./format.js";
 import { withoutAbsent } from "./objects.js";
 import type { ReadContext } from "./read-context.js";
@@ -6,7 +6,7 @@ import { ELECTRONVOLT, type FileUnits } from "./rescale.js";
 import { unitsInSignature } from "./signature.js";
 
 /** LAMMPS's `units real`: Å, fs and kcal/mol. */
-export const REAL: FileUnits = { length: 10, time: 1000, energy: 1 / 4.184 };
+export const REAL: FileUnits = { length: 10, time: 1000, energy: 1 / KILOCALORIE };
 /** LAMMPS's `units metal`: Å, ps and eV. */
 export const METAL: FileUnits = { length: 10, time: 1, energy: 1 / ELECTRONVOLT };
 

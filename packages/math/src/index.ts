@@ -1,5 +1,13 @@
 export { carlsonRC, carlsonRD, carlsonRF, carlsonRJ, carlsonRJInPlace } from "./carlson.js";
 export { symmetricEigen } from "./eigen.js";
+export {
+  identityQuaternions,
+  multiplyAt,
+  normalizeAt,
+  normalizeQuaternions,
+  toBodyAt,
+  toLabAt,
+} from "./flat-quaternion.js";
 export { jacobi, ReducedJacobi } from "./jacobi.js";
 export { ellipticF, ellipticK, ellipticPi } from "./legendre.js";
 export {

@@ -1,4 +1,4 @@
-import { mdUnits } from "../units.js";
+import { KILOCALORIE, mdUnits } from "../units.js";
 import type { Dimension } from "./option.js";
 
 /** A size in the engine's units, and the powers of the base quantities. */
@@ -23,7 +23,7 @@ const FAMILIES: readonly (readonly [Unit["powers"], Readonly<Record<string, numb
   [{ time: -1 }, { THz: 1 }],
   [{ mass: 1 }, { amu: 1, u: 1, Da: 1, g: AVOGADRO, kg: 1e3 * AVOGADRO }],
   [{ mole: 1 }, { mol: 1 }],
-  [ENERGY_OF_A_MOLE, { kJ: 1, J: 1e-3, kcal: 4.184, cal: 4.184e-3 }],
+  [ENERGY_OF_A_MOLE, { kJ: 1, J: 1e-3, kcal: KILOCALORIE, cal: KILOCALORIE / 1000 }],
   [ENERGY, { eV: ELECTRON_VOLT, meV: 1e-3 * ELECTRON_VOLT, hartree: 27.211386245988 * ELECTRON_VOLT }],
   [{ ...ENERGY, temperature: -1 }, { kB: mdUnits.boltzmann }],
   [{ temperature: 1 }, { K: 1, kelvin: 1 }],

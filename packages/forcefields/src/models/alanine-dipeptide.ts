@@ -1,4 +1,4 @@
-import type { BondedTerm, Model } from "@rb/core";
+import { KILOCALORIE, type BondedTerm, type Model } from "@rb/core";
 import { add, cross, norm, scale, subtract, type Vec3 } from "@rb/math";
 import { builtInModel } from "./built-in.js";
 
@@ -6,7 +6,6 @@ import { builtInModel } from "./built-in.js";
  * Ace-Ala-Nme in Amber's ff96: the force field of Cornell et al., J. Am. Chem. Soc. 117, 5179 (1995), with the backbone
  * torsions of its 1996 revision. The tables are in its own units (kcal/mol, Å, degrees), and its springs have no ½.
  */
-const KCAL = 4.184;
 const DEGREE = Math.PI / 180;
 
 const TYPES = {
@@ -104,7 +103,7 @@ function model(): Omit<Model, "name"> {
   const placed = positions();
   const wave = (sites: readonly number[], [k, n, phase]: Wave): BondedTerm => ({
     sites,
-    k: k * KCAL,
+    k: k * KILOCALORIE,
     n,
     phase: phase * DEGREE,
   });
@@ -124,12 +123,20 @@ function model(): Omit<Model, "name"> {
         ...rest,
         charge,
         sigma: radius / 5 / 2 ** (1 / 6),
-        epsilon: depth * KCAL,
+        epsilon: depth * KILOCALORIE,
         position: placed[s],
       };
     }),
-    bonds: chains(2).map((sites) => ({ sites, k: 200 * KCAL * spring(sites)[0], length: spring(sites)[1] / 10 })),
-    angles: chains(3).map((sites) => ({ sites, k: 2 * KCAL * spring(sites)[0], angle: spring(sites)[1] * DEGREE })),
+    bonds: chains(2).map((sites) => ({
+      sites,
+      k: 200 * KILOCALORIE * spring(sites)[0],
+      length: spring(sites)[1] / 10,
+    })),
+    angles: chains(3).map((sites) => ({
+      sites,
+      k: 2 * KILOCALORIE * spring(sites)[0],
+      angle: spring(sites)[1] * DEGREE,
+    })),
     torsions: [
       ...chains(4).flatMap((sites) =>
         (lookUp(WAVES, sites) ?? lookUp(WAVES, sites.slice(1, 3)) ?? []).map((each) => wave(sites, each)),

@@ -1,9 +1,7 @@
-import { mdUnits } from "@rb/core";
+import { KILOCALORIE, mdUnits } from "@rb/core";
 import { builtInModel } from "./built-in.js";
 import { waterSites } from "./water.js";
 
-/** In kJ/mol. */
-const KILOCALORIE = 4.184;
 const WAVENUMBER = 0.0119626565638697;
 
 const Q_SPC = { bond: 0.1, angle: 112, charge: 0.42, sigma: 0.3165492, epsilon: 0.1554252 * KILOCALORIE };

@@ -1,10 +1,10 @@
 import type { AtomLabels, Frame } from "@rb/core";
-import { conjugate, multiplyQuaternions, quaternionAt } from "@rb/math";
+import { conjugate, identityQuaternions, multiplyQuaternions, quaternionAt } from "@rb/math";
 import { BONDED_KINDS, type Bonded } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
 import { numberDistinct, parseReal, quote } from "../fields.js";
 import { withoutAbsent } from "../objects.js";
-import { identityQuaternions, normalizeAll } from "../quaternions.js";
+import { checkOrientations } from "../orientations.js";
 import type { ReadContext } from "../read-context.js";
 import { shortestDecimal } from "../single-precision.js";
 import { looksWrapped } from "../wrapping.js";
@@ -124,7 +124,7 @@ async function readFrame(
   const conjugateMomenta = await motion(MOMENTA, 4);
   const stored = await chunks.table("particles/orientation", count, 4);
   const turns = conjugateMomenta ?? labels.inertia ?? labels.shapes;
-  const orientations = stored ? normalizeAll(stored, context) : turns && identityQuaternions(count);
+  const orientations = stored ? checkOrientations(stored, context) : turns && identityQuaternions(count);
   const images = await motion(IMAGES, 3);
 
   const storedBox = await chunks.table("configuration/box", 6, 1);

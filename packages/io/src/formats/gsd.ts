@@ -1,10 +1,9 @@
 import type { AtomLabels, Box, Frame, Saved } from "@rb/core";
-import { multiplyQuaternions, quaternionAt, scale, vectorAt } from "@rb/math";
+import { identityQuaternions, multiplyQuaternions, quaternionAt, scale, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
 import type { Encoder, Format, WriteContext } from "../format.js";
 import { labelsOf, moleculeNumbers } from "../names.js";
-import { identityQuaternions } from "../quaternions.js";
 import { signature } from "../signature.js";
 import { distinctTypes } from "../types.js";
 import { wrapWithImages } from "../wrapping.js";

@@ -1,9 +1,10 @@
 import type { AtomLabels, Frame } from "@rb/core";
+import { identityQuaternions } from "@rb/math";
 import { BONDED_KINDS, type Bonded } from "../bonded.js";
 import { parseCount, quote, splitFields } from "../fields.js";
 import { moleculesOfIds, residuesWithin } from "../molecules.js";
 import { withoutAbsent } from "../objects.js";
-import { identityQuaternions, normalizeAll } from "../quaternions.js";
+import { checkOrientations } from "../orientations.js";
 import type { ReadContext } from "../read-context.js";
 import { columnsFrom, type Table } from "../table.js";
 import { readDataFile, type DataFile, type Section } from "./lammps-data-sections.js";
@@ -205,7 +206,7 @@ class Atoms {
     if (listed) {
       listed.expectWidth(8, 8, "an id, three diameters and a quaternion");
       const semiAxes = listed.reals([1, 2, 3], "diameter").map((diameter) => diameter / 2);
-      const quaternions = normalizeAll(listed.reals([4, 5, 6, 7], "quaternion"), context, listed.lines);
+      const quaternions = checkOrientations(listed.reals([4, 5, 6, 7], "quaternion"), context, listed.lines);
       this.atomsIn(listed, [0]).forEach((atom, i) => {
         shapes.set(semiAxes.subarray(3 * i, 3 * i + 3), 3 * atom);
         orientations.set(quaternions.subarray(4 * i, 4 * i + 4), 4 * atom);

@@ -1,12 +1,11 @@
 import type { AtomLabels, Frame } from "@rb/core";
-import { quaternionAt, vectorAt } from "@rb/math";
+import { identityQuaternions, quaternionAt, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { cellComponents } from "../cell.js";
 import { compact } from "../fields.js";
 import { REAL } from "../file-units.js";
 import type { Format, WriteContext } from "../format.js";
 import { asField, labelsOf, moleculeNumbers } from "../names.js";
-import { identityQuaternions } from "../quaternions.js";
 import { Rows } from "../table.js";
 import { atomTypes, numberedTypes } from "../types.js";
 import { ellipsoidVolume, NO_MASS, readData, unitsInTitle } from "./lammps-data-read.js";

@@ -4,7 +4,7 @@ import { parseCount, parseReal, quote, splitFields } from "../fields.js";
 import { LineReader } from "../line-reader.js";
 import { moleculesOfIds } from "../molecules.js";
 import { withoutAbsent } from "../objects.js";
-import { normalizeAll } from "../quaternions.js";
+import { checkOrientations } from "../orientations.js";
 import type { ReadContext } from "../read-context.js";
 import { Table } from "../table.js";
 import { looksWrapped } from "../wrapping.js";
@@ -169,7 +169,7 @@ async function readAtoms(
     positions,
     velocities: reals(DUMP_COLUMNS.velocities),
     forces: reals(DUMP_COLUMNS.forces),
-    orientations: orientations && normalizeAll(orientations, context, table.lines),
+    orientations: orientations && checkOrientations(orientations, context, table.lines),
     angularMomenta: reals(DUMP_COLUMNS.angularMomenta),
     dipoles: reals(DUMP_COLUMNS.dipoles),
     images: images && !suffix.endsWith("u") ? Int32Array.from(images) : undefined,

@@ -8,7 +8,7 @@ import { LineReader } from "../line-reader.js";
 import { asField, labelsOf, moleculeNumbers } from "../names.js";
 import { withoutAbsent } from "../objects.js";
 import { asElement, elementOfNumber } from "../periodic-table.js";
-import { normalizeAll } from "../quaternions.js";
+import { checkOrientations } from "../orientations.js";
 import type { ReadContext } from "../read-context.js";
 import type { FileUnits } from "../rescale.js";
 import { Rows, Table } from "../table.js";
@@ -122,7 +122,7 @@ function extendedAtoms(
 
   const { positions, ...vectors } = reals(FRAME_COLUMNS);
   if (!positions) throw context.error("Properties lists no positions.", "Add pos:R:3.", line);
-  if (vectors.orientations) normalizeAll(vectors.orientations, context, table.lines);
+  if (vectors.orientations) checkOrientations(vectors.orientations, context, table.lines);
   const [given, numbers] = [strings("species", "element"), strings("z", "numbers")];
   const species = given ?? (numbers && (ofAtomicNumbers(numbers) ?? numbers));
   const elements =

@@ -1,4 +1,4 @@
-import type { Warn } from "@rb/core";
+import { KILOCALORIE, type Warn } from "@rb/core";
 import { elementOf } from "../elements.js";
 import type { TextFile } from "./gromacs-preprocessor.js";
 import { agree, fromCoefficients, mix, type LennardJones } from "./lennard-jones.js";
@@ -6,7 +6,6 @@ import { combinations, emptyMolecule, type Contents, type Molecule, type Pair } 
 import { splitMolecules } from "./prmtop-molecules.js";
 import { PrmtopSections } from "./prmtop-sections.js";
 
-const KCAL = 4.184;
 const ANGSTROM = 0.1;
 /** Charges are stored multiplied by this. */
 const CHARGE_FACTOR = 18.2223;
@@ -91,8 +90,8 @@ function lennardJonesTable(flags: PrmtopSections, types: number): (a: number, b:
     // A negative index points at a 10-12 term, and those are zero.
     const at = index[types * a + b] - 1;
     const lj = fromCoefficients(
-      (attraction[at] ?? 0) * KCAL * ANGSTROM ** 6,
-      (repulsion[at] ?? 0) * KCAL * ANGSTROM ** 12,
+      (attraction[at] ?? 0) * KILOCALORIE * ANGSTROM ** 6,
+      (repulsion[at] ?? 0) * KILOCALORIE * ANGSTROM ** 12,
     );
     if (lj) return lj;
     const reason = `The types ${a + 1} and ${b + 1} have A = ${repulsion[at]} and B = ${attraction[at]}, and so no σ and ε.`;
@@ -129,14 +128,14 @@ function readBonded(
     });
   const [bondK, lengths] = ["FORCE_CONSTANT", "EQUIL_VALUE"].map((name) => flags.reals(`BOND_${name}`, bondTypes));
   for (const { sites, type } of terms("BONDS", 2, [bondsH, bonds], bondTypes)) {
-    const k = (2 * KCAL * bondK[type]) / ANGSTROM ** 2;
+    const k = (2 * KILOCALORIE * bondK[type]) / ANGSTROM ** 2;
     whole.bonds.push({ sites: sites as Pair, k, length: lengths[type] * ANGSTROM, isChemical: true });
   }
   const [angleK, rests] = ["FORCE_CONSTANT", "EQUIL_VALUE"].map((name) => flags.reals(`ANGLE_${name}`, angleTypes));
   for (const { sites, type } of terms("ANGLES", 3, [anglesH, angles], angleTypes)) {
     // LEaP's π is a little too large.
     const angle = Math.min(rests[type], Math.PI);
-    whole.angles.push({ sites, k: 2 * KCAL * angleK[type], angle });
+    whole.angles.push({ sites, k: 2 * KILOCALORIE * angleK[type], angle });
   }
   const [heights, periods, phases] = ["FORCE_CONSTANT", "PERIODICITY", "PHASE"].map((name) =>
     flags.reals(`DIHEDRAL_${name}`, torsionTypes),
@@ -146,7 +145,7 @@ function readBonded(
   );
   if (!periods.every(Number.isInteger)) throw flags.error("DIHEDRAL_PERIODICITY", "A periodicity is not whole.");
   for (const { sites, type, isMarked } of terms("DIHEDRALS", 4, [torsionsH, torsions], torsionTypes)) {
-    whole.torsions.push({ sites, k: KCAL * heights[type], n: Math.abs(periods[type]), phase: phases[type] });
+    whole.torsions.push({ sites, k: KILOCALORIE * heights[type], n: Math.abs(periods[type]), phase: phases[type] });
     if (isMarked) continue;
     const ends: Pair = [sites[0], sites[3]];
     const [byCoulomb, byDispersion] = [coulomb?.[type] ?? 1.2, dispersion?.[type] ?? 2];

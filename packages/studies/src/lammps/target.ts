@@ -1,4 +1,4 @@
-import { InputError, type Site, type System } from "@rb/core";
+import { InputError, KILOCALORIE, type Site, type System } from "@rb/core";
 import { coincidentSites, mergedCharges } from "./coincident.js";
 
 /** Factors from our units to those of a unit style of LAMMPS. */
@@ -10,7 +10,7 @@ export interface Scales {
   readonly pressure: number;
 }
 
-const REAL: Scales = { style: "real", length: 10, time: 1000, energy: 1 / 4.184, pressure: 1 / 1.01325 };
+const REAL: Scales = { style: "real", length: 10, time: 1000, energy: 1 / KILOCALORIE, pressure: 1 / 1.01325 };
 const REDUCED: Scales = { style: "lj", length: 1, time: 1, energy: 1, pressure: 1 };
 
 /** One of LAMMPS's atom types. */

@@ -1,7 +1,7 @@
 import type { IntegratorContext } from "@rb/core";
+import { normalizeQuaternions } from "@rb/math";
 import { defineWholeStep } from "../define.js";
 import { addScaled, createFlatState } from "../flat-state.js";
-import { normalizeAll } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
 import { EquationsOfMotion } from "./equations.js";
 
@@ -42,7 +42,7 @@ class BulirschStoer extends WholeStep {
       addScaled(extrapolated, extrapolated, moves[0], weights[column]);
     }
     addScaled(working.values, working.values, extrapolated, 1);
-    normalizeAll(working.orientation);
+    normalizeQuaternions(working.orientation);
   }
 }
 

@@ -1,7 +1,7 @@
 import { createForceBuffer, type ForceBuffer, type IntegratorContext, type State } from "@rb/core";
+import { multiplyAt, normalizeQuaternions } from "@rb/math";
 import { kick } from "../../flows.js";
 import { createFlatState, type FlatState } from "../flat-state.js";
-import { multiply, normalizeAll } from "../quaternions.js";
 
 /** Newton's and Euler's equations and q̇ = q [0, ω]/2, as one first-order system for general-purpose methods. */
 export class EquationsOfMotion {
@@ -28,7 +28,7 @@ export class EquationsOfMotion {
     loaded.values.set(at.values);
     loaded.momentum.fill(0);
     loaded.angularMomentum.fill(0);
-    normalizeAll(loaded.orientation);
+    normalizeQuaternions(loaded.orientation);
     forces.evaluate(loaded, this.buffer, "forces");
     kick(system, loaded, this.buffer, 1);
     out.values.set(loaded.values);
@@ -51,6 +51,6 @@ export class EquationsOfMotion {
     for (let a = 0, k = 3 * body; a < 3; a++, k++) {
       this.halfOmega[a + 1] = inertia[k] > 0 ? at.angularMomentum[k] / (2 * inertia[k]) : 0;
     }
-    multiply(out.orientation, 4 * body, at.orientation, 4 * body, this.halfOmega, 0);
+    multiplyAt(out.orientation, 4 * body, at.orientation, 4 * body, this.halfOmega, 0);
   }
 }

@@ -1,7 +1,7 @@
 import type { State } from "@rb/core";
+import { normalizeQuaternions } from "@rb/math";
 import { defineWholeStep } from "../define.js";
 import { addScaled, createFlatState, type FlatState } from "../flat-state.js";
-import { normalizeAll } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
 import { EquationsOfMotion } from "./equations.js";
 import { RungeKuttaRule } from "./runge-kutta.js";
@@ -111,7 +111,7 @@ export class Gear extends WholeStep {
   protected correctOrientations(rate: FlatState): void {
     const { count } = this.context.system.bodies;
     this.correctFirstOrder(rate, 6 * count, 10 * count);
-    normalizeAll(this.working.orientation);
+    normalizeQuaternions(this.working.orientation);
   }
 
   private correctFirstOrder(rate: FlatState, first: number, end: number): void {

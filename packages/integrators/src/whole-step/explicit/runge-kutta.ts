@@ -1,7 +1,7 @@
 import type { System } from "@rb/core";
+import { normalizeQuaternions } from "@rb/math";
 import { defineWholeStep } from "../define.js";
 import { addScaled, createFlatState, type FlatState } from "../flat-state.js";
-import { normalizeAll } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
 import { EquationsOfMotion } from "./equations.js";
 
@@ -32,7 +32,7 @@ export class RungeKuttaRule {
       addScaled(move, move, rate.values, WEIGHTS[s] * dt);
     }
     addScaled(state.values, state.values, move, 1);
-    normalizeAll(state.orientation);
+    normalizeQuaternions(state.orientation);
   }
 }
 

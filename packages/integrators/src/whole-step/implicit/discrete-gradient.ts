@@ -1,7 +1,7 @@
 import type { Configuration, ForceBuffer, System } from "@rb/core";
+import { multiplyAt, toLabAt } from "@rb/math";
 import { linearAxis, meanMoments } from "../bodies.js";
 import { addScaled } from "../flat-state.js";
-import { multiply, toLab } from "../quaternions.js";
 
 /** A cosine below this is round-off in a sum that vanishes. */
 const VANISHING = 1e-11;
@@ -71,7 +71,7 @@ export class DiscreteGradient {
     const { move, load, weight, turn, axes, system } = this;
     for (let i = 0; i < system.bodies.count; i++) {
       for (let k = 0; k < 4; k++) turn[k] = (k === 0 ? 1 : -1) * start.orientation[4 * i + k];
-      multiply(turn, 0, end.orientation, 4 * i, turn, 0);
+      multiplyAt(turn, 0, end.orientation, 4 * i, turn, 0);
       const along = linearAxis(system, i);
       for (let a = 0, k = 6 * i; a < 3; a++, k++) {
         move[k] = end.position[3 * i + a] - start.position[3 * i + a];
@@ -81,7 +81,7 @@ export class DiscreteGradient {
         load[k + 3] = weight[k + 3] > 0 ? torque[3 * i + a] / weight[k + 3] : 0;
         axes[3 * i + a] = a === along ? 1 : 0;
       }
-      toLab(axes, 3 * i, middle.orientation, 4 * i, axes, 3 * i);
+      toLabAt(axes, 3 * i, middle.orientation, 4 * i, axes, 3 * i);
     }
     this.weigh(move);
   }

@@ -8,9 +8,9 @@ import {
   type IntegratorContext,
   type Want,
 } from "@rb/core";
+import { multiplyAt, normalizeAt, toBodyAt } from "@rb/math";
 import { kick } from "../../flows.js";
 import { meanMoments, turnsTooFar } from "../bodies.js";
-import { multiply, normalize, toBody } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
 import { ForceIteration } from "./force-iteration.js";
 import { inertiaParameters, type ImplicitOptions } from "./options.js";
@@ -140,8 +140,8 @@ export class ImplicitStep extends WholeStep {
         // Past half a revolution, Newton's method has found another root.
         if (!(q[0] > 0)) throw turnsTooFar(this.context.system, i);
         stages[s].meanSquare += (q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3]) / turning.length;
-        multiply(stages[s].at.orientation, 4 * i, working.orientation, 4 * i, q, 0);
-        normalize(stages[s].at.orientation, 4 * i);
+        multiplyAt(stages[s].at.orientation, 4 * i, working.orientation, 4 * i, q, 0);
+        normalizeAt(stages[s].at.orientation, 4 * i);
       }
     }
   }
@@ -173,7 +173,7 @@ export class ImplicitStep extends WholeStep {
     }
     for (let s = 0; s < equations.stages; s++) {
       load[4 * s] = -this.stages[s].radialSlope;
-      toBody(load, 4 * s + 1, working.orientation, 4 * body, this.stages[s].forces.torque, 3 * body);
+      toBodyAt(load, 4 * s + 1, working.orientation, 4 * body, this.stages[s].forces.torque, 3 * body);
     }
     for (let k = 0; k < load.length; k++) load[k] *= 2 * scale * timestep;
   }

@@ -1,4 +1,4 @@
-import { multiply } from "../quaternions.js";
+import { multiplyAt } from "@rb/math";
 import type { Tableau } from "./tableau.js";
 
 type Rows = readonly Float64Array[];
@@ -120,12 +120,12 @@ export class StageEquations {
     const gamma = this.scheme.representation === "gamma" ? inverseParameter : 0;
     product[0] *= (inverseParameter - gamma) / 4;
     for (let a = 0; a < 3; a++) product[a + 1] *= (this.inverseInertia[a] - gamma) / 4;
-    multiply(left, 0, q, 0, product, 0);
+    multiplyAt(left, 0, q, 0, product, 0);
     product[0] = -product[0];
-    multiply(right, 0, p, 0, product, 0);
+    multiplyAt(right, 0, p, 0, product, 0);
     const squared = q[0] * q[0] + q[1] * q[1] + q[2] * q[2] + q[3] * q[3];
     for (let k = 0; k < 4; k++) product[k] = this.load[4 * stage + k] / (k === 0 ? 1 : squared);
-    multiply(product, 0, product, 0, q, 0);
+    multiplyAt(product, 0, product, 0, q, 0);
     for (let k = 0; k < 4; k++) {
       out[4 * stage + k] = left[k] + (gamma / 4) * p[k];
       out[4 * (this.stages + stage) + k] = right[k] + product[k];
@@ -136,7 +136,7 @@ export class StageEquations {
 /** out ← a* b. It leaves `a` as it was, unless that is `out`. */
 export function conjugateProduct(out: Float64Array, a: Float64Array, b: Float64Array): void {
   for (let k = 0; k < 4; k++) out[k] = k === 0 ? a[k] : -a[k];
-  multiply(out, 0, out, 0, b, 0);
+  multiplyAt(out, 0, out, 0, b, 0);
 }
 
 function setIdentity(q: Float64Array): void {

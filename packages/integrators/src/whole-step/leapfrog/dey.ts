@@ -1,7 +1,7 @@
 import { describeBody, type Plan, type Problem, type State, type System } from "@rb/core";
+import { toBodyAt, toLabAt } from "@rb/math";
 import { linearAxis, turns } from "../bodies.js";
 import { defineWholeStep } from "../define.js";
-import { toBody, toLab } from "../quaternions.js";
 import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
 
 /** How the length of the axis is held at one: by Eq. 8 alone, by Eqs. 9 and 10, or by Eq. 11. */
@@ -25,7 +25,7 @@ export class AxisTurn implements TurnRule {
     const axes = this.variables;
     for (let i = 0; i < this.system.bodies.count; i++) {
       for (let a = 0; a < 3; a++) axes[3 * i + a] = a === linearAxis(this.system, i) ? 1 : 0;
-      toLab(axes, 3 * i, orientation, 4 * i, axes, 3 * i);
+      toLabAt(axes, 3 * i, orientation, 4 * i, axes, 3 * i);
     }
   }
 
@@ -33,7 +33,7 @@ export class AxisTurn implements TurnRule {
     const { angle, swing, variables: axes } = this;
     const at = 3 * body;
     for (let a = 0; a < 3; a++) angle[a] = dt * momentum[a] * inverseInertia[a];
-    toLab(angle, 0, orientation, 4 * body, angle, 0);
+    toLabAt(angle, 0, orientation, 4 * body, angle, 0);
     let phiSquared = 0;
     for (let a = 0; a < 3; a++) {
       const b = (a + 1) % 3;
@@ -50,7 +50,7 @@ export class AxisTurn implements TurnRule {
     const divisor = this.update === "renormalized" ? length : 1 + phiSquared;
     for (let a = 0; a < 3; a++) axes[at + a] = swing[a] / divisor;
 
-    toBody(swing, 0, orientation, 4 * body, swing, 0);
+    toBodyAt(swing, 0, orientation, 4 * body, swing, 0);
     const along = linearAxis(this.system, body);
     turn[0] = length + swing[along];
     turn[1 + along] = 0;

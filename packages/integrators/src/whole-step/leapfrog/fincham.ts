@@ -1,5 +1,5 @@
+import { multiplyAt, normalizeAt, toBodyAt } from "@rb/math";
 import { defineWholeStep } from "../define.js";
-import { multiply, normalize, toBody } from "../quaternions.js";
 import { MAX_SWEEPS, settled } from "../settled.js";
 import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
 import { OMELYAN_1999 } from "./omelyan.js";
@@ -13,7 +13,7 @@ export class FinchamTurn implements TurnRule {
   solve(turn: Float64Array, spin: Spin, torque: Float64Array): boolean {
     const { explicitHalf, finalMomentum, next } = this;
     const { body, dt, momentum, inverseInertia } = spin;
-    toBody(finalMomentum, 0, spin.orientation, 4 * body, torque, 3 * body);
+    toBodyAt(finalMomentum, 0, spin.orientation, 4 * body, torque, 3 * body);
     explicitHalf[0] = turn[0] = 1;
     let size = 0;
     for (let a = 0; a < 3; a++) {
@@ -23,15 +23,15 @@ export class FinchamTurn implements TurnRule {
       finalMomentum[a] = momentum[a] + impulse;
       size += Math.abs(dt * inverseInertia[a]) * (Math.abs(momentum[a]) + Math.abs(impulse));
     }
-    normalize(turn, 0);
+    normalizeAt(turn, 0);
     let previous = Infinity;
     for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
       next[0] = 0;
-      toBody(next, 1, turn, 0, finalMomentum, 0);
+      toBodyAt(next, 1, turn, 0, finalMomentum, 0);
       for (let a = 0; a < 3; a++) next[a + 1] *= (dt / 4) * inverseInertia[a];
-      multiply(next, 0, turn, 0, next, 0);
+      multiplyAt(next, 0, turn, 0, next, 0);
       for (let k = 0; k < 4; k++) next[k] += explicitHalf[k];
-      normalize(next, 0);
+      normalizeAt(next, 0);
       const change = Math.abs(next[1] - turn[1]) + Math.abs(next[2] - turn[2]) + Math.abs(next[3] - turn[3]);
       for (let k = 0; k < 4; k++) turn[k] = next[k];
       if (settled(change, previous, size)) return true;

@@ -1,8 +1,8 @@
 import type { FreeRotation, IntegratorContext, Snapshot, State, System, Want } from "@rb/core";
+import { multiplyAt, normalizeAt, toBodyAt } from "@rb/math";
 import { drift, kick } from "../../flows.js";
 import { addHalfSteps } from "../../half-steps.js";
 import { turns, turnsTooFar } from "../bodies.js";
-import { multiply, normalize, toBody } from "../quaternions.js";
 import { WholeStep } from "../whole-step.js";
 
 /** One body about to turn, in its principal frame at the start of the turn. */
@@ -66,10 +66,10 @@ export class RuleRotor implements FreeRotation {
         spin.momentum[a] = angularMomentum[3 * i + a];
       }
       if (!this.rule.solve(turn, spin, torque)) throw turnsTooFar(system, i);
-      normalize(turn, 0);
-      multiply(orientation, 4 * i, orientation, 4 * i, turn, 0);
-      normalize(orientation, 4 * i);
-      toBody(angularMomentum, 3 * i, turn, 0, spin.momentum, 0);
+      normalizeAt(turn, 0);
+      multiplyAt(orientation, 4 * i, orientation, 4 * i, turn, 0);
+      normalizeAt(orientation, 4 * i);
+      toBodyAt(angularMomentum, 3 * i, turn, 0, spin.momentum, 0);
       for (let k = 3 * i; k < 3 * i + 3; k++) if (inertia[k] === 0) angularMomentum[k] = 0;
     }
   }

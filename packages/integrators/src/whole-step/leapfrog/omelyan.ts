@@ -1,6 +1,6 @@
 import type { Claims } from "@rb/core";
+import { normalizeAt, toBodyAt } from "@rb/math";
 import { defineWholeStep } from "../define.js";
-import { normalize, toBody } from "../quaternions.js";
 import { MAX_SWEEPS, settled } from "../settled.js";
 import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
 
@@ -24,8 +24,8 @@ export class QuaternionTurn implements TurnRule {
     for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
       halfTurn[0] = 1;
       for (let a = 1; a < 4; a++) halfTurn[a] = turn[a];
-      normalize(halfTurn, 0);
-      toBody(seen, 0, halfTurn, 0, momentum, 0);
+      normalizeAt(halfTurn, 0);
+      toBodyAt(seen, 0, halfTurn, 0, momentum, 0);
       const factor = this.normalizeMidpoint ? dt / 4 : dt / (4 * (1 + squared));
       let change = 0;
       squared = 0;

@@ -1,4 +1,4 @@
-import type { MethodChoice } from "@rb/core";
+import { KILOCALORIE, type MethodChoice } from "@rb/core";
 import type { Sample } from "@rb/simulation";
 import type { Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
@@ -17,7 +17,6 @@ import { column, deviation, lineOf, mean, quotient, scaled, type Measurement } f
 /** The fewest whose box holds their cut-off. */
 const COUNT = 280;
 const [COLD, WARM] = [220, 270];
-const KCAL = 4.184;
 const SCHEMES = ["langevin-a", "langevin-b"];
 
 /** Section IV. They give no density. */
@@ -68,7 +67,7 @@ const SLOPES = [
     name: "potential energy",
     unit: "kcal/mol",
     of: "potential",
-    factor: 1 / (COUNT * KCAL),
+    factor: 1 / (COUNT * KILOCALORIE),
     printed: [-0.0007, 0.0056],
     digit: 0.0001,
   },

@@ -1,7 +1,15 @@
-// Quaternions in flat arrays, each named by its array and the offset of its scalar part. Nothing is allocated.
+// Quaternions in flat arrays, each named by its array and the offset of its scalar part. They serve hot loops,
+// so they allocate nothing, and the forms for tuples do not call them: one plain array would slow every later call.
 
 /** out ← a b. It may overwrite either factor. */
-export function multiply(out: Float64Array, at: number, a: Float64Array, i: number, b: Float64Array, j: number): void {
+export function multiplyAt(
+  out: Float64Array,
+  at: number,
+  a: Float64Array,
+  i: number,
+  b: Float64Array,
+  j: number,
+): void {
   const w = a[i] * b[j] - a[i + 1] * b[j + 1] - a[i + 2] * b[j + 2] - a[i + 3] * b[j + 3];
   const x = a[i] * b[j + 1] + a[i + 1] * b[j] + a[i + 2] * b[j + 3] - a[i + 3] * b[j + 2];
   const y = a[i] * b[j + 2] - a[i + 1] * b[j + 3] + a[i + 2] * b[j] + a[i + 3] * b[j + 1];
@@ -11,22 +19,22 @@ export function multiply(out: Float64Array, at: number, a: Float64Array, i: numb
   out[at + 2] = y;
 }
 
-export function normalize(q: Float64Array, at: number): void {
+export function normalizeAt(q: Float64Array, at: number): void {
   const length = Math.sqrt(q[at] * q[at] + q[at + 1] * q[at + 1] + q[at + 2] * q[at + 2] + q[at + 3] * q[at + 3]);
   for (let k = at; k < at + 4; k++) q[k] /= length;
 }
 
-export function normalizeAll(orientation: Float64Array): void {
-  for (let at = 0; at < orientation.length; at += 4) normalize(orientation, at);
+export function normalizeQuaternions(orientation: Float64Array): void {
+  for (let at = 0; at < orientation.length; at += 4) normalizeAt(orientation, at);
 }
 
 /** The vector `v` as seen from the frame of the unit quaternion `q`. It may overwrite `v`. */
-export function toBody(out: Float64Array, at: number, q: Float64Array, i: number, v: Float64Array, j: number): void {
+export function toBodyAt(out: Float64Array, at: number, q: Float64Array, i: number, v: Float64Array, j: number): void {
   turnVector(out, at, q, i, v, j, -1);
 }
 
-/** The inverse of `toBody`. */
-export function toLab(out: Float64Array, at: number, q: Float64Array, i: number, v: Float64Array, j: number): void {
+/** The inverse of `toBodyAt`. */
+export function toLabAt(out: Float64Array, at: number, q: Float64Array, i: number, v: Float64Array, j: number): void {
   turnVector(out, at, q, i, v, j, 1);
 }
 
@@ -46,4 +54,10 @@ function turnVector(
   out[at] = v[j] + (w * tx + q[i + 2] * tz - q[i + 3] * ty);
   out[at + 1] = v[j + 1] + (w * ty + q[i + 3] * tx - q[i + 1] * tz);
   out[at + 2] = v[j + 2] + (w * tz + q[i + 1] * ty - q[i + 2] * tx);
+}
+
+export function identityQuaternions(count: number): Float64Array {
+  const quaternions = new Float64Array(4 * count);
+  for (let at = 0; at < quaternions.length; at += 4) quaternions[at] = 1;
+  return quaternions;
 }
