@@ -2,6 +2,7 @@
 // Usage: npx tsx tools/bench/integrators.ts [water] [defaults] [precision] [epsilon]     (all by default)
 import { cpus } from "node:os";
 import { RunError } from "@rb/core";
+import { fitLine, standardDeviation } from "@rb/math";
 import { createSimulation, type Sample } from "@rb/simulation";
 import { validChoice } from "../../packages/simulation/src/conformance/choices.js";
 import { heavyTop, waterCluster, type TestProblem } from "../../packages/simulation/src/conformance/problems.js";
@@ -31,14 +32,8 @@ function printTable(header: readonly string[], rows: readonly (readonly string[]
 }
 
 function trend(x: readonly number[], y: readonly number[]): { slope: number; spread: number; scatter: number } {
-  const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
-  const covariance = (a: readonly number[], b: readonly number[]): number => {
-    const [ofA, ofB] = [mean(a), mean(b)];
-    return mean(a.map((value, i) => (value - ofA) * (b[i] - ofB)));
-  };
-  const slope = covariance(x, y) / covariance(x, x);
-  const variance = covariance(y, y);
-  return { slope, spread: Math.sqrt(variance), scatter: Math.sqrt(variance - slope ** 2 * covariance(x, x)) };
+  const slope = fitLine(x, y).slope.value;
+  return { slope, spread: standardDeviation(y), scatter: standardDeviation(y.map((value, k) => value - slope * x[k])) };
 }
 
 /** The system of Omelyan, Phys. Rev. E 78, 026702 (2008), Sec. III. Each run follows a spell in the bath. */

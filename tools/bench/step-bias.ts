@@ -5,6 +5,7 @@ import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync,
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { fitLine, mean, standardError } from "@rb/math";
 import { environmentOf, execute, peersRoot, runPeer } from "./peers/engines.js";
 import { prepare } from "./peers/gromacs.js";
 import { GROMACS_AT_ONE_BAR, isobaricStage } from "./peers/isobaric-rows.js";
@@ -35,11 +36,7 @@ let runsLeft = Number(flags.runs ?? Infinity);
 
 const linesOf = (file: string): string[] => readFileSync(file, "utf8").trim().split("\n");
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-const mean = (values: readonly number[]): number => sum(values) / values.length;
-const average = (values: readonly number[]): Estimate => [
-  mean(values),
-  Math.sqrt(mean(values.map((value) => (value - mean(values)) ** 2)) / (values.length - 1)),
-];
+const average = (values: readonly number[]): Estimate => [mean(values), standardError(values)];
 
 function runRb(folder: string, seed: number, stage: object, every: number, columns: readonly string[]): Rows {
   const forces = { lj: { cutoff: CUTOFF }, coulomb: { method: "pme", cutoff: CUTOFF, tolerance: TOLERANCE } };
@@ -116,14 +113,8 @@ function secondOrder(density: number): Estimate[] {
 
 /** Least squares of y = a + b x. The scatter about it gives the errors. */
 function fit(x: readonly number[], y: readonly number[]): { limit: Estimate; slope: Estimate } {
-  const [centre, spread] = [mean(x), sum(x.map((each) => (each - mean(x)) ** 2))];
-  const slope = sum(x.map((each, k) => (each - centre) * y[k])) / spread;
-  const limit = mean(y) - slope * centre;
-  const variance = sum(y.map((each, k) => (each - limit - slope * x[k]) ** 2)) / (x.length - 2);
-  return {
-    limit: [limit, Math.sqrt(variance * (1 / x.length + centre ** 2 / spread))],
-    slope: [slope, Math.sqrt(variance / spread)],
-  };
+  const { intercept, slope } = fitLine(x, y);
+  return { limit: [intercept.value, intercept.error], slope: [slope.value, slope.error] };
 }
 
 const found = { gromacs: measure("gromacs"), ps1: measure("ps1"), ps2: measure("ps2") };

@@ -1,6 +1,7 @@
 // The energy drift of liquid TIP4P over 100 ps at constant energy, with the default precision, PME and 2 fs.
 // Usage: npx tsx tools/checks/water-drift.ts [STRUCTURE]   (without a GRO file, it packs and equilibrates 216 molecules)
 import { fileSource } from "@rb/io/node";
+import { fitLine, mean } from "@rb/math";
 import { createSimulation, type Sample } from "@rb/simulation";
 
 /** In kJ/mol a molecule a ps. */
@@ -20,10 +21,11 @@ const simulation = await createSimulation(
 const rows: Sample[] = [];
 await simulation.run({ onSample: (row) => row.stage === measured.name && rows.push(row) });
 
-const mean = (of: (row: Sample) => number): number => rows.reduce((sum, row) => sum + of(row), 0) / rows.length;
-const middle = mean(({ time }) => time);
-const slope = mean(({ time, values }) => (time - middle) * values.total) / mean(({ time }) => (time - middle) ** 2);
-const drift = slope / simulation.system.molecules.count;
-const temperature = mean(({ values }) => values.temperature);
+const { slope } = fitLine(
+  rows.map(({ time }) => time),
+  rows.map(({ values }) => values.total),
+);
+const drift = slope.value / simulation.system.molecules.count;
+const temperature = mean(rows.map(({ values }) => values.temperature));
 console.log(`Drift ${drift.toExponential(1)} kJ/mol a molecule a ps (limit ${LIMIT}), at ${temperature.toFixed(0)} K`);
 if (!(Math.abs(drift) < LIMIT)) process.exitCode = 1;

@@ -1,6 +1,7 @@
 import type { Restorable } from "@rb/core";
+import { mean, standardError } from "@rb/math";
 import type { Estimate } from "./analysis.js";
-import { addSample, blocked, errorOfIndependent, summarise, type Level } from "./statistics/blocking.js";
+import { addSample, errorOfIndependent, summarise, type Level } from "./statistics/blocking.js";
 
 export interface Average {
   readonly mean: number;
@@ -62,11 +63,10 @@ export class RunningAverage implements Restorable<readonly (Level | EarlyLevel)[
 /** The mean over independent runs. Their scatter gives an error even where each is too short for its own. */
 export function meanOfRuns(runs: readonly Estimate[]): Estimate {
   const values = runs.map(({ value }) => value ?? NaN);
-  const { mean, std } = blocked(values);
   // Copies of one run know no more than it does.
   if (values.every((value) => value === values[0])) return runs[0];
   const own = Math.hypot(...runs.map(({ error }) => error ?? NaN)) / runs.length;
   // A few runs often agree by chance, which their own errors guard against far more tightly than Student's t.
-  const error = Number.isNaN(own) ? errorOfIndependent(values) : Math.max(own, std / Math.sqrt(runs.length));
-  return { value: mean, error };
+  const error = Number.isNaN(own) ? errorOfIndependent(values) : Math.max(own, standardError(values));
+  return { value: mean(values), error };
 }

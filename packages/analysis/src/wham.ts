@@ -1,4 +1,5 @@
 import { InputError } from "@rb/core";
+import { jackknifeError, mean } from "@rb/math";
 import { estimateOf, type Estimate } from "./analysis.js";
 import { blocked } from "./statistics/blocking.js";
 
@@ -167,9 +168,5 @@ function jackknife(estimates: readonly number[]): { error: number; correlation: 
   const variance = mean(deviations.map((value) => value * value));
   const correlation = mean(deviations.slice(1).map((value, k) => value * deviations[k])) / variance;
   const widening = correlation > 0 ? 1 + 2 * correlation : 1;
-  return { error: Math.sqrt((estimates.length - 1) * variance * widening), correlation };
-}
-
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+  return { error: jackknifeError(estimates) * Math.sqrt(widening), correlation };
 }

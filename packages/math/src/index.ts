@@ -23,4 +23,13 @@ export {
   type Quat,
 } from "./quaternion.js";
 export { Random } from "./random.js";
+export {
+  blockMeans,
+  fitLine,
+  jackknifeError,
+  mean,
+  standardDeviation,
+  standardError,
+  type ValueWithError,
+} from "./statistics.js";
 export { add, cross, dot, norm, scale, subtract, vectorAt, type MutableNumbers, type Vec3 } from "./vector.js";

@@ -3,7 +3,6 @@ import { createSimulation } from "@rb/simulation";
 import { compare, comparisonCharts } from "@rb/studies";
 import { expect, test } from "vitest";
 import { chooseContenders } from "../src/compare/contenders.js";
-import { fitLine } from "../src/fit.js";
 
 const TOP = {
   units: "reduced",
@@ -123,13 +122,5 @@ test("a plug-in's method is compared like a built-in", async () => {
     .methods;
   expect(own.runs.map(({ trajectoryError }) => trajectoryError)).toEqual(
     builtIn.runs.map(({ trajectoryError }) => trajectoryError),
-  );
-});
-
-test("the weighted line has the textbook errors", () => {
-  const { intercept, slope } = fitLine([0, 1, 2].map((x) => ({ x, y: 3 - 2 * x, error: 0.5 })));
-  expect([intercept.value, slope.value]).toEqual([3, -2]);
-  expect([intercept.error ** 2, slope.error ** 2].map((x) => x.toFixed(12))).toEqual(
-    [(0.25 * 5) / 6, 0.25 / 2].map((x) => x.toFixed(12)),
   );
 });

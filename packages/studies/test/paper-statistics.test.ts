@@ -1,6 +1,6 @@
-import { Random } from "@rb/math";
+import { mean, Random } from "@rb/math";
 import { expect, test } from "vitest";
-import { driftOf, jackknife, mean, powerLaw } from "../src/reproduce/systems/statistics.js";
+import { driftOf, jackknife, powerLaw } from "../src/reproduce/systems/statistics.js";
 
 const REPEATS = 400;
 const rms = (values) => Math.sqrt(mean(values.map((value) => value ** 2)));

@@ -1,10 +1,10 @@
+import { fitLine } from "@rb/math";
 import { brief, defineAnalysis, estimateOf, type Quantity, type Verdict } from "../analysis.js";
 import { needColumns, needSamples } from "../needs.js";
 import { TIME } from "../options.js";
 import { Composite, together } from "../restorable.js";
 import { RunningAverage } from "../running-average.js";
 import { errorOfIndependent } from "../statistics/blocking.js";
-import { slopeOf } from "../statistics/line.js";
 import { LogSeries } from "../statistics/log-series.js";
 import { timeText, unit } from "../units.js";
 
@@ -98,8 +98,9 @@ export const drift = defineAnalysis({
         const [times, energies] = [log.known("time"), log.known("conserved")];
         // Round-off makes the energy a random walk, for which the usual error of a slope is far too small.
         const edge = (k: number): number => Math.floor((k * times.length) / SEGMENTS);
-        const slopes = Array.from({ length: SEGMENTS }, (_, k) =>
-          slopeOf(times.slice(edge(k), edge(k + 1)), energies.slice(edge(k), edge(k + 1))),
+        const slopes = Array.from(
+          { length: SEGMENTS },
+          (_, k) => fitLine(times.slice(edge(k), edge(k + 1)), energies.slice(edge(k), edge(k + 1))).slope.value,
         );
         const error = errorOfIndependent(slopes);
         const rate = (name: string, divisor: number): Quantity => ({

@@ -1,3 +1,5 @@
+import { standardError } from "@rb/math";
+
 /** Welford's sums over the blocks of one length, the sum of squared steps from block to block, and the latest block. */
 export type Level = { count: number; mean: number; squares: number; steps: number; latest: number };
 
@@ -94,7 +96,7 @@ export function errorOfMean(series: Iterable<number>): number | null {
 
 /** The error of the mean of values that are known to be independent. */
 export function errorOfIndependent(values: readonly number[]): number {
-  return (blocked(values).std / Math.sqrt(values.length)) * studentFactor(values.length);
+  return standardError(values) * studentFactor(values.length);
 }
 
 /** Of neighbouring blocks, by the ratio of von Neumann, Ann. Math. Stat. 12, 367 (1941). */

@@ -1,12 +1,4 @@
-export function meanOf(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-/** The slope of the least-squares line. */
-export function slopeOf(x: readonly number[], y: readonly number[]): number {
-  const [xMean, yMean] = [meanOf(x), meanOf(y)];
-  return meanOf(x.map((at, k) => (at - xMean) * (y[k] - yMean))) / meanOf(x.map((at) => (at - xMean) ** 2));
-}
+import { fitLine } from "@rb/math";
 
 /** The slope between two values of x, both included, with both axes on a scale. NaN if fewer than two points lie there. */
 export function slopeWithin(
@@ -17,5 +9,5 @@ export function slopeWithin(
 ): number {
   // Times from single-precision files are off in the seventh digit.
   const inside = (_: number, k: number): boolean => x[k] >= from * (1 - 1e-5) && x[k] <= to * (1 + 1e-5);
-  return slopeOf(x.filter(inside).map(scale), y.filter(inside).map(scale));
+  return fitLine(x.filter(inside).map(scale), y.filter(inside).map(scale)).slope.value;
 }

@@ -1,5 +1,5 @@
+import { fitLine, mean } from "@rb/math";
 import { blocked } from "./blocking.js";
-import { meanOf, slopeOf } from "./line.js";
 
 /** The cut is the most extreme of many, and the noise is itself estimated, so the bar is high. */
 const SIGNIFICANT = 6;
@@ -14,7 +14,7 @@ const CERTAIN = { errors: 14, deviations: 8 };
 export function findTransient(series: readonly number[]): { length: number; isCertain: boolean } {
   const half = Math.floor(series.length / 2);
   const late = series.slice(half);
-  const level = meanOf(late);
+  const level = mean(late);
   let [cut, least, sum, squares] = [0, Infinity, 0, 0];
   for (let first = series.length - 1; first >= 0; first--) {
     const kept = series.length - first;
@@ -24,7 +24,7 @@ export function findTransient(series: readonly number[]): { length: number; isCe
     if (first <= half && marginal <= least) [cut, least] = [first, marginal];
   }
   // A trend would pass for slow noise, and hide itself.
-  const trend = slopeOf([...late.keys()], late);
+  const trend = fitLine([...late.keys()], late).slope.value;
   const { error, std } = blocked(late.map((value, k) => value - trend * k));
   if (cut === 0) return { length: 0, isCertain: false };
   let [excess, inErrors, inDeviations] = [0, 0, 0];

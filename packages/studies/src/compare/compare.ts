@@ -1,9 +1,9 @@
 import { estimateOfAverage } from "@rb/analysis";
 import { InputError, type System } from "@rb/core";
+import { fitLine } from "@rb/math";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
 import { withOneBackend } from "../backend.js";
 import { distanceBetween } from "../distance.js";
-import { fitLine } from "../fit.js";
 import { atConstantEnergy, prepare, splitSettings, withTimestep, type Base } from "../settings.js";
 import { averageOf, conservation, type Outcome } from "../trial.js";
 import { inThisThread } from "../workers.js";
@@ -129,7 +129,8 @@ function extrapolate(runs: readonly Pick<ComparedRun, "timestep" | "average">[])
   const points = runs.flatMap(({ timestep, average }) =>
     average?.error && average.value !== null ? [{ x: timestep ** 2, y: average.value, error: average.error }] : [],
   );
-  return points.length > 1 ? fitLine(points) : null;
+  const [x, y, errors] = (["x", "y", "error"] as const).map((key) => points.map((point) => point[key]));
+  return new Set(x).size > 1 ? fitLine(x, y, errors) : null;
 }
 
 function orderOf(timesteps: readonly number[], errors: readonly (number | null)[], floor: number): number | null {

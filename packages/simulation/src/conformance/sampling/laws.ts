@@ -1,4 +1,5 @@
 // Each law gives the worst of its deviations, in standard errors, beyond what the time step accounts for.
+import { blockMeans, mean, standardError } from "@rb/math";
 import type { Series } from "./series.js";
 
 /** Each block of a run spans many correlation times, so that their means are independent. */
@@ -24,7 +25,7 @@ const CONTRASTS = [
 /** Neyman's smooth test: put through its own distribution function, the kinetic energy must be uniform. */
 export function gammaLaw({ kinetic, kT, freedom, bias }: Series): number {
   // A feedback fixes the mean of some kinetic energy almost exactly, so even the step's small bias would stand out.
-  const shift = Math.min(Math.max((2 * blockAverage(kinetic).mean) / (freedom * kT), 1 - bias), 1 + bias);
+  const shift = Math.min(Math.max((2 * mean(kinetic)) / (freedom * kT), 1 - bias), 1 + bias);
   const uniform = kinetic.map((energy) => 2 * gammaDistribution(freedom, energy / (shift * kT)) - 1);
   return Math.max(...LEGENDRE.map((polynomial) => deviation(uniform.map(polynomial), 0, 0)));
 }
@@ -53,7 +54,7 @@ export function boltzmannRatio(cold: readonly number[], hot: readonly number[], 
     return CONTRASTS.map((contrast) => ({
       value: heights.reduce((sum, height, bin) => sum + contrast[bin] * Math.log(height), 0),
       // To first order, the error of that sum is the error of this mean.
-      error: blockAverage(bins.map((bin, n) => (contrast[bin] * weights[n]) / heights[bin])).error,
+      error: blockError(bins.map((bin, n) => (contrast[bin] * weights[n]) / heights[bin])),
     }));
   });
   const worst = Math.max(
@@ -64,17 +65,12 @@ export function boltzmannRatio(cold: readonly number[], hot: readonly number[], 
 }
 
 function deviation(values: readonly number[], expected: number, bias: number): number {
-  const { mean, error } = blockAverage(values);
-  return Math.max(0, Math.abs(mean - expected) - bias * expected) / error;
+  return Math.max(0, Math.abs(mean(values) - expected) - bias * expected) / blockError(values);
 }
 
 /** A fixed number of long blocks, so that the deviations follow one known law. */
-function blockAverage(values: readonly number[]): { mean: number; error: number } {
-  const length = Math.floor(values.length / BLOCKS);
-  const meanOf = (numbers: readonly number[]): number => numbers.reduce((sum, x) => sum + x, 0) / numbers.length;
-  const means = Array.from({ length: BLOCKS }, (_, b) => meanOf(values.slice(b * length, (b + 1) * length)));
-  const mean = meanOf(means);
-  return { mean, error: Math.sqrt(meanOf(means.map((x) => (x - mean) ** 2)) / (BLOCKS - 1)) };
+function blockError(values: readonly number[]): number {
+  return standardError(blockMeans(values, BLOCKS));
 }
 
 /** The chance that so many degrees of freedom hold less than x kT: the series of the incomplete gamma function. */

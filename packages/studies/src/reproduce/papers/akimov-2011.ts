@@ -1,11 +1,11 @@
 import type { MethodChoice } from "@rb/core";
+import { standardDeviation } from "@rb/math";
 import type { Sample } from "@rb/simulation";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { inTurn, runFrom } from "../systems/runs.js";
 import { average, magnitude, relativeWidth, temperatureChart, unlessUnstable } from "../systems/sampling.js";
 import {
   column,
-  deviation,
   driftOf,
   jackknife,
   lineOf,
@@ -50,7 +50,7 @@ const EVIDENCE: Readonly<Record<string, string>> = {
 
 /** Eq. (22b). */
 function spread(rows: readonly Sample[]): Measurement {
-  return jackknife(column(rows, "conserved"), deviation);
+  return jackknife(column(rows, "conserved"), standardDeviation);
 }
 
 /** The rows of each method at each step. */

@@ -1,9 +1,9 @@
-import { norm, Random, scale, type Vec3 } from "@rb/math";
+import { mean, norm, Random, scale, type Vec3 } from "@rb/math";
 import { ConvergenceError, dmvRotor, exactRotor, semiExactRotor, type Rotor } from "@rb/rotors";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { dipolarCube } from "../systems/dipolar-spheres.js";
 import { inTurn, runFrom } from "../systems/runs.js";
-import { lineOf, logChart, mean, meanOf, type Measurement } from "../systems/statistics.js";
+import { lineOf, logChart, meanOf, type Measurement } from "../systems/statistics.js";
 import { axisOf, followTops, gravityOn, orientationError, turned, type Top } from "../systems/tops.js";
 
 /** Each with its order and its force evaluations a step. */

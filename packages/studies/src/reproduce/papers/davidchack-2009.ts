@@ -1,4 +1,5 @@
 import { KILOCALORIE, type MethodChoice } from "@rb/core";
+import { jackknifeError, mean } from "@rb/math";
 import type { Sample } from "@rb/simulation";
 import type { Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
@@ -12,7 +13,7 @@ import {
   settled,
   settledRows,
 } from "../systems/sampling.js";
-import { column, deviation, lineOf, mean, quotient, scaled, type Measurement } from "../systems/statistics.js";
+import { column, lineOf, quotient, scaled, type Measurement } from "../systems/statistics.js";
 
 /** The fewest whose box holds their cut-off. */
 const COUNT = 280;
@@ -160,7 +161,7 @@ function relaxationTime(jumps: readonly Jump[], friction: number, name: string):
     return candidates[misfits.indexOf(Math.min(...misfits))];
   };
   const without = jumps.map((left) => fit(jumps.filter((jump) => jump !== left)));
-  return { ours: fit(jumps), error: deviation(without) * Math.sqrt(jumps.length - 1) };
+  return { ours: fit(jumps), error: jackknifeError(without) };
 }
 
 const relaxation: Experiment = {

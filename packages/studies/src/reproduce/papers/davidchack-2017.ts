@@ -1,10 +1,10 @@
-import { quaternionAt, rotate, type Vec3 } from "@rb/math";
+import { mean, quaternionAt, rotate, standardDeviation, type Vec3 } from "@rb/math";
 import type { Sample, Simulation } from "@rb/simulation";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { inTurn, runFrom } from "../systems/runs.js";
 import { after, againstSquare, average, linearChart } from "../systems/sampling.js";
 import { driveRing, lennardJonesSpheres, MOMENTS, solvent, spinOf, watch } from "../systems/spheres.js";
-import { deviation, jackknife, lineOf, mean, scaled } from "../systems/statistics.js";
+import { jackknife, lineOf, scaled } from "../systems/statistics.js";
 
 const STAND_IN = "The mobility of Rotne, Prager and Yamakawa stands in for HYDROLIB's multipoles and lubrication.";
 
@@ -274,7 +274,7 @@ const ring: Experiment = {
         {
           name: "f = 1.2, τ = −4: relative variation of the speed",
           paper: 0,
-          ours: deviation(paired.speeds) / Math.abs(mean(paired.speeds)),
+          ours: standardDeviation(paired.speeds) / Math.abs(mean(paired.speeds)),
           criterion: { within: 0.01 },
         },
         { name: "f = 0.4, τ = −4: spheres in the largest cluster", paper: 3, ours: triplets.largest, ...exactly },

@@ -1,17 +1,15 @@
 import { RunError } from "@rb/core";
-import { quaternionFromRotationVector, scale } from "@rb/math";
+import { mean, quaternionFromRotationVector, scale, standardDeviation } from "@rb/math";
 import type { Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { atEnergy, equilibrate, inTurn, runFrom } from "../systems/runs.js";
 import {
   column,
-  deviation,
   difference,
   driftOf,
   historyOf,
   jackknife,
   lineOf,
-  mean,
   quotient,
   scaled,
   scatterOf,
@@ -58,7 +56,7 @@ const conservation: Experiment = {
       return {
         name,
         scatter,
-        share: scaled(quotient(scatter, jackknife(column(rows, "kinetic"), deviation)), 100),
+        share: scaled(quotient(scatter, jackknife(column(rows, "kinetic"), standardDeviation)), 100),
         temperature: jackknife(column(rows, "temperature"), mean),
         history: historyOf(name, rows, "total", COUNT),
       };

@@ -1,17 +1,15 @@
 import { totalAngularMomentum } from "@rb/core";
-import { norm, quaternionFromRotationVector, subtract, type Vec3 } from "@rb/math";
+import { mean, norm, quaternionFromRotationVector, standardDeviation, subtract, type Vec3 } from "@rb/math";
 import type { Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { atEnergy, inTurn, runFrom } from "../systems/runs.js";
 import {
   column,
-  deviation,
   driftOf,
   historyOf,
   jackknife,
   lineOf,
   logChart,
-  mean,
   powerLaw,
   quotient,
   scaled,
@@ -102,7 +100,7 @@ async function conservationOf(start: Base, choice: { method: string }, timestep:
   // The error of extrapolation is a steady drift, whose deviation over a time t is its size times t/√12.
   const spread =
     choice === DLM
-      ? jackknife(energies, deviation)
+      ? jackknife(energies, standardDeviation)
       : scaled(drift, (Math.sign(drift.ours) * NANOSECOND) / Math.sqrt(12));
   return {
     rows,

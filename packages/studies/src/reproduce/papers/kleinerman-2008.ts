@@ -1,4 +1,5 @@
 import type { MethodChoice } from "@rb/core";
+import { mean } from "@rb/math";
 import type { Sample } from "@rb/simulation";
 import type { Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
@@ -18,7 +19,6 @@ import {
   jackknife,
   lineOf,
   logChart,
-  mean,
   meanOf,
   quotient,
   type Measurement,

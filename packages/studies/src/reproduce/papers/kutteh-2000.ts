@@ -1,7 +1,8 @@
+import { mean } from "@rb/math";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { equilibrate, inTurn, runFrom } from "../systems/runs.js";
 import { linearChart, magnitude } from "../systems/sampling.js";
-import { column, driftOf, historyOf, jackknife, mean, scaled } from "../systems/statistics.js";
+import { column, driftOf, historyOf, jackknife, scaled } from "../systems/statistics.js";
 
 const TEMPERATURE = 293;
 const THEIR_DURATION = 20;

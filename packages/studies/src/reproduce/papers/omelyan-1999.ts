@@ -1,19 +1,10 @@
 import { createAnalysis } from "@rb/analysis";
 import type { Frame } from "@rb/core";
+import { mean, standardDeviation } from "@rb/math";
 import type { Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { inTurn, runFrom } from "../systems/runs.js";
-import {
-  column,
-  deviation,
-  difference,
-  driftOf,
-  jackknife,
-  lineOf,
-  logChart,
-  mean,
-  quotient,
-} from "../systems/statistics.js";
+import { column, difference, driftOf, jackknife, lineOf, logChart, quotient } from "../systems/statistics.js";
 import { liquidWater } from "../systems/water.js";
 
 const COUNT = 256;
@@ -42,7 +33,7 @@ const constantEnergy: Experiment = {
       const timestep = femtoseconds / 1000;
       const { rows } = await runFrom(start, { integrator: { method, timestep }, duration: steps * timestep });
       const relative = (name: string) =>
-        jackknife(column(rows, name), (part) => (100 * deviation(part)) / Math.abs(mean(part)));
+        jackknife(column(rows, name), (part) => (100 * standardDeviation(part)) / Math.abs(mean(part)));
       return { total: relative("total"), potential: relative("potential") };
     };
     const revised = await inTurn(FEMTOSECONDS, (femtoseconds) => fluctuations("leapfrog-matrix", femtoseconds));

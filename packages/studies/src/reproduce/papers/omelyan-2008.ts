@@ -1,15 +1,7 @@
+import { standardDeviation } from "@rb/math";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { inTurn, runFrom } from "../systems/runs.js";
-import {
-  column,
-  deviation,
-  jackknife,
-  lineOf,
-  logChart,
-  powerLaw,
-  quotient,
-  type Measurement,
-} from "../systems/statistics.js";
+import { column, jackknife, lineOf, logChart, powerLaw, quotient, type Measurement } from "../systems/statistics.js";
 import { liquidWater } from "../systems/water.js";
 
 /** Each is run at these costs Υ, in force evaluations a picosecond. The text compares them at 200 and 550. */
@@ -55,7 +47,7 @@ const costAndPrecision: Experiment = {
         });
         return jackknife(
           rows,
-          (part) => (100 * deviation(column(part, "total"))) / deviation(column(part, "potential")),
+          (part) => (100 * standardDeviation(column(part, "total"))) / standardDeviation(column(part, "potential")),
         );
       }),
     }));

@@ -1,21 +1,12 @@
 import { createAnalysis } from "@rb/analysis";
 import type { MethodChoice } from "@rb/core";
-import { norm, subtract, vectorAt } from "@rb/math";
+import { mean, norm, subtract, vectorAt } from "@rb/math";
 import type { Simulation } from "@rb/simulation";
 import { openStage, type Base } from "../../settings.js";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { equilibrate, inTurn, QUIET, runFrom } from "../systems/runs.js";
 import { firstUnstable, linearChart, magnitude, unlessUnstable } from "../systems/sampling.js";
-import {
-  jackknife,
-  lineOf,
-  logChart,
-  mean,
-  meanOf,
-  quotient,
-  scaled,
-  type Measurement,
-} from "../systems/statistics.js";
+import { jackknife, lineOf, logChart, meanOf, quotient, scaled, type Measurement } from "../systems/statistics.js";
 
 /** Their units, from note 16, in nm and ps. */
 const [SIGMA, TIME] = [0.4963, 1.82];

@@ -1,7 +1,7 @@
-import { quaternionFromRotationVector, type Vec3 } from "@rb/math";
+import { mean, quaternionFromRotationVector, type Vec3 } from "@rb/math";
 import type { Experiment, Finding, Paper } from "../paper.js";
 import { inTurn } from "../systems/runs.js";
-import { logChart, mean } from "../systems/statistics.js";
+import { logChart } from "../systems/statistics.js";
 import { axisOf, followTops, gravityOn, type Top, type TopsAtStep } from "../systems/tops.js";
 
 const GRAVITY = 9.81;

@@ -1,11 +1,11 @@
 import type { Chart } from "@rb/analysis/plot";
 import { RunError } from "@rb/core";
+import { mean, standardDeviation } from "@rb/math";
 import type { Sample } from "@rb/simulation";
-import { fitLine } from "../../fit.js";
 import type { Base } from "../../settings.js";
 import { averageOf } from "../../trial.js";
 import { runFrom, type Run, type StageChanges } from "./runs.js";
-import { column, deviation, jackknife, mean, type Measurement } from "./statistics.js";
+import { column, jackknife, lineThrough, type Measurement } from "./statistics.js";
 
 /** The rows of a run without its first fifth, in which it settles to its own step and bath. */
 export function settled({ rows }: Run): Sample[] {
@@ -33,7 +33,10 @@ export function magnitude({ ours, error }: Measurement): Measurement {
 
 /** The spread of the temperature over that of the canonical gamma law for so many degrees of freedom. */
 export function relativeWidth(rows: readonly Sample[], freedom: number): Measurement {
-  return jackknife(column(rows, "temperature"), (part) => deviation(part) / mean(part) / Math.sqrt(2 / freedom));
+  return jackknife(
+    column(rows, "temperature"),
+    (part) => standardDeviation(part) / mean(part) / Math.sqrt(2 / freedom),
+  );
 }
 
 /** The histogram of the temperature within four canonical widths of the bath's, beside the gamma law. */
@@ -61,13 +64,9 @@ export function againstSquare(
   averages: readonly Measurement[],
   limit?: number,
 ): Record<"intercept" | "slope", Measurement> {
-  const points = averages.map(({ ours, error }, k) => ({ x: steps[k] ** 2, y: ours, error }));
-  if (limit !== undefined) points.push({ x: 0, y: limit, error: 1e-4 * points[0].error });
-  const { intercept, slope } = fitLine(points);
-  return {
-    intercept: { ours: intercept.value ?? NaN, error: intercept.error ?? NaN },
-    slope: { ours: slope.value ?? NaN, error: slope.error ?? NaN },
-  };
+  const squares = steps.map((step) => step ** 2);
+  if (limit === undefined) return lineThrough(squares, averages);
+  return lineThrough([...squares, 0], [...averages, { ours: limit, error: 1e-4 * averages[0].error }]);
 }
 
 /** The result of a run, or nothing if it blows up. */

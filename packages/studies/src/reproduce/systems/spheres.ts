@@ -1,10 +1,9 @@
 // The spheres in a solvent of Davidchack, Ouldridge & Tretyakov, J. Chem. Phys. 147, 224103 (2017).
 import type { MethodChoice } from "@rb/core";
-import { norm, quaternionAt, rotate, subtract, vectorAt, type Vec3 } from "@rb/math";
+import { mean, norm, quaternionAt, rotate, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { createSimulation, type Simulation } from "@rb/simulation";
 import type { Base } from "../../settings.js";
 import { equilibrate, QUIET } from "./runs.js";
-import { mean } from "./statistics.js";
 
 /** In the units of HYDROLIB. */
 export function solvent(temperature: number, options = {}): MethodChoice {

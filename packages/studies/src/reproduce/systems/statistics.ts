@@ -1,6 +1,6 @@
 import type { Chart } from "@rb/analysis/plot";
+import { blockMeans, fitLine, jackknifeError, mean, standardDeviation, standardError } from "@rb/math";
 import type { Sample } from "@rb/simulation";
-import { fitLine } from "../../fit.js";
 
 /** A result with its standard error, as a finding takes it. */
 export interface Measurement {
@@ -12,18 +12,9 @@ const BLOCKS = 8;
 /** A random walk's fitted slope has the variance 6/5 D/t, and the rises between eight blocks show only 104/147 D/t. */
 const WALK_FACTOR = Math.sqrt(6 / 5 / (104 / 147));
 
-export function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-export function deviation(values: readonly number[]): number {
-  const centre = mean(values);
-  return Math.sqrt(mean(values.map((value) => (value - centre) ** 2)));
-}
-
 /** The mean of independent values. */
 export function meanOf(values: readonly number[]): Measurement {
-  return { ours: mean(values), error: deviation(values) / Math.sqrt(values.length - 1) };
+  return { ours: mean(values), error: standardError(values) };
 }
 
 /** Any statistic of a correlated series. Its error is the jackknife's, from leaving out each of eight blocks. */
@@ -31,7 +22,7 @@ export function jackknife<Item>(series: readonly Item[], statistic: (part: reado
   const without = Array.from({ length: BLOCKS }, (_, block) =>
     statistic(series.filter((_, k) => Math.floor((k * BLOCKS) / series.length) !== block)),
   );
-  return { ours: statistic(series), error: deviation(without) * Math.sqrt(BLOCKS - 1) };
+  return { ours: statistic(series), error: jackknifeError(without) };
 }
 
 export function scaled({ ours, error }: Measurement, factor: number): Measurement {
@@ -52,24 +43,39 @@ export function column(rows: readonly Sample[], name: string): number[] {
 }
 
 function slopeOf(rows: readonly Sample[], name: string): number {
-  return fitLine(rows.map(({ time, values }) => ({ x: time, y: values[name], error: 1 }))).slope.value ?? NaN;
+  return fitLine(
+    rows.map(({ time }) => time),
+    column(rows, name),
+  ).slope.value;
 }
 
 /** The standard deviation of a column about its least-squares line. */
 export function scatterOf(rows: readonly Sample[], name: string): number {
   const slope = slopeOf(rows, name);
-  return deviation(rows.map(({ time, values }) => values[name] - slope * time));
+  return standardDeviation(rows.map(({ time, values }) => values[name] - slope * time));
 }
 
 /** The slope of a column against time. Its error comes from the rises between blocks, which allows for a random walk. */
 export function driftOf(rows: readonly Sample[], name: string): Measurement {
-  const edge = (block: number): number => Math.floor((block * rows.length) / BLOCKS);
-  const means = Array.from({ length: BLOCKS }, (_, block) =>
-    mean(column(rows.slice(edge(block), edge(block + 1)), name)),
-  );
+  const means = blockMeans(column(rows, name), BLOCKS);
   const interval = (rows[rows.length - 1].time - rows[0].time) / BLOCKS;
   const rises = means.slice(1).map((value, block) => (value - means[block]) / interval);
-  return { ours: slopeOf(rows, name), error: WALK_FACTOR * meanOf(rises).error };
+  return { ours: slopeOf(rows, name), error: WALK_FACTOR * standardError(rises) };
+}
+
+export function lineThrough(
+  x: readonly number[],
+  y: readonly Measurement[],
+): Record<"intercept" | "slope", Measurement> {
+  const { intercept, slope } = fitLine(
+    x,
+    y.map(({ ours }) => ours),
+    y.map(({ error }) => error),
+  );
+  return {
+    intercept: { ours: intercept.value, error: intercept.error },
+    slope: { ours: slope.value, error: slope.error },
+  };
 }
 
 /** The exponent of the power law through measurements, and the x at which that law reaches a level. */
@@ -77,18 +83,12 @@ export function powerLaw(
   x: readonly number[],
   y: readonly Measurement[],
 ): { exponent: Measurement; reaches(level: number): Measurement } {
-  const fitFrom = (level: number): Record<"intercept" | "slope", Measurement> => {
-    const points = y.map(({ ours, error }, k) => ({
-      x: Math.log(x[k] / level),
-      y: Math.log(Math.abs(ours)),
-      error: Math.abs(error / ours),
-    }));
-    const { intercept, slope } = fitLine(points);
-    return {
-      intercept: { ours: intercept.value ?? NaN, error: intercept.error ?? NaN },
-      slope: { ours: slope.value ?? NaN, error: slope.error ?? NaN },
-    };
-  };
+  const logarithms = y.map(({ ours, error }) => ({ ours: Math.log(Math.abs(ours)), error: Math.abs(error / ours) }));
+  const fitFrom = (level: number) =>
+    lineThrough(
+      x.map((at) => Math.log(at / level)),
+      logarithms,
+    );
   const { intercept, slope } = fitFrom(1);
   return {
     exponent: slope,
