@@ -66,12 +66,18 @@ export function boxOfVectors(vectors: readonly (readonly number[])[]): Box {
   return vectors.length === 2 ? createPlanarBox(vectors) : createBox(vectors);
 }
 
-/** The image of a separation within the cell about the origin: the nearest one, if that is under half a width away. */
-export function minimumImage(box: Box | null, separation: Readonly<Vec3>): Vec3 {
-  const image: Vec3 = [...separation];
-  for (let k = 0; box && k < 3; k++) {
-    const cells = Math.round(dot(separation, box.reciprocal[k]));
-    for (let axis = 0; axis < 3; axis++) image[axis] -= cells * box.vectors[k][axis];
+/**
+ * The image of a separation within the cell about the origin: the nearest one, if that is under half a width away.
+ * @param out May be the separation itself.
+ */
+export function minimumImage(box: Box | null, separation: Readonly<Vec3>, out: Vec3 = [0, 0, 0]): Vec3 {
+  const i = box ? Math.round(dot(separation, box.reciprocal[0])) : 0;
+  const j = box ? Math.round(dot(separation, box.reciprocal[1])) : 0;
+  const k = box ? Math.round(dot(separation, box.reciprocal[2])) : 0;
+  for (let a = 0; a < 3; a++) {
+    out[a] = box
+      ? separation[a] - i * box.vectors[0][a] - j * box.vectors[1][a] - k * box.vectors[2][a]
+      : separation[a];
   }
-  return image;
+  return out;
 }

@@ -54,3 +54,10 @@ export function potentialEnergy(buffer: ForceBuffer): number {
   for (let part = 0; part < buffer.energy.length; part++) sum += buffer.energy[part];
   return sum;
 }
+
+/** The energy of each term by its label, after an evaluation with `all`. */
+export function energyByTerm({ parts }: Pick<Forces, "parts">, buffer: ForceBuffer): Record<string, number> {
+  const sums = new Map<string, number>();
+  parts.forEach(({ term }, k) => sums.set(term, (sums.get(term) ?? 0) + buffer.energy[k]));
+  return Object.fromEntries(sums);
+}

@@ -29,6 +29,7 @@ export type {
 export {
   copyForceBuffer,
   createForceBuffer,
+  energyByTerm,
   potentialEnergy,
   type ForceBuffer,
   type Forces,

@@ -48,7 +48,6 @@ export { requireFinite } from "./dynamics/guard.js";
 export { shareOut } from "./dynamics/levels.js";
 export {
   clockAfter,
-  energyByTerm,
   measure,
   OPTIONAL_COLUMNS,
   scalarPressure,

@@ -1,5 +1,6 @@
 import {
   createForceBuffer,
+  energyByTerm,
   kineticEnergy,
   potentialEnergy,
   pressureTensor,
@@ -8,7 +9,7 @@ import {
   type System,
 } from "@rb/core";
 import { createForces } from "@rb/forcefields";
-import { energyByTerm, requireFinite, scalarPressure, tunedFor } from "@rb/integrators";
+import { requireFinite, scalarPressure, tunedFor } from "@rb/integrators";
 import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { targetForOneState } from "./plan/backend.js";
 import type { RunPlan } from "./plan/run-plan.js";

@@ -1,4 +1,5 @@
-import { defineMethod, InputError, type Box, type SiteConfiguration, type SiteForces, type System } from "@rb/core";
+import { defineMethod, InputError, minimumImage, type SiteConfiguration, type SiteForces, type System } from "@rb/core";
+import type { Vec3 } from "@rb/math";
 import { areWholeMolecules, hold, selected, SELECTION, siteDefinitions, startOf, type Held } from "./held.js";
 import { springPeriod } from "./periods.js";
 
@@ -41,12 +42,12 @@ export const distance = defineMethod({
       throw new InputError({ reason: "The two selections are the same.", cure: "Change one.", path: ["between"] });
     }
     const [first, second] = [new Group(plan.system, these), new Group(plan.system, those)];
-    const separation = new Float64Array(3);
+    const separation: Vec3 = [0, 0, 0];
     const measure = (at: SiteConfiguration): number => {
       first.locate(at);
       second.locate(at);
       for (let a = 0; a < 3; a++) separation[a] = first.centre[a] - second.centre[a];
-      wrap(separation, at.box);
+      minimumImage(at.box, separation, separation);
       return Math.sqrt(separation[0] ** 2 + separation[1] ** 2 + separation[2] ** 2);
     };
     const length = given ?? measure(startOf(plan));
@@ -77,7 +78,7 @@ class Group {
   private readonly held: Held;
   private readonly weight: Float64Array;
   private readonly points: Float64Array;
-  private readonly shift = new Float64Array(3);
+  private readonly shift: Vec3 = [0, 0, 0];
 
   constructor(system: System, sites: Int32Array) {
     const { molecule, body } = system.sites;
@@ -102,7 +103,7 @@ class Group {
     for (let n = 0; n < held.count; n++) {
       if (n === 0 || held.molecule[n] !== held.molecule[n - 1]) {
         for (let a = 0; a < 3; a++) shift[a] = points[3 * n + a] - points[a];
-        wrap(shift, at.box);
+        minimumImage(at.box, shift, shift);
         for (let a = 0; a < 3; a++) shift[a] -= points[3 * n + a] - points[a];
       }
       for (let a = 0; a < 3; a++) centre[a] += weight[n] * (points[3 * n + a] + shift[a]);
@@ -110,19 +111,10 @@ class Group {
   }
 
   /** Shares out the force `factor` × `direction`. */
-  addForces(out: SiteForces, direction: Float64Array, factor: number): void {
+  addForces(out: SiteForces, direction: Vec3, factor: number): void {
     const { held, weight, points: force } = this;
     for (let n = 0; n < held.count; n++)
       for (let a = 0; a < 3; a++) force[3 * n + a] = weight[n] * factor * direction[a];
     held.addForces(out, force);
-  }
-}
-
-/** `minimumImage`, in place. */
-function wrap(separation: Float64Array, box: Box | null): void {
-  for (let k = 0; box && k < 3; k++) {
-    const dual = box.reciprocal[k];
-    const cells = Math.round(separation[0] * dual[0] + separation[1] * dual[1] + separation[2] * dual[2]);
-    for (let a = 0; a < 3; a++) separation[a] -= cells * box.vectors[k][a];
   }
 }

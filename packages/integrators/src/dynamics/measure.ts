@@ -1,4 +1,5 @@
 import {
+  energyByTerm,
   kineticEnergy,
   MASS_DENSITY,
   placeSites,
@@ -46,12 +47,6 @@ export const OPTIONAL_COLUMNS: Readonly<Record<string, readonly string[]>> = {
   dipole: pairs("dipole", [""]),
   wholeStep: TEMPERATURES.map((name) => `${name}WholeStep`),
 };
-
-export function energyByTerm({ parts }: Pick<Forces, "parts">, buffer: ForceBuffer): Record<string, number> {
-  const sums = new Map<string, number>();
-  parts.forEach(({ term }, k) => sums.set(term, (sums.get(term) ?? 0) + buffer.energy[k]));
-  return Object.fromEntries(sums);
-}
 
 export function scalarPressure(tensor: Float64Array, { dimensions }: System): number {
   return (tensor[0] + tensor[4] + tensor[8]) / dimensions;
