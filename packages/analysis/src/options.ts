@@ -1,5 +1,4 @@
-import type { Option, OptionSpec } from "@rb/core";
-import { refuse } from "./analysis.js";
+import { describePath, OptionChecker, type OptionSpec, type Path, type Units } from "@rb/core";
 
 export const SELECTION = {
   type: "either",
@@ -26,54 +25,16 @@ export const FIT = {
   fitTo: { ...TIME, summary: "The longest lag of the fit." },
 } as const;
 
-/** Fills in the defaults and checks the values. Text stands for numbers, and for lists with commas. */
-export function readOptions(spec: OptionSpec, given: Readonly<Record<string, unknown>>): Record<string, unknown> {
-  const known = Object.keys(spec);
-  const stray = Object.keys(given).find((key) => given[key] !== undefined && !known.includes(key));
-  if (stray) refuse(`This analysis has no option "${stray}".`, `It takes ${known.join(", ") || "none"}.`);
-  const entries = Object.entries(spec).map(([key, option]): [string, unknown] => {
-    const value = given[key] ?? option.default;
-    if (value === undefined && option.optional) return [key, undefined];
-    const found = value === undefined ? "missing" : JSON.stringify(value);
-    return [key, read(option, value) ?? refuse(`The option ${key} is ${found}.`, `Give ${describe(option)}.`)];
+/** Fills in the defaults and checks the values. Text with commas stands for a list. */
+export function readOptions(spec: OptionSpec, given: Readonly<Record<string, unknown>>, units: Units) {
+  const entries = Object.entries(given).map(([key, value]) => {
+    const option = Object.hasOwn(spec, key) ? spec[key] : undefined;
+    // An empty list would select nothing.
+    if (Array.isArray(value) && value.length === 0) return [key, null];
+    if (typeof value !== "string") return [key, value];
+    const items = value.split(",").map((item) => item.trim());
+    return [key, option?.type === "list" || items.length > 1 ? items : items[0]];
   });
-  return Object.fromEntries(entries);
-}
-
-function read(option: Option, value: unknown): unknown {
-  switch (option.type) {
-    case "number": {
-      const number = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
-      if (typeof number !== "number" || !(option.integer ? Number.isInteger(number) : Number.isFinite(number))) return;
-      const { min = -Infinity, max = Infinity, above = -Infinity } = option;
-      return number >= min && number <= max && number > above ? number : undefined;
-    }
-    case "boolean":
-      return typeof value === "boolean" ? value : undefined;
-    case "text":
-      return typeof value === "string" && !value.includes(",") ? value.trim() : undefined;
-    case "choice":
-      return option.choices.find((choice) => choice === value);
-    case "list": {
-      const items: unknown = typeof value === "string" ? value.split(",") : value;
-      if (!Array.isArray(items) || items.length === 0 || items.length !== (option.length ?? items.length)) return;
-      const values = items.map((item) => read(option.of, item));
-      return values.includes(undefined) ? undefined : values;
-    }
-    case "either":
-      return option.forms.map((form) => read(form, value)).find((found) => found !== undefined);
-    default:
-      return value;
-  }
-}
-
-function describe(option: Option): string {
-  if (option.type === "choice") return option.choices.join(" or ");
-  if (option.type === "list") return `a list of ${option.length ?? "items"}, each ${describe(option.of)}`;
-  if (option.type === "either") return option.forms.map(describe).join(", or ");
-  if (option.type !== "number") return option.type;
-  const bounds = (["above", "min", "max"] as const)
-    .filter((key) => key in option)
-    .map((key) => `${key} ${option[key] ?? ""}`);
-  return `a ${option.integer ? "whole" : "bare"} number${bounds.length > 0 ? ` (${bounds.join(", ")})` : ""}`;
+  const nameOf = (path: Path): string => (path.length > 0 ? `The option ${describePath(path)}` : "This analysis");
+  return new OptionChecker({ units, nameOf }).fields(Object.fromEntries(entries), spec);
 }

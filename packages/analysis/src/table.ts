@@ -58,7 +58,7 @@ export function createAnalysis(
       "Measure it in a run of its own.",
     );
   }
-  const accumulator = analysis.create(readOptions(analysis.options, options), context);
+  const accumulator = analysis.create(readOptions(analysis.options, options, context.units), context);
   const { addFrame } = accumulator;
   return {
     ...accumulator,

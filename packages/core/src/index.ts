@@ -76,8 +76,9 @@ export type {
   Quantity,
 } from "./options/option.js";
 export { OptionChecker, type CheckerContext } from "./options/checker.js";
-export { createChoice, findMethod, originOf, type Choice } from "./options/choice.js";
+export { createChoice, findMethod, originOf, type Choice, type FactoryResult } from "./options/choice.js";
 export { describeOption } from "./options/describe.js";
+export { claimsFault, methodFault, objectFault, type ObjectSpec } from "./options/descriptions.js";
 export { defineMethod, type Factory, type FactoryOptions } from "./options/factory.js";
 export { parseQuantity } from "./options/quantity.js";
 export { SHARED_OPTIONS } from "./options/shared.js";

@@ -1,8 +1,6 @@
-import { InputError, type Method, type MethodKind, reducedUnits } from "@rb/core";
+import { InputError, OptionChecker, reducedUnits, type Method, type MethodKind } from "@rb/core";
 import { programMethods } from "./plugins/plugin.js";
 import { Registry } from "./registry.js";
-import { Entry } from "./run-file/entry.js";
-import { Validator } from "./run-file/validator.js";
 
 export interface MethodSummary extends Pick<Method, "options" | "serves" | "takesOver"> {
   readonly kind: MethodKind;
@@ -21,11 +19,11 @@ export function listMethods(extra?: readonly Method[]): MethodSummary[] {
 }
 
 export function summarizeMethods(registry: Registry): MethodSummary[] {
-  const validator = new Validator(reducedUnits, registry, () => undefined);
+  const checker = new OptionChecker({ units: reducedUnits, methods: registry.methods });
   const orderOf = (method: Method): number | undefined => {
     let defaults;
     try {
-      defaults = validator.fields(Entry.of({}), method.options);
+      defaults = checker.fields({}, method.options);
     } catch (error) {
       // A method with an option that has no default has no default order.
       if (error instanceof InputError) return undefined;

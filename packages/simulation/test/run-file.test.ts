@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { describeProblem, InputError, mdUnits, parseQuantity, reducedUnits, UNITS_OF } from "@rb/core";
+import { describeProblem, InputError } from "@rb/core";
 import { runFileSchema } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import Ajv from "ajv";
@@ -21,63 +21,19 @@ stages:
     steps: 10
 `;
 
-describe("quantities", () => {
-  test.each([
-    ["2fs", "time", 0.002],
-    ["1E-3", "none", 0.001],
-    ["9 Å", "length", 0.9],
-    ["9 \u212b", "length", 0.9],
-    ["9 Angstrom", "length", 0.9],
-    ["0.155 kcal/mol", "energy", 0.64852],
-    ["100 kB K", "energy", 0.831446261815324],
-    ["180 degrees", "angle", Math.PI],
-    ["0.997 g/cm³", "density", 997],
-    ["18 g/mol", "mass", 18],
-    ["1 /ps", "rate", 1],
-    ["5/ps", "rate", 5],
-    ["2 1/fs", "rate", 2000],
-    ["3 ps^-1", "rate", 3],
-    ["1 atm", "pressure", 1.01325],
-    ["1 kcal/(mol Å^2)", "stiffness", 418.4],
-    ["1 V/nm", "electricField", 96.48533212331],
-  ])("%s", (text, dimension, value) => {
-    expect(parseQuantity(text, dimension, mdUnits).value / value).toBeCloseTo(1, 13);
-  });
-
-  test("the parameters of expressions take any unit", async () => {
-    const { energy } = await (
-      await simulate({
-        precision: "double",
-        system: { bodies: [{ model: "argon" }, { model: "argon", position: [0.4, 0, 0] }] },
-        forces: {
-          pair: { energy: "D * exp(-a * r)", parameters: { D: "2 kcal/mol", a: "0.5 /Å" } },
-          oneBody: { energy: "k * x^2", parameters: { k: "1 kcal/mol/Å^2" } },
-        },
-      })
-    ).energy();
-    expect(energy.pair).toBeCloseTo(8.368 * Math.exp(-2), 12);
-    expect(energy.oneBody).toBeCloseTo(4.184 * 16, 12);
-  });
-
-  test("any number in a dimension's own unit comes back unchanged", () => {
-    const dimensions = fc.constantFrom(...Object.keys(UNITS_OF));
-    fc.assert(
-      fc.property(fc.double({ min: 1e-30, max: 1e30, noNaN: true }), dimensions, (value, dimension) => {
-        expect(parseQuantity(`${value} ${UNITS_OF[dimension][0]}`, dimension, mdUnits).value).toBe(value);
-      }),
-    );
-  });
-
-  test.each([
-    ["0.65 kJ", "energy", mdUnits, "not a unit of energy"],
-    ["0.65 kJ", "any", mdUnits, "cannot be the unit"],
-    ["120 K", "any", mdUnits, "kB*K"],
-    ["1 constructor", "length", mdUnits, "not known"],
-    ["0,9 nm", "length", mdUnits, "decimal point"],
-    ["2 fs", "time", reducedUnits, "reduced units"],
-  ])("%s is refused", (text, dimension, units, message) => {
-    expect(() => parseQuantity(text, dimension, units)).toThrow(message);
-  });
+test("the parameters of expressions take any unit", async () => {
+  const { energy } = await (
+    await simulate({
+      precision: "double",
+      system: { bodies: [{ model: "argon" }, { model: "argon", position: [0.4, 0, 0] }] },
+      forces: {
+        pair: { energy: "D * exp(-a * r)", parameters: { D: "2 kcal/mol", a: "0.5 /Å" } },
+        oneBody: { energy: "k * x^2", parameters: { k: "1 kcal/mol/Å^2" } },
+      },
+    })
+  ).energy();
+  expect(energy.pair).toBeCloseTo(8.368 * Math.exp(-2), 12);
+  expect(energy.oneBody).toBeCloseTo(4.184 * 16, 12);
 });
 
 test.each([

@@ -3,7 +3,7 @@ import type { Method, MethodKind } from "../method.js";
 import type { Units } from "../units.js";
 import { createChoice, originOf, type Choice } from "./choice.js";
 import { describeOption } from "./describe.js";
-import type { NumberOption, Option, OptionSpec, OptionValues } from "./option.js";
+import type { Dimension, NumberOption, Option, OptionSpec, OptionValues } from "./option.js";
 import { likelyUnit, parseQuantity } from "./quantity.js";
 import { SHARED_OPTIONS } from "./shared.js";
 import { findName, suggest } from "./suggest.js";
@@ -16,13 +16,19 @@ export interface CheckerContext {
   readonly methods?: readonly Method[];
   /** What messages call the value at a path. */
   readonly nameOf?: (path: Path) => string;
+  /** The values are a run file's: messages then come with a line, and their cures are in YAML. */
+  readonly isRunFile?: boolean;
 }
 
 type Mapping = Readonly<Record<string, unknown>>;
 
 /** Checks plain values against the options that describe them, fills in defaults, and converts to the run's units. */
 export class OptionChecker {
-  constructor(private readonly context: CheckerContext) {}
+  /** @param uses The methods that defaults may name, although a user may not. */
+  constructor(
+    private readonly context: CheckerContext,
+    private readonly uses: readonly Method[] = [],
+  ) {}
 
   /** @param handledElsewhere Keys that may stand in the mapping and that the caller reads itself. */
   fields<const Spec extends OptionSpec>(
@@ -37,17 +43,16 @@ export class OptionChecker {
     const known = [...handledElsewhere, ...Object.keys(spec)];
     for (const key of present.keys()) {
       if (known.includes(key)) continue;
-      const cure = key.includes(":") ? "Put a space after the colon." : suggest(key, known);
+      const cure = this.context.isRunFile && key.includes(":") ? "Put a space after the colon." : suggest(key, known);
       throw new InputError({ reason: `${this.name(path)} has no key "${key}".`, cure, path: [...path, key] });
     }
     const values: Record<string, unknown> = {};
     for (const [key, option] of Object.entries(spec)) {
       const at = [...path, key];
       if (present.has(key)) values[key] = this.value(present.get(key), option, at);
-      else if (option.default !== undefined) {
-        values[key] = new OptionChecker({ ...this.context, warn: undefined }).value(option.default, option, at);
-      } else if (!option.optional) {
-        const cure = `Add it, as ${describeOption(option)}.`;
+      else if (option.default !== undefined) values[key] = this.ofDefaults().value(option.default, option, at);
+      else if (!option.optional) {
+        const cure = `Add it, as ${this.describe(option)}.`;
         throw new InputError({ reason: `${this.name(path)} lacks "${key}".`, cure, path: at });
       }
     }
@@ -66,7 +71,9 @@ export class OptionChecker {
     }
     const candidates = (this.context.methods ?? []).filter((method): method is Method<Kind> => method.kind === kind);
     if (typeof given === "function" || candidates.length === 0) {
-      throw this.mismatch(given, path, `what a call of a ${kind}'s factory returns`);
+      const call = typeof given === "function" ? "Call it" : `Import the ${kind}'s factory and call it`;
+      const cure = `${call}, with the options as its argument, and pass the result on uncopied.`;
+      throw new InputError({ reason: `${this.name(path)} is ${shown(given)}.`, cure, path });
     }
     if (typeof given === "string") return this.options(this.named(given, candidates, path), {}, path);
     const name = isMapping(given) ? given.method : undefined;
@@ -80,9 +87,8 @@ export class OptionChecker {
     path: Path = [],
     handledElsewhere?: readonly string[],
   ): Choice<Kind> {
-    const methods = [...new Set([...(this.context.methods ?? []), ...(method.uses ?? [])])];
     const spec = { ...SHARED_OPTIONS[method.kind], ...method.options };
-    const options = new OptionChecker({ ...this.context, methods }).fields(given, spec, path, handledElsewhere);
+    const options = new OptionChecker(this.context, method.uses).fields(given, spec, path, handledElsewhere);
     return createChoice({ method }, options);
   }
 
@@ -100,7 +106,7 @@ export class OptionChecker {
   }
 
   value(given: unknown, option: Option, path: Path = []): unknown {
-    if (!hasShape(given, option)) throw this.mismatch(given, path, describeOption(option));
+    if (!hasShape(given, option)) throw this.mismatch(given, path, this.describe(option));
     switch (option.type) {
       case "number":
         return this.number(given, option, path);
@@ -116,7 +122,7 @@ export class OptionChecker {
       }
       case "list": {
         const items = given as ArrayLike<unknown>;
-        if (items.length !== (option.length ?? items.length)) throw this.mismatch(given, path, describeOption(option));
+        if (items.length !== (option.length ?? items.length)) throw this.mismatch(given, path, this.describe(option));
         return Array.from(items, (item, k) => this.value(item, option.of, [...path, k]));
       }
       case "map": {
@@ -134,21 +140,22 @@ export class OptionChecker {
 
   private number(given: unknown, option: NumberOption, path: Path): number {
     const { dimension = "none", min = -Infinity, max = Infinity, above = -Infinity, usual } = option;
-    const { units, warn } = this.context;
+    const { units, warn, isRunFile } = this.context;
     const { value, bare } =
-      typeof given === "number" ? { value: given, bare: true } : parseQuantity(String(given), dimension, units, path);
+      typeof given === "number" ? { value: given, bare: true } : this.quantity(String(given), dimension, path);
     const isValid = option.integer ? Number.isSafeInteger(value) : Number.isFinite(value);
     if (bare && dimension === "angle" && value > max && value <= (max * 180) / Math.PI) {
       const reason = `${this.name(path)} is ${value} with no unit, which means radians.`;
       throw new InputError({ reason, cure: `Did you mean "${value} deg"?`, path });
     }
     if (!isValid || value < min || value > max || value <= above) {
-      throw this.mismatch(given, path, describeOption(option));
+      throw this.mismatch(given, path, this.describe(option));
     }
     if (bare && usual && units.name === "md" && value !== 0 && (value < usual[0] || value > usual[1])) {
       const [own] = UNITS_OF[dimension];
       const likely = likelyUnit(value, dimension, usual);
-      const ifMeant = own ? `write "${value} ${own}". For reduced units, add "units: reduced"` : "ignore this";
+      const reduced = isRunFile ? 'add "units: reduced"' : "build the system in those";
+      const ifMeant = own ? `write "${value} ${own}". For reduced units, ${reduced}` : "ignore this";
       warn?.({
         reason: `${this.name(path)} is ${value}${own && ` with no unit, which means ${value} ${own}`}. That is unusual.`,
         cure: `${likely === undefined ? "" : `Did you mean "${value} ${likely}"? `}If it is meant, ${ifMeant}.`,
@@ -158,8 +165,27 @@ export class OptionChecker {
     return value;
   }
 
+  private quantity(text: string, dimension: Dimension, path: Path): ReturnType<typeof parseQuantity> {
+    try {
+      return parseQuantity(text, dimension, this.context.units, path);
+    } catch (error) {
+      if (this.context.isRunFile || !(error instanceof InputError)) throw error;
+      throw new InputError({ ...error.problem, reason: `${this.name(path)}: ${error.problem.reason}` });
+    }
+  }
+
+  private ofDefaults(): OptionChecker {
+    const methods = [...(this.context.methods ?? []), ...this.uses];
+    return new OptionChecker({ ...this.context, methods, warn: undefined });
+  }
+
+  private describe(option: Option): string {
+    const isByFactory = option.type === "method" && !this.context.methods;
+    return isByFactory ? `what the factory of any ${option.kind} returns` : describeOption(option);
+  }
+
   private name(path: Path): string {
-    return (this.context.nameOf ?? describePath)(path);
+    return (this.context.nameOf ?? describePath)(path) || "The argument";
   }
 
   private mismatch(given: unknown, path: Path, wanted: string): InputError {

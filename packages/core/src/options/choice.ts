@@ -11,9 +11,15 @@ export interface Origin<Kind extends MethodKind = MethodKind> {
   readonly given?: Readonly<Record<string, unknown>>;
 }
 
+/** Tells what a factory gave from an object that looks like it. */
+export interface FactoryResult<Kind extends MethodKind = MethodKind> {
+  readonly [ORIGIN]: Origin<Kind>;
+}
+
 /** A method with checked options, as a factory gives it. It knows its method, which a copy of it does not. */
 export type Choice<Kind extends MethodKind = MethodKind, Options = unknown> = MethodChoice &
-  Options & { readonly [ORIGIN]: Origin<Kind> };
+  Options &
+  FactoryResult<Kind>;
 
 export function createChoice<Kind extends MethodKind, Options extends object>(
   origin: Origin<Kind>,
@@ -32,7 +38,7 @@ export const findMethod: FindMethod = <Kind extends MethodKind>(kind: Kind, choi
   const method = originOf(choice)?.method;
   if (method?.kind === kind) return method as Method<Kind>;
   throw new InputError({
-    reason: `"${choice.method}" is not what the factory of a ${kind} returns.`,
+    reason: `"${choice.method}" is not what a factory of the kind ${kind} returns.`,
     cure: "Call the factory with all the options, and pass its result on uncopied.",
   });
 };

@@ -1,8 +1,9 @@
-import { describePath } from "../errors.js";
-import type { Method, MethodKind } from "../method.js";
+import { describePath, InputError } from "../errors.js";
+import type { Claims, FindMethod, Method, MethodKind } from "../method.js";
 import { mdUnits } from "../units.js";
 import { OptionChecker } from "./checker.js";
 import { createChoice, type Choice } from "./choice.js";
+import { strayOfClaims, strayOfMethod } from "./descriptions.js";
 import type { OptionInputs, OptionSpec, OptionValues } from "./option.js";
 import type { SHARED_OPTIONS } from "./shared.js";
 
@@ -30,24 +31,43 @@ export interface Factory<
   readonly options: Spec;
 }
 
-/** Types a method's functions by its `options`, which are checked before any of them is called, and makes it callable. */
+/** A function's result is not searched for unknown keys, as an argument is, unless its type forbids them. */
+type OnlyClaims<Given> = Given & Record<Exclude<Given extends unknown ? keyof Given : never, keyof Claims>, never>;
+
+/**
+ * Types a method's functions by its `options`, which are checked before any of them is called, and makes it callable.
+ * Refuses an unknown key in the method, in the description of an option, and in what `claims` returns.
+ */
 export function defineMethod<
   Kind extends MethodKind,
   const Spec extends OptionSpec,
   const Name extends string,
   const Term extends string = Name,
+  const Claimed extends Claims = Claims,
 >(
-  method: Omit<Method<Kind, OptionValues<Spec>>, "options" | "name" | "term"> & {
+  method: Omit<Method<Kind, OptionValues<Spec>>, "options" | "name" | "term" | "claims"> & {
     readonly name: Name;
     readonly term?: Term;
     readonly options: Spec;
+    claims?(options: OptionValues<Spec>, find: FindMethod): OnlyClaims<Claimed>;
   },
 ): Factory<Kind, Spec, Name, Term> {
+  const refuse = (fault: string | undefined): void => {
+    if (fault)
+      throw new InputError({ reason: `The method "${method.name}" is malformed: ${fault}.`, cure: "Correct it." });
+  };
+  refuse(strayOfMethod(method));
+  const claims = (options: OptionValues<Spec>, find: FindMethod): Claims => {
+    const claimed = method.claims?.(options, find) ?? {};
+    refuse(strayOfClaims(claimed));
+    return claimed;
+  };
   const call = (given: Readonly<Record<string, unknown>> = {}): Choice<Kind> => {
     const checker = new OptionChecker({ units: mdUnits, nameOf: (path) => describePath([method.name, ...path]) });
     return Object.freeze(createChoice({ method: factory, given: { ...given } }, checker.options(factory, given)));
   };
+  const described = Object.getOwnPropertyDescriptors({ ...method, ...("claims" in method && { claims }) });
   // A function's own `name` cannot be assigned, only defined.
-  const factory = Object.defineProperties(call, Object.getOwnPropertyDescriptors(method)) as typeof call & Method<Kind>;
+  const factory = Object.defineProperties(call, described) as typeof call & Method<Kind>;
   return factory as unknown as Factory<Kind, Spec, Name, Term>;
 }

@@ -1,29 +1,7 @@
-/** What a number measures. It decides which units a run file may give it in: with `any`, those of any dimension. */
-export type Dimension =
-  | "none"
-  | "any"
-  | "length"
-  | "inverseLength"
-  | "time"
-  | "rate"
-  | "mass"
-  | "energy"
-  | "temperature"
-  | "charge"
-  | "dipole"
-  | "viscosity"
-  | "compressibility"
-  | "angleStiffness"
-  | "pressure"
-  | "angle"
-  | "density"
-  | "inertia"
-  | "velocity"
-  | "acceleration"
-  | "angularVelocity"
-  | "force"
-  | "stiffness"
-  | "electricField";
+import type { UnitNames } from "./unit-names.js";
+
+/** What a number measures. It decides which units it may be given in: with `any`, those of any dimension. */
+export type Dimension = keyof UnitNames | "none" | "any";
 
 interface Common<Value> {
   /** One sentence, for the schema, the manual and the viewer. */
@@ -101,28 +79,41 @@ type Omissible<Spec> = {
   [Key in keyof Spec]: Spec[Key] extends { optional: true } | { default: unknown } ? Key : never;
 }[keyof Spec];
 
-/** A number in the run's units, or text with a unit, such as `"2 fs"`. */
-export type Quantity<D> = D extends "none" ? number : number | `${number} ${string}`;
+/** A number in the run's units, or text with a unit of the dimension, such as `"2 fs"`. */
+export type Quantity<D> = D extends keyof UnitNames
+  ? number | `${number}${" " | ""}${UnitNames[D]}`
+  : D extends "any"
+    ? number | `${number} ${string}` | `${number}${string}`
+    : number;
 
-/** What may be given for an option. `Methods` says, by kind, what stands for a method. */
-export type OptionInput<O, Methods> = Option extends O
-  ? unknown
-  : O extends { type: "number" }
-    ? Quantity<O extends { dimension: infer D } ? D : "none">
-    : O extends { type: "list"; of: infer Item }
-      ? readonly OptionInput<Item, Methods>[] | (Item extends { type: "number" } ? Float64Array : never)
-      : O extends { type: "map"; of: infer Item }
-        ? Readonly<Record<string, OptionInput<Item, Methods>>>
-        : O extends { type: "fields"; fields: infer Fields }
-          ? OptionInputs<Fields, Methods>
-          : O extends { type: "either"; forms: readonly (infer Form)[] }
-            ? OptionInput<Form, Methods>
-            : O extends { type: "method"; kind: infer Kind }
-              ? Methods[Kind & keyof Methods]
-              : OptionValue<O>;
+/**
+ * What may be given for an option.
+ * @typeParam Methods By kind, what stands for a method.
+ * @typeParam Other What else may stand for any value.
+ */
+export type OptionInput<O, Methods, Other = never> =
+  | Other
+  | (Option extends O
+      ? unknown
+      : O extends { type: "number" }
+        ? Quantity<O extends { dimension: infer D } ? D : "none">
+        : O extends { type: "list"; of: infer Item }
+          ? readonly OptionInput<Item, Methods, Other>[] | (Item extends { type: "number" } ? Float64Array : never)
+          : O extends { type: "map"; of: infer Item }
+            ? Readonly<Record<string, OptionInput<Item, Methods, Other>>>
+            : O extends { type: "fields"; fields: infer Fields }
+              ? OptionInputs<Fields, Methods, Other>
+              : O extends { type: "either"; forms: readonly (infer Form)[] }
+                ? OptionInput<Form, Methods, Other>
+                : O extends { type: "method"; kind: infer Kind }
+                  ? Methods[Kind & keyof Methods]
+                  : OptionValue<O>);
 
-export type OptionInputs<Spec, Methods> = {
-  readonly [Key in keyof Spec as Exclude<Key, Omissible<Spec>>]: OptionInput<Spec[Key], Methods>;
+/** One object type, so that the compiler's messages show the keys and not the descriptions behind them. */
+export type OptionInputs<Spec, Methods, Other = never> = {
+  readonly [Key in keyof Spec as Exclude<Key, Omissible<Spec>>]: OptionInput<Spec[Key], Methods, Other>;
 } & {
-  readonly [Key in keyof Spec as Extract<Key, Omissible<Spec>>]?: OptionInput<Spec[Key], Methods>;
-};
+  readonly [Key in keyof Spec as Extract<Key, Omissible<Spec>>]?: OptionInput<Spec[Key], Methods, Other>;
+} extends infer Inputs
+  ? { [Key in keyof Inputs]: Inputs[Key] }
+  : never;

@@ -25,7 +25,7 @@ export function parseQuantity(
   if (written === "") return { value: Number(digits), bare: true };
   if (dimension === "none") fail(`"${text}" is not a plain number.`, "Write it with no unit.");
   if (units.name === "reduced" && dimension !== "angle") {
-    fail(`"${text}" has a unit, but the run is in reduced units.`, "Write a bare number.");
+    fail(`"${text}" has a unit, but the system is in reduced units.`, "Write a bare number.");
   }
   const accepted = `Use a unit such as ${(dimension === "any" ? ["Å", "kcal/mol", "kB*K"] : [own, ...others]).join(" or ")}.`;
   const given = parseUnit(written) ?? fail(`The unit "${written}" is not known.`, accepted);

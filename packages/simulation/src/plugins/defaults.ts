@@ -1,13 +1,11 @@
-import { InputError, mdUnits, type Option } from "@rb/core";
+import { InputError, mdUnits, OptionChecker, type Option } from "@rb/core";
 import type { Registry } from "../registry.js";
-import { Entry } from "../run-file/entry.js";
-import { Validator } from "../run-file/validator.js";
 
 /** Refuses a default that its own option would not accept, which a user would be blamed for. */
 export function checkDefaults(registry: Registry): void {
-  const validator = new Validator(mdUnits, registry, () => undefined);
+  const checker = new OptionChecker({ units: mdUnits, methods: registry.methods });
   const visit = (option: Option, key: string): void => {
-    if (option.default !== undefined) validator.value(Entry.of(option.default, [key]), option);
+    if (option.default !== undefined) checker.value(option.default, option, [key]);
     if ("of" in option) visit(option.of, key);
     if ("forms" in option) for (const form of option.forms) visit(form, key);
     if ("fields" in option) for (const [field, inner] of Object.entries(option.fields)) visit(inner, `${key}.${field}`);

@@ -1,40 +1,37 @@
-import { InputError, RunError, type DirectPart, type ForceTerm, type PairPart, type Plan } from "@rb/core";
-import { probePairs } from "../check/pair-probe.js";
-import type { Culprit } from "./culprit.js";
 import {
-  BOOLEAN,
-  FUNCTION,
-  isRecord,
-  listOf,
-  misspelling,
-  NAME,
-  NUMBER,
-  OBJECT,
-  oneOf,
-  optional,
-  ruleFault,
-  TEXT,
-} from "./shape.js";
-import type { Rules } from "./shape.js";
+  InputError,
+  RunError,
+  objectFault,
+  type DirectPart,
+  type ForceTerm,
+  type PairPart,
+  type Plan,
+  type ObjectSpec,
+} from "@rb/core";
+import { probePairs } from "../check/pair-probe.js";
+import type { MethodErrors } from "./method-errors.js";
+import { isRecord, misspelling } from "./shape.js";
 
-const TERM: Rules = { parts: listOf(OBJECT), chosen: optional(OBJECT) };
-const PART: Rules = { kind: oneOf(["pair", "direct"]), name: NAME };
-const PARTS: Readonly<Record<"pair" | "direct", Rules>> = {
+const SWITCH = { type: "boolean", optional: true } as const;
+const TERM: ObjectSpec = { parts: { type: "array" }, chosen: { type: "object", optional: true } };
+const PART: ObjectSpec = { kind: { type: "choice", choices: ["pair", "direct"] }, name: { type: "text" } };
+const PARTS: Readonly<Record<"pair" | "direct", ObjectSpec>> = {
   pair: {
-    energy: TEXT,
-    cutoff: ["a number above 0", (value) => typeof value === "number" && value > 0],
-    reach: optional(FUNCTION),
-    cutoffBy: optional(oneOf(["site", "molecule"])),
-    modifier: optional(oneOf(["none", "shift", "force-shift", "switch", "cubic-switch"])),
-    switchStart: optional(NUMBER),
-    table: optional(listOf(listOf(NUMBER, 2))),
-    scale14: optional([
-      "lj, coulomb or a number",
-      (value) => value === "lj" || value === "coulomb" || NUMBER[1](value),
-    ]),
-    parameters: FUNCTION,
+    energy: { type: "text" },
+    cutoff: { type: "number", above: 0 },
+    reach: { type: "function", optional: true },
+    cutoffBy: { type: "choice", choices: ["site", "molecule"], optional: true },
+    modifier: { type: "choice", choices: ["none", "shift", "force-shift", "switch", "cubic-switch"], optional: true },
+    switchStart: { type: "number", optional: true },
+    table: { type: "list", of: { type: "list", of: { type: "number" }, length: 2 }, optional: true },
+    scale14: {
+      type: "either",
+      forms: [{ type: "choice", choices: ["lj", "coulomb"] }, { type: "number" }],
+      optional: true,
+    },
+    parameters: { type: "function" },
   },
-  direct: { external: optional(BOOLEAN), withinBodies: optional(BOOLEAN), threaded: optional(BOOLEAN), add: FUNCTION },
+  direct: { external: SWITCH, withinBodies: SWITCH, threaded: SWITCH, add: { type: "function" } },
 };
 /** What a direct part adds to. The virial is last, since it is not always wanted. */
 export const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;
@@ -47,46 +44,45 @@ export async function guardForceTerm(
   create: () => unknown,
   name: string,
   plan: Plan,
-  culprit: Culprit,
+  errors: MethodErrors,
 ): Promise<ForceTerm> {
   try {
     const term = (await create()) as ForceTerm;
-    const fault = ruleFault(term, TERM, "create()") ?? term.parts.map(partFault).find(Boolean);
-    if (fault !== undefined) throw culprit.error(InputError, `${fault}.`);
+    const fault = objectFault(term, TERM, "create()") ?? term.parts.map(partFault).find(Boolean);
+    if (fault !== undefined) throw errors.error(InputError, `${fault}.`);
     const parts = term.parts.map((part) =>
-      part.kind === "pair" ? guardPair(part, culprit) : guardDirect(part, culprit),
+      part.kind === "pair" ? guardPair(part, errors) : guardDirect(part, errors),
     );
-    for (const part of parts) if (part.kind === "pair") await tryPairEnergy(part, name, plan, culprit);
+    for (const part of parts) if (part.kind === "pair") await tryPairEnergy(part, name, plan, errors);
     return { ...term, parts };
   } catch (error) {
-    throw culprit.blame(error, "create", InputError);
+    throw errors.blame(error, "create", InputError);
   }
 }
 
 function partFault(part: PairPart | DirectPart, index: number, parts: ForceTerm["parts"]): string | undefined {
   const where = `create().parts[${index}]`;
+  const fault = objectFault(part, PART, where);
+  if (fault !== undefined) return fault;
+  if (!/^[A-Za-z][\w-]*$/.test(part.name)) return `${where}.name must be a letter followed by letters, digits, - or _`;
   if (parts.findIndex(({ name }) => name === part.name) < index) return `${where} has the name of an earlier part`;
-  return (
-    ruleFault(part, PART, where) ??
-    misspelling(part, PARTS[part.kind], where) ??
-    ruleFault(part, PARTS[part.kind], where)
-  );
+  return misspelling(part, PARTS[part.kind], where) ?? objectFault(part, PARTS[part.kind], where);
 }
 
-function guardPair(part: PairPart, culprit: Culprit): PairPart {
+function guardPair(part: PairPart, errors: MethodErrors): PairPart {
   return {
     ...part,
     parameters(a, b) {
-      const values = culprit.attempt("parameters", InputError, () => part.parameters(a, b));
-      culprit.requireAtOnce(values, "parameters", InputError);
+      const values = errors.attempt("parameters", InputError, () => part.parameters(a, b));
+      errors.requireAtOnce(values, "parameters", InputError);
       if (values === undefined || isRecord(values)) return values;
-      throw culprit.error(InputError, "parameters must return an object of numbers, or undefined.");
+      throw errors.error(InputError, "parameters must return an object of numbers, or undefined.");
     },
   };
 }
 
 /** Compiles the expression now, so that a bad one is refused before step one whichever stage has it. */
-async function tryPairEnergy(part: PairPart, name: string, plan: Plan, culprit: Culprit): Promise<void> {
+async function tryPairEnergy(part: PairPart, name: string, plan: Plan, errors: MethodErrors): Promise<void> {
   const cutoff = Number.isFinite(part.cutoff) ? part.cutoff : OPEN_REACH;
   const pairs = await probePairs(name, [{ ...part, cutoff }], plan.system);
   for (let k = TRIED_DISTANCES - 0.5; k > 0; k--) {
@@ -95,13 +91,13 @@ async function tryPairEnergy(part: PairPart, name: string, plan: Plan, culprit: 
     if (!pair) continue;
     const reason = `The energy or force of the sites ${pair.name} is NaN at r = ${r.toPrecision(3)}.`;
     // An expression may well be undefined inside a core that no pair enters.
-    if (r > cutoff / 2) throw culprit.error(InputError, reason, "Look for a root or a logarithm of a negative number.");
-    plan.warn(culprit.named({ reason, cure: "The run will blow up if they come that close." }));
+    if (r > cutoff / 2) throw errors.error(InputError, reason, "Look for a root or a logarithm of a negative number.");
+    plan.warn(errors.named({ reason, cure: "The run will blow up if they come that close." }));
     return;
   }
 }
 
-function guardDirect(part: DirectPart, culprit: Culprit): DirectPart {
+function guardDirect(part: DirectPart, errors: MethodErrors): DirectPart {
   const where = `add of the part "${part.name}"`;
   const cure = "If no sites overlap and the time step is short enough, correct the plug-in.";
   return {
@@ -115,20 +111,20 @@ function guardDirect(part: DirectPart, culprit: Culprit): DirectPart {
       try {
         energy = part.add(at, out, want);
       } catch (error) {
-        throw culprit.blame(error, where, RunError);
+        throw errors.blame(error, where, RunError);
       }
-      culprit.requireAtOnce(energy, where, RunError);
+      errors.requireAtOnce(energy, where, RunError);
       if (!wasFinite) return energy;
       if (want === "all" && !Number.isFinite(energy)) {
         const isNumber = typeof energy === "number";
         const reason = `${where} returned ${isNumber ? energy : `a value of type ${typeof energy}`} as its energy.`;
-        throw culprit.error(RunError, reason, isNumber ? cure : "Return the energy as a number.");
+        throw errors.error(RunError, reason, isNumber ? cure : "Return the energy as a number.");
       }
       for (let k = 0; k < count; k++) {
         const values = out[OUTPUTS[k]];
         if (allFinite(values)) continue;
         const index = values.findIndex((value) => !Number.isFinite(value));
-        throw culprit.error(RunError, `${where} put ${values[index]} into ${OUTPUTS[k]}[${index}].`, cure);
+        throw errors.error(RunError, `${where} put ${values[index]} into ${OUTPUTS[k]}[${index}].`, cure);
       }
       return energy;
     },

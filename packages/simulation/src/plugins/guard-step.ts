@@ -1,20 +1,35 @@
-import { InputError, RunError, type MethodKind, type Snapshot, type Thermostat } from "@rb/core";
-import type { Culprit } from "./culprit.js";
-import { COUNT, FUNCTION, isRecord, isSaved, NUMBER, oneOf, ruleFault, type Rules } from "./shape.js";
+import {
+  InputError,
+  RunError,
+  objectFault,
+  type MethodKind,
+  type ObjectSpec,
+  type Snapshot,
+  type Thermostat,
+} from "@rb/core";
+import type { MethodErrors } from "./method-errors.js";
+import { isRecord, isSaved } from "./shape.js";
 
 type Role = Exclude<MethodKind, "force" | "model">;
 type Call = (...args: unknown[]) => unknown;
 
-const functions = (...names: string[]): Rules => Object.fromEntries(names.map((name) => [name, FUNCTION]));
+const functions = (...names: string[]): ObjectSpec =>
+  Object.fromEntries(names.map((name) => [name, { type: "function" }]));
 
-const PRODUCTS: Readonly<Record<Role, Rules>> = {
+const PRODUCTS: Readonly<Record<Role, ObjectSpec>> = {
   rotor: functions("advanceRange"),
   integrator: functions("start", "step", "observe", "save", "restore"),
-  thermostat: { ...functions("apply", "bathEnergy", "save", "restore"), placement: oneOf(["middle", "side"]) },
-  barostat: { ...functions("apply", "bathEnergy", "save", "restore"), every: COUNT },
+  thermostat: {
+    ...functions("apply", "bathEnergy", "save", "restore"),
+    placement: { type: "choice", choices: ["middle", "side"] },
+  },
+  barostat: {
+    ...functions("apply", "bathEnergy", "save", "restore"),
+    every: { type: "number", integer: true, min: 1 },
+  },
   constraint: {
     ...functions("constrainPositions", "projectMomenta", "projectVelocities", "place", "freeModes"),
-    independentCount: NUMBER,
+    independentCount: { type: "number" },
   },
 };
 
@@ -24,10 +39,10 @@ const STATE_KEYS = ["position", "orientation", "momentum", "angularMomentum"] as
  * Stands in for a piece of the time step that a plug-in made, and watches every call of it.
  * @param bath An integrator's thermostat, whose energy belongs to the conserved quantity even if `observe` omits it.
  */
-export function guardStepPart(made: unknown, role: Role, culprit: Culprit, bath?: Thermostat): object {
-  culprit.requireAtOnce(made, "create", InputError);
-  const fault = culprit.attempt("create", RunError, () => ruleFault(made, PRODUCTS[role], "create()"));
-  if (fault !== undefined) throw culprit.error(InputError, `${fault}.`);
+export function guardStepPart(made: unknown, role: Role, errors: MethodErrors, bath?: Thermostat): object {
+  errors.requireAtOnce(made, "create", InputError);
+  const fault = errors.attempt("create", RunError, () => objectFault(made, PRODUCTS[role], "create()"));
+  if (fault !== undefined) throw errors.error(InputError, `${fault}.`);
   const part = made as Readonly<Record<string | symbol, unknown>>;
 
   const watch =
@@ -40,24 +55,24 @@ export function guardStepPart(made: unknown, role: Role, culprit: Culprit, bath?
         if (snapshot) snapshot.bathEnergy = 0;
         const result = (part[name] as Call)(...args);
         if (snapshot?.bathEnergy === 0 && bath) snapshot.bathEnergy = bath.bathEnergy();
-        culprit.requireAtOnce(result, name, RunError);
+        errors.requireAtOnce(result, name, RunError);
         if (name === "save" && !isSaved(result)) {
           const cure = "Return numbers, text, booleans, null, Float64Array, Int32Array, and lists and objects of them.";
-          throw culprit.error(RunError, "save returned what a checkpoint cannot hold.", cure);
+          throw errors.error(RunError, "save returned what a checkpoint cannot hold.", cure);
         }
         const own = name === "step" ? working() : name === "bathEnergy" ? Number(result) : undefined;
         if (wasSound && (holdsNaN(own) || args.some(holdsNaN))) {
-          throw culprit.error(RunError, `${name} gave NaN.`, "Try a shorter time step, or else correct the plug-in.");
+          throw errors.error(RunError, `${name} gave NaN.`, "Try a shorter time step, or else correct the plug-in.");
         }
         return result;
       } catch (error) {
-        throw culprit.blame(error, name, RunError);
+        throw errors.blame(error, name, RunError);
       }
     };
   const working = (): unknown => {
     const state = part.working;
     if (isRecord(state) && STATE_KEYS.every((key) => state[key] instanceof Float64Array)) return state;
-    throw culprit.error(RunError, "working is not a state.");
+    throw errors.error(RunError, "working is not a state.");
   };
 
   const watched = new Map<string | symbol, Call>();
@@ -70,7 +85,7 @@ export function guardStepPart(made: unknown, role: Role, culprit: Culprit, bath?
     {},
     {
       has: (_, key) => key in part,
-      get: (_, key) => watched.get(key) ?? culprit.attempt(String(key), RunError, () => read(key)),
+      get: (_, key) => watched.get(key) ?? errors.attempt(String(key), RunError, () => read(key)),
     },
   );
 }

@@ -1,9 +1,9 @@
-import { InputError, RunError, type Method } from "@rb/core";
+import { InputError, methodFault, RunError, type Method } from "@rb/core";
 import type { MethodSource } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
-import { firstLine } from "./culprit.js";
+import { firstLine } from "./method-errors.js";
 import { guardMethod } from "./guard-method.js";
-import { isRecord, methodFault } from "./shape.js";
+import { isRecord } from "./shape.js";
 
 const API_VERSION = 1;
 const SHAPE = `Write: export default { apiVersion: ${API_VERSION}, methods: [...] }.`;

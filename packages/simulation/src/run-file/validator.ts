@@ -55,6 +55,7 @@ export class Validator {
     const checker = new OptionChecker({
       units: this.units,
       methods: this.registry.methods,
+      isRunFile: true,
       warn: entry.warner(this.warn),
       nameOf: (path) => entry.at(...path).name,
     });

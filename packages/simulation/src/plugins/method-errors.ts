@@ -6,8 +6,8 @@ export type Failure = typeof InputError | typeof RunError;
 /** Marks an error that names its plug-in already, as it passes through another one's code. */
 const NAMED = Symbol("names its plug-in");
 
-/** One method of a plug-in, as messages name it. */
-export class Culprit {
+/** Makes the errors that name one method of a plug-in. */
+export class MethodErrors {
   /** @param hear Is told of each problem that is thrown in its name. */
   constructor(
     private readonly description: string,
