@@ -12,7 +12,7 @@ export class CellList {
     private readonly reach: number,
     private readonly box: Box | null = null,
   ) {
-    this.counts = box?.widths.map((width) => Math.max(1, Math.floor(width / reach)));
+    this.counts = box?.widths.map((width) => (width < Infinity ? Math.max(1, Math.floor(width / reach)) : 1));
   }
 
   add(point: number, position: Readonly<Vec3>): void {
