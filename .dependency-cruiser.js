@@ -2,6 +2,7 @@
 const LAYERS = {
   studies: [
     "simulation",
+    "systems",
     "analysis",
     "io",
     "integrators",
@@ -12,7 +13,19 @@ const LAYERS = {
     "rotors",
     "simd",
   ],
-  simulation: ["analysis", "io", "integrators", "thermostats", "constraints", "forcefields", "core", "rotors", "simd"],
+  simulation: [
+    "systems",
+    "analysis",
+    "io",
+    "integrators",
+    "thermostats",
+    "constraints",
+    "forcefields",
+    "core",
+    "rotors",
+    "simd",
+  ],
+  systems: ["io", "integrators", "forcefields", "core", "simd"],
   analysis: ["core"],
   io: ["core"],
   integrators: ["core", "simd", "rotors", "constraints", "thermostats", "forcefields"],

@@ -282,6 +282,9 @@ importers:
       '@rb/simd':
         specifier: workspace:^
         version: link:../simd
+      '@rb/systems':
+        specifier: workspace:^
+        version: link:../systems
       '@rb/thermostats':
         specifier: workspace:^
         version: link:../thermostats
@@ -327,6 +330,27 @@ importers:
       yaml:
         specifier: 2.9.1
         version: 2.9.1
+
+  packages/systems:
+    dependencies:
+      '@rb/core':
+        specifier: workspace:^
+        version: link:../core
+      '@rb/forcefields':
+        specifier: workspace:^
+        version: link:../forcefields
+      '@rb/integrators':
+        specifier: workspace:^
+        version: link:../integrators
+      '@rb/io':
+        specifier: workspace:^
+        version: link:../io
+      '@rb/math':
+        specifier: workspace:^
+        version: link:../math
+      '@rb/simd':
+        specifier: workspace:^
+        version: link:../simd
 
   packages/thermostats:
     dependencies:

@@ -57,13 +57,22 @@ export function warnAt(path: Path, warn: Warn): Warn {
 
 /** Runs code that knows only the options below `path`, and completes the paths of its input errors. */
 export function blame<Result>(path: Path, action: () => Result): Result {
-  try {
-    return action();
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(below(path, error.problem)) : error;
-  }
+  return withProblems(action, (problem) => below(path, problem));
 }
 
 function below(path: Path, problem: Problem): Problem {
   return problem.location ? problem : { ...problem, path: [...path, ...(problem.path ?? [])] };
+}
+
+/** Runs an action, which may be asynchronous, and throws each of its input errors with a changed problem. */
+export function withProblems<Result>(action: () => Result, change: (problem: Problem) => Problem): Result {
+  const rethrow = (error: unknown): never => {
+    throw error instanceof InputError ? new InputError(change(error.problem)) : error;
+  };
+  try {
+    const result = action();
+    return result instanceof Promise ? (result.catch(rethrow) as Result) : result;
+  } catch (error) {
+    return rethrow(error);
+  }
 }

@@ -1,6 +1,7 @@
-import type { Vec3 } from "@rb/math";
+import { add, scale, vectorAt, type Vec3 } from "@rb/math";
 import type { Box } from "./box.js";
 import type { Problem } from "./errors.js";
+import type { Units } from "./units.js";
 
 /** Bonds, angles or torsions: one type each, and the indices of its 2, 3 or 4 atoms. */
 interface AtomGroups {
@@ -58,6 +59,19 @@ export interface Frame {
   readonly time?: number;
   readonly step?: number;
   readonly labels?: AtomLabels;
+  /** Where `readFrame` found it. */
+  readonly source?: {
+    readonly file: string;
+    readonly format: string;
+    /** Those of the frame. */
+    readonly units: Units["name"];
+    /** How many frames the file holds. */
+    readonly frames: number;
+    /** What its numbers are taken to be, if it does not give its units. */
+    readonly assumedUnits?: string;
+    /** Whether its title says that rb wrote it. */
+    readonly isOurs?: boolean;
+  };
   /** The line of each atom in a text file, for messages. */
   readonly lines?: Int32Array;
   /**
@@ -74,4 +88,32 @@ export interface Frame {
 export function moleculeKeys({ bodies, moleculeIndex, residueIndex }: AtomLabels): Int32Array | undefined {
   if (!bodies?.some((centre) => centre >= 0)) return moleculeIndex ?? residueIndex;
   return bodies.map((centre, atom) => (centre < 0 ? atom : centre));
+}
+
+/** The frame with its image flags applied, so that paths go on where they left off. */
+export function applyImages(frame: Frame): Frame {
+  const { images, box } = frame;
+  if (!images || !box) return frame;
+  const positions = frame.positions.slice();
+  for (let atom = 0; 3 * atom < positions.length; atom++) {
+    const moved = box.vectors.reduce(
+      (sum, edge, k) => add(sum, scale(edge, images[3 * atom + k])),
+      vectorAt(positions, atom),
+    );
+    positions.set(moved, 3 * atom);
+  }
+  return { ...frame, positions, images: undefined };
+}
+
+/** Describes the first number of a frame that is NaN or infinite. */
+export function findNonFinite(frame: Frame): string | undefined {
+  for (const key of ["positions", "velocities", "forces", "orientations", "angularMomenta", "dipoles"] as const) {
+    const values = frame[key];
+    if (!(values instanceof Float64Array)) continue;
+    for (let i = 0; i < values.length; i++) {
+      if (Number.isFinite(values[i])) continue;
+      return `the ${key} hold ${values[i]} for atom ${Math.floor(i / (key === "orientations" ? 4 : 3)) + 1}`;
+    }
+  }
+  return Number.isFinite(frame.time ?? 0) ? undefined : `the time is ${String(frame.time)}`;
 }

@@ -8,6 +8,7 @@ export {
   describeProblem,
   InputError,
   RunError,
+  withProblems,
   warnAt,
   type Location,
   type Path,
@@ -35,7 +36,7 @@ export {
   type Forces,
   type Want,
 } from "./forces.js";
-export { moleculeKeys, type AtomLabels, type Frame } from "./frame.js";
+export { applyImages, findNonFinite, moleculeKeys, type AtomLabels, type Frame } from "./frame.js";
 export { zeros, type Memory } from "./memory.js";
 export {
   type BathContext,
@@ -52,10 +53,12 @@ export {
 } from "./method.js";
 export type { BondedKind, BondedTerm, Model, Pair14, Site, SiteDefinition, SiteName } from "./model.js";
 export { createMoleculeType, type MoleculeType } from "./molecule-type.js";
+export { nextTurn } from "./next-turn.js";
 export {
   countDegreesOfFreedom,
   kineticEnergy,
   pressureTensor,
+  removeDrift,
   scaleMomenta,
   temperatures,
   totalAngularMomentum,

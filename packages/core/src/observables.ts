@@ -153,6 +153,14 @@ export function totalMomentum(state: Readonly<State>): [number, number, number] 
   return sum;
 }
 
+/** Brings the centre of mass of the whole system to rest. */
+export function removeDrift(system: System, state: State): void {
+  const { mass } = system.bodies;
+  const { momentum } = state;
+  const drift = totalMomentum(state).map((sum) => sum / totalMass(system));
+  momentum.forEach((value, k) => (momentum[k] = value - mass[Math.floor(k / 3)] * drift[k % 3]));
+}
+
 /** About the origin, in the lab frame. */
 export function totalAngularMomentum(state: Readonly<State>): [number, number, number] {
   const { position, orientation, momentum, angularMomentum } = state;

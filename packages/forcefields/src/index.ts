@@ -3,6 +3,7 @@ export type { ForceFunction } from "./external/force-function.js";
 export { joinForces, type ForcesContext } from "./join-forces.js";
 export { forceMethods, modelMethods } from "./methods.js";
 export { VerletList, type PairVisitor } from "./neighbours/verlet-list.js";
+export { probePairs } from "./pair-probe.js";
 export { warnOfCutoffJumps } from "./planning/cutoff-jump.js";
 export { DEFAULT_TERMS, hasProperty, unservedProperties } from "./planning/default-terms.js";
 export { planForces, type Force } from "./planning/plan-forces.js";

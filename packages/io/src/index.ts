@@ -4,6 +4,7 @@ export { formatOf, type FormatInfo } from "./format-table.js";
 export type { FileOptions, UnitStyle } from "./format.js";
 export { createFrameWriter, type FrameWriter } from "./frame-writer.js";
 export { openFrames, type Frames } from "./open-frames.js";
+export { readFrame, type ReadFrameOptions } from "./read-frame.js";
 export { memorySink, type Sink } from "./sink.js";
 export { bytesSource, type Bytes, type Source } from "./source.js";
 export { readTopology, type Topology, type TopologyOptions } from "./topology/read-topology.js";

@@ -4,6 +4,7 @@ import { open } from "node:fs/promises";
 import { delimiter, join, resolve } from "node:path";
 import { InputError } from "@rb/core";
 import { describeFailure } from "./node/failure.js";
+import { readFrame as readFromSource, type ReadFrameOptions } from "./read-frame.js";
 import type { Source } from "./source.js";
 
 export { attemptWrite, Draft, makeDirectory, replaceFile } from "./node/draft.js";
@@ -48,6 +49,11 @@ export function fileSource(path: string): Source {
       };
     },
   };
+}
+
+/** One frame of the structure or the trajectory at a path. */
+export async function readFrame(path: string, options?: ReadFrameOptions): ReturnType<typeof readFromSource> {
+  return readFromSource(fileSource(path), options);
 }
 
 /** Where GROMACS looks for included files: the folders of `GMXLIB`, then its own, which its `GMXRC` script names. */

@@ -1,12 +1,13 @@
-import { InputError, type Frame, type Units } from "@rb/core";
+import { findNonFinite, InputError, type Frame, type Units } from "@rb/core";
 import { isPlaceholder } from "./cell.js";
 import { checkDensity, decideUnits, type Reading } from "./file-units.js";
 import { formatToRead } from "./format-table.js";
-import { FRAME_EXTRAS, type FileOptions, type Reader, type UnitStyle } from "./format.js";
+import { type FileOptions, type Reader, type UnitStyle } from "./format.js";
 import { decoderFor } from "./line-reader.js";
 import { createMoleculeFinder } from "./molecules.js";
 import { withoutAbsent } from "./objects.js";
 import { ReadContext } from "./read-context.js";
+import { isSigned } from "./signature.js";
 import type { Source } from "./source.js";
 
 /** The frames of a file. Each loop over them reads the file anew, and closes it when it ends or is left. */
@@ -20,6 +21,8 @@ export interface Frames extends AsyncIterable<Frame> {
   readonly assumed?: string;
   /** Whether its unit of time was its writer's choice, so that `writtenIn` may be "real" or "metal". */
   readonly hasOpenClock: boolean;
+  /** Whether its title says that rb wrote it. */
+  readonly isOurs?: boolean;
 }
 
 const HEAD_BYTES = 1 << 14;
@@ -48,6 +51,7 @@ export async function openFrames(source: Source, options: FileOptions = {}): Pro
       stated,
       assumed: units === "md" && style === undefined ? format.assumes : undefined,
       hasOpenClock: format.hasOpenClock?.(start) ?? false,
+      isOurs: isSigned(lines.slice(0, 200).join("\n").slice(0, 200)),
       [Symbol.asyncIterator]: () => readFrames(source, format, options, reading),
     };
   } finally {
@@ -98,17 +102,4 @@ async function* wholeFrames(format: Reader, context: ReadContext): AsyncGenerato
     );
   }
   if (count === 0) throw context.error(`The file holds no atoms in the ${format.name} format.`, "Check its format.");
-}
-
-/** Describes the first number of a frame that is NaN or infinite. */
-export function findNonFinite(frame: Frame): string | undefined {
-  for (const key of ["positions", ...FRAME_EXTRAS] as const) {
-    const values = frame[key];
-    if (!(values instanceof Float64Array)) continue;
-    for (let i = 0; i < values.length; i++) {
-      if (Number.isFinite(values[i])) continue;
-      return `the ${key} hold ${values[i]} for atom ${Math.floor(i / (key === "orientations" ? 4 : 3)) + 1}`;
-    }
-  }
-  return Number.isFinite(frame.time ?? 0) ? undefined : `the time is ${String(frame.time)}`;
 }

@@ -47,8 +47,3 @@ export async function readBytes(source: Source, limit = Infinity): Promise<Uint8
     await file.close();
   }
 }
-
-/** Lets signals, messages and the screen through. In Node a timer would idle for a millisecond. */
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => (typeof setImmediate === "function" ? setImmediate(resolve) : setTimeout(resolve)));
-}

@@ -1,7 +1,7 @@
 import type { Frame, Units } from "@rb/core";
-import { openFrames, pickFrame, type FileOptions, type Source } from "@rb/io";
+import { pickFrame, readFrame, type FileOptions, type Source } from "@rb/io";
+import { SiteFrames } from "@rb/systems";
 import { holdsCheckpoint, readCheckpoint, shapesOf, systemOf } from "./checkpoint/checkpoint.js";
-import { SiteFrames } from "./site-frame.js";
 
 export interface Inspection {
   readonly format: string;
@@ -16,18 +16,16 @@ export interface Inspection {
 
 /** Counts the frames of a structure, a trajectory or a checkpoint, and gives one: from 0, or from -1 for the last. */
 export async function inspectFile(source: Source, options: FileOptions & { frame?: number } = {}): Promise<Inspection> {
-  const { frame: index = 0, ...fileOptions } = options;
-  const file = (await holdsCheckpoint(source)) ? await checkpointFrames(source) : await openFrames(source, fileOptions);
-  const assumedUnits = "assumed" in file ? file.assumed : undefined;
-  return { format: file.format, ...(await pickFrame(file, index, source.name)), units: file.units, assumedUnits };
-}
-
-async function checkpointFrames(source: Source): Promise<Pick<Inspection, "format" | "units"> & Iterable<Frame>> {
+  const { frame: index = 0, warn = () => undefined } = options;
+  if (!(await holdsCheckpoint(source))) {
+    const {
+      source: { format, frames, units, assumedUnits },
+      ...frame
+    } = await readFrame(source, { ...options, frame: index, warn });
+    return { format, frames, frame, units, assumedUnits };
+  }
   const checkpoint = await readCheckpoint(source);
   const { system, state } = systemOf(checkpoint);
-  const frames = new SiteFrames(system, undefined, [shapesOf(checkpoint, system)]);
-  return Object.assign([frames.of(state, checkpoint.clock, true)], {
-    format: "checkpoint",
-    units: checkpoint.units,
-  });
+  const frame = new SiteFrames(system, undefined, [shapesOf(checkpoint, system)]).of(state, checkpoint.clock, true);
+  return { format: "checkpoint", ...(await pickFrame([frame], index, source.name)), units: checkpoint.units };
 }

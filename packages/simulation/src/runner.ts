@@ -1,9 +1,9 @@
-import { saveState, temperatures, type Box, type Problem, type State } from "@rb/core";
+import { nextTurn, saveState, temperatures, type Box, type Problem, type State } from "@rb/core";
 import { chosenBy, createTerms } from "@rb/forcefields";
 import { tunedFor } from "@rb/integrators";
 import { encodeCheckpoint, type Checkpoint, type SavedFiles } from "./checkpoint/checkpoint.js";
 import { savePlan } from "./checkpoint/planned.js";
-import { nextTurn, type Storage } from "./host.js";
+import type { Storage } from "./host.js";
 import { explainMemory } from "./out-of-memory.js";
 import type { OutputPolicy } from "./output/earlier.js";
 import { OpenFiles } from "./output/files.js";

@@ -10,6 +10,7 @@ import {
   type Warn,
 } from "@rb/core";
 import { bytesSource, type Source } from "@rb/io";
+import { census, checkSize, SiteFrames } from "@rb/systems";
 import type { ForceCheck } from "./check/finding.js";
 import { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 import { joined } from "./checkpoint/codec.js";
@@ -28,9 +29,7 @@ import type { LoadPlugin } from "./plugins/plugin.js";
 import type { RunOptions, RunSummary } from "./results.js";
 import { parseRunFile, readRunFile, registryOf, type CheckedRun } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
-import { SiteFrames } from "./site-frame.js";
-import { census, checkSize } from "./start/size.js";
-import { buildStart } from "./start/start.js";
+import { startOf } from "./start.js";
 
 export interface SimulationOptions {
   /** What messages call the run file. */
@@ -152,7 +151,7 @@ async function open(
   if (checkpoint) checkSameRun(checkpoint, runFile);
   const start = checkpoint
     ? { ...systemOf(checkpoint), models: checkpoint.models, clock: checkpoint.clock }
-    : await buildStart({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
+    : await startOf({ ...runFile, mostSites: options.mostSites }, read, options.includeFolders);
   if (checkpoint) {
     const types = Array.from(checkpoint.molecules, (type) => start.system.moleculeTypes[type]);
     root.at("system").blame(() => checkSize(census(types), "copied", options.mostSites));

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { settingsAsYaml } from "../src/plan/settings-text.js";
 import { createSimulation } from "../src/index.js";
-import { nearestLinks } from "../src/start/nearest-links.js";
+import { nearestLinks } from "../../systems/src/fit/nearest-links.js";
 
 const WORDS = ["", "O", "a: b", "x, y", "[z]", "#1", "- q", "1e3", "null", "true", "two\nlines", " Å ", "'", '"', "*r"];
 const NUMBERS = [0, -0, 1, -2.5, 1e-14, 1e21, 0.1 + 0.2, Infinity, -Infinity];

@@ -4,7 +4,7 @@ import { Arena } from "@rb/simd";
 import { expect, test } from "vitest";
 import { createSimulation } from "../src/index.js";
 import { explainMemory } from "../src/out-of-memory.js";
-import { checkSize, watchedTopology } from "../src/start/size.js";
+import { checkSize, watchedTopology } from "../../systems/src/size.js";
 
 const GIB = 2 ** 30;
 const argon = createMoleculeType({ name: "argon", sites: [{ name: "Ar", mass: 40, sigma: 0.34, epsilon: 1 }] });

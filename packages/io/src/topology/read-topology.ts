@@ -1,4 +1,4 @@
-import { InputError, type Frame, type Model, type Warn } from "@rb/core";
+import { applyImages, InputError, type Frame, type Model, type Warn } from "@rb/core";
 import type { IncludeOptions } from "./gromacs-preprocessor.js";
 import { readGromacs } from "./gromacs.js";
 import type { Contents, Molecule } from "./molecule.js";
@@ -25,7 +25,8 @@ export interface Topology extends Pick<Contents, "mixing" | "overrides" | "perio
 
 /** Reads a GROMACS `.top` or `.itp` with all that it includes, or an Amber `prmtop`. The content tells which. */
 export async function readTopology(path: string, options: TopologyOptions): Promise<Topology> {
-  const { constraints = "none", structure, warn } = options;
+  const { constraints = "none", warn } = options;
+  const structure = options.structure && applyImages(options.structure);
   const source = options.open(path);
   const file = { path, name: source.name, lines: await readLines(source) };
   const isAmber = file.lines.some((line) => /^\s*%FLAG/i.test(line));

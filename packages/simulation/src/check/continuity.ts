@@ -1,8 +1,8 @@
 import { describeBody, minimumImage, placeSites, type PairPart, type System } from "@rb/core";
 import { norm, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
+import { probePairs } from "@rb/forcefields";
 import { share, shown, worst, type Finding } from "./finding.js";
 import { shifted } from "./moves.js";
-import { probePairs } from "./pair-probe.js";
 import type { Subject } from "./subject.js";
 
 /** The energy is taken this share of the cut-off inside and outside it. */

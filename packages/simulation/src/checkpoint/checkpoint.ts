@@ -14,9 +14,9 @@ import {
 } from "@rb/core";
 import type { Source } from "@rb/io";
 import manifest from "../../package.json" with { type: "json" };
+import { siteShape, type Shape } from "@rb/systems";
 import { readBytes } from "../host.js";
 import type { BackendRecord } from "../plan/backend.js";
-import { siteShape, type Shape } from "../site-shape.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { decode, encodeInPieces, isCheckpoint } from "./codec.js";
 import { withNames, type SavedNames } from "./names.js";

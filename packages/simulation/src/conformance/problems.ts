@@ -2,14 +2,14 @@ import {
   createMoleculeType,
   mdUnits,
   reducedUnits,
+  type BodyState,
   type Memory,
   type MoleculeType,
   type State,
   type System,
 } from "@rb/core";
 import { normalizeQuaternion, type Quat, type Vec3 } from "@rb/math";
-import { fitMolecule } from "../start/fit.js";
-import { assemble, type BodyState } from "../start/placement.js";
+import { assemble, fromArrays } from "@rb/systems";
 import { CLUSTER } from "./cluster-values.js";
 import { convergedMotion } from "./converged-motion.js";
 import { noPotential, PlainForces, softSprings, waterPotential, weight, type Potential } from "./plain-forces.js";
@@ -83,15 +83,11 @@ export function waterCluster(): TestProblem {
   });
   const oxygen = { name: "O", position: [0, 0, 0] as Vec3, mass: 15.9994, charge: -0.834 };
   const sites = [oxygen, hydrogen(0.07569503272636612), hydrogen(-0.07569503272636612)];
-  const type = createMoleculeType({ name: "tip3p", sites });
-  const { positions, velocities } = CLUSTER.start;
-  const frame = { positions: Float64Array.from(positions), velocities: Float64Array.from(velocities), box: null };
-  const molecules = Array.from({ length: positions.length / 9 }, (_, m) =>
-    fitMolecule(type, { atoms: [3 * m, 3 * m + 1, 3 * m + 2] }, frame),
-  );
+  const { system, state } = fromArrays({ ...CLUSTER.start, model: { name: "tip3p", sites } });
   return {
     name: "water cluster",
-    ...assemble(molecules, null, mdUnits),
+    system,
+    state,
     potential: waterPotential(mdUnits.coulomb, 0.315061, 0.636386),
     duration: CLUSTER.duration,
     steps: [1, 32],

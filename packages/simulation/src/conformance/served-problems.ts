@@ -1,6 +1,13 @@
-import { createMoleculeType, reducedUnits, type Constraint, type Method, type MoleculeType } from "@rb/core";
+import {
+  createMoleculeType,
+  reducedUnits,
+  type BodyState,
+  type Constraint,
+  type Method,
+  type MoleculeType,
+} from "@rb/core";
 import { add, cross, norm, scale, subtract, type Vec3 } from "@rb/math";
-import { assemble, bodiesOf, type BodyState, type Placement } from "../start/placement.js";
+import { assemble, bodiesOf, type Placement } from "@rb/systems";
 import { softBumps, softSprings, sumOf } from "./plain-forces.js";
 import { shapeProblems, unitProblem, type TestProblem } from "./problems.js";
 

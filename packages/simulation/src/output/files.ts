@@ -1,12 +1,12 @@
 import { InputError, type Saved, type State } from "@rb/core";
 import { createFrameWriter, type FrameWriter } from "@rb/io";
+import { SiteFrames } from "@rb/systems";
 import type { SavedFiles } from "../checkpoint/checkpoint.js";
 import type { OpenFile, Storage } from "../host.js";
 import type { Target, TrajectoryPlan } from "../plan/output.js";
 import { recordSettings } from "../plan/record.js";
 import type { RunPlan } from "../plan/run-plan.js";
 import { settingsAsYaml } from "../plan/settings-text.js";
-import { SiteFrames } from "../site-frame.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { filesToReplace, type OutputPolicy } from "./earlier.js";
 import { logColumns, writeLogHeader, writeLogRow } from "./log.js";

@@ -1,8 +1,8 @@
 import { selectSites, type OptionValues, type Plan, type Warn } from "@rb/core";
 import { formatOf } from "@rb/io";
+import { SiteFrames } from "@rb/systems";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
-import { SiteFrames } from "../site-frame.js";
 import { ANALYSES, CHECKPOINT, FRAMES, LOG, OUTPUT, TRAJECTORY } from "../spec/output.js";
 
 type Every = OptionValues<typeof LOG>["every"];

@@ -1,6 +1,6 @@
 import type { ConstraintSolver, DegreesOfFreedom, Plan } from "@rb/core";
 import type { CheckedRun } from "../run-file/run-file.js";
-import type { Start } from "../start/start.js";
+import type { Start } from "../start.js";
 import type { BackendChoice, BackendDemand } from "./backend.js";
 import type { StagePlan, Terms } from "./types.js";
 

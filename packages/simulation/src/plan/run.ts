@@ -1,16 +1,14 @@
 import type { ConstraintSolver, MethodChoice } from "@rb/core";
 import { warnOfCutoffJumps } from "@rb/forcefields";
 import { freedomOf, lacksRotation, refuseBarostatAcrossWalls, shareOut, stretchedAxes } from "@rb/integrators";
-import { Random } from "@rb/math";
+import { thermalize } from "@rb/systems";
 import { backendOf, type Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
 import { RunningAnalyses } from "../stages/analyses.js";
-import { constrainStart } from "../start/constrain.js";
-import type { Start } from "../start/start.js";
-import { drawVelocities } from "../start/velocities.js";
+import type { Start } from "../start.js";
 import { planBackend, type BackendRecord } from "./backend.js";
 import { warnOfLikelyMistakes } from "./likely-mistakes.js";
 import { createTerms, planTerms, termsKey } from "./forces.js";
@@ -64,7 +62,6 @@ export async function planRun(
   };
   const firstChoice = planned.at(0)?.constraints ?? validator.fields(root.with(null), STAGE).constraints;
   const firstSolver = system.constraints.length > 0 ? solverOf(firstChoice, root.at("models")) : undefined;
-  const largestShift = firstSolver && !checkpoint ? constrainStart(start, firstSolver, runFile) : start.largestShift;
 
   const termsByStage: Terms[] = [];
   for (const [index, stage] of planned.entries())
@@ -99,12 +96,17 @@ export async function planRun(
   for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box, !hasBegun);
   const freedom = first < 0 ? freedomOf(context, unbathed, startsStill) : stages[first].freedom;
   if (temperature !== undefined) {
-    const random = new Random(settings.seed, "velocities");
-    drawVelocities(system, state, temperature, freedom, random, firstSolver, isFreeCluster);
+    thermalize(system, state, {
+      temperature,
+      seed: settings.seed,
+      degreesOfFreedom: freedom,
+      constraints: firstSolver,
+      cluster: isFreeCluster,
+    });
   }
   return {
     runFile,
-    start: { ...start, largestShift },
+    start,
     context,
     threads,
     ...choice,

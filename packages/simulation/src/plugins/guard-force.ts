@@ -8,7 +8,7 @@ import {
   type Plan,
   type ObjectSpec,
 } from "@rb/core";
-import { probePairs } from "../check/pair-probe.js";
+import { probePairs } from "@rb/forcefields";
 import type { MethodErrors } from "./method-errors.js";
 import { isRecord, misspelling } from "./shape.js";
 

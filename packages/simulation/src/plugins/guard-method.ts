@@ -11,7 +11,7 @@ import {
   type Plan,
   type Warn,
 } from "@rb/core";
-import { MODEL } from "../spec/models.js";
+import { MODEL_OPTIONS } from "@rb/systems";
 import { MethodErrors, isProblem } from "./method-errors.js";
 import { guardForceTerm } from "./guard-force.js";
 import { guardStepPart } from "./guard-step.js";
@@ -49,7 +49,7 @@ export function guardMethod(method: Method, owner: string, hear: Warn): Method {
         require(objectFault(model, { sites: { type: "array" } }, "create()"));
         // A run records its models as a run file would give them, so they must pass as such.
         const checker = new OptionChecker({ units: mdUnits });
-        ask("create", () => checker.fields(model, MODEL, ["model"]));
+        ask("create", () => checker.fields(model, MODEL_OPTIONS, ["model"]));
         return model;
       }
       const made = errors.attempt("create", RunError, () => method.create(given, context));

@@ -10,9 +10,9 @@ import {
 } from "@rb/core";
 import { assembleStep, type Assembly } from "@rb/integrators";
 import { Random } from "@rb/math";
+import { thermalize } from "@rb/systems";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import type { Dynamics } from "../plan/types.js";
-import { drawVelocities } from "../start/velocities.js";
 
 const USUAL_TEMPERATURE = { md: 300, reduced: 1 };
 
@@ -35,7 +35,13 @@ export function thermalState({ context, runFile }: RunPlan, stage: ReadyStage<Dy
   state.orientation.set(start.orientation);
   const given = [stage.task.thermostat?.temperature, runFile.settings.system.temperature];
   const temperature = given.find(Boolean) ?? USUAL_TEMPERATURE[runFile.settings.units];
-  drawVelocities(system, state, temperature, stage.freedom, new Random(purpose), stage.solver);
+  thermalize(system, state, {
+    temperature,
+    degreesOfFreedom: stage.freedom,
+    random: new Random(purpose),
+    constraints: stage.solver,
+    cluster: false,
+  });
   return state;
 }
 

@@ -1,4 +1,4 @@
-import { describePath, InputError, type Location, type Path, type Problem, type Warn } from "@rb/core";
+import { describePath, InputError, withProblems, type Location, type Path, type Problem, type Warn } from "@rb/core";
 
 export type Scalar = string | number | boolean | null;
 
@@ -82,14 +82,6 @@ export class Entry {
 
   /** Runs code that knows nothing of the run file, and points its input errors at this entry. */
   blame<Result>(action: () => Result): Result {
-    const rethrow = (error: unknown): never => {
-      throw error instanceof InputError ? new InputError(this.locate(error.problem)) : error;
-    };
-    try {
-      const result = action();
-      return result instanceof Promise ? (result.catch(rethrow) as Result) : result;
-    } catch (error) {
-      return rethrow(error);
-    }
+    return withProblems(action, (problem) => this.locate(problem));
   }
 }

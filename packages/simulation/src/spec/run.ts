@@ -1,25 +1,10 @@
 import type { OptionSpec, OptionValues } from "@rb/core";
 import { DYNAMICS_OPTIONS } from "@rb/integrators";
-import { MODEL } from "./models.js";
-import { SYSTEM } from "./system.js";
+import { COMMON_OPTIONS, MODEL_OPTIONS, SYSTEM_OPTIONS } from "@rb/systems";
 
 export const RUN = {
   version: { type: "number", integer: true, min: 1, default: 1, summary: "Of the run-file format." },
-  units: {
-    type: "choice",
-    choices: ["md", "reduced"],
-    default: "md",
-    summary: "nm, ps, amu, kJ/mol, K, e, bar; or none.",
-  },
-  dimensions: {
-    type: "number",
-    integer: true,
-    min: 2,
-    max: 3,
-    default: 3,
-    summary: "With 2, bodies move in the xy plane and turn about z.",
-  },
-  seed: DYNAMICS_OPTIONS.seed,
+  ...COMMON_OPTIONS,
   precision: DYNAMICS_OPTIONS.precision,
   threads: DYNAMICS_OPTIONS.threads,
   backend: {
@@ -42,8 +27,17 @@ export const RUN = {
     optional: true,
     summary: "Modules that add methods: paths from this file, or packages. They are code, so list only what you trust.",
   },
-  models: { type: "map", of: { type: "fields", fields: MODEL }, default: {}, summary: "Your own molecules, by name." },
-  system: { type: "fields", fields: SYSTEM, summary: "The starting state. Its keys apply in the order listed." },
+  models: {
+    type: "map",
+    of: { type: "fields", fields: MODEL_OPTIONS },
+    default: {},
+    summary: "Your own molecules, by name.",
+  },
+  system: {
+    type: "fields",
+    fields: SYSTEM_OPTIONS,
+    summary: "The starting state. Its keys apply in the order listed.",
+  },
 } as const satisfies OptionSpec;
 
 export type RunSettings = OptionValues<typeof RUN>;

@@ -1,7 +1,2 @@
-import type { Dimension } from "@rb/core";
-
 export const TEXT = { type: "text" } as const;
 export const COUNT = { type: "number", integer: true, min: 0 } as const;
-
-export const vector = <const D extends Dimension>(dimension: D) =>
-  ({ type: "list", length: 3, of: { type: "number", dimension } }) as const;

@@ -1,12 +1,12 @@
 import { createAnalysis, type Accumulator } from "@rb/analysis";
 import { InputError, type Box, type Restorable, type Saved, type State } from "@rb/core";
+import { SiteFrames } from "@rb/systems";
 import { conditionsOf } from "../conditions.js";
 import { logColumns } from "../output/log.js";
 import type { Sample } from "../output/sample.js";
 import type { AnalysisPlan } from "../plan/output.js";
 import { recordForces } from "../plan/record.js";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
-import { SiteFrames } from "../site-frame.js";
 import type { Clock, NamedResult } from "./stage.js";
 
 interface Running extends AnalysisPlan {

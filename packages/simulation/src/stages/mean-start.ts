@@ -4,6 +4,7 @@ import {
   createState,
   kineticEnergy,
   potentialEnergy,
+  removeDrift,
   RigidRotation,
   RunError,
   scaleCentres,
@@ -13,7 +14,6 @@ import {
   type State,
   type System,
 } from "@rb/core";
-import { removeDrift } from "../start/velocities.js";
 import type { StageResult } from "./stage.js";
 
 /**

@@ -1,7 +1,6 @@
-import { countDegreesOfFreedom, createMoleculeType, reducedUnits, type Model } from "@rb/core";
+import { countDegreesOfFreedom, createMoleculeType, reducedUnits, type Model, type BodyState } from "@rb/core";
 import { add, Random, type Vec3 } from "@rb/math";
-import { assemble, type BodyState } from "../../start/placement.js";
-import { drawVelocities } from "../../start/velocities.js";
+import { assemble, thermalize } from "@rb/systems";
 import type { Potential } from "../plain-forces.js";
 import { unitProblem, type TestProblem } from "../problems.js";
 
@@ -64,6 +63,11 @@ export function network(treatment: "rigid" | "constrained"): TestProblem {
   const { system, state } = assemble(placed, null, reducedUnits);
   // Only the centres move at first, which meets any constraint.
   const freedom = { ...countDegreesOfFreedom(system, true), rotational: 0 };
-  drawVelocities(system, state, 1, freedom, new Random("network"));
+  thermalize(system, state, {
+    temperature: 1,
+    degreesOfFreedom: freedom,
+    random: new Random("network"),
+    cluster: false,
+  });
   return unitProblem({ name: `a network of ${treatment} molecules`, system, state }, quarticSprings);
 }

@@ -1,0 +1,14 @@
+import { findMethod, type ConstraintSolver, type MethodChoice, type Plan, type State, type System } from "@rb/core";
+import { autoSolver } from "@rb/integrators";
+
+/** What a method is told while a start is being made. */
+export function planOf(system: System, start: Plan["start"], warn: Plan["warn"] = () => undefined): Plan {
+  return { system, start, precision: "mixed", warn, find: findMethod };
+}
+
+/** None for a system without constraints. */
+export function solverOf(system: System, state: State, given?: MethodChoice): ConstraintSolver | undefined {
+  if (system.constraints.length === 0) return undefined;
+  const choice = given ?? autoSolver();
+  return findMethod("constraint", choice).create(choice, planOf(system, state));
+}
