@@ -26,6 +26,7 @@ const LAYERS = {
     "simd",
   ],
   systems: ["io", "integrators", "forcefields", "core", "simd"],
+  plot: ["analysis"],
   analysis: ["core"],
   io: ["core"],
   integrators: ["core", "simd", "rotors", "constraints", "thermostats", "forcefields"],

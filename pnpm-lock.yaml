@@ -83,6 +83,9 @@ importers:
       '@rb/io':
         specifier: workspace:^
         version: link:../../packages/io
+      '@rb/plot':
+        specifier: workspace:^
+        version: link:../../packages/plot
       '@rb/simd':
         specifier: workspace:^
         version: link:../../packages/simd
@@ -95,6 +98,9 @@ importers:
       commander:
         specifier: 14.0.3
         version: 14.0.3
+      papaparse:
+        specifier: 5.7.1
+        version: 5.7.1
       yaml:
         specifier: 2.9.1
         version: 2.9.1
@@ -102,6 +108,9 @@ importers:
       '@rb/viewer':
         specifier: workspace:^
         version: link:../viewer
+      '@types/papaparse':
+        specifier: 5.5.3
+        version: 5.5.3
 
   apps/viewer:
     dependencies:
@@ -167,18 +176,12 @@ importers:
 
   packages/analysis:
     dependencies:
-      '@observablehq/plot':
-        specifier: 0.6.19
-        version: 0.6.19
       '@rb/core':
         specifier: workspace:^
         version: link:../core
       '@rb/math':
         specifier: workspace:^
         version: link:../math
-      linkedom:
-        specifier: 0.18.15
-        version: 0.18.15
 
   packages/constraints:
     dependencies:
@@ -250,6 +253,18 @@ importers:
         version: 3.0.3
 
   packages/math: {}
+
+  packages/plot:
+    dependencies:
+      '@observablehq/plot':
+        specifier: 0.6.19
+        version: 0.6.19
+      '@rb/analysis':
+        specifier: workspace:^
+        version: link:../analysis
+      linkedom:
+        specifier: 0.18.15
+        version: 0.18.15
 
   packages/rotors:
     dependencies:
@@ -1245,6 +1260,9 @@ packages:
 
   '@types/node@20.19.0':
     resolution: {integrity: sha512-hfrc+1tud1xcdVTABC2JiomZJEklMcXYNTVtZLAeqTVWD+qL5jkHKT+1lOtqDdGxt+mB53DTtiz673vfjU8D1Q==}
+
+  '@types/papaparse@5.5.3':
+    resolution: {integrity: sha512-sIPjMQNgLRk4ZaZHRDv89N9h3017DEVqSLqwjbkvh5Jdv+hgotdaT2U/wRSDbNCqWKOFm8pPWYPBJe3UaxV2mQ==}
 
   '@types/stats.js@0.17.4':
     resolution: {integrity: sha512-jIBvWWShCvlBqBNIZt0KAshWpvSjhkwkEu4ZUcASoAvhmrgAUI2t1dXrjSL4xXVLB4FznPrIsX3nKXFl/Dt4vA==}
@@ -2379,6 +2397,9 @@ packages:
 
   pako@3.0.3:
     resolution: {integrity: sha512-tmrebBBYI5FOw8QICGwJNqE8fotC8R+gwcxOvoFNv+GKehOI6Lc6YBolNcQNnC4v96l1wt7rh102ifD4kVeZAQ==}
+
+  papaparse@5.7.1:
+    resolution: {integrity: sha512-qOR+UDWv6D3hMxnWWOk0ZpBdCkd+kw5Yh7aXOaNSQU8A+73EA2bhW7EiUix/hY0yulUi5FRvt7PpYSI2VDvY0g==}
 
   parse5-htmlparser2-tree-adapter@6.0.1:
     resolution: {integrity: sha512-qPuWvbLgvDGilKc5BoicRovlT4MtYT6JfJyBOMDsKoiT+GiuP5qyrPCnR9HcPECIJJmZh5jRndyNThnhhb/vlA==}
@@ -3647,6 +3668,10 @@ snapshots:
     dependencies:
       undici-types: 6.21.0
 
+  '@types/papaparse@5.5.3':
+    dependencies:
+      '@types/node': 20.19.0
+
   '@types/stats.js@0.17.4': {}
 
   '@types/three@0.188.0':
@@ -4827,6 +4852,8 @@ snapshots:
   package-manager-detector@1.10.0: {}
 
   pako@3.0.3: {}
+
+  papaparse@5.7.1: {}
 
   parse5-htmlparser2-tree-adapter@6.0.1:
     dependencies:

@@ -2,7 +2,7 @@
 //   rb reproduce --json > papers.json && npx tsx tools/checks/papers-page.ts papers.json [DIRECTORY]
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { plotSvg } from "@rb/analysis/plot";
+import { plotSvg } from "@rb/plot";
 import type { ReproducedExperiment, Reproduction } from "@rb/studies";
 import { notesOf, rowsOf, summaryOf, tally } from "../../apps/cli/src/studies/reproduction-text.js";
 

@@ -1,6 +1,5 @@
-/** Text is quoted, and never taken for a formula by a spreadsheet. */
+import { csvLine } from "@rb/io";
+
 export function csv(rows: readonly (readonly (string | number | null)[])[]): string {
-  const cell = (value: string | number | null): string =>
-    typeof value === "string" ? `"${value.replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"` : String(value ?? "");
-  return rows.map((row) => `${row.map(cell).join(",")}\n`).join("");
+  return rows.map((row) => csvLine(row, "always")).join("");
 }

@@ -42,7 +42,7 @@ test("each stage of an output directory is analysed apart, under its own conditi
   expect((await call("analyze", out, "heat-capacity")).notes[0]).toMatch(/microcanonical/);
   expect((await call("analyze", out, "velocity-correlation")).stderr).toMatch(/only some sites/);
   await expect(call("analyze", out, "rdf", "--stage", "relax")).rejects.toThrow(/stage of dynamics: warm/);
-  await expect(call("analyze", out, "rdf", "--axis", "z")).rejects.toThrow(/no option "axis"/);
+  await expect(call("analyze", out, "rdf", "--axis", "z")).rejects.toThrow(/no key "axis"/);
   await expect(call("analyze", out, "viscosity")).rejects.toThrow(/pressureTensor/);
 
   await call("analyze", out, "rdf", "--bins", "5", "--csv", at("g.csv"), "--plot", at("g.svg"));

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { csvLine } from "@rb/io";
 import { loadSimulation } from "@rb/simulation/node";
 import { expect, test } from "vitest";
 import { folder } from "#testing";
@@ -53,4 +54,16 @@ test("a log reads with any line ends, and other separators are named", async () 
   const log = "stage,time,total\na,0,1.5\na,1,2.5\n";
   for (const end of ["\n", "\r\n", "\r"]) expect(await energies(log.replaceAll("\n", end))).toEqual([1.5, 2.5]);
   for (const mark of [";", "\t"]) await expect(energies(log.replaceAll(",", mark))).rejects.toThrow("by commas");
+});
+
+test("a long log gives back any name of a stage, and names the line of a bad cell", async () => {
+  const stage = '=a, "b"\nc';
+  const rows = Array.from({ length: 9000 }, (_, time) => csvLine([stage, time, -time - 0.5]));
+  const path = folder({ "log.csv": `\uFEFF"stage",time,total\n${rows.join("")}x,1,oops\n` })("log.csv");
+  const found = [];
+  const read = async () => {
+    for await (const row of readLog({ path })) found.push([row.stage, row.values.total]);
+  };
+  await expect(read()).rejects.toMatchObject({ problem: { location: { line: 18002 } } });
+  expect(found).toEqual(rows.map((_, time) => [stage, -time - 0.5]));
 });

@@ -104,6 +104,19 @@ export interface AnalysisResult {
   readonly verdicts?: readonly Verdict[];
 }
 
+/** Plain data for one plot, which @rb/plot draws. */
+export interface Chart {
+  readonly x: { readonly label: string; readonly log?: boolean };
+  readonly y: { readonly label: string; readonly log?: boolean };
+  readonly lines: readonly {
+    readonly name: string;
+    readonly x: readonly (number | null)[];
+    readonly y: readonly (number | null)[];
+    /** Drawn as a band of one error to each side. */
+    readonly errors?: readonly (number | null)[];
+  }[];
+}
+
 /** Takes the rows and frames of one stage in order, whichever it has a method for, and keeps neither. */
 export interface Accumulator extends Restorable {
   readonly addRow?: (row: Row) => void;

@@ -4,6 +4,7 @@ export {
   type Analysis,
   type AnalysisContext,
   type AnalysisResult,
+  type Chart,
   type Column,
   type Estimate,
   type Quantity,

@@ -1,4 +1,5 @@
 export { readAtoms, type Atom } from "./atoms.js";
+export { csvLine } from "./csv.js";
 export { elementsOf, standardMasses } from "./elements.js";
 export { formatOf, type FormatInfo } from "./format-table.js";
 export type { FileOptions, UnitStyle } from "./format.js";

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus, totalmem } from "node:os";
-import { plotSvg } from "@rb/analysis/plot";
+import { plotSvg } from "@rb/plot";
 import { nativeTarget } from "@rb/simd";
 import type { Race } from "./race.js";
 import { nodeVersion, titleOf, type Ours } from "./rb.js";

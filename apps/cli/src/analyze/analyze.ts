@@ -81,7 +81,7 @@ export async function analyze(
   if (csv !== undefined) files.set(csv, tableAsCsv(result));
   if (summary !== undefined) files.set(summary, quantitiesAsCsv(result));
   if (plot !== undefined) {
-    const { chartsOf, plotSvg } = await import("@rb/analysis/plot");
+    const { chartsOf, plotSvg } = await import("@rb/plot");
     files.set(plot, plotSvg(...chartsOf(result)));
   }
   await writeTogether(files);

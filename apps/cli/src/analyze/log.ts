@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import type { Row } from "@rb/analysis";
 import type { Warn } from "@rb/core";
 import { fileSource } from "@rb/io/node";
+import type { ParseResult } from "papaparse";
 import { refuse } from "../files.js";
 
 export type LogRow = Row & { readonly stage?: string };
@@ -13,6 +14,7 @@ export interface Log {
   readonly warn: Warn;
 }
 
+const DIALECT = { delimiter: ",", newline: "\n" } as const;
 const LONGEST_RECORD = 1 << 20;
 
 /** The rows of a CSV log, of one stage or of all. An empty cell gives no value. */
@@ -79,29 +81,25 @@ export async function columnsOf(log: Log, stage?: string): Promise<string[] | un
   return filled && named.filter((name) => filled.has(name));
 }
 
+/** Each with the line on which it ends. */
 async function* records(path: string): AsyncGenerator<[cells: string[], line: number, isEnded: boolean]> {
   fileSource(path);
-  let [rest, open, line] = ["", "", 0];
+  // Loaded only now, so that other commands start quickly.
+  const { default: Papa } = await import("papaparse");
+  const parser = new Papa.Parser(DIALECT);
+  let [rest, line] = ["", 0];
   for await (const chunk of createReadStream(path, "utf8") as AsyncIterable<string>) {
     // A carriage return at the end of a chunk may yet be half of a line end.
-    const lines = (rest + chunk).split(/\r?\n|\r(?!$)/);
-    rest = lines.pop() ?? "";
-    for (const text of lines) {
-      line++;
-      open += `${text}\n`;
-      if (open.split('"').length % 2 === 0) continue;
-      if (open.trim() !== "") yield [cellsOf(open), line, true];
-      open = "";
+    const text = (rest + chunk).replace(/^\uFEFF/, "").replace(/\r\n|\r(?!$)/g, "\n");
+    const { data, meta } = parser.parse(text, 0, true) as ParseResult<string[]>;
+    for (const cells of data) {
+      for (const cell of cells) if (cell.includes("\n")) line += cell.split("\n").length - 1;
+      yield [cells, ++line, true];
     }
-    if (rest.length + open.length > LONGEST_RECORD) refuse("A row never ends.", "Give a CSV log.", path, line);
+    rest = text.slice(meta.cursor);
+    if (rest.length > LONGEST_RECORD) refuse("A row never ends.", "Give a CSV log.", path, line + 1);
   }
-  if ((open + rest).trim() !== "") yield [cellsOf(open + rest), line + 1, rest.endsWith("\r")];
-}
-
-function cellsOf(record: string): string[] {
-  const text = record.replace(/^\uFEFF|[\r\n]$/g, "");
-  if (!text.includes('"')) return text.split(",");
-  return [...`${text},`.matchAll(/"((?:[^"]|"")*)",|([^,]*),/g)].map(
-    (match) => match.at(1)?.replaceAll('""', '"') ?? match[2],
-  );
+  for (const cells of Papa.parse<string[]>(rest.replace(/\r$/, ""), DIALECT).data) {
+    yield [cells, line + 1, rest.endsWith("\r")];
+  }
 }

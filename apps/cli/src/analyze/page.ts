@@ -1,6 +1,6 @@
 import type { AnalysisResult, Verdict } from "@rb/analysis";
-import { chartsOf, plotSvg } from "@rb/analysis/plot";
 import { describeProblem, type Problem } from "@rb/core";
+import { chartsOf, plotSvg } from "@rb/plot";
 import { estimateCells } from "../format.js";
 import { page, text, verdictLine } from "../html.js";
 import type { Input } from "./input.js";

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { plotSvg } from "@rb/analysis/plot";
 import { InputError } from "@rb/core";
+import { plotSvg } from "@rb/plot";
 import { filesNear } from "@rb/simulation/node";
 import { compare, comparisonCharts, type Comparison, type Variant } from "@rb/studies";
 import { workerPool } from "@rb/studies/node";

@@ -1,7 +1,7 @@
 import { join, parse } from "node:path";
 import { estimateOfAverage, type WhamProfile } from "@rb/analysis";
-import { plotSvg } from "@rb/analysis/plot";
 import { InputError, type Units } from "@rb/core";
+import { plotSvg } from "@rb/plot";
 import type { Simulation } from "@rb/simulation";
 import { exchangeProfile, temperatureLadder, type Coordinate, type Exchange } from "@rb/studies";
 import { exchangeDefaults, runExchange } from "@rb/studies/node";

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { plotSvg } from "@rb/analysis/plot";
 import { makeDirectory } from "@rb/io/node";
+import { plotSvg } from "@rb/plot";
 import {
   reproduce,
   type ExperimentResult,

@@ -94,7 +94,7 @@ async function report(directory: string, status: SweepStatus, flags: SweepFlags,
   const rows = stage === undefined ? [] : rowsOf(points, stage);
   const legend = tooShortLegend(rows.join());
   if (stage !== undefined) {
-    const { plotSvg } = await import("@rb/analysis/plot");
+    const { plotSvg } = await import("@rb/plot");
     const plots = sweepCharts(points, stage).map((chart) => `<div class="plots">${plotSvg(chart)}</div>`);
     const body = `${verdictLine({ status: done === runs.length ? "good" : isBusy ? "unknown" : "bad", text: progress })}
 <p>${text(`Stage ${stage}. Runs: ${tally}. Errors and bands are one standard error.`)}</p>

@@ -1,5 +1,5 @@
 import { OPTIONAL_COLUMNS, STANDARD_COLUMNS } from "@rb/integrators";
-import { memorySink, type Sink } from "@rb/io";
+import { csvLine, memorySink, type Sink } from "@rb/io";
 import type { StagePlan } from "../plan/types.js";
 import type { Sample } from "./sample.js";
 
@@ -25,16 +25,10 @@ export function writeLogHeader(sink: Sink, columns: readonly string[]): void {
 
 /** A value that a stage does not have leaves its cell empty. */
 export function writeLogRow(sink: Sink, columns: readonly string[], { stage, step, time, values }: Sample): void {
-  const measured = columns.slice(3).map((column) => (Object.hasOwn(values, column) ? values[column] : ""));
-  writeLine(sink, [asText(stage), step, time, ...measured]);
+  const measured = columns.slice(3).map((column) => (Object.hasOwn(values, column) ? values[column] : null));
+  writeLine(sink, [stage, step, time, ...measured]);
 }
 
-function writeLine(sink: Sink, cells: readonly (string | number)[]): void {
-  sink.append(new TextEncoder().encode(`${cells.join(",")}\n`));
-}
-
-/** Quoted as RFC 4180 says, and never taken for a formula by a spreadsheet. */
-function asText(text: string): string {
-  const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
-  return /[",\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+function writeLine(sink: Sink, cells: readonly (string | number | null)[]): void {
+  sink.append(new TextEncoder().encode(csvLine(cells)));
 }

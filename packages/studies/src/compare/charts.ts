@@ -1,4 +1,4 @@
-import type { Chart } from "@rb/analysis/plot";
+import type { Chart } from "@rb/analysis";
 import type { ComparedRun, Comparison } from "./comparison.js";
 
 type Reader = (run: ComparedRun) => number | null | undefined;

@@ -1,4 +1,4 @@
-import type { Chart } from "@rb/analysis/plot";
+import type { Chart } from "@rb/analysis";
 
 /** `quick` takes about a minute a paper, and has error bars to match. */
 export type Effort = "quick" | "full";

@@ -1,4 +1,4 @@
-import type { Chart } from "@rb/analysis/plot";
+import type { Chart } from "@rb/analysis";
 import { RunError } from "@rb/core";
 import { inThisThread, type Workers } from "../workers.js";
 import { agrees, type Effort, type ExperimentResult, type Finding, type Paper } from "./paper.js";

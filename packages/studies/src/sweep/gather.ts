@@ -1,5 +1,4 @@
-import { columnUnit, estimateOfAverage, meanOfRuns, type Estimate } from "@rb/analysis";
-import type { Chart } from "@rb/analysis/plot";
+import { columnUnit, estimateOfAverage, meanOfRuns, type Chart, type Estimate } from "@rb/analysis";
 import type { Units } from "@rb/core";
 import type { StageSummary } from "@rb/simulation";
 import { runAt, runCount, splitUnit, type Grid } from "./grid.js";

@@ -1,4 +1,4 @@
-import type { Chart } from "@rb/analysis/plot";
+import type { Chart } from "@rb/analysis";
 import { RunError } from "@rb/core";
 import { mean, standardDeviation } from "@rb/math";
 import type { Sample } from "@rb/simulation";

@@ -1,4 +1,4 @@
-import type { Chart } from "@rb/analysis/plot";
+import type { Chart } from "@rb/analysis";
 import { blockMeans, fitLine, jackknifeError, mean, standardDeviation, standardError } from "@rb/math";
 import type { Sample } from "@rb/simulation";
 

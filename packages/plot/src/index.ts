@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
+import type { AnalysisResult, Chart, Column } from "@rb/analysis";
 import { parseHTML } from "linkedom";
-import type { AnalysisResult, Column } from "./analysis.js";
 
 /** Okabe and Ito's colours, which stay apart for colour-blind readers. */
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
@@ -13,17 +13,7 @@ const DASHES = [
 /** The height is that of a chart with no legend. A letter is as wide as a bold one in a wide font. */
 const [WIDTH, HEIGHT, LEGEND_ROW, LETTER] = [560, 300, 20, 8];
 
-export interface Chart {
-  readonly x: { readonly label: string; readonly log?: boolean };
-  readonly y: { readonly label: string; readonly log?: boolean };
-  readonly lines: readonly {
-    readonly name: string;
-    readonly x: readonly (number | null)[];
-    readonly y: readonly (number | null)[];
-    /** Drawn as a band of one error to each side. */
-    readonly errors?: readonly (number | null)[];
-  }[];
-}
+export type { Chart };
 
 /** The plots that a result asks for. */
 export function chartsOf({ table, plots }: AnalysisResult): Chart[] {
