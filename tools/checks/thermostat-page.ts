@@ -1,6 +1,7 @@
 // Compares the tables of pairings in docs/thermostats.md with the registry. `--update` rewrites them.
 import { readFileSync, writeFileSync } from "node:fs";
 import type { Method, MethodChoice } from "@rb/core";
+import { canHost, isWholeStep } from "@rb/integrators";
 import { validChoice } from "../../packages/simulation/src/conformance/choices.js";
 import { shapeProblems } from "../../packages/simulation/src/conformance/problems.js";
 import { refusal } from "../../packages/simulation/src/conformance/trial.js";
@@ -33,7 +34,7 @@ const table = (rows: readonly string[][]): string =>
 function partners(bath: Method): string {
   const fits = integrators.filter(
     (integrator) =>
-      (bath.takesOver?.includes(integrator.name) ?? true) &&
+      canHost(integrator, bath) &&
       !refusal({ integrator: choose(integrator), thermostat: choose(bath), find }, problem),
   );
   const rest = integrators.filter((integrator) => !fits.includes(integrator));
@@ -44,7 +45,7 @@ const baths = registry.ofKind("thermostat").toSorted((a, b) => a.name.localeComp
 const ofBaths = baths.map((bath) => [
   list([bath]),
   bath.claims?.(choose(bath), find).samples ?? "no ensemble",
-  bath.takesOver ? "yes" : "",
+  isWholeStep(bath) ? "yes" : "",
   partners(bath),
   ...NEEDS.map((need) => (bath.serves?.includes(need) ? "yes" : "no")),
 ]);

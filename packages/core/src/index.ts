@@ -50,6 +50,9 @@ export {
   type MethodKinds,
   type Plan,
   type StepContext,
+  type Hosts,
+  type Rotation,
+  type StepForms,
 } from "./method.js";
 export type { BondedKind, BondedTerm, Model, Pair14, Site, SiteDefinition, SiteName } from "./model.js";
 export { createMoleculeType, type MoleculeType } from "./molecule-type.js";

@@ -8,7 +8,7 @@ import type { Memory } from "./memory.js";
 import type { Model } from "./model.js";
 import type { DegreesOfFreedom } from "./observables.js";
 import type { MethodChoice, OptionSpec, OptionValues } from "./options/option.js";
-import type { Configuration } from "./state.js";
+import type { Configuration, State } from "./state.js";
 import type { Surroundings } from "./surroundings.js";
 import type { System } from "./system.js";
 
@@ -23,6 +23,11 @@ export interface Claims extends ForceClaims {
   /** Of a thermostat that keeps momentum: what it does to the motion about molecules' centres apart from the rest. */
   readonly rotation?: "scaled" | "stirred";
   readonly samples?: "canonical" | "isokinetic" | "isothermal-isobaric";
+  /**
+   * Of a thermostat that scales all motion by one factor, and is exact over any length of time: the time in which the
+   * kinetic energy relaxes. Such a bath may be applied only now and then.
+   */
+  readonly rescalingTime?: number;
 }
 
 /** The registered method that an option of type `method` chose. */
@@ -93,8 +98,32 @@ export interface FreeRotation {
     dt: number,
     first: number,
     end: number,
+    /** Those of the last kick, in the lab frame, for a leapfrog that extrapolates with them. A rotor has no use for them. */
+    torque?: Float64Array,
   ): void;
 }
+
+/** How an integrator turns the bodies in free flight: by a rotor, or by a rule with variables of its own. */
+export interface Rotation extends FreeRotation {
+  /** `start` fills them, and checkpoints hold them. */
+  readonly variables?: Float64Array;
+  start?(state: Readonly<State>): void;
+}
+
+/** The forms of time step that a whole-step thermostat can be built on, and what an integrator of each hands to it. */
+export interface StepForms {
+  /** Half a kick, a free flight and half a kick. */
+  "kick-drift-kick": Rotation;
+  /** A leapfrog that can carry a Nosé–Hoover friction ξ, where Q dξ/dt = 2K − g kT. */
+  "leapfrog-with-friction": (bath: { readonly mass: number; kT(): number }) => Integrator;
+  /** Gear's predictor–corrector, in which there is nothing to choose. */
+  "predictor-corrector": null;
+}
+
+/** For each form that an integrator's step has, the function that makes what it hands over. */
+export type Hosts<Options> = {
+  readonly [Form in keyof StepForms]?: { hand(options: Options, context: StepContext): StepForms[Form] }["hand"];
+};
 
 /** For each kind of method: what it is given, and what it makes. */
 export interface MethodKinds {
@@ -131,13 +160,18 @@ export interface Method<Kind extends MethodKind = MethodKind, Options = Readonly
    * Two dimensions ask for `plane` of every force term, integrator, rotor, thermostat and barostat.
    */
   readonly serves?: readonly ("constraints" | "levels" | "barostat" | "plane")[];
-  /** For a thermostat that is no flow but a whole time step: the integrators whose place it can take. */
+  /**
+   * Marks a thermostat that is a whole time step, and so takes the integrator's place. It lists the `StepForms` that the
+   * integrator may have. The name of an integrator stands for that one alone.
+   */
   readonly takesOver?: readonly string[];
+  /** Of an integrator: the whole-step thermostats that it can host, by the forms of step that they take over. */
+  readonly hosts?: Hosts<Options>;
   claims?(options: Options, find: FindMethod): Claims;
   /** Why it cannot serve this system, if so. Asked for every stage before step one. */
   refuse?(options: Options, plan: Plan): Problem | undefined;
-  /** Of a force method: an option that asks for other physics and would change nothing. It is refused. */
-  unused?(options: Options, system: System): Problem | undefined;
+  /** An option that asks for other physics and would change nothing. It is refused, unless the run has begun. */
+  unused?(options: Options, plan: Plan): Problem | undefined;
   /** Of a force method: its fastest springs, which the default time step follows. */
   vibrations?(options: Options, system: System): readonly Vibration[];
   create(options: Options, context: MethodKinds[Kind]["context"]): MethodKinds[Kind]["made"];

@@ -54,10 +54,16 @@ export function translate(system: System, { position, momentum }: State, dt: num
 }
 
 /** Free flight: every body translates, and turns as the rotor says. */
-export function drift(system: System, state: State, rotor: FreeRotation, dt: number): void {
+export function drift(system: System, state: State, rotor: FreeRotation, dt: number, torque?: Float64Array): void {
   translate(system, state, dt);
+  rotate(system, state, rotor, dt, torque);
+}
+
+/** The flow of the rotational kinetic energy, as the rotor approximates it. */
+export function rotate(system: System, state: State, rotor: FreeRotation, dt: number, torque?: Float64Array): void {
+  const { count, inertia } = system.bodies;
   try {
-    rotor.advanceRange(state.orientation, state.angularMomentum, system.bodies.inertia, dt, 0, system.bodies.count);
+    rotor.advanceRange(state.orientation, state.angularMomentum, inertia, dt, 0, count, torque);
   } catch (error) {
     if (!(error instanceof ConvergenceError)) throw error;
     throw new RunError({

@@ -5,16 +5,18 @@ import {
   type ForceBuffer,
   type Forces,
   type Restorable,
-  type Saved,
   type System,
   type Want,
 } from "@rb/core";
 import { teamOf } from "@rb/simd";
 import type { Loads } from "./flows.js";
 
+export type SavedForces = readonly [force: Float64Array, torque: Float64Array] | null;
+
 /** The forces at an integrator's own configuration, evaluated when first needed after it moves. */
-export class ForceCache implements Restorable {
-  private readonly buffer: ForceBuffer;
+export class ForceCache implements Restorable<SavedForces> {
+  /** As last evaluated, even if the configuration has changed since. */
+  readonly buffer: ForceBuffer;
   private held: Want | "nothing" = "nothing";
 
   constructor(
@@ -52,13 +54,12 @@ export class ForceCache implements Restorable {
     else this.forces.probe(this.at, out, "all");
   }
 
-  save(): Saved {
+  save(): SavedForces {
     return this.held === "nothing" ? null : [this.buffer.force, this.buffer.torque];
   }
 
-  restore(saved: Saved): void {
-    if (saved === null) return this.invalidate();
-    const [force, torque] = saved as Float64Array[];
-    this.assume({ force, torque });
+  restore(saved: SavedForces): void {
+    if (saved) this.assume({ force: saved[0], torque: saved[1] });
+    else this.invalidate();
   }
 }

@@ -58,13 +58,7 @@ export function addProducts(excess: ExcessMotion, { bodies, molecules }: System,
   excess.rotational += twice / 2;
 }
 
-/** Those of velocity Verlet, and of RESPA around it. */
-export function verletWeights({ levels }: StepContext): number[] {
-  const substeps = levels?.map((level) => level.substeps) ?? [1];
-  return substeps.map((_, level) => VERLET / substeps.slice(level).reduce((product, n) => product * n) ** 2);
-}
-
-/** Those of any table. None if a bath regulates its momenta at whole steps, which are then the ones to log. */
+/** The `weights` of a table. None if a bath regulates its momenta at whole steps, which are then the ones to log. */
 export function halfStepWeights({ substeps, lag = [], gradient }: Table): number[] {
   const flows = substeps.map(({ flow }) => flow).filter((flow) => flow !== "constrain" && flow !== "project");
   const isInFlight = (s: number): boolean => flows.at(s - 1) === "drift" || flows[(s + 1) % flows.length] === "drift";

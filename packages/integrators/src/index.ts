@@ -57,9 +57,10 @@ export {
 } from "./dynamics/measure.js";
 export { limitsOf, Minimization, type Limits } from "./dynamics/minimization.js";
 export { DYNAMICS_OPTIONS, type StepMethods } from "./dynamics/options.js";
-export { checkPairing, methodsIn } from "./dynamics/pairing.js";
+export { checkPairing, unusedOptions, methodsIn } from "./dynamics/pairing.js";
 export { defaultThreads, tunedFor, type Profiler, type Setup, type Terms } from "./dynamics/setup.js";
 export { Stepper, type StepperSetup } from "./dynamics/stepper.js";
 export { refuseBarostatAcrossWalls, stretchedAxes } from "./dynamics/stretched.js";
 export { withTimestep } from "./dynamics/timestep.js";
 export { Minimizer, type MinimizerOptions } from "./minimizer.js";
+export { canHost, defineWholeStepBath, isWholeStep, type WholeStepBath } from "./hosting.js";

@@ -10,7 +10,7 @@ import {
   type ConformanceCheck,
   type Criterion,
 } from "./conformance/checks.js";
-import { findWith, validChoice } from "./conformance/choices.js";
+import { findWith, hostOf, validChoice } from "./conformance/choices.js";
 import { freeBody, heavyTop, shapeProblems, waterCluster } from "./conformance/problems.js";
 import { servedProblems } from "./conformance/served-problems.js";
 import { refusal, type Pairing } from "./conformance/trial.js";
@@ -76,7 +76,7 @@ export function checkConformance(
     }
     case "thermostat": {
       const pairing: Pairing = {
-        integrator: builtIn("integrator", method.takesOver?.at(0) ?? "verlet"),
+        integrator: builtIn("integrator", hostOf(method, registry).name),
         thermostat: choice,
         find,
       };

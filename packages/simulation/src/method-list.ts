@@ -1,14 +1,17 @@
 import { InputError, OptionChecker, reducedUnits, type Method, type MethodKind } from "@rb/core";
+import { canHost, isWholeStep } from "@rb/integrators";
 import { programMethods } from "./plugins/plugin.js";
 import { Registry } from "./registry.js";
 
-export interface MethodSummary extends Pick<Method, "options" | "serves" | "takesOver"> {
+export interface MethodSummary extends Pick<Method, "options" | "serves"> {
   readonly kind: MethodKind;
   readonly name: string;
   /** For a force method: its key under `forces`. */
   readonly term?: string;
   /** Of the trajectory with default options. Null where there is none, as for an exact method. */
   readonly order: number | null;
+  /** For a thermostat that is a whole time step: the integrators that can host it. */
+  readonly takesOver?: readonly string[];
   readonly source: string;
   readonly summary: string;
 }
@@ -32,7 +35,7 @@ export function summarizeMethods(registry: Registry): MethodSummary[] {
     return method.claims?.(defaults, registry.find).order;
   };
   return registry.methods.map((method) => {
-    const { kind, name, source, summary, options, serves, takesOver } = method;
+    const { kind, name, source, summary, options, serves } = method;
     const order = orderOf(method) ?? Infinity;
     const term = kind === "force" ? { term: method.term ?? name } : {};
     return {
@@ -44,7 +47,9 @@ export function summarizeMethods(registry: Registry): MethodSummary[] {
       summary,
       options,
       serves,
-      takesOver,
+      takesOver: isWholeStep(method)
+        ? registry.ofKind("integrator").flatMap((host) => (canHost(host, method) ? [host.name] : []))
+        : undefined,
     };
   });
 }

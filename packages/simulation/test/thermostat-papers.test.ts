@@ -19,6 +19,7 @@ import { conservedOrder, retracingError } from "../src/conformance/sampling/bath
 import { servedProblems } from "../src/conformance/served-problems.js";
 import { distance, siteMotion } from "../src/conformance/site-motion.js";
 import { Trial } from "../src/conformance/trial.js";
+import { listMethods } from "../src/method-list.js";
 import { Registry } from "../src/registry.js";
 
 const registry = new Registry();
@@ -305,7 +306,7 @@ describe("leapfrogs", () => {
   test.each(["nose-poincare", "dey-nose-hoover", "isokinetic-leapfrog"])(
     "%s fits into each integrator it names",
     (method) => {
-      for (const name of registry.find("thermostat", { method }).takesOver) {
+      for (const name of listMethods().find(({ name }) => name === method).takesOver) {
         const pairing = pair({ method }, { method: name });
         const problem = bodies(name.startsWith("dey") ? "linear" : "mixed");
         expect(conservedOrder(pairing, problem), name).toBeCloseTo(2, 1);

@@ -1,4 +1,4 @@
-import type { Restorable, Saved } from "@rb/core";
+import type { Restorable } from "@rb/core";
 
 /** Yoshida's weights of order 6, as in Zhang et al. 2019, Eq. (69). */
 const OUTER_WEIGHTS = [0.78451361047756, 0.235573213359357, -1.17767998417887];
@@ -9,6 +9,8 @@ const WEIGHTS = [
 ];
 /** A longer flow is cut into pieces of this many coupling times: the negative weight makes long ones unstable. */
 const LONGEST_PIECE = 0.125;
+
+export type SavedChains = { velocity: Float64Array; energy: number };
 
 export interface ChainOptions {
   /** 1 is Nosé and Hoover's own thermostat. */
@@ -23,7 +25,7 @@ export interface ChainOptions {
  * Independent Nosé–Hoover chains, each on the same number of degrees of freedom. Zhang et al. 2019, Eqs. (67) and (72),
  * with the second sweep run upward and each of its kicks between two dampings, so that the step is symmetric.
  */
-export class Chains implements Restorable {
+export class Chains implements Restorable<SavedChains> {
   /**
    * Σ Q v²/2 + g kT η₁ + kT Σ η, summed from its changes, so that it stays the bath's share of the conserved quantity
    * when kT and the masses follow a ramp.
@@ -65,11 +67,11 @@ export class Chains implements Restorable {
             scale *= Math.exp(-2 * half * v[at]);
             for (let k = 0; k <= last; k++) gained += (k === 0 ? freedom : 1) * 2 * half * v[at + k];
           }
-          const push =
+          const force =
             j === 0
               ? stiffness * (heat * scale * scale - 1)
               : (j === 1 ? freedom : 1) * v[at + j - 1] * v[at + j - 1] - stiffness;
-          v[at + j] = (v[at + j] * damping[j] + half * push) * damping[j];
+          v[at + j] = (v[at + j] * damping[j] + half * force) * damping[j];
         }
       }
       for (let j = 0; j <= last; j++) gained += (j === 0 ? freedom : 1) * 0.5 * squaredTime * v[at + j] * v[at + j];
@@ -78,12 +80,11 @@ export class Chains implements Restorable {
     this.energy += kT * gained;
   }
 
-  save(): Saved {
+  save(): SavedChains {
     return { velocity: this.velocity, energy: this.energy };
   }
 
-  restore(saved: Saved): void {
-    const { velocity, energy } = saved as { velocity: Float64Array; energy: number };
+  restore({ velocity, energy }: SavedChains): void {
     this.velocity.set(velocity);
     this.energy = energy;
   }

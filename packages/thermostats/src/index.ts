@@ -9,3 +9,5 @@ export { langevinA, langevinB } from "./rescaling/davidchack.js";
 export { noseHoover } from "./rescaling/nose-hoover.js";
 export { berendsen, bussi } from "./rescaling/relaxation.js";
 export { hydrodynamicThermostat, type HydrodynamicMatrix } from "./hydrodynamics/own-matrix.js";
+export { noseCoupling } from "./rescaling/nose-coupling.js";
+export { ThermalMotion } from "./rescaling/thermal-motion.js";

@@ -1,5 +1,5 @@
-import { defineMethod, type BathContext, type Saved, type State, type Thermostat } from "@rb/core";
-import { Chains, type ChainOptions } from "./chains.js";
+import { defineMethod, type BathContext, type State, type Thermostat } from "@rb/core";
+import { Chains, type ChainOptions, type SavedChains } from "./chains.js";
 import { Modes } from "./modes.js";
 import { noseCoupling } from "./rescaling/nose-coupling.js";
 import { ThermalMotion } from "./rescaling/thermal-motion.js";
@@ -33,11 +33,11 @@ abstract class ChainBath implements Thermostat {
     return this.chains.energy;
   }
 
-  save(): Saved {
+  save(): SavedChains {
     return this.chains.save();
   }
 
-  restore(saved: Saved): void {
+  restore(saved: SavedChains): void {
     this.chains.restore(saved);
   }
 
@@ -89,6 +89,29 @@ class LocalChains extends ChainBath {
   }
 }
 
+const OPTIONS = {
+  couplingTime: {
+    type: "number",
+    dimension: "time",
+    above: 0,
+    default: 0.2,
+    summary: "τ: a chain on g degrees of freedom starts with the mass g kT τ², and goes on with kT τ².",
+  },
+  mass: {
+    type: "number",
+    above: 0,
+    optional: true,
+    summary: "The first mass Q, in energy × time². It replaces `couplingTime`.",
+  },
+  length: { type: "number", integer: true, min: 1, max: 20, default: 3, summary: "The links of a chain." },
+  scope: {
+    type: "choice",
+    choices: ["global", "local"],
+    default: "global",
+    summary: 'One chain for the system, or one for each degree of freedom ("massive").',
+  },
+} as const;
+
 /** A deterministic friction that is itself thermostatted, on the whole system or on each degree of freedom. */
 export const noseHooverChain = defineMethod({
   kind: "thermostat",
@@ -96,30 +119,10 @@ export const noseHooverChain = defineMethod({
   source: "Zhang 2019",
   citations: ["Martyna, Klein & Tuckerman, J. Chem. Phys. 97, 2635 (1992)", ZHANG_2019],
   summary: "A deterministic friction that is itself thermostatted, on the whole system or on each degree of freedom.",
-  options: {
-    couplingTime: {
-      type: "number",
-      dimension: "time",
-      above: 0,
-      default: 0.2,
-      summary: "τ: a chain on g degrees of freedom starts with the mass g kT τ², and goes on with kT τ².",
-    },
-    mass: {
-      type: "number",
-      above: 0,
-      optional: true,
-      summary: "The first mass Q, in energy × time². It replaces `couplingTime`.",
-    },
-    length: { type: "number", integer: true, min: 1, max: 20, default: 3, summary: "The links of a chain." },
-    scope: {
-      type: "choice",
-      choices: ["global", "local"],
-      default: "global",
-      summary: 'One chain for the system, or one for each degree of freedom ("massive").',
-    },
-  },
+  options: OPTIONS,
   serves: ["constraints", "levels", "barostat", "plane"],
   claims: ({ scope }) => ({ samples: "canonical", conserves: scope === "global" ? ["momentum"] : [] }),
+  unused: noseCoupling.unused(OPTIONS),
   // No coupling is too tight for a flow that is cut into pieces, which leaves only the temperature to be checked.
   refuse: (_, plan) => noseCoupling.refuse({ couplingTime: Infinity }, plan),
   create: (options, context) =>

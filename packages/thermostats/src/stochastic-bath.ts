@@ -1,5 +1,7 @@
-import type { BathContext, Saved, State, Thermostat } from "@rb/core";
+import type { BathContext, State, Thermostat } from "@rb/core";
 import type { Random } from "@rb/math";
+
+type Variables = { applications: number; heatTaken: number };
 
 /** What random baths share: a place in the random numbers for each application, and the sum of the heat. */
 export abstract class StochasticBath implements Thermostat {
@@ -24,12 +26,12 @@ export abstract class StochasticBath implements Thermostat {
     return this.heatTaken;
   }
 
-  save(): Saved {
+  save(): Variables {
     return { applications: this.applications, heatTaken: this.heatTaken };
   }
 
-  restore(saved: Saved): void {
-    ({ applications: this.applications, heatTaken: this.heatTaken } = saved as Record<string, number>);
+  restore(saved: Variables): void {
+    ({ applications: this.applications, heatTaken: this.heatTaken } = saved);
   }
 
   /** Changes the momenta, and returns the kinetic energy that they have gained. */

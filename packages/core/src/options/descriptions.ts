@@ -33,7 +33,7 @@ const METHOD = {
   uses: { type: "array", optional: true },
   serves: WORDS,
   takesOver: WORDS,
-  hosts: WORDS,
+  hosts: { ...OBJECT, optional: true },
   claims: FUNCTION,
   refuse: FUNCTION,
   unused: FUNCTION,

@@ -76,7 +76,7 @@ function planForce(label: string, force: unknown, plan: Plan): PlannedTerm {
     plan,
     (originOf(force)?.given ?? options).mixing !== undefined,
   );
-  const unused = method.unused?.(term.options, plan.system);
+  const unused = method.unused?.(term.options, plan);
   if (unused) throw new InputError(locate(unused));
   return term;
 }

@@ -1,4 +1,4 @@
-import type { OptionValues, PairPart, Problem, Site, System } from "@rb/core";
+import type { OptionValues, PairPart, Plan, Problem, Site, System } from "@rb/core";
 import { withTraits } from "../pairs/traits.js";
 import { betweenOption, requiredBetween, typesIn, type ModelSites } from "./selection.js";
 
@@ -58,7 +58,7 @@ export function mixedParameters(
 }
 
 /** What an override leaves out is mixed, and a pair whose sigma or epsilon is then zero does not interact. */
-export function idleOverride({ overrides = [] }: Mixing, system: System): Problem | undefined {
+export function idleOverride({ overrides = [] }: Mixing, { system }: Pick<Plan, "system">): Problem | undefined {
   const all = system.moleculeTypes.flatMap(({ sites }) => sites);
   const idle = overrides.find(({ between, sigma, epsilon }) => {
     if (sigma === undefined && epsilon === undefined) return true;

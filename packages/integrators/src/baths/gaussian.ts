@@ -1,5 +1,6 @@
-import { copyState, defineMethod, type BathContext, type Snapshot, type State, type Want } from "@rb/core";
-import { ThermalMotion } from "@rb/thermostats/internal";
+import { copyState, type BathContext, type Snapshot, type State, type Want } from "@rb/core";
+import { ThermalMotion } from "@rb/thermostats";
+import { defineWholeStepBath } from "../hosting.js";
 import { Gear, KUTTEH_2000 } from "../whole-step/explicit/gear.js";
 import { addScaled, createFlatState, type FlatState } from "../whole-step/flat-state.js";
 import { refuseStandstill } from "./isokinetic-leapfrog.js";
@@ -107,8 +108,7 @@ class GaussianGear extends Gear {
 }
 
 /** Gauss's principle of least constraint holds the kinetic energy, in the integrator gear. */
-export const gaussian = defineMethod({
-  kind: "thermostat",
+export const gaussian = defineWholeStepBath({
   name: "gaussian",
   source: "Kutteh 2000",
   citations: [KUTTEH_2000],
@@ -121,7 +121,7 @@ export const gaussian = defineMethod({
       summary: "`bta` lets the temperature drift, `ta1` corrects that, and `ta2` only corrects and is of first order.",
     },
   },
-  takesOver: ["gear"],
+  form: "predictor-corrector",
   claims: ({ algorithm }) => ({
     order: algorithm === "ta2" ? 1 : 3,
     samples: algorithm === "bta" ? undefined : "isokinetic",

@@ -1,15 +1,17 @@
-import { defineMethod, type BathContext, type Saved, type Thermostat, type Want } from "@rb/core";
+import type { BathContext, Rotation, Saved, Thermostat } from "@rb/core";
 import type { Random } from "@rb/math";
-import { langevinB } from "@rb/thermostats/internal";
-import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+import { langevinB } from "@rb/thermostats";
+import { defineWholeStepBath } from "../hosting.js";
+import { WovenStep } from "./woven-step.js";
 
 type Options = Readonly<Record<string, unknown>>;
+type Variables = [steps: number, heatTaken: number, rotation: Saved];
 
 /**
  * Davidchack et al. 2009, Eq. (34): Heun's rule for Brownian centres, and Langevin B for the rotation. The centres have
  * no momenta. Observers are given fresh thermal ones, so that temperature, pressure and a later stage are right.
  */
-class GradientLangevin extends VerletStep {
+class GradientLangevin extends WovenStep<Variables> {
   protected readonly actsInFlight = false;
   private readonly random: Random;
   private readonly firstForce = new Float64Array(this.working.position.length);
@@ -20,22 +22,26 @@ class GradientLangevin extends VerletStep {
   /** @param relaxationTime The paper's ν. */
   constructor(
     private readonly relaxationTime: number,
-    private readonly rotation: Thermostat,
+    private readonly spinBath: Thermostat,
     context: BathContext,
+    rotation: Rotation,
   ) {
-    super(context);
+    super(context, rotation);
     this.random = context.random("gradient-langevin");
   }
 
-  protected innermostStep(dt: number, want: Want): void {
-    const { count, mass, inverseMass } = this.context.system.bodies;
-    const { working, firstForce, move, random, kT } = this;
-    const { position, momentum } = working;
-    const reach = dt * this.relaxationTime;
-    this.rotation.apply(working, dt / 2);
+  protected override beforeStep(dt: number): void {
+    this.spinBath.apply(this.working, dt / 2);
     this.heatTaken += this.energyOfMomenta();
-    this.open(0, dt / 2);
-    firstForce.set(this.forces(0, "forces").force);
+  }
+
+  /** Euler's step, as the momenta of the flight. */
+  protected override beforeFlight(dt: number): void {
+    const { count, mass, inverseMass } = this.context.system.bodies;
+    const { firstForce, move, random, kT } = this;
+    const { momentum } = this.working;
+    const reach = dt * this.relaxationTime;
+    firstForce.set(this.forces().force);
     for (let i = 0; i < count; i++) {
       random.seek(2 * this.steps, i);
       const spread = Math.sqrt(2 * reach * kT * inverseMass[i]);
@@ -44,42 +50,52 @@ class GradientLangevin extends VerletStep {
         momentum[k] = (mass[i] * move[k]) / dt;
       }
     }
-    this.fly(dt);
-    const predicted = this.forces(0, "forces").force;
+  }
+
+  /** Heun's correction. */
+  protected override afterFlight(dt: number): void {
+    const { inverseMass } = this.context.system.bodies;
+    const { firstForce, move } = this;
+    const { position } = this.working;
+    const reach = dt * this.relaxationTime;
+    const predicted = this.forces().force;
     for (let k = 0; k < move.length; k++) {
       const correction = (reach / 2) * inverseMass[(k / 3) | 0] * (predicted[k] - firstForce[k]);
       position[k] += correction;
       move[k] += correction;
     }
-    this.levels.invalidate();
-    this.close(0, dt / 2, want);
-    const { force } = this.forces(0, want);
+    this.splitting.levels.invalidate();
+  }
+
+  protected override afterStep(dt: number): void {
+    const { count, mass, inverseMass } = this.context.system.bodies;
+    const { working, firstForce, move, random, kT } = this;
+    const { force } = this.forces();
     for (let i = 0; i < count; i++) {
       random.seek(2 * this.steps + 1, i);
       for (let k = 3 * i; k < 3 * i + 3; k++) {
         // All work that the forces do on a Brownian centre goes to the bath.
         this.heatTaken += (move[k] * (firstForce[k] + force[k])) / 2;
-        momentum[k] = inverseMass[i] > 0 ? Math.sqrt(mass[i] * kT) * random.normal() : 0;
+        working.momentum[k] = inverseMass[i] > 0 ? Math.sqrt(mass[i] * kT) * random.normal() : 0;
       }
     }
     this.heatTaken -= this.energyOfMomenta();
-    this.rotation.apply(working, dt / 2);
+    this.spinBath.apply(working, dt / 2);
     this.steps++;
   }
 
   protected bathEnergy(): number {
-    return this.heatTaken + this.rotation.bathEnergy();
+    return this.heatTaken + this.spinBath.bathEnergy();
   }
 
-  protected saveBath(): Saved {
-    return [this.steps, this.heatTaken, this.rotation.save()];
+  protected saveBath(): Variables {
+    return [this.steps, this.heatTaken, this.spinBath.save()];
   }
 
-  protected restoreBath(saved: Saved): void {
-    const [steps, heatTaken, rotation] = saved as [number, number, Saved];
+  protected restoreBath([steps, heatTaken, rotation]: Variables): void {
     this.steps = steps;
     this.heatTaken = heatTaken;
-    this.rotation.restore(rotation);
+    this.spinBath.restore(rotation);
   }
 
   private energyOfMomenta(): number {
@@ -101,8 +117,7 @@ function ofRotation({ rotationalFriction, sharedFriction }: Options): Options {
 }
 
 /** Brownian centres and Langevin rotation: for sampling alone, at two force evaluations a step. */
-export const gradientLangevin = defineMethod({
-  kind: "thermostat",
+export const gradientLangevin = defineWholeStepBath({
   name: "gradient-langevin",
   source: langevinB.source,
   citations: langevinB.citations,
@@ -127,14 +142,19 @@ export const gradientLangevin = defineMethod({
     sharedFriction: langevinB.options.sharedFriction,
   },
   serves: ["barostat"],
-  takesOver: VERLET_LIKE,
+  form: "kick-drift-kick",
   claims: ({ relaxationTime }) => ({ samples: relaxationTime === 0 ? undefined : "canonical" }),
   refuse: (options, plan) =>
     options.friction !== undefined && options.relaxationTime !== undefined
       ? { reason: "friction and relaxationTime both set the centres' mobility.", cure: "Give one.", path: ["friction"] }
       : langevinB.refuse?.(ofRotation(options), plan),
-  create(options, context) {
+  create(options, context, rotation) {
     const { friction, relaxationTime = friction === undefined ? context.timestep : 1 / friction } = options;
-    return new GradientLangevin(relaxationTime, langevinB.create(ofRotation(options), context) as Thermostat, context);
+    return new GradientLangevin(
+      relaxationTime,
+      langevinB.create(ofRotation(options), context) as Thermostat,
+      context,
+      rotation,
+    );
   },
 });

@@ -1,12 +1,15 @@
-import { defineMethod, type Plan, type Problem, type Saved, type State, type Want } from "@rb/core";
+import type { Plan, Problem, State } from "@rb/core";
+import { defineWholeStepBath } from "../hosting.js";
 import { OMELYAN_1999 } from "../whole-step/leapfrog/omelyan.js";
-import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+import { requirePositive, WovenStep } from "./woven-step.js";
+
+type Variables = [friction: number | null, heatTaken: number];
 
 /**
  * Omelyan 1999, Eqs. (17) and (18). The momenta at a whole step are scaled by β to the temperature, and go on from
  * 2 − 1/β of that, so that they are the mean of those half a step before and after.
  */
-class IsokineticLeapfrog extends VerletStep {
+class IsokineticLeapfrog extends WovenStep<Variables> {
   protected readonly actsInFlight = false;
   /** 2 (1/β − 1)/h, or NaN before the temperature is first reached. */
   private friction = NaN;
@@ -17,18 +20,16 @@ class IsokineticLeapfrog extends VerletStep {
     this.friction = NaN;
   }
 
-  protected innermostStep(dt: number, want: Want): void {
-    const { thermal, working } = this;
-    const target = (thermal.freedom * this.kT) / 2;
-    if (Number.isNaN(this.friction)) this.engage(target, dt);
-    const isEngaged = !Number.isNaN(this.friction);
-    if (isEngaged) this.scale(thermal.measure(working), this.requirePositive(1 - (this.friction * dt) / 2));
-    this.open(0, dt / 2);
-    this.fly(dt);
-    this.close(0, dt / 2, want);
-    if (!isEngaged) return;
-    const kinetic = thermal.measure(working);
-    const beta = Math.sqrt(target / kinetic);
+  protected override beforeStep(dt: number): void {
+    if (Number.isNaN(this.friction)) this.engage(dt);
+    if (Number.isNaN(this.friction)) return;
+    this.scale(this.thermal.measure(this.working), requirePositive(1 - (this.friction * dt) / 2));
+  }
+
+  protected override afterStep(dt: number): void {
+    if (Number.isNaN(this.friction)) return;
+    const kinetic = this.thermal.measure(this.working);
+    const beta = Math.sqrt(this.target / kinetic);
     this.scale(kinetic, beta);
     this.friction = (2 * (1 / beta - 1)) / dt;
   }
@@ -37,30 +38,33 @@ class IsokineticLeapfrog extends VerletStep {
     return this.heatTaken;
   }
 
-  protected saveBath(): Saved {
+  protected saveBath(): Variables {
     return [Number.isNaN(this.friction) ? null : this.friction, this.heatTaken];
   }
 
-  protected restoreBath(saved: Saved): void {
-    const [friction, heatTaken] = saved as [number | null, number];
+  protected restoreBath([friction, heatTaken]: Variables): void {
     this.friction = friction ?? NaN;
     this.heatTaken = heatTaken;
+  }
+
+  private get target(): number {
+    return (this.thermal.freedom * this.kT) / 2;
   }
 
   /**
    * Scales to the temperature outright, unless nothing moves yet, and starts the friction at Gauss's value. The scheme
    * fixes only the sum of two successive frictions, so any other start would make them alternate for good.
    */
-  private engage(target: number, dt: number): void {
-    const { thermal, working } = this;
+  private engage(dt: number): void {
+    const { thermal, working, target } = this;
     const kinetic = thermal.measure(working);
     if (kinetic === 0 || target === 0) return;
     this.scale(kinetic, Math.sqrt(target / kinetic));
-    this.open(0, dt / 2);
+    this.kick(dt / 2);
     const ahead = thermal.measure(working);
-    this.open(0, -dt);
+    this.kick(-dt);
     this.friction = (ahead - thermal.measure(working)) / (2 * target * dt);
-    this.open(0, dt / 2);
+    this.kick(dt / 2);
   }
 
   private scale(kinetic: number, factor: number): void {
@@ -80,16 +84,15 @@ export function refuseStandstill({ dynamics }: Plan): Problem | undefined {
 }
 
 /** The thermostatted leapfrog: it holds the kinetic energy at each whole step, with no iteration. */
-export const isokineticLeapfrog = defineMethod({
-  kind: "thermostat",
+export const isokineticLeapfrog = defineWholeStepBath({
   name: "isokinetic-leapfrog",
   source: "Omelyan 1999",
   citations: [OMELYAN_1999],
   summary: "The thermostatted leapfrog: it holds the kinetic energy at each whole step, with no iteration.",
   options: {},
   serves: ["constraints"],
-  takesOver: [...VERLET_LIKE, "fincham"],
+  form: "kick-drift-kick",
   claims: () => ({ order: 2, reversible: true, samples: "isokinetic", conserves: ["momentum"] }),
   refuse: (_, plan) => refuseStandstill(plan),
-  create: (_, context) => new IsokineticLeapfrog(context),
+  create: (_, context, rotation) => new IsokineticLeapfrog(context, rotation),
 });

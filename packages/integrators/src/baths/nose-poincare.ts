@@ -1,25 +1,29 @@
-import { defineMethod, potentialEnergy, type BathContext, type Saved, type State } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats/internal";
-import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+import { potentialEnergy, type BathContext, type Rotation, type State } from "@rb/core";
+import { noseCoupling } from "@rb/thermostats";
+import { defineWholeStepBath } from "../hosting.js";
+import { requirePositive, WovenStep } from "./woven-step.js";
+
+/** `push` is π. */
+type Variables = { push: number; stored: number; excess: Float64Array; offset: Float64Array };
 
 /**
  * The flow of s (K + U + π²/2Q + g kT ln s − H₀): Kleinerman et al. 2008, Eq. (18), and with levels Eqs. (47) to (53).
  * We keep the true momenta and not s times them. Then s enters only through g kT ln s, which is summed from its changes
  * so that it holds in a ramp, and a free rotation of the virtual momenta for Δt/s is one of the true ones for Δt.
  */
-abstract class NosePoincare extends VerletStep {
+abstract class NosePoincare extends WovenStep<Variables> {
   protected readonly actsInFlight = true;
   protected readonly mass: number;
-  /** π. */
-  protected push = 0;
+  /** The momentum of s. */
+  protected pi = 0;
   /** g kT ln s. */
   private stored = 0;
-  /** Each level's potential energy, less its share of H₀. */
-  private readonly excess = new Float64Array(this.levels.caches.length);
-  private readonly offset = new Float64Array(this.levels.caches.length);
+  /** Each level's potential energy, less its share of H₀. NaN from a flight until that level's next kick. */
+  protected readonly excess = new Float64Array(this.splitting.levels.caches.length);
+  private readonly offset = this.excess.slice();
 
-  constructor(coupling: Parameters<typeof noseCoupling.mass>[0], context: BathContext) {
-    super(context);
+  constructor(coupling: Parameters<typeof noseCoupling.mass>[0], context: BathContext, rotation: Rotation) {
+    super(context, rotation);
     this.mass = noseCoupling.mass(coupling, this.thermal.freedom, context);
   }
 
@@ -30,15 +34,11 @@ abstract class NosePoincare extends VerletStep {
     this.excess.forEach((excess, level) => (this.offset[level] = potentialEnergy(this.forces(level, "all")) - excess));
   }
 
-  protected override open(level: number, dt: number): void {
-    super.open(level, dt);
-    this.push -= dt * this.excess[level];
-  }
-
-  protected override close(level: number, dt: number): void {
-    super.close(level, dt, "all");
-    this.excess[level] = potentialEnergy(this.forces(level, "all")) - this.offset[level];
-    this.push -= dt * this.excess[level];
+  protected override kick(dt: number, level: number): void {
+    const { excess, offset } = this;
+    if (Number.isNaN(excess[level])) excess[level] = potentialEnergy(this.forces(level, "all")) - offset[level];
+    super.kick(dt, level);
+    this.pi -= dt * excess[level];
   }
 
   /** What the kinetic energy, as last measured, and g kT ln s add to the rate of π. */
@@ -53,16 +53,15 @@ abstract class NosePoincare extends VerletStep {
   }
 
   protected bathEnergy(): number {
-    return this.stored + (this.push * this.push) / (2 * this.mass);
+    return this.stored + (this.pi * this.pi) / (2 * this.mass);
   }
 
-  protected saveBath(): Saved {
-    return { push: this.push, stored: this.stored, excess: this.excess, offset: this.offset };
+  protected saveBath(): Variables {
+    return { push: this.pi, stored: this.stored, excess: this.excess, offset: this.offset };
   }
 
-  protected restoreBath(saved: Saved): void {
-    const { excess, offset } = saved as Record<string, Float64Array>;
-    ({ push: this.push, stored: this.stored } = saved as Record<string, number>);
+  protected restoreBath({ push, stored, excess, offset }: Variables): void {
+    [this.pi, this.stored] = [push, stored];
     this.excess.set(excess);
     this.offset.set(offset);
   }
@@ -70,19 +69,28 @@ abstract class NosePoincare extends VerletStep {
 
 /** Kleinerman's Eqs. (21) to (28). For rigid bodies, Akimov & Kolomeisky 2011, Eqs. (18) to (21). */
 class NP01 extends NosePoincare {
-  protected innermostStep(dt: number): void {
+  protected override beforeStep(dt: number): void {
     this.stretch(dt / 2);
-    this.open(0, dt / 2);
-    this.flyAndMeasure(dt);
-    this.push += dt * this.kineticForce();
-    this.close(0, dt / 2);
+  }
+
+  protected override beforeFlight(): void {
+    this.markFlight();
+  }
+
+  protected override afterFlight(dt: number): void {
+    this.excess.fill(NaN);
+    this.measureFlight();
+    this.pi += dt * this.kineticForce();
+  }
+
+  protected override afterStep(dt: number): void {
     this.stretch(dt / 2);
   }
 
   /** The exact flow of s π²/2Q. Over half a step the factor is 1 + πΔt/4Q, where Kleinerman prints 2Q. */
   private stretch(dt: number): void {
-    const root = this.requirePositive(1 + (this.push * dt) / (2 * this.mass));
-    this.push /= root;
+    const root = requirePositive(1 + (this.pi * dt) / (2 * this.mass));
+    this.pi /= root;
     this.store(root * root);
     this.thermal.scale(this.working, 1 / (root * root));
   }
@@ -90,28 +98,31 @@ class NP01 extends NosePoincare {
 
 /** Kleinerman's Eqs. (29) to (34), with πΔt/2Q in Eq. (31), where he prints πΔt/Q. */
 class NP99 extends NosePoincare {
-  protected innermostStep(dt: number): void {
+  /** π at the middle of the step. */
+  private middle = 0;
+
+  protected override beforeFlight(dt: number): void {
     const { thermal, working, mass } = this;
-    this.open(0, dt / 2);
     thermal.measure(working);
-    const explicit = this.push + (dt / 2) * this.kineticForce();
-    const middle = (2 * explicit) / (1 + Math.sqrt(this.requirePositive(1 + (explicit * dt) / mass)));
-    const x = (middle * dt) / (2 * mass);
-    const ratio = this.requirePositive((1 + x) / (1 - x));
+    const explicit = this.pi + (dt / 2) * this.kineticForce();
+    this.middle = (2 * explicit) / (1 + Math.sqrt(requirePositive(1 + (explicit * dt) / mass)));
     // Eq. (32) moves with the mean of the velocities at the old s and the new.
-    thermal.scale(working, 1 / (1 + x));
-    this.fly(dt);
+    thermal.scale(working, 1 / (1 + (this.middle * dt) / (2 * mass)));
+  }
+
+  protected override afterFlight(dt: number): void {
+    const { thermal, working, mass, middle } = this;
+    const x = (middle * dt) / (2 * mass);
+    this.excess.fill(NaN);
+    this.store(requirePositive((1 + x) / (1 - x)));
     thermal.scale(working, 1 - x);
-    this.store(ratio);
     thermal.measure(working);
-    this.push = middle + (dt / 2) * (this.kineticForce() - (middle * middle) / (2 * mass));
-    this.close(0, dt / 2);
+    this.pi = middle + (dt / 2) * (this.kineticForce() - (middle * middle) / (2 * mass));
   }
 }
 
 /** Nosé's bath in Hamiltonian form, so that its energy does not drift. With levels it is NP-RESPA. */
-export const nosePoincare = defineMethod({
-  kind: "thermostat",
+export const nosePoincare = defineWholeStepBath({
   name: "nose-poincare",
   source: "Kleinerman 2008",
   citations: [
@@ -131,8 +142,9 @@ export const nosePoincare = defineMethod({
     },
   },
   serves: ["constraints", "levels", "barostat", "plane"],
-  takesOver: VERLET_LIKE,
+  form: "kick-drift-kick",
   claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
+  unused: noseCoupling.unused(noseCoupling.options),
   refuse: (options, plan) =>
     options.form === "np99" && plan.system.constraints.length > 0
       ? {
@@ -141,5 +153,5 @@ export const nosePoincare = defineMethod({
           path: ["form"],
         }
       : noseCoupling.refuse(options, plan),
-  create: (options, context) => new (options.form === "np01" ? NP01 : NP99)(options, context),
+  create: (options, context, rotation) => new (options.form === "np01" ? NP01 : NP99)(options, context, rotation),
 });

@@ -1,13 +1,16 @@
-import { defineMethod, type BathContext, type Saved, type Want } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats/internal";
+import { type BathContext, type Rotation } from "@rb/core";
+import { noseCoupling } from "@rb/thermostats";
+import { defineWholeStepBath } from "../hosting.js";
 import { DEY_2018 } from "../whole-step/leapfrog/dey.js";
-import { VERLET_LIKE, VerletStep } from "./verlet-step.js";
+import { requirePositive, WovenStep } from "./woven-step.js";
+
+type Variables = [friction: Float64Array, stored: number];
 
 /**
  * Dey 2018, Appendix C. His Eq. (C5) is cut in two at the whole step, where the momentum is the mean of its neighbours.
  * Eq. (C6) needs the time step as a factor. Each array holds the value for translation, then that for rotation.
  */
-class SeparateBaths extends VerletStep {
+class SeparateBaths extends WovenStep<Variables> {
   protected readonly actsInFlight = true;
   /** ν ζ. */
   private readonly friction = new Float64Array(2);
@@ -16,43 +19,50 @@ class SeparateBaths extends VerletStep {
   /** The integrals of Eq. (C7). */
   private stored = 0;
 
-  constructor(couplingTimes: readonly number[], context: BathContext) {
-    super(context);
+  constructor(couplingTimes: readonly number[], context: BathContext, rotation: Rotation) {
+    super(context, rotation);
     this.freedom = [context.degreesOfFreedom.translational, context.degreesOfFreedom.rotational];
     this.mass = couplingTimes.map((couplingTime, i) => noseCoupling.mass({ couplingTime }, this.freedom[i], context));
   }
 
-  protected innermostStep(dt: number, want: Want): void {
-    const { thermal, working, friction, freedom, mass, kT } = this;
-    thermal.scale(working, this.damping(0, -dt), this.damping(1, -dt));
-    this.open(0, dt / 2);
-    this.flyAndMeasure(dt);
+  protected override beforeStep(dt: number): void {
+    this.thermal.scale(this.working, this.damping(0, -dt), this.damping(1, -dt));
+  }
+
+  protected override beforeFlight(): void {
+    this.markFlight();
+  }
+
+  protected override afterFlight(dt: number): void {
+    const { thermal, friction, freedom, mass, kT } = this;
+    this.measureFlight();
     for (let i = 0; i < 2; i++) {
       const kinetic = i === 0 ? thermal.translational : thermal.rotational;
       const change = (dt * (2 * kinetic - freedom[i] * kT)) / mass[i];
       this.stored += freedom[i] * kT * dt * (friction[i] + change / 2);
       friction[i] += change;
     }
-    this.close(0, dt / 2, want);
-    thermal.scale(working, 1 / this.damping(0, dt), 1 / this.damping(1, dt));
+  }
+
+  protected override afterStep(dt: number): void {
+    this.thermal.scale(this.working, 1 / this.damping(0, dt), 1 / this.damping(1, dt));
   }
 
   protected bathEnergy(): number {
     return this.friction.reduce((sum, rate, i) => sum + (rate && (this.mass[i] * rate * rate) / 2), this.stored);
   }
 
-  protected saveBath(): Saved {
+  protected saveBath(): Variables {
     return [this.friction, this.stored];
   }
 
-  protected restoreBath(saved: Saved): void {
-    const [friction, stored] = saved as [Float64Array, number];
+  protected restoreBath([friction, stored]: Variables): void {
     this.friction.set(friction);
     this.stored = stored;
   }
 
   private damping(bath: number, dt: number): number {
-    return this.requirePositive(1 + (this.friction[bath] * dt) / 2);
+    return requirePositive(1 + (this.friction[bath] * dt) / 2);
   }
 }
 
@@ -75,35 +85,38 @@ function couplingsOf(options: Couplings): { key: string; couplingTime: number }[
 
 const RATE = { type: "number", dimension: "rate", above: 0, optional: true } as const;
 
+const OPTIONS = {
+  couplingTime: noseCoupling.options.couplingTime,
+  rotationalCouplingTime: {
+    type: "number",
+    dimension: "time",
+    above: 0,
+    optional: true,
+    summary: "Replaces `couplingTime` and `rate` for the rotation.",
+  },
+  rate: { ...RATE, summary: "Dey's ν = 1/τ. It replaces `couplingTime`." },
+  rotationalRate: { ...RATE, summary: "Dey's ν for the rotation. It replaces `rotationalCouplingTime`." },
+} as const;
+
 /** One Nosé–Hoover friction on the molecules' centres and another on the motion about them, in a leapfrog. */
-export const deyNoseHoover = defineMethod({
-  kind: "thermostat",
+export const deyNoseHoover = defineWholeStepBath({
   name: "dey-nose-hoover",
   source: "Dey 2018",
   citations: [DEY_2018],
   summary: "One Nosé–Hoover friction on the molecules' centres and another on the motion about them, in a leapfrog.",
-  options: {
-    couplingTime: noseCoupling.options.couplingTime,
-    rotationalCouplingTime: {
-      type: "number",
-      dimension: "time",
-      above: 0,
-      optional: true,
-      summary: "Replaces `couplingTime` and `rate` for the rotation.",
-    },
-    rate: { ...RATE, summary: "Dey's ν = 1/τ. It replaces `couplingTime`." },
-    rotationalRate: { ...RATE, summary: "Dey's ν for the rotation. It replaces `rotationalCouplingTime`." },
-  },
+  options: OPTIONS,
   serves: ["constraints", "levels", "barostat", "plane"],
-  takesOver: VERLET_LIKE,
+  form: "kick-drift-kick",
   claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"], rotation: "scaled" }),
+  unused: noseCoupling.unused(OPTIONS, { rate: "couplingTime", rotationalRate: "rotationalCouplingTime" }),
   refuse: (options, plan) =>
     couplingsOf(options)
       .map((coupling) => noseCoupling.refuse(coupling, plan, coupling.key))
       .find(Boolean),
-  create: (options, context) =>
+  create: (options, context, rotation) =>
     new SeparateBaths(
       couplingsOf(options).map(({ couplingTime }) => couplingTime),
       context,
+      rotation,
     ),
 });

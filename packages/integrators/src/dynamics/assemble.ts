@@ -3,15 +3,13 @@ import {
   warnAt,
   type Barostat,
   type BathContext,
-  type Forces,
   type Integrator,
-  type MethodChoice,
-  type MethodKinds,
   type Restorable,
   type Saved,
   type StepContext,
   type Thermostat,
 } from "@rb/core";
+import { createIntegrator } from "../hosting.js";
 import type { StepMethods } from "./options.js";
 import { shareEvaluation } from "./shared-evaluation.js";
 
@@ -53,17 +51,10 @@ export function assembleStep(
         ? temperature + ((finalTemperature - temperature) * (ramp.steps + 0.5)) / ramp.rampSteps
         : finalTemperature,
   };
-  const make = <Kind extends "integrator" | "thermostat" | "barostat">(
-    kind: Kind,
-    choice: MethodChoice,
-    own: { forces: Forces; thermostat?: Thermostat },
-  ): MethodKinds[Kind]["made"] =>
-    blame([kind], () => find(kind, choice).create(choice, { ...context, ...own, warn: warnAt([kind], warn) }));
-  const bath = methods.thermostat && make("thermostat", methods.thermostat, { forces: ofOthers });
-  const thermostat = bath && "placement" in bath ? bath : undefined;
-  const integrator =
-    bath && !("placement" in bath) ? bath : make("integrator", methods.integrator, { forces: ofOthers, thermostat });
-  const barostat = methods.barostat && make("barostat", methods.barostat, { forces: ofBarostat });
+  const { integrator, thermostat } = createIntegrator(methods, { ...context, forces: ofOthers });
+  const ofBox = { ...context, forces: ofBarostat, warn: warnAt(["barostat"], warn) };
+  const choice = methods.barostat;
+  const barostat = choice && blame(["barostat"], () => find("barostat", choice).create(choice, ofBox));
   const byLevel = Object.fromEntries(levels.map((level, k) => [`level${k}`, level.forces]));
   // They are restored in this order.
   const parts = Object.entries<Restorable | undefined>({ forces, ...byLevel, thermostat, barostat, integrator });

@@ -9,7 +9,9 @@ import {
   type MethodKind,
   type Path,
   type Plan,
+  type Problem,
 } from "@rb/core";
+import { canHost, cannotHost, isWholeStep } from "../hosting.js";
 import type { StepMethods } from "./options.js";
 
 type Need = NonNullable<Method["serves"]>[number];
@@ -22,13 +24,8 @@ type Pairing = Pick<StepMethods, "barostat" | "levels"> & { integrator: MethodCh
 export function checkPairing(pairing: Pairing, plan: Plan, known: readonly Method[] = []): void {
   const { integrator, thermostat, barostat, levels } = pairing;
   const bath = thermostat && plan.find("thermostat", thermostat);
-  if (bath?.takesOver && !bath.takesOver.includes(integrator.method)) {
-    throw new InputError({
-      reason: `The thermostat ${bath.name} is part of the time step, and does not fit into ${integrator.method}.`,
-      cure: `Set integrator.method to ${bath.takesOver.join(" or ")}.`,
-      path: ["thermostat"],
-    });
-  }
+  const host = plan.find("integrator", integrator);
+  if (bath && !canHost(host, bath)) throw new InputError({ ...cannotHost(host, bath, known), path: ["thermostat"] });
   if (barostat && (!thermostat || !plan.start.box)) {
     const [lack, cure] = thermostat ? ["a periodic box", "Give system.box."] : ["a thermostat", "Add one."];
     throw new InputError({ reason: `A barostat needs ${lack}.`, cure, path: ["barostat"] });
@@ -39,7 +36,7 @@ export function checkPairing(pairing: Pairing, plan: Plan, known: readonly Metho
     barostat,
     plane: plan.system.dimensions === 2,
   };
-  const actors = [...(bath?.takesOver ? [] : [plan.find("integrator", integrator)]), ...(bath ? [bath] : [])];
+  const actors = [...(isWholeStep(bath) ? [] : [host]), ...(bath ? [bath] : [])];
   for (const actor of actors) {
     for (const need of (Object.keys(needs) as Need[]).filter((each) => needs[each])) {
       requireServes(need, actor, known, [actor.kind]);
@@ -47,7 +44,7 @@ export function checkPairing(pairing: Pairing, plan: Plan, known: readonly Metho
   }
   const paired = { ...plan, dynamics: { integrator, thermostat, barostat, levels: levels?.length } };
   // An integrator whose place is taken is asked only whether it suits the bodies.
-  const forIntegrator = bath?.takesOver ? { ...plan, dynamics: { integrator } } : paired;
+  const forIntegrator = isWholeStep(bath) ? { ...plan, dynamics: { integrator } } : paired;
   checkChoice("integrator", integrator, forIntegrator, known);
   if (thermostat) checkChoice("thermostat", thermostat, paired, known);
   if (barostat) checkChoice("barostat", barostat, paired, known);
@@ -58,6 +55,17 @@ export function checkPairing(pairing: Pairing, plan: Plan, known: readonly Metho
       path: ["thermostat"],
     });
   }
+}
+
+/** The options of these methods that ask for other physics and would change nothing. */
+export function unusedOptions({ integrator, thermostat, barostat, levels }: Pairing, plan: Plan): Problem[] {
+  const dynamics = { integrator, thermostat, barostat, levels: levels?.length };
+  return (["integrator", "thermostat", "barostat"] as const)
+    .flatMap((kind) => methodsIn(kind, dynamics[kind], plan.find))
+    .flatMap(({ method, options, path }) => {
+      const problem = method.unused?.(options, { ...plan, dynamics });
+      return problem ? [{ ...problem, path: [...path, ...(problem.path ?? [])] }] : [];
+    });
 }
 
 /** Asks a method, and each method among its options, whether it can serve. */

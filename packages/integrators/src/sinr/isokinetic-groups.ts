@@ -1,5 +1,7 @@
-import { describeBody, RunError, type Restorable, type Saved, type System } from "@rb/core";
+import { describeBody, RunError, type Restorable, type System } from "@rb/core";
 import type { Random } from "@rb/math";
+
+export type SavedGroups = { w: Float64Array; v2: Float64Array; work: number };
 
 /**
  * The flows of SIN(R), Zhang et al. 2019, Eq. (88), on the translations or on the rotations.
@@ -8,7 +10,7 @@ import type { Random } from "@rb/math";
  * n = d + L − 1 and c = n/(n + 1). With d = 1 this is their Eq. (79), which each translation obeys. Free rotation trades
  * energy among a body's axes, so they form one group, and these n and c are the ones that keep positions canonical.
  */
-export class IsokineticGroups implements Restorable {
+export class IsokineticGroups implements Restorable<SavedGroups> {
   /** Of all forces so far. */
   work = 0;
   private readonly size: 1 | 3;
@@ -54,18 +56,18 @@ export class IsokineticGroups implements Restorable {
     let work = 0;
     for (let group = 0; group < first.length; group++) {
       const from = first[group];
-      let push = 0;
+      let strength = 0;
       let along = 0;
       for (let k = from; k < from + size; k++) {
-        push += (weight[k] * impulse[k]) ** 2;
+        strength += (weight[k] * impulse[k]) ** 2;
         along += weight[k] * weight[k] * impulse[k] * momentum[k];
       }
-      if (push === 0) continue;
-      push = Math.sqrt(push);
-      along /= push;
+      if (strength === 0) continue;
+      strength = Math.sqrt(strength);
+      along /= strength;
       let across = 0;
       for (let k = from; k < from + size; k++) {
-        momentum[k] = size === 1 ? 0 : momentum[k] - (along * impulse[k]) / push;
+        momentum[k] = size === 1 ? 0 : momentum[k] - (along * impulse[k]) / strength;
         across += (weight[k] * momentum[k]) ** 2;
       }
       for (let j = group * length; j < (group + 1) * length; j++) across += w[j] * w[j];
@@ -74,14 +76,14 @@ export class IsokineticGroups implements Restorable {
       // 1 ± cos θ, for the angle θ between the group's point and the force.
       const larger = 1 + Math.abs(along) / radius;
       const smaller = across / (squaredRadius * larger);
-      const decay = Math.exp(-push / radius);
+      const decay = Math.exp(-strength / radius);
       const forward = along < 0 ? smaller : larger;
       const backward = (along < 0 ? larger : smaller) * decay * decay;
       const shrink = (2 * decay) / (forward + backward);
-      const gain = (radius * (forward - backward)) / ((forward + backward) * push);
+      const gain = (radius * (forward - backward)) / ((forward + backward) * strength);
       for (let k = from; k < from + size; k++) momentum[k] = shrink * momentum[k] + gain * impulse[k];
       for (let j = group * length; j < (group + 1) * length; j++) w[j] *= shrink;
-      work += radius * push + squaredRadius * Math.log((forward + backward) / 2);
+      work += radius * strength + squaredRadius * Math.log((forward + backward) / 2);
     }
     this.work += work;
   }
@@ -127,12 +129,11 @@ export class IsokineticGroups implements Restorable {
     for (let j = 0; j < v2.length; j++) v2[j] = decay * v2[j] + spread * random.normal();
   }
 
-  save(): Saved {
+  save(): SavedGroups {
     return { w: this.w, v2: this.v2, work: this.work };
   }
 
-  restore(saved: Saved): void {
-    const { w, v2, work } = saved as { w: Float64Array; v2: Float64Array; work: number };
+  restore({ w, v2, work }: SavedGroups): void {
     this.w.set(w);
     this.v2.set(v2);
     this.work = work;

@@ -1,23 +1,23 @@
 import {
   createState,
-  defineMethod,
   kineticEnergy,
   pressureTensor,
   type BathContext,
-  type MethodChoice,
-  type Saved,
+  type Integrator,
+  type Restorable,
+  type Rotation,
   type Snapshot,
   type State,
   type Want,
 } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats/internal";
-import { kick, type Loads } from "../flows.js";
+import { noseCoupling } from "@rb/thermostats";
+import { defineWholeStepBath } from "../hosting.js";
+import { kick } from "../flows.js";
 import { ZHANG_2019 } from "../papers.js";
-import { withLevels } from "../splitting/arrange.js";
-import { Splitting } from "../splitting/splitting.js";
+import { withKick, withLevels } from "../splitting/arrange.js";
+import { Splitting, type SavedSplitting } from "../splitting/splitting.js";
 import type { Substep } from "../splitting/table.js";
-import { createRotor } from "../splitting/with-rotor.js";
-import { IsokineticGroups } from "./isokinetic-groups.js";
+import { IsokineticGroups, type SavedGroups } from "./isokinetic-groups.js";
 
 interface SinrOptions {
   readonly length: number;
@@ -27,13 +27,22 @@ interface SinrOptions {
 }
 
 const DEFAULT_COUPLING_STEPS = 20;
-const P: Substep = { flow: "kick", weight: 0.5 };
-const X: Substep = { flow: "drift", weight: 0.5 };
-const N: Substep = { flow: "bath", weight: 0.5 };
-const O: Substep = { flow: "noise", weight: 1 };
+
+/** An innermost step, from the kick P, the drift X and the bath's flows N and O. */
+type Scheme = (flows: Record<"P" | "X" | "N" | "O", Substep>) => Substep[];
+
+type Variables = [
+  SavedSplitting,
+  translations: SavedGroups,
+  rotations: SavedGroups,
+  stirrings: number,
+  kinetic: number,
+];
 
 /** A splitting whose kicks and bath keep the isokinetic constraints. */
-class Sinr extends Splitting {
+class Sinr implements Integrator, Restorable<Variables> {
+  readonly working: State;
+  private readonly splitting: Splitting;
   private readonly translations: IsokineticGroups;
   private readonly rotations: IsokineticGroups;
   /** What an ordinary kick would add. */
@@ -43,13 +52,20 @@ class Sinr extends Splitting {
   private startingKinetic = 0;
 
   constructor(
-    innerStep: readonly Substep[],
+    scheme: Scheme,
     private readonly options: SinrOptions,
     private readonly bath: BathContext,
+    rotation: Rotation,
   ) {
-    const { system, levels = [], timestep, dynamics } = bath;
-    const rotor = (dynamics?.integrator.rotor as MethodChoice | undefined) ?? { method: "dlm" };
-    super(withLevels({ substeps: innerStep }, levels), createRotor(rotor, bath), bath);
+    const { system, levels = [], timestep } = bath;
+    const substeps = scheme({
+      P: { flow: "kick", weight: 0.5 },
+      X: { flow: "drift", weight: 0.5 },
+      N: { flow: "bath", weight: 0.5, apply: (dt) => this.exchange(dt) },
+      O: { flow: "bath", weight: 1, apply: (dt) => this.stir(dt) },
+    });
+    this.splitting = new Splitting(withKick(withLevels({ substeps }, levels), this.kick.bind(this)), rotation, bath);
+    this.working = this.splitting.working;
     this.translations = new IsokineticGroups(system, "translation", options.length, bath.random("sinr translation"));
     this.rotations = new IsokineticGroups(system, "rotation", options.length, bath.random("sinr rotation"));
     this.impulse = { ...createState(system, null), orientation: this.working.orientation };
@@ -57,58 +73,62 @@ class Sinr extends Splitting {
     this.couplingTime = options.couplingTime ?? DEFAULT_COUPLING_STEPS * innermost;
   }
 
-  override step(want: Want): void {
-    if (!this.hasStepped) {
+  start(state: Readonly<State>): void {
+    this.splitting.start(state);
+  }
+
+  step(want: Want): void {
+    if (!this.splitting.hasStepped) {
       const { working, translations, rotations, kT, mass } = this;
       this.startingKinetic = this.kinetic;
       translations.work = rotations.work = 0;
       translations.enter(working.momentum, kT, mass);
       rotations.enter(working.angularMomentum, kT, mass);
     }
-    super.step(want);
+    this.splitting.step(want);
   }
 
   /** The bath has taken whatever work the forces have done, less what the kinetic energy has kept of it. */
-  override observe(out: Snapshot, want: Want): void {
-    super.observe({ ...out, excess: undefined }, want);
+  observe(out: Snapshot, want: Want): void {
+    this.splitting.observe({ ...out, excess: undefined }, want);
     out.bathEnergy = 0;
-    if (!this.hasStepped) return;
+    if (!this.splitting.hasStepped) return;
     if (want === "all") this.restoreIdealPressure(out);
     out.bathEnergy = this.translations.work + this.rotations.work - (this.kinetic - this.startingKinetic);
   }
 
-  override save(): Saved {
+  save(): Variables {
     const { translations, rotations, stirrings, startingKinetic } = this;
-    return [super.save(), translations.save(), rotations.save(), stirrings, startingKinetic];
+    return [this.splitting.save(), translations.save(), rotations.save(), stirrings, startingKinetic];
   }
 
-  override restore(saved: Saved): void {
-    const [splitting, translations, rotations, stirrings, startingKinetic] = saved as readonly Saved[];
-    super.restore(splitting);
+  restore([splitting, translations, rotations, stirrings, startingKinetic]: Variables): void {
+    this.splitting.restore(splitting);
     this.translations.restore(translations);
     this.rotations.restore(rotations);
-    this.stirrings = stirrings as number;
-    this.startingKinetic = startingKinetic as number;
+    this.stirrings = stirrings;
+    this.startingKinetic = startingKinetic;
   }
 
-  protected override kick(loads: Loads, dt: number): void {
+  private kick(dt: number, level: number, want: Want): void {
     const { impulse, working } = this;
     impulse.momentum.fill(0);
     impulse.angularMomentum.fill(0);
-    kick(this.bath.system, impulse, loads, dt);
+    kick(this.bath.system, impulse, this.splitting.levels.caches[level].current(want), dt);
     this.translations.kick(working.momentum, impulse.momentum);
     this.rotations.kick(working.angularMomentum, impulse.angularMomentum);
   }
 
-  protected override bathe(dt: number, part: "bath" | "noise"): void {
-    const { working, translations, rotations, kT, mass } = this;
-    if (part === "bath") {
-      translations.exchange(working.momentum, kT, mass, dt);
-      rotations.exchange(working.angularMomentum, kT, mass, dt);
-    } else {
-      translations.stir(kT, mass, this.options.friction * dt, this.stirrings);
-      rotations.stir(kT, mass, this.options.friction * dt, this.stirrings++);
-    }
+  private exchange(dt: number): void {
+    const { working, kT, mass } = this;
+    this.translations.exchange(working.momentum, kT, mass, dt);
+    this.rotations.exchange(working.angularMomentum, kT, mass, dt);
+  }
+
+  private stir(dt: number): void {
+    const { kT, mass } = this;
+    this.translations.stir(kT, mass, this.options.friction * dt, this.stirrings);
+    this.rotations.stir(kT, mass, this.options.friction * dt, this.stirrings++);
   }
 
   /** The momenta are not canonical, so the virial makes up what their part of the pressure lacks of N kT/V. */
@@ -135,35 +155,37 @@ class Sinr extends Splitting {
   }
 }
 
-function sinrMethod<const Name extends string>(name: Name, summary: string, innerStep: readonly Substep[]) {
-  return defineMethod({
-    kind: "thermostat",
+const OPTIONS = {
+  length: {
+    type: "number",
+    integer: true,
+    min: 1,
+    max: 20,
+    default: 4,
+    summary: "L: the pairs of bath variables on each degree of freedom.",
+  },
+  couplingTime: {
+    type: "number",
+    dimension: "time",
+    above: 0,
+    optional: true,
+    summary: `τ in the masses Q = kT τ². By default ${DEFAULT_COUPLING_STEPS} innermost steps.`,
+  },
+  mass: { type: "number", above: 0, optional: true, summary: "Q, in energy × time². It replaces `couplingTime`." },
+  friction: { type: "number", dimension: "rate", min: 0, default: 5, summary: "On the second of each pair." },
+} as const;
+
+function sinrMethod<const Name extends string>(name: Name, summary: string, scheme: Scheme) {
+  return defineWholeStepBath({
     name,
     summary,
     source: ZHANG_2019.source,
     citations: ["Leimkuhler, Margul & Tuckerman, Mol. Phys. 111, 3579 (2013)", ...ZHANG_2019.citations],
-    options: {
-      length: {
-        type: "number",
-        integer: true,
-        min: 1,
-        max: 20,
-        default: 4,
-        summary: "L: the pairs of bath variables on each degree of freedom.",
-      },
-      couplingTime: {
-        type: "number",
-        dimension: "time",
-        above: 0,
-        optional: true,
-        summary: `τ in the masses Q = kT τ². By default ${DEFAULT_COUPLING_STEPS} innermost steps.`,
-      },
-      mass: { type: "number", above: 0, optional: true, summary: "Q, in energy × time². It replaces `couplingTime`." },
-      friction: { type: "number", dimension: "rate", min: 0, default: 5, summary: "On the second of each pair." },
-    },
-    takesOver: ["verlet"],
+    options: OPTIONS,
+    form: "kick-drift-kick",
     serves: ["levels"],
     claims: () => ({ samples: "isokinetic", conserves: [] }),
+    unused: noseCoupling.unused(OPTIONS),
     refuse({ length }, plan) {
       plan.warn({
         reason: `Under ${name} positions are canonical but momenta are not: the translational temperature reads ${length}/${length + 1} of the bath's.`,
@@ -172,7 +194,7 @@ function sinrMethod<const Name extends string>(name: Name, summary: string, inne
       // The coupling may well be shorter than the outer step, which leaves only the temperature to be checked.
       return noseCoupling.refuse({ couplingTime: Infinity }, plan);
     },
-    create: (options, context) => new Sinr(innerStep, options, context),
+    create: (options, context, rotation) => new Sinr(scheme, options, context, rotation),
   });
 }
 
@@ -181,12 +203,12 @@ export const sinr = sinrMethod(
   "sinr",
   "SIN(R): a bound on the kinetic energy of each degree of freedom frees multiple time steps from resonance.",
   // O touches nothing that a drift reads, so the drift stays whole.
-  [N, P, O, { ...X, weight: 1 }, P, N],
+  ({ P, X, N, O }) => [N, P, O, { ...X, weight: 1 }, P, N],
 );
 
 /** SIN(R) with its bath in the middle: Zhang et al. 2019, Eq. (95). Every inner step starts p x, not x p as printed. */
 export const middleSinr = sinrMethod(
   "middle-sinr",
   "SIN(R) with its bath in the middle, which allows a longer inner step.",
-  [P, X, N, O, N, X, P],
+  ({ P, X, N, O }) => [P, X, N, O, N, X, P],
 );

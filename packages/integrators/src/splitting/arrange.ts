@@ -1,7 +1,7 @@
-import { InputError, type ForceLevel, type IntegratorContext, type Thermostat } from "@rb/core";
+import { InputError, type ForceLevel, type IntegratorContext, type Thermostat, type Want } from "@rb/core";
 import type { Substep, Table } from "./table.js";
 
-export const CONSTRAIN: Substep = { flow: "constrain", weight: 0 };
+const CONSTRAIN: Substep = { flow: "constrain", weight: 0 };
 export const PROJECT: Substep = { flow: "project", weight: 0 };
 /** The innermost steps are written out one by one, so their number is bounded. */
 const MOST_INNER_STEPS = 100_000;
@@ -38,7 +38,7 @@ export function arrange(table: Table, context: IntegratorContext, layout: BathLa
   return constraints ? withConstraints(arranged) : arranged;
 }
 
-export function betweenHalfBaths(table: Table): Table {
+function betweenHalfBaths(table: Table): Table {
   const half: Substep = { flow: "bath", weight: 0.5 };
   return { ...table, substeps: [half, ...table.substeps, half] };
 }
@@ -55,7 +55,7 @@ export function withLevels(table: Table, levels: readonly ForceLevel[] = []): Ta
       cure: `Keep the product of the substeps within ${MOST_INNER_STEPS}.`,
     });
   }
-  const moves = ({ flow }: Substep): boolean => flow === "kick" || flow === "drift" || flow === "constrain";
+  const moves = ({ flow }: Substep): boolean => flow !== "bath" && flow !== "project";
   return levels.slice(0, -1).reduce((inner: Table, { substeps: times }, below) => {
     const shorten = (substep: Substep): Substep => ({ ...substep, weight: substep.weight / times });
     const half: Substep = { flow: "kick", weight: 0.5, level: below + 1 };
@@ -72,7 +72,7 @@ export function withLevels(table: Table, levels: readonly ForceLevel[] = []): Ta
  * C₁ after each flight, and C₂ only where it changes anything: for a bath, and at the end. Verlet becomes RATTLE, and
  * with a middle bath C₂-p-C₁-x-T-x-C₂-p, the scheme that Zhang et al. 2019 recommend.
  */
-function withConstraints(table: Table): Table {
+export function withConstraints(table: Table): Table {
   const substeps: Substep[] = [];
   let isTangent = true;
   let isInFlight = false;
@@ -87,4 +87,11 @@ function withConstraints(table: Table): Table {
     if (!isInFlight) substeps.push(CONSTRAIN);
   });
   return { ...table, substeps: [...substeps, PROJECT] };
+}
+
+/** The same table, with another flow in place of every kick. */
+export function withKick(table: Table, kick: (dt: number, level: number, want: Want) => void): Table {
+  const replace = (substep: Substep): Substep =>
+    substep.flow === "kick" ? { ...substep, apply: (dt, want) => kick(dt, substep.level ?? 0, want) } : substep;
+  return { ...table, substeps: table.substeps.map(replace) };
 }

@@ -1,15 +1,8 @@
-import {
-  createForceBuffer,
-  type Configuration,
-  type ForceBuffer,
-  type Restorable,
-  type Saved,
-  type StepContext,
-} from "@rb/core";
-import { ForceCache } from "../force-cache.js";
+import { createForceBuffer, type Configuration, type ForceBuffer, type Restorable, type StepContext } from "@rb/core";
+import { ForceCache, type SavedForces } from "../force-cache.js";
 
 /** A cache of forces for each level of multiple time steps, innermost first, or one for all forces. */
-export class LevelCaches implements Restorable {
+export class LevelCaches implements Restorable<readonly SavedForces[]> {
   readonly caches: readonly ForceCache[];
   /** For each level: room for its share, and where each of its parts comes among the stage's. */
   private readonly shares: readonly { readonly buffer: ForceBuffer; readonly place: readonly number[] }[];
@@ -46,12 +39,12 @@ export class LevelCaches implements Restorable {
     return this.shares.length === 0 ? [all] : this.shares.map(({ buffer }) => buffer);
   }
 
-  save(): Saved {
+  save(): readonly SavedForces[] {
     return this.caches.map((cache) => cache.save());
   }
 
-  restore(saved: Saved): void {
-    this.caches.forEach((cache, level) => cache.restore((saved as readonly Saved[])[level]));
+  restore(saved: readonly SavedForces[]): void {
+    this.caches.forEach((cache, level) => cache.restore(saved[level]));
   }
 }
 

@@ -1,5 +1,5 @@
 import type { IntegratorContext, State, Thermostat } from "@rb/core";
-import { ThermalMotion } from "@rb/thermostats/internal";
+import { ThermalMotion } from "@rb/thermostats";
 
 /** Lets a bath that scales all motion by one factor act once in so many steps, for the whole of that time. */
 export class OccasionalBath {

@@ -9,7 +9,8 @@ import {
   type ForceBuffer,
   type Integrator,
   type IntegratorContext,
-  type Saved,
+  type Restorable,
+  type SavedState,
   type Snapshot,
   type State,
   type Want,
@@ -20,18 +21,26 @@ import { addHalfSteps, addProducts } from "../half-steps.js";
 import { OccasionalBath } from "./occasional-bath.js";
 import { Processor, type ProcessorWeights } from "./processor.js";
 import { shift } from "./shift.js";
-import type { Splitting } from "./splitting.js";
+import type { SavedSplitting, Splitting } from "./splitting.js";
 
 /** By precision, the share of the change of variables that a start may leave undone. */
 const UNDONE = { mixed: 1e-4, double: 1e-11 };
 /** A pass gains a factor of about 12/(ωh)², so these reach round-off at any step that is stable. */
 const MOST_PASSES = 20;
+const TIMES = ["before", "now", "after"] as const;
+
+type Variables = Partial<Record<(typeof TIMES)[number], Partial<Record<keyof ForceBuffer, Float64Array>>>> & {
+  kernel: SavedSplitting;
+  isAhead: boolean;
+  present: SavedState;
+  stepsSinceBath: number;
+};
 
 /**
  * A kernel that advances pseudo-variables, and a processor that turns a copy of them into the true state for observers.
  * The processor needs the forces of the next step, so the kernel runs one step ahead.
  */
-export class ProcessedSplitting implements Integrator {
+export class ProcessedSplitting implements Integrator, Restorable<Variables> {
   readonly working: State;
   private readonly processor: Processor;
   private readonly bath: OccasionalBath | undefined;
@@ -120,7 +129,7 @@ export class ProcessedSplitting implements Integrator {
     this.evaluatePresent();
   }
 
-  save(): Saved {
+  save(): Variables {
     const { before, now, after } = this.history;
     return {
       kernel: this.kernel.save(),
@@ -133,18 +142,17 @@ export class ProcessedSplitting implements Integrator {
     };
   }
 
-  restore(saved: Saved): void {
-    const { kernel, isAhead, present, stepsSinceBath, ...history } = saved as Record<string, Saved>;
+  restore({ kernel, isAhead, present, stepsSinceBath, ...history }: Variables): void {
     this.kernel.restore(kernel);
-    if (this.bath) this.bath.steps = stepsSinceBath as number;
+    if (this.bath) this.bath.steps = stepsSinceBath;
     if (!isAhead) return this.start(this.working);
     this.phase = "ahead";
     restoreState(this.present, present);
     copyLoads(this.history.after, this.kernel.forces.current("forces"));
-    for (const [name, buffer] of Object.entries(this.history)) {
+    for (const time of TIMES) {
+      const buffer = this.history[time];
       buffer.virial[0] = NaN;
-      const arrays = (history[name] ?? {}) as Record<string, Float64Array>;
-      for (const [key, values] of Object.entries(arrays)) buffer[key as keyof ForceBuffer].set(values);
+      for (const key of ["force", "torque", "energy", "virial"] as const) buffer[key].set(history[time]?.[key] ?? []);
     }
   }
 

@@ -16,8 +16,6 @@ import { VELOCITY_VERLET, type Table } from "./table.js";
 import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
 
 const PS2_GAMMA = 1 / 12;
-/** These solve their equation for any length of time, so a long interval costs them no accuracy. */
-const SCALING_BATHS = ["bussi", "berendsen"];
 /** The most is a barostat's default, so the two share their cost. The fewest keeps both under a quarter of the steps'. */
 const BATH_STEPS = { fewest: 15, most: 25 };
 /** Within this many coupling times, a bath that acts at intervals would exchange all the heat that it can. */
@@ -97,30 +95,36 @@ function createProcessed(
   { rotor, bathEvery }: Options,
   context: IntegratorContext,
 ): ProcessedSplitting {
-  const every = bathEvery ?? usualInterval(context.dynamics?.thermostat, context.timestep);
+  const every = bathEvery ?? usualInterval(context);
   const unheated = createSplitting(kernel, rotor, { ...context, thermostat: undefined });
   return new ProcessedSplitting(unheated, weights, context, every);
 }
 
-function usualInterval(thermostat: MethodChoice | undefined, timestep: number): number {
-  const steps = Math.floor((COUPLING_TIMES * Number(thermostat?.couplingTime ?? Infinity)) / timestep + 1e-9);
+function rescalingTime({ dynamics, find }: Plan): number | undefined {
+  const bath = dynamics?.thermostat;
+  return bath && find("thermostat", bath).claims?.(bath, find).rescalingTime;
+}
+
+function usualInterval(context: IntegratorContext): number {
+  const steps = Math.floor((COUPLING_TIMES * (rescalingTime(context) ?? Infinity)) / context.timestep + 1e-9);
   return Math.min(BATH_STEPS.most, Math.max(BATH_STEPS.fewest, steps));
 }
 
 /** Refuses a bath that must act at every step, and warns if one that need not cannot keep up with its coupling time. */
-function vetThermostat(name: string, { bathEvery }: Options, { dynamics, warn }: Plan): Problem | undefined {
-  const { thermostat, integrator } = dynamics ?? {};
+function vetThermostat(name: string, { bathEvery }: Options, plan: Plan): Problem | undefined {
+  const { thermostat, integrator } = plan.dynamics ?? {};
   if (!thermostat) return undefined;
-  if (!SCALING_BATHS.includes(thermostat.method)) {
+  const couplingTime = rescalingTime(plan);
+  if (couplingTime === undefined) {
     return {
       reason: `${name} meets a bath only now and then, and lets it scale all motion by one factor. The thermostat ${thermostat.method} needs more than that.`,
       cure: "Use the thermostat bussi, or one of these integrators: verlet, optimized-verlet, forest-ruth, gradient-like, s4-6, s6-10, rkn4-6, rkn6-14.",
       path: ["method"],
     };
   }
-  const couplingSteps = Number(thermostat.couplingTime) / Number(integrator?.timestep);
+  const couplingSteps = couplingTime / Number(integrator?.timestep);
   if (bathEvery === undefined && COUPLING_TIMES * couplingSteps < BATH_STEPS.fewest - 1e-9) {
-    warn({
+    plan.warn({
       reason: `${name} meets its bath once in ${BATH_STEPS.fewest} steps, so the temperature relaxes more slowly than a couplingTime of ${Number(couplingSteps.toPrecision(2))} steps asks. The ensemble is the same.`,
       cure: `Lengthen couplingTime, or set integrator.bathEvery to ${Math.max(1, Math.round(couplingSteps))}, which costs more force evaluations.`,
       path: ["method"],

@@ -4,46 +4,59 @@ import {
   restoreState,
   saveState,
   zeros,
-  type FreeRotation,
   type Integrator,
   type IntegratorContext,
-  type Saved,
+  type Restorable,
+  type Rotation,
+  type SavedState,
   type Snapshot,
   type State,
   type Want,
 } from "@rb/core";
 import { copyNumbers } from "@rb/simd";
-import { drift, kick, type Loads } from "../flows.js";
-import { ForceCache } from "../force-cache.js";
+import { drift, kick } from "../flows.js";
+import { ForceCache, type SavedForces } from "../force-cache.js";
 import { addHalfSteps, halfStepWeights } from "../half-steps.js";
 import { LevelCaches } from "./level-caches.js";
 import { GradientForces } from "./shift.js";
 import type { Substep, Table } from "./table.js";
 
+/** All have the same keys, which keeps the loop over them fast. */
+type FullSubstep = Substep & { readonly level: number };
+
+export type SavedSplitting = {
+  readonly state: SavedState;
+  readonly forces: readonly SavedForces[];
+  readonly corrected?: SavedForces;
+  readonly hasStepped?: boolean;
+  /** The variables of the rotation. */
+  readonly rule?: Float64Array | null;
+};
+
 /** Runs any table of flows. Forces are evaluated only where a kick follows a drift. */
-export class Splitting implements Integrator {
+export class Splitting implements Integrator, Restorable<SavedSplitting> {
   readonly working: State;
   /** At `working`, with no gradient correction. With levels, those of the innermost. */
   readonly forces: ForceCache;
-  private readonly levels: LevelCaches;
+  readonly levels: LevelCaches;
   private readonly corrected: ForceCache | undefined;
-  private readonly substeps: readonly Required<Substep>[];
-  private readonly lag: readonly Required<Substep>[];
+  private readonly substeps: readonly FullSubstep[];
+  private readonly lag: readonly FullSubstep[];
   private readonly lastDrift: number;
   private readonly halfSteps: readonly number[];
   /** The positions when they were last on the constraints. */
   private readonly reference: Float64Array;
   /** Until its first step, even a leapfrog holds the true state as it was given. */
-  protected hasStepped = false;
+  hasStepped = false;
 
   constructor(
     table: Table,
-    private readonly rotor: FreeRotation,
-    protected readonly context: IntegratorContext,
+    private readonly rotor: Rotation,
+    private readonly context: IntegratorContext,
   ) {
     const { substeps, gradient, lag = [] } = table;
     const { system, constraints, memory } = context;
-    const complete = ({ flow, weight, level = 0 }: Substep): Required<Substep> => ({ flow, weight, level });
+    const complete = ({ flow, weight, level = 0, apply }: Substep): FullSubstep => ({ flow, weight, level, apply });
     this.working = createState(system, null, memory);
     this.levels = new LevelCaches(context, this.working);
     this.forces = this.levels.caches[0];
@@ -59,21 +72,25 @@ export class Splitting implements Integrator {
   start(state: Readonly<State>): void {
     copyState(this.working, state);
     this.forgetForces();
+    this.rotor.start?.(state);
     this.hasStepped = false;
   }
 
   step(want: Want): void {
     const { working, reference, substeps, lag } = this;
-    const { system, timestep, constraints } = this.context;
+    const { system, timestep, constraints, thermostat } = this.context;
     if (!this.hasStepped) this.catchUp(working, -timestep);
     this.hasStepped = true;
     let drifted = 0;
     for (let s = 0; s < substeps.length; s++) {
-      const { flow, weight, level } = substeps[s];
+      const { flow, weight, level, apply } = substeps[s];
       const dt = weight * timestep;
-      if (flow === "drift") {
+      const wanted = s > this.lastDrift ? want : "forces";
+      if (apply) {
+        apply(dt, wanted);
+      } else if (flow === "drift") {
         if (constraints && drifted === 0) copyNumbers(reference, working.position);
-        drift(system, working, this.rotor, dt);
+        drift(system, working, this.rotor, dt, this.forces.buffer.torque);
         drifted += dt;
         this.forgetForces();
       } else if (flow === "constrain") {
@@ -81,11 +98,11 @@ export class Splitting implements Integrator {
         drifted = 0;
       } else if (flow === "project") {
         constraints?.projectMomenta(working.position, working.momentum);
-      } else if (flow === "bath" || flow === "noise") {
-        this.bathe(dt, flow);
+      } else if (flow === "bath") {
+        thermostat?.apply(working, dt);
       } else {
         const forces = (flow === "gradientKick" && this.corrected) || this.levels.caches[level];
-        this.kick(forces.current(s > this.lastDrift ? want : "forces"), dt);
+        kick(system, working, forces.current(wanted), dt);
       }
     }
     // An observer of a leapfrog needs the next step's forces, and must not be the one to evaluate them.
@@ -95,7 +112,10 @@ export class Splitting implements Integrator {
   observe(out: Snapshot, want: Want): void {
     const { timestep, constraints, thermostat } = this.context;
     copyState(out.state, this.working);
-    if (this.hasStepped && (this.lag.length > 0 || this.substeps.at(-1)?.flow !== "project")) {
+    if (
+      this.hasStepped &&
+      (this.lag.length > 0 || this.substeps.findLast(({ flow }) => flow !== "custom")?.flow !== "project")
+    ) {
       this.catchUp(out.state, timestep);
       constraints?.projectMomenta(out.state.position, out.state.momentum);
     }
@@ -105,25 +125,22 @@ export class Splitting implements Integrator {
     addHalfSteps(out, this.context, this.halfSteps, this.levels.observed(out.forces));
   }
 
-  save(): Saved {
-    const { working, levels, corrected, hasStepped } = this;
-    return { state: saveState(working), forces: levels.save(), corrected: corrected?.save() ?? null, hasStepped };
+  save(): SavedSplitting {
+    return {
+      state: saveState(this.working),
+      forces: this.levels.save(),
+      corrected: this.corrected?.save() ?? null,
+      hasStepped: this.hasStepped,
+      rule: this.rotor.variables ?? null,
+    };
   }
 
-  restore(saved: Saved): void {
-    const { state, forces, corrected, hasStepped } = saved as Record<string, Saved>;
+  restore({ state, forces, corrected = null, hasStepped = true, rule }: SavedSplitting): void {
     restoreState(this.working, state);
     this.levels.restore(forces);
     this.corrected?.restore(corrected);
-    this.hasStepped = hasStepped === true;
-  }
-
-  protected kick(loads: Loads, dt: number): void {
-    kick(this.context.system, this.working, loads, dt);
-  }
-
-  protected bathe(dt: number, part: "bath" | "noise"): void {
-    if (part === "bath") this.context.thermostat?.apply(this.working, dt);
+    this.hasStepped = hasStepped;
+    if (rule) this.rotor.variables?.set(rule);
   }
 
   /** Applies a leapfrog's lag to momenta at the positions of `working`. */

@@ -1,13 +1,17 @@
+import type { Want } from "@rb/core";
+
 /** One flow, over a fraction of the time step. */
 export interface Substep {
   /**
-   * A `gradientKick` uses the table's corrected forces. `noise` is the random part of a bath that has two.
-   * `constrain` and `project`, which take no time, are C₁ and C₂ of Zhang et al. 2019.
+   * A `gradientKick` uses the table's corrected forces. `constrain` and `project`, which take no time, are C₁ and C₂ of
+   * Zhang et al. 2019. A `custom` substep is whatever its `apply` does.
    */
-  readonly flow: "kick" | "gradientKick" | "drift" | "bath" | "noise" | "constrain" | "project";
+  readonly flow: "kick" | "gradientKick" | "drift" | "bath" | "constrain" | "project" | "custom";
   readonly weight: number;
   /** Whose forces a kick takes, with multiple time steps. The innermost, 0, unless given. */
   readonly level?: number;
+  /** Acts on the integrator's `working` state in place of the flow. It passes `want` on to any forces that it takes. */
+  readonly apply?: (dt: number, want: Want) => void;
 }
 
 /** The forces f + (gamma/epsilon)(f′ − f), where f′ is taken after each body has moved by epsilon h² f/M. */

@@ -1,8 +1,9 @@
 import { defineMethod, type Method, type MethodChoice, type Thermostat } from "@rb/core";
+import { isWholeStep } from "../hosting.js";
 import { dlm } from "../rotors/dlm.js";
 import type { BathLayout } from "./arrange.js";
 import { VELOCITY_VERLET } from "./table.js";
-import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
+import { claimsWithRotor, createRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
 
 export const VERLET_OPTIONS = {
   rotor: rotorOption(dlm),
@@ -36,4 +37,14 @@ export const verlet = defineMethod({
   citations: ["Dullweber, Leimkuhler & McLachlan, J. Chem. Phys. 107, 5840 (1997)"],
   summary: "Velocity Verlet: half a kick, free flight, half a kick. RATTLE under constraints, and RESPA with levels.",
   options: VERLET_OPTIONS,
+  unused({ sideBath }, { dynamics, find }) {
+    const bath = dynamics?.thermostat && find("thermostat", dynamics.thermostat);
+    if (!dynamics?.levels || !bath || !isWholeStep(bath) || sideBath === "outermost") return undefined;
+    return {
+      reason: `The thermostat ${bath.name} has its own place in the step, which sideBath does not change.`,
+      cure: "Remove sideBath, or use nose-hoover.",
+      path: ["sideBath"],
+    };
+  },
+  hosts: { "kick-drift-kick": ({ rotor }, context) => createRotor(rotor, context) },
 });

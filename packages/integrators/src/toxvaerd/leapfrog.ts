@@ -7,35 +7,35 @@ import {
   totalMass,
   type FreeRotation,
   type Integrator,
-  type Saved,
+  type Restorable,
+  type SavedState,
   type Snapshot,
   type State,
   type StepContext,
+  type StepForms,
   type Want,
 } from "@rb/core";
-import { ThermalMotion } from "@rb/thermostats/internal";
+import { ThermalMotion } from "@rb/thermostats";
 import { namingMolecule, pointConstraints } from "../solvers.js";
-import { drift, kick, type Loads } from "../flows.js";
-import { ForceCache } from "../force-cache.js";
+import { kick, rotate, type Loads } from "../flows.js";
+import { ForceCache, type SavedForces } from "../force-cache.js";
 import { addHalfSteps } from "../half-steps.js";
 
 /** Toxvaerd et al. 2009, Eq. (25), as Q dξ/dt = 2K − g kT. */
-export interface NoseHoover {
-  readonly mass: number;
-  /** For the step in hand. */
-  kT(): number;
-}
+type NoseHoover = Parameters<StepForms["leapfrog-with-friction"]>[0];
+
+type Variables = { state: SavedState; forces: SavedForces; isStaggered: boolean; friction: number; bathEnergy: number };
 
 /**
  * Toxvaerd's leapfrog as a time step: positions and the friction ξ at t, and momenta at t − h/2. The rotations of
  * rigid bodies are kicked and damped by the same rule, his Eq. (52), and then turned by the rotor.
  */
-export class ToxvaerdStep implements Integrator {
+export class ToxvaerdStep implements Integrator, Restorable<Variables> {
   readonly working: State;
   private readonly leapfrog: ToxvaerdLeapfrog;
   private readonly cache: ForceCache;
   private readonly force: Float64Array;
-  /** A system whose centres stand still, for the flows that are to act on the rotations alone. */
+  /** A system whose centres stand still, for the kicks that are to act on the rotations alone. */
   private readonly pinned: StepContext["system"];
   private readonly totalMass: number;
   private readonly motion: ThermalMotion;
@@ -83,7 +83,7 @@ export class ToxvaerdStep implements Integrator {
     const { angularMomentum } = working;
     for (let k = 0; k < angularMomentum.length; k++) angularMomentum[k] *= 1 - (friction * timestep) / 2;
     kick(this.pinned, working, loads, timestep / 2);
-    drift(this.pinned, working, this.rotor, timestep);
+    rotate(system, working, this.rotor, timestep);
     if (this.bath) this.advanceFriction(this.bath);
     this.cache.invalidate();
     this.cache.current(want);
@@ -103,18 +103,17 @@ export class ToxvaerdStep implements Integrator {
     addHalfSteps(out, this.context);
   }
 
-  save(): Saved {
+  save(): Variables {
     const { working, cache, isStaggered, friction, bathEnergy } = this;
     return { state: saveState(working), forces: cache.save(), isStaggered, friction, bathEnergy };
   }
 
-  restore(saved: Saved): void {
-    const { state, forces, isStaggered, friction, bathEnergy } = saved as Record<string, Saved>;
+  restore({ state, forces, isStaggered, friction, bathEnergy }: Variables): void {
     restoreState(this.working, state);
     this.cache.restore(forces);
-    this.isStaggered = isStaggered === true;
-    this.friction = friction as number;
-    this.bathEnergy = bathEnergy as number;
+    this.isStaggered = isStaggered;
+    this.friction = friction;
+    this.bathEnergy = bathEnergy;
   }
 
   /** From t − h/2 to t. */

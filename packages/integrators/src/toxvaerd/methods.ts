@@ -1,6 +1,6 @@
-import type { ToxvaerdMethod } from "@rb/constraints";
-import { defineMethod, type MethodChoice } from "@rb/core";
-import { noseCoupling } from "@rb/thermostats/internal";
+import { defineMethod } from "@rb/core";
+import { noseCoupling } from "@rb/thermostats";
+import { defineWholeStepBath } from "../hosting.js";
 import { dlm } from "../rotors/dlm.js";
 import { VELOCITY_VERLET } from "../splitting/table.js";
 import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
@@ -28,6 +28,12 @@ export const toxvaerd = defineMethod({
   },
   uses: [dlm],
   serves: ["constraints"],
+  hosts: {
+    "leapfrog-with-friction":
+      ({ variant, rotor }, context) =>
+      (bath) =>
+        new ToxvaerdStep(variant, createRotor(rotor, context), context, bath),
+  },
   claims({ variant, rotor }, find) {
     const claims = claimsWithRotor(VELOCITY_VERLET, variant === "linear" ? 1 : 2, rotor, find);
     return variant === "linear" ? { order: claims.order, conserves: claims.conserves } : claims;
@@ -53,23 +59,19 @@ export const toxvaerd = defineMethod({
 });
 
 /** The Nosé–Hoover friction as part of the integrator toxvaerd. */
-export const toxvaerdNoseHoover = defineMethod({
-  kind: "thermostat",
+export const toxvaerdNoseHoover = defineWholeStepBath({
   name: "toxvaerd-nose-hoover",
   ...TOXVAERD_2009,
   summary: "The Nosé–Hoover friction as part of the integrator toxvaerd.",
   options: noseCoupling.options,
-  takesOver: ["toxvaerd"],
+  form: "leapfrog-with-friction",
   serves: ["constraints"],
   claims: () => ({ samples: "canonical", conserves: ["momentum"] }),
+  unused: noseCoupling.unused(noseCoupling.options),
   refuse: (coupling, plan) => noseCoupling.refuse(coupling, plan),
-  create(coupling, context) {
-    const { variant, rotor } = context.dynamics?.integrator as MethodChoice & {
-      variant: ToxvaerdMethod;
-      rotor: MethodChoice;
-    };
+  create(coupling, context, withFriction) {
     const { translational, rotational } = context.degreesOfFreedom;
-    return new ToxvaerdStep(variant, createRotor(rotor, context), context, {
+    return withFriction({
       mass: noseCoupling.mass(coupling, translational + rotational, context),
       kT: () => context.system.units.boltzmann * context.temperature(),
     });

@@ -1,4 +1,4 @@
-import { defineMethod, type Factory, type Method, type OptionSpec, type OptionValues } from "@rb/core";
+import { defineMethod, type Factory, type Method, type OptionSpec, type OptionValues, type Problem } from "@rb/core";
 
 const NO_ROTOR = {
   rotor: { type: "method", kind: "rotor", optional: true, summary: "Refused: this method has its own rotation." },
@@ -17,5 +17,17 @@ export function defineWholeStep<const Spec extends OptionSpec, const Name extend
   definition: Definition<Spec, Name>,
 ): Factory<"integrator", Spec, Name, Name> {
   const options: Spec = { ...definition.options, ...NO_ROTOR };
-  return defineMethod<"integrator", Spec, Name>({ kind: "integrator", serves: ["barostat"], ...definition, options });
+  const problem = {
+    reason: `The integrator ${definition.name} turns the bodies itself, and does not use the rotor.`,
+    cure: "Remove rotor, or choose a splitting such as verlet.",
+    path: ["rotor"],
+  };
+  const unused = (given: object): Problem | undefined => ("rotor" in given ? problem : undefined);
+  return defineMethod<"integrator", Spec, Name>({
+    kind: "integrator",
+    serves: ["barostat"],
+    unused,
+    ...definition,
+    options,
+  });
 }

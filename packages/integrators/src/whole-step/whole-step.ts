@@ -4,16 +4,19 @@ import {
   saveState,
   type Integrator,
   type IntegratorContext,
-  type Saved,
+  type Restorable,
+  type SavedState,
   type Snapshot,
   type State,
   type Want,
 } from "@rb/core";
-import { ForceCache } from "../force-cache.js";
+import { ForceCache, type SavedForces } from "../force-cache.js";
 import { createFlatState, type FlatState } from "./flat-state.js";
 
+type Variables = { state: SavedState; forces: SavedForces; kept: readonly Float64Array[] };
+
 /** What all methods that own their step share: the state, half a bath at each side, observing and saving. */
-export abstract class WholeStep implements Integrator {
+export abstract class WholeStep implements Integrator, Restorable<Variables> {
   readonly working: FlatState;
   /** The forces at `working`. A method that takes them from here invalidates them when it moves. */
   protected readonly cache: ForceCache;
@@ -43,12 +46,11 @@ export abstract class WholeStep implements Integrator {
     if (want === "all") this.cache.observe(out.forces);
   }
 
-  save(): Saved {
+  save(): Variables {
     return { state: saveState(this.working), forces: this.cache.save(), kept: this.kept };
   }
 
-  restore(saved: Saved): void {
-    const { state, forces, kept } = saved as { state: Saved; forces: Saved; kept: readonly Float64Array[] };
+  restore({ state, forces, kept }: Variables): void {
     restoreState(this.working, state);
     this.cache.restore(forces);
     this.kept.forEach((array, k) => array.set(kept[k]));

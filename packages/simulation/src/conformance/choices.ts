@@ -1,4 +1,5 @@
 import { reducedUnits, SHARED_OPTIONS, type FindMethod, type Method, type MethodChoice } from "@rb/core";
+import { canHost, verlet } from "@rb/integrators";
 import type { Registry } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
@@ -19,4 +20,9 @@ export function findWith(method: Method, registry: Registry): FindMethod {
     kind === method.kind && choice.method === method.name
       ? (method as Method<typeof kind>)
       : registry.find(kind, choice);
+}
+
+/** The integrator that a thermostat is tried with. */
+export function hostOf(bath: Method, registry: Registry): Method {
+  return [verlet, ...registry.ofKind("integrator")].find((integrator) => canHost(integrator, bath)) ?? verlet;
 }

@@ -40,7 +40,7 @@ export async function planRun(
   const planned = await planStages(runFile, context);
   // What an earlier release began can no longer be changed, even where this run of it has no checkpoint yet.
   const hasBegun = checkpoint !== undefined || validator.earlier !== undefined;
-  refuseUnusedOptions(runFile, planned, context, hasBegun);
+  refuseUnusedOptions(planned, context, hasBegun);
   warnOfLikelyMistakes(root, planned, context);
   if (checkpoint) checkSameStages(checkpoint, planned, root);
   const choice = await planBackend(runFile, system, planned, checkpoint && backendOf(checkpoint), ofSweep);

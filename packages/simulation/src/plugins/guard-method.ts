@@ -31,6 +31,12 @@ export function guardMethod(method: Method, owner: string, hear: Warn): Method {
   return {
     ...method,
     ...{ kind, name, term, source, citations, summary, options, serves, takesOver },
+    hosts: Object.fromEntries(
+      Object.entries(method.hosts ?? {}).map(([form, host]) => [
+        form,
+        (...args: Parameters<typeof host>) => ask("hosts", () => host(...args)),
+      ]),
+    ),
     claims(given, find) {
       const claims = ask("claims", () => (method.claims ? method.claims(given, find) : {}));
       require(claimsFault(claims));

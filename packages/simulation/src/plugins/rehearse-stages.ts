@@ -12,7 +12,7 @@ import {
   type System,
   type Thermostat,
 } from "@rb/core";
-import { methodsIn } from "@rb/integrators";
+import { methodsIn, isWholeStep } from "@rb/integrators";
 import { dot, norm, scale, subtract, vectorAt } from "@rb/math";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import { isDynamics, type Dynamics } from "../plan/types.js";
@@ -71,7 +71,7 @@ export function rehearseStages(plan: RunPlan): void {
     for (const check of CHECKS) {
       const [suspects = [], reason, cure] = attempt(() => check({ system, find, stage, start, loads, rehearse })) ?? [];
       const plays = (role: MethodKind) => (method: Method) =>
-        method.kind === role || (role === "integrator" && method.takesOver !== undefined);
+        method.kind === role || (role === "integrator" && isWholeStep(method));
       const culprit = suspects.flatMap((role) => guests.filter(plays(role))).at(0);
       if (!culprit) continue;
       const key = { rotor: "integrator", constraint: "constraints" }[culprit.kind as string] ?? culprit.kind;
@@ -94,7 +94,7 @@ function attempt(check: () => Fault | undefined): Fault | undefined {
 /** A plain friction stands in for the bath. With no forces, the kinetic energy then shows how long it has acted. */
 function bathIsApplied({ system, find, stage, start, rehearse }: Scene): Fault | undefined {
   const { thermostat, integrator } = stage.task;
-  if (!thermostat || find("thermostat", thermostat).takesOver) return undefined;
+  if (!thermostat || isWholeStep(find("thermostat", thermostat))) return undefined;
   const friction = 0.01 / integrator.timestep;
   const apply: Thermostat["apply"] = ({ momentum, angularMomentum }, dt) => {
     const factor = Math.exp(-friction * dt);

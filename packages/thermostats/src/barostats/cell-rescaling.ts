@@ -1,7 +1,7 @@
 import { defineMethod, RunError } from "@rb/core";
-import type { BathContext, ForceBuffer, OptionValues, Saved, Snapshot } from "@rb/core";
+import type { BathContext, ForceBuffer, OptionValues, Snapshot } from "@rb/core";
 import { BAROSTAT, refuseBarostat } from "./options.js";
-import { VolumeMoves } from "./volume-moves.js";
+import { VolumeMoves, type SavedMoves } from "./volume-moves.js";
 
 /** Of water in 1/bar, and of a dense Lennard-Jones liquid. */
 const DEFAULT_COMPRESSIBILITY = { md: 4.5e-5, reduced: 0.1 };
@@ -37,6 +37,8 @@ const OPTIONS = {
       "An estimate, which sets the pace and not the ensemble: 4.5e-5 /bar by default, or 0.1 in reduced units, and less if the system proves far stiffer or the moves are far apart.",
   },
 } as const;
+
+type Variables = SavedMoves & { slowing?: number };
 
 /**
  * Bernetti & Bussi's equation in λ = √V, where its noise is additive and Euler's step nearly keeps detailed balance:
@@ -103,13 +105,13 @@ class CellRescaling extends VolumeMoves {
     });
   }
 
-  override save(): Record<string, Saved> {
+  override save(): Variables {
     return { ...super.save(), slowing: this.slowing };
   }
 
-  override restore(saved: Saved): void {
+  override restore(saved: Variables): void {
     super.restore(saved);
-    this.slowing = (saved as { slowing?: number }).slowing ?? 1;
+    this.slowing = saved.slowing ?? 1;
   }
 }
 

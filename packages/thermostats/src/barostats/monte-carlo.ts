@@ -1,6 +1,6 @@
-import { defineMethod, type Saved, type Snapshot } from "@rb/core";
+import { defineMethod, type Snapshot } from "@rb/core";
 import { BAROSTAT, refuseBarostat } from "./options.js";
-import { VolumeMoves } from "./volume-moves.js";
+import { VolumeMoves, type SavedMoves } from "./volume-moves.js";
 
 /** Over √N: about twice the spread of ln V in a liquid whose molecules are given no time to rearrange. */
 const FIRST_REACH = 0.2;
@@ -8,6 +8,8 @@ const LARGEST_REACH = 1;
 const TARGET_ACCEPTANCE = 0.45;
 /** The gain falls as 1/moves, so the adaptation dies away and leaves the ensemble exact. */
 const GAIN = { first: 0.5, overMoves: 4 };
+
+type Variables = SavedMoves & { reach: Float64Array };
 
 /** Metropolis steps in ln V, whose weight is V^(N+1) exp(−(U + PV)/kT). */
 class MonteCarloMoves extends VolumeMoves {
@@ -28,13 +30,13 @@ class MonteCarloMoves extends VolumeMoves {
     return isAccepted ? 0 : undefined;
   }
 
-  override save(): Record<string, Saved> {
+  override save(): Variables {
     return { ...super.save(), reach: this.reach };
   }
 
-  override restore(saved: Saved): void {
+  override restore(saved: Variables): void {
     super.restore(saved);
-    this.reach.set((saved as { reach: Float64Array }).reach);
+    this.reach.set(saved.reach);
   }
 }
 

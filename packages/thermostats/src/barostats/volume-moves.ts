@@ -8,13 +8,14 @@ import {
   type BathContext,
   type Configuration,
   type ForceBuffer,
-  type Saved,
   type Snapshot,
 } from "@rb/core";
 import type { Random, Vec3 } from "@rb/math";
-import { warnOfAnchors } from "./doubts.js";
+import { warnOfNonPeriodicTerms } from "./non-periodic.js";
 import { axisGroups, type BarostatOptions } from "./options.js";
 import { stretchCentres } from "./scale-kernel.js";
+
+export type SavedMoves = { moves: number; energyTaken: number };
 
 /**
  * A barostat that stretches one group of axes at a time, in turn, and the molecules' centres with it. It samples
@@ -49,7 +50,7 @@ export abstract class VolumeMoves implements Barostat {
     this.random = context.random("barostat");
     this.trial = createState(system, null, memory);
     this.trialForces = createForceBuffer(system, forces, memory);
-    warnOfAnchors(context);
+    warnOfNonPeriodicTerms(context);
   }
 
   apply(present: Snapshot): boolean {
@@ -88,12 +89,11 @@ export abstract class VolumeMoves implements Barostat {
     return this.energyTaken;
   }
 
-  save(): Record<string, Saved> {
+  save(): SavedMoves {
     return { moves: this.moves, energyTaken: this.energyTaken };
   }
 
-  restore(saved: Saved): void {
-    const { moves, energyTaken } = saved as { moves: number; energyTaken: number };
+  restore({ moves, energyTaken }: SavedMoves): void {
     this.moves = moves;
     this.energyTaken = energyTaken;
   }

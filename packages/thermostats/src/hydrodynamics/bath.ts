@@ -1,5 +1,6 @@
-import type { BathContext, Configuration, Saved, State, Thermostat } from "@rb/core";
-import { rotationMatrix, type Random } from "@rb/math";
+import type { BathContext, Configuration, State } from "@rb/core";
+import { rotationMatrix } from "@rb/math";
+import { StochasticBath } from "../stochastic-bath.js";
 import { Drive } from "./drive.js";
 import { Lanczos, type Operator } from "./lanczos.js";
 import type { HydrodynamicOptions } from "./method.js";
@@ -21,9 +22,7 @@ export interface Coupling extends Operator {
  * With B taking y to lab momenta, Γ = B⁻¹ ξ B⁻ᵀ for a friction ξ, and Γ⁻¹ = Bᵀ μ B for a mobility μ.
  * Neither is inverted. A drive gives half its kick before this, and half after.
  */
-export class HydrodynamicBath implements Thermostat {
-  readonly placement = "middle";
-  private readonly random: Random;
+export class HydrodynamicBath extends StochasticBath {
   private readonly lanczos: Lanczos;
   private readonly drive: Drive;
   /** √m or √I of each component of y, and zero for one that cannot move. */
@@ -36,18 +35,16 @@ export class HydrodynamicBath implements Thermostat {
   private readonly inLab: Float64Array;
   private readonly response: Float64Array;
   private dt = NaN;
-  private applications = 0;
-  private heatTaken = 0;
   private readonly damping = { at: (value: number): number => Math.expm1(-this.decay(value)) };
   private readonly spread = { at: (value: number): number => Math.sqrt(-Math.expm1(-2 * this.decay(value))) };
 
   constructor(
     private readonly coupling: Coupling,
     { tolerance, drive }: HydrodynamicOptions,
-    private readonly context: BathContext,
+    context: BathContext,
   ) {
+    super(context, "hydrodynamics");
     const { count, mass, inverseMass, inertia } = context.system.bodies;
-    this.random = context.random("hydrodynamics");
     this.root = Float64Array.from({ length: 6 * count }, (_, k) => {
       const i = Math.floor(k / 6);
       return Math.sqrt(k % 6 >= 3 ? inertia[3 * i + (k % 3)] : inverseMass[i] > 0 ? mass[i] : 0);
@@ -59,9 +56,9 @@ export class HydrodynamicBath implements Thermostat {
     this.lanczos = new Lanczos(this, 6 * count, tolerance);
   }
 
-  apply(state: State, dt: number): void {
+  protected exchange(state: State, dt: number, kT: number): number {
     const { root, y, noise, random, rotations } = this;
-    const thermal = Math.sqrt(this.context.system.units.boltzmann * this.context.temperature());
+    const thermal = Math.sqrt(kT);
     this.dt = dt;
     this.coupling.update(state, this.applications);
     for (let i = 0; i < rotations.length; i++) {
@@ -77,8 +74,7 @@ export class HydrodynamicBath implements Thermostat {
     this.lanczos.add(y, this.spread, noise);
     for (let k = 0; k < y.length; k++) if (root[k] > 0) momentaOf(state, k)[indexOf(k)] = root[k] * y[k];
     this.drive.kick(state, dt / 2);
-    this.heatTaken += before - this.read(state);
-    this.applications++;
+    return this.read(state) - before;
   }
 
   /** By Γ for a friction, and by Γ⁻¹ for a mobility. */
@@ -105,18 +101,6 @@ export class HydrodynamicBath implements Thermostat {
         out[spin + a] = weight[spin + a] * inBody;
       }
     }
-  }
-
-  bathEnergy(): number {
-    return this.heatTaken;
-  }
-
-  save(): Saved {
-    return { applications: this.applications, heatTaken: this.heatTaken };
-  }
-
-  restore(saved: Saved): void {
-    ({ applications: this.applications, heatTaken: this.heatTaken } = saved as Record<string, number>);
   }
 
   /** Sets y, and returns the kinetic energy. */

@@ -1,4 +1,4 @@
-import { countDegreesOfFreedom, type Plan, type Problem } from "@rb/core";
+import { countDegreesOfFreedom, type OptionSpec, type Plan, type Problem } from "@rb/core";
 
 export const KLEINERMAN_2008 = "Kleinerman, Czaplewski, Liwo & Scheraga, J. Chem. Phys. 128, 245103 (2008)";
 
@@ -33,6 +33,16 @@ export const noseCoupling = {
   /** Infinite with no degree of freedom to act on, so that the bath stays still. */
   mass({ couplingTime, mass }: Coupling, freedom: number, plan: Plan): number {
     return freedom === 0 ? Infinity : (mass ?? freedom * referenceEnergy(plan) * couplingTime * couplingTime);
+  },
+
+  /** For options that `replace` others: a refusal if both are given. A value that is the default asks for nothing. */
+  unused(spec: OptionSpec, replace: Readonly<Record<string, string>> = { mass: "couplingTime" }) {
+    return (options: Readonly<Record<string, unknown>>): Problem | undefined => {
+      const both = Object.entries(replace).find((keys) => keys.every((key) => options[key] !== spec[key].default));
+      return (
+        both && { reason: `${both.join(" and ")} both set the same coupling.`, cure: "Give only one.", path: [both[1]] }
+      );
+    };
   },
 
   /** @param key The option to blame for a coupling that is too tight. */

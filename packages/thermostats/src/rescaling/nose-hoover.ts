@@ -1,6 +1,8 @@
-import { defineMethod, type BathContext, type Saved, type State, type Thermostat } from "@rb/core";
+import { defineMethod, type BathContext, type State, type Thermostat } from "@rb/core";
 import { KLEINERMAN_2008, noseCoupling } from "./nose-coupling.js";
 import { ThermalMotion } from "./thermal-motion.js";
+
+type Variables = { friction: number; stored: number };
 
 /** NH96: Kleinerman et al. 2008, Eqs. (6) to (9), at each side of the step. It conserves their Eq. (3). */
 class NoseHoover implements Thermostat {
@@ -31,12 +33,12 @@ class NoseHoover implements Thermostat {
     return this.stored + (this.friction === 0 ? 0 : (this.mass * this.friction * this.friction) / 2);
   }
 
-  save(): Saved {
+  save(): Variables {
     return { friction: this.friction, stored: this.stored };
   }
 
-  restore(saved: Saved): void {
-    ({ friction: this.friction, stored: this.stored } = saved as Record<string, number>);
+  restore(saved: Variables): void {
+    ({ friction: this.friction, stored: this.stored } = saved);
   }
 }
 
@@ -50,6 +52,7 @@ export const noseHoover = defineMethod({
   options: noseCoupling.options,
   serves: ["constraints", "levels", "barostat", "plane"],
   claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
+  unused: noseCoupling.unused(noseCoupling.options),
   refuse: (options, plan) => noseCoupling.refuse(options, plan),
   create(options, context) {
     const thermal = new ThermalMotion(context);

@@ -86,7 +86,7 @@ export const bussi = defineMethod({
   source: "Bussi 2007",
   citations: ["Bussi, Donadio & Parrinello, J. Chem. Phys. 126, 014101 (2007)"],
   summary: "Stochastic rescaling of all velocities by one factor: canonical, and gentle on the dynamics.",
-  claims: () => ({ samples: "canonical", conserves: ["momentum"] }),
+  claims: ({ couplingTime }) => ({ samples: "canonical", conserves: ["momentum"], rescalingTime: couplingTime }),
   create: ({ couplingTime }, context) => new Bussi(couplingTime, context),
 });
 
@@ -97,6 +97,6 @@ export const berendsen = defineMethod({
   source: "Kleinerman 2008",
   citations: ["Berendsen, Postma, van Gunsteren, DiNola & Haak, J. Chem. Phys. 81, 3684 (1984)", KLEINERMAN_2008],
   summary: "Weak coupling: the right mean temperature, with fluctuations that are too small.",
-  claims: () => ({ conserves: ["momentum"] }),
+  claims: ({ couplingTime }) => ({ conserves: ["momentum"], rescalingTime: couplingTime }),
   create: ({ couplingTime }, context) => new Berendsen(couplingTime, context),
 });

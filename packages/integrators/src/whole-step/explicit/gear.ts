@@ -139,6 +139,7 @@ export const gear = defineWholeStep({
   options: {},
   // A barostat starts a method afresh, which would lose the derivatives.
   serves: [],
+  hosts: { "predictor-corrector": () => null },
   claims: () => ({ order: 3, conserves: ["momentum"] }),
   refuse: (_, { dynamics }) =>
     dynamics?.thermostat && {

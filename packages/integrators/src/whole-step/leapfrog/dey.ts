@@ -2,7 +2,7 @@ import { describeBody, type Plan, type Problem, type State, type System } from "
 import { toBodyAt, toLabAt } from "@rb/math";
 import { linearAxis, turns } from "../bodies.js";
 import { defineWholeStep } from "../define.js";
-import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
+import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 
 /** How the length of the axis is held at one: by Eq. 8 alone, by Eqs. 9 and 10, or by Eq. 11. */
 type AxisUpdate = "rational" | "renormalized" | "feedback";
@@ -99,7 +99,7 @@ function withChoiceOfUpdate<const Name extends string>(
       },
     },
     refuse: (_, plan) => refuseNonlinear(name, plan),
-    create: ({ axisUpdate }, context) => new Leapfrog(new AxisTurn(context.system, axisUpdate), form, context),
+    ...leapfrogWith((options: { axisUpdate: AxisUpdate }, system) => new AxisTurn(system, options.axisUpdate), form),
   });
 }
 
@@ -124,5 +124,5 @@ export const deyFeedback = defineWholeStep({
   summary: "For linear bodies: dey-leapfrog with a feedback that pulls the length of each axis towards one.",
   options: {},
   refuse: (_, plan) => refuseNonlinear("dey-feedback", plan),
-  create: (_, context) => new Leapfrog(new AxisTurn(context.system, "feedback"), "staggered", context),
+  ...leapfrogWith((_, system) => new AxisTurn(system, "feedback")),
 });

@@ -1,7 +1,7 @@
 import { multiplyAt, normalizeAt, toBodyAt } from "@rb/math";
 import { defineWholeStep } from "../define.js";
 import { MAX_SWEEPS, settled } from "../settled.js";
-import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
+import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 import { OMELYAN_1999 } from "./omelyan.js";
 
 /** The trapezoidal rule with an extrapolated angular momentum and rescaled quaternions: Omelyan 1999, Eqs. 11 to 16. */
@@ -50,5 +50,5 @@ export const fincham = defineWholeStep({
   options: {},
   // The turn tips a linear body's axis towards its angular momentum, and that part of the momentum is lost.
   claims: () => ({ order: 2, conserves: ["momentum"] }),
-  create: (_, context) => new Leapfrog(new FinchamTurn(), "staggered", context),
+  ...leapfrogWith(() => new FinchamTurn()),
 });

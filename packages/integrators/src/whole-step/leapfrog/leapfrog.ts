@@ -1,4 +1,4 @@
-import type { FreeRotation, IntegratorContext, Snapshot, State, System, Want } from "@rb/core";
+import type { IntegratorContext, Method, Rotation, Snapshot, State, System, Want } from "@rb/core";
 import { multiplyAt, normalizeAt, toBodyAt } from "@rb/math";
 import { drift, kick } from "../../flows.js";
 import { addHalfSteps } from "../../half-steps.js";
@@ -14,8 +14,8 @@ export class Spin {
   readonly inverseInertia = new Float64Array(3);
   /** At the middle of the turn in time. It stays fixed in the lab. */
   readonly momentum = new Float64Array(3);
-
-  constructor(readonly orientation: Float64Array) {}
+  /** Of all bodies. */
+  orientation: Float64Array = new Float64Array(0);
 }
 
 /** What sets one rotational leapfrog apart from another. */
@@ -30,19 +30,21 @@ export interface TurnRule {
   solve(turn: Float64Array, spin: Spin, torque: Float64Array): boolean;
 }
 
-/** A rule as a rotor, for the bodies of one state. */
-export class RuleRotor implements FreeRotation {
-  private readonly spin: Spin;
+/** A rule in the place of a rotor. */
+class RuleRotation implements Rotation {
+  readonly variables: Float64Array | undefined;
+  private readonly spin = new Spin();
   private readonly turn = new Float64Array(4);
 
-  /** @param torque Gives those at the last whole step. */
   constructor(
     private readonly rule: TurnRule,
     private readonly system: System,
-    { orientation }: Readonly<State>,
-    private readonly torque: () => Float64Array,
   ) {
-    this.spin = new Spin(orientation);
+    this.variables = rule.variables;
+  }
+
+  start(state: Readonly<State>): void {
+    this.rule.start?.(state);
   }
 
   advanceRange(
@@ -52,9 +54,10 @@ export class RuleRotor implements FreeRotation {
     dt: number,
     first: number,
     end: number,
+    torque: Float64Array,
   ): void {
     const { system, spin, turn } = this;
-    const torque = this.torque();
+    spin.orientation = orientation;
     spin.dt = dt;
     for (let i = first; i < end; i++) {
       if (!turns(system, i)) continue;
@@ -79,27 +82,25 @@ export class RuleRotor implements FreeRotation {
  * The leapfrog of Omelyan 1999, Eqs. 8 to 12: kick the momenta, then move and turn with the lab angular momentum fixed.
  * `staggered` keeps the momenta half a step behind and gives one whole kick; `velocity-verlet` gives two halves.
  */
-export class Leapfrog extends WholeStep {
+class Leapfrog extends WholeStep {
   /** The share of a step by which the momenta of `working` lag behind its positions: 0 or 1/2. */
   private readonly lag = this.keep(new Float64Array(1));
-  private readonly rotor: RuleRotor;
   private readonly staggered: boolean;
 
   constructor(
-    readonly rule: TurnRule,
+    private readonly rotor: Rotation,
     form: "staggered" | "velocity-verlet",
     context: IntegratorContext,
   ) {
     super(context);
-    this.rotor = new RuleRotor(rule, context.system, this.working, () => this.cache.current("forces").torque);
     // A bath at the sides needs the momenta at whole steps.
     this.staggered = form === "staggered" && context.thermostat?.placement !== "side";
-    if (rule.variables) this.keep(rule.variables);
+    if (rotor.variables) this.keep(rotor.variables);
   }
 
   override start(state: Readonly<State>): void {
     super.start(state);
-    this.rule.start?.(state);
+    this.rotor.start?.(state);
   }
 
   override step(want: Want): void {
@@ -117,23 +118,32 @@ export class Leapfrog extends WholeStep {
 
   protected advance(want: Want): void {
     const { system, timestep, thermostat } = this.context;
-    this.accelerate();
+    const { torque } = this.cache.buffer;
+    // This takes the momenta to half a step ahead of the positions.
+    kick(system, this.working, this.cache.current("forces"), (this.lag[0] + 0.5) * timestep);
     if (thermostat?.placement === "middle") {
-      drift(system, this.working, this.rotor, timestep / 2);
+      drift(system, this.working, this.rotor, timestep / 2, torque);
       thermostat.apply(this.working, timestep);
-      drift(system, this.working, this.rotor, timestep / 2);
+      drift(system, this.working, this.rotor, timestep / 2, torque);
     } else {
-      drift(system, this.working, this.rotor, timestep);
+      drift(system, this.working, this.rotor, timestep, torque);
     }
     this.cache.invalidate();
     const forces = this.cache.current(want);
     if (this.staggered) this.lag[0] = 0.5;
     else kick(system, this.working, forces, timestep / 2);
   }
+}
 
-  /** Takes the momenta to half a step ahead of the positions. */
-  private accelerate(): void {
-    const { system, timestep } = this.context;
-    kick(system, this.working, this.cache.current("forces"), (this.lag[0] + 0.5) * timestep);
-  }
+/** The functions of an integrator that is a leapfrog with this rule. */
+export function leapfrogWith<Options>(
+  ruleOf: (options: Options, system: System) => TurnRule,
+  form: "staggered" | "velocity-verlet" = "staggered",
+): Pick<Method<"integrator", Options>, "hosts" | "create"> {
+  const rotation = (options: Options, { system }: { system: System }): Rotation =>
+    new RuleRotation(ruleOf(options, system), system);
+  return {
+    hosts: { "kick-drift-kick": rotation },
+    create: (options, context) => new Leapfrog(rotation(options, context), form, context),
+  };
 }

@@ -2,7 +2,7 @@ import type { Claims } from "@rb/core";
 import { normalizeAt, toBodyAt } from "@rb/math";
 import { defineWholeStep } from "../define.js";
 import { MAX_SWEEPS, settled } from "../settled.js";
-import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
+import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 
 export const OMELYAN_1999 = "Omelyan, Mol. Simul. 22, 213 (1999)";
 
@@ -102,7 +102,7 @@ export const leapfrogQuaternion = defineWholeStep({
     },
   },
   claims: () => CLAIMS,
-  create: ({ normalizeMidpoint }, context) => new Leapfrog(new QuaternionTurn(normalizeMidpoint), "staggered", context),
+  ...leapfrogWith((options: { normalizeMidpoint: boolean }) => new QuaternionTurn(options.normalizeMidpoint)),
 });
 
 /** The revised angular-momentum leapfrog, with the mean of the two rotation matrices at the middle of the step. */
@@ -114,5 +114,5 @@ export const leapfrogMatrix = defineWholeStep({
     "The revised angular-momentum leapfrog, with the mean of the two rotation matrices at the middle of the step.",
   options: {},
   claims: () => CLAIMS,
-  create: (_, context) => new Leapfrog(new MatrixTurn(), "staggered", context),
+  ...leapfrogWith(() => new MatrixTurn()),
 });

@@ -1,6 +1,6 @@
 import { defineWholeStep } from "../define.js";
 import { DenseSolver } from "../dense-solver.js";
-import { Leapfrog, type Spin, type TurnRule } from "./leapfrog.js";
+import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 
 const MAX_NEWTON_STEPS = 30;
 /** Newton's method squares the error, so a correction of this size leaves only round-off. */
@@ -93,5 +93,5 @@ export const rshake = defineWholeStep({
     "SHAKE on the rotation matrix, held orthogonal by Lagrange multipliers; for general, planar and linear bodies.",
   options: {},
   claims: () => ({ order: 2, reversible: true, symplectic: true, conserves: ["momentum", "angularMomentum"] }),
-  create: (_, context) => new Leapfrog(new ConstrainedMatrixTurn(), "staggered", context),
+  ...leapfrogWith(() => new ConstrainedMatrixTurn()),
 });

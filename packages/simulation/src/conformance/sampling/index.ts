@@ -1,4 +1,5 @@
 import { InputError, type Claims, type Method, type MethodChoice } from "@rb/core";
+import { isWholeStep } from "@rb/integrators";
 import { Registry } from "../../registry.js";
 import {
   ALWAYS,
@@ -8,7 +9,7 @@ import {
   type ConformanceCheck,
   type Criterion,
 } from "../checks.js";
-import { findWith, validChoice } from "../choices.js";
+import { findWith, hostOf, validChoice } from "../choices.js";
 import { shapeProblems, type TestProblem } from "../problems.js";
 import { servedProblems } from "../served-problems.js";
 import { refusal, type Pairing } from "../trial.js";
@@ -52,12 +53,12 @@ export function checkSampling(
   const registry = new Registry(others);
   const find = findWith(method, registry);
   const thermostat = validChoice(method, options, registry);
-  const { method: name, ...ofIntegrator } = chosen ?? { method: method.takesOver?.at(0) ?? "verlet" };
+  const { method: name, ...ofIntegrator } = chosen ?? { method: hostOf(method, registry).name };
   const stepper = find("integrator", { method: name });
   const integrator = validChoice(stepper, ofIntegrator, registry);
   const pairing: Pairing = { integrator, thermostat, find };
   const claims = method.claims?.(thermostat, find) ?? {};
-  const holdsConstraints = [method, ...(method.takesOver ? [] : [stepper])].every(({ serves }) =>
+  const holdsConstraints = [method, ...(isWholeStep(method) ? [] : [stepper])].every(({ serves }) =>
     serves?.includes("constraints"),
   );
   const networks = [network("rigid"), ...(holdsConstraints ? [network("constrained")] : [])];

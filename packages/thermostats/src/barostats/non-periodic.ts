@@ -4,7 +4,7 @@ import { copyConfiguration, createForceBuffer, createState, type BathContext } f
 const PERIODIC_TO = 1e-3;
 
 /** Finds the terms that tell a molecule from its periodic image, such as a trap. They do not stretch with the box. */
-export function warnOfAnchors(context: BathContext): void {
+export function warnOfNonPeriodicTerms(context: BathContext): void {
   const { system, forces, start, warn } = context;
   if (forces.conservesMomentum || !start.box) return;
   const [a, b, c] = start.box.vectors;
