@@ -1,3 +1,4 @@
+export type { InertiaLike, MatrixLike, NamedQuaternion, OrientationLike, VectorLike } from "./arguments.js";
 export { composedRotor } from "./composition.js";
 export { dlmRotor } from "./dlm.js";
 export { exactRotor } from "./exact.js";

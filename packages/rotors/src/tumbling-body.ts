@@ -1,11 +1,20 @@
 import {
+  readInertia,
+  readOrientation,
+  readVector,
+  sizeOf,
+  type InertiaLike,
+  type MatrixLike,
+  type NamedQuaternion,
+  type OrientationLike,
+  type VectorLike,
+} from "./arguments.js";
+import {
   add,
   conjugate,
+  cross,
   multiplyQuaternions,
-  norm,
-  normalizeQuaternion,
   principalAxes,
-  quaternionAt,
   rotate,
   rotationMatrix,
   scale,
@@ -15,21 +24,20 @@ import {
   type Vec3,
 } from "@rb/math";
 import { exactRotor } from "./exact.js";
-import { checkOrientation, checkTimeStep, copyChecked, type Rotor } from "./rotor.js";
+import { checkTimeStep, type Rotor } from "./rotor.js";
 
 /** Moments below this share of the largest are the rounding of a zero. */
 const NEGLIGIBLE_MOMENT = 1e-14;
 
 /** Everything is in one frame of your choice that is fixed in the body, with its origin at the centre of mass. */
 export interface TumblingBodyOptions {
-  /** The three rows of the inertia tensor, or its diagonal. */
-  readonly inertia: readonly ArrayLike<number>[] | readonly number[];
+  readonly inertia: InertiaLike;
   /** At rest by default. */
-  readonly angularVelocity?: ArrayLike<number>;
-  /** The unit quaternion [w, x, y, z] that turns body to lab. By default the two frames start aligned. */
-  readonly orientation?: ArrayLike<number>;
+  readonly angularVelocity?: VectorLike;
+  /** By default the body's frame starts aligned with the lab's. */
+  readonly orientation?: OrientationLike;
   /** May depend on the body's time, orientation and angular velocity. Called four times a step. */
-  readonly torque?: (body: TumblingBody) => ArrayLike<number>;
+  readonly torque?: (body: TumblingBody) => VectorLike;
   /** The exact one by default. */
   readonly rotor?: Rotor;
 }
@@ -41,8 +49,8 @@ export class TumblingBody {
   /** Turns the principal frame into the user's. */
   private readonly principalToBody: Quat;
   /** Both of the principal frame. */
-  private readonly attitude: Quat;
-  private momentum: Vec3;
+  private attitude: Quat = [1, 0, 0, 0];
+  private momentum: Vec3 = [0, 0, 0];
   private readonly torque: TumblingBodyOptions["torque"];
   private readonly rotor: Rotor;
 
@@ -53,26 +61,37 @@ export class TumblingBody {
     torque,
     rotor,
   }: TumblingBodyOptions) {
-    const principal = principalAxes(checkedTensor(inertia));
+    const principal = principalAxes(readInertia(inertia));
     const negligible = NEGLIGIBLE_MOMENT * Math.abs(principal.moments[2]);
     if (principal.moments[0] < -negligible) {
       throw new RangeError(`Moments of inertia cannot be negative, but this tensor has ${principal.moments[0]}.`);
     }
     const moments = principal.moments.map((moment) => (moment > negligible ? moment : 0));
-    const q = checked(orientation, 4, "orientation");
-    checkOrientation(q);
     this.moments = vectorAt(moments, 0);
     this.principalToBody = principal.orientation;
-    this.attitude = multiplyQuaternions(normalizeQuaternion(quaternionAt(q, 0)), principal.orientation);
-    const [x, y, z] = this.toPrincipal(angularVelocity, "angular velocity");
-    this.momentum = [moments[0] * x, moments[1] * y, moments[2] * z];
+    this.orientation = orientation;
+    this.angularVelocity = angularVelocity;
     this.torque = torque;
     this.rotor = rotor ?? exactRotor();
   }
 
-  /** The unit quaternion [w, x, y, z] that turns body to lab. */
+  /** The unit quaternion [w, x, y, z] that turns body to lab. Setting it keeps the body-frame angular velocity. */
   get orientation(): Quat {
     return multiplyQuaternions(this.attitude, conjugate(this.principalToBody));
+  }
+
+  set orientation(given: OrientationLike) {
+    this.attitude = multiplyQuaternions(readOrientation(given), this.principalToBody);
+  }
+
+  /** The orientation with named parts, for three.js's `Quaternion.copy`. */
+  get quaternion(): Readonly<NamedQuaternion> {
+    const [w, x, y, z] = this.orientation;
+    return { w, x, y, z };
+  }
+
+  set quaternion(given: Readonly<NamedQuaternion>) {
+    this.orientation = given;
   }
 
   /** In the body's frame. */
@@ -81,9 +100,38 @@ export class TumblingBody {
     return rotate(this.principalToBody, vectorAt(velocity, 0));
   }
 
+  set angularVelocity(given: VectorLike) {
+    const [x, y, z] = this.toPrincipal(given, "angular velocity");
+    this.momentum = [this.moments[0] * x, this.moments[1] * y, this.moments[2] * z];
+  }
+
+  /** In the body's frame. There is none about an axis with no moment. */
+  get angularMomentum(): Vec3 {
+    const held = this.momentum.map((m, axis) => (this.moments[axis] === 0 ? 0 : m));
+    return rotate(this.principalToBody, vectorAt(held, 0));
+  }
+
+  set angularMomentum(given: VectorLike) {
+    this.momentum = this.toPrincipal(given, "angular momentum");
+  }
+
+  /** Adds to the angular momentum, in the body's frame. */
+  applyAngularImpulse(impulse: VectorLike): void {
+    this.momentum = add(this.momentum, this.toPrincipal(impulse, "angular impulse"));
+  }
+
+  /** A blow at a point, both in the body's frame. Moving the centre of mass is left to the caller. */
+  applyImpulse(impulse: VectorLike, point: VectorLike): void {
+    this.applyAngularImpulse(cross(readVector(point, "point"), readVector(impulse, "impulse")));
+  }
+
   /** A lab vector in the body's frame, as a torque function often needs. */
-  fromLab(vector: Readonly<Vec3>): Vec3 {
-    return rotate(conjugate(this.orientation), vector);
+  fromLab(vector: VectorLike): Vec3 {
+    return rotate(conjugate(this.orientation), readVector(vector, "vector"));
+  }
+
+  toLab(vector: VectorLike): Vec3 {
+    return rotate(this.orientation, readVector(vector, "vector"));
   }
 
   /** Half a kick, the free rotation, and half a kick. */
@@ -95,14 +143,21 @@ export class TumblingBody {
     this.kick(dt / 2);
   }
 
-  /** Writes the nine entries of the body-to-lab matrix, row by row. */
-  copyMatrix<Out extends MutableNumbers>(out: Out): Out {
-    rotationMatrix(out, this.orientation);
+  /** Writes the body-to-lab matrix: into an array row by row, or into a matrix, whose other elements stay. */
+  copyMatrix<Out extends MutableNumbers | MatrixLike>(out: Out): Out {
+    const target: MutableNumbers | MatrixLike = out;
+    if ("elements" in target) {
+      const size = sizeOf(target);
+      this.copyMatrix(new Float64Array(9)).forEach((entry, k) => {
+        target.elements[size * (k % 3) + Math.floor(k / 3)] = entry;
+      });
+    } else rotationMatrix(target, this.orientation);
     return out;
   }
 
-  /** Writes the orientation as [x, y, z, w], the order of three.js and glTF. */
-  copyQuaternionXyzw<Out extends MutableNumbers>(out: Out): Out {
+  /** Writes the orientation: into an array as [x, y, z, w], the order of three.js and glTF, or into a quaternion. */
+  copyQuaternionXyzw<Out extends MutableNumbers | NamedQuaternion>(out: Out): Out {
+    if ("w" in out) return Object.assign(out, this.quaternion);
     [out[3], out[0], out[1], out[2]] = this.orientation;
     return out;
   }
@@ -116,26 +171,7 @@ export class TumblingBody {
     }
   }
 
-  private toPrincipal(vector: ArrayLike<number>, name: string): Vec3 {
-    return rotate(conjugate(this.principalToBody), vectorAt(checked(vector, 3, name), 0));
+  private toPrincipal(vector: VectorLike, name: string): Vec3 {
+    return rotate(conjugate(this.principalToBody), readVector(vector, name));
   }
-}
-
-function checkedTensor(inertia: readonly (ArrayLike<number> | number)[]): Vec3[] {
-  if (inertia.length !== 3) throw new RangeError("The inertia must be three moments, or three rows of three numbers.");
-  const rows = Array.from(inertia, (row, i) => {
-    const entries = typeof row === "number" ? [0, 0, 0].with(i, row) : row;
-    return vectorAt(checked(entries, 3, `row ${i} of the inertia`), 0);
-  });
-  const asymmetry = norm([rows[0][1] - rows[1][0], rows[1][2] - rows[2][1], rows[2][0] - rows[0][2]]);
-  if (asymmetry > 1e-12 * Math.hypot(...rows.flat())) {
-    throw new RangeError(`The inertia tensor must be symmetric, but is ${JSON.stringify(rows)}.`);
-  }
-  return rows;
-}
-
-function checked(values: ArrayLike<number>, length: number, name: string): Float64Array {
-  const copy = new Float64Array(length);
-  copyChecked(copy, values, name);
-  return copy;
 }

@@ -79,7 +79,57 @@ test("a quarter turn about z takes body x to lab y, in each form", () => {
   expect(maxDifference(body.copyQuaternionXyzw([]), [0, 0, Math.SQRT1_2, Math.SQRT1_2])).toBeLessThan(2e-15);
 });
 
+test("a body that is set moves as one that was made so", () => {
+  const inertia = tiltedTensor([1, 2, 2.5]);
+  const made = new TumblingBody({ inertia, orientation: tilt, angularVelocity: [0.3, 1, -0.5] });
+  const set = new TumblingBody({ inertia, angularVelocity: [1, 1, 1] });
+  set.step(1);
+  set.angularMomentum = inertia.map((row) => dot(row, [0.3, 1, -0.5]));
+  set.orientation = tilt;
+  const inLab = set.toLab(set.angularMomentum);
+  for (const body of [made, set]) body.step(2);
+  expect(maxDifference(set.orientation, made.orientation)).toBeLessThan(1e-13);
+  expect(maxDifference(set.toLab(set.angularMomentum), inLab)).toBeLessThan(1e-13);
+});
+
+test("a blow at a point adds r × J to the angular momentum, but none along a rod", () => {
+  const body = new TumblingBody({ inertia: [3, 1, 2], orientation: tilt, angularVelocity: [1, 0, 0] });
+  body.applyImpulse([0, 4, 0], [0.5, 0, 0]);
+  expect(maxDifference(body.angularVelocity, [1, 0, 1])).toBeLessThan(1e-14);
+  const rod = new TumblingBody({ inertia: [2, 0, 2] });
+  rod.applyAngularImpulse([4, 5, 0]);
+  expect(
+    maxDifference(
+      [rod.angularMomentum, rod.angularVelocity],
+      [
+        [4, 0, 0],
+        [2, 0, 0],
+      ],
+    ),
+  ).toBeLessThan(1e-14);
+});
+
+test("vectors, quaternions and matrices in the shape of three.js's go in and come out", () => {
+  // As there, `length` is a method, and a matrix is stored by columns. This one takes x to y, and moves by (7, 8, 9).
+  const length = () => 1;
+  const quarterTurn = [0, 1, 0, 0, -1, 0, 0, 0, 0, 0, 1, 0, 7, 8, 9, 1];
+  const inertia = { elements: [3, 0, 0, 0, 1, 0, 0, 0, 2] };
+  const orientation = { x: 0, y: 0, z: 0, w: 1, length };
+  const body = new TumblingBody({ inertia, orientation, angularVelocity: { x: 0, y: 0, z: 1, length } });
+  expect(maxDifference(body.orientation, [1, 0, 0, 0])).toBeLessThan(1e-15);
+  body.step(Math.PI / 2);
+  const matrix = { elements: quarterTurn.with(1, NaN).with(4, NaN) };
+  expect(maxDifference(body.copyMatrix(matrix).elements, quarterTurn)).toBeLessThan(2e-15);
+  const { x, y, z, w } = body.copyQuaternionXyzw(orientation);
+  expect(maxDifference([x, y, z, w], [0, 0, Math.SQRT1_2, Math.SQRT1_2])).toBeLessThan(2e-15);
+  const turned = new TumblingBody({ inertia: { x: 1, y: 2, z: 3 }, orientation: matrix });
+  expect(maxDifference(turned.toLab({ x: 1, y: 0, z: 0 }), [0, 1, 0])).toBeLessThan(2e-15);
+});
+
 test.each([
+  [{ inertia: AXES, orientation: { x: 0, y: 0, z: 1 } }, /Euler angles/],
+  [{ inertia: AXES, orientation: { elements: [2, 0, 0, 0, 2, 0, 0, 0, 2] } }, /must not scale/],
+  [{ inertia: { elements: [1, 0, 0, 1] } }, /9 or 16/],
   [{ inertia: [1, 2] }, /three moments/],
   [{ inertia: [1, -2, 3] }, /negative/],
   [{ inertia: AXES.with(0, [1, 0.5, 0]) }, /symmetric/],
