@@ -3,8 +3,7 @@ import { Random } from "@rb/math";
 import { range } from "@rb/simd";
 import { relativeRms } from "#testing";
 import { describe, expect, test } from "vitest";
-import { termOf } from "./pair-setups.js";
-import { planOf, setUp } from "./setups.js";
+import { makeTerm, planOf, setUp } from "./setups.js";
 
 // Native kernels check no bounds, so these also run under AddressSanitizer.
 
@@ -90,7 +89,7 @@ describe.each([
       });
     });
     const plan = { ...planOf(system, state, precision), threads };
-    const terms = await Promise.all(options.map(async (term) => [term.kind, await termOf(term, plan)]));
+    const terms = await Promise.all(options.map(async (term) => [term.kind, await makeTerm(term, plan)]));
     const { forces, at } = await setUp(Object.fromEntries(terms), plan);
     const wanted = at();
 

@@ -2,18 +2,8 @@ import { createMoleculeType, mdUnits } from "@rb/core";
 import { add, norm, scale } from "@rb/math";
 import { maxDifference, reference, relativeRms } from "#testing";
 import { describe, expect, test } from "vitest";
-import {
-  arrange,
-  ended,
-  expectConsistent,
-  expectTerms,
-  fluid,
-  forcesOf,
-  particle,
-  termOf,
-  total,
-} from "./pair-setups.js";
-import { planOf } from "./setups.js";
+import { arrange, ended, expectConsistent, expectTerms, fluid, forcesOf, particle, total } from "./pair-setups.js";
+import { makeTerm, planOf } from "./setups.js";
 
 const direct = { kind: "dipole", method: "direct" };
 const ewald = { kind: "dipole", method: "ewald" };
@@ -183,7 +173,7 @@ describe("dipoles among charges", () => {
       { name: "B", position: [0, 0, 0.1], mass: 1, charge: 2, dipole: 0.3 },
     ];
     const alone = arrange([createMoleculeType({ name: "a", sites })], [[0, 0, 0]], [Z]);
-    const { parts } = await termOf(term, planOf(alone.system, alone.state));
+    const { parts } = await makeTerm(term, planOf(alone.system, alone.state));
     // The charges' own 0.2 is the Coulomb term's.
     expect(parts[1].add()).toBeCloseTo((-field / 2) * (1 - 0.2 ** 2), 14);
   });
@@ -229,7 +219,7 @@ describe("dipoles among charges", () => {
 test("a dipole that its body cannot turn is refused, or warned of", async () => {
   const create = (type, warn) => {
     const { system, state } = arrange([type], [[0, 0, 0]], [Z]);
-    return termOf(direct, { ...planOf(system, state), warn });
+    return makeTerm(direct, { ...planOf(system, state), warn });
   };
   await expect(create(particle("p", { dipole: 1, axis: [1, 0, 0] }))).rejects.toThrow(/not along the line/);
   const warnings = [];

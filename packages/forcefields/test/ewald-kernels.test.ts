@@ -7,7 +7,7 @@ import { createFourier } from "../src/ewald/fourier.js";
 import { Tables } from "../src/ewald/tables.js";
 import { allocateReals, realOf } from "../src/on-team.js";
 import { addPart, chain, ion, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
-import { particle, termOf } from "./pair-setups.js";
+import { particle } from "./pair-setups.js";
 import { makeTerm, planOf } from "./setups.js";
 
 const TURN = 2 * Math.PI;
@@ -129,7 +129,7 @@ describe.each([
 
   async function meshOn(teamOptions) {
     const team = new Team(teamOptions);
-    const { parts } = await termOf({ kind, method, alpha: 2, ...options }, planOf(system, state, precision));
+    const { parts } = await makeTerm({ kind, method, alpha: 2, ...options }, planOf(system, state, precision));
     const [positions, siteForce] = times(2, () => team.allocate(Float64Array, sitePosition.length));
     const evaluate = (given) => {
       positions.set(given);

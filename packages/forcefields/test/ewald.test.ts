@@ -1,9 +1,9 @@
-import { createBox, createMoleculeType, InputError, reducedUnits } from "@rb/core";
+import { createBox, createMoleculeType, reducedUnits } from "@rb/core";
 import { describe, expect, test } from "vitest";
 import { maxDifference, relativeRms } from "#testing";
-import { modelMethods } from "../src/index.js";
+import { ewald, modelMethods, planForces, pme } from "../src/index.js";
 import { addPart, chain, ion, METHODS, repeat, scatter, sitesOf, SKEWED, sum } from "./ewald-setups.js";
-import { makeTerm, methodOf, peerCase, planOf, setUp } from "./setups.js";
+import { makeTerm, peerCase, planOf, setUp } from "./setups.js";
 
 const spce = createMoleculeType({ name: "spce", ...modelMethods.find(({ name }) => name === "spce").create({}) });
 /** It has a net charge. */
@@ -169,9 +169,7 @@ test.each([
   ["ewald", { cutoff: 0.9 }, 1000, /too large.*pme/],
 ])("%s refuses %j in a box of %s", async (method, options, edge, message) => {
   const plan = planOf(mixture.system, { ...mixture.state, box: edge && createBox(edge) });
-  const { reason, cure } = methodOf(method).refuse({ tolerance: 1e-3, modifier: "shift", ...options }, plan);
-  expect(`${reason} ${cure}`).toMatch(message);
-  await expect(makeTerm({ method, ...options }, plan)).rejects.toThrow(InputError);
+  await expect(planForces({ lj: false, coulomb: { pme, ewald }[method](options) }, plan)).rejects.toThrow(message);
 });
 
 test("a mesh with mostly empty planes gives the Ewald sum, and the same bits whatever came before", async () => {

@@ -13,7 +13,7 @@ import { describe, expect, test } from "vitest";
 import { Team, wasmTarget } from "@rb/simd";
 import { maxDifference } from "#testing";
 import { createForces } from "../src/create-forces.js";
-import { forceMethods } from "../src/index.js";
+import { makeTerm, planOf } from "./setups.js";
 
 const sites = [
   { name: "A", position: [0.3, 0, 0.1], mass: 1, charge: 0.7 },
@@ -37,11 +37,9 @@ function scattered(system, seed, box = null) {
 }
 
 async function build(name, given, system = mixture, start = scattered(system, "start")) {
-  const method = forceMethods.find((candidate) => candidate.name === name);
-  const defaults = Object.fromEntries(Object.entries(method.options).map(([key, option]) => [key, option.default]));
   const warnings = [];
-  const plan = { system, start, precision: "double", warn: ({ reason }) => warnings.push(reason) };
-  const term = await method.create({ ...defaults, ...given }, plan);
+  const plan = { ...planOf(system, start), warn: ({ reason }) => warnings.push(reason) };
+  const term = await makeTerm({ method: name, ...given }, plan);
   const forces = await createForces({ [name]: term }, plan);
   const at = (state) => {
     const out = createForceBuffer(system, forces);

@@ -14,7 +14,7 @@ test.each(["07a-gay-berne-mu2-nu1", "07b-gay-berne-mu1-nu2"])("agrees with %s in
     axes,
     box,
   );
-  const terms = [{ ...standard, ...model.gayBerne }];
+  const terms = [{ ...standard, ...model.gayBerne, formula: undefined }];
   const out = (await forcesOf(terms, scene))();
   expect(maxDifference(out.energy, [expected.energy.gayBerne])).toBeLessThan(tolerance.energy);
   expect(maxDifference(out.force, expected.forces)).toBeLessThan(tolerance.forces);

@@ -22,22 +22,11 @@ import {
 } from "@rb/math";
 import { maxDifference, relativeRms } from "#testing";
 import { expect } from "vitest";
-import { forceMethods } from "../src/index.js";
 import { planOf, setUp, strained, turn } from "./setups.js";
 
-/** A term from its options as a run file has them, with `kind` for its key. */
-export async function termOf({ kind, method: name = kind, ...options }, plan) {
-  const method = forceMethods.find((each) => (each.term ?? each.name) === kind && each.name === name);
-  const defaults = Object.entries(method.options).map(([key, option]) => [key, option.default]);
-  return method.create({ ...Object.fromEntries(defaults), ...options }, plan);
-}
-
 export async function forcesOf(terms, { system, state }, precision = "double") {
-  const plan = planOf(system, state, precision);
-  const made = await Promise.all(
-    terms.map(async (term, k) => [`term${k}`, term.parts ? term : await termOf(term, plan)]),
-  );
-  return (await setUp(Object.fromEntries(made), plan)).at;
+  const labelled = Object.fromEntries(terms.map((term, k) => [`term${k}`, term]));
+  return (await setUp(labelled, planOf(system, state, precision))).at;
 }
 
 export const total = ({ energy }) => energy.reduce((sum, part) => sum + part, 0);

@@ -1,8 +1,8 @@
 import { createMoleculeType } from "@rb/core";
 import { maxDifference } from "#testing";
 import { describe, expect, test } from "vitest";
-import { arrange, ended, expectConsistent, expectTerms, fluid, forcesOf, particle, termOf } from "./pair-setups.js";
-import { planOf } from "./setups.js";
+import { arrange, ended, expectConsistent, expectTerms, fluid, forcesOf, particle } from "./pair-setups.js";
+import { makeTerm, planOf } from "./setups.js";
 
 const site = (name, position, mass, charge, sigma = 0, epsilon = 0) => ({
   name,
@@ -73,7 +73,7 @@ describe("built-in terms have their obvious energy", () => {
     const tails = sites
       .flatMap((a) => sites.map((b) => rule(a, b)))
       .map(([s, e]) => e * (s ** 12 / 9 / 1.8 ** 9 - s ** 6 / 3 / 1.8 ** 3));
-    const { parts } = await termOf({ ...lj, modifier: "none", tail: true }, planOf(system, state));
+    const { parts } = await makeTerm({ ...lj, modifier: "none", tail: true }, planOf(system, state));
     const expected = (8 * Math.PI * tails.reduce((sum, tail) => sum + tail)) / state.box.volume;
     expect(parts[1].add(state, { virial: new Float64Array(9) })).toBeCloseTo(expected, 10);
   });
@@ -229,7 +229,7 @@ describe("the pair term", () => {
     [{ table: [0, 0.5, 1, 1.5].map((r) => [r, 0]) }, /runs from 0 to 1.5/],
   ])("refuses %j", async (options, message) => {
     await expect(
-      termOf({ kind: "pair", cutoff: 1.8, ...options }, planOf(patchy.system, patchy.state)),
+      makeTerm({ kind: "pair", cutoff: 1.8, ...options }, planOf(patchy.system, patchy.state)),
     ).rejects.toThrow(message);
   });
 

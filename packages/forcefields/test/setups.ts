@@ -4,6 +4,7 @@ import {
   createMoleculeType,
   createState,
   createSystem,
+  findMethod,
   mdUnits,
   minimumImage,
   reducedUnits,
@@ -31,23 +32,21 @@ import {
   type Vec3,
 } from "@rb/math";
 import { reference } from "#testing";
-import { createForces, forceMethods } from "../src/index.js";
+import { createForces, createTerms, forceMethods, planForces } from "../src/index.js";
 
 /** By label: a method's name and options, or a finished term. */
 export type Terms = Record<string, Record<string, unknown>>;
 
 export function planOf(system: System, start: Configuration, precision: Precision = "double"): Plan {
-  return { system, start, precision, warn: () => undefined };
+  return { system, start, precision, warn: () => undefined, find: findMethod };
 }
 
-export function methodOf(name: string) {
-  return forceMethods.find((method) => method.name === name)!;
-}
+const NO_DEFAULTS = { bonded: false, lj: false, coulomb: false, dipole: false } as const;
 
-export async function makeTerm({ method: name, ...options }: Record<string, unknown>, plan: Plan) {
-  const method = methodOf(name as string);
-  const defaults = Object.entries(method.options).map(([key, option]) => [key, option.default]);
-  return method.create({ ...Object.fromEntries(defaults), ...options }, plan);
+/** A term alone, from its options as a run file has them. `kind` is its key, where the method's name is not enough. */
+export async function makeTerm({ kind, method: name = kind, ...options }: Record<string, unknown>, plan: Plan) {
+  const factory = forceMethods.find((each) => each.name === name && (!kind || (each.term ?? name) === kind));
+  return (await createTerms(await planForces({ ...NO_DEFAULTS, term: factory(options) }, plan), plan)).term;
 }
 
 export async function setUp(terms: Terms, plan: Plan) {

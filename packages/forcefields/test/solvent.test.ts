@@ -13,7 +13,7 @@ describe.for([obc2, hct])("$name", (method) => {
     );
     const system = createSystem(types, mdUnits);
     const plan = { system, start: createState(system, box) };
-    const [part] = method.create({ epsilon: 78.5, offset: 0.009, ...options }, plan).parts;
+    const [part] = method.create(method(options), plan).parts;
     return (positions) => {
       const out = { siteForce: new Float64Array(positions.length), virial: new Float64Array(9) };
       return { energy: part.add({ sitePosition: Float64Array.from(positions) }, out, "all"), ...out };

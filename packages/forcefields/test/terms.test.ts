@@ -4,7 +4,7 @@ import { relativeRms } from "#testing";
 import { describe, expect, test } from "vitest";
 import { screenedCoulomb } from "../src/terms/screened-coulomb.js";
 import { lennardJones } from "./image-sum.js";
-import { makeTerm, methodOf, peerCase, planOf, randomSystem, setUp, strained } from "./setups.js";
+import { makeTerm, peerCase, planOf, randomSystem, setUp, strained } from "./setups.js";
 
 const water = peerCase("01-tip4p-ewald");
 const inBox = planOf(water.system, water.state);
@@ -45,8 +45,9 @@ describe("options", () => {
     ["lj", { modifier: "switch", switchStart: 0.9 }, inBox, "switchStart", /not below/],
     ["reaction-field", {}, inOpenSpace, "cutoff", /needs a cut-off/],
   ])("%s refuses %j", async (method, options, plan, key, message) => {
-    expect(methodOf(method).refuse!(options, plan)?.path).toEqual([key]);
-    await expect(makeTerm({ method, ...options }, plan)).rejects.toThrow(message);
+    const { problem } = await makeTerm({ method, ...options }, plan).catch((error) => error);
+    expect(problem.path).toEqual(["forces", "term", key]);
+    expect(`${problem.reason} ${problem.cure}`).toMatch(message);
   });
 
   test("defaults are reported", async () => {
@@ -99,7 +100,7 @@ describe("the tail", () => {
       return found.map(({ path }) => path);
     };
     const slab = { ...water.state, box: createBox([1.8644, 1.8644, 6]) };
-    expect(await warnings(slab)).toEqual([["tail"]]);
+    expect(await warnings(slab)).toEqual([["forces", "term", "tail"]]);
     expect(await warnings(slab, { tail: false })).toEqual([]);
     expect(await warnings(water.state)).toEqual([]);
     expect(

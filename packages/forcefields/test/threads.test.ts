@@ -10,7 +10,7 @@ const BY_MOLECULE = { cutoffBy: "molecule", modifier: "switch" };
 test.each([
   ["a periodic mixture", "mixed", createBox(1.7), { cutoff: 0.6, modifier: "shift" }],
   ["long molecules cut off by their centres", "double", createBox(2.6), { cutoff: 0.4, ...BY_MOLECULE }],
-  ["a cluster with no cut-off", "double", null, { cutoff: Infinity }],
+  ["a cluster with no cut-off", "double", null, {}],
 ])("three threads give the forces of one, and the same bits every time, for %s", async (_, precision, box, options) => {
   const kinds = [
     [options.cutoffBy ? 6 : 2, 90],

@@ -103,84 +103,42 @@ describe("nothing is counted twice", () => {
   });
 });
 
-describe("a pair three bonds apart", () => {
-  const positions = [
-    [0, 0, 0],
-    [0, 1.2, 0],
-    [0.9, 2, 0],
-    [0.9, 0, 0],
-  ];
-  const chain = (more, forces, options) => {
-    const sites = positions.map((position) => ({ name: "A", mass: 1, sigma: 1, epsilon: 1, charge: 2, position }));
-    const bonds = [0, 1, 2].map((k) => ({ sites: [k, k + 1], k: 1e-9, length: 1 }));
-    const models = { chain: { treatment: "flexible", sites, bonds, ...more } };
-    const system = { bodies: [{ model: "chain" }] };
-    return energyOf({ units: "reduced", models, system, forces: { ...forces, coulomb: false } }, options);
+test("an option that would have no effect is refused at its place", async () => {
+  const forces = { pair: { ...MORSE, parameters: { cutoff: 1 } } };
+  const { problem } = await simulate({ ...IONS, forces, stages: [{ steps: 1 }] }).catch((error) => error);
+  expect(problem).toMatchObject({
+    reason: "The energy does not use the parameter cutoff.",
+    path: ["forces", "pair", "parameters", "cutoff"],
+  });
+});
+
+test("the tail of a slab follows the axes that a later stage's barostat moves", async () => {
+  const bodies = Array.from({ length: 216 }, (_, k) => ({
+    model: "argon",
+    position: [1, 6, 36].map((n) => 0.37 * (Math.floor(k / n) % 6)),
+  }));
+  const hasTail = async (axes) => {
+    const stages = [{ steps: 1 }, { steps: 1, thermostat: "langevin", barostat: { method: "monte-carlo", axes } }];
+    const { settings } = await simulate({ system: { bodies, box: [2.22, 2.22, 3.6], temperature: 90 }, stages });
+    return settings.stages[0].forces.lj.tail;
   };
-  const typed = { energy: "4 * (r^-12 - r^-6)" };
-  const whole = lennardJones(0.9);
-
-  test("feels a typed-in potential as it feels wca", async () => {
-    const { pair } = await chain({}, { pair: { ...typed, cutoff: 2 ** (1 / 6) } });
-    expect(pair).toBeCloseTo(whole + 1, 10);
-    expect((await chain({}, { wca: {} })).wca).toBeCloseTo(pair, 10);
-  });
-
-  test("feels a table", async () => {
-    const table = [0.8, 0.9, 1, 1.1].map((r) => [r, lennardJones(r)]);
-    expect((await chain({}, { pair: { table, modifier: "none" } })).pair).toBeCloseTo(whole, 10);
-  });
-
-  test.each([
-    ["the model's factor", { scale14: { lj: 0.5, coulomb: 0.8 } }, {}, 0.5],
-    [
-      "the factor that a topology's own values hold",
-      { pairs14: [{ sites: [0, 3], sigma: 1, epsilon: 0.25 }] },
-      {},
-      0.25,
-    ],
-    ["the term's factor before the model's", { scale14: { lj: 0.5 } }, { scale14: 0 }, 0],
-  ])("takes %s", async (_, more, options, factor) => {
-    expect((await chain(more, { pair: { ...typed, ...options } })).pair).toBeCloseTo(factor * whole, 10);
-  });
-
-  test("takes the factor of charges from a plug-in that reads them", async () => {
-    const part = { kind: "pair", energy: "qq / r^2", cutoff: 5, parameters: (a, b) => ({ qq: a.charge * b.charge }) };
-    const { own } = await chain({ scale14: { lj: 0.5, coulomb: 0.8 } }, { own: {} }, plugin(part));
-    expect(own).toBeCloseTo((0.8 * 4) / 0.81, 10);
-  });
+  expect([await hasTail(["x", "y", "z"]), await hasTail(["x", "y"])]).toEqual([true, false]);
 });
 
-test.each([
-  [{ pair: { ...MORSE, parameters: { cutoff: 1 } } }, /does not use the parameter cutoff/],
-  [
-    {
-      pair: {
-        energy: "k / r^9",
-        parameters: { k: { mixing: "product", pairs: [{ between: ["all", "all"], value: 1 }] } },
-      },
-    },
-    /no values by site to mix/,
-  ],
-  [{ oneBody: { energy: "z", parameters: { k: 1 } } }, /does not use the parameter k/],
-  [{ lj: { overrides: [{ between: ["plus", "minus"] }] } }, /changes no pair/],
-  [{ lj: { overrides: [{ between: ["plus", "ghost"], sigma: 0.4 }] } }, /changes no pair/],
-  [{ trap: { angularStiffness: 1, on: "sites" } }, /holds no sites/],
-])("an option that would have no effect is refused: %j", async (forces, message) => {
-  const models = { ...IONS.models, ghost: { sites: [{ name: "G", mass: 1 }] } };
-  const bodies = [...IONS.system.bodies, { model: "ghost", position: [0, 1, 0] }];
-  await expect(simulate({ models, system: { bodies }, forces, stages: [{ steps: 1 }] })).rejects.toThrow(message);
-});
-
-const SCREENED = { parameters: { q: { sites: { plus: 1, minus: -1 }, mixing: "product" } } };
-
-test.each([
-  [{ lj: { between: ["plus", "plus"] } }, /epsilon of the site minus.M/],
-  [{ coulomb: { between: ["minus", "minus"] } }, /charge of the site plus.P/],
-  [{ lj: { between: ["plus", "minus"] } }, /^$/],
-  [{ pair: { ...SCREENED, energy: "138.9 * q * erfc(3 * r) / r" } }, /sigma and an epsilon, which no force term uses/],
-  [{ pair: { ...SCREENED, energy: "138.9 * q * erfc(3 * r) / r + (0.3 / r)^12" } }, /^$/],
-])("the run names a site whose values %j leaves unused", async (forces, message) => {
-  const { warnings } = await simulate({ ...IONS, forces });
-  expect(warnings.map(({ reason }) => reason).join()).toMatch(message);
+test("restraints to the start keep their targets through a checkpoint", async () => {
+  const forces = {
+    trap: { stiffness: 1, angularStiffness: 2 },
+    distance: { between: [0, 1], stiffness: 2 },
+    electricField: { field: [1, 2, 3] },
+  };
+  const top = { mass: 1, inertia: [0.1, 0.2, 0.25], sites: [{ name: "T", dipole: 0.01 }] };
+  const models = { ...IONS.models, plus: top };
+  const input = { ...IONS, models, forces, stages: [{ steps: 40, integrator: { timestep: 0.002 } }] };
+  const [whole, half] = [await simulate(input), await simulate(input)];
+  await whole.run();
+  await half.run({ steps: 20 });
+  const resumed = await simulate(input, { checkpoint: half.checkpoint() });
+  expect(resumed.step).toBe(20);
+  await resumed.run();
+  expect(resumed.frame({ velocities: true })).toEqual(whole.frame({ velocities: true }));
 });

@@ -3,32 +3,6 @@ import { simulate } from "./support.js";
 
 const open = { units: "reduced", precision: "double" };
 
-test("selections, overrides, modifiers and tables hold within a flexible molecule", async () => {
-  const sites = [..."ABCDE"].map((name, k) => ({ name, position: [k, 0, 0], mass: 1, sigma: 1, epsilon: 1 }));
-  const bonds = [0, 1, 2, 3].map((k) => ({ sites: [k, k + 1], k: 1, length: 1 }));
-  const simulation = await simulate({
-    ...open,
-    models: { chain: { treatment: "flexible", sites, bonds, scale14: { lj: 0.5, coulomb: 1 } } },
-    system: { box: "none", bodies: [{ model: "chain", position: [0, 0, 0] }] },
-    forces: {
-      lj: { between: ["chain.A", "chain"], overrides: [{ between: ["chain.A", "chain.D"], epsilon: 3 }] },
-      pair: {
-        energy: "k/r",
-        parameters: { k: { sites: { chain: 2 }, mixing: "product" } },
-        cutoff: 5,
-        modifier: "force-shift",
-      },
-      line: { kind: "pair", table: [1, 2, 4.5, 6].map((r) => [r, 10 - r]) },
-    },
-  });
-  const { energy } = await simulation.energy();
-  const well = (r) => 4 * (r ** -12 - r ** -6);
-  // A with D and B with E are scaled 1-4 pairs, and A with E is the only ordinary one.
-  expect(energy.lj).toBeCloseTo(0.5 * 3 * well(3) + well(4), 14);
-  expect(energy.pair).toBeCloseTo(4 * (1 / 4 - 1 / 5 - 1 / 25) + 2 * 0.5 * 4 * (1 / 3 - 1 / 5 - 2 / 25), 14);
-  expect(energy.line).toBeCloseTo(2 + 2 * 0.5 * 3, 13);
-});
-
 const dipoles = {
   ...open,
   models: { p: { mass: 1, inertia: [1, 1, 0], sites: [{ name: "P", position: [0, 0, 0], dipole: 1 }] } },

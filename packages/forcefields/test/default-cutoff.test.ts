@@ -1,19 +1,22 @@
 import { Random } from "@rb/math";
 import { describe, expect, test } from "vitest";
-import { simulate } from "./support.js";
+import { dipoleReactionField, gayBerne, harmonicWall, lj, pair, reactionField, softSphere } from "../src/index.js";
+import { build } from "./built.js";
 
 const bead = (sigma, more = {}) => ({ sites: [{ name: "B", mass: 72, sigma, epsilon: 2, ...more }] });
-const forcesOf = async (runFile) => (await simulate({ stages: [{ steps: 1 }], ...runFile })).settings.stages[0].forces;
+const cutoffsOf = async (system, forces = { lj: lj() }) =>
+  Object.values((await build(system, forces)).terms).map(({ chosen }) => chosen.cutoff);
 /** One of each model, far apart. */
 const sparse = (models, box = 20) => ({
   models,
-  system: { box, bodies: Object.keys(models).map((model, k) => ({ model, position: [(k * box) / 3, 0, 0] })) },
+  box,
+  bodies: Object.keys(models).map((model, k) => ({ model, position: [(k * box) / 3, 0, 0] })),
 });
 
 describe("the default cut-off", () => {
   test("gives a crystal of 1 nm beads the energy of its lattice sum", async () => {
     const system = { lattice: { model: "bead", kind: "fcc", cells: 4, spacing: 1.09 } };
-    const { energy } = await (await simulate({ models: { bead: bead(1) }, system })).energy();
+    const energy = (await build({ models: { bead: bead(1) }, ...system }, { lj: lj() })).energy();
     // Lennard-Jones and Ingham's sums for the face-centred cubic lattice. The tail takes the crystal for a fluid.
     const exact = 256 * 2 * 2 * (12.13188 * 1.09 ** -12 - 14.45392 * 1.09 ** -6);
     expect(Math.abs(energy.lj / exact - 1)).toBeLessThan(0.005);
@@ -26,29 +29,30 @@ describe("the default cut-off", () => {
     ["a colloid among atoms", { a: bead(0.3), b: bead(2) }, 20, 6],
     ["beads in a box that has no room for 3σ", { a: bead(1) }, 5, 2.25],
   ])("of %s", async (_, models, box, cutoff) => {
-    expect((await forcesOf(sparse(models, box))).lj.cutoff).toBe(cutoff);
+    expect(await cutoffsOf(sparse(models, box))).toEqual([cutoff]);
   });
 
   test("is refused where not even 2σ fits, and follows sigma in reduced units", async () => {
-    await expect(forcesOf(sparse({ a: bead(1) }, 3))).rejects.toThrow(/need a cut-off of 2 nm or more/);
-    expect((await forcesOf({ units: "reduced", ...sparse({ a: bead(1.2) }) })).lj.cutoff).toBe(3.6);
+    await expect(cutoffsOf(sparse({ a: bead(1) }, 3))).rejects.toThrow(/need a cut-off of 2 nm or more/);
+    expect(await cutoffsOf({ units: "reduced", ...sparse({ a: bead(1.2) }) })).toEqual([3.6]);
   });
 
   test("follows the pairs that a term acts on", async () => {
     const forces = {
-      small: { kind: "lj", between: ["a", "a"] },
-      wide: { kind: "softSphere", between: ["a", "a"], overrides: [{ between: ["a", "a"], sigma: 1 }] },
-      coulomb: { method: "reaction-field" },
+      small: lj({ between: ["a", "a"] }),
+      wide: softSphere({ between: ["a", "a"], overrides: [{ between: ["a", "a"], sigma: 1 }] }),
+      coulomb: reactionField(),
     };
-    const { small, wide, coulomb } = await forcesOf({ ...sparse({ a: bead(0.3), b: bead(2) }), forces });
-    expect([small.cutoff, wide.cutoff, coulomb.cutoff]).toEqual([0.9, 3, 6]);
+    expect(await cutoffsOf(sparse({ a: bead(0.3), b: bead(2) }), forces)).toEqual([0.9, 3, 6]);
   });
 
   test("reaches two widths past the longest contact of ellipsoids, for their dipoles too", async () => {
     const rod = { mass: 100, inertia: [50, 50, 0], sites: [{ name: "R", dipole: 0.1 }] };
-    const forces = { gayBerne: { sigma0: 0.5, epsilon0: 1, kappa: 3, kappaPrime: 5 }, dipole: "reaction-field" };
-    const { gayBerne, dipole } = await forcesOf({ ...sparse({ rod }), forces });
-    expect([gayBerne.cutoff, dipole.cutoff]).toEqual([2.5, 2.5]);
+    const forces = {
+      dipole: dipoleReactionField(),
+      gayBerne: gayBerne({ sigma0: 0.5, epsilon0: 1, kappa: 3, kappaPrime: 5 }),
+    };
+    expect(await cutoffsOf(sparse({ rod }), forces)).toEqual([2.5, 2.5]);
   });
 
   test.each([
@@ -59,18 +63,16 @@ describe("the default cut-off", () => {
     ["5 * exp(-(r / 1.5)^2)", 3.9],
     ["8 * (1 / r)^12 + 5 / r", 3],
   ])("of the expression %s is %d", async (energy, cutoff) => {
-    const { pair } = await forcesOf({
-      ...sparse({ a: { sites: [{ name: "A", mass: 1 }] } }),
-      forces: { pair: { energy } },
-    });
+    const [found] = await cutoffsOf(sparse({ a: { sites: [{ name: "A", mass: 1 }] } }), { pair: pair({ energy }) });
     // The expression is tried at steps of 4%, and the end of a core is found more roughly.
-    expect(Math.abs(pair.cutoff / cutoff - 1)).toBeLessThan(cutoff === 0.9 ? 1e-12 : 0.2);
+    expect(Math.abs(found / cutoff - 1)).toBeLessThan(cutoff === 0.9 ? 1e-12 : 0.2);
   });
 });
 
 describe("the tail correction", () => {
   const models = { atom: bead(0.34, { epsilon: 1 }) };
-  const hasTail = async (system, more = {}) => (await forcesOf({ models, system, ...more })).lj.tail;
+  const hasTail = async (system, walls = {}, surroundings?) =>
+    (await build({ models, ...system }, { lj: lj(), ...walls }, surroundings)).terms.lj.chosen.tail;
   const grid = (counts, isKept = () => true) => {
     const places = Array.from({ length: counts[0] * counts[1] * counts[2] }, (_, k) =>
       [k % counts[0], Math.floor(k / counts[0]) % counts[1], Math.floor(k / counts[0] / counts[1])].map(
@@ -79,13 +81,7 @@ describe("the tail correction", () => {
     );
     return places.filter(isKept).map((position) => ({ model: "atom", position }));
   };
-  const wall = (z, more) => ({
-    kind: "wall",
-    normal: [0, 0, z > 0 ? -1 : 1],
-    point: [0, 0, z],
-    stiffness: 100,
-    ...more,
-  });
+  const wall = (z, more) => harmonicWall({ normal: [0, 0, z > 0 ? -1 : 1], point: [0, 0, z], stiffness: 100, ...more });
   const bulk = { bodies: grid([6, 6, 6]), box: 2.22 };
   const slab = { bodies: grid([6, 6, 6]), box: [2.22, 2.22, 3.6] };
 
@@ -122,17 +118,12 @@ describe("the tail correction", () => {
   });
 
   test("is off between walls, but not for a membrane that holds only some molecules", async () => {
-    expect(await hasTail(bulk, { forces: { low: wall(0), high: wall(2.22) } })).toBe(false);
-    expect(await hasTail(bulk, { forces: { low: wall(0, { select: "0-9" }) } })).toBe(true);
+    expect(await hasTail(bulk, { low: wall(0), high: wall(2.22) })).toBe(false);
+    expect(await hasTail(bulk, { low: wall(0, { select: "0-9" }) })).toBe(true);
   });
 
   test("stays on where a barostat will close the vacuum", async () => {
-    const stages = (axes) => [
-      { steps: 1 },
-      { steps: 1, thermostat: "langevin", barostat: { method: "monte-carlo", axes } },
-    ];
-    const warm = { ...slab, temperature: 90 };
-    expect(await hasTail(warm, { stages: stages(["x", "y", "z"]) })).toBe(true);
-    expect(await hasTail(warm, { stages: stages(["x", "y"]) })).toBe(false);
+    expect(await hasTail(slab, {}, { stretched: [0, 1, 2] })).toBe(true);
+    expect(await hasTail(slab, {}, { stretched: [0, 1] })).toBe(false);
   });
 });
