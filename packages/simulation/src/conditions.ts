@@ -30,8 +30,8 @@ export function conditionsOf(
     : thermostat.finalTemperature === undefined
       ? bath?.samples
       : undefined;
-  // A bath that changes the total momentum acts on each body's own motion.
-  const actsLocally = !bath?.conserves?.includes("momentum") || Boolean(thermostat?.rotationalFriction);
+  // A bath that changes the total momentum, or stirs rotation, acts on each body's own motion.
+  const actsLocally = !bath?.conserves?.includes("momentum") || bath.rotation === "stirred";
   const permittivities = Object.entries(forces).flatMap(([label, term]) => {
     if (!term) return [];
     const isIt = (each: Method): boolean =>

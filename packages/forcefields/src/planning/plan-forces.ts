@@ -8,8 +8,9 @@ import { planTerm, type PlannedTerm } from "./terms.js";
 /** What a factory such as `lj()` returns, a term that is made already, a plain function, or `false` for no such term. */
 export type Force = Choice<"force"> | ForceTerm | ForceFunction | false;
 
-/** For each property of the sites: what to call it, and its factory in a box and in open space. */
+/** For each property of the models: what to call it, and its factory in a box and in open space. */
 const ADVICE = {
+  bonds: ["bonded terms", "bonded", "bonded"],
   epsilon: ["Lennard-Jones wells", "lj", "lj"],
   charge: ["charges", "pme", "directCoulomb"],
   dipole: ["point dipoles", "dipolePme", "directDipole"],
@@ -29,13 +30,13 @@ export async function planForces(
   const settled = new Set(given.flatMap(([label, force]) => (originOf(force) ? [] : [label])));
   for (const property of await unservedProperties(terms, settled, plan)) {
     const label = DEFAULT_TERMS[property];
-    if (property === "bonds") {
-      if (forces[label] === undefined) terms.unshift(planForce(label, bonded(), plan));
+    if (property === "bonds" && forces[label] === undefined) {
+      terms.unshift(planForce(label, bonded(), plan));
       continue;
     }
     const [name, inBox, inOpenSpace] = ADVICE[property];
     throw new InputError({
-      reason: `The sites have ${name}, and none of the forces stands for them.`,
+      reason: `The models have ${name}, and none of the forces stands for them.`,
       cure: `Add "${label}: ${plan.start.box ? inBox : inOpenSpace}()" to the forces, or "${label}: false" to go without that term.`,
       path: ["forces", label],
     });

@@ -1,4 +1,4 @@
-import { findMethod, InputError, requireServes } from "@rb/core";
+import { findMethod, InputError, requireServes, withProblems } from "@rb/core";
 import type { ForceClaims, ForceTerm, Method, Plan, Problem, Surroundings } from "@rb/core";
 import { pairPartsOf } from "./pair-values.js";
 import { prescribedMixing } from "./prescribed-mixing.js";
@@ -30,16 +30,14 @@ export function claimsOf({ method, options }: Pick<PlannedTerm, "method" | "opti
  */
 export function planTerm<Term extends PlannedTerm>(term: Term, plan: Plan, hasOwnRule: boolean): Term {
   const { label, method, options: given, implied } = term;
-  try {
+  return withProblems(() => {
     if (plan.system.dimensions === 2) requireServes("plane", method);
     const own = hasOwnRule ? given : { ...given, mixing: undefined };
     const options = claimsOf(term).mixes ? { ...given, ...prescribedMixing(plan.system, label, own) } : given;
     const refusal = method.refuse?.({ ...implied, ...options }, plan);
     if (refusal) throw new InputError(refusal);
     return { ...term, options };
-  } catch (error) {
-    throw located(error, term);
-  }
+  }, term.locate);
 }
 
 /**
@@ -75,19 +73,11 @@ export async function createTerms(
   return Object.fromEntries([...made].sort(([a], [b]) => order.indexOf(a) - order.indexOf(b)));
 }
 
-export async function createTerm(term: PlannedTerm, plan: Plan): Promise<ForceTerm> {
-  try {
-    return await term.method.create(term.options, plan);
-  } catch (error) {
-    throw located(error, term);
-  }
+export async function createTerm({ method, options, locate }: PlannedTerm, plan: Plan): Promise<ForceTerm> {
+  return withProblems(() => method.create(options, plan), locate);
 }
 
 /** The options that each term chose itself, from which `createTerms` makes the same terms again. */
 export function chosenBy(terms: Readonly<Record<string, ForceTerm>>): Record<string, ForceTerm["chosen"]> {
   return Object.fromEntries(Object.entries(terms).map(([label, { chosen }]) => [label, chosen]));
-}
-
-function located(error: unknown, { locate }: PlannedTerm): unknown {
-  return error instanceof InputError ? new InputError(locate(error.problem)) : error;
 }

@@ -1,8 +1,9 @@
 import { cellVectors, createBox, InputError, potentialEnergy, RunError } from "@rb/core";
 import type { Box, Configuration, DirectPart, ForceTerm, PairPart, Plan } from "@rb/core";
+import { createTerms } from "@rb/forcefields";
 import { NativeError } from "@rb/simd";
 import { targetForOneState } from "../plan/backend.js";
-import { createTerms, planTerms, termsKey } from "../plan/forces.js";
+import { planTerms, termsKey } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run-plan.js";
 import type { TermPlan } from "../plan/types.js";
 import { checkAdding } from "./adding.js";

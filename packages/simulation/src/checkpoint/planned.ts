@@ -1,4 +1,5 @@
-import { chosenBy, termsKey } from "../plan/forces.js";
+import { chosenBy } from "@rb/forcefields";
+import { termsKey } from "../plan/forces.js";
 import type { RunPlan } from "../plan/run-plan.js";
 import { saveShapes, type Checkpoint } from "./checkpoint.js";
 import { DEFAULTS } from "./first-defaults.js";

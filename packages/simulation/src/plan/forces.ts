@@ -1,11 +1,9 @@
 import { InputError, type Plan } from "@rb/core";
-import { chosenBy, claimsOf, createTerms, DEFAULT_TERMS, unservedProperties } from "@rb/forcefields";
+import { claimsOf, DEFAULT_TERMS, unservedProperties } from "@rb/forcefields";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
-import { kindOf, readTerm } from "./term.js";
+import { readTerm } from "./term.js";
 import type { TermPlan } from "./types.js";
-
-export { chosenBy, createTerms, kindOf };
 
 /**
  * The run file's terms, with a stage's own laid over them key by key, and the default term of each property that none

@@ -2,7 +2,7 @@ import type { MethodChoice, MethodKind, System } from "@rb/core";
 import { hasProperty } from "@rb/forcefields";
 import { methodsIn } from "@rb/integrators";
 import type { RecordedStage } from "../conditions.js";
-import { kindOf } from "./forces.js";
+import { kindOf } from "./term.js";
 import type { AnalysisPlan } from "./output.js";
 import type { ReadyStage, RunPlan } from "./run-plan.js";
 import { isDynamics } from "./types.js";

@@ -1,5 +1,5 @@
 import type { ConstraintSolver, MethodChoice } from "@rb/core";
-import { warnOfCutoffJumps } from "@rb/forcefields";
+import { createTerms, warnOfCutoffJumps } from "@rb/forcefields";
 import { freedomOf, lacksRotation, refuseBarostatAcrossWalls, shareOut, stretchedAxes } from "@rb/integrators";
 import { thermalize } from "@rb/systems";
 import { backendOf, type Checkpoint } from "../checkpoint/checkpoint.js";
@@ -11,7 +11,7 @@ import { RunningAnalyses } from "../stages/analyses.js";
 import type { Start } from "../start.js";
 import { planBackend, type BackendRecord } from "./backend.js";
 import { warnOfLikelyMistakes } from "./likely-mistakes.js";
-import { createTerms, planTerms, termsKey } from "./forces.js";
+import { planTerms, termsKey } from "./forces.js";
 import { runDirectory } from "./output.js";
 import type { ReadyStage, RunPlan } from "./run-plan.js";
 import { planStages } from "./stage.js";

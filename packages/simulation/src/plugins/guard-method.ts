@@ -9,6 +9,7 @@ import {
   type Method,
   type MethodKinds,
   type Plan,
+  type Problem,
   type Warn,
 } from "@rb/core";
 import { MODEL_OPTIONS } from "@rb/systems";
@@ -28,6 +29,12 @@ export function guardMethod(method: Method, owner: string, hear: Warn): Method {
     errors.requireAtOnce(result, where, InputError);
     return result;
   };
+  const askForProblem = (where: string, action: () => unknown): Problem | undefined => {
+    const problem = ask(where, action);
+    if (isProblem(problem)) return errors.named(problem);
+    require(problem ? `${where} must return undefined or { reason, cure }` : undefined);
+    return undefined;
+  };
   return {
     ...method,
     ...{ kind, name, term, source, citations, summary, options, serves, takesOver },
@@ -42,12 +49,9 @@ export function guardMethod(method: Method, owner: string, hear: Warn): Method {
       require(claimsFault(claims));
       return claims;
     },
-    refuse(given, plan) {
-      const problem: unknown = ask("refuse", () => method.refuse?.(given, plan));
-      if (isProblem(problem)) return errors.named(problem);
-      require(problem ? "refuse must return undefined or { reason, cure }" : undefined);
-      return undefined;
-    },
+    refuse: (...question) => askForProblem("refuse", () => method.refuse?.(...question)),
+    unused: (...question) => askForProblem("unused", () => method.unused?.(...question)),
+    vibrations: (...question) => ask("vibrations", () => method.vibrations?.(...question) ?? []),
     create(given, context) {
       if (kind === "force") return guardForceTerm(() => method.create(given, context), name, context as Plan, errors);
       if (kind === "model") {
