@@ -16,7 +16,9 @@ export function progressDisplay(units: Units["name"]): (progress: Progress) => v
     const share = progress.totalSteps > 0 ? progress.steps / progress.totalSteps : 1;
     const { temperature, nsPerDay, secondsLeft } = progress;
     const details = [
-      temperature === null ? `iteration ${progress.steps}` : `step ${progress.steps}/${progress.totalSteps}`,
+      temperature === null
+        ? `iteration ${progress.steps}`
+        : `step ${progress.steps}${progress.totalSteps < Infinity ? `/${progress.totalSteps}` : ""}`,
       temperature === null ? "" : units === "md" ? `${temperature.toFixed(1)} K` : `T ${rounded(temperature, 4)}`,
       nsPerDay === null ? "" : speed(nsPerDay, units),
       secondsLeft === null ? "" : `${duration(secondsLeft)} left`,

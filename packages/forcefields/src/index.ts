@@ -1,5 +1,5 @@
 export { createForces } from "./create-forces.js";
-export type { ForceFunction } from "./external/force-function.js";
+export { functionMethod, type ForceFunction } from "./external/force-function.js";
 export { joinForces, type ForcesContext } from "./join-forces.js";
 export { forceMethods, modelMethods } from "./methods.js";
 export { VerletList, type PairVisitor } from "./neighbours/verlet-list.js";

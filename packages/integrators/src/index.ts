@@ -43,6 +43,8 @@ export { leapfrogMatrix, leapfrogQuaternion } from "./whole-step/leapfrog/omelya
 export { rshake } from "./whole-step/leapfrog/rshake.js";
 
 export { assembleStep, type Assembly } from "./dynamics/assemble.js";
+export { createDynamics, type DynamicsOptions } from "./dynamics/create-dynamics.js";
+export type { Dynamics, SavedDynamics } from "./dynamics/dynamics.js";
 export { freedomOf, lacksRotation } from "./dynamics/freedom.js";
 export { requireFinite } from "./dynamics/guard.js";
 export { shareOut } from "./dynamics/levels.js";
@@ -53,12 +55,18 @@ export {
   scalarPressure,
   STANDARD_COLUMNS,
   type Clock,
+  type ColumnGroup,
+  type Measured,
+  type Measurement,
   type Values,
 } from "./dynamics/measure.js";
 export { limitsOf, Minimization, type Limits } from "./dynamics/minimization.js";
+export { minimize, type MinimizeOptions, type Minimum } from "./dynamics/minimize.js";
 export { DYNAMICS_OPTIONS, type StepMethods } from "./dynamics/options.js";
 export { checkPairing, unusedOptions, methodsIn } from "./dynamics/pairing.js";
+export type { SystemOptions } from "./dynamics/prepare.js";
 export { defaultThreads, tunedFor, type Profiler, type Setup, type Terms } from "./dynamics/setup.js";
+export { controlsOf, Steering, type Steerable, type Steered } from "./dynamics/steering.js";
 export { Stepper, type StepperSetup } from "./dynamics/stepper.js";
 export { refuseBarostatAcrossWalls, stretchedAxes } from "./dynamics/stretched.js";
 export { withTimestep } from "./dynamics/timestep.js";

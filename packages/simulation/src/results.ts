@@ -21,6 +21,7 @@ export interface RunOptions {
 export interface Progress {
   readonly stage: string;
   readonly steps: number;
+  /** Infinite in an endless stage. */
   readonly totalSteps: number;
   /** Null, like the rest, in a minimisation. */
   readonly temperature: number | null;

@@ -1,15 +1,27 @@
-import { nextTurn, saveState, temperatures, type Box, type Problem, type State } from "@rb/core";
+import {
+  copyState,
+  createState,
+  InputError,
+  nextTurn,
+  potentialEnergy,
+  saveState,
+  temperatures,
+  type Box,
+  type Problem,
+  type State,
+} from "@rb/core";
 import { chosenBy, createTerms } from "@rb/forcefields";
-import { tunedFor } from "@rb/integrators";
+import { Steering, tunedFor } from "@rb/integrators";
 import { encodeCheckpoint, type Checkpoint, type SavedFiles } from "./checkpoint/checkpoint.js";
 import { savePlan } from "./checkpoint/planned.js";
 import type { Storage } from "./host.js";
 import { explainMemory } from "./out-of-memory.js";
 import type { OutputPolicy } from "./output/earlier.js";
 import { OpenFiles } from "./output/files.js";
+import type { Sample } from "./output/sample.js";
 import { StatusKeeper } from "./output/status-keeper.js";
 import type { ReadyStage, RunPlan } from "./plan/run-plan.js";
-import { isDynamics, type Minimization, type Terms } from "./plan/types.js";
+import { ENDLESS, isDynamics, type Minimization, type Terms } from "./plan/types.js";
 import { namingPlugins } from "./plugins/plugin.js";
 import type { Progress, RunOptions, RunSummary, StageSummary } from "./results.js";
 import { DynamicsStage } from "./stages/dynamics.js";
@@ -34,8 +46,10 @@ interface RunnerOptions {
 export class Runner {
   private readonly finished: StageResult[];
   private present?: Stage;
-  /** Whether nothing needs the starting state once the run has begun, as nothing does after a resume. */
-  private isStartSpare: boolean;
+  /** Made when the program first asks, as it holds two more states. */
+  private steered?: Steering;
+  /** Whether the program has changed the state before the first step of this process. */
+  private isStartChanged = false;
   private savedFiles?: SavedFiles;
   private readonly status: StatusKeeper;
   private readonly listeners: Listeners = {};
@@ -49,10 +63,6 @@ export class Runner {
     const { resumed, isProfiled } = options;
     this.finished = [...(resumed?.finished ?? [])];
     this.savedFiles = resumed?.files;
-    // A plug-in may have kept it, and terms that no stage uses are made from it when `energy` asks for them.
-    this.isStartSpare =
-      plan.runFile.validator.registry.sources.every(({ methods }) => methods.length === 0) &&
-      plan.stages.every(({ entry }) => !entry.fields.has("forces"));
     const waiting = { steps: resumed ? resumed.clock.step - resumed.stage.start.step : 0, done: false };
     this.status = new StatusKeeper(plan.stages, {
       begun: () => [...this.finished.map(({ steps }) => ({ steps, done: true })), this.present ?? waiting],
@@ -62,14 +72,38 @@ export class Runner {
     this.spent = plan.stages.map(() => ({ steps: 0, seconds: 0, profile: isProfiled ? new Profile() : undefined }));
   }
 
+  /** With whatever the program has written to it. */
   get state(): Readonly<State> {
-    return this.present?.state() ?? this.plan.start.state;
+    this.takeChanges();
+    return this.stepped();
   }
 
-  /** The state, for a caller who may keep it. */
-  showState(): Readonly<State> {
-    this.isStartSpare = false;
-    return this.state;
+  get box(): Box | null {
+    return (this.steered?.state ?? this.stepped()).box;
+  }
+
+  get steering(): Steering {
+    if (this.steered) return this.steered;
+    const { plan } = this;
+    const state = createState(plan.context.system, null);
+    copyState(state, this.state);
+    return (this.steered = new Steering(plan.context.system, state, {
+      setup: () => {
+        const { solver, freedom } = plan.stages.at(this.finished.length) ?? plan;
+        return { constraints: solver, degreesOfFreedom: freedom, warn: plan.context.warn };
+      },
+      read: () => this.stepped(),
+      write: (written) => {
+        if (this.present) return this.present.steer(written);
+        copyState(plan.start.state, written);
+        this.isStartChanged = true;
+      },
+    }));
+  }
+
+  /** Throws if the program has written what the system cannot have. */
+  takeChanges(): void {
+    this.steered?.takeChanges();
   }
 
   get clock(): Clock {
@@ -79,7 +113,11 @@ export class Runner {
   async run(options: RunOptions): Promise<Omit<RunSummary, "citations">> {
     const { storage, policy } = this.options;
     const files = storage && (await OpenFiles.open(this.plan, storage, this.savedFiles, policy));
-    Object.assign(this.listeners, { files, onSample: options.onSample });
+    const onSample = (sample: Sample): void => {
+      this.steered?.pause();
+      options.onSample?.(sample);
+    };
+    Object.assign(this.listeners, { files, onSample: options.onSample && onSample });
     try {
       this.status.record("running");
       const finished = await namingPlugins(this.plan.runFile.validator.registry.sources, () => this.runStages(options));
@@ -125,6 +163,10 @@ export class Runner {
     }
   }
 
+  private stepped(): Readonly<State> {
+    return this.present?.state() ?? this.plan.start.state;
+  }
+
   private summaries(): StageSummary[] {
     const results = [...this.finished, ...(this.present ? [this.present.result()] : [])];
     return results.map(({ name, steps, ...rest }, index) => {
@@ -136,9 +178,16 @@ export class Runner {
 
   checkpoint(files = this.savedFiles ?? {}): Uint8Array[] {
     const lacksRotation = this.plan.stages.at(this.finished.length)?.freedom.excludedRotations !== undefined;
+    const state = saveState(this.state);
+    if (this.isStartChanged && !this.present && this.options.resumed?.stage.variables) {
+      throw new InputError({
+        reason: "The state of a resumed run was changed, and the run has not gone on from it yet.",
+        cure: "Await run({ steps: 0 }) before the checkpoint.",
+      });
+    }
     return encodeCheckpoint({
       ...savePlan(this.plan, this.finished.length + 1),
-      state: saveState(this.state),
+      state,
       clock: this.clock,
       retuned: this.present ? this.retuned(this.present) : this.options.resumed?.retuned,
       finished: this.finished,
@@ -171,6 +220,8 @@ export class Runner {
     const { plan } = this;
     const planned = plan.stages[index];
     const { profile } = this.spent[index];
+    const terms = await this.termsFor(index, this.state.box, resumed);
+    this.steered?.resume();
     const before = this.present?.result();
     const start = resumed?.stage.start ?? this.clock;
     const { state } = this;
@@ -178,7 +229,7 @@ export class Runner {
       ...plan.context,
       start: state,
       warn: planned.entry.warner(plan.context.warn),
-      terms: await this.termsFor(index, state.box, resumed),
+      terms,
       constraints: planned.solver,
       degreesOfFreedom: planned.freedom,
       threads: plan.threads,
@@ -197,17 +248,26 @@ export class Runner {
     profile?.watch("output", reporter, "report");
     if (planned.solver) profile?.watchSolver(planned.solver);
     // A checkpoint taken before the first stage began has no variables.
-    if (resumed?.stage.variables) stage.restore(resumed.stage.variables);
+    const variables = resumed?.stage.variables;
+    if (variables) stage.restore(variables);
     else stage.begin(state, before);
+    if (variables && this.isStartChanged) stage.steer(state);
     if (before) this.finished.push(before);
     this.present = stage;
+    if (!variables && stage instanceof DynamicsStage) stage.reportStart();
+    this.steered?.pause();
     if (!resumed && index === 0) this.writeCheckpoint();
     return stage;
   }
 
   /** The first stage observes into the starting state, which saves a twentieth of a run's memory. */
   private spareState(): State | undefined {
-    return this.isStartSpare && !this.present ? this.plan.start.state : undefined;
+    const { runFile, stages, start } = this.plan;
+    // A plug-in may have kept it, and terms that no stage uses are made from it when `energy` asks for them.
+    const isNeeded =
+      runFile.validator.registry.sources.some(({ methods }) => methods.length > 0) ||
+      stages.some(({ entry }) => entry.fields.has("forces"));
+    return isNeeded || this.present ? undefined : start.state;
   }
 
   private async takeTurn(stage: Stage, mostSteps: number, { signal, onProgress, pause }: RunOptions): Promise<void> {
@@ -222,7 +282,8 @@ export class Runner {
     const untilPause = pause ? pause.every - (first % pause.every) : Infinity;
     const last = isTimed ? first + Math.min(mostSteps, untilPause) : Infinity;
     do {
-      stage.advance();
+      this.steered?.resume();
+      stage.advance(this.steered);
       if (stage.steps % every === 0 && isTimed && !stage.done) save();
     } while (
       !isOutgrown(stage) &&
@@ -232,7 +293,8 @@ export class Runner {
       performance.now() - began < TURN_MILLISECONDS
     );
     spent.steps += stage.steps - first;
-    if (pause && stage instanceof DynamicsStage && stage.steps % pause.every === 0) await stage.show(pause);
+    this.steered?.pause();
+    if (pause && stage instanceof DynamicsStage && stage.steps % pause.every === 0) await this.visit(stage, pause);
     else if (!stage.done) await nextTurn();
     spent.seconds += (performance.now() - began) / 1000;
     spent.profile?.stop();
@@ -240,17 +302,28 @@ export class Runner {
     onProgress?.(this.progress(stage, index));
   }
 
+  private async visit({ stepper }: DynamicsStage, visitor: NonNullable<RunOptions["pause"]>): Promise<void> {
+    const { state, forces } = stepper.observe("all");
+    const next = await visitor.visit(state, potentialEnergy(forces));
+    if (!next) return;
+    this.steered?.resume();
+    stepper.start(next);
+    this.steered?.pause();
+  }
+
   private progress(stage: Stage, index: number): Progress {
     const { name, freedom, task } = this.plan.stages[index];
     const { steps, seconds } = this.spent[index];
     const isTimed = "integrator" in task;
+    const totalSteps = stage.done ? stage.steps : stage.totalSteps === ENDLESS ? Infinity : stage.totalSteps;
     return {
       stage: name,
       steps: stage.steps,
-      totalSteps: stage.done ? stage.steps : stage.totalSteps,
+      totalSteps,
       temperature: isTimed ? temperatures(this.plan.context.system, stage.state(), freedom).total : null,
       nsPerDay: this.nsPerDay(index),
-      secondsLeft: isTimed && steps > 0 ? (seconds / steps) * (stage.totalSteps - stage.steps) : null,
+      secondsLeft:
+        isTimed && steps > 0 && totalSteps < Infinity ? (seconds / steps) * (totalSteps - stage.steps) : null,
     };
   }
 

@@ -5,10 +5,11 @@ import {
   type Frame,
   type Method,
   type Problem,
-  type State,
   type System,
   type Warn,
 } from "@rb/core";
+import type { ForceFunction } from "@rb/forcefields";
+import { controlsOf, type Steerable } from "@rb/integrators";
 import { bytesSource, type Source } from "@rb/io";
 import { census, checkSize, SiteFrames } from "@rb/systems";
 import type { ForceCheck } from "./check/finding.js";
@@ -25,6 +26,7 @@ import type { Backend, BackendDemand, BackendRecord } from "./plan/backend.js";
 import { runDirectory } from "./plan/output.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
+import { withForceFunctions } from "./plugins/force-functions.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
 import type { RunOptions, RunSummary } from "./results.js";
 import { parseRunFile, readRunFile, registryOf, type CheckedRun } from "./run-file/run-file.js";
@@ -44,6 +46,8 @@ export interface SimulationOptions {
   readonly mostSites?: number;
   /** Your own methods, beside the built-in ones. */
   readonly methods?: readonly Method[];
+  /** Plain functions that add forces, by the labels that their energies get. */
+  readonly forces?: Readonly<Record<string, ForceFunction>>;
   /** Imports what the run file lists under `plugins`. Without it no code is loaded, and such a run file is refused. */
   readonly loadPlugin?: LoadPlugin;
   /** Hears each warning once. By default they go to the console. */
@@ -58,10 +62,8 @@ export interface SimulationOptions {
   readonly includeFolders?: readonly string[];
 }
 
-export interface Simulation {
+export interface Simulation extends Steerable {
   readonly system: System;
-  /** The true state at the present step. Its arrays are reused, so copy what you keep. */
-  readonly state: Readonly<State>;
   /** That of `state`. */
   readonly box: Box | null;
   readonly step: number;
@@ -122,7 +124,7 @@ async function open(
   {
     name = "run file",
     set = {},
-    methods,
+    methods: own,
     read,
     loadPlugin,
     renamePlugin = (plugin) => plugin,
@@ -132,7 +134,8 @@ async function open(
 ): Promise<Simulation> {
   const heard: Problem[] = [];
   const warn = once(heard, options.warn ?? ((problem) => console.warn(describeProblem(problem))));
-  const root = parseRunFile(input, { name, set, overrides: options.overrides, resume: options.resume });
+  const parsed = parseRunFile(input, { name, set, overrides: options.overrides, resume: options.resume });
+  const [root, methods] = withForceFunctions(parsed, own, options.forces);
   const given = readRunFile(root, {
     registry: await registryOf(root, methods, loadPlugin),
     warn,
@@ -174,10 +177,11 @@ async function open(
   return {
     system: start.system,
     get state() {
-      return runner.showState();
+      return runner.steering.state;
     },
+    ...controlsOf(() => runner.steering),
     get box() {
-      return runner.state.box;
+      return runner.box;
     },
     get step() {
       return runner.clock.step;
@@ -206,6 +210,7 @@ async function open(
           .error("There is nothing to run.", "Add a stage, like stages: [{ duration: 10 ps }].");
       }
       if (obstacle) throw obstacle;
+      runner.takeChanges();
       obstacle = new InputError({
         reason: "The simulation is running, or has failed.",
         cure: "Await it, or create a new one.",

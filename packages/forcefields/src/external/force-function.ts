@@ -1,4 +1,4 @@
-import { InputError, RunError, type Box, type ForceTerm, type Plan } from "@rb/core";
+import { InputError, RunError, type Box, type ForceTerm, type Method, type Plan } from "@rb/core";
 import { externalTerm } from "./term.js";
 
 /**
@@ -13,7 +13,23 @@ const BALANCED = 1e-9;
 const WITH_VIRIAL =
   'Give it as pair({ energy }), or as a term with a "direct" part that adds its virial or is external.';
 
-export function functionTerm(label: string, compute: ForceFunction, { system, surroundings, warn }: Plan): ForceTerm {
+/** A function as the only method, named `function`, of the term `label`. */
+export function functionMethod(label: string, compute: ForceFunction): Method<"force"> {
+  return {
+    kind: "force",
+    name: "function",
+    term: label,
+    source: "This program",
+    citations: [],
+    summary: "A plain function.",
+    options: {},
+    serves: ["plane"],
+    claims: () => ({ standsFor: [] }),
+    create: (_, plan) => functionTerm(label, compute, plan),
+  };
+}
+
+function functionTerm(label: string, compute: ForceFunction, { system, surroundings, warn }: Plan): ForceTerm {
   if (surroundings?.stretched?.length) {
     throw new InputError({
       reason: "A plain function gives no virial, so no barostat can work with it.",

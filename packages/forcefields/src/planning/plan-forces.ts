@@ -1,6 +1,6 @@
 import { describePath, InputError, OptionChecker, originOf, findMethod } from "@rb/core";
 import type { Choice, ForceTerm, Method, Plan, Problem } from "@rb/core";
-import { functionTerm, type ForceFunction } from "../external/force-function.js";
+import { functionMethod, type ForceFunction } from "../external/force-function.js";
 import { bonded } from "../listed/bonded.js";
 import { DEFAULT_TERMS, unservedProperties } from "./default-terms.js";
 import { planTerm, type PlannedTerm } from "./terms.js";
@@ -53,18 +53,14 @@ function planForce(label: string, force: unknown, plan: Plan): PlannedTerm {
     const whole = ["forces", label, ...path];
     return { ...problem, reason: `${describePath(whole)}: ${reason}`, path: whole };
   };
-  const own = (create: Method<"force">["create"]): Method<"force"> => {
+  if (isMade(force)) {
     const about = { source: "", citations: [], summary: "", options: {} };
-    return { kind: "force", name: label, ...about, serves: ["plane"], create };
-  };
-  if (isMade(force)) return { label, method: own(() => force), options: {}, locate };
+    const method: Method<"force"> = { kind: "force", name: label, ...about, serves: ["plane"], create: () => force };
+    return { label, method, options: {}, locate };
+  }
   // A factory that was not called is a function too.
   if (typeof force === "function" && !("kind" in force)) {
-    const method = {
-      ...own((_, stage) => functionTerm(label, force as ForceFunction, stage)),
-      claims: () => ({ standsFor: [] }),
-    };
-    return { label, method, options: {}, locate };
+    return { label, method: functionMethod(label, force as ForceFunction), options: {}, locate };
   }
   const choice = new OptionChecker({ units: plan.system.units, warn: plan.warn }).choice(force, "force", [
     "forces",

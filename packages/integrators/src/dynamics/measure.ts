@@ -24,12 +24,21 @@ export interface Clock {
   readonly time: number;
 }
 
+/** `Label` stands for the force terms, whose energies are under their labels. */
+export type Measured<Label extends string = never> = Readonly<
+  Record<"potential" | "kinetic" | "total" | "conserved" | (typeof TEMPERATURES)[number] | Label, number> &
+    Partial<Record<"pressure" | "volume" | "density" | "bonded", number>>
+>;
+
+/** A row of the log. */
+export type Measurement<Label extends string = never> = Clock & Measured<Label>;
+
 export function clockAfter({ step, time }: Clock, steps: number, timestep: number): Clock {
   // 300 steps of 0.002 read 0.6, not 0.6000000000000001.
   return { step: step + steps, time: Number((time + steps * timestep).toPrecision(15)) };
 }
 
-const TEMPERATURES = ["temperature", "temperatureTranslational", "temperatureRotational"];
+const TEMPERATURES = ["temperature", "temperatureTranslational", "temperatureRotational"] as const;
 
 export const STANDARD_COLUMNS: readonly string[] = [
   ...["stage", "step", "time", "potential", "kinetic", "total", "conserved"],
@@ -41,12 +50,14 @@ const pairs = (prefix: string, rows: string[]): string[] =>
   rows.flatMap((row) => AXES.map((axis) => prefix + row + axis));
 
 /** What each entry of `output.log.columns` adds. */
-export const OPTIONAL_COLUMNS: Readonly<Record<string, readonly string[]>> = {
+export const OPTIONAL_COLUMNS = {
   pressureTensor: pairs("pressure", AXES),
   box: pairs("box", ["A", "B", "C"]),
   dipole: pairs("dipole", [""]),
   wholeStep: TEMPERATURES.map((name) => `${name}WholeStep`),
 };
+
+export type ColumnGroup = keyof typeof OPTIONAL_COLUMNS;
 
 export function scalarPressure(tensor: Float64Array, { dimensions }: System): number {
   return (tensor[0] + tensor[4] + tensor[8]) / dimensions;
@@ -57,7 +68,7 @@ export function measure(
   forces: Pick<Forces, "parts">,
   freedom: DegreesOfFreedom,
   { state, forces: buffer, bathEnergy, excess }: Snapshot,
-  optional: readonly string[],
+  optional: readonly ColumnGroup[] = [],
 ): Values {
   const potential = potentialEnergy(buffer);
   const { translational, rotational } = kineticEnergy(system, state);

@@ -41,7 +41,7 @@ function isSame(a: Readonly<Configuration>, b: Readonly<Configuration>): boolean
   return a.box === b.box && isEqual(a.position, b.position) && isEqual(a.orientation, b.orientation);
 }
 
-function isEqual(a: Float64Array, b: Float64Array): boolean {
+export function isEqual(a: Float64Array, b: Float64Array): boolean {
   for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
-  return true;
+  return a.length === b.length;
 }

@@ -17,6 +17,7 @@ import { teamOf } from "@rb/simd";
 import { assembleStep, type Assembly } from "./assemble.js";
 import { areFinite, Guard, requireFinite } from "./guard.js";
 import { shareOut } from "./levels.js";
+import { measure, type ColumnGroup, type Values } from "./measure.js";
 import type { StepMethods } from "./options.js";
 import { forcesOf, tunedFor, type Setup, type Terms } from "./setup.js";
 
@@ -58,7 +59,7 @@ export class Stepper {
 
   /** @param observed Where it puts the state that it observes. */
   constructor(
-    private readonly setup: StepperSetup,
+    readonly setup: StepperSetup,
     private readonly observed: State = createState(setup.system, null),
   ) {
     this.rampSteps = setup.rampSteps;
@@ -99,6 +100,12 @@ export class Stepper {
     }
   }
 
+  /** Goes on from a state that a program has set, whose box the terms may not serve. */
+  restart(state: Readonly<State>): void {
+    this.start(state);
+    this.retune();
+  }
+
   /** One time step. `want` and `next` hint at what will be observed after it and after the next. */
   step(want: Want = "forces", next: Want = "forces"): void {
     this.retune();
@@ -118,19 +125,6 @@ export class Stepper {
     this.steps++;
   }
 
-  /** Tunes outgrown terms afresh. That happens between steps, so never between the two energies of a barostat's trial. */
-  retune(): void {
-    if (!this.isOutgrown) return;
-    const energy = ({ forces, bathEnergy }: Snapshot): number => potentialEnergy(forces) + bathEnergy;
-    const before = energy(this.observe("all"));
-    const saved = this.save();
-    this.release();
-    this.tuned = this.build(tunedFor(this.terms, this.observed.box), this.observed);
-    this.restore(saved);
-    this.tuned.assembly.integrator.start(this.observed);
-    this.retuningEnergy += before - energy(this.observe("all"));
-  }
-
   /** The true state, valid until the next call of anything. A `row` also has what temperatures and pressure need. */
   observe(what: Want | "row"): Snapshot {
     const { assembly, snapshot } = this.tuned;
@@ -142,6 +136,10 @@ export class Stepper {
     if (assembly.barostat && out.state.box) out.bathEnergy += assembly.barostat.bathEnergy(out.state.box);
     if (what !== "forces") this.requireFinite(out);
     return out;
+  }
+
+  measure(groups?: readonly ColumnGroup[]): Values {
+    return measure(this.setup.system, this.forces, this.setup.degreesOfFreedom, this.observe("row"), groups);
   }
 
   /** The result may alias live arrays. */
@@ -160,6 +158,19 @@ export class Stepper {
   /** Ends any worker threads now. A later step starts new ones. */
   release(): void {
     this.forces.release?.();
+  }
+
+  /** Tunes outgrown terms afresh. That happens between steps, so never between the two energies of a barostat's trial. */
+  private retune(): void {
+    if (!this.isOutgrown) return;
+    const energy = ({ forces, bathEnergy }: Snapshot): number => potentialEnergy(forces) + bathEnergy;
+    const before = energy(this.observe("all"));
+    const saved = this.save();
+    this.release();
+    this.tuned = this.build(tunedFor(this.terms, this.observed.box), this.observed);
+    this.restore(saved);
+    this.tuned.assembly.integrator.start(this.observed);
+    this.retuningEnergy += before - energy(this.observe("all"));
   }
 
   private build(terms: Terms, start: Readonly<Configuration>): Tuned {

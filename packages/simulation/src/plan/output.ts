@@ -1,4 +1,5 @@
 import { selectSites, type OptionValues, type Plan, type Warn } from "@rb/core";
+import type { ColumnGroup } from "@rb/integrators";
 import { formatOf } from "@rb/io";
 import { SiteFrames } from "@rb/systems";
 import type { Entry } from "../run-file/entry.js";
@@ -37,7 +38,7 @@ export interface AnalysisPlan {
 export interface OutputPlan {
   readonly directory: string;
   /** With no file, rows are still taken, for the averages. */
-  readonly log: { readonly every: number; readonly columns: readonly string[]; readonly target?: Target };
+  readonly log: { readonly every: number; readonly columns: readonly ColumnGroup[]; readonly target?: Target };
   readonly trajectories: readonly TrajectoryPlan[];
   readonly checkpoint?: Target & { readonly every: number };
   readonly analyses: readonly AnalysisPlan[];

@@ -5,7 +5,7 @@ import type { RecordedStage } from "../conditions.js";
 import { kindOf } from "./term.js";
 import type { AnalysisPlan } from "./output.js";
 import type { ReadyStage, RunPlan } from "./run-plan.js";
-import { isDynamics } from "./types.js";
+import { ENDLESS, isDynamics } from "./types.js";
 
 /** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
 export function recordSettings({
@@ -56,6 +56,7 @@ function recordStage(stage: ReadyStage, system: System): object {
   return {
     name,
     ...task,
+    ...("steps" in task && task.steps === ENDLESS && { steps: "endless" }),
     constraints,
     forces: recordForces(stage, system),
     output: {

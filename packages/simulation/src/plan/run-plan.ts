@@ -23,6 +23,8 @@ export interface RunPlan extends BackendChoice {
   readonly stages: readonly ReadyStage[];
   /** Of the first stage of dynamics, or at constant energy. */
   readonly freedom: DegreesOfFreedom;
+  /** Of the first stage, if the system has constraints. */
+  readonly solver?: ConstraintSolver;
   /** The run file's own `forces`, or the first stage's if it has none. */
   readonly baseTerms: () => Promise<Terms>;
 }

@@ -113,6 +113,7 @@ export async function planRun(
     directory,
     stages,
     freedom,
+    solver: firstSolver,
     baseTerms,
   };
 }

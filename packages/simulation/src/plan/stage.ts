@@ -5,7 +5,7 @@ import type { CheckedRun } from "../run-file/run-file.js";
 import { STAGE } from "../spec/stage.js";
 import { planTerms } from "./forces.js";
 import { planOutput } from "./output.js";
-import type { Dynamics, StagePlan, TermPlan } from "./types.js";
+import { ENDLESS, type Dynamics, type StagePlan, type TermPlan } from "./types.js";
 
 type StageSettings = OptionValues<typeof STAGE>;
 
@@ -39,6 +39,9 @@ export async function planStages(runFile: CheckedRun, plan: Plan): Promise<Stage
       throw entry
         .at("start")
         .error("No dynamics comes before this stage to take the mean of.", "Add some, or remove start.");
+    }
+    if (settings.steps === "endless" && index < list.value.length - 1) {
+      throw entry.at("steps").error("The stages after an endless one would never run.", "Put this one last.");
     }
     const constraints = plan.system.constraints.length > 0 ? settings.constraints : undefined;
     stages.push({ name, entry, task, constraints, terms, output });
@@ -77,7 +80,10 @@ function planDynamics(
     const reason = steps === undefined ? "This stage has no length." : "This stage has both duration and steps.";
     throw entry.error(reason, "Give one of them, like duration: 100 ps.");
   }
-  const count = steps ?? Math.round((duration ?? 0) / integrator.timestep);
+  const count = steps === "endless" ? ENDLESS : (steps ?? Math.round((duration ?? 0) / integrator.timestep));
+  if (count === ENDLESS && thermostat?.finalTemperature !== undefined) {
+    throw entry.at("steps").error("A ramp of the temperature needs a stage with an end.", "Give a number of steps.");
+  }
   if (!Number.isSafeInteger(count) || (count === 0 && (duration ?? 0) > 0)) {
     const reason = `The duration, ${duration}, is ${count} steps of ${integrator.timestep}.`;
     throw entry.at("duration").error(reason, "Check the units of both.");

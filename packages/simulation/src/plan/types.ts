@@ -11,6 +11,9 @@ export interface TermPlan extends PlannedTerm {
 
 export type { Terms };
 
+/** The steps of a stage with `steps: endless`. No run takes so many, and JSON can hold the number. */
+export const ENDLESS = Number.MAX_SAFE_INTEGER;
+
 export interface Dynamics extends StepMethods {
   readonly start?: "mean";
   readonly steps: number;

@@ -6,7 +6,12 @@ export const STAGE = {
   name: { ...TEXT, optional: true, summary: "For the log and the summary." },
   minimize: DYNAMICS_OPTIONS.minimize,
   duration: { type: "number", dimension: "time", min: 0, optional: true, summary: "Rounded to whole steps." },
-  steps: { ...COUNT, optional: true, summary: "In place of `duration`." },
+  steps: {
+    type: "either",
+    forms: [COUNT, { type: "choice", choices: ["endless"] }],
+    optional: true,
+    summary: "In place of `duration`. An `endless` stage runs until it is stopped.",
+  },
   barostat: DYNAMICS_OPTIONS.barostat,
   constraints: DYNAMICS_OPTIONS.constraints,
   levels: DYNAMICS_OPTIONS.levels,

@@ -1,8 +1,15 @@
-import { potentialEnergy, type Saved, type State } from "@rb/core";
-import { clockAfter, Stepper, stretchedAxes, type Setup, type Terms } from "@rb/integrators";
+import type { Saved, State } from "@rb/core";
+import {
+  clockAfter,
+  Stepper,
+  stretchedAxes,
+  type Measurement,
+  type Setup,
+  type Steering,
+  type Terms,
+} from "@rb/integrators";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import type { Dynamics } from "../plan/types.js";
-import type { RunOptions } from "../results.js";
 import { atMeanOf } from "./mean-start.js";
 import type { Reporter } from "./reporter.js";
 import type { Clock, Stage, StageResult } from "./stage.js";
@@ -14,6 +21,8 @@ const WORST_CONSERVATION = 0.1;
 export class DynamicsStage implements Stage {
   readonly totalSteps: number;
   readonly stepper: Stepper;
+  /** If so, the energy is not meant to be constant. */
+  private isSteered = false;
 
   /** @param observed Where it keeps the state that it observes. */
   constructor(
@@ -55,25 +64,30 @@ export class DynamicsStage implements Stage {
       reporter.open(state.box);
     }
     stepper.start(state);
-    reporter.report(0, this.clock, stepper.observe("row"), stepper.forces);
   }
 
-  advance(): void {
+  reportStart(): void {
+    this.reporter.report(0, this.clock, this.stepper.observe("row"), this.stepper.forces);
+  }
+
+  steer(state: Readonly<State>): void {
+    this.isSteered = true;
+    this.stepper.restart(state);
+  }
+
+  advance(steering?: Steering): void {
     const { stepper, reporter } = this;
+    const step = this.start.step + this.steps + 1;
     const want = reporter.wanted(this.steps + 1);
-    stepper.step(want, reporter.wanted(this.steps + 2));
+    const isObserved = steering?.isObserved(step);
+    stepper.step(isObserved ? "all" : want, steering?.isObserved(step + 1) ? "all" : reporter.wanted(this.steps + 2));
     if (want) reporter.report(this.steps, this.clock, stepper.observe(want === "all" ? "row" : want), stepper.forces);
+    if (isObserved)
+      steering?.notify({ ...this.clock, ...stepper.measure(this.stage.output.log.columns) } as Measurement);
   }
 
   state(): Readonly<State> {
     return this.stepper.observe("forces").state;
-  }
-
-  /** Shows the present state to a visitor, who may replace it. */
-  async show(visitor: NonNullable<RunOptions["pause"]>): Promise<void> {
-    const { state, forces } = this.stepper.observe("all");
-    const next = await visitor.visit(state, potentialEnergy(forces));
-    if (next) this.stepper.start(next);
   }
 
   release(): void {
@@ -82,11 +96,11 @@ export class DynamicsStage implements Stage {
 
   result(): StageResult {
     const { stepper, reporter, stage, steps } = this;
-    const averages = reporter.results(() => reporter.measure(stepper.observe("row"), stepper.forces));
+    const averages = reporter.results(() => stepper.measure(stage.output.log.columns));
     const analyses = stage.output.analyses.length > 0 ? reporter.analyses.results(this.done) : undefined;
     const { conserved, kinetic } = averages;
     const wandering = (conserved.std ?? 0) / kinetic.mean;
-    if (this.done && !stage.task.thermostat && wandering > WORST_CONSERVATION && kinetic.mean > 0) {
+    if (this.done && !stage.task.thermostat && !this.isSteered && wandering > WORST_CONSERVATION && kinetic.mean > 0) {
       stage.entry.warner(this.plan.context.warn)({
         reason: `In the stage "${stage.name}" the energy, which should be constant, varied by ${(100 * wandering).toFixed(0)}% of the kinetic energy.`,
         cure: "Shorten the time step, and let no potential jump at its cut-off.",

@@ -43,6 +43,12 @@ export class MinimizationStage implements Stage {
     this.minimization = new Minimization(this.setup, this.working, this.stage.task.minimize);
   }
 
+  steer(state: Readonly<State>): void {
+    this.release();
+    if (this.done) copyState(this.working, state);
+    else this.begin(state);
+  }
+
   advance(): void {
     if (!this.minimization) return;
     const snapshot = this.minimization.advance();

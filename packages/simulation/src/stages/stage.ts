@@ -1,6 +1,6 @@
 import type { AnalysisResult, Average } from "@rb/analysis";
 import type { Restorable, State } from "@rb/core";
-import type { Clock, Terms } from "@rb/integrators";
+import type { Clock, Steering, Terms } from "@rb/integrators";
 
 export type { Clock };
 
@@ -33,8 +33,10 @@ export interface Stage extends Restorable {
   readonly terms: Terms;
   /** Starts from a state, where `restore` would go on from a checkpoint. */
   begin(state: Readonly<State>, before?: StageResult): void;
-  /** One time step or iteration, with its output. */
-  advance(): void;
+  /** Goes on from a state that the program has set. */
+  steer(state: Readonly<State>): void;
+  /** One time step or iteration, with its output and the program's observers. */
+  advance(steering?: Steering): void;
   /** The true state, valid until the next call of anything. */
   state(): Readonly<State>;
   /** Ends its worker threads. */
