@@ -11,7 +11,7 @@ import {
 import type { ForceFunction } from "@rb/forcefields";
 import { controlsOf, type Steerable } from "@rb/integrators";
 import { bytesSource, type Source } from "@rb/io";
-import { census, checkSize, SiteFrames } from "@rb/systems";
+import { census, checkSize, SiteFrames, thermalize } from "@rb/systems";
 import type { ForceCheck } from "./check/finding.js";
 import { readCheckpoint, systemOf } from "./checkpoint/checkpoint.js";
 import { joined } from "./checkpoint/codec.js";
@@ -160,6 +160,7 @@ async function open(
     root.at("system").blame(() => checkSize(census(types), "copied", options.mostSites));
   }
   const plan = await planRun(runFile, start, checkpoint, options.backend);
+  if (plan.velocities) thermalize(start.system, start.state, plan.velocities);
   for (const file of namedInputs(runFile)) options.onInput?.(file);
   if (runFile.validator.registry.sources.some((source) => source.methods.length > 0)) {
     (await import("./plugins/rehearse-stages.js")).rehearseStages(plan);

@@ -1,4 +1,5 @@
 import type { ConstraintSolver, DegreesOfFreedom, Plan } from "@rb/core";
+import type { ThermalizeOptions } from "@rb/systems";
 import type { CheckedRun } from "../run-file/run-file.js";
 import type { Start } from "../start.js";
 import type { BackendChoice, BackendDemand } from "./backend.js";
@@ -25,6 +26,8 @@ export interface RunPlan extends BackendChoice {
   readonly freedom: DegreesOfFreedom;
   /** Of the first stage, if the system has constraints. */
   readonly solver?: ConstraintSolver;
+  /** How the starting velocities are to be drawn, if they are. */
+  readonly velocities?: ThermalizeOptions;
   /** The run file's own `forces`, or the first stage's if it has none. */
   readonly baseTerms: () => Promise<Terms>;
 }

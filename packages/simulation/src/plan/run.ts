@@ -1,7 +1,6 @@
 import type { ConstraintSolver, MethodChoice } from "@rb/core";
 import { createTerms, warnOfCutoffJumps } from "@rb/forcefields";
 import { freedomOf, lacksRotation, refuseBarostatAcrossWalls, shareOut, stretchedAxes } from "@rb/integrators";
-import { thermalize } from "@rb/systems";
 import { backendOf, type Checkpoint } from "../checkpoint/checkpoint.js";
 import { checkSameStages } from "../checkpoint/resume.js";
 import type { Entry } from "../run-file/entry.js";
@@ -19,6 +18,7 @@ import { chooseThreads } from "./threads.js";
 import { isDynamics, type TermPlan, type Terms } from "./types.js";
 import { refuseUnusedOptions } from "./unused-options.js";
 
+/** Checks the stages and makes their terms. It only reads the starting state. */
 export async function planRun(
   runFile: CheckedRun,
   start: Start,
@@ -95,15 +95,7 @@ export async function planRun(
   });
   for (const stage of stages) new RunningAnalyses({ context, runFile }, stage, state.box, !hasBegun);
   const freedom = first < 0 ? freedomOf(context, unbathed, startsStill) : stages[first].freedom;
-  if (temperature !== undefined) {
-    thermalize(system, state, {
-      temperature,
-      seed: settings.seed,
-      degreesOfFreedom: freedom,
-      constraints: firstSolver,
-      cluster: isFreeCluster,
-    });
-  }
+  const drawing = { seed: settings.seed, degreesOfFreedom: freedom, constraints: firstSolver, cluster: isFreeCluster };
   return {
     runFile,
     start,
@@ -114,6 +106,7 @@ export async function planRun(
     stages,
     freedom,
     solver: firstSolver,
+    velocities: temperature === undefined ? undefined : { temperature, ...drawing },
     baseTerms,
   };
 }
