@@ -1,3 +1,4 @@
+import { DisjointSets } from "@rb/core";
 import type { Constraint } from "./constraint.js";
 
 /** Constraints that are coupled through movable points, and so must be solved together. */
@@ -9,18 +10,14 @@ export interface Cluster {
 
 /** Leaves out constraints on immovable points alone: nothing can act on them. */
 export function splitIntoClusters(constraints: readonly Constraint[], inverseMass: Float64Array): Cluster[] {
-  const parent = Int32Array.from(inverseMass, (_, point) => point);
-  const rootOf = (point: number): number => {
-    while (parent[point] !== point) point = parent[point] = parent[parent[point]];
-    return point;
-  };
+  const coupled = new DisjointSets(inverseMass.length);
   const movable = constraints.map(({ points }) => points.filter((point) => inverseMass[point] > 0));
-  for (const points of movable) for (const point of points) parent[rootOf(point)] = rootOf(points[0]);
+  for (const points of movable) for (const point of points) coupled.join(point, points[0]);
 
   const byRoot = new Map<number, Constraint[]>();
   constraints.forEach((constraint, index) => {
     if (movable[index].length === 0) return;
-    const root = rootOf(movable[index][0]);
+    const root = coupled.root(movable[index][0]);
     const members = byRoot.get(root) ?? [];
     members.push(constraint);
     byRoot.set(root, members);

@@ -1,4 +1,4 @@
-import { cross, dot, norm, scale, type Vec3 } from "@rb/math";
+import { cross, dot, norm, scale, type MutableNumbers, type Vec3 } from "@rb/math";
 import { InputError } from "./errors.js";
 
 type Rows = readonly [Readonly<Vec3>, Readonly<Vec3>, Readonly<Vec3>];
@@ -71,13 +71,22 @@ export function boxOfVectors(vectors: readonly (readonly number[])[]): Box {
  * @param out May be the separation itself.
  */
 export function minimumImage(box: Box | null, separation: Readonly<Vec3>, out: Vec3 = [0, 0, 0]): Vec3 {
-  const i = box ? Math.round(dot(separation, box.reciprocal[0])) : 0;
-  const j = box ? Math.round(dot(separation, box.reciprocal[1])) : 0;
-  const k = box ? Math.round(dot(separation, box.reciprocal[2])) : 0;
-  for (let a = 0; a < 3; a++) {
-    out[a] = box
-      ? separation[a] - i * box.vectors[0][a] - j * box.vectors[1][a] - k * box.vectors[2][a]
-      : separation[a];
-  }
+  for (let a = 0; a < 3; a++) out[a] = separation[a];
+  if (box) toMinimumImage(out, 0, box);
   return out;
+}
+
+/** The same in place, for the three numbers from `at` of a flat array. */
+export function toMinimumImage(separations: MutableNumbers, at: number, { vectors, reciprocal }: Box): void {
+  const i = Math.round(fractionAt(separations, at, reciprocal[0]));
+  const j = Math.round(fractionAt(separations, at, reciprocal[1]));
+  const k = Math.round(fractionAt(separations, at, reciprocal[2]));
+  for (let a = 0; a < 3; a++) {
+    separations[at + a] = separations[at + a] - i * vectors[0][a] - j * vectors[1][a] - k * vectors[2][a];
+  }
+}
+
+/** The fractional coordinate of the three numbers from `at`, along one of a box's `reciprocal` vectors. */
+export function fractionAt(points: ArrayLike<number>, at: number, reciprocal: Readonly<Vec3>): number {
+  return points[at] * reciprocal[0] + points[at + 1] * reciprocal[1] + points[at + 2] * reciprocal[2];
 }

@@ -1,6 +1,17 @@
 export { CellList } from "./cell-list.js";
-export { boxOfVectors, cellVectors, createBox, createPlanarBox, minimumImage, type Box } from "./box.js";
+export {
+  boxOfVectors,
+  cellVectors,
+  createBox,
+  createPlanarBox,
+  fractionAt,
+  minimumImage,
+  toMinimumImage,
+  type Box,
+} from "./box.js";
 export type { Constraint, ConstraintSolver, FreeModes } from "./constraint.js";
+export { DisjointSets } from "./disjoint-sets.js";
+export { asElement, atomicWeight, elementOfNumber, elementOfWeight } from "./elements.js";
 export type { Barostat, ExcessMotion, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
 export {
   blame,

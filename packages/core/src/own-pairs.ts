@@ -1,3 +1,4 @@
+import { DisjointSets } from "./disjoint-sets.js";
 import { listedConstraints } from "./model-checks.js";
 import type { Model, Pair14, VirtualSite } from "./model.js";
 
@@ -57,14 +58,7 @@ function links(model: Model): (readonly number[])[] {
 
 /** For each of `count` points, a label that it shares with all that the sets join it to. */
 export function connectedPieces(count: number, sets: readonly (readonly number[])[]): number[] {
-  const parent = Array.from({ length: count }, (_, point) => point);
-  const root = (point: number): number => {
-    while (parent[point] !== point) {
-      parent[point] = parent[parent[point]];
-      point = parent[point];
-    }
-    return point;
-  };
-  for (const set of sets) for (const point of set) parent[root(point)] = root(set[0]);
-  return parent.map((_, point) => root(point));
+  const pieces = new DisjointSets(count);
+  for (const set of sets) for (const point of set) pieces.join(point, set[0]);
+  return Array.from({ length: count }, (_, point) => pieces.root(point));
 }

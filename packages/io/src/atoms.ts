@@ -1,6 +1,6 @@
 import { InputError, type Frame } from "@rb/core";
 import { elementsOf, standardMasses } from "./elements.js";
-import type { FileOptions } from "./format.js";
+import type { FileOptions } from "./file-options.js";
 import { openFrames } from "./open-frames.js";
 import type { Source } from "./source.js";
 

@@ -1,5 +1,4 @@
-import type { AtomLabels } from "@rb/core";
-import { asElement, atomicWeight, elementOfNumber, elementOfWeight } from "./periodic-table.js";
+import { asElement, atomicWeight, elementOfNumber, elementOfWeight, type AtomLabels } from "@rb/core";
 
 const setOf = (words: string): ReadonlySet<string> => new Set(words.split(/\s+/));
 
@@ -23,7 +22,7 @@ const BEAD = /^(A|BB|W|WF)$/;
 const DEUTERIUM = 2.014;
 
 /** What the names around an atom say about its own. */
-interface Company {
+interface ResidueKind {
   /** Capitals are whole symbols, as in a salt or a lone ion. */
   readonly isInorganic: boolean;
   /** Every name starts with a one-letter symbol, whatever its case. */
@@ -60,18 +59,18 @@ export function elementsOf(labels: AtomLabels): readonly string[] {
   // GSD and reduced units give every particle the mass 1, which tells nothing.
   const masses = labels.masses?.some((mass) => mass !== 1) ? labels.masses : undefined;
   const areBeads = names.some((name) => BEAD.test(name)) && !names.some((name) => /^\d?H/.test(name));
-  const companies = companiesOf(labels);
-  const known = new Map<Company, Map<string, string>>();
+  const kinds = residueKinds(labels);
+  const known = new Map<ResidueKind, Map<string, string>>();
   return names.map((name, i) => {
-    const [company, type, mass] = [companies[i], types?.[i] ?? "", masses?.[i] ?? NaN];
+    const [kind, type, mass] = [kinds[i], types?.[i] ?? "", masses?.[i] ?? NaN];
     const read = (): string | undefined => {
-      if (!Number.isNaN(mass)) return byMass(mass, [name, type], company);
-      return areBeads || MASSLESS.test(name) ? undefined : byLabels(name, type, company);
+      if (!Number.isNaN(mass)) return byMass(mass, [name, type], kind);
+      return areBeads || MASSLESS.test(name) ? undefined : byLabels(name, type, kind);
     };
-    const memory = known.get(company) ?? new Map<string, string>();
+    const memory = known.get(kind) ?? new Map<string, string>();
     const key = `${name} ${type} ${mass} ${elements?.[i] ?? ""}`;
     const element = memory.get(key) ?? statedElement(elements?.[i] ?? "") ?? read() ?? "X";
-    known.set(company, memory.set(key, element));
+    known.set(kind, memory.set(key, element));
     return element;
   });
 }
@@ -117,27 +116,27 @@ export function standardMasses(labels: AtomLabels): Float64Array {
   });
 }
 
-/** Without residues the whole file is the company. */
-function companiesOf({ names, residueNames, residueIndex }: AtomLabels): Company[] {
+/** For each atom. Without residues, the whole file counts as one. */
+function residueKinds({ names, residueNames, residueIndex }: AtomLabels): ResidueKind[] {
   const members = new Map<number, number[]>();
   names.forEach((_, atom) => {
     const residue = residueIndex?.[atom] ?? 0;
     if (!members.get(residue)?.push(atom)) members.set(residue, [atom]);
   });
-  const known = new Map<string, Company>();
-  const companies = new Array<Company>(names.length);
+  const known = new Map<string, ResidueKind>();
+  const kinds = new Array<ResidueKind>(names.length);
   for (const atoms of members.values()) {
     const residue = residueNames?.[atoms[0]] ?? "";
     const own = [...new Set(atoms.map((atom) => names[atom]))];
     const key = `${residue} ${Math.min(atoms.length, 2)} ${own.join()}`;
-    const company = known.get(key) ?? companyOf(own, residue, atoms.length === 1 && residueIndex !== undefined);
-    known.set(key, company);
-    for (const atom of atoms) companies[atom] = company;
+    const kind = known.get(key) ?? residueKind(own, residue, atoms.length === 1 && residueIndex !== undefined);
+    known.set(key, kind);
+    for (const atom of atoms) kinds[atom] = kind;
   }
-  return companies;
+  return kinds;
 }
 
-function companyOf(names: readonly string[], residue: string, isAlone: boolean): Company {
+function residueKind(names: readonly string[], residue: string, isAlone: boolean): ResidueKind {
   const stems = new Set(names.map((name) => lettersOf(name).toUpperCase()));
   const isAminoAcid = AMINO_ACID.test(residue) || ["N", "CA", "C"].every((name) => names.includes(name));
   const isSymbol = (stem: string): boolean => /^[HBCNOFPSKI]$/.test(stem) || IN_CAPITALS.has(asElement(stem) ?? "");
@@ -146,16 +145,16 @@ function companyOf(names: readonly string[], residue: string, isAlone: boolean):
   return { isAminoAcid, isAlone, isInorganic: !isAminoAcid && !isOrganic && [...stems].every(isSymbol) };
 }
 
-function byLabels(name: string, type: string, company: Company): string | undefined {
-  const [named, typed] = [name, type].map((label) => byLabel(label, company));
+function byLabels(name: string, type: string, kind: ResidueKind): string | undefined {
+  const [named, typed] = [name, type].map((label) => byLabel(label, kind));
   // A force field's type settles whether CL1 is a chlorine or a carbon.
-  if (named && typed && named !== typed && named.startsWith(typed[0]) && !company.isInorganic) {
+  if (named && typed && named !== typed && named.startsWith(typed[0]) && !kind.isInorganic) {
     return named.length === 1 && !AMONG_CARBONS.has(typed) ? named : typed;
   }
   return named ?? typed;
 }
 
-function byLabel(label: string, { isInorganic, isAminoAcid, isAlone }: Company): string | undefined {
+function byLabel(label: string, { isInorganic, isAminoAcid, isAlone }: ResidueKind): string | undefined {
   const stem = lettersOf(label);
   // Mineralogists list water by its oxygen.
   if (/^wat$/i.test(stem)) return "O";
@@ -174,12 +173,12 @@ function byLabel(label: string, { isInorganic, isAminoAcid, isAlone }: Company):
 }
 
 /** The element that the labels may mean and the mass allows, or else the one that has just this mass. */
-function byMass(mass: number, labels: readonly string[], company: Company): string | undefined {
+function byMass(mass: number, labels: readonly string[], kind: ResidueKind): string | undefined {
   // Martini's beads weigh 36, 45, 54 or 72, so SC1 at 45 is no scandium: a round mass needs a likely label.
   const spelled = (label: string): (string | undefined)[] =>
     Number.isInteger(mass) ? [] : [2, 1].map((end) => asElement(lettersOf(label).slice(0, end)));
   const candidates = labels
-    .flatMap((label) => [byLabel(label, company), ...spelled(label)])
+    .flatMap((label) => [byLabel(label, kind), ...spelled(label)])
     .filter((symbol) => symbol !== undefined);
   const excess = (symbol: string): number => mass - (atomicWeight(symbol) ?? NaN);
   // A united atom carries up to four hydrogens, and repartitioning moves up to 3 amu from an atom to each of its own.

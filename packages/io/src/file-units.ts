@@ -1,9 +1,10 @@
-import { InputError, KILOCALORIE, type Frame, type Problem, type Units } from "@rb/core";
-import type { FileOptions, Head, Reader, UnitStyle } from "./format.js";
+import { InputError, KILOCALORIE, type Frame, type Problem } from "@rb/core";
+import type { FileOptions, Reading, UnitStyle } from "./file-options.js";
+import type { Reader } from "./format.js";
 import { withoutAbsent } from "./objects.js";
 import type { ReadContext } from "./read-context.js";
 import { ELECTRONVOLT, type FileUnits } from "./rescale.js";
-import { unitsInSignature } from "./signature.js";
+import { unitsInSignature, type Head } from "./signature.js";
 
 /** LAMMPS's `units real`: Å, fs and kcal/mol. */
 export const REAL: FileUnits = { length: 10, time: 1000, energy: 1 / KILOCALORIE };
@@ -16,15 +17,6 @@ const MOST_ATOMS = { volume: 300, area: 50 };
 const FEWEST_TELLING = 16;
 /** In Å per unit of time. Thermal speeds lie below it in Å/fs (H at 4000 K), and above it in Å/ps (Au at 1 K). */
 const DIVIDING_SPEED = 0.1;
-
-export interface Reading {
-  /** Those of the frames. */
-  readonly units: Units["name"];
-  /** What the file itself says. */
-  readonly stated?: UnitStyle;
-  /** What it is written in, by its own word or else by `writtenIn`. */
-  readonly style?: UnitStyle;
-}
 
 export function decideUnits(file: string, format: Reader, head: Head, options: FileOptions): Reading {
   const stated = format.statedUnits?.(head) ?? unitsInSignature(head);

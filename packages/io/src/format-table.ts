@@ -1,5 +1,6 @@
 import { InputError } from "@rb/core";
-import type { Format, Head, Reader } from "./format.js";
+import type { Head } from "./signature.js";
+import type { Format, Reader } from "./format.js";
 import { cif } from "./formats/cif.js";
 import { dcd } from "./formats/dcd.js";
 import { gro } from "./formats/gro.js";

@@ -1,23 +1,9 @@
-import type { Frame, Restorable, Warn } from "@rb/core";
+import type { Frame, Restorable } from "@rb/core";
+import type { UnitStyle } from "./file-options.js";
 import type { ReadContext } from "./read-context.js";
 import type { FileUnits } from "./rescale.js";
+import type { Head } from "./signature.js";
 import type { Sink } from "./sink.js";
-
-/** What a file is written in: its format's usual units ("md"), reduced units, or one of LAMMPS's styles. */
-export type UnitStyle = "md" | "reduced" | "real" | "metal";
-
-export interface FileOptions {
-  /**
-   * With "md", frames are in nm and ps whatever the file uses. With "reduced", nothing is scaled. The default is "md",
-   * unless a file that is read is known to be in reduced units.
-   */
-  readonly units?: "md" | "reduced";
-  /** The units of a file that is read, if it does not give them itself. */
-  readonly writtenIn?: UnitStyle;
-  /** The name of a format, which overrides the file's name and content. */
-  readonly format?: string;
-  readonly warn?: Warn;
-}
 
 /** The per-atom quantities of a frame that only some formats hold. */
 export const FRAME_EXTRAS = ["velocities", "forces", "orientations", "angularMomenta", "dipoles", "images"] as const;
@@ -38,12 +24,6 @@ export interface WriteContext {
 /** Takes frames in the file's units. It has `save` and `restore` if it remembers anything between frames. */
 export interface Encoder extends Partial<Restorable> {
   write(frame: Frame): void;
-}
-
-/** The start of a file, as bytes and as lines of text. */
-export interface Head {
-  readonly bytes: Uint8Array;
-  readonly lines: readonly string[];
 }
 
 /** A format that can be read. */

@@ -1,7 +1,8 @@
 import { findNonFinite, InputError, RunError, type Frame, type Restorable, type Saved } from "@rb/core";
 import { inStandardOrientation } from "./cell.js";
 import { formatToWrite, isGzipName } from "./format-table.js";
-import { FRAME_EXTRAS, LABEL_EXTRAS, type FileOptions, type Format, type WriteContext } from "./format.js";
+import type { FileOptions } from "./file-options.js";
+import { FRAME_EXTRAS, LABEL_EXTRAS, type Format, type WriteContext } from "./format.js";
 import { gzipSink } from "./gzip.js";
 import { rescale } from "./rescale.js";
 import type { Sink } from "./sink.js";

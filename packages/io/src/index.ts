@@ -2,7 +2,7 @@ export { readAtoms, type Atom } from "./atoms.js";
 export { csvLine } from "./csv.js";
 export { elementsOf, standardMasses } from "./elements.js";
 export { formatOf, type FormatInfo } from "./format-table.js";
-export type { FileOptions, UnitStyle } from "./format.js";
+export type { FileOptions, UnitStyle } from "./file-options.js";
 export { createFrameWriter, type FrameWriter } from "./frame-writer.js";
 export { openFrames, type Frames } from "./open-frames.js";
 export { readFrame, type ReadFrameOptions } from "./read-frame.js";

@@ -1,4 +1,4 @@
-import { minimumImage, type AtomLabels, type Frame } from "@rb/core";
+import { DisjointSets, minimumImage, type AtomLabels, type Frame } from "@rb/core";
 import { norm, subtract, vectorAt } from "@rb/math";
 import { elementsOf } from "./elements.js";
 import { numberDistinct, numberRuns } from "./fields.js";
@@ -125,20 +125,15 @@ function runsOf(index: Int32Array): Span[] {
 /** Bonded atoms are one molecule, and so are those that the file numbers alike, unless it gives one number to all. */
 function joinByBonds({ names, residueIndex, moleculeIndex }: AtomLabels, bonds: Int32Array): Grouping {
   const given = moleculeIndex ?? residueIndex;
-  const parent = Int32Array.from(names.keys());
-  const rootOf = (atom: number): number => {
-    while (parent[atom] !== atom) atom = parent[atom] = parent[parent[atom]];
-    return atom;
-  };
-  const join = (a: number, b: number): void => void (parent[rootOf(a)] = rootOf(b));
-  for (let k = 0; k < bonds.length; k += 2) join(bonds[k], bonds[k + 1]);
+  const joined = new DisjointSets(names.length);
+  for (let k = 0; k < bonds.length; k += 2) joined.join(bonds[k], bonds[k + 1]);
   const isAllOne = given?.every((number) => number === 0);
   const lastOf = new Map<number, number>();
   for (const [atom, number] of isAllOne ? [] : (given?.entries() ?? [])) {
-    join(atom, lastOf.get(number) ?? atom);
+    joined.join(atom, lastOf.get(number) ?? atom);
     lastOf.set(number, atom);
   }
-  const found = numberDistinct(names.map((_, atom) => String(rootOf(atom))));
+  const found = numberDistinct(names.map((_, atom) => String(joined.root(atom))));
   if (found.every((molecule, atom) => molecule === given?.[atom])) return {};
   return isAllOne && !moleculeIndex ? { residueIndex: found } : { moleculeIndex: found };
 }

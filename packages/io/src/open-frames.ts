@@ -1,8 +1,9 @@
 import { findNonFinite, InputError, type Frame, type Units } from "@rb/core";
 import { isPlaceholder } from "./cell.js";
-import { checkDensity, decideUnits, type Reading } from "./file-units.js";
+import type { FileOptions, Reading, UnitStyle } from "./file-options.js";
+import { checkDensity, decideUnits } from "./file-units.js";
 import { formatToRead } from "./format-table.js";
-import { type FileOptions, type Reader, type UnitStyle } from "./format.js";
+import { type Reader } from "./format.js";
 import { decoderFor } from "./line-reader.js";
 import { createMoleculeFinder } from "./molecules.js";
 import { withoutAbsent } from "./objects.js";
@@ -87,9 +88,9 @@ async function* wholeFrames(format: Reader, context: ReadContext): AsyncGenerato
           "Use the frames before it: the run blew up or the file is damaged.",
         );
       // The first release wrote reduced units into formats that prescribe Å, and did not say so.
-      const isInDoubt =
+      const mayBeReduced =
         format.units && (format.assumes ?? context.isOurs) && !context.reduced && !context.reading.style;
-      if (count === 0 && isInDoubt) checkDensity(frame, context);
+      if (count === 0 && mayBeReduced) checkDensity(frame, context);
       count++;
       yield withMolecules(frame);
     }

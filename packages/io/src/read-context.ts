@@ -1,8 +1,7 @@
 import { createBox, InputError, type Box, type Frame, type Location } from "@rb/core";
 import { ByteReader, concatenate } from "./byte-reader.js";
 import { quote } from "./fields.js";
-import type { Reading } from "./file-units.js";
-import type { FileOptions } from "./format.js";
+import type { FileOptions, Reading } from "./file-options.js";
 import { gunzip, isGzip } from "./gzip.js";
 import { rescale, type FileUnits } from "./rescale.js";
 import { bytesSource, type Bytes } from "./source.js";

@@ -1,5 +1,5 @@
 import { describeProblem, type Frame, type Warn } from "@rb/core";
-import type { FileOptions } from "./format.js";
+import type { FileOptions } from "./file-options.js";
 import { openFrames } from "./open-frames.js";
 import { pickFrame } from "./pick-frame.js";
 import type { Source } from "./source.js";

@@ -1,4 +1,8 @@
-import type { Head } from "./format.js";
+/** The start of a file, as bytes and as lines of text. */
+export interface Head {
+  readonly bytes: Uint8Array;
+  readonly lines: readonly string[];
+}
 
 /** How our files start where a format has room for a title. In md units, its numbers are in the format's usual ones. */
 export function signature(reduced: boolean): string {

@@ -1,4 +1,4 @@
-import { InputError, moleculeKeys, type Box, type Frame } from "@rb/core";
+import { fractionAt, InputError, moleculeKeys, toMinimumImage, type Box, type Frame } from "@rb/core";
 import { dot, type Vec3 } from "@rb/math";
 
 /** What moves as one. A molecule is a rigid body if the frame has bodies, and otherwise what its labels call one. */
@@ -41,7 +41,7 @@ export function createUnwrapper(unit: WrapUnit = "atoms"): (frame: Frame) => Fra
       for (let i = 0; i < stored.length; i++)
         shift(positions, i - (i % 3), box.vectors[i % 3], images[i] - (earlier?.[i] ?? 0));
     } else if (before && !frame.unwrapped)
-      for (let at = 0; at < stored.length; at += 3) toNearestImage(positions, at, box);
+      for (let at = 0; at < stored.length; at += 3) toMinimumImage(positions, at, box);
     if (before) for (let i = 0; i < stored.length; i++) positions[i] += before.unwrapped[i];
     before = { stored: stored.slice(), images: images?.slice(), unwrapped: positions.slice() };
     if (unit === "molecules") makeWhole(positions, frame, box);
@@ -62,7 +62,7 @@ export function looksWrapped(before: Frame, after: Frame): boolean {
     let longest = 0;
     for (let k = 0; k < 3; k++) {
       const crossings = after.images && before.images ? after.images[at + k] - before.images[at + k] : 0;
-      longest = Math.max(longest, Math.abs(fraction(moves, at, box.reciprocal[k]) + crossings));
+      longest = Math.max(longest, Math.abs(fractionAt(moves, at, box.reciprocal[k]) + crossings));
     }
     if (Math.abs(longest - 1) < 0.25) jumps++;
     else if (longest > 0.25) others++;
@@ -86,7 +86,7 @@ export function createImageCounter(): (frame: Frame) => Frame {
       images = before.images?.slice() ?? new Int32Array(positions.length);
       const moves = positions.map((value, k) => value - earlier[k]);
       for (let k = 0; wasWrapped && k < moves.length; k++) {
-        images[k] -= Math.round(fraction(moves, k - (k % 3), box.reciprocal[k % 3]));
+        images[k] -= Math.round(fractionAt(moves, k - (k % 3), box.reciprocal[k % 3]));
       }
     }
     before = { ...frame, images };
@@ -105,7 +105,7 @@ export function wrapWithImages(
   for (let k = 0; k < (frame.dimensions ?? 3); k++) {
     const start = dot(origin, box.reciprocal[k]);
     for (let at = 0; at < positions.length; at += 3) {
-      const cells = Math.floor(fraction(positions, at, box.reciprocal[k]) - start);
+      const cells = Math.floor(fractionAt(positions, at, box.reciprocal[k]) - start);
       shift(positions, at, box.vectors[k], -cells);
       images[at + k] += cells;
     }
@@ -132,18 +132,9 @@ function makeWhole(positions: Float64Array, { labels, positions: stored }: Frame
   for (const [i, anchor] of anchors.entries()) {
     if (anchor < 0 || anchor === i) continue;
     for (let k = 0; k < 3; k++) positions[3 * i + k] = stored[3 * i + k] - stored[3 * anchor + k];
-    toNearestImage(positions, 3 * i, box);
+    toMinimumImage(positions, 3 * i, box);
     for (let k = 0; k < 3; k++) positions[3 * i + k] += positions[3 * anchor + k];
   }
-}
-
-function toNearestImage(separations: Float64Array, at: number, box: Box): void {
-  for (let k = 0; k < 3; k++)
-    shift(separations, at, box.vectors[k], -Math.round(fraction(separations, at, box.reciprocal[k])));
-}
-
-function fraction(points: Float64Array, at: number, reciprocal: Readonly<Vec3>): number {
-  return points[at] * reciprocal[0] + points[at + 1] * reciprocal[1] + points[at + 2] * reciprocal[2];
 }
 
 function shift(points: Float64Array, at: number, vector: Readonly<Vec3>, times: number): void {

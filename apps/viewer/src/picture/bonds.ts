@@ -1,5 +1,5 @@
-import { createBox, minimumImage, type Box, type Frame } from "@rb/core";
-import { add, dot, norm, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
+import { CellList, minimumImage, type Box, type Frame } from "@rb/core";
+import { add, norm, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 
 /** Atoms are bonded up to this multiple of the sum of their covalent radii. */
 const SLACK = 1.2;
@@ -19,28 +19,16 @@ export function boundsOf(positions: Float64Array): [low: Vec3, high: Vec3] {
 export function guessBonds({ positions, box }: Frame, radii: readonly number[]): number[] {
   const reach = 2 * SLACK * radii.reduce((most, radius) => Math.max(most, radius), 0);
   if (reach === 0) return [];
-  const [low, high] = boundsOf(positions);
-  const grid = box ?? createBox(norm(subtract(high, low)) + reach);
-  const counts = grid.widths.map((width) => Math.min(1024, Math.max(1, Math.floor(width / reach))));
-  const keyOf = (cell: readonly number[]): number =>
-    counts.reduce((key, count, k) => key * count + (((cell[k] % count) + count) % count), 0);
-  const cells = new Map<number, number[]>();
+  const cells = new CellList(reach, box);
   const bonds: number[] = [];
   radii.forEach((radius, i) => {
     if (radius === 0) return;
     const here = vectorAt(positions, i);
-    const cell = counts.map((count, k) => Math.floor(dot(here, grid.reciprocal[k]) * count));
-    const around = new Set<number>();
-    for (let n = 0; n < 27; n++) around.add(keyOf(cell.map((at, k) => at + (Math.floor(n / 3 ** k) % 3) - 1)));
-    for (const key of around) {
-      for (const j of cells.get(key) ?? []) {
-        const distance = norm(minimumImage(box, subtract(vectorAt(positions, j), here)));
-        if (distance < SLACK * (radius + radii[j])) bonds.push(j, i);
-      }
+    for (const j of cells.near(here)) {
+      const distance = norm(minimumImage(box, subtract(vectorAt(positions, j), here)));
+      if (distance < SLACK * (radius + radii[j])) bonds.push(j, i);
     }
-    const own = cells.get(keyOf(cell)) ?? [];
-    own.push(i);
-    cells.set(keyOf(cell), own);
+    cells.add(i, here);
   });
   return bonds;
 }

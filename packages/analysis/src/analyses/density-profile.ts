@@ -1,7 +1,7 @@
-import { MASS_DENSITY } from "@rb/core";
+import { fractionAt, MASS_DENSITY } from "@rb/core";
 import { dot } from "@rb/math";
 import { column, defineAnalysis } from "../analysis.js";
-import { fraction, Points } from "../geometry/points.js";
+import { Points } from "../geometry/points.js";
 import { needBox, needSamples } from "../needs.js";
 import { BINS, BY, DIRECTION, SELECT } from "../options.js";
 import { together } from "../restorable.js";
@@ -46,15 +46,15 @@ export const densityProfile = defineAnalysis({
           // The mean angle on a circle finds a slab that straddles the boundary.
           let [sine, cosine] = [0, 0];
           for (let at = 0; at < frame.positions.length; at += 3) {
-            sine += Math.sin(2 * Math.PI * fraction(frame.positions, at, dual));
-            cosine += Math.cos(2 * Math.PI * fraction(frame.positions, at, dual));
+            sine += Math.sin(2 * Math.PI * fractionAt(frame.positions, at, dual));
+            cosine += Math.cos(2 * Math.PI * fractionAt(frame.positions, at, dual));
           }
           start = Math.atan2(sine, cosine) / (2 * Math.PI) - 0.5;
         }
         const positions = points.positions(frame);
         const base = batches.next();
         for (let p = 0; p < points.count; p++) {
-          const along = fraction(positions, 3 * p, dual) - start;
+          const along = fractionAt(positions, 3 * p, dual) - start;
           const bin = Math.min(bins - 1, Math.floor((along - Math.floor(along)) * bins));
           batches.sums[base + bin] += bins / volume;
           if (hasMasses)

@@ -1,7 +1,7 @@
-import type { Box, Frame } from "@rb/core";
+import { fractionAt, type Box, type Frame } from "@rb/core";
 import { norm } from "@rb/math";
 import { brief, defineAnalysis, refuse } from "../analysis.js";
-import { fraction, Points } from "../geometry/points.js";
+import { Points } from "../geometry/points.js";
 import { needBox, needSamples } from "../needs.js";
 import { SELECT } from "../options.js";
 import { together } from "../restorable.js";
@@ -101,7 +101,7 @@ function amplitudesOf(waves: readonly Wave[], positions: Float64Array, box: Box)
   const [real, imaginary] = [0, 1].map(() => new Float64Array(waves.length));
   for (let at = 0; at < positions.length; at += 3) {
     for (let edge = 0; edge < 3; edge++) {
-      const angle = 2 * Math.PI * fraction(positions, at, box.reciprocal[edge]);
+      const angle = 2 * Math.PI * fractionAt(positions, at, box.reciprocal[edge]);
       for (let n = 0, middle = middleOf(edge); n <= most; n++) {
         cos[middle - n] = cos[middle + n] = Math.cos(n * angle);
         sin[middle - n] = -(sin[middle + n] = Math.sin(n * angle));

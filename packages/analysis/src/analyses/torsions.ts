@@ -1,6 +1,7 @@
+import { toMinimumImage } from "@rb/core";
 import { column, defineAnalysis, estimateOf, refuse, refuseUnused } from "../analysis.js";
 import { crossComponent } from "../geometry/axes.js";
-import { Points, toNearestImage } from "../geometry/points.js";
+import { Points } from "../geometry/points.js";
 import { needSamples } from "../needs.js";
 import { BINS, SELECT } from "../options.js";
 import { together } from "../restorable.js";
@@ -67,7 +68,7 @@ export const torsions = defineAnalysis({
             for (let k = 0; k < 3; k++) {
               work[3 * bond + k] = positions[3 * chains[at + bond + 1] + k] - positions[3 * chains[at + bond] + k];
             }
-            if (box && !context.unwrapped) toNearestImage(work, 3 * bond, box);
+            if (box && !context.unwrapped) toMinimumImage(work, 3 * bond, box);
           }
           for (let k = 0; k < 3; k++) work[9 + k] = crossComponent(work, 0, 3, k);
           for (let k = 0; k < 3; k++) work[12 + k] = crossComponent(work, 3, 6, k);

@@ -1,5 +1,4 @@
-import type { Box } from "@rb/core";
-import { fraction } from "./points.js";
+import { fractionAt, type Box } from "@rb/core";
 
 /** Points sorted by cell, and wrapped into the box. */
 class Cells {
@@ -22,7 +21,7 @@ class Cells {
     for (let p = 0; p < tags.length; p++) {
       cell[p] = 0;
       for (let k = 0; k < 3; k++) {
-        const along = fraction(positions, 3 * p, reciprocal[k]);
+        const along = fractionAt(positions, 3 * p, reciprocal[k]);
         cell[p] = cell[p] * shape[k] + Math.min(shape[k] - 1, Math.floor((along - Math.floor(along)) * shape[k]));
       }
       start[cell[p]]++;
@@ -33,7 +32,7 @@ class Cells {
       this.tag[to] = tags[p];
       for (let a = 0; a < 3; a++) xyz[3 * to + a] = positions[3 * p + a];
       for (let k = 0; k < 3; k++) {
-        const outside = Math.floor(fraction(positions, 3 * p, reciprocal[k]));
+        const outside = Math.floor(fractionAt(positions, 3 * p, reciprocal[k]));
         for (let a = 0; a < 3; a++) xyz[3 * to + a] -= outside * vectors[k][a];
       }
     }

@@ -1,7 +1,7 @@
-import type { Frame } from "@rb/core";
+import { fractionAt, toMinimumImage, type Frame } from "@rb/core";
 import { dot } from "@rb/math";
 import { Composite } from "../restorable.js";
-import { fraction, toNearestImage, type Points } from "./points.js";
+import type { Points } from "./points.js";
 
 /** A move of this share of the box between frames is too close to a half to be sure of its direction. */
 const DOUBTFUL_MOVE = 0.4;
@@ -49,7 +49,7 @@ export class Paths extends Composite {
       for (let a = 0; a < 3; a++) wrapped[at + a] = positions[at + a];
       for (let k = 0; box && k < 3; k++) {
         const flag = images ? images[3 * points.first[p] + k] : 0;
-        const outside = Math.floor(fraction(positions, at, box.reciprocal[k]) - corner[k]);
+        const outside = Math.floor(fractionAt(positions, at, box.reciprocal[k]) - corner[k]);
         for (let a = 0; a < 3; a++) {
           move[a] += (flag - cells[at + k]) * box.vectors[k][a];
           wrapped[at + a] -= outside * box.vectors[k][a];
@@ -58,9 +58,9 @@ export class Paths extends Composite {
       }
       if (isFirst) continue;
       if (box && !isTold) {
-        toNearestImage(move, 0, box);
+        toMinimumImage(move, 0, box);
         for (let k = 0; k < 3; k++)
-          if (Math.abs(fraction(move, 0, box.reciprocal[k])) > DOUBTFUL_MOVE) this.counts[1]++;
+          if (Math.abs(fractionAt(move, 0, box.reciprocal[k])) > DOUBTFUL_MOVE) this.counts[1]++;
       }
       for (let a = 0; a < 3; a++) displacement[at + a] += move[a];
     }

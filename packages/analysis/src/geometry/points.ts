@@ -1,4 +1,4 @@
-import { selectSites, type Box, type Frame, type MoleculeType, type System } from "@rb/core";
+import { selectSites, toMinimumImage, type Frame, type MoleculeType, type System } from "@rb/core";
 import { add, dot, norm, scale, subtract, symmetricEigen, type Vec3 } from "@rb/math";
 import { refuse, type AnalysisContext } from "../analysis.js";
 import { needSystem } from "../needs.js";
@@ -48,7 +48,7 @@ export class Points {
       for (let k = 3 * first[p]; k < 3 * first[p] + 3; k++) whole[k] = positions[k];
       for (let at = 3 * first[p] + 3; at < 3 * end[p]; at += 3) {
         for (let k = at; k < at + 3; k++) whole[k] = positions[k] - whole[k - 3];
-        toNearestImage(whole, at, box);
+        toMinimumImage(whole, at, box);
         for (let k = at; k < at + 3; k++) whole[k] += whole[k - 3];
       }
     }
@@ -87,18 +87,6 @@ export class Points {
       `Use an index: ${sites.map((site, s) => `${s} (${site.name})`).join(", ")}.`,
     );
   }
-}
-
-/** Like core's `minimumImage`, but in place. */
-export function toNearestImage(vectors: Float64Array, at: number, box: Box): void {
-  for (let k = 0; k < 3; k++) {
-    const cells = Math.round(fraction(vectors, at, box.reciprocal[k]));
-    if (cells !== 0) for (let axis = 0; axis < 3; axis++) vectors[at + axis] -= cells * box.vectors[k][axis];
-  }
-}
-
-export function fraction(vectors: Float64Array, at: number, reciprocal: Readonly<Vec3>): number {
-  return vectors[at] * reciprocal[0] + vectors[at + 1] * reciprocal[1] + vectors[at + 2] * reciprocal[2];
 }
 
 export function refuseUnknownMass({ name }: MoleculeType): never {

@@ -1,4 +1,4 @@
-import { minimumImage, type Box } from "@rb/core";
+import { CellList, minimumImage, type Box } from "@rb/core";
 import { add, cross, dot, norm, scale, subtract, type Vec3 } from "@rb/math";
 
 /** It takes fractional coordinates x to rows · x + shift. */
@@ -9,8 +9,6 @@ export interface Operation {
 
 /** In Å. The images of an atom on a symmetry element miss each other by this if 1/3 is written 0.333 in a large cell. */
 const SAME_PLACE = 0.1;
-/** Keeps the number of a grid's cell an exact integer. */
-const MOST_CELLS = 1e5;
 
 /** Reads the likes of `-y, x-y, z+1/3`. Undefined for other text, and for a map that changes volumes. */
 export function parseOperation(text: string): Operation | undefined {
@@ -41,34 +39,23 @@ export function toCartesian({ vectors }: Box, point: Vec3): Vec3 {
   return vectors.reduce<Vec3>((sum, vector, k) => add(sum, scale(vector, point[k])), [0, 0, 0]);
 }
 
-/** The places taken in a periodic cell, on a grid, so that a look-up takes the same time however many there are. */
+/** The places taken in a periodic cell. */
 export class Places {
-  private readonly counts: number[];
-  private readonly cells = new Map<number, { point: Vec3; owner: number }[]>();
+  private readonly cells: CellList;
+  private readonly taken: { position: Vec3; owner: number }[] = [];
 
   constructor(private readonly box: Box) {
-    this.counts = box.widths.map((width) => Math.min(Math.max(Math.floor(width / (4 * SAME_PLACE)), 1), MOST_CELLS));
+    this.cells = new CellList(4 * SAME_PLACE, box);
   }
 
   /** Gives a free place to `owner`, or else returns who has it. */
-  claim(point: Vec3, owner: number): number | undefined {
-    // The corners lie less than a cell apart, so round-off cannot make them miss the cell between.
-    for (let corner = 0; corner < 8; corner++) {
-      const near = point.map((x, k) => x + (((corner >> k) & 1 ? 1 : -1) * SAME_PLACE) / this.box.widths[k]) as Vec3;
-      for (const other of this.cells.get(this.cellOf(near)) ?? []) {
-        const apart = minimumImage(this.box, toCartesian(this.box, subtract(point, other.point)));
-        if (norm(apart) < SAME_PLACE) return other.owner;
-      }
-    }
-    const cell = this.cellOf(point);
-    this.cells.set(cell, [...(this.cells.get(cell) ?? []), { point, owner }]);
+  claim(position: Vec3, owner: number): number | undefined {
+    const { box, cells, taken } = this;
+    const other = cells
+      .near(position, 1 / 4)
+      .find((k) => norm(minimumImage(box, subtract(position, taken[k].position))) < SAME_PLACE);
+    if (other !== undefined) return taken[other].owner;
+    cells.add(taken.push({ position, owner }) - 1, position);
     return undefined;
-  }
-
-  private cellOf(point: Vec3): number {
-    return point.reduce(
-      (cell, x, k) => cell * MOST_CELLS + (Math.floor((x - Math.floor(x)) * this.counts[k]) % this.counts[k]),
-      0,
-    );
   }
 }

@@ -158,8 +158,9 @@ class Structure {
       const point = this.isFractional ? given : (cell.reciprocal.map((dual) => dot(dual, given)) as Vec3);
       const images = operations.length < 2 ? [point] : operations.map((operation) => applyOperation(operation, point));
       return images.flatMap((image) => {
-        const owner = places.claim(image, row);
-        if (owner === undefined) return [{ row, position: toCartesian(cell, image) }];
+        const position = toCartesian(cell, image);
+        const owner = places.claim(position, row);
+        if (owner === undefined) return [{ row, position }];
         if (elements[owner] !== elements[row]) {
           const reason = `The atoms ${quote(names[owner])} and ${quote(names[row])} are in the same place.`;
           throw context.error(reason, "Remove one.", rows[row].line);

@@ -1,7 +1,7 @@
 import type { Frame } from "@rb/core";
 import { quote } from "../fields.js";
 import { METAL, OpenClock, REAL } from "../file-units.js";
-import type { UnitStyle } from "../format.js";
+import type { UnitStyle } from "../file-options.js";
 import type { ReadContext } from "../read-context.js";
 
 /** One of LAMMPS's styles of units, if rb reads it. */

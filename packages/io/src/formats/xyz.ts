@@ -1,4 +1,4 @@
-import type { AtomLabels, Frame } from "@rb/core";
+import { asElement, elementOfNumber, type AtomLabels, type Frame } from "@rb/core";
 import { cellComponents } from "../cell.js";
 import { elementsOf, symbolsIn } from "../elements.js";
 import { compact, numberDistinct, numberRuns, parseCount, parseReal, quote, splitFields } from "../fields.js";
@@ -7,7 +7,6 @@ import type { Format } from "../format.js";
 import { LineReader } from "../line-reader.js";
 import { asField, labelsOf, moleculeNumbers } from "../names.js";
 import { withoutAbsent } from "../objects.js";
-import { asElement, elementOfNumber } from "../periodic-table.js";
 import { checkOrientations } from "../orientations.js";
 import type { ReadContext } from "../read-context.js";
 import type { FileUnits } from "../rescale.js";

@@ -77,9 +77,9 @@ function massOf({ mass, sites }: Model): number {
 function comparisons(model: Model, { atoms, centre }: Assignment, key: Key): Comparison[] {
   const present = atoms.flatMap((atom, site) => (atom < 0 ? [] : [{ atom, site }]));
   if (key === "charges") {
-    const guests = guestsOf(model, atoms);
+    const missing = missingSites(model, atoms);
     return present.map(({ atom, site }) => {
-      const own = [site, ...guests[site]].reduce((sum, s) => sum + (model.sites[s].charge ?? 0), 0);
+      const own = [site, ...missing[site]].reduce((sum, s) => sum + (model.sites[s].charge ?? 0), 0);
       return { atom, site, own };
     });
   }
@@ -90,17 +90,17 @@ function comparisons(model: Model, { atoms, centre }: Assignment, key: Key): Com
   return present.map(({ atom, site }) => ({ atom, site, own: model.sites[site].mass ?? 0 }));
 }
 
-/** For each site, those that the file lacks and that are nearest to it. It bears their charge, as oxygen does in LAMMPS. */
-function guestsOf({ sites, virtualSites }: Model, atoms: readonly number[]): number[][] {
+/** For each site, those that the file lacks and that are nearest to it. It has their charge, as oxygen does in LAMMPS. */
+function missingSites({ sites, virtualSites }: Model, atoms: readonly number[]): number[][] {
   const listed = new Map(virtualSites?.map(({ site, from }) => [site, from[0]]));
-  const hostOf = (guest: number): number => {
+  const nearestTo = (absent: number): number => {
     const away = (s: number): number =>
-      atoms[s] < 0 ? Infinity : norm(subtract(sites[s].position ?? [0, 0, 0], sites[guest].position ?? [0, 0, 0]));
-    return listed.get(guest) ?? atoms.reduce((best, _, s) => (away(s) < away(best) ? s : best), 0);
+      atoms[s] < 0 ? Infinity : norm(subtract(sites[s].position ?? [0, 0, 0], sites[absent].position ?? [0, 0, 0]));
+    return listed.get(absent) ?? atoms.reduce((best, _, s) => (away(s) < away(best) ? s : best), 0);
   };
-  const guests = atoms.map((): number[] => []);
-  atoms.forEach((atom, guest) => atom < 0 && guests.at(hostOf(guest))?.push(guest));
-  return guests;
+  const missing = atoms.map((): number[] => []);
+  atoms.forEach((atom, absent) => atom < 0 && missing.at(nearestTo(absent))?.push(absent));
+  return missing;
 }
 
 function withValues(model: Model, assignment: Assignment, key: Key, values: Float64Array, option: string): Model {
@@ -114,16 +114,16 @@ function withValues(model: Model, assignment: Assignment, key: Key, values: Floa
     throw new InputError({ reason, cure: `Change them in the model or its topology, or set ${option}: model.` });
   }
   const sites = model.sites.map((site) => ({ ...site }));
-  const allGuests = guestsOf(model, assignment.atoms);
+  const allMissing = missingSites(model, assignment.atoms);
   for (const { atom, site, own } of comparisons(model, assignment, key)) {
     if (site === undefined) continue;
     if (key === "masses") {
       if (own > 0 || values[atom] > KINDS.masses.tolerance(0, massOf(model))) sites[site].mass = values[atom];
       continue;
     }
-    const guests = allGuests[site].filter((guest) => sites[guest].charge);
-    const bearers = guests.length > 0 && !sites[site].charge ? guests : [site];
-    for (const s of bearers) sites[s].charge = (sites[s].charge ?? 0) + (values[atom] - own) / bearers.length;
+    const missing = allMissing[site].filter((absent) => sites[absent].charge);
+    const charged = missing.length > 0 && !sites[site].charge ? missing : [site];
+    for (const s of charged) sites[s].charge = (sites[s].charge ?? 0) + (values[atom] - own) / charged.length;
   }
   return { ...model, sites };
 }

@@ -1,4 +1,4 @@
-import { CellList, minimumImage, type Box } from "@rb/core";
+import { CellList, DisjointSets, minimumImage, type Box } from "@rb/core";
 import { norm, subtract, type Vec3 } from "@rb/math";
 
 export type Link = readonly [number, number];
@@ -14,13 +14,10 @@ export function nearestLinks(
   given: readonly Link[],
   box: Box | null,
 ): Link[] {
-  const parent = points.map((_, point) => point);
-  const root = (point: number): number => {
-    for (; parent[point] !== point; point = parent[point]) parent[point] = parent[parent[point]];
-    return point;
-  };
+  const pieces = new DisjointSets(points.length);
+  const root = (point: number): number => pieces.root(point);
   const apart = (a: number, b: number): number => norm(minimumImage(box, subtract(points[a], points[b])));
-  for (const [a, b] of given) parent[root(a)] = root(b);
+  for (const [a, b] of given) pieces.join(a, b);
   const links: Link[] = [];
   for (let set of sets) {
     const least = set.reduce((gap, point, k) => Math.min(gap, (k && apart(point, set[k - 1])) || Infinity), Infinity);
@@ -36,9 +33,7 @@ export function nearestLinks(
         cells.add(a, points[a]);
       }
       for (const { link } of candidates.sort((a, b) => a.length - b.length)) {
-        if (root(link[0]) === root(link[1])) continue;
-        parent[root(link[1])] = root(link[0]);
-        links.push(link);
+        if (pieces.join(link[1], link[0])) links.push(link);
       }
       // Of the points of a piece that lie close together, one stands for the rest in the wider rounds.
       const kept = new CellList(reach / 2, box);

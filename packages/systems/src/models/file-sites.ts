@@ -1,5 +1,5 @@
-import type { Frame, SiteDefinition, Warn } from "@rb/core";
-import { standardMasses, type Atom } from "@rb/io";
+import { atomicWeight, type Frame, type SiteDefinition, type Warn } from "@rb/core";
+import type { Atom } from "@rb/io";
 import type { ModelSettings } from "../options/model.js";
 import type { Place } from "../place.js";
 
@@ -35,7 +35,7 @@ export function describeSites(
   const given = atoms.map(({ name }, s) => types[keys[s] ?? name]);
   const sites = atoms.map(({ name, element, mass: own, charge }, s): SiteDefinition => {
     const stated = given[s].element;
-    const mass = stated === undefined || hasMasses ? own : weightOf(stated);
+    const mass = stated === undefined || hasMasses ? own : atomicWeight(stated);
     // A mass that is given outright replaces those of the elements.
     const site = {
       name,
@@ -56,7 +56,7 @@ export function describeSites(
   // CA may be a carbon or calcium, and CH3 a carbon with or without its hydrogens.
   const readings = sites.flatMap(({ name, element = "", mass }, s) => {
     if (hasMasses || !mass || given[s].mass !== undefined || given[s].element) return [];
-    if (mass !== weightOf(element)) return [`${name} as ${element} (${mass} amu)`];
+    if (mass !== atomicWeight(element)) return [`${name} as ${element} (${mass} amu)`];
     return hasElements || /[a-z]+/i.exec(name)?.[0] === element ? [] : [`${name} as ${element}`];
   });
   if (readings.length > 0) {
@@ -95,11 +95,6 @@ function checkTypes(
     reason: `No atom of ${file} takes the types ${listOf(idle)}.`,
     cure: "Check their spelling.",
   });
-}
-
-function weightOf(element: string): number | undefined {
-  const [weight] = standardMasses({ names: [element], elements: [element] });
-  return Number.isNaN(weight) ? undefined : weight;
 }
 
 function listOf(names: readonly string[]): string {

@@ -12,7 +12,10 @@ export function asElement(text: string): string | undefined {
   return SYMBOLS.has(symbol) ? symbol : undefined;
 }
 
-/** IUPAC's standard atomic weights from H to Cf, or the mass of a long-lived isotope where there is none. */
+/**
+ * IUPAC's standard atomic weights of 2013 from H to Cf, or the mass of a long-lived isotope where there is none.
+ * A built-in model keeps the masses of its force field, such as 15.9994 for oxygen.
+ */
 const WEIGHTS = [
   1.008, 4.0026, 6.94, 9.0122, 10.81, 12.011, 14.007, 15.999, 18.998, 20.18, 22.99, 24.305, 26.982, 28.085, 30.974,
   32.06, 35.45, 39.948, 39.098, 40.078, 44.956, 47.867, 50.942, 51.996, 54.938, 55.845, 58.933, 58.693, 63.546, 65.38,
