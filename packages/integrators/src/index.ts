@@ -59,6 +59,7 @@ export {
   type Measured,
   type Measurement,
   type Values,
+  type MeasuredColumn,
 } from "./dynamics/measure.js";
 export { limitsOf, Minimization, type Limits } from "./dynamics/minimization.js";
 export { minimize, type MinimizeOptions, type Minimum } from "./dynamics/minimize.js";

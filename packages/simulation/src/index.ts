@@ -17,5 +17,6 @@ export {
 } from "./plan/backend.js";
 export type { Plugin } from "./plugins/plugin.js";
 export { runFileSchema } from "./run-file/json-schema.js";
+export type { ColumnOf, RunFile, RunFileArgument, RunFileStage } from "./run-file/object.js";
 export type { Progress, RunOptions, RunSummary, StageProfile, StageSummary } from "./results.js";
 export { createSimulation, type Simulation, type SimulationOptions } from "./simulation.js";

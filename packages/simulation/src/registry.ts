@@ -4,6 +4,26 @@ import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrat
 import { barostatMethods, thermostatMethods } from "@rb/thermostats";
 import { Entry } from "./run-file/entry.js";
 
+export type BuiltInMethod = (
+  | typeof rotorMethods
+  | typeof integratorMethods
+  | typeof constraintMethods
+  | typeof thermostatMethods
+  | typeof barostatMethods
+  | typeof forceMethods
+  | typeof modelMethods
+)[number];
+
+export const BUILT_IN: readonly Method[] = [
+  ...rotorMethods,
+  ...integratorMethods,
+  ...constraintMethods,
+  ...thermostatMethods,
+  ...barostatMethods,
+  ...forceMethods,
+  ...modelMethods,
+];
+
 /** A plug-in, or the program around a run. Its methods are checked, and name it in whatever goes wrong with them. */
 export interface MethodSource {
   /** As `plugins` lists it. A program has none. */
@@ -25,16 +45,7 @@ export class Registry {
     extra: readonly Method[] = [],
     readonly sources: readonly MethodSource[] = [],
   ) {
-    const builtIn = [
-      rotorMethods,
-      integratorMethods,
-      constraintMethods,
-      thermostatMethods,
-      barostatMethods,
-      forceMethods,
-      modelMethods,
-    ].flat();
-    const owners = new Map<Method, string>(builtIn.map((method) => [method, "rb itself"]));
+    const owners = new Map<Method, string>(BUILT_IN.map((method) => [method, "rb itself"]));
     const register = (method: Method, owner: string, entry = Entry.of(null)): void => {
       const rival = [...owners].find(([other]) => clash(method, other));
       if (rival) {

@@ -2,13 +2,13 @@ import type { State } from "@rb/core";
 import type { Sample } from "./output/sample.js";
 import type { StageResult } from "./stages/stage.js";
 
-export interface RunOptions {
+export interface RunOptions<Column extends string = string> {
   /** Saves and returns as soon as this is aborted. */
   readonly signal?: AbortSignal;
   /** Saves and returns after this many time steps. */
   readonly steps?: number;
   /** Hears each row of the log. */
-  readonly onSample?: (sample: Sample) => void;
+  readonly onSample?: (sample: Sample<Column>) => void;
   /** Called about ten times a second, and at the end of each stage. */
   readonly onProgress?: (progress: Progress) => void;
   /** Waits for `visit` every so many steps of a stage of dynamics, and goes on from the state that it returns, if any. */
@@ -30,7 +30,7 @@ export interface Progress {
   readonly secondsLeft: number | null;
 }
 
-export interface StageSummary extends StageResult {
+export interface StageSummary<Column extends string = string> extends StageResult<Column> {
   /** Of the stepping loop with its output, in this process: time before a resume is not counted. */
   readonly seconds: number;
   /** In reduced units, thousands of time units a day. Null if this process took no time step in the stage. */
@@ -48,11 +48,11 @@ export interface StageProfile {
   readonly serialSeconds?: Readonly<Record<string, number>>;
 }
 
-export interface RunSummary {
+export interface RunSummary<Column extends string = string> {
   /** False if the run was stopped early. */
   readonly finished: boolean;
   /** Those that have begun. */
-  readonly stages: readonly StageSummary[];
+  readonly stages: readonly StageSummary<Column>[];
   /** The papers to cite for the methods used. */
   readonly citations: readonly string[];
 }

@@ -29,11 +29,12 @@ import { planRun } from "./plan/run.js";
 import { withForceFunctions } from "./plugins/force-functions.js";
 import type { LoadPlugin } from "./plugins/plugin.js";
 import type { RunOptions, RunSummary } from "./results.js";
+import type { ColumnOf, RunFileArgument } from "./run-file/object.js";
 import { parseRunFile, readRunFile, registryOf, type CheckedRun } from "./run-file/run-file.js";
 import { Runner } from "./runner.js";
 import { startOf } from "./start.js";
 
-export interface SimulationOptions {
+export interface SimulationOptions<Own extends Method = Method, Label extends string = string> {
   /** What messages call the run file. */
   readonly name?: string;
   /** Values for the run file's `variables`. */
@@ -45,9 +46,9 @@ export interface SimulationOptions {
   /** A larger system is refused before it is built. */
   readonly mostSites?: number;
   /** Your own methods, beside the built-in ones. */
-  readonly methods?: readonly Method[];
+  readonly methods?: readonly Own[];
   /** Plain functions that add forces, by the labels that their energies get. */
-  readonly forces?: Readonly<Record<string, ForceFunction>>;
+  readonly forces?: Readonly<Record<Label, ForceFunction>>;
   /** Imports what the run file lists under `plugins`. Without it no code is loaded, and such a run file is refused. */
   readonly loadPlugin?: LoadPlugin;
   /** Hears each warning once. By default they go to the console. */
@@ -62,7 +63,8 @@ export interface SimulationOptions {
   readonly includeFolders?: readonly string[];
 }
 
-export interface Simulation extends Steerable {
+/** @typeParam Column The columns that its log can have. */
+export interface Simulation<Column extends string = string> extends Steerable {
   readonly system: System;
   /** That of `state`. */
   readonly box: Box | null;
@@ -89,13 +91,17 @@ export interface Simulation extends Steerable {
   /** Holds each force term to its own energy, near the present state, as `rb check` does. */
   checkForces(): Promise<ForceCheck[]>;
   /** Runs the stages. If it returns early, another call goes on bit for bit. */
-  run(options?: RunOptions): Promise<RunSummary>;
+  run(options?: RunOptions<Column>): Promise<RunSummary<Column>>;
 }
 
 /**
  * Checks a run file, given as YAML text or as an object, and builds its starting state. It writes no files.
  * Throws an `InputError` for anything that would be refused later.
  */
+export function createSimulation<const Given, const Own extends Method = never, Label extends string = never>(
+  runFile: RunFileArgument<Given, Own, Label>,
+  options?: SimulationOptions<Own, Label>,
+): Promise<Simulation<ColumnOf<Given, Own> | Label>>;
 export function createSimulation(runFile: string | object, options: SimulationOptions = {}): Promise<Simulation> {
   return openSimulation(runFile, options);
 }
@@ -134,10 +140,11 @@ async function open(
 ): Promise<Simulation> {
   const heard: Problem[] = [];
   const warn = once(heard, options.warn ?? ((problem) => console.warn(describeProblem(problem))));
-  const parsed = parseRunFile(input, { name, set, overrides: options.overrides, resume: options.resume });
+  const called: Method[] = [];
+  const parsed = parseRunFile(input, { ...options, name, set }, (method) => called.push(method));
   const [root, methods] = withForceFunctions(parsed, own, options.forces);
   const given = readRunFile(root, {
-    registry: await registryOf(root, methods, loadPlugin),
+    registry: await registryOf(root, methods, loadPlugin, called),
     warn,
     replica: options.replica,
   });

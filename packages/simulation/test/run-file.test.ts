@@ -1,7 +1,10 @@
 import { writeFileSync } from "node:fs";
-import { describeProblem, InputError } from "@rb/core";
+import { defineMethod, describeProblem, InputError } from "@rb/core";
+import { lj, pme, spc, trap } from "@rb/forcefields";
+import { exact, verlet } from "@rb/integrators";
 import { runFileSchema } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
+import { langevin } from "@rb/thermostats";
 import Ajv from "ajv";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
@@ -141,6 +144,43 @@ test.each([
 test("variables can be set, but only declared ones", async () => {
   expect((await simulate(GOOD, { set: { T: "310K" } })).settings.system.temperature).toBe(310);
   await expect(simulate(GOOD, { set: { t: 1 } })).rejects.toThrow('Did you mean "T"');
+});
+
+describe("in an object", () => {
+  const system = { pack: { water: 8 }, box: 2, temperature: 300 };
+  const about = { source: "Me 2026", citations: [], summary: "Mine.", options: {} };
+
+  test("factories give the run that their names give", async () => {
+    const byName = await simulate({
+      models: { water: { from: "spc" } },
+      system,
+      forces: { lj: { cutoff: 0.8 }, coulomb: "pme", pull: { kind: "trap", stiffness: 5 } },
+      stages: [{ integrator: { timestep: 0.001, rotor: "exact" }, thermostat: { temperature: 250 }, steps: 5 }],
+    });
+    const integrator = verlet({ timestep: "1 fs", rotor: exact() });
+    const byFactory = await simulate({
+      models: { water: { from: spc() } },
+      system,
+      forces: { lj: lj({ cutoff: "8 Å" }), coulomb: pme(), pull: trap({ stiffness: 5 }) },
+      stages: [{ integrator, thermostat: langevin({ temperature: 250 }), steps: 5 }],
+    });
+    for (const simulation of [byName, byFactory]) await simulation.run();
+    expect(byFactory.checkpoint()).toEqual(byName.checkpoint());
+  });
+
+  test("a factory of one's own needs no listing, and is not taken for a built-in one of its name", async () => {
+    const create = () => ({ parts: [{ kind: "direct", name: "flat", external: true, add: () => 7 }] });
+    const [flat, rival] = ["flat", "lj"].map((name) => defineMethod({ ...about, kind: "force", name, create }));
+    const open = (forces, methods) => simulate({ system: { bodies: [{ model: "argon" }] }, forces }, { methods });
+    for (const methods of [[], [flat]])
+      expect((await (await open({ flat: flat() }, methods)).energy()).energy.flat).toBe(7);
+    await expect(open({ lj: rival() })).rejects.toThrow('two force methods named "lj"');
+  });
+
+  test("what is no plain object is refused, and not taken for an empty one", async () => {
+    await expect(simulate(new Date())).rejects.toThrow("The run file is a Date. Give plain objects");
+    await expect(simulate({ ...SMALL_WATER, forces: new Map([["lj", false]]) })).rejects.toThrow("forces is a Map");
+  });
 });
 
 describe("warnings", () => {

@@ -91,11 +91,10 @@ export type Quantity<D> = D extends keyof UnitNames
  * @typeParam Methods By kind, what stands for a method.
  * @typeParam Other What else may stand for any value.
  */
-export type OptionInput<O, Methods, Other = never> =
-  | Other
-  | (Option extends O
-      ? unknown
-      : O extends { type: "number" }
+export type OptionInput<O, Methods, Other = never> = Option extends O
+  ? unknown
+  : | Other
+    | (O extends { type: "number" }
         ? Quantity<O extends { dimension: infer D } ? D : "none">
         : O extends { type: "list"; of: infer Item }
           ? readonly OptionInput<Item, Methods, Other>[] | (Item extends { type: "number" } ? Float64Array : never)

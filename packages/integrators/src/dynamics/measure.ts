@@ -39,11 +39,26 @@ export function clockAfter({ step, time }: Clock, steps: number, timestep: numbe
 }
 
 const TEMPERATURES = ["temperature", "temperatureTranslational", "temperatureRotational"] as const;
+const MEASURED = [
+  "potential",
+  "kinetic",
+  "total",
+  "conserved",
+  ...TEMPERATURES,
+  "pressure",
+  "volume",
+  "density",
+] as const;
 
-export const STANDARD_COLUMNS: readonly string[] = [
-  ...["stage", "step", "time", "potential", "kinetic", "total", "conserved"],
-  ...[...TEMPERATURES, "pressure", "volume", "density"],
-];
+export const STANDARD_COLUMNS: readonly string[] = ["stage", "step", "time", ...MEASURED];
+
+type Axis = "X" | "Y" | "Z";
+
+/** The standard and the optional columns. Each force term adds one, under its label. */
+export type MeasuredColumn =
+  | (typeof MEASURED)[number]
+  | `${`pressure${Axis}` | `box${"A" | "B" | "C"}` | "dipole"}${Axis}`
+  | `${(typeof TEMPERATURES)[number]}WholeStep`;
 
 const AXES = ["X", "Y", "Z"];
 const pairs = (prefix: string, rows: string[]): string[] =>

@@ -1,3 +1,5 @@
+import type { Method } from "@rb/core";
+import type { RunFileArgument } from "../run-file/object.js";
 import { createSimulation, type SimulationOptions } from "../simulation.js";
 import type { ForceCheck } from "./finding.js";
 
@@ -8,6 +10,9 @@ export type { ForceCheck };
  *
  * @param options Give a plug-in's methods as `methods`.
  */
-export async function checkForces(runFile: string | object, options?: SimulationOptions): Promise<ForceCheck[]> {
-  return (await createSimulation(runFile, options)).checkForces();
+export async function checkForces<const Given, const Own extends Method = never, Label extends string = never>(
+  runFile: RunFileArgument<Given, Own, Label>,
+  options?: SimulationOptions<Own, Label>,
+): Promise<ForceCheck[]> {
+  return (await createSimulation<Given, Own, Label>(runFile, options)).checkForces();
 }

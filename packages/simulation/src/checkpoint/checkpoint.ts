@@ -8,6 +8,7 @@ import {
   type ForceTerm,
   type Model,
   type Saved,
+  type SavedState,
   type State,
   type System,
   type Units,
@@ -26,6 +27,13 @@ export const RELEASE = manifest.version;
 /** How far each log and trajectory had got, by its key. A log's `variables` are its columns. */
 export type SavedFiles = Readonly<Record<string, { readonly size: number; readonly variables: Saved } | undefined>>;
 
+/** What fixes a run, outside its stages. Its other keys are only compared. */
+export interface RunIdentity {
+  readonly dimensions?: number;
+  readonly plugins?: readonly { readonly name?: string; readonly methods: readonly string[] }[];
+  readonly [key: string]: unknown;
+}
+
 /** All that a run needs to go on bit for bit. It holds no wall-clock time, so equal runs write equal bytes. */
 export interface Checkpoint {
   /** The version of rb that wrote it. */
@@ -40,13 +48,13 @@ export interface Checkpoint {
   readonly molecules: Int32Array;
   readonly names?: SavedNames;
   /** The true state. */
-  readonly state: Saved;
+  readonly state: SavedState;
   readonly clock: Clock;
   readonly threads: number;
   /** The first release wrote none. */
   readonly backend?: BackendRecord;
   /** The run file's values, which must not have changed when the run is resumed. */
-  readonly settings: { readonly run: object; readonly stages: readonly object[] };
+  readonly settings: { readonly run: RunIdentity; readonly stages: readonly object[] };
   /** For each stage begun, and each force term, the options that it chose. */
   readonly chosen: readonly Readonly<Record<string, ForceTerm["chosen"]>>[];
   /** The same for later stages with other terms, by those terms, as they chose from the start of the run. */
@@ -79,7 +87,7 @@ export function backendOf({ backend }: Checkpoint): BackendRecord {
 }
 
 export function systemOf(checkpoint: Checkpoint): { system: System; state: State } {
-  const { dimensions } = checkpoint.settings.run as { dimensions?: 2 | 3 };
+  const dimensions = checkpoint.settings.run.dimensions === 2 ? 2 : 3;
   const types = checkpoint.models.map((model) => createMoleculeType(model, undefined, dimensions));
   const molecules = Array.from(checkpoint.molecules, (index) => types[index]);
   const system = createSystem(molecules, checkpoint.units === "md" ? mdUnits : reducedUnits);

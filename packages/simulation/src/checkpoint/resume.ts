@@ -5,7 +5,7 @@ import { recordAnalyses } from "../plan/record.js";
 import type { StagePlan } from "../plan/types.js";
 import type { Entry } from "../run-file/entry.js";
 import type { CheckedRun } from "../run-file/run-file.js";
-import { readCheckpoint, RELEASE, type Checkpoint } from "./checkpoint.js";
+import { readCheckpoint, RELEASE, type Checkpoint, type RunIdentity } from "./checkpoint.js";
 import { differences } from "./difference.js";
 
 const CURE =
@@ -25,8 +25,7 @@ export async function latestCheckpoint(runFile: CheckedRun, storage: Storage): P
   return found.sort((a, b) => a.finished.length - b.finished.length || a.clock.step - b.clock.step).at(-1);
 }
 
-/** What fixes a run, outside its stages. */
-export function runIdentity({ settings, validator }: CheckedRun): object {
+export function runIdentity({ settings, validator }: CheckedRun): RunIdentity {
   const { units, dimensions, seed, precision, models, system } = settings;
   // Their order matters, and a comparison of mappings would miss it.
   const order = Object.keys({ ...system.molecules, ...system.pack });
@@ -58,7 +57,7 @@ export function stageIdentity({ name, terms, task, constraints, output }: StageP
 }
 
 export function checkSameRun(checkpoint: Checkpoint, runFile: CheckedRun): void {
-  const { plugins = [] } = checkpoint.settings.run as { plugins?: { name: string; methods: string[] }[] };
+  const { plugins = [] } = checkpoint.settings.run;
   // A plug-in may have moved or grown, so it is known by its methods and not by its name.
   const known = new Set(runFile.validator.registry.methods.map(methodKey));
   const missing = plugins.find(({ methods }) => methods.length > 0 && !methods.some((key) => known.has(key)));

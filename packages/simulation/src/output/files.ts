@@ -136,7 +136,7 @@ export class OpenFiles {
     const file = this.storage.open(path, saved?.size ?? 0);
     this.releases.push(() => file.close());
     if (role === "log") {
-      const columns = (saved?.variables as string[] | undefined) ?? this.columnsOf(key);
+      const columns = Array.isArray(saved?.variables) ? saved.variables.map(String) : this.columnsOf(key);
       if (!saved) writeLogHeader(file, columns);
       this.logs.set(key, { file, columns });
       return;
@@ -154,7 +154,7 @@ export class OpenFiles {
   }
 
   private checkColumns({ key, path, entry }: OutputFile, written: Saved | undefined): void {
-    const missing = written && this.columnsOf(key).find((column) => !(written as string[]).includes(column));
+    const missing = Array.isArray(written) && this.columnsOf(key).find((column) => !written.includes(column));
     if (!missing) return;
     throw entry.error(`${path} has no column "${missing}".`, "Give the stage that needs it a log file of its own.");
   }

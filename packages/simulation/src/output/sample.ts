@@ -1,9 +1,7 @@
-import type { Values } from "@rb/integrators";
-
 /** A row of the log. */
-export interface Sample {
+export interface Sample<Column extends string = string> {
   readonly stage: string;
   readonly step: number;
   readonly time: number;
-  readonly values: Values;
+  readonly values: Readonly<Record<Column, number>>;
 }

@@ -1,5 +1,5 @@
 import { InputError, methodFault, RunError, type Method } from "@rb/core";
-import type { MethodSource } from "../registry.js";
+import { BUILT_IN, type MethodSource } from "../registry.js";
 import { Entry } from "../run-file/entry.js";
 import { firstLine } from "./method-errors.js";
 import { guardMethod } from "./guard-method.js";
@@ -69,12 +69,14 @@ function methodsOf(module: unknown): unknown[] {
   return methods as unknown[];
 }
 
-/** The option `methods`, checked like those of a plug-in. */
-export function programMethods(methods: readonly Method[] = []): MethodSource {
-  if (!Array.isArray(methods)) {
+/** The option `methods`, and the others whose factories were `called`, checked like those of a plug-in. */
+export function programMethods(methods: readonly Method[] = [], called: readonly Method[] = []): MethodSource {
+  if (!Array.isArray(methods as unknown)) {
     throw new InputError({ reason: "The option methods is no list.", cure: "Write methods: [mine]." });
   }
-  return guarded(methods, "this program", Entry.of(null));
+  const unlisted = new Set(called.flatMap((method) => [method, ...(method.uses ?? [])]));
+  for (const method of [...BUILT_IN, ...methods]) unlisted.delete(method);
+  return guarded([...methods, ...unlisted], "this program", Entry.of(null));
 }
 
 function guarded(given: readonly unknown[], owner: string, entry: Entry): MethodSource {

@@ -72,10 +72,10 @@ export function rehearseStages(plan: RunPlan): void {
       const [suspects = [], reason, cure] = attempt(() => check({ system, find, stage, start, loads, rehearse })) ?? [];
       const plays = (role: MethodKind) => (method: Method) =>
         method.kind === role || (role === "integrator" && isWholeStep(method));
-      const culprit = suspects.flatMap((role) => guests.filter(plays(role))).at(0);
-      if (!culprit) continue;
-      const key = { rotor: "integrator", constraint: "constraints" }[culprit.kind as string] ?? culprit.kind;
-      const name = `The ${culprit.kind} "${culprit.name}" of ${registry.sourceOf(culprit)?.owner}`;
+      const suspect = suspects.flatMap((role) => guests.filter(plays(role))).at(0);
+      if (!suspect) continue;
+      const key = { rotor: "integrator", constraint: "constraints" }[suspect.kind as string] ?? suspect.kind;
+      const name = `The ${suspect.kind} "${suspect.name}" of ${registry.sourceOf(suspect)?.owner}`;
       throw stage.entry.at(key).error(`${name} ${reason}`, cure ?? "");
     }
   }

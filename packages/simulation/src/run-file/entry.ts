@@ -1,4 +1,14 @@
-import { describePath, InputError, withProblems, type Location, type Path, type Problem, type Warn } from "@rb/core";
+import {
+  describePath,
+  InputError,
+  originOf,
+  withProblems,
+  type Location,
+  type Method,
+  type Path,
+  type Problem,
+  type Warn,
+} from "@rb/core";
 
 export type Scalar = string | number | boolean | null;
 
@@ -10,16 +20,25 @@ export class Entry {
     readonly location?: Location,
   ) {}
 
-  /** From a program's own objects. */
-  static of(value: unknown, path: Path = [], location?: Location): Entry {
-    if (value === undefined) return new Entry(null, path, location);
-    if (typeof value !== "object" || value === null) return new Entry(value as Scalar, path, location);
-    const child = (item: unknown, key: string | number): Entry => Entry.of(item, [...path, key], location);
-    if (Array.isArray(value) || ArrayBuffer.isView(value)) {
-      return new Entry(Array.from(value as ArrayLike<unknown>, child), path, location);
-    }
-    const given = Object.entries(value).filter(([, item]) => item !== undefined);
-    return new Entry(new Map(given.map(([key, item]) => [key, child(item, key)])), path, location);
+  /**
+   * From a program's own objects. What a factory returned becomes the mapping that says the same.
+   * @param onFactory Hears the method of each of those.
+   */
+  static of(value: unknown, path: Path = [], location?: Location, onFactory?: (method: Method) => void): Entry {
+    const entry = new Entry(null, path, location);
+    if (typeof value !== "object" || value === null) return entry.with((value ?? null) as Scalar);
+    const child = (item: unknown, key: string | number): Entry => Entry.of(item, [...path, key], location, onFactory);
+    if (Array.isArray(value) || ArrayBuffer.isView(value))
+      return entry.with(Array.from(value as ArrayLike<unknown>, child));
+    // A Map or a promise has no keys of its own, and would pass for an empty mapping.
+    const type = Object.prototype.toString.call(value).slice(8, -1);
+    if (type !== "Object")
+      throw entry.error(`${entry.name} is a ${type}.`, "Give plain objects, lists, numbers and text.");
+    const { method, given } = originOf(value) ?? {};
+    if (method && given) onFactory?.(method);
+    const kind = method?.kind === "force" ? (method.term ?? method.name) : undefined;
+    const fields = Object.entries(method && given ? { kind, method: method.name, ...given } : value);
+    return entry.with(new Map(fields.flatMap(([key, item]) => (item === undefined ? [] : [[key, child(item, key)]]))));
   }
 
   /** Like `stages[1].integrator`. */

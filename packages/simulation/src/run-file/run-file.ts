@@ -24,13 +24,15 @@ export interface CheckedRun {
 export function parseRunFile(
   input: string | object,
   options: { name: string; set: Readonly<Record<string, Scalar>>; overrides?: object; resume?: boolean },
+  onFactory?: (method: Method) => void,
 ): Entry {
-  const parsed = typeof input === "string" ? parseYaml(input, options.name) : Entry.of(input);
+  const parsed = typeof input === "string" ? parseYaml(input, options.name) : Entry.of(input, [], undefined, onFactory);
   if (!(parsed.value instanceof Map)) {
-    throw parsed.error("This is not a run file: it has no keys.", "`rb init` writes one to start from.");
+    const cure = typeof input === "string" ? "`rb init` writes one to start from." : "Give YAML text or an object.";
+    throw parsed.error("This is not a run file: it has no keys.", cure);
   }
   const root = substituteVariables(parsed, options.set, options.resume).overlaid(
-    Entry.of(options.overrides, [], parsed.location),
+    Entry.of(options.overrides, [], parsed.location, onFactory),
   );
   const version = root.at("version");
   if (typeof version.value === "number" && version.value > RUN_FILE_VERSION) {
@@ -40,12 +42,20 @@ export function parseRunFile(
   return root;
 }
 
-/** The built-in methods, a program's own, and those of the run file's `plugins`. */
-export async function registryOf(root: Entry, methods?: readonly Method[], load?: LoadPlugin): Promise<Registry> {
+/**
+ * The built-in methods, a program's own, and those of the run file's `plugins`.
+ * @param called Those whose factories' results stand in the run file. They need not be listed as well.
+ */
+export async function registryOf(
+  root: Entry,
+  methods?: readonly Method[],
+  load?: LoadPlugin,
+  called: readonly Method[] = [],
+): Promise<Registry> {
   const list = root.at("plugins");
   const validator = new Validator(mdUnits, new Registry(), () => undefined);
   const names = list.value === null ? [] : (validator.value(list, RUN.plugins) as string[]);
-  const registry = new Registry([], [programMethods(methods), ...(await loadPlugins(names, list, load))]);
+  const registry = new Registry([], [programMethods(methods, called), ...(await loadPlugins(names, list, load))]);
   checkDefaults(registry);
   return registry;
 }

@@ -6,7 +6,7 @@ export type { Clock };
 
 export type NamedResult = AnalysisResult & { readonly analysis: string };
 
-export interface StageResult {
+export interface StageResult<Column extends string = string> {
   readonly name: string;
   /** Time steps, or the iterations of a minimisation. */
   readonly steps: number;
@@ -14,7 +14,7 @@ export interface StageResult {
   /** Of a stage of dynamics: those that its `temperature` counts. */
   readonly degreesOfFreedom?: number;
   /** Over the stage's rows of the log. A minimisation has one row: its result. */
-  readonly averages: Readonly<Record<string, Average>>;
+  readonly averages: Readonly<Record<Column, Average>>;
   /** Those of `output.analyses`. */
   readonly analyses?: readonly NamedResult[];
   /** Of a minimisation: the largest force that is left on a body. */
