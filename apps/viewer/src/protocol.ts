@@ -98,7 +98,7 @@ export interface RunStatus {
   readonly radial?: readonly [r: readonly (number | null)[], g: readonly (number | null)[]];
 }
 
-export interface ReelStatus {
+export interface PlaybackStatus {
   /** The frame on show. While the file is being read it may be one near the frame that was asked for. */
   readonly index: number;
   readonly count: number;
@@ -112,7 +112,7 @@ export interface Update {
   readonly views: readonly View[];
   readonly facts?: Facts;
   readonly run?: RunStatus;
-  readonly reel?: ReelStatus;
+  readonly playback?: PlaybackStatus;
 }
 
 export type Download = "log" | "trajectory" | "checkpoint" | "continuation";

@@ -1,7 +1,7 @@
 import { createBox } from "@rb/core";
 import { cross, dot, norm } from "@rb/math";
 import { expect, test } from "vitest";
-import { castOf } from "../src/picture/cast.js";
+import { stylesOf } from "../src/picture/atom-styles.js";
 import { PALE } from "../src/picture/colours.js";
 import { FramePainter } from "../src/picture/frame-painter.js";
 import { energyCurves } from "../src/picture/momentum-sphere.js";
@@ -40,9 +40,9 @@ test("a molecule that a file splits is bonded across the boundary and drawn whol
   const positions = Float64Array.of(0.02, 1, 1, 1.93, 1.03, 1, 0.06, 1.09, 1, 0.02, 1.01, 1);
   const labels = { names: ["OW", "HW1", "HW2", "MW"], residueIndex: new Int32Array(4) };
   const frame = { positions, box: createBox(2), labels };
-  const cast = castOf(frame, true);
-  expect([cast.bonds, cast.radii[3]]).toEqual([[0, 1, 0, 2], 0]);
-  const drawn = new FramePainter(cast, frame).paint(new Sketch(), frame, {}).positions;
+  const styles = stylesOf(frame, true);
+  expect([styles.bonds, styles.radii[3]]).toEqual([[0, 1, 0, 2], 0]);
+  const drawn = new FramePainter(styles, frame).paint(new Sketch(), frame, {}).positions;
   expect([drawn[0], drawn[3], drawn[6]]).toEqual(near([0.02, -0.07, 0.06]));
 });
 
@@ -50,7 +50,7 @@ test("a hydrogen bond is drawn where a hydrogen is near an acceptor and points a
   const bondsWithOxygenAt = (x, y) => {
     const positions = Float64Array.of(0, 0, 0, 0.096, 0, 0, x, y, 0);
     const frame = { positions, box: null, labels: { names: ["O", "H", "O"] } };
-    const painter = new FramePainter(castOf(frame, true), frame);
+    const painter = new FramePainter(stylesOf(frame, true), frame);
     const sketch = new Sketch();
     painter.paint(sketch, frame, painter.layers);
     return sketch.finish("", [0, 0, 0], 1).shapes.rod.owners.length / 3;

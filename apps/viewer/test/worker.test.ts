@@ -5,7 +5,7 @@ import { chartsOf } from "../src/page/charts.js";
 import { SCENES } from "../src/page/scenes.js";
 import { Live } from "../src/worker/live.js";
 import { Playback } from "../src/worker/playback.js";
-import { Reel } from "../src/worker/reel.js";
+import { FrameCache } from "../src/worker/frame-cache.js";
 
 const LOOK = { layers: {}, selected: null };
 const dimer = (stage) => `
@@ -14,13 +14,13 @@ stages: [{ ${stage} }]
 output: { log: { every: 5 } }`;
 const open = (text) => Live.open({ name: "run.yaml", text, inputs: {} }, () => undefined);
 
-/** The rows of each lane. */
+/** The rows of each run. */
 async function runTo(live, step) {
   const rows = [[], []];
   for (let now = -1; now < step;) {
     await live.advance(now < 0 ? 0 : Math.min(7, step - now));
     const { run } = live.show(LOOK);
-    run.rows.forEach((each, lane) => rows[lane].push(...each));
+    run.rows.forEach((each, index) => rows[index].push(...each));
     now = run.step;
   }
   return rows;
@@ -102,7 +102,7 @@ test("the saved log holds the nematic order, and the saved trajectory plots the 
   expect(rows.map((row) => Number(row[names.indexOf("nematicOrder")]))).toEqual(close(order));
 
   const playback = await Playback.open([{ name: "a.xyz", data: live.save("trajectory") }], "reduced", () => undefined);
-  await vi.waitUntil(() => !playback.show(LOOK).reel.counting, { timeout: 100_000 });
+  await vi.waitUntil(() => !playback.show(LOOK).playback.counting, { timeout: 100_000 });
   const [{ lines, across }] = chartsOf([], playback.contents, playback.show(LOOK));
   expect([across, lines[0].x.at(-1), lines[0].y]).toEqual(["time", expect.closeTo(70 * 0.003, 8), close(order)]);
   // The lattice starts in perfect layers.
@@ -139,7 +139,7 @@ test.each([
   await expect(open(`system: ${system}`)).rejects.toThrow("4000000 sites");
 });
 
-test("a reel that keeps few frames still gives each one, in any order, and those added later", async () => {
+test("a cache that keeps few frames still gives each one, in any order, and those added later", async () => {
   const file = Array.from({ length: 100 }, (_, step) => ({ positions: new Float64Array(3), box: null, step }));
   let reads = 0;
   const frames = {
@@ -147,18 +147,18 @@ test("a reel that keeps few frames still gives each one, in any order, and those
       for (const frame of file.slice()) yield (reads++, frame);
     },
   };
-  const reel = new Reel(frames, file[0], 8);
+  const cache = new FrameCache(frames, file[0], 8);
   const stepAt = async (index) => {
     let found;
-    while (found?.index !== index) found = await reel.get(index);
+    while (found?.index !== index) found = await cache.get(index);
     return found.frame.step;
   };
-  await reel.scan();
+  await cache.scan();
   expect([await stepAt(96), await stepAt(32), reads]).toEqual([96, 32, 100]);
   for (const index of [99, 3, 4, 50, 49, 0]) expect(await stepAt(index)).toBe(index);
   file.push({ ...file[0], step: 100 });
-  await reel.scan();
-  expect([reel.count, await stepAt(100)]).toEqual([101, 100]);
+  await cache.scan();
+  expect([cache.count, await stepAt(100)]).toEqual([101, 100]);
 });
 
 test("the settings of a native run play in a page, as those of any other do", async () => {

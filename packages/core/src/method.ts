@@ -28,6 +28,8 @@ export interface Claims extends ForceClaims {
    * kinetic energy relaxes. Such a bath may be applied only now and then.
    */
   readonly rescalingTime?: number;
+  /** Of a thermostat whose own variables are tied to the state: `start` on another state spoils what it `samples`. */
+  readonly biasedByRestart?: boolean;
 }
 
 /** The registered method that an option of type `method` chose. */

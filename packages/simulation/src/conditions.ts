@@ -15,16 +15,16 @@ export function stageConditions(stage: RecordedStage): Partial<AnalysisContext> 
   return conditionsOf(stage, new Registry());
 }
 
+/** Undefined for a method that is not built in. */
+export function thermostatClaims(thermostat: MethodChoice): Claims | undefined {
+  return claimsOf("thermostat", thermostat, new Registry());
+}
+
 export function conditionsOf(
   { thermostat, barostat, forces }: RecordedStage,
   registry: Registry,
 ): Partial<AnalysisContext> {
-  const claimsOf = (kind: "thermostat" | "barostat", choice: MethodChoice): Claims | undefined =>
-    registry
-      .ofKind(kind)
-      .find(({ name }) => name === choice.method)
-      ?.claims?.(choice, registry.find);
-  const bath = thermostat && claimsOf("thermostat", thermostat);
+  const bath = thermostat && claimsOf("thermostat", thermostat, registry);
   const atFixedVolume = !thermostat
     ? "microcanonical"
     : thermostat.finalTemperature === undefined
@@ -41,7 +41,7 @@ export function conditionsOf(
   return {
     ensemble: barostat
       ? atFixedVolume === "canonical"
-        ? claimsOf("barostat", barostat)?.samples
+        ? claimsOf("barostat", barostat, registry)?.samples
         : undefined
       : atFixedVolume,
     temperature: thermostat?.temperature as number | undefined,
@@ -49,4 +49,11 @@ export function conditionsOf(
     friction: actsLocally ? thermostat?.method : undefined,
     permittivity: new Set(permittivities).size === 1 ? permittivities[0] : undefined,
   };
+}
+
+function claimsOf(kind: "thermostat" | "barostat", choice: MethodChoice, registry: Registry): Claims | undefined {
+  return registry
+    .ofKind(kind)
+    .find(({ name }) => name === choice.method)
+    ?.claims?.(choice, registry.find);
 }

@@ -1,7 +1,7 @@
 export type { ForceCheck } from "./check/finding.js";
 export { holdsCheckpoint } from "./checkpoint/checkpoint.js";
 export { openCheckpoint, type SavedRun } from "./checkpoint/open.js";
-export { stageConditions, type RecordedStage } from "./conditions.js";
+export { stageConditions, thermostatClaims, type RecordedStage } from "./conditions.js";
 export type { EnergyReport } from "./energy.js";
 export { inspectFile, type Inspection } from "./inspect.js";
 export { listMethods, type MethodSummary } from "./method-list.js";

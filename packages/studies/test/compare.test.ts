@@ -2,7 +2,7 @@ import { defineMethod } from "@rb/core";
 import { createSimulation } from "@rb/simulation";
 import { compare, comparisonCharts } from "@rb/studies";
 import { expect, test } from "vitest";
-import { chooseContenders } from "../src/compare/contenders.js";
+import { chooseMethods } from "../src/compare/choose-methods.js";
 
 const TOP = {
   units: "reduced",
@@ -70,7 +70,7 @@ const IONS = {
 const stagesOf = async (stage, ...variants) => {
   const simulation = await createSimulation({ ...IONS, stages: [{ ...stage, steps: 10 }] });
   const labelled = variants.map((stage, k) => (typeof stage === "string" ? stage : { label: `v${k}`, stage }));
-  return (await chooseContenders(simulation, { variants: labelled }, {})).map((contender) => contender.stage);
+  return (await chooseMethods(simulation, { variants: labelled }, {})).map((applied) => applied.stage);
 };
 
 test("a variant changes only what it names", async () => {
@@ -105,7 +105,7 @@ test.each([
 test("a variant's own warnings are passed on", async () => {
   const reasons = [];
   const variants = ["verlet", { label: "spoilt", stage: { method: "forest-ruth", rotor: "dlm" } }];
-  await chooseContenders(await createSimulation(TOP), { variants }, { warn: ({ reason }) => reasons.push(reason) });
+  await chooseMethods(await createSimulation(TOP), { variants }, { warn: ({ reason }) => reasons.push(reason) });
   expect(reasons).toEqual([expect.stringMatching(/^For "spoilt": .*dlm/)]);
 });
 

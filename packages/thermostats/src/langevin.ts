@@ -251,7 +251,7 @@ export const langevin = defineMethod({
   claims({ friction, rotationalFriction = 0, localFriction = {} }) {
     const damps = friction > 0 || Object.values(localFriction).some((rate) => rate > 0);
     return {
-      samples: "canonical",
+      samples: damps || rotationalFriction > 0 ? "canonical" : undefined,
       conserves: damps ? [] : ["momentum"],
       rotation: rotationalFriction > 0 ? "stirred" : undefined,
     };

@@ -26,7 +26,7 @@ export interface Chart {
 export function chartsOf(
   histories: readonly History[],
   contents: Contents | undefined,
-  { run, reel }: Pick<Update, "run" | "reel">,
+  { run, playback }: Pick<Update, "run" | "playback">,
 ): Chart[] {
   const radial = run?.radial;
   const [units, isMd] = contents?.units !== "reduced" ? [mdUnits, true] : [reducedUnits, false];
@@ -43,7 +43,7 @@ export function chartsOf(
   const energy = columnUnit(units, "total");
   if (histories.length > 1) {
     const both = (value: (row: PlottedRow) => number | null): Chart["lines"] =>
-      histories.map(({ rows }, lane) => line("AB"[lane], rows, value));
+      histories.map(({ rows }, index) => line("AB"[index], rows, value));
     return [
       {
         ...series,
@@ -61,7 +61,10 @@ export function chartsOf(
     const lines = shown.map(([name, column]) => line(name, rows, ({ values }) => values[column]));
     return lines.length > 0 ? [{ ...series, title, unit: columnUnit(units, shown[0][1]), lines }] : [];
   };
-  const ofOrder = orderChart(reel?.order?.rows ?? rows, reel?.order?.isTimed === false ? "frame" : series.across);
+  const ofOrder = orderChart(
+    playback?.order?.rows ?? rows,
+    playback?.order?.isTimed === false ? "frame" : series.across,
+  );
   if (rows.length === 0) return ofOrder;
   const ofGauges = (title: string, unit: string, gauges: Record<string, keyof Gauges>, style = {}): Chart[] => {
     const lines = Object.entries(gauges).map(([name, gauge]) => line(name, rows, ({ values }) => values[gauge]));

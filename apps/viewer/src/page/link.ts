@@ -4,7 +4,7 @@ import type { Choices } from "../protocol.js";
 
 const VERSION = "1";
 const MOST_RUN_FILE_BYTES = 1 << 20;
-const LANE_PREFIXES = ["", "b."];
+const RUN_PREFIXES = ["", "b."];
 
 /** What an embedded page can show beside the picture. */
 export const PARTS = [
@@ -34,9 +34,9 @@ export interface Link {
 export async function writeLink({ scene, run, choices, embed, paused }: Link): Promise<string> {
   const fields = new URLSearchParams({ v: VERSION });
   if (scene !== undefined) fields.set("scene", scene);
-  choices.forEach((each, lane) => {
+  choices.forEach((each, index) => {
     for (const [key, value] of Object.entries(each))
-      if (value !== undefined) fields.set(LANE_PREFIXES[lane] + key, String(value));
+      if (value !== undefined) fields.set(RUN_PREFIXES[index] + key, String(value));
   });
   if (embed) fields.set("embed", embed.join(" "));
   if (paused) fields.set("paused", "1");
@@ -57,19 +57,19 @@ export async function readLink(hash: string): Promise<Link> {
       ? Number(given)
       : refuse(`The link's ${key} is "${given}".`, "Give a number.");
   };
-  const lanes = LANE_PREFIXES.map((prefix): Choices => ({
+  const perRun = RUN_PREFIXES.map((prefix): Choices => ({
     method: text(`${prefix}method`),
     rotor: text(`${prefix}rotor`),
     timestep: number(`${prefix}timestep`),
     thermostat: text(`${prefix}thermostat`),
     temperature: number(`${prefix}temperature`),
   }));
-  const lastUsed = lanes.findLastIndex((lane) => Object.values(lane).some((value) => value !== undefined));
+  const lastUsed = perRun.findLastIndex((each) => Object.values(each).some((value) => value !== undefined));
   const run = text("run");
   return {
     scene: text("scene"),
     run: run === undefined ? undefined : await unpack(run),
-    choices: lanes.slice(0, lastUsed + 1),
+    choices: perRun.slice(0, lastUsed + 1),
     embed: text("embed")
       ?.split(/[ ,]/)
       .filter(Boolean)

@@ -131,7 +131,7 @@ export class Viewer {
 
   async seek(frame: number): Promise<void> {
     this.following.value = false;
-    this.frame.value = Math.max(0, Math.min(frame, (this.status.value.reel?.count ?? 1) - 1));
+    this.frame.value = Math.max(0, Math.min(frame, (this.status.value.playback?.count ?? 1) - 1));
     await this.tick();
   }
 
@@ -187,7 +187,7 @@ export class Viewer {
       if (run && (run.epoch !== this.status.value.run?.epoch || this.histories.value.length === 0)) {
         this.histories.value = run.rows.map(() => new History());
       }
-      run?.rows.forEach((rows, lane) => this.histories.value[lane].add(rows));
+      run?.rows.forEach((rows, index) => this.histories.value[index].add(rows));
       if (run && run.state !== "ready") this.playing.value = false;
       if (views.length > 0) this.views.value = views;
       this.status.value = status;
@@ -198,7 +198,7 @@ export class Viewer {
   private async tick(): Promise<void> {
     if (this.busy || this.opening || !this.onScreen || document.hidden) return;
     const began = performance.now();
-    const work = this.status.value.reel ? this.nextFrame(began) : this.nextSteps(began);
+    const work = this.status.value.playback ? this.nextFrame(began) : this.nextSteps(began);
     if (!work) return;
     this.busy = true;
     await this.act(work);
@@ -223,7 +223,7 @@ export class Viewer {
   }
 
   private nextFrame(now: number): ((engine: Engine) => Promise<void>) | undefined {
-    const { index = 0, count = 1, counting = false } = this.status.value.reel ?? {};
+    const { index = 0, count = 1, counting = false } = this.status.value.playback ?? {};
     const due = this.due(now, FRAMES_PER_SECOND);
     if (this.following.value) this.frame.value = count - 1;
     else if (this.frame.value >= count) this.frame.value = count - 1;

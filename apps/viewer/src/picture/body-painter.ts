@@ -1,7 +1,7 @@
 import type { BodyType, Frame, State } from "@rb/core";
 import { add, norm, quaternionAt, rotate, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import type { Layers, View } from "../protocol.js";
-import { castOf, type Cast, type Known } from "./cast.js";
+import { stylesOf, type AtomStyles, type Known } from "./atom-styles.js";
 import { AXES, nthColour, PALE, TRAIL } from "./colours.js";
 import { FramePainter } from "./frame-painter.js";
 import { energyCurves, paintMomentumSphere } from "./momentum-sphere.js";
@@ -21,7 +21,7 @@ interface Body {
 export class BodyPainter {
   readonly layers: Layers;
   private readonly bodies: readonly Body[];
-  private readonly cast: Cast;
+  private readonly styles: AtomStyles;
   private readonly atoms: FramePainter;
   private readonly trails: Vec3[][];
   /** For one body alone that turns about its centre of mass. */
@@ -30,7 +30,7 @@ export class BodyPainter {
   /** @param solventRadius The radius that a hydrodynamic bath gives to the bodies. */
   constructor(known: Known, first: Frame, state: Readonly<State>, solventRadius?: number) {
     const { system } = known;
-    const cast = castOf(first, system.units.name === "md", known);
+    const styles = stylesOf(first, system.units.name === "md", known);
     this.bodies = [...system.molecules.type].flatMap((t, molecule) => {
       const { bodies, sites } = system.moleculeTypes[t];
       const firstSite = system.molecules.firstSite[molecule];
@@ -44,12 +44,12 @@ export class BodyPainter {
     });
     // The sites of a solid are dots on it.
     const solidOf = (site: number): Solid | undefined => this.bodies[system.sites.body[site]].solid;
-    const radii = cast.radii.map((radius, site) =>
+    const radii = styles.radii.map((radius, site) =>
       solidOf(site) ? (solventRadius ? 0.17 : 0.04) * (solidOf(site)?.reach ?? 0) : radius,
     );
-    this.cast = { ...cast, radii, colours: cast.colours.map((colour, site) => (solidOf(site) ? PALE : colour)) };
+    this.styles = { ...styles, radii, colours: styles.colours.map((colour, site) => (solidOf(site) ? PALE : colour)) };
     const hasSolids = !first.box && this.bodies.some(({ solid }) => solid);
-    this.atoms = new FramePainter(this.cast, first, hasSolids ? this.frameSolids(state) : undefined);
+    this.atoms = new FramePainter(this.styles, first, hasSolids ? this.frameSolids(state) : undefined);
 
     const [{ type: only }] = this.bodies;
     const isTumbler = this.bodies.length === 1 && !only.pivoted && Math.min(...only.inertia) > 0;
@@ -83,7 +83,9 @@ export class BodyPainter {
       const turn = quaternionAt(state.orientation, body);
       solid?.paint(sketch, at, turn, body);
       if (!layers.axes || norm(type.inertia) === 0) return;
-      const length = solid ? 1.25 * solid.reach : Math.max(...type.offsets.map(norm)) + 2 * this.cast.radii[firstSite];
+      const length = solid
+        ? 1.25 * solid.reach
+        : Math.max(...type.offsets.map(norm)) + 2 * this.styles.radii[firstSite];
       const thickness = length / (solid ? 60 : 28);
       AXES.forEach((colour, k) => sketch.arrow(at, rotate(turn, along(k, length)), thickness, colour, body));
     });

@@ -2,7 +2,7 @@ import type { Frame } from "@rb/core";
 import { add, norm, quaternionAt, rotate, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import type { Layers, View } from "../protocol.js";
 import { boundsOf } from "./bonds.js";
-import type { Cast } from "./cast.js";
+import type { AtomStyles } from "./atom-styles.js";
 import { colourOfDirection, GUIDE, PALE, TRAIL } from "./colours.js";
 import { along, type Sketch } from "./sketch.js";
 
@@ -17,16 +17,16 @@ export class FramePainter {
   private framing: Framing;
 
   constructor(
-    private readonly cast: Cast,
+    private readonly styles: AtomStyles,
     first: Frame,
     framing?: Framing,
   ) {
-    const margin = [...cast.radii, ...(first.labels?.shapes ?? [])].reduce((most, radius) => Math.max(most, radius));
+    const margin = [...styles.radii, ...(first.labels?.shapes ?? [])].reduce((most, radius) => Math.max(most, radius));
     this.framing = framing ?? frameAround(first, margin);
     this.layers = {
       ...(first.box && { box: true }),
       // In a liquid they would only clutter, until they are asked for.
-      ...(cast.hydrogenBonds && { hydrogenBonds: !first.box }),
+      ...(styles.hydrogenBonds && { hydrogenBonds: !first.box }),
       ...(first.dipoles && { dipoles: true }),
     };
   }
@@ -34,7 +34,7 @@ export class FramePainter {
   /** Returns where the atoms were drawn, and what the camera should frame. */
   paint(sketch: Sketch, frame: Frame, layers: Layers): Framing & { positions: Float64Array } {
     this.follow(frame);
-    const { radii, bonds, owners, pieces } = this.cast;
+    const { radii, bonds, owners, pieces } = this.styles;
     const positions = pieces.gather(frame.positions, frame.box, this.framing.centre);
     for (let atom = 0; atom < radii.length; atom++) {
       if (radii[atom] > 0) this.paintAtom(sketch, frame, atom, vectorAt(positions, atom), layers);
@@ -47,14 +47,14 @@ export class FramePainter {
       if (first * second === 0 || length < first + second || length > longest) continue;
       sketch.between("rod", from, to, 0.5 * Math.min(first, second), PALE, owners[bonds[at]]);
     }
-    if (layers.hydrogenBonds) this.cast.hydrogenBonds?.paint(sketch, positions);
+    if (layers.hydrogenBonds) this.styles.hydrogenBonds?.paint(sketch, positions);
     if (layers.box)
       for (const [from, to] of edgesOf(frame)) sketch.between("rod", from, to, this.framing.radius / 330, GUIDE);
     return { ...this.framing, positions };
   }
 
   private paintAtom(sketch: Sketch, frame: Frame, atom: number, at: Vec3, layers: Layers): void {
-    const { radii, colours, owners } = this.cast;
+    const { radii, colours, owners } = this.styles;
     const shape = frame.labels?.shapes && vectorAt(frame.labels.shapes, atom);
     if (shape && shape[0] > 0 && frame.orientations) {
       const turn = quaternionAt(frame.orientations, atom);

@@ -50,7 +50,7 @@ export function App({ viewer }: { viewer: Viewer }): JSX.Element {
       {!embed && <Header viewer={viewer} open={open} />}
       <main>
         {embed && <h1 class="unseen">{viewer.subject.value?.title ?? "rb viewer"}</h1>}
-        <div class="theatre">
+        <div class="display">
           <Stage viewer={viewer} renderer={renderer} />
           <Messages viewer={viewer} />
           {shows("play") && <Transport viewer={viewer} />}

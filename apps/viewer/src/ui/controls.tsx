@@ -29,7 +29,7 @@ interface Props {
 
 export function Controls({ viewer, shows }: Props): JSX.Element {
   // As text, so that the controls are drawn again only when a choice changes.
-  const lanes = JSON.parse(
+  const perRun = JSON.parse(
     useComputed(() => JSON.stringify(viewer.status.value.run?.choices ?? [])).value,
   ) as Choices[];
   // Fields hold what the user typed until the answer comes. A refusal then puts back what is in force.
@@ -38,7 +38,7 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
     setPending(choices);
     void viewer.choose(choices).then(() => setPending((latest) => (latest === choices ? undefined : latest)));
   };
-  const shown = pending ?? lanes;
+  const shown = pending ?? perRun;
   const compare = (isOn: boolean): void => {
     const alone = { ...shown[0], thermostat: "none" };
     const rival = {
@@ -51,7 +51,7 @@ export function Controls({ viewer, shows }: Props): JSX.Element {
   return (
     <div class="controls">
       {shown.map((choices, index) => (
-        <fieldset key={index} class={shown.length > 1 ? `lane line-${index}` : "lane"}>
+        <fieldset key={index} class={shown.length > 1 ? `run-controls line-${index}` : "run-controls"}>
           <legend class={shown.length > 1 ? "" : "unseen"}>
             {shown.length > 1 ? `Simulation ${"AB"[index]}` : "Dynamics"}
           </legend>

@@ -13,7 +13,7 @@ export function Plots({ viewer }: { viewer: Viewer }): JSX.Element | null {
     let drawn: readonly unknown[] = [];
     const timer = setInterval(() => {
       const [histories, status] = [viewer.histories.peek(), viewer.status.peek()];
-      const now = [histories, status.run, JSON.stringify(status.reel?.order?.rows.at(-1))];
+      const now = [histories, status.run, JSON.stringify(status.playback?.order?.rows.at(-1))];
       if (now.every((part, k) => part === drawn[k])) return;
       drawn = now;
       setCharts(chartsOf(histories, viewer.contents.peek(), status));

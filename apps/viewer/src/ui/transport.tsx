@@ -71,7 +71,7 @@ function toggleFullScreen(): void {
 }
 
 function Scrubber({ viewer }: { viewer: Viewer }): JSX.Element {
-  const count = useComputed(() => viewer.status.value.reel?.count ?? 1).value;
+  const count = useComputed(() => viewer.status.value.playback?.count ?? 1).value;
   const scrub = (frame: number): void => {
     viewer.playing.value = false;
     void viewer.seek(frame);
@@ -101,10 +101,10 @@ function Scrubber({ viewer }: { viewer: Viewer }): JSX.Element {
 }
 
 function clockOf({ status, contents }: Viewer): string {
-  const { run, reel } = status.value;
+  const { run, playback } = status.value;
   const unit = contents.value?.units === "md" ? " ps" : "";
   if (run) return `step ${run.step} · t = ${run.time.toFixed(3)}${unit}`;
-  if (!reel) return "";
-  const time = reel.time === undefined ? "" : ` · t = ${figure(reel.time, 7)}${unit}`;
-  return `frame ${reel.index + 1} of ${reel.count}${reel.counting ? "+" : ""}${time}`;
+  if (!playback) return "";
+  const time = playback.time === undefined ? "" : ` · t = ${figure(playback.time, 7)}${unit}`;
+  return `frame ${playback.index + 1} of ${playback.count}${playback.counting ? "+" : ""}${time}`;
 }

@@ -8,7 +8,7 @@ import type { Choices, Contents, Download, Look, RunSource, Update } from "../pr
 import { IN_A_PAGE, MOST_SITES } from "../site.js";
 import { applyChoices, choicesOf, type Stage } from "./choices.js";
 import { bodyFacts } from "./facts.js";
-import { Lane } from "./lane.js";
+import { LiveRun } from "./live-run.js";
 import { Recorder } from "./recorder.js";
 
 const ENDLESS = 1e12;
@@ -17,7 +17,7 @@ const CHECKPOINT = "state.rbc";
 /** A run file as it runs: its stages in turn, and then the last one for ever. */
 export class Live {
   private readonly sketch = new Sketch();
-  private lanes: Lane[];
+  private runs: LiveRun[];
   private recorder: Recorder;
   /** From the first change on: the run file's own stage, and the state at the latest change. */
   private base?: { stage: Stage; checkpoint: Uint8Array };
@@ -32,7 +32,7 @@ export class Live {
     simulation: Simulation,
   ) {
     this.recorder = new Recorder(simulation.system);
-    this.lanes = [new Lane(simulation, (sample, from) => this.recorder.add(sample, from))];
+    this.runs = [new LiveRun(simulation, (sample, from) => this.recorder.add(sample, from))];
   }
 
   static async open(source: RunSource, warn: Warn): Promise<Live> {
@@ -50,7 +50,7 @@ export class Live {
   }
 
   get contents(): Contents {
-    const [{ simulation, painter }] = this.lanes;
+    const [{ simulation, painter }] = this.runs;
     const { units, moleculeTypes, molecules, bodies } = simulation.system;
     const counts = moleculeTypes.map(({ name }, t) => `${molecules.type.filter((type) => type === t).length} ${name}`);
     const { methods } = simulation;
@@ -76,28 +76,28 @@ export class Live {
 
   /** After a blow-up, and side by side, it starts again from the state at the change before. */
   async choose(choices: readonly Choices[]): Promise<void> {
-    const [lane] = this.lanes;
-    const present = lane.dynamics ?? refuse("The run file has no dynamics.", "Add a stage of it.");
+    const [run] = this.runs;
+    const present = run.dynamics ?? refuse("The run file has no dynamics.", "Add a stage of it.");
     const stage = this.base?.stage ?? { ...present, steps: this.ownSteps ?? present.steps };
-    while (!lane.stage.integrator && !lane.finished && !this.failed) await this.advance(1);
-    const goesBack = this.failed || (choices.length > 1 && this.lanes.length > 1);
-    const checkpoint = goesBack ? (this.base?.checkpoint ?? (await this.prepared())) : lane.simulation.checkpoint();
+    while (!run.stage.integrator && !run.finished && !this.failed) await this.advance(1);
+    const goesBack = this.failed || (choices.length > 1 && this.runs.length > 1);
+    const checkpoint = goesBack ? (this.base?.checkpoint ?? (await this.prepared())) : run.simulation.checkpoint();
     const simulations = [];
     for (const each of choices) {
-      const chosen = applyChoices(stage, each, lane.simulation.methods);
+      const chosen = applyChoices(stage, each, run.simulation.methods);
       const read = (path: string): Source => bytesSource(path, checkpoint);
       simulations.push(
         await createSimulation(this.continuation({ ...chosen, steps: ENDLESS }), { ...this.options, read }),
       );
     }
-    const restarts = goesBack || choices.length > 1 || this.lanes.length > 1;
+    const restarts = goesBack || choices.length > 1 || this.runs.length > 1;
     if (restarts) this.epoch++;
-    if (goesBack) this.recorder = new Recorder(lane.simulation.system);
+    if (goesBack) this.recorder = new Recorder(run.simulation.system);
     this.recorder.restartRadial();
-    this.lanes = simulations.map((simulation, index) =>
+    this.runs = simulations.map((simulation, index) =>
       index === 0
-        ? new Lane(simulation, (sample, from) => this.recorder.add(sample, from), restarts ? undefined : lane.painter)
-        : new Lane(simulation, () => undefined),
+        ? new LiveRun(simulation, (sample, from) => this.recorder.add(sample, from), restarts ? undefined : run.painter)
+        : new LiveRun(simulation, () => undefined),
     );
     this.base = { stage, checkpoint };
     this.failed = false;
@@ -105,25 +105,25 @@ export class Live {
   }
 
   show({ layers, selected }: Look): Update {
-    const { lanes, sketch } = this;
-    const [{ simulation, stage, finished }] = lanes;
+    const { runs, sketch } = this;
+    const [{ simulation, stage, finished }] = runs;
     const run = {
       stage: stage.name ?? "",
       step: simulation.step,
       time: simulation.time,
       state: this.failed ? "failed" : finished ? "finished" : "ready",
-      choices: lanes.flatMap(({ dynamics }) => (dynamics ? [choicesOf(dynamics)] : [])),
-      rows: lanes.map((lane) => lane.takeRows()),
+      choices: runs.flatMap(({ dynamics }) => (dynamics ? [choicesOf(dynamics)] : [])),
+      rows: runs.map((run) => run.takeRows()),
       epoch: this.epoch,
       radial: this.recorder.radialCurve,
     } as const;
     // The last good picture stays.
     if (this.failed) return { views: [], run };
     sketch.selected = selected;
-    const views = lanes.flatMap(({ painter, simulation }, index) => {
+    const views = runs.flatMap(({ painter, simulation }, index) => {
       const panes = painter.paint(sketch, simulation.frame(), simulation.state, layers);
       const { method, rotor } = run.choices.at(index) ?? {};
-      return lanes.length === 1
+      return runs.length === 1
         ? panes
         : { ...panes[0], caption: `${"AB"[index]}: ${method ?? ""}${rotor ? `, ${rotor}` : ""}` };
     });
@@ -135,7 +135,7 @@ export class Live {
   }
 
   save(what: Download): Blob {
-    const [{ simulation, dynamics }] = this.lanes;
+    const [{ simulation, dynamics }] = this.runs;
     if (what === "log") return this.recorder.log();
     if (what === "trajectory") return this.recorder.trajectory();
     if (this.failed) refuse("The run has blown up, so its state is of no use.", "Reset it, or shorten the time step.");
@@ -150,12 +150,12 @@ export class Live {
   }
 
   private async advanceLanes(steps: number): Promise<void> {
-    const [first, ...others] = this.lanes;
+    const [first, ...others] = this.runs;
     await this.naming(0, first.advance(steps));
-    for (const lane of others) {
+    for (const run of others) {
       const behind = (): number =>
-        (first.simulation.time - lane.simulation.time) / (lane.dynamics?.integrator.timestep ?? 1);
-      do await this.naming(1, lane.advance(Math.max(0, Math.floor(behind() + 1e-6))));
+        (first.simulation.time - run.simulation.time) / (run.dynamics?.integrator.timestep ?? 1);
+      do await this.naming(1, run.advance(Math.max(0, Math.floor(behind() + 1e-6))));
       while (behind() >= 1);
     }
     const { integrator, thermostat } = first.stage;
@@ -168,18 +168,18 @@ export class Live {
   }
 
   /** Side by side, a failure says whose it is. */
-  private async naming(lane: number, work: Promise<void>): Promise<void> {
+  private async naming(index: number, work: Promise<void>): Promise<void> {
     try {
       await work;
     } catch (error) {
-      if (this.lanes.length === 1 || !(error instanceof RunError)) throw error;
-      throw new RunError({ ...error.problem, reason: `${"AB"[lane]}: ${error.problem.reason}` });
+      if (this.runs.length === 1 || !(error instanceof RunError)) throw error;
+      throw new RunError({ ...error.problem, reason: `${"AB"[index]}: ${error.problem.reason}` });
     }
   }
 
   /** The state from which the run file's dynamics starts. */
   private async prepared(): Promise<Uint8Array> {
-    const { settings } = this.lanes[0].simulation;
+    const { settings } = this.runs[0].simulation;
     const stages = settings.stages as Partial<Stage>[];
     const first = stages.findIndex(({ integrator }) => integrator);
     const leadIn = await createSimulation(
@@ -197,7 +197,7 @@ export class Live {
 
   /** A run file of one stage that starts from a checkpoint. */
   private continuation(stage: Stage): object {
-    return { ...this.lanes[0].simulation.settings, system: { file: CHECKPOINT }, stages: [stage] };
+    return { ...this.runs[0].simulation.settings, system: { file: CHECKPOINT }, stages: [stage] };
   }
 }
 

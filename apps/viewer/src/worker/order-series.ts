@@ -1,6 +1,6 @@
 import { systemFromLabels } from "@rb/analysis";
 import type { Frame, Units } from "@rb/core";
-import type { Order, ReelStatus } from "../protocol.js";
+import type { Order, PlaybackStatus } from "../protocol.js";
 import { orderMeter } from "./gauges.js";
 import { Thinned } from "./thinned.js";
 
@@ -19,7 +19,7 @@ export class OrderSeries {
     return orderOf && new OrderSeries(orderOf);
   }
 
-  get curve(): ReelStatus["order"] {
+  get curve(): PlaybackStatus["order"] {
     const { items } = this.points;
     // Joined files may repeat their times, and some have none.
     const isTimed = items.every(({ time = NaN }, k) => time > (items[k - 1]?.time ?? -Infinity));

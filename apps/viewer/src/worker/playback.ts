@@ -1,14 +1,14 @@
 import { mdUnits, reducedUnits, type AtomLabels, type Frame, type Units, type Warn } from "@rb/core";
 import { openFrames, type FileOptions, type Source } from "@rb/io";
 import { inspectFile } from "@rb/simulation";
-import { castOf } from "../picture/cast.js";
+import { stylesOf } from "../picture/atom-styles.js";
 import { FramePainter } from "../picture/frame-painter.js";
 import { Sketch } from "../picture/sketch.js";
 import { problemOf, refuse } from "../problems.js";
 import type { Contents, FrameSource, Look, Update } from "../protocol.js";
 import { atomFacts } from "./facts.js";
 import { OrderSeries } from "./order-series.js";
-import { Reel, type Numbered } from "./reel.js";
+import { FrameCache, type Numbered } from "./frame-cache.js";
 import { sourceOf } from "./remote.js";
 
 const MOST_ATOMS = 500_000;
@@ -26,7 +26,7 @@ interface OpenFile {
 /** A structure or a trajectory, frame by frame. */
 export class Playback {
   private readonly sketch = new Sketch();
-  private readonly reel: Reel;
+  private readonly cache: FrameCache;
   private readonly order: OrderSeries | undefined;
   private shown: Numbered;
   private drawing?: { atoms: number; painter: FramePainter };
@@ -36,7 +36,7 @@ export class Playback {
     private readonly labels: AtomLabels | undefined,
     private readonly units: Units["name"],
   ) {
-    this.reel = new Reel(file.frames, file.first);
+    this.cache = new FrameCache(file.frames, file.first);
     this.order = OrderSeries.of({ ...file.first, labels }, units === "md" ? mdUnits : reducedUnits);
     this.shown = { index: 0, frame: file.first };
   }
@@ -78,21 +78,21 @@ export class Playback {
   }
 
   async seek(index: number): Promise<void> {
-    this.shown = await this.reel.get(index);
+    this.shown = await this.cache.get(index);
   }
 
   show({ layers, selected }: Look): Update {
-    const { sketch, shown, reel } = this;
+    const { sketch, shown, cache } = this;
     const { frame, painter } = this.painterOf(shown.frame);
     const atoms = frame.positions.length / 3;
     sketch.selected = selected;
     const { centre, radius } = painter.paint(sketch, frame, layers);
     return {
       views: [sketch.finish("", centre, radius)],
-      reel: {
+      playback: {
         index: shown.index,
-        count: reel.count,
-        counting: reel.counting,
+        count: cache.count,
+        counting: cache.counting,
         time: frame.time,
         order: this.order?.curve,
       },
@@ -105,14 +105,14 @@ export class Playback {
     const atoms = read.positions.length / 3;
     const frame = this.labels?.names.length === atoms ? { ...read, labels: this.labels } : read;
     if (this.drawing?.atoms !== atoms) {
-      this.drawing = { atoms, painter: new FramePainter(castOf(frame, this.units === "md"), frame) };
+      this.drawing = { atoms, painter: new FramePainter(stylesOf(frame, this.units === "md"), frame) };
     }
     return { frame, painter: this.drawing.painter };
   }
 
   private scan(afresh: boolean): Promise<void> {
     if (afresh) this.order?.clear();
-    return this.reel.scan(afresh, (frame, index) => this.order?.add(frame, index));
+    return this.cache.scan(afresh, (frame, index) => this.order?.add(frame, index));
   }
 
   /** Counts the frames, and those that a run adds later. */

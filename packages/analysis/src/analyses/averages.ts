@@ -83,8 +83,8 @@ function equilibration(log: LogSeries, units: Units): Verdict {
   }
   const start = timeText(units, log.known("time")[first]);
   if (!isCertain) {
-    const doubt = "the run is too short to tell a transient from a slow fluctuation";
-    return verdict("unknown", `The ${slowest} before time ${start} differs from the rest, but ${doubt}.`);
+    const caveat = "the run is too short to tell a transient from a slow fluctuation";
+    return verdict("unknown", `The ${slowest} before time ${start} differs from the rest, but ${caveat}.`);
   }
   return verdict("bad", `The run had not equilibrated at first: its ${slowest} settled only at time ${start}.`);
 }

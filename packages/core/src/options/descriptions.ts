@@ -49,6 +49,7 @@ const CLAIMS = {
   rotation: { type: "choice", choices: ["scaled", "stirred"], optional: true },
   samples: { type: "choice", choices: ["canonical", "isokinetic", "isothermal-isobaric"], optional: true },
   rescalingTime: NUMBER,
+  biasedByRestart: BOOLEAN,
   standsFor: { ...WORDS, of: { type: "choice", choices: ["epsilon", "charge", "dipole", "bonds"] } },
   mixes: BOOLEAN,
   followsOthers: BOOLEAN,

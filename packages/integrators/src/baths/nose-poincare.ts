@@ -143,7 +143,7 @@ export const nosePoincare = defineWholeStepBath({
   },
   serves: ["constraints", "levels", "barostat", "plane"],
   form: "kick-drift-kick",
-  claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"] }),
+  claims: () => ({ order: 2, reversible: true, samples: "canonical", biasedByRestart: true, conserves: ["momentum"] }),
   unused: noseCoupling.unused(noseCoupling.options),
   refuse: (options, plan) =>
     options.form === "np99" && plan.system.constraints.length > 0

@@ -107,7 +107,14 @@ export const deyNoseHoover = defineWholeStepBath({
   options: OPTIONS,
   serves: ["constraints", "levels", "barostat", "plane"],
   form: "kick-drift-kick",
-  claims: () => ({ order: 2, reversible: true, samples: "canonical", conserves: ["momentum"], rotation: "scaled" }),
+  claims: () => ({
+    order: 2,
+    reversible: true,
+    samples: "canonical",
+    biasedByRestart: true,
+    conserves: ["momentum"],
+    rotation: "scaled",
+  }),
   unused: noseCoupling.unused(OPTIONS, { rate: "couplingTime", rotationalRate: "rotationalCouplingTime" }),
   refuse: (options, plan) =>
     couplingsOf(options)

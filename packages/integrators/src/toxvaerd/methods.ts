@@ -66,7 +66,7 @@ export const toxvaerdNoseHoover = defineWholeStepBath({
   options: noseCoupling.options,
   form: "leapfrog-with-friction",
   serves: ["constraints"],
-  claims: () => ({ samples: "canonical", conserves: ["momentum"] }),
+  claims: () => ({ samples: "canonical", biasedByRestart: true, conserves: ["momentum"] }),
   unused: noseCoupling.unused(noseCoupling.options),
   refuse: (coupling, plan) => noseCoupling.refuse(coupling, plan),
   create(coupling, context, withFriction) {

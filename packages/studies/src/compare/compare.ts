@@ -8,9 +8,9 @@ import { atConstantEnergy, prepare, splitSettings, withTimestep, type Base } fro
 import { averageOf, conservation, type Outcome } from "../trial.js";
 import { inThisThread } from "../workers.js";
 import type { ComparedMethod, ComparedRun, Comparison, ComparisonPlan } from "./comparison.js";
-import { chooseContenders } from "./contenders.js";
+import { chooseMethods } from "./choose-methods.js";
 import { convergedEnd } from "./reference.js";
-import type { Contender } from "./variants.js";
+import type { LabelledStage } from "./variants.js";
 
 /** The default horizon in longest steps: for water 0.1 ps, before chaos hides the order. */
 const HORIZON_STEPS = 24;
@@ -39,14 +39,14 @@ export async function compare(
     const reason = `The time steps (${timesteps.join(", ")}) do not fit into a duration of ${duration} and a horizon of ${horizon}.`;
     throw new InputError({ reason, cure: "Check their units: a bare number is in the run's own." });
   }
-  const contenders = await chooseContenders(simulation, plan, options);
-  const steps = contenders.length * timesteps.reduce((sum, timestep) => sum + duration / timestep, 0);
+  const compared = await chooseMethods(simulation, plan, options);
+  const steps = compared.length * timesteps.reduce((sum, timestep) => sum + duration / timestep, 0);
   const base = await prepare(await withOneBackend(simulation, steps - studied.steps, plan), options);
 
   const exact: Base = { ...base, header: { ...base.header, precision: "double" }, stage: atConstantEnergy(base.stage) };
-  const total = timesteps.length * contenders.reduce((sum, { stage }) => sum + (stage.thermostat ? 1 : 2), 0);
+  const total = timesteps.length * compared.reduce((sum, { stage }) => sum + (stage.thermostat ? 1 : 2), 0);
   let done = 0;
-  const run = async (from: Base, stage: Contender["stage"]): Promise<Outcome> => {
+  const run = async (from: Base, stage: LabelledStage["stage"]): Promise<Outcome> => {
     const outcome = await workers.run("trial", { base: from, stage });
     plan.onProgress?.(++done, total);
     return outcome;
@@ -54,7 +54,7 @@ export async function compare(
   // The short runs' steps divide the horizon, so that all end at the same time.
   const shortSteps = timesteps.map((timestep) => horizon / Math.round(horizon / timestep));
   const outcomes = await Promise.all(
-    contenders.map(async ({ stage }) => {
+    compared.map(async ({ stage }) => {
       const long = timesteps.map((timestep) => run(base, withTimestep(stage, timestep, duration)));
       const short = stage.thermostat
         ? []
@@ -64,7 +64,7 @@ export async function compare(
     }),
   );
   // Other forces have another trajectory, so each set of them gets a reference of its own.
-  const physics = contenders.map(({ stage }) => JSON.stringify(stage.forces));
+  const physics = compared.map(({ stage }) => JSON.stringify(stage.forces));
   const distinct = [...new Set(physics)];
   const references = await Promise.all(
     distinct.map(async (shared) => {
@@ -72,13 +72,13 @@ export async function compare(
         .flatMap(({ short }, k) => (physics[k] === shared ? short : []))
         .flatMap((outcome) => (outcome.failure === undefined ? [outcome.state] : []));
       if (ends.length === 0) return undefined;
-      const { forces } = contenders[physics.indexOf(shared)].stage;
+      const { forces } = compared[physics.indexOf(shared)].stage;
       const from = { ...exact, stage: { ...exact.stage, forces } };
       return convergedEnd({ base: from, system, workers }, horizon, shortSteps[0], ends);
     }),
   );
 
-  const methods = contenders.map(({ label, stage }, k): ComparedMethod => {
+  const methods = compared.map(({ label, stage }, k): ComparedMethod => {
     const converged = stage.thermostat ? undefined : references[distinct.indexOf(physics[k])];
     const errors = outcomes[k].short.map((end) =>
       converged && end.failure === undefined ? distanceBetween(system, end.state, converged.state) : null,

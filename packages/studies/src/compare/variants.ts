@@ -11,7 +11,7 @@ type Keys = Readonly<Record<string, unknown>>;
  */
 export type Variant = string | { readonly label: string; readonly stage: Keys };
 
-export interface Contender {
+export interface LabelledStage {
   readonly label: string;
   readonly stage: StageSettings;
 }
@@ -23,12 +23,12 @@ export function labelOf(variant: Variant): string {
 }
 
 /** @param temperature For a thermostat that is added to a stage without one. */
-export function contenderOf(
+export function applyVariant(
   variant: Variant,
   stage: StageSettings,
   methods: readonly MethodSummary[],
   temperature?: number,
-): Contender {
+): LabelledStage {
   const given = typeof variant === "string" ? { method: variant } : variant.stage;
   const changes = "method" in given ? changesFor(given, methods) : given;
   const stray = Object.keys(changes).find((key) => !VARIABLE_KEYS.includes(key));

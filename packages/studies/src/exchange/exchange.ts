@@ -6,7 +6,7 @@ import { prepare, readingStart, splitSettings, START } from "../settings.js";
 import { coordinateOf } from "./coordinate.js";
 import { Ladder, newRecord, type LadderRecord } from "./ladder.js";
 import { checkPlan, type ExchangePlan } from "./plan.js";
-import { createLane, type Arrival, type Lane, type Rest } from "./rungs.js";
+import { createReplicaThread, type SwapPoint, type ReplicaThread, type Stopped } from "./replica-thread.js";
 
 /** What happened at one temperature. The series have one sample from before each attempt to swap. */
 export interface ExchangeTemperature extends WhamSeries {
@@ -33,15 +33,16 @@ export interface Exchange {
 export interface ExchangeCheckpoint {
   readonly ladder: LadderRecord;
   readonly series: readonly { energy: number[]; coordinate: number[]; replica: number[] }[];
+  /** Each temperature's own checkpoint, under the key that stored exchanges have. */
   readonly rungs: readonly Uint8Array[];
 }
 
 /** Where the temperatures run, and what is kept of them. */
 export interface ExchangeHost {
-  readonly lanes: readonly Lane[];
+  readonly threads: readonly ReplicaThread[];
   /** What a temperature's run file has under `system.file`, and as its output directory. */
   readonly startFile: string;
-  directoryOf?(rung: number): string;
+  directoryOf?(index: number): string;
   readonly resumed?: ExchangeCheckpoint;
   save?(checkpoint: ExchangeCheckpoint): void;
 }
@@ -62,10 +63,10 @@ export async function replicaExchange(
   const begun = await withOneBackend(simulation, stepsOfOthers(simulation, plan), plan);
   const base = await prepare(begun, options, plan.signal);
   if (plan.signal?.aborted) return NOT_BEGUN;
-  const lane = createLane(({ runFile, replica }) =>
+  const thread = createReplicaThread(({ runFile, replica }) =>
     createSimulation(runFile, { ...readingStart(base, options), replica }),
   );
-  return exchangeOn({ lanes: [lane], startFile: START }, begun, plan);
+  return exchangeOn({ threads: [thread], startFile: START }, begun, plan);
 }
 
 /** The time steps of all temperatures but one. */
@@ -82,7 +83,7 @@ export function checkExchange(simulation: Simulation, plan: ExchangePlan): void 
 
 export async function exchangeOn(host: ExchangeHost, simulation: Simulation, plan: ExchangePlan): Promise<Exchange> {
   const { temperatures, every, signal } = plan;
-  const { lanes, resumed } = host;
+  const { threads, resumed } = host;
   const { header, stage } = splitSettings(simulation);
   const { boltzmann, pressure: pressureUnit } = simulation.system.units;
   const pressure = ((stage.barostat?.pressure ?? 0) as number) / pressureUnit;
@@ -97,7 +98,7 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
     record,
   );
 
-  const shareOf = <T>(lane: number, all: readonly T[]): T[] => all.filter((_, k) => k % lanes.length === lane);
+  const shareOf = <T>(thread: number, all: readonly T[]): T[] => all.filter((_, k) => k % threads.length === thread);
   const specs = temperatures.map((temperature, k) => {
     const directory = host.directoryOf?.(k);
     const own = {
@@ -114,36 +115,36 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
     };
     return { temperature, runFile, replica: k + 1, checkpoint: resumed?.rungs[k] };
   });
-  await Promise.all(lanes.map((lane, l) => lane({ open: shareOf(l, specs), every })));
+  await Promise.all(threads.map((thread, t) => thread({ open: shareOf(t, specs), every })));
 
   let states = temperatures.map((): State | undefined => undefined);
-  const order = async (then: "advance" | "save" | "finish"): Promise<(Arrival | Rest)[]> => {
-    const replies = await Promise.all(lanes.map((lane, l) => lane({ then, states: shareOf(l, states) })));
+  const command = async (then: "advance" | "save" | "finish"): Promise<(SwapPoint | Stopped)[]> => {
+    const replies = await Promise.all(threads.map((thread, t) => thread({ then, states: shareOf(t, states) })));
     states = states.map(() => undefined);
-    return temperatures.map((_, k) => replies[k % lanes.length][Math.floor(k / lanes.length)]);
+    return temperatures.map((_, k) => replies[k % threads.length][Math.floor(k / threads.length)]);
   };
-  const rest = async (then: "save" | "finish"): Promise<Rest[]> => {
-    const rests = (await order(then)) as Rest[];
-    host.save?.({ ladder: record, series, rungs: rests.map(({ checkpoint }) => checkpoint) });
-    return rests;
+  const stopAll = async (then: "save" | "finish"): Promise<Stopped[]> => {
+    const stopped = (await command(then)) as Stopped[];
+    host.save?.({ ladder: record, series, rungs: stopped.map(({ checkpoint }) => checkpoint) });
+    return stopped;
   };
 
   const totalRounds = Math.floor(stage.steps / every);
   let [saved, yielded] = [performance.now(), performance.now()];
   while (record.rounds < totalRounds && !signal?.aborted) {
     if (host.save && performance.now() - saved > SAVE_MILLISECONDS) {
-      await rest("save");
+      await stopAll("save");
       saved = performance.now();
     }
-    const arrivals = (await order("advance")) as Arrival[];
-    const energies = arrivals.map(({ state, potential }) => potential + pressure * (state.box?.volume ?? 0));
+    const points = (await command("advance")) as SwapPoint[];
+    const energies = points.map(({ state, potential }) => potential + pressure * (state.box?.volume ?? 0));
     series.forEach(({ energy, coordinate, replica }, k) => {
       energy.push(energies[k]);
       replica.push(record.replicas[k]);
-      if (measure) coordinate.push(measure(arrivals[k].state));
+      if (measure) coordinate.push(measure(points[k].state));
     });
     states = ladder.swap(
-      arrivals.map(({ state }) => state),
+      points.map(({ state }) => state),
       energies,
     );
     plan.onProgress?.(record.rounds, totalRounds);
@@ -153,10 +154,10 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
       yielded = performance.now();
     }
   }
-  const rests = await rest(record.rounds < totalRounds ? "save" : "finish");
+  const stopped = await stopAll(record.rounds < totalRounds ? "save" : "finish");
   const { rounds, roundTrips, attempts, swaps } = record;
   return {
-    finished: rests.every(({ summary }) => summary.finished),
+    finished: stopped.every(({ summary }) => summary.finished),
     rounds,
     roundTrips,
     roundTripTime:
@@ -164,7 +165,7 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
     temperatures: temperatures.map((temperature, k) => ({
       temperature,
       acceptance: attempts.at(k) ? swaps[k] / attempts[k] : null,
-      averages: rests[k].summary.stages[0].averages,
+      averages: stopped[k].summary.stages[0].averages,
       ...series[k],
     })),
   };

@@ -1,6 +1,6 @@
 import { analyses } from "@rb/analysis";
 import { InputError } from "@rb/core";
-import { stageConditions, type Backend, type Simulation } from "@rb/simulation";
+import { stageConditions, thermostatClaims, type Backend, type Simulation } from "@rb/simulation";
 import { splitSettings } from "../settings.js";
 import type { Coordinate } from "./coordinate.js";
 
@@ -58,13 +58,7 @@ export function checkPlan(
     const methods = barostat ? `${thermostat.method} and ${barostat.method}` : thermostat.method;
     refuse(`With ${methods} as set, the stage "${name}" is not known to sample the Boltzmann distribution.`, cure);
   }
-  if (thermostat.friction === 0 && thermostat.method === "langevin" && thermostat.localFriction === undefined) {
-    refuse(`With no friction, the stage "${name}" is not held at any temperature.`, "Give a friction above 0.");
-  }
-  if (RESTART_BIASES.includes(thermostat.method)) {
+  if (thermostatClaims(thermostat)?.biasedByRestart) {
     refuse(`The thermostat ${thermostat.method} loses its canonical distribution when a swap restarts it.`, cure);
   }
 }
-
-/** Their own variables are tied to the state: to its energy, or to momenta half a step away. */
-const RESTART_BIASES = ["nose-poincare", "toxvaerd-nose-hoover", "dey-nose-hoover"];

@@ -1,5 +1,5 @@
-import { findMethod, type PairPart } from "@rb/core";
-import { forceMethods } from "@rb/forcefields";
+import { findMethod, type Method, type PairPart } from "@rb/core";
+import { lj } from "@rb/forcefields";
 import type { Simulation } from "@rb/simulation";
 
 /** The σ and ε that a recorded `lj` term gives two sites, after its mixing rule, overrides and selections. */
@@ -8,7 +8,7 @@ export async function lennardJonesPairs(
   options: object,
 ): Promise<(...sites: Parameters<PairPart["parameters"]>) => { sigma: number; epsilon: number }> {
   const plan = { system, start: state, precision: "double", warn: () => undefined, find: findMethod } as const;
-  const { parts } = await forceMethods.filter(({ name }) => name === "lj")[0].create({ ...options }, plan);
+  const { parts } = await (lj as Method<"force">).create({ ...options }, plan);
   const pairs = parts.find((part) => part.kind === "pair");
   return (a, b) => {
     const { repulsion = 0, attraction = 0 } = pairs?.parameters(a, b) ?? {};

@@ -5,7 +5,7 @@ import { keepWithin, roomForWorkers, type WorkerRoom } from "@rb/simd";
 import { explainMemory } from "@rb/simulation";
 import { filesNear } from "@rb/simulation/node";
 import { inThisThread, JOBS, type Workers } from "../workers.js";
-import { exchangeJob } from "./exchange/lane.js";
+import { exchangeJob } from "./exchange/job.js";
 import { runTask } from "./sweep/task.js";
 
 type NodeJobs = typeof JOBS & { sweepTask: typeof runTask; exchange: ReturnType<typeof exchangeJob> };
@@ -40,7 +40,7 @@ export function workerPool({
 }
 
 /** Up to `most` pools of one thread each, for jobs that must come back to the thread that keeps their state. */
-export function workerLanes(most: number, runFile: string): WorkerPool[] {
+export function singleWorkers(most: number, runFile: string): WorkerPool[] {
   const room = roomForWorkers(most);
   const { count } = room;
   return count <= 1 ? [thisThread(runFile)] : Array.from({ length: count }, () => threads(1, { runFile, room }));

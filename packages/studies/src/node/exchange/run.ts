@@ -18,7 +18,7 @@ import {
 } from "../../exchange/exchange.js";
 import type { ExchangePlan } from "../../exchange/plan.js";
 import { prepare, splitSettings } from "../../settings.js";
-import { workerLanes } from "../pool.js";
+import { singleWorkers } from "../pool.js";
 import { staysInside, type StageOutput } from "../stage-output.js";
 import { readStored, writeStored } from "../sweep/directory.js";
 import { breakLocks, checkOutput, clearOutput } from "./earlier.js";
@@ -63,7 +63,7 @@ export async function runExchange(
   }
   makeDirectory(directory);
   const unlock = lockDirectory(directory);
-  const pools = workerLanes(Math.min(jobs, temperatures.length), runFile);
+  const pools = singleWorkers(Math.min(jobs, temperatures.length), runFile);
   try {
     const [file, start] = [join(directory, "exchange.json"), join(directory, "start.rbc")];
     const identity = identityOf(loaded, plan);
@@ -85,7 +85,7 @@ export async function runExchange(
     const fromRunFile = (path: string): string => relative(resolve(dirname(runFile)), resolve(path));
     const digits = String(temperatures.length - 1).length;
     const host: ExchangeHost = {
-      lanes: pools.map((pool) => (order) => pool.run("exchange", order)),
+      threads: pools.map((pool) => (command) => pool.run("exchange", command)),
       startFile: fromRunFile(start),
       directoryOf: (k) => fromRunFile(join(directory, "temperatures", String(k).padStart(digits, "0"))),
       resumed: checkpoint && rungs && { ...checkpoint, rungs },

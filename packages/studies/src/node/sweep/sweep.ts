@@ -113,10 +113,10 @@ export class Sweep {
         if (outcome !== "stopped") options.onProgress?.(++done, count);
       };
       const waiting = indices.values();
-      const lane = async (): Promise<void> => {
+      const runInTurn = async (): Promise<void> => {
         for (const index of waiting) await runOne(index);
       };
-      await Promise.all(Array.from({ length: Math.min(size, indices.length) }, lane)).finally(() => {
+      await Promise.all(Array.from({ length: Math.min(size, indices.length) }, runInTurn)).finally(() => {
         options.signal?.removeEventListener("abort", stop);
         return workers.close();
       });

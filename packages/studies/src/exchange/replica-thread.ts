@@ -2,49 +2,49 @@ import { copyState, createState, RunError, type State } from "@rb/core";
 import type { RunSummary, Simulation } from "@rb/simulation";
 
 /** What makes the simulation at one temperature. */
-export interface RungSpec {
+export interface TemperatureSpec {
   readonly temperature: number;
   readonly runFile: object;
   readonly replica: number;
   readonly checkpoint?: Uint8Array;
 }
 
-export interface Arrival {
+export interface SwapPoint {
   readonly state: State;
   readonly potential: number;
 }
 
-export interface Rest {
+export interface Stopped {
   readonly summary: RunSummary;
   readonly checkpoint: Uint8Array;
 }
 
-/** To the rungs of one thread. `states` has, for each, the state that a swap brought it. */
-export type Order =
-  | { readonly open: readonly RungSpec[]; readonly every: number }
+/** To the temperatures of one thread. `states` has, for each, the state that a swap brought it. */
+export type Command =
+  | { readonly open: readonly TemperatureSpec[]; readonly every: number }
   | { readonly then: "advance" | "save" | "finish"; readonly states: readonly (State | undefined)[] };
 
-/** Carries out orders on one thread, which keeps its rungs from first to last. */
-export type Lane = (order: Order) => Promise<readonly (Arrival | Rest)[]>;
+/** Carries out commands on one thread, which keeps its simulations from first to last. */
+export type ReplicaThread = (command: Command) => Promise<readonly (SwapPoint | Stopped)[]>;
 
-export function createLane(open: (spec: RungSpec) => Promise<Simulation>): Lane {
-  const rungs: Rung[] = [];
-  return async (order) => {
-    if ("open" in order) {
-      for (const spec of order.open) rungs.push(new Rung(await open(spec), spec.temperature, order.every));
+export function createReplicaThread(open: (spec: TemperatureSpec) => Promise<Simulation>): ReplicaThread {
+  const runs: TemperatureRun[] = [];
+  return async (command) => {
+    if ("open" in command) {
+      for (const spec of command.open) runs.push(new TemperatureRun(await open(spec), spec.temperature, command.every));
       return [];
     }
     const results = [];
-    for (const [k, rung] of rungs.entries()) results.push(await rung.go(order.then, order.states[k]));
+    for (const [k, run] of runs.entries()) results.push(await run.go(command.then, command.states[k]));
     return results;
   };
 }
 
 /** A simulation that stays in its `run` between swaps, with its files open. */
-class Rung {
-  private running?: Promise<Rest>;
+class TemperatureRun {
+  private running?: Promise<Stopped>;
   private stop = new AbortController();
-  private arrive?: (arrival: Arrival) => void;
+  private reach?: (point: SwapPoint) => void;
   private release?: (state: State | undefined) => void;
 
   constructor(
@@ -53,21 +53,21 @@ class Rung {
     private readonly every: number,
   ) {}
 
-  async go(then: "advance" | "save" | "finish", state: State | undefined): Promise<Arrival | Rest> {
-    const arrival = new Promise<Arrival>((resolve) => (this.arrive = resolve));
+  async go(then: "advance" | "save" | "finish", state: State | undefined): Promise<SwapPoint | Stopped> {
+    const point = new Promise<SwapPoint>((resolve) => (this.reach = resolve));
     if (!this.running) this.stop = new AbortController();
     if (then === "save") this.stop.abort();
     this.release?.(state);
     this.running ??= this.run();
-    return then === "advance" ? Promise.race([arrival, this.running]) : this.running;
+    return then === "advance" ? Promise.race([point, this.running]) : this.running;
   }
 
-  private async run(): Promise<Rest> {
+  private async run(): Promise<Stopped> {
     const { simulation, every } = this;
     const visit = (present: Readonly<State>, potential: number): Promise<State | undefined> => {
       const state = createState(simulation.system, null);
       copyState(state, present);
-      this.arrive?.({ state, potential });
+      this.reach?.({ state, potential });
       return new Promise((resolve) => (this.release = resolve));
     };
     const summary = await simulation

@@ -15,7 +15,7 @@ export interface Numbered {
  * Any frame of a file that can only be read from its start, in bounded memory. One pass counts the frames and keeps an
  * even sample of them. Those between are read when they are wanted, and until then the nearest kept one stands in.
  */
-export class Reel {
+export class FrameCache {
   counting = false;
   private kept: Thinned<Frame>;
   private cursor?: Numbered & { readonly rest: AsyncIterator<Frame> };

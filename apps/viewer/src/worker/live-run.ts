@@ -8,7 +8,7 @@ import { gaugeOf, type Gauge } from "./gauges.js";
 const BATCH_MILLISECONDS = 30;
 
 /** One simulation as it runs, and how it is drawn. */
-export class Lane {
+export class LiveRun {
   readonly painter: BodyPainter;
   finished = false;
   private readonly gauge: Gauge | undefined;

@@ -7,7 +7,7 @@ import { describeElement, type Element } from "./elements.js";
 import { HydrogenBonds } from "./hydrogen-bonds.js";
 
 /** How the atoms of every frame are drawn. */
-export interface Cast {
+export interface AtomStyles {
   /** Zero for an atom that is not drawn. */
   readonly radii: readonly number[];
   readonly colours: readonly Colour[];
@@ -27,7 +27,7 @@ export interface Known {
 }
 
 /** An atom is drawn as its element if it has one, else by its σ, and else by how crowded the frame is. */
-export function castOf(frame: Frame, hasElements: boolean, known?: Known): Cast {
+export function stylesOf(frame: Frame, hasElements: boolean, known?: Known): AtomStyles {
   const count = frame.positions.length / 3;
   const { labels = { names: new Array<string>(count).fill("X") } } = frame;
   const symbols = elementsOf(labels);
