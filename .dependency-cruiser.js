@@ -49,6 +49,7 @@ export default {
       from: { path: `^packages/${name}/src/` },
       to: { path: "^(packages|apps|tools)/", pathNot: `^packages/(${[name, "math", ...below].join("|")})/` },
     })),
+    { name: "no-circular", severity: "error", from: {}, to: { circular: true } },
     {
       name: "package-without-a-layer",
       severity: "error",

@@ -36,6 +36,7 @@ export async function accepted(): Promise<void> {
   await createSimulation(simulation.settings);
   await createSimulation({ ...simulation.settings, stages: [{ steps: 1 }] });
   await createSimulation(text);
+  await createSimulation({ system, stages: [{ minimize: { tolerance: "5 J/mol/nm" as string } }] });
   await createSimulation(anything);
   await createSimulation(JSON.parse(text) as Record<string, unknown>);
   await createSimulation({ system: { file: "a.gro", topology: "a.top", pack: { LIG: 1 } } });
@@ -96,6 +97,9 @@ export async function refused(): Promise<void> {
   await createSimulation({ system: { pack: { spce: 1, tip4q: 40 } } });
   // @ts-expect-error A model.
   await createSimulation({ system: { bodies: [{ model: "tip4q" }] } });
+  const held = { system: { pack: { tip4q: 40 }, box: "2 nm" } } satisfies RunFile;
+  // @ts-expect-error A model, in a variable.
+  await createSimulation(held);
   // @ts-expect-error A word.
   await createSimulation({ system, forces: { lj: { modifier: "swich" } } });
   // @ts-expect-error A unit.
@@ -124,6 +128,7 @@ export async function columns(): Promise<number[]> {
     { system, stages: [{ forces: { wind: false } }] },
     { forces: { wind: () => 0 } },
   );
+  pushed.observe(10, ({ wind, lj }) => wind + lj);
   await pushed.run({ onSample: ({ values }) => values.wind });
   const [ofText] = (await (await createSimulation(text)).run()).stages;
   return [

@@ -64,7 +64,7 @@ export interface SimulationOptions<Own extends Method = Method, Label extends st
 }
 
 /** @typeParam Column The columns that its log can have. */
-export interface Simulation<Column extends string = string> extends Steerable {
+export interface Simulation<Column extends string = string> extends Steerable<Column> {
   readonly system: System;
   /** That of `state`. */
   readonly box: Box | null;

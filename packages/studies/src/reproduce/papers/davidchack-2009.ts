@@ -22,8 +22,8 @@ const SCHEMES = ["langevin-a", "langevin-b"];
 
 /** Section IV. They give no density. */
 function water(temperature: number): Promise<Base> {
-  const cut = { cutoff: 1, cutoffBy: "molecule", modifier: "switch", switchStart: 0.95 };
-  const forces = { lj: { ...cut, tail: false }, coulomb: { method: "direct", ...cut } };
+  const cut = { cutoff: 1, cutoffBy: "molecule", modifier: "switch", switchStart: 0.95 } as const;
+  const forces = { lj: { ...cut, tail: false }, coulomb: { method: "direct", ...cut } } as const;
   return equilibrate({
     system: { pack: { tip4p: COUNT }, density: 1000, temperature },
     forces,

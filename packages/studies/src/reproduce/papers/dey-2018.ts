@@ -25,7 +25,7 @@ async function gayBerneFluid(): Promise<Base> {
   const orientation = quaternionFromRotationVector(scale([-1, 1, 0], Math.acos(1 / Math.sqrt(3)) / Math.SQRT2));
   const shape = { sigma0: 1, epsilon0: 1, kappa: 3, kappaPrime: 5, mu: 1, nu: 2 };
   const integrator = { timestep: 0.002 };
-  const thermostat = { method: "bussi", couplingTime: 0.05 };
+  const thermostat = { method: "bussi", couplingTime: 0.05 } as const;
   const melted = await equilibrate({
     units: "reduced",
     precision: "double",

@@ -159,7 +159,7 @@ const KT = 0.596;
 
 /** Twenty beads with the mass and the spacing of glycine residues, stretched out. */
 function chain(seed: number): Promise<Base> {
-  const inRows = (size: number, term: object): object[] =>
+  const inRows = <Term>(size: number, term: Term) =>
     Array.from({ length: 21 - size }, (_, first) => ({
       sites: Array.from({ length: size }, (_, k) => first + k),
       ...term,

@@ -11,7 +11,7 @@ const COUNT = 256;
 
 /** Section IV. The cut-off, which it does not give, is half the box. */
 function water(): Promise<Base> {
-  const forces = { lj: { cutoff: 0.98, tail: false }, coulomb: { method: "reaction-field", cutoff: 0.98 } };
+  const forces = { lj: { cutoff: 0.98, tail: false }, coulomb: { method: "reaction-field", cutoff: 0.98 } } as const;
   return liquidWater({ model: "tip4p", count: COUNT, temperature: 298, density: 1000, forces });
 }
 

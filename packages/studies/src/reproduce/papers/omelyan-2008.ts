@@ -27,7 +27,7 @@ const costAndPrecision: Experiment = {
     const forces = {
       lj: { cutoff: 0.9, modifier: "switch" },
       coulomb: { method: "pme", cutoff: 0.9, tolerance: 1e-4 },
-    };
+    } as const;
     const start = await liquidWater({
       model: "tip4p",
       count: 216,

@@ -13,7 +13,7 @@ import { liquidWater } from "../systems/water.js";
 const ROOM = 298.15;
 /** In kJ/mol/K. Their energies are in kelvin an atom. */
 const BOLTZMANN = 0.008314462618;
-const LANGEVIN = { method: "langevin", temperature: ROOM, friction: 5 };
+const LANGEVIN = { method: "langevin", temperature: ROOM, friction: 5 } as const;
 
 function stage(integrator: MethodChoice, thermostat: MethodChoice, timestep: number, steps: number): StageChanges {
   return { integrator: { ...integrator, timestep }, thermostat, duration: steps * timestep };
@@ -84,13 +84,19 @@ const SCHEMES = [
 ];
 
 /** 216 constrained waters under each scheme, against the middle scheme at 2 fs. */
-async function liquid(effort: Effort, model: string, length: number, angle: string, schemes: readonly MethodChoice[]) {
+async function liquid(
+  effort: Effort,
+  model: "q-spc-fw" | "tip3p",
+  length: number,
+  angle: `${number} deg`,
+  schemes: readonly MethodChoice[],
+) {
   const constraints = [
     { sites: [0, 1], length },
     { sites: [0, 2], length },
     { sites: [1, 0, 2], angle },
   ];
-  const header = { models: { water: { from: model, treatment: "constrained", constraints } } };
+  const header = { models: { water: { from: model, treatment: "constrained", constraints } } } as const;
   const start = await liquidWater({
     model: "water",
     count: 216,
@@ -168,7 +174,7 @@ const molecule: Experiment = {
   title: "Figures 3 and 4: one water molecule that bends",
   async run(effort) {
     const count = 10;
-    const bath = { method: "langevin", temperature: 300, friction: 830 };
+    const bath = { method: "langevin", temperature: 300, friction: 830 } as const;
     const start = await equilibrate({
       precision: "double",
       system: { bodies: Array.from({ length: count }, () => ({ model: "partridge-schwenke" })), temperature: 300 },

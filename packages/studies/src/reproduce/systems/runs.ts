@@ -1,6 +1,6 @@
 import type { MethodChoice } from "@rb/core";
 import { bytesSource } from "@rb/io";
-import { createSimulation, type Sample, type Simulation } from "@rb/simulation";
+import { createSimulation, type RunFile, type Sample, type Simulation } from "@rb/simulation";
 import { openStage, prepare, type Base, type StageSettings } from "../../settings.js";
 
 /**
@@ -24,7 +24,7 @@ export type StageChanges = Partial<StageSettings> & {
 const ROWS = 1000;
 
 /** Runs all but the last stage of a run file. That one is the pattern for what `runFrom` runs. */
-export async function equilibrate(runFile: object): Promise<Base> {
+export async function equilibrate(runFile: RunFile): Promise<Base> {
   return prepare(await createSimulation(runFile, QUIET), QUIET);
 }
 

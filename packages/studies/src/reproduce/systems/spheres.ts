@@ -59,7 +59,7 @@ export function lennardJonesSpheres(kT: number): Promise<Base> {
   // Eq. (S3), whose switch runs in r².
   const z = "max(0, (r^2 - start^2) / (end^2 - start^2))";
   const pair = `4 * ((sigma/r)^12 - (sigma/r)^6) * (1 - 10 * ${z}^3 + 15 * ${z}^4 - 6 * ${z}^5)`;
-  const integrator = { method: "verlet", rotor: "no-squish", timestep: 0.1 };
+  const integrator = { method: "verlet", rotor: "no-squish", timestep: 0.1 } as const;
   return equilibrate({
     units: "reduced",
     precision: "double",

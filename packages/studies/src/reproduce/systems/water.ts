@@ -1,4 +1,5 @@
 import { normalizeQuaternion, Random, type Quat } from "@rb/math";
+import type { RunFile } from "@rb/simulation";
 import type { Base } from "../../settings.js";
 import { equilibrate } from "./runs.js";
 
@@ -8,15 +9,15 @@ export interface Liquid {
   readonly temperature: number;
   /** In kg/m³. */
   readonly density: number;
-  readonly forces: object;
+  readonly forces: RunFile["forces"];
   /** More keys of the run file, such as `models`, `precision` or `seed`. */
-  readonly header?: object;
+  readonly header?: RunFile;
 }
 
 /** Water at constant energy, at the mean energy of its temperature. It takes 3,000 steps, most with cheap forces. */
 export function liquidWater({ model, count, temperature, density, forces, header }: Liquid): Promise<Base> {
-  const cheap = { lj: { cutoff: 0.75 }, coulomb: { method: "reaction-field", cutoff: 0.75 } };
-  const bath = { method: "bussi", couplingTime: 0.05 };
+  const cheap = { lj: { cutoff: 0.75 }, coulomb: { method: "reaction-field", cutoff: 0.75 } } as const;
+  const bath = { method: "bussi", couplingTime: 0.05 } as const;
   return equilibrate({
     ...header,
     system: { pack: { [model]: count }, density, temperature },
