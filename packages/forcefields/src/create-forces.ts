@@ -1,4 +1,12 @@
-import { describeProblem, findMethod, OptionChecker, type Forces, type ForceTerm, type Plan } from "@rb/core";
+import {
+  describeProblem,
+  findMethod,
+  OptionChecker,
+  type Forces,
+  type ForceTerm,
+  type Plan,
+  type Problem,
+} from "@rb/core";
 import { joinForces, type ForcesContext } from "./join-forces.js";
 import { isMade, planForces, type Force } from "./planning/plan-forces.js";
 import { createTerms } from "./planning/terms.js";
@@ -16,7 +24,7 @@ export async function createForces(
     Partial<Pick<Plan, "precision" | "surroundings">> &
     ({ readonly state: Plan["start"] } | Pick<Plan, "start">),
 ): Promise<Forces> {
-  const { system, warn = (problem) => console.warn(describeProblem(problem)) } = context;
+  const { system, warn = (problem: Problem) => console.warn(describeProblem(problem)) } = context;
   const { precision } = new OptionChecker({ units: system.units }).fields(
     { precision: context.precision },
     { precision: PRECISION },
@@ -32,5 +40,5 @@ export async function createForces(
 }
 
 function areMade(forces: Readonly<Record<string, Force>>): forces is Readonly<Record<string, ForceTerm>> {
-  return Object.values(forces).every(isMade);
+  return Object.entries(forces).every(([label, force]) => isMade(force, label));
 }

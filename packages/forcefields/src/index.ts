@@ -7,11 +7,11 @@ export { probePairs } from "./pair-probe.js";
 export { warnOfCutoffJumps } from "./planning/cutoff-jump.js";
 export { DEFAULT_TERMS, hasProperty, unservedProperties } from "./planning/default-terms.js";
 export { planForces, type Force } from "./planning/plan-forces.js";
+export { termFault } from "./planning/term-shape.js";
 export { chosenBy, claimsOf, createTerms, planTerm, type PlannedTerm } from "./planning/terms.js";
 
+export { ewald, pme } from "./ewald/charge-method.js";
 export { dipolePme, dipoleEwald } from "./ewald/dipole-method.js";
-export { ewald } from "./ewald/ewald.js";
-export { pme } from "./ewald/pme.js";
 export { distance } from "./external/distance.js";
 export { gravityGradient } from "./external/gravity-gradient.js";
 export { oneBody } from "./external/one-body.js";
@@ -23,10 +23,8 @@ export { obc2, hct } from "./solvent/generalized-born.js";
 export { reactionField, directCoulomb, dampedShiftedForce } from "./terms/coulomb.js";
 export { dipoleReactionField, directDipole } from "./terms/dipole.js";
 export { gayBerne } from "./terms/gay-berne.js";
-export { lj } from "./terms/lj.js";
+export { lj, softSphere, wca } from "./terms/lennard-jones.js";
 export { pair } from "./terms/pair.js";
-export { softSphere } from "./terms/soft-sphere.js";
-export { wca } from "./terms/wca.js";
 
 export { alanineDipeptide } from "./models/alanine-dipeptide.js";
 export { ch2cl2StandIn } from "./models/dichloromethane.js";

@@ -1,6 +1,5 @@
+import { ewald, pme } from "./ewald/charge-method.js";
 import { dipolePme, dipoleEwald } from "./ewald/dipole-method.js";
-import { ewald } from "./ewald/ewald.js";
-import { pme } from "./ewald/pme.js";
 import { distance } from "./external/distance.js";
 import { gravityGradient } from "./external/gravity-gradient.js";
 import { oneBody } from "./external/one-body.js";
@@ -17,10 +16,8 @@ import { obc2, hct } from "./solvent/generalized-born.js";
 import { reactionField, directCoulomb, dampedShiftedForce } from "./terms/coulomb.js";
 import { dipoleReactionField, directDipole } from "./terms/dipole.js";
 import { gayBerne } from "./terms/gay-berne.js";
-import { lj } from "./terms/lj.js";
+import { lj, softSphere, wca } from "./terms/lennard-jones.js";
 import { pair } from "./terms/pair.js";
-import { softSphere } from "./terms/soft-sphere.js";
-import { wca } from "./terms/wca.js";
 
 /** The built-in force terms. */
 export const forceMethods = [

@@ -115,6 +115,10 @@ test("sums claim the permittivity of their surroundings", () => {
 
 test.each([
   [() => lj({ modifier: "swich" }), /cannot be "swich".*switch/],
+  [
+    () => ({ parts: [{ kind: "pair", name: "p", energy: "r", cutoff: 1, modifier: "swich" }] }),
+    /parts.0..modifier must be/,
+  ],
   [() => lj, /forces.term is a function/],
   [() => ({ ...lj(), cutoff: 1 }), /forces.term is a mapping/],
   [() => lj({ tail: true }), /forces.term.tail: A tail/],

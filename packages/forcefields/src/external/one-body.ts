@@ -1,19 +1,9 @@
 import { defineMethod, InputError, RunError, type Site } from "@rb/core";
 import { vectorAt } from "@rb/math";
-import {
-  Algebra,
-  differentiate,
-  ExpressionError,
-  lower,
-  parse,
-  sumOf,
-  Sums,
-  Triple,
-  variablesOf,
-  type Expression,
-} from "@rb/simd";
+import { Algebra, differentiate, lower, parse, sumOf, Sums, Triple, variablesOf, type Expression } from "@rb/simd";
 import { onTeam } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
+import { reading } from "../pairs/pair-energy.js";
 import { unusedParameter } from "../terms/define.js";
 import { selected, selectOption, siteDefinitions } from "./held.js";
 import { externalTerm } from "./term.js";
@@ -124,12 +114,8 @@ function read(text: string, constants: readonly [name: string, values: number[]]
     return [name, algebra.variable(`column${k}`)];
   });
   const coordinates = COORDINATES.map((name): [string, Expression] => [name, algebra.variable(name)]);
-  let energy: Expression;
-  try {
-    energy = parse(algebra, text, Object.fromEntries([...coordinates, ...names]));
-  } catch (error) {
-    if (!(error instanceof ExpressionError)) throw error;
-    throw new InputError({ reason: error.reason, cure: `${error.cure}\n${error.excerpt}`, path: ["energy"] });
-  }
+  const energy = reading("The energy", ["energy"], () =>
+    parse(algebra, text, Object.fromEntries([...coordinates, ...names])),
+  );
   return { wanted: [energy, ...COORDINATES.map((name) => differentiate(algebra, energy, name))], columns };
 }

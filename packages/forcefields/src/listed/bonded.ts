@@ -1,5 +1,7 @@
-import { defineMethod, InputError, type BondedKind, type BondedTerm, type Plan, type Problem } from "@rb/core";
-import { Algebra, ExpressionError, parse } from "@rb/simd";
+import type { BondedKind, BondedTerm, System } from "@rb/core";
+import { Algebra, parse } from "@rb/simd";
+import { reading } from "../pairs/pair-energy.js";
+import { defineTerm, refusal } from "../terms/define.js";
 import { angle, dihedral, length, type Coordinate } from "./coordinates.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
 import { bondedVibrations } from "./periods.js";
@@ -17,8 +19,7 @@ const TURN = 2 * Math.PI;
 const TWIST = `phi - rest - ${TURN} * (step(phi - rest - ${Math.PI}) - step(rest - phi - ${Math.PI}))`;
 
 /** The bonds, angles, torsions and impropers of the models. */
-export const bonded = defineMethod({
-  kind: "force",
+export const bonded = defineTerm({
   name: "bonded",
   serves: ["plane"],
   source: "Blondel 1996",
@@ -26,19 +27,16 @@ export const bonded = defineMethod({
   summary: "The bonds, angles, torsions and impropers of the models. It is on whenever they have any.",
   claims: () => ({ standsFor: ["bonds"] }),
   options: {},
-  refuse: (_options, plan) => refuseExpressions(plan),
   vibrations: (_options, system) => bondedVibrations(system),
-  create(_options, plan) {
-    const problem = refuseExpressions(plan);
-    if (problem) throw new InputError(problem);
-    const parts = Object.entries(COORDINATES).map(([kind, coordinate]) =>
-      listedPart(kind, coordinate, plan.system, ({ bonded = [] }) => {
+  prepare(_options, { system }) {
+    checkExpressions(system);
+    const partOf = ([kind, coordinate]: [string, Coordinate]) =>
+      listedPart(kind, coordinate, system, ({ bonded = [] }) => {
         const terms = bonded.filter((term) => term.kind === kind);
         const others = terms.filter((term) => !isSeries(term));
         return [...seriesTerms(terms.filter(isSeries)), ...others.map((term) => asExpression(term, coordinate))];
-      }),
-    );
-    return { parts: parts.filter((part) => part !== undefined) };
+      }) ?? [];
+    return () => ({ parts: Object.entries(COORDINATES).flatMap(partOf) });
   },
 });
 
@@ -54,7 +52,7 @@ function asExpression(term: BondedTerm, coordinate: Coordinate): ListedTerm {
 }
 
 /** The fault is a model's, so its path starts at the top of the run file. */
-function refuseExpressions({ system }: Plan): Problem | undefined {
+function checkExpressions(system: System): void {
   for (const { name: model, bonded = [] } of system.moleculeTypes) {
     for (const { kind, index, energy, parameters = {} } of bonded) {
       if (energy === undefined) continue;
@@ -62,18 +60,14 @@ function refuseExpressions({ system }: Plan): Problem | undefined {
       const path = ["models", model, kind, index];
       if (Object.hasOwn(parameters, name)) {
         const reason = `The model "${model}" has a parameter "${name}", which is the name of the term's own coordinate.`;
-        return { reason, cure: "Rename the parameter.", path: [...path, "parameters", name] };
+        throw refusal(reason, "Rename the parameter.", ...path, "parameters", name);
       }
       const algebra = new Algebra();
       const constants = Object.entries(parameters).map(([key, value]) => [key, algebra.constant(value)] as const);
-      try {
-        parse(algebra, energy, { [name]: algebra.variable(name), ...Object.fromEntries(constants) });
-      } catch (error) {
-        if (!(error instanceof ExpressionError)) throw error;
-        const reason = `An energy under ${kind} of the model "${model}" cannot be read. ${error.reason}`;
-        return { reason, cure: `${error.cure}\n${error.excerpt}`, path: [...path, "energy"] };
-      }
+      const names = { [name]: algebra.variable(name), ...Object.fromEntries(constants) };
+      reading(`An energy under ${kind} of the model "${model}"`, [...path, "energy"], () =>
+        parse(algebra, energy, names),
+      );
     }
   }
-  return undefined;
 }

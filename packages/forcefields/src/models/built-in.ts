@@ -1,4 +1,4 @@
-import { defineMethod, type Factory, type Model } from "@rb/core";
+import { defineMethod, type Model } from "@rb/core";
 
 export interface ModelSource<Name extends string = string> {
   readonly name: Name;
@@ -11,7 +11,7 @@ export interface ModelSource<Name extends string = string> {
 export function builtInModel<const Name extends string>(
   { name, summary, source, citation }: ModelSource<Name>,
   create: () => Omit<Model, "name">,
-): Factory<"model", Record<never, never>, Name> {
+) {
   return defineMethod({
     kind: "model",
     name,

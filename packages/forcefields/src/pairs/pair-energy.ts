@@ -1,4 +1,4 @@
-import { InputError, type PairPart } from "@rb/core";
+import { InputError, type PairPart, type Path } from "@rb/core";
 import { differentiate, ExpressionError, parse, substitute, type Algebra, type Expression } from "@rb/simd";
 import { pieceEnergy, splineEnergy, splinePieces } from "./spline.js";
 
@@ -61,7 +61,7 @@ export function pairEnergy(
 }
 
 /** Runs `read`, and turns a fault in the text of an energy into an InputError with a caret under the place. */
-export function reading<Result>(subject: string, path: readonly string[], read: () => Result): Result {
+export function reading<Result>(subject: string, path: Path, read: () => Result): Result {
   try {
     return read();
   } catch (error) {

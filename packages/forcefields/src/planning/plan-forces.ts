@@ -3,6 +3,7 @@ import type { Choice, ForceTerm, Method, Plan, Problem } from "@rb/core";
 import { functionMethod, type ForceFunction } from "../external/force-function.js";
 import { bonded } from "../listed/bonded.js";
 import { DEFAULT_TERMS, unservedProperties } from "./default-terms.js";
+import { termFault } from "./term-shape.js";
 import { planTerm, type PlannedTerm } from "./terms.js";
 
 /** What a factory such as `lj()` returns, a term that is made already, a plain function, or `false` for no such term. */
@@ -44,8 +45,12 @@ export async function planForces(
   return terms;
 }
 
-export function isMade(force: unknown): force is ForceTerm {
-  return typeof force === "object" && force !== null && "parts" in force && !originOf(force);
+/** Whether a force is a term that is made already. One that is malformed is refused. */
+export function isMade(force: unknown, label: string): force is ForceTerm {
+  if (typeof force !== "object" || force === null || !("parts" in force) || originOf(force)) return false;
+  const fault = termFault(force as ForceTerm, `forces.${label}`);
+  if (fault === undefined) return true;
+  throw new InputError({ reason: `${fault}.`, cure: "Correct the term.", path: ["forces", label] });
 }
 
 function planForce(label: string, force: unknown, plan: Plan): PlannedTerm {
@@ -53,7 +58,7 @@ function planForce(label: string, force: unknown, plan: Plan): PlannedTerm {
     const whole = ["forces", label, ...path];
     return { ...problem, reason: `${describePath(whole)}: ${reason}`, path: whole };
   };
-  if (isMade(force)) {
+  if (isMade(force, label)) {
     const about = { source: "", citations: [], summary: "", options: {} };
     const method: Method<"force"> = { kind: "force", name: label, ...about, serves: ["plane"], create: () => force };
     return { label, method, options: {}, locate };

@@ -20,7 +20,7 @@ export function defineTerm<const Spec extends OptionSpec, const Name extends str
   });
 }
 
-export function problemOf(attempt: () => unknown): Problem | undefined {
+function problemOf(attempt: () => unknown): Problem | undefined {
   try {
     attempt();
     return undefined;

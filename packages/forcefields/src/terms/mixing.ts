@@ -1,4 +1,4 @@
-import type { OptionValues, PairPart, Plan, Problem, Site, System } from "@rb/core";
+import type { OptionValues, PairPart, Plan, Problem, Site } from "@rb/core";
 import { withTraits } from "../pairs/traits.js";
 import { betweenOption, requiredBetween, typesIn, type ModelSites } from "./selection.js";
 

@@ -1,38 +1,8 @@
-import {
-  InputError,
-  RunError,
-  objectFault,
-  type DirectPart,
-  type ForceTerm,
-  type PairPart,
-  type Plan,
-  type ObjectSpec,
-} from "@rb/core";
-import { probePairs } from "@rb/forcefields";
+import { InputError, RunError, type DirectPart, type ForceTerm, type PairPart, type Plan } from "@rb/core";
+import { probePairs, termFault } from "@rb/forcefields";
 import type { MethodErrors } from "./method-errors.js";
 import { isRecord, misspelling } from "./shape.js";
 
-const SWITCH = { type: "boolean", optional: true } as const;
-const TERM: ObjectSpec = { parts: { type: "array" }, chosen: { type: "object", optional: true } };
-const PART: ObjectSpec = { kind: { type: "choice", choices: ["pair", "direct"] }, name: { type: "text" } };
-const PARTS: Readonly<Record<"pair" | "direct", ObjectSpec>> = {
-  pair: {
-    energy: { type: "text" },
-    cutoff: { type: "number", above: 0 },
-    reach: { type: "function", optional: true },
-    cutoffBy: { type: "choice", choices: ["site", "molecule"], optional: true },
-    modifier: { type: "choice", choices: ["none", "shift", "force-shift", "switch", "cubic-switch"], optional: true },
-    switchStart: { type: "number", optional: true },
-    table: { type: "list", of: { type: "list", of: { type: "number" }, length: 2 }, optional: true },
-    scale14: {
-      type: "either",
-      forms: [{ type: "choice", choices: ["lj", "coulomb"] }, { type: "number" }],
-      optional: true,
-    },
-    parameters: { type: "function" },
-  },
-  direct: { external: SWITCH, withinBodies: SWITCH, threaded: SWITCH, add: { type: "function" } },
-};
 /** What a direct part adds to. The virial is last, since it is not always wanted. */
 export const OUTPUTS = ["siteForce", "force", "torque", "virial"] as const;
 /** A pair energy is tried at so many distances up to its cut-off or, if it has none, up to `OPEN_REACH`. */
@@ -48,7 +18,7 @@ export async function guardForceTerm(
 ): Promise<ForceTerm> {
   try {
     const term = (await create()) as ForceTerm;
-    const fault = objectFault(term, TERM, "create()") ?? term.parts.map(partFault).find(Boolean);
+    const fault = termFault(term, "create()", misspelling) ?? term.parts.map(nameFault).find(Boolean);
     if (fault !== undefined) throw errors.error(InputError, `${fault}.`);
     const parts = term.parts.map((part) =>
       part.kind === "pair" ? guardPair(part, errors) : guardDirect(part, errors),
@@ -60,13 +30,10 @@ export async function guardForceTerm(
   }
 }
 
-function partFault(part: PairPart | DirectPart, index: number, parts: ForceTerm["parts"]): string | undefined {
+function nameFault({ name }: PairPart | DirectPart, index: number, parts: ForceTerm["parts"]): string | undefined {
   const where = `create().parts[${index}]`;
-  const fault = objectFault(part, PART, where);
-  if (fault !== undefined) return fault;
-  if (!/^[A-Za-z][\w-]*$/.test(part.name)) return `${where}.name must be a letter followed by letters, digits, - or _`;
-  if (parts.findIndex(({ name }) => name === part.name) < index) return `${where} has the name of an earlier part`;
-  return misspelling(part, PARTS[part.kind], where) ?? objectFault(part, PARTS[part.kind], where);
+  if (!/^[A-Za-z][\w-]*$/.test(name)) return `${where}.name must be a letter followed by letters, digits, - or _`;
+  return parts.findIndex((part) => part.name === name) < index ? `${where} has the name of an earlier part` : undefined;
 }
 
 function guardPair(part: PairPart, errors: MethodErrors): PairPart {
