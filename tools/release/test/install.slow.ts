@@ -4,6 +4,8 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
+import { listMethods } from "@rb/simulation";
+import { build as buildWithEsbuild } from "esbuild";
 import { build } from "vite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { maxDifference, reference } from "#testing";
@@ -33,6 +35,16 @@ const PUBLISHED = WORKSPACE.filter((manifest) => !manifest.private);
 function tarball(name) {
   const { version } = WORKSPACE.find((manifest) => manifest.name === name);
   return join(TARBALLS, `${name.replace("@rb/", "rb-")}-${version}.tgz`);
+}
+
+/** The tarballs of some packages and of all of ours that they need. */
+function tarballsFor(...wanted) {
+  const names = new Set(wanted);
+  for (const name of names) {
+    const { dependencies = {} } = WORKSPACE.find((manifest) => manifest.name === name);
+    for (const needed of Object.keys(dependencies)) if (needed.startsWith("@rb/")) names.add(needed);
+  }
+  return [...names].map(tarball);
 }
 
 function project(name, files = {}) {
@@ -116,6 +128,98 @@ describe("@rb/rotors and @rb/math alone", () => {
     expect(output[0].imports).toEqual([]);
     expect(bytes).toBeLessThan(10_000);
   });
+});
+
+describe("the library without run files", () => {
+  const program = `
+    import { lj, pme, spc } from "@rb/forcefields";
+    import { createDynamics, verlet } from "@rb/integrators";
+    import { readFrame } from "@rb/io/node";
+    import { fromFrame, thermalize } from "@rb/systems";
+    import { langevin } from "@rb/thermostats";
+
+    const { system, state } = fromFrame(await readFrame("conf.gro"), { residues: { SOL: spc() } });
+    thermalize(system, state, { temperature: 298 });
+    const md = await createDynamics({
+      system,
+      state,
+      forces: { lj: lj(), coulomb: pme() },
+      integrator: verlet({ timestep: 0.002 }),
+      thermostat: langevin({ temperature: 298, friction: 10 }),
+    });
+    md.step(1000);
+    console.log(md.measure().temperature);`;
+  let folder;
+
+  /** 216 molecules on a cubic lattice, at the density of the liquid. */
+  function waterGro() {
+    const sites = Object.entries({ OW: [0, 0, 0], HW1: [0.0816, 0.0577, 0], HW2: [-0.0816, 0.0577, 0] });
+    const atoms = Array.from({ length: 216 }, (_, m) =>
+      sites.map(([name, offset], s) => {
+        const position = offset.map((shift, axis) => shift + 0.31 * (Math.floor(m / 6 ** axis) % 6));
+        const label = [m + 1, "SOL  ", name, 3 * m + s + 1].map((field) => String(field).padStart(5));
+        return [...label, ...position.map((value) => value.toFixed(3).padStart(8))].join("");
+      }),
+    );
+    return ["Water", 648, ...atoms.flat(), "1.86 1.86 1.86", ""].join("\n");
+  }
+
+  beforeAll(async () => {
+    const inPage = program
+      .replace(/import { readFrame }.*/, "")
+      .replace('await readFrame("conf.gro")', "globalThis.frame");
+    folder = project("library", { "main.ts": program, "entry.js": inPage, "conf.gro": waterGro() });
+    const named = [...program.matchAll(/"(@rb\/\w+)/g)].map((match) => match[1]);
+    await succeed([...INSTALL, ...tarballsFor(...named)], folder);
+  });
+
+  // 1,293 degrees of freedom spread the temperature by 12 K.
+  const expectRoomTemperature = (printed) => expect(Math.abs(Number(printed) - 298)).toBeLessThan(50);
+
+  test("compiles with its types, and holds water at its temperature", async () => {
+    expect(existsSync(join(folder, "node_modules", "@rb", "simulation"))).toBe(false);
+    await succeed([...tool("typescript", "tsc"), "main.ts", "--strict", "--module", "nodenext"], folder);
+    expectRoomTemperature(await succeed([process.execPath, "main.js"], folder));
+  });
+
+  const BUNDLERS = {
+    async esbuild() {
+      const options = { bundle: true, minify: true, format: "esm", charset: "utf8", write: false };
+      return (await buildWithEsbuild({ ...options, entryPoints: [join(folder, "entry.js")] })).outputFiles[0].text;
+    },
+    async vite() {
+      const rolldownOptions = { input: join(folder, "entry.js"), output: { codeSplitting: false } };
+      const options = { write: false, modulePreload: false, rolldownOptions };
+      return (await build({ root: folder, logLevel: "error", build: options })).output[0].code;
+    },
+  };
+
+  test.each(Object.keys(BUNDLERS))("%s bundles only the methods that it uses, and the bundle runs", async (name) => {
+    const code = await BUNDLERS[name]();
+    const bytes = gzipSync(code).length;
+    console.log(`The library, by ${name}: ${bytes} bytes gzipped`);
+    expect(bytes).toBeLessThan(160_000);
+    const held = listMethods().filter(({ summary }) => code.includes(summary));
+    const [named, defaults] = [
+      ["lj", "pme", "spc", "verlet", "langevin"],
+      ["auto", "bonded", "dlm"],
+    ];
+    expect(held.map((method) => method.name).sort()).toEqual([...named, ...defaults].sort());
+    writeFileSync(join(folder, `${name}.js`), code);
+    const load = `import { readFrame } from "@rb/io/node";
+      globalThis.frame = await readFrame("conf.gro");
+      await import("./${name}.js");`;
+    writeFileSync(join(folder, `load-${name}.js`), load);
+    expectRoomTemperature(await succeed([process.execPath, `load-${name}.js`], folder));
+  });
+});
+
+test("the analyses, run files and studies install no plotting library", async () => {
+  const folder = project("no plots");
+  await succeed([...INSTALL, ...tarballsFor("@rb/analysis", "@rb/simulation", "@rb/studies")], folder);
+  const installed = Object.keys(readJson(folder, "package-lock.json").packages);
+  expect(installed).toContain("node_modules/@rb/analysis");
+  expect(installed.filter((path) => /observablehq|linkedom|\/d3/.test(path))).toEqual([]);
 });
 
 /** Each gives the folder of the installed packages, and the link that npm made for the command. */
