@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { onTestFinished, test } from "vitest";
 
 export { testOnMachine } from "./compiler.js";
+export { closest, CO2, extendedXyz, sitesOf } from "./structures.js";
 
 const sharedDirectory = process.env.RB_SHARED;
 

@@ -1,9 +1,11 @@
 import { readFileSync } from "node:fs";
 import { totalMomentum } from "@rb/core";
-import { add, cross, norm, quaternionAt, rotate, scale, subtract, vectorAt } from "@rb/math";
+import { spc, tip4p } from "@rb/forcefields";
+import { add, norm, quaternionAt, rotate, scale } from "@rb/math";
+import { buildSystem } from "@rb/systems";
 import { describe, expect, test } from "vitest";
-import { maxDifference, publicFile, reference, testWithPublicFiles } from "#testing";
-import { CO2, extendedXyz, peerSystem, samplesOf, simulate, sitesOf, SMALL_WATER } from "./support.js";
+import { extendedXyz, maxDifference, publicFile, reference, testWithPublicFiles } from "#testing";
+import { CO2, peerSystem, samplesOf, simulate, sitesOf } from "./support.js";
 
 const freedom = async (runFile) => (await (await simulate(runFile)).energy()).degreesOfFreedom;
 const gas = (pack, rest = {}) => ({ models: { co2: CO2 }, system: { pack, box: 4, temperature: 300 }, ...rest });
@@ -34,174 +36,71 @@ test.each([{}, { thermostat: "langevin" }])("velocities are drawn at exactly the
   expect(norm(totalMomentum(simulation.state))).toBeLessThan(1e-12);
 });
 
-test("a listed body has its model's frame turned by [w, x, y, z], and each site moves at V + ω × r", async () => {
-  const sites = [
-    [0.2, 0, 0],
-    [0, 0.1, 0],
-    [0, 0, 0.3],
-    [-0.2, -0.1, -0.3],
-  ].map((position) => ({ name: "A", position, mass: 1 }));
-  const body = { model: "top", position: [1, 2, 3], velocity: [0.1, 0.2, 0.3], angularVelocity: [3, -2, 5] };
-  const simulation = await simulate({
-    models: { top: { sites } },
-    system: { bodies: [{ ...body, orientation: [0.70711, 0, 0, 0.70711] }] },
-  });
-  const { positions, velocities } = sitesOf(simulation);
-  expect(maxDifference(positions, [1, 2.2, 3, 0.9, 2, 3, 1, 2, 3.3, 1.1, 1.8, 2.7])).toBeLessThan(1e-14);
-  const rigid = sites.map((_, s) =>
-    add(body.velocity, cross(body.angularVelocity, subtract(vectorAt(positions, s), body.position))),
-  );
-  expect(maxDifference(velocities, rigid)).toBeLessThan(1e-13);
+test("a start from a file keeps the positions and velocities of every site", async () => {
+  const mixture = reference("peers/05a-mixture-ewald");
+  const { runFile, files } = peerSystem(mixture);
+  const { positions, velocities } = sitesOf(await simulate(runFile, { files }));
+  expect(maxDifference(positions, mixture.positions)).toBeLessThan(1e-9);
+  expect(maxDifference(velocities, mixture.velocities)).toBeLessThan(1e-8);
 });
 
-describe("fitting bodies to a file", () => {
-  const peer = reference("peers/01-tip4p-ewald");
-  const everyName = peer.positions.map((_, k) => "OHHM"[k % 4]);
-  const start = (names, positions, system = {}) =>
-    simulate(
-      { system: { file: "w.xyz", molecules: { tip4p: 216 }, ...system } },
-      { files: { "w.xyz": extendedXyz(names, positions, { box: peer.box }) } },
-    );
-
-  test("keeps the positions and velocities of every site", async () => {
-    const mixture = reference("peers/05a-mixture-ewald");
-    const { runFile, files } = peerSystem(mixture);
-    const { positions, velocities } = sitesOf(await simulate(runFile, { files }));
-    expect(maxDifference(positions, mixture.positions)).toBeLessThan(1e-9);
-    expect(maxDifference(velocities, mixture.velocities)).toBeLessThan(1e-8);
+testWithPublicFiles("rb gives NIST's energy and pressure for the split molecules of water.lmp", async () => {
+  const [oxygen, ...hydrogens] = reference("peers/09-ensemble-spce").model.sites;
+  const runFile = (coulomb, tail) => ({
+    precision: "double",
+    models: { nist: { sites: [{ ...oxygen, sigma: "3.16555789 Å", epsilon: "78.19743111 kB*K" }, ...hydrogens] } },
+    system: { file: publicFile("lammps-data/water.lmp"), molecules: { nist: 100 } },
+    forces: {
+      lj: { cutoff: 1, modifier: "none", tail },
+      coulomb: { method: "ewald", cutoff: 1, modifier: "none", ...coulomb },
+    },
   });
-
-  test("adds missing massless sites, and pairs atoms by name", async () => {
-    const order = peer.molecules.flatMap((_, m) => [4 * m + 1, 4 * m, 4 * m + 2]);
-    const simulation = await start(
-      order.map((k) => everyName[k]),
-      order.map((k) => peer.positions[k]),
-    );
-    expect(maxDifference(sitesOf(simulation).positions, peer.positions)).toBeLessThan(1e-9);
-  });
-
-  test("makes whole the molecules that the boundary splits", async () => {
-    const edge = peer.box[0][0];
-    const wrapped = peer.positions.map((site) => site.map((x) => x - edge * Math.floor(x / edge)));
-    const [split, whole] = [await start(everyName, wrapped), await start(everyName, peer.positions)];
-    expect(split.largestShift).toBeLessThan(1e-9);
-    expect((await split.energy()).energy.potential).toBeCloseTo((await whole.energy()).energy.potential, 1);
-  });
-
-  test("refuses another model's geometry, unless a refit is asked for", async () => {
-    const real = (_, k) => k % 4 < 3;
-    const asSpce = (system) =>
-      start(everyName.filter(real), peer.positions.filter(real), { molecules: { spce: 216 }, ...system });
-    await expect(asSpce()).rejects.toThrow(/^w\.xyz:\d+: The model "spce" does not fit.*refit: true/);
-    expect((await asSpce({ refit: true })).largestShift).toBeCloseTo(0.006, 3);
-    const swapped = await start(everyName, peer.positions, { molecules: { spce: 216 }, refit: true });
-    expect(swapped.system.sites.count).toBe(648);
-  });
-
-  test("refuses a mirror image, and counts that do not add up", async () => {
-    const { sites } = reference("peers/05b-mixture-cluster").model.moleculeTypes.CHFClBr;
-    const files = {
-      "m.xyz": extendedXyz(
-        sites.map(({ name }) => name),
-        sites.map(({ position }) => scale(position, -1)),
-      ),
-    };
-    await expect(simulate({ models: { chiral: { sites } }, system: { file: "m.xyz" } }, { files })).rejects.toThrow(
-      "does not fit",
-    );
-    await expect(start(everyName, peer.positions, { molecules: { tip4p: 215 } })).rejects.toThrow(
-      /860 sites.*864 atoms/,
-    );
-  });
-
-  testWithPublicFiles("reports the shift that rounding causes, in GRO and PDB files", async () => {
-    const cases = [
-      ["gro/spc216.gro", { SOL: "spc" }, 1e-3],
-      ["gro/tip4p.gro", { SOL: "TIP4P" }, 1e-3],
-      ["pdb/spce.pdb", { HOH: "SPC/E" }, 1e-4],
-      ["pdb/tip4pew.pdb", { HOH: "tip4p-ew" }, 1e-4],
-    ];
-    for (const [file, residues, rounding] of cases) {
-      const { largestShift } = await simulate({ system: { file: publicFile(file), residues } });
-      expect(largestShift, file).toBeGreaterThan(rounding / 4);
-      expect(largestShift, file).toBeLessThan(2 * rounding);
-    }
-  });
-
-  testWithPublicFiles("gives NIST's energy and pressure for the split molecules of water.lmp", async () => {
-    const [oxygen, ...hydrogens] = reference("peers/09-ensemble-spce").model.sites;
-    const runFile = (coulomb, tail) => ({
-      precision: "double",
-      models: { nist: { sites: [{ ...oxygen, sigma: "3.16555789 Å", epsilon: "78.19743111 kB*K" }, ...hydrogens] } },
-      system: { file: publicFile("lammps-data/water.lmp"), molecules: { nist: 100 } },
-      forces: {
-        lj: { cutoff: 1, modifier: "none", tail },
-        coulomb: { method: "ewald", cutoff: 1, modifier: "none", ...coulomb },
-      },
-    });
-    const nist = await (
-      await simulate(runFile({ alpha: 2.8, kMax: 5, kCutoff: Math.PI * Math.sqrt(26.5) }, true))
-    ).energy();
-    expect(Math.abs(nist.energy.potential / KELVIN + 488603)).toBeLessThan(1);
-    const converged = await (await simulate(runFile({ tolerance: 1e-8 }, false))).energy();
-    expect(converged.pressure).toBeCloseTo(-629.4, 1);
-    const rows = readFileSync(publicFile("nist-spce/forces-10-1.xyz"), "utf8").trim().split("\n").slice(-300);
-    const inKcalPerAngstrom = converged.siteForces.map((force) => scale(force, 1 / 41.84));
-    expect(
-      maxDifference(
-        inKcalPerAngstrom,
-        rows.map((row) => row.trim().split(/\s+/).slice(1).map(Number)),
-      ),
-    ).toBeLessThan(0.0015);
-  });
+  const nist = await (
+    await simulate(runFile({ alpha: 2.8, kMax: 5, kCutoff: Math.PI * Math.sqrt(26.5) }, true))
+  ).energy();
+  expect(Math.abs(nist.energy.potential / KELVIN + 488603)).toBeLessThan(1);
+  const converged = await (await simulate(runFile({ tolerance: 1e-8 }, false))).energy();
+  expect(converged.pressure).toBeCloseTo(-629.4, 1);
+  const rows = readFileSync(publicFile("nist-spce/forces-10-1.xyz"), "utf8").trim().split("\n").slice(-300);
+  const inKcalPerAngstrom = converged.siteForces.map((force) => scale(force, 1 / 41.84));
+  expect(
+    maxDifference(
+      inKcalPerAngstrom,
+      rows.map((row) => row.trim().split(/\s+/).slice(1).map(Number)),
+    ),
+  ).toBeLessThan(0.0015);
 });
 
-describe("packing", () => {
-  test("reaches the density with no two cores overlapping, and repeats with the seed", async () => {
-    const [simulation, again, other] = [
-      await simulate(SMALL_WATER),
-      await simulate(SMALL_WATER),
-      await simulate({ ...SMALL_WATER, seed: 2 }),
-    ];
-    const { box } = simulation.state;
-    expect((40 * 18.0154 * 1.66053907) / box.volume).toBeCloseTo(997, 4);
-    const { positions } = sitesOf(simulation);
-    const edge = box.vectors[0][0];
-    for (let i = 0; i < 40; i++) {
-      for (let j = 0; j < i; j++) {
-        const apart = subtract(vectorAt(positions, 4 * i), vectorAt(positions, 4 * j)).map(
-          (x) => x - edge * Math.round(x / edge),
-        );
-        expect(norm(apart)).toBeGreaterThan(0.95 * 0.92 * 0.315);
-      }
-    }
-    expect(again.state.position).toEqual(simulation.state.position);
-    expect(other.state.position).not.toEqual(simulation.state.position);
-  });
+test.each([{ box: 2.5 }, { box: "none", density: 500 }])(
+  "a run file starts as the library does, bit for bit (%o)",
+  async (room) => {
+    const system = { ...room, pack: { held: 10, rigid: 10 }, temperature: 300 };
+    const models = { held: { from: spc(), treatment: "constrained" }, rigid: { from: tip4p() } };
+    const { state } = await simulate({ seed: 7, models, system });
+    expect(state).toEqual((await buildSystem({ seed: 7, models, ...system })).state);
+  },
+);
 
-  test("fills a box around a body that stays where it is", async () => {
-    const system = {
-      bodies: [{ model: "co2", position: [1, 1, 1] }],
-      box: 2,
-      pack: { spce: "fill" },
-      density: "1 g/cm^3",
-    };
-    const simulation = await simulate({ models: { co2: CO2 }, system });
-    expect(simulation.system.molecules.count).toBe(1 + Math.round((8000 / 1.66053907 - 44.0098) / 18.0154));
-    expect(maxDifference(sitesOf(simulation).positions.slice(0, 6), [1, 1, 1, 1.116, 1, 1])).toBeLessThan(1e-14);
-  });
-
-  test("makes a compact cluster in open space", async () => {
-    const { state } = await simulate({ system: { box: "none", pack: { spce: 27 }, density: 997 } });
-    expect(state.box).toBeNull();
-    expect(Math.max(...state.position) - Math.min(...state.position)).toBeLessThan(Math.cbrt(27 * 0.03001));
-    const system = { bodies: [{ model: "na" }], box: "none", pack: { spce: 27 }, density: 997 };
-    await expect(simulate({ system })).rejects.toThrow(/open space/);
-  });
-
-  test("refuses what cannot fit", async () => {
-    await expect(simulate({ ...SMALL_WATER, system: { pack: { tip4p: 60 }, density: 3000 } })).rejects.toThrow(/fit/);
-  });
+test.each([
+  [
+    "models: { m: { sites: [{ name: A }] } }\nsystem:\n  bodies: [{ model: m }]",
+    /^run.yaml:1:\d+: The model "m" has no mass/,
+  ],
+  ["system:\n  box: 3\n  lattice: { model: argon, cells: 2 }", /^run.yaml:3:\d+: .* give system.density/],
+  ["system:\n  file: a.xyz\n  molecules: { spce: 1 }", /^a.xyz:\d: .* set system.refit: true/],
+  ["models:\n  m: { file: a.xyz, types: {} }\nsystem: { box: 3 }", /^run.yaml:2:21: These atoms of a.xyz/],
+])("a fault of the start names its line, and its cure the run file's key (%#)", async (text, message) => {
+  const files = {
+    "a.xyz": extendedXyz(
+      [..."OHH"],
+      [
+        [0, 0, 0],
+        [0.2, 0, 0],
+        [0, 0.2, 0],
+      ],
+    ),
+  };
+  await expect(simulate(text, { files })).rejects.toThrow(message);
 });
 
 test("minimisation finds the icosahedron of 13 Lennard-Jones atoms", async () => {

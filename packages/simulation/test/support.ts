@@ -1,4 +1,3 @@
-import { placeSites, siteVelocities } from "@rb/core";
 import { bytesSource } from "@rb/io";
 import { fileSource } from "@rb/io/node";
 import { createSimulation } from "@rb/simulation";
@@ -15,27 +14,6 @@ export async function samplesOf(simulation) {
   const samples = [];
   await simulation.run({ onSample: (sample) => samples.push(sample) });
   return samples;
-}
-
-export function sitesOf({ system, state }) {
-  const [positions, velocities] = [0, 1].map(() => new Float64Array(3 * system.sites.count));
-  placeSites(positions, system, state);
-  siteVelocities(velocities, system, state);
-  return { positions, velocities };
-}
-
-export function extendedXyz(names, positions, { velocities, box } = {}) {
-  const lattice = box
-    ? `Lattice="${box
-        .flat()
-        .map((x) => 10 * x)
-        .join(" ")}" `
-    : "";
-  const properties = `Properties=species:S:1:pos:R:3${velocities ? ":velo:R:3" : ""}`;
-  const rows = names.map((name, k) =>
-    [name, ...[...positions[k], ...(velocities?.[k] ?? [])].map((x) => 10 * x)].join(" "),
-  );
-  return `${names.length}\n${lattice}${properties}\n${rows.join("\n")}\n`;
 }
 
 /** The models and the system of a case of `tools/reference/peers`, through a GRO file with all digits. */
@@ -58,16 +36,10 @@ export function peerSystem(peer) {
   };
 }
 
-export const CO2 = {
-  sites: [
-    { name: "C", position: [0, 0, 0], mass: 12.011, charge: 0.7, sigma: 0.28, epsilon: 0.2245 },
-    { name: "O", position: [0.116, 0, 0], mass: 15.9994, charge: -0.35, sigma: 0.305, epsilon: 0.6568 },
-    { name: "O", position: [-0.116, 0, 0], mass: 15.9994, charge: -0.35, sigma: 0.305, epsilon: 0.6568 },
-  ],
-};
-
 /** 40 waters with PME: the whole path, and quick. */
 export const SMALL_WATER = {
   system: { pack: { tip4p: 40 }, density: 997, temperature: 300 },
   forces: { lj: { cutoff: 0.5 }, coulomb: { cutoff: 0.5 } },
 };
+
+export { CO2, extendedXyz, sitesOf } from "#testing";

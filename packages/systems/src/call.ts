@@ -50,7 +50,7 @@ export interface StartOptions extends Inputs<typeof COMMON_OPTIONS & { temperatu
 export class Call {
   readonly context: BuildContext;
   readonly models: Record<string, ModelSettings> = {};
-  private readonly checker: OptionChecker;
+  readonly checker: OptionChecker;
 
   /** @param usual The units and dimensions, unless the options give them. */
   constructor(
@@ -62,10 +62,9 @@ export class Call {
     const { units: name = usual.units, dimensions = usual.dimensions } = options;
     const warn: Warn = (problem) => hear(withPlace(problem));
     const nameOf = (path: Path): string => describePath(path) || caller;
-    const units = name === "reduced" ? reducedUnits : mdUnits;
+    const common = new OptionChecker({ units: mdUnits }).fields({ units: name, dimensions, seed }, COMMON_OPTIONS);
+    const units = common.units === "reduced" ? reducedUnits : mdUnits;
     this.checker = new OptionChecker({ units, methods, warn, nameOf });
-    const common = this.checker.fields({ units: name, dimensions, seed }, COMMON_OPTIONS);
-    if (common.units !== units.name) throw at("units").error(`units is "${name}".`, `Write "${common.units}".`);
     this.context = { units, dimensions: common.dimensions === 2 ? 2 : 3, seed: common.seed, warn, methods, prefix: "" };
     for (const [key, model] of Object.entries(options.models ?? {})) this.define(key, model, ["models", key]);
   }
@@ -86,8 +85,8 @@ export class Call {
   }
 
   /** The name by which the settings refer to a model. */
-  name(model: ModelInput | undefined, ...path: Path): string | undefined {
-    if (model === undefined || typeof model === "string") return model;
+  name(model: ModelInput | null | undefined, ...path: Path): string | null | undefined {
+    if (!model || typeof model === "string") return model;
     const name = originOf(model)?.method.name ?? model.name;
     if (typeof name !== "string") {
       throw at(...path).error(
@@ -100,8 +99,9 @@ export class Call {
   }
 
   /** The same for each value of a mapping. */
-  names(models: Readonly<Record<string, ModelInput>> | undefined, key: string): object | undefined {
-    return models && Object.fromEntries(Object.entries(models).map(([k, model]) => [k, this.name(model, key, k)]));
+  names(models: Readonly<Record<string, ModelInput>> | undefined, key: string): unknown {
+    if (typeof models !== "object") return models;
+    return Object.fromEntries(Object.entries(models).map(([k, model]) => [k, this.name(model, key, k)]));
   }
 
   /** Runs the steps of building, so that errors say which option is at fault. */

@@ -1,88 +1,126 @@
+import type { Frame, Path, Quantity } from "@rb/core";
 import { vectorAt } from "@rb/math";
 import { Call, type ModelInput, type StartOptions } from "./call.js";
 import { enclose } from "./enclose.js";
 import { finish, type Start } from "./finish.js";
-import { fromFrame, requireSound, type FrameOptions } from "./from-frame.js";
+import { fitFrame } from "./fit/frame.js";
+import { requireSound } from "./from-frame.js";
 import { ModelLibrary } from "./models/library.js";
-import { CELL, TEMPERATURE } from "./options/frame.js";
+import { CELL, FIT, TEMPERATURE } from "./options/frame.js";
+import { SITE } from "./options/model.js";
+import { CELLS, TEXT } from "./options/shared.js";
 import { at } from "./place.js";
 import { pose } from "./pose.js";
+
+const { mass, charge, sigma, epsilon } = SITE;
+const SHARED = { ...CELL, temperature: TEMPERATURE } as const;
+const OF_MOLECULES = { ...SHARED, model: TEXT, count: { ...CELLS, optional: true }, refit: FIT.refit } as const;
+const OF_ATOMS = { masses: { ...mass, above: 0, min: undefined }, charges: charge, sigma, epsilon } as const;
+const VECTORS = ["positions", "velocities"];
 
 /** x, y and z of each atom: flat, or in threes. */
 type Vectors = ArrayLike<number> | readonly (readonly number[])[];
 /** One number for all atoms, or one for each. */
-type PerAtom = number | ArrayLike<number>;
+type PerAtom<Dimension> = Quantity<Dimension> | ArrayLike<number>;
 
-export interface AtomArrays {
-  readonly masses: PerAtom;
-  readonly charges?: PerAtom;
-  readonly sigma?: PerAtom;
-  readonly epsilon?: PerAtom;
-  readonly model?: never;
-}
-
-export interface MoleculeArrays {
-  /** Of all molecules. The arrays hold its sites molecule by molecule, with or without the massless ones. */
-  readonly model: ModelInput;
-  /** Accept positions whose geometry is not the model's. */
-  readonly refit?: boolean;
-  readonly masses?: never;
-}
-
-export type ArrayOptions = Omit<StartOptions, "models"> & {
+interface Arrays extends StartOptions {
   readonly positions: Vectors;
   readonly velocities?: Vectors;
-} & (AtomArrays | MoleculeArrays);
-
-/** A start from one's own coordinates: of lone atoms with `masses`, or of the sites of molecules with a `model`. */
-export function fromArrays({ positions, velocities, ...options }: ArrayOptions): Start {
-  const frame = { positions: flat(positions), velocities: velocities && flat(velocities), box: null };
-  requireSound(frame);
-  if (options.model !== undefined) {
-    const { model, ...rest } = options;
-    const call = new Call("fromArrays", rest);
-    const name = call.name(model, "model") ?? "";
-    const from = typeof model === "string" ? { from: model } : model;
-    return fromFrame(frame, { ...rest, models: { [name]: from } } as FrameOptions);
-  }
-  const { masses, charges = 0, sigma = 0, epsilon = 0, ...rest } = options;
-  const count = frame.positions.length / 3;
-  const columns = Object.entries<PerAtom | undefined>({ masses, charges, sigma, epsilon }).map(([key, values]) => {
-    if (typeof values === "number" || values?.length === count) return values;
-    const cure = `Give one number or ${count}${values ? "" : ", or else a model"}.`;
-    throw at(key).error(`${key} holds ${values?.length ?? "no"} numbers, for ${count} atoms.`, cure);
-  });
-  const call = new Call("fromArrays", rest);
-  const settings = call.settings({ ...CELL, temperature: TEMPERATURE }, {});
-  const kinds = new Map<string, string>();
-  const names = Array.from({ length: count }, (_, atom) => {
-    const values = columns.map((column) => (typeof column === "number" ? column : column[atom]));
-    const name = kinds.get(values.join()) ?? `atom${kinds.size + 1}`;
-    if (!Object.hasOwn(call.models, name)) {
-      const [mass, charge, size, depth] = values;
-      call.name({ name, sites: [{ name, type: name, mass, charge, sigma: size, epsilon: depth }] }, "atoms", atom);
-    }
-    kinds.set(values.join(), name);
-    return name;
-  });
-  return call.run(() => {
-    const library = new ModelLibrary(call.context, call.models);
-    const placed = names.map((name, atom) => {
-      const velocity = frame.velocities && vectorAt(frame.velocities, atom);
-      return pose(library.get(name), {
-        position: vectorAt(frame.positions, atom),
-        orientation: [1, 0, 0, 0],
-        velocity,
-      });
-    });
-    return call.thermalized(finish(enclose({ placed, box: null }, settings, library), library), settings);
-  });
 }
 
-function flat(vectors: Vectors = []): Float64Array {
-  // A row that is not of three numbers gives a NaN, which is then refused.
-  const rows = Array.from<number | readonly number[]>(vectors);
-  return Float64Array.from(
-    rows.flatMap((row) => (typeof row === "number" ? row : row.length === 3 ? row : [NaN, NaN, NaN])),
-  );
+export interface AtomArrays extends Arrays {
+  readonly masses: PerAtom<"mass">;
+  readonly charges?: PerAtom<"charge">;
+  readonly sigma?: PerAtom<"length">;
+  readonly epsilon?: PerAtom<"energy">;
+}
+
+export interface MoleculeArrays extends Arrays {
+  /** Of all molecules. The arrays hold its sites in order, molecule by molecule. */
+  readonly model: ModelInput;
+  /** How many molecules there are. With this, the arrays may leave out the massless sites. */
+  readonly count?: number;
+  /** Accept positions whose geometry is not the model's. */
+  readonly refit?: boolean;
+}
+
+/** A start from one's own coordinates: of lone atoms with `masses`, or of the sites of molecules with a `model`. */
+export function fromArrays(options: AtomArrays | MoleculeArrays): Start {
+  const { positions, velocities } = options;
+  const frame = {
+    positions: flat(positions, "positions"),
+    velocities: velocities && flat(velocities, "velocities"),
+    box: null,
+  };
+  requireSound(frame);
+  const call = new Call("fromArrays", options);
+  return call.run(() => ("model" in options ? ofMolecules(frame, options, call) : ofAtoms(frame, options, call)));
+}
+
+function ofMolecules(frame: Frame, options: MoleculeArrays, call: Call): Start {
+  const settings = call.settings(OF_MOLECULES, { model: call.name(options.model, "model") }, VECTORS);
+  const library = new ModelLibrary(call.context, call.models);
+  const { name, sites } = library.definition(settings.model, at("model"));
+  const given = frame.positions.length / 3;
+  const { count = given / sites.length } = settings;
+  if (!Number.isInteger(count)) {
+    const reason = `${given} positions do not make whole molecules of "${name}", which has ${sites.length} sites.`;
+    throw at("positions").error(
+      reason,
+      "Give all its sites, or the count of molecules if the massless ones are left out.",
+    );
+  }
+  const draft = fitFrame(frame, { ...settings, molecules: { [name]: count } }, library);
+  return call.thermalized(finish(enclose(draft, settings, library, []), library, settings.refit), settings);
+}
+
+/** Atoms with the same numbers share a model. These are `atom1`, `atom2` and so on, in the order of their first atoms. */
+function ofAtoms({ positions, velocities }: Frame, options: AtomArrays, call: Call): Start {
+  const settings = call.settings(SHARED, {}, [...VECTORS, ...Object.keys(OF_ATOMS), "model"]);
+  const count = positions.length / 3;
+  const columns = (["masses", "charges", "sigma", "epsilon"] as const).map((key) => {
+    const values = key === "masses" ? options[key] : (options[key] ?? 0);
+    const check = (value: unknown, ...path: Path): number => call.checker.value(value, OF_ATOMS[key], path) as number;
+    if (typeof values !== "object") return new Array<number>(count).fill(check(values, key));
+    if (values.length !== count) {
+      throw at(key).error(
+        `${key} holds ${values.length} numbers, for ${count} atoms.`,
+        "Give one for each, or one for all.",
+      );
+    }
+    // Each value is checked once, and so gets one warning.
+    const checked = new Map<unknown, number>();
+    return Array.from(values, (value, atom) => {
+      const number = checked.get(value) ?? check(value, key, atom);
+      checked.set(value, number);
+      return number;
+    });
+  });
+  const kinds = new Map<string, string>();
+  const names = columns[0].map((_, atom) => {
+    const values = columns.map((column) => column[atom]);
+    const name = kinds.get(values.join()) ?? `atom${kinds.size + 1}`;
+    kinds.set(values.join(), name);
+    const [mass, charge, sigma, epsilon] = values;
+    if (epsilon > 0 && sigma === 0) throw at("sigma").error(`Atom ${atom} has an epsilon but no sigma.`, "Give both.");
+    call.models[name] = { sites: [{ name, type: name, mass, charge, sigma, epsilon }] };
+    return name;
+  });
+  const library = new ModelLibrary(call.context, call.models);
+  const placed = names.map((name, atom) => {
+    const velocity = velocities && vectorAt(velocities, atom);
+    return pose(library.get(name), { position: vectorAt(positions, atom), orientation: [1, 0, 0, 0], velocity });
+  });
+  return call.thermalized(finish(enclose({ placed, box: null }, settings, library), library), settings);
+}
+
+function flat(vectors: Vectors | undefined, key: string): Float64Array {
+  const rows = Array.from<number | readonly number[]>(vectors ?? []);
+  const odd = rows.findIndex((row) => typeof row !== "number" && !(Array.isArray(row) && row.length === 3));
+  if (odd >= 0)
+    throw at(key, odd).error(
+      `${key}[${odd}] is neither a number nor a list of three.`,
+      "Give x, y and z of each atom.",
+    );
+  return Float64Array.from(rows.flat());
 }

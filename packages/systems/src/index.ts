@@ -1,7 +1,7 @@
 export { buildSystem, type SystemOptions } from "./build-system.js";
 export type { ModelDescription, ModelInput, StartOptions } from "./call.js";
 export type { Start } from "./finish.js";
-export { fromArrays, type ArrayOptions } from "./from-arrays.js";
+export { fromArrays, type AtomArrays, type MoleculeArrays } from "./from-arrays.js";
 export { fromFrame, type FrameOptions } from "./from-frame.js";
 export { fromLattice, type LatticeOptions } from "./from-lattice.js";
 export { SiteFrames } from "./site-frames.js";

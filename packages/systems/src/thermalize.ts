@@ -1,4 +1,5 @@
 import {
+  InputError,
   OptionChecker,
   removeDrift,
   RigidRotation,
@@ -42,6 +43,10 @@ export function thermalize(system: System, state: State, options: ThermalizeOpti
   const own = ["random", "degreesOfFreedom", "constraints", "cluster"];
   const checker = new OptionChecker({ units: system.units, nameOf: (path) => ["thermalize", ...path].join(".") });
   const { temperature, seed } = checker.fields(options, OPTIONS, [], own);
+  if (state.momentum.length !== 3 * system.bodies.count) {
+    const reason = `The state has ${state.momentum.length / 3} bodies, and the system ${system.bodies.count}.`;
+    throw new InputError({ reason, cure: "Pass a system with its own state." });
+  }
   const { random = new Random(seed, "velocities"), constraints = solverOf(system, state) } = options;
   const isolated = freedomOf(planOf(system, state), { forces: {}, solver: constraints }, options.cluster ?? true);
   const { degreesOfFreedom: freedom = isolated, cluster = isolated.excludedRotations !== undefined } = options;

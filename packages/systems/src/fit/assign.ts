@@ -110,7 +110,7 @@ export class Assigner {
     for (const key of Object.keys(residues).filter((each) => !this.usedKeys.has(each))) {
       const place = at("residues", key);
       const meant = this.models.definition(residues[key], place);
-      const missing = `${fileOf(this.frame)} has no residue "${key}"`;
+      const missing = `${fileOf(this.frame, "The")} has no residue "${key}"`;
       const other = [...this.unmapped].find(([, model]) => areAlike(model, meant));
       if (other && !used.has(meant)) {
         const [residue, { name }] = other;
@@ -197,7 +197,7 @@ export class Assigner {
     }
     if (this.models.ownNames.length === 1) return this.models.definition(this.models.ownNames[0]);
     throw at("file").error(
-      `${fileOf(this.frame)} does not say which molecules its atoms belong to.`,
+      `${fileOf(this.frame, "The")} does not say which molecules its atoms belong to.`,
       `List them in the file's order${prefix && ` under ${prefix.slice(0, -1)}`}, like molecules: { spce: 216 }.`,
     );
   }

@@ -54,8 +54,8 @@ export function brokenBond({ labels }: Frame, molecules: readonly (readonly numb
 }
 
 /** What messages call a frame. */
-export function fileOf({ source }: Frame): string {
-  return source?.file ?? "the structure";
+export function fileOf({ source }: Frame, article: "the" | "The" = "the"): string {
+  return source?.file ?? `${article} structure`;
 }
 
 /** A problem at the line of an atom, if the frame is from a file. */

@@ -34,7 +34,7 @@ export function settleFileValues(
     const option = models.context.prefix + key;
     const [choice, values, { property, placeholder }] = [settings[key], frame.labels?.[key], KINDS[key]];
     if (choice === "file" && !values) {
-      throw at(key).error(`${fileOf(frame)} holds no ${key}.`, `Remove ${option}, or use a file that does.`);
+      throw at(key).error(`${fileOf(frame, "The")} holds no ${key}.`, `Remove ${option}, or use a file that does.`);
     }
     if (!values || choice === "model" || (!choice && values.every((value) => value === placeholder))) continue;
     const seen = new Set<string>();

@@ -46,7 +46,7 @@ export function fitFrame(given: Frame, settings: FrameSettings, models: ModelLib
 }
 
 export function checkFrame(frame: Frame, { units, dimensions }: BuildContext): void {
-  const [file, found] = [fileOf(frame), frame.source?.units ?? units.name];
+  const [file, found] = [fileOf(frame, "The"), frame.source?.units ?? units.name];
   if (found !== units.name) {
     const subject = frame.source?.format === "checkpoint" ? "The checkpoint" : file;
     throw at("file").error(`${subject} is in ${found} units.`, `Set units: ${found}.`);

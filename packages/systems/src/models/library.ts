@@ -80,7 +80,9 @@ export class ModelLibrary {
     const name = this.find(given);
     if (name === undefined) {
       const others =
-        this.context.methods.length > 0 ? "Others come from models or plugins." : "Define it under models.";
+        this.context.methods.length > 0
+          ? "Others come from models or plugins."
+          : "Define it, like models: { water: spce() }.";
       const cure = this.names.length > 0 ? `${suggest(given, this.names)} ${others}` : others;
       throw place.error(`There is no model "${given}".`, cure);
     }

@@ -30,7 +30,7 @@ export function planPacking(
     throw at("pack").error("There is no box to pack into.", `Give ${prefix}density, or the size of ${prefix}box.`);
   }
   if (box === "none" && present.length > 0) {
-    const cure = `Give the size of ${prefix}box. A later run from its end can take it away.`;
+    const cure = `Give the size of ${prefix}box. A later run that starts from this one can take it away.`;
     throw at("pack").error("In open space, molecules cannot be packed among others.", cure);
   }
   const sizedLattice = lattice !== undefined && lattice.spacing === undefined;

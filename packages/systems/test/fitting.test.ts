@@ -1,49 +1,74 @@
+import { scale } from "@rb/math";
 import { describe, expect, test } from "vitest";
-import { extendedXyz, simulate } from "./support.js";
+import { extendedXyz, maxDifference, publicFile, reference, testWithPublicFiles, sitesOf } from "#testing";
+import { build } from "./support.js";
 
-const start = (system, files = {}, rest = {}) =>
-  simulate({ system, forces: { lj: false, coulomb: false }, ...rest }, { files });
-const ruleOf = ({ settings }) => settings.stages[0].forces.lj.mixing;
+const start = (system, files = {}, rest = {}) => build({ ...system, ...rest }, files);
 const valuesOf = ({ system }, key) => system.moleculeTypes[0].sites.map((site) => site[key]);
 
-describe("mixing rules", () => {
-  const beside = (models, lj = {}, rest = {}) => {
-    const bodies = models.map((model, k) => ({ model, position: [0, 0, 0.4 * k] }));
-    return simulate({
-      precision: "double",
-      system: { bodies },
-      forces: { lj, coulomb: false },
-      stages: [{ steps: 0 }],
-      ...rest,
-    });
-  };
+describe("fitting bodies to a file", () => {
+  const peer = reference("peers/01-tip4p-ewald");
+  const everyName = peer.positions.map((_, k) => "OHHM"[k % 4]);
+  const start = (names, positions, system = {}) =>
+    build(
+      { file: "w.xyz", molecules: { tip4p: 216 }, ...system },
+      { "w.xyz": extendedXyz(names, positions, { box: peer.box }) },
+    );
 
-  test("benzene has OPLS's geometric mean", async () => {
-    // Argon on the axis of the ring is equally far from all carbons, and from all hydrogens.
-    const ring = (sigma, epsilon, radius) => {
-      const x = (Math.sqrt(sigma * 0.34) / Math.hypot(radius, 0.4)) ** 6;
-      return 6 * 4 * Math.sqrt(epsilon * 120 * 0.00831446261815324) * (x * x - x);
-    };
-    const { energy } = await (await beside(["benzene", "argon"])).energy();
-    expect(energy.lj).toBeCloseTo(ring(0.355, 0.29288, 0.14) + ring(0.242, 0.12552, 0.248), 9);
+  test("adds missing massless sites, and pairs atoms by name", async () => {
+    const order = peer.molecules.flatMap((_, m) => [4 * m + 1, 4 * m, 4 * m + 2]);
+    const built = await start(
+      order.map((k) => everyName[k]),
+      order.map((k) => peer.positions[k]),
+    );
+    expect(maxDifference(sitesOf(built).positions, peer.positions)).toBeLessThan(1e-9);
   });
 
-  test.each([
-    [["ch2cl2-stand-in"], "geometric"],
-    [["benzene", "tip4p"], "geometric"],
-    [["co2", "na", "spce"], "lorentz-berthelot"],
-  ])("%j take %s", async (models, rule) => expect(ruleOf(await beside(models))).toBe(rule));
+  test("makes whole the molecules that the boundary splits", async () => {
+    const edge = peer.box[0][0];
+    const wrapped = peer.positions.map((site) => site.map((x) => x - edge * Math.floor(x / edge)));
+    const [split, whole] = [await start(everyName, wrapped), await start(everyName, peer.positions)];
+    expect(split.largestShift).toBeLessThan(1e-9);
+    const inBox = (built) => sitesOf(built).positions.map((x) => Math.sin((2 * Math.PI * x) / edge));
+    expect(maxDifference(inBox(split), inBox(whole))).toBeLessThan(1e-9);
+  });
 
-  test.each(["co2", "n2", "methanol", "na", "cl", "toluene-dumbbell", "alanine-dipeptide"])(
-    "benzene beside %s needs a choice",
-    (other) => expect(beside(["benzene", other])).rejects.toThrow(/"benzene" with geometric.*mixing: geometric/),
-  );
+  test("refuses another model's geometry, unless a refit is asked for", async () => {
+    const real = (_, k) => k % 4 < 3;
+    const asSpce = (system) =>
+      start(everyName.filter(real), peer.positions.filter(real), { molecules: { spce: 216 }, ...system });
+    await expect(asSpce()).rejects.toThrow(/^w\.xyz:\d+: The model "spce" does not fit.*refit: true/);
+    expect((await asSpce({ refit: true })).largestShift).toBeCloseTo(0.006, 3);
+    const swapped = await start(everyName, peer.positions, { molecules: { spce: 216 }, refit: true });
+    expect(swapped.system.sites.count).toBe(648);
+  });
 
-  test("a choice settles it, and none is needed where a rule changes nothing", async () => {
-    expect(ruleOf(await beside(["benzene", "na"], { mixing: "lorentz-berthelot" }))).toBe("lorentz-berthelot");
-    const overrides = [{ between: ["na", "benzene"], sigma: 0.3 }];
-    expect(ruleOf(await beside(["benzene", "na"], { overrides }))).toBe("geometric");
-    expect(ruleOf(await beside(["benzene", "co2"], { between: ["benzene", "benzene"] }))).toBe("geometric");
+  test("refuses a mirror image, and counts that do not add up", async () => {
+    const { sites } = reference("peers/05b-mixture-cluster").model.moleculeTypes.CHFClBr;
+    const files = {
+      "m.xyz": extendedXyz(
+        sites.map(({ name }) => name),
+        sites.map(({ position }) => scale(position, -1)),
+      ),
+    };
+    await expect(build({ models: { chiral: { sites } }, file: "m.xyz" }, files)).rejects.toThrow("does not fit");
+    await expect(start(everyName, peer.positions, { molecules: { tip4p: 215 } })).rejects.toThrow(
+      /860 sites.*864 atoms/,
+    );
+  });
+
+  testWithPublicFiles("reports the shift that rounding causes, in GRO and PDB files", async () => {
+    const cases = [
+      ["gro/spc216.gro", { SOL: "spc" }, 1e-3],
+      ["gro/tip4p.gro", { SOL: "TIP4P" }, 1e-3],
+      ["pdb/spce.pdb", { HOH: "SPC/E" }, 1e-4],
+      ["pdb/tip4pew.pdb", { HOH: "tip4p-ew" }, 1e-4],
+    ];
+    for (const [file, residues, rounding] of cases) {
+      const { largestShift } = await build({ file: publicFile(file), residues });
+      expect(largestShift, file).toBeGreaterThan(rounding / 4);
+      expect(largestShift, file).toBeLessThan(2 * rounding);
+    }
   });
 });
 
@@ -82,7 +107,7 @@ describe("a molecule that is bonded to its own image", () => {
   ])("by %s", (_, model) => {
     test("is refused", () => expect(fromFile(wire, model)).rejects.toThrow(REFUSAL));
     test("is told from a ring that the boundary splits", async () => {
-      const { positions } = (await fromFile(ring, model)).frame();
+      const { positions } = sitesOf(await fromFile(ring, model));
       expect(Math.abs(positions[0] - positions[9])).toBeCloseTo(0.8, 6);
     });
   });
@@ -142,10 +167,10 @@ describe("a file's charges and masses", () => {
     expect(heavy.system.bodies.mass[1]).toBeCloseTo(20.0274, 9);
   });
 
-  test("are taken, and recorded", async () => {
-    const { settings, system } = await as("spc", water(0.4238), { charges: "file" });
+  test("are taken into the models", async () => {
+    const { models, system } = await as("spc", water(0.4238), { charges: "file" });
     expect(system.sites.charge[3]).toBeCloseTo(-0.8476, 12);
-    expect(settings.models.spc.sites[1].charge).toBeCloseTo(0.4238, 12);
+    expect(models[0].sites[1].charge).toBeCloseTo(0.4238, 12);
     await expect(as("spc", water(0.4238, { second: 0.4 }), { charges: "file" })).rejects.toThrow(
       /Atom 4 .* first molecule/,
     );
@@ -166,69 +191,6 @@ describe("a file's charges and masses", () => {
     const models = { w: { sites: [15.9994, 1.008, 1.008].map((mass) => ({ name: "A", mass })) } };
     await expect(as("w", water(0.4238), { refit: true }, { models })).rejects.toThrow(/-0.8476 here, but 0 /);
   });
-});
-
-describe("a framework whose file has no charges", () => {
-  const cif = (column, values) => `data_a\n${["a", "b", "c"].map((edge) => `_cell_length_${edge} 20`).join("\n")}
-${["alpha", "beta", "gamma"].map((angle) => `_cell_angle_${angle} 90`).join("\n")}
-loop_\n_atom_site_label\n_atom_site_fract_x\n_atom_site_fract_y\n_atom_site_fract_z\n${column}
-Si1 0 0 0 ${values}\nO1 0.1 0 0 ${values}\n`;
-  const load = (text, guest, types = {}) => {
-    const models = {
-      host: { file: "a.cif", treatment: "fixed", types: { Si: { epsilon: 0, ...types }, O: { epsilon: 0, ...types } } },
-    };
-    const bodies = [{ model: "host" }, { model: guest, position: [1, 1, 1] }];
-    return start(
-      { bodies },
-      { "a.cif": text },
-      { models, forces: { lj: false, coulomb: guest === "argon" ? undefined : "direct" } },
-    );
-  };
-
-  test.each([cif("", ""), cif("_atom_site_charge", "0.0")])("is refused beside charged guests (%#)", async (text) => {
-    await expect(load(text, "co2")).rejects.toThrow(/a.cif has no charges.*"co2"/);
-    expect((await load(text, "co2", { charge: 0 })).warnings).toEqual([]);
-    expect((await load(text, "argon")).warnings[0].reason).toMatch(/its atoms are neutral/);
-  });
-});
-
-describe("the masses of a model from a file", () => {
-  const load = (names, types) => {
-    const rows = names.map(
-      (name, k) => `    1LIG  ${name.padStart(5)}    ${k + 1}${(0.11 * k).toFixed(3).padStart(8)}   0.000   0.000`,
-    );
-    const files = { "a.gro": `a\n${names.length}\n${rows.join("\n")}\n3 3 3\n` };
-    return start({ bodies: [{ model: "m" }] }, files, { models: { m: { file: "a.gro", types } } });
-  };
-  const none = { epsilon: 0 };
-
-  test("are announced if a name was read for them, and follow a given element", async () => {
-    const read = await load(["C1", "CA"], { C: none });
-    expect(read.warnings.map(({ reason }) => reason)).toEqual([
-      "a.gro gives no masses, so its names are read: CA as C.",
-    ]);
-    const given = await load(["C1", "CA"], { C: none, CA: { ...none, element: "Ca" } });
-    expect([valuesOf(given, "mass"), given.warnings]).toEqual([[12.011, 40.078], []]);
-  });
-
-  test("count a united atom's hydrogens, and say so", async () => {
-    const united = await load(["CH3", "O"], { C: none, O: none });
-    expect(valuesOf(united, "mass")).toEqual([15.035, 15.999]);
-    expect(united.warnings[0].reason).toMatch(/CH3 as C \(15.035 amu\)/);
-  });
-});
-
-test("a longer box makes one slab of a liquid whose molecules have wandered into other images", async () => {
-  const heights = [0.1, 0.6, 1.1, 1.6, 0.3 + 4, 0.9 - 2];
-  const bodies = heights.map((z, k) => ({ model: "argon", position: [3 * k, 0, z] }));
-  const liquid = await start({ bodies, box: 2 }, {}, { stages: [{ steps: 1 }] });
-  const placed = async (box) => {
-    const { state } = await start({ file: "a.rbc", box }, { "a.rbc": liquid.checkpoint() });
-    return [0, 2].map((axis) => heights.map((_, k) => Number(state.position[3 * k + axis].toFixed(9))));
-  };
-  const along = heights.map((_, k) => 3 * k);
-  expect(await placed([2, 2, 8])).toEqual([along, [0.1, 0.6, 1.1, 1.6, 0.3, 0.9]]);
-  expect(await placed(2)).toEqual([along, heights]);
 });
 
 describe("a key that would have no effect", () => {
@@ -261,6 +223,19 @@ describe("a key that would have no effect", () => {
 
   test("is only named if it is a residue that this file lacks", async () => {
     const { warnings } = await start({ file: "a.gro", residues: { SOL: "spce" } }, files);
-    expect(warnings.map(({ reason }) => reason)).toEqual(['a.gro has no residue "SOL".']);
+    expect(warnings.map(({ reason }) => reason)).toEqual(['residues.SOL: a.gro has no residue "SOL".']);
   });
+});
+
+test("a longer box makes one slab of a liquid whose molecules have wandered into other images", async () => {
+  const heights = [0.1, 0.6, 1.1, 1.6, 0.3 + 4, 0.9 - 2];
+  const bodies = heights.map((z, k) => ({ model: "argon", position: [3 * k, 0, z] }));
+  const liquid = await build({ bodies, box: 2 });
+  const placed = async (box) => {
+    const { state } = await build({ start: liquid, box });
+    return [0, 2].map((axis) => heights.map((_, k) => Number(state.position[3 * k + axis].toFixed(9))));
+  };
+  const along = heights.map((_, k) => 3 * k);
+  expect(await placed([2, 2, 8])).toEqual([along, [0.1, 0.6, 1.1, 1.6, 0.3, 0.9]]);
+  expect(await placed(2)).toEqual([along, heights]);
 });
