@@ -65,7 +65,7 @@ export { limitsOf, Minimization, type Limits } from "./dynamics/minimization.js"
 export { minimize, type MinimizeOptions, type Minimum } from "./dynamics/minimize.js";
 export { DYNAMICS_OPTIONS, type StepMethods } from "./dynamics/options.js";
 export { checkPairing, unusedOptions, methodsIn } from "./dynamics/pairing.js";
-export type { SystemOptions } from "./dynamics/prepare.js";
+export type { CommonOptions } from "./dynamics/prepare.js";
 export { defaultThreads, tunedFor, type Profiler, type Setup, type Terms } from "./dynamics/setup.js";
 export { controlsOf, Steering, type Steerable, type Steered } from "./dynamics/steering.js";
 export { Stepper, type StepperSetup } from "./dynamics/stepper.js";

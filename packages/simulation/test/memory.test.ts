@@ -33,14 +33,14 @@ test("an allocation that fails all the same is put into words", () => {
   expect(thrownBy(() => (1).toFixed(200))).toBeInstanceOf(RangeError);
 });
 
-test("a run keeps its first stage's state where the start was, unless a caller may hold the start", async () => {
+test("the state that a caller holds follows the run, which is the same as if nobody had looked", async () => {
   const runFile = { system: { ...cell, box: 2, temperature: 300 }, stages: [{ steps: 5 }, { steps: 5 }] };
   const [shown, hidden] = [await createSimulation(runFile), await createSimulation(runFile)];
   const held = shown.state;
   const before = structuredClone(held.orientation);
   for (const simulation of [shown, hidden]) await simulation.run();
-  expect(held.orientation).toEqual(before);
-  expect(hidden.state.orientation).not.toEqual(before);
+  expect(held.orientation).not.toEqual(before);
+  expect(held).toEqual(hidden.state);
   expect(hidden.checkpoint()).toEqual(shown.checkpoint());
 });
 

@@ -5,12 +5,12 @@ import { driveStepper, type Dynamics, type SavedDynamics } from "./dynamics.js";
 import { freedomOf, lacksRotation } from "./freedom.js";
 import { DYNAMICS_OPTIONS, type StepMethods } from "./options.js";
 import { checkPairing, unusedOptions } from "./pairing.js";
-import { checkOptions, prepare, type SystemOptions } from "./prepare.js";
+import { checkOptions, prepare, type CommonOptions } from "./prepare.js";
 import { Stepper } from "./stepper.js";
 import { refuseBarostatAcrossWalls, stretchedAxes } from "./stretched.js";
 import { withTimestep } from "./timestep.js";
 
-export interface DynamicsOptions<Label extends string = string> extends SystemOptions<Label> {
+export interface DynamicsOptions<Label extends string = string> extends CommonOptions<Label> {
   /** By default `verlet()`. With no `timestep` it takes 0.002, or less if a bond, an angle or a restraint needs that. */
   readonly integrator?: Choice<"integrator">;
   /** Without one the energy is constant. */

@@ -1,17 +1,8 @@
-import {
-  copySaved,
-  InputError,
-  OptionChecker,
-  saveState,
-  type Saved,
-  type SavedState,
-  type State,
-  type System,
-} from "@rb/core";
+import { copySaved, InputError, OptionChecker, saveState, type SavedState, type State, type System } from "@rb/core";
 import { chosenBy } from "@rb/forcefields";
-import { clockAfter, OPTIONAL_COLUMNS, type ColumnGroup, type Measurement, type Values } from "./measure.js";
+import { clockAfter, OPTIONAL_COLUMNS, type ColumnGroup, type Measurement, type MeasuredColumn } from "./measure.js";
 import { controlsOf, Steering, type Steerable } from "./steering.js";
-import type { Stepper } from "./stepper.js";
+import type { Stepper, StepperVariables } from "./stepper.js";
 
 /** All that a run needs to go on bit for bit: numbers, text, typed arrays, and lists and objects of them. */
 export interface SavedDynamics {
@@ -22,7 +13,7 @@ export interface SavedDynamics {
   readonly chosen: ReturnType<typeof chosenBy>;
   readonly threads: number;
   readonly lacksRotation: boolean;
-  readonly variables: Readonly<Record<string, Saved>>;
+  readonly variables: StepperVariables;
 }
 
 /** A system in motion. `Label` stands for the keys of its forces. */
@@ -39,7 +30,7 @@ export interface Dynamics<Label extends string = string> extends Steerable<Label
   /** The values of a row of the log, with each force's energy under its label. It changes no bit of the motion. */
   measure(): Measurement<Label>;
   /** With further groups of columns, as `output.log.columns` names them. */
-  measure(...groups: ColumnGroup[]): Measurement<Label> & Values;
+  measure(...groups: ColumnGroup[]): Measurement<Label | MeasuredColumn>;
   /** For the option `saved` of `createDynamics`. */
   save(): SavedDynamics;
 }
@@ -56,7 +47,7 @@ export function driveStepper<Label extends string>(stepper: Stepper, state: Stat
   });
   const clock = () => clockAfter({ step: 0, time: 0 }, stepper.steps, timestep);
   const row = (groups?: readonly ColumnGroup[]) =>
-    ({ ...clock(), ...stepper.measure(groups) }) as Measurement<Label> & Values;
+    ({ ...clock(), ...stepper.measure(groups) }) as Measurement<Label | MeasuredColumn>;
   let isMidStep = false;
   const takeChanges = (): void => {
     if (isMidStep) {

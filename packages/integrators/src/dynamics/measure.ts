@@ -8,7 +8,6 @@ import {
   temperatures,
   totalMass,
   type DegreesOfFreedom,
-  type ForceBuffer,
   type Forces,
   type Snapshot,
   type State,

@@ -4,9 +4,9 @@ import { freedomOf, lacksRotation } from "./freedom.js";
 import { measure, type Measured } from "./measure.js";
 import { limitsOf, Minimization } from "./minimization.js";
 import { DYNAMICS_OPTIONS } from "./options.js";
-import { checkOptions, prepare, type SystemOptions } from "./prepare.js";
+import { checkOptions, prepare, type CommonOptions } from "./prepare.js";
 
-export type MinimizeOptions<Label extends string = string> = SystemOptions<Label> &
+export type MinimizeOptions<Label extends string = string> = CommonOptions<Label> &
   OptionInputs<typeof DYNAMICS_OPTIONS.minimize.fields, never>;
 
 export interface Minimum<Label extends string = string> {

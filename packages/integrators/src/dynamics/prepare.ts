@@ -26,7 +26,7 @@ import { DYNAMICS_OPTIONS } from "./options.js";
 import { defaultThreads, type Setup } from "./setup.js";
 
 /** What `createDynamics` and `minimize` both take. */
-export interface SystemOptions<Label extends string = string> {
+export interface CommonOptions<Label extends string = string> {
   readonly system: System;
   /** It is moved in place. */
   readonly state: State;
@@ -48,11 +48,11 @@ const SHARED = { precision: DYNAMICS_OPTIONS.precision, threads: DYNAMICS_OPTION
 
 /**
  * Checks a caller's options.
- * @param others The keys beside `spec` and those of `SystemOptions`, which the caller checks itself.
+ * @param others The keys beside `spec` and those of `CommonOptions`, which the caller checks itself.
  */
 export function checkOptions<const Spec extends OptionSpec>(
   caller: string,
-  options: SystemOptions,
+  options: CommonOptions,
   spec: Spec,
   others: readonly string[] = [],
 ): { checker: OptionChecker; warn: Warn; values: OptionValues<Spec> & OptionValues<typeof SHARED> } {
@@ -81,7 +81,7 @@ export function checkOptions<const Spec extends OptionSpec>(
 
 /** Makes the constraint solver, puts the state on the constraints, and checks the forces. */
 export async function prepare(
-  { system, state, forces, constraints: solver, target }: SystemOptions,
+  { system, state, forces, constraints: solver, target }: CommonOptions,
   { checker, warn, values }: { checker: OptionChecker; warn: Warn; values: OptionValues<typeof SHARED> },
   surroundings?: Surroundings,
 ): Promise<{ setup: Omit<Setup, "terms" | "degreesOfFreedom">; planned: PlannedTerm[] }> {

@@ -16,7 +16,7 @@ import type { Setup } from "./setup.js";
 import { isEqual } from "./shared-evaluation.js";
 
 /** What a program may read and change between steps. */
-export interface Steerable<Label extends string = never> {
+export interface Steerable<Label extends string = string> {
   /**
    * Where the bodies are. It is one object, which the steps keep up to date, so copy what you keep.
    * What you write to it between steps takes effect, with the constraints restored.
@@ -46,7 +46,7 @@ export interface Steered {
  * Shares a state with a program, and notices what the program writes to it. Whoever takes the steps calls `pause`
  * before the program's code runs, and `resume` before the next step.
  */
-export class Steering<Label extends string = never> implements Steerable<Label> {
+export class Steering<Label extends string = string> implements Steerable<Label> {
   /** The state as the steps last knew it. */
   private readonly known: State;
   private isPaused = true;

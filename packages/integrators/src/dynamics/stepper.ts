@@ -33,6 +33,12 @@ export interface StepperSetup extends Setup {
   readonly stage: number;
 }
 
+/** The counters, and by its name what each part of the step saves. */
+export type StepperVariables = { steps: number; forceEvaluations: number; retuningEnergy?: number } & Record<
+  string,
+  Saved
+>;
+
 /** All that is made anew when the terms are tuned afresh. */
 interface Tuned {
   readonly terms: Terms;
@@ -143,16 +149,16 @@ export class Stepper {
   }
 
   /** The result may alias live arrays. */
-  save(): Record<string, Saved> {
+  save(): StepperVariables {
     const { steps, forceEvaluations, retuningEnergy } = this;
     return { steps, forceEvaluations, ...(retuningEnergy !== 0 && { retuningEnergy }), ...this.tuned.assembly.save() };
   }
 
-  restore(saved: Readonly<Record<string, Saved>>): void {
-    this.steps = Number(saved.steps);
-    this.retuningEnergy = Number(saved.retuningEnergy ?? 0);
+  restore(saved: StepperVariables): void {
+    this.steps = saved.steps;
+    this.retuningEnergy = saved.retuningEnergy ?? 0;
     this.tuned.assembly.restore(saved);
-    this.forceEvaluations = Number(saved.forceEvaluations);
+    this.forceEvaluations = saved.forceEvaluations;
   }
 
   /** Ends any worker threads now. A later step starts new ones. */

@@ -1,4 +1,4 @@
-import type { Saved, State } from "@rb/core";
+import type { SavedBy, State } from "@rb/core";
 import {
   clockAfter,
   Stepper,
@@ -16,6 +16,8 @@ import type { Clock, Stage, StageResult } from "./stage.js";
 
 /** Beyond this share of the kinetic energy, wandering of the conserved quantity spoils a run's averages. */
 const WORST_CONSERVATION = 0.1;
+
+type Variables = SavedBy<Stepper> & { averages: SavedBy<Reporter>; analyses: SavedBy<Reporter["analyses"]> };
 
 /** So many time steps, with their output. */
 export class DynamicsStage implements Stage {
@@ -83,7 +85,7 @@ export class DynamicsStage implements Stage {
     stepper.step(isObserved ? "all" : want, steering?.isObserved(step + 1) ? "all" : reporter.wanted(this.steps + 2));
     if (want) reporter.report(this.steps, this.clock, stepper.observe(want === "all" ? "row" : want), stepper.forces);
     if (isObserved)
-      steering?.notify({ ...this.clock, ...stepper.measure(this.stage.output.log.columns) } as Measurement);
+      steering?.notify({ ...this.clock, ...stepper.measure(this.stage.output.log.columns) } as Measurement<string>);
   }
 
   state(): Readonly<State> {
@@ -111,12 +113,11 @@ export class DynamicsStage implements Stage {
     return { name: stage.name, steps, forceEvaluations, degreesOfFreedom, averages, analyses };
   }
 
-  save(): Saved {
+  save(): Variables {
     return { ...this.stepper.save(), averages: this.reporter.save(), analyses: this.reporter.analyses.save() };
   }
 
-  restore(saved: Saved): void {
-    const { averages, analyses, ...variables } = saved as Record<string, Saved>;
+  restore({ averages, analyses, ...variables }: Variables): void {
     this.stepper.restore(variables);
     this.reporter.restore(averages);
     this.reporter.analyses.restore(analyses);

@@ -1,4 +1,4 @@
-import { copyState, createState, restoreState, saveState, type Saved, type State } from "@rb/core";
+import { copyState, createState, restoreState, saveState, type SavedState, type State } from "@rb/core";
 import { Minimization, type Setup, type Terms, type Values } from "@rb/integrators";
 import type { ReadyStage } from "../plan/run-plan.js";
 import type { Minimization as Task } from "../plan/types.js";
@@ -6,6 +6,7 @@ import type { Reporter } from "./reporter.js";
 import type { Clock, Stage, StageResult } from "./stage.js";
 
 type Outcome = { largestForce: number; forceEvaluations: number; values: Values };
+type Variables = { state: SavedState; steps: number; outcome: Outcome | null };
 
 /** Lowers the energy, and takes no time. If interrupted, it starts again when resumed. */
 export class MinimizationStage implements Stage {
@@ -74,12 +75,11 @@ export class MinimizationStage implements Stage {
     return { name: this.stage.name, steps: this.steps, forceEvaluations, averages, largestForce };
   }
 
-  save(): Saved {
+  save(): Variables {
     return { state: saveState(this.state()), steps: this.done ? this.steps : 0, outcome: this.outcome ?? null };
   }
 
-  restore(saved: Saved): void {
-    const { state, steps, outcome } = saved as { state: Saved; steps: number; outcome: Outcome | null };
+  restore({ state, steps, outcome }: Variables): void {
     restoreState(this.working, state);
     this.steps = steps;
     if (outcome) this.outcome = outcome;
