@@ -10,12 +10,12 @@ const furthest = (a, b) => Math.max(...a.map((value, k) => Math.abs(value - b[k]
 
 /** A mass of 4 on a spring of stiffness 1, so ω = 1/2. */
 function oscillator(options = {}) {
-  const { system, state } = fromArrays({ positions: [1, 0, 0], masses: 4, units: "reduced" });
+  const start = fromArrays({ positions: [1, 0, 0], masses: 4, units: "reduced" });
   const spring = (positions, forces) => {
     forces[0] = -positions[0];
     return positions[0] ** 2 / 2;
   };
-  return { system, state, forces: { spring }, integrator: verlet({ timestep: 0.01 }), warn: quiet, ...options };
+  return { ...start, forces: { spring }, integrator: verlet({ timestep: 0.01 }), warn: quiet, ...options };
 }
 
 function water(treatment = "rigid", options = {}) {

@@ -239,7 +239,7 @@ export class Runner {
     };
     this.present?.release();
     const reporter = new Reporter(plan, planned, this.listeners, state.box);
-    const stage = planned.entry.blame(() =>
+    const stage: Stage = planned.entry.blame(() =>
       isDynamics(planned)
         ? new DynamicsStage(plan, planned, setup, reporter, start, this.spareState())
         : new MinimizationStage(planned as ReadyStage<Minimization>, setup, reporter, start),

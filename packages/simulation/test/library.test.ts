@@ -1,4 +1,4 @@
-import { copyState, createState } from "@rb/core";
+import { copyState, createState, totalMomentum } from "@rb/core";
 import { lj, pme } from "@rb/forcefields";
 import { createDynamics, minimize, nosePoincare, ps1, verlet } from "@rb/integrators";
 import { bussi, langevin, monteCarlo } from "@rb/thermostats";
@@ -102,6 +102,17 @@ describe("a simulation is steered", () => {
     expect(furthest(state.position, start)).toBeLessThan(1e-12);
   });
 
+  test("from an event, while it runs", async () => {
+    const simulation = await simulate({ ...exact, stages: [{ steps: "endless" }] });
+    const stop = new AbortController();
+    const running = simulation.run({ signal: stop.signal });
+    await new Promise((resolve) => setTimeout(resolve));
+    simulation.state.momentum[0] += 3;
+    simulation.observe(1, () => stop.abort());
+    await running;
+    expect(totalMomentum(simulation.state)[0]).toBeCloseTo(3, 10);
+  });
+
   test("through a checkpoint, before it is written and after it is read", async () => {
     const first = await simulate(exact);
     const start = first.positions();
@@ -143,7 +154,7 @@ describe("a simulation is steered", () => {
     const rows = [];
     simulation.observe(25, (row) => rows.push(row) === 2 && stop.abort());
     expect((await simulation.run({ signal: stop.signal })).finished).toBe(false);
-    const momentum = simulation.state.momentum.reduce((sum, value, k) => (k % 3 === 0 ? sum + value : sum), 0);
+    const momentum = totalMomentum(simulation.state)[0];
     expect(momentum).toBeCloseTo(2 * 50 * 0.002, 10);
     expect(rows[1]).toMatchObject({ step: 50, pull: -2 * simulation.state.position[0] });
     expect(simulation.settings.stages[0].steps).toBe("endless");

@@ -44,6 +44,8 @@ export interface CommonOptions<Label extends string = string> {
   readonly warn?: Warn;
 }
 
+/** What `@rb/systems` returns beside `system` and `state`, so that its result can be spread into the options. */
+const OF_A_START = ["models", "largestShift"];
 const SHARED = { precision: DYNAMICS_OPTIONS.precision, threads: DYNAMICS_OPTIONS.threads };
 
 /**
@@ -74,7 +76,8 @@ export function checkOptions<const Spec extends OptionSpec>(
     nameOf: (path) => describePath(path) || caller,
   });
   const known = ["system", "state", "forces", "constraints", "target", "warn", ...others];
-  const own = checker.fields(options, spec, [], [...known, ...Object.keys(SHARED)]);
+  const given = Object.fromEntries(Object.entries(options).filter(([key]) => !OF_A_START.includes(key)));
+  const own = checker.fields(given, spec, [], [...known, ...Object.keys(SHARED)]);
   const { precision, threads } = options;
   return { checker, warn, values: { ...own, ...checker.fields({ precision, threads }, SHARED) } };
 }
