@@ -163,13 +163,19 @@ importers:
       '@rb/core':
         specifier: workspace:^
         version: link:../../packages/core
-      '@rb/math':
+      '@rb/integrators':
         specifier: workspace:^
-        version: link:../../packages/math
+        version: link:../../packages/integrators
     devDependencies:
       '@rb/simulation':
         specifier: workspace:^
         version: link:../../packages/simulation
+      '@rb/systems':
+        specifier: workspace:^
+        version: link:../../packages/systems
+      '@rb/thermostats':
+        specifier: workspace:^
+        version: link:../../packages/thermostats
       typescript:
         specifier: 6.0.3
         version: 6.0.3
@@ -381,6 +387,7 @@ importers:
       '@rb/simd':
         specifier: workspace:^
         version: link:../simd
+    devDependencies:
       ml-matrix:
         specifier: 6.15.1
         version: 6.15.1

@@ -1,4 +1,4 @@
-# Nitrogen on grooves, with all four methods of this plug-in. The parameters are for show, and fit no experiment.
+# Nitrogen on grooves, with the methods of this plug-in. The parameters are for show, and fit no experiment.
 plugins: [rb-plugin-example]
 system:
   pack: { bare-nitrogen: 108 }

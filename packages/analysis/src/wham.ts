@@ -1,5 +1,5 @@
 import { InputError } from "@rb/core";
-import { jackknifeError, mean } from "@rb/math";
+import { DenseSolver, jackknifeError, mean } from "@rb/math";
 import { estimateOf, type Estimate } from "./analysis.js";
 import { blocked } from "./statistics/blocking.js";
 
@@ -139,21 +139,14 @@ function solve(
   throw noOverlap();
 }
 
-/** Gaussian elimination. A pivot counts the samples that join a temperature to the rest. */
-function solveWithFirstHeld(matrix: Float64Array[], right: number[]): number[] {
-  const solution = right.map(() => 0);
-  for (let k = 1; k < right.length; k++) {
-    if (!(matrix[k][k] > 0.5)) throw noOverlap();
-    for (let row = k + 1; row < right.length; row++) {
-      const factor = matrix[row][k] / matrix[k][k];
-      matrix[row] = matrix[row].map((value, column) => value - factor * matrix[k][column]);
-      right[row] -= factor * right[k];
-    }
-  }
-  for (let k = right.length - 1; k > 0; k--) {
-    solution[k] = (right[k] - solution.reduce((sum, value, l) => sum + value * matrix[k][l], 0)) / matrix[k][k];
-  }
-  return solution;
+/** A pivot counts the samples that join a temperature to the rest. */
+function solveWithFirstHeld(matrix: readonly Float64Array[], right: readonly number[]): number[] {
+  const solution = Float64Array.from(right.slice(1));
+  const solver = new DenseSolver(solution.length);
+  matrix.slice(1).forEach((row, k) => solver.matrix.set(row.subarray(1), k * solution.length));
+  if (!(solver.factorSymmetric() > 0.5)) throw noOverlap();
+  solver.solve(solution);
+  return [0, ...solution];
 }
 
 function noOverlap(): InputError {

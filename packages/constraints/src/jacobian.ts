@@ -121,7 +121,7 @@ export class Jacobian {
   }
 
   /** field −= multiplier × weight × direction. */
-  push(row: number, field: Float64Array, weight: Float64Array): void {
+  applyImpulse(row: number, field: Float64Array, weight: Float64Array): void {
     const { point, direction } = this;
     const multiplier = this.multiplier[row];
     for (let term = this.firstTerm[row], end = this.firstTerm[row + 1]; term < end; term++) {

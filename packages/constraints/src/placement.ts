@@ -69,7 +69,8 @@ export class Placement {
       jacobian.aim(cluster, position);
       return false;
     }
-    for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++) jacobian.push(row, shift, inverseMass);
+    for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++)
+      jacobian.applyImpulse(row, shift, inverseMass);
     return true;
   }
 
@@ -97,7 +98,7 @@ export class Placement {
     for (; iterations < Math.min(mostIterations, 10 * (end - first)) && size > enough; iterations++) {
       for (const point of jacobian.clusters[cluster].points)
         impulse[3 * point] = impulse[3 * point + 1] = impulse[3 * point + 2] = 0;
-      for (let row = first; row < end; row++) jacobian.push(row, impulse, this.movable);
+      for (let row = first; row < end; row++) jacobian.applyImpulse(row, impulse, this.movable);
       let curvature = 0;
       for (let row = first; row < end; row++) {
         jacobian.measure(row, impulse, inverseMass);
@@ -116,7 +117,7 @@ export class Placement {
     }
     for (let row = first; row < end; row++) {
       search[row] = solution[row];
-      jacobian.push(row, jacobian.shift, inverseMass);
+      jacobian.applyImpulse(row, jacobian.shift, inverseMass);
     }
     return iterations < mostIterations;
   }

@@ -126,7 +126,7 @@ export class ToxvaerdLeapfrog {
         // The root of Eq. (20), in the form that does not cancel.
         multiplier[row] = (2 * gamma) / (beta + Math.sqrt(beta * beta - 4 * alpha * gamma));
         if (!(beta > 0 && Number.isFinite(multiplier[row]))) throw jacobian.fail("unsolved", cluster);
-        jacobian.push(row, momentum, this.movable);
+        jacobian.applyImpulse(row, momentum, this.movable);
       }
       if (done || end - first === 1) return;
       if (sweep > maxIterations) throw jacobian.fail("unconverged", cluster);

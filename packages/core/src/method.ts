@@ -7,7 +7,7 @@ import type { Forces } from "./forces.js";
 import type { Memory } from "./memory.js";
 import type { Model } from "./model.js";
 import type { DegreesOfFreedom } from "./observables.js";
-import type { MethodChoice, OptionSpec, OptionValues } from "./options/option.js";
+import type { MethodChoice, OptionSpec } from "./options/option.js";
 import type { Configuration, State } from "./state.js";
 import type { Surroundings } from "./surroundings.js";
 import type { System } from "./system.js";

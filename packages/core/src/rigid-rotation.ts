@@ -1,4 +1,4 @@
-import { rotationMatrix } from "@rb/math";
+import { DenseSolver, rotationMatrix } from "@rb/math";
 import type { State } from "./state.js";
 import type { System } from "./system.js";
 
@@ -8,7 +8,7 @@ const LEAST_MOMENT = 1e-12;
 /** The turning of a whole system in open space about its centre of mass. It allocates nothing once made. */
 export class RigidRotation {
   private readonly centre = new Float64Array(3);
-  private readonly inertia = new Float64Array(9);
+  private readonly inertia = new DenseSolver(3);
   private readonly angularMomentum = new Float64Array(3);
   private readonly angularVelocity = new Float64Array(3);
   private readonly arm = new Float64Array(3);
@@ -19,7 +19,8 @@ export class RigidRotation {
   /** The kinetic energy L·ω/2 of the rigid rotation that has the state's angular momentum. */
   energy(state: Readonly<State>): number {
     const { count, mass, inertia: moments } = this.system.bodies;
-    const { inertia, angularMomentum: total, angularVelocity, arm, matrix } = this;
+    const { angularMomentum: total, angularVelocity, arm, matrix } = this;
+    const inertia = this.inertia.matrix;
     this.findCentre(state.position);
     inertia.fill(0);
     total.fill(0);
@@ -38,7 +39,9 @@ export class RigidRotation {
       }
     }
     angularVelocity.set(total);
-    solve(inertia, angularVelocity);
+    // This leaves only round-off in the residual, however slender the system is.
+    this.inertia.factorSymmetric(LEAST_MOMENT * (inertia[0] + inertia[4] + inertia[8]) || 1);
+    this.inertia.solve(angularVelocity);
     return (total[0] * angularVelocity[0] + total[1] * angularVelocity[1] + total[2] * angularVelocity[2]) / 2;
   }
 
@@ -77,7 +80,7 @@ export class RigidRotation {
     }
     return (dimensions === 2 ? [2] : [0, 1, 2]).reduce((trace, axis) => {
       const column = ofCentres.slice(3 * axis, 3 * axis + 3);
-      solve(this.inertia, column);
+      this.inertia.solve(column);
       return trace + column[axis];
     }, 0);
   }
@@ -103,19 +106,4 @@ function addPointMass(inertia: Float64Array, mass: number, arm: Float64Array): v
   for (let a = 0; a < 3; a++) {
     for (let b = 0; b < 3; b++) inertia[3 * a + b] += mass * ((a === b ? squared : 0) - arm[a] * arm[b]);
   }
-}
-
-/** v ← I⁻¹ v by L D Lᵀ, which leaves only round-off in the residual however slender the system is. */
-function solve(inertia: Float64Array, v: Float64Array): void {
-  const floor = LEAST_MOMENT * (inertia[0] + inertia[4] + inertia[8]) || 1;
-  const d0 = Math.max(inertia[0], floor);
-  const l10 = inertia[1] / d0;
-  const l20 = inertia[2] / d0;
-  const d1 = Math.max(inertia[4] - l10 * inertia[1], floor);
-  const l21 = (inertia[5] - l20 * inertia[1]) / d1;
-  const d2 = Math.max(inertia[8] - l20 * inertia[2] - l21 * l21 * d1, floor);
-  const y1 = v[1] - l10 * v[0];
-  v[2] = (v[2] - l20 * v[0] - l21 * y1) / d2;
-  v[1] = y1 / d1 - l21 * v[2];
-  v[0] = v[0] / d0 - l10 * v[1] - l20 * v[2];
 }

@@ -9,27 +9,12 @@ export { composition } from "./rotors/composition.js";
 export { dlm } from "./rotors/dlm.js";
 export { dmv, dmv4, dmv6, dmv8 } from "./rotors/dmv.js";
 export { exact } from "./rotors/exact.js";
-export {
-  dlmCayley,
-  dmvExplicit,
-  dmvRescaled4,
-  dmvRescaled6,
-  implicitMidpointRotor,
-  jem2,
-  jem4,
-  liePoisson,
-  matubayasiNakahara,
-  noSquish,
-  qterec,
-  semiExact,
-  symmetricTop,
-  terec,
-} from "./rotors/others.js";
+export * from "./rotors/others.js";
 export { middleSinr, sinr } from "./sinr/sinr.js";
 export { autoSolver, matrixShake, rattle, settle, shake } from "./solvers.js";
 export { splitting } from "./splitting/custom.js";
 export { ps1, ps2 } from "./splitting/processed.js";
-export { forestRuth, gradientLike, optimizedVerlet, rkn46, rkn614, s46, s610 } from "./splitting/published.js";
+export * from "./splitting/published.js";
 export { verlet } from "./splitting/verlet.js";
 export { toxvaerd, toxvaerdNoseHoover } from "./toxvaerd/methods.js";
 export { graggBulirschStoer } from "./whole-step/explicit/bulirsch-stoer.js";
@@ -73,3 +58,8 @@ export { refuseBarostatAcrossWalls, stretchedAxes } from "./dynamics/stretched.j
 export { withTimestep } from "./dynamics/timestep.js";
 export { Minimizer, type MinimizerOptions } from "./minimizer.js";
 export { canHost, defineWholeStepBath, isWholeStep, type WholeStepBath } from "./hosting.js";
+export { drift, kick, rotate, translate, type Loads } from "./flows.js";
+export { defineSplitting, type SplittingDefinition } from "./splitting/define.js";
+export { alternating, palindrome, type Substep, type Table } from "./splitting/table.js";
+export { createSplitting } from "./splitting/with-rotor.js";
+export { createRotor, createSolver, type Bodies } from "./standalone.js";

@@ -8,22 +8,7 @@ import { composition } from "./rotors/composition.js";
 import { dlm } from "./rotors/dlm.js";
 import { dmv, dmv4, dmv6, dmv8 } from "./rotors/dmv.js";
 import { exact } from "./rotors/exact.js";
-import {
-  dlmCayley,
-  dmvExplicit,
-  dmvRescaled4,
-  dmvRescaled6,
-  implicitMidpointRotor,
-  jem2,
-  jem4,
-  liePoisson,
-  matubayasiNakahara,
-  noSquish,
-  qterec,
-  semiExact,
-  symmetricTop,
-  terec,
-} from "./rotors/others.js";
+import * as others from "./rotors/others.js";
 import { middleSinr, sinr } from "./sinr/sinr.js";
 import { autoSolver, matrixShake, rattle, settle, shake } from "./solvers.js";
 import { splitting } from "./splitting/custom.js";
@@ -89,24 +74,24 @@ export const integratorMethods = [
 export const rotorMethods = [
   exact,
   dlm,
-  dlmCayley,
-  symmetricTop,
-  noSquish,
-  liePoisson,
-  matubayasiNakahara,
-  implicitMidpointRotor,
+  others.dlmCayley,
+  others.symmetricTop,
+  others.noSquish,
+  others.liePoisson,
+  others.matubayasiNakahara,
+  others.implicitMidpointRotor,
   dmv,
   dmv4,
   dmv6,
   dmv8,
-  dmvExplicit,
-  dmvRescaled4,
-  dmvRescaled6,
-  semiExact,
-  jem2,
-  jem4,
-  terec,
-  qterec,
+  others.dmvExplicit,
+  others.dmvRescaled4,
+  others.dmvRescaled6,
+  others.semiExact,
+  others.jem2,
+  others.jem4,
+  others.terec,
+  others.qterec,
   composition,
 ] as const;
 

@@ -1,4 +1,5 @@
 export { carlsonRC, carlsonRD, carlsonRF, carlsonRJ, carlsonRJInPlace } from "./carlson.js";
+export { DenseSolver } from "./dense-solver.js";
 export { symmetricEigen } from "./eigen.js";
 export {
   identityQuaternions,

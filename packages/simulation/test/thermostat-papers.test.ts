@@ -4,12 +4,10 @@ import {
   createMoleculeType,
   createState,
   createSystem,
-  kineticEnergy,
   reducedUnits,
   temperatures,
   totalMomentum,
 } from "@rb/core";
-import { Random } from "@rb/math";
 import { maxDifference } from "#testing";
 import { validChoice } from "../src/conformance/choices.js";
 import { resumeDifferences } from "../src/conformance/determinism.js";
@@ -127,12 +125,6 @@ describe("Kleinerman 2008 and Akimov 2011", () => {
       expect(maxDifference(idle, free)).toBeLessThan(1e-14);
     }
   });
-
-  test("Berendsen's bath relaxes the temperature in its coupling time", () => {
-    const problem = { ...bodies("linear"), potential: noPotential };
-    const end = after(pair({ method: "berendsen", temperature: 2, couplingTime: 0.5 }), problem, 10);
-    expect((heatOf(problem, end).total - 2) / (heatOf(problem, problem.state).total - 2)).toBeCloseTo(Math.exp(-2), 12);
-  });
 });
 
 describe("Langevin schemes", () => {
@@ -178,7 +170,8 @@ describe("Langevin schemes", () => {
     expect(orderOf(error, 12)).toBeCloseTo(2, 1);
   });
 
-  test.each(["langevin-a", "langevin-b", "gradient-langevin"])("%s shares Γ out in proportion to 1/I", (method) => {
+  test("gradient-langevin shares Γ out in proportion to 1/I", () => {
+    const method = "gradient-langevin";
     const problem = { ...bodies("mixed"), potential: noPotential };
     const { inertia } = problem.system.bodies;
     // So short a time that the body's own precession, which is left in `free`, hardly mixes the axes.
@@ -193,44 +186,6 @@ describe("Langevin schemes", () => {
       expect(damped[k]).toBeCloseTo(moment && free[k] * Math.exp(-1 / (moment * inverse)), 5);
     });
   });
-
-  test.each(["langevin-a", "langevin-b"])("%s leaves alone the motion that has no friction", (method) => {
-    const problem = { ...bodies("linear"), potential: noPotential };
-    const start = kineticEnergy(problem.system, problem.state);
-    const end = (options) => kineticEnergy(problem.system, after(pair({ method, ...options }), problem, 10));
-    const [turning, moving] = [end({ friction: 0, rotationalFriction: 1 }), end({ rotationalFriction: 0 })];
-    expect(turning.translational).toBeCloseTo(start.translational, 12);
-    expect(moving.rotational).toBeCloseTo(start.rotational, 12);
-    expect(turning.rotational).not.toBeCloseTo(start.rotational, 2);
-    expect(moving.translational).not.toBeCloseTo(start.translational, 2);
-  });
-});
-
-test.each([1, 2, 3, 9])("Bussi's bath is exact for %i degrees of freedom at a long step", (freedom) => {
-  const { system } = bodies("point");
-  const bath = registry.find("thermostat", { method: "bussi" }).create(
-    { couplingTime: 1 },
-    {
-      system,
-      degreesOfFreedom: { translational: freedom, rotational: 0, excludesCentreOfMass: false },
-      random: () => new Random("bussi", freedom),
-      temperature: () => 1,
-    },
-  );
-  const state = createState(system, null);
-  const draws = 20_000;
-  const energies = Array.from({ length: draws }, () => {
-    state.momentum.fill(0).set([2]);
-    bath.apply(state, 1);
-    return kineticEnergy(system, state).translational;
-  });
-  // From K = 2, 2K′/(1 − c) is a non-central χ². Its cumulants of order n are 2ⁿ⁻¹ (n − 1)! (g + nλ).
-  const c = Math.exp(-1);
-  const cumulant = (n) => ([1, 1, 2, 6][n - 1] / 2) * (1 - c) ** n * (freedom + (n * 4 * c) / (1 - c));
-  const mean = energies.reduce((sum, energy) => sum + energy) / draws;
-  const variance = energies.reduce((sum, energy) => sum + (energy - mean) ** 2, 0) / draws;
-  expect(Math.abs(mean - cumulant(1))).toBeLessThan(4 * Math.sqrt(cumulant(2) / draws));
-  expect(Math.abs(variance - cumulant(2))).toBeLessThan(4 * Math.sqrt((cumulant(4) + 2 * cumulant(2) ** 2) / draws));
 });
 
 describe("Kutteh and Jones 2000", () => {

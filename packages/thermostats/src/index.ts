@@ -11,3 +11,5 @@ export { berendsen, bussi } from "./rescaling/relaxation.js";
 export { hydrodynamicThermostat, type HydrodynamicMatrix } from "./hydrodynamics/own-matrix.js";
 export { noseCoupling } from "./rescaling/nose-coupling.js";
 export { ThermalMotion } from "./rescaling/thermal-motion.js";
+export { createBarostat, type BarostatSetup, type StandaloneBarostat } from "./standalone/barostat.js";
+export { createThermostat, type StandaloneThermostat, type ThermostatSetup } from "./standalone/thermostat.js";

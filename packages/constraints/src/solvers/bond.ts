@@ -49,12 +49,12 @@ export class BondSolver implements RangeSolver {
       if (!(b > 0 && Number.isFinite(multiplier)))
         throw new ConstraintError("unsolved", this.clusters[bond].points, Math.abs(c) / (2 * squaredLength[bond]));
       for (let axis = 0; axis < 3; axis++) {
-        const push = multiplier * (reference[i + axis] - reference[j + axis]);
-        position[i + axis] += wi * push;
-        position[j + axis] -= wj * push;
+        const shift = multiplier * (reference[i + axis] - reference[j + axis]);
+        position[i + axis] += wi * shift;
+        position[j + axis] -= wj * shift;
         if (!momentum) continue;
-        if (wi > 0) momentum[i + axis] += push / dt;
-        if (wj > 0) momentum[j + axis] -= push / dt;
+        if (wi > 0) momentum[i + axis] += shift / dt;
+        if (wj > 0) momentum[j + axis] -= shift / dt;
       }
     }
   }

@@ -84,7 +84,7 @@ export class MatrixShakeSolver implements RangeSolver {
     const elimination = this.eliminations[cluster];
     elimination.assemble(jacobian, cluster);
     if (!elimination.solve(multiplier, residual, firstRow[cluster])) return false;
-    for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++) jacobian.push(row, field, weight);
+    for (let row = firstRow[cluster]; row < firstRow[cluster + 1]; row++) jacobian.applyImpulse(row, field, weight);
     return true;
   }
 }

@@ -43,7 +43,7 @@ export class ShakeSolver implements RangeSolver {
           jacobian.response(row, response);
           multiplier[row] = residual[row] / response[row];
           if (!(response[row] > 0 && Number.isFinite(multiplier[row]))) throw jacobian.fail("unsolved", cluster);
-          jacobian.push(row, shift, inverseMass);
+          jacobian.applyImpulse(row, shift, inverseMass);
         }
       }
       jacobian.commit(cluster, position, momentum, dt);
@@ -76,7 +76,7 @@ export class ShakeSolver implements RangeSolver {
           worst = Math.max(worst, Math.abs(residual[row]));
           multiplier[row] = residual[row] / response[row];
           if (!Number.isFinite(multiplier[row])) throw jacobian.fail("unsolved", cluster, NaN);
-          jacobian.push(row, field, fromImpulse);
+          jacobian.applyImpulse(row, field, fromImpulse);
         }
         if (worst <= tolerance * speed) break;
         if (sweep > maxIterations) throw jacobian.fail("unconverged", cluster, worst / speed);

@@ -7,6 +7,8 @@ import { refuseStandstill } from "./isokinetic-leapfrog.js";
 
 type Algorithm = "bta" | "ta1" | "ta2";
 
+const [HELD, REMOVED] = [0, 1];
+
 /**
  * Kutteh and Jones 2000. BTA adds Gauss's friction to the equations of motion, TA1 then corrects the centres' velocities
  * for the drift of the kinetic energy, and TA2 has no friction but corrects all velocities.
@@ -14,7 +16,7 @@ type Algorithm = "bta" | "ta1" | "ta2";
 class GaussianGear extends Gear {
   private readonly thermal: ThermalMotion;
   /** The kinetic energy being held, or zero until there is motion to scale; and the heat that corrections took. */
-  private readonly books = this.keep(new Float64Array(2));
+  private readonly kinetic = this.keep(new Float64Array(2));
   /** Thermal momenta, along which the friction and the corrections act. */
   private readonly direction = createFlatState(this.context.system);
   private readonly previous = createFlatState(this.context.system);
@@ -29,7 +31,7 @@ class GaussianGear extends Gear {
 
   override observe(out: Snapshot, want: Want): void {
     super.observe(out, want);
-    out.bathEnergy = this.books[1] + this.integral[0];
+    out.bathEnergy = this.kinetic[REMOVED] + this.integral[0];
   }
 
   /** They wait for the first step, which changes the momenta. */
@@ -37,11 +39,12 @@ class GaussianGear extends Gear {
 
   protected override advance(): void {
     const target = (this.thermal.freedom * this.context.system.units.boltzmann * this.bath.temperature()) / 2;
-    const isStarting = this.books[0] === 0;
+    const isStarting = this.kinetic[HELD] === 0;
     // BTA is left to drift from the temperature, in a ramp too.
     if (isStarting) this.rescale(target);
-    else if (target !== this.books[0]) this.rescale((this.thermal.measure(this.working) * target) / this.books[0]);
-    this.books[0] = this.thermal.measure(this.working) > 0 ? target : 0;
+    else if (target !== this.kinetic[HELD])
+      this.rescale((this.thermal.measure(this.working) * target) / this.kinetic[HELD]);
+    this.kinetic[HELD] = this.thermal.measure(this.working) > 0 ? target : 0;
     if (isStarting) super.startDerivatives();
     this.thermalPart(this.previous, this.working, this.algorithm === "ta2" ? 1 : 0);
     super.advance();
@@ -51,7 +54,7 @@ class GaussianGear extends Gear {
   protected override rate(out: FlatState, at: FlatState): void {
     super.rate(out, at);
     this.integrand = 0;
-    if (this.algorithm === "ta2" || this.books[0] === 0) return;
+    if (this.algorithm === "ta2" || this.kinetic[HELD] === 0) return;
     const { direction } = this;
     this.thermalPart(direction, at, 1);
     this.integrand = this.product(direction, out);
@@ -59,7 +62,7 @@ class GaussianGear extends Gear {
   }
 
   protected override correctOrientations(rate: FlatState): void {
-    if (this.algorithm !== "bta" && this.books[0] > 0) this.restoreTemperature(this.books[0]);
+    if (this.algorithm !== "bta" && this.kinetic[HELD] > 0) this.restoreTemperature(this.kinetic[HELD]);
     if (this.algorithm === "ta2") {
       for (let i = 0; i < this.context.system.bodies.count; i++) this.equations.turningRate(rate, this.working, i);
     }
@@ -78,14 +81,14 @@ class GaussianGear extends Gear {
     const discriminant = slope * slope - 2 * surplus * squared;
     if (!(slope > 0 && discriminant >= 0 && squared > Number.EPSILON * target)) return this.rescale(target);
     addScaled(working.values, working.values, previous.values, (-2 * surplus) / (slope + Math.sqrt(discriminant)));
-    this.books[1] += surplus;
+    this.kinetic[REMOVED] += surplus;
   }
 
   private rescale(target: number): void {
     const kinetic = this.thermal.measure(this.working);
     if (kinetic === 0) return;
     this.thermal.scale(this.working, Math.sqrt(target / kinetic));
-    this.books[1] += kinetic - target;
+    this.kinetic[REMOVED] += kinetic - target;
   }
 
   /** Only the momenta of `out` are not zero: the centres' less any conserved drift, and a share of the rest. */

@@ -3,7 +3,7 @@ import { noseCoupling } from "@rb/thermostats";
 import { defineWholeStepBath } from "../hosting.js";
 import { requirePositive, WovenStep } from "./woven-step.js";
 
-/** `push` is π. */
+/** Checkpoints hold π under the key `push`. */
 type Variables = { push: number; stored: number; excess: Float64Array; offset: Float64Array };
 
 /**
@@ -47,7 +47,7 @@ abstract class NosePoincare extends WovenStep<Variables> {
     return translational + rotational - this.stored - freedom * this.kT;
   }
 
-  /** Books a change of s by this factor. */
+  /** Records a change of s by this factor. */
   protected store(ratio: number): void {
     this.stored += this.thermal.freedom * this.kT * Math.log(ratio);
   }

@@ -13,7 +13,8 @@ import { withLevels } from "../splitting/arrange.js";
 import { orderOfTable } from "../splitting/order-conditions.js";
 import { Splitting } from "../splitting/splitting.js";
 import { VERLET_OPTIONS, verletParts } from "../splitting/verlet.js";
-import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
+import { claimsWithRotor, rotorOption, checkRotor } from "../splitting/with-rotor.js";
+import { createRotor } from "../standalone.js";
 import { faultOfString, onStep, projectsInFlight, tableOfString, type Needs } from "./operator-string.js";
 
 const ROTOR = { rotor: rotorOption(dlm) };
@@ -64,7 +65,7 @@ function stringMethod<const Spec extends OptionSpec, const Name extends string>(
           path: ["sequence"],
         });
       }
-      return vetRotor(2, rotor, plan);
+      return checkRotor(2, rotor, plan);
     },
     create(options, context) {
       const { sequence, showsLag, rotor } = read(options);

@@ -121,7 +121,7 @@ export class IsokineticGroups implements Restorable<SavedGroups> {
   }
 
   /** The flow O, for the `count`th time. */
-  stir(kT: number, mass: number, frictionTimesDt: number, count: number): void {
+  addNoise(kT: number, mass: number, frictionTimesDt: number, count: number): void {
     const { v2, random } = this;
     const decay = Math.exp(-frictionTimesDt);
     const spread = Math.sqrt((-kT / mass) * Math.expm1(-2 * frictionTimesDt));

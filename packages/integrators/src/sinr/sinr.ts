@@ -31,13 +31,7 @@ const DEFAULT_COUPLING_STEPS = 20;
 /** An innermost step, from the kick P, the drift X and the bath's flows N and O. */
 type Scheme = (flows: Record<"P" | "X" | "N" | "O", Substep>) => Substep[];
 
-type Variables = [
-  SavedSplitting,
-  translations: SavedGroups,
-  rotations: SavedGroups,
-  stirrings: number,
-  kinetic: number,
-];
+type Variables = [SavedSplitting, translations: SavedGroups, rotations: SavedGroups, draws: number, kinetic: number];
 
 /** A splitting whose kicks and bath keep the isokinetic constraints. */
 class Sinr implements Integrator, Restorable<Variables> {
@@ -48,7 +42,7 @@ class Sinr implements Integrator, Restorable<Variables> {
   /** What an ordinary kick would add. */
   private readonly impulse: State;
   private readonly couplingTime: number;
-  private stirrings = 0;
+  private draws = 0;
   private startingKinetic = 0;
 
   constructor(
@@ -62,7 +56,7 @@ class Sinr implements Integrator, Restorable<Variables> {
       P: { flow: "kick", weight: 0.5 },
       X: { flow: "drift", weight: 0.5 },
       N: { flow: "bath", weight: 0.5, apply: (dt) => this.exchange(dt) },
-      O: { flow: "bath", weight: 1, apply: (dt) => this.stir(dt) },
+      O: { flow: "bath", weight: 1, apply: (dt) => this.addNoise(dt) },
     });
     this.splitting = new Splitting(withKick(withLevels({ substeps }, levels), this.kick.bind(this)), rotation, bath);
     this.working = this.splitting.working;
@@ -98,15 +92,15 @@ class Sinr implements Integrator, Restorable<Variables> {
   }
 
   save(): Variables {
-    const { translations, rotations, stirrings, startingKinetic } = this;
-    return [this.splitting.save(), translations.save(), rotations.save(), stirrings, startingKinetic];
+    const { translations, rotations, draws, startingKinetic } = this;
+    return [this.splitting.save(), translations.save(), rotations.save(), draws, startingKinetic];
   }
 
-  restore([splitting, translations, rotations, stirrings, startingKinetic]: Variables): void {
+  restore([splitting, translations, rotations, draws, startingKinetic]: Variables): void {
     this.splitting.restore(splitting);
     this.translations.restore(translations);
     this.rotations.restore(rotations);
-    this.stirrings = stirrings;
+    this.draws = draws;
     this.startingKinetic = startingKinetic;
   }
 
@@ -125,10 +119,10 @@ class Sinr implements Integrator, Restorable<Variables> {
     this.rotations.exchange(working.angularMomentum, kT, mass, dt);
   }
 
-  private stir(dt: number): void {
+  private addNoise(dt: number): void {
     const { kT, mass } = this;
-    this.translations.stir(kT, mass, this.options.friction * dt, this.stirrings);
-    this.rotations.stir(kT, mass, this.options.friction * dt, this.stirrings++);
+    this.translations.addNoise(kT, mass, this.options.friction * dt, this.draws);
+    this.rotations.addNoise(kT, mass, this.options.friction * dt, this.draws++);
   }
 
   /** The momenta are not canonical, so the virial makes up what their part of the pressure lacks of N kT/V. */

@@ -1,11 +1,9 @@
-import { defineMethod, InputError, type Problem } from "@rb/core";
+import { defineMethod, type Problem } from "@rb/core";
 import { exact } from "../rotors/exact.js";
 import { orderOfTable } from "./order-conditions.js";
-import { alternating, type Table } from "./table.js";
-import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
+import { alternating, faultOfSums, type Table } from "./table.js";
+import { claimsWithRotor, createSplitting, rotorOption, checkRotor } from "./with-rotor.js";
 
-/** A sum that is off by this much makes the clock, or the forces, wrong by the same share. */
-const SUM_TOLERANCE = 1e-12;
 const WEIGHTS = { type: "list", of: { type: "number" } } as const;
 
 interface Weights {
@@ -50,13 +48,9 @@ export const splitting = defineMethod({
         path: ["kicks"],
       });
     }
-    return vetRotor(order, options.rotor, plan);
+    return checkRotor(order, options.rotor, plan);
   },
-  create(options, context) {
-    const fault = findFault(options);
-    if (fault) throw new InputError(fault);
-    return createSplitting(tableOf(options), options.rotor, context);
-  },
+  create: (options, context) => createSplitting(tableOf(options), options.rotor, context),
 });
 
 function tableOf({ kicks, drifts }: Weights): Table {
@@ -77,14 +71,5 @@ function findFault(weights: Weights): Problem | undefined {
       path: [kicks.length > drifts.length ? "kicks" : "drifts"],
     };
   }
-  for (const key of ["kicks", "drifts"] as const) {
-    const sum = weights[key].reduce((total, weight) => total + weight, 0);
-    if (Math.abs(sum - 1) <= SUM_TOLERANCE) continue;
-    return {
-      reason: `The ${key} sum to ${sum}, not to 1.`,
-      cure: "List every weight of the step, both halves of a symmetric table too, with at least 13 decimals.",
-      path: [key],
-    };
-  }
-  return undefined;
+  return faultOfSums(tableOf(weights));
 }

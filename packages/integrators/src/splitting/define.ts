@@ -1,6 +1,6 @@
 import { defineMethod, type Method } from "@rb/core";
 import type { Table } from "./table.js";
-import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
+import { claimsWithRotor, createSplitting, rotorOption, checkRotor } from "./with-rotor.js";
 
 export interface SplittingDefinition<Name extends string> extends Pick<Method, "source" | "citations" | "summary"> {
   readonly name: Name;
@@ -27,7 +27,7 @@ export function defineSplitting<const Name extends string>({
     // A constrained drift is itself of second order only.
     serves: order <= 2 ? ["constraints", "barostat", "plane"] : ["barostat", "plane"],
     claims: ({ rotor }, find) => claimsWithRotor(table, order, rotor, find),
-    refuse: ({ rotor }, plan) => vetRotor(order, rotor, plan),
+    refuse: ({ rotor }, plan) => checkRotor(order, rotor, plan),
     create: ({ rotor }, context) => createSplitting(table, rotor, context),
   });
   return Object.assign(factory, { table });

@@ -13,7 +13,7 @@ import { dmv8 } from "../rotors/dmv.js";
 import { ProcessedSplitting } from "./processed-splitting.js";
 import type { ProcessorWeights } from "./processor.js";
 import { VELOCITY_VERLET, type Table } from "./table.js";
-import { claimsWithRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
+import { claimsWithRotor, createSplitting, rotorOption, checkRotor } from "./with-rotor.js";
 
 const PS2_GAMMA = 1 / 12;
 /** The most is a barostat's default, so the two share their cost. The fewest keeps both under a quarter of the steps'. */
@@ -45,7 +45,7 @@ export const ps1 = defineMethod({
   summary: "Verlet on processed variables: energy conserved to fourth order, for one force evaluation a step.",
   options: OPTIONS,
   claims: ({ rotor }, find) => processedClaims(2, rotor, find),
-  refuse: (options, plan) => vetThermostat("ps1", options, plan) ?? vetRotor(2, options.rotor, plan),
+  refuse: (options, plan) => checkThermostat("ps1", options, plan) ?? checkRotor(2, options.rotor, plan),
   create: (options, context) =>
     createProcessed(VELOCITY_VERLET, { alpha: -1 / 24, beta: 1 / 12, gamma: 0, eta: 1 / 48 }, options, context),
 });
@@ -69,7 +69,7 @@ export const ps2 = defineMethod({
     },
   },
   claims: ({ rotor }, find) => processedClaims(4, rotor, find),
-  refuse: (options, plan) => vetThermostat("ps2", options, plan) ?? vetRotor(4, options.rotor, plan),
+  refuse: (options, plan) => checkThermostat("ps2", options, plan) ?? checkRotor(4, options.rotor, plan),
   create(options, context) {
     const kernel: Table = {
       substeps: [
@@ -111,7 +111,7 @@ function usualInterval(context: IntegratorContext): number {
 }
 
 /** Refuses a bath that must act at every step, and warns if one that need not cannot keep up with its coupling time. */
-function vetThermostat(name: string, { bathEvery }: Options, plan: Plan): Problem | undefined {
+function checkThermostat(name: string, { bathEvery }: Options, plan: Plan): Problem | undefined {
   const { thermostat, integrator } = plan.dynamics ?? {};
   if (!thermostat) return undefined;
   const couplingTime = rescalingTime(plan);

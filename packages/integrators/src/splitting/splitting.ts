@@ -1,6 +1,7 @@
 import {
   copyState,
   createState,
+  InputError,
   restoreState,
   saveState,
   zeros,
@@ -56,6 +57,13 @@ export class Splitting implements Integrator, Restorable<SavedSplitting> {
   ) {
     const { substeps, gradient, lag = [] } = table;
     const { system, constraints, memory } = context;
+    if (system.constraints.length > 0 && !constraints) {
+      const cure = "Use createDynamics, or give the context a solver from createSolver.";
+      throw new InputError({
+        reason: "The system has constraints, and the integrator was given no solver for them.",
+        cure,
+      });
+    }
     const complete = ({ flow, weight, level = 0, apply }: Substep): FullSubstep => ({ flow, weight, level, apply });
     this.working = createState(system, null, memory);
     this.levels = new LevelCaches(context, this.working);

@@ -1,4 +1,7 @@
-import type { Want } from "@rb/core";
+import type { Problem, Want } from "@rb/core";
+
+/** A sum that is off by this much makes the clock, or the forces, wrong by the same share. */
+const SUM_TOLERANCE = 1e-12;
 
 /** One flow, over a fraction of the time step. */
 export interface Substep {
@@ -50,4 +53,17 @@ export function isSymmetric({ substeps }: Table): boolean {
     const mirror = substeps[substeps.length - 1 - i];
     return mirror.flow === flow && Math.abs(mirror.weight - weight) < 1e-14;
   });
+}
+
+export function faultOfSums({ substeps }: Table): Problem | undefined {
+  for (const [key, flows] of Object.entries({ kicks: ["kick", "gradientKick"], drifts: ["drift"] })) {
+    const sum = substeps.reduce((total, { flow, weight }) => (flows.includes(flow) ? total + weight : total), 0);
+    if (Math.abs(sum - 1) <= SUM_TOLERANCE) continue;
+    return {
+      reason: `The ${key} sum to ${sum}, not to 1.`,
+      cure: "List every weight of the step, both halves of a symmetric table too, with at least 13 decimals.",
+      path: [key],
+    };
+  }
+  return undefined;
 }

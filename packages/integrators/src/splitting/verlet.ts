@@ -3,7 +3,8 @@ import { isWholeStep } from "../hosting.js";
 import { dlm } from "../rotors/dlm.js";
 import type { BathLayout } from "./arrange.js";
 import { VELOCITY_VERLET } from "./table.js";
-import { claimsWithRotor, createRotor, createSplitting, rotorOption, vetRotor } from "./with-rotor.js";
+import { claimsWithRotor, createSplitting, rotorOption, checkRotor } from "./with-rotor.js";
+import { createRotor } from "../standalone.js";
 
 export const VERLET_OPTIONS = {
   rotor: rotorOption(dlm),
@@ -24,7 +25,7 @@ export function verletParts(placement?: Thermostat["placement"]) {
     uses: [dlm],
     serves: ["constraints", "levels", "barostat", "plane"],
     claims: ({ rotor }, find) => claimsWithRotor(VELOCITY_VERLET, 2, rotor, find),
-    refuse: ({ rotor }, plan) => vetRotor(2, rotor, plan),
+    refuse: ({ rotor }, plan) => checkRotor(2, rotor, plan),
     create: ({ rotor, sideBath }, context) => createSplitting(VELOCITY_VERLET, rotor, context, { placement, sideBath }),
   } as const satisfies Partial<Method<"integrator", Options>>;
 }

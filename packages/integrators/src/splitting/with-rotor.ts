@@ -1,16 +1,17 @@
-import type {
-  Claims,
-  FindMethod,
-  FreeRotation,
-  IntegratorContext,
-  Method,
-  MethodChoice,
-  Plan,
-  Problem,
+import {
+  InputError,
+  type Claims,
+  type FindMethod,
+  type IntegratorContext,
+  type Method,
+  type MethodChoice,
+  type Plan,
+  type Problem,
 } from "@rb/core";
+import { createRotor } from "../standalone.js";
 import { arrange, type BathLayout } from "./arrange.js";
 import { Splitting } from "./splitting.js";
-import { isSymmetric, type Table } from "./table.js";
+import { faultOfSums, isSymmetric, type Table } from "./table.js";
 
 /**
  * The defaults keep the order. Above order 2, dmv8 is the cheapest whose error does not show, but it is not symplectic:
@@ -20,17 +21,15 @@ export function rotorOption({ name }: Method<"rotor">) {
   return { type: "method", kind: "rotor", default: name, summary: "Turns the bodies in free flight." } as const;
 }
 
-export function createRotor(rotor: MethodChoice, plan: Plan): FreeRotation {
-  return plan.find("rotor", rotor).create(rotor, plan);
-}
-
-/** @param table Kicks and drifts. The stage's bath, levels and constraints are added to them. */
+/** The integrator of a table of kicks and drifts. The context's thermostat, levels and constraints are added to them. */
 export function createSplitting(
   table: Table,
   rotor: MethodChoice,
   context: IntegratorContext,
   layout?: BathLayout,
 ): Splitting {
+  const fault = faultOfSums(table);
+  if (fault) throw new InputError({ ...fault, path: undefined });
   return new Splitting(arrange(table, context, layout), createRotor(rotor, context), context);
 }
 
@@ -47,7 +46,7 @@ export function claimsWithRotor(table: Table, order: number, rotor: MethodChoice
 }
 
 /** Passes on the rotor's refusal, or warns if it lowers the order. Atoms and linear bodies lose nothing. */
-export function vetRotor(order: number, rotor: MethodChoice, plan: Plan): Problem | undefined {
+export function checkRotor(order: number, rotor: MethodChoice, plan: Plan): Problem | undefined {
   const method = plan.find("rotor", rotor);
   const refusal = method.refuse?.(rotor, plan);
   if (refusal) return { ...refusal, path: ["rotor", ...(refusal.path ?? [])] };

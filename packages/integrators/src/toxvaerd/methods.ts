@@ -3,7 +3,8 @@ import { noseCoupling } from "@rb/thermostats";
 import { defineWholeStepBath } from "../hosting.js";
 import { dlm } from "../rotors/dlm.js";
 import { VELOCITY_VERLET } from "../splitting/table.js";
-import { claimsWithRotor, createRotor, rotorOption, vetRotor } from "../splitting/with-rotor.js";
+import { claimsWithRotor, rotorOption, checkRotor } from "../splitting/with-rotor.js";
+import { createRotor } from "../standalone.js";
 import { ToxvaerdStep } from "./leapfrog.js";
 
 const TOXVAERD_2009 = {
@@ -53,7 +54,7 @@ export const toxvaerd = defineMethod({
         path: ["variant"],
       });
     }
-    return vetRotor(2, rotor, plan);
+    return checkRotor(2, rotor, plan);
   },
   create: ({ variant, rotor }, context) => new ToxvaerdStep(variant, createRotor(rotor, context), context),
 });

@@ -77,6 +77,12 @@ class CellRescaling extends VolumeMoves {
     };
     const lambda = Math.sqrt(volume);
     const before = forceAt(lambda, present.forces);
+    if (Number.isNaN(before)) {
+      throw new RunError({
+        reason: "The virial is not a number, and cell-rescaling needs it.",
+        cure: "Let the forces fill it, or use monte-carlo.",
+      });
+    }
     const noise = Math.sqrt(2 * kT * mobility);
     const step = mobility * before + noise * this.random.normal();
     if (!(Math.abs(mobility * before) < LARGEST_STRAIN * lambda && step > -lambda)) {

@@ -98,9 +98,9 @@ export class Drive {
       const x = position[3 * i];
       const y = position[3 * i + 1];
       if (x === 0 && y === 0) continue;
-      const push = (dt * this.circling[i]) / Math.sqrt(x * x + y * y);
-      momentum[3 * i] -= push * y;
-      momentum[3 * i + 1] += push * x;
+      const impulse = (dt * this.circling[i]) / Math.sqrt(x * x + y * y);
+      momentum[3 * i] -= impulse * y;
+      momentum[3 * i + 1] += impulse * x;
     }
   }
 }

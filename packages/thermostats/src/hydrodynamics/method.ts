@@ -27,8 +27,11 @@ export const HYDRODYNAMIC = {
 export function refuseBodies(
   gives: "mobility" | "friction",
   { drive }: HydrodynamicOptions,
-  { system }: Plan,
+  { system, start }: Plan,
 ): Problem | undefined {
+  if (Number.isNaN(start.position[0])) {
+    return { reason: "A hydrodynamic thermostat depends on where the bodies are.", cure: "Give their positions." };
+  }
   // Leaving a body's rows out of a mobility frees it of force, which is not the same as holding it.
   const held = gives === "mobility" ? system.bodies.inverseMass.indexOf(0) : -1;
   if (held < 0) return refuseDrive(drive, system);

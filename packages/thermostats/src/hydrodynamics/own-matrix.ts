@@ -1,11 +1,12 @@
-import { defineMethod, RunError, type Configuration, type Method, type System } from "@rb/core";
+import { defineMethod, RunError, type Configuration, type System } from "@rb/core";
+import { DenseSolver } from "@rb/math";
 import { HydrodynamicBath, type Coupling } from "./bath.js";
 import { notPositiveDefinite } from "./lanczos.js";
 import { HYDRODYNAMIC, refuseBodies } from "./method.js";
 
 /** Of √(a_ii a_jj): room for the round-off of a matrix that came from an inversion. */
 const ASYMMETRY = 1e-9;
-/** Cholesky's test costs n³, so it is made once in n steps, and only up to so many bodies. */
+/** A test by elimination costs n³, so it is made once in n steps, and only up to so many bodies. */
 const MOST_BODIES_TO_FACTOR = 200;
 
 /** A friction or a mobility of your own. */
@@ -21,39 +22,36 @@ export interface HydrodynamicMatrix {
   fill(matrix: Float64Array, at: Readonly<Configuration>, system: System): void;
 }
 
-/**
- * Makes a thermostat for Langevin dynamics with a matrix that depends on the configuration.
- * It is asynchronous because it loads a library of linear algebra, which other runs do without.
- */
-export async function hydrodynamicThermostat(given: HydrodynamicMatrix): Promise<Method<"thermostat">> {
-  const { CholeskyDecomposition } = await import("ml-matrix");
-  const isDefinite = (rows: number[][]): boolean => new CholeskyDecomposition(rows).isPositiveDefinite();
+/** Makes a thermostat for Langevin dynamics with a matrix that depends on the configuration. */
+export function hydrodynamicThermostat<const Name extends string>(given: HydrodynamicMatrix & { readonly name: Name }) {
   return defineMethod({
     ...HYDRODYNAMIC,
     name: given.name,
     summary: `Langevin dynamics with a ${given.gives} matrix that depends on the configuration.`,
     refuse: (options, plan) => refuseBodies(given.gives, options, plan),
-    create: (options, context) =>
-      new HydrodynamicBath(denseCoupling(given, context.system, isDefinite), options, context),
+    create: (options, context) => new HydrodynamicBath(denseCoupling(given, context.system), options, context),
   });
 }
 
-function denseCoupling(given: HydrodynamicMatrix, system: System, isDefinite: (rows: number[][]) => boolean): Coupling {
+function denseCoupling(given: HydrodynamicMatrix, system: System): Coupling {
   const { count, inverseMass, inertia } = system.bodies;
   const size = 6 * count;
   const matrix = new Float64Array(size * size);
   const moves = (k: number, i = Math.floor(k / 6)): boolean =>
     (k % 6 < 3 ? inverseMass[i] : inertia[3 * i + (k % 3)]) > 0;
   const moving = Array.from({ length: size }, (_, k) => k).filter((k) => moves(k));
+  const test = count <= MOST_BODIES_TO_FACTOR ? new DenseSolver(moving.length) : undefined;
   return {
     gives: given.gives,
     update(at, application) {
       given.fill(matrix.fill(0), at, system);
       requireSymmetric(matrix, size, given);
       // Lanczos's method can overlook a negative eigenvalue among many small ones.
-      if (count > MOST_BODIES_TO_FACTOR || application % count !== 0 || moving.length === 0) return;
-      const rows = moving.map((j) => moving.map((k) => (matrix[j * size + k] + matrix[k * size + j]) / 2));
-      if (!isDefinite(rows)) throw notPositiveDefinite();
+      if (!test || application % count !== 0) return;
+      moving.forEach((j, row) =>
+        moving.forEach((k, at) => (test.matrix[row * moving.length + at] = matrix[j * size + k])),
+      );
+      if (!(test.factorSymmetric() > 0)) throw notPositiveDefinite();
     },
     multiply(out, vector) {
       for (let row = 0; row < size; row++) {

@@ -41,9 +41,9 @@ export class ForceIteration {
     let size = 0;
     for (let i = 0; i < count; i++) {
       for (let k = 3 * i; k < 3 * i + 3; k++) {
-        const push = timestep * (fresh.force[k] - held.force[k]);
+        const impulse = timestep * (fresh.force[k] - held.force[k]);
         const twist = timestep * (fresh.torque[k] - held.torque[k]);
-        this.changes[i] += inverseMass[i] * push * push + this.inverseMoment[i] * twist * twist;
+        this.changes[i] += inverseMass[i] * impulse * impulse + this.inverseMoment[i] * twist * twist;
         size += inverseMass[i] * (momentum[k] ** 2 + (timestep * fresh.force[k]) ** 2);
         size += this.inverseMoment[i] * (angularMomentum[k] ** 2 + (timestep * fresh.torque[k]) ** 2);
       }

@@ -1,4 +1,4 @@
-import { DenseSolver } from "../dense-solver.js";
+import { DenseSolver } from "@rb/math";
 import { settled } from "../settled.js";
 import type { StageEquations } from "./stage-equations.js";
 

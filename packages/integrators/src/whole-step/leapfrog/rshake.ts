@@ -1,5 +1,5 @@
+import { DenseSolver } from "@rb/math";
 import { defineWholeStep } from "../define.js";
-import { DenseSolver } from "../dense-solver.js";
 import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 
 const MAX_NEWTON_STEPS = 30;

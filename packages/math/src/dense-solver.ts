@@ -1,6 +1,6 @@
-/** Gaussian elimination with row pivoting, for small systems in hot loops. A singular matrix gives no finite result. */
+/** Gaussian elimination, for small systems in hot loops. A singular matrix gives no finite result. */
 export class DenseSolver {
-  /** Row by row. `factor` overwrites it. */
+  /** Row by row. Factoring overwrites it. */
   readonly matrix: Float64Array;
   private readonly pivots: Int32Array;
 
@@ -9,6 +9,7 @@ export class DenseSolver {
     this.pivots = new Int32Array(size);
   }
 
+  /** Factors any matrix, exchanging rows. */
   factor(): void {
     const { matrix, size } = this;
     for (let k = 0; k < size; k++) {
@@ -30,6 +31,27 @@ export class DenseSolver {
         }
       }
     }
+  }
+
+  /**
+   * Factors a symmetric matrix from its upper half, as L D Lᵀ. Returns the least pivot, which is above zero if and only
+   * if the matrix is positive definite.
+   * @param floor Smaller pivots are raised to this.
+   */
+  factorSymmetric(floor = -Infinity): number {
+    const { matrix, size } = this;
+    let least = Infinity;
+    for (let k = 0; k < size; k++) {
+      least = Math.min(least, matrix[k * size + k]);
+      const pivot = (matrix[k * size + k] = Math.max(matrix[k * size + k], floor));
+      this.pivots[k] = k;
+      for (let row = k + 1; row < size; row++) {
+        const share = (matrix[row * size + k] = matrix[k * size + row] / pivot);
+        for (let column = row; column < size; column++)
+          matrix[row * size + column] -= share * matrix[k * size + column];
+      }
+    }
+    return least;
   }
 
   /** Replaces a right-hand side by the solution. */
