@@ -6,6 +6,7 @@ import {
   type OptionValues,
   type Problem,
   type Restorable,
+  type Saved,
   type System,
   type Units,
   type Warn,
@@ -118,7 +119,7 @@ export interface Chart {
 }
 
 /** Takes the rows and frames of one stage in order, whichever it has a method for, and keeps neither. */
-export interface Accumulator extends Restorable {
+export interface Accumulator<Variables extends Saved = Saved> extends Restorable<Variables> {
   readonly addRow?: (row: Row) => void;
   readonly addFrame?: (frame: Frame) => void;
   readonly needsVelocities?: boolean;

@@ -14,11 +14,13 @@ import { surfaceTension } from "./analyses/surface-tension.js";
 import { torsions } from "./analyses/torsions.js";
 import { angularVelocityCorrelation, velocityCorrelation } from "./analyses/velocity-correlations.js";
 import { viscosity } from "./analyses/viscosity.js";
-import { refuse, type Accumulator, type Analysis, type AnalysisContext, type AnalysisResult } from "./analysis.js";
+import { refuse, type Accumulator, type AnalysisContext, type AnalysisResult } from "./analysis.js";
 import { readOptions } from "./options.js";
 
 /** Of what an accumulator saves. */
 const VERSION = 1;
+
+export type SavedAnalysis = { readonly version: number; readonly variables: Saved };
 
 export const analyses = [
   averages,
@@ -44,7 +46,7 @@ export function createAnalysis(
   name: string,
   options: Readonly<Record<string, unknown>>,
   context: AnalysisContext,
-): Accumulator {
+): Accumulator<SavedAnalysis> {
   const analysis =
     analyses.find((each) => each.name === name) ??
     refuse(`There is no analysis "${name}".`, `Use one of: ${analyses.map((each) => each.name).join(", ")}.`);
@@ -65,7 +67,7 @@ export function createAnalysis(
     addFrame: addFrame && ((frame) => addFrame(checked(frame, context))),
     result: () => explained(accumulator.result()),
     save: () => ({ version: VERSION, variables: accumulator.save() }),
-    restore({ version, variables }: { version: number; variables: Saved }) {
+    restore({ version, variables }) {
       if (version !== VERSION)
         refuse(`The saved ${name} analysis has version ${version}.`, "Use the release that wrote it.");
       accumulator.restore(variables);

@@ -1,5 +1,5 @@
 import { InputError, KILOCALORIE, type Frame, type Problem } from "@rb/core";
-import type { FileOptions, Reading, UnitStyle } from "./file-options.js";
+import type { FileOptions, Reading } from "./file-options.js";
 import type { Reader } from "./format.js";
 import { withoutAbsent } from "./objects.js";
 import type { ReadContext } from "./read-context.js";

@@ -47,11 +47,10 @@ export function createFrameWriter(name: string, sink: Sink, options: FileOptions
       context.frames++;
     },
     save: () => ({ version: 1, frames: context.frames, atoms, encoder: encoder.save?.() ?? null }),
-    restore(saved) {
-      const state = saved as { frames: number; atoms: number; encoder: Saved };
-      context.frames = state.frames;
-      atoms = state.atoms;
-      encoder.restore?.(state.encoder);
+    restore(saved: { frames: number; atoms: number; encoder: Saved }) {
+      context.frames = saved.frames;
+      atoms = saved.atoms;
+      encoder.restore?.(saved.encoder);
     },
   };
 }

@@ -173,8 +173,8 @@ function encoder(context: WriteContext): Encoder {
       context.sink.overwrite(0, encodeHeader(frames + 1));
     },
     save: () => ({ ...header }),
-    restore(saved) {
-      header = { ...(saved as Header) };
+    restore(saved: Header) {
+      header = { ...saved };
       if (context.frames > 0) context.sink.overwrite(0, encodeHeader(context.frames));
     },
   };

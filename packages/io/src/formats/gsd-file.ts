@@ -131,7 +131,7 @@ type Run = { location: number; frames: number; layout: number[][] };
 /** A sink cannot be read, so the index is kept here too; as runs, so that a checkpoint stays small. */
 type Index = { location: number; capacity: number; runs: Run[] };
 
-export class GsdWriter implements Restorable {
+export class GsdWriter implements Restorable<Index> {
   private index: Index = { location: 0, capacity: 0, runs: [] };
   private readonly nameList: Uint8Array;
 
@@ -184,8 +184,8 @@ export class GsdWriter implements Restorable {
     return structuredClone(this.index);
   }
 
-  restore(saved: unknown): void {
-    this.index = structuredClone(saved as Index);
+  restore(saved: Index): void {
+    this.index = structuredClone(saved);
     if (this.index.runs.length === 0) return;
     this.sink.overwrite(this.index.location, this.wholeIndex());
     this.sink.overwrite(0, this.header());

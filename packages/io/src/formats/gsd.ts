@@ -1,4 +1,4 @@
-import type { AtomLabels, Box, Frame, Saved } from "@rb/core";
+import type { AtomLabels, Box, Frame, SavedBy } from "@rb/core";
 import { identityQuaternions, multiplyQuaternions, quaternionAt, scale, vectorAt } from "@rb/math";
 import { BONDED_KINDS } from "../bonded.js";
 import { centredOrigin } from "../cell.js";
@@ -46,10 +46,9 @@ function encoder(context: WriteContext): Encoder {
       file.write(context.frames > 0 && fingerprint(labels) === first.labels ? new Map(moving) : all);
     },
     save: () => ({ first, index: file.save() }),
-    restore(saved) {
-      const state = saved as { first: typeof first; index: Saved };
-      first = structuredClone(state.first);
-      file.restore(state.index);
+    restore(saved: { first: typeof first; index: SavedBy<GsdWriter> }) {
+      first = structuredClone(saved.first);
+      file.restore(saved.index);
     },
   };
 }

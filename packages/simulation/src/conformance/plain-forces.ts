@@ -1,12 +1,4 @@
-import {
-  placeSites,
-  type Configuration,
-  type ForceBuffer,
-  type Forces,
-  type Saved,
-  type System,
-  type Want,
-} from "@rb/core";
+import { placeSites, type Configuration, type ForceBuffer, type Forces, type System, type Want } from "@rb/core";
 
 /** Adds the forces on the sites, and returns the energy. */
 export type Potential = (system: System, sitePosition: Float64Array, siteForce: Float64Array) => number;
@@ -125,11 +117,11 @@ export class PlainForces implements Forces {
     }
   }
 
-  save(): Saved {
+  save(): number {
     return this.evaluations;
   }
 
-  restore(saved: Saved): void {
-    this.evaluations = saved as number;
+  restore(saved: number): void {
+    this.evaluations = saved;
   }
 }

@@ -1,5 +1,5 @@
-import { createAnalysis, type Accumulator } from "@rb/analysis";
-import { InputError, type Box, type Restorable, type Saved, type State } from "@rb/core";
+import { createAnalysis, type Accumulator, type SavedAnalysis } from "@rb/analysis";
+import { InputError, type Box, type Restorable, type State } from "@rb/core";
 import { SiteFrames } from "@rb/systems";
 import { conditionsOf } from "../conditions.js";
 import { logColumns } from "../output/log.js";
@@ -10,13 +10,15 @@ import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import type { Clock, NamedResult } from "./stage.js";
 
 interface Running extends AnalysisPlan {
-  readonly accumulator: Accumulator;
+  readonly accumulator: Accumulator<SavedAnalysis>;
   /** Rows are measured for it at its own interval, and not taken from the log. */
   hasOwnRows: boolean;
 }
 
+type Variables = readonly (SavedAnalysis & { readonly hasOwnRows?: boolean })[];
+
 /** A stage's `output.analyses`. Making it refuses an analysis that the stage cannot answer. */
-export class RunningAnalyses implements Restorable {
+export class RunningAnalyses implements Restorable<Variables> {
   private readonly running: readonly Running[];
   private frames?: SiteFrames;
 
@@ -93,13 +95,13 @@ export class RunningAnalyses implements Restorable {
     });
   }
 
-  save(): Saved {
-    return this.running.map(({ accumulator, hasOwnRows }) => ({ ...(accumulator.save() as object), hasOwnRows }));
+  save(): Variables {
+    return this.running.map(({ accumulator, hasOwnRows }) => ({ ...accumulator.save(), hasOwnRows }));
   }
 
-  restore(saved: Saved): void {
+  restore(saved: Variables): void {
     this.running.forEach((running, k) => {
-      const own = (saved as { hasOwnRows?: boolean }[])[k];
+      const own = saved[k];
       running.accumulator.restore(own);
       // The first release gave all the log's rows, and a series keeps its spacing.
       running.hasOwnRows = own.hasOwnRows ?? false;

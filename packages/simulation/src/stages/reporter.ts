@@ -1,5 +1,5 @@
 import { RunningAverage, type Average } from "@rb/analysis";
-import type { Box, Forces, Restorable, Saved, SavedBy, Snapshot, Want } from "@rb/core";
+import type { Box, Forces, Restorable, SavedBy, Snapshot, Want } from "@rb/core";
 import { measure, type Values } from "@rb/integrators";
 import type { OpenFiles } from "../output/files.js";
 import type { Sample } from "../output/sample.js";
@@ -15,8 +15,10 @@ export interface Listeners {
   onSample?: (sample: Sample) => void;
 }
 
+type Variables = readonly (readonly [column: string, average: SavedBy<RunningAverage>])[];
+
 /** Decides which steps of a stage give a row or a frame, passes those on, and keeps the averages. */
-export class Reporter implements Restorable {
+export class Reporter implements Restorable<Variables> {
   private averages = new Map<string, RunningAverage>();
   analyses: RunningAnalyses;
 
@@ -84,12 +86,12 @@ export class Reporter implements Restorable {
     return Object.fromEntries(Object.entries(present()).map(([key, mean]) => [key, { mean, error: null, std: null }]));
   }
 
-  save(): Saved {
+  save(): Variables {
     return [...this.averages].map(([column, average]) => [column, average.save()]);
   }
 
-  restore(saved: Saved): void {
-    for (const [column, variables] of saved as [string, SavedBy<RunningAverage>][]) {
+  restore(saved: Variables): void {
+    for (const [column, variables] of saved) {
       const average = new RunningAverage();
       average.restore(variables);
       this.averages.set(column, average);
