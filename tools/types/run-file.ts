@@ -75,7 +75,7 @@ export async function refused(): Promise<void> {
   await createSimulation({ system, stages: [{ steps: 1, thermostats: "bussi" }] });
   // @ts-expect-error A key beside a value that is not known.
   await createSimulation({ system: { file: text, temprature: 298 } });
-  // @ts-expect-error An option.
+  // @ts-expect-error A misspelt option.
   await createSimulation({ system, stages: [{ integrator: { method: "verlet", timstep: 0.002 } }] });
   // @ts-expect-error An option of another method.
   await createSimulation({ system, stages: [{ thermostat: { method: "bussi", friction: 1 } }] });
@@ -83,9 +83,9 @@ export async function refused(): Promise<void> {
   await createSimulation({ system, forces: { coulomb: { method: "reaction-field", grid: [8, 8, 8] } } });
   // @ts-expect-error An option of an analysis.
   await createSimulation({ system, output: { analyses: { rdf: { bins: 9, selct: "all" } } } });
-  // @ts-expect-error A method.
+  // @ts-expect-error A misspelt method.
   await createSimulation({ system, stages: [{ thermostat: "langevan" }] });
-  // @ts-expect-error A method.
+  // @ts-expect-error A misspelt method.
   await createSimulation({ system, stages: [{ integrator: { method: "verlett" } }] });
   // @ts-expect-error A method within a method.
   await createSimulation({ system, stages: [{ integrator: { rotor: "dml" } }] });
@@ -93,16 +93,16 @@ export async function refused(): Promise<void> {
   await createSimulation({ system, stages: [{ thermostat: verlet() }] });
   // @ts-expect-error A force term.
   await createSimulation({ system, forces: { lj: {}, columb: {} } });
-  // @ts-expect-error A model.
+  // @ts-expect-error A misspelt model.
   await createSimulation({ system: { pack: { spce: 1, tip4q: 40 } } });
-  // @ts-expect-error A model.
+  // @ts-expect-error A misspelt model.
   await createSimulation({ system: { bodies: [{ model: "tip4q" }] } });
   const held = { system: { pack: { tip4q: 40 }, box: "2 nm" } } satisfies RunFile;
   // @ts-expect-error A model, in a variable.
   await createSimulation(held);
-  // @ts-expect-error A word.
+  // @ts-expect-error A misspelt word.
   await createSimulation({ system, forces: { lj: { modifier: "swich" } } });
-  // @ts-expect-error A unit.
+  // @ts-expect-error A misspelt unit.
   await createSimulation({ system, stages: [{ integrator: { timestep: "2 fss" } }] });
   // @ts-expect-error A length for a time.
   await createSimulation({ system, stages: [{ duration: "2 nm" }] });
@@ -123,7 +123,7 @@ export async function columns(): Promise<number[]> {
   // @ts-expect-error A column of a sample.
   await simulation.run({ onSample: ({ values }) => Number(values.presure) });
   // @ts-expect-error A column of the averages.
-  void averages.temprature;
+  console.log(averages.temprature);
   const pushed = await createSimulation(
     { system, stages: [{ forces: { wind: false } }] },
     { forces: { wind: () => 0 } },
@@ -143,15 +143,17 @@ export async function columns(): Promise<number[]> {
 
 export function factories(): void {
   verlet({ timestep: "2 fs", rotor: dlm() });
-  // @ts-expect-error A unit.
+  // @ts-expect-error A misspelt unit.
   verlet({ timestep: "2 fss" });
   // @ts-expect-error A length for a time.
   verlet({ timestep: "2 nm" });
-  // @ts-expect-error An option.
+  // @ts-expect-error A misspelt option.
   langevin({ temperature: 298, fricton: 1 });
+  // @ts-expect-error The temperature has no default.
+  langevin();
   const mine = { ...about, kind: "force", name: "mine", options: {}, create: () => ({ parts: [] }) } as const;
   // @ts-expect-error A key of a method.
   defineMethod({ ...mine, serve: ["plane"] });
-  // @ts-expect-error A claim.
+  // @ts-expect-error A misspelt claim.
   defineMethod({ ...mine, claims: () => ({ order: 2, sympletic: true }) });
 }

@@ -71,6 +71,13 @@ describe("the checker", () => {
     );
   });
 
+  test("names every form of an option when a word is none of them", () => {
+    const forms = [{ type: "choice", choices: ["none"] }, { type: "number" }];
+    expect(() => checker.value("n/a", { type: "either", forms }, ["box"])).toThrow(
+      "box is n/a. It must be none, or a number.",
+    );
+  });
+
   test("keeps a number within its bounds, after converting it", () => {
     const option = { type: "number", dimension: "length", above: 0, max: 1 };
     fc.assert(

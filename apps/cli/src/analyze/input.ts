@@ -45,8 +45,8 @@ export async function feed(
     samples: (() => AsyncIterable<Sample>) | undefined,
     methodOf: (accumulator: Accumulator) => ((sample: Sample) => void) | undefined,
   ): Promise<void> {
-    const takers = new Set(accumulators.filter((accumulator) => methodOf(accumulator) && !faults.has(accumulator)));
-    if (!samples || takers.size === 0) return;
+    const receivers = new Set(accumulators.filter((accumulator) => methodOf(accumulator) && !faults.has(accumulator)));
+    if (!samples || receivers.size === 0) return;
     for await (const sample of samples()) {
       const { time = NaN } = sample;
       if (Number.isNaN(time) && (from > -Infinity || to < Infinity)) {
@@ -62,10 +62,10 @@ export async function feed(
       const isLate = time > to + 1e-7 * Math.abs(time);
       // The rows of a log may have been sorted or joined, and are cheap to read.
       if (isLate && samples === input.rows) continue;
-      if (isLate || takers.size === 0) break;
-      for (const taker of takers) {
-        const outcome = attempt(() => methodOf(taker)?.(sample));
-        if (outcome instanceof InputError && takers.delete(taker)) faults.set(taker, outcome);
+      if (isLate || receivers.size === 0) break;
+      for (const receiver of receivers) {
+        const outcome = attempt(() => methodOf(receiver)?.(sample));
+        if (outcome instanceof InputError && receivers.delete(receiver)) faults.set(receiver, outcome);
       }
     }
   }

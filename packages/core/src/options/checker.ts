@@ -131,8 +131,12 @@ export class OptionChecker {
       }
       case "fields":
         return this.fields(given, option.fields, path);
-      case "either":
-        return this.value(given, bestForm(given, option.forms), path);
+      case "either": {
+        const form = bestForm(given, option.forms);
+        if (form.type !== "choice" || findName(String(given), form.choices)) return this.value(given, form, path);
+        // The words are not all that is accepted.
+        throw this.mismatch(given, path, this.describe(option));
+      }
       case "method":
         return this.choice(given, option.kind as MethodKind, path);
     }

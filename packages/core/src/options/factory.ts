@@ -22,7 +22,7 @@ export interface Factory<
   Term extends string = string,
 > extends Method<Kind> {
   (
-    ...options: Record<never, never> extends FactoryOptions<Kind, Spec>
+    ...options: Record<string, never> extends FactoryOptions<Kind, Spec>
       ? [options?: FactoryOptions<Kind, Spec>]
       : [options: FactoryOptions<Kind, Spec>]
   ): Choice<Kind, OptionValues<AllOptions<Kind, Spec>>>;

@@ -71,12 +71,13 @@ function methodsOf(module: unknown): unknown[] {
 
 /** The option `methods`, and the others whose factories were `called`, checked like those of a plug-in. */
 export function programMethods(methods: readonly Method[] = [], called: readonly Method[] = []): MethodSource {
-  if (!Array.isArray(methods as unknown)) {
+  if (!Array.isArray(methods)) {
     throw new InputError({ reason: "The option methods is no list.", cure: "Write methods: [mine]." });
   }
-  const unlisted = new Set(called.flatMap((method) => [method, ...(method.uses ?? [])]));
-  for (const method of [...BUILT_IN, ...methods]) unlisted.delete(method);
-  return guarded([...methods, ...unlisted], "this program", Entry.of(null));
+  const listed: readonly unknown[] = methods;
+  const used = new Set(called.flatMap((method) => [method, ...(method.uses ?? [])]));
+  const unlisted = [...used].filter((method) => !BUILT_IN.includes(method) && !listed.includes(method));
+  return guarded([...listed, ...unlisted], "this program", Entry.of(null));
 }
 
 function guarded(given: readonly unknown[], owner: string, entry: Entry): MethodSource {

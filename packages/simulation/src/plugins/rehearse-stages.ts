@@ -34,7 +34,7 @@ interface Scene {
 }
 
 /** A fault: the kinds of method that may have it, likeliest first; what is wrong; and the cure. */
-type Fault = readonly [suspects: readonly MethodKind[], reason: string, cure: string];
+type Fault = readonly [roles: readonly MethodKind[], reason: string, cure: string];
 
 const CHECKS: readonly ((scene: Scene) => Fault | undefined)[] = [
   bathIsApplied,
@@ -57,11 +57,11 @@ export function rehearseStages(plan: RunPlan): void {
     if (!isDynamics(stage) || stage.task.steps === 0) continue;
     const { integrator, thermostat, barostat } = stage.task;
     const choices = Object.entries({ integrator, thermostat, barostat, constraint: stage.constraints });
-    const guests = choices
+    const ofPlugins = choices
       .flatMap(([kind, choice]) => methodsIn(kind as MethodKind, choice, find))
       .map(({ method }) => method)
       .filter((method) => registry.sourceOf(method));
-    if (guests.length === 0) continue;
+    if (ofPlugins.length === 0) continue;
 
     const start = thermalState(plan, stage, "start");
     const { momentum, angularMomentum } = thermalState(plan, { ...stage, solver: undefined }, "loads");
@@ -69,13 +69,13 @@ export function rehearseStages(plan: RunPlan): void {
     const loads = { momentum: momentum.map(rate), angularMomentum: angularMomentum.map(rate) };
     const rehearse = (staging?: Staging): Rehearsal => new Rehearsal(plan, stage, start, staging);
     for (const check of CHECKS) {
-      const [suspects = [], reason, cure] = attempt(() => check({ system, find, stage, start, loads, rehearse })) ?? [];
+      const [roles = [], reason, cure] = attempt(() => check({ system, find, stage, start, loads, rehearse })) ?? [];
       const plays = (role: MethodKind) => (method: Method) =>
         method.kind === role || (role === "integrator" && isWholeStep(method));
-      const suspect = suspects.flatMap((role) => guests.filter(plays(role))).at(0);
-      if (!suspect) continue;
-      const key = { rotor: "integrator", constraint: "constraints" }[suspect.kind as string] ?? suspect.kind;
-      const name = `The ${suspect.kind} "${suspect.name}" of ${registry.sourceOf(suspect)?.owner}`;
+      const blamed = roles.flatMap((role) => ofPlugins.filter(plays(role))).at(0);
+      if (!blamed) continue;
+      const key = { rotor: "integrator", constraint: "constraints" }[blamed.kind as string] ?? blamed.kind;
+      const name = `The ${blamed.kind} "${blamed.name}" of ${registry.sourceOf(blamed)?.owner}`;
       throw stage.entry.at(key).error(`${name} ${reason}`, cure ?? "");
     }
   }

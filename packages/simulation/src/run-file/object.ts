@@ -1,6 +1,6 @@
 // A run file as an object. All of it follows from the descriptions that the checker and the JSON Schema use.
 import type { analyses } from "@rb/analysis";
-import type { FactoryResult, Method, MethodKind, OptionInputs, OptionSpec, SHARED_OPTIONS } from "@rb/core";
+import type { FactoryResult, Method, MethodKind, OptionInputs, SHARED_OPTIONS } from "@rb/core";
 import type { MeasuredColumn } from "@rb/integrators";
 import type { BuiltInMethod } from "../registry.js";
 import type { FRAMES, OUTPUT } from "../spec/output.js";
