@@ -1,13 +1,5 @@
 import type { SavedBy, State } from "@rb/core";
-import {
-  clockAfter,
-  Stepper,
-  stretchedAxes,
-  type Measurement,
-  type Setup,
-  type Steering,
-  type Terms,
-} from "@rb/integrators";
+import { clockAfter, Stepper, stretchedAxes, type Setup, type Steering, type Terms } from "@rb/integrators";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import type { Dynamics } from "../plan/types.js";
 import { atMeanOf } from "./mean-start.js";
@@ -84,8 +76,7 @@ export class DynamicsStage implements Stage {
     const isObserved = steering?.isObserved(step);
     stepper.step(isObserved ? "all" : want, steering?.isObserved(step + 1) ? "all" : reporter.wanted(this.steps + 2));
     if (want) reporter.report(this.steps, this.clock, stepper.observe(want === "all" ? "row" : want), stepper.forces);
-    if (isObserved)
-      steering?.notify({ ...this.clock, ...stepper.measure(this.stage.output.log.columns) } as Measurement<string>);
+    if (isObserved) steering?.notify({ ...this.clock, ...stepper.measure(this.stage.output.log.columns) });
   }
 
   state(): Readonly<State> {
