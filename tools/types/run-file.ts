@@ -154,6 +154,8 @@ export function factories(): void {
   const mine = { ...about, kind: "force", name: "mine", options: {}, create: () => ({ parts: [] }) } as const;
   // @ts-expect-error A key of a method.
   defineMethod({ ...mine, serve: ["plane"] });
+  // @ts-expect-error A key in the description of an option.
+  defineMethod({ ...mine, options: { k: { type: "list", of: { type: "number", minimum: 0 } } } });
   // @ts-expect-error A misspelt claim.
   defineMethod({ ...mine, claims: () => ({ order: 2, sympletic: true }) });
 }

@@ -4,7 +4,7 @@ import { mdUnits } from "../units.js";
 import { OptionChecker } from "./checker.js";
 import { createChoice, type Choice } from "./choice.js";
 import { strayOfClaims, strayOfMethod } from "./descriptions.js";
-import type { OptionInputs, OptionSpec, OptionValues } from "./option.js";
+import type { Option, OptionInputs, OptionSpec, OptionValues } from "./option.js";
 import type { SHARED_OPTIONS } from "./shared.js";
 
 type AllOptions<Kind extends MethodKind, Spec> = (typeof SHARED_OPTIONS)[Kind] & Spec;
@@ -34,6 +34,21 @@ export interface Factory<
 /** A function's result is not searched for unknown keys, as an argument is, unless its type forbids them. */
 type OnlyClaims<Given> = Given & Record<Exclude<Given extends unknown ? keyof Given : never, keyof Claims>, never>;
 
+/** Nor is an argument whose type is inferred, so this forbids them in the descriptions of options, at any depth. */
+type OnlyOptions<Given> = { [Name in keyof Given]: OnlyOption<Given[Name]> };
+
+type OnlyOption<Given> = Given extends { type: infer Type }
+  ? {
+      [Key in keyof Given]: Key extends keyof Extract<Option, { type: Type }>
+        ? Key extends "of"
+          ? OnlyOption<Given[Key]>
+          : Key extends "fields" | "forms"
+            ? OnlyOptions<Given[Key]>
+            : unknown
+        : never;
+    }
+  : unknown;
+
 /**
  * Types a method's functions by its `options`, which are checked before any of them is called, and makes it callable.
  * Refuses an unknown key in the method, in the description of an option, and in what `claims` returns.
@@ -44,13 +59,15 @@ export function defineMethod<
   const Name extends string,
   const Term extends string = Name,
   const Claimed extends Claims = Claims,
+  // `Spec` again. A generic helper gives the first three parameters, and so leaves this check to the run.
+  const Described = unknown,
 >(
   method: Omit<Method<Kind, OptionValues<Spec>>, "options" | "name" | "term" | "claims"> & {
     readonly name: Name;
     readonly term?: Term;
     readonly options: Spec;
     claims?(options: OptionValues<Spec>, find: FindMethod): OnlyClaims<Claimed>;
-  },
+  } & { readonly options: Described } & { readonly options: NoInfer<OnlyOptions<Described>> },
 ): Factory<Kind, Spec, Name, Term> {
   const refuse = (fault: string | undefined): void => {
     if (fault)

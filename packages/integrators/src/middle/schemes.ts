@@ -44,7 +44,7 @@ function stringMethod<const Spec extends OptionSpec, const Name extends string>(
     const all = claimsWithRotor(motion, Math.min(2, orderOfTable(motion)), rotor, find);
     return projectsInFlight(table) ? { order: all.order, conserves: ["momentum"] } : all;
   };
-  return defineMethod({
+  return defineMethod<"integrator", Spec & typeof ROTOR, Name>({
     kind: "integrator",
     name: scheme.name,
     summary: scheme.summary,

@@ -36,5 +36,14 @@ export function defineRotor<const Spec extends OptionSpec, const Name extends st
   create: (options: OptionValues<Spec>) => Rotor,
 ): Factory<"rotor", Spec, Name, Name> {
   const claims = (values: OptionValues<Spec>): Claims => claimsOf(create(values));
-  return defineMethod({ kind: "rotor", name, ...source, summary, options, serves: ["plane"], claims, create });
+  return defineMethod<"rotor", Spec, Name>({
+    kind: "rotor",
+    name,
+    ...source,
+    summary,
+    options,
+    serves: ["plane"],
+    claims,
+    create,
+  });
 }
