@@ -67,7 +67,7 @@ describe("a method from outside that leaves out a part of a stage is refused bef
     ],
     [
       /integrator.*keep the constraints/,
-      verlet(() => ({ constraints: undefined })),
+      verlet(() => ({ constraints: { constrainPositions() {}, projectMomenta() {} } })),
       { integrator: "mine" },
       "constrained",
     ],
