@@ -1,4 +1,13 @@
-import { InputError, withProblems, type MethodChoice, type Plan, type Problem } from "@rb/core";
+import {
+  findMethod,
+  InputError,
+  withProblems,
+  type Configuration,
+  type ConstraintSolver,
+  type Plan,
+  type Problem,
+  type System,
+} from "@rb/core";
 import { bonded, type PlannedTerm } from "@rb/forcefields";
 import type { Source } from "@rb/io";
 import { buildStart, type Start as Built } from "@rb/systems";
@@ -13,6 +22,8 @@ import type { Clock } from "./stages/stage.js";
 export interface Start extends Built {
   readonly clock: Clock;
   readonly assumedUnits?: string;
+  /** That of the first stage, if it has been made to put this start on its constraints. */
+  readonly solver?: ConstraintSolver;
 }
 
 /** Hands `system` and `models` to `@rb/systems`, and gives its errors and warnings their lines. */
@@ -22,11 +33,17 @@ export async function startOf(
   includeFolders?: readonly string[],
 ): Promise<Start> {
   const { root, settings, validator, mostSites } = runFile;
-  const { units, registry } = validator;
+  const { units, registry, warn } = validator;
   const { file } = settings.system;
   const source = file === undefined ? undefined : root.at("system", "file").blame(() => read(file));
   const checkpoint = source && (await holdsCheckpoint(source)) ? await readCheckpoint(source) : undefined;
-  const solver = root.at("stages", 0).fields.get("constraints");
+  const { precision } = settings;
+  const planOf = (system: System, start: Configuration): Plan => ({ system, start, precision, warn, find: findMethod });
+  const first = root.at("stages", 0);
+  const firstStage = validator.fields(first.with(new Map(first.fields)), { constraints: STAGE.constraints }, [
+    ...first.fields.keys(),
+  ]);
+  let solver: ConstraintSolver | undefined;
   const locate = (problem: Problem): Problem =>
     (problem.path?.[0] === "models" ? root : root.at("system")).locate(problem);
   const build = (): ReturnType<typeof buildStart> =>
@@ -34,11 +51,14 @@ export async function startOf(
       units,
       dimensions: settings.dimensions === 2 ? 2 : 3,
       seed: settings.seed,
-      warn: (problem) => validator.warn(locate(problem)),
+      warn: (problem) => warn(locate(problem)),
       methods: registry.ofKind("model"),
       prefix: "system.",
       mostSites,
-      constraints: solver && (validator.value(solver, STAGE.constraints) as MethodChoice),
+      createSolver(system, state) {
+        const { constraints: choice } = firstStage;
+        return (solver = findMethod("constraint", choice).create(choice, planOf(system, state)));
+      },
       adjustModel: (method, made) => validator.earlier?.model(method, made) ?? made,
       models: settings.models,
       read: (path) => (source && path === file ? source : read(path)),
@@ -49,10 +69,10 @@ export async function startOf(
     });
   const start = await withProblems(build, locate);
   // Only the force term can tell that a bonded energy cannot be read, and its line is among the models.
-  const plan = { ...settings, system: start.system, start: start.state, warn: validator.warn, find: registry.find };
+  const plan = planOf(start.system, start.state);
   const problem = start.system.moleculeTypes.some((type) => type.bonded?.length) && bonded.refuse?.({}, plan);
   if (problem) throw new InputError(root.locate(problem));
-  return { ...start, clock: checkpoint?.clock ?? { step: 0, time: 0 } };
+  return { ...start, solver, clock: checkpoint?.clock ?? { step: 0, time: 0 } };
 }
 
 function noFiles(): never {

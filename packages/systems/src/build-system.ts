@@ -1,8 +1,8 @@
-import type { Plan } from "@rb/core";
+import { withProblems, type Plan } from "@rb/core";
 import { planForces, type Force, type PlannedTerm } from "@rb/forcefields";
 import type { Source } from "@rb/io";
 import { buildStart } from "./build.js";
-import { Call, type Inputs, type ModelInput, type StartOptions } from "./call.js";
+import { Call, withPlace, type Inputs, type ModelInput, type StartOptions } from "./call.js";
 import type { Start } from "./finish.js";
 import { SYSTEM_OPTIONS } from "./options/system.js";
 import { at } from "./place.js";
@@ -27,10 +27,8 @@ export interface SystemOptions
 export async function buildSystem(options: SystemOptions): Promise<Start> {
   const { start, read = noFiles, residues, bodies, lattice, file, forces } = options;
   if (start && file !== undefined) throw at("file").error("Both start and file are given.", "Keep one of them.");
-  const call = new Call("buildSystem", options, {
-    units: start?.system.units.name,
-    dimensions: start?.system.dimensions,
-  });
+  const { units, dimensions } = start?.system ?? {};
+  const call = new Call("buildSystem", options, { units: units?.name, dimensions });
   const named = {
     residues: call.names(residues, "residues"),
     bodies: bodies?.map((body, k) => ({ ...body, model: call.name(body.model, "bodies", k, "model") })),
@@ -39,16 +37,9 @@ export async function buildSystem(options: SystemOptions): Promise<Start> {
   const settings = call.settings(SYSTEM_OPTIONS, named, ["start", "read", "forces"]);
   const planTerms =
     forces && ((plan: Plan): Promise<PlannedTerm[]> => planForces({ ...forces, coulomb: false, dipole: false }, plan));
-  const inputs = {
-    ...call.context,
-    models: call.models,
-    read,
-    start,
-    planTerms,
-    ignoresCharges: forces?.coulomb === false,
-  };
-  const built = await call.run(() => buildStart(settings, inputs));
-  return call.thermalized(built, settings);
+  const ignoresCharges = forces?.coulomb === false;
+  const inputs = { ...call.context, models: call.models, read, start, planTerms, ignoresCharges };
+  return call.thermalized(await withProblems(() => buildStart(settings, inputs), withPlace), settings);
 }
 
 function noFiles(): never {

@@ -57,8 +57,8 @@ export async function buildStart(
   const listed = listedBodies(settings, library);
   const lattice = settings.lattice && buildLattice(settings.lattice, settings.density, library, at("lattice"));
   const posed = listed.concat(lattice?.placed ?? []);
-  draft = { ...draft, placed: draft.placed.concat(posed), box: draft.box ?? lattice?.box ?? null };
-  draft = enclose(draft, settings, library, posed);
+  draft = { ...draft, placed: draft.placed.concat(posed), posed, box: draft.box ?? lattice?.box ?? null };
+  draft = enclose(draft, settings, library);
   checkSize(census(draft.placed.map(({ type }) => type)), "placed", inputs.mostSites);
   if (settings.pack) draft = await pack(draft, settings, library, inputs.planTerms);
   const built = finish(draft, library, settings.refit);

@@ -1,4 +1,5 @@
 import {
+  cellVectors,
   describePath,
   describeProblem,
   mdUnits,
@@ -6,9 +7,9 @@ import {
   originOf,
   reducedUnits,
   withProblems,
-  cellVectors,
   type Box,
   type Choice,
+  type ConstraintSolver,
   type Method,
   type Model,
   type OptionInputs,
@@ -19,10 +20,14 @@ import {
   type Warn,
 } from "@rb/core";
 import type { BuildContext } from "./context.js";
-import type { Start } from "./finish.js";
-import { COMMON_OPTIONS, TEMPERATURE, type CELL } from "./options/frame.js";
+import { enclose } from "./enclose.js";
+import { finish, type Start } from "./finish.js";
+import { ModelLibrary } from "./models/library.js";
+import { COMMON_OPTIONS, TEMPERATURE, type CELL, type CellSettings } from "./options/frame.js";
 import { MODEL_OPTIONS, type ModelSettings } from "./options/model.js";
 import { at } from "./place.js";
+import type { Draft } from "./placement.js";
+import { solverOf } from "./solver.js";
 import { thermalize } from "./thermalize.js";
 
 export type Inputs<Spec> = OptionInputs<Spec, { model: Choice<"model"> }>;
@@ -51,6 +56,7 @@ export class Call {
   readonly context: BuildContext;
   readonly models: Record<string, ModelSettings> = {};
   readonly checker: OptionChecker;
+  private solver?: ConstraintSolver;
 
   /** @param usual The units and dimensions, unless the options give them. */
   constructor(
@@ -58,14 +64,16 @@ export class Call {
     private readonly options: StartOptions,
     usual: Pick<StartOptions, "units" | "dimensions"> = {},
   ) {
-    const { methods = [], warn: hear = (problem) => console.warn(describeProblem(problem)), seed } = options;
+    const { methods = [], warn: hear = (problem: Problem) => console.warn(describeProblem(problem)), seed } = options;
     const { units: name = usual.units, dimensions = usual.dimensions } = options;
     const warn: Warn = (problem) => hear(withPlace(problem));
     const nameOf = (path: Path): string => describePath(path) || caller;
     const common = new OptionChecker({ units: mdUnits }).fields({ units: name, dimensions, seed }, COMMON_OPTIONS);
     const units = common.units === "reduced" ? reducedUnits : mdUnits;
     this.checker = new OptionChecker({ units, methods, warn, nameOf });
-    this.context = { units, dimensions: common.dimensions === 2 ? 2 : 3, seed: common.seed, warn, methods, prefix: "" };
+    const createSolver: BuildContext["createSolver"] = (system, state) => (this.solver = solverOf(system, state));
+    const space = common.dimensions === 2 ? 2 : 3;
+    this.context = { units, dimensions: space, seed: common.seed, warn, methods, prefix: "", createSolver };
     for (const [key, model] of Object.entries(options.models ?? {})) this.define(key, model, ["models", key]);
   }
 
@@ -104,14 +112,20 @@ export class Call {
     return Object.fromEntries(Object.entries(models).map(([k, model]) => [k, this.name(model, key, k)]));
   }
 
-  /** Runs the steps of building, so that errors say which option is at fault. */
-  run<Result>(build: () => Result): Result {
-    return withProblems(build, withPlace);
+  /** The start of the molecules that `place` gives. */
+  build(settings: CellSettings & { refit?: boolean }, place: (library: ModelLibrary) => Draft): Start {
+    const steps = (): Start => {
+      const library = new ModelLibrary(this.context, this.models);
+      return finish(enclose(place(library), settings, library), library, settings.refit);
+    };
+    return this.thermalized(withProblems(steps, withPlace), settings);
   }
 
   /** The start, with new velocities if a temperature is given. */
-  thermalized<Built extends Start>(start: Built, { temperature }: { temperature?: number }): Built {
-    if (temperature !== undefined) thermalize(start.system, start.state, { temperature, seed: this.context.seed });
+  thermalized(start: Start, { temperature }: CellSettings): Start {
+    const { seed } = this.context;
+    if (temperature !== undefined)
+      thermalize(start.system, start.state, { temperature, seed, constraints: this.solver });
     return start;
   }
 
@@ -132,7 +146,7 @@ function shapeOf(box: Box): number[][] {
 }
 
 /** With no file to point into, a message starts with the option. */
-function withPlace(problem: Problem): Problem {
+export function withPlace(problem: Problem): Problem {
   const place = describePath(problem.path ?? []);
   const isPlain = problem.location !== undefined || place === "file" || problem.reason.includes(place);
   return isPlain ? problem : { ...problem, reason: `${place}: ${problem.reason}` };

@@ -1,4 +1,4 @@
-import type { Method, MethodChoice, Model, Units, Warn } from "@rb/core";
+import type { ConstraintSolver, Method, Model, State, System, Units, Warn } from "@rb/core";
 
 /** What all steps of building share. */
 export interface BuildContext {
@@ -12,8 +12,8 @@ export interface BuildContext {
   readonly prefix: string;
   /** The largest system that the program around it can hold. */
   readonly mostSites?: number;
-  /** The solver that puts the start on its constraints: `autoSolver()` unless given. */
-  readonly constraints?: MethodChoice;
+  /** Makes the solver that puts a start on its constraints. That is slow for a large system, so a caller may keep it. */
+  readonly createSolver: (system: System, state: State) => ConstraintSolver | undefined;
   /** Changes what the method of a model has made. */
   readonly adjustModel?: (method: Method<"model">, made: Omit<Model, "name">) => Omit<Model, "name">;
 }

@@ -8,11 +8,8 @@ import { shifted, type Draft, type Placement } from "./placement.js";
 import { givenBox } from "./plane.js";
 import { census, checkSize } from "./size.js";
 
-/**
- * Applies `replicate` and `box`.
- * @param posed Those of the molecules that have the shape of their model, and are from no structure.
- */
-export function enclose(draft: Draft, settings: CellSettings, models: ModelLibrary, posed = draft.placed): Draft {
+/** Applies `replicate` and `box`. */
+export function enclose(draft: Draft, settings: CellSettings, models: ModelLibrary): Draft {
   const { dimensions, prefix, mostSites } = models.context;
   const { replicate: copies } = settings;
   const given = givenBox(settings, dimensions);
@@ -21,7 +18,7 @@ export function enclose(draft: Draft, settings: CellSettings, models: ModelLibra
   const own = draft.box ?? (framework ? createBox(framework) : null);
   const cell = own ?? given;
   const within = copies || settings.box === undefined ? cell : given;
-  for (const type of new Set(posed.map((molecule) => molecule.type))) {
+  for (const type of new Set(draft.posed?.map((molecule) => molecule.type))) {
     const endless = within && findEndlessModel(models.definition(type.name), type, within);
     if (endless) throw at("models", type.name).error(endless.reason, endless.cure);
   }

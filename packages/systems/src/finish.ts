@@ -5,7 +5,6 @@ import type { ModelLibrary } from "./models/library.js";
 import { at } from "./place.js";
 import { assemble, type Draft, type Placement } from "./placement.js";
 import { settleInPlane } from "./plane.js";
-import { solverOf } from "./solver.js";
 
 /** In cells: more than a box rounded to three decimals explains. */
 const SEAM = 2e-3;
@@ -22,7 +21,7 @@ export interface Start {
 
 /** @param refit Whether the atoms of a structure may move further than its rounding explains. */
 export function finish({ placed, box, origins, largestShift }: Draft, library: ModelLibrary, refit = false): Start {
-  const { units, dimensions, warn, prefix, constraints } = library.context;
+  const { units, dimensions, warn, prefix, createSolver } = library.context;
   if (placed.length === 0) {
     throw at().error("The system has no molecules.", "Give it a file, bodies, a lattice, or pack and density.");
   }
@@ -33,7 +32,7 @@ export function finish({ placed, box, origins, largestShift }: Draft, library: M
   const models = system.moleculeTypes.map(({ name }) => library.definition(name));
   library.requireTopologyUsed(models);
   for (const model of models) warnOfSeams(model, box, at("box").warner(warn));
-  const solver = at("models").blame(() => solverOf(system, state, constraints));
+  const solver = system.constraints.length > 0 && at("models").blame(() => createSolver(system, state));
   if (!solver) return { system, state, models, largestShift };
   const { position, momentum } = state;
   const before = position.slice();

@@ -1,15 +1,14 @@
-import type { Frame, Path, Quantity } from "@rb/core";
+import type { Frame, MoleculeType, Path, Quantity } from "@rb/core";
 import { vectorAt } from "@rb/math";
 import { Call, type ModelInput, type StartOptions } from "./call.js";
-import { enclose } from "./enclose.js";
-import { finish, type Start } from "./finish.js";
+import type { Start } from "./finish.js";
 import { fitFrame } from "./fit/frame.js";
 import { requireSound } from "./from-frame.js";
-import { ModelLibrary } from "./models/library.js";
 import { CELL, FIT, TEMPERATURE } from "./options/frame.js";
 import { SITE } from "./options/model.js";
 import { CELLS, TEXT } from "./options/shared.js";
 import { at } from "./place.js";
+import type { Placement } from "./placement.js";
 import { pose } from "./pose.js";
 
 const { mass, charge, sigma, epsilon } = SITE;
@@ -54,24 +53,24 @@ export function fromArrays(options: AtomArrays | MoleculeArrays): Start {
   };
   requireSound(frame);
   const call = new Call("fromArrays", options);
-  return call.run(() => ("model" in options ? ofMolecules(frame, options, call) : ofAtoms(frame, options, call)));
+  return "model" in options ? ofMolecules(frame, options, call) : ofAtoms(frame, options, call);
 }
 
 function ofMolecules(frame: Frame, options: MoleculeArrays, call: Call): Start {
   const settings = call.settings(OF_MOLECULES, { model: call.name(options.model, "model") }, VECTORS);
-  const library = new ModelLibrary(call.context, call.models);
-  const { name, sites } = library.definition(settings.model, at("model"));
-  const given = frame.positions.length / 3;
-  const { count = given / sites.length } = settings;
-  if (!Number.isInteger(count)) {
-    const reason = `${given} positions do not make whole molecules of "${name}", which has ${sites.length} sites.`;
-    throw at("positions").error(
-      reason,
-      "Give all its sites, or the count of molecules if the massless ones are left out.",
-    );
-  }
-  const draft = fitFrame(frame, { ...settings, molecules: { [name]: count } }, library);
-  return call.thermalized(finish(enclose(draft, settings, library, []), library, settings.refit), settings);
+  return call.build(settings, (library) => {
+    const { name, sites } = library.definition(settings.model, at("model"));
+    const given = frame.positions.length / 3;
+    const { count = given / sites.length } = settings;
+    if (!Number.isInteger(count)) {
+      const reason = `${given} positions do not make whole molecules of "${name}", which has ${sites.length} sites.`;
+      throw at("positions").error(
+        reason,
+        "Give all its sites, or the count of molecules if the massless ones are left out.",
+      );
+    }
+    return fitFrame(frame, { ...settings, molecules: { [name]: count } }, library);
+  });
 }
 
 /** Atoms with the same numbers share a model. These are `atom1`, `atom2` and so on, in the order of their first atoms. */
@@ -106,12 +105,14 @@ function ofAtoms({ positions, velocities }: Frame, options: AtomArrays, call: Ca
     call.models[name] = { sites: [{ name, type: name, mass, charge, sigma, epsilon }] };
     return name;
   });
-  const library = new ModelLibrary(call.context, call.models);
-  const placed = names.map((name, atom) => {
+  const place = (type: MoleculeType, atom: number): Placement => {
     const velocity = velocities && vectorAt(velocities, atom);
-    return pose(library.get(name), { position: vectorAt(positions, atom), orientation: [1, 0, 0, 0], velocity });
-  });
-  return call.thermalized(finish(enclose({ placed, box: null }, settings, library), library), settings);
+    return pose(type, { position: vectorAt(positions, atom), orientation: [1, 0, 0, 0], velocity });
+  };
+  return call.build(settings, (library) => ({
+    placed: names.map((name, k) => place(library.get(name), k)),
+    box: null,
+  }));
 }
 
 function flat(vectors: Vectors | undefined, key: string): Float64Array {

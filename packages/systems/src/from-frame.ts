@@ -1,11 +1,9 @@
 import { findNonFinite, type Frame } from "@rb/core";
 import type { Topology } from "@rb/io";
 import { Call, type Inputs, type ModelInput, type StartOptions } from "./call.js";
-import { enclose } from "./enclose.js";
-import { finish, type Start } from "./finish.js";
+import type { Start } from "./finish.js";
 import { fitFrame } from "./fit/frame.js";
 import { addTopology } from "./fit/topology.js";
-import { ModelLibrary } from "./models/library.js";
 import { ASSIGNMENT, CELL, FIT, TEMPERATURE } from "./options/frame.js";
 import { at } from "./place.js";
 
@@ -28,11 +26,9 @@ export function fromFrame(frame: Frame, options: FrameOptions = {}): Start {
   requireSound(frame);
   const call = new Call("fromFrame", options, { units: frame.source?.units, dimensions: frame.dimensions });
   const settings = call.settings(OPTIONS, { residues: call.names(options.residues, "residues") }, ["topology"]);
-  return call.run(() => {
-    const library = new ModelLibrary(call.context, call.models);
+  return call.build(settings, (library) => {
     if (options.topology) addTopology(options.topology, library);
-    const draft = enclose(fitFrame(frame, settings, library, options.topology), settings, library, []);
-    return call.thermalized(finish(draft, library, settings.refit), settings);
+    return fitFrame(frame, settings, library, options.topology);
   });
 }
 

@@ -1,8 +1,6 @@
 import { Call, type Inputs, type ModelInput, type StartOptions } from "./call.js";
-import { enclose } from "./enclose.js";
-import { finish, type Start } from "./finish.js";
+import type { Start } from "./finish.js";
 import { buildLattice } from "./lattice.js";
-import { ModelLibrary } from "./models/library.js";
 import { CELL, TEMPERATURE } from "./options/frame.js";
 import { LATTICE, SYSTEM_OPTIONS } from "./options/system.js";
 import { at } from "./place.js";
@@ -20,9 +18,5 @@ export function fromLattice(options: LatticeOptions): Start {
   if (settings.spacing !== undefined && settings.density !== undefined) {
     throw at("density").error("Both spacing and density are given.", "Keep one of them.");
   }
-  return call.run(() => {
-    const library = new ModelLibrary(call.context, call.models);
-    const draft = enclose(buildLattice(settings, settings.density, library), settings, library);
-    return call.thermalized(finish(draft, library), settings);
-  });
+  return call.build(settings, (library) => buildLattice(settings, settings.density, library));
 }

@@ -54,7 +54,7 @@ export function buildLattice(lattice: Lattice, density: number | undefined, mode
         random.seek(0, m);
         return pose(type, { position, orientation: orientationOf(lattice, random, type.dimensions) });
       });
-    return { placed, box };
+    return { placed, posed: placed, box };
   });
 }
 

@@ -26,6 +26,8 @@ export interface Draft {
   readonly box: Box | null;
   /** If given, the molecules are those of one cell, which is to be copied to each of these. */
   readonly origins?: readonly Vec3[];
+  /** Those of the molecules that have the shape of their model, and are from no structure. */
+  readonly posed?: readonly Placement[];
   /** How far an atom of the structure has moved, if there is one. */
   readonly largestShift?: number;
 }

@@ -1,4 +1,4 @@
-import { findMethod, type ConstraintSolver, type MethodChoice, type Plan, type State, type System } from "@rb/core";
+import { findMethod, type ConstraintSolver, type Plan, type State, type System } from "@rb/core";
 import { autoSolver } from "@rb/integrators";
 
 /** What a method is told while a start is being made. */
@@ -7,8 +7,6 @@ export function planOf(system: System, start: Plan["start"], warn: Plan["warn"] 
 }
 
 /** None for a system without constraints. */
-export function solverOf(system: System, state: State, given?: MethodChoice): ConstraintSolver | undefined {
-  if (system.constraints.length === 0) return undefined;
-  const choice = given ?? autoSolver();
-  return findMethod("constraint", choice).create(choice, planOf(system, state));
+export function solverOf(system: System, state: State): ConstraintSolver | undefined {
+  return system.constraints.length > 0 ? autoSolver.create(autoSolver(), planOf(system, state)) : undefined;
 }

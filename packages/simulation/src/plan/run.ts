@@ -61,6 +61,7 @@ export async function planRun(
     return found;
   };
   const firstChoice = planned.at(0)?.constraints ?? validator.fields(root.with(null), STAGE).constraints;
+  if (start.solver) solvers.set(JSON.stringify(firstChoice), start.solver);
   const firstSolver = system.constraints.length > 0 ? solverOf(firstChoice, root.at("models")) : undefined;
 
   const termsByStage: Terms[] = [];

@@ -6,7 +6,7 @@ import { atAtom, errorAt, fileOf, type Assignment } from "./file-groups.js";
 
 /** Adds a topology's models to the library. */
 export function addTopology(topology: Topology, library: ModelLibrary): void {
-  if (!Array.isArray(topology.models))
+  if (!Object.hasOwn(topology, "models"))
     throw at("topology").error("This is not a topology.", "Pass what readTopology gives.");
   if (library.context.units.name !== "md") {
     throw at("topology").error("A topology is read in nm and kJ/mol.", "Use units: md.");
