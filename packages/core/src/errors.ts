@@ -32,6 +32,9 @@ export function describeProblem({ reason, cure, location }: Problem): string {
   return `${place ? `${place.join(":")}: ` : ""}${reason} ${cure}`;
 }
 
+/** Where warnings go unless a caller gives its own `warn`. */
+export const warnOnConsole: Warn = (problem) => console.warn(describeProblem(problem));
+
 /** The input is at fault: a run file, a structure or an option. */
 export class InputError extends Error {
   override readonly name = "InputError";

@@ -19,6 +19,7 @@ export {
   describeProblem,
   InputError,
   RunError,
+  warnOnConsole,
   withProblems,
   warnAt,
   type Location,

@@ -1,12 +1,4 @@
-import {
-  describeProblem,
-  findMethod,
-  OptionChecker,
-  type Forces,
-  type ForceTerm,
-  type Plan,
-  type Problem,
-} from "@rb/core";
+import { warnOnConsole, findMethod, OptionChecker, type Forces, type ForceTerm, type Plan } from "@rb/core";
 import { joinForces, type ForcesContext } from "./join-forces.js";
 import { isMade, planForces, type Force } from "./planning/plan-forces.js";
 import { createTerms } from "./planning/terms.js";
@@ -24,7 +16,7 @@ export async function createForces(
     Partial<Pick<Plan, "precision" | "surroundings">> &
     ({ readonly state: Plan["start"] } | Pick<Plan, "start">),
 ): Promise<Forces> {
-  const { system, warn = (problem: Problem) => console.warn(describeProblem(problem)) } = context;
+  const { system, warn = warnOnConsole } = context;
   const { precision } = new OptionChecker({ units: system.units }).fields(
     { precision: context.precision },
     { precision: PRECISION },

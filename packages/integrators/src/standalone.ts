@@ -1,5 +1,5 @@
 import {
-  describeProblem,
+  warnOnConsole,
   findMethod,
   InputError,
   OptionChecker,
@@ -34,7 +34,7 @@ function createAlone<Kind extends "rotor" | "constraint">(
   given: unknown,
   { system, state }: Bodies,
 ): MethodKinds[Kind]["made"] {
-  const warn: Plan["warn"] = (problem) => console.warn(describeProblem(problem));
+  const warn: Plan["warn"] = warnOnConsole;
   const plan: Plan = { system, start: state, precision: "double", warn, find: findMethod };
   const choice = new OptionChecker({ units: system.units, warn }).choice(given, kind, [kind]);
   const method = findMethod(kind, choice);

@@ -1,4 +1,4 @@
-import { describeProblem, type Frame, type Warn } from "@rb/core";
+import { warnOnConsole, type Frame } from "@rb/core";
 import type { FileOptions } from "./file-options.js";
 import { openFrames } from "./open-frames.js";
 import { pickFrame } from "./pick-frame.js";
@@ -14,7 +14,7 @@ export async function readFrame(
   source: Source,
   { frame: index, ...options }: ReadFrameOptions = {},
 ): Promise<Frame & Required<Pick<Frame, "source">>> {
-  const warn: Warn = options.warn ?? ((problem) => console.warn(describeProblem(problem)));
+  const { warn = warnOnConsole } = options;
   const opened = await openFrames(source, { ...options, warn });
   const { format, units, assumed: assumedUnits, isOurs } = opened;
   const file = source.name;

@@ -1,5 +1,5 @@
 import {
-  describeProblem,
+  warnOnConsole,
   InputError,
   type Box,
   type Frame,
@@ -139,7 +139,7 @@ async function open(
   storage?: Storage,
 ): Promise<Simulation> {
   const heard: Problem[] = [];
-  const warn = once(heard, options.warn ?? ((problem) => console.warn(describeProblem(problem))));
+  const warn = once(heard, options.warn ?? warnOnConsole);
   const called: Method[] = [];
   const parsed = parseRunFile(input, { ...options, name, set }, (method) => called.push(method));
   const [root, methods] = withForceFunctions(parsed, own, options.forces);

@@ -1,7 +1,7 @@
 import {
   cellVectors,
   describePath,
-  describeProblem,
+  warnOnConsole,
   mdUnits,
   OptionChecker,
   originOf,
@@ -64,7 +64,7 @@ export class Call {
     private readonly options: StartOptions,
     usual: Pick<StartOptions, "units" | "dimensions"> = {},
   ) {
-    const { methods = [], warn: hear = (problem: Problem) => console.warn(describeProblem(problem)), seed } = options;
+    const { methods = [], warn: hear = warnOnConsole, seed } = options;
     const { units: name = usual.units, dimensions = usual.dimensions } = options;
     const warn: Warn = (problem) => hear(withPlace(problem));
     const nameOf = (path: Path): string => describePath(path) || caller;

@@ -7,7 +7,7 @@ import {
   totalMomentum,
 } from "@rb/core";
 import { argon, co2, spc, spce, tip4p } from "@rb/forcefields";
-import { bytesSource, readFrame } from "@rb/io";
+import { bytesSource, readFrame, readTopology } from "@rb/io";
 import { dot, norm, subtract, vectorAt } from "@rb/math";
 import { buildSystem, fromArrays, fromFrame, fromLattice, thermalize } from "@rb/systems";
 import { describe, expect, test } from "vitest";
@@ -134,6 +134,24 @@ describe("fromFrame", () => {
     expect([rigid.system.bodies.count, system.bodies.count, system.names[0][0].name]).toEqual([1, 3, "OW"]);
     expect(norm(subtract(vectorAt(state.position, 2), vectorAt(state.position, 0)))).toBeCloseTo(0.1, 13);
     expect(largestShift).toBeGreaterThan(1e-4);
+  });
+
+  test("takes the models and their order from a topology", async () => {
+    const top = `[ defaults ]\n1 2\n[ atomtypes ]\nO 16 0 A 0.3 0.6\nH 1 0 A 0 0\n[ moleculetype ]\nwet 2\n[ atoms ]
+1 O 1 SOL OW 1 -0.8\n2 H 1 SOL HW1 1 0.4\n3 H 1 SOL HW2 1 0.4\n[ bonds ]\n1 2 1 0.1 1000\n1 3 1 0.1 1000\n[ molecules ]\nwet 1`;
+    const topology = await readTopology("a.top", { open: (path) => bytesSource(path, top) });
+    const { system, state } = fromFrame(await read(), { topology });
+    expect([...system.bodies.mass, ...system.sites.charge]).toEqual([16, 1, 1, -0.8, 0.4, 0.4]);
+    expect(maxDifference(state.position, (await read()).positions)).toBeLessThan(1e-15);
+  });
+
+  test("is given the first of several frames with a warning, or the one that is asked for", async () => {
+    const source = bytesSource("a.gro", gro + gro.replace("2 2 2", "3 3 3"));
+    const warnings = [];
+    const volume = async (frame) =>
+      (await readFrame(source, { frame, warn: ({ reason }) => warnings.push(reason) })).box.volume;
+    expect([await volume(undefined), await volume(0), await volume(-1)]).toEqual([8, 8, 27]);
+    expect(warnings).toEqual(["The file holds 2 frames, and the first is taken."]);
   });
 
   test("follows the units of the frame", async () => {

@@ -3,7 +3,7 @@ import {
   copyState,
   createState,
   describePath,
-  describeProblem,
+  warnOnConsole,
   findMethod,
   InputError,
   OptionChecker,
@@ -68,7 +68,7 @@ export function checkOptions<const Spec extends OptionSpec>(
     if (heard.has(problem.reason)) return;
     heard.add(problem.reason);
     if (options.warn) options.warn(problem);
-    else console.warn(describeProblem(problem));
+    else warnOnConsole(problem);
   };
   const checker = new OptionChecker({
     units: options.system.units,

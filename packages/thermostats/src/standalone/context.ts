@@ -2,7 +2,7 @@ import {
   blame,
   createMoleculeType,
   createSystem,
-  describeProblem,
+  warnOnConsole,
   findMethod,
   InputError,
   mdUnits,
@@ -36,7 +36,7 @@ export interface Settings extends OptionInputs<typeof SETTINGS, unknown> {
 
 /** @param system One that the user gave, with units of its own. */
 export function checkerFor(caller: string, settings: Settings, system?: System) {
-  const { units: name, warn = (problem) => console.warn(describeProblem(problem)) } = settings;
+  const { units: name, warn = warnOnConsole } = settings;
   const units = system?.units ?? (name?.toLowerCase() === "reduced" ? reducedUnits : mdUnits);
   if (name !== undefined && name.toLowerCase() !== units.name && system) {
     throw new InputError({
