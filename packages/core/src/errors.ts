@@ -53,6 +53,18 @@ export class RunError extends Error {
   }
 }
 
+/** The error for input at fault. `path` leads to the option, if one is to blame. */
+export function refusal(reason: string, cure: string, ...path: Path): InputError {
+  return new InputError({ reason, cure, ...(path.length > 0 && { path }) });
+}
+
+/** What an action gives, or else its input error. It may be asynchronous. Any other error is thrown. */
+export function attempt<Result>(action: () => Promise<Result>): Promise<Result | InputError>;
+export function attempt<Result>(action: () => Result): Result | InputError;
+export function attempt(action: () => unknown): unknown {
+  return catching(action, (error) => error);
+}
+
 /** A `warn` for code that knows only the options below `path`. */
 export function warnAt(path: Path, warn: Warn): Warn {
   return (problem) => warn(below(path, problem));
@@ -69,13 +81,20 @@ function below(path: Path, problem: Problem): Problem {
 
 /** Runs an action, which may be asynchronous, and throws each of its input errors with a changed problem. */
 export function withProblems<Result>(action: () => Result, change: (problem: Problem) => Problem): Result {
-  const rethrow = (error: unknown): never => {
-    throw error instanceof InputError ? new InputError(change(error.problem)) : error;
+  return catching(action, (error) => {
+    throw new InputError(change(error.problem));
+  }) as Result;
+}
+
+function catching(action: () => unknown, handle: (error: InputError) => unknown): unknown {
+  const caught = (error: unknown): unknown => {
+    if (error instanceof InputError) return handle(error);
+    throw error;
   };
   try {
     const result = action();
-    return result instanceof Promise ? (result.catch(rethrow) as Result) : result;
+    return result instanceof Promise ? result.catch(caught) : result;
   } catch (error) {
-    return rethrow(error);
+    return caught(error);
   }
 }

@@ -14,10 +14,12 @@ export { DisjointSets } from "./disjoint-sets.js";
 export { asElement, atomicWeight, elementOfNumber, elementOfWeight } from "./elements.js";
 export type { Barostat, ExcessMotion, Flow, Integrator, Snapshot, Thermostat } from "./dynamics.js";
 export {
+  attempt,
   blame,
   describePath,
   describeProblem,
   InputError,
+  refusal,
   RunError,
   warnOnConsole,
   withProblems,

@@ -1,4 +1,4 @@
-import { InputError, OptionChecker, reducedUnits, type Method, type MethodKind } from "@rb/core";
+import { attempt, InputError, OptionChecker, reducedUnits, type Method, type MethodKind } from "@rb/core";
 import { canHost, isWholeStep } from "@rb/integrators";
 import { programMethods } from "./plugins/plugin.js";
 import { Registry } from "./registry.js";
@@ -24,15 +24,9 @@ export function listMethods(extra?: readonly Method[]): MethodSummary[] {
 export function summarizeMethods(registry: Registry): MethodSummary[] {
   const checker = new OptionChecker({ units: reducedUnits, methods: registry.methods });
   const orderOf = (method: Method): number | undefined => {
-    let defaults;
-    try {
-      defaults = checker.fields({}, method.options);
-    } catch (error) {
-      // A method with an option that has no default has no default order.
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
-    return method.claims?.(defaults, registry.find).order;
+    const defaults = attempt(() => checker.fields({}, method.options));
+    // A method with an option that has no default has no default order.
+    return defaults instanceof InputError ? undefined : method.claims?.(defaults, registry.find).order;
   };
   return registry.methods.map((method) => {
     const { kind, name, source, summary, options, serves } = method;

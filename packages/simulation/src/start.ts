@@ -1,4 +1,5 @@
 import {
+  attempt,
   findMethod,
   InputError,
   withProblems,
@@ -80,15 +81,12 @@ function noFiles(): never {
 }
 
 /** Those of the first stage, less the ones that cannot keep sites apart. */
-function termsOfPacking({ root, validator }: CheckedRun, plan: Plan): Promise<PlannedTerm[]> {
+async function termsOfPacking({ root, validator }: CheckedRun, plan: Plan): Promise<PlannedTerm[]> {
   const [given, own] = [root.at("forces"), root.at("stages", 0, "forces")].map((entry) =>
     entry.without("coulomb", "dipole", "bonded"),
   );
+  const shared = given.overlaid(Entry.of({ coulomb: false, dipole: false }));
+  const terms = await attempt(() => planTerms(shared, own, validator, plan));
   // If they are refused, that is reported when the stage is planned.
-  return planTerms(given.overlaid(Entry.of({ coulomb: false, dipole: false })), own, validator, plan).catch(
-    (error: unknown) => {
-      if (error instanceof InputError) return [];
-      throw error;
-    },
-  );
+  return terms instanceof InputError ? [] : terms;
 }

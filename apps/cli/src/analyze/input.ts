@@ -1,5 +1,5 @@
 import { createAnalysis, type Accumulator, type AnalysisContext, type Row } from "@rb/analysis";
-import { InputError, type Frame } from "@rb/core";
+import { attempt, InputError, type Frame } from "@rb/core";
 import type { UnitStyle } from "@rb/io";
 import type { StoredResult } from "./settings.js";
 
@@ -72,15 +72,6 @@ export async function feed(
   await pass(input.rows, ({ addRow }) => addRow);
   await pass(input.frames, ({ addFrame }) => addFrame);
   return faults;
-}
-
-export function attempt<Result>(action: () => Result): Result | InputError {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof InputError) return error;
-    throw error;
-  }
 }
 
 export function startAnalysis(input: Input, name: string, options: Readonly<Record<string, unknown>>): Accumulator {

@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
-import { InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
+import { attempt, InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { openCheckpoint, stageConditions } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
 import { openFrameFile, refuse } from "../files.js";
 import { warn } from "../terminal.js";
-import { attempt, type Input, type InputFlags } from "./input.js";
+import type { Input, InputFlags } from "./input.js";
 import { columnsOf, firstRow, readLog, type Log } from "./log.js";
 import { readOutcome, type RunOutcome } from "./outcome.js";
 import {

@@ -1,10 +1,10 @@
 import { basename, join, resolve } from "node:path";
 import type { Verdict } from "@rb/analysis";
-import { InputError } from "@rb/core";
+import { attempt, InputError } from "@rb/core";
 import { print, printJson, tell, warn } from "../terminal.js";
 import { addInputs, claimOutput, writeWhole } from "../outputs.js";
 import { signature } from "../html.js";
-import { attempt, feed, startAnalysis, type Input, type InputFlags } from "./input.js";
+import { feed, startAnalysis, type Input, type InputFlags } from "./input.js";
 import { completion } from "./outcome.js";
 import { openOwnRun, outcomeOf } from "./own-run.js";
 import { reportPage, type Report } from "./page.js";

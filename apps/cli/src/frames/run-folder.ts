@@ -1,7 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { InputError } from "@rb/core";
-import { attempt } from "../analyze/input.js";
+import { attempt, InputError } from "@rb/core";
 import { firstRow } from "../analyze/log.js";
 import { outputPath, readSettings, SETTINGS_FILE, type StageSettings } from "../analyze/settings.js";
 import { warn } from "../terminal.js";

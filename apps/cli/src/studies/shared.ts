@@ -1,17 +1,12 @@
 import type { Estimate } from "@rb/analysis";
-import { InputError, parseQuantity, type Dimension, type Units } from "@rb/core";
+import { parseQuantity, withProblems, type Dimension, type Problem, type Units } from "@rb/core";
 import { estimateCells, rounded } from "../format.js";
 import { showStatus, tell } from "../terminal.js";
 
 /** The value of a flag, which may carry a unit. */
 export function quantityOf(flag: string, text: string, dimension: Dimension, units: Units): number {
-  try {
-    return parseQuantity(text, dimension, units).value;
-  } catch (error) {
-    throw error instanceof InputError
-      ? new InputError({ ...error.problem, reason: `--${flag}: ${error.problem.reason}` })
-      : error;
-  }
+  const named = (problem: Problem): Problem => ({ ...problem, reason: `--${flag}: ${problem.reason}` });
+  return withProblems(() => parseQuantity(text, dimension, units).value, named);
 }
 
 export function showProgress(text: string): void {

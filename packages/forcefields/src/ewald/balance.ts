@@ -1,4 +1,4 @@
-import { InputError, type Box, type MoleculeType, type System } from "@rb/core";
+import { attempt, InputError, type Box, type MoleculeType, type System } from "@rb/core";
 import { largestCutoff } from "../terms/cutoff.js";
 
 // An Ewald sum is the same at any cut-off. Its pairs cost as the cube of the cut-off and its waves as the inverse cube,
@@ -25,23 +25,20 @@ export interface Costs<Settings> {
 
 /** The settings at the cut-off `usual`, or at a longer one, up to `longest`, if that is clearly cheaper. */
 export function balance<Settings>(costs: Costs<Settings>, usual: number, longest: number): Settings {
-  const attempt = (cutoff: number): { settings?: Settings; reciprocal: number } => {
-    try {
-      const settings = costs.tune(cutoff);
-      return { settings, reciprocal: costs.reciprocal(settings) };
-    } catch (error) {
-      if (error instanceof InputError) return { reciprocal: Infinity };
-      throw error;
-    }
+  const tryAt = (cutoff: number): { settings?: Settings; reciprocal: number } => {
+    const settings = attempt(() => costs.tune(cutoff));
+    return settings instanceof InputError
+      ? { reciprocal: Infinity }
+      : { settings, reciprocal: costs.reciprocal(settings) };
   };
-  const first = attempt(usual);
+  const first = tryAt(usual);
   if (first.settings && first.reciprocal < LEAST_IMBALANCE * costs.evenPairs(usual)) return first.settings;
   let best = { settings: first.settings, cost: (first.reciprocal + costs.pairs(usual)) / LEAST_GAIN };
   for (let reach = longest; reach > usual; reach /= CUTOFF_STEP) {
     const cutoff = Number(reach.toPrecision(3));
     const pairs = costs.evenPairs(cutoff) < best.cost ? costs.pairs(cutoff) : Infinity;
     if (pairs >= best.cost) continue;
-    const { settings, reciprocal } = attempt(cutoff);
+    const { settings, reciprocal } = tryAt(cutoff);
     if (reciprocal >= best.cost) break;
     if (pairs + reciprocal < best.cost) best = { settings, cost: pairs + reciprocal };
   }

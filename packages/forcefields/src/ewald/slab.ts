@@ -1,10 +1,9 @@
-import { createBox, holdsAll } from "@rb/core";
+import { createBox, holdsAll, refusal } from "@rb/core";
 import type { Box, DirectPart, Plan, SiteConfiguration, Wall } from "@rb/core";
 import { dot, norm, scale, vectorAt, type Vec3 } from "@rb/math";
 import { Arena } from "@rb/simd";
 import { startOf } from "../external/held.js";
 import { SiteAxes } from "../pairs/axes.js";
-import { refusal } from "../terms/define.js";
 import { netCharge } from "./corrections.js";
 import { lessFixedAlone } from "./fixed.js";
 import { dipoleSources, turnDipoles } from "./sources.js";

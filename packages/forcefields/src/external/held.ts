@@ -1,7 +1,10 @@
 import {
+  attempt,
   InputError,
   placeSites,
+  refusal,
   selectSites,
+  type Path,
   type Plan,
   type Site,
   type SiteConfiguration,
@@ -37,18 +40,11 @@ export interface Held {
 }
 
 /** The selected sites. An empty list is refused like any selection that matches nothing. */
-export function selected(
-  system: System,
-  selection: string | readonly string[],
-  path: (string | number)[] = ["select"],
-): Int32Array {
-  try {
-    const sites = selectSites(system, selection);
-    if (sites.length > 0) return sites;
-    throw new InputError({ reason: "The selection is empty.", cure: "Name a model, a site type or molecules." });
-  } catch (error) {
-    throw error instanceof InputError ? new InputError({ ...error.problem, path }) : error;
-  }
+export function selected(system: System, selection: string | readonly string[], path: Path = ["select"]): Int32Array {
+  const sites = attempt(() => selectSites(system, selection));
+  if (sites instanceof InputError) throw new InputError({ ...sites.problem, path });
+  if (sites.length > 0) return sites;
+  throw refusal("The selection is empty.", "Name a model, a site type or molecules.", ...path);
 }
 
 export function hold(system: System, sites: Int32Array, on: "centres" | "sites"): Held {
@@ -66,7 +62,7 @@ export function areWholeMolecules(system: System, sites: Int32Array): boolean {
   return moleculesOf(system, sites).reduce((sum, m) => sum + firstSite[m + 1] - firstSite[m], 0) === sites.length;
 }
 
-export function moleculesOf(system: System, sites: Int32Array): Int32Array {
+function moleculesOf(system: System, sites: Int32Array): Int32Array {
   return Int32Array.from(new Set(sites.map((s) => system.sites.molecule[s])));
 }
 

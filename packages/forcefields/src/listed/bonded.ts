@@ -1,7 +1,7 @@
-import type { BondedKind, BondedTerm, System } from "@rb/core";
+import { refusal, type BondedKind, type BondedTerm, type System } from "@rb/core";
 import { Algebra, parse } from "@rb/simd";
 import { reading } from "../pairs/pair-energy.js";
-import { defineTerm, refusal } from "../terms/define.js";
+import { defineTerm } from "../terms/define.js";
 import { angle, dihedral, length, type Coordinate } from "./coordinates.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
 import { bondedVibrations } from "./periods.js";

@@ -1,4 +1,4 @@
-import { defineMethod, InputError, type Method, type OptionValues, type Plan, type Site, type System } from "@rb/core";
+import { defineMethod, refusal, type Method, type OptionValues, type Plan, type Site, type System } from "@rb/core";
 import { BornSum, type Rescaling, type Spheres } from "./born-sum.js";
 
 /** Time and memory grow as the square of the sites: this many take 770 MB. */
@@ -91,7 +91,7 @@ function spheresOf({ moleculeTypes, molecules }: System, options: Options): Sphe
     const unknown = Object.keys(options[option] ?? {}).find((key) => !known.has(key) && !/^[A-Z][a-z]?$/.test(key));
     if (unknown === undefined) continue;
     const cure = `Use one of ${[...known].filter(Boolean).join(", ")}.`;
-    fail(`No site has the type or element "${unknown}".`, cure, [option, unknown]);
+    fail(`No site has the type or element "${unknown}".`, cure, option, unknown);
   }
   const byType = moleculeTypes.map(({ sites }) => sites.map((site) => sphereOf(site, options)));
   const spheres = Array.from(molecules.type)
@@ -117,14 +117,14 @@ function sphereOf(site: Site, options: Options): { charge: number; radius: numbe
       own ??
       table.get(element) ??
       fallback.get(element) ??
-      fail(`The site type "${type}" has no ${field} for generalised Born solvent.`, cure, [option])
+      fail(`The site type "${type}" has no ${field} for generalised Born solvent.`, cure, option)
     );
   };
   const radius = pick("radii", "bornRadius", site.bornRadius, options.radii);
   if (radius === 0 && charge === 0) return { charge, radius, screening: 0 };
   if (radius <= options.offset) {
     const reason = `The site type "${type}" has the radius ${radius}, which is not above the offset of ${options.offset}.`;
-    fail(reason, "Give it a larger one under radii.", ["radii"]);
+    fail(reason, "Give it a larger one under radii.", "radii");
   }
   return {
     charge,
@@ -133,6 +133,6 @@ function sphereOf(site: Site, options: Options): { charge: number; radius: numbe
   };
 }
 
-function fail(reason: string, cure: string, path?: string[]): never {
-  throw new InputError({ reason, cure, path });
+function fail(reason: string, cure: string, ...path: string[]): never {
+  throw refusal(reason, cure, ...path);
 }

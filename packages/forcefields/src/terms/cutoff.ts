@@ -1,5 +1,4 @@
-import type { Box, Plan } from "@rb/core";
-import { refusal } from "./define.js";
+import { refusal, type Box, type Plan } from "@rb/core";
 import { ATOMISTIC_CUTOFF, stageReach, type Reach } from "./reach.js";
 
 /** A width comes from cross products, so a cut-off of exactly half the box may exceed it by round-off. */

@@ -1,4 +1,4 @@
-import { defineMethod, InputError } from "@rb/core";
+import { attempt, defineMethod, InputError } from "@rb/core";
 import type { Factory, ForceTerm, Method, OptionSpec, OptionValues, Plan, Problem } from "@rb/core";
 
 /** A force method that refuses exactly what it could not create. */
@@ -15,23 +15,12 @@ export function defineTerm<const Spec extends OptionSpec, const Name extends str
   return defineMethod<"force", Spec, Name, Term>({
     kind: "force",
     ...description,
-    refuse: (options, plan) => problemOf(() => prepare(options, plan)),
+    refuse(options, plan) {
+      const prepared = attempt(() => prepare(options, plan));
+      return prepared instanceof InputError ? prepared.problem : undefined;
+    },
     create: (options, plan) => prepare(options, plan)(),
   });
-}
-
-function problemOf(attempt: () => unknown): Problem | undefined {
-  try {
-    attempt();
-    return undefined;
-  } catch (error) {
-    if (error instanceof InputError) return error.problem;
-    throw error;
-  }
-}
-
-export function refusal(reason: string, cure: string, ...path: (string | number)[]): InputError {
-  return new InputError({ reason, cure, path });
 }
 
 /** A parameter that an expression does not name. */

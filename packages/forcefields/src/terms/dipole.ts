@@ -1,6 +1,6 @@
-import type { PairPart, Plan } from "@rb/core";
+import { refusal, type PairPart, type Plan } from "@rb/core";
 import { permittivityOption, reactionStrength } from "./coulomb.js";
-import { defineTerm, refusal } from "./define.js";
+import { defineTerm } from "./define.js";
 import { constantPart, dipolePairs, hasDipole, type RadialFactors } from "./dipole-pairs.js";
 import { chosenEnding, pairOptions, requireCutoff, resolveEnding, type Ending } from "./ending.js";
 import { ModelSites, type Between } from "./selection.js";

@@ -1,7 +1,6 @@
-import type { ForceTerm, PairPart, Plan } from "@rb/core";
+import { refusal, type ForceTerm, type PairPart, type Plan } from "@rb/core";
 import { isSwitch } from "../pairs/pair-energy.js";
 import { cutoffOption, resolveCutoff } from "./cutoff.js";
-import { refusal } from "./define.js";
 import type { Reach } from "./reach.js";
 import { betweenOption } from "./selection.js";
 

@@ -1,5 +1,5 @@
-import type { NumberOption, PairPart, Site } from "@rb/core";
-import { defineTerm, refusal } from "./define.js";
+import { refusal, type NumberOption, type PairPart, type Site } from "@rb/core";
+import { defineTerm } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { longest, wellReach } from "./reach.js";
 import { ModelSites } from "./selection.js";

@@ -1,6 +1,6 @@
-import type { ForceTerm, OptionValues, PairPart, Plan, System } from "@rb/core";
+import { refusal, type ForceTerm, type OptionValues, type PairPart, type Plan, type System } from "@rb/core";
 import { largestCutoff } from "./cutoff.js";
-import { defineTerm, refusal } from "./define.js";
+import { defineTerm } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { idleOverride, mixedParameters, mixingOptions, type Mixing } from "./mixing.js";
 import type { InversePower } from "./modifiers.js";

@@ -1,10 +1,10 @@
-import type { OptionValue, PairPart, Site } from "@rb/core";
+import { refusal, type OptionValue, type PairPart, type Site } from "@rb/core";
 import { Algebra, parse, variablesOf } from "@rb/simd";
 import { reading, usesAxes } from "../pairs/pair-energy.js";
 import { splineBins } from "../pairs/spline.js";
 import { checkSymmetry } from "../pairs/symmetry.js";
 import { withTraits } from "../pairs/traits.js";
-import { defineTerm, refusal, unusedParameter } from "./define.js";
+import { defineTerm, unusedParameter } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { expressionReach } from "./reach.js";
 import { ModelSites, requiredBetween } from "./selection.js";

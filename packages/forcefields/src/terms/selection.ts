@@ -1,7 +1,16 @@
-import { InputError, selectSites, type OptionValue, type PairPart, type Site, type System } from "@rb/core";
+import {
+  attempt,
+  InputError,
+  refusal,
+  selectSites,
+  type OptionValue,
+  type PairPart,
+  type Path,
+  type Site,
+  type System,
+} from "@rb/core";
 import { selected } from "../external/held.js";
 import { traitsOf, withTraits } from "../pairs/traits.js";
-import { refusal } from "./define.js";
 
 export const betweenOption = {
   type: "list",
@@ -15,7 +24,6 @@ export const betweenOption = {
 export const requiredBetween = { type: "list", of: betweenOption.of, length: 2, summary: "Two selections." } as const;
 
 export type Between = OptionValue<typeof betweenOption>;
-type Path = readonly (string | number)[];
 type PairTest = (a: Site, b: Site) => boolean;
 
 /** Selections among the sites of a system's models. Pair kernels tell sites apart by model, not by molecule. */
@@ -100,13 +108,10 @@ export class ModelSites {
   /** @param plain The sites that the selector names as a model or a type. */
   private wholeTypes(selector: string, path: Path, plain?: Site[]): Site[] {
     const { molecules, moleculeTypes, sites } = this.system;
-    const picked = selected(this.system, selector, [...path]);
+    const picked = selected(this.system, selector, path);
     if (plain) return plain;
     const types = moleculeTypes.map(() => new Set<string>());
-    for (const site of picked) {
-      const m = sites.molecule[site];
-      types[molecules.type[m]].add(moleculeTypes[molecules.type[m]].sites[site - molecules.firstSite[m]].type);
-    }
+    for (const site of picked) types[molecules.type[sites.molecule[site]]].add(siteOf(this.system, site).type);
     const whole = moleculeTypes.map((model, t) => model.sites.filter(({ type }) => types[t].has(type)));
     if (molecules.type.reduce((sum, t) => sum + whole[t].length, 0) === picked.length) return whole.flat();
     const reason = `A pair term tells sites apart by model and type, and "${selector}" picks only some sites of a type.`;
@@ -162,21 +167,16 @@ export class ModelSites {
 
 /** None if the selection is at fault, which the term itself reports. */
 export function typesIn(system: System, selection: Between[number]): Set<string> {
-  const { molecules, moleculeTypes, sites } = system;
   // A topology has many overrides, each of which names two types.
-  const isType = moleculeTypes.some((model) => model.sites.some(({ type }) => type === selection));
+  const isType = system.moleculeTypes.some((model) => model.sites.some(({ type }) => type === selection));
   if (typeof selection === "string" && isType) return new Set([selection]);
-  try {
-    return new Set(
-      Array.from(selectSites(system, selection), (site) => {
-        const m = sites.molecule[site];
-        return moleculeTypes[molecules.type[m]].sites[site - molecules.firstSite[m]].type;
-      }),
-    );
-  } catch (error) {
-    if (error instanceof InputError) return new Set();
-    throw error;
-  }
+  const sites = attempt(() => selectSites(system, selection));
+  return new Set(sites instanceof InputError ? [] : Array.from(sites, (site) => siteOf(system, site).type));
+}
+
+function siteOf({ molecules, moleculeTypes, sites }: System, site: number): Site {
+  const m = sites.molecule[site];
+  return moleculeTypes[molecules.type[m]].sites[site - molecules.firstSite[m]];
 }
 
 function append<Key>(lists: Map<Key, Site[]>, key: Key, site: Site): void {

@@ -1,6 +1,5 @@
-import type { Plan, Site } from "@rb/core";
+import { refusal, type Plan, type Site } from "@rb/core";
 import { conjugate, norm, rotate } from "@rb/math";
-import { refusal } from "./define.js";
 
 /** The sine of the angle by which an axis may miss the line of a linear body. */
 const OFF_LINE = 1e-4;

@@ -1,4 +1,4 @@
-import { InputError, type Plan } from "@rb/core";
+import { attempt, InputError, type Plan } from "@rb/core";
 import { claimsOf, DEFAULT_TERMS, unservedProperties } from "@rb/forcefields";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
@@ -62,16 +62,10 @@ function defaultTerm(
     typeof term.options.cutoff === "number" && claimsOf(term).standsFor?.length !== 0 ? [term.options.cutoff] : [],
   );
   const quiet = new Validator(validator.units, validator.registry, () => undefined);
-  const attempt = (cutoff?: number): TermPlan | InputError => {
-    try {
-      return readTerm(label, [Entry.of({ cutoff }, absent.path, absent.location)], quiet, plan);
-    } catch (error) {
-      if (error instanceof InputError) return error;
-      throw error;
-    }
-  };
-  const first = attempt();
-  const term = first instanceof InputError && cutoffs.length > 0 ? attempt(Math.max(...cutoffs)) : first;
+  const tryAt = (cutoff?: number): TermPlan | InputError =>
+    attempt(() => readTerm(label, [Entry.of({ cutoff }, absent.path, absent.location)], quiet, plan));
+  const first = tryAt();
+  const term = first instanceof InputError && cutoffs.length > 0 ? tryAt(Math.max(...cutoffs)) : first;
   if (!(term instanceof InputError)) {
     const { cutoff, ...options } = term.options;
     return typeof cutoff === "number" ? { ...term, options, implied: { cutoff } } : term;

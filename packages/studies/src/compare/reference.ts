@@ -1,4 +1,4 @@
-import { InputError, type State, type System } from "@rb/core";
+import { attempt, InputError, type State, type System } from "@rb/core";
 import { distanceBetween } from "../distance.js";
 import { withTimestep, type Base } from "../settings.js";
 import type { Workers } from "../workers.js";
@@ -34,10 +34,10 @@ export async function convergedEnd(
       steps *= 2
     ) {
       const timestep = horizon / steps;
-      const outcome = await workers
-        .run("trial", { base, stage: withTimestep(stage, timestep, horizon) })
-        .catch(ifRefused);
-      if (!outcome) break;
+      const outcome = await attempt(() =>
+        workers.run("trial", { base, stage: withTimestep(stage, timestep, horizon) }),
+      );
+      if (outcome instanceof InputError) break;
       if (outcome.failure !== undefined) continue;
       const { state } = outcome;
       best = { method, timestep, state, error: best ? distanceBetween(system, best.state, state) : Infinity };
@@ -46,9 +46,4 @@ export async function convergedEnd(
     if (best && Number.isFinite(best.error)) return best;
   }
   return undefined;
-}
-
-export function ifRefused(error: unknown): undefined {
-  if (error instanceof InputError) return undefined;
-  throw error;
 }

@@ -1,4 +1,4 @@
-import { InputError } from "@rb/core";
+import { InputError, looseName } from "@rb/core";
 import type { MethodSummary } from "@rb/simulation";
 import type { StageSettings } from "../settings.js";
 import { ewaldLabels, withEwald } from "../tune/ewald.js";
@@ -101,10 +101,5 @@ function find(methods: readonly MethodSummary[], name: unknown, kind: string): M
 
 /** As in a run file, case and punctuation do not count. */
 function isSameName(a: unknown, b: unknown): boolean {
-  const [first, second] = [a, b].map((name) =>
-    String(name)
-      .toLowerCase()
-      .replace(/[\s/_-]/g, ""),
-  );
-  return first === second;
+  return looseName(String(a)) === looseName(String(b));
 }

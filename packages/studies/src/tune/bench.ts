@@ -1,6 +1,5 @@
-import { RunError } from "@rb/core";
+import { attempt, InputError, RunError } from "@rb/core";
 import type { Simulation, SimulationOptions } from "@rb/simulation";
-import { ifRefused } from "../compare/reference.js";
 import { atConstantEnergy, openStage, withTimestep, type Base, type StageSettings } from "../settings.js";
 import { averageOf, conservation, runTrial } from "../trial.js";
 
@@ -41,7 +40,7 @@ export class Bench {
   }
 
   async accepts(stage: StageSettings): Promise<boolean> {
-    return (await openStage(this.base, stage, 1, this.options).catch(ifRefused)) !== undefined;
+    return !((await attempt(() => openStage(this.base, stage, 1, this.options))) instanceof InputError);
   }
 
   /**

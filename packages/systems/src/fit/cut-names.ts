@@ -1,4 +1,4 @@
-import { InputError, minimumImage, type Frame, type Model, type Problem } from "@rb/core";
+import { attempt, InputError, minimumImage, type Frame, type Model, type Problem } from "@rb/core";
 import { norm, subtract, vectorAt } from "@rb/math";
 import type { Assignment } from "./file-groups.js";
 import type { ModelLibrary } from "../models/library.js";
@@ -50,12 +50,8 @@ export function findCutName(frame: Frame, byName: readonly Assignment[], models:
 
 /** None for a plug-in's model that needs options, as no file can have been written with it under that name. */
 function definitionsOf(name: string, models: ModelLibrary): Model[] {
-  try {
-    return [models.definition(name)];
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
+  const model = attempt(() => models.definition(name));
+  return model instanceof InputError ? [] : [model];
 }
 
 /** From the first site to each. NaN for a site that the file lacks. */
