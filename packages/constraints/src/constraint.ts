@@ -5,9 +5,6 @@ export type { Constraint };
 /** |x_i − x_j| = length. */
 export type DistanceConstraint = Extract<Constraint, { length: number }>;
 
-/** Σ coefficients[k] · x[points[k]] = value. */
-export type LinearConstraint = Exclude<Constraint, DistanceConstraint>;
-
 export function isDistance(constraint: Constraint): constraint is DistanceConstraint {
   return "length" in constraint;
 }

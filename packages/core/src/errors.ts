@@ -35,6 +35,15 @@ export function describeProblem({ reason, cure, location }: Problem): string {
 /** Where warnings go unless a caller gives its own `warn`. */
 export const warnOnConsole: Warn = (problem) => console.warn(describeProblem(problem));
 
+/** Passes each reason on once, and keeps those problems in `heard`. */
+export function warnOnce(hear = warnOnConsole, heard: Problem[] = []): Warn {
+  return (problem) => {
+    if (heard.some(({ reason }) => reason === problem.reason)) return;
+    heard.push(problem);
+    hear(problem);
+  };
+}
+
 /** The input is at fault: a run file, a structure or an option. */
 export class InputError extends Error {
   override readonly name = "InputError";

@@ -21,6 +21,7 @@ export {
   InputError,
   refusal,
   RunError,
+  warnOnce,
   warnOnConsole,
   withProblems,
   warnAt,
@@ -79,6 +80,7 @@ export {
   scaleMomenta,
   temperatures,
   totalAngularMomentum,
+  totalKineticEnergy,
   totalMass,
   totalMomentum,
   type DegreesOfFreedom,
@@ -117,10 +119,18 @@ export {
 } from "./saved.js";
 export { scaleBox, scaleCentres } from "./scale.js";
 export { selectSites } from "./selection.js";
-export { requireServes } from "./serves.js";
 export { placeSites, siteVelocities } from "./sites.js";
-export { copyConfiguration, copyState, createState, type Configuration, type State } from "./state.js";
+export {
+  cloneState,
+  copyConfiguration,
+  copyState,
+  createState,
+  STATE_ARRAYS,
+  type Configuration,
+  type State,
+} from "./state.js";
 export { createSystem, describeBody, namesOf, siteOffsets, type System } from "./system.js";
 export { holdsAll, type Surroundings, type Wall } from "./surroundings.js";
 export { KILOCALORIE, MASS_DENSITY, mdUnits, reducedUnits, type Units } from "./units.js";
+export { checkMethod, createMethod, methodsIn, requireServes } from "./use-method.js";
 export { spreadVirtualForces } from "./virtual-sites.js";

@@ -1,7 +1,5 @@
-import { InputError, type Problem } from "./errors.js";
+import { InputError, type Path } from "./errors.js";
 import type { BondedKind, BondedTerm, ListedConstraint, Model } from "./model.js";
-
-type Path = NonNullable<Problem["path"]>;
 
 /** How many sites each kind of term joins, and the sets of fields that make one. A `?` marks an optional field. */
 const BONDED: Readonly<Record<BondedKind, { size: number; forms: readonly string[] }>> = {

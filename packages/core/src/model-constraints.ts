@@ -1,12 +1,10 @@
 import { add, dot, norm, subtract, type Vec3 } from "@rb/math";
 import type { Constraint } from "./constraint.js";
-import type { Problem, Warn } from "./errors.js";
+import type { Path, Warn } from "./errors.js";
 import { alongEachAxis, holdShape } from "./held-shape.js";
 import { describeSite, listedConstraints, modelError, pairKey } from "./model-checks.js";
 import { STRAIGHT_SINE } from "./model-sites.js";
 import type { BondedTerm, ConstraintGroup, ListedConstraint, Model, Site } from "./model.js";
-
-type Path = NonNullable<Problem["path"]>;
 
 /** Repartitioned hydrogens weigh up to 4 amu. */
 const HEAVIEST_HYDROGEN = 4.5;

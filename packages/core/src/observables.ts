@@ -80,6 +80,11 @@ export function kineticEnergy(system: System, state: Readonly<State>): { transla
   return { translational: translational / 2, rotational: rotational / 2 };
 }
 
+export function totalKineticEnergy(system: System, state: Readonly<State>): number {
+  const { translational, rotational } = kineticEnergy(system, state);
+  return translational + rotational;
+}
+
 /** Multiplies the motion of the molecules' centres by one factor, and all motion about them by another. */
 export function scaleMomenta(system: System, state: State, translational: number, rotational: number): void {
   const { count, firstBody } = system.molecules;

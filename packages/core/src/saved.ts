@@ -1,5 +1,5 @@
 import { boxOfVectors, cellVectors } from "./box.js";
-import type { State } from "./state.js";
+import { STATE_ARRAYS, type State } from "./state.js";
 
 /** What goes into a checkpoint, and comes back with the same bits. */
 export type Saved =
@@ -27,9 +27,7 @@ export function copySaved<Value extends Saved>(saved: Value): Value {
   return (Array.isArray(saved) ? entries.map(([, value]) => value) : Object.fromEntries(entries)) as Value;
 }
 
-const ARRAYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
-
-export type SavedState = Readonly<Record<(typeof ARRAYS)[number], Float64Array>> & {
+export type SavedState = Readonly<Record<(typeof STATE_ARRAYS)[number], Float64Array>> & {
   /** The cell vectors. */
   readonly box: readonly (readonly number[])[] | null;
 };
@@ -43,9 +41,9 @@ export function saveState(state: Readonly<State>): SavedState {
 export function restoreState(out: State, saved: Saved): void {
   if (!isSavedState(saved)) throw new TypeError("restoreState takes what saveState gave, and this is something else.");
   out.box = saved.box && boxOfVectors(saved.box);
-  for (const name of ARRAYS) out[name].set(saved[name]);
+  for (const name of STATE_ARRAYS) out[name].set(saved[name]);
 }
 
 function isSavedState(saved: Saved): saved is SavedState {
-  return typeof saved === "object" && saved !== null && "box" in saved && ARRAYS.every((name) => name in saved);
+  return typeof saved === "object" && saved !== null && "box" in saved && STATE_ARRAYS.every((name) => name in saved);
 }

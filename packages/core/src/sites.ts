@@ -5,8 +5,8 @@ import { placeVirtualSites, virtualSiteVelocities } from "./virtual-sites.js";
 
 const offsetsOfTypes = new WeakMap<object, Float64Array[]>();
 
-/** Writes the lab position of every site, three numbers each. Molecules are whole. Allocates nothing. */
-export function placeSites(out: Float64Array, system: System, at: Readonly<Configuration>): void {
+/** Writes the lab position of every site, three numbers each. Molecules are whole. Returns `out`, and allocates nothing. */
+export function placeSites(out: Float64Array, system: System, at: Readonly<Configuration>): Float64Array {
   const { count, body, molecule } = system.sites;
   const { type, firstSite } = system.molecules;
   const ofTypes = offsetsOfTypes.get(system.moleculeTypes) ?? system.moleculeTypes.map(siteOffsets);
@@ -36,10 +36,11 @@ export function placeSites(out: Float64Array, system: System, at: Readonly<Confi
     } while (++s < count && body[s] === i);
   }
   placeVirtualSites(out, system.virtualSites);
+  return out;
 }
 
-/** Writes the lab velocity V + ω × r of every site on a body, and the rate at which each virtual site moves. */
-export function siteVelocities(out: Float64Array, system: System, state: Readonly<State>): void {
+/** Writes the lab velocity V + ω × r of every site on a body, and the rate at which each virtual site moves. Returns `out`. */
+export function siteVelocities(out: Float64Array, system: System, state: Readonly<State>): Float64Array {
   const { inverseMass, inertia } = system.bodies;
   for (let s = 0; s < system.sites.count; s++) {
     const i = system.sites.body[s];
@@ -49,8 +50,7 @@ export function siteVelocities(out: Float64Array, system: System, state: Readonl
     const aboutCentre = rotate(quaternionAt(state.orientation, i), cross(spin, vectorAt(system.sites.offset, s)));
     out.set(add(scale(vectorAt(state.momentum, i), inverseMass[i]), aboutCentre), 3 * s);
   }
-  if (system.virtualSites.length === 0) return;
-  const position = new Float64Array(3 * system.sites.count);
-  placeSites(position, system, state);
-  virtualSiteVelocities(out, position, system.virtualSites);
+  if (system.virtualSites.length === 0) return out;
+  virtualSiteVelocities(out, placeSites(new Float64Array(out.length), system, state), system.virtualSites);
+  return out;
 }

@@ -18,6 +18,8 @@ export interface State extends Configuration {
   readonly angularMomentum: Float64Array;
 }
 
+export const STATE_ARRAYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
+
 /** Bodies at rest at the origin, aligned with the lab. */
 export function createState(system: System, box: Box | null, memory?: Memory): State {
   const { count } = system.bodies;
@@ -42,4 +44,10 @@ export function copyState(out: State, from: Readonly<State>): void {
   copyConfiguration(out, from);
   out.momentum.set(from.momentum);
   out.angularMomentum.set(from.angularMomentum);
+}
+
+/** A copy in arrays of its own. */
+export function cloneState(state: Readonly<State>): State {
+  const [position, orientation, momentum, angularMomentum] = STATE_ARRAYS.map((key) => state[key].slice());
+  return { box: state.box, position, orientation, momentum, angularMomentum };
 }

@@ -1,8 +1,7 @@
 import {
+  createMethod,
   defineMethod,
-  blame,
   InputError,
-  warnAt,
   type BathContext,
   type Factory,
   type Integrator,
@@ -49,16 +48,11 @@ export function createIntegrator(
   pair: { readonly integrator: MethodChoice; readonly thermostat?: MethodChoice },
   context: BathContext,
 ): { integrator: Integrator; thermostat?: Thermostat } {
-  const make = <Kind extends "integrator" | "thermostat">(kind: Kind, choice: MethodChoice, thermostat?: Thermostat) =>
-    blame([kind], () =>
-      context.find(kind, choice).create(choice, { ...context, thermostat, warn: warnAt([kind], context.warn) }),
-    );
-  if (!pair.thermostat) return { integrator: make("integrator", pair.integrator) };
-  const method = context.find("thermostat", pair.thermostat);
-  const bath = make("thermostat", pair.thermostat);
-  if (isWholeStep(method)) return { integrator: bath as Integrator };
-  const thermostat = bath as Thermostat;
-  return { integrator: make("integrator", pair.integrator, thermostat), thermostat };
+  const bath = pair.thermostat && createMethod("thermostat", pair.thermostat, context);
+  if (isWholeStep(pair.thermostat && context.find("thermostat", pair.thermostat)))
+    return { integrator: bath as Integrator };
+  const thermostat = bath as Thermostat | undefined;
+  return { integrator: createMethod("integrator", pair.integrator, { ...context, thermostat }), thermostat };
 }
 
 export interface WholeStepBath<Form extends keyof StepForms, Spec, Name> extends Pick<

@@ -49,7 +49,7 @@ export {
 export { limitsOf, Minimization, type Limits } from "./dynamics/minimization.js";
 export { minimize, type MinimizeOptions, type Minimum } from "./dynamics/minimize.js";
 export { DYNAMICS_OPTIONS, type StepMethods } from "./dynamics/options.js";
-export { checkPairing, unusedOptions, methodsIn } from "./dynamics/pairing.js";
+export { checkPairing, unusedOptions } from "./dynamics/pairing.js";
 export type { CommonOptions } from "./dynamics/prepare.js";
 export { defaultThreads, tunedFor, type Profiler, type Setup, type Terms } from "./dynamics/setup.js";
 export { controlsOf, Steering, type Steerable, type Steered } from "./dynamics/steering.js";

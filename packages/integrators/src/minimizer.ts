@@ -10,7 +10,15 @@ import {
   type Forces,
   type System,
 } from "@rb/core";
-import { multiplyQuaternions, normalizeQuaternion, quaternionAt, quaternionFromRotationVector } from "@rb/math";
+import {
+  addScaled,
+  dotArrays,
+  multiplyQuaternions,
+  normalizeQuaternion,
+  quaternionAt,
+  quaternionFromRotationVector,
+} from "@rb/math";
+import { turns } from "./whole-step/bodies.js";
 
 const HISTORY = 6;
 const MAX_BACKTRACKS = 12;
@@ -64,7 +72,7 @@ export class Minimizer {
   iterate(): boolean {
     copyConfiguration(this.origin, this.at);
     const direction = this.searchDirection();
-    const slope = dot(direction, this.downhill);
+    const slope = dotArrays(direction, this.downhill);
     const longest = this.options.maxMove / largestTriple(direction);
     let length = this.history.length > 0 ? Math.min(1, longest) : longest;
     for (let tries = 0; slope > 0 && tries < MAX_BACKTRACKS; tries++, length /= 4) {
@@ -73,9 +81,9 @@ export class Minimizer {
       const [energy, downhill] = this.evaluate();
       // Near the bottom the forces still resolve a gain that the energy's round-off hides.
       const hidden = energy - this.energy < 1e-7 * Math.abs(this.energy) && length * slope < 1e-6 * Math.abs(energy);
-      if (energy < this.energy || (hidden && Math.abs(dot(direction, downhill)) < 0.9 * slope)) {
+      if (energy < this.energy || (hidden && Math.abs(dotArrays(direction, downhill)) < 0.9 * slope)) {
         const change = this.downhill.map((value, k) => value - downhill[k]);
-        const product = dot(move, change);
+        const product = dotArrays(move, change);
         if (product > 0) this.history = [...this.history, { move, change, product }].slice(-HISTORY);
         [this.energy, this.downhill] = [energy, downhill];
         return true;
@@ -92,15 +100,15 @@ export class Minimizer {
     const latest = this.history.at(-1);
     if (!latest) return direction;
     const shares = this.history.toReversed().map(({ move, change, product }) => {
-      const share = dot(move, direction) / product;
-      addScaled(direction, change, -share);
+      const share = dotArrays(move, direction) / product;
+      addScaled(direction, direction, change, -share);
       return share;
     });
-    const inverseCurvature = latest.product / dot(latest.change, latest.change);
+    const inverseCurvature = latest.product / dotArrays(latest.change, latest.change);
     for (let k = 0; k < direction.length; k++) direction[k] *= inverseCurvature;
     shares.reverse();
     this.history.forEach(({ move, change, product }, k) => {
-      addScaled(direction, move, shares[k] - dot(change, direction) / product);
+      addScaled(direction, direction, move, shares[k] - dotArrays(change, direction) / product);
     });
     return direction;
   }
@@ -115,7 +123,7 @@ export class Minimizer {
     for (let i = this.options.firstBody ?? 0; i < count; i++) {
       for (let k = 0; k < 3; k++) {
         if (inverseMass[i] > 0) downhill[6 * i + k] = force[3 * i + k];
-        if (this.turns(i)) downhill[6 * i + 3 + k] = this.buffer.torque[3 * i + k] / this.reach[i];
+        if (turns(this.system, i)) downhill[6 * i + 3 + k] = this.buffer.torque[3 * i + k] / this.reach[i];
       }
     }
     return [potentialEnergy(this.buffer), downhill];
@@ -135,7 +143,7 @@ export class Minimizer {
       throw error;
     }
     for (let i = firstBody; i < this.system.bodies.count; i++) {
-      if (!this.turns(i)) continue;
+      if (!turns(this.system, i)) continue;
       const arm = this.reach[i];
       const turn = quaternionFromRotationVector([move[6 * i + 3] / arm, move[6 * i + 4] / arm, move[6 * i + 5] / arm]);
       const turned = multiplyQuaternions(turn, quaternionAt(this.origin.orientation, i));
@@ -143,21 +151,6 @@ export class Minimizer {
     }
     return true;
   }
-
-  private turns(body: number): boolean {
-    const { inertia } = this.system.bodies;
-    return inertia[3 * body] + inertia[3 * body + 1] + inertia[3 * body + 2] > 0;
-  }
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
-  return sum;
-}
-
-function addScaled(out: Float64Array, vector: Float64Array, factor: number): void {
-  for (let k = 0; k < out.length; k++) out[k] += factor * vector[k];
 }
 
 function largestTriple(vector: Float64Array): number {

@@ -1,8 +1,9 @@
 import {
-  warnOnConsole,
+  checkMethod,
+  createMethod,
   findMethod,
-  InputError,
   OptionChecker,
+  warnOnce,
   type Choice,
   type Configuration,
   type ConstraintSolver,
@@ -34,11 +35,8 @@ function createAlone<Kind extends "rotor" | "constraint">(
   given: unknown,
   { system, state }: Bodies,
 ): MethodKinds[Kind]["made"] {
-  const warn: Plan["warn"] = warnOnConsole;
-  const plan: Plan = { system, start: state, precision: "double", warn, find: findMethod };
-  const choice = new OptionChecker({ units: system.units, warn }).choice(given, kind, [kind]);
-  const method = findMethod(kind, choice);
-  const refusal = method.refuse?.(choice, plan);
-  if (refusal) throw new InputError(refusal);
-  return method.create(choice, plan);
+  const plan: Plan = { system, start: state, precision: "double", warn: warnOnce(), find: findMethod };
+  const choice = new OptionChecker({ units: system.units, warn: plan.warn }).choice(given, kind, [kind]);
+  checkMethod(kind, choice, plan);
+  return createMethod(kind, choice, plan);
 }

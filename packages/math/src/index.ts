@@ -1,3 +1,4 @@
+export { addScaled, areEqual, areFinite, dotArrays } from "./arrays.js";
 export { carlsonRC, carlsonRD, carlsonRF, carlsonRJ, carlsonRJInPlace } from "./carlson.js";
 export { DenseSolver } from "./dense-solver.js";
 export { symmetricEigen } from "./eigen.js";

@@ -1,6 +1,6 @@
 import {
+  cloneState,
   copyState,
-  createState,
   InputError,
   nextTurn,
   potentialEnergy,
@@ -85,9 +85,7 @@ export class Runner {
   get steering(): Steering {
     if (this.steered) return this.steered;
     const { plan } = this;
-    const state = createState(plan.context.system, null);
-    copyState(state, this.state);
-    return (this.steered = new Steering(plan.context.system, state, {
+    return (this.steered = new Steering(plan.context.system, cloneState(this.state), {
       setup: () => {
         const { solver, freedom } = plan.stages.at(this.finished.length) ?? plan;
         return { constraints: solver, degreesOfFreedom: freedom, warn: plan.context.warn };

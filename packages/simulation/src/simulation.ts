@@ -1,6 +1,6 @@
 import {
-  warnOnConsole,
   InputError,
+  warnOnce,
   type Box,
   type Frame,
   type Method,
@@ -139,7 +139,7 @@ async function open(
   storage?: Storage,
 ): Promise<Simulation> {
   const heard: Problem[] = [];
-  const warn = once(heard, options.warn ?? warnOnConsole);
+  const warn = warnOnce(options.warn, heard);
   const called: Method[] = [];
   const parsed = parseRunFile(input, { ...options, name, set }, (method) => called.push(method));
   const [root, methods] = withForceFunctions(parsed, own, options.forces);
@@ -176,7 +176,10 @@ async function open(
   const earlier =
     options.resume && storage?.exists(statusFile) ? await decodeStatus(storage.read(statusFile)) : undefined;
   const kept = (checkpoint && earlier?.warnings) ?? [];
-  const warnings = (): Problem[] => [...kept, ...heard.filter((problem) => !isAmong(kept, problem))];
+  const warnings = (): Problem[] => [
+    ...kept,
+    ...heard.filter(({ reason }) => kept.every((old) => old.reason !== reason)),
+  ];
   const policy = { overwrite: options.overwrite, resume: options.resume };
   const runner = new Runner(plan, { storage, policy, resumed: checkpoint, isProfiled: options.profile, warnings });
   const terms = plan.stages.flatMap(({ forces }) => Object.values(forces));
@@ -233,16 +236,4 @@ async function open(
 function namedInputs({ settings: { system, models } }: CheckedRun): string[] {
   const topology = typeof system.topology === "string" ? system.topology : system.topology?.file;
   return [system.file, topology, ...Object.values(models).map(({ file }) => file)].filter((file) => file !== undefined);
-}
-
-function once(heard: Problem[], warn: Warn): Warn {
-  return (problem) => {
-    if (isAmong(heard, problem)) return;
-    heard.push(problem);
-    warn(problem);
-  };
-}
-
-function isAmong(problems: readonly Problem[], { reason }: Problem): boolean {
-  return problems.some((other) => other.reason === reason);
 }

@@ -58,3 +58,16 @@ test("what a barostat lacks is named", () => {
   expect(once(monteCarlo, { positions: [1, 2] })).toThrow(/positions has 2 numbers/);
   expect(once(monteCarlo, { temperature: undefined })).toThrow(/lacks "temperature"/);
 });
+
+test("a warning that every move would repeat is given once", () => {
+  const heard = [];
+  // Each move overshoots the balance of this stiff cell.
+  const energy = (_, { volume }, virial) => {
+    for (const k of [0, 4, 8]) virial[k] = -2 * (volume - 8) * volume;
+    return (volume - 8) ** 2;
+  };
+  const warn = ({ reason }) => heard.push(reason);
+  const { barostat } = gas(cellRescaling({ every: 1, compressibility: 1, couplingTime: 1.6 }), { energy, warn });
+  for (let move = 0; move < 200; move++) barostat.apply();
+  expect(heard).toEqual([expect.stringMatching(/moves are too large/)]);
+});

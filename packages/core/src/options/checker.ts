@@ -16,6 +16,8 @@ export interface CheckerContext {
   readonly methods?: readonly Method[];
   /** What messages call the value at a path. */
   readonly nameOf?: (path: Path) => string;
+  /** What they call the whole, such as the function whose options these are. */
+  readonly caller?: string;
   /** The values are a run file's: messages then come with a line, and their cures are in YAML. */
   readonly isRunFile?: boolean;
 }
@@ -189,7 +191,8 @@ export class OptionChecker {
   }
 
   private name(path: Path): string {
-    return (this.context.nameOf ?? describePath)(path) || "The argument";
+    const { nameOf = describePath, caller = "The argument" } = this.context;
+    return nameOf(path) || caller;
   }
 
   private mismatch(given: unknown, path: Path, wanted: string): InputError {

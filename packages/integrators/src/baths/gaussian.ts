@@ -1,8 +1,9 @@
 import { copyState, type BathContext, type Snapshot, type State, type Want } from "@rb/core";
+import { addScaled } from "@rb/math";
 import { ThermalMotion } from "@rb/thermostats";
 import { defineWholeStepBath } from "../hosting.js";
 import { Gear, KUTTEH_2000 } from "../whole-step/explicit/gear.js";
-import { addScaled, createFlatState, type FlatState } from "../whole-step/flat-state.js";
+import { createFlatState, type FlatState } from "../whole-step/flat-state.js";
 import { refuseStandstill } from "./isokinetic-leapfrog.js";
 
 type Algorithm = "bta" | "ta1" | "ta2";

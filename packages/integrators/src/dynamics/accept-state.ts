@@ -1,8 +1,7 @@
-import { describeBody, InputError, type ConstraintSolver, type State, type System } from "@rb/core";
+import { describeBody, InputError, STATE_ARRAYS, type ConstraintSolver, type State, type System } from "@rb/core";
 
 /** Numbers a body. */
 const WIDTHS = { position: 3, orientation: 4, momentum: 3, angularMomentum: 3 };
-export const STATE_ARRAYS = Object.keys(WIDTHS) as (keyof typeof WIDTHS)[];
 
 /** What a state may be off by and keep its bits. The solvers leave 1e-14. */
 const ROUND_OFF = 1e-10;

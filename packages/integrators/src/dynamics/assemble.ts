@@ -1,6 +1,5 @@
 import {
-  blame,
-  warnAt,
+  createMethod,
   type Barostat,
   type BathContext,
   type Integrator,
@@ -11,6 +10,7 @@ import {
 } from "@rb/core";
 import { createIntegrator } from "../hosting.js";
 import type { StepMethods } from "./options.js";
+import { pairingOf } from "./pairing.js";
 import { shareEvaluation } from "./shared-evaluation.js";
 
 /** The methods of a time step, made and joined. It saves their variables and those of the forces. */
@@ -34,17 +34,12 @@ export function assembleStep(
   given: Omit<StepContext, "timestep">,
   ramp: Ramp = { steps: 0, rampSteps: 0 },
 ): Assembly {
-  const { system, forces, levels = [], find, warn } = given;
+  const { system, forces, levels = [] } = given;
   const { temperature = NaN, finalTemperature = temperature } = methods.thermostat ?? {};
   const [ofBarostat, ofOthers] = methods.barostat ? shareEvaluation(system, forces) : [forces, forces];
   const context: BathContext = {
     ...given,
-    dynamics: {
-      integrator: methods.integrator,
-      thermostat: methods.thermostat,
-      barostat: methods.barostat,
-      levels: given.levels?.length,
-    },
+    dynamics: { ...pairingOf(methods), levels: given.levels?.length },
     timestep: methods.integrator.timestep,
     temperature: () =>
       ramp.steps < ramp.rampSteps
@@ -52,9 +47,7 @@ export function assembleStep(
         : finalTemperature,
   };
   const { integrator, thermostat } = createIntegrator(methods, { ...context, forces: ofOthers });
-  const ofBox = { ...context, forces: ofBarostat, warn: warnAt(["barostat"], warn) };
-  const choice = methods.barostat;
-  const barostat = choice && blame(["barostat"], () => find("barostat", choice).create(choice, ofBox));
+  const barostat = methods.barostat && createMethod("barostat", methods.barostat, { ...context, forces: ofBarostat });
   const byLevel = Object.fromEntries(levels.map((level, k) => [`level${k}`, level.forces]));
   // They are restored in this order.
   const parts = Object.entries<Restorable | undefined>({ forces, ...byLevel, thermostat, barostat, integrator });

@@ -1,4 +1,11 @@
-import { kineticEnergy, RigidRotation, scaleMomenta, type ConstraintSolver, type State, type System } from "@rb/core";
+import {
+  RigidRotation,
+  scaleMomenta,
+  totalKineticEnergy,
+  type ConstraintSolver,
+  type State,
+  type System,
+} from "@rb/core";
 
 /**
  * Fits momenta to the constraints after the atoms have been moved without them. Like a rigid body that is turned, each
@@ -34,7 +41,6 @@ export function carryMomenta(system: System, state: State, constraints: Constrai
 /** The same momenta at other positions have another angular momentum. This takes it away, and keeps the kinetic energy. */
 export function stopTurning(system: System, state: State): void {
   const removed = new RigidRotation(system).remove(state);
-  const { translational, rotational } = kineticEnergy(system, state);
-  const factor = removed > 0 ? Math.sqrt(1 + removed / (translational + rotational)) : 1;
+  const factor = removed > 0 ? Math.sqrt(1 + removed / totalKineticEnergy(system, state)) : 1;
   if (Number.isFinite(factor)) scaleMomenta(system, state, factor, factor);
 }

@@ -28,30 +28,30 @@ export interface DynamicsOptions<Label extends string = string> extends CommonOp
 }
 
 const OPTIONS = {
+  integrator: { type: "method", kind: "integrator", optional: true },
+  thermostat: { type: "method", kind: "thermostat", optional: true },
+  barostat: DYNAMICS_OPTIONS.barostat,
   seed: DYNAMICS_OPTIONS.seed,
   levels: DYNAMICS_OPTIONS.levels,
   rampSteps: { type: "number", integer: true, min: 1, optional: true },
 } as const;
-const CHECKED_APART = ["integrator", "thermostat", "barostat", "saved"];
 
 /**
  * Joins forces, an integrator, a thermostat, a barostat and constraints into a time step, with the defaults and the
  * refusals of a run file's stage. The steps move `state` in place.
  */
 export async function createDynamics<Label extends string>(options: DynamicsOptions<Label>): Promise<Dynamics<Label>> {
-  const { system, state, saved } = options;
-  const checked = checkOptions(
-    "createDynamics",
-    { ...options, threads: options.threads ?? saved?.threads },
-    OPTIONS,
-    CHECKED_APART,
-  );
-  const { checker, warn, values } = checked;
-  const { seed, levels, rampSteps = 0, precision } = values;
-  const integrator = checker.choice(options.integrator ?? verlet(), "integrator", ["integrator"]);
-  const thermostat = (options.thermostat &&
-    checker.choice(options.thermostat, "thermostat", ["thermostat"])) as StepMethods["thermostat"];
-  const barostat = options.barostat && checker.choice(options.barostat, "barostat", ["barostat"]);
+  const { system, state, saved, threads = saved?.threads } = options;
+  // `thermostat: isHeated && langevin(...)` leaves it out.
+  const given = {
+    ...options,
+    threads,
+    thermostat: options.thermostat || undefined,
+    barostat: options.barostat || undefined,
+  };
+  const checked = checkOptions("createDynamics", given, OPTIONS, ["saved"]);
+  const { integrator = verlet(), barostat, levels, constraints, seed, rampSteps = 0, precision, warn } = checked;
+  const thermostat = checked.thermostat as StepMethods["thermostat"];
   if ((thermostat?.finalTemperature === undefined) !== (rampSteps === 0)) {
     const reason = "A ramp needs both the thermostat's finalTemperature and rampSteps.";
     throw new InputError({ reason, cure: "Give both, or neither.", path: ["rampSteps"] });
@@ -67,7 +67,7 @@ export async function createDynamics<Label extends string>(options: DynamicsOpti
   const unused = unusedOptions(methods, setup).at(0);
   if (unused) throw new InputError(unused);
   const forces = planned.map(({ label, method, options }) => [label, method.name, options]);
-  const settings = JSON.stringify({ ...methods, forces, constraints: options.constraints, seed, rampSteps, precision });
+  const settings = JSON.stringify({ ...methods, forces, constraints, seed, rampSteps, precision });
   if (saved && saved.settings !== settings) throw notTheSame(`other options: ${saved.settings}`);
 
   const terms = await createTerms(planned, setup, saved?.chosen);

@@ -1,9 +1,9 @@
 import {
   countDegreesOfFreedom,
   createState,
-  kineticEnergy,
   RigidRotation,
   totalAngularMomentum,
+  totalKineticEnergy,
   type ConstraintSolver,
   type DegreesOfFreedom,
   type MethodChoice,
@@ -48,9 +48,8 @@ export function freedomOf(
 /** Whether a state is one of a cluster that does not turn as a whole. */
 export function lacksRotation(system: System, state: Readonly<State>): boolean {
   if (state.box) return false;
-  const { translational, rotational } = kineticEnergy(system, state);
   const all = countDegreesOfFreedom(system, false);
-  const share = (translational + rotational) / Math.max(1, all.translational + all.rotational);
+  const share = totalKineticEnergy(system, state) / Math.max(1, all.translational + all.rotational);
   return new RigidRotation(system).energy(state) <= NO_ROTATION * share;
 }
 

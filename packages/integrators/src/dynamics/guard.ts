@@ -7,7 +7,7 @@ import {
   type State,
   type System,
 } from "@rb/core";
-import { norm } from "@rb/math";
+import { areFinite, norm } from "@rb/math";
 import { mirrorOf, perTeam, sumOf, Sums, type Team } from "@rb/simd";
 
 const NAMED_BODIES = 5;
@@ -123,11 +123,6 @@ export function requireFinite(system: System, buffer: ForceBuffer, step: number)
     reason: `At step ${step} the forces on ${listBodies(system, bodies, size)} are not finite: sites lie on top of each other.`,
     cure: "Remove molecules that are there twice, check the box, or shorten the time step.",
   });
-}
-
-export function areFinite(numbers: Float64Array): boolean {
-  for (let k = 0; k < numbers.length; k++) if (!Number.isFinite(numbers[k])) return false;
-  return true;
 }
 
 function listBodies(system: System, bodies: number[], severity: (body: number) => number): string {

@@ -1,11 +1,11 @@
 import {
   energyByTerm,
-  kineticEnergy,
   MASS_DENSITY,
   placeSites,
   potentialEnergy,
   pressureTensor,
   temperatures,
+  totalKineticEnergy,
   totalMass,
   type DegreesOfFreedom,
   type Forces,
@@ -85,8 +85,7 @@ export function measure(
   optional: readonly ColumnGroup[] = [],
 ): Values {
   const potential = potentialEnergy(buffer);
-  const { translational, rotational } = kineticEnergy(system, state);
-  const kinetic = translational + rotational;
+  const kinetic = totalKineticEnergy(system, state);
   const temperature = temperatures(system, state, freedom, excess);
   const virial = buffer.virial.map((entry, k) => entry + (excess?.centres[k] ?? 0));
   const tensor = pressureTensor(system, state, virial);
@@ -121,8 +120,7 @@ export function measure(
 
 /** Σ q r over unwrapped positions, so it is continuous when ions cross the boundary. */
 function totalDipole(system: System, state: Readonly<State>): number[] {
-  const positions = new Float64Array(3 * system.sites.count);
-  placeSites(positions, system, state);
+  const positions = placeSites(new Float64Array(3 * system.sites.count), system, state);
   return [0, 1, 2].map((axis) =>
     system.sites.charge.reduce((sum, charge, s) => sum + charge * positions[3 * s + axis], 0),
   );

@@ -29,7 +29,7 @@ export async function minimize<Label extends string>(options: MinimizeOptions<La
   const { setup, planned } = await prepare(options, checked);
   const terms = await createTerms(planned, setup);
   const freedom = freedomOf(setup, { forces: terms, solver: setup.constraints }, lacksRotation(system, state));
-  const limits = limitsOf(checked.values, system);
+  const limits = limitsOf(checked, system);
   const minimization = new Minimization({ ...setup, terms, degreesOfFreedom: freedom }, state, limits);
   let end = minimization.advance();
   while (!end) end = minimization.advance();

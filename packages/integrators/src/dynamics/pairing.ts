@@ -1,13 +1,10 @@
 import {
-  blame,
+  checkMethod,
   InputError,
+  methodsIn,
   requireServes,
-  warnAt,
-  type FindMethod,
   type Method,
   type MethodChoice,
-  type MethodKind,
-  type Path,
   type Plan,
   type Problem,
 } from "@rb/core";
@@ -42,12 +39,12 @@ export function checkPairing(pairing: Pairing, plan: Plan, known: readonly Metho
       requireServes(need, actor, known, [actor.kind]);
     }
   }
-  const paired = { ...plan, dynamics: { integrator, thermostat, barostat, levels: levels?.length } };
+  const paired = { ...plan, dynamics: pairingOf(pairing) };
   // An integrator whose place is taken is asked only whether it suits the bodies.
   const forIntegrator = isWholeStep(bath) ? { ...plan, dynamics: { integrator } } : paired;
-  checkChoice("integrator", integrator, forIntegrator, known);
-  if (thermostat) checkChoice("thermostat", thermostat, paired, known);
-  if (barostat) checkChoice("barostat", barostat, paired, known);
+  checkMethod("integrator", integrator, forIntegrator, known);
+  if (thermostat) checkMethod("thermostat", thermostat, paired, known);
+  if (barostat) checkMethod("barostat", barostat, paired, known);
   if (thermostat && bath && bath.claims?.(thermostat, plan.find).samples !== "canonical") {
     plan.warn({
       reason: `The thermostat ${bath.name} does not sample the canonical ensemble.`,
@@ -58,8 +55,8 @@ export function checkPairing(pairing: Pairing, plan: Plan, known: readonly Metho
 }
 
 /** The options of these methods that ask for other physics and would change nothing. */
-export function unusedOptions({ integrator, thermostat, barostat, levels }: Pairing, plan: Plan): Problem[] {
-  const dynamics = { integrator, thermostat, barostat, levels: levels?.length };
+export function unusedOptions(pairing: Pairing, plan: Plan): Problem[] {
+  const dynamics = pairingOf(pairing);
   return (["integrator", "thermostat", "barostat"] as const)
     .flatMap((kind) => methodsIn(kind, dynamics[kind], plan.find))
     .flatMap(({ method, options, path }) => {
@@ -68,30 +65,7 @@ export function unusedOptions({ integrator, thermostat, barostat, levels }: Pair
     });
 }
 
-/** Asks a method, and each method among its options, whether it can serve. */
-function checkChoice(kind: MethodKind, choice: MethodChoice, plan: Plan, known: readonly Method[]): void {
-  for (const { method, options, path } of methodsIn(kind, choice, plan.find)) {
-    if (plan.system.dimensions === 2) requireServes("plane", method, known, path);
-    blame(path, () => {
-      const refusal = method.refuse?.(options, { ...plan, warn: warnAt(path, plan.warn) });
-      if (refusal) throw new InputError(refusal);
-    });
-  }
-}
-
-/** A choice's method, and then those among its options, such as an integrator's rotor. */
-export function methodsIn(
-  kind: MethodKind,
-  options: MethodChoice | undefined,
-  find: FindMethod,
-  path: Path = [kind],
-): { method: Method; options: MethodChoice; path: Path }[] {
-  if (!options) return [];
-  const method = find(kind, options);
-  const nested = Object.entries(method.options).flatMap(([key, option]) =>
-    option.type === "method"
-      ? methodsIn(option.kind as MethodKind, options[key] as MethodChoice | undefined, find, [...path, key])
-      : [],
-  );
-  return [{ method, options, path }, ...nested];
+/** What each method is told of the others. */
+export function pairingOf({ integrator, thermostat, barostat, levels }: Pairing): NonNullable<Plan["dynamics"]> {
+  return { integrator, thermostat, barostat, levels: levels?.length };
 }

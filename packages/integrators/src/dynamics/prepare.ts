@@ -1,17 +1,14 @@
 import {
-  blame,
-  copyState,
-  createState,
-  describePath,
-  warnOnConsole,
+  cloneState,
+  createMethod,
   findMethod,
   InputError,
   OptionChecker,
+  warnOnce,
   type Choice,
   type OptionSpec,
   type OptionValues,
   type Precision,
-  type Problem,
   type State,
   type Surroundings,
   type System,
@@ -46,46 +43,37 @@ export interface CommonOptions<Label extends string = string> {
 
 /** What `@rb/systems` returns beside `system` and `state`, so that its result can be spread into the options. */
 const OF_A_START = ["models", "largestShift"];
-const SHARED = { precision: DYNAMICS_OPTIONS.precision, threads: DYNAMICS_OPTIONS.threads };
+const COMMON = {
+  precision: DYNAMICS_OPTIONS.precision,
+  threads: DYNAMICS_OPTIONS.threads,
+  constraints: { type: "method", kind: "constraint", optional: true },
+} as const;
 
-/**
- * Checks a caller's options.
- * @param others The keys beside `spec` and those of `CommonOptions`, which the caller checks itself.
- */
+type Checked = OptionValues<typeof COMMON> & { readonly warn: Warn };
+
+/** @param others The keys beside `spec` and those of `CommonOptions`, which the caller checks itself. */
 export function checkOptions<const Spec extends OptionSpec>(
   caller: string,
   options: CommonOptions,
   spec: Spec,
   others: readonly string[] = [],
-): { checker: OptionChecker; warn: Warn; values: OptionValues<Spec> & OptionValues<typeof SHARED> } {
+): OptionValues<Spec & typeof COMMON> & { readonly warn: Warn } {
   const lacking = (["system", "state", "forces"] as const).find((key) => typeof options[key] !== "object");
   if (lacking) {
     const cure = "Give system, state and forces. With no forces, give forces: {}.";
     throw new InputError({ reason: `${caller} lacks "${lacking}".`, cure, path: [lacking] });
   }
-  const heard = new Set<string>();
-  const warn = (problem: Problem): void => {
-    if (heard.has(problem.reason)) return;
-    heard.add(problem.reason);
-    if (options.warn) options.warn(problem);
-    else warnOnConsole(problem);
-  };
-  const checker = new OptionChecker({
-    units: options.system.units,
-    warn,
-    nameOf: (path) => describePath(path) || caller,
-  });
-  const known = ["system", "state", "forces", "constraints", "target", "warn", ...others];
+  const warn = warnOnce(options.warn);
+  const checker = new OptionChecker({ units: options.system.units, warn, caller });
+  const known = ["system", "state", "forces", "target", "warn", ...others];
   const given = Object.fromEntries(Object.entries(options).filter(([key]) => !OF_A_START.includes(key)));
-  const own = checker.fields(given, spec, [], [...known, ...Object.keys(SHARED)]);
-  const { precision, threads } = options;
-  return { checker, warn, values: { ...own, ...checker.fields({ precision, threads }, SHARED) } };
+  return { ...checker.fields(given, { ...spec, ...COMMON }, [], known), warn };
 }
 
 /** Makes the constraint solver, puts the state on the constraints, and checks the forces. */
 export async function prepare(
-  { system, state, forces, constraints: solver, target }: CommonOptions,
-  { checker, warn, values }: { checker: OptionChecker; warn: Warn; values: OptionValues<typeof SHARED> },
+  { system, state, forces, target }: CommonOptions,
+  { precision, threads = defaultThreads(system), constraints: solver, warn }: Checked,
   surroundings?: Surroundings,
 ): Promise<{ setup: Omit<Setup, "terms" | "degreesOfFreedom">; planned: PlannedTerm[] }> {
   const clash = Object.keys(forces).find((label) => STANDARD_COLUMNS.includes(label));
@@ -94,20 +82,17 @@ export async function prepare(
     throw new InputError({ reason, cure: "Use another label.", path: ["forces", clash] });
   }
   checkState(state, system);
-  const { precision, threads = defaultThreads(system) } = values;
   const plan = { system, start: state, precision, warn, find: findMethod, surroundings };
-  const choice = checker.choice(solver ?? autoSolver(), "constraint", ["constraints"]);
   const isConstrained = system.constraints.length > 0;
   if (solver && !isConstrained) {
     const reason = "No molecule has constraints, so this solver is not used.";
     warn({ reason, cure: "Give a model treatment: constrained, or remove it.", path: ["constraints"] });
   }
-  const create = () => findMethod("constraint", choice).create(choice, plan);
-  const constraints = isConstrained ? blame(["constraints"], create) : undefined;
+  const constraints = isConstrained
+    ? createMethod("constraint", solver ?? autoSolver(), plan, ["constraints"])
+    : undefined;
   acceptState(state, system, constraints);
   // A term may keep the start, while the caller's state moves on.
-  const start = createState(system, null);
-  copyState(start, state);
-  const setup = { ...plan, start, constraints, threads, target, firstStep: 0 };
+  const setup = { ...plan, start: cloneState(state), constraints, threads, target, firstStep: 0 };
   return { setup, planned: await planForces(forces, setup) };
 }

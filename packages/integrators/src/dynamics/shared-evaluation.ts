@@ -7,6 +7,7 @@ import {
   type Forces,
   type System,
 } from "@rb/core";
+import { areEqual } from "@rb/math";
 
 /**
  * Two views of one `Forces`. If the next evaluation after one of the first is of the second, at the same
@@ -38,10 +39,5 @@ export function shareEvaluation(system: System, forces: Forces): [first: Forces,
 }
 
 function isSame(a: Readonly<Configuration>, b: Readonly<Configuration>): boolean {
-  return a.box === b.box && isEqual(a.position, b.position) && isEqual(a.orientation, b.orientation);
-}
-
-export function isEqual(a: Float64Array, b: Float64Array): boolean {
-  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
-  return a.length === b.length;
+  return a.box === b.box && areEqual(a.position, b.position) && areEqual(a.orientation, b.orientation);
 }

@@ -1,19 +1,20 @@
 import {
+  cloneState,
   copyState,
-  createState,
   fitSites,
   InputError,
   OptionChecker,
   placeSites,
   siteVelocities,
+  STATE_ARRAYS,
   type State,
   type System,
 } from "@rb/core";
-import { acceptState, refuseShift, STATE_ARRAYS } from "./accept-state.js";
+import { areEqual } from "@rb/math";
+import { acceptState, refuseShift } from "./accept-state.js";
 import { lacksRotation } from "./freedom.js";
 import type { Measurement } from "./measure.js";
 import type { Setup } from "./setup.js";
-import { isEqual } from "./shared-evaluation.js";
 
 /** What a program may read and change between steps. */
 export interface Steerable<Label extends string = string> {
@@ -46,7 +47,7 @@ export interface Steered {
  * Shares a state with a program, and notices what the program writes to it. Whoever takes the steps calls `pause`
  * before the program's code runs, and `resume` before the next step.
  */
-export class Steering<Label extends string = string> implements Steerable<Label> {
+export class Steering<Label extends string = string> {
   /** The state as the steps last knew it. */
   private readonly known: State;
   private isPaused = true;
@@ -57,30 +58,13 @@ export class Steering<Label extends string = string> implements Steerable<Label>
     readonly state: State,
     private readonly steered: Steered,
   ) {
-    this.known = createState(system, null);
-    copyState(this.known, state);
+    this.known = cloneState(state);
   }
 
-  positions(): Float64Array {
+  /** A new array with three numbers a site. */
+  read(fill: typeof siteVelocities): Float64Array {
     this.takeChanges();
-    const positions = new Float64Array(3 * this.system.sites.count);
-    placeSites(positions, this.system, this.state);
-    return positions;
-  }
-
-  velocities(): Float64Array {
-    this.takeChanges();
-    const velocities = new Float64Array(3 * this.system.sites.count);
-    siteVelocities(velocities, this.system, this.state);
-    return velocities;
-  }
-
-  setPositions(positions: ArrayLike<number>): void {
-    this.fit("positions", positions);
-  }
-
-  setVelocities(velocities: ArrayLike<number>): void {
-    this.fit("velocities", velocities);
+    return fill(new Float64Array(3 * this.system.sites.count), this.system, this.state);
   }
 
   observe(every: number, observer: (row: Measurement<Label>) => void): () => void {
@@ -142,11 +126,11 @@ export class Steering<Label extends string = string> implements Steerable<Label>
   }
 
   private isChanged(): boolean {
-    return this.state.box !== this.known.box || STATE_ARRAYS.some((key) => !isEqual(this.state[key], this.known[key]));
+    return this.state.box !== this.known.box || STATE_ARRAYS.some((key) => !areEqual(this.state[key], this.known[key]));
   }
 
   /** What is refused leaves the state as it was. */
-  private fit(key: "positions" | "velocities", numbers: ArrayLike<number>): void {
+  fit(key: "positions" | "velocities", numbers: ArrayLike<number>): void {
     const { system } = this;
     if (numbers.length !== 3 * system.sites.count) {
       throw new InputError({
@@ -154,8 +138,7 @@ export class Steering<Label extends string = string> implements Steerable<Label>
         cure: "Give x, y and z of every site in turn, in one flat array.",
       });
     }
-    const fitted = createState(system, null);
-    copyState(fitted, this.state);
+    const fitted = cloneState(this.state);
     const { site, shift } = fitSites(fitted, system, { [key]: numbers });
     refuseShift(shift, `site ${site}`, system);
     acceptState(fitted, system, this.steered.setup().constraints);
@@ -163,13 +146,13 @@ export class Steering<Label extends string = string> implements Steerable<Label>
   }
 }
 
-/** The functions of a `Steering`, for an object that offers them as its own. */
+/** What a program may call, on a `Steering` that need not exist until then. */
 export function controlsOf<Label extends string>(steering: () => Steering<Label>): Omit<Steerable<Label>, "state"> {
   return {
-    positions: () => steering().positions(),
-    velocities: () => steering().velocities(),
-    setPositions: (positions) => steering().setPositions(positions),
-    setVelocities: (velocities) => steering().setVelocities(velocities),
+    positions: () => steering().read(placeSites),
+    velocities: () => steering().read(siteVelocities),
+    setPositions: (positions) => steering().fit("positions", positions),
+    setVelocities: (velocities) => steering().fit("velocities", velocities),
     observe: (every, observer) => steering().observe(every, observer),
   };
 }

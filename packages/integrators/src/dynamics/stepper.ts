@@ -12,10 +12,10 @@ import {
   type State,
   type Want,
 } from "@rb/core";
-import { Random } from "@rb/math";
+import { areFinite, Random } from "@rb/math";
 import { teamOf } from "@rb/simd";
 import { assembleStep, type Assembly } from "./assemble.js";
-import { areFinite, Guard, requireFinite } from "./guard.js";
+import { Guard, requireFinite } from "./guard.js";
 import { shareOut } from "./levels.js";
 import { measure, type ColumnGroup, type Values } from "./measure.js";
 import type { StepMethods } from "./options.js";

@@ -1,4 +1,4 @@
-import { createChoice, InputError, type MethodChoice, type Plan, type System, type Vibration } from "@rb/core";
+import { createChoice, withProblems, type MethodChoice, type Plan } from "@rb/core";
 import type { PlannedTerm } from "@rb/forcefields";
 import type { Level, StepMethods } from "./options.js";
 
@@ -22,11 +22,11 @@ export function withTimestep(
   { system, find, warn }: Plan,
   fallback?: number,
 ): StepMethods["integrator"] {
-  const spans = terms.flatMap((term) =>
-    vibrationsOf(term, system).map(({ period, name, part, cure }) => ({
-      name: name ?? `The spring "${term.label}"`,
-      cure: `put ${term.label} on an inner level, or ${cure ?? "soften it"}`,
-      span: period * substepsOf([`${term.label}.${part}`, term.label], levels),
+  const spans = terms.flatMap(({ label, method, options, locate }) =>
+    withProblems(() => method.vibrations?.(options, system) ?? [], locate).map(({ period, name, part, cure }) => ({
+      name: name ?? `The spring "${label}"`,
+      cure: `put ${label} on an inner level, or ${cure ?? "soften it"}`,
+      span: period * substepsOf([`${label}.${part}`, label], levels),
     })),
   );
   const fastest = spans
@@ -51,12 +51,4 @@ export function withTimestep(
 function substepsOf(names: readonly string[], levels: readonly Level[] = []): number {
   const level = names.map((name) => levels.findIndex(({ forces }) => forces.includes(name))).find((at) => at >= 0);
   return levels.slice(level ?? levels.length).reduce((product, each) => product * each.substeps, 1);
-}
-
-function vibrationsOf({ method, options, locate }: PlannedTerm, system: System): readonly Vibration[] {
-  try {
-    return method.vibrations?.(options, system) ?? [];
-  } catch (error) {
-    throw error instanceof InputError ? new InputError(locate(error.problem)) : error;
-  }
 }

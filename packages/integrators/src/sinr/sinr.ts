@@ -1,7 +1,7 @@
 import {
   createState,
-  kineticEnergy,
   pressureTensor,
+  totalKineticEnergy,
   type BathContext,
   type Integrator,
   type Restorable,
@@ -74,7 +74,7 @@ class Sinr implements Integrator, Restorable<Variables> {
   step(want: Want): void {
     if (!this.splitting.hasStepped) {
       const { working, translations, rotations, kT, mass } = this;
-      this.startingKinetic = this.kinetic;
+      this.startingKinetic = totalKineticEnergy(this.bath.system, this.working);
       translations.work = rotations.work = 0;
       translations.enter(working.momentum, kT, mass);
       rotations.enter(working.angularMomentum, kT, mass);
@@ -88,7 +88,8 @@ class Sinr implements Integrator, Restorable<Variables> {
     out.bathEnergy = 0;
     if (!this.splitting.hasStepped) return;
     if (want === "all") this.restoreIdealPressure(out);
-    out.bathEnergy = this.translations.work + this.rotations.work - (this.kinetic - this.startingKinetic);
+    const gained = totalKineticEnergy(this.bath.system, this.working) - this.startingKinetic;
+    out.bathEnergy = this.translations.work + this.rotations.work - gained;
   }
 
   save(): Variables {
@@ -141,11 +142,6 @@ class Sinr implements Integrator, Restorable<Variables> {
 
   private get mass(): number {
     return this.options.mass ?? this.kT * this.couplingTime ** 2;
-  }
-
-  private get kinetic(): number {
-    const { translational, rotational } = kineticEnergy(this.bath.system, this.working);
-    return translational + rotational;
   }
 }
 

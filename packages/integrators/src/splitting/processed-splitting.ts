@@ -1,11 +1,13 @@
 import {
+  cloneState,
   copyForceBuffer,
   copyState,
   createForceBuffer,
   createState,
-  kineticEnergy,
   restoreState,
   saveState,
+  STATE_ARRAYS,
+  totalKineticEnergy,
   type ForceBuffer,
   type Integrator,
   type IntegratorContext,
@@ -15,6 +17,7 @@ import {
   type State,
   type Want,
 } from "@rb/core";
+import { normalizeQuaternions } from "@rb/math";
 import { copyNumbers } from "@rb/simd";
 import type { Loads } from "../flows.js";
 import { addHalfSteps, addProducts } from "../half-steps.js";
@@ -189,8 +192,7 @@ export class ProcessedSplitting implements Integrator, Restorable<Variables> {
   private enterPseudoVariables(): void {
     const { system, precision } = this.context;
     const { present, history, processor } = this;
-    const given = createState(system, null);
-    copyState(given, present);
+    const given = cloneState(present);
     let [first, last] = [NaN, Infinity];
     this.evaluatePresent();
     for (let pass = 0; pass < MOST_PASSES; pass++) {
@@ -213,13 +215,12 @@ export class ProcessedSplitting implements Integrator, Restorable<Variables> {
     const { system, timestep } = this.context;
     const { mass, inertia } = system.bodies;
     const apart = createState(system, null);
-    for (const key of KEYS) a[key].forEach((value, k) => (apart[key][k] = value - b[key][k]));
-    const { translational, rotational } = kineticEnergy(system, apart);
+    for (const key of STATE_ARRAYS) a[key].forEach((value, k) => (apart[key][k] = value - b[key][k]));
     let moved = 0;
     apart.position.forEach((gap, k) => (moved += gap === 0 ? 0 : mass[Math.floor(k / 3)] * gap * gap));
     // A quaternion changes by half the angle.
     apart.orientation.forEach((gap, k) => (moved += 4 * inertia[3 * Math.floor(k / 4) + 1] * gap * gap));
-    return Math.sqrt(translational + rotational + moved / (2 * timestep * timestep));
+    return Math.sqrt(totalKineticEnergy(system, apart) + moved / (2 * timestep * timestep));
   }
 
   private evaluatePresent(): void {
@@ -265,20 +266,14 @@ export class ProcessedSplitting implements Integrator, Restorable<Variables> {
   }
 }
 
-const KEYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
-
 /** Changes a state as another, which is near it, has changed. */
 function addDifference(state: State, from: Readonly<State>, to: Readonly<State>): void {
   state.box = to.box;
-  for (const key of KEYS) {
+  for (const key of STATE_ARRAYS) {
     const [own, a, b] = [state[key], from[key], to[key]];
     for (let k = 0; k < own.length; k++) own[k] += b[k] - a[k];
   }
-  const q = state.orientation;
-  for (let k = 0; k < q.length; k += 4) {
-    const length = Math.sqrt(q[k] ** 2 + q[k + 1] ** 2 + q[k + 2] ** 2 + q[k + 3] ** 2);
-    for (let part = k; part < k + 4; part++) q[part] /= length;
-  }
+  normalizeQuaternions(state.orientation);
 }
 
 function copyLoads(out: Loads, from: Loads): void {

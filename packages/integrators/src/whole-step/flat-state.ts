@@ -17,8 +17,3 @@ export function createFlatState({ bodies: { count } }: System): FlatState {
     angularMomentum: values.subarray(10 * count),
   };
 }
-
-/** out ← from + factor × rate. */
-export function addScaled(out: Float64Array, from: Float64Array, rate: Float64Array, factor: number): void {
-  for (let k = 0; k < out.length; k++) out[k] = from[k] + factor * rate[k];
-}

@@ -216,8 +216,7 @@ class Gas {
 
   /** From each site to the next in its molecule. */
   distances(): number[] {
-    const at = new Float64Array(3 * this.system.sites.count);
-    placeSites(at, this.system, this.present.state);
+    const at = placeSites(new Float64Array(3 * this.system.sites.count), this.system, this.present.state);
     return Array.from({ length: at.length / 3 }, (_, s) => {
       const next = s % 3 === 2 ? s - 2 : s + 1;
       return Math.hypot(...[0, 1, 2].map((axis) => at[3 * s + axis] - at[3 * next + axis]));

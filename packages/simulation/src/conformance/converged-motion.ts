@@ -1,7 +1,14 @@
-import { copyState, createForceBuffer, createState, type Forces, type State, type System } from "@rb/core";
+import {
+  copyState,
+  createForceBuffer,
+  createState,
+  STATE_ARRAYS,
+  type Forces,
+  type State,
+  type System,
+} from "@rb/core";
 import { rotationMatrix } from "@rb/math";
 import { addConstraintForces } from "./bonds.js";
-import { STATE_ARRAYS } from "./site-motion.js";
 
 /** Leaves an error near 1e-12 on the suite's problems. */
 const STEPS = 600;

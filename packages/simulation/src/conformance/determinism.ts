@@ -1,5 +1,5 @@
+import { STATE_ARRAYS } from "@rb/core";
 import type { TestProblem } from "./problems.js";
-import { STATE_ARRAYS } from "./site-motion.js";
 import { Trial, type Pairing } from "./trial.js";
 
 const TIMESTEP = 0.05;

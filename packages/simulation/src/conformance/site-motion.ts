@@ -7,11 +7,8 @@ export interface SiteMotion {
 }
 
 export function siteMotion(system: System, state: Readonly<State>): SiteMotion {
-  const positions = new Float64Array(3 * system.sites.count);
-  const velocities = new Float64Array(3 * system.sites.count);
-  placeSites(positions, system, state);
-  siteVelocities(velocities, system, state);
-  return { positions, velocities };
+  const room = (): Float64Array => new Float64Array(3 * system.sites.count);
+  return { positions: placeSites(room(), system, state), velocities: siteVelocities(room(), system, state) };
 }
 
 /** The largest difference in a coordinate or a velocity, each over the largest of its kind that is expected. */
@@ -27,5 +24,3 @@ export function largestDifference(found: ArrayLike<number>, expected: ArrayLike<
   for (let k = 0; k < expected.length; k++) largest = Math.max(largest, Math.abs(found[k] - expected[k]));
   return largest;
 }
-
-export const STATE_ARRAYS = ["position", "orientation", "momentum", "angularMomentum"] as const;

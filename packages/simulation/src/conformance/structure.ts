@@ -1,9 +1,9 @@
 import {
-  copyState,
-  createState,
-  kineticEnergy,
+  cloneState,
   potentialEnergy,
+  STATE_ARRAYS,
   totalAngularMomentum,
+  totalKineticEnergy,
   totalMomentum,
   type Claims,
   type Snapshot,
@@ -12,7 +12,7 @@ import {
 } from "@rb/core";
 import { normalizeQuaternion, quaternionAt } from "@rb/math";
 import type { TestProblem } from "./problems.js";
-import { distance, largestDifference, siteMotion, STATE_ARRAYS, type SiteMotion } from "./site-motion.js";
+import { distance, largestDifference, siteMotion, type SiteMotion } from "./site-motion.js";
 import { Trial, type Pairing } from "./trial.js";
 
 /** A turn of about a third of a radian: long, so that a high order does not pass for an exact property. */
@@ -62,8 +62,7 @@ export function symplecticDefect(pairing: Pairing, problem: TestProblem): number
     for (let k = 0; k < state[key].length; k++) {
       if (key === "angularMomentum" && system.bodies.inertia[k] === 0) continue;
       const ends = [NUDGE, -NUDGE].map((nudge) => {
-        const nudged = createState(system, null);
-        copyState(nudged, state);
+        const nudged = cloneState(state);
         nudged[key][k] += nudge;
         for (let i = 0; i < system.bodies.count; i++) {
           nudged.orientation.set(normalizeQuaternion(quaternionAt(nudged.orientation, i)), 4 * i);
@@ -124,9 +123,8 @@ export function heatImbalance(pairing: Pairing, problem: TestProblem): number {
   return Math.abs((totalEnergy(problem.system, last) - totalEnergy(problem.system, first) + heat) / heat);
 }
 
-function totalEnergy(system: System, { state, forces }: Snapshot): number {
-  const { translational, rotational } = kineticEnergy(system, state);
-  return translational + rotational + potentialEnergy(forces);
+export function totalEnergy(system: System, { state, forces }: Snapshot): number {
+  return totalKineticEnergy(system, state) + potentialEnergy(forces);
 }
 
 function tangent(system: System, ends: readonly State[]): SiteMotion {

@@ -1,6 +1,6 @@
 import {
+  cloneState,
   copySaved,
-  copyState,
   createForceBuffer,
   createState,
   InputError,
@@ -82,8 +82,7 @@ export class Trial {
 
   /** From a copy, which is then spoilt: the integrator must not keep it. */
   start(state = this.problem.state): this {
-    const given = createState(this.problem.system, null);
-    copyState(given, state);
+    const given = cloneState(state);
     this.integrator.start(given);
     given.position.fill(NaN);
     given.momentum.fill(NaN);

@@ -1,6 +1,5 @@
-import type { MethodChoice, MethodKind, System } from "@rb/core";
+import { methodsIn, type MethodChoice, type MethodKind, type System } from "@rb/core";
 import { hasProperty } from "@rb/forcefields";
-import { methodsIn } from "@rb/integrators";
 import type { RecordedStage } from "../conditions.js";
 import { kindOf } from "./term.js";
 import type { AnalysisPlan } from "./output.js";

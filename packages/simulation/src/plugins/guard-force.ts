@@ -1,5 +1,6 @@
 import { InputError, RunError, type DirectPart, type ForceTerm, type PairPart, type Plan } from "@rb/core";
 import { probePairs, termFault } from "@rb/forcefields";
+import { areFinite } from "@rb/math";
 import type { MethodErrors } from "./method-errors.js";
 import { isRecord, misspelling } from "./shape.js";
 
@@ -73,7 +74,7 @@ function guardDirect(part: DirectPart, errors: MethodErrors): DirectPart {
       const count = want === "all" ? OUTPUTS.length : OUTPUTS.length - 1;
       // What earlier terms left is not this one's fault.
       let wasFinite = true;
-      for (let k = 0; k < count; k++) wasFinite &&= allFinite(out[OUTPUTS[k]]);
+      for (let k = 0; k < count; k++) wasFinite &&= areFinite(out[OUTPUTS[k]]);
       let energy: number;
       try {
         energy = part.add(at, out, want);
@@ -89,17 +90,11 @@ function guardDirect(part: DirectPart, errors: MethodErrors): DirectPart {
       }
       for (let k = 0; k < count; k++) {
         const values = out[OUTPUTS[k]];
-        if (allFinite(values)) continue;
+        if (areFinite(values)) continue;
         const index = values.findIndex((value) => !Number.isFinite(value));
         throw errors.error(RunError, `${where} put ${values[index]} into ${OUTPUTS[k]}[${index}].`, cure);
       }
       return energy;
     },
   };
-}
-
-function allFinite(values: Float64Array): boolean {
-  let sum = 0;
-  for (let k = 0; k < values.length; k++) sum += 0 * values[k];
-  return sum === 0;
 }

@@ -1,7 +1,8 @@
 import {
   InputError,
-  RunError,
   objectFault,
+  RunError,
+  STATE_ARRAYS,
   type MethodKind,
   type ObjectSpec,
   type Snapshot,
@@ -32,8 +33,6 @@ const PRODUCTS: Readonly<Record<Role, ObjectSpec>> = {
     independentCount: { type: "number" },
   },
 };
-
-const STATE_KEYS = ["position", "orientation", "momentum", "angularMomentum"] as const;
 
 /**
  * Stands in for a piece of the time step that a plug-in made, and watches every call of it.
@@ -71,7 +70,7 @@ export function guardStepPart(made: unknown, role: Role, errors: MethodErrors, b
     };
   const working = (): unknown => {
     const state = part.working;
-    if (isRecord(state) && STATE_KEYS.every((key) => state[key] instanceof Float64Array)) return state;
+    if (isRecord(state) && STATE_ARRAYS.every((key) => state[key] instanceof Float64Array)) return state;
     throw errors.error(RunError, "working is not a state.");
   };
 
@@ -95,6 +94,6 @@ function holdsNaN(value: unknown): boolean {
   if (value instanceof Float64Array) return value.includes(NaN);
   if (!isRecord(value)) return Number.isNaN(value);
   if ("state" in value) return holdsNaN(value.state) || Number.isNaN(value.bathEnergy);
-  for (const key of STATE_KEYS) if (holdsNaN(value[key])) return true;
+  for (const key of STATE_ARRAYS) if (holdsNaN(value[key])) return true;
   return false;
 }

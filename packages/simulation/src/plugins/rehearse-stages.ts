@@ -1,8 +1,9 @@
 import {
-  cellVectors,
   boxOfVectors,
+  cellVectors,
   InputError,
   kineticEnergy,
+  methodsIn,
   type BathContext,
   type FindMethod,
   type FreeRotation,
@@ -12,7 +13,7 @@ import {
   type System,
   type Thermostat,
 } from "@rb/core";
-import { methodsIn, isWholeStep } from "@rb/integrators";
+import { isWholeStep } from "@rb/integrators";
 import { dot, norm, scale, subtract, vectorAt } from "@rb/math";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import { isDynamics, type Dynamics } from "../plan/types.js";

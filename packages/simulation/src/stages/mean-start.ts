@@ -1,14 +1,13 @@
 import {
-  copyState,
+  cloneState,
   createForceBuffer,
-  createState,
-  kineticEnergy,
   potentialEnergy,
   removeDrift,
   RigidRotation,
   RunError,
   scaleCentres,
   scaleMomenta,
+  totalKineticEnergy,
   type DegreesOfFreedom,
   type Forces,
   type State,
@@ -28,8 +27,7 @@ export function atMeanOf(
   forces: Forces,
   freedom: DegreesOfFreedom,
 ): State {
-  const state = createState(system, null);
-  copyState(state, last);
+  const state = cloneState(last);
   // What a bath left of a drift would now last for good, and add to every displacement.
   if (freedom.excludesCentreOfMass) removeDrift(system, state);
   if (freedom.excludedRotations) new RigidRotation(system).remove(state);
@@ -44,8 +42,7 @@ export function atMeanOf(
   }
   const buffer = createForceBuffer(system, forces);
   forces.probe(state, buffer, "all");
-  const { translational, rotational } = kineticEnergy(system, state);
-  const factor = Math.sqrt((total - potentialEnergy(buffer)) / (translational + rotational));
+  const factor = Math.sqrt((total - potentialEnergy(buffer)) / totalKineticEnergy(system, state));
   if (!Number.isFinite(factor)) {
     throw new RunError({
       reason: `No scaling of the velocities gives the mean energy of the stage "${name}".`,

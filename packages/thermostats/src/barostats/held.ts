@@ -18,8 +18,7 @@ export function refuseHeld({ system, start }: Plan, axes: readonly number[]): Pr
   const { box } = start;
   const fixed = Int32Array.from(sites.molecule.keys()).filter((s) => isFixed(sites.molecule[s]));
   if (!box || fixed.length === 0) return undefined;
-  const position = new Float64Array(3 * sites.count);
-  placeSites(position, system, start);
+  const position = placeSites(new Float64Array(3 * sites.count), system, start);
   const spanned = box.reciprocal.findIndex((dual, k) => {
     const heights = Float64Array.from(fixed, (s) => dot(vectorAt(position, s), dual)).sort();
     return axes.some((axis) => box.vectors[k][axis] !== 0) && heights[fixed.length - 1] - heights[0] > SPANNING;

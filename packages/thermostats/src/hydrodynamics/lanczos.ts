@@ -1,4 +1,5 @@
 import { RunError } from "@rb/core";
+import { addScaled, dotArrays } from "@rb/math";
 import { diagonalise } from "./tridiagonal.js";
 
 const MAX_ITERATIONS = 600;
@@ -56,12 +57,12 @@ export class Lanczos {
 
   /** Adds f(A) `vector` to `out`, which may be the same array. */
   add(out: Float64Array, f: SpectralFunction, vector: Float64Array): void {
-    const length = Math.sqrt(dot(vector, vector));
+    const length = Math.sqrt(dotArrays(vector, vector));
     if (length === 0) return;
     const first = this.direction(0);
     for (let k = 0; k < first.length; k++) first[k] = vector[k] / length;
     const count = this.converge(f);
-    for (let j = 0; j < count; j++) addScaled(out, length * this.weights[j], this.basis[j]);
+    for (let j = 0; j < count; j++) addScaled(out, out, this.basis[j], length * this.weights[j]);
   }
 
   private converge(f: SpectralFunction): number {
@@ -86,12 +87,12 @@ export class Lanczos {
     const { basis, diagonal, beside } = this;
     const next = this.direction(j + 1);
     this.matrix.multiply(next, basis[j]);
-    diagonal[j] = dot(next, basis[j]);
-    addScaled(next, -diagonal[j], basis[j]);
-    if (j > 0) addScaled(next, -beside[j - 1], basis[j - 1]);
+    diagonal[j] = dotArrays(next, basis[j]);
+    addScaled(next, next, basis[j], -diagonal[j]);
+    if (j > 0) addScaled(next, next, basis[j - 1], -beside[j - 1]);
     // Round-off would bring back old directions. Removing them costs little beside a product with a full matrix.
-    for (let old = 0; old <= j; old++) addScaled(next, -dot(next, basis[old]), basis[old]);
-    beside[j] = Math.sqrt(dot(next, next));
+    for (let old = 0; old <= j; old++) addScaled(next, next, basis[old], -dotArrays(next, basis[old]));
+    beside[j] = Math.sqrt(dotArrays(next, next));
     for (let k = 0; k < next.length; k++) next[k] /= beside[j];
   }
 
@@ -111,21 +112,11 @@ export class Lanczos {
       const share = f.at(values[k]) * vectors[k * count];
       for (let j = 0; j < count; j++) weights[j] += share * vectors[k * count + j];
     }
-    addScaled(earlier, -1, weights);
-    return dot(earlier, earlier) <= this.tolerance ** 2 * dot(weights, weights);
+    addScaled(earlier, earlier, weights, -1);
+    return dotArrays(earlier, earlier) <= this.tolerance ** 2 * dotArrays(weights, weights);
   }
 
   private direction(index: number): Float64Array {
     return (this.basis[index] ??= new Float64Array(this.size));
   }
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
-  return sum;
-}
-
-function addScaled(out: Float64Array, factor: number, vector: Float64Array): void {
-  for (let k = 0; k < out.length; k++) out[k] += factor * vector[k];
 }

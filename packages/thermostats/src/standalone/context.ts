@@ -1,8 +1,8 @@
 import {
-  blame,
+  checkMethod,
+  createMethod,
   createMoleculeType,
   createSystem,
-  warnOnConsole,
   findMethod,
   InputError,
   mdUnits,
@@ -10,7 +10,7 @@ import {
   reducedUnits,
   requireServes,
   SHARED_OPTIONS,
-  warnAt,
+  warnOnce,
   type BathContext,
   type Choice,
   type MethodKinds,
@@ -30,13 +30,14 @@ export const SETTINGS = {
 } as const;
 
 export interface Settings extends OptionInputs<typeof SETTINGS, unknown> {
-  /** Warnings go to the console unless this is given. */
+  /** Hears each warning once. By default they go to the console. */
   readonly warn?: Warn;
 }
 
 /** @param system One that the user gave, with units of its own. */
 export function checkerFor(caller: string, settings: Settings, system?: System) {
-  const { units: name, warn = warnOnConsole } = settings;
+  const { units: name } = settings;
+  const warn = warnOnce(settings.warn);
   const units = system?.units ?? (name?.toLowerCase() === "reduced" ? reducedUnits : mdUnits);
   if (name !== undefined && name.toLowerCase() !== units.name && system) {
     throw new InputError({
@@ -45,7 +46,7 @@ export function checkerFor(caller: string, settings: Settings, system?: System) 
       path: ["units"],
     });
   }
-  return { checker: new OptionChecker({ units, warn, nameOf: (path) => path.join(".") || caller }), units, warn };
+  return { checker: new OptionChecker({ units, warn, caller }), units, warn };
 }
 
 export function systemOfPoints(masses: ArrayLike<number>, units: Units): System {
@@ -85,15 +86,12 @@ export function createAlone<Kind extends "thermostat" | "barostat">(
     ...given,
     precision: "double",
     find: findMethod,
-    warn: warnAt([kind], given.warn),
     random: (purpose) => new Random(seed, purpose),
     dynamics: { integrator: { method: "the caller's own", timestep: given.timestep }, [kind]: choice },
   };
   if (given.system.constraints.length > 0) requireServes("constraints", method);
-  if (given.system.dimensions === 2) requireServes("plane", method);
-  return blame([kind], () => {
-    const refusal = method.unused?.(choice, context) ?? method.refuse?.(choice, context);
-    if (refusal) throw new InputError(refusal);
-    return method.create(choice, context);
-  });
+  const unused = method.unused?.(choice, context);
+  if (unused) throw new InputError({ ...unused, path: [kind, ...(unused.path ?? [])] });
+  checkMethod(kind, choice, context);
+  return createMethod(kind, choice, context);
 }

@@ -1,7 +1,7 @@
 import type { IntegratorContext } from "@rb/core";
-import { normalizeQuaternions } from "@rb/math";
+import { addScaled, normalizeQuaternions } from "@rb/math";
 import { defineWholeStep } from "../define.js";
-import { addScaled, createFlatState } from "../flat-state.js";
+import { createFlatState } from "../flat-state.js";
 import { WholeStep } from "../whole-step.js";
 import { EquationsOfMotion } from "./equations.js";
 

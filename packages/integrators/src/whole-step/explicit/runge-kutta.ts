@@ -1,7 +1,7 @@
 import type { System } from "@rb/core";
-import { normalizeQuaternions } from "@rb/math";
+import { addScaled, normalizeQuaternions } from "@rb/math";
 import { defineWholeStep } from "../define.js";
-import { addScaled, createFlatState, type FlatState } from "../flat-state.js";
+import { createFlatState, type FlatState } from "../flat-state.js";
 import { WholeStep } from "../whole-step.js";
 import { EquationsOfMotion } from "./equations.js";
 

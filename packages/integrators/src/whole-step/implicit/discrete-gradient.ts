@@ -1,7 +1,6 @@
 import type { Configuration, ForceBuffer, System } from "@rb/core";
-import { multiplyAt, toLabAt } from "@rb/math";
+import { addScaled, dotArrays, multiplyAt, toLabAt } from "@rb/math";
 import { linearAxis, meanMoments } from "../bodies.js";
-import { addScaled } from "../flat-state.js";
 
 /** A cosine below this is round-off in a sum that vanishes. */
 const VANISHING = 1e-11;
@@ -47,12 +46,12 @@ export class DiscreteGradient {
   ): void {
     const { move, load, weight } = this;
     this.measure(forces, start, middle, end);
-    const missing = startEnergy - endEnergy - dot(load, move);
+    const missing = startEnergy - endEnergy - dotArrays(load, move);
     // Round-off in the energies, divided by a short move, would be a large force.
     if (Math.abs(missing) <= Number.EPSILON * (Math.abs(startEnergy) + Math.abs(endEnergy))) return;
-    const whole = dot(move, move);
+    const whole = dotArrays(move, move);
     this.removeSymmetries(middle);
-    const left = dot(move, move);
+    const left = dotArrays(move, move);
     if (left <= Number.EPSILON * whole) return;
     for (let i = 0; i < this.system.bodies.count; i++) {
       for (let a = 0, k = 6 * i; a < 3; a++, k++) {
@@ -89,7 +88,7 @@ export class DiscreteGradient {
   /** By Gram–Schmidt, which drops a motion that repeats earlier ones, such as any turn of a lone atom. */
   private removeSymmetries({ position }: Readonly<Configuration>): void {
     const { move, load, symmetries } = this;
-    const loadSquared = dot(load, load);
+    const loadSquared = dotArrays(load, load);
     let found = 0;
     for (let motion = 0; motion < 6; motion++) {
       const vector = symmetries[found].fill(0);
@@ -102,13 +101,13 @@ export class DiscreteGradient {
         vector[6 * i + c] = position[3 * i + b];
       }
       this.weigh(vector);
-      const squared = dot(vector, vector);
-      if (dot(vector, load) ** 2 > VANISHING ** 2 * squared * loadSquared) continue;
-      for (let n = 0; n < found; n++) addScaled(vector, vector, symmetries[n], -dot(vector, symmetries[n]));
-      const length = Math.sqrt(dot(vector, vector));
+      const squared = dotArrays(vector, vector);
+      if (dotArrays(vector, load) ** 2 > VANISHING ** 2 * squared * loadSquared) continue;
+      for (let n = 0; n < found; n++) addScaled(vector, vector, symmetries[n], -dotArrays(vector, symmetries[n]));
+      const length = Math.sqrt(dotArrays(vector, vector));
       if (length <= VANISHING * Math.sqrt(squared)) continue;
       for (let k = 0; k < vector.length; k++) vector[k] /= length;
-      addScaled(move, move, vector, -dot(move, vector));
+      addScaled(move, move, vector, -dotArrays(move, vector));
       found++;
     }
   }
@@ -122,10 +121,4 @@ export class DiscreteGradient {
     }
     for (let k = 0; k < vector.length; k++) vector[k] *= weight[k];
   }
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
-  return sum;
 }

@@ -8,7 +8,7 @@ import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 type AxisUpdate = "rational" | "renormalized" | "feedback";
 
 /** Dey 2018. It integrates each body's axis e in the lab, and the quaternion follows by the shortest turn. */
-export class AxisTurn implements TurnRule {
+class AxisTurn implements TurnRule {
   /** The axes, three numbers a body. */
   readonly variables: Float64Array;
   private readonly angle = new Float64Array(3);

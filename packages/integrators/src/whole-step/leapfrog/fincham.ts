@@ -5,7 +5,7 @@ import { leapfrogWith, type Spin, type TurnRule } from "./leapfrog.js";
 import { OMELYAN_1999 } from "./omelyan.js";
 
 /** The trapezoidal rule with an extrapolated angular momentum and rescaled quaternions: Omelyan 1999, Eqs. 11 to 16. */
-export class FinchamTurn implements TurnRule {
+class FinchamTurn implements TurnRule {
   private readonly explicitHalf = new Float64Array(4);
   private readonly finalMomentum = new Float64Array(3);
   private readonly next = new Float64Array(4);

@@ -9,7 +9,7 @@ export const OMELYAN_1999 = "Omelyan, Mol. Simul. 22, 213 (1999)";
 const CLAIMS: Claims = { order: 2, reversible: true, conserves: ["momentum", "angularMomentum"] };
 
 /** Eqs. 19, 20 and 23, iterated for the mid-step angular velocity. */
-export class QuaternionTurn implements TurnRule {
+class QuaternionTurn implements TurnRule {
   private readonly halfTurn = new Float64Array(4);
   private readonly seen = new Float64Array(3);
 
@@ -51,7 +51,7 @@ export class QuaternionTurn implements TurnRule {
  * short steps and is 0/0 for a symmetric body, so we take Newton steps from the guess of Eq. 32.
  * The paper's ϱZ = −(ϱX + ϱY) does not hold: ϱZ is (JX − JY)/(2 JZ), like the other two.
  */
-export class MatrixTurn implements TurnRule {
+class MatrixTurn implements TurnRule {
   solve(turn: Float64Array, { dt, momentum, inertia, inverseInertia }: Spin): boolean {
     const z = inertia[0] >= inertia[1] && inertia[0] >= inertia[2] ? 0 : inertia[1] >= inertia[2] ? 1 : 2;
     const x = (z + 1) % 3;

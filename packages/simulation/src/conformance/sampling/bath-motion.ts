@@ -1,7 +1,8 @@
-import { countDegreesOfFreedom, kineticEnergy, potentialEnergy, temperatures, type Snapshot } from "@rb/core";
+import { countDegreesOfFreedom, temperatures, type Snapshot } from "@rb/core";
 import { noPotential } from "../plain-forces.js";
 import type { TestProblem } from "../problems.js";
 import { distance, siteMotion } from "../site-motion.js";
+import { totalEnergy } from "../structure.js";
 import { Trial, type Pairing } from "../trial.js";
 
 /** Whether the bath asks for random numbers. */
@@ -27,10 +28,7 @@ export function isStochastic(pairing: Pairing, problem: TestProblem): boolean {
 
 /** How fast the range of the conserved quantity over one unit of time falls with the step. */
 export function conservedOrder(pairing: Pairing, problem: TestProblem): number {
-  const conserved = ({ state, forces, bathEnergy }: Snapshot): number => {
-    const { translational, rotational } = kineticEnergy(problem.system, state);
-    return translational + rotational + potentialEnergy(forces) + bathEnergy;
-  };
+  const conserved = (seen: Snapshot): number => totalEnergy(problem.system, seen) + seen.bathEnergy;
   const [coarse, fine] = [4, 8].map((stride) => {
     const trial = new Trial(pairing, problem, 1 / (16 * stride)).start();
     const values = Array.from({ length: 17 }, (_, n) => conserved(trial.run(n && stride).observe("all")));

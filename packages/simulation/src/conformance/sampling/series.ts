@@ -1,4 +1,4 @@
-import { kineticEnergy, potentialEnergy, totalMass, type Snapshot, type System } from "@rb/core";
+import { potentialEnergy, totalKineticEnergy, totalMass, type Snapshot, type System } from "@rb/core";
 import type { TestProblem } from "../problems.js";
 import { Trial, type Pairing } from "../trial.js";
 
@@ -48,8 +48,7 @@ export function sample(
   for (let step = steps / 10; step < steps; step += stride) {
     trial.run(stride - 1).integrator.step("all");
     trial.integrator.observe(seen, "all");
-    const { translational, rotational } = kineticEnergy(system, seen.state);
-    series.kinetic.push(translational + rotational);
+    series.kinetic.push(totalKineticEnergy(system, seen.state));
     series.potential.push(potentialEnergy(seen.forces));
     series.virial.push(centreVirial(system, seen) / (3 * system.molecules.count - 3));
     kinds.forEach(({ energyIn }, k) => series.motions[k].energy.push(energyIn(seen)));
