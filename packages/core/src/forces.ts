@@ -33,6 +33,19 @@ export interface Forces extends Restorable {
   release?(): void;
 }
 
+/** Forces that are one function of the configuration, and keep nothing between calls. `term` labels their energy. */
+export function statelessForces(system: System, term: string, evaluate: Forces["evaluate"]): Forces {
+  return {
+    parts: [{ term, name: term }],
+    conservesMomentum: true,
+    siteForce: new Float64Array(3 * system.sites.count),
+    evaluate,
+    probe: evaluate,
+    save: () => null,
+    restore: () => undefined,
+  };
+}
+
 export function createForceBuffer(system: System, forces: Pick<Forces, "parts">, memory?: Memory): ForceBuffer {
   return {
     force: zeros(3 * system.bodies.count, memory),

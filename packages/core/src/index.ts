@@ -47,6 +47,7 @@ export {
   createForceBuffer,
   energyByTerm,
   potentialEnergy,
+  statelessForces,
   type ForceBuffer,
   type Forces,
   type Want,

@@ -1,4 +1,4 @@
-import { warnOnConsole, findMethod, OptionChecker, type Forces, type ForceTerm, type Plan } from "@rb/core";
+import { findMethod, OptionChecker, warnOnce, type Forces, type ForceTerm, type Plan } from "@rb/core";
 import { joinForces, type ForcesContext } from "./join-forces.js";
 import { isMade, planForces, type Force } from "./planning/plan-forces.js";
 import { createTerms } from "./planning/terms.js";
@@ -16,7 +16,7 @@ export async function createForces(
     Partial<Pick<Plan, "precision" | "surroundings">> &
     ({ readonly state: Plan["start"] } | Pick<Plan, "start">),
 ): Promise<Forces> {
-  const { system, warn = warnOnConsole } = context;
+  const { system } = context;
   const { precision } = new OptionChecker({ units: system.units }).fields(
     { precision: context.precision },
     { precision: PRECISION },
@@ -25,7 +25,7 @@ export async function createForces(
     ...context,
     start: "start" in context ? context.start : context.state,
     precision,
-    warn,
+    warn: warnOnce(context.warn),
     find: findMethod,
   };
   return joinForces(areMade(forces) ? forces : await createTerms(await planForces(forces, plan), plan), plan);

@@ -1,11 +1,11 @@
 import {
   cellVectors,
   describePath,
-  warnOnConsole,
   mdUnits,
   OptionChecker,
   originOf,
   reducedUnits,
+  warnOnce,
   withProblems,
   type Box,
   type Choice,
@@ -64,13 +64,13 @@ export class Call {
     private readonly options: StartOptions,
     usual: Pick<StartOptions, "units" | "dimensions"> = {},
   ) {
-    const { methods = [], warn: hear = warnOnConsole, seed } = options;
+    const { methods = [], seed } = options;
     const { units: name = usual.units, dimensions = usual.dimensions } = options;
+    const hear = warnOnce(options.warn);
     const warn: Warn = (problem) => hear(withPlace(problem));
-    const nameOf = (path: Path): string => describePath(path) || caller;
     const common = new OptionChecker({ units: mdUnits }).fields({ units: name, dimensions, seed }, COMMON_OPTIONS);
     const units = common.units === "reduced" ? reducedUnits : mdUnits;
-    this.checker = new OptionChecker({ units, methods, warn, nameOf });
+    this.checker = new OptionChecker({ units, methods, warn, caller });
     const createSolver: BuildContext["createSolver"] = (system, state) => (this.solver = solverOf(system, state));
     const space = common.dimensions === 2 ? 2 : 3;
     this.context = { units, dimensions: space, seed: common.seed, warn, methods, prefix: "", createSolver };

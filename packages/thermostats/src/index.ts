@@ -1,13 +1,5 @@
-export { andersen } from "./andersen.js";
-export { cellRescaling } from "./barostats/cell-rescaling.js";
-export { monteCarlo } from "./barostats/monte-carlo.js";
-export { hydrodynamic } from "./hydrodynamics/rotne-prager.js";
-export { langevin } from "./langevin.js";
+export * from "./factories.js";
 export { barostatMethods, thermostatMethods } from "./lists.js";
-export { noseHooverChain } from "./nose-hoover-chain.js";
-export { langevinA, langevinB } from "./rescaling/davidchack.js";
-export { noseHoover } from "./rescaling/nose-hoover.js";
-export { berendsen, bussi } from "./rescaling/relaxation.js";
 export { hydrodynamicThermostat, type HydrodynamicMatrix } from "./hydrodynamics/own-matrix.js";
 export { noseCoupling } from "./rescaling/nose-coupling.js";
 export { ThermalMotion } from "./rescaling/thermal-motion.js";

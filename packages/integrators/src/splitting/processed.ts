@@ -12,6 +12,7 @@ import { OMELYAN_2008 } from "../papers.js";
 import { dmv8 } from "../rotors/dmv.js";
 import { ProcessedSplitting } from "./processed-splitting.js";
 import type { ProcessorWeights } from "./processor.js";
+import { gradientCorrection } from "./shift.js";
 import { VELOCITY_VERLET, type Table } from "./table.js";
 import { claimsWithRotor, createSplitting, rotorOption, checkRotor } from "./with-rotor.js";
 
@@ -77,7 +78,7 @@ export const ps2 = defineMethod({
         { flow: "drift", weight: 1 },
         { flow: "gradientKick", weight: 0.5 },
       ],
-      gradient: { gamma: PS2_GAMMA, epsilon: options.epsilon },
+      gradient: gradientCorrection(PS2_GAMMA, options.epsilon),
     };
     return createProcessed(kernel, { alpha: -1 / 12, beta: 1 / 12, gamma: PS2_GAMMA, eta: 0 }, options, context);
   },

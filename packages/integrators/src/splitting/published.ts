@@ -3,6 +3,7 @@ import { dlm } from "../rotors/dlm.js";
 import { dmv8 } from "../rotors/dmv.js";
 import { exact } from "../rotors/exact.js";
 import { defineSplitting } from "./define.js";
+import { gradientCorrection } from "./shift.js";
 import { palindrome } from "./table.js";
 
 const OMELYAN_BASELINE = {
@@ -57,7 +58,7 @@ export const gradientLike = defineSplitting({
       { flow: "drift", weight: 1 / 2 },
       { flow: "kick", weight: 1 / 6 },
     ],
-    gradient: { gamma: 1 / 24, epsilon: 1 / 24 },
+    gradient: gradientCorrection(1 / 24, 1 / 24),
   },
 });
 

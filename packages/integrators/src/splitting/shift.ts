@@ -1,17 +1,6 @@
-import {
-  copyConfiguration,
-  createState,
-  type Configuration,
-  type ForceBuffer,
-  type Forces,
-  type IntegratorContext,
-  type State,
-  type System,
-  type Want,
-} from "@rb/core";
+import { copyConfiguration, createState, type Configuration, type State, type System } from "@rb/core";
 import { teamOf } from "@rb/simd";
 import { kick, translate, type Loads } from "../flows.js";
-import type { ForceCache } from "../force-cache.js";
 import { changeKernel, processingKernels } from "./processing-kernels.js";
 import type { GradientCorrection } from "./table.js";
 
@@ -73,35 +62,19 @@ export function shift(system: System, out: State, from: Readonly<Configuration>,
 }
 
 /**
- * Forces that stand in for a force gradient at the price of one more evaluation. Omelyan 2008, Eq. (8).
+ * Forces that stand in for a force gradient at the price of one more evaluation. Omelyan 2008, Eq. (8):
+ * f + (gamma/epsilon)(f′ − f), where f′ is taken after each body has moved by epsilon h² f/M.
  * The torques are combined in the lab frame: in the shifted body's frame the order falls to two.
  */
-export class GradientForces implements Pick<Forces, "parts" | "evaluate" | "probe"> {
-  readonly parts: Forces["parts"];
-  private readonly shifted: State;
-
-  /** @param plain The uncorrected forces at the configuration that this will be asked about. */
-  constructor(
-    private readonly correction: GradientCorrection,
-    private readonly plain: ForceCache,
-    private readonly context: IntegratorContext,
-  ) {
-    this.parts = context.forces.parts;
-    this.shifted = createState(context.system, null, context.memory);
-  }
-
-  evaluate(at: Readonly<Configuration>, out: ForceBuffer): void {
-    const { system, forces, timestep } = this.context;
-    const { gamma, epsilon } = this.correction;
-    const plain = this.plain.current("forces");
-    shift(system, this.shifted, at, plain, epsilon * timestep * timestep);
-    forces.evaluate(this.shifted, out, "forces");
-    addChange(out.force, plain.force, plain.force, out.force, gamma / epsilon);
-    addChange(out.torque, plain.torque, plain.torque, out.torque, gamma / epsilon);
-  }
-
-  /** Observers see the true forces. */
-  probe(at: Readonly<Configuration>, out: ForceBuffer, want: Want): void {
-    this.context.forces.probe(at, out, want);
-  }
+export function gradientCorrection(gamma: number, epsilon: number): GradientCorrection {
+  return (uncorrected, { system, forces, timestep, memory }) => {
+    const shifted = createState(system, null, memory);
+    return (at, out) => {
+      const plain = uncorrected();
+      shift(system, shifted, at, plain, epsilon * timestep * timestep);
+      forces.evaluate(shifted, out, "forces");
+      addChange(out.force, plain.force, plain.force, out.force, gamma / epsilon);
+      addChange(out.torque, plain.torque, plain.torque, out.torque, gamma / epsilon);
+    };
+  };
 }

@@ -19,7 +19,6 @@ import { drift, kick } from "../flows.js";
 import { ForceCache, type SavedForces } from "../force-cache.js";
 import { addHalfSteps, halfStepWeights } from "../half-steps.js";
 import { LevelCaches } from "./level-caches.js";
-import { GradientForces } from "./shift.js";
 import type { Substep, Table } from "./table.js";
 
 /** All have the same keys, which keeps the loop over them fast. */
@@ -56,7 +55,7 @@ export class Splitting implements Integrator, Restorable<SavedSplitting> {
     private readonly context: IntegratorContext,
   ) {
     const { substeps, gradient, lag = [] } = table;
-    const { system, constraints, memory } = context;
+    const { system, forces, constraints, memory } = context;
     if (system.constraints.length > 0 && !constraints) {
       const cure = "Use createDynamics, or give the context a solver from createSolver.";
       throw new InputError({
@@ -68,8 +67,10 @@ export class Splitting implements Integrator, Restorable<SavedSplitting> {
     this.working = createState(system, null, memory);
     this.levels = new LevelCaches(context, this.working);
     this.forces = this.levels.caches[0];
+    const correct = gradient?.(() => this.forces.current("forces"), context);
+    // Observers see the true forces, and never ask this cache.
     this.corrected =
-      gradient && new ForceCache(system, new GradientForces(gradient, this.forces, context), this.working);
+      correct && new ForceCache(system, { parts: forces.parts, evaluate: correct, probe: correct }, this.working);
     this.substeps = substeps.map(complete);
     this.lag = lag.map(complete);
     this.lastDrift = substeps.findLastIndex(({ flow }) => flow === "drift");

@@ -1,4 +1,5 @@
-import type { Problem, Want } from "@rb/core";
+import type { Forces, Problem, StepContext, Want } from "@rb/core";
+import type { Loads } from "../flows.js";
 
 /** A sum that is off by this much makes the clock, or the forces, wrong by the same share. */
 const SUM_TOLERANCE = 1e-12;
@@ -17,11 +18,8 @@ export interface Substep {
   readonly apply?: (dt: number, want: Want) => void;
 }
 
-/** The forces f + (gamma/epsilon)(f′ − f), where f′ is taken after each body has moved by epsilon h² f/M. */
-export interface GradientCorrection {
-  readonly gamma: number;
-  readonly epsilon: number;
-}
+/** Makes what fills `out` with corrected forces. `plain` gives the uncorrected ones, at the same configuration. */
+export type GradientCorrection = (plain: () => Loads, context: StepContext) => Forces["evaluate"];
 
 /** A time step as data. */
 export interface Table {

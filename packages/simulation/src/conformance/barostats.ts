@@ -1,17 +1,18 @@
 import { RunningAverage } from "@rb/analysis";
 import {
   copyState,
+  countDegreesOfFreedom,
   createBox,
   createForceBuffer,
   createMoleculeType,
   createState,
   createSystem,
-  countDegreesOfFreedom,
   placeSites,
   potentialEnergy,
   reducedUnits,
   saveState,
   scaleCentres,
+  statelessForces,
   type Barostat,
   type Configuration,
   type ForceBuffer,
@@ -20,15 +21,21 @@ import {
   type Saved,
   type Snapshot,
 } from "@rb/core";
+import { assembleStep, verlet } from "@rb/integrators";
 import { Random } from "@rb/math";
+import { bussi } from "@rb/thermostats";
 import { decode, encode } from "../checkpoint/codec.js";
 import { Registry } from "../registry.js";
 import type { ConformanceCheck } from "./checks.js";
 import { findWith, validChoice } from "./choices.js";
+import { planFor } from "./trial.js";
 
 const MOLECULES = 10;
 /** With kT = 1, a gas at unit pressure has a compressibility of 1, and this step makes its moves small but telling. */
-const TIMESTEP = 0.02;
+const AT_UNIT_TEMPERATURE = {
+  integrator: { ...verlet(), timestep: 0.02 },
+  thermostat: bussi({ temperature: 1 }),
+};
 /** Of the hundred or so figures that a registry's barostats give, none strays so far by chance. */
 const STANDARD_ERRORS = 4;
 const SHAPE_ROUND_OFF = 1e-10;
@@ -154,15 +161,7 @@ class Gas {
       out.energy[0] = found?.energy ?? 0;
       for (let axis = 0; axis < 3; axis++) out.virial[4 * axis] = -(found?.slopes[axis] ?? 0);
     };
-    this.forces = {
-      parts: [{ term: "cell", name: "cell" }],
-      conservesMomentum: true,
-      siteForce: new Float64Array(3 * system.sites.count),
-      evaluate,
-      probe: evaluate,
-      save: () => null,
-      restore: () => undefined,
-    };
+    this.forces = statelessForces(system, "cell", evaluate);
     const key = JSON.stringify(options);
     this.random = new Random("gas", key);
     const state = createState(system, createBox(CELL));
@@ -170,18 +169,17 @@ class Gas {
     this.present = { state, forces: createForceBuffer(system, this.forces), bathEnergy: 0 };
     this.evaluate();
     const registry = new Registry();
-    this.barostat = method.create(validChoice(method, options, registry), {
-      system,
-      start: state,
-      precision: "double",
-      warn: () => undefined,
-      find: findWith(method, registry),
-      timestep: TIMESTEP,
-      degreesOfFreedom: countDegreesOfFreedom(system, false),
-      forces: this.forces,
-      random: (purpose) => new Random("conformance", key, purpose),
-      temperature: () => 1,
-    });
+    const barostat = validChoice(method, options, registry);
+    const made = assembleStep(
+      { ...AT_UNIT_TEMPERATURE, barostat },
+      {
+        ...planFor({ find: findWith(method, registry) }, { system, state }),
+        degreesOfFreedom: countDegreesOfFreedom(system, false),
+        forces: this.forces,
+        random: (purpose) => new Random("conformance", key, purpose),
+      },
+    );
+    this.barostat = made.barostat as Barostat;
   }
 
   evaluate(): void {

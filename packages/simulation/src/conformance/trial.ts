@@ -1,7 +1,9 @@
 import {
+  attempt,
   cloneState,
   copySaved,
   createForceBuffer,
+  createMethod,
   createState,
   InputError,
   type ConstraintSolver,
@@ -31,13 +33,8 @@ export interface Pairing {
 
 export function refusal(pairing: Pairing, problem: TestProblem): Problem | undefined {
   const levels = problem.levels?.map(({ substeps }) => ({ forces: [], substeps }));
-  try {
-    checkPairing({ ...pairing, levels }, planFor(pairing, problem));
-    return undefined;
-  } catch (error) {
-    if (error instanceof InputError) return error.problem;
-    throw error;
-  }
+  const refused = attempt(() => checkPairing({ ...pairing, levels }, planFor(pairing, problem)));
+  return refused instanceof InputError ? refused.problem : undefined;
 }
 
 /** One run of a pairing on a problem. */
@@ -46,6 +43,8 @@ export class Trial {
   readonly levels: readonly { readonly forces: PlainForces; readonly substeps: number }[];
   readonly constraints: ConstraintSolver | undefined;
   readonly integrator: Integrator;
+  /** Whether a method has asked for random numbers. */
+  isStochastic = false;
   private readonly assembly: Assembly;
 
   constructor(
@@ -53,7 +52,7 @@ export class Trial {
     private readonly problem: TestProblem,
     timestep: number,
   ) {
-    const { integrator, thermostat, find } = pairing;
+    const { integrator, thermostat } = pairing;
     this.forces = new PlainForces(problem.system, problem.potential);
     const { system } = problem;
     const plan = planFor(pairing, problem);
@@ -61,7 +60,7 @@ export class Trial {
       forces: new PlainForces(system, potential),
       substeps,
     }));
-    this.constraints = system.constraints.length > 0 ? find("constraint", SOLVER).create(SOLVER, plan) : undefined;
+    this.constraints = system.constraints.length > 0 ? createMethod("constraint", SOLVER, plan) : undefined;
     const { forces, constraints: solver } = this;
     const part = { kind: "direct", name: "potential", external: !forces.conservesMomentum, add: () => 0 } as const;
     const methods = {
@@ -75,7 +74,10 @@ export class Trial {
       levels: problem.levels && this.levels,
       constraints: solver,
       memory: problem.memory,
-      random: (purpose) => new Random("conformance", purpose),
+      random: (purpose) => {
+        this.isStochastic = true;
+        return new Random("conformance", purpose);
+      },
     });
     this.integrator = this.assembly.integrator;
   }
@@ -115,6 +117,9 @@ export class Trial {
   }
 }
 
-function planFor({ find }: Pairing, { system, state }: TestProblem): Plan {
+export function planFor(
+  { find }: Pick<Pairing, "find">,
+  { system, state }: Pick<TestProblem, "system" | "state">,
+): Plan {
   return { system, start: state, precision: "double", warn: () => undefined, find };
 }

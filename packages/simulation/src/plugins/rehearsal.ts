@@ -1,9 +1,12 @@
 import {
-  copyState,
+  cloneState,
   createForceBuffer,
   createState,
+  statelessForces,
+  type FindMethod,
   type Forces,
-  type Method,
+  type MethodKind,
+  type MethodKinds,
   type Snapshot,
   type State,
   type System,
@@ -19,11 +22,16 @@ const USUAL_TEMPERATURE = { md: 300, reduced: 1 };
 /** A constant force and torque on each body, in place of a stage's terms. */
 export type Loads = Pick<State, "momentum" | "angularMomentum">;
 
+/** Is called in place of the `create` of the stage's methods of one kind. */
+type StandIn<Kind extends MethodKinds[MethodKind]> = (
+  create: (context: Kind["context"]) => Kind["made"],
+  context: Kind["context"],
+) => Kind["made"];
+
 export interface Staging {
   /** Laid over the stage's own. */
   readonly task?: Partial<Dynamics>;
-  /** Stands in for a method that the stage names. */
-  readonly replace?: (method: Method) => Method;
+  readonly replace?: { readonly [Kind in MethodKind]?: StandIn<MethodKinds[Kind]> };
   readonly loads?: Loads;
 }
 
@@ -54,10 +62,14 @@ export class Rehearsal {
   private readonly ramp: { steps: number; readonly rampSteps: number };
 
   constructor(plan: RunPlan, stage: ReadyStage<Dynamics>, start: Readonly<State>, staging: Staging = {}) {
-    const { task, replace = (method: Method): Method => method, loads } = staging;
+    const { task, replace, loads } = staging;
     const { system } = plan.context;
-    const find: typeof plan.context.find = (kind, choice) =>
-      replace(plan.context.find(kind, choice)) as Method<typeof kind>;
+    const find: FindMethod = (kind, choice) => {
+      const [method, standIn] = [plan.context.find(kind, choice), replace?.[kind]];
+      return standIn
+        ? { ...method, create: (options, given) => standIn((context) => method.create(options, context), given) }
+        : method;
+    };
     const evaluations = (stage.task.levels ?? []).map(() => 0);
     const forces = constantForces(system, loads);
     const levels = stage.task.levels?.map(({ substeps }, level) => ({
@@ -74,8 +86,7 @@ export class Rehearsal {
     };
     this.ramp = { steps: 0, rampSteps: methods.steps };
     this.assembly = stage.entry.blame(() => assembleStep(methods, context, this.ramp));
-    this.snapshot = { state: createState(system, null), forces: createForceBuffer(system, forces), bathEnergy: 0 };
-    copyState(this.snapshot.state, start);
+    this.snapshot = { state: cloneState(start), forces: createForceBuffer(system, forces), bathEnergy: 0 };
     this.assembly.integrator.start(this.snapshot.state);
   }
 
@@ -94,16 +105,9 @@ function constantForces(system: System, loads?: Loads, onEvaluate?: () => void):
     out.force.set(loads?.momentum ?? []);
     out.torque.set(loads?.angularMomentum ?? []);
   };
-  return {
-    parts: [],
-    conservesMomentum: !loads,
-    siteForce: new Float64Array(3 * system.sites.count),
-    probe,
-    evaluate(at, out, want) {
-      onEvaluate?.();
-      probe(at, out, want);
-    },
-    save: () => null,
-    restore: () => undefined,
+  const evaluate: Forces["evaluate"] = (at, out, want) => {
+    onEvaluate?.();
+    probe(at, out, want);
   };
+  return { ...statelessForces(system, "loads", evaluate), probe, conservesMomentum: !loads };
 }

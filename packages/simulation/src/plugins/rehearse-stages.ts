@@ -4,7 +4,8 @@ import {
   InputError,
   kineticEnergy,
   methodsIn,
-  type BathContext,
+  STATE_ARRAYS,
+  totalKineticEnergy,
   type FindMethod,
   type FreeRotation,
   type Method,
@@ -14,7 +15,7 @@ import {
   type Thermostat,
 } from "@rb/core";
 import { isWholeStep } from "@rb/integrators";
-import { dot, norm, scale, subtract, vectorAt } from "@rb/math";
+import { areEqual, dot, norm, scale, subtract, vectorAt, type Random } from "@rb/math";
 import type { ReadyStage, RunPlan } from "../plan/run-plan.js";
 import { isDynamics, type Dynamics } from "../plan/types.js";
 import { Rehearsal, thermalState, type Loads, type Staging } from "./rehearsal.js";
@@ -101,15 +102,9 @@ function bathIsApplied({ system, find, stage, start, rehearse }: Scene): Fault |
     const factor = Math.exp(-friction * dt);
     for (const values of [momentum, angularMomentum]) values.forEach((value, k) => (values[k] = factor * value));
   };
-  const replace = (method: Method): Method => {
-    if (method.kind !== "thermostat") return method;
-    return {
-      ...method,
-      create(options, context) {
-        const { placement } = method.create(options, context) as Thermostat;
-        return { placement, apply, bathEnergy: () => 0, save: () => null, restore: () => undefined };
-      },
-    };
+  const plain = { apply, bathEnergy: () => 0, save: () => null, restore: () => undefined };
+  const replace: Staging["replace"] = {
+    thermostat: (create, context) => ({ ...plain, placement: (create(context) as Thermostat).placement }),
   };
   const rehearsal = rehearse({ replace });
   const before = kineticEnergy(system, start);
@@ -142,33 +137,24 @@ function bathHasItsTemperature({ system, stage, rehearse }: Scene): Fault | unde
   if (!isRamp && temperature === 0) return undefined;
   const other = isRamp ? { finalTemperature: temperature } : { temperature: 2 * temperature };
   let draws = 0;
-  const replace = (method: Method): Method => ({
-    ...method,
-    create(options, context) {
-      if (method.kind !== "thermostat") return method.create(options, context);
-      const random: BathContext["random"] = (purpose) =>
-        new Proxy((context as BathContext).random(purpose), {
-          get(numbers, key): unknown {
-            draws++;
-            return Reflect.get(numbers, key);
-          },
-        });
-      return method.create(options, { ...(context as BathContext), random });
-    },
-  });
+  const counted = (random: Random): Random =>
+    new Proxy(random, {
+      get(numbers, key): unknown {
+        draws++;
+        return Reflect.get(numbers, key);
+      },
+    });
+  const replace: Staging["replace"] = {
+    thermostat: (create, context) => create({ ...context, random: (purpose) => counted(context.random(purpose)) }),
+  };
   const [one, two] = [{}, other].map((change) =>
     rehearse({ replace, task: { thermostat: { ...thermostat, ...change }, steps: Math.min(steps, MOST_STEPS) } }),
   );
-  const heat = (): number => Object.values(kineticEnergy(system, one.run(0).state)).reduce((a, b) => a + b);
+  const heat = (): number => totalKineticEnergy(system, one.run(0).state);
   const before = heat();
   for (let done = 0; done < MOST_STEPS; done += STEPS) {
     const [a, b] = [one.run(STEPS).state, two.run(STEPS).state];
-    if (
-      differ(a.momentum, b.momentum) ||
-      differ(a.angularMomentum, b.angularMomentum) ||
-      differ(a.position, b.position)
-    )
-      return undefined;
+    if (STATE_ARRAYS.some((key) => !areEqual(a[key], b[key]))) return undefined;
   }
   // Random collisions may all lie later.
   if (draws > 0 && Math.abs(heat() / before - 1) < 0.01) return undefined;
@@ -225,24 +211,22 @@ function levelsAreUsed({ stage, rehearse }: Scene): Fault | undefined {
 function bodiesTurn({ system, stage, start, loads, rehearse }: Scene): Fault | undefined {
   if (!system.bodies.inertia.some((moment) => moment > 0)) return undefined;
   let turns = 0;
-  const replace = (method: Method): Method => ({
-    ...method,
-    create(options, context) {
-      const made = method.create(options, context);
-      if (method.kind !== "rotor") return made;
+  const replace: Staging["replace"] = {
+    rotor(create, context) {
+      const made = create(context);
       const advanceRange: FreeRotation["advanceRange"] = (...args) => {
         turns++;
-        (made as FreeRotation).advanceRange(...args);
+        made.advanceRange(...args);
       };
       return Object.assign(Object.create(made) as FreeRotation, { advanceRange });
     },
-  });
+  };
   const loaded = rehearse({ loads, replace }).run(STEPS).state;
   const cure = "Use another, or correct it.";
-  if (!differ(loaded.orientation, start.orientation))
+  if (areEqual(loaded.orientation, start.orientation))
     return [["rotor", "integrator"], "does not turn rigid bodies.", cure];
   const untwisted = { ...loads, angularMomentum: loads.angularMomentum.map(() => 0) };
-  if (!differ(loaded.orientation, rehearse({ loads: untwisted }).run(STEPS).state.orientation))
+  if (areEqual(loaded.orientation, rehearse({ loads: untwisted }).run(STEPS).state.orientation))
     return [["integrator"], "ignores the torques on rigid bodies.", cure];
   if (turns > 0 || !stage.entry.at("integrator").fields.has("rotor")) return undefined;
   return [["integrator"], "never calls the rotor that it is given.", "Remove rotor, or use another integrator."];
@@ -273,16 +257,11 @@ function barostatActs({ stage, start, rehearse }: Scene): Fault | undefined {
   for (let tries = 0; tries < MOST_STEPS; tries++) {
     const present = rehearsal.run(0);
     const hasMoved = rehearsal.assembly.barostat?.apply(present);
-    if (hasMoved && differ(present.state.box?.vectors.flat() ?? [], start.box?.vectors.flat() ?? [])) return undefined;
+    if (hasMoved && String(present.state.box?.vectors) !== String(start.box?.vectors)) return undefined;
   }
   return [
     ["barostat"],
     "never changes the box.",
     "Use another barostat, or let its apply replace state.box and return true.",
   ];
-}
-
-function differ(a: ArrayLike<number>, b: ArrayLike<number>): boolean {
-  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return true;
-  return false;
 }

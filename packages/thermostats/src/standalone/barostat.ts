@@ -5,6 +5,7 @@ import {
   InputError,
   RunError,
   SHARED_OPTIONS,
+  statelessForces,
   type Box,
   type Choice,
   type Forces,
@@ -59,10 +60,7 @@ export function createBarostat(barostat: Choice<"barostat">, setup: BarostatSetu
         cure: "Let it return the potential energy.",
       });
   };
-  const forces: Forces = {
-    ...{ parts: [{ term: "energy", name: "energy" }], conservesMomentum: true, siteForce: new Float64Array(3 * count) },
-    ...{ evaluate, probe: evaluate, save: () => null, restore: () => undefined },
-  };
+  const forces = statelessForces(system, "energy", evaluate);
   const present = { state: createState(system, box), forces: createForceBuffer(system, forces), bathEnergy: 0 };
   const { state } = present;
   state.position.set(positions);

@@ -5,27 +5,6 @@ import { distance, siteMotion } from "../site-motion.js";
 import { totalEnergy } from "../structure.js";
 import { Trial, type Pairing } from "../trial.js";
 
-/** Whether the bath asks for random numbers. */
-export function isStochastic(pairing: Pairing, problem: TestProblem): boolean {
-  let asked = false;
-  const find: Pairing["find"] = (kind, choice) => {
-    const method = pairing.find(kind, choice);
-    return {
-      ...method,
-      create(options, context) {
-        if (!context || !("random" in context)) return method.create(options, context);
-        const random = (purpose: string): ReturnType<typeof context.random> => {
-          asked = true;
-          return context.random(purpose);
-        };
-        return method.create(options, { ...context, random });
-      },
-    };
-  };
-  new Trial({ ...pairing, find }, problem, 0.01).start().run(1);
-  return asked;
-}
-
 /** How fast the range of the conserved quantity over one unit of time falls with the step. */
 export function conservedOrder(pairing: Pairing, problem: TestProblem): number {
   const conserved = (seen: Snapshot): number => totalEnergy(problem.system, seen) + seen.bathEnergy;

@@ -12,8 +12,8 @@ import {
 import { findWith, hostOf, validChoice } from "../choices.js";
 import { shapeProblems, type TestProblem } from "../problems.js";
 import { servedProblems } from "../served-problems.js";
-import { refusal, type Pairing } from "../trial.js";
-import { conservedOrder, isStochastic, massError, retracingError } from "./bath-motion.js";
+import { refusal, Trial, type Pairing } from "../trial.js";
+import { conservedOrder, massError, retracingError } from "./bath-motion.js";
 import { boltzmannRatio, equipartition, gammaLaw, MOST_STANDARD_ERRORS, virialTheorem } from "./laws.js";
 import { network } from "./network.js";
 import { sample, type Series } from "./series.js";
@@ -66,7 +66,7 @@ export function checkSampling(
   const checks = networks.flatMap((problem) =>
     applyCriteria([...ofDistributions(pairing, problem, claims, effort), ...resume], pairing, [problem]),
   );
-  if (refusal(pairing, networks[0]) || isStochastic(pairing, networks[0])) return checks;
+  if (refusal(pairing, networks[0]) || new Trial(pairing, networks[0], 0.01).start().run(1).isStochastic) return checks;
 
   const mixed = shapeProblems(false).filter(({ name }) => name === "mixed bodies");
   const ofMotion = [
