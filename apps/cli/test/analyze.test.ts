@@ -93,3 +93,12 @@ test("the same frames, wrapped atom by atom as another engine's, give the same a
   await expect(other("rdf", "--model", "tip4p")).rejects.toThrow(/does not fit tip4p/);
   await expect(call("analyze", at("wrapped.trr"), "rdf")).rejects.toThrow(/--structure/);
 });
+
+test("the first release's run with a langevin of no friction opens, with no checkpoint too", async () => {
+  const system = { lattice: { model: "argon", cells: 4, spacing: 0.38 }, temperature: 90 };
+  const output = { log: { every: 1 }, checkpoint: false, analyses: { "heat-capacity": true } };
+  const stages = [{ thermostat: { method: "langevin", friction: 0 }, steps: 60 }];
+  const at = folder({ "run.yaml": { system, stages, output } });
+  await (await loadSimulation(at("run.yaml"), { defaults: 1, warn: () => undefined })).run();
+  expect((await call("analyze", at("out"), "heat-capacity")).title).toBe("Heat capacity");
+});

@@ -2,6 +2,7 @@ import type { AnalysisContext } from "@rb/analysis";
 import type { Claims, Method, MethodChoice } from "@rb/core";
 import { kindOf } from "./plan/term.js";
 import { Registry } from "./registry.js";
+import type { Validator } from "./run-file/validator.js";
 
 /** The part of a stage in a run's recorded settings that an analysis depends on. */
 export interface RecordedStage {
@@ -12,7 +13,7 @@ export interface RecordedStage {
 
 /** What a recorded stage means for the formulas of an analysis. What a plug-in's method leaves open is undefined. */
 export function stageConditions(stage: RecordedStage): Partial<AnalysisContext> {
-  return conditionsOf(stage, new Registry());
+  return conditionsOf(stage, { registry: new Registry() });
 }
 
 /** Undefined for a method that is not built in. */
@@ -22,13 +23,13 @@ export function thermostatClaims(thermostat: MethodChoice): Claims | undefined {
 
 export function conditionsOf(
   { thermostat, barostat, forces }: RecordedStage,
-  registry: Registry,
+  { registry, earlier }: Pick<Validator, "registry" | "earlier">,
 ): Partial<AnalysisContext> {
   const bath = thermostat && claimsOf("thermostat", thermostat, registry);
   const atFixedVolume = !thermostat
     ? "microcanonical"
     : thermostat.finalTemperature === undefined
-      ? bath?.samples
+      ? (bath?.samples ?? earlier?.samples(thermostat))
       : undefined;
   // A bath that changes the total momentum, or stirs rotation, acts on each body's own motion.
   const actsLocally = !bath?.conserves?.includes("momentum") || bath.rotation === "stirred";

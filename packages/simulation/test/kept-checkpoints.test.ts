@@ -97,3 +97,19 @@ test("under the first defaults, PME is tuned as the first release tuned it", asy
   const { settings } = await loadSimulation(at("run.yaml"), { defaults: 1, warn: () => undefined });
   expect(settings.stages[0].forces.coulomb).toMatchObject({ alpha: 3.381, grid: [35, 35, 35], order: 4 });
 });
+
+test("the first release's run with a langevin of no friction goes on with its heat capacity", async () => {
+  const system = { lattice: { model: "argon", cells: 4, spacing: 0.38 }, temperature: 90 };
+  const output = { log: { every: 1 }, analyses: { "heat-capacity": true } };
+  const stages = [{ thermostat: { method: "langevin", friction: 0 }, steps: 60 }];
+  const at = folder({ "run.yaml": { system, stages, output } });
+  const warnings = [];
+  const load = (options) => loadSimulation(at("run.yaml"), { warn: ({ reason }) => warnings.push(reason), ...options });
+  await expect(load({})).rejects.toThrow("ensemble is not known");
+  await (await load({ defaults: 1 })).run({ steps: 30 });
+  warnings.length = 0;
+  const resumed = await load({ resume: true });
+  expect(resumed.step).toBe(30);
+  expect((await resumed.run()).stages[0].analyses[0].title).toBe("Heat capacity");
+  expect(warnings.join()).toMatch("does not sample the canonical ensemble");
+});

@@ -149,6 +149,8 @@ class OutputDirectory {
       const { system, state } = await loadSimulation(join(this.directory, SETTINGS_FILE), {
         warn: () => undefined,
         overrides: { backend: "wasm" },
+        // The settings leave nothing to defaults, and what the first release ran must not be refused now.
+        defaults: 1,
       });
       return { system, box: state.box };
     }

@@ -17,6 +17,8 @@ export function withFirstDefaults(runFile: CheckedRun): CheckedRun {
     timestep: TIMESTEP,
     forces: (shared, plan) => (shared.value === null ? defaultForces(shared, plan) : shared),
     mixed: ["lj"],
+    // With no friction too. An analysis must go on with the series that it has begun, and the run warns of the bath.
+    samples: ({ method }) => (method === "langevin" ? "canonical" : undefined),
     model: (method, made) => (registry.sourceOf(method) ? made : { ...made, lj: undefined }),
     chosen(method, options, { start: { box } }) {
       if (!box || registry.sourceOf(method)) return undefined;

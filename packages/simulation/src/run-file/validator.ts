@@ -1,5 +1,6 @@
 import {
   OptionChecker,
+  type Claims,
   type ForceTerm,
   type Method,
   type MethodChoice,
@@ -22,6 +23,8 @@ export interface EarlierDefaults {
   forces(shared: Entry, plan: Plan): Entry;
   /** The kinds of term that take the models' mixing rule. */
   readonly mixed: readonly string[];
+  /** The ensemble that a thermostat was taken to sample, where it no longer is. */
+  samples(thermostat: MethodChoice): Claims["samples"];
   model(method: Method<"model">, made: Omit<Model, "name">): Omit<Model, "name">;
   chosen(method: Method<"force">, options: Readonly<Record<string, unknown>>, plan: Plan): ForceTerm["chosen"];
 }

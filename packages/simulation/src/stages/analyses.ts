@@ -33,7 +33,7 @@ export class RunningAnalyses implements Restorable<Variables> {
     const recorded = { ...stage.task, forces: recordForces(stage, system) };
     this.running = stage.output.analyses.map((planned) => {
       const context = {
-        ...conditionsOf(recorded, plan.runFile.validator.registry),
+        ...conditionsOf(recorded, plan.runFile.validator),
         units: system.units,
         system,
         unwrapped: true,
