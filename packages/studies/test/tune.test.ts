@@ -1,6 +1,7 @@
-import { createSimulation } from "@rb/simulation";
+import { createSimulation, listMethods } from "@rb/simulation";
 import { applyTuning, tune } from "@rb/studies";
 import { expect, test } from "vitest";
+import { fastestEwald } from "../src/tune/ewald.js";
 
 const RUN_FILE = `# Twenty atoms in traps
 units: reduced
@@ -44,4 +45,13 @@ test("a stage with a bath is tuned at the bath's temperature, however cold it st
   );
   expect(tried[0].integrator.timestep).toBeGreaterThan(0.16);
   expect(tried[0].integrator.timestep).toBeLessThanOrEqual(0.2);
+});
+
+test("an Ewald sum is known by its options, whatever it is called, and is tried on a mesh", async () => {
+  const renamed = { pme: "mesh", ewald: "waves" };
+  const methods = listMethods().map((method) => ({ ...method, name: renamed[method.name] ?? method.name }));
+  const forces = { lj: { cutoff: 1 }, ions: { kind: "coulomb", method: "waves", cutoff: 1, kMax: 7 } };
+  const bench = { accepts: () => true, secondsPerStep: (stage) => (stage.forces.ions.method === "mesh" ? 1 : 2) };
+  const { stage } = await fastestEwald(bench, { forces }, methods);
+  expect(stage.forces).toEqual({ lj: { cutoff: 1 }, ions: { kind: "coulomb", method: "mesh", cutoff: 1 } });
 });

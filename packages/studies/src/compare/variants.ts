@@ -77,9 +77,10 @@ function laidOver(own: Keys | undefined, change: unknown, inherits?: (method: un
 }
 
 function forcesOf(stage: StageSettings, changes: unknown, methods: readonly MethodSummary[]): Keys {
+  const sums = ewaldLabels(stage, methods);
   const terms = Object.entries(mappingOf(changes)).map(([label, change]) => {
     // What an Ewald sum chose for its old settings would miss the tolerance at the new ones.
-    const own = (ewaldLabels(stage).includes(label) ? withEwald(stage, label, {}) : stage).forces[label] || undefined;
+    const own = (sums.includes(label) ? withEwald(stage, label, {}) : stage).forces[label] || undefined;
     const rivals = methods.filter(({ term }) => term === (own?.kind ?? label));
     const shared = (method: unknown): Keys => {
       const options = find(rivals, method, "force")?.options ?? {};

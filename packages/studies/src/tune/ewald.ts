@@ -1,3 +1,4 @@
+import type { MethodSummary } from "@rb/simulation";
 import type { StageSettings } from "../settings.js";
 import type { Bench } from "./bench.js";
 
@@ -9,10 +10,16 @@ const CUTOFF_FACTORS = [0.9, 1.1];
 /** Less than this is within the noise of a timing. */
 const WORTHWHILE_GAIN = 1.05;
 
-export function ewaldLabels({ forces }: StageSettings): string[] {
-  return Object.entries(forces).flatMap(([label, term]) =>
-    term && (term.method === "pme" || term.method === "ewald") ? [label] : [],
+export function ewaldLabels(stage: StageSettings, methods: readonly MethodSummary[]): string[] {
+  return Object.entries(stage.forces).flatMap(([label, term]) =>
+    term && ewaldSums(stage, label, methods).some(({ name }) => name === term.method) ? [label] : [],
   );
+}
+
+/** The methods of a term that choose their settings from a tolerance. */
+function ewaldSums({ forces }: StageSettings, label: string, methods: readonly MethodSummary[]): MethodSummary[] {
+  const { kind = label } = forces[label] || {};
+  return methods.filter(({ term, options }) => term === kind && "tolerance" in options && "retune" in options);
 }
 
 export function withEwald(
@@ -27,15 +34,17 @@ export function withEwald(
 export async function fastestEwald(
   bench: Bench,
   stage: StageSettings,
+  methods: readonly MethodSummary[],
 ): Promise<{ stage: StageSettings; seconds: number }> {
   let best = { stage, seconds: await bench.secondsPerStep(stage) };
-  for (const label of ewaldLabels(stage)) {
+  for (const label of ewaldLabels(stage, methods)) {
     const { cutoff, method } = stage.forces[label] as { cutoff: number; method: string };
     // Under a barostat a longer cut-off might fit the box now, and not later.
     const factors = CUTOFF_FACTORS.filter((factor) => factor < 1 || !stage.barostat);
+    const meshes = ewaldSums(stage, label, methods).filter(({ name, options }) => "grid" in options && name !== method);
     const changes = [
       ...factors.map((factor) => ({ cutoff: Number((factor * cutoff).toPrecision(2)) })),
-      ...(method === "ewald" ? [{ method: "pme" }] : []),
+      ...meshes.map(({ name }) => ({ method: name })),
     ];
     const start = best.stage;
     for (const candidate of changes.map((change) => withEwald(start, label, change))) {

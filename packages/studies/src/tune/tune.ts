@@ -65,17 +65,18 @@ export async function tune(
   if (![bound, drift, budget, goal.forceError ?? 1].every((value) => value > 0)) {
     throw new InputError({ reason: "A bound or the budget is not above zero.", cure: "Give positive numbers." });
   }
-  if (goal.forceError !== undefined && ewaldLabels(splitSettings(simulation).stage).length === 0) {
+  const sums = ewaldLabels(splitSettings(simulation).stage, simulation.methods);
+  if (goal.forceError !== undefined && sums.length === 0) {
     throw new InputError({ reason: "A force error is given, but the stage has no Ewald sum.", cure: "Leave it out." });
   }
   const base = await prepare(simulation, options);
   const bench = new Bench(base, simulation, options, performance.now() + 1000 * budget);
-  const asked = ewaldLabels(base.stage).reduce(
+  const asked = sums.reduce(
     (stage, label) => (goal.forceError === undefined ? stage : withEwald(stage, label, { tolerance: goal.forceError })),
     base.stage,
   );
   onProgress?.("timing the forces");
-  const { stage, seconds } = await fastestEwald(bench, asked);
+  const { stage, seconds } = await fastestEwald(bench, asked, simulation.methods);
   if (stage.thermostat && Number.isFinite(seconds)) {
     onProgress?.("settling in the stage's bath");
     await bench.settle(stage, seconds, SHARE.settle * budget);
@@ -160,7 +161,7 @@ function summarize(candidate: Candidate): TunedMethod {
 }
 
 function changedForces(before: StageSettings, after: StageSettings): Tuning["forces"] {
-  const changed = ewaldLabels(after).filter((label) => after.forces[label] !== before.forces[label]);
+  const changed = Object.keys(after.forces).filter((label) => after.forces[label] !== before.forces[label]);
   return Object.fromEntries(changed.map((label) => [label, { ...after.forces[label] }]));
 }
 
