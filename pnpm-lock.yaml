@@ -108,6 +108,9 @@ importers:
         specifier: 2.9.1
         version: 2.9.1
     devDependencies:
+      '@rb/math':
+        specifier: workspace:^
+        version: link:../../packages/math
       '@rb/viewer':
         specifier: workspace:^
         version: link:../viewer
@@ -281,7 +284,11 @@ importers:
         specifier: workspace:^
         version: link:../math
 
-  packages/simd: {}
+  packages/simd:
+    devDependencies:
+      '@rb/math':
+        specifier: workspace:^
+        version: link:../math
 
   packages/simulation:
     dependencies:

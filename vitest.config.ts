@@ -14,6 +14,7 @@ export default defineConfig({
       { find: "@rb/viewer/site", replacement: `${root}apps/viewer/src/site.ts` },
       { find: /^@rb\/([\w-]+)$/, replacement: `${root}packages/$1/src/index.ts` },
       { find: /^@rb\/([\w-]+)\/([\w-]+)$/, replacement: `${root}packages/$1/src/$2.ts` },
+      { find: "#testing/dependents", replacement: `${root}tools/testing/dependents.ts` },
       { find: "#testing", replacement: `${root}tools/testing/index.ts` },
     ],
   },

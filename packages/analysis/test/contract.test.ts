@@ -1,7 +1,7 @@
 import { reducedUnits } from "@rb/core";
 import { Random } from "@rb/math";
-import { chartsOf, plotSvg } from "@rb/plot";
 import { expect, test } from "vitest";
+import { chartsOf, plotSvg } from "#testing/dependents";
 import { analyses, createAnalysis } from "../src/index.js";
 import { DIMER, frame, list, systemOf } from "./samples.js";
 

@@ -1,5 +1,5 @@
 import { createForceBuffer, energyByTerm } from "@rb/core";
-import { buildSystem } from "@rb/systems";
+import { buildSystem } from "#testing/dependents";
 import { createTerms, joinForces, planForces } from "../src/index.js";
 import { planOf } from "./setups.js";
 

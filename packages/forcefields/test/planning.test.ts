@@ -1,6 +1,6 @@
 import { createForceBuffer, defineMethod, energyByTerm, InputError, RunError } from "@rb/core";
-import { buildSystem, fromArrays } from "@rb/systems";
 import { describe, expect, test } from "vitest";
+import { buildSystem, fromArrays } from "#testing/dependents";
 import {
   benzene,
   claimsOf,

@@ -1,9 +1,9 @@
 import { InputError, scaleCentres, totalMomentum } from "@rb/core";
 import { lj, pme, spce, trap } from "@rb/forcefields";
 import { createDynamics, fincham, minimize, verlet } from "@rb/integrators";
-import { fromArrays, fromLattice } from "@rb/systems";
 import { bussi, cellRescaling, langevin, monteCarlo, noseHoover } from "@rb/thermostats";
 import { describe, expect, test } from "vitest";
+import { fromArrays, fromLattice } from "#testing/dependents";
 
 const quiet = () => undefined;
 const furthest = (a, b) => Math.max(...a.map((value, k) => Math.abs(value - b[k])));

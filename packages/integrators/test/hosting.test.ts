@@ -9,10 +9,10 @@ import {
 } from "@rb/core";
 import { co2, spce } from "@rb/forcefields";
 import * as rb from "@rb/integrators";
-import { fromLattice } from "@rb/systems";
 import { bussi, createThermostat, langevin } from "@rb/thermostats";
 import { describe, expect, test } from "vitest";
 import { maxDifference } from "#testing";
+import { fromLattice } from "#testing/dependents";
 
 const { createDynamics, verlet } = rb;
 const WHOLE_STEPS = rb.integratorMethods.filter(rb.isWholeStep);
