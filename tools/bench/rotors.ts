@@ -3,10 +3,12 @@
 import { execFileSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { getHeapStatistics } from "node:v8";
-import type { FreeRotation, Method, Plan } from "@rb/core";
+import type { Choice, FreeRotation } from "@rb/core";
+import { spce } from "@rb/forcefields";
+import { createRotor, rotorMethods } from "@rb/integrators";
 import { normalizeQuaternion, Random } from "@rb/math";
 import { exactRotor } from "@rb/rotors";
-import { rotorMethods } from "../../packages/integrators/src/index.js";
+import { fromLattice } from "@rb/systems";
 
 const COUNT = 4000;
 const TIMESTEP = 0.002;
@@ -31,18 +33,10 @@ function thermalWater(): [q: Float64Array, m: Float64Array, inertia: Float64Arra
   return [Float64Array.from(orientations.flat()), inertia.map((i) => Math.sqrt(KT * i) * random.normal()), inertia];
 }
 
-function methodNamed(name: string): Method<"rotor"> {
+function methodNamed(name: string): { name: string } & (() => Choice<"rotor">) {
   const method = rotorMethods.find((candidate) => candidate.name === name);
   if (!method) throw new Error(`No rotor is named ${name}. Choose from ${rotorMethods.map((m) => m.name).join(", ")}.`);
   return method;
-}
-
-function defaultsOf(name: string): Record<string, unknown> {
-  const entries = Object.entries(methodNamed(name).options).map(([key, option]) => [
-    key,
-    option.type === "method" ? defaultsOf(String(option.default)) : option.default,
-  ]);
-  return { method: name, ...(Object.fromEntries(entries) as Record<string, unknown>) };
 }
 
 /** The largest over all molecules, in q and in m/|m|. */
@@ -55,9 +49,7 @@ function stepError(rotor: FreeRotation): number {
 }
 
 function measure(name: string): Measurement {
-  // A rotor reads nothing of a plan but `find`.
-  const plan = { find: (_, choice) => methodNamed(choice.method) } as Plan;
-  const rotor = methodNamed(name).create(defaultsOf(name), plan);
+  const rotor = createRotor(methodNamed(name)(), fromLattice({ model: spce(), cells: 1, density: 997 }));
   const [q, m, inertia] = thermalWater();
   // Short calls first: after long ones alone, V8 optimises the loop hundreds of calls before the way into it.
   for (let call = 0; call < 5000; call++) rotor.advanceRange(q, m, inertia, TIMESTEP, 0, 4);
