@@ -187,3 +187,16 @@ test("minimize finds the least energy of thirteen Lennard-Jones atoms", async ()
   expect(values.lj).toBeCloseTo(-44.326801, 5);
   expect(Math.hypot(...[0, 1, 2].map((k) => state.position[k] - state.position[3 + k]))).toBeCloseTo(1.0818, 3);
 });
+
+test("each dynamics on a state has noise of its own, which a resume keeps", async () => {
+  const gas = () => fromArrays({ positions: new Float64Array(3000), masses: 1, units: "reduced" });
+  const methods = { forces: {}, integrator: verlet({ timestep: 0.2 }), thermostat: langevin({ temperature: 1 }) };
+  const start = gas();
+  let md;
+  for (let leg = 0; leg < 10; leg++) (md = await createDynamics({ ...start, ...methods })).step(2);
+  // The standard deviation is √(2/3000) = 0.026. The same noise in every leg gives 4.9.
+  expect(Math.abs(md.measure().temperature - 1)).toBeLessThan(0.1);
+  const resumed = await createDynamics({ ...gas(), ...methods, saved: md.save() });
+  for (const each of [md, resumed]) each.step(2);
+  expect(resumed.velocities()).toEqual(md.velocities());
+});

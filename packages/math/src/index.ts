@@ -24,7 +24,7 @@ export {
   rotationMatrix,
   type Quat,
 } from "./quaternion.js";
-export { Random } from "./random.js";
+export { createUseCounter, Random } from "./random.js";
 export {
   blockMeans,
   fitLine,

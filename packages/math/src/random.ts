@@ -85,3 +85,15 @@ export class Random {
     this.used = 0;
   }
 }
+
+/**
+ * Gives 0 the first time that it sees an object, then 1, and so on. As a part of a key, that keeps a second bath on the
+ * same bodies from repeating the kicks of the first, which would add up and heat them. A `count` that was saved goes first.
+ */
+export function createUseCounter(): (used: object, count?: number) => number {
+  const counts = new WeakMap<object, number>();
+  return (used, count = counts.get(used) ?? 0) => {
+    counts.set(used, count + 1);
+    return count;
+  };
+}

@@ -12,7 +12,7 @@ import {
   type System,
 } from "@rb/core";
 import { freedomOf } from "@rb/integrators";
-import { Random } from "@rb/math";
+import { createUseCounter, Random } from "@rb/math";
 import { COMMON_OPTIONS, TEMPERATURE } from "./options/frame.js";
 import { planOf, solverOf } from "./solver.js";
 
@@ -20,10 +20,11 @@ import { planOf, solverOf } from "./solver.js";
 const MOST_ROUNDS = 200;
 
 const OPTIONS = { temperature: { ...TEMPERATURE, optional: false }, seed: COMMON_OPTIONS.seed } as const;
+const countUse = createUseCounter();
 
 export interface ThermalizeOptions {
   readonly temperature: Quantity<"temperature">;
-  /** 1 unless given. A run file with the same seed draws the same velocities. */
+  /** Left out, it is 1 at the first call for a state, 2 at the next, and so on. A run file with the same seed draws the same velocities. */
   readonly seed?: number;
   /** Takes the place of `seed`. */
   readonly random?: Random;
@@ -43,11 +44,12 @@ export function thermalize(system: System, state: State, options: ThermalizeOpti
   const own = ["random", "degreesOfFreedom", "constraints", "cluster"];
   const checker = new OptionChecker({ units: system.units, nameOf: (path) => ["thermalize", ...path].join(".") });
   const { temperature, seed } = checker.fields(options, OPTIONS, [], own);
+  const key = options.seed === undefined ? seed + countUse(state) : seed;
   if (state.momentum.length !== 3 * system.bodies.count) {
     const reason = `The state has ${state.momentum.length / 3} bodies, and the system ${system.bodies.count}.`;
     throw new InputError({ reason, cure: "Pass a system with its own state." });
   }
-  const { random = new Random(seed, "velocities"), constraints = solverOf(system, state) } = options;
+  const { random = new Random(key, "velocities"), constraints = solverOf(system, state) } = options;
   const isolated = freedomOf(planOf(system, state), { forces: {}, solver: constraints }, options.cluster ?? true);
   const { degreesOfFreedom: freedom = isolated, cluster = isolated.excludedRotations !== undefined } = options;
   const { count, mass, inverseMass, inertia } = system.bodies;

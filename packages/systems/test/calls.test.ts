@@ -64,7 +64,8 @@ describe("thermalize", () => {
     const { system, state } = fromLattice({ model: argon(), cells: 10, density: 1400 });
     const drawn = (options) => (thermalize(system, state, { temperature: "90 K", ...options }), state.momentum.slice());
     expect(drawn({ seed: 1 })).toEqual(drawn({}));
-    expect(drawn({ seed: 2 })).not.toEqual(drawn({}));
+    expect(drawn({ seed: 2 })).toEqual(drawn({}));
+    expect(drawn({ seed: 1 })[0]).not.toBe(drawn({})[0]);
     const momenta = drawn({ degreesOfFreedom: countDegreesOfFreedom(system, false) });
     expect(shares({ system, state }, 90)[0]).toBeCloseTo(12_000, 7);
     const moment = (power) => momenta.reduce((sum, p) => sum + p ** power, 0) / momenta.length;

@@ -206,3 +206,18 @@ test("a velocity that turns to NaN later is an error", () => {
   velocities[4] = NaN;
   expect(() => run(1)).toThrow(/no finite number/);
 });
+
+test("each thermostat on an array has noise of its own, which a restore keeps", () => {
+  const setup = { masses: new Float64Array(1000).fill(1), timestep: 0.4, units: "reduced" };
+  const on = (velocities) => createThermostat(langevin({ temperature: 1 }), { ...setup, velocities });
+  const velocities = new Float64Array(3000);
+  let bath;
+  for (let step = 0; step < 10; step++) (bath = on(velocities)).apply();
+  // The standard deviation is √(2/3000) = 0.026. The same noise at every step gives 4.9.
+  expect(Math.abs(mean(velocities.map((v) => v * v)) - 1)).toBeLessThan(0.1);
+  const copy = velocities.slice();
+  const resumed = on(copy);
+  resumed.restore(bath.save());
+  for (const each of [bath, resumed]) each.apply();
+  expect(copy).toEqual(velocities);
+});

@@ -1,5 +1,6 @@
 import { InputError, restoreState, warnAt, type Choice, type OptionInput } from "@rb/core";
 import { createTerms, warnOfCutoffJumps } from "@rb/forcefields";
+import { createUseCounter } from "@rb/math";
 import { verlet } from "../splitting/verlet.js";
 import { driveStepper, type Dynamics, type SavedDynamics } from "./dynamics.js";
 import { freedomOf, lacksRotation } from "./freedom.js";
@@ -21,7 +22,7 @@ export interface DynamicsOptions<Label extends string = string> extends CommonOp
   readonly barostat?: Choice<"barostat">;
   /** Multiple time steps, innermost first: `[{ forces: ["bonded"], substeps: 4 }, { forces: ["lj", "coulomb"] }]`. */
   readonly levels?: OptionInput<typeof DYNAMICS_OPTIONS.levels, never>;
-  /** Of the thermostat's and the barostat's random numbers. By default 1. */
+  /** Of the thermostat's and the barostat's random numbers. By default 1. Each dynamics on one `state` draws others. */
   readonly seed?: number;
   /** Goes on bit for bit from what `save` gave, which overwrites `state`. The other options must be as they were. */
   readonly saved?: SavedDynamics;
@@ -35,6 +36,8 @@ const OPTIONS = {
   levels: DYNAMICS_OPTIONS.levels,
   rampSteps: { type: "number", integer: true, min: 1, optional: true },
 } as const;
+
+const countUse = createUseCounter();
 
 /**
  * Joins forces, an integrator, a thermostat, a barostat and constraints into a time step, with the defaults and the
@@ -75,7 +78,8 @@ export async function createDynamics<Label extends string>(options: DynamicsOpti
   refuseBarostatAcrossWalls(barostat, terms, system);
   const agents = { forces: terms, solver: setup.constraints, thermostat };
   const degreesOfFreedom = freedomOf(setup, agents, saved?.lacksRotation ?? lacksRotation(system, state));
-  const stepper = new Stepper({ ...setup, terms, degreesOfFreedom, methods, rampSteps, seed, stage: 0 });
+  const stage = countUse(state, saved?.stage);
+  const stepper = new Stepper({ ...setup, terms, degreesOfFreedom, methods, rampSteps, seed, stage });
   if (saved) stepper.restore(saved.variables);
   else stepper.start(state);
   // Sites that lie on top of each other are refused now, and not at the first step.

@@ -12,6 +12,8 @@ export interface SavedDynamics {
   /** The options that each force term chose itself. */
   readonly chosen: ReturnType<typeof chosenBy>;
   readonly threads: number;
+  /** How many dynamics came before it on its state. Its random numbers depend on that. */
+  readonly stage: number;
   readonly lacksRotation: boolean;
   readonly variables: StepperVariables;
 }
@@ -37,7 +39,7 @@ export interface Dynamics<Label extends string = string> extends Steerable<Label
 
 /** @param stepper It has been started from `state`. */
 export function driveStepper<Label extends string>(stepper: Stepper, state: State, settings: string): Dynamics<Label> {
-  const { system, methods, degreesOfFreedom: freedom, threads } = stepper.setup;
+  const { system, methods, degreesOfFreedom: freedom, threads, stage } = stepper.setup;
   const { timestep } = methods.integrator;
   const checker = new OptionChecker(system);
   const steering = new Steering<Label>(system, state, {
@@ -95,7 +97,7 @@ export function driveStepper<Label extends string>(stepper: Stepper, state: Stat
       takeChanges();
       const copies = copySaved({ state: saveState(state), variables: stepper.save() });
       const lacksRotation = freedom.excludedRotations !== undefined;
-      return { settings, chosen: chosenBy(stepper.terms), threads, lacksRotation, ...copies };
+      return { settings, chosen: chosenBy(stepper.terms), threads, stage, lacksRotation, ...copies };
     },
     ...controlsOf(() => steering),
   };

@@ -14,7 +14,15 @@ import {
   type Saved,
 } from "@rb/core";
 import type { MutableNumbers } from "@rb/math";
-import { checkerFor, createAlone, requireVectors, SETTINGS, systemOfPoints, type Settings } from "./context.js";
+import {
+  checkerFor,
+  countUse,
+  createAlone,
+  requireVectors,
+  SETTINGS,
+  systemOfPoints,
+  type Settings,
+} from "./context.js";
 
 export interface BarostatSetup extends Settings {
   /** Of point particles, or of molecules' centres: three numbers each. */
@@ -64,11 +72,15 @@ export function createBarostat(barostat: Choice<"barostat">, setup: BarostatSetu
   const present = { state: createState(system, box), forces: createForceBuffer(system, forces), bathEnergy: 0 };
   const { state } = present;
   state.position.set(positions);
-  const made = createAlone("barostat", checker.choice(barostat, "barostat", ["barostat"]), {
-    ...{ system, start: state, forces, timestep, seed, warn },
-    degreesOfFreedom: countDegreesOfFreedom(system, false),
-    temperature: () => temperature,
-  });
+  const choice = checker.choice(barostat, "barostat", ["barostat"]);
+  const create = (use: number) =>
+    createAlone("barostat", choice, {
+      ...{ system, start: state, forces, timestep, seed, use, warn },
+      degreesOfFreedom: countDegreesOfFreedom(system, false),
+      temperature: () => temperature,
+    });
+  let use = countUse(positions);
+  let made = create(use);
   let steps = 0;
   return {
     box,
@@ -82,10 +94,11 @@ export function createBarostat(barostat: Choice<"barostat">, setup: BarostatSetu
       this.box = state.box;
       return true;
     },
-    save: () => [steps, made.save()],
-    restore(saved: [number, Saved]) {
+    save: () => [steps, use, made.save()],
+    restore(saved: [number, number, Saved]) {
       steps = saved[0];
-      made.restore(saved[1]);
+      made = create((use = countUse(positions, saved[1])));
+      made.restore(saved[2]);
     },
   };
 }

@@ -20,7 +20,7 @@ import {
   type Units,
   type Warn,
 } from "@rb/core";
-import { Random } from "@rb/math";
+import { createUseCounter, Random } from "@rb/math";
 
 /** What a thermostat or a barostat that works alone must be told. */
 export const SETTINGS = {
@@ -75,18 +75,25 @@ export function requireVectors(name: string, values: ArrayLike<number> | undefin
   throw new InputError({ reason: `${name} has ${found}.`, cure, path: [name] });
 }
 
+/** How many baths were made for these arrays before. */
+export const countUse = createUseCounter();
+
 /** Refuses a method as a run would, and makes it. */
 export function createAlone<Kind extends "thermostat" | "barostat">(
   kind: Kind,
   choice: Choice<Kind>,
-  { seed, ...given }: { seed: number } & Omit<BathContext, "precision" | "find" | "random" | "dynamics">,
+  {
+    seed,
+    use,
+    ...given
+  }: { seed: number; use: number } & Omit<BathContext, "precision" | "find" | "random" | "dynamics">,
 ): MethodKinds[Kind]["made"] {
   const method = findMethod(kind, choice);
   const context: BathContext = {
     ...given,
     precision: "double",
     find: findMethod,
-    random: (purpose) => new Random(seed, purpose),
+    random: (purpose) => new Random(seed, purpose, use),
     dynamics: { integrator: { method: "the caller's own", timestep: given.timestep }, [kind]: choice },
   };
   if (given.system.constraints.length > 0) requireServes("constraints", method);

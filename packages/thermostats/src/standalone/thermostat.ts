@@ -10,12 +10,21 @@ import {
   type ConstraintSolver,
   type Forces,
   type Restorable,
+  type Saved,
   type State,
   type System,
   type Thermostat,
 } from "@rb/core";
 import type { MutableNumbers } from "@rb/math";
-import { checkerFor, createAlone, requireVectors, SETTINGS, systemOfPoints, type Settings } from "./context.js";
+import {
+  checkerFor,
+  countUse,
+  createAlone,
+  requireVectors,
+  SETTINGS,
+  systemOfPoints,
+  type Settings,
+} from "./context.js";
 
 const OPTIONS = { ...SETTINGS, conservesMomentum: { type: "boolean", default: false } } as const;
 
@@ -72,12 +81,16 @@ export function createThermostat(thermostat: Choice<"thermostat">, setup: Thermo
     refuse("must keep the constraints", "Give their solver as constraints.");
   const keepsMomentum = conservesMomentum && method.claims?.(choice, findMethod).conserves?.includes("momentum");
   let temperature = Number(choice.temperature);
-  const bath = createAlone("thermostat", choice, {
-    ...{ system, start: state, constraints, timestep, seed, warn },
-    degreesOfFreedom: countDegreesOfFreedom(system, keepsMomentum ?? false, constraints?.independentCount),
-    forces: new Proxy({} as Forces, { get: needsForces }),
-    temperature: () => temperature,
-  }) as Thermostat;
+  const create = (use: number) =>
+    createAlone("thermostat", choice, {
+      ...{ system, start: state, constraints, timestep, seed, use, warn },
+      degreesOfFreedom: countDegreesOfFreedom(system, keepsMomentum ?? false, constraints?.independentCount),
+      forces: new Proxy({} as Forces, { get: needsForces }),
+      temperature: () => temperature,
+    }) as Thermostat;
+  const used = points?.velocities ?? state;
+  let use = countUse(used);
+  let bath = create(use);
   const { mass } = system.bodies;
   const { momentum } = state;
   return {
@@ -104,8 +117,11 @@ export function createThermostat(thermostat: Choice<"thermostat">, setup: Thermo
       temperature = checked.temperature;
     },
     bathEnergy: () => bath.bathEnergy(),
-    save: () => bath.save(),
-    restore: (saved) => bath.restore(saved),
+    save: () => [use, bath.save()],
+    restore(saved: [number, Saved]) {
+      bath = create((use = countUse(used, saved[0])));
+      bath.restore(saved[1]);
+    },
   };
 }
 
