@@ -1,4 +1,4 @@
-import { InputError, suggest, type ForceTerm, type Path } from "@rb/core";
+import { refusal, suggest, type ForceTerm, type Path } from "@rb/core";
 import type { Level } from "./options.js";
 import type { Terms } from "./setup.js";
 
@@ -7,8 +7,7 @@ import type { Terms } from "./setup.js";
  * of its term, so the self energy and the exclusions of an Ewald sum go with its mesh.
  */
 export function shareOut(levels: readonly Level[], terms: Terms): { terms: Terms; substeps: number }[] {
-  const error = (reason: string, cure: string, ...path: Path): InputError =>
-    new InputError({ reason, cure, path: ["levels", ...path] });
+  const error = (reason: string, cure: string, ...path: Path) => refusal(reason, cure, "levels", ...path);
   const outermost = levels.length - 1;
   if (outermost < 1) throw error("Multiple time steps need two levels or more.", "Add one, or remove levels.");
   if (levels[outermost].substeps !== 1) {

@@ -190,7 +190,7 @@ export class ProcessedSplitting implements Integrator, Restorable<Variables> {
    * Eq. (7) only to O(h⁴): there and back, a motion of frequency ω would lose (ωh)⁴/72 of its kinetic energy.
    */
   private enterPseudoVariables(): void {
-    const { system, precision } = this.context;
+    const { precision } = this.context;
     const { present, history, processor } = this;
     const given = cloneState(present);
     let [first, last] = [NaN, Infinity];

@@ -1,5 +1,5 @@
 import { createAnalysis, type Accumulator, type SavedAnalysis } from "@rb/analysis";
-import { InputError, type Box, type Restorable, type State } from "@rb/core";
+import { attempt, InputError, type Box, type Restorable, type State } from "@rb/core";
 import { SiteFrames } from "@rb/systems";
 import { conditionsOf } from "../conditions.js";
 import { logColumns } from "../output/log.js";
@@ -85,13 +85,10 @@ export class RunningAnalyses implements Restorable<Variables> {
   /** One that has had too few samples is left out, with a warning once the stage is done. */
   results(isDone: boolean): NamedResult[] {
     return this.running.flatMap(({ name, accumulator, entry }) => {
-      try {
-        return [{ analysis: name, ...accumulator.result() }];
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-        if (isDone) entry.warner(this.plan.context.warn)(error.problem);
-        return [];
-      }
+      const result = attempt(() => accumulator.result());
+      if (!(result instanceof InputError)) return [{ analysis: name, ...result }];
+      if (isDone) entry.warner(this.plan.context.warn)(result.problem);
+      return [];
     });
   }
 
