@@ -7,7 +7,7 @@ export function rounded(value: number, digits = 6): string {
 }
 
 /** The mean to the place of the error's second digit, and the error to two digits. */
-export function withError(mean: number, error: number | null): [mean: string, error: string] {
+function withError(mean: number, error: number | null): [mean: string, error: string] {
   if (!error || error < 1e-12 * Math.abs(mean)) return [rounded(mean), ""];
   const decimals = 1 - Math.floor(Math.log10(error));
   if (decimals > 9 || decimals < -6) return [rounded(mean, 12), `± ${rounded(error, 2)}`];

@@ -12,7 +12,7 @@ export interface Species {
 }
 
 /** Molecules are alike if they have one name and the same types of site. */
-export function speciesOf(points: Points): Species[] {
+function speciesOf(points: Points): Species[] {
   const { moleculeTypes, molecules } = points.system;
   const keys = moleculeTypes.map(({ name, sites }) => JSON.stringify([name, sites.map(({ type }) => type).sort()]));
   const found = new Map<string, { type: MoleculeType; members: number[] }>();

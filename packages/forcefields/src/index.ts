@@ -5,7 +5,7 @@ export { forceMethods, modelMethods } from "./methods.js";
 export { VerletList, type PairVisitor } from "./neighbours/verlet-list.js";
 export { probePairs } from "./pair-probe.js";
 export { warnOfCutoffJumps } from "./planning/cutoff-jump.js";
-export { DEFAULT_TERMS, hasProperty, unservedProperties } from "./planning/default-terms.js";
+export { DEFAULT_TERMS, unservedProperties } from "./planning/default-terms.js";
 export { planForces, type Force } from "./planning/plan-forces.js";
 export { termFault } from "./planning/term-shape.js";
 export { chosenBy, claimsOf, createTerms, planTerm, type PlannedTerm } from "./planning/terms.js";

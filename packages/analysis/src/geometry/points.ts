@@ -89,7 +89,7 @@ export class Points {
   }
 }
 
-export function refuseUnknownMass({ name }: MoleculeType): never {
+function refuseUnknownMass({ name }: MoleculeType): never {
   return refuse(`The masses of the sites of ${name} are not known.`, "Give them with --masses or --model.");
 }
 

@@ -7,7 +7,7 @@ import { periodicBox, Waves } from "./waves.js";
 
 type Sum = DirectPart["add"];
 
-export function chargedSites({ sites }: System): Int32Array {
+function chargedSites({ sites }: System): Int32Array {
   return sitesWhere(sites.count, (site) => sites.charge[site] !== 0);
 }
 
@@ -39,7 +39,7 @@ export interface Reciprocal {
   write(tables: Tables, sources: Sources, waves: Waves): Run;
 }
 
-export type Run = (position: Float64Array, force: Float64Array, isNewBox: boolean, isCounting: boolean) => void;
+type Run = (position: Float64Array, force: Float64Array, isNewBox: boolean, isCounting: boolean) => void;
 
 /** The reciprocal sum of the charges. Nothing is allocated or written before it is first used. */
 export function chargeSum(reciprocal: Reciprocal, plan: Plan): Sum {

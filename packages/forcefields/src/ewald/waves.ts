@@ -3,7 +3,7 @@ import { norm } from "@rb/math";
 import { exp, range, Sums, Triple, type Code, type Real, type Value } from "@rb/simd";
 import type { Tables } from "./tables.js";
 
-export const OPEN_SPACE: Problem = {
+const OPEN_SPACE: Problem = {
   reason: "An Ewald sum needs a periodic box, and this system is in open space.",
   cure: "Give the system a box, or use `method: direct`.",
 };

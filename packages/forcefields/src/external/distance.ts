@@ -2,16 +2,14 @@ import { defineMethod, InputError, minimumImage, type SiteConfiguration, type Si
 import type { Vec3 } from "@rb/math";
 import { areWholeMolecules, hold, selected, SELECTION, siteDefinitions, startOf, type Held } from "./held.js";
 import { springPeriod } from "./periods.js";
+import { FIELD_OR_RESTRAINT } from "./term.js";
 
 /** U = ½ k (|r − length| − slack)² beyond the slack, where r joins the centres of mass of two selections. */
 export const distance = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   name: "distance",
-  serves: ["plane"],
   source: "Hooke 1678",
-  citations: [],
   summary: "A harmonic spring between the centres of mass of two selections.",
-  claims: () => ({ standsFor: [] }),
   options: {
     between: {
       type: "list",

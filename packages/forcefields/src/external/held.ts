@@ -72,8 +72,7 @@ export function siteDefinitions({ molecules, moleculeTypes }: System): Site[] {
 }
 
 export function startOf({ system, start }: Plan): SiteConfiguration {
-  const sitePosition = new Float64Array(3 * system.sites.count);
-  placeSites(sitePosition, system, start);
+  const sitePosition = placeSites(new Float64Array(3 * system.sites.count), system, start);
   return { box: start.box, position: start.position, orientation: start.orientation, sitePosition };
 }
 

@@ -6,7 +6,7 @@ import { SiteAxes } from "../pairs/axes.js";
 import { reading } from "../pairs/pair-energy.js";
 import { unusedParameter } from "../terms/define.js";
 import { selected, selectOption, siteDefinitions } from "./held.js";
-import { externalTerm } from "./term.js";
+import { externalTerm, FIELD_OR_RESTRAINT } from "./term.js";
 
 const COORDINATES = ["x", "y", "z", "ux", "uy", "uz"];
 const PROPERTIES = ["charge", "dipole"] as const;
@@ -14,13 +14,10 @@ const QUANTITY = { type: "number", dimension: "any" } as const;
 
 /** U = Σ u(x, y, z, ux, uy, uz) over the selected sites, differentiated and compiled, in double precision. */
 export const oneBody = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   name: "oneBody",
-  serves: ["plane"],
   source: "Lagrange 1788",
-  citations: [],
   summary: "Your own energy of a site, as an expression in its position and its axis.",
-  claims: () => ({ standsFor: [] }),
   options: {
     energy: {
       type: "text",

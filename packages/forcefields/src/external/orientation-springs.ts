@@ -1,4 +1,4 @@
-import { InputError, type ForceTerm, type Plan } from "@rb/core";
+import { InputError, refusal, type ForceTerm, type Plan } from "@rb/core";
 import { conjugate, multiplyQuaternions, normalizeQuaternion, quaternionAt, rotationMatrix } from "@rb/math";
 import { externalTerm } from "./term.js";
 
@@ -19,11 +19,7 @@ export function orientationSprings(
   const bodies = carriers.filter((i) => types[i].inertia.some((moment) => moment > 0));
   if (bodies.length === 0) {
     const cure = "Select rigid bodies, or remove angularStiffness.";
-    throw new InputError({
-      reason: "The selection has only atoms, which have no orientation.",
-      cure,
-      path: ["select"],
-    });
+    throw refusal("The selection has only atoms, which have no orientation.", cure, "select");
   }
   const orientations =
     given ??

@@ -5,6 +5,14 @@ export function vectorOption<const D extends Dimension>(dimension: D) {
   return { type: "list", length: 3, of: { type: "number", dimension } } as const;
 }
 
+/** What fields, restraints and walls share. They add to the models' own forces, and take the place of none. */
+export const FIELD_OR_RESTRAINT = {
+  kind: "force",
+  serves: ["plane"],
+  citations: [],
+  claims: () => ({ standsFor: [] }),
+} as const;
+
 /** A term with one part, which acts from outside the system. */
 export function externalTerm(name: string, add: DirectPart["add"]): ForceTerm {
   return { parts: [{ kind: "direct", name, external: true, add }] };

@@ -3,20 +3,17 @@ import { norm, subtract, vectorAt } from "@rb/math";
 import { hold, onOption, selected, selectOption, startOf, type Held } from "./held.js";
 import { orientationSprings } from "./orientation-springs.js";
 import { heldPeriod } from "./periods.js";
-import { externalTerm, vectorOption } from "./term.js";
+import { externalTerm, FIELD_OR_RESTRAINT, vectorOption } from "./term.js";
 
 const STIFFNESS = { type: "number", dimension: "stiffness", min: 0 } as const;
 const NUMBER = { type: "number" } as const;
 
 /** U = ½ Σ k (r − point)², axis by axis, and κ (1 − cos θ) for each body that is turned by θ. */
 export const trap = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   name: "trap",
-  serves: ["plane"],
   source: "Hooke 1678",
-  citations: [],
   summary: "Harmonic springs that hold molecules or sites to points in space, and bodies to orientations.",
-  claims: () => ({ standsFor: [] }),
   options: {
     stiffness: {
       type: "either",

@@ -4,17 +4,14 @@ import { onTeam } from "../on-team.js";
 import { SiteAxes } from "../pairs/axes.js";
 import { siteDefinitions } from "./held.js";
 import { MassCentres } from "./mass-centres.js";
-import { externalTerm, vectorOption } from "./term.js";
+import { externalTerm, FIELD_OR_RESTRAINT, vectorOption } from "./term.js";
 
 /** U = −Σ M g · r over the centres of mass. */
 export const gravity = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   name: "gravity",
-  serves: ["plane"],
   source: "Newton 1687",
-  citations: [],
   summary: "Uniform gravity, on each centre of mass.",
-  claims: () => ({ standsFor: [] }),
   options: { acceleration: { ...vectorOption("acceleration"), summary: "Of free fall, such as [0, 0, -9.81]." } },
   create({ acceleration }, { system }) {
     const { bodies } = system;
@@ -35,13 +32,10 @@ export const gravity = defineMethod({
 
 /** U = −Σ (q r + μ) · E over the sites. */
 export const electricField = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   name: "electricField",
-  serves: ["plane"],
   source: "Coulomb 1785",
-  citations: [],
   summary: "A uniform, constant electric field, on each charge and point dipole.",
-  claims: () => ({ standsFor: [] }),
   options: {
     field: { ...vectorOption("electricField"), summary: 'The force on a unit charge, such as [0, 0, "1 V/nm"].' },
   },

@@ -1,7 +1,7 @@
 import { defineMethod, InputError, RunError, type ForceTerm, type OptionValues, type Plan } from "@rb/core";
 import { hold, onOption, selected, selectOption, startOf } from "./held.js";
 import { heldPeriod } from "./periods.js";
-import { externalTerm, unitVector, vectorOption } from "./term.js";
+import { externalTerm, FIELD_OR_RESTRAINT, unitVector, vectorOption } from "./term.js";
 
 const SURFACE = {
   normal: { ...vectorOption("none"), optional: true, summary: "Of a plane, towards the side that things are kept on." },
@@ -33,14 +33,11 @@ interface Profile {
 
 /** U = ½ k d² at a depth d behind the wall. */
 export const harmonicWall = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   term: "wall",
   name: "harmonic",
-  serves: ["plane"],
   source: "Hooke 1678",
-  citations: [],
   summary: "A plane or a sphere that pushes back whatever has passed it.",
-  claims: () => ({ standsFor: [] }),
   options: { stiffness: { type: "number", dimension: "stiffness", min: 0, summary: "k of ½ k d²." }, ...SURFACE },
   vibrations: (options, system) => [{ period: heldPeriod(system, options) }],
   create: ({ stiffness, ...surface }, plan) =>
@@ -53,14 +50,11 @@ export const harmonicWall = defineMethod({
 
 /** U = ε ((2/15) (σ/h)⁹ − (σ/h)³): the Lennard-Jones potential, integrated over a half space. */
 export const lj93Wall = defineMethod({
-  kind: "force",
+  ...FIELD_OR_RESTRAINT,
   term: "wall",
   name: "lj-9-3",
-  serves: ["plane"],
   source: "Jones 1924",
-  citations: [],
   summary: "A plane or a sphere with the Lennard-Jones 9-3 potential.",
-  claims: () => ({ standsFor: [] }),
   options: {
     epsilon: { type: "number", dimension: "energy", above: 0, summary: "ε of ε ((2/15) (σ/h)⁹ − (σ/h)³)." },
     sigma: { type: "number", dimension: "length", above: 0, usual: [0.01, 1], summary: "The minimum is at 0.858 σ." },

@@ -147,12 +147,10 @@ function model(): Omit<Model, "name"> {
 }
 
 /** Ace-Ala-Nme in Amber's ff96, with constrained bonds to hydrogen and radii for generalised Born solvent. */
-export const alanineDipeptide = builtInModel(
-  {
-    name: "alanine-dipeptide",
-    summary: "Ace-Ala-Nme in Amber's ff96, with constrained bonds to hydrogen and radii for generalised Born solvent.",
-    source: "Cornell 1995",
-    citation: "Cornell et al., J. Am. Chem. Soc. 117, 5179 (1995)",
-  },
-  model,
-);
+export const alanineDipeptide = builtInModel({
+  name: "alanine-dipeptide",
+  summary: "Ace-Ala-Nme in Amber's ff96, with constrained bonds to hydrogen and radii for generalised Born solvent.",
+  source: "Cornell 1995",
+  citation: "Cornell et al., J. Am. Chem. Soc. 117, 5179 (1995)",
+  create: model,
+});

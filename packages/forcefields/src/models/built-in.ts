@@ -8,24 +8,21 @@ export interface ModelSource<Name extends string = string> {
 }
 
 /** A molecule with no options, in nm, amu, kJ/mol and e. */
-export function builtInModel<const Name extends string>(
-  { name, summary, source, citation }: ModelSource<Name>,
-  create: () => Omit<Model, "name">,
-) {
+export function builtInModel<const Name extends string>({
+  citation,
+  ...about
+}: ModelSource<Name> & { create(): Omit<Model, "name"> }) {
   return defineMethod({
     kind: "model",
-    name,
-    source,
+    ...about,
     citations: [citation],
-    summary,
     options: {},
     refuse: (_options, { system }) =>
       system.units.name === "md"
         ? undefined
         : {
-            reason: `The model "${name}" is defined in nm, amu, kJ/mol and e, but this run is in reduced units.`,
+            reason: `The model "${about.name}" is defined in nm, amu, kJ/mol and e, but this run is in reduced units.`,
             cure: "Use `units: md`, or define the molecule under `models` in your own units.",
           },
-    create,
   });
 }

@@ -46,7 +46,8 @@ function model<const Name extends string>(
   { mixing, ...paper }: Paper,
   sites: () => readonly SiteDefinition[],
 ) {
-  return builtInModel({ name, summary, ...paper }, () => ({ sites: sites(), ...(mixing && { lj: { mixing } }) }));
+  const create = () => ({ sites: sites(), ...(mixing && { lj: { mixing } }) });
+  return builtInModel({ name, summary, ...paper, create });
 }
 
 /** TraPPE carbon dioxide: three sites on a line. */

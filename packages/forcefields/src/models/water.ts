@@ -1,5 +1,5 @@
 import { mdUnits, type SiteDefinition } from "@rb/core";
-import { builtInModel } from "./built-in.js";
+import { builtInModel, type ModelSource } from "./built-in.js";
 
 /** A water molecule with one Lennard-Jones centre, on the oxygen. Lengths in nm, angles in degrees. */
 interface Water {
@@ -25,138 +25,102 @@ const JORGENSEN_1983 = "Jorgensen, Chandrasekhar, Madura, Impey & Klein, J. Chem
 // Where a paper gives C6 and C12 or rounds its values, the digits are those that GROMACS and OpenMM distribute.
 
 /** SPC water: three sites. */
-export const spc = builtInModel(
-  {
-    name: "spc",
-    summary: "SPC water: three sites.",
-    source: "Berendsen 1981",
-    citation: "Berendsen, Postma, van Gunsteren & Hermans, in Intermolecular Forces, p. 331 (Reidel, 1981)",
-  },
-  () => ({ sites: waterSites({ ...SPC_SHAPE, charge: 0.41 }) }),
-);
+export const spc = rigidWater({
+  name: "spc",
+  summary: "SPC water: three sites.",
+  source: "Berendsen 1981",
+  citation: "Berendsen, Postma, van Gunsteren & Hermans, in Intermolecular Forces, p. 331 (Reidel, 1981)",
+  water: { ...SPC_SHAPE, charge: 0.41 },
+});
 
 /** SPC/E water: three sites. */
-export const spce = builtInModel(
-  {
-    name: "spce",
-    summary: "SPC/E water: three sites.",
-    source: "Berendsen 1987",
-    citation: "Berendsen, Grigera & Straatsma, J. Phys. Chem. 91, 6269 (1987)",
-  },
-  () => ({ sites: waterSites({ ...SPC_SHAPE, charge: 0.4238 }) }),
-);
+export const spce = rigidWater({
+  name: "spce",
+  summary: "SPC/E water: three sites.",
+  source: "Berendsen 1987",
+  citation: "Berendsen, Grigera & Straatsma, J. Phys. Chem. 91, 6269 (1987)",
+  water: { ...SPC_SHAPE, charge: 0.4238 },
+});
 
 /** TIP3P water: three sites, with no Lennard-Jones term on the hydrogens. */
-export const tip3p = builtInModel(
-  {
-    name: "tip3p",
-    summary: "TIP3P water: three sites, with no Lennard-Jones term on the hydrogens.",
-    source: "Jorgensen 1983",
-    citation: JORGENSEN_1983,
-  },
-  () => ({ sites: waterSites({ ...GAS_PHASE_SHAPE, charge: 0.417, sigma: 0.315061, epsilon: 0.636386 }) }),
-);
+export const tip3p = rigidWater({
+  name: "tip3p",
+  summary: "TIP3P water: three sites, with no Lennard-Jones term on the hydrogens.",
+  source: "Jorgensen 1983",
+  citation: JORGENSEN_1983,
+  water: { ...GAS_PHASE_SHAPE, charge: 0.417, sigma: 0.315061, epsilon: 0.636386 },
+});
 
 /** TIP4P water: four sites. */
-export const tip4p = builtInModel(
-  {
-    name: "tip4p",
-    summary: "TIP4P water: four sites.",
-    source: "Jorgensen 1983",
-    citation: JORGENSEN_1983,
-  },
-  () => ({ sites: waterSites({ ...GAS_PHASE_SHAPE, charge: 0.52, sigma: 0.315365, epsilon: 0.64852, toM: 0.015 }) }),
-);
+export const tip4p = rigidWater({
+  name: "tip4p",
+  summary: "TIP4P water: four sites.",
+  source: "Jorgensen 1983",
+  citation: JORGENSEN_1983,
+  water: { ...GAS_PHASE_SHAPE, charge: 0.52, sigma: 0.315365, epsilon: 0.64852, toM: 0.015 },
+});
 
 /** TIP4P/2005 water: four sites, fitted to the condensed phases. */
-export const tip4p2005 = builtInModel(
-  {
-    name: "tip4p-2005",
-    summary: "TIP4P/2005 water: four sites, fitted to the condensed phases.",
-    source: "Abascal 2005",
-    citation: "Abascal & Vega, J. Chem. Phys. 123, 234505 (2005)",
-  },
-  () => ({
-    sites: waterSites({
-      ...GAS_PHASE_SHAPE,
-      charge: 0.5564,
-      sigma: 0.31589,
-      epsilon: 93.2 * mdUnits.boltzmann,
-      toM: 0.01546,
-    }),
-  }),
-);
+export const tip4p2005 = rigidWater({
+  name: "tip4p-2005",
+  summary: "TIP4P/2005 water: four sites, fitted to the condensed phases.",
+  source: "Abascal 2005",
+  citation: "Abascal & Vega, J. Chem. Phys. 123, 234505 (2005)",
+  water: { ...GAS_PHASE_SHAPE, charge: 0.5564, sigma: 0.31589, epsilon: 93.2 * mdUnits.boltzmann, toM: 0.01546 },
+});
 
 /** TIP4P-Ew water: four sites, fitted for Ewald sums. */
-export const tip4pEw = builtInModel(
-  {
-    name: "tip4p-ew",
-    summary: "TIP4P-Ew water: four sites, fitted for Ewald sums.",
-    source: "Horn 2004",
-    citation: "Horn, Swope, Pitera, Madura, Dick, Hura & Head-Gordon, J. Chem. Phys. 120, 9665 (2004)",
-  },
-  () => ({
-    sites: waterSites({ ...GAS_PHASE_SHAPE, charge: 0.52422, sigma: 0.316435, epsilon: 0.680946, toM: 0.0125 }),
-  }),
-);
+export const tip4pEw = rigidWater({
+  name: "tip4p-ew",
+  summary: "TIP4P-Ew water: four sites, fitted for Ewald sums.",
+  source: "Horn 2004",
+  citation: "Horn, Swope, Pitera, Madura, Dick, Hura & Head-Gordon, J. Chem. Phys. 120, 9665 (2004)",
+  water: { ...GAS_PHASE_SHAPE, charge: 0.52422, sigma: 0.316435, epsilon: 0.680946, toM: 0.0125 },
+});
 
 /** TIP4P/Ice water: four sites, fitted to the melting of ice. */
-export const tip4pIce = builtInModel(
-  {
-    name: "tip4p-ice",
-    summary: "TIP4P/Ice water: four sites, fitted to the melting of ice.",
-    source: "Abascal 2005",
-    citation: "Abascal, Sanz, García Fernández & Vega, J. Chem. Phys. 122, 234511 (2005)",
-  },
-  () => ({
-    sites: waterSites({
-      ...GAS_PHASE_SHAPE,
-      charge: 0.5897,
-      sigma: 0.31668,
-      epsilon: 106.1 * mdUnits.boltzmann,
-      toM: 0.01577,
-    }),
-  }),
-);
+export const tip4pIce = rigidWater({
+  name: "tip4p-ice",
+  summary: "TIP4P/Ice water: four sites, fitted to the melting of ice.",
+  source: "Abascal 2005",
+  citation: "Abascal, Sanz, García Fernández & Vega, J. Chem. Phys. 122, 234511 (2005)",
+  water: { ...GAS_PHASE_SHAPE, charge: 0.5897, sigma: 0.31668, epsilon: 106.1 * mdUnits.boltzmann, toM: 0.01577 },
+});
 
 /** OPC water: four sites, placed to fit the molecule's multipoles. */
-export const opc = builtInModel(
-  {
-    name: "opc",
-    summary: "OPC water: four sites, placed to fit the molecule's multipoles.",
-    source: "Izadi 2014",
-    citation: "Izadi, Anandakrishnan & Onufriev, J. Phys. Chem. Lett. 5, 3863 (2014)",
+export const opc = rigidWater({
+  name: "opc",
+  summary: "OPC water: four sites, placed to fit the molecule's multipoles.",
+  source: "Izadi 2014",
+  citation: "Izadi, Anandakrishnan & Onufriev, J. Phys. Chem. Lett. 5, 3863 (2014)",
+  water: {
+    bond: 0.087243313,
+    angle: 103.59893,
+    charge: 0.679142,
+    sigma: 0.316655208,
+    epsilon: 0.890358602,
+    toM: 0.015939833,
   },
-  () => ({
-    sites: waterSites({
-      bond: 0.087243313,
-      angle: 103.59893,
-      charge: 0.679142,
-      sigma: 0.316655208,
-      epsilon: 0.890358602,
-      toM: 0.015939833,
-    }),
-  }),
-);
+});
 
 /** TIP5P water: five sites. */
-export const tip5p = builtInModel(
-  {
-    name: "tip5p",
-    summary: "TIP5P water: five sites.",
-    source: "Mahoney 2000",
-    citation: "Mahoney & Jorgensen, J. Chem. Phys. 112, 8910 (2000)",
+export const tip5p = rigidWater({
+  name: "tip5p",
+  summary: "TIP5P water: five sites.",
+  source: "Mahoney 2000",
+  citation: "Mahoney & Jorgensen, J. Chem. Phys. 112, 8910 (2000)",
+  water: {
+    ...GAS_PHASE_SHAPE,
+    charge: 0.241,
+    sigma: 0.312,
+    epsilon: 0.66944,
+    lonePairs: { distance: 0.07, angle: 109.47 },
   },
-  () => ({
-    sites: waterSites({
-      ...GAS_PHASE_SHAPE,
-      charge: 0.241,
-      sigma: 0.312,
-      epsilon: 0.66944,
-      lonePairs: { distance: 0.07, angle: 109.47 },
-    }),
-  }),
-);
+});
+
+function rigidWater<const Name extends string>({ water, ...about }: ModelSource<Name> & { readonly water: Water }) {
+  return builtInModel({ ...about, create: () => ({ sites: waterSites(water) }) });
+}
 
 /** O is at the origin, the hydrogens in the xz plane, and the dipole along z. */
 export function waterSites({ bond, angle, charge, sigma, epsilon, toM, lonePairs }: Water): SiteDefinition[] {

@@ -28,7 +28,7 @@ export async function unservedProperties(
 }
 
 /** A force field may keep all its values in the pairs that it lists. */
-export function hasProperty(property: ModelProperty, { sites, lj, ownPairs, bonded = [] }: MoleculeType): boolean {
+function hasProperty(property: ModelProperty, { sites, lj, ownPairs, bonded = [] }: MoleculeType): boolean {
   if (property === "bonds") return bonded.length > 0;
   const pairs14 = ownPairs?.pairs14 ?? [];
   const listed = {

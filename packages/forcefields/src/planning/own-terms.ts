@@ -44,8 +44,7 @@ export function hasCore(term: ForceTerm, plan: Plan): boolean {
   const all = [...molecules.type].flatMap((type) => moleculeTypes[type].sites);
   const [first, last] = [all.findIndex(({ epsilon }) => epsilon > 0), all.findLastIndex(({ epsilon }) => epsilon > 0)];
   if (first < 0 || sites.molecule[first] === sites.molecule[last]) return false;
-  const place = new Float64Array(3 * sites.count);
-  placeSites(place, system, start);
+  const place = placeSites(new Float64Array(3 * sites.count), system, start);
   const apart = (sigmas: number): Configuration => {
     const shift = [0, 1, 2].map(
       (a) => place[3 * first + a] - place[3 * last + a] + (a === 0 ? sigmas * all[first].sigma : 0),

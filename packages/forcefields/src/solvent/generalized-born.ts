@@ -74,13 +74,17 @@ function bornMethod<const Name extends string>(
 }
 
 function checkPlan({ system, start }: Plan): void {
-  if (start.box) fail("Generalised Born solvent fills open space, but the system has a box.", "Set system.box: none.");
-  if (system.units.name !== "md") fail("Generalised Born solvent is defined in nm.", "Use units: md.");
+  if (start.box)
+    throw refusal("Generalised Born solvent fills open space, but the system has a box.", "Set system.box: none.");
+  if (system.units.name !== "md") throw refusal("Generalised Born solvent is defined in nm.", "Use units: md.");
   if (system.sites.count > MOST_SITES) {
-    fail(`Generalised Born serves up to ${MOST_SITES} sites, not ${system.sites.count}.`, "Leave out explicit water.");
+    throw refusal(
+      `Generalised Born serves up to ${MOST_SITES} sites, not ${system.sites.count}.`,
+      "Leave out explicit water.",
+    );
   }
   if (system.moleculeTypes.some(({ sites }) => sites.some(({ dipole }) => dipole))) {
-    fail("Generalised Born solvent does not screen point dipoles.", "Give the model charges in their place.");
+    throw refusal("Generalised Born solvent does not screen point dipoles.", "Give the model charges in their place.");
   }
 }
 
@@ -91,7 +95,7 @@ function spheresOf({ moleculeTypes, molecules }: System, options: Options): Sphe
     const unknown = Object.keys(options[option] ?? {}).find((key) => !known.has(key) && !/^[A-Z][a-z]?$/.test(key));
     if (unknown === undefined) continue;
     const cure = `Use one of ${[...known].filter(Boolean).join(", ")}.`;
-    fail(`No site has the type or element "${unknown}".`, cure, option, unknown);
+    throw refusal(`No site has the type or element "${unknown}".`, cure, option, unknown);
   }
   const byType = moleculeTypes.map(({ sites }) => sites.map((site) => sphereOf(site, options)));
   const spheres = Array.from(molecules.type)
@@ -112,27 +116,19 @@ function sphereOf(site: Site, options: Options): { charge: number; radius: numbe
     const table = new Map<string | undefined, number>(Object.entries(given));
     const fallback = new Map<string | undefined, number>(Object.entries(byElement));
     const cure = `Give the site a ${field}, or list it like ${option}: { ${element ?? type}: ${option === "radii" ? "0.15 nm" : 0.8} }.`;
-    return (
-      table.get(type) ??
-      own ??
-      table.get(element) ??
-      fallback.get(element) ??
-      fail(`The site type "${type}" has no ${field} for generalised Born solvent.`, cure, option)
-    );
+    const value = table.get(type) ?? own ?? table.get(element) ?? fallback.get(element);
+    if (value !== undefined) return value;
+    throw refusal(`The site type "${type}" has no ${field} for generalised Born solvent.`, cure, option);
   };
   const radius = pick("radii", "bornRadius", site.bornRadius, options.radii);
   if (radius === 0 && charge === 0) return { charge, radius, screening: 0 };
   if (radius <= options.offset) {
     const reason = `The site type "${type}" has the radius ${radius}, which is not above the offset of ${options.offset}.`;
-    fail(reason, "Give it a larger one under radii.", "radii");
+    throw refusal(reason, "Give it a larger one under radii.", "radii");
   }
   return {
     charge,
     radius,
     screening: pick("screening", "bornScreening", site.bornScreening, options.screening, SCREENING),
   };
-}
-
-function fail(reason: string, cure: string, ...path: string[]): never {
-  throw refusal(reason, cure, ...path);
 }

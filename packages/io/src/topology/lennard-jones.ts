@@ -5,7 +5,7 @@ export interface LennardJones {
 
 export type Mixing = "lorentz-berthelot" | "geometric";
 
-export const NO_INTERACTION: LennardJones = { sigma: 0, epsilon: 0 };
+const NO_INTERACTION: LennardJones = { sigma: 0, epsilon: 0 };
 
 /** From C12/r¹² − C6/r⁶. There is no answer if only one of them is zero. */
 export function fromCoefficients(c6: number, c12: number): LennardJones | undefined {

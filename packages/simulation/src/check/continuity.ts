@@ -40,8 +40,7 @@ export async function checkPairCutoffs(
 export function checkDirectCutoff(subject: Subject, cutoff: number, isAskedFor: boolean): Finding | undefined {
   const { system, at, bodies, noise } = subject;
   const { count, body, molecule } = system.sites;
-  const position = new Float64Array(3 * count);
-  placeSites(position, system, at);
+  const position = placeSites(new Float64Array(3 * count), system, at);
   const all = Array.from(body, (_, s) => s);
   const findings = bodies
     .flatMap((i) => all.filter((s) => body[s] === i).slice(0, SITES_OF_A_BODY))

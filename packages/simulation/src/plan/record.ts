@@ -1,5 +1,4 @@
 import { methodsIn, type MethodChoice, type MethodKind, type System } from "@rb/core";
-import { hasProperty } from "@rb/forcefields";
 import type { RecordedStage } from "../conditions.js";
 import { kindOf } from "./term.js";
 import type { AnalysisPlan } from "./output.js";
@@ -41,7 +40,7 @@ export function recordForces({ terms, forces }: ReadyStage, system: System): Rec
     },
   ]);
   // Left out, these would come back as defaults.
-  const hasDipoles = system.moleculeTypes.some((type) => hasProperty("dipole", type));
+  const hasDipoles = system.moleculeTypes.some(({ sites }) => sites.some(({ dipole }) => dipole));
   const absent = ["lj", "coulomb", "bonded", ...(hasDipoles ? ["dipole"] : [])].filter(
     (label) => !Object.hasOwn(forces, label),
   );
