@@ -10,6 +10,15 @@ export function refuse(reason: string, cure: string, file?: string, line?: numbe
   throw new InputError({ reason, cure, ...(file !== undefined && { location: { file, line } }) });
 }
 
+/** Undefined if the text cannot be read or parsed. */
+export function parsedIfSound(parse: () => unknown): unknown {
+  try {
+    return parse();
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * A structure, a trajectory or a checkpoint, as the file alone has it. Without `units` it is in its own. Without `options` it is
  * taken for the output of a run in those units.

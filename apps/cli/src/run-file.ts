@@ -72,3 +72,11 @@ export function countOption(flags: string, description: string): Option {
     return Number(text);
   });
 }
+
+export function numberAbove(above: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? NaN : Number(text);
+    if (Number.isFinite(value) && value > above) return value;
+    throw new InvalidArgumentError(`Give a number${above === 0 ? " above 0" : ""} with no unit.`);
+  };
+}

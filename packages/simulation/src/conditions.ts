@@ -1,18 +1,14 @@
 import type { AnalysisContext } from "@rb/analysis";
 import type { Claims, Method, MethodChoice } from "@rb/core";
+import type { RecordedStage } from "./plan/record.js";
 import { kindOf } from "./plan/term.js";
 import { Registry } from "./registry.js";
 import type { Validator } from "./run-file/validator.js";
 
-/** The part of a stage in a run's recorded settings that an analysis depends on. */
-export interface RecordedStage {
-  readonly thermostat?: MethodChoice;
-  readonly barostat?: MethodChoice;
-  readonly forces: Readonly<Record<string, false | { readonly kind?: string; readonly method?: string }>>;
-}
+type Conditions = Pick<RecordedStage, "thermostat" | "barostat" | "forces">;
 
 /** What a recorded stage means for the formulas of an analysis. What a plug-in's method leaves open is undefined. */
-export function stageConditions(stage: RecordedStage): Partial<AnalysisContext> {
+export function stageConditions(stage: Conditions): Partial<AnalysisContext> {
   return conditionsOf(stage, { registry: new Registry() });
 }
 
@@ -22,7 +18,7 @@ export function thermostatClaims(thermostat: MethodChoice): Claims | undefined {
 }
 
 export function conditionsOf(
-  { thermostat, barostat, forces }: RecordedStage,
+  { thermostat, barostat, forces }: Conditions,
   { registry, earlier }: Pick<Validator, "registry" | "earlier">,
 ): Partial<AnalysisContext> {
   const bath = thermostat && claimsOf("thermostat", thermostat, registry);

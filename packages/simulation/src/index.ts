@@ -1,7 +1,7 @@
 export type { ForceCheck } from "./check/finding.js";
 export { holdsCheckpoint } from "./checkpoint/checkpoint.js";
 export { openCheckpoint, type SavedRun } from "./checkpoint/open.js";
-export { stageConditions, thermostatClaims, type RecordedStage } from "./conditions.js";
+export { stageConditions, thermostatClaims } from "./conditions.js";
 export type { EnergyReport } from "./energy.js";
 export { inspectFile, type Inspection } from "./inspect.js";
 export { listMethods, type MethodSummary } from "./method-list.js";
@@ -15,6 +15,7 @@ export {
   type BackendDemand,
   type BackendRecord,
 } from "./plan/backend.js";
+export type { RecordedStage } from "./plan/record.js";
 export type { Plugin } from "./plugins/plugin.js";
 export { runFileSchema } from "./run-file/json-schema.js";
 export type { ColumnOf, RunFile, RunFileArgument, RunFileStage } from "./run-file/object.js";

@@ -41,9 +41,8 @@ export async function startOf(
   const { precision } = settings;
   const planOf = (system: System, start: Configuration): Plan => ({ system, start, precision, warn, find: findMethod });
   const first = root.at("stages", 0);
-  const firstStage = validator.fields(first.with(new Map(first.fields)), { constraints: STAGE.constraints }, [
-    ...first.fields.keys(),
-  ]);
+  const others = [...first.fields.keys()].filter((key) => key !== "constraints");
+  const firstStage = validator.fields(first.without(...others), { constraints: STAGE.constraints });
   let solver: ConstraintSolver | undefined;
   const locate = (problem: Problem): Problem =>
     (problem.path?.[0] === "models" ? root : root.at("system")).locate(problem);

@@ -1,16 +1,10 @@
-import { InputError, type MethodChoice, type Warn } from "@rb/core";
+import { InputError, type Warn } from "@rb/core";
 import { bytesSource } from "@rb/io";
-import { createSimulation, type Simulation, type SimulationOptions } from "@rb/simulation";
+import { createSimulation, type RecordedStage, type Simulation, type SimulationOptions } from "@rb/simulation";
 
 /** What studies read of a stage in `Simulation.settings`. They pass the rest on as it is. */
-export interface StageSettings {
-  readonly name: string;
-  readonly integrator: MethodChoice & { readonly timestep: number };
-  readonly thermostat?: MethodChoice;
-  readonly barostat?: MethodChoice;
-  readonly levels?: unknown;
-  readonly steps: number;
-  readonly forces: Readonly<Record<string, false | Readonly<Record<string, unknown>>>>;
+export interface StageSettings extends RecordedStage {
+  readonly integrator: NonNullable<RecordedStage["integrator"]>;
   readonly [key: string]: unknown;
 }
 

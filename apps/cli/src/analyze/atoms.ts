@@ -1,4 +1,4 @@
-import { moleculeKeys, type AtomLabels, type Model } from "@rb/core";
+import { looseName, moleculeKeys, type AtomLabels, type Model } from "@rb/core";
 import { modelMethods } from "@rb/forcefields";
 import { standardMasses } from "@rb/io";
 import { tell } from "../terminal.js";
@@ -88,8 +88,7 @@ function applyModel(atoms: Atoms, item: string): number[] {
 }
 
 function builtInModel(name: string): Omit<Model, "name"> {
-  const loose = (text: string): string => text.toLowerCase().replace(/[\s/_-]/g, "");
-  const method = modelMethods.find((each) => loose(each.name) === loose(name));
+  const method = modelMethods.find((each) => looseName(each.name) === looseName(name));
   if (method) return method.create({}, undefined);
   return refuse(`There is no model "${name}".`, `Use one of: ${modelMethods.map((each) => each.name).join(", ")}.`);
 }

@@ -1,5 +1,5 @@
 import { createAnalysis, type Accumulator, type AnalysisContext, type Row } from "@rb/analysis";
-import { attempt, InputError, type Frame } from "@rb/core";
+import { attempt, InputError, refusal, type Frame } from "@rb/core";
 import type { UnitStyle } from "@rb/io";
 import type { StoredResult } from "./settings.js";
 
@@ -77,8 +77,5 @@ export async function feed(
 export function startAnalysis(input: Input, name: string, options: Readonly<Record<string, unknown>>): Accumulator {
   const accumulator = createAnalysis(name, options, input.context);
   if (!accumulator.addFrame || input.frames) return accumulator;
-  throw new InputError({
-    reason: "The stage wrote no trajectory.",
-    cure: "Add output.trajectory or output.analyses to the run file.",
-  });
+  throw refusal("The stage wrote no trajectory.", "Add output.trajectory or output.analyses to the run file.");
 }

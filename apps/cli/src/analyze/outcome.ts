@@ -1,10 +1,9 @@
 import type { Verdict } from "@rb/analysis";
 import { describeProblem, type Problem } from "@rb/core";
 import { fileSource } from "@rb/io/node";
-import { openCheckpoint } from "@rb/simulation";
+import { openCheckpoint, type RecordedStage } from "@rb/simulation";
 import { lockHolder, readRunStatus, type RunStatus } from "@rb/simulation/node";
 import { readLog } from "./log.js";
-import type { StageSettings } from "./settings.js";
 
 /** How far a run got, and how it ended. */
 export interface RunOutcome extends Pick<RunStatus, "error" | "steps" | "plannedSteps" | "stages"> {
@@ -30,7 +29,7 @@ type Files = Record<"checkpoints" | "logs", readonly string[]>;
 
 export async function readOutcome(
   directory: string,
-  planned: readonly StageSettings[],
+  planned: readonly RecordedStage[],
   files: Files,
 ): Promise<RunOutcome> {
   const status = await readRunStatus(directory);
@@ -48,7 +47,7 @@ export async function readOutcome(
 
 /** How far the checkpoints and the logs show a run to have got. */
 async function writtenProgress(
-  planned: readonly StageSettings[],
+  planned: readonly RecordedStage[],
   files: Files,
 ): Promise<Pick<RunOutcome, "steps" | "plannedSteps" | "stages">> {
   const done = planned.map(() => 0);

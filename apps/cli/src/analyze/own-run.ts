@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { systemFromLabels } from "@rb/analysis";
 import { attempt, InputError, namesOf, selectSites, type Box, type Frame, type System } from "@rb/core";
 import { fileSource } from "@rb/io/node";
-import { openCheckpoint, stageConditions } from "@rb/simulation";
+import { openCheckpoint, stageConditions, type RecordedStage } from "@rb/simulation";
 import { loadSimulation } from "@rb/simulation/node";
 import { describeBox, rounded } from "../format.js";
 import { openFrameFile, refuse } from "../files.js";
@@ -11,15 +11,7 @@ import { warn } from "../terminal.js";
 import type { Input, InputFlags } from "./input.js";
 import { columnsOf, firstRow, readLog, type Log } from "./log.js";
 import { readOutcome, type RunOutcome } from "./outcome.js";
-import {
-  outputPath,
-  readSettings,
-  SETTINGS_FILE,
-  storedResults,
-  type Settings,
-  type StageSettings,
-  type Trajectory,
-} from "./settings.js";
+import { outputPath, readSettings, SETTINGS_FILE, storedResults, type Settings, type Trajectory } from "./settings.js";
 
 type Clock = { readonly step?: number; readonly time?: number };
 
@@ -98,7 +90,7 @@ export async function openOwnRun(
 }
 
 class OutputDirectory {
-  private readonly dynamics: readonly StageSettings[];
+  private readonly dynamics: readonly RecordedStage[];
 
   constructor(
     private readonly directory: string,
@@ -108,11 +100,11 @@ class OutputDirectory {
     this.dynamics = settings.stages.filter(({ integrator }) => integrator);
   }
 
-  path(stage: StageSettings, file: string): string {
+  path(stage: RecordedStage, file: string): string {
     return outputPath(this.directory, this.settings, stage, file);
   }
 
-  logOf(stage: StageSettings): Log | undefined {
+  logOf(stage: RecordedStage): Log | undefined {
     const path = stage.output.log && this.path(stage, stage.output.log.file);
     return path && existsSync(path) ? { path, mayBeCut: this.mayBeCut, warn } : undefined;
   }
@@ -128,7 +120,7 @@ class OutputDirectory {
     return [...new Set(paths)].filter((path) => existsSync(path));
   }
 
-  async stage(name: string | undefined): Promise<StageSettings> {
+  async stage(name: string | undefined): Promise<RecordedStage> {
     const { dynamics } = this;
     const cure = `Choose a stage of dynamics: ${dynamics.map((stage) => stage.name).join(", ") || "the run has none"}.`;
     if (name !== undefined) {
@@ -161,7 +153,7 @@ class OutputDirectory {
   }
 
   /** Times are worked out from the steps, since some formats round them and others leave them out. */
-  async *frames(stage: StageSettings, trajectory: Trajectory): AsyncGenerator<Frame> {
+  async *frames(stage: RecordedStage, trajectory: Trajectory): AsyncGenerator<Frame> {
     const path = this.path(stage, trajectory.file);
     const file = await openFrameFile(path, this.settings.units);
     const timestep = stage.integrator?.timestep ?? NaN;
@@ -195,7 +187,7 @@ class OutputDirectory {
   }
 
   /** The clock need not start at zero. A file's first row or frame is at the start of the first stage that writes it. */
-  private async startOf(stage: StageSettings, path: string, frame: Clock): Promise<Required<Clock>> {
+  private async startOf(stage: RecordedStage, path: string, frame: Clock): Promise<Required<Clock>> {
     const { dynamics } = this;
     const log = this.logOf(dynamics[0]);
     const row = log === undefined ? undefined : await firstRow(log);
@@ -212,7 +204,7 @@ class OutputDirectory {
 }
 
 function chooseTrajectory(
-  { output, name }: StageSettings,
+  { output, name }: RecordedStage,
   file: string | undefined,
   wantsVelocities: boolean,
   exists: (file: string) => boolean,

@@ -1,31 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isAbsolute, join, relative } from "node:path";
 import type { AnalysisResult } from "@rb/analysis";
-import type { MethodChoice, Units } from "@rb/core";
+import type { Units } from "@rb/core";
 import type { RecordedStage } from "@rb/simulation";
 import { parse } from "yaml";
-import { refuse } from "../files.js";
+import { parsedIfSound, refuse } from "../files.js";
 import { addInputs } from "../outputs.js";
 
-export interface Trajectory {
-  readonly file: string;
-  readonly every: number;
-  readonly select: string | readonly string[];
-  readonly velocities: boolean;
-}
-
-export interface StageSettings extends RecordedStage {
-  readonly name: string;
-  /** Absent in a minimisation. */
-  readonly integrator?: MethodChoice & { readonly timestep: number };
-  readonly steps: number;
-  readonly output: {
-    readonly directory: string;
-    readonly log: false | { readonly file: string };
-    readonly trajectory: readonly Trajectory[];
-    readonly checkpoint: false | { readonly file: string };
-  };
-}
+export type Trajectory = RecordedStage["output"]["trajectory"][number];
 
 /** The part of a run's settings.yaml that an analysis reads. */
 export interface Settings {
@@ -34,7 +16,7 @@ export interface Settings {
   /** Only their names. */
   readonly models: Readonly<Record<string, unknown>>;
   readonly output: { readonly directory: string };
-  readonly stages: readonly StageSettings[];
+  readonly stages: readonly RecordedStage[];
 }
 
 export const SETTINGS_FILE = "settings.yaml";
@@ -44,14 +26,10 @@ export function readSettings(directory: string): Settings {
   const cure = "Give the output directory of rb run, or a trajectory.";
   if (!existsSync(path)) refuse(`There is no ${SETTINGS_FILE} here.`, cure + runsWithin(directory), directory);
   addInputs(path);
-  let found: Partial<Omit<Settings, "stages"> & { version: number; stages: readonly Partial<StageSettings>[] }> | null;
-  try {
-    // A protein's lists of sites and terms would take the parser ten seconds.
-    const brief = (models: string): string => models.replace(/^ {6}- [[{].*[\]}]\n/gm, "");
-    found = parse(readFileSync(path, "utf8").replace(/^models:\n[^]*?^(?=\S)/m, brief)) as typeof found;
-  } catch {
-    found = null;
-  }
+  // A protein's lists of sites and terms would take the parser ten seconds.
+  const brief = (models: string): string => models.replace(/^ {6}- [[{].*[\]}]\n/gm, "");
+  const found = parsedIfSound(() => parse(readFileSync(path, "utf8").replace(/^models:\n[^]*?^(?=\S)/m, brief))) as
+    Partial<Omit<Settings, "stages"> & { version: number; stages: readonly Partial<RecordedStage>[] }> | undefined;
   refuseNewer(found?.version, path);
   const isWhole =
     found?.output && found.stages instanceof Array && found.stages.every((stage) => stage.output?.trajectory);
@@ -60,7 +38,7 @@ export function readSettings(directory: string): Settings {
 }
 
 /** Where a stage's file is now. The run's directory may have been moved or renamed. */
-export function outputPath(directory: string, settings: Settings, { output }: StageSettings, file: string): string {
+export function outputPath(directory: string, settings: Settings, { output }: RecordedStage, file: string): string {
   return isAbsolute(file) ? file : join(directory, relative(settings.output.directory, output.directory), file);
 }
 
@@ -77,12 +55,8 @@ export type StoredResult = AnalysisResult & { readonly analysis: string };
 export function storedResults(directory: string, stage: string): StoredResult[] {
   const path = join(directory, "analyses.json");
   if (!existsSync(path)) return [];
-  let found: { version?: number; results?: (StoredResult & { stage: string })[] } | null;
-  try {
-    found = JSON.parse(readFileSync(path, "utf8")) as typeof found;
-  } catch {
-    found = null;
-  }
+  const found = parsedIfSound(() => JSON.parse(readFileSync(path, "utf8"))) as
+    { version?: number; results?: (StoredResult & { stage: string })[] } | undefined;
   refuseNewer(found?.version, path);
   if (found?.version !== 1 || !found.results)
     refuse("These are not analyses as this release of rb writes them.", "Delete the file.", path);

@@ -1,8 +1,8 @@
 import { analyses, ENSEMBLES, type Analysis } from "@rb/analysis";
 import type { Option as Described } from "@rb/core";
-import { InvalidArgumentError, Option, type Command } from "commander";
+import { Option, type Command } from "commander";
 import { unitsOption } from "../frames/frame-input.js";
-import { jsonOption } from "../run-file.js";
+import { jsonOption, numberAbove } from "../run-file.js";
 import { table } from "../terminal.js";
 
 export function addAnalyze(program: Command): void {
@@ -12,8 +12,8 @@ export function addAnalyze(program: Command): void {
     .argument("<input>", "an output directory, a trajectory or a CSV log")
     .argument("[analysis]", "one of those below; left out, an HTML report is written")
     .option("--stage <name>", "the stage; by default the last")
-    .option("--from <time>", "leave out what is earlier, in ps", number(-Infinity))
-    .option("--to <time>", "leave out what is later", number(-Infinity))
+    .option("--from <time>", "leave out what is earlier, in ps", numberAbove(-Infinity))
+    .option("--to <time>", "leave out what is later", numberAbove(-Infinity))
     .option("--trajectory <file>", "which of a stage's trajectories")
     .optionsGroup("Output:")
     .option("--csv <file>", "write the table")
@@ -27,11 +27,11 @@ export function addAnalyze(program: Command): void {
     .option("--model <list>", "masses and charges of a built-in model, like spce or SOL=spce")
     .option("--charges <list>", "by atom name, like OW=-0.82,HW1=0.41,HW2=0.41")
     .option("--masses <list>", "likewise")
-    .option("--interval <time>", "the time between frames, in place of the stored times", number(0))
+    .option("--interval <time>", "the time between frames, in place of the stored times", numberAbove(0))
     .option("--unwrapped", "molecules are whole and their paths continuous")
     .addOption(unitsOption())
-    .option("--temperature <K>", "of the run", number(0))
-    .option("--pressure <bar>", "of its barostat", number(-Infinity))
+    .option("--temperature <K>", "of the run", numberAbove(0))
+    .option("--pressure <bar>", "of its barostat", numberAbove(-Infinity))
     .addOption(new Option("--ensemble <name>", "what it samples").choices(ENSEMBLES))
     .addHelpText("after", describeAnalyses);
   const own = new Map(analyses.flatMap(({ options }) => Object.entries(options)));
@@ -58,12 +58,4 @@ function describeAnalyses(): string {
     return `  ${name}: ${summary}${rows.length > 0 ? `\n${table(rows, "", "      ")}` : ""}`;
   });
   return `\nAnalyses. Numbers are in nm and ps, and lists have commas:\n${sections.join("\n")}`;
-}
-
-function number(above: number): (text: string) => number {
-  return (text) => {
-    const value = text.trim() === "" ? NaN : Number(text);
-    if (Number.isFinite(value) && value > above) return value;
-    throw new InvalidArgumentError(`Give a number${above === 0 ? " above 0" : ""} with no unit.`);
-  };
 }

@@ -12,7 +12,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { refuse } from "../files.js";
 import { openFrameInput, unitsOption, type FrameFlags, type FrameInput } from "../frames/frame-input.js";
 import { addInputs, claimOutput, writeWhole } from "../outputs.js";
-import { jsonOption, refuseUnused } from "../run-file.js";
+import { jsonOption, numberAbove, refuseUnused } from "../run-file.js";
 import { print, printJson, warn } from "../terminal.js";
 
 /** As a slice in Python: the stop is left out, and negative numbers count from the end. */
@@ -44,7 +44,7 @@ export function addConvert(program: Command): void {
     .option("--input-format <name>", "the format of <in>, if neither its name nor its content tells")
     .option("--format <name>", "the format of <out>")
     .addOption(unitsOption())
-    .option("--interval <time>", "the time between frames in ps, in place of the stored times", parseInterval)
+    .option("--interval <time>", "the time between frames in ps, in place of the stored times", numberAbove(0))
     .option("--overwrite", "replace <out> if it exists")
     .addOption(jsonOption())
     .action(convert);
@@ -121,11 +121,6 @@ async function countFrames(file: FrameInput): Promise<number> {
   let count = 0;
   for await (const frame of file.frames(() => undefined)) count += Math.sign(frame.positions.length);
   return count;
-}
-
-function parseInterval(text: string): number {
-  if (Number(text) > 0 && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError("Give a number above 0 with no unit.");
 }
 
 function parseRange(text: string): Range {

@@ -3,15 +3,9 @@ import { jsonOption, setOption } from "../run-file.js";
 import type { LammpsFlags } from "../studies/lammps.js";
 import { addWebTarget } from "../view/export-web.js";
 
-/** Each adds one subcommand. */
-const TARGETS = [addWebTarget, addLammpsTarget];
-
 export function addExport(program: Command): void {
   const command = program.command("export").description("turn a run file into something for elsewhere");
-  for (const add of TARGETS) add(command);
-}
-
-function addLammpsTarget(command: Command): void {
+  addWebTarget(command);
   command
     .command("lammps")
     .description("write a data file and in.lammps, to run rigid molecules under MPI")

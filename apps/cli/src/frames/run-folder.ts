@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { attempt, InputError } from "@rb/core";
+import type { RecordedStage } from "@rb/simulation";
 import { firstRow } from "../analyze/log.js";
-import { outputPath, readSettings, SETTINGS_FILE, type StageSettings } from "../analyze/settings.js";
+import { outputPath, readSettings, SETTINGS_FILE } from "../analyze/settings.js";
 import { warn } from "../terminal.js";
 import type { Companion } from "./companion.js";
 
@@ -15,8 +16,8 @@ export async function fromRunFolder(path: string): Promise<Companion | undefined
     // Other programs have files of this name too.
     const settings = existsSync(join(directory, SETTINGS_FILE)) && attempt(() => readSettings(directory));
     if (!settings || settings instanceof InputError) continue;
-    const pathOf = (stage: StageSettings, file: string): string => outputPath(directory, settings, stage, file);
-    const writes = (stage: StageSettings): boolean =>
+    const pathOf = (stage: RecordedStage, file: string): string => outputPath(directory, settings, stage, file);
+    const writes = (stage: RecordedStage): boolean =>
       stage.output.trajectory.some(({ file }) => resolve(pathOf(stage, file)) === resolve(path));
     if (!settings.stages.some(writes)) continue;
     const dynamics = settings.stages.filter(({ integrator }) => integrator);
@@ -38,7 +39,7 @@ export async function fromRunFolder(path: string): Promise<Companion | undefined
 }
 
 /** @param start The clock need not start at zero. */
-function timeAt(step: number, dynamics: readonly StageSettings[], start?: { step?: number; time?: number }): number {
+function timeAt(step: number, dynamics: readonly RecordedStage[], start?: { step?: number; time?: number }): number {
   let [left, time] = [step - (start?.step ?? 0), start?.time ?? 0];
   for (const stage of dynamics) {
     const steps = stage === dynamics.at(-1) ? left : Math.min(left, stage.steps);

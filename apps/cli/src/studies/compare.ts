@@ -1,10 +1,11 @@
 import { basename } from "node:path";
-import { InputError } from "@rb/core";
+import { refusal } from "@rb/core";
 import { plotSvg } from "@rb/plot";
 import { filesNear } from "@rb/simulation/node";
 import { compare, comparisonCharts, type Comparison, type Variant } from "@rb/studies";
 import { workerPool } from "@rb/studies/node";
 import { parse } from "yaml";
+import { parsedIfSound } from "../files.js";
 import { rounded, tooShortLegend } from "../format.js";
 import { htmlTable, page, signature, text } from "../html.js";
 import { claimOutput, writeWhole } from "../outputs.js";
@@ -62,17 +63,9 @@ export async function runCompare(file: string, flags: CompareFlags): Promise<voi
 
 function variantOf(given: string): Variant {
   const at = given.indexOf("=");
-  let keys: unknown;
-  try {
-    keys = parse(given.slice(at + 1));
-  } catch {
-    keys = undefined;
-  }
+  const keys = parsedIfSound(() => parse(given.slice(at + 1)));
   if (at < 1 || typeof keys !== "object" || keys === null || Array.isArray(keys)) {
-    throw new InputError({
-      reason: `--variant ${given} is not understood.`,
-      cure: "Write it like 'exact={method: verlet, rotor: exact}'.",
-    });
+    throw refusal(`--variant ${given} is not understood.`, "Write it like 'exact={method: verlet, rotor: exact}'.");
   }
   return { label: given.slice(0, at), stage: { ...keys } };
 }

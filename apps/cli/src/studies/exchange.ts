@@ -1,8 +1,8 @@
 import { join, parse } from "node:path";
 import { estimateOfAverage, type WhamProfile } from "@rb/analysis";
-import { InputError, type Units } from "@rb/core";
+import { attempt, InputError, type Units } from "@rb/core";
 import { plotSvg } from "@rb/plot";
-import type { Simulation } from "@rb/simulation";
+import type { RecordedStage, Simulation } from "@rb/simulation";
 import { exchangeProfile, temperatureLadder, type Coordinate, type Exchange } from "@rb/studies";
 import { exchangeDefaults, runExchange } from "@rb/studies/node";
 import { csv } from "../csv.js";
@@ -61,7 +61,7 @@ export async function exchange(file: string, flags: ExchangeFlags): Promise<void
     averages,
   }));
   if (flags.json) printJson({ ...result, temperatures: summaries, profile, directory });
-  else if (hasBegun) print(describe(result, Math.floor(lastStage(simulation).steps / every), profile, units));
+  else if (hasBegun) print(describe(result, Math.floor((lastStage(simulation)?.steps ?? 0) / every), profile, units));
   if (hasBegun) tell(`The output is in ${directory}`);
   if (result.finished) return;
   if (hasBegun) tell(`Stopped after ${result.rounds} rounds. To go on, repeat the command with --resume.`);
@@ -81,14 +81,13 @@ function temperaturesOf({ temperatures, spacing }: ExchangeFlags, units: Units):
   return temperatureLadder(read(from), read(to), Number(count), spacing ?? "geometric");
 }
 
-function lastStage({ settings }: Simulation): { steps: number; integrator?: { timestep: number } } {
-  const stages = settings.stages as ReturnType<typeof lastStage>[];
-  return stages.findLast(({ integrator }) => integrator) ?? { steps: 0 };
+function lastStage({ settings }: Simulation): RecordedStage | undefined {
+  return (settings.stages as RecordedStage[]).findLast(({ integrator }) => integrator);
 }
 
 function stepsOf(text: string, simulation: Simulation): number {
   if (!Number.isNaN(Number(text))) return Number(text);
-  const timestep = lastStage(simulation).integrator?.timestep ?? NaN;
+  const timestep = lastStage(simulation)?.integrator?.timestep ?? NaN;
   return Math.round(quantityOf("every", text, "time", simulation.system.units) / timestep);
 }
 
@@ -127,21 +126,20 @@ function planProfile(
     const sorted = Float64Array.from(series.flatMap((each) => each.coordinate)).sort();
     // The rarest values give bins with huge errors, which would flatten the rest of the plot.
     const rare = Math.floor(0.002 * sorted.length);
-    const range =
+    const range: [number, number] =
       given ?? (coordinate.kind === "torsion" ? [-180, 180] : [sorted[rare], sorted[sorted.length - 1 - rare]]);
-    try {
-      const profile = exchangeProfile(series, { temperature, boltzmann: units.boltzmann, range, bins, discard });
-      if (!profile.areErrorsReliable)
-        warn({
-          reason: "The run is too short for its correlation time, so the profile has no error bars.",
-          cure: "Lengthen the last stage, and use --resume.",
-        });
-      return { temperature, ...profile };
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      warn({ ...error.problem, reason: `There is no profile. ${error.problem.reason}` });
+    const options = { temperature, boltzmann: units.boltzmann, range, bins, discard };
+    const profile = attempt(() => exchangeProfile(series, options));
+    if (profile instanceof InputError) {
+      warn({ ...profile.problem, reason: `There is no profile. ${profile.problem.reason}` });
       return null;
     }
+    if (!profile.areErrorsReliable)
+      warn({
+        reason: "The run is too short for its correlation time, so the profile has no error bars.",
+        cure: "Lengthen the last stage, and use --resume.",
+      });
+    return { temperature, ...profile };
   };
 }
 

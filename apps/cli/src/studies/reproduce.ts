@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { makeDirectory } from "@rb/io/node";
 import { plotSvg } from "@rb/plot";
@@ -11,6 +11,7 @@ import {
 } from "@rb/studies";
 import { workerPool } from "@rb/studies/node";
 import manifest from "../../package.json" with { type: "json" };
+import { parsedIfSound } from "../files.js";
 import { htmlTable, page, signature, text } from "../html.js";
 import { claimOutput, writeWhole } from "../outputs.js";
 import { print, printJson, table, tell } from "../terminal.js";
@@ -65,17 +66,10 @@ function storeIn(directory: string, overwrite = false): ReproductionPlan["store"
   return {
     get(key) {
       claimOutput(pathOf(key), { isNamed: false, signature: /^\{"version":\d+,"release":/, renews: true });
-      if (overwrite || !existsSync(pathOf(key))) return undefined;
-      try {
-        const stored = JSON.parse(readFileSync(pathOf(key), "utf8")) as {
-          release: string;
-          key: string;
-          result: ExperimentResult;
-        };
-        return stored.release === manifest.version && stored.key === key ? stored.result : undefined;
-      } catch {
-        return undefined;
-      }
+      if (overwrite) return undefined;
+      const stored = parsedIfSound(() => JSON.parse(readFileSync(pathOf(key), "utf8"))) as
+        { release: string; key: string; result: ExperimentResult } | undefined;
+      return stored?.release === manifest.version && stored.key === key ? stored.result : undefined;
     },
     set(key, result) {
       return writeWhole(pathOf(key), JSON.stringify({ version: 1, release: manifest.version, key, result }));

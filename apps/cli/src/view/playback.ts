@@ -1,8 +1,9 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, isAbsolute, join, relative, resolve } from "node:path";
 import type { Units } from "@rb/core";
+import type { RecordedStage } from "@rb/simulation";
 import { readLog, type LogRow } from "../analyze/log.js";
-import { outputPath, readSettings, type StageSettings } from "../analyze/settings.js";
+import { outputPath, readSettings } from "../analyze/settings.js";
 import { refuse } from "../files.js";
 import { firstOf, openFrameInput } from "../frames/frame-input.js";
 import { warn } from "../terminal.js";
@@ -22,7 +23,7 @@ export async function filesSite(paths: readonly string[], told?: Units["name"]):
 /** The viewer with the output directory of a run, which may still be going on. */
 export function directorySite(directory: string): Resources {
   const settings = readSettings(directory);
-  const inside = (choose: (output: StageSettings["output"]) => readonly (false | { file: string })[]): string[] => {
+  const inside = (choose: (output: RecordedStage["output"]) => readonly (false | { file: string })[]): string[] => {
     const paths = settings.stages.flatMap((stage) =>
       choose(stage.output).flatMap((part) => (part ? resolve(outputPath(directory, settings, stage, part.file)) : [])),
     );

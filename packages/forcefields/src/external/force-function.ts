@@ -1,4 +1,4 @@
-import { InputError, RunError, type Box, type ForceTerm, type Method, type Plan } from "@rb/core";
+import { refusal, RunError, type Box, type ForceTerm, type Method, type Plan } from "@rb/core";
 import { externalTerm } from "./term.js";
 
 /**
@@ -31,10 +31,7 @@ export function functionMethod(label: string, compute: ForceFunction): Method<"f
 
 function functionTerm(label: string, compute: ForceFunction, { system, surroundings, warn }: Plan): ForceTerm {
   if (surroundings?.stretched?.length) {
-    throw new InputError({
-      reason: "A plain function gives no virial, so no barostat can work with it.",
-      cure: WITH_VIRIAL,
-    });
+    throw refusal("A plain function gives no virial, so no barostat can work with it.", WITH_VIRIAL);
   }
   const forces = new Float64Array(3 * system.sites.count);
   let hasActed = false;

@@ -1,5 +1,5 @@
 import { potentialEnergy, type Configuration } from "@rb/core";
-import { add, scale, type Vec3 } from "@rb/math";
+import { add, areEqual, scale, type Vec3 } from "@rb/math";
 import { share, shown, type Finding } from "./finding.js";
 import { rotated, shifted } from "./moves.js";
 import { rootSumSquare, type Subject } from "./subject.js";
@@ -39,7 +39,7 @@ export function checkSameForces(subject: Subject): Finding {
   const name = "same forces";
   const { force, torque } = subject.evaluate(subject.at, "forces");
   const { result } = subject;
-  if (force.every((x, k) => x === result.force[k]) && torque.every((x, k) => x === result.torque[k])) {
+  if (areEqual(force, result.force) && areEqual(torque, result.torque)) {
     return { name, verdict: "pass", error: 0 };
   }
   const message = "Forces or torques differ when no energy is wanted, or from one call to the next.";

@@ -1,4 +1,4 @@
-import { InputError, type Method, type Path } from "@rb/core";
+import type { Method, Path } from "@rb/core";
 import type { Storage } from "../host.js";
 import { checkpointTargets } from "../plan/output.js";
 import { recordAnalyses } from "../plan/record.js";
@@ -124,6 +124,6 @@ function requireSame(before: object, now: object, entryAt: (path: Path) => Entry
     // An option that a later release added, left at its default, changes nothing.
     if (difference.before === undefined && entry.value === null && typeof difference.now !== "object") continue;
     const reason = `${entry.name} is ${show(difference.now)}, but was ${show(difference.before)} when the checkpoint was written.`;
-    throw new InputError(entry.locate({ reason, cure: CURE }));
+    throw entry.error(reason, CURE);
   }
 }

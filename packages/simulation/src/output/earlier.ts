@@ -3,6 +3,7 @@ import { openFrames } from "@rb/io";
 import { parse } from "yaml";
 import type { SavedFiles } from "../checkpoint/checkpoint.js";
 import { DRAFT_ENDING, type Storage } from "../host.js";
+import type { RecordedStage } from "../plan/record.js";
 import type { RunPlan } from "../plan/run-plan.js";
 import { isDynamics } from "../plan/types.js";
 import { decodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
@@ -145,14 +146,13 @@ async function holdsMoreThan(most: number, { role, path }: OutputFile, storage: 
 /** The files that a run writes, by the text of its settings file. None if rb did not write that text. */
 export function recordedFiles(settings: string): Pick<OutputFile, "role" | "file">[] {
   if (!SETTINGS.test(settings)) return [];
-  type Part = false | { file: string };
   try {
     // The models come first, and may be megabytes.
-    const { stages } = parse(settings.slice(settings.indexOf("\nstages:") + 1)) as {
-      stages: { output: Record<"checkpoint" | "log" | "trajectory", Part | Part[]> }[];
-    };
+    const { stages } = parse(settings.slice(settings.indexOf("\nstages:") + 1)) as { stages: RecordedStage[] };
     const named = (["checkpoint", "log", "trajectory"] as const).flatMap((role) =>
-      stages.flatMap(({ output }) => output[role]).flatMap((part) => (part ? [{ role, file: part.file }] : [])),
+      stages
+        .flatMap(({ output }) => [output[role]].flat())
+        .flatMap((part) => (part ? [{ role, file: part.file }] : [])),
     );
     return [
       { role: "status", file: STATUS_FILE },

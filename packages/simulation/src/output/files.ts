@@ -9,7 +9,7 @@ import type { RunPlan } from "../plan/run-plan.js";
 import { settingsAsYaml } from "../plan/settings-text.js";
 import type { Clock, StageResult } from "../stages/stage.js";
 import { filesToReplace, type OutputPolicy } from "./earlier.js";
-import { logColumns, writeLogHeader, writeLogRow } from "./log.js";
+import { logColumns, writeLine, writeLogRow } from "./log.js";
 import type { Sample } from "./sample.js";
 import { encodeStatus, STATUS_FILE, type RunStatus } from "./status.js";
 import { ANALYSES_FILE, isStream, outputFiles, SETTINGS_FILE, type OutputFile } from "./targets.js";
@@ -137,7 +137,7 @@ export class OpenFiles {
     this.releases.push(() => file.close());
     if (role === "log") {
       const columns = Array.isArray(saved?.variables) ? saved.variables.map(String) : this.columnsOf(key);
-      if (!saved) writeLogHeader(file, columns);
+      if (!saved) writeLine(file, columns);
       this.logs.set(key, { file, columns });
       return;
     }

@@ -14,13 +14,9 @@ export function logColumns(stages: readonly StagePlan[]): string[] {
 export function formatLog(samples: readonly Sample[]): string {
   const columns = [...new Set([...STANDARD_COLUMNS, ...samples.flatMap(({ values }) => Object.keys(values))])];
   const sink = memorySink();
-  writeLogHeader(sink, columns);
+  writeLine(sink, columns);
   for (const sample of samples) writeLogRow(sink, columns, sample);
   return new TextDecoder().decode(sink.bytes());
-}
-
-export function writeLogHeader(sink: Sink, columns: readonly string[]): void {
-  writeLine(sink, columns);
 }
 
 /** A value that a stage does not have leaves its cell empty. */
@@ -29,6 +25,6 @@ export function writeLogRow(sink: Sink, columns: readonly string[], { stage, ste
   writeLine(sink, [stage, step, time, ...measured]);
 }
 
-function writeLine(sink: Sink, cells: readonly (string | number | null)[]): void {
+export function writeLine(sink: Sink, cells: readonly (string | number | null)[]): void {
   sink.append(new TextEncoder().encode(csvLine(cells)));
 }

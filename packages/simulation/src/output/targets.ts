@@ -1,4 +1,3 @@
-import { InputError } from "@rb/core";
 import type { Storage } from "../host.js";
 import type { Target } from "../plan/output.js";
 import type { RunPlan } from "../plan/run-plan.js";
@@ -25,13 +24,11 @@ export function outputFiles({ runFile, directory, stages }: RunPlan, storage: St
   const add = (role: OutputFile["role"], target: Target | undefined, content = ""): string | undefined => {
     if (!target) return undefined;
     const path = storage.resolve(target.directory, target.file);
-    const fail = (reason: string): never => {
-      throw new InputError(target.entry.locate({ reason, cure: "Give it another file or directory.", path: ["file"] }));
-    };
+    const clash = (reason: string) => target.entry.at("file").error(reason, "Give it another file or directory.");
     const [identity, isNamed] = [storage.identity(path), target.entry.at("file").value !== null];
     const other = files.get(identity) ?? { ...target, role, path, content, isNamed };
-    if (other.role !== role || other.key !== target.key) fail(`${path} is also the run's ${other.role}.`);
-    if (other.content !== content) fail(`Stages write different sites or quantities to ${path}.`);
+    if (other.role !== role || other.key !== target.key) throw clash(`${path} is also the run's ${other.role}.`);
+    if (other.content !== content) throw clash(`Stages write different sites or quantities to ${path}.`);
     files.set(identity, { ...other, isNamed: other.isNamed || isNamed });
     return identity;
   };

@@ -1,4 +1,4 @@
-import { InputError, type System, type Warn } from "@rb/core";
+import { InputError, refusal, type System, type Warn } from "@rb/core";
 import { NativeError, type NativeTarget } from "@rb/simd";
 import type { CheckedRun } from "../run-file/run-file.js";
 import type { StagePlan } from "./types.js";
@@ -110,11 +110,7 @@ async function choose(demand: BackendDemand, before?: BackendRecord): Promise<Ba
     if (!(error instanceof NativeError)) throw error;
     const { reason, cure } = error.problem;
     if (demand.backend === "auto") return { backend: { ...WASM, reason: `${reason} ${cure}` } };
-    throw new InputError({
-      reason: `The native back end cannot be had. ${reason}`,
-      cure: `${cure} Or set backend to auto.`,
-      path: ["backend"],
-    });
+    throw refusal(`The native back end cannot be had. ${reason}`, `${cure} Or set backend to auto.`, "backend");
   }
   const lanes = target.vectorBytes / 4;
   if (lanes < (demand.lanes ?? 0)) {

@@ -1,9 +1,27 @@
 import { methodsIn, type MethodChoice, type MethodKind, type System } from "@rb/core";
-import type { RecordedStage } from "../conditions.js";
 import { kindOf } from "./term.js";
-import type { AnalysisPlan } from "./output.js";
+import type { AnalysisPlan, TrajectoryPlan } from "./output.js";
 import type { ReadyStage, RunPlan } from "./run-plan.js";
 import { ENDLESS, isDynamics } from "./types.js";
+
+type Written<More = unknown> = { readonly file: string; readonly every: number } & More;
+
+/** A stage of dynamics in `Simulation.settings`. A minimisation has no integrator, steps or intervals. */
+export interface RecordedStage {
+  readonly name: string;
+  readonly integrator?: MethodChoice & { readonly timestep: number };
+  readonly thermostat?: MethodChoice;
+  readonly barostat?: MethodChoice;
+  readonly steps: number;
+  readonly forces: Readonly<Record<string, false | Readonly<Record<string, unknown>>>>;
+  readonly output: {
+    readonly directory: string;
+    readonly log: false | Written<{ readonly columns: readonly string[] }>;
+    readonly trajectory: readonly Written<Pick<TrajectoryPlan, "select" | "velocities">>[];
+    readonly checkpoint: false | Written;
+    readonly analyses?: object;
+  };
+}
 
 /** A run file that spells out every value that the run uses, defaults and chosen parameters included. */
 export function recordSettings({

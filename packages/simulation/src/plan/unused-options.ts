@@ -1,9 +1,7 @@
-import type { Plan, Problem } from "@rb/core";
+import { InputError, type Plan, type Problem } from "@rb/core";
 import { unusedOptions } from "@rb/integrators";
 import type { Entry } from "../run-file/entry.js";
 import { isDynamics, type StagePlan } from "./types.js";
-
-type Unused = readonly [entry: Entry, reason: string, cure: string];
 
 /**
  * Refuses a value that asks for other physics, and that another part of the run file would override. A value that is
@@ -11,25 +9,20 @@ type Unused = readonly [entry: Entry, reason: string, cure: string];
  * @param isResumed A run that has begun can no longer change its settings, so it only gets a warning.
  */
 export function refuseUnusedOptions(stages: readonly StagePlan[], plan: Plan, isResumed: boolean): void {
-  const at = (entry: Entry, { path = [], reason, cure }: Problem): Unused => [entry.at(...path), reason, cure];
-  const unused = stages.flatMap((stage) => [
-    ...(isDynamics(stage)
-      ? unusedOptions(stage.task, plan).map((each) => at(stage.entry, each))
-      : ofMinimization(stage)),
-    ...stage.terms.flatMap(({ method, options, entry }): Unused[] => {
-      const problem = method.unused?.(options, plan);
-      return problem ? [at(entry, problem)] : [];
-    }),
-  ]);
-  for (const [entry, reason, cure] of unused) {
-    if (!isResumed) throw entry.error(reason, cure);
-    entry.warner(plan.warn)({ reason, cure: "The run goes on as it began." });
-  }
-}
-
-function* ofMinimization({ entry }: StagePlan): Generator<Unused> {
-  const analyses = entry.at("output", "analyses");
-  if ([...analyses.fields.values()].some(({ value }) => value !== false)) {
-    yield [analyses, "A stage that minimises runs no analyses.", "Put them in a stage of dynamics."];
+  const refuse = (entry: Entry, problem: Problem | undefined): void => {
+    if (!problem) return;
+    if (!isResumed) throw new InputError(entry.locate(problem));
+    plan.warn(entry.locate({ ...problem, cure: "The run goes on as it began." }));
+  };
+  for (const stage of stages) {
+    const analyses = stage.entry.at("output", "analyses");
+    if (isDynamics(stage)) for (const problem of unusedOptions(stage.task, plan)) refuse(stage.entry, problem);
+    else if ([...analyses.fields.values()].some(({ value }) => value !== false)) {
+      refuse(analyses, {
+        reason: "A stage that minimises runs no analyses.",
+        cure: "Put them in a stage of dynamics.",
+      });
+    }
+    for (const { method, options, entry } of stage.terms) refuse(entry, method.unused?.(options, plan));
   }
 }

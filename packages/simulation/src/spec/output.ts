@@ -1,7 +1,7 @@
 import { analyses } from "@rb/analysis";
 import type { Option, OptionSpec } from "@rb/core";
-import { TEXT } from "./shared.js";
 
+const TEXT = { type: "text" } as const;
 const EVERY = {
   type: "either",
   forms: [

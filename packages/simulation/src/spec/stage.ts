@@ -1,14 +1,16 @@
 import type { OptionSpec } from "@rb/core";
 import { DYNAMICS_OPTIONS } from "@rb/integrators";
-import { COUNT, TEXT } from "./shared.js";
 
 export const STAGE = {
-  name: { ...TEXT, optional: true, summary: "For the log and the summary." },
+  name: { type: "text", optional: true, summary: "For the log and the summary." },
   minimize: DYNAMICS_OPTIONS.minimize,
   duration: { type: "number", dimension: "time", min: 0, optional: true, summary: "Rounded to whole steps." },
   steps: {
     type: "either",
-    forms: [COUNT, { type: "choice", choices: ["endless"] }],
+    forms: [
+      { type: "number", integer: true, min: 0 },
+      { type: "choice", choices: ["endless"] },
+    ],
     optional: true,
     summary: "In place of `duration`. An `endless` stage runs until it is stopped.",
   },

@@ -104,7 +104,7 @@ export async function exchangeOn(host: ExchangeHost, simulation: Simulation, pla
     const own = {
       start: undefined,
       thermostat: { ...stage.thermostat, temperature },
-      output: { ...(stage.output as object), directory },
+      output: { ...stage.output, directory },
     };
     const runFile = {
       ...header,

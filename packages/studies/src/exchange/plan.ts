@@ -44,7 +44,7 @@ export function checkPlan(
   if (stageIndex < stages.length - 1) {
     refuse(`A minimisation follows the stage "${name}", and would not be run.`, "Remove it.");
   }
-  const asked = Object.keys((stage.output as { analyses?: object }).analyses ?? {});
+  const asked = Object.keys(stage.output.analyses ?? {});
   const dynamic = analyses.find((each) => each.needsDynamics && asked.includes(each.name));
   if (dynamic && !resume) {
     refuse(

@@ -7,13 +7,6 @@ import { inert, line, type Target } from "./target.js";
 /** What the system is made of, to LAMMPS. Lone atoms cannot be in `fix rigid`. */
 export type Movers = readonly ("bodies" | "atoms" | "ellipsoids")[];
 
-interface Output {
-  readonly log: false | { readonly every: number; readonly columns: readonly string[] };
-  readonly trajectory: readonly { readonly every: number; readonly select?: unknown; readonly velocities?: boolean }[];
-  readonly checkpoint: false | { readonly every: number };
-  readonly analyses?: object;
-}
-
 /** Time steps, where our method has no time that LAMMPS's could take. */
 const [BATH_STEPS, BAROSTAT_STEPS] = [100, 1000];
 const BAROSTAT_OPTIONS = ["method", "pressure", "scaling", "axes", "every", "couplingTime", "compressibility"];
@@ -38,7 +31,7 @@ export function stageCommands(
   ]);
   const random = new Random(seed, index, "lammps");
   const fixes = motion(target, stage, movers, () => Math.ceil(random.uniform() * 9e8));
-  const { before, after } = output(target, stage.output as Output, index, movers);
+  const { before, after } = output(target, stage.output, index, movers);
   return [
     `\n# Stage ${index + 1}: ${inert(name).slice(0, 80)}.`,
     line("timestep", integrator.timestep * target.scales.time),
@@ -149,7 +142,7 @@ function pressureControl(
 /** Files have names of our making, so that no text of the run file is in a command. */
 function output(
   target: Target,
-  { log, trajectory, checkpoint, analyses }: Output,
+  { log, trajectory, checkpoint, analyses }: StageSettings["output"],
   index: number,
   movers: Movers,
 ): { before: string[]; after: string[] } {
@@ -181,7 +174,7 @@ function output(
       line(`dump_modify frames${k} sort id units yes time yes format float %.9g`, ...names),
     );
     after.push(`undump frames${k}`);
-    const isPart = select !== undefined && select !== "all";
+    const isPart = select !== "all";
     target.notes.add(`A trajectory goes to ${file}${isPart ? ", with every site in place of its selection" : ""}.`);
   });
   return { before, after };

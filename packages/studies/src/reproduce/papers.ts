@@ -1,4 +1,4 @@
-import { InputError } from "@rb/core";
+import { refusal } from "@rb/core";
 import type { Paper } from "./paper.js";
 import { akimov2011 } from "./papers/akimov-2011.js";
 import { celledoni2008 } from "./papers/celledoni-2008.js";
@@ -47,8 +47,5 @@ export function findPaper(name: string): Paper {
   const wanted = BOTH_AUTHORS.get(name.toLowerCase()) ?? name.toLowerCase();
   const found = papers.find((paper) => paper.name === wanted);
   if (found) return found;
-  throw new InputError({
-    reason: `There is no paper "${name}".`,
-    cure: `Choose from: ${papers.map((paper) => paper.name).join(", ")}.`,
-  });
+  throw refusal(`There is no paper "${name}".`, `Choose from: ${papers.map((paper) => paper.name).join(", ")}.`);
 }

@@ -1,4 +1,4 @@
-import { InputError } from "@rb/core";
+import { InputError, refusal } from "@rb/core";
 
 const MAX_RUNS = 100_000;
 const NUMBER_THEN_UNIT = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*([^\d.,].*)?$/i;
@@ -18,10 +18,7 @@ export function parseValues(text: string): string[] {
       ? range(text, parts)
       : text.split(",").map((value) => value.trim());
   if (values.includes("") || new Set(values).size < values.length) {
-    throw new InputError({
-      reason: `"${text}" has an empty or a repeated value.`,
-      cure: "Write it like 280K,300K or 280K:320K:10K.",
-    });
+    throw refusal(`"${text}" has an empty or a repeated value.`, "Write it like 280K,300K or 280K:320K:10K.");
   }
   return values;
 }

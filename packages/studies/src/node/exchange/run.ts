@@ -19,7 +19,7 @@ import {
 import type { ExchangePlan } from "../../exchange/plan.js";
 import { prepare, splitSettings } from "../../settings.js";
 import { singleWorkers } from "../pool.js";
-import { staysInside, type StageOutput } from "../stage-output.js";
+import { staysInside } from "../stage-output.js";
 import { readStored, writeStored } from "../sweep/directory.js";
 import { breakLocks, checkOutput, clearOutput } from "./earlier.js";
 import { agreeAcrossReleases, asInFirstRelease, exchangeDefaults } from "./first-release.js";
@@ -58,7 +58,7 @@ export async function runExchange(
   const loaded = defaults === 1 ? await asInFirstRelease(simulation) : simulation;
   checkExchange(loaded, plan);
   const { runFile, directory, temperatures, jobs = availableParallelism() } = plan;
-  if (!staysInside(splitSettings(loaded).stage.output as StageOutput)) {
+  if (!staysInside(splitSettings(loaded).stage.output)) {
     refuse(runFile, "All temperatures would write to one file outside their folders.", "Give plain file names.");
   }
   makeDirectory(directory);

@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
-import { InputError, RunError } from "@rb/core";
+import { InputError, refusal, RunError } from "@rb/core";
 import { replaceFile } from "@rb/io/node";
 import { readStored, SweepDirectory, writeStored } from "./directory.js";
 import { runTask } from "./task.js";
@@ -158,10 +158,7 @@ async function largestArray(): Promise<number> {
 export function secondsOf(time: string | undefined): number {
   if (time === undefined || /^(unlimited|infinite)$/i.test(time)) return Infinity;
   if (!/^(\d+-)?\d+(:\d+){0,2}$/.test(time)) {
-    throw new InputError({
-      reason: `"${time}" is not a time limit.`,
-      cure: "Give minutes, H:MM:SS or DAYS-HOURS, as sbatch takes them.",
-    });
+    throw refusal(`"${time}" is not a time limit.`, "Give minutes, H:MM:SS or DAYS-HOURS, as sbatch takes them.");
   }
   const parts = time.split(/[-:]/).map(Number);
   const scales = time.includes("-") ? [86_400, 3600, 60, 1] : parts.length === 3 ? [3600, 60, 1] : [60, 1];
@@ -181,9 +178,6 @@ async function slurm(program: string, args: readonly string[], ifAbsent?: string
         cure: "Mend that, and resume the sweep.",
       });
     if (ifAbsent !== undefined) return ifAbsent;
-    throw new InputError({
-      reason: `${program} is not on the PATH.`,
-      cure: "Run this on the cluster's login node, or use the local executor.",
-    });
+    throw refusal(`${program} is not on the PATH.`, "Run this on the cluster's login node, or use the local executor.");
   }
 }

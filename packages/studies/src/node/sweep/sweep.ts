@@ -3,12 +3,12 @@ import { availableParallelism } from "node:os";
 import { relative } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError, type Warn } from "@rb/core";
-import type { Backend, Simulation } from "@rb/simulation";
+import type { Backend, RecordedStage, Simulation } from "@rb/simulation";
 import { DEFAULTS, lockDirectory, lockHolder, readRunFileText } from "@rb/simulation/node";
 import { gather, type SweepPoint } from "../../sweep/gather.js";
 import { parseValues, runAt } from "../../sweep/grid.js";
 import { workerPool } from "../pool.js";
-import { staysInside, type StageOutput } from "../stage-output.js";
+import { staysInside } from "../stage-output.js";
 import { settledBackend } from "./backend.js";
 import { SweepDirectory } from "./directory.js";
 import { cancelJobs, queuedRuns, submit, type SlurmOptions } from "./slurm.js";
@@ -207,7 +207,7 @@ async function loadAnyPoint(directory: SweepDirectory, warn: Warn): Promise<Simu
 }
 
 function checkStages({ settings }: Simulation): void {
-  const { output, stages } = settings as { output: StageOutput; stages: { name: string; output: StageOutput }[] };
+  const { output, stages } = settings as { output: { directory: string }; stages: RecordedStage[] };
   if (stages.length === 0) throw new InputError({ reason: "The run file has no stages.", cure: "Add one." });
   for (const { name, output: own } of stages) {
     if (own.checkpoint && own.directory === output.directory && staysInside(own)) continue;
