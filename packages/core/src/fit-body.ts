@@ -16,9 +16,14 @@ import {
   type Quat,
   type Vec3,
 } from "@rb/math";
+import { minimumImage } from "./box.js";
+import { InputError, refusal } from "./errors.js";
 import type { BodyType } from "./rigid-body.js";
 import type { State } from "./state.js";
 import type { System } from "./system.js";
+
+/** About a fifth of a bond, in nm or in σ. What needs more was not meant to be this molecule. */
+const LARGEST_SHIFT = { md: 0.02, reduced: 0.1 };
 
 /** One body's part of a `State`. */
 export interface BodyState {
@@ -62,13 +67,18 @@ export function fitBody(
  * The inverse of `placeSites` and `siteVelocities`: fits every body to its sites, in place. The arrays hold three
  * numbers for every site, and bodies are whole. A turn or a spin that moves no site stays as it is, and so does a fixed
  * body or a pivot. Constraints are not applied.
- * @returns The site that ends furthest from the position that it was given, and how far.
+ * @throws If the positions are far from a molecule's shape, as when they are wrapped. The state is then of no use.
  */
 export function fitSites(
   state: State,
   system: System,
   { positions, velocities }: { positions?: ArrayLike<number>; velocities?: ArrayLike<number> },
-): { site: number; shift: number } {
+): void {
+  for (const [key, { length = 3 * system.sites.count } = {}] of Object.entries({ positions, velocities })) {
+    if (length === 3 * system.sites.count) continue;
+    const reason = `The ${key} are ${length} numbers, and the system has ${system.sites.count} sites.`;
+    throw refusal(reason, "Give x, y and z of every site in turn, in one flat array.");
+  }
   const { type, firstBody, firstSite } = system.molecules;
   let worst = { site: 0, shift: 0 };
   system.bodies.molecule.forEach((m, i) => {
@@ -101,7 +111,26 @@ export function fitSites(
       (rate, k) => (state.angularMomentum[3 * i + k] = fitted.angularMomentum[k] + rate * body.inertia[k]),
     );
   });
-  return worst;
+  refuseShift(worst.shift, `site ${worst.site}`, system);
+  // A flexible molecule fits any positions, but one that is wrapped has a bond across the box.
+  for (let m = 0; positions && m < type.length; m++) {
+    for (const { kind, sites } of system.moleculeTypes[type[m]].bonded ?? []) {
+      if (kind !== "bonds") continue;
+      const [a, b] = sites.map((s) => firstSite[m] + s);
+      const bond = subtract(vectorAt(positions, a), vectorAt(positions, b));
+      refuseShift(norm(subtract(bond, minimumImage(state.box, bond))), `site ${b}`, system);
+    }
+  }
+}
+
+/** Refuses positions that must move so far to fit their molecule. */
+export function refuseShift(shift: number, subject: string, { units }: System): void {
+  if (shift <= LARGEST_SHIFT[units.name]) return;
+  throw new InputError({
+    reason: `The positions do not fit the molecules' shapes: ${subject} would have to move by ${shift.toPrecision(2)}.`,
+    cure: "Move a molecule as a whole, and do not wrap its sites into the box.",
+    path: ["state", "position"],
+  });
 }
 
 /** Like `bestRotation`, but in two dimensions only about z: it must not turn a body over to fit its mirror image. */

@@ -30,7 +30,7 @@ export {
   type Problem,
   type Warn,
 } from "./errors.js";
-export { bestTurn, fitBody, fitSites, type BodyState } from "./fit-body.js";
+export { bestTurn, fitBody, fitSites, refuseShift, type BodyState } from "./fit-body.js";
 export type {
   DirectPart,
   ForceClaims,

@@ -68,12 +68,13 @@ test("a rigid body has its model's shape, and the energy and angular momentum of
 test("fitSites undoes placeSites and siteVelocities, from any earlier state", () => {
   const models = lumps(50);
   const [wanted, { system, state }] = [sitesOf(tumbling(models)), tumbling(models)];
-  expect(fitSites(state, system, wanted).shift).toBeLessThan(1e-12);
+  fitSites(state, system, wanted);
   const found = sitesOf({ system, state });
   expect(maxDifference(found.positions, wanted.positions)).toBeLessThan(1e-12);
   expect(maxDifference(found.velocities, wanted.velocities)).toBeLessThan(1e-10);
-  wanted.positions[3] += 0.5;
-  expect(fitSites(state, system, wanted).shift).toBeGreaterThan(0.01);
+  wanted.positions[3] += 5;
+  expect(() => fitSites(state, system, wanted)).toThrow(/do not fit/);
+  expect(() => fitSites(state, system, { velocities: [0, 0, 0] })).toThrow(/velocities are 3 numbers/);
 });
 
 test("fitSites keeps the turn and the spin that no site shows", () => {

@@ -1,5 +1,5 @@
 import { InputError, scaleCentres, totalMomentum } from "@rb/core";
-import { lj, pme, spce, trap } from "@rb/forcefields";
+import { lj, pme, qSpcFw, spce, trap } from "@rb/forcefields";
 import { createDynamics, fincham, minimize, verlet } from "@rb/integrators";
 import { bussi, cellRescaling, langevin, monteCarlo, noseHoover } from "@rb/thermostats";
 import { describe, expect, test } from "vitest";
@@ -199,4 +199,11 @@ test("each dynamics on a state has noise of its own, which a resume keeps", asyn
   const resumed = await createDynamics({ ...gas(), ...methods, saved: md.save() });
   for (const each of [md, resumed]) each.step(2);
   expect(resumed.velocities()).toEqual(md.velocities());
+});
+
+test("a flexible molecule that is wrapped into the box is refused", async () => {
+  const start = fromArrays({ positions: [0, 0, 0, 0.1, 0, 0, -0.038, 0.0925, 0], model: qSpcFw(), box: 2 });
+  const md = await createDynamics({ ...start, forces: { lj: false, coulomb: false } });
+  expect(() => md.setPositions(md.positions().map((x) => (x + 2.01) % 2))).toThrow(/site 2 .* do not wrap/);
+  md.setPositions(md.positions().map((x) => x + 5));
 });

@@ -1,12 +1,18 @@
-import { describeBody, InputError, STATE_ARRAYS, type ConstraintSolver, type State, type System } from "@rb/core";
+import {
+  describeBody,
+  InputError,
+  refuseShift,
+  STATE_ARRAYS,
+  type ConstraintSolver,
+  type State,
+  type System,
+} from "@rb/core";
 
 /** Numbers a body. */
 const WIDTHS = { position: 3, orientation: 4, momentum: 3, angularMomentum: 3 };
 
 /** What a state may be off by and keep its bits. The solvers leave 1e-14. */
 const ROUND_OFF = 1e-10;
-/** About a fifth of a bond, in nm or in σ. What needs more was not meant to be this molecule. */
-const LARGEST_SHIFT = { md: 0.02, reduced: 0.1 };
 
 /** Refuses a state that the system cannot have, and puts one that is slightly off onto the constraints, in place. */
 export function acceptState(state: State, system: System, constraints?: ConstraintSolver): void {
@@ -24,15 +30,6 @@ export function acceptState(state: State, system: System, constraints?: Constrai
     const length = Math.hypot(orientation[at], orientation[at + 1], orientation[at + 2], orientation[at + 3]);
     if (Math.abs(length - 1) > ROUND_OFF) for (let k = at; k < at + 4; k++) orientation[k] /= length;
   }
-}
-
-export function refuseShift(shift: number, subject: string, { units }: System): void {
-  if (shift <= LARGEST_SHIFT[units.name]) return;
-  throw new InputError({
-    reason: `The positions do not fit the molecules' shapes: ${subject} would have to move by ${shift.toPrecision(2)}.`,
-    cure: "Move a rigid or constrained molecule as a whole, and do not wrap its sites into the box.",
-    path: ["state", "position"],
-  });
 }
 
 export function checkState(state: Readonly<State>, system: System): void {

@@ -11,7 +11,7 @@ import {
   type System,
 } from "@rb/core";
 import { areEqual } from "@rb/math";
-import { acceptState, refuseShift } from "./accept-state.js";
+import { acceptState } from "./accept-state.js";
 import { lacksRotation } from "./freedom.js";
 import type { Measurement } from "./measure.js";
 import type { Setup } from "./setup.js";
@@ -132,15 +132,8 @@ export class Steering<Label extends string = string> {
   /** What is refused leaves the state as it was. */
   fit(key: "positions" | "velocities", numbers: ArrayLike<number>): void {
     const { system } = this;
-    if (numbers.length !== 3 * system.sites.count) {
-      throw new InputError({
-        reason: `The ${key} are ${numbers.length} numbers, and the system has ${system.sites.count} sites.`,
-        cure: "Give x, y and z of every site in turn, in one flat array.",
-      });
-    }
     const fitted = cloneState(this.state);
-    const { site, shift } = fitSites(fitted, system, { [key]: numbers });
-    refuseShift(shift, `site ${site}`, system);
+    fitSites(fitted, system, { [key]: numbers });
     acceptState(fitted, system, this.steered.setup().constraints);
     copyState(this.state, fitted);
   }
