@@ -9,7 +9,7 @@ import {
   type System,
 } from "@rb/core";
 import { quaternionFromRotationVector } from "@rb/math";
-import { createForces } from "./create-forces.js";
+import { joinForces } from "./join-forces.js";
 
 /** The work grows as the cube of this. The commonest kinds of site are kept. */
 const MOST_KINDS = 24;
@@ -25,7 +25,7 @@ export interface ProbedPair {
 }
 
 /** Runs pair parts with finite cut-offs through the real kernels, for every two kinds of site of a system. */
-export async function probePairs(label: string, parts: readonly PairPart[], system: System): Promise<ProbedPair[]> {
+export function probePairs(label: string, parts: readonly PairPart[], system: System): ProbedPair[] {
   const kinds = kindsOfSite(system);
   const molecules = kinds.flatMap(({ site }) => {
     const { name, axis } = site;
@@ -45,7 +45,7 @@ export async function probePairs(label: string, parts: readonly PairPart[], syst
     start.position[3 * i + 1] = i * spacing;
     start.orientation.set(quaternionFromRotationVector(i % 2 ? [0.3, 0.9, 0.2] : [-0.7, 0.4, 0.5]), 4 * i);
   });
-  const forces = await createForces({ [label]: { parts } }, { system: lone, start, precision: "double" });
+  const forces = joinForces({ [label]: { parts } }, { system: lone, start, precision: "double" });
   const out = createForceBuffer(lone, forces);
   return kinds.flatMap((first, a) =>
     kinds.slice(a).map((second, offset): ProbedPair => {

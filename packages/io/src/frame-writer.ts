@@ -1,4 +1,4 @@
-import { findNonFinite, InputError, RunError, type Frame, type Restorable, type Saved } from "@rb/core";
+import { findNonFinite, InputError, RunError, warnOnce, type Frame, type Restorable, type Saved } from "@rb/core";
 import { inStandardOrientation } from "./cell.js";
 import { formatToWrite, isGzipName } from "./format-table.js";
 import type { FileOptions } from "./file-options.js";
@@ -18,7 +18,7 @@ export interface FrameWriter extends Restorable {
 export function createFrameWriter(name: string, sink: Sink, options: FileOptions = {}): FrameWriter {
   const format = formatToWrite(name, options.format);
   const location = { file: name };
-  const warned = new Set<string>();
+  const warn = options.warn && warnOnce(options.warn);
   const target = isGzipName(name) ? gzipSink(sink) : sink;
   let atoms = 0;
   const context = {
@@ -26,10 +26,7 @@ export function createFrameWriter(name: string, sink: Sink, options: FileOptions
     reduced: options.units === "reduced",
     frames: 0,
     print: (text) => target.append(new TextEncoder().encode(text)),
-    warn(reason, cure) {
-      if (!warned.has(reason)) options.warn?.({ reason, cure, location });
-      warned.add(reason);
-    },
+    warn: (reason, cure) => warn?.({ reason, cure, location }),
     error: (reason, cure) => new InputError({ reason, cure, location }),
   } satisfies WriteContext;
   const encoder = format.encoder(context);

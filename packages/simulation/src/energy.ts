@@ -8,7 +8,7 @@ import {
   type State,
   type System,
 } from "@rb/core";
-import { createForces } from "@rb/forcefields";
+import { joinForces } from "@rb/forcefields";
 import { requireFinite, scalarPressure, tunedFor } from "@rb/integrators";
 import { add, cross, scale, subtract, vectorAt, type Vec3 } from "@rb/math";
 import { targetForOneState } from "./plan/backend.js";
@@ -36,7 +36,7 @@ export interface EnergyReport {
 
 export async function reportEnergy(plan: RunPlan, state: Readonly<State>, step: number): Promise<EnergyReport> {
   const { system } = plan.context;
-  const forces = await createForces(tunedFor(await plan.baseTerms(), state.box), {
+  const forces = joinForces(tunedFor(await plan.baseTerms(), state.box), {
     ...plan.context,
     start: state,
     target: targetForOneState(plan),

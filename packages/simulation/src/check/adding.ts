@@ -7,13 +7,13 @@ import { createSubject, largest, type Scene } from "./subject.js";
 const TOLERANCE = 1e-9;
 
 /** A part that assigns where it should add is right when alone, and in a run wipes out the terms before it. */
-export async function checkAdding(label: string, part: DirectPart, scene: Scene): Promise<Finding> {
+export function checkAdding(label: string, part: DirectPart, scene: Scene): Finding {
   let finding: Finding = { name: "adding", verdict: "pass", error: 0 };
   const add = (at: SiteConfiguration, out: SiteForces): number => {
     finding = addTwice(part, at, out);
     return 0;
   };
-  await createSubject(label, { kind: "direct", name: part.name, external: true, add }, scene);
+  createSubject(label, { kind: "direct", name: part.name, external: true, add }, scene);
   return finding;
 }
 

@@ -46,7 +46,7 @@ export async function checkTerms(plan: RunPlan, state: Readonly<Configuration>):
       if (seen.has(key)) continue;
       seen.add(key);
       const stage = term.entry.path[0] === "stages" ? { stage: name } : {};
-      for (const check of await checkTerm(term, made[term.label], context, scene))
+      for (const check of checkTerm(term, made[term.label], context, scene))
         checks.push({ term: term.label, ...stage, ...check });
     }
   }
@@ -61,17 +61,17 @@ function inSpace(plan: Plan): Plan {
   return { ...plan, system: { ...system, dimensions: 3 }, start: { ...start, box } };
 }
 
-async function checkTerm(
+function checkTerm(
   term: TermPlan,
   { parts, chosen, cell }: ForceTerm,
   plan: Plan,
   scene: Scene,
-): Promise<(Finding & { part?: string })[]> {
+): (Finding & { part?: string })[] {
   const { label, method, options } = term;
   const { cutoff, grid, modifier } = { ...options, ...chosen } as Record<string, unknown>;
   const cut = parts.filter((part): part is PairPart => part.kind === "pair" && Number.isFinite(part.cutoff));
   const mayJump = (modifier ?? cut.at(0)?.modifier) === "none";
-  const edge = cut.length > 0 ? await checkPairCutoffs(label, cut, plan.system, mayJump) : undefined;
+  const edge = cut.length > 0 ? checkPairCutoffs(label, cut, plan.system, mayJump) : undefined;
   const { box } = scene.at;
   const traits: Traits = {
     label,
@@ -85,7 +85,7 @@ async function checkTerm(
   const checks = [];
   let acts = false;
   for (const part of parts) {
-    const { findings, isIdle } = await checkPart(part, traits, scene);
+    const { findings, isIdle } = checkPart(part, traits, scene);
     checks.push(...findings.map((finding) => ({ part: part.name, ...finding })));
     acts ||= !isIdle;
   }
@@ -94,17 +94,17 @@ async function checkTerm(
   return [...checks, ...(edge ? [edge.finding] : []), ...(acts ? [] : [idle])];
 }
 
-async function checkPart(
+function checkPart(
   part: PairPart | DirectPart,
   traits: Traits,
   scene: Scene,
-): Promise<{ findings: Finding[]; isIdle: boolean }> {
+): { findings: Finding[]; isIdle: boolean } {
   const failure = (message: string): { findings: Finding[]; isIdle: boolean } => ({
     findings: [{ name: "evaluation", verdict: "fail", message }],
     isIdle: false,
   });
   try {
-    const subject = await createSubject(traits.label, part, scene);
+    const subject = createSubject(traits.label, part, scene);
     const { force, torque, virial } = subject.result;
     if (!Number.isFinite(potentialEnergy(subject.result) + largest(force) + largest(torque) + largest(virial))) {
       return failure("The energy, a force, a torque or the virial is not finite.");
@@ -112,7 +112,7 @@ async function checkPart(
     const { cutoff, grid, slab, mayJump, servesAnyBox, impulse } = traits;
     const { box } = scene.at;
     const findings = [checkSameForces(subject), checkGradient(subject, "force"), checkGradient(subject, "torque")];
-    if (part.kind === "direct") findings.push(await checkAdding(traits.label, part, scene));
+    if (part.kind === "direct") findings.push(checkAdding(traits.label, part, scene));
     if (part.kind === "pair" || !part.external) {
       findings.push(checkVirial(subject, servesAnyBox, impulse), checkTranslation(subject, grid, slab?.cell));
       if (servesAnyBox) findings.push(checkRotation(subject));

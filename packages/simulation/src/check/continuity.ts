@@ -17,13 +17,13 @@ const SITES_OF_A_BODY = 4;
  *
  * @returns With the finding, Σ (2π/3) r³ Δu over all pairs: the jumps' share of the virial, times the volume.
  */
-export async function checkPairCutoffs(
+export function checkPairCutoffs(
   label: string,
   parts: readonly PairPart[],
   system: System,
   isAskedFor: boolean,
-): Promise<{ finding: Finding; impulse: number }> {
-  const pairs = await probePairs(label, parts, system);
+): { finding: Finding; impulse: number } {
+  const pairs = probePairs(label, parts, system);
   let impulse = 0;
   const findings = [...new Set(parts.map(({ cutoff }) => cutoff))].flatMap((cutoff) =>
     pairs.map((pair) => {

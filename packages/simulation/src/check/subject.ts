@@ -1,6 +1,6 @@
 import { createForceBuffer, potentialEnergy } from "@rb/core";
 import type { Configuration, DirectPart, ForceBuffer, PairPart, System, Want } from "@rb/core";
-import { createForces } from "@rb/forcefields";
+import { joinForces } from "@rb/forcefields";
 import { norm, Random, vectorAt, type Vec3 } from "@rb/math";
 import type { Target } from "@rb/simd";
 import { shifted, strained, turned } from "./moves.js";
@@ -56,10 +56,10 @@ export function createScene(system: System, { box, position, orientation }: Read
   return { system, at, length };
 }
 
-export async function createSubject(label: string, part: PairPart | DirectPart, scene: Scene): Promise<Subject> {
+export function createSubject(label: string, part: PairPart | DirectPart, scene: Scene): Subject {
   const { system, at: start, target } = scene;
   const plan = { system, start, precision: "double", target } as const;
-  const forces = await createForces({ [label]: { parts: [part, OUTSIDE] } }, plan);
+  const forces = joinForces({ [label]: { parts: [part, OUTSIDE] } }, plan);
   const evaluate = (at: Configuration, want: Want): ForceBuffer => {
     const out = createForceBuffer(system, forces);
     forces.evaluate(at, out, want);

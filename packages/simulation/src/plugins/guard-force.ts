@@ -24,7 +24,7 @@ export async function guardForceTerm(
     const parts = term.parts.map((part) =>
       part.kind === "pair" ? guardPair(part, errors) : guardDirect(part, errors),
     );
-    for (const part of parts) if (part.kind === "pair") await tryPairEnergy(part, name, plan, errors);
+    for (const part of parts) if (part.kind === "pair") tryPairEnergy(part, name, plan, errors);
     return { ...term, parts };
   } catch (error) {
     throw errors.blame(error, "create", InputError);
@@ -50,9 +50,9 @@ function guardPair(part: PairPart, errors: MethodErrors): PairPart {
 }
 
 /** Compiles the expression now, so that a bad one is refused before step one whichever stage has it. */
-async function tryPairEnergy(part: PairPart, name: string, plan: Plan, errors: MethodErrors): Promise<void> {
+function tryPairEnergy(part: PairPart, name: string, plan: Plan, errors: MethodErrors): void {
   const cutoff = Number.isFinite(part.cutoff) ? part.cutoff : OPEN_REACH;
-  const pairs = await probePairs(name, [{ ...part, cutoff }], plan.system);
+  const pairs = probePairs(name, [{ ...part, cutoff }], plan.system);
   for (let k = TRIED_DISTANCES - 0.5; k > 0; k--) {
     const r = (cutoff * k) / TRIED_DISTANCES;
     const pair = pairs.find((each) => Number.isNaN(each.energy(r)));

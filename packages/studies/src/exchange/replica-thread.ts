@@ -1,4 +1,4 @@
-import { copyState, createState, RunError, type State } from "@rb/core";
+import { cloneState, RunError, type State } from "@rb/core";
 import type { RunSummary, Simulation } from "@rb/simulation";
 
 /** What makes the simulation at one temperature. */
@@ -65,9 +65,7 @@ class TemperatureRun {
   private async run(): Promise<Stopped> {
     const { simulation, every } = this;
     const visit = (present: Readonly<State>, potential: number): Promise<State | undefined> => {
-      const state = createState(simulation.system, null);
-      copyState(state, present);
-      this.reach?.({ state, potential });
+      this.reach?.({ state: cloneState(present), potential });
       return new Promise((resolve) => (this.release = resolve));
     };
     const summary = await simulation

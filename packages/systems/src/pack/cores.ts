@@ -1,5 +1,5 @@
 import { createForceBuffer, type ForceTerm, type PairPart, type Plan, type Site } from "@rb/core";
-import { createForces, probePairs } from "@rb/forcefields";
+import { joinForces, probePairs } from "@rb/forcefields";
 import { norm, vectorAt } from "@rb/math";
 import { siteShape } from "../site-axes.js";
 
@@ -22,7 +22,7 @@ const STRAIN = 1e4;
  * The core of each site that has one: a force term's shape for it, or its σ, or the wall of its pair terms.
  * @param terms Those whose repulsion is not told by the sites' σ.
  */
-export async function findCores(plan: Plan, terms: readonly ForceTerm[], kT: number): Promise<Map<Site, Core>> {
+export function findCores(plan: Plan, terms: readonly ForceTerm[], kT: number): Map<Site, Core> {
   const { moleculeTypes } = plan.system;
   const sites = moleculeTypes.flatMap((type) => type.sites);
   const kinds = [...new Map(sites.map((site) => [site.type, site])).values()];
@@ -31,7 +31,7 @@ export async function findCores(plan: Plan, terms: readonly ForceTerm[], kT: num
   for (const site of sites) {
     const shape = siteShape(site, terms);
     if (!shape && site.sigma === 0 && !walls.has(site.type)) {
-      walls.set(site.type, await diameterOf(site, kinds, pairPartsOf(terms), plan, kT));
+      walls.set(site.type, diameterOf(site, kinds, pairPartsOf(terms), plan, kT));
     }
     const diameter = site.sigma || walls.get(site.type);
     const core = shape ?? (diameter ? sphere(diameter) : undefined);
@@ -54,16 +54,16 @@ export async function findCores(plan: Plan, terms: readonly ForceTerm[], kT: num
 }
 
 /** Cores only stand for the potentials. This asks the potentials themselves about the sites from `firstSite` on. */
-export async function warnOfStrain(
+export function warnOfStrain(
   plan: Plan,
   terms: readonly ForceTerm[],
   cores: ReadonlyMap<Site, Core>,
   { kT, firstSite }: { kT: number; firstSite: number },
-): Promise<void> {
+): void {
   const { system, start } = plan;
   const parts = pairPartsOf(terms);
   if (parts.length === 0) return;
-  const forces = await createForces({ pack: { parts } }, plan);
+  const forces = joinForces({ pack: { parts } }, plan);
   forces.evaluate(start, createForceBuffer(system, forces), "forces");
   for (let s = firstSite; s < system.sites.count; s++) {
     const m = system.sites.molecule[s];
@@ -87,12 +87,12 @@ function pairPartsOf(terms: readonly ForceTerm[]): PairPart[] {
 }
 
 /** From a site's wall against its like or, if it has none, against the others. Zero if nothing repels it. */
-async function diameterOf(site: Site, kinds: Site[], parts: PairPart[], { system }: Plan, kT: number): Promise<number> {
-  const wallAgainst = async (other: Site): Promise<number> => {
+function diameterOf(site: Site, kinds: Site[], parts: PairPart[], { system }: Plan, kT: number): number {
+  const wallAgainst = (other: Site): number => {
     const acting = parts.filter((part) => part.parameters(site, other) ?? part.parameters(other, site));
     if (acting.length === 0) return 0;
     const moleculeTypes = [{ ...system.moleculeTypes[0], sites: [site, other] }];
-    const probed = await probePairs("pack", acting, { ...system, moleculeTypes });
+    const probed = probePairs("pack", acting, { ...system, moleculeTypes });
     const pair = probed.at(1) ?? probed[0];
     let distance = Math.max(...acting.map(({ cutoff }) => cutoff));
     for (let step = 0; step < SEARCH.steps; step++) {
@@ -101,10 +101,10 @@ async function diameterOf(site: Site, kinds: Site[], parts: PairPart[], { system
     }
     return 0;
   };
-  const own = await wallAgainst(site);
+  const own = wallAgainst(site);
   let largest = own;
   for (const other of own > 0 ? [] : kinds.filter(({ type }) => type !== site.type)) {
-    const contact = await wallAgainst(other);
+    const contact = wallAgainst(other);
     largest = Math.max(largest, other.sigma > 0 ? 2 * contact - other.sigma : contact);
   }
   return largest;

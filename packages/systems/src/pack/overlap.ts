@@ -3,6 +3,7 @@ import {
   createMoleculeType,
   nextTurn,
   type Box,
+  type Forces,
   type MoleculeType,
   type PairPart,
   type Plan,
@@ -11,7 +12,7 @@ import {
   type Units,
   type Warn,
 } from "@rb/core";
-import { bonded, createForces } from "@rb/forcefields";
+import { bonded, joinForces } from "@rb/forcefields";
 import { Minimizer } from "@rb/integrators";
 import type { Core } from "./cores.js";
 import { assemble, type Placement } from "../placement.js";
@@ -91,12 +92,12 @@ export async function createCrowd(crowding: Crowding, added: readonly Placement[
   // An energy that cannot be read is reported with the forces of the run.
   const bonds = hasBonds &&
     !bonded.refuse?.({}, plan) && { bonded: await bonded.create(bonded(), planOf(system, state)) };
-  const forces = await createForces({ pack: { parts: [overlap, push] }, ...bonds }, plan);
+  const forces = joinForces({ pack: { parts: [overlap, push] }, ...bonds }, plan);
   const mobile = { ...system, constraints: system.constraints.filter(({ points }) => points[0] >= firstBody) };
   const constraints = isBending ? solverOf(mobile, state) : undefined;
   constraints?.place(state.position);
   const maxMove = [...coreOf.values()].reduce((most, { breadth }) => Math.max(most, breadth), 0) / 2;
-  let overlapsAlone: ReturnType<typeof createForces> | undefined;
+  let overlapsAlone: Forces | undefined;
 
   async function relax(): Promise<number[]> {
     const minimizer = new Minimizer(system, forces, state, { maxMove, firstBody, constraints });
@@ -113,7 +114,7 @@ export async function createCrowd(crowding: Crowding, added: readonly Placement[
       await nextTurn();
       turnBegan = performance.now();
     }
-    const alone = await (overlapsAlone ??= createForces({ pack: { parts: [overlap] } }, plan));
+    const alone = (overlapsAlone ??= joinForces({ pack: { parts: [overlap] } }, plan));
     const out = createForceBuffer(system, alone);
     alone.evaluate(state, out, "all");
     if (out.energy[0] === 0) return [];

@@ -47,7 +47,7 @@ export async function pack(
     // The run itself warns of its terms.
     const quiet = planOf(plan.system, plan.start);
     const walls = Object.values(await createTerms(((await planTerms?.(quiet)) ?? []).filter(makesOwnWall), quiet));
-    const cores = await findCores(plan, walls, kT);
+    const cores = findCores(plan, walls, kT);
     const packed = cores.size > 0 ? await separate({ units, warn, box, present, cores, kT }, scattered, random) : all;
     if (packed.length < all.length) {
       throw new InputError({
@@ -56,7 +56,7 @@ export async function pack(
       });
     }
     const firstSite = plan.system.molecules.firstSite[present.length];
-    if (walls.length > 0) await warnOfStrain(planFor(packed), walls, cores, { kT, firstSite });
+    if (walls.length > 0) warnOfStrain(planFor(packed), walls, cores, { kT, firstSite });
     return packed;
   }
   const placed = added.length > 0 ? await at("pack").blame(place) : present;
