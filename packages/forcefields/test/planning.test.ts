@@ -188,6 +188,7 @@ describe("a plain function", () => {
   });
 
   test.each([
+    [(positions) => positions, /"own" gave an array or an object as its energy/],
     [() => undefined, /"own" gave undefined as its energy/],
     [(_, forces) => forces.fill(NaN).length, /force that is not finite/],
   ])("that gives no numbers is named: %s", async (own, message) => {
@@ -195,4 +196,11 @@ describe("a plain function", () => {
     expect(energy).toThrow(RunError);
     expect(energy).toThrow(message);
   });
+});
+
+test("lj warns if no site has a well", async () => {
+  const bare = { models: { a: { sites: [{ name: "A", mass: 1 }] } }, bodies: [{ model: "a" }] };
+  expect((await build(bare, { lj: lj() })).warnings).toEqual([expect.stringMatching(/No site has an epsilon/)]);
+  const overrides = [{ between: ["all", "all"], sigma: 0.3, epsilon: 1 }];
+  expect((await build(bare, { lj: lj({ overrides }) })).warnings).toEqual([]);
 });

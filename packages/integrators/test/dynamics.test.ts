@@ -46,6 +46,7 @@ test("the steps move the caller's state, as the closed form says", async () => {
   stop();
   md.step(50);
   expect(md.state).toBe(options.state);
+  expect(() => (md.timestep = 1)).toThrow(TypeError);
   expect([md.steps, md.time, times]).toEqual([300, 3, [1, 2]]);
   // Verlet's phase errs by t ω³ h² / 24 = 1.6e-6.
   expect(options.state.position[0]).toBeCloseTo(Math.cos(1.5), 5);
@@ -68,6 +69,7 @@ test("degrees of freedom and the default step follow the methods and the forces"
 
 test.each([
   [{ timestep: 0.1 }, 'createDynamics has no key "timestep"', ["timestep"]],
+  [{ saved: { state: { position: { 0: 1 } } } }, "not what save() gave", ["saved"]],
   [{ forces: undefined }, 'lacks "forces"', ["forces"]],
   [{ thermostat: langevin }, "thermostat is a function", ["thermostat"]],
   [{ integrator: fincham() }, "cannot work with constrained molecules", ["integrator"]],

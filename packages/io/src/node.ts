@@ -6,6 +6,7 @@ import { InputError } from "@rb/core";
 import { describeFailure } from "./node/failure.js";
 import { readFrame as readFromSource, type ReadFrameOptions } from "./read-frame.js";
 import type { Source } from "./source.js";
+import { readTopology as readFromSources, type Topology, type TopologyOptions } from "./topology/read-topology.js";
 
 export { attemptWrite, Draft, makeDirectory, replaceFile } from "./node/draft.js";
 export { existingFile, fileIdentity, fileStart, type ExistingFile } from "./node/existing.js";
@@ -54,6 +55,15 @@ export function fileSource(path: string): Source {
 /** One frame of the structure or the trajectory at a path. */
 export async function readFrame(path: string, options?: ReadFrameOptions): ReturnType<typeof readFromSource> {
   return readFromSource(fileSource(path), options);
+}
+
+/** The topology at a path. An `#include` is looked for beside its file, then under `include`, then where GROMACS looks. */
+export function readTopology(path: string, options: Omit<TopologyOptions, "open"> = {}): Promise<Topology> {
+  return readFromSources(path, {
+    ...options,
+    open: fileSource,
+    include: [...(options.include ?? []), ...gromacsFolders()],
+  });
 }
 
 /** Where GROMACS looks for included files: the folders of `GMXLIB`, then its own, which its `GMXRC` script names. */

@@ -91,5 +91,5 @@ export function read(text, { files = {}, ...options } = {}) {
     if (!Object.hasOwn(all, path)) throw new InputError({ reason: "No such file.", cure: "" });
     return bytesSource(path, all[path]);
   };
-  return readTopology("a.top", { open, ...options });
+  return readTopology("a.top", { open, warn: () => undefined, ...options });
 }

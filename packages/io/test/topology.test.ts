@@ -1,8 +1,11 @@
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { createMoleculeType, describeProblem, InputError } from "@rb/core";
 import { cross, dot, norm, Random, subtract } from "@rb/math";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { publicFile, testWithPublicFiles } from "#testing";
+import { readTopology } from "../src/node.js";
 import { expectClose, read as readFrames, refusal, write } from "./helpers.js";
 import { trajectory } from "./samples.js";
 import { CHAIN, DUMMY_MASSES, FIELD, read } from "./topology-samples.js";
@@ -261,4 +264,14 @@ describe("inpcrd", () => {
     expectClose([frame.positions, frame.velocities], [-10, -20, 0.3, 2.0455, 0, 0]);
     expect((await refusal("a.inpcrd", text.replace("1\n", "999999999\n"))).location.line).toBe(3);
   });
+});
+
+test("in Node a path is enough, and GMXLIB has the includes", async ({ onTestFinished }) => {
+  const [own, library] = [0, 1].map(() => mkdtempSync(join(tmpdir(), "rb-topology-")));
+  onTestFinished(() => [own, library].forEach((folder) => rmSync(folder, { recursive: true })));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  writeFileSync(join(own, "chain.top"), CHAIN);
+  writeFileSync(join(library, "field.itp"), FIELD);
+  vi.stubEnv("GMXLIB", library);
+  expect(await readTopology(join(own, "chain.top"))).toMatchObject({ molecules: (await read(CHAIN)).molecules });
 });

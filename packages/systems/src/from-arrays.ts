@@ -18,7 +18,7 @@ const OF_ATOMS = { masses: { ...mass, above: 0, min: undefined }, charges: charg
 const VECTORS = ["positions", "velocities"];
 
 /** x, y and z of each atom: flat, or in threes. */
-type Vectors = ArrayLike<number> | readonly (readonly number[])[];
+type Vectors = ArrayLike<number> | readonly ArrayLike<number>[];
 /** One number for all atoms, or one for each. */
 type PerAtom<Dimension> = Quantity<Dimension> | ArrayLike<number>;
 
@@ -116,12 +116,12 @@ function ofAtoms({ positions, velocities }: Frame, options: AtomArrays, call: Ca
 }
 
 function flat(vectors: Vectors | undefined, key: string): Float64Array {
-  const rows = Array.from<number | readonly number[]>(vectors ?? []);
-  const odd = rows.findIndex((row) => typeof row !== "number" && !(Array.isArray(row) && row.length === 3));
+  const rows = Array.from<number | ArrayLike<number> | undefined>(vectors ?? []);
+  const odd = rows.findIndex((row) => typeof row !== "number" && row?.length !== 3);
   if (odd >= 0)
     throw at(key, odd).error(
       `${key}[${odd}] is neither a number nor a list of three.`,
       "Give x, y and z of each atom.",
     );
-  return Float64Array.from(rows.flat());
+  return Float64Array.from(rows.flatMap((row) => (typeof row === "object" ? Array.from(row) : Number(row))));
 }

@@ -198,3 +198,8 @@ test.each([
   [() => fromLattice({ model: argon(), cells: 2, spacing: 0.4, density: 1000 }), /Both spacing and density/],
   [() => fromLattice({ model: argon(), cells: 2, spacing: 1, orientation: [2, 0, 0, 0] }), /orientation has length 2/],
 ])("bad arrays and lattices are refused (%#)", (call, message) => expect(call).toThrow(message));
+
+test("the rows of fromArrays may be typed arrays", () => {
+  const { state } = fromArrays({ positions: [Float32Array.of(1, 2, 3), [4, 5, 6]], masses: 1 });
+  expect([...state.position]).toEqual([1, 2, 3, 4, 5, 6]);
+});

@@ -43,9 +43,10 @@ function functionTerm(label: string, compute: ForceFunction, { system, surroundi
       size += Math.abs(forces[k]);
     }
     if (!Number.isFinite(energy) || !Number.isFinite(size)) {
+      const given = typeof energy === "object" ? "an array or an object" : energy;
       throw new RunError({
-        reason: `The function "${label}" gave ${Number.isFinite(size) ? `${energy} as its energy` : "a force that is not finite"}.`,
-        cure: "It must return the energy as a number, at once, and give finite forces.",
+        reason: `The function "${label}" gave ${Number.isFinite(size) ? `${given} as its energy` : "a force that is not finite"}.`,
+        cure: "It must put finite forces into its second argument, and return the energy as a number, at once.",
       });
     }
     if (box && size > 0 && !hasActed) {

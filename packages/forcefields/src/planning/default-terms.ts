@@ -17,6 +17,7 @@ export async function unservedProperties(
   plan: Plan,
 ): Promise<ModelProperty[]> {
   const unserved: ModelProperty[] = [];
+  warnOfNoWells(terms, plan);
   for (const property of ["bonds", "epsilon", "charge", "dipole"] as const) {
     if (property !== "bonds") warnOfUnselected(property, terms, plan);
     if (settled.has(DEFAULT_TERMS[property])) continue;
@@ -82,6 +83,13 @@ async function tryOut(term: PlannedTerm, plan: Plan): Promise<PlannedTerm & { ma
   };
   const made = await createTerm(term, watched);
   return { ...term, made, seesSites };
+}
+
+function warnOfNoWells(terms: readonly PlannedTerm[], { system, warn }: Plan): void {
+  const idle = terms.find((term) => claims("epsilon", term) && claimsOf(term).mixes && !term.options.overrides);
+  if (!idle || system.moleculeTypes.some((type) => hasProperty("epsilon", type))) return;
+  const reason = "No site has an epsilon, so this term does nothing.";
+  warn(idle.locate({ reason, cure: "Give the sites a sigma and an epsilon, or remove the term." }));
 }
 
 function warnOfUntouched(terms: readonly (PlannedTerm & { made: ForceTerm })[], { system, warn }: Plan): void {

@@ -60,6 +60,10 @@ export async function createDynamics<Label extends string>(options: DynamicsOpti
     throw new InputError({ reason, cure: "Give both, or neither.", path: ["rampSteps"] });
   }
   if (saved) {
+    if (!ArrayBuffer.isView((saved as Partial<SavedDynamics>).state?.position)) {
+      const cure = "Store it with v8.serialize or structuredClone, as JSON cannot hold its typed arrays.";
+      throw new InputError({ reason: "saved is not what save() gave.", cure, path: ["saved"] });
+    }
     if (saved.state.position.length !== state.position.length) throw notTheSame("another system");
     restoreState(state, saved.state);
   }

@@ -58,7 +58,8 @@ export function driveStepper<Label extends string>(stepper: Stepper, state: Stat
     }
     steering.takeChanges();
   };
-  return {
+  // Frozen, or `md.timestep = 0.001` would seem to work.
+  return Object.freeze({
     system,
     timestep,
     degreesOfFreedom: freedom.translational + freedom.rotational,
@@ -100,5 +101,5 @@ export function driveStepper<Label extends string>(stepper: Stepper, state: Stat
       return { settings, chosen: chosenBy(stepper.terms), threads, stage, lacksRotation, ...copies };
     },
     ...controlsOf(() => steering),
-  };
+  });
 }

@@ -1,4 +1,4 @@
-import { applyImages, InputError, type Frame, type Model, type Warn } from "@rb/core";
+import { applyImages, InputError, warnOnConsole, type Frame, type Model, type Warn } from "@rb/core";
 import type { IncludeOptions } from "./gromacs-preprocessor.js";
 import { readGromacs } from "./gromacs.js";
 import type { Contents, Molecule } from "./molecule.js";
@@ -12,6 +12,7 @@ export interface TopologyOptions extends IncludeOptions {
   readonly constraints?: AddedConstraints;
   /** The system's atoms. Without them a rigid molecule that is not flat stays constrained, as it may be chiral. */
   readonly structure?: Frame;
+  /** By default warnings go to the console. */
   readonly warn?: Warn;
 }
 
@@ -25,7 +26,7 @@ export interface Topology extends Pick<Contents, "mixing" | "overrides" | "perio
 
 /** Reads a GROMACS `.top` or `.itp` with all that it includes, or an Amber `prmtop`. The content tells which. */
 export async function readTopology(path: string, options: TopologyOptions): Promise<Topology> {
-  const { constraints = "none", warn } = options;
+  const { constraints = "none", warn = warnOnConsole } = options;
   const structure = options.structure && applyImages(options.structure);
   const source = options.open(path);
   const file = { path, name: source.name, lines: await readLines(source) };
