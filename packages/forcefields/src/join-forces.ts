@@ -121,7 +121,7 @@ export function joinForces(terms: Readonly<Record<string, ForceTerm>>, plan: For
     parts: parts.map(({ term, part }) => ({ term, name: part.name })),
     conservesMomentum,
     siteForce,
-    evaluate: (at, out, want = "all") => compute(at, out, want, false),
+    evaluate: (at, out, want) => compute(at, out, want, false),
     probe: (at, out, want) => compute(at, out, want, true),
     release: () => team.release(),
     save: () => pairs?.save() ?? null,
