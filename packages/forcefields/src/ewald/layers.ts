@@ -82,11 +82,11 @@ export function createLayers(tables: Tables, { grid, rowStride }: MeshLayout, so
     });
   });
 
-  const addForces = tables.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, force) =>
-    sources.each(code, gradients(code), ({ push }, first) => {
+  const gather = tables.kernel({ parameters: ["f64[]"], grain: GRAIN }, (code, force) =>
+    sources.each(code, gradients(code), ({ addForces }, first) => {
       const places = slotsOf(code, first).map((slot) => recordOf(code, slot.load()));
       const slopes = (at: number): Triple => Triple.gather(places.map((record) => record.at(at)));
-      push(force, slopes(RECORD.offset), hasDipoles ? slopes(RECORD.moment) : undefined);
+      addForces(force, slopes(RECORD.offset), hasDipoles ? slopes(RECORD.moment) : undefined);
     }),
   );
 
@@ -99,6 +99,6 @@ export function createLayers(tables: Tables, { grid, rowStride }: MeshLayout, so
       const [first, end] = range(2).map((k) => code.array(starts).at(x).at(k).load());
       return { count: end.sub(first), records: recordOf(code, first), corners: code.array(corners).at(first) };
     },
-    addForces: (force) => team.share(addForces, vectors, force),
+    addForces: (force) => team.share(gather, vectors, force),
   };
 }

@@ -78,7 +78,7 @@ export interface SourceVector {
   readonly place: (position: Pointer<"f64">) => Triple;
   readonly moment: Triple | undefined;
   /** Adds the forces and torques that come from the energy's slopes in those two. */
-  readonly push: (force: Pointer<"f64">, byPlace: Triple, byMoment?: Triple) => void;
+  readonly addForces: (force: Pointer<"f64">, byPlace: Triple, byMoment?: Triple) => void;
 }
 
 /** The sites with a charge, or also those with a dipole. The last is repeated with neither, to fill whole vectors. */
@@ -142,7 +142,7 @@ export class Sources {
         charge: this.charges(code).at(first).load(lanes),
         place: (position) => along(Triple.gather(places(position))),
         moment: axis && size && along(axis).map((part) => part.to(type).mul(size)),
-        push(force, byPlace, byMoment) {
+        addForces(force, byPlace, byMoment) {
           inSpace(byPlace).scatter(places(force), "sub");
           if (size && dipoles && byMoment) {
             inSpace(byMoment.scale(size)).scatter(places(code.array(dipoles.axes.force)), "sub");

@@ -115,7 +115,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
 
     // The potential is Re Σ A exp(i n·θ), so each derivative brings a factor i n.
     const pull = tables.kernel({ parameters: ["f64[]"], grain: 2, key }, (code, force) =>
-      sources.each(code, gradients(code), ({ charge, push }, firstSource) => {
+      sources.each(code, gradients(code), ({ charge, addForces }, firstSource) => {
         const block = lines(code).at(firstSource.mul(2));
         const zeros = (count: number) => range(count).map(() => code.variable(code.zero(type, lanes)));
         const [slopes, curvatures, m] = [zeros(3), zeros(3), momentOf(block)];
@@ -151,7 +151,7 @@ export function waveSum({ alpha, kMax, kCutoff = Infinity }: WaveSettings): Reci
           });
         });
         const [slope, curvature] = [slopes, curvatures].map((parts) => new Triple(parts.map((part) => part.get())));
-        push(force, slope.scale(charge).add(curvature), slope);
+        addForces(force, slope.scale(charge).add(curvature), slope);
       }),
     );
 
