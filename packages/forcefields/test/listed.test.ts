@@ -47,7 +47,7 @@ function tangle(name, count, terms) {
     bonds: range(count - 1).map((s) =>
       s % 3 > 0
         ? { sites: [s, s + 1], k: k(), length: 1 }
-        : { sites: [s, s + 1], energy: "a * (r - 1.5)^p", parameters: { a: k(), p: name === "small" ? 2 : 3 } },
+        : { sites: [s, s + 1], energy: "a*s^m;s=r-1.5;m=n;n=p", parameters: { a: k(), p: name === "small" ? 2 : 3 } },
     ),
     angles: some(3, [() => ({ k: k(), angle: between(1, 3) })]),
     torsions: some(4, [

@@ -6,7 +6,7 @@ export { fitPolynomial } from "./expression/fit-polynomial.js";
 export { parse } from "./expression/parse.js";
 export { substitute, variablesOf } from "./expression/variables.js";
 export type { Code, Leave, NumberArray, TypeOf, Variable } from "./kernel/code.js";
-export { atan2, cos, erf, erfc, exp, log, polynomial, sin, tanh } from "./kernel/functions.js";
+export { acos, atan2, cos, erf, erfc, exp, log, polynomial, sin, tanh } from "./kernel/functions.js";
 export { eachGroup, Items } from "./kernel/items.js";
 export { solveLinear } from "./kernel/linear-system.js";
 export { lower } from "./kernel/lower.js";

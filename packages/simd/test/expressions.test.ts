@@ -11,11 +11,13 @@ const valueOf = (text: string, x = 2, y = 3) => evaluate(read(text).expression, 
 
 const team = new Team();
 
-function compile(type, text: string) {
+function compile(type, text: string, slopeIn?: string) {
+  const { algebra, expression } = read(text);
+  const wanted = slopeIn ? differentiate(algebra, expression, slopeIn) : expression;
   const lanes = team.lanes(type);
   const data = team.allocate(type === "f32" ? Float32Array : Float64Array, 3 * lanes);
   const kernel = team.kernel({ parameters: [`${type}[]`] }, (_, at) => {
-    const [result] = lower([read(text).expression], { x: at.load(lanes), y: at.at(lanes).load(lanes) });
+    const [result] = lower([wanted], { x: at.load(lanes), y: at.at(lanes).load(lanes) });
     at.at(2 * lanes).store(result);
   });
   return (x: number, y = 0) => {
@@ -68,6 +70,10 @@ const UNARY = [
   ),
 ];
 const BINARY: ((a: Formula, b: Formula) => Formula)[] = [
+  (a, b) => ({
+    text: `atan2(${a.text}, 1 + acos(sin(${b.text}) / 2))`,
+    at: (x, y) => Math.atan2(a.at(x, y), 1 + Math.acos(Math.sin(b.at(x, y)) / 2)),
+  }),
   (a, b) => ({ text: `${a.text} + ${b.text}`, at: (x, y) => a.at(x, y) + b.at(x, y) }),
   (a, b) => ({ text: `${a.text} - (${b.text})`, at: (x, y) => a.at(x, y) - b.at(x, y) }),
   (a, b) => ({ text: `(${a.text}) * (${b.text})`, at: (x, y) => a.at(x, y) * b.at(x, y) }),
@@ -111,6 +117,10 @@ describe("the parser", () => {
     ["((x - y)^2)^1.5", 1],
     ["(-x)^3", -8],
     ["(x - 2)^0", 1],
+    ["a^2 - b; a = b + x; b = y - 1", 14],
+    ["a^2 - b; b = y - 1; a = b + x;", 14],
+    ["(-x)^n; n = 1 + 2", -8],
+    ["acos(1 / x) + atan2(0, -1) + atan2(-x, x)", (13 * Math.PI) / 12],
   ])("reads %s as %d", (text, value) => expect(valueOf(text)).toBeCloseTo(value, 12));
 
   test.each([
@@ -122,7 +132,16 @@ describe("the parser", () => {
     ["x ** 2", 3, /out of place/],
     ["min(x)", 0, /1 argument. Give it 2/],
     ["1e999", 0, /too large/],
-    ["x; y", 1, /";"/],
+    ["x; y", 4, /Put "="/],
+    ["x;; a = 1", 2, /a definition/],
+    ["a = x; a", 8, /Put "="/],
+    ["x = 1", 2, /formula first/],
+    ["a; a = ; b = 1", 7, /";" is out of place/],
+    ["a; a = z", 7, /"z" is unknown. Use one of: x, y, a/],
+    ["a; a = b; b = 1 + a", 18, /by itself: a → b → a/],
+    ["a; a = x; a = y", 10, /twice/],
+    ["x; a = b; b = a", 3, /"a" is not used/],
+    ["x; x = 2", 3, /hide/],
     ["constructor", 0, /unknown/],
     ["__proto__", 0, /unknown/],
     ["toString(x)", 0, /unknown/],
@@ -137,7 +156,7 @@ describe("the parser", () => {
   test("puts a caret under the place", () => expect(() => read("x *\n(y + #)")).toThrow("\nx * (y + #)\n         ^"));
 
   test("throws nothing but an ExpressionError, whatever the text", () => {
-    const pieces = fc.constantFrom(..."xy0.1e+-*/^(), é", "exp(", "poly(", "min(");
+    const pieces = fc.constantFrom(..."xy0.1e+-*/^(), é;=", ";e=", "exp(", "poly(", "min(");
     fc.assert(
       fc.property(fc.string({ unit: pieces }), (text) => {
         try {
@@ -188,6 +207,29 @@ describe("the algebra", () => {
   });
 });
 
+describe("definitions", () => {
+  const chain = (count: number, step: (last: string) => string) =>
+    Array.from({ length: count }, (_, k) => `d${k + 1}=${step(`d${k}`)}`).concat("d0=x");
+
+  test("are shared: 2^60 terms when written out, they compile with their slope", () => {
+    const text = ["d60", ...chain(60, (d) => `sin(${d})*cos(${d})+${d}/4`)].join(";");
+    let [value, slope] = [0.3, 1];
+    for (let k = 0; k < 60; k++) {
+      [value, slope] = [Math.sin(2 * value) / 2 + value / 4, slope * (Math.cos(2 * value) + 1 / 4)];
+    }
+    expect(compile("f64", text)(0.3)).toBeCloseTo(value, 13);
+    expect(compile("f64", text, "x")(0.3) / slope).toBeCloseTo(1, 11);
+  });
+
+  test("cannot overflow the stack, in whatever order they are first used", () => {
+    const links = chain(200, (d) => `sin(${d})`);
+    for (const formula of ["d200", "d50+d100+d150+d200"]) {
+      expect(() => read([formula, ...links].join(";"))).toThrow(/nested too deeply/);
+    }
+    expect(compile("f64", ["d80", ...chain(80, (d) => `1+y/${d}`)].join(";"), "y")(1, 1)).toBeCloseTo(5 ** -0.5, 12);
+  });
+});
+
 test("erf and erfc have their tabulated values", () => {
   const erfc = [
     [0.5, 0.4795001221869535],
@@ -234,6 +276,33 @@ describe.each([
     }
     expect(worst).toBeLessThan(8 * epsilon);
     expect(run(NaN)).toBeNaN();
+  });
+
+  test("has acos, atan2 and their slopes to a few roundings, near the ends too", () => {
+    const [acos, acosSlope] = [compile(type, "acos(x)"), compile(type, "acos(x)", "x")];
+    const [atan2, byX, byY] = [undefined, "x", "y"].map((name) => compile(type, "atan2(y, x)", name));
+    const round = type === "f32" ? Math.fround : Number;
+    const near = (found: number, wanted: number) =>
+      expect(Math.abs(found - wanted)).toBeLessThanOrEqual(4 * epsilon * Math.abs(wanted));
+    const signed = (size: fc.Arbitrary<number>) =>
+      fc.tuple(size, fc.constantFrom(-1, 1)).map(([value, sign]) => round(sign * value));
+    const cosines = signed(
+      fc.oneof(
+        between(0, 0.999),
+        between(1, -Math.log2(epsilon)).map((k) => 1 - 2 ** -k),
+      ),
+    );
+    const sizes = signed(between(-12, 12).map(Math.exp));
+    const agrees = (c: number, x: number, y: number) => {
+      near(acos(c), Math.acos(c));
+      near(acosSlope(c), -1 / Math.sqrt((1 - c) * (1 + c)));
+      near(atan2(x, y), Math.atan2(y, x));
+      near(byX(x, y), -y / (x * x + y * y));
+      near(byY(x, y), x / (x * x + y * y));
+    };
+    fc.assert(fc.property(cosines, sizes, sizes, agrees), { numRuns: 1000, seed: 20 });
+    expect([1, -1, 1.001, -1.001, NaN].map((x) => acos(x))).toEqual([0, round(Math.PI), NaN, NaN, NaN]);
+    expect([atan2(-1, -0), valueOf("atan2(y, x)", -1, -0)]).toEqual([round(Math.PI), Math.PI]);
   });
 
   test("keeps the limits of exp and log", () => {

@@ -65,16 +65,22 @@ function formOf(energy: ListedTerm["energy"], given: readonly string[]): Form {
     typeof energy === "string"
       ? { text: energy, key: energy, read: (algebra, names) => parse(algebra, energy, names) }
       : energy;
-  const wordsOf = (text: string): Set<string> => new Set(text.split(/[\s+\-*/^(),]+/));
+  const wordsOf = (text: string): Set<string> => new Set(text.split(/[\s+\-*/^(),;=]+/));
   const words = wordsOf(formula.text);
   const raised = wordsOf(exponentsIn(formula.text).join(" "));
+  // What an exponent's definition names is in the exponent too. The loop meets the words that it adds.
+  const definitions = formula.text.split(";").map((each) => each.split("="));
+  for (const word of raised) {
+    const defined = definitions.find(([name]) => name.trim() === word)?.at(1);
+    for (const inner of wordsOf(defined ?? "")) raised.add(inner);
+  }
   const names = given.filter((name) => words.has(name));
   return { formula, names, exponents: names.filter((name) => raised.has(name)), batches: new Map() };
 }
 
 /** The operand after each ^: a name, a call, or all up to the matching bracket. */
 function exponentsIn(text: string): string[] {
-  return [...text.matchAll(/\^[\s+-]*[^\s+\-*/^(),]*\s*/g)].map(({ index, 0: { length } }) => {
+  return [...text.matchAll(/\^[\s+-]*[^\s+\-*/^(),;]*\s*/g)].map(({ index, 0: { length } }) => {
     let end = index + length;
     for (let depth = 0; end < text.length && (depth > 0 || text[end] === "("); end++) {
       depth += Number(text[end] === "(") - Number(text[end] === ")");

@@ -34,7 +34,7 @@ export function kindsOf({ moleculeTypes }: System): Site[] {
 /** A part's energy before its modifier, at `distance` or, with a table, at the first row from there on. */
 export function sampleEnergy(part: PairPart, parameters: Values, distance: number): { r: number; energy: number } {
   const [r, table] = part.table?.find(([at]) => at >= distance) ?? part.table?.at(-1) ?? [distance, 0];
-  const values = { ...SIDE_BY_SIDE, table, ...parameters, r };
+  const values = { ...SIDE_BY_SIDE, ...(part.table && { table }), ...parameters, r };
   const algebra = new Algebra();
   const names = Object.fromEntries(Object.keys(values).map((name) => [name, algebra.variable(name)]));
   try {

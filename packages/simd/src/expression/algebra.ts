@@ -1,4 +1,4 @@
-import { FUNCTIONS, type FunctionName } from "./functions.js";
+import { atan2, FUNCTIONS, type FunctionName } from "./functions.js";
 
 /** An expression with its coefficient in a sum, or with its exponent in a product. */
 export type Weighted = readonly [expression: Expression, weight: number];
@@ -9,6 +9,7 @@ type Form =
   | { readonly kind: "sum"; readonly constant: number; readonly terms: readonly Weighted[] }
   | { readonly kind: "product"; readonly factors: readonly Weighted[] }
   | { readonly kind: "call"; readonly name: FunctionName; readonly argument: Expression }
+  | { readonly kind: "atan2"; readonly y: Expression; readonly x: Expression }
   | { readonly kind: "polynomial"; readonly argument: Expression; readonly coefficients: readonly number[] }
   | {
       readonly kind: "ifLess";
@@ -91,6 +92,12 @@ export class Algebra {
   call(name: FunctionName, argument: Expression): Expression {
     if (argument.kind === "constant") return this.constant(FUNCTIONS[name](argument.value));
     return this.share(`${name} ${argument.id}`, { kind: "call", name, argument });
+  }
+
+  /** The angle of the point (x, y), from −π to π. */
+  atan2(y: Expression, x: Expression): Expression {
+    if (y.kind === "constant" && x.kind === "constant") return this.constant(atan2(y.value, x.value));
+    return this.share(`atan2 ${y.id} ${x.id}`, { kind: "atan2", y, x });
   }
 
   /** c[0] + c[1] x + c[2] x² + ... */

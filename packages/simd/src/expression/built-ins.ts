@@ -24,6 +24,7 @@ export function builtInNames(): string[] {
 const COMPOSITE: Readonly<Record<string, BuiltIn>> = {
   sqrt: { fewest: 1, most: 1, build: (a, [x]) => a.power(x, 0.5) },
   abs: { fewest: 1, most: 1, build: (a, [x]) => a.ifLess(x, a.constant(0), a.scale(x, -1), x) },
+  atan2: { fewest: 2, most: 2, build: (a, [y, x]) => a.atan2(y, x) },
   min: { fewest: 2, most: 2, build: (a, [x, y]) => a.ifLess(y, x, y, x) },
   max: { fewest: 2, most: 2, build: (a, [x, y]) => a.ifLess(x, y, y, x) },
   step: { fewest: 1, most: 1, build: (a, [x]) => a.ifLess(x, a.constant(0), a.constant(0), a.constant(1)) },

@@ -21,6 +21,11 @@ export function differentiate(algebra: Algebra, expression: Expression, variable
         );
       case "call":
         return algebra.multiply(functionSlope(algebra, of.name, of.argument), slope(of.argument));
+      case "atan2": {
+        const { x, y } = of;
+        const turn = algebra.add(algebra.multiply(x, slope(y)), algebra.scale(algebra.multiply(y, slope(x)), -1));
+        return algebra.multiply(turn, algebra.power(algebra.add(algebra.power(x, 2), algebra.power(y, 2)), -1));
+      }
       case "polynomial": {
         const coefficients = of.coefficients.slice(1).map((coefficient, k) => (k + 1) * coefficient);
         return algebra.multiply(algebra.polynomial(of.argument, coefficients), slope(of.argument));
@@ -42,6 +47,11 @@ function functionSlope(algebra: Algebra, name: FunctionName, x: Expression): Exp
       return algebra.call("cos", x);
     case "cos":
       return algebra.scale(algebra.call("sin", x), -1);
+    case "acos": {
+      // 1 − x² would lose its digits near ±1.
+      const [below, above] = [-1, 1].map((sign) => algebra.add(algebra.constant(1), algebra.scale(x, sign)));
+      return algebra.scale(algebra.power(algebra.multiply(below, above), -0.5), -1);
+    }
     case "tanh":
       return algebra.polynomial(algebra.call("tanh", x), [1, 0, -1]);
     case "erf":

@@ -1,5 +1,5 @@
 import { horner, memoize, type Expression } from "./algebra.js";
-import { FUNCTIONS } from "./functions.js";
+import { atan2, FUNCTIONS } from "./functions.js";
 
 /** The value in double precision, with no code generated. Throws a ReferenceError for a variable with no value. */
 export function evaluate(expression: Expression, variables: Readonly<Record<string, number>>): number {
@@ -15,6 +15,8 @@ export function evaluate(expression: Expression, variables: Readonly<Record<stri
         return of.factors.reduce((product, [base, exponent]) => product * value(base) ** exponent, 1);
       case "call":
         return FUNCTIONS[of.name](value(of.argument));
+      case "atan2":
+        return atan2(value(of.y), value(of.x));
       case "polynomial":
         return horner(of.coefficients, value(of.argument));
       case "ifLess":

@@ -6,12 +6,18 @@ export const FUNCTIONS = {
   log: Math.log,
   sin: Math.sin,
   cos: Math.cos,
+  acos: Math.acos,
   tanh: Math.tanh,
   erf,
   erfc,
 } satisfies Record<string, (x: number) => number>;
 
 export type FunctionName = keyof typeof FUNCTIONS;
+
+/** A zero's sign is ignored, as it is in kernels: the algebra does not keep it. */
+export function atan2(y: number, x: number): number {
+  return Math.atan2(y + 0, x + 0);
+}
 
 function erf(x: number): number {
   return Math.abs(x) < SERIES_LIMIT ? Math.exp(-x * x) * scaledErf(x) : Math.sign(x) * (1 - erfc(Math.abs(x)));

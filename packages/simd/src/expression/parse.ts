@@ -4,6 +4,8 @@ import { ExpressionError } from "./expression-error.js";
 
 const MAX_LENGTH = 4000;
 const MAX_DEPTH = 64;
+/** With the definitions written out. All that walks an expression recurses, so this bounds the stack. */
+const MAX_TOTAL_DEPTH = 256;
 
 const BINDING: Readonly<Partial<Record<string, number>>> = { "+": 1, "-": 1, "*": 2, "/": 2, "^": 4 };
 /** Between `*` and `^`, so that -r^2 is -(r^2). */
@@ -15,8 +17,17 @@ interface Token {
   readonly position: number;
 }
 
+/** `name = formula`, after a semicolon. It is read where it is first used, and then shared. */
+interface Definition {
+  readonly name: Token;
+  /** The index of its formula's first token. */
+  readonly start: number;
+  read?: { readonly expression: Expression; readonly levels: number };
+}
+
 /**
- * Reads a formula of at most 4,000 characters, nested at most 64 deep. Throws an ExpressionError for a bad one.
+ * Reads a formula of at most 4,000 characters, nested at most 64 deep. Definitions may follow it in any order, as in
+ * `s^12 - s^6; s = sigma/r`. Throws an ExpressionError for a bad one.
  *
  * @param names All the names it may use, each with what it stands for: a variable, a constant or any expression.
  */
@@ -43,6 +54,12 @@ function tokenize(text: string): Token[] {
 class Parser {
   private readonly tokens: Token[];
   private next = 0;
+  private readonly definitions = new Map<string, Definition>();
+  /** The definitions that are being read, the outermost first. */
+  private readonly open: string[] = [];
+  /** The levels around the formula that is being read, and the most that it has reached, those included. */
+  private around = 0;
+  private deepest = 0;
 
   constructor(
     private readonly algebra: Algebra,
@@ -53,15 +70,71 @@ class Parser {
   }
 
   whole(): Expression {
-    const expression = this.expression(0, 0);
-    if (this.peek().kind !== "end") throw this.unexpected("an operator (+ - * / ^)");
+    this.findDefinitions();
+    const expression = this.formula(0);
+    for (const { name, read } of this.definitions.values()) {
+      if (!read) throw this.error(name, `The definition of "${name.text}" is not used.`, "Use it, or remove it.");
+    }
     return expression;
+  }
+
+  private findDefinitions(): void {
+    this.tokens.forEach(({ text }, index) => {
+      if (text !== ";") return;
+      this.next = index + 1;
+      const name = this.peek();
+      if (name.kind === "end") return;
+      if (name.kind !== "name") throw this.unexpected('a definition, like "s = 1/r",');
+      this.next++;
+      if (!this.accept("=")) throw this.unexpected(`"=" and what ${name.text} stands for`);
+      if (this.definitions.has(name.text)) {
+        throw this.error(name, `The name "${name.text}" is defined twice.`, "Remove one definition, or rename it.");
+      }
+      if (Object.hasOwn(this.names, name.text)) {
+        const reason = `The definition of "${name.text}" would hide a variable or a parameter.`;
+        throw this.error(name, reason, "Give it another name.");
+      }
+      this.definitions.set(name.text, { name, start: this.next });
+    });
+  }
+
+  private formula(start: number): Expression {
+    this.next = start;
+    const expression = this.expression(0, 0);
+    const { kind, text } = this.peek();
+    if (kind === "end" || text === ";") return expression;
+    if (text !== "=") throw this.unexpected("an operator (+ - * / ^)");
+    const cure = 'Put the formula first, and a ";" before each definition, as in "s^2; s = 1/r".';
+    throw this.error(this.peek(), '"=" is out of place.', cure);
+  }
+
+  private defined(use: Token, definition: Definition, depth: number): Expression {
+    const { next, around, deepest, open } = this;
+    if (open.includes(use.text)) {
+      const cycle = [...open.slice(open.indexOf(use.text)), use.text].join(" → ");
+      throw this.error(use, `The name "${use.text}" is defined by itself: ${cycle}.`, "Write one of them out.");
+    }
+    const level = around + depth;
+    if (level + (definition.read?.levels ?? 0) > MAX_TOTAL_DEPTH) {
+      const cure = `Use at most ${MAX_TOTAL_DEPTH} levels in all.`;
+      throw this.error(use, "The definitions are nested too deeply.", cure);
+    }
+    if (!definition.read) {
+      open.push(use.text);
+      this.around = this.deepest = level;
+      definition.read = { expression: this.formula(definition.start), levels: this.deepest - level };
+      open.pop();
+      [this.next, this.around] = [next, around];
+    }
+    this.deepest = Math.max(deepest, level + definition.read.levels);
+    return definition.read.expression;
   }
 
   private expression(binding: number, depth: number): Expression {
     if (depth > MAX_DEPTH) {
       throw this.error(this.peek(), "The expression is nested too deeply.", `Use at most ${MAX_DEPTH} levels.`);
     }
+    this.deepest = Math.max(this.deepest, this.around + depth);
     let left = this.operand(depth + 1);
     while (true) {
       const operator = this.peek();
@@ -101,7 +174,9 @@ class Parser {
     }
     if (this.accept("(")) return this.call(token, depth);
     if (Object.hasOwn(this.names, token.text)) return this.names[token.text];
-    const known = Object.keys(this.names).join(", ");
+    const definition = this.definitions.get(token.text);
+    if (definition) return this.defined(token, definition, depth);
+    const known = [...Object.keys(this.names), ...this.definitions.keys()].join(", ");
     throw this.error(token, `The name "${token.text}" is unknown.`, known ? `Use one of: ${known}.` : "Use a number.");
   }
 

@@ -26,6 +26,8 @@ export function substitute(
         return algebra.multiply(...of.factors.map(([base, exponent]) => algebra.power(visit(base), exponent)));
       case "call":
         return algebra.call(of.name, visit(of.argument));
+      case "atan2":
+        return algebra.atan2(visit(of.y), visit(of.x));
       case "polynomial":
         return algebra.polynomial(visit(of.argument), of.coefficients);
       case "ifLess":
@@ -53,6 +55,8 @@ function operandsOf(expression: Expression): Expression[] {
     case "call":
     case "polynomial":
       return [expression.argument];
+    case "atan2":
+      return [expression.y, expression.x];
     case "ifLess":
       return [expression.left, expression.right, expression.then, expression.otherwise];
   }

@@ -86,6 +86,10 @@ export function atan2<R extends Real>(y: Value<R>, x: Value<R>): Value<R> {
   return y.lt(0).select(half.neg(), half);
 }
 
+export function acos<R extends Real>(x: Value<R>): Value<R> {
+  return atan2(x.like(1).sub(x).mul(x.add(1)).sqrt(), x);
+}
+
 export function tanh<R extends Real>(x: Value<R>): Value<R> {
   return x.like(1).sub(exp(x.add(x)).add(1).inverse(2));
 }

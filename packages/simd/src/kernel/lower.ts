@@ -1,13 +1,13 @@
 import { memoize, type Expression, type Weighted } from "../expression/algebra.js";
 import { lookUp } from "../expression/evaluate.js";
 import { subexpressions } from "../expression/variables.js";
-import { cos, erf, erfc, exp, log, polynomial, sin, tanh } from "./functions.js";
+import { acos, atan2, cos, erf, erfc, exp, log, polynomial, sin, tanh } from "./functions.js";
 import type { Node, Real } from "./program.js";
 import type { Operand, Value } from "./value.js";
 
 /** Larger powers go through exp and log. */
 const MAX_CHAINED_EXPONENT = 1024;
-const FUNCTIONS = { exp, log, sin, cos, tanh, erf, erfc };
+const FUNCTIONS = { exp, log, sin, cos, acos, tanh, erf, erfc };
 
 /**
  * Expressions as values of a kernel, which compute what they share once. The first has the same bits whatever follows it.
@@ -41,6 +41,8 @@ export function lower<R extends Real>(
         return product(of.factors, 1);
       case "call":
         return FUNCTIONS[of.name](value(of.argument));
+      case "atan2":
+        return atan2(value(of.y), value(of.x));
       case "polynomial":
         return polynomial(value(of.argument), of.coefficients);
       case "ifLess":
