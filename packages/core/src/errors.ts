@@ -62,6 +62,9 @@ export class RunError extends Error {
   }
 }
 
+/** A term has no energy at this configuration, as for an overstretched bond. A minimiser then tries a shorter move. */
+export class OutOfRangeError extends RunError {}
+
 /** The error for input at fault. `path` leads to the option, if one is to blame. */
 export function refusal(reason: string, cure: string, ...path: Path): InputError {
   return new InputError({ reason, cure, ...(path.length > 0 && { path }) });

@@ -20,6 +20,7 @@ export {
   describeProblem,
   InputError,
   refusal,
+  OutOfRangeError,
   RunError,
   warnOnce,
   warnOnConsole,

@@ -3,7 +3,7 @@ import type { BondedKind, BondedTerm, ListedConstraint, Model } from "./model.js
 
 /** How many sites each kind of term joins, and the sets of fields that make one. A `?` marks an optional field. */
 const BONDED: Readonly<Record<BondedKind, { size: number; forms: readonly string[] }>> = {
-  bonds: { size: 2, forms: ["k length", "energy parameters? length?", "length?"] },
+  bonds: { size: 2, forms: ["k length", "k maxLength sigma epsilon", "energy parameters? length?", "length?"] },
   angles: { size: 3, forms: ["k angle", "energy parameters? angle?"] },
   torsions: { size: 4, forms: ["k n phase?", "c", "energy parameters?"] },
   impropers: { size: 4, forms: ["k angle", "k n phase?", "energy parameters?"] },
@@ -54,6 +54,27 @@ export function checkModel(model: Model): void {
     throw modelError(model, `lists the 1-4 pair ${pair.sites.join(", ")} twice`, "Keep one.", ["pairs14", k]);
   });
   checkPlacement(model);
+  checkFene(model);
+}
+
+/** The core of a FENE bond stands for the pair term that exclusion takes away. */
+function checkFene(model: Model): void {
+  const { bonds = [], excludeWithin } = model;
+  bonds.forEach(({ maxLength, epsilon }, k) => {
+    if (maxLength === undefined) return;
+    if (!(maxLength > 0)) throw modelError(model, "has a FENE bond of no length", "Give it a maxLength.", ["bonds", k]);
+    if (excludeWithin === undefined) {
+      const cure =
+        "Add excludeWithin: 1, as in Kremer and Grest's model. With 2, beads two bonds apart pass through each other.";
+      throw modelError(model, "has FENE bonds, and does not say which beads interact", cure, ["bonds", k]);
+    }
+    if (excludeWithin > 0 || !epsilon) return;
+    const cure = "Set excludeWithin: 1, or give the bond epsilon: 0.";
+    throw modelError(model, "has a FENE bond whose beads would repel twice, by its core and as a pair", cure, [
+      "bonds",
+      k,
+    ]);
+  });
 }
 
 /** A number for two different sites, the same either way round. */

@@ -41,6 +41,10 @@ export interface BondedTerm {
   /** Of (k/2)(r − length)², (k/2)(θ − angle)² or k (1 + cos(nφ − phase)). */
   readonly k?: number;
   readonly length?: number;
+  /** Makes a bond FENE, −(k/2) maxLength² ln(1 − r²/maxLength²), with a WCA core of `sigma` and `epsilon`. */
+  readonly maxLength?: number;
+  readonly sigma?: number;
+  readonly epsilon?: number;
   readonly angle?: number;
   readonly n?: number;
   readonly phase?: number;

@@ -23,6 +23,7 @@ export { obc2, hct } from "./solvent/generalized-born.js";
 export { reactionField, directCoulomb, dampedShiftedForce } from "./terms/coulomb.js";
 export { dipoleReactionField, directDipole } from "./terms/dipole.js";
 export { gayBerne } from "./terms/gay-berne.js";
+export { buckingham } from "./terms/buckingham.js";
 export { lj, softSphere, wca } from "./terms/lennard-jones.js";
 export { pair } from "./terms/pair.js";
 

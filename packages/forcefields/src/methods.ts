@@ -13,6 +13,7 @@ import { qSpcFw, partridgeSchwenke, tolueneDumbbell } from "./models/jointed.js"
 import { co2, n2, methanol, benzene, argon, na, cl } from "./models/small-molecules.js";
 import { spc, spce, tip3p, tip4p, tip4p2005, tip4pEw, tip4pIce, opc, tip5p } from "./models/water.js";
 import { obc2, hct } from "./solvent/generalized-born.js";
+import { buckingham } from "./terms/buckingham.js";
 import { reactionField, directCoulomb, dampedShiftedForce } from "./terms/coulomb.js";
 import { dipoleReactionField, directDipole } from "./terms/dipole.js";
 import { gayBerne } from "./terms/gay-berne.js";
@@ -29,6 +30,7 @@ export const forceMethods = [
   dampedShiftedForce,
   softSphere,
   wca,
+  buckingham,
   dipolePme,
   dipoleEwald,
   dipoleReactionField,

@@ -2,6 +2,7 @@ import {
   copyConfiguration,
   createForceBuffer,
   createState,
+  OutOfRangeError,
   potentialEnergy,
   RunError,
   type Configuration,
@@ -77,8 +78,9 @@ export class Minimizer {
     let length = this.history.length > 0 ? Math.min(1, longest) : longest;
     for (let tries = 0; slope > 0 && tries < MAX_BACKTRACKS; tries++, length /= 4) {
       const move = direction.map((value) => value * length);
-      if (!this.moveBy(move)) continue;
-      const [energy, downhill] = this.evaluate();
+      const reached = this.moveBy(move) && this.evaluateInRange();
+      if (!reached) continue;
+      const [energy, downhill] = reached;
       // Near the bottom the forces still resolve a gain that the energy's round-off hides.
       const hidden = energy - this.energy < 1e-7 * Math.abs(this.energy) && length * slope < 1e-6 * Math.abs(energy);
       if (energy < this.energy || (hidden && Math.abs(dotArrays(direction, downhill)) < 0.9 * slope)) {
@@ -111,6 +113,15 @@ export class Minimizer {
       addScaled(direction, direction, move, shares[k] - dotArrays(change, direction) / product);
     });
     return direction;
+  }
+
+  private evaluateInRange(): [energy: number, downhill: Float64Array] | undefined {
+    try {
+      return this.evaluate();
+    } catch (error) {
+      if (error instanceof OutOfRangeError) return undefined;
+      throw error;
+    }
   }
 
   private evaluate(): [energy: number, downhill: Float64Array] {

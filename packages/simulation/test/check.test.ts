@@ -66,6 +66,7 @@ const CASES = {
   "coulomb direct": [[{}, open], [{ cutoff }]],
   "coulomb damped-shifted-force": [[{ cutoff, alpha: 0.8 }]],
   softSphere: [[{ cutoff, cutoffBy: "molecule", modifier: "switch" }], [{ cutoff }]],
+  buckingham: [[{ cutoff, pairs: [{ between: ["bent", "bent.A"], A: 900, rho: 0.2, C: 1 }] }, flexible]],
   wca: [[{}, { models: { rod: { ...rod, sites: [{ name: "R", sigma: 1.7, epsilon: 1 }] } } }]],
   "dipole pme": [[{ cutoff, tolerance: 1e-3 }, polar]],
   "dipole ewald": [[{ cutoff, tolerance: 1e-4 }, polar]],

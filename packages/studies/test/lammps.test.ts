@@ -12,6 +12,7 @@ const WATER = {
   forces: { lj: ending, coulomb: { ...ending, method: "ewald", tolerance: 1e-8 } },
   stages: [{ integrator: { timestep: 0.002 }, steps: 10 }],
 };
+const BUCKINGHAM = (between) => ({ between, A: "30000 kcal/mol", rho: "0.3 Å", C: "500 kcal/mol*Å^6" });
 const withStage = (stage) => ({ stages: [{ ...WATER.stages[0], ...stage }] });
 
 async function exported(changes) {
@@ -55,6 +56,16 @@ test("the script is in kcal/mol, Å, fs and atm, and says which methods stand in
   for (const ours of ["the integrator", "the thermostat bussi", "monte-carlo"]) {
     expect(notes.join("\n")).toContain(`stands in for ${ours}`);
   }
+});
+
+test("buckingham is written for every pair of types, in kcal/mol and Å", async () => {
+  const { script } = await exported({
+    models: { a: { sites: [{ name: "A", mass: 10, charge: 1 }] }, b: { sites: [{ name: "B", mass: 10, charge: -1 }] } },
+    system: { bodies: [{ model: "a" }, { model: "b", position: [0.3, 0, 0] }], box: 1.5 },
+    forces: { buckingham: { ...ending, tail: true, pairs: [BUCKINGHAM(["b", "a"])] }, coulomb: WATER.forces.coulomb },
+  });
+  const coefficients = ["1 1 0 1 0", "1 2 30000 0.3 500", "2 2 0 1 0"].map((each) => `pair_coeff ${each}`);
+  expect(script).toContain(["pair_style buck/coul/long 6 6", ...coefficients, "pair_modify tail yes"].join("\n"));
 });
 
 const own = (...sites) => ({
@@ -112,6 +123,10 @@ test("names stay text in the script and the data file", async () => {
 
 test.each([
   [{ system: { pack: { "q-spc-fw": 4 }, box: 1.5 } }, ["the model q-spc-fw, which is flexible"]],
+  [
+    { forces: { lj: ending, buckingham: { ...ending, pairs: [BUCKINGHAM(["all", "all"])] } } },
+    ["lj together with buckingham"],
+  ],
   [{ system: { bodies: [{ model: "spce" }] }, forces: { lj: {} } }, ["open space"]],
   [
     {

@@ -35,5 +35,6 @@ export interface UnitNames {
   angularVelocity: `${"rad" | "deg"}/${"ps" | "fs" | "ns" | "s"}` | Inverse<"ps" | "fs">;
   force: EnergyPer<Short>;
   stiffness: EnergyPer<Squared<Short>>;
+  dispersion: Times<"kJ/mol" | "kcal/mol" | "eV", `${Short}^6` | `${Short}⁶`>;
   electricField: `V/${Short | "m" | "cm"}` | "kJ/mol/nm/e";
 }

@@ -78,5 +78,6 @@ export const UNITS_OF: Readonly<Record<Dimension, readonly string[]>> = {
   angularVelocity: ["rad/ps", "deg/ps"],
   force: ["kJ/mol/nm", "kcal/mol/Å"],
   stiffness: ["kJ/mol/nm^2", "kcal/mol/Å^2"],
+  dispersion: ["kJ/mol*nm^6", "eV*Å^6", "kcal/mol*Å^6"],
   electricField: ["kJ/mol/nm/e", "V/nm"],
 };

@@ -3,6 +3,7 @@ import { Algebra, parse } from "@rb/simd";
 import { reading } from "../pairs/pair-energy.js";
 import { defineTerm } from "../terms/define.js";
 import { angle, dihedral, length, type Coordinate } from "./coordinates.js";
+import { feneTerm, guardStretch } from "./fene.js";
 import { listedPart, type ListedTerm } from "./listed-part.js";
 import { bondedVibrations } from "./periods.js";
 import { isSeries, seriesTerms } from "./torsion-series.js";
@@ -30,12 +31,14 @@ export const bonded = defineTerm({
   vibrations: (_options, system) => bondedVibrations(system),
   prepare(_options, { system }) {
     checkExpressions(system);
-    const partOf = ([kind, coordinate]: [string, Coordinate]) =>
-      listedPart(kind, coordinate, system, ({ bonded = [] }) => {
+    const partOf = ([kind, coordinate]: [string, Coordinate]) => {
+      const part = listedPart(kind, coordinate, system, ({ bonded = [] }) => {
         const terms = bonded.filter((term) => term.kind === kind);
         const others = terms.filter((term) => !isSeries(term));
         return [...seriesTerms(terms.filter(isSeries)), ...others.map((term) => asExpression(term, coordinate))];
-      }) ?? [];
+      });
+      return part && kind === "bonds" ? guardStretch(part, system) : (part ?? []);
+    };
     return () => ({ parts: Object.entries(COORDINATES).flatMap(partOf) });
   },
 });
@@ -44,6 +47,7 @@ export const bonded = defineTerm({
 function asExpression(term: BondedTerm, coordinate: Coordinate): ListedTerm {
   const { sites, energy, parameters = {}, k = 0, n, phase = 0 } = term;
   if (energy !== undefined) return { sites, energy, parameters };
+  if (term.maxLength !== undefined) return feneTerm(term);
   if (n !== undefined) return { sites, energy: "k * (1 + cos(n * phi - phase))", parameters: { k, n, phase } };
   const rest = term.length ?? term.angle ?? 0;
   if (coordinate !== dihedral)

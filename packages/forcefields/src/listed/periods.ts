@@ -1,6 +1,7 @@
 import type { MoleculeType, System, Vibration } from "@rb/core";
 import { dot, norm, subtract } from "@rb/math";
 import { Algebra, differentiate, evaluate, parse } from "@rb/simd";
+import { feneStiffness } from "./fene.js";
 
 type Spring = NonNullable<MoleculeType["bonded"]>[number];
 
@@ -21,7 +22,9 @@ function shortestPeriod({ sites, bodies, bonded = [] }: MoleculeType, kind: "bon
   const inverseMass = sites.map(() => 0);
   for (const body of bodies) for (const s of body.sites) inverseMass[s] = 1 / body.mass;
   const curvatures = new Map<string, (values: Record<string, number>) => number>();
-  const stiffness = ({ k = 0, energy, parameters = {} }: Spring, name: string, value: number): number => {
+  const stiffness = (spring: Spring, name: string, value: number): number => {
+    const { k = 0, energy, parameters = {} } = spring;
+    if (spring.maxLength !== undefined) return feneStiffness(spring);
     if (energy === undefined) return k;
     const curvature = curvatures.get(energy) ?? curvatureOf(energy, name, Object.keys(parameters));
     curvatures.set(energy, curvature);

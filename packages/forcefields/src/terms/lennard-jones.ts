@@ -3,22 +3,12 @@ import { largestCutoff } from "./cutoff.js";
 import { defineTerm } from "./define.js";
 import { chosenEnding, pairOptions, resolveEnding } from "./ending.js";
 import { idleOverride, mixedParameters, mixingOptions, type Mixing } from "./mixing.js";
-import type { InversePower } from "./modifiers.js";
+import { inversePower, removedIntegrals, type InversePower } from "./modifiers.js";
 import { longest, sitesReach, wellReach, type Reach } from "./reach.js";
 import { ModelSites } from "./selection.js";
-import { tailPart } from "./tail.js";
-import { isUniform } from "./uniform.js";
+import { checkTail, tailOption, tailPart, wantsTail } from "./tail.js";
 
-const powerOptions = {
-  ...pairOptions,
-  tail: {
-    type: "boolean",
-    optional: true,
-    summary:
-      "Restores to energy and pressure what cut-off and modifier remove from a uniform fluid. Left out, it is on in a periodic box, but for a slab or a droplet.",
-  },
-  ...mixingOptions,
-} as const;
+const powerOptions = { ...pairOptions, tail: tailOption, ...mixingOptions } as const;
 
 /** The Lennard-Jones potential between sites, 4ε ((σ/r)¹² − (σ/r)⁶). */
 export const lj = defineTerm({
@@ -124,10 +114,7 @@ function inversePowers(
   terms: readonly InversePower[],
   strengths: (sigma: number, epsilon: number) => Record<string, number>,
 ): () => ForceTerm {
-  if (options.tail && !plan.start.box) {
-    const reason = "A tail correction needs a density, and open space has none.";
-    throw refusal(reason, "Leave tail out, or give the system a box.", "tail");
-  }
+  checkTail(options.tail, plan);
   const sites = new ModelSites(plan.system);
   const ending = resolveEnding(options, plan, () => mixedReach(options, sites, plan.system));
   const pairs: PairPart = {
@@ -139,18 +126,13 @@ function inversePowers(
     parameters: mixedParameters(options, sites, strengths),
   };
   return () => {
-    const { tail = isUniform(plan, ending.cutoff) } = options;
-    if (options.tail && !isUniform(plan, ending.cutoff)) {
-      plan.warn({
-        reason:
-          "The tail correction assumes a uniform fluid, but this one lies between walls or leaves part of the box nearly empty.",
-        cure: "For a slab, a droplet or a cluster, leave tail out and use a longer cut-off.",
-        path: ["tail"],
-      });
-    }
-    return {
-      parts: tail ? [pairs, tailPart(plan.system, sites.alike(), pairs, terms, ending)] : [pairs],
-      chosen: { ...chosenEnding(ending), tail },
-    };
+    const tail = wantsTail(options.tail, plan, ending);
+    const chosen = { ...chosenEnding(ending), tail };
+    if (!tail) return { parts: [pairs], chosen };
+    const integrals = terms.map(([, power]) => removedIntegrals(inversePower(power), ending, plan.system.dimensions));
+    const removed = tailPart(plan.system, sites.alike(), pairs, (values) =>
+      terms.map(([name], k) => [values[name], integrals[k]]),
+    );
+    return { parts: [pairs, removed], chosen };
   };
 }

@@ -1,20 +1,45 @@
-import type { DirectPart, PairPart, Site, System } from "@rb/core";
+import { refusal, type DirectPart, type PairPart, type Plan, type Site, type System } from "@rb/core";
 import type { Ending } from "./ending.js";
-import { removedIntegrals, type InversePower } from "./modifiers.js";
+import type { Removed } from "./modifiers.js";
+import { isUniform } from "./uniform.js";
+
+export const tailOption = {
+  type: "boolean",
+  optional: true,
+  summary:
+    "Restores to energy and pressure what cut-off and modifier remove from a uniform fluid. Left out, it is on in a periodic box, but for a slab or a droplet.",
+} as const;
+
+export function checkTail(given: boolean | undefined, plan: Plan): void {
+  if (!given || plan.start.box) return;
+  const reason = "A tail correction needs a density, and open space has none.";
+  throw refusal(reason, "Leave tail out, or give the system a box.", "tail");
+}
+
+export function wantsTail(given: boolean | undefined, plan: Plan, { cutoff }: Ending): boolean {
+  if (given && !isUniform(plan, cutoff)) {
+    plan.warn({
+      reason:
+        "The tail correction assumes a uniform fluid, but this one lies between walls or leaves part of the box nearly empty.",
+      cure: "For a slab, a droplet or a cluster, leave tail out and use a longer cut-off.",
+      path: ["tail"],
+    });
+  }
+  return given ?? isUniform(plan, cutoff);
+}
 
 /**
  * What cut-off and modifier remove from a uniform fluid, summed over all N² ordered pairs of sites but the fixed.
  * @param alike The models' sites, in sets that have the same parameters.
+ * @param termsOf For a pair's parameters, each term of its energy: the factor, and what is removed from the rest.
  */
 export function tailPart(
   system: System,
   alike: readonly (readonly Site[])[],
   pairs: PairPart,
-  terms: readonly InversePower[],
-  ending: Ending,
+  termsOf: (parameters: Readonly<Record<string, number>>) => (readonly [factor: number, removed: Removed])[],
 ): DirectPart {
   const { dimensions } = system;
-  const removed = terms.map(([, power]) => removedIntegrals(power, ending, dimensions));
   const halfOfAllDirections = (dimensions - 1) * Math.PI;
   const kinds = countSites(system, alike);
   let energy = 0;
@@ -23,10 +48,10 @@ export function tailPart(
     for (const b of kinds) {
       const parameters = pairs.parameters(a.site, b.site);
       const count = a.moving * (b.moving + b.fixed) + a.fixed * b.moving;
-      for (let k = 0; parameters && k < terms.length; k++) {
-        const strength = halfOfAllDirections * count * parameters[terms[k][0]];
-        energy += strength * removed[k].energy;
-        virial += (strength * removed[k].virial) / dimensions;
+      for (const [factor, removed] of parameters ? termsOf(parameters) : []) {
+        const strength = halfOfAllDirections * count * factor;
+        energy += strength * removed.energy;
+        virial += (strength * removed.virial) / dimensions;
       }
     }
   }

@@ -1,6 +1,7 @@
+import { buckingham } from "@rb/forcefields";
 import { norm, subtract } from "@rb/math";
 import type { Simulation } from "@rb/simulation";
-import { lennardJonesPairs } from "./mixed-pairs.js";
+import { pairCoefficients } from "./mixed-pairs.js";
 import { line, type Target } from "./target.js";
 
 /** A force term as a run records it. */
@@ -12,7 +13,8 @@ interface Term {
   readonly cutoffBy?: string;
 }
 
-interface LennardJones extends Term {
+/** Lennard-Jones or Buckingham. */
+interface ShortRange extends Term {
   readonly tail: boolean;
 }
 
@@ -46,7 +48,9 @@ export async function interactions(
   for (const [label, term] of Object.entries(forces) as [string, Term | false][]) {
     if (!term) continue;
     const kind = term.kind ?? label;
-    if (!["lj", "coulomb", "gayBerne"].includes(kind)) target.refuse(`the force term ${kind}`);
+    if (!["lj", "buckingham", "coulomb", "gayBerne"].includes(kind)) target.refuse(`the force term ${kind}`);
+    else if (kind === "buckingham" && !simulation.methods.some(({ options }) => options === buckingham.options))
+      target.refuse("a plug-in's buckingham");
     else if (terms.has(kind)) target.refuse(`two terms of the kind ${kind}`);
     else terms.set(kind, term);
     if (term.cutoffBy === "molecule") target.refuse(`${kind} with cutoffBy: molecule`);
@@ -56,38 +60,53 @@ export async function interactions(
   const gayBerne = terms.get("gayBerne") as GayBerneTerm | undefined;
   if (gayBerne && terms.size > 1) target.refuse("gayBerne together with other terms");
   if (gayBerne) return ellipsoids(target, gayBerne);
-  if (terms.size === 0) target.refuse("a system with none of lj, coulomb and gayBerne");
-  const [lj, coulomb] = [terms.get("lj") as LennardJones | undefined, terms.get("coulomb") as Coulomb | undefined];
-  return { commands: await points(target, simulation, lj, coulomb) };
+  if (terms.size === 0) target.refuse("a system with none of lj, buckingham, coulomb and gayBerne");
+  if (terms.has("lj") && terms.has("buckingham")) target.refuse("lj together with buckingham");
+  const kind = terms.has("buckingham") ? "buckingham" : "lj";
+  const [short, coulomb] = [terms.get(kind) as ShortRange | undefined, terms.get("coulomb") as Coulomb | undefined];
+  return { commands: await points(target, simulation, kind, short, coulomb) };
 }
 
-async function points(target: Target, simulation: Simulation, lj?: LennardJones, given?: Coulomb): Promise<string[]> {
-  const { length, energy } = target.scales;
+async function points(
+  target: Target,
+  simulation: Simulation,
+  kind: "lj" | "buckingham",
+  short?: ShortRange,
+  given?: Coulomb,
+): Promise<string[]> {
+  const { length } = target.scales;
+  const style = kind === "lj" ? "lj/cut" : "buck";
   const coulomb = target.chargeOf.flat().some((charge) => charge !== 0) ? given : undefined;
-  if (lj) target.allowOnly("lj", lj, [...COMMON, "mixing", "tail", "between", "overrides"]);
-  const cutoff = length * ((lj ?? given)?.cutoff ?? 0);
+  if (short) target.allowOnly(kind, short, [...COMMON, "mixing", "tail", "between", "overrides", "pairs"]);
+  const cutoff = length * ((short ?? given)?.cutoff ?? 0);
   const commands = [
     coulomb
-      ? line("pair_style lj/cut/coul/long", cutoff, length * realSpaceCutoff(target, coulomb))
-      : line("pair_style lj/cut", cutoff),
+      ? line(`pair_style ${style}/coul/long`, cutoff, length * realSpaceCutoff(target, coulomb))
+      : line(`pair_style ${style}`, cutoff),
   ];
   // Every pair is written out, so no mixing rule of LAMMPS comes into it.
-  const valuesOf = lj && (await lennardJonesPairs(simulation, lj));
+  const valuesOf = short && (await pairCoefficients(simulation, style, short, target.scales));
   target.types.forEach((a, i) =>
     target.types.forEach((b, j) => {
       if (j < i) return;
-      const { epsilon = 0, sigma = 0 } = valuesOf?.(a.site, b.site) ?? {};
-      const values = [energy * epsilon, length * sigma].map((value) => Number(value.toPrecision(13)));
+      const values = (valuesOf?.(a.site, b.site) ?? [0, 0]).map((value) => Number(value.toPrecision(13)));
       commands.push(line("pair_coeff", i + 1, j + 1, ...values));
     }),
   );
-  if (lj?.tail && lj.modifier === "shift") {
+  if (kind === "buckingham") {
     target.notes.add(
-      "lj is not shifted, since LAMMPS cannot both shift and add a tail. The forces are the same; energy and pressure are those of modifier: none.",
+      "pair_style buck has no wall at short range. Sites that get past its barrier fall into each other.",
     );
   }
-  if (lj)
-    commands.push(lj.tail ? "pair_modify tail yes" : `pair_modify shift ${lj.modifier === "shift" ? "yes" : "no"}`);
+  if (short?.tail && short.modifier === "shift") {
+    target.notes.add(
+      `${kind} is not shifted, since LAMMPS cannot both shift and add a tail. The forces are the same; energy and pressure are those of modifier: none.`,
+    );
+  }
+  if (short)
+    commands.push(
+      short.tail ? "pair_modify tail yes" : `pair_modify shift ${short.modifier === "shift" ? "yes" : "no"}`,
+    );
   return [...commands, ...(coulomb ? [...longRange(target, coulomb), ...coincidentExclusions(target)] : [])];
 }
 

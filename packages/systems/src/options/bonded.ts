@@ -27,8 +27,23 @@ const expressionIn = (coordinate: string) =>
 
 const BOND = {
   sites: INDICES,
-  k: { type: "number", dimension: "stiffness", min: 0, optional: true, summary: "Of (k/2)(r − length)²." },
+  k: {
+    type: "number",
+    dimension: "stiffness",
+    min: 0,
+    optional: true,
+    summary: "Of (k/2)(r − length)², or of a FENE bond.",
+  },
   length: { ...LENGTH, summary: "At rest, or when constrained." },
+  maxLength: {
+    type: "number",
+    dimension: "length",
+    above: 0,
+    optional: true,
+    summary: "Makes it a FENE bond, −(k/2) maxLength² ln(1 − r²/maxLength²), with `sigma` and `epsilon`.",
+  },
+  sigma: { type: "number", dimension: "length", min: 0, optional: true, summary: "Of a FENE bond's WCA core." },
+  epsilon: { ...ENERGY, min: 0, summary: "Of that core: 0 for none." },
   ...expressionIn("r"),
 } as const satisfies OptionSpec;
 
