@@ -49,7 +49,7 @@ function undividedShare({ fastest }: Ours): string {
 /** These are the command's, as its users meet them. */
 function start(race: Race, title: string, runFile: object): () => Line[] {
   const setups = [...race.setups, { ...race.setups[0], isCold: true }];
-  const runs = race.ours(`${title}, the first two steps`, runFile, { setups, rounds: 2 });
+  const runs = race.ours(`${title}, the first two steps`, runFile, { setups });
   return () => {
     const seconds = runs.map(({ contender }) => shown(contender.wholeSeconds, 2, " s"));
     return [

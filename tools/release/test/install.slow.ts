@@ -301,7 +301,7 @@ describe.each(Object.keys(INSTALLS))("rb from %s", (way) => {
   test("runs a plug-in from another project, which has its own copy of the packages", async () => {
     const run = readFileSync(join(ROOT, "examples", "plugin", "run.yaml"), "utf8");
     const file = join(project(`plug-in with ${way}`, { "run.yaml": run }), "run.yaml");
-    await succeed([...INSTALL, ...["rb-plugin-example", "@rb/core", "@rb/math"].map(tarball)], dirname(file));
+    await succeed([...INSTALL, ...tarballsFor("rb-plugin-example")], dirname(file));
     const { morse, total, potential } = (await rb("run", file)).stages.at(-1).averages;
     expect(morse.mean).toBeLessThan(0);
     expect(total.std).toBeLessThan(0.05 * potential.std);
