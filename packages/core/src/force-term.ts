@@ -88,6 +88,8 @@ export interface PairPart {
 export interface DirectPart {
   readonly kind: "direct";
   readonly name: string;
+  /** The distance between sites at which its energy ends, if there is one. It is checked for a jump there. */
+  readonly cutoff?: number;
   /** True for a field or a trap, which acts from outside and so changes the total momentum. */
   readonly external?: boolean;
   /** True if it only pulls the sites of a rigid body against each other. It is then left out where it moves nothing. */
@@ -98,6 +100,44 @@ export interface DirectPart {
   add(at: SiteConfiguration, out: SiteForces, want: Want): number;
   /** For a part that acts both between bodies and within them: the latter, which is treated as by `withinBodies`. */
   addWithinBodies?(at: SiteConfiguration, out: SiteForces, want: Want): number;
+}
+
+/**
+ * An energy of each site with every two of its neighbours. A plug-in of a run file returns it among its parts, and a
+ * program passes it through `threeBody` of `@rb/forcefields`.
+ */
+export interface ThreeBodyPart {
+  readonly kind: "three-body";
+  readonly name: string;
+  /** An expression in the parameters, the distances `r1` and `r2` from the central site, and `cos` of the angle there. */
+  readonly energy: string;
+  /** Of both distances. The energy should fall to zero there. */
+  readonly cutoff: number;
+  /**
+   * The values with a at `r1` and b at `r2`; `undefined` if the three do not interact. Two neighbours count once, so the
+   * energy must be the same either way round, unless only one order gives values.
+   */
+  parameters(centre: Site, a: Site, b: Site): Readonly<Record<string, number>> | undefined;
+}
+
+/** A direct part that is given a neighbour list. A program passes it through `overNeighbours` of `@rb/forcefields`. */
+export interface NeighbourPart {
+  readonly kind: "neighbours";
+  readonly name: string;
+  /** A `half` list has each pair once, and a `full` one under both its sites. */
+  readonly list: "half" | "full";
+  readonly cutoff: number;
+  add(at: SiteConfiguration, out: SiteForces, want: Want, neighbours: Neighbours): number;
+}
+
+/** The images of sites within a cut-off of each site, but for excluded ones. Their order depends on the positions alone. */
+export interface Neighbours {
+  /** Site i has the entries from `start[i]` up to `start[i + 1]`. The other arrays may be longer than the list. */
+  readonly start: Int32Array;
+  readonly site: Int32Array;
+  /** From site i to the neighbour's image; three numbers an entry. */
+  readonly separation: Float64Array;
+  readonly distance: Float64Array;
 }
 
 export interface SiteConfiguration extends Readonly<Configuration> {

@@ -34,6 +34,9 @@ export {
 export { bestTurn, fitBody, fitSites, refuseShift, type BodyState } from "./fit-body.js";
 export type {
   DirectPart,
+  NeighbourPart,
+  Neighbours,
+  ThreeBodyPart,
   ForceClaims,
   ForceTerm,
   ModelProperty,

@@ -122,6 +122,8 @@ export interface Model {
   /** Replaces the pairs that are three bonds apart. These interact even if they are excluded. */
   readonly pairs14?: readonly Pair14[];
   readonly lj?: MixingRules;
+  /** The force terms that belong to it, by their keys under `forces`. A run file adds them, and a program must. */
+  readonly terms?: readonly string[];
   /** Both are 1 unless given. */
   readonly scale14?: { readonly lj?: number; readonly coulomb?: number };
 }

@@ -27,6 +27,7 @@ export interface MoleculeType {
   /** It is one body that neither moves nor turns. The energy of all such molecules with each other is left out. */
   readonly fixed?: boolean;
   readonly lj?: Model["lj"];
+  readonly terms?: Model["terms"];
 }
 
 /** Checks a model and cuts it into bodies: one if it is rigid or fixed, or one for each fragment and other atom. */
@@ -37,7 +38,11 @@ export function createMoleculeType(model: Model, warn?: Warn, dimensions: 2 | 3 
   const sites = isPlanar ? sitesInPlane(model, completeSites(model)) : completeSites(model);
   const bodyOfSites = (members: readonly number[]): BodyType =>
     isPlanar ? planarBodyType(model, sites, members) : createBodyType(model, sites, members, warn);
-  const rules = { ...(model.lj && { lj: model.lj }), ...(isPlanar && { dimensions }) };
+  const rules = {
+    ...(model.lj && { lj: model.lj }),
+    ...(model.terms && { terms: model.terms }),
+    ...(isPlanar && { dimensions }),
+  };
   if (!isOneBody(model)) return { ...jointedType(model, sites, bodyOfSites, warn), ...rules };
   const fixed = treatment === "fixed";
   const body = fixed ? fixedBodyType(model, sites) : bodyOfSites([...sites.keys()]);

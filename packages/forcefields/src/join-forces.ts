@@ -7,6 +7,7 @@ import { longestCell, refuseBox } from "./cutoff-box.js";
 import { intramolecularPairs } from "./listed/intramolecular.js";
 import { isCutByMolecule } from "./pairs/pair-energy.js";
 import { createPairForces, type Watch } from "./pairs/pair-forces.js";
+import { uncompiledFault } from "./planning/term-shape.js";
 
 /** A site farther from the origin than either, outright or in cut-offs, has blown up. */
 const FARTHEST = 1e12;
@@ -33,6 +34,10 @@ export function joinForces(terms: Readonly<Record<string, ForceTerm>>, plan: For
   const parts = Object.entries(terms)
     .flatMap(([term, { parts }]) => parts.map((part) => ({ term, part })))
     .map((labelled, index) => ({ ...labelled, index }));
+  for (const { term, part } of parts) {
+    const fault = uncompiledFault(part, `In a program, the part "${part.name}" of "${term}"`);
+    if (fault) throw new InputError({ reason: `${fault}.`, cure: "Do so where the term is made.", path: [term] });
+  }
   const pairParts = parts.flatMap(({ part, ...place }) => (part.kind === "pair" ? [{ part, ...place }] : []));
   const directParts = parts.flatMap(({ part, index }) => (part.kind === "direct" ? [{ part, index }] : []));
   const external = directParts.filter(({ part }) => part.external);

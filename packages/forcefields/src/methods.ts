@@ -10,6 +10,7 @@ import { bonded } from "./listed/bonded.js";
 import { alanineDipeptide } from "./models/alanine-dipeptide.js";
 import { ch2cl2StandIn } from "./models/dichloromethane.js";
 import { qSpcFw, partridgeSchwenke, tolueneDumbbell } from "./models/jointed.js";
+import { mw, mwPotential } from "./models/mw.js";
 import { co2, n2, methanol, benzene, argon, na, cl } from "./models/small-molecules.js";
 import { spc, spce, tip3p, tip4p, tip4p2005, tip4pEw, tip4pIce, opc, tip5p } from "./models/water.js";
 import { obc2, hct } from "./solvent/generalized-born.js";
@@ -37,6 +38,7 @@ export const forceMethods = [
   directDipole,
   gayBerne,
   pair,
+  mwPotential,
   obc2,
   hct,
   bonded,
@@ -61,6 +63,7 @@ export const modelMethods = [
   tip4pIce,
   opc,
   tip5p,
+  mw,
   co2,
   n2,
   methanol,

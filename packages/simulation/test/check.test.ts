@@ -41,11 +41,11 @@ const SKEWED = [
 ];
 
 /** On a lattice and aligned, so that the check must break the symmetry itself. */
-function runFile(forces, { box = SKEWED, models = { bent }, units = "reduced" } = {}) {
+function runFile(forces, { box = SKEWED, models = { bent }, units = "reduced", spacing = 1.7 } = {}) {
   const names = Object.keys(models);
   const bodies = Array.from({ length: 18 }, (_, k) => ({
     model: names[k % names.length],
-    position: [k % 3, Math.floor(k / 3) % 3, Math.floor(k / 9)].map((x) => 1.7 * x),
+    position: [k % 3, Math.floor(k / 3) % 3, Math.floor(k / 9)].map((x) => spacing * x),
   }));
   return { units, models, system: { bodies, box }, forces };
 }
@@ -90,6 +90,7 @@ const CASES = {
     ],
     [{ energy: "exp(-r) * (1 + cosIJ^2 - cosI * cosJ)", cutoff }, polar],
   ],
+  mwPotential: [[{}, { models: { bead: { from: "mw" } }, units: "md", spacing: 0.27 }]],
   "generalizedBorn obc2": [[{}, { ...flexible, ...open, units: "md" }]],
   "generalizedBorn hct": [[{}, { ...open, units: "md" }]],
   bonded: [[{}, flexible]],

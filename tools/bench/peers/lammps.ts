@@ -58,6 +58,31 @@ timestep ${MELT.timestep}`;
   return lammps(folder, "melt", script, MELT.steps);
 }
 
+/** A simple cubic lattice of mW beads at the liquid's density, which melts at once. */
+export const MW = { cells: 16, spacing: 0.3107, temperature: 298, timestep: 0.01, steps: 400 };
+
+export function lammpsMw(folder: string): Contender {
+  writeFileSync(
+    join(folder, "mW.sw"),
+    "mW mW mW 6.189 2.3925 1.8 23.15 1.2 -0.333333333 7.049556277 0.6022245584 4 0 0\n",
+  );
+  const script = `units real
+lattice sc ${ANGSTROMS * MW.spacing}
+region cube block ${`0 ${MW.cells} `.repeat(3)}
+create_box 1 cube
+create_atoms 1 box
+mass 1 18.015
+velocity all create ${MW.temperature} 1
+pair_style sw
+pair_coeff * * mW.sw mW
+neighbor 1 bin
+neigh_modify delay 0 every 1 check yes
+fix move all nve
+fix bath all temp/csvr ${MW.temperature} ${MW.temperature} 100 1
+timestep ${1000 * MW.timestep}`;
+  return lammps(folder, "mw", script, MW.steps);
+}
+
 function lammps(folder: string, name: string, script: string, steps: number): Contender {
   writeFileSync(join(folder, `${name}.in`), `${script}\nrun ${steps}\n`);
   return {

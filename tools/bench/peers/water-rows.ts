@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { inChromium } from "./chromium.js";
 import { cutCluster } from "./gro.js";
 import { CONSERVING, gromacs, gromacsLibrary } from "./gromacs.js";
-import { lammpsMelt, lammpsWater, MELT } from "./lammps.js";
+import { lammpsMelt, lammpsMw, lammpsWater, MELT, MW } from "./lammps.js";
 import { pythonPeer } from "./python.js";
 import type { Race, Timed } from "./race.js";
 import { conservation, forceError, smallBox, TOLERANCE, waterRun, type Ours } from "./rb.js";
@@ -119,6 +119,18 @@ export const WATER_ROWS: Readonly<Record<string, Row>> = {
       stages: [{ integrator: { timestep }, steps }],
     });
     const peer = race.peer(job, "lammps", () => lammpsMelt(race.folder));
+    return () => [{ measure: `${job}, against LAMMPS`, figures: speedOver(peer, runs) }];
+  },
+
+  mw(race) {
+    const job = "4,096 beads of mW water";
+    const { cells, spacing, temperature, timestep, steps } = MW;
+    const runs = race.ours(job, {
+      threads: 1,
+      system: { lattice: { model: "mw", kind: "sc", cells: [cells, cells, cells], spacing }, temperature },
+      stages: [{ integrator: { timestep }, thermostat: { method: "bussi", temperature, couplingTime: 0.1 }, steps }],
+    });
+    const peer = race.peer(job, "lammps", () => lammpsMw(race.folder));
     return () => [{ measure: `${job}, against LAMMPS`, figures: speedOver(peer, runs) }];
   },
 

@@ -30,6 +30,7 @@ export function planGrid(
   { box, centres, radii }: Reference,
   shapes: readonly Images[],
   pairs: readonly ShapePair[],
+  leastSkin = SKIN.least,
 ): Grid {
   const diameter = 2 * Math.max(...radii);
   const bounds = [0, 1, 2].map((axis) => (box ? 0 : spread(centres, axis)));
@@ -39,7 +40,7 @@ export function planGrid(
   const weightOf = ({ i, j }: ShapePair): number => i.shape.count * j.shape.count;
   const commonest = (some: readonly ShapePair[]): ShapePair =>
     some.reduce((a, b) => (weightOf(b) > weightOf(a) ? b : a));
-  const skin = skinOf(scaleOf(commonest(pairs)), diameter, box, centres.length / 3);
+  const skin = skinOf(scaleOf(commonest(pairs)), diameter, box, centres.length / 3, leastSkin);
   const reachOf = (pair: ShapePair): number =>
     scaleOf(pair) + radii[shapes.indexOf(pair.i)] + radii[shapes.indexOf(pair.j)] + skin;
   const reach = Math.max(...pairs.map(reachOf));
@@ -72,10 +73,10 @@ function isBeyondCopying(reach: number, { widths }: Box, groups: number): boolea
 }
 
 /** Where rows are short, longer ones cost little, and rebuilding them is most of the work. */
-function skinOf(cutoff: number, diameter: number, box: Box | null, groups: number): number {
+function skinOf(cutoff: number, diameter: number, box: Box | null, groups: number, least: number): number {
   const room = box ? (SKIN.neighbours * box.volume) / groups : 0;
   const radius = box?.dimensions === 2 ? Math.sqrt(room / Math.PI) : Math.cbrt((3 * room) / (4 * Math.PI));
-  return Math.min(Math.max(SKIN.least * cutoff, radius - cutoff - diameter), SKIN.most * cutoff);
+  return Math.min(Math.max(least * cutoff, radius - cutoff - diameter), SKIN.most * cutoff);
 }
 
 function spread(points: Float64Array, axis: number): number {

@@ -27,7 +27,8 @@ export class Images {
   readonly header: Uint32Array;
   /** As the sort kernel reads it. */
   readonly frame: Float64Array;
-  private images: Int32Array = new Int32Array();
+  /** An `IMAGE` for each. */
+  images: Int32Array = new Int32Array();
   private cellStart: Int32Array = new Int32Array();
   private cellCount = 0;
   /** For each queue. */

@@ -24,6 +24,8 @@ export interface PairLists extends Restorable {
 
 /** Verlet lists of groups, rebuilt when the groups have moved far enough for an unlisted pair to come in reach. */
 export class NeighbourLists implements PairLists {
+  /** How often the rows have been written. */
+  builds = 0;
   /** That of the run's lists, which come from `centres.kept`. */
   private keptGrid: Grid | undefined;
   /** Whether the rows are those, which a probe elsewhere overwrites. */
@@ -41,6 +43,8 @@ export class NeighbourLists implements PairLists {
     private readonly centres: Centres,
     private readonly shapes: readonly Images[],
     private readonly pairs: readonly ShapePair[],
+    /** As a share of the cut-off, for an owner to whom a build costs more than usual. */
+    private readonly leastSkin?: number,
   ) {
     this.cursors = Array.from({ length: team.queues }, () => team.allocate(Uint32Array, CURSOR.length));
     this.sort = sortKernel(team);
@@ -53,7 +57,7 @@ export class NeighbourLists implements PairLists {
     centres.find(box);
     let grid = this.keptGrid;
     if (!grid || centres.closing(grid.reach) > grid.skin) {
-      grid = planGrid(centres.now, this.shapes, this.pairs);
+      grid = planGrid(centres.now, this.shapes, this.pairs, this.leastSkin);
       this.holdsKept = false;
       if (isProbe) {
         this.build(centres.now, grid);
@@ -76,12 +80,13 @@ export class NeighbourLists implements PairLists {
     const { kept } = this.centres;
     const fits = kept.fits(saved);
     if (fits) kept.restore(saved);
-    this.keptGrid = fits ? planGrid(kept, this.shapes, this.pairs) : undefined;
+    this.keptGrid = fits ? planGrid(kept, this.shapes, this.pairs, this.leastSkin) : undefined;
     this.holdsKept = false;
   }
 
   private build({ centresOf }: Reference, { box, cells, reaches, skin }: Grid): void {
     const { team, shapes } = this;
+    this.builds++;
     for (const pass of [0, 1]) {
       shapes.forEach((images, s) => {
         if (pass === 0) images.setCells(box, cells[s]);

@@ -145,7 +145,7 @@ function classify(
   return { kinds, indices, fixed: new Set(indices.filter((_, t) => system.moleculeTypes[t].fixed).flat()) };
 }
 
-function allTraits({ name, fixed }: MoleculeType, site: Site): unknown {
+export function allTraits({ name, fixed }: MoleculeType, site: Site): unknown {
   const place = { position: undefined, axis: undefined, residue: undefined, residueIndex: undefined };
   // A crystal's file gives each of its thousands of atoms a name of its own.
   return [name, { ...site, ...place, ...(fixed && { name: undefined }) }];

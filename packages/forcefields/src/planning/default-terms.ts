@@ -28,6 +28,14 @@ export async function unservedProperties(
   return unserved;
 }
 
+/** The terms that the models bring, by their keys under `forces`, and that are neither among these nor `settled`. */
+export function missingTerms(terms: readonly PlannedTerm[], settled: ReadonlySet<string>, plan: Plan): string[] {
+  const brought = new Set(plan.system.moleculeTypes.flatMap((type) => type.terms ?? []));
+  return [...brought].filter(
+    (key) => !settled.has(key) && !terms.some(({ method }) => (method.term ?? method.name) === key),
+  );
+}
+
 /** A force field may keep all its values in the pairs that it lists. */
 function hasProperty(property: ModelProperty, { sites, lj, ownPairs, bonded = [] }: MoleculeType): boolean {
   if (property === "bonds") return bonded.length > 0;

@@ -2,7 +2,7 @@ import { describePath, InputError, OptionChecker, originOf, findMethod } from "@
 import type { Choice, ForceTerm, Method, Plan, Problem } from "@rb/core";
 import { functionMethod, type ForceFunction } from "../external/force-function.js";
 import { bonded } from "../listed/bonded.js";
-import { DEFAULT_TERMS, unservedProperties } from "./default-terms.js";
+import { DEFAULT_TERMS, missingTerms, unservedProperties } from "./default-terms.js";
 import { termFault } from "./term-shape.js";
 import { planTerm, type PlannedTerm } from "./terms.js";
 
@@ -29,6 +29,13 @@ export async function planForces(
   const terms = given.flatMap(([label, force]) => (force === false ? [] : [planForce(label, force, plan)]));
   // A function or a made term stands for what its label names, and a method for what it claims.
   const settled = new Set(given.flatMap(([label, force]) => (originOf(force) ? [] : [label])));
+  for (const label of missingTerms(terms, settled, plan)) {
+    throw new InputError({
+      reason: `The models need the term ${label}, and the forces lack it.`,
+      cure: `Add "${label}: ${label}()" to the forces, or "${label}: false" to go without that term.`,
+      path: ["forces", label],
+    });
+  }
   for (const property of await unservedProperties(terms, settled, plan)) {
     const label = DEFAULT_TERMS[property];
     if (property === "bonds" && forces[label] === undefined) {

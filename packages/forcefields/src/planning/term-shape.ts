@@ -22,6 +22,13 @@ const PARTS: Readonly<Record<"pair" | "direct", ObjectSpec>> = {
   direct: { external: SWITCH, withinBodies: SWITCH, threaded: SWITCH, add: { type: "function" } },
 };
 
+/** The engine does not import the code for these kinds, so that only the programs that use it carry it. */
+export function uncompiledFault(part: unknown, where: string): string | undefined {
+  const kind = (part as { kind?: unknown } | null | undefined)?.kind;
+  const compiler = kind === "three-body" ? "threeBody" : kind === "neighbours" && "overNeighbours";
+  return compiler ? `${where} must be passed through ${compiler}(part, plan) of @rb/forcefields` : undefined;
+}
+
 /**
  * Why this is no `ForceTerm`, if so, as a clause. A program in JavaScript has had no compiler to tell.
  * @param inspect A further check of each part.
@@ -34,6 +41,7 @@ export function termFault(
   const partFault = (part: ForceTerm["parts"][number], index: number): string | undefined => {
     const where = `${name}.parts[${index}]`;
     return (
+      uncompiledFault(part, where) ??
       objectFault(part, PART, where) ??
       inspect?.(part, PARTS[part.kind], where) ??
       objectFault(part, PARTS[part.kind], where)

@@ -109,7 +109,10 @@ function checkPart(
     if (!Number.isFinite(potentialEnergy(subject.result) + largest(force) + largest(torque) + largest(virial))) {
       return failure("The energy, a force, a torque or the virial is not finite.");
     }
-    const { cutoff, grid, slab, mayJump, servesAnyBox, impulse } = traits;
+    const { grid, slab, servesAnyBox, impulse } = traits;
+    const cutoff = part.cutoff ?? traits.cutoff;
+    // A pair part's modifier does not excuse a part with a cut-off of its own.
+    const mayJump = traits.mayJump && part.cutoff === undefined;
     const { box } = scene.at;
     const findings = [checkSameForces(subject), checkGradient(subject, "force"), checkGradient(subject, "torque")];
     if (part.kind === "direct") findings.push(checkAdding(traits.label, part, scene));

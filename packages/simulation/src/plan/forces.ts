@@ -1,5 +1,5 @@
 import { attempt, InputError, type Plan } from "@rb/core";
-import { claimsOf, DEFAULT_TERMS, unservedProperties } from "@rb/forcefields";
+import { claimsOf, DEFAULT_TERMS, missingTerms, unservedProperties } from "@rb/forcefields";
 import { Entry } from "../run-file/entry.js";
 import { Validator } from "../run-file/validator.js";
 import { readTerm } from "./term.js";
@@ -28,16 +28,19 @@ export async function planTerms(
   const removed = [...shared.fields].filter(
     ([label, entry]) => !isOff(entry) && !listed.some((term) => term.label === label),
   );
-  if (unserved.length > 0 && removed.length > 0) {
+  let missing = missingTerms(listed, settled, plan);
+  if (unserved.length + missing.length > 0 && removed.length > 0) {
     const all = [...listed, ...removed.map(([label, entry]) => readTerm(label, [entry], validator, plan))];
     unserved = await unservedProperties(all, settled, plan);
+    missing = missingTerms(all, settled, plan);
   }
   const added = unserved.map((property) => defaultTerm(shared, DEFAULT_TERMS[property], listed, validator, plan));
+  const brought = missing.map((label) => defaultTerm(shared, label, [], validator, plan));
   // A stage that sets an option of a default term leaves the log's columns in their order.
-  const defaults = Object.values(DEFAULT_TERMS);
+  const defaults = [...Object.values(DEFAULT_TERMS), ...missing];
   const order =
     shared.value === null && !validator.earlier ? [...defaults, ...labels] : ["bonded", ...labels, ...defaults];
-  return [...listed, ...added].sort((a, b) => order.indexOf(a.label) - order.indexOf(b.label));
+  return [...listed, ...added, ...brought].sort((a, b) => order.indexOf(a.label) - order.indexOf(b.label));
 }
 
 /** Tells stages with the same terms. */

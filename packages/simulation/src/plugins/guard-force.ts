@@ -1,6 +1,7 @@
 import { InputError, RunError, type DirectPart, type ForceTerm, type PairPart, type Plan } from "@rb/core";
 import { probePairs, termFault } from "@rb/forcefields";
 import { areFinite } from "@rb/math";
+import { compileParts } from "./compile-parts.js";
 import type { MethodErrors } from "./method-errors.js";
 import { isRecord, misspelling } from "./shape.js";
 
@@ -18,7 +19,7 @@ export async function guardForceTerm(
   errors: MethodErrors,
 ): Promise<ForceTerm> {
   try {
-    const term = (await create()) as ForceTerm;
+    const term = compileParts(await create(), plan, errors) as ForceTerm;
     const fault = termFault(term, "create()", misspelling) ?? term.parts.map(nameFault).find(Boolean);
     if (fault !== undefined) throw errors.error(InputError, `${fault}.`);
     const parts = term.parts.map((part) =>

@@ -93,6 +93,12 @@ export const MODEL_OPTIONS = {
     optional: true,
     summary: "The vectors by which a fixed framework or surface repeats. Left out, those of `file`.",
   },
+  terms: {
+    type: "list",
+    of: TEXT,
+    optional: true,
+    summary: "Force terms that belong to it, by their keys under `forces`. They are added with their defaults.",
+  },
   ...TOPOLOGY,
 } as const satisfies OptionSpec;
 
