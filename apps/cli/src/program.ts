@@ -10,6 +10,7 @@ import { addExport } from "./commands/export.js";
 import { addInit } from "./commands/init.js";
 import { addInspect } from "./commands/inspect.js";
 import { addMethods } from "./commands/methods.js";
+import { addPipe } from "./commands/pipe.js";
 import { addReproduce } from "./commands/reproduce.js";
 import { addRun } from "./commands/run.js";
 import { addSweep } from "./commands/sweep.js";
@@ -33,6 +34,7 @@ const COMMANDS = [
   addView,
   addExport,
   addMethods,
+  addPipe,
 ];
 
 /** The definitions of all commands. The help, and the manual's command reference, come from them. */

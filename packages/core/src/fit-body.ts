@@ -84,6 +84,13 @@ export function fitSites(
   system.bodies.molecule.forEach((m, i) => {
     const { bodies, sites, fixed } = system.moleculeTypes[type[m]];
     const body = bodies[i - firstBody[m]];
+    // An atom is where its site is, and the general fit takes ten times as long to find that.
+    if (body.sites.length === 1 && !body.pivoted && !body.inertia.some(Boolean) && !body.offsets[0].some(Boolean)) {
+      const at = 3 * (firstSite[m] + body.sites[0]);
+      for (let a = 0; positions && a < 3; a++) state.position[3 * i + a] = positions[at + a];
+      for (let a = 0; velocities && a < 3; a++) state.momentum[3 * i + a] = velocities[at + a] * body.mass;
+      return;
+    }
     const masses = body.sites.map((s) => sites[s].mass);
     const weights = masses.some(Boolean) ? masses : masses.map(() => 1);
     const [points, motions] = [positions, velocities].map((all) =>

@@ -6,13 +6,18 @@ import { delimiter, join } from "node:path";
 /** Where the other engines are installed, and what is made with them is kept. */
 export const peersRoot = process.env.RB_PEERS ?? join(homedir(), ".cache", "rb-peers");
 
-/** Each program's environment under `peersRoot`, its package on conda-forge, and a file that shows it to be there. */
+/** Each program's environment under `peersRoot`, its packages on conda-forge, and a file that shows it to be there. */
 const PROGRAMS = {
   gmx: { environment: "gmx", spec: "gromacs=*=nompi_h*", file: "bin/gmx" },
   lmp: { environment: "md", spec: "lammps=*=cpu*mpi_openmpi*", file: "bin/lmp" },
   openmm: { environment: "md", spec: "openmm", file: "include/OpenMM.h" },
   hoomd: { environment: "hoomd", spec: "hoomd=*=cpu*", file: "lib/python3.12/site-packages/hoomd" },
   node: { environment: "node", spec: "nodejs", file: "bin/node" },
+  python: {
+    environment: "python",
+    spec: "python pip hatchling numpy ase mdanalysis pytest ruff mypy nbclient ipykernel",
+    file: "bin/mypy",
+  },
 };
 
 export interface Output {
@@ -40,7 +45,7 @@ export function environmentOf(program: keyof typeof PROGRAMS): string {
   if (!existsSync(join(prefix, file))) {
     console.error(`Installing ${spec} from conda-forge into ${prefix} with micromamba.`);
     const action = existsSync(join(prefix, "conda-meta")) ? "install" : "create";
-    const specs = program === "hoomd" ? [spec, "python=3.12"] : [spec];
+    const specs = program === "hoomd" ? [spec, "python=3.12"] : spec.split(" ");
     execute("micromamba", [action, "--yes", "--quiet", "--prefix", prefix, "--channel", "conda-forge", ...specs], ".");
   }
   return prefix;

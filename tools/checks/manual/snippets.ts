@@ -8,7 +8,7 @@ import { runNode, type Sandbox } from "./sandbox.js";
 import { commandsOf, filesNamedIn, tryCommand } from "./shell.js";
 
 /** Output, and the languages of other programs. Any other language is a mistake, lest a snippet go untried. */
-const NOT_RUN = ["text", "html", "json"];
+const NOT_RUN = ["text", "html", "json", "python"]; // `npm run test:python` runs the last.
 
 interface Attempt {
   readonly place: string;
