@@ -111,6 +111,8 @@ def test_an_analysis_counts_the_neighbours_of_a_crystal() -> None:
 def test_errors_and_warnings_have_rbs_words() -> None:
     with pytest.raises(rb.InputError, match=r"tip4q.*tip4p"):
         rb.Simulation({"system": {"pack": {"tip4q": 4}, "box": 2}})
+    with pytest.raises(rb.InputError, match=r"^stages.0. has no key"):
+        rb.Simulation(argon(stages=[{"stepz": 3}]), write=True)
     with pytest.raises(rb.InputError, match=r"absent\.yaml"):
         rb.Simulation(Path("absent.yaml"))
     with pytest.raises(rb.InputError, match="cannot be sent"):

@@ -15,8 +15,8 @@ export type { RunStatus } from "./output/status.js";
 export { readRunFileText };
 
 export interface LoadOptions extends Omit<SimulationOptions, "name" | "read" | "loadPlugin"> {
-  /** The run file as it was read earlier, in place of what it holds now. */
-  readonly text?: string;
+  /** The run file as it was read earlier, or as an object, in place of what the path holds now. */
+  readonly text?: string | object;
   /** With `text`: the set of defaults in force when it was stored. That of this release is `DEFAULTS`. */
   readonly defaults?: number;
   /** What the run file's `backend` and `lanes` are to be, where it leaves them open. A sweep gives all its runs one. */

@@ -74,7 +74,7 @@ function withGaps(values: readonly (number | null)[]): Float64Array {
 async function open({ runFile, write, options }: OpenRequest, warn: Warn): Promise<Simulation> {
   const isPath = typeof runFile === "string";
   const path = isPath ? runFile : "<dict>";
-  if (write) return loadSimulation(path, { ...options, warn, text: isPath ? undefined : JSON.stringify(runFile) });
+  if (write) return loadSimulation(path, { ...options, warn, text: isPath ? undefined : runFile });
   const given = isPath ? await readRunFileText(path) : runFile;
   return createSimulation(given as string, { ...filesNear(path), set: options.set, warn });
 }
