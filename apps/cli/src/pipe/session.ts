@@ -39,7 +39,7 @@ export async function openSession(request: OpenRequest, warn: Warn) {
     async energy() {
       const { energy, energyParts, kineticEnergy, pressure, virial, siteForces } = await simulation.energy();
       const forces = new Float64Array(3 * siteForces.length);
-      siteForces.forEach((force, s) => forces.set(force, 3 * s));
+      for (let s = 0; s < siteForces.length; s++) for (let a = 0; a < 3; a++) forces[3 * s + a] = siteForces[s][a];
       return { energy, energyParts, kineticEnergy, pressure, virial, forces };
     },
     log() {
