@@ -35,8 +35,21 @@ test("rb check names the term that is wrong, and exits with 1", async () => {
 test("the example package, listed by its name, passes rb check", async () => {
   const file = fileURLToPath(new URL("../../../examples/plugin/run.yaml", import.meta.url));
   const { status, stdout } = await rb(["check", file, "--json"], { cwd });
-  expect(JSON.parse(stdout)).toMatchObject({ passed: true });
+  expect(JSON.parse(stdout)).toMatchObject({ passed: true, methods: [{ method: "example-position-verlet" }] });
   expect(status).toBe(0);
+});
+
+test("rb check holds a plug-in's rotor to the motion of free bodies", async () => {
+  const about = '{ kind: "rotor", name: "still", source: "Me 2026", citations: [], summary: "Mine.", options: {} }';
+  const method = `{ ...${about}, create: () => ({ advanceRange() {} }) }`;
+  writeFileSync(join(cwd, "still.mjs"), `export default { apiVersion: 1, methods: [${method}] };`);
+  const stages = [{ integrator: { rotor: "still" }, steps: 0 }];
+  const runFile = { plugins: ["./still.mjs"], system: { pack: { argon: 2 }, box: 3 }, stages };
+  writeFileSync(join(cwd, "still.yaml"), JSON.stringify(runFile));
+  const { status, stdout } = await rb(["check", "still.yaml"], { cwd });
+  expect(stdout).toMatch(/fail: still, order, on .*: It measures .*, and the least that passes is/);
+  expect(stdout).toContain("Wrong: still.");
+  expect(status).toBe(1);
 });
 
 test("rb methods lists a plug-in's methods", async () => {

@@ -1,4 +1,4 @@
-import { InputError, type Method, type MethodChoice, type MethodKind } from "@rb/core";
+import { InputError, methodsIn, type Method, type MethodChoice, type MethodKind, type Option } from "@rb/core";
 import {
   ALWAYS,
   applyCriteria,
@@ -14,7 +14,10 @@ import { findWith, hostOf, validChoice } from "./conformance/choices.js";
 import { freeBody, heavyTop, shapeProblems, waterCluster } from "./conformance/problems.js";
 import { servedProblems } from "./conformance/served-problems.js";
 import { refusal, type Pairing } from "./conformance/trial.js";
+import { plans } from "./plan/plans.js";
+import { isDynamics } from "./plan/types.js";
 import { Registry } from "./registry.js";
+import type { Simulation } from "./simulation.js";
 
 export { checkForces, type ForceCheck } from "./check/check-forces.js";
 export { checkBarostat } from "./conformance/barostats.js";
@@ -88,4 +91,43 @@ export function checkConformance(
         cure: "Give a rotor, an integrator or a thermostat.",
       });
   }
+}
+
+/** What the conformance checks found of one method, with the options that it was tried with. */
+export interface MethodCheck {
+  readonly kind: MethodKind;
+  readonly method: string;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly checks: readonly ConformanceCheck[];
+}
+
+/**
+ * `checkConformance` for each integrator, rotor and thermostat from outside rb that a simulation's stages use, as in
+ * `rb check`. The test problems have scales of their own, so an option that has a dimension takes its default, if it has one.
+ */
+export function checkMethods(simulation: Simulation): MethodCheck[] {
+  const plan = plans.get(simulation);
+  if (!plan)
+    throw new InputError({ reason: "That is no simulation.", cure: "Pass what createSimulation gave, uncopied." });
+  const { registry } = plan.runFile.validator;
+  const isScaled = (option: Option): boolean =>
+    option.type === "number" && (option.dimension ?? "none") !== "none" && option.default !== undefined;
+  const used = plan.stages.flatMap((stage) =>
+    isDynamics(stage)
+      ? (["integrator", "thermostat"] as const).flatMap((kind) => methodsIn(kind, stage.task[kind], registry.find))
+      : [],
+  );
+  const others = registry.sources.flatMap(({ methods }) => methods);
+  const found = new Map<string, MethodCheck>();
+  for (const { method, options: given } of used) {
+    const { kind, name } = method;
+    if (!registry.sourceOf(method) || !["integrator", "rotor", "thermostat"].includes(kind)) continue;
+    const options = Object.fromEntries(
+      Object.entries(given).filter(([key]) => Object.hasOwn(method.options, key) && !isScaled(method.options[key])),
+    );
+    const key = JSON.stringify([kind, name, options]);
+    if (!found.has(key))
+      found.set(key, { kind, method: name, options, checks: checkConformance(method, options, others) });
+  }
+  return [...found.values()];
 }

@@ -2,6 +2,7 @@ import { InputError, looseName, suggest, type FindMethod, type Method, type Meth
 import { forceMethods, modelMethods } from "@rb/forcefields";
 import { constraintMethods, integratorMethods, rotorMethods } from "@rb/integrators";
 import { barostatMethods, thermostatMethods } from "@rb/thermostats";
+import { ambiguousModel, isSameModelName, prefixOf, withPrefix, yieldsName } from "./plugins/shared-names.js";
 import { Entry } from "./run-file/entry.js";
 
 export type BuiltInMethod = (
@@ -40,12 +41,12 @@ export interface MethodSource {
 /** Every method that a run file can name: the built-in ones, a program's own, and those of plug-ins. */
 export class Registry {
   readonly methods: readonly Method[];
+  readonly sources: readonly MethodSource[];
 
-  constructor(
-    extra: readonly Method[] = [],
-    readonly sources: readonly MethodSource[] = [],
-  ) {
-    const owners = new Map<Method, string>(BUILT_IN.map((method) => [method, "rb itself"]));
+  constructor(extra: readonly Method[] = [], given: readonly MethodSource[] = []) {
+    const { builtIn, sources } = shareNames(extra, given);
+    this.sources = sources;
+    const owners = new Map<Method, string>(builtIn.map((method) => [method, "rb itself"]));
     const register = (method: Method, owner: string, entry = Entry.of(null)): void => {
       const rival = [...owners].find(([other]) => clash(method, other));
       if (rival) {
@@ -79,6 +80,41 @@ export class Registry {
     const names = candidates.map(({ name }) => name);
     if (names.includes(method)) return candidates[names.indexOf(method)];
     throw new InputError({ reason: `There is no ${kind} named "${method}".`, cure: suggest(method, names) });
+  };
+}
+
+/** A model whose name rb or another plug-in has too is known by its owner's name and its own, like `rb/co2`. */
+function shareNames(extra: readonly Method[], given: readonly MethodSource[]) {
+  const added = [...extra, ...given.flatMap(({ methods }) => methods)];
+  const [displaced, kept] = [true, false].map((yields) =>
+    BUILT_IN.filter((method) => (added.some((other) => clash(method, other)) && yieldsName(method)) === yields),
+  );
+  const owners = [
+    { prefix: "rb", methods: kept },
+    ...given.flatMap(({ name, methods }) => (name === undefined ? [] : [{ prefix: prefixOf(name), methods }])),
+  ];
+  const renamed = new Map<Method, Method>();
+  const ambiguous: Method[] = [];
+  for (const model of owners.slice(1).flatMap(({ methods }) => methods)) {
+    const rivals = owners.flatMap(({ prefix, methods }) =>
+      methods
+        .filter((other) => isSameModelName(model, other))
+        .map((other) => [other, withPrefix(prefix, other)] as const),
+    );
+    if (rivals.length < 2 || renamed.has(model)) continue;
+    for (const [rival, full] of rivals) renamed.set(rival, full);
+    ambiguous.push(
+      ambiguousModel(
+        model.name,
+        rivals.map(([, full]) => full),
+      ),
+    );
+  }
+  const named = (methods: readonly Method[]): Method[] => methods.map((method) => renamed.get(method) ?? method);
+  const reachable = displaced.filter(({ kind }) => kind === "model").map((model) => withPrefix("rb", model));
+  return {
+    builtIn: [...named(kept), ...reachable, ...ambiguous],
+    sources: given.map((source) => ({ ...source, methods: named(source.methods) })),
   };
 }
 

@@ -24,6 +24,7 @@ import { explainMemory } from "./out-of-memory.js";
 import { decodeStatus, STATUS_FILE } from "./output/status.js";
 import type { Backend, BackendDemand, BackendRecord } from "./plan/backend.js";
 import { runDirectory } from "./plan/output.js";
+import { plans } from "./plan/plans.js";
 import { citationsOf, recordSettings } from "./plan/record.js";
 import { planRun } from "./plan/run.js";
 import { withForceFunctions } from "./plugins/force-functions.js";
@@ -185,7 +186,7 @@ async function open(
   const terms = plan.stages.flatMap(({ forces }) => Object.values(forces));
   let frames: SiteFrames | undefined;
   let obstacle: Error | undefined;
-  return {
+  const simulation: Simulation = {
     system: start.system,
     get state() {
       return runner.steering.state;
@@ -231,6 +232,8 @@ async function open(
       return { ...summary, citations: citationsOf(plan) };
     },
   };
+  plans.set(simulation, plan);
+  return simulation;
 }
 
 function namedInputs({ settings: { system, models } }: CheckedRun): string[] {

@@ -4,7 +4,9 @@ import { dirname, join } from "node:path";
 import { InputError, RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
 import { createSimulation, inspectFile } from "@rb/simulation";
+import { checkMethods } from "@rb/simulation/conformance";
 import { filesNear, loadPluginMethods, loadSimulation } from "@rb/simulation/node";
+import { bussi } from "@rb/thermostats";
 import { afterAll, describe, expect, test } from "vitest";
 import { Registry } from "../src/registry.js";
 import { simulate } from "./support.js";
@@ -124,6 +126,73 @@ test("a model's options are given under from, with their units, and cannot be le
   expect(Math.max(...simulation.system.bodies.inertia)).toBeCloseTo(2 * 0.2 ** 2, 12);
   expect((await simulation.run()).citations).toContain("Me (2026)");
   await expect(open("rod")).rejects.toThrow(/needs the option "length".*from: \{ method: rod, length:/s);
+});
+
+describe("models of one name", () => {
+  const model = (name, mass) => ({ ...about, kind: "model", name, create: () => ({ sites: [{ name: "X", mass }] }) });
+  const METHODS = {
+    "./gases.mjs": [model("co2", 1), model("neon", 2)],
+    "@lab/zeolites": [model("CO2", 3), model("neon", 4)],
+    "./old/dist/index.js": [idle({ name: "buckingham" })],
+  };
+  const loadPlugin = async (name) => ({ default: { apiVersion: 1, methods: METHODS[name] } });
+  const open = (names, changes = {}) => {
+    const bodies = names.map((model, k) => ({ model, position: [k, 0, 0] }));
+    return simulate({ plugins: Object.keys(METHODS), system: { bodies }, ...changes }, { loadPlugin });
+  };
+  const masses = ({ system }) => system.moleculeTypes.map(({ mass }) => Math.round(mass));
+
+  test("are told apart by their owners, and so recorded", async () => {
+    const simulation = await open(["gases/co2", "@lab/zeolites/co2", "rb/co2", "neon"], {
+      models: { neon: { from: "@lab/zeolites/neon" } },
+    });
+    expect(masses(simulation)).toEqual([1, 3, 44, 4]);
+    expect(masses(await createSimulation(simulation.settings, { loadPlugin }))).toEqual([1, 3, 44, 4]);
+  });
+
+  test("are refused by the bare name, with the cure", async () => {
+    await expect(open(["co2"])).rejects.toThrow("could be rb/co2 or gases/co2 or @lab/zeolites/CO2. Write one");
+    await expect(open(["n"], { models: { n: { from: "neon" } } })).rejects.toThrow("could be gases/neon or");
+  });
+
+  test("a plug-in keeps a name that rb took after its first release", async () => {
+    const { energy } = await (await open(["argon"], { forces: { buckingham: {} } })).energy();
+    expect(JSON.stringify(energy)).toContain("buckingham");
+  });
+});
+
+test("a plug-in's model takes units", async () => {
+  const sites = [0, 1].map((k) => ({
+    name: "A",
+    mass: "2 g/mol",
+    sigma: "3 Å",
+    epsilon: "1 kcal/mol",
+    position: [0, 0, `${k} Å`],
+  }));
+  const methods = [{ ...about, kind: "model", create: () => ({ sites }) }];
+  const open = (units) => simulate({ units, system: { bodies: [{ model: "mine" }] } }, { methods });
+  const [type] = (await open("md")).system.moleculeTypes;
+  expect(type.sites[1]).toMatchObject({ mass: 2, sigma: 0.3, epsilon: 4.184, position: [0, 0, 0.1] });
+  await expect(open("reduced")).rejects.toThrow(/The model "mine" cannot be used.*reduced units/);
+});
+
+test("checkMethods finds a bath that loses count of its heat, and tries it once for all stages", async () => {
+  const bath = (isCounted) => ({
+    ...bussi,
+    name: "mine",
+    create: (options, context) => {
+      const made = bussi.create(options, context);
+      return isCounted ? made : Object.assign(made, { bathEnergy: () => 0 });
+    },
+  });
+  const failures = async (method) => {
+    const stages = [300, 200].map((temperature) => ({ thermostat: { method: "mine", temperature }, steps: 0 }));
+    const found = checkMethods(await createSimulation({ system: RUN.system, stages }, { methods: [method] }));
+    return found.map(({ checks }) => [
+      ...new Set(checks.filter(({ verdict }) => verdict === "fail").map(({ name }) => name)),
+    ]);
+  };
+  expect([await failures(bath(true)), await failures(bath(false))]).toEqual([[[]], [["heat balance"]]]);
 });
 
 test("a pair energy that is NaN only in its core gets a warning", async () => {

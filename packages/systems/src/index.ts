@@ -4,6 +4,7 @@ export type { Start } from "./finish.js";
 export { fromArrays, type AtomArrays, type MoleculeArrays } from "./from-arrays.js";
 export { fromFrame, type FrameOptions } from "./from-frame.js";
 export { fromLattice, type LatticeOptions } from "./from-lattice.js";
+export { modelWithUnits } from "./models/with-units.js";
 export { SiteFrames } from "./site-frames.js";
 export { thermalize, type ThermalizeOptions } from "./thermalize.js";
 

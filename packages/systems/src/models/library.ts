@@ -1,4 +1,5 @@
 import {
+  attempt,
   createBox,
   createMoleculeType,
   createState,
@@ -18,6 +19,7 @@ import type { ModelSettings } from "../options/model.js";
 import { at, type Place } from "../place.js";
 import { planOf } from "../solver.js";
 import { straighten } from "./straighten.js";
+import { modelWithUnits } from "./with-units.js";
 
 /** What a model takes from its `file`. */
 export type FileModel = Pick<Model, "sites" | "cell">;
@@ -217,7 +219,11 @@ export class ModelLibrary {
       const refusal = method.refuse?.(choice, planOf(system, createState(system, null), warn));
       if (refusal) throw new InputError(refusal);
     });
-    const model = method.create(choice, undefined);
+    const made = method.create(choice, undefined);
+    const model = attempt(() => modelWithUnits(made, units));
+    if (model instanceof InputError) {
+      throw place.error(`The model "${method.name}" cannot be used. ${model.problem.reason}`, model.problem.cure);
+    }
     return adjustModel?.(method, model) ?? model;
   }
 }
