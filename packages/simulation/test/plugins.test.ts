@@ -3,12 +3,14 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { InputError, RunError } from "@rb/core";
 import { fileSource } from "@rb/io/node";
-import { createSimulation, inspectFile } from "@rb/simulation";
+import { createSimulation, inspectFile, listMethods } from "@rb/simulation";
 import { checkMethods } from "@rb/simulation/conformance";
 import { filesNear, loadPluginMethods, loadSimulation } from "@rb/simulation/node";
 import { bussi } from "@rb/thermostats";
 import { afterAll, describe, expect, test } from "vitest";
 import { Registry } from "../src/registry.js";
+import { Entry } from "../src/run-file/entry.js";
+import { registryOf } from "../src/run-file/run-file.js";
 import { simulate } from "./support.js";
 
 const RUN = {
@@ -148,6 +150,11 @@ describe("models of one name", () => {
     });
     expect(masses(simulation)).toEqual([1, 3, 44, 4]);
     expect(masses(await createSimulation(simulation.settings, { loadPlugin }))).toEqual([1, 3, 44, 4]);
+  });
+
+  test("are listed by those names", async () => {
+    const { plugins } = await registryOf(Entry.of({ plugins: ["./gases.mjs"] }), [], loadPlugin);
+    expect(listMethods(plugins[0].methods).map(({ name }) => name)).toContain("gases/co2");
   });
 
   test("are refused by the bare name, with the cure", async () => {

@@ -99,7 +99,9 @@ export function methodFault(method: unknown): string | undefined {
   const fault = objectFault(method, METHOD, "method");
   if (fault !== undefined) return fault;
   const { kind, name, term, options } = method as Method;
-  if (![name, term ?? name].every((word) => /^[A-Za-z][\w-]*$/.test(word))) {
+  // A model may have its owner before a slash.
+  const own = kind === "model" ? name.slice(name.lastIndexOf("/") + 1) : name;
+  if (![own, term ?? own].every((word) => /^[A-Za-z][\w-]*$/.test(word))) {
     return "its name and its term must be a letter followed by letters, digits, - or _";
   }
   if (term !== undefined && kind !== "force") return "only a force may have a term";
