@@ -14,7 +14,7 @@ function planFor(types, units, edge, positions, precision?) {
 }
 
 describe("FENE bonds", () => {
-  const file = reference("peers/10-fene-chains");
+  const file = reference("peers/12-fene-chains");
   const chain = (beads, bond = file.bond, changes = {}) =>
     createMoleculeType({
       name: "chain",
