@@ -12,7 +12,6 @@ import {
   type ConstraintSolver,
   type Method,
   type Model,
-  type OptionInputs,
   type OptionSpec,
   type OptionValues,
   type Path,
@@ -25,12 +24,11 @@ import { finish, type Start } from "./finish.js";
 import { ModelLibrary } from "./models/library.js";
 import { COMMON_OPTIONS, TEMPERATURE, type CELL, type CellSettings } from "./options/frame.js";
 import { MODEL_OPTIONS, type ModelSettings } from "./options/model.js";
+import type { Inputs } from "./options/shared.js";
 import { at } from "./place.js";
 import type { Draft } from "./placement.js";
 import { solverOf } from "./solver.js";
 import { thermalize } from "./thermalize.js";
-
-export type Inputs<Spec> = OptionInputs<Spec, { model: Choice<"model"> }>;
 
 /** What a factory such as `spc()` returns, or a model as a run file describes it. */
 export type ModelDescription = Choice<"model"> | Omit<Model, "name"> | Inputs<typeof MODEL_OPTIONS>;

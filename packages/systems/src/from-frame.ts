@@ -1,6 +1,7 @@
 import { findNonFinite, type Frame } from "@rb/core";
 import type { Topology } from "@rb/io";
-import { Call, type Inputs, type ModelInput, type StartOptions } from "./call.js";
+import { Call, type ModelInput, type StartOptions } from "./call.js";
+import type { Inputs } from "./options/shared.js";
 import type { Start } from "./finish.js";
 import { fitFrame } from "./fit/frame.js";
 import { addTopology } from "./fit/topology.js";

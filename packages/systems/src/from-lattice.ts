@@ -1,4 +1,5 @@
-import { Call, type Inputs, type ModelInput, type StartOptions } from "./call.js";
+import { Call, type ModelInput, type StartOptions } from "./call.js";
+import type { Inputs } from "./options/shared.js";
 import type { Start } from "./finish.js";
 import { buildLattice } from "./lattice.js";
 import { CELL, TEMPERATURE } from "./options/frame.js";

@@ -1,5 +1,5 @@
 import { mdUnits, OptionChecker, type Model, type Units } from "@rb/core";
-import type { Inputs } from "../call.js";
+import type { Inputs } from "../options/shared.js";
 import { MODEL_OPTIONS } from "../options/model.js";
 
 type Description = Omit<Inputs<typeof MODEL_OPTIONS>, "from" | "file" | "types" | "charges" | "linear">;

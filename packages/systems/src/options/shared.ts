@@ -1,4 +1,6 @@
-import type { Dimension } from "@rb/core";
+import type { Choice, Dimension, OptionInputs } from "@rb/core";
+
+export type Inputs<Spec> = OptionInputs<Spec, { model: Choice<"model"> }>;
 
 export const TEXT = { type: "text" } as const;
 export const COUNT = { type: "number", integer: true, min: 0 } as const;
