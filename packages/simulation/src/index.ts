@@ -2,6 +2,7 @@ export type { ForceCheck } from "./check/finding.js";
 export { holdsCheckpoint } from "./checkpoint/checkpoint.js";
 export { openCheckpoint, type SavedRun } from "./checkpoint/open.js";
 export { stageConditions, thermostatClaims } from "./conditions.js";
+export { differences, type Difference } from "./checkpoint/difference.js";
 export type { EnergyReport } from "./energy.js";
 export { inspectFile, type Inspection } from "./inspect.js";
 export { listMethods, type MethodSummary } from "./method-list.js";

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { Simulation } from "@rb/simulation";
+import { differences, type Simulation } from "@rb/simulation";
 import type { LoadedSimulation } from "@rb/simulation/node";
 import { readStored } from "../sweep/directory.js";
 
@@ -22,15 +22,9 @@ export async function asInFirstRelease(simulation: Simulation & Partial<LoadedSi
 
 /** Compares two JSON texts of settings, but for the keys that only one release spells out. */
 export function agreeAcrossReleases(stored: string, present: string): boolean {
-  const agree = (before: unknown, now: unknown, path: readonly string[]): boolean =>
-    isTree(before) && isTree(now)
-      ? Object.keys({ ...before, ...now }).every((key) => agree(before[key], now[key], [...path, key]))
-      : before === now ||
-        (path.at(-1) === "every" && path.includes("analyses") && now === undefined) ||
-        (path.at(-1) === "dipole" && before === undefined && now === false);
-  return agree(JSON.parse(stored), JSON.parse(present), []);
-}
-
-function isTree(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null;
+  return differences(JSON.parse(stored), JSON.parse(present)).every(
+    ({ path, before, now }) =>
+      (path.at(-1) === "every" && path.includes("analyses") && now === undefined) ||
+      (path.at(-1) === "dipole" && before === undefined && now === false),
+  );
 }
